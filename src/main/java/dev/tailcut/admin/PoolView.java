@@ -1,0 +1,52 @@
+package dev.tailcut.admin;
+
+import dev.tailcut.control.Comparison;
+import dev.tailcut.control.ControlState;
+import dev.tailcut.control.Controller;
+import dev.tailcut.dispatch.Occupancy;
+import dev.tailcut.proxy.Pool;
+import dev.tailcut.proxy.PoolSettings;
+import dev.tailcut.trace.RequestTiming;
+import dev.tailcut.trace.TimingWindow;
+import java.util.List;
+
+/** All that the admin port may see of a pool. Nothing here can change it. */
+public final class PoolView {
+    private final Pool pool;
+    private final Controller controller;
+    private final TimingWindow window;
+
+    public PoolView(Pool pool, Controller controller, TimingWindow window) {
+        this.pool = pool;
+        this.controller = controller;
+        this.window = window;
+    }
+
+    public ControlState state() {
+        return controller.state();
+    }
+
+    public Comparison comparison() {
+        return controller.comparison(pool.nowNanos());
+    }
+
+    PoolSettings settings() {
+        return pool.settings();
+    }
+
+    List<Double> percents() {
+        return controller.settings().objective().percents();
+    }
+
+    Occupancy occupancy() {
+        return pool.occupancy();
+    }
+
+    boolean isUp(int backend) {
+        return pool.isUp(backend);
+    }
+
+    List<RequestTiming> timings() {
+        return window.snapshot();
+    }
+}

@@ -1,0 +1,67 @@
+package dev.tailcut.cli;
+
+import dev.tailcut.config.Endpoints;
+import dev.tailcut.config.Setting;
+import dev.tailcut.net.Addresses;
+import dev.tailcut.planning.Words;
+import dev.tailcut.stochastic.Service;
+import dev.tailcut.testbed.SyntheticTier;
+import dev.tailcut.testbed.Tiers;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.net.InetSocketAddress;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+@Command(name = "backends", description = "Run synthetic backends, and print their URLs.")
+final class BackendsCommand implements Callable<Integer> {
+    @Spec
+    private CommandSpec command;
+
+    @Option(names = "--count", paramLabel = "N", description = "How many (12).")
+    private String count = "12";
+
+    @Option(
+            names = "--listen",
+            paramLabel = "HOST:PORT",
+            description = "The first; the rest follow, or port 0 for any (127.0.0.1:9001).")
+    private String listen = "127.0.0.1:9001";
+
+    @Option(names = "--workers", paramLabel = "N", description = "Requests that each serves at once (1).")
+    private String workers = "1";
+
+    @Option(
+            names = "--tier",
+            paramLabel = "NAME",
+            description = "stragglers, mixed, correlated or steady (stragglers).")
+    private String tier = "stragglers";
+
+    @Option(names = "--cancel", description = "Stop working on a request whose connection closes.")
+    private boolean cancel;
+
+    @Option(names = "--seed", paramLabel = "N", description = "Seeds the service times (1).")
+    private long seed = 1;
+
+    @Override
+    public Integer call() throws IOException, InterruptedException {
+        InetSocketAddress first = Addresses.resolve(Endpoints.listenAddress(Setting.of("--listen", listen)));
+        int backends = Setting.of("--count", count).integer(1, Math.min(10_000, 65_536 - first.getPort()));
+        int each = Setting.of("--workers", workers).integer(1, 100_000);
+        Service service = Setting.of("--tier", tier).choice(Tiers.class).service();
+        WarmUp.run();
+        var running = new SyntheticTier(new SyntheticTier.Settings(first, backends, each, service, cancel, seed));
+        Termination.onSignal(running::close);
+
+        PrintWriter out = command.commandLine().getOut();
+        running.addresses().forEach(address -> out.println("http://" + Addresses.format(address)));
+        command.commandLine()
+                .getErr()
+                .printf(
+                        "mean service time %s; load 1 is %s requests a second%n",
+                        Words.time(service.mean()), Words.number((double) backends * each / service.mean()));
+        return Termination.await();
+    }
+}

@@ -1,0 +1,59 @@
+package dev.tailcut.cli;
+
+import dev.tailcut.config.Key;
+import dev.tailcut.config.Setting;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Model.OptionSpec;
+
+/** Turns flags into settings, so that a flag and a key in a file are read by the same code. */
+final class Flags {
+    private Flags() {}
+
+    static CommandSpec declare(CommandSpec command, List<Key> keys) {
+        for (Key key : keys) {
+            OptionSpec.Builder option = OptionSpec.builder(key.flag()).description(key.help());
+            if (key.valueLabel().isEmpty()) {
+                option.type(boolean.class);
+            } else {
+                option.paramLabel(key.valueLabel()).type(key == Key.BACKENDS ? String[].class : String.class);
+            }
+            command.addOption(option.build());
+        }
+        return command;
+    }
+
+    /** Those of the declared keys that were given, as a mapping. */
+    static Setting given(CommandSpec command, List<Key> keys) {
+        var given = new LinkedHashMap<String, Setting>();
+        for (Key key : keys) {
+            if (key == Key.BACKENDS && command.commandLine().getParseResult().hasMatchedOption(key.flag())) {
+                List<String> urls = command.findOption(key.flag()).originalStringValues();
+                given.put(
+                        key.word(),
+                        Setting.of(
+                                key.flag(),
+                                urls.stream()
+                                        .map(url -> Setting.of(key.flag(), url))
+                                        .toList()));
+            } else {
+                find(command, key.flag()).ifPresent(value -> given.put(key.word(), value));
+            }
+        }
+        return Setting.of(command.name(), given);
+    }
+
+    /** A flag's value or its default, if it has either. */
+    static Optional<Setting> find(CommandSpec command, String flag) {
+        OptionSpec option = command.findOption(flag);
+        boolean known = command.commandLine().getParseResult().hasMatchedOption(flag) || option.defaultValue() != null;
+        return known ? Optional.of(Setting.of(flag, String.valueOf(option.<Object>getValue()))) : Optional.empty();
+    }
+
+    static Consumer<String> warnings(CommandSpec command) {
+        return warning -> command.commandLine().getErr().println("tailcut: warning: " + warning);
+    }
+}

@@ -1,0 +1,14 @@
+package dev.tailcut.cli;
+
+import com.fasterxml.jackson.databind.ObjectMapper;
+import java.io.IOException;
+import java.io.PrintWriter;
+
+/** What {@code --json} prints. */
+final class Json {
+    private Json() {}
+
+    static void print(Object fields, PrintWriter out) throws IOException {
+        out.println(new ObjectMapper().writerWithDefaultPrettyPrinter().writeValueAsString(fields));
+    }
+}

@@ -1,0 +1,96 @@
+package dev.tailcut.cli;
+
+import dev.tailcut.config.Endpoints;
+import dev.tailcut.config.Setting;
+import dev.tailcut.net.Addresses;
+import dev.tailcut.planning.Fields;
+import dev.tailcut.planning.Latency;
+import dev.tailcut.planning.Words;
+import dev.tailcut.stochastic.Percentiles;
+import dev.tailcut.stochastic.Poisson;
+import dev.tailcut.testbed.LoadReport;
+import dev.tailcut.testbed.OpenLoopLoad;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.time.Duration;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+@Command(
+        name = "load",
+        description = "Send open-loop Poisson load, and report percentiles from the planned start times.",
+        footer = "%nExits with 1 if any request failed.")
+final class LoadCommand implements Callable<Integer> {
+    @Spec
+    private CommandSpec command;
+
+    @Parameters(paramLabel = "URL", description = "What to GET, such as http://127.0.0.1:8080/.")
+    private String url;
+
+    @Option(names = "--rate", paramLabel = "N", description = "Requests a second (100).")
+    private String rate = "100";
+
+    @Option(names = "--duration", paramLabel = "D", description = "How long to measure (10s).")
+    private String duration = "10s";
+
+    @Option(names = "--warm-up", paramLabel = "D", description = "Send the same load for this long first, unmeasured.")
+    private @Nullable String warmUp;
+
+    @Option(names = "--timeout", paramLabel = "D", description = "When to give up on a request (10s).")
+    private String timeout = "10s";
+
+    @Option(names = "--seed", paramLabel = "N", description = "Seeds the arrival times (1).")
+    private long seed = 1;
+
+    @Option(names = "--json", description = "Print one JSON object.")
+    private boolean json;
+
+    @Override
+    public Integer call() throws IOException {
+        Endpoints.Url target = Endpoints.url(Setting.of("URL", url));
+        var arrivals =
+                new Poisson(Setting.of("--rate", rate).number("a rate above 0, up to 1000000", r -> r > 0 && r <= 1e6));
+        Duration measured = Setting.of("--duration", duration).duration();
+        Duration unmeasured =
+                warmUp == null ? Duration.ZERO : Setting.of("--warm-up", warmUp).duration();
+        Duration patience = Setting.of("--timeout", timeout).duration();
+        LoadReport report;
+        try (var load = new OpenLoopLoad(Addresses.resolve(target.server()), target.target(), patience, seed)) {
+            WarmUp.run();
+            load.run(arrivals, unmeasured);
+            report = load.run(arrivals, measured).join();
+        }
+        print(report, command.commandLine().getOut());
+        return report.failed() == 0 ? 0 : 1;
+    }
+
+    private void print(LoadReport report, PrintWriter out) throws IOException {
+        var latency = new Latency(report.mean(), report::percentile);
+        if (json) {
+            var fields = Fields.object(
+                    "requests", report.ok() + report.failed(), "ok", report.ok(), "failed", report.failed());
+            fields.put("error_responses", report.errorResponses());
+            fields.putAll(Fields.object("timeouts", report.timeouts(), "broken", report.broken()));
+            fields.putAll(
+                    report.hasLatencies()
+                            ? Fields.of(latency, Percentiles.REPORTED)
+                            : Fields.object("mean", null, "percentiles", null));
+            Json.print(fields, out);
+            return;
+        }
+        out.printf(
+                "%d ok, %d failed (%d error responses, %d timeouts, %d broken connections)%n",
+                report.ok(), report.failed(), report.errorResponses(), report.timeouts(), report.broken());
+        if (report.hasLatencies()) {
+            var table = new Table("mean").percentileColumns(Percentiles.REPORTED);
+            table.row(Words.time(latency.mean()))
+                    .add(Percentiles.REPORTED, percent -> Words.time(latency.percentile(percent)));
+            table.print(out);
+        }
+    }
+}

@@ -1,0 +1,82 @@
+package dev.tailcut.cli;
+
+import dev.tailcut.config.ConfigException;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.util.Locale;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.HelpCommand;
+import picocli.CommandLine.IVersionProvider;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ParseResult;
+import picocli.CommandLine.ScopeType;
+import picocli.CommandLine.UnmatchedArgumentException;
+
+/** The {@code tailcut} command. */
+@Command(
+        name = "tailcut",
+        description = "A reverse proxy that cuts tail latency by replicating requests, and predicts when that pays.",
+        mixinStandardHelpOptions = true,
+        versionProvider = Main.Version.class,
+        scope = ScopeType.INHERIT,
+        sortOptions = false,
+        abbreviateSynopsis = true,
+        usageHelpWidth = 110,
+        subcommands = {
+            DemoCommand.class,
+            ServeCommand.class,
+            CheckCommand.class,
+            BackendsCommand.class,
+            LoadCommand.class,
+            HelpCommand.class
+        })
+public final class Main {
+    static final int BAD_INPUT = 2;
+
+    private Main() {}
+
+    public static void main(String[] args) {
+        // Tables, logs and JSON read the same on every machine.
+        Locale.setDefault(Locale.ROOT);
+        System.exit(commandLine().execute(args));
+    }
+
+    static CommandLine commandLine() {
+        return new CommandLine(new Main())
+                .setExpandAtFiles(false)
+                .setOverwrittenOptionsAllowed(true)
+                .setParameterExceptionHandler((problem, args) -> badUsage(problem))
+                .setExecutionExceptionHandler(Main::badInput);
+    }
+
+    private static int badUsage(ParameterException problem) {
+        CommandLine command = problem.getCommandLine();
+        PrintWriter err = command.getErr();
+        if ("Missing required subcommand".equals(problem.getMessage())) {
+            command.usage(err);
+            return BAD_INPUT;
+        }
+        String mend = problem instanceof UnmatchedArgumentException unmatched
+                        && !unmatched.getSuggestions().isEmpty()
+                ? "did you mean " + String.join(" or ", unmatched.getSuggestions()) + "?"
+                : "see '" + command.getCommandSpec().qualifiedName() + " --help'";
+        err.println("tailcut: " + problem.getMessage() + "; " + mend);
+        return BAD_INPUT;
+    }
+
+    private static int badInput(Exception problem, CommandLine command, ParseResult parsed) throws Exception {
+        if (!(problem instanceof ConfigException || problem instanceof IOException)) {
+            throw problem;
+        }
+        command.getErr().println("tailcut: " + problem.getMessage());
+        return BAD_INPUT;
+    }
+
+    static final class Version implements IVersionProvider {
+        @Override
+        public String[] getVersion() {
+            return new String[] {"tailcut " + Main.class.getPackage().getImplementationVersion()};
+        }
+    }
+}

@@ -1,0 +1,65 @@
+package dev.tailcut.cli;
+
+import dev.tailcut.stochastic.Percentiles;
+import java.io.PrintWriter;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Function;
+
+/** A table for a terminal. The first column is aligned left and the others right. */
+final class Table {
+    private final List<Row> rows = new ArrayList<>();
+
+    Table(String... headings) {
+        row(headings);
+    }
+
+    Table percentileColumns(List<Double> percents) {
+        rows.get(0).add(percents, percent -> "p" + Percentiles.label(percent));
+        return this;
+    }
+
+    Table columns(String... headings) {
+        rows.get(0).add(headings);
+        return this;
+    }
+
+    Row row(String... cells) {
+        var row = new Row();
+        rows.add(row);
+        return row.add(cells);
+    }
+
+    void print(PrintWriter out) {
+        int[] widths =
+                new int[rows.stream().mapToInt(row -> row.cells.size()).max().orElse(0)];
+        for (Row row : rows) {
+            for (int i = 0; i < row.cells.size(); i++) {
+                widths[i] = Math.max(widths[i], row.cells.get(i).length());
+            }
+        }
+        for (Row row : rows) {
+            var line = new StringBuilder();
+            for (int i = 0; i < row.cells.size(); i++) {
+                String cell = row.cells.get(i);
+                String padding = " ".repeat(widths[i] - cell.length());
+                line.append(i == 0 ? cell + padding : "  " + padding + cell);
+            }
+            out.println(line.toString().stripTrailing());
+        }
+    }
+
+    static final class Row {
+        private final List<String> cells = new ArrayList<>();
+
+        Row add(String... more) {
+            cells.addAll(List.of(more));
+            return this;
+        }
+
+        <T> Row add(List<T> items, Function<T, String> cell) {
+            items.forEach(item -> cells.add(cell.apply(item)));
+            return this;
+        }
+    }
+}

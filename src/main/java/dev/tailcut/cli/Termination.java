@@ -1,0 +1,22 @@
+package dev.tailcut.cli;
+
+import java.util.concurrent.CountDownLatch;
+
+/** Keeps a command running until SIGTERM or SIGINT. */
+final class Termination {
+    private Termination() {}
+
+    /** From now on a signal runs the clean-up and then exits with 0, where the JVM would give 143 or 130. */
+    static void onSignal(Runnable cleanUp) {
+        Runnable stop = () -> {
+            cleanUp.run();
+            Runtime.getRuntime().halt(0);
+        };
+        Runtime.getRuntime().addShutdownHook(new Thread(stop, "tailcut-shutdown"));
+    }
+
+    static int await() throws InterruptedException {
+        new CountDownLatch(1).await();
+        return 0;
+    }
+}

@@ -1,0 +1,104 @@
+package dev.tailcut.config;
+
+import dev.tailcut.dispatch.Names;
+import dev.tailcut.dispatch.Placement;
+import dev.tailcut.dispatch.Policy;
+import dev.tailcut.dispatch.Spares;
+import dev.tailcut.planning.Objective;
+import dev.tailcut.planning.PlanSpace;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Reads the keys that describe a plan, which configurations and scenarios share. */
+public final class PlanKeys {
+    private static final String AUTO = "auto";
+    private static final int MAX_COPIES = 1_000;
+    /** Each one more is another round of predictions at every refit. */
+    private static final int MAX_SEARCHED = 32;
+
+    private PlanKeys() {}
+
+    /** A key that the policy has no use for is reported to {@code warn}, and otherwise ignored. */
+    static PlanSpace plans(Setting root, boolean bareSeconds, Consumer<String> warn) {
+        Policy policy = chosen(root, Key.POLICY, Policy.class).orElse(null);
+        Integer replicas =
+                unlessAuto(root, Key.REPLICAS).map(PlanKeys::countOrAuto).orElse(null);
+        Integer fork = unlessAuto(root, Key.FORK).map(PlanKeys::countOrAuto).orElse(null);
+        if (policy == Policy.PARTIAL_FORK && fork != null && replicas != null && fork < replicas) {
+            throw root.get(Key.FORK.word())
+                    .error("a request cannot run " + replicas + " copies from " + fork
+                            + " queues; raise fork or lower replicas");
+        }
+        List<Spares> spares = root.find(Key.SPARES.word())
+                .map(given ->
+                        chosen(root, Key.SPARES, Spares.class).map(List::of).orElse(List.of(Spares.values())))
+                .orElse(List.of());
+
+        warnIf(policy != null && policy != Policy.HEDGE, root, Key.DELAY, policy, warn);
+        warnIf(policy != Policy.PARTIAL_FORK, root, Key.FORK, policy, warn);
+        warnIf(policy == Policy.NONE && replicas != null && replicas > 1, root, Key.REPLICAS, policy, warn);
+        warnIf(policy == Policy.NONE || policy == Policy.PARTIAL_FORK, root, Key.SPARES, policy, warn);
+        return new PlanSpace(
+                policy,
+                replicas,
+                root.find(Key.MAX_REPLICAS.word())
+                        .map(most -> most.integer(1, MAX_SEARCHED))
+                        .orElse(3),
+                spares,
+                unlessAuto(root, Key.DELAY)
+                        .map(delay -> delay.seconds(bareSeconds))
+                        .orElse(null),
+                fork,
+                root.find(Key.PLACEMENT.word())
+                        .map(rule -> rule.choice(Placement.class))
+                        .orElse(null),
+                root.find(Key.GROUPS.word()).map(Setting::bool).orElse(false),
+                root.find(Key.BACKENDS_CANCEL.word()).map(Setting::bool).orElse(false));
+    }
+
+    static Objective objective(Setting root) {
+        return root.find(Key.OBJECTIVE.word()).map(PlanKeys::parseObjective).orElse(Objective.P99);
+    }
+
+    private static Objective parseObjective(Setting setting) {
+        String what = "mean or a percentile such as p99, from p1 to p99.999";
+        String text = setting.text(what).toLowerCase(Locale.ROOT);
+        if (text.equals("mean")) {
+            return Objective.MEAN;
+        }
+        double percent = text.matches("p?\\d{1,2}(\\.\\d{1,3})?") ? Double.parseDouble(text.replace("p", "")) : 0;
+        if (percent < 1) {
+            throw setting.expected(what);
+        }
+        return new Objective(percent);
+    }
+
+    private static int countOrAuto(Setting setting) {
+        return (int) setting.number(
+                "auto or a whole number from 1 to " + MAX_COPIES,
+                count -> count >= 1 && count <= MAX_COPIES && count == Math.rint(count));
+    }
+
+    private static <E extends Enum<E>> Optional<E> chosen(Setting root, Key key, Class<E> type) {
+        var words = new ArrayList<>(Setting.wordsOf(type));
+        words.add(AUTO);
+        return root.find(key.word())
+                .filter(given -> !given.word(words).equals(AUTO))
+                .map(given -> given.choice(type));
+    }
+
+    private static Optional<Setting> unlessAuto(Setting root, Key key) {
+        return root.find(key.word()).filter(given -> !given.is(AUTO));
+    }
+
+    private static void warnIf(boolean unused, Setting root, Key key, @Nullable Policy policy, Consumer<String> warn) {
+        root.find(key.word())
+                .filter(given -> unused)
+                .ifPresent(given -> warn.accept(
+                        given.where() + ": has no effect under policy " + (policy == null ? AUTO : Names.of(policy))));
+    }
+}

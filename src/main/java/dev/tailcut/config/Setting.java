@@ -1,0 +1,215 @@
+package dev.tailcut.config;
+
+import dev.tailcut.dispatch.Names;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.DoublePredicate;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.apache.commons.text.similarity.DamerauLevenshteinDistance;
+
+/**
+ * A value that a user wrote, in a flag or in a file, which remembers where. Each way of reading it either gives a
+ * valid value or fails with a message that names that place.
+ */
+public final class Setting {
+    private static final String NUMBER = "[-+]?(?:\\d+\\.?\\d*|\\.\\d+)(?:[eE][-+]?\\d+)?";
+    private static final Pattern QUANTITY = Pattern.compile("(" + NUMBER + ")\\s*([a-zµ%]*)");
+    private static final Map<String, Double> PER_SECOND =
+            Map.of("ns", 1e9, "us", 1e6, "µs", 1e6, "ms", 1e3, "s", 1.0, "m", 1.0 / 60, "h", 1.0 / 3600);
+    private static final int MAX_QUOTED = 60;
+
+    private final String where;
+    /** A string, a list of settings, or a map of them. */
+    private final Object value;
+
+    private Setting(String where, Object value) {
+        this.where = where;
+        this.value = value;
+    }
+
+    public static Setting of(String where, String text) {
+        return new Setting(where, text);
+    }
+
+    public static Setting of(String where, List<Setting> items) {
+        return new Setting(where, items);
+    }
+
+    public static Setting of(String where, Map<String, Setting> entries) {
+        return new Setting(where, entries);
+    }
+
+    public String where() {
+        return where;
+    }
+
+    public ConfigException error(String problem) {
+        return new ConfigException(where + ": " + problem);
+    }
+
+    /** An error that quotes the value. */
+    public ConfigException expected(String what) {
+        String found = value instanceof String text
+                ? text.isEmpty() ? "nothing" : quote(text)
+                : value instanceof List ? "a list" : "a mapping";
+        return error("expected " + what + ", but found " + found);
+    }
+
+    public boolean is(String word) {
+        return value instanceof String text && text.equalsIgnoreCase(word);
+    }
+
+    public boolean isMapping() {
+        return value instanceof Map;
+    }
+
+    public String text(String what) {
+        if (value instanceof String text && !text.isEmpty()) {
+            return text;
+        }
+        throw expected(what);
+    }
+
+    public double number(String what, DoublePredicate valid) {
+        String text = text(what);
+        double number = text.matches(NUMBER) ? Double.parseDouble(text) : Double.NaN;
+        if (!Double.isFinite(number) || !valid.test(number)) {
+            throw expected(what);
+        }
+        return number;
+    }
+
+    public double positive() {
+        return number("a number above 0", number -> number > 0);
+    }
+
+    public double atLeast(int least) {
+        return number("a number of at least " + least, number -> number >= least);
+    }
+
+    public int integer(int least, int most) {
+        String what = "a whole number from " + least + " to " + most;
+        return (int) number(what, number -> number >= least && number <= most && number == Math.rint(number));
+    }
+
+    public boolean bool() {
+        return switch (text("true or false").toLowerCase(Locale.ROOT)) {
+            case "true", "yes", "on" -> true;
+            case "false", "no", "off" -> false;
+            default -> throw expected("true or false");
+        };
+    }
+
+    /** A time of zero or more. A bare number is seconds where {@code bareSeconds} allows, and otherwise an error. */
+    public double seconds(boolean bareSeconds) {
+        String what = "a duration such as 250ms or 2s";
+        Matcher quantity = QUANTITY.matcher(text(what));
+        if (quantity.matches()) {
+            double number = Double.parseDouble(quantity.group(1));
+            String unit = quantity.group(2).isEmpty() && (bareSeconds || number == 0) ? "s" : quantity.group(2);
+            double seconds = number / PER_SECOND.getOrDefault(unit, Double.NaN);
+            if (seconds >= 0 && Double.isFinite(seconds)) {
+                return seconds;
+            }
+        }
+        throw expected(what);
+    }
+
+    /** A duration with its unit, from a millisecond to a year. */
+    public Duration duration() {
+        double seconds = seconds(false);
+        if (seconds < 1e-3 || seconds > 365 * 86_400) {
+            throw expected("a duration from 1ms to a year");
+        }
+        return Duration.ofNanos(Math.round(seconds * 1e9));
+    }
+
+    /** One of the words, in lower case. */
+    public String word(Collection<String> words) {
+        String text = text("one of " + String.join(", ", words));
+        if (!words.contains(text.toLowerCase(Locale.ROOT))) {
+            throw error("unknown value " + quote(text) + "; " + suggest(text, words));
+        }
+        return text.toLowerCase(Locale.ROOT);
+    }
+
+    public <E extends Enum<E>> E choice(Class<E> type) {
+        List<String> words = wordsOf(type);
+        return type.getEnumConstants()[words.indexOf(word(words))];
+    }
+
+    public static List<String> wordsOf(Class<? extends Enum<?>> type) {
+        return Arrays.stream(type.getEnumConstants()).map(Names::of).toList();
+    }
+
+    /** A list that is not empty. */
+    @SuppressWarnings("unchecked") // The factories admit no other kind of list.
+    public List<Setting> items(String what) {
+        if (value instanceof List<?> items && !items.isEmpty()) {
+            return (List<Setting>) items;
+        }
+        throw value instanceof List ? error("expected " + what + ", but the list is empty") : expected(what);
+    }
+
+    public Optional<Setting> find(String key) {
+        return Optional.ofNullable(entries().get(key));
+    }
+
+    public Setting get(String key) {
+        return find(key).orElseThrow(() -> error("the key '" + key + "' is missing; add it"));
+    }
+
+    /** Fails on any other key, and suggests the nearest. */
+    public Setting allowing(Collection<String> keys) {
+        entries().forEach((key, entry) -> {
+            if (!keys.contains(key)) {
+                throw entry.error("unknown key; " + suggest(key, keys));
+            }
+        });
+        return this;
+    }
+
+    /** This mapping with the other's entries laid over it. */
+    public Setting overriddenBy(Setting other) {
+        var merged = new LinkedHashMap<>(entries());
+        merged.putAll(other.entries());
+        return new Setting(where, merged);
+    }
+
+    /** Users' text, made safe for one line of a terminal or a log. */
+    public static String printable(String text) {
+        String clean = text.replaceAll("[\\p{Cc}\\p{Cf}\\p{Zl}\\p{Zp}]", "?");
+        return clean.length() > MAX_QUOTED ? clean.substring(0, MAX_QUOTED) + "..." : clean;
+    }
+
+    @SuppressWarnings("unchecked") // The factories admit no other kind of map.
+    private Map<String, Setting> entries() {
+        if (value instanceof Map<?, ?> entries) {
+            return (Map<String, Setting>) entries;
+        }
+        throw expected("a mapping of keys to values");
+    }
+
+    private static String quote(String text) {
+        return "'" + printable(text) + "'";
+    }
+
+    private static String suggest(String wrong, Collection<String> known) {
+        String lower = printable(wrong).toLowerCase(Locale.ROOT);
+        var distance = new DamerauLevenshteinDistance();
+        return known.stream()
+                .filter(word -> distance.apply(lower, word) <= Math.max(1, word.length() / 3)
+                        || (lower.length() >= 3 && word.startsWith(lower)))
+                .min(Comparator.comparing(word -> distance.apply(lower, word)))
+                .map(word -> "did you mean '" + word + "'?")
+                .orElse("use one of " + String.join(", ", known));
+    }
+}

@@ -1,0 +1,105 @@
+package dev.tailcut.config;
+
+import dev.tailcut.trace.TextInput;
+import java.io.IOException;
+import java.io.Reader;
+import java.io.StringReader;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.yaml.snakeyaml.Yaml;
+import org.yaml.snakeyaml.error.MarkedYAMLException;
+import org.yaml.snakeyaml.error.YAMLException;
+import org.yaml.snakeyaml.nodes.MappingNode;
+import org.yaml.snakeyaml.nodes.Node;
+import org.yaml.snakeyaml.nodes.NodeTuple;
+import org.yaml.snakeyaml.nodes.ScalarNode;
+import org.yaml.snakeyaml.nodes.SequenceNode;
+import org.yaml.snakeyaml.nodes.Tag;
+
+/** Reads a YAML or JSON file into settings that know their lines. It builds no object that the file names. */
+public final class YamlFile {
+    private static final int MAX_CHARS = 1 << 20;
+    /** These two also stop aliases that multiply or that refer to themselves. */
+    private static final int MAX_VALUES = 200_000;
+
+    private static final int MAX_DEPTH = 32;
+
+    private final String name;
+    private int values;
+
+    private YamlFile(String name) {
+        this.name = name;
+    }
+
+    /** {@code -} is standard input. */
+    public static Setting read(Path path) {
+        String name = TextInput.nameOf(path);
+        try (Reader reader = TextInput.open(path)) {
+            var text = new StringBuilder();
+            char[] buffer = new char[8192];
+            for (int count = reader.read(buffer); count >= 0; count = reader.read(buffer)) {
+                if (text.append(buffer, 0, count).length() > MAX_CHARS) {
+                    throw new ConfigException(name + ": the file is over 1 MiB; is it the right one?");
+                }
+            }
+            return parse(name, text.toString());
+        } catch (IOException e) {
+            throw new ConfigException(name + ": " + TextInput.describe(e));
+        }
+    }
+
+    public static Setting parse(String name, String text) {
+        // JSON is YAML but for this: it may be indented with tabs.
+        String yaml = text.stripLeading().startsWith("{") ? text.replace('\t', ' ') : text;
+        try {
+            Node root = new Yaml().compose(new StringReader(yaml));
+            return root == null ? Setting.of(name, Map.of()) : new YamlFile(name).convert(root, name, "", 0);
+        } catch (MarkedYAMLException e) {
+            String context = e.getContextMark() == null
+                    ? ""
+                    : " (" + e.getContext() + " from line "
+                            + (e.getContextMark().getLine() + 1) + ")";
+            throw new ConfigException(
+                    name + ":" + (e.getProblemMark().getLine() + 1) + ": not valid YAML: " + e.getProblem() + context);
+        } catch (YAMLException e) {
+            throw new ConfigException(name + ": not valid YAML: " + e.getMessage());
+        }
+    }
+
+    private Setting convert(Node node, String where, String path, int depth) {
+        if (++values > MAX_VALUES || depth > MAX_DEPTH) {
+            throw new ConfigException(name + ": the file is too large or too deeply nested; check its aliases");
+        }
+        if (node instanceof SequenceNode sequence) {
+            var items = new ArrayList<Setting>();
+            for (Node item : sequence.getValue()) {
+                String itemPath = path + "[" + items.size() + "]";
+                items.add(convert(item, place(item, itemPath), itemPath, depth + 1));
+            }
+            return Setting.of(where, items);
+        }
+        if (node instanceof MappingNode mapping) {
+            var entries = new LinkedHashMap<String, Setting>();
+            for (NodeTuple entry : mapping.getValue()) {
+                String key = entry.getKeyNode() instanceof ScalarNode scalar ? scalar.getValue() : "?";
+                String keyPath = (path.isEmpty() ? "" : path + ".") + Setting.printable(key);
+                Setting value = convert(entry.getValueNode(), place(entry.getKeyNode(), keyPath), keyPath, depth + 1);
+                if (entries.put(key, value) != null) {
+                    throw value.error("the key is given twice; keep one");
+                }
+            }
+            return Setting.of(where, entries);
+        }
+        return Setting.of(
+                where,
+                node.getTag().equals(Tag.NULL)
+                        ? ""
+                        : ((ScalarNode) node).getValue().strip());
+    }
+
+    private String place(Node node, String path) {
+        return name + ":" + (node.getStartMark().getLine() + 1) + ": " + path;
+    }
+}

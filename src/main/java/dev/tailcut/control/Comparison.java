@@ -1,0 +1,14 @@
+package dev.tailcut.control;
+
+import dev.tailcut.planning.Latency;
+import dev.tailcut.planning.Prediction;
+import org.jspecify.annotations.Nullable;
+
+/** A prediction for the plan in force, beside what was measured on so many requests that came after it. */
+public record Comparison(
+        @Nullable Prediction predicted, @Nullable Latency actual, int requests) {
+    /** Null without a model, and for a plan that cannot keep up. */
+    public @Nullable Latency predictedLatency() {
+        return predicted instanceof Prediction.Stable stable ? stable.latency() : null;
+    }
+}

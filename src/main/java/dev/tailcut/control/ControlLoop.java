@@ -1,0 +1,56 @@
+package dev.tailcut.control;
+
+import dev.tailcut.dispatch.Steering;
+import dev.tailcut.trace.TimingWindow;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.TimeUnit;
+import java.util.function.LongSupplier;
+import org.slf4j.LoggerFactory;
+
+/** Runs a {@link Controller} in real time: one thread for its ticks and one for its refits. */
+public final class ControlLoop implements AutoCloseable {
+    private final ScheduledExecutorService ticker =
+            Executors.newSingleThreadScheduledExecutor(daemon("tailcut-control"));
+    private final ExecutorService solver = Executors.newSingleThreadExecutor(daemon("tailcut-solver"));
+    private final Controller controller;
+    private final LongSupplier clock;
+
+    /** The clock must be the one that the window's timings are on. */
+    public ControlLoop(ControlSettings settings, Steering steering, TimingWindow window, LongSupplier clock) {
+        this.clock = clock;
+        controller = new Controller(settings, steering, window, solver, clock.getAsLong());
+        ticker.scheduleWithFixedDelay(this::tick, 0, Controller.TICK_NANOS, TimeUnit.NANOSECONDS);
+    }
+
+    public Controller controller() {
+        return controller;
+    }
+
+    @Override
+    public void close() {
+        ticker.shutdownNow();
+        solver.shutdownNow();
+    }
+
+    private void tick() {
+        try {
+            controller.tick(clock.getAsLong());
+        } catch (RuntimeException e) {
+            // Left to escape, it would cancel every later tick without a word.
+            if (!ticker.isShutdown()) {
+                LoggerFactory.getLogger("control").error("a tick of the control loop failed", e);
+            }
+        }
+    }
+
+    private static ThreadFactory daemon(String name) {
+        return task -> {
+            var thread = new Thread(task, name);
+            thread.setDaemon(true);
+            return thread;
+        };
+    }
+}

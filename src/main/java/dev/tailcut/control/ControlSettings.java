@@ -1,0 +1,8 @@
+package dev.tailcut.control;
+
+import dev.tailcut.planning.Objective;
+import dev.tailcut.planning.PlanSpace;
+import java.time.Duration;
+
+/** What the operator has told the online loop. */
+public record ControlSettings(String pool, PlanSpace plans, Objective objective, Duration refitEvery) {}

@@ -1,0 +1,65 @@
+package dev.tailcut.control;
+
+import dev.tailcut.planning.Latency;
+import dev.tailcut.planning.Prediction;
+import dev.tailcut.trace.RequestTiming;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The predictions made for the plan in force, oldest first. It sets one of them beside the latencies of the requests
+ * that arrived <em>after</em> it was made, so that agreement is a result and not a fit.
+ */
+record Forecasts(List<Forecast> made, long regimeSinceNanos) {
+    private static final long HORIZON_NANOS = TimeUnit.SECONDS.toNanos(30);
+    private static final long SPACING_NANOS = TimeUnit.SECONDS.toNanos(1);
+    private static final int KEPT = 64;
+    private static final int ENOUGH_REQUESTS = 50;
+
+    /** The prediction is null while there is no model. */
+    record Forecast(long nanos, @Nullable Prediction prediction) {}
+
+    static Forecasts startingWith(long nowNanos, @Nullable Prediction prediction) {
+        return new Forecasts(List.of(new Forecast(nowNanos, prediction)), nowNanos);
+    }
+
+    Forecasts with(long nowNanos, Prediction prediction, long regimeSinceNanos) {
+        var longer = new ArrayList<>(made.subList(made.size() < KEPT ? 0 : 1, made.size()));
+        Forecast last = made.get(made.size() - 1);
+        if (last.prediction() != null && nowNanos - last.nanos() < SPACING_NANOS) {
+            return this;
+        }
+        longer.add(new Forecast(nowNanos, prediction));
+        return new Forecasts(List.copyOf(longer), regimeSinceNanos);
+    }
+
+    /**
+     * Takes the forecast from halfway through the present load, which has as much data before it as after, but none
+     * older than the horizon. It takes an earlier one if too little has followed that.
+     */
+    Comparison compare(long nowNanos, List<RequestTiming> timings) {
+        long since = nowNanos - Math.min(HORIZON_NANOS, (nowNanos - regimeSinceNanos) / 2);
+        int index = 0;
+        while (index < made.size() - 1
+                && (made.get(index).nanos() < since || made.get(index).prediction() == null)) {
+            index++;
+        }
+        double[] latencies = latenciesSince(made.get(index).nanos(), timings);
+        while (index > 0 && latencies.length < (made.get(index - 1).prediction() == null ? 1 : ENOUGH_REQUESTS)) {
+            latencies = latenciesSince(made.get(--index).nanos(), timings);
+        }
+        return new Comparison(
+                made.get(index).prediction(),
+                latencies.length == 0 ? null : Latency.measured(latencies),
+                latencies.length);
+    }
+
+    private static double[] latenciesSince(long nanos, List<RequestTiming> timings) {
+        return timings.stream()
+                .filter(timing -> timing.arrivalNanos() >= nanos && timing.latencyNanos() != RequestTiming.NO_LATENCY)
+                .mapToDouble(timing -> timing.latencyNanos() / 1e9)
+                .toArray();
+    }
+}

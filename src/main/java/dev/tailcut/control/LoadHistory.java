@@ -1,0 +1,89 @@
+package dev.tailcut.control;
+
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.concurrent.TimeUnit;
+
+/**
+ * Counts of arrivals over the last two minutes, from which it finds the stretch in which the rate has been what it is
+ * now. A fixed window would be too noisy at a steady rate, or too slow after a jump.
+ *
+ * <p>A split is believed when the likelihood ratio of two Poisson rates against one is large beside the noise between
+ * neighbouring counts. Measuring that noise keeps short bursts from passing for shifts.
+ */
+final class LoadHistory {
+    private static final long BUCKET_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
+    private static final int BUCKETS = 480;
+    /** A steady rate passes this at some split in about one history of 2,000. */
+    private static final double SHIFT_STATISTIC = 20;
+
+    /** A stretch of steady traffic that reaches to the present; {@code shifted} if a different rate came before it. */
+    record Regime(long sinceNanos, long arrivals, double rate, boolean shifted) {}
+
+    private record Mark(long nanos, long arrivals) {}
+
+    private final Deque<Mark> marks = new ArrayDeque<>();
+
+    void record(long nowNanos, long arrivals) {
+        if (marks.isEmpty() || nowNanos - marks.getLast().nanos() >= BUCKET_NANOS) {
+            marks.addLast(new Mark(nowNanos, arrivals));
+            if (marks.size() > BUCKETS) {
+                marks.removeFirst();
+            }
+        }
+    }
+
+    /** Needs a record. */
+    Regime current() {
+        Mark[] all = marks.toArray(Mark[]::new);
+        int start = 0;
+        for (int split = bestSplit(all, start); split > start; split = bestSplit(all, start)) {
+            start = split;
+        }
+        // The bucket after a shift may hold some of both rates.
+        Mark first = all[start > 0 && start < all.length - 2 ? start + 1 : start];
+        Mark last = all[all.length - 1];
+        long arrivals = last.arrivals() - first.arrivals();
+        return new Regime(first.nanos(), arrivals, arrivals == 0 ? 0 : rate(first, last), start > 0);
+    }
+
+    /** Returns {@code start} if the rate is steady from there on. */
+    private static int bestSplit(Mark[] all, int start) {
+        Mark first = all[start];
+        Mark last = all[all.length - 1];
+        double highest = SHIFT_STATISTIC * dispersion(all, start);
+        int best = start;
+        for (int split = start + 1; split < all.length - 1; split++) {
+            double statistic = 2 * (fit(first, all[split]) + fit(all[split], last) - fit(first, last));
+            if (statistic > highest) {
+                highest = statistic;
+                best = split;
+            }
+        }
+        return best;
+    }
+
+    /** The counts' variance over their mean, from the steps between neighbours. The largest step may be the shift. */
+    private static double dispersion(Mark[] all, int start) {
+        double sum = 0;
+        double largest = 0;
+        int steps = 0;
+        for (int i = start + 1; i < all.length - 1; i++) {
+            double statistic = 2 * (fit(all[i - 1], all[i]) + fit(all[i], all[i + 1]) - fit(all[i - 1], all[i + 1]));
+            sum += statistic;
+            largest = Math.max(largest, statistic);
+            steps += all[i + 1].arrivals() > all[i - 1].arrivals() ? 1 : 0;
+        }
+        return steps < 2 ? 1 : Math.max(1, (sum - largest) / (steps - 1));
+    }
+
+    /** The log-likelihood of a stretch at its own rate, less terms that cancel. */
+    private static double fit(Mark from, Mark to) {
+        long arrivals = to.arrivals() - from.arrivals();
+        return arrivals == 0 ? 0 : arrivals * Math.log(rate(from, to));
+    }
+
+    private static double rate(Mark from, Mark to) {
+        return (to.arrivals() - from.arrivals()) * 1e9 / (to.nanos() - from.nanos());
+    }
+}

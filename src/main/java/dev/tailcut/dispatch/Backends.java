@@ -1,0 +1,192 @@
+package dev.tailcut.dispatch;
+
+import java.util.BitSet;
+import java.util.random.RandomGenerator;
+
+/** The slots and health of each backend, and the placement rules that choose among them. */
+final class Backends {
+    static final int NONE = -1;
+
+    /** Blind draws before a random choice resorts to a scan. They fail only when most candidates are ruled out. */
+    private static final int DRAWS = 4;
+
+    private final int slots;
+    private final int[] running;
+    private final int[] queued;
+    private final boolean[] down;
+    /** Level 0 is down; otherwise the level is one more than the copies running or queued there. */
+    private final LoadOrder order;
+
+    private final BitSet free = new BitSet();
+    private final RandomGenerator random;
+    private int busySlots;
+    private int nextInTurn;
+
+    Backends(int count, int slots, RandomGenerator random) {
+        this.slots = slots;
+        this.random = random;
+        running = new int[count];
+        queued = new int[count];
+        down = new boolean[count];
+        order = new LoadOrder(count);
+        for (int backend = 0; backend < count; backend++) {
+            reindex(backend);
+        }
+    }
+
+    int count() {
+        return running.length;
+    }
+
+    int healthyCount() {
+        return count() - order.countUpTo(0);
+    }
+
+    int healthyWithin(int start, int end) {
+        int healthy = 0;
+        for (int backend = start; backend < end; backend++) {
+            healthy += down[backend] ? 0 : 1;
+        }
+        return healthy;
+    }
+
+    int freeCount() {
+        return order.countUpTo(slots) - order.countUpTo(0);
+    }
+
+    int slotsEach() {
+        return slots;
+    }
+
+    int busySlots() {
+        return busySlots;
+    }
+
+    boolean isHealthy(int backend) {
+        return !down[backend];
+    }
+
+    boolean hasFreeSlot(int backend) {
+        return !down[backend] && running[backend] < slots;
+    }
+
+    void setHealthy(int backend, boolean healthy) {
+        down[backend] = !healthy;
+        reindex(backend);
+    }
+
+    void acquire(int backend) {
+        running[backend]++;
+        busySlots++;
+        reindex(backend);
+    }
+
+    void release(int backend) {
+        running[backend]--;
+        busySlots--;
+        reindex(backend);
+    }
+
+    void enqueued(int backend) {
+        queued[backend]++;
+        reindex(backend);
+    }
+
+    void dequeued(int backend) {
+        queued[backend]--;
+        reindex(backend);
+    }
+
+    /** Makes round-robin continue from the given backend. */
+    void turnTo(int backend) {
+        nextInTurn = backend;
+    }
+
+    /** A backend with a free slot that the request may use, or {@link #NONE}. */
+    int pickFree(Placement placement, Request<?> request) {
+        if (!request.inGroup()) {
+            return pick(placement, request, true);
+        }
+        for (int backend = request.groupStart; backend < request.groupEnd; backend++) {
+            if (hasFreeSlot(backend) && request.mayUse(backend)) {
+                return backend;
+            }
+        }
+        return NONE;
+    }
+
+    /** A healthy backend, busy or not, that the request may use, or {@link #NONE}. */
+    int pickHealthy(Placement placement, Request<?> request) {
+        return pick(placement, request, false);
+    }
+
+    private int pick(Placement placement, Request<?> request, boolean freeOnly) {
+        int from = order.countUpTo(0);
+        int to = freeOnly ? order.countUpTo(slots) : count();
+        if (from == to) {
+            return NONE;
+        }
+        return switch (placement) {
+            case RANDOM -> anyBetween(from, to, request);
+            case LEAST_LOADED -> leastLoadedBetween(from, to, request);
+            case ROUND_ROBIN -> inTurn(request, freeOnly);
+        };
+    }
+
+    private int leastLoadedBetween(int from, int to, Request<?> request) {
+        int backend = NONE;
+        for (int start = from; backend == NONE && start < to; ) {
+            int end = order.countUpTo(order.levelOf(order.backendAt(start)));
+            backend = anyBetween(start, end, request);
+            start = end;
+        }
+        return backend;
+    }
+
+    private int anyBetween(int from, int to, Request<?> request) {
+        for (int draw = 0; draw < DRAWS; draw++) {
+            // Multiply and shift: nextInt(bound) divides, which shows in the simulator's profile.
+            int backend = order.backendAt(from + (int) (((random.nextLong() >>> 32) * (to - from)) >>> 32));
+            if (request.mayUse(backend)) {
+                return backend;
+            }
+        }
+        int chosen = NONE;
+        int usable = 0;
+        for (int index = from; index < to; index++) {
+            if (request.mayUse(order.backendAt(index)) && random.nextInt(++usable) == 0) {
+                chosen = order.backendAt(index);
+            }
+        }
+        return chosen;
+    }
+
+    private int inTurn(Request<?> request, boolean freeOnly) {
+        int backend = firstFrom(nextInTurn, request, freeOnly);
+        if (backend == NONE) {
+            backend = firstFrom(0, request, freeOnly);
+        }
+        if (backend != NONE) {
+            nextInTurn = backend + 1;
+        }
+        return backend;
+    }
+
+    private int firstFrom(int start, Request<?> request, boolean freeOnly) {
+        for (int backend = start; backend < count(); backend++) {
+            backend = freeOnly ? free.nextSetBit(backend) : backend;
+            if (backend < 0) {
+                break;
+            }
+            if (!down[backend] && request.mayUse(backend)) {
+                return backend;
+            }
+        }
+        return NONE;
+    }
+
+    private void reindex(int backend) {
+        order.move(backend, down[backend] ? 0 : 1 + running[backend] + queued[backend]);
+        free.set(backend, hasFreeSlot(backend));
+    }
+}

@@ -1,0 +1,13 @@
+package dev.tailcut.dispatch;
+
+import java.util.Locale;
+
+/** The spelling of policies, spares rules and the like that users read and write. */
+public final class Names {
+    private Names() {}
+
+    /** Gives {@code no-cancel} for {@code NO_CANCEL}. */
+    public static String of(Enum<?> constant) {
+        return constant.name().toLowerCase(Locale.ROOT).replace('_', '-');
+    }
+}

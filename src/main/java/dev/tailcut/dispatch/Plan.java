@@ -1,0 +1,98 @@
+package dev.tailcut.dispatch;
+
+import java.math.BigDecimal;
+import java.math.MathContext;
+
+/**
+ * Everything the scheduler needs to know about how to replicate.
+ *
+ * <p>Settings that a policy has no use for are normalised, so two plans that behave alike are equal.
+ *
+ * @param replicas the most copies of a request that run
+ * @param delaySeconds for a hedge, how long after the first copy starts the others are due
+ * @param fork for a partial fork, the number of backends at which a request is queued
+ * @param groups whether a request's copies stay within one fixed group of backends
+ * @param backendsCancel whether a backend stops working on a copy whose connection is closed
+ */
+public record Plan(
+        Policy policy,
+        int replicas,
+        Spares spares,
+        double delaySeconds,
+        int fork,
+        Placement placement,
+        boolean groups,
+        boolean backendsCancel) {
+
+    public Plan {
+        if (replicas < 1 || !(delaySeconds >= 0)) {
+            throw new IllegalArgumentException("replicas " + replicas + ", delay " + delaySeconds);
+        }
+        replicas = policy == Policy.NONE ? 1 : replicas;
+        delaySeconds = policy == Policy.HEDGE && replicas > 1 ? delaySeconds : 0;
+        fork = policy == Policy.PARTIAL_FORK ? Math.max(fork, replicas) : replicas;
+        // A spare that outlives the answer would be aborted as it started.
+        if (policy == Policy.PARTIAL_FORK || (spares == Spares.ALWAYS && abortsLosers(policy, backendsCancel))) {
+            spares = Spares.UNTIL_ANSWERED;
+        }
+    }
+
+    /** The policy with its defaults. */
+    public static Plan of(Policy policy, int replicas) {
+        return new Plan(policy, replicas, policy.defaultSpares(), 0, 1, policy.defaultPlacement(), false, false);
+    }
+
+    public Plan withSpares(Spares rule) {
+        return new Plan(policy, replicas, rule, delaySeconds, fork, placement, groups, backendsCancel);
+    }
+
+    public Plan withDelay(double seconds) {
+        return new Plan(policy, replicas, spares, seconds, fork, placement, groups, backendsCancel);
+    }
+
+    public Plan withFork(int queues) {
+        return new Plan(policy, replicas, spares, delaySeconds, queues, placement, groups, backendsCancel);
+    }
+
+    public Plan withPlacement(Placement rule, boolean inGroups) {
+        return new Plan(policy, replicas, spares, delaySeconds, fork, rule, inGroups, backendsCancel);
+    }
+
+    public Plan withBackendsCancel(boolean cancel) {
+        return new Plan(policy, replicas, spares, delaySeconds, fork, placement, groups, cancel);
+    }
+
+    /** Whether the other copies are aborted when one wins. */
+    public boolean abortsLosers() {
+        return abortsLosers(policy, backendsCancel);
+    }
+
+    private static boolean abortsLosers(Policy policy, boolean backendsCancel) {
+        return switch (policy) {
+            case NONE, NO_CANCEL -> false;
+            case CANCEL_ON_COMPLETE, PARTIAL_FORK -> true;
+            case HEDGE -> backendsCancel;
+        };
+    }
+
+    /** A few words for logs and tables, such as {@code hedge r=2 after 12ms idle-only}. */
+    public String label() {
+        var label = new StringBuilder(Names.of(policy));
+        if (policy != Policy.NONE) {
+            label.append(" r=").append(replicas);
+        }
+        if (policy == Policy.PARTIAL_FORK) {
+            label.append(" fork=").append(fork);
+        }
+        if (policy == Policy.HEDGE && replicas > 1) {
+            var millis = new BigDecimal(delaySeconds * 1e3, new MathContext(3));
+            label.append(" after ")
+                    .append(millis.stripTrailingZeros().toPlainString())
+                    .append("ms");
+        }
+        if (replicas > 1 && spares != policy.defaultSpares()) {
+            label.append(' ').append(Names.of(spares));
+        }
+        return label.toString();
+    }
+}

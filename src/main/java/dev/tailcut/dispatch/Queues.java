@@ -1,0 +1,87 @@
+package dev.tailcut.dispatch;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Every line in which a copy can wait, and the order in which they are served. */
+final class Queues<T> {
+    private final Backends backends;
+    /** Requests with no copy started. */
+    private final Line<T> fresh = new Line<>();
+    /** Retries, and spares that keep their place. Apart from the fresh ones so that joining never walks those. */
+    private final Line<T> resumed = new Line<>();
+
+    private final Line<T> idleOnly = new Line<>();
+    private final List<Line<T>> atBackend = new ArrayList<>();
+
+    Queues(Backends backends) {
+        this.backends = backends;
+        for (int i = 0; i < backends.count(); i++) {
+            atBackend.add(new Line<>());
+        }
+    }
+
+    /** Puts the request in the shared line that its next copy belongs in. */
+    void await(Request<T> request) {
+        if (request.ticket == null) {
+            request.ticket = new Ticket<>(request, Ticket.ANY_BACKEND);
+        }
+        Plan plan = request.plan;
+        Line<T> line =
+                plan == null ? fresh : plan.spares() == Spares.IDLE_ONLY && request.racing > 0 ? idleOnly : resumed;
+        line.join(request.ticket);
+    }
+
+    void awaitAt(Request<T> request, int backend) {
+        if (request.forks.isEmpty()) {
+            request.forks = new ArrayList<>();
+        }
+        var ticket = new Ticket<>(request, backend);
+        request.forks.add(ticket);
+        atBackend.get(backend).join(ticket);
+        backends.enqueued(backend);
+    }
+
+    void remove(Ticket<T> ticket) {
+        ticket.leave();
+        if (ticket.backend != Ticket.ANY_BACKEND) {
+            ticket.request.forks.remove(ticket);
+            backends.dequeued(ticket.backend);
+        }
+    }
+
+    void removeAll(Request<T> request) {
+        if (request.ticket != null) {
+            request.ticket.leave();
+        }
+        while (!request.forks.isEmpty()) {
+            remove(request.forks.get(request.forks.size() - 1));
+        }
+    }
+
+    /** Who gets a free slot at the backend. */
+    @Nullable
+    Ticket<T> nextFor(int backend) {
+        Ticket<T> next = older(older(resumed.firstFor(backend), fresh.head()), headAt(backend));
+        return next != null ? next : idleOnly.firstFor(backend);
+    }
+
+    @Nullable
+    Ticket<T> headAt(int backend) {
+        return atBackend.get(backend).head();
+    }
+
+    /** The waiting requests that have had a copy already. */
+    List<Request<T>> resumed() {
+        var requests = new ArrayList<Request<T>>();
+        for (Ticket<T> ticket = resumed.head(); ticket != null; ticket = ticket.behind) {
+            requests.add(ticket.request);
+        }
+        return requests;
+    }
+
+    private static <T> @Nullable Ticket<T> older(@Nullable Ticket<T> one, @Nullable Ticket<T> other) {
+        return one == null || (other != null && other.request.sequence < one.request.sequence) ? other : one;
+    }
+}

@@ -1,0 +1,95 @@
+package dev.tailcut.dispatch;
+
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The scheduler's view of one request. Only the scheduler changes it; the driver keeps its own state in the owner. */
+public final class Request<T> {
+    /** Caps the damage of a request that kills every backend it reaches. */
+    private static final int MAX_RESENDS = 3;
+
+    private final T owner;
+    final boolean replicable;
+
+    /** Position in order of arrival. */
+    long sequence;
+    /** The plan in force when the first copy started; it governs this request to its end. */
+    @Nullable
+    Plan plan;
+
+    @Nullable
+    Copy<T> newestCopy;
+    /** Its place in one of the shared lines, made when it first has to wait. */
+    @Nullable
+    Ticket<T> ticket;
+    /** Its places in the backends' own lines. */
+    List<Ticket<T>> forks = List.of();
+
+    /** Copies that have yet to start. */
+    int unsent = 1;
+    /** Copies that can still win. */
+    int racing;
+
+    int slotsHeld;
+    int groupStart;
+    int groupEnd = Integer.MAX_VALUE;
+    boolean awaitingHedge;
+    boolean probe;
+    /** True until it is answered, exhausted or withdrawn. */
+    boolean open = true;
+
+    boolean retired;
+    boolean hasErrorResponse;
+    private int unanswered;
+
+    /** Only a {@code replicable} request may reach more than one backend. */
+    public Request(T owner, boolean replicable) {
+        this.owner = owner;
+        this.replicable = replicable;
+    }
+
+    public T owner() {
+        return owner;
+    }
+
+    boolean started() {
+        return newestCopy != null;
+    }
+
+    void noteFailure(Failure failure) {
+        hasErrorResponse |= failure == Failure.ERROR_RESPONSE;
+        unanswered += failure == Failure.NO_RESPONSE ? 1 : 0;
+    }
+
+    /** Whether the failures so far leave it both safe and useful to try one more backend. */
+    boolean mayResend() {
+        return !hasErrorResponse && unanswered <= (replicable ? MAX_RESENDS : 0);
+    }
+
+    boolean inGroup() {
+        return groupEnd != Integer.MAX_VALUE;
+    }
+
+    void leaveGroup() {
+        groupStart = 0;
+        groupEnd = Integer.MAX_VALUE;
+    }
+
+    /** A backend is out if it lies outside the group, has a copy running or queued, or has failed this request. */
+    boolean mayUse(int backend) {
+        if (backend < groupStart || backend >= groupEnd) {
+            return false;
+        }
+        for (Copy<T> copy = newestCopy; copy != null; copy = copy.previous) {
+            if (copy.backend() == backend && (copy.holdsSlot || copy.standing == Copy.Standing.FAILED)) {
+                return false;
+            }
+        }
+        for (int i = 0; i < forks.size(); i++) {
+            if (forks.get(i).backend == backend) {
+                return false;
+            }
+        }
+        return true;
+    }
+}

@@ -1,0 +1,302 @@
+package dev.tailcut.dispatch;
+
+import dev.tailcut.dispatch.Copy.Standing;
+import java.util.random.RandomGenerator;
+
+/**
+ * Decides which copy starts where, and which is dropped or cancelled. Not thread-safe.
+ *
+ * <p>Between calls, no waiting copy could use any free slot. So each event needs only local work: a new copy looks
+ * for a free slot, and a freed slot looks for the oldest copy that may use it.
+ *
+ * <p>A request ends exactly once: {@link #answered} returns true for it, the driver hears that it is exhausted, or
+ * {@link #withdraw} returns true. Its copies keep their slots past that end, until each is released.
+ */
+public final class Scheduler<T> implements Steering {
+    private final Backends backends;
+    private final Queues<T> queues;
+    private final int maxQueued;
+    private final RandomGenerator random;
+    private final Driver<T> driver;
+    private Plan plan;
+    private double probeShare;
+    private long arrivals;
+    private int queued;
+
+    public Scheduler(int backends, int slots, int maxQueued, Plan plan, RandomGenerator random, Driver<T> driver) {
+        this.backends = new Backends(backends, slots, random);
+        this.queues = new Queues<>(this.backends);
+        this.maxQueued = maxQueued;
+        this.plan = plan;
+        this.random = random;
+        this.driver = driver;
+    }
+
+    @Override
+    public Occupancy occupancy() {
+        return new Occupancy(arrivals, queued, backends.busySlots(), backends.healthyCount(), backends.slotsEach());
+    }
+
+    @Override
+    public void steer(Plan plan, double probeShare) {
+        this.plan = plan;
+        this.probeShare = probeShare;
+    }
+
+    /** Returns false, and forgets the request, when the queue is full. */
+    public boolean submit(Request<T> request) {
+        request.sequence = ++arrivals;
+        if (queued >= maxQueued) {
+            return false;
+        }
+        request.probe = probeShare > 0 && request.replicable && hasRoomForProbe() && random.nextDouble() < probeShare;
+        queued++;
+        if (plan.policy() == Policy.PARTIAL_FORK && !request.probe) {
+            fork(request);
+        }
+        offer(request);
+        return true;
+    }
+
+    public void hedgeDue(Request<T> request) {
+        if (request.awaitingHedge) {
+            request.awaitingHedge = false;
+            offer(request);
+        }
+    }
+
+    /** Reports a good answer, and returns true if it is the winner. */
+    public boolean answered(Copy<T> copy) {
+        if (copy.standing != Standing.RACING) {
+            return false;
+        }
+        Request<T> request = copy.request;
+        Plan bound = planOf(request);
+        copy.standing = Standing.WON;
+        close(request, bound.abortsLosers());
+        if (bound.spares() != Spares.ALWAYS || request.awaitingHedge) {
+            dropUnsent(request);
+        }
+        return true;
+    }
+
+    /** Takes a copy out of the race. It keeps its slot, since an error's body may still be on its way. */
+    public void failed(Copy<T> copy, Failure failure) {
+        if (copy.standing == Standing.RACING) {
+            copy.standing = Standing.FAILED;
+            copy.request.racing--;
+            copy.request.noteFailure(failure);
+            rescue(copy.request);
+        }
+    }
+
+    /** Gives back the slot of a copy that is no longer racing. A second call does nothing. */
+    public void release(Copy<T> copy) {
+        if (copy.standing == Standing.RACING) {
+            throw new IllegalStateException("a racing copy must answer or fail before it is released");
+        }
+        if (copy.holdsSlot) {
+            copy.holdsSlot = false;
+            copy.request.slotsHeld--;
+            backends.release(copy.backend());
+            refill(copy.backend());
+            retireIfDone(copy.request);
+        }
+    }
+
+    /** Drops the waiting copies of a request whose client left or whose time ran out. True if this ended it. */
+    public boolean withdraw(Request<T> request) {
+        boolean wasOpen = request.open;
+        if (wasOpen) {
+            queued -= request.started() ? 0 : 1;
+            close(request, planOf(request).abortsLosers() || planOf(request).backendsCancel());
+        }
+        dropUnsent(request);
+        retireIfDone(request);
+        return wasOpen;
+    }
+
+    /** An unhealthy backend gets no new copies. Those it is running carry on. */
+    public void setHealthy(int backend, boolean healthy) {
+        backends.setHealthy(backend, healthy);
+        if (healthy) {
+            refill(backend);
+            return;
+        }
+        for (Ticket<T> ticket = queues.headAt(backend); ticket != null; ticket = queues.headAt(backend)) {
+            queues.remove(ticket);
+            if (ticket.request.forks.isEmpty()) {
+                ticket.request.leaveGroup();
+                offer(ticket.request);
+            }
+        }
+        queues.resumed().forEach(this::rescue);
+    }
+
+    /** A probe leaves a quarter of the slots free, so that probing never causes the queue it would then measure. */
+    private boolean hasRoomForProbe() {
+        long slots = (long) backends.healthyCount() * backends.slotsEach();
+        return queued == 0 && backends.freeCount() >= 2 && slots - backends.busySlots() - 2 >= slots / 4;
+    }
+
+    private void fork(Request<T> request) {
+        int backend = backends.pickHealthy(plan.placement(), request);
+        if (plan.groups() && backend != Backends.NONE) {
+            joinGroup(request, backend, plan.fork());
+            int size = request.groupEnd - request.groupStart;
+            for (int i = 0; i < size && request.unsent > 0; i++) {
+                forkTo(request, request.groupStart + (backend - request.groupStart + i) % size);
+            }
+            return;
+        }
+        for (int forks = 1; backend != Backends.NONE; forks++) {
+            forkTo(request, backend);
+            boolean more = forks < plan.fork() && request.unsent > 0;
+            backend = more ? backends.pickHealthy(plan.placement(), request) : Backends.NONE;
+        }
+    }
+
+    private void forkTo(Request<T> request, int backend) {
+        if (backends.hasFreeSlot(backend)) {
+            start(request, backend);
+        } else if (backends.isHealthy(backend)) {
+            queues.awaitAt(request, backend);
+        }
+    }
+
+    /** Starts as many of the request's due copies as have a slot, and leaves the rest waiting. */
+    private void offer(Request<T> request) {
+        while (request.unsent > 0 && !request.awaitingHedge && request.forks.isEmpty()) {
+            int backend = backends.pickFree(planOf(request).placement(), request);
+            if (backend == Backends.NONE) {
+                queues.await(request);
+                return;
+            }
+            start(request, backend);
+        }
+    }
+
+    private void refill(int backend) {
+        while (backends.hasFreeSlot(backend)) {
+            Ticket<T> ticket = queues.nextFor(backend);
+            if (ticket == null) {
+                return;
+            }
+            queues.remove(ticket);
+            start(ticket.request, backend);
+            offer(ticket.request);
+        }
+    }
+
+    private void start(Request<T> request, int backend) {
+        if (!request.started()) {
+            queued--;
+            bind(request, backend);
+        }
+        var copy = new Copy<>(request, backend, request.newestCopy);
+        request.newestCopy = copy;
+        request.slotsHeld++;
+        if (request.open) {
+            request.racing++;
+        } else {
+            copy.standing = Standing.LOST;
+        }
+        if (--request.unsent == 0) {
+            queues.removeAll(request);
+        }
+        backends.acquire(backend);
+        driver.start(copy);
+    }
+
+    /** Fixes a request's plan as late as possible, so that a backlog drains under the plan chosen to drain it. */
+    private void bind(Request<T> request, int backend) {
+        Plan bound = request.probe ? probePlan() : plan;
+        request.plan = bound;
+        if (!request.replicable || bound.replicas() == 1) {
+            return;
+        }
+        if (bound.groups() && !request.inGroup() && request.forks.isEmpty()) {
+            joinGroup(request, backend, bound.fork());
+        }
+        int reachable = request.inGroup()
+                ? backends.healthyWithin(request.groupStart, request.groupEnd)
+                : backends.healthyCount();
+        request.unsent = Math.min(bound.replicas(), reachable);
+        if (request.unsent > 1 && bound.delaySeconds() > 0 && request.forks.isEmpty()) {
+            request.awaitingHedge = true;
+            driver.scheduleHedge(request, bound.delaySeconds());
+        }
+    }
+
+    private Plan probePlan() {
+        return Plan.of(Policy.NO_CANCEL, Math.max(2, plan.replicas())).withSpares(Spares.IDLE_ONLY);
+    }
+
+    private void joinGroup(Request<T> request, int backend, int size) {
+        request.groupStart = backend - backend % size;
+        request.groupEnd = Math.min(request.groupStart + size, backends.count());
+        backends.turnTo(request.groupEnd);
+    }
+
+    /** Finds another copy for a request that has none left in the race, or else ends it. */
+    private void rescue(Request<T> request) {
+        if (!request.open || request.racing > 0 || !request.forks.isEmpty()) {
+            return;
+        }
+        request.leaveGroup();
+        request.awaitingHedge = false;
+        if (request.unsent == 0 && request.mayResend()) {
+            request.unsent = 1;
+        }
+        queues.removeAll(request);
+        offer(request);
+        // An idle-only spare never queues in order to improve on an error: that would add load to a tier shedding it.
+        boolean worthWaiting = request.mayResend() || planOf(request).spares() != Spares.IDLE_ONLY;
+        if (request.racing == 0 && !(request.unsent > 0 && worthWaiting && hasUntriedBackend(request))) {
+            close(request, false);
+            dropUnsent(request);
+            driver.exhausted(request);
+            retireIfDone(request);
+        }
+    }
+
+    private boolean hasUntriedBackend(Request<T> request) {
+        int tried = 0;
+        for (Copy<T> copy = request.newestCopy; copy != null; copy = copy.previous) {
+            tried += backends.isHealthy(copy.backend()) ? 1 : 0;
+        }
+        return tried < backends.healthyCount();
+    }
+
+    private void close(Request<T> request, boolean abortLosers) {
+        request.open = false;
+        request.racing = 0;
+        for (Copy<T> copy = request.newestCopy; copy != null; copy = copy.previous) {
+            if (copy.standing == Standing.RACING) {
+                copy.standing = Standing.LOST;
+                if (abortLosers) {
+                    driver.cancel(copy);
+                }
+            }
+        }
+    }
+
+    private void dropUnsent(Request<T> request) {
+        if (request.unsent > 0) {
+            request.unsent = 0;
+            request.awaitingHedge = false;
+            queues.removeAll(request);
+        }
+    }
+
+    private void retireIfDone(Request<T> request) {
+        if (!request.open && !request.retired && request.unsent == 0 && request.slotsHeld == 0) {
+            request.retired = true;
+            driver.retired(request);
+        }
+    }
+
+    private Plan planOf(Request<T> request) {
+        return request.plan != null ? request.plan : plan;
+    }
+}

@@ -1,0 +1,14 @@
+package dev.tailcut.dispatch;
+
+/** What a controller can see of a scheduler and do to it. */
+public interface Steering {
+    Occupancy occupancy();
+
+    /**
+     * Sets the plan for every request that has not started yet, queued ones included.
+     *
+     * @param probeShare the share of requests to run as probes where slots are plentiful: their copies start together
+     *     and run to the end, which shows the tail and the correlation that the plan itself may hide
+     */
+    void steer(Plan plan, double probeShare);
+}

@@ -1,0 +1,58 @@
+package dev.tailcut.fit;
+
+import dev.tailcut.stochastic.Bursty;
+import dev.tailcut.stochastic.MarkovArrivals;
+import dev.tailcut.stochastic.Poisson;
+
+/**
+ * What the gaps between arrivals show.
+ *
+ * @param scv the gaps' squared coefficient of variation
+ * @param decay the decay of a {@link Bursty} process with the same sum of autocorrelations, which is what queues feel
+ */
+public record ArrivalFit(int gaps, double rate, double scv, double decay) {
+    private static final int MIN_GAPS_FOR_BURSTS = 100;
+    private static final int MAX_LAG = 200;
+    private static final double MAX_DECAY = 0.99;
+
+    /** Needs sorted instants, of which the last is later than the first. */
+    public static ArrivalFit of(double[] instants) {
+        int count = instants.length - 1;
+        double mean = (instants[count] - instants[0]) / count;
+        double[] deviations = new double[count];
+        for (int i = 0; i < count; i++) {
+            deviations[i] = (instants[i + 1] - instants[i]) / mean - 1;
+        }
+        double scv = autocovariance(deviations, 0);
+        // Past the first lag that is lost in noise, more lags add only noise.
+        double sum = 0;
+        for (int lag = 1; lag <= Math.min(MAX_LAG, count / 10) && scv > 1; lag++) {
+            double correlation = autocovariance(deviations, lag) / scv;
+            if (correlation < 2 / Math.sqrt(count)) {
+                break;
+            }
+            sum += correlation;
+        }
+        // The process has autocorrelation (1 - 1 / scv) / 2 * decay^lag.
+        double decay = sum == 0 ? 0 : sum / (sum + (1 - 1 / scv) / 2);
+        return new ArrivalFit(count, 1 / mean, scv, Math.min(decay, MAX_DECAY));
+    }
+
+    /** Whether the gaps vary more than Poisson's could by chance, and by enough to matter. */
+    public boolean isBursty() {
+        return gaps >= MIN_GAPS_FOR_BURSTS && scv > Math.max(1.2, 1 + 8 / Math.sqrt(gaps));
+    }
+
+    /** Arrivals smoother than Poisson are taken as Poisson, which errs on the safe side. */
+    public MarkovArrivals model() {
+        return isBursty() ? new Bursty(rate, scv, decay) : new Poisson(rate);
+    }
+
+    private static double autocovariance(double[] deviations, int lag) {
+        double sum = 0;
+        for (int i = lag; i < deviations.length; i++) {
+            sum += deviations[i] * deviations[i - lag];
+        }
+        return sum / deviations.length;
+    }
+}

@@ -1,0 +1,64 @@
+package dev.tailcut.fit;
+
+import dev.tailcut.stochastic.Che;
+import dev.tailcut.trace.Durations;
+import java.util.Comparator;
+import java.util.List;
+
+/**
+ * Fits a CHE whose size is chosen from the data. It starts from one Erlang branch and grows by the best split of a
+ * branch or a class, for as long as the likelihood gained is worth the parameters spent. Nothing in it is random.
+ */
+public final class CheSearch {
+    /** Rounds without a better model before giving up. One split often pays only after the next. */
+    private static final int PATIENCE = 2;
+
+    private static final int FINALISTS = 3;
+
+    private final Sample sample;
+
+    private CheSearch(Sample sample) {
+        this.sample = sample;
+    }
+
+    /** Needs a positive time. One class at most gives the independent hyper-Erlang, as does a trace without pairs. */
+    public static Che fit(Durations durations, int maxBranches, int maxClasses) {
+        var sample = new Sample(durations);
+        return new CheSearch(sample)
+                .grow(maxBranches, sample.hasPairs() ? maxClasses : 1)
+                .toChe(sample);
+    }
+
+    private Mixture grow(int maxBranches, int maxClasses) {
+        Mixture current = Em.improve(sample, Mixture.exponential(), true, 50, 1e-3);
+        Mixture best = current;
+        for (int misses = 0; misses < PATIENCE; ) {
+            List<Mixture> larger = Splits.of(current, current.branches() < maxBranches, current.classes() < maxClasses);
+            if (larger.isEmpty()) {
+                break;
+            }
+            Mixture winner = shortlist(shortlist(larger, 5, FINALISTS), 15, 1).get(0);
+            current = Em.improve(sample, winner, true, 60, 0.05);
+            if (score(current) > score(best)) {
+                best = current;
+                misses = 0;
+            } else {
+                misses++;
+            }
+        }
+        return Em.improve(sample, best, true, 150, 0.005);
+    }
+
+    private List<Mixture> shortlist(List<Mixture> candidates, int steps, int keep) {
+        candidates.forEach(candidate -> Em.improve(sample, candidate, true, steps, 0.01));
+        return candidates.stream()
+                .sorted(Comparator.comparingDouble(this::score).reversed())
+                .limit(keep)
+                .toList();
+    }
+
+    /** The criterion of Hannan and Quinn. BIC's heavier penalty stops before the tail has the branches it needs. */
+    private double score(Mixture model) {
+        return model.logLikelihood - model.parameters(sample) * Math.max(1, Math.log(Math.log(sample.requests + 2)));
+    }
+}

@@ -1,0 +1,107 @@
+package dev.tailcut.fit;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+
+/** The ways to make a model one step larger. Each keeps the distribution nearly as it was, for EM to pull apart. */
+final class Splits {
+    /** Lets a weight that EM has driven to nothing grow again in the larger model. */
+    private static final double REVIVAL = 1e-3;
+
+    private Splits() {}
+
+    static List<Mixture> of(Mixture model, boolean moreBranches, boolean moreClasses) {
+        var larger = new ArrayList<Mixture>();
+        for (int b = 0; moreBranches && b < model.branches(); b++) {
+            larger.add(sideBySide(model, b));
+            larger.add(narrowAndWide(model, b));
+            if (moreClasses) {
+                larger.add(withClassOfItsOwn(sideBySide(model, b), b));
+            }
+        }
+        for (int k = 0; moreClasses && model.branches() > 1 && k < model.classes(); k++) {
+            larger.add(fastAndSlow(model, k));
+        }
+        for (Mixture candidate : larger) {
+            for (double[] weights : candidate.branchWeight) {
+                Arrays.setAll(weights, b -> weights[b] + REVIVAL / weights.length);
+                Mixture.normalise(weights);
+            }
+        }
+        return larger;
+    }
+
+    private static Mixture sideBySide(Mixture model, int b) {
+        double factor = Math.exp(0.7 / Math.sqrt(model.shape[b]));
+        Mixture split = withTwin(model, b, 0.5);
+        split.mean[b] /= factor;
+        split.mean[model.branches()] *= factor;
+        split.shape[b] *= 2;
+        split.shape[model.branches()] *= 2;
+        return split;
+    }
+
+    /** Finds a tail under a body. */
+    private static Mixture narrowAndWide(Mixture model, int b) {
+        Mixture split = withTwin(model, b, 0.15);
+        split.shape[b] *= 2;
+        split.shape[model.branches()] = Math.max(1, model.shape[b] / 4);
+        split.mean[model.branches()] *= Math.exp(1.5 / Math.sqrt(model.shape[b]));
+        return split;
+    }
+
+    private static Mixture withTwin(Mixture model, int b, double share) {
+        Mixture split = model.grown(1, 0);
+        int twin = model.branches();
+        split.shape[twin] = model.shape[b];
+        split.mean[twin] = model.mean[b];
+        for (double[] weights : split.branchWeight) {
+            weights[twin] = share * weights[b];
+            weights[b] -= weights[twin];
+        }
+        return split;
+    }
+
+    /** Divides the class that most uses a branch just split, so that each half leans to one of the twins. */
+    private static Mixture withClassOfItsOwn(Mixture model, int b) {
+        int user = 0;
+        for (int k = 1; k < model.classes(); k++) {
+            if (model.classWeight[k] * model.branchWeight[k][b]
+                    > model.classWeight[user] * model.branchWeight[user][b]) {
+                user = k;
+            }
+        }
+        double[] lean = new double[model.branches()];
+        lean[b] = -0.9;
+        lean[model.branches() - 1] = 0.9;
+        return divide(model, user, lean);
+    }
+
+    /** Divides a class into one that leans to its faster branches and one that leans to its slower. */
+    private static Mixture fastAndSlow(Mixture model, int k) {
+        double centre = 0;
+        for (int b = 0; b < model.branches(); b++) {
+            centre += model.branchWeight[k][b] * Math.log(model.mean[b]);
+        }
+        double[] lean = new double[model.branches()];
+        for (int b = 0; b < lean.length; b++) {
+            lean[b] = 0.8 * Math.signum(Math.log(model.mean[b]) - centre);
+        }
+        return divide(model, k, lean);
+    }
+
+    private static Mixture divide(Mixture model, int k, double[] lean) {
+        Mixture split = model.grown(0, 1);
+        int twin = model.classes();
+        for (int b = 0; b < lean.length; b++) {
+            split.branchWeight[twin][b] = model.branchWeight[k][b] * (1 + lean[b]) / 2;
+            split.branchWeight[k][b] = model.branchWeight[k][b] * (1 - lean[b]) / 2;
+        }
+        for (int half : new int[] {twin, k}) {
+            split.classWeight[half] = model.classWeight[k] * Mixture.sum(split.branchWeight[half]);
+            Mixture.normalise(split.branchWeight[half]);
+        }
+        return split;
+    }
+}

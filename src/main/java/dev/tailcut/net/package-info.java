@@ -1,0 +1,5 @@
+/** The choice of socket transport, shared by the proxy and the testbed. */
+@NullMarked
+package dev.tailcut.net;
+
+import org.jspecify.annotations.NullMarked;

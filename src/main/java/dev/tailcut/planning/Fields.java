@@ -1,0 +1,115 @@
+package dev.tailcut.planning;
+
+import dev.tailcut.dispatch.Names;
+import dev.tailcut.dispatch.Plan;
+import dev.tailcut.dispatch.Policy;
+import dev.tailcut.stochastic.Bursty;
+import dev.tailcut.stochastic.Che;
+import dev.tailcut.stochastic.MarkovArrivals;
+import dev.tailcut.stochastic.Percentiles;
+import dev.tailcut.stochastic.Poisson;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** The public JSON form of plans, predictions and models, which the commands and the admin port share. */
+public final class Fields {
+    private Fields() {}
+
+    /** An object with the given names and values, in order. */
+    public static Map<String, @Nullable Object> object(@Nullable Object... namesAndValues) {
+        var fields = new LinkedHashMap<String, @Nullable Object>();
+        for (int i = 0; i < namesAndValues.length; i += 2) {
+            fields.put(String.valueOf(namesAndValues[i]), namesAndValues[i + 1]);
+        }
+        return fields;
+    }
+
+    public static Map<String, @Nullable Object> of(Plan plan) {
+        var fields = object(
+                "policy", Names.of(plan.policy()), "replicas", plan.replicas(), "spares", Names.of(plan.spares()));
+        if (plan.policy() == Policy.HEDGE) {
+            fields.put("delay", plan.delaySeconds());
+        }
+        if (plan.policy() == Policy.PARTIAL_FORK) {
+            fields.put("fork", plan.fork());
+        }
+        fields.putAll(object("placement", Names.of(plan.placement()), "groups", plan.groups()));
+        return fields;
+    }
+
+    public static Map<String, @Nullable Object> of(Latency latency, List<Double> percents) {
+        return object("mean", latency.mean(), "percentiles", byPercent(percents, latency::percentile));
+    }
+
+    /** A plan's keys beside its prediction's. */
+    public static Map<String, @Nullable Object> of(Prediction prediction, List<Double> percents) {
+        var fields = of(prediction.plan());
+        fields.putAll(
+                object("solver", Names.of(prediction.solver()), "stable", prediction instanceof Prediction.Stable));
+        if (prediction instanceof Prediction.Stable stable) {
+            fields.putAll(of(stable.latency(), percents));
+            fields.put("wait_probability", stable.waitProbability());
+            if (stable.confidence() != null) {
+                fields.put("confidence", intervals(stable, stable.confidence().requests(), percents));
+            }
+        } else if (prediction instanceof Prediction.Unstable unstable) {
+            fields.putAll(object("mean", null, "percentiles", null, "wait_probability", null));
+            fields.put("stable_below_load", unstable.stableBelowLoad());
+        }
+        fields.putAll(object("cost", prediction.cost(), "utilization", prediction.utilization()));
+        return fields;
+    }
+
+    /** As a scenario's {@code service}. */
+    public static Map<String, @Nullable Object> of(Che service) {
+        return object(
+                "type",
+                "che",
+                "branches",
+                service.branches().stream()
+                        .map(b -> object("shape", b.shape(), "rate", b.rate()))
+                        .toList(),
+                "classes",
+                service.classes().stream()
+                        .map(k -> object("weight", k.weight(), "branches", k.branches()))
+                        .toList());
+    }
+
+    /** As a scenario's {@code arrivals}. */
+    public static Map<String, @Nullable Object> of(MarkovArrivals arrivals) {
+        if (arrivals instanceof Poisson) {
+            return object("type", "poisson", "rate", arrivals.rate());
+        }
+        if (arrivals instanceof Bursty bursty) {
+            return object("type", "bursty", "rate", bursty.rate(), "scv", bursty.scv(), "decay", bursty.decay());
+        }
+        return object("type", "map", "d0", arrivals.d0(), "d1", arrivals.d1());
+    }
+
+    public static Map<String, Object> byPercent(List<Double> percents, Function<Double, Object> value) {
+        var fields = new LinkedHashMap<String, Object>();
+        percents.forEach(percent -> fields.put(Percentiles.label(percent), value.apply(percent)));
+        return fields;
+    }
+
+    private static Map<String, @Nullable Object> intervals(
+            Prediction.Stable stable, long requests, List<Double> percents) {
+        return object(
+                "level",
+                0.95,
+                "requests",
+                requests,
+                "mean",
+                interval(stable, Objective.MEAN),
+                "percentiles",
+                byPercent(percents, percent -> interval(stable, new Objective(percent))));
+    }
+
+    private static List<Double> interval(Prediction.Stable stable, Objective objective) {
+        double value = stable.value(objective);
+        return List.of(Math.max(0, value - stable.margin(objective)), value + stable.margin(objective));
+    }
+}

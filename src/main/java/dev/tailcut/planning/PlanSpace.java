@@ -1,0 +1,154 @@
+package dev.tailcut.planning;
+
+import dev.tailcut.dispatch.Placement;
+import dev.tailcut.dispatch.Plan;
+import dev.tailcut.dispatch.Policy;
+import dev.tailcut.dispatch.Spares;
+import dev.tailcut.simulation.Workload;
+import dev.tailcut.stochastic.KeyedRandom;
+import dev.tailcut.stochastic.Percentiles;
+import dev.tailcut.stochastic.Service;
+import java.math.BigDecimal;
+import java.math.MathContext;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The plans that a user's settings allow. A null policy, number of replicas, delay or fork is left to the search.
+ *
+ * @param spares the rules to try; if there is none, the policy's default, or idle-only when the policy is searched
+ * @param placement null for the policy's default
+ */
+public record PlanSpace(
+        @Nullable Policy policy,
+        @Nullable Integer replicas,
+        int maxReplicas,
+        List<Spares> spares,
+        @Nullable Double delaySeconds,
+        @Nullable Integer fork,
+        @Nullable Placement placement,
+        boolean groups,
+        boolean backendsCancel) {
+
+    /** The percentiles of one copy's time that are tried as a hedge's delay. */
+    private static final List<Double> DELAY_PERCENTS = List.of(50.0, 80.0, 90.0, 95.0, 98.0);
+
+    private static final int DELAY_DRAWS = 20_000;
+
+    /** Whether the settings leave nothing to choose. */
+    public boolean isFixed() {
+        if (policy == null || policy == Policy.NONE) {
+            return policy != null;
+        }
+        return replicas != null
+                && spares.size() <= 1
+                && (policy != Policy.HEDGE || delaySeconds != null || replicas == 1)
+                && (policy != Policy.PARTIAL_FORK || fork != null);
+    }
+
+    /** The plan to follow without a model: the fixed one, or else one copy. */
+    public Plan initialPlan() {
+        if (!isFixed()) {
+            return singleCopy();
+        }
+        Policy fixed = Objects.requireNonNull(policy);
+        return plan(
+                fixed,
+                Objects.requireNonNullElse(replicas, 1),
+                sparesFor(fixed).get(0),
+                Objects.requireNonNullElse(delaySeconds, 0.0),
+                Objects.requireNonNullElse(fork, 1));
+    }
+
+    /** The plan that adds no load. */
+    public Plan singleCopy() {
+        Policy single = Objects.requireNonNullElse(policy, Policy.NONE);
+        return plan(single, 1, sparesFor(single).get(0), 0, Objects.requireNonNullElse(fork, maxReplicas));
+    }
+
+    /** The most copies that any of the plans runs. */
+    public int mostReplicas() {
+        return policy == Policy.NONE ? 1 : Objects.requireNonNullElse(replicas, maxReplicas);
+    }
+
+    public List<Plan> candidates(Workload workload) {
+        if (isFixed()) {
+            return List.of(initialPlan());
+        }
+        var plans = new ArrayList<Plan>();
+        if (policy == null || replicas == null) {
+            plans.add(singleCopy());
+        }
+        for (Policy tried : policies()) {
+            List<Double> delays = tried == Policy.HEDGE ? delays(workload.service()) : List.of(0.0);
+            for (int count : replicaCounts(tried, workload.backends())) {
+                for (Spares rule : sparesFor(tried)) {
+                    for (int queues : forks(tried, count, workload.backends())) {
+                        delays.forEach(delay -> plans.add(plan(tried, count, rule, delay, queues)));
+                    }
+                }
+            }
+        }
+        return plans.stream().distinct().toList();
+    }
+
+    private List<Policy> policies() {
+        if (policy != null) {
+            return List.of(policy);
+        }
+        return backendsCancel
+                ? List.of(Policy.NO_CANCEL, Policy.CANCEL_ON_COMPLETE, Policy.HEDGE)
+                : List.of(Policy.NO_CANCEL, Policy.HEDGE);
+    }
+
+    private List<Integer> replicaCounts(Policy tried, int backends) {
+        if (replicas != null) {
+            return replicas == 1 && policy == null ? List.of() : List.of(replicas);
+        }
+        int most = Math.min(
+                Math.min(maxReplicas, backends), tried == Policy.PARTIAL_FORK && fork != null ? fork : backends);
+        return IntStream.rangeClosed(tried == Policy.PARTIAL_FORK ? 1 : 2, most)
+                .boxed()
+                .toList();
+    }
+
+    private List<Spares> sparesFor(Policy tried) {
+        if (!spares.isEmpty()) {
+            return spares;
+        }
+        return List.of(policy == null && tried != Policy.NONE ? Spares.IDLE_ONLY : tried.defaultSpares());
+    }
+
+    /** A longer fork only shortens the wait, but each queue joined costs the dispatcher work. */
+    private List<Integer> forks(Policy tried, int count, int backends) {
+        if (tried != Policy.PARTIAL_FORK || fork != null) {
+            return List.of(Objects.requireNonNullElse(fork, count));
+        }
+        return Stream.of(count, Math.max(count, maxReplicas), 2 * Math.max(count, maxReplicas))
+                .map(queues -> Math.min(queues, backends))
+                .toList();
+    }
+
+    private List<Double> delays(Service service) {
+        if (delaySeconds != null) {
+            return List.of(delaySeconds);
+        }
+        Service.Sampler sampler = service.sampler(new KeyedRandom(0));
+        double[] times = IntStream.range(0, DELAY_DRAWS)
+                .mapToDouble(draw -> sampler.drawCopy(sampler.drawRequest(), 0))
+                .sorted()
+                .toArray();
+        return DELAY_PERCENTS.stream()
+                .map(percent -> new BigDecimal(Percentiles.ofSorted(times, percent), new MathContext(2)).doubleValue())
+                .toList();
+    }
+
+    private Plan plan(Policy chosen, int count, Spares rule, double delay, int queues) {
+        Placement where = Objects.requireNonNullElse(placement, chosen.defaultPlacement());
+        return new Plan(chosen, count, rule, delay, queues, where, groups, backendsCancel);
+    }
+}

@@ -1,0 +1,35 @@
+package dev.tailcut.planning;
+
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+
+/** Chooses among predictions. */
+public final class Ranking {
+    /** Plans this close to the lowest objective count as equally good. */
+    public static final double TOLERANCE = 0.05;
+
+    private Ranking() {}
+
+    /** The cheapest of the plans within {@link #TOLERANCE} of the best, or nothing if none is stable. */
+    public static Optional<Prediction.Stable> best(List<? extends Prediction> candidates, Objective objective) {
+        List<Prediction.Stable> stable = candidates.stream()
+                .filter(Prediction.Stable.class::isInstance)
+                .map(Prediction.Stable.class::cast)
+                .toList();
+        double lowest = stable.stream()
+                .mapToDouble(candidate -> candidate.value(objective))
+                .min()
+                .orElse(0);
+        List<Prediction.Stable> good = stable.stream()
+                .filter(candidate -> candidate.value(objective) <= lowest * (1 + TOLERANCE))
+                .toList();
+        double cheapest = good.stream().mapToDouble(Prediction::cost).min().orElse(0);
+        // Costs within half a percent differ by noise alone.
+        return good.stream()
+                .filter(candidate -> candidate.cost() <= cheapest * 1.005)
+                .min(Comparator.<Prediction>comparingInt(
+                                candidate -> candidate.plan().replicas())
+                        .thenComparingDouble(candidate -> candidate.value(objective)));
+    }
+}

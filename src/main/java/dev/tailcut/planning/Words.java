@@ -1,0 +1,24 @@
+package dev.tailcut.planning;
+
+import java.math.BigDecimal;
+import java.math.MathContext;
+
+/** Numbers as people read them, the same in every locale. */
+public final class Words {
+    private Words() {}
+
+    /** Three significant digits. */
+    public static String number(double value) {
+        return Double.isFinite(value)
+                ? new BigDecimal(value, new MathContext(3)).stripTrailingZeros().toPlainString()
+                : String.valueOf(value);
+    }
+
+    public static String time(double seconds) {
+        return seconds >= 0.9995 ? number(seconds) + " s" : number(seconds * 1e3) + " ms";
+    }
+
+    public static String percent(double share) {
+        return Math.round(share * 100) + "%";
+    }
+}

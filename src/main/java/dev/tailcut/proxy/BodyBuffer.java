@@ -1,0 +1,56 @@
+package dev.tailcut.proxy;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufAllocator;
+import io.netty.buffer.Unpooled;
+import io.netty.handler.codec.http.DefaultHttpContent;
+import io.netty.handler.codec.http.DefaultLastHttpContent;
+import io.netty.handler.codec.http.EmptyHttpHeaders;
+import io.netty.handler.codec.http.HttpContent;
+import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.LastHttpContent;
+import org.jspecify.annotations.Nullable;
+
+/** A body, or the start of one, held in memory. It is copied, since a tiny part can pin a whole read buffer. */
+final class BodyBuffer {
+    private @Nullable ByteBuf bytes;
+    private HttpHeaders trailers = EmptyHttpHeaders.INSTANCE;
+    private boolean whole;
+
+    /** Takes over the part's reference. */
+    void add(HttpContent part) {
+        if (part.content().isReadable()) {
+            if (bytes == null) {
+                bytes = ByteBufAllocator.DEFAULT.buffer(part.content().readableBytes());
+            }
+            bytes.writeBytes(part.content());
+        }
+        if (part instanceof LastHttpContent last) {
+            whole = true;
+            trailers = last.trailingHeaders();
+        }
+        part.release();
+    }
+
+    boolean isWhole() {
+        return whole;
+    }
+
+    /** Whether the source should stop. The buffer passes the limit by no more than was already read. */
+    boolean isOverLimit() {
+        return bytes != null && bytes.readableBytes() > Limits.REPLAY_BYTES;
+    }
+
+    /** What has been held, as one part with a reference and a reader index of its own. */
+    HttpContent replay() {
+        ByteBuf view = bytes == null ? Unpooled.EMPTY_BUFFER : bytes.retainedDuplicate();
+        return whole ? new DefaultLastHttpContent(view, trailers) : new DefaultHttpContent(view);
+    }
+
+    void release() {
+        if (bytes != null) {
+            bytes.release();
+            bytes = null;
+        }
+    }
+}

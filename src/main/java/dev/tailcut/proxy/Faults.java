@@ -1,0 +1,24 @@
+package dev.tailcut.proxy;
+
+import io.netty.util.concurrent.GlobalEventExecutor;
+import java.io.IOException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Logs the exceptions that point to a fault in tailcut. A peer's reset is everyday traffic, and is not one. */
+final class Faults {
+    private static final Logger LOG = LoggerFactory.getLogger("proxy");
+    private static final AtomicLong LAST_SECOND = new AtomicLong(Long.MIN_VALUE);
+
+    private Faults() {}
+
+    /** Writes at most one a second, off the event loop. */
+    static void report(Throwable cause) {
+        long second = TimeUnit.NANOSECONDS.toSeconds(System.nanoTime());
+        if (!(cause instanceof IOException) && LAST_SECOND.getAndSet(second) != second) {
+            GlobalEventExecutor.INSTANCE.execute(() -> LOG.error("closing a connection after a fault", cause));
+        }
+    }
+}

@@ -1,0 +1,11 @@
+package dev.tailcut.proxy;
+
+import dev.tailcut.trace.RequestTiming;
+
+/** Hears what a pool does. Called on the event loops, so it must never wait. */
+public interface PoolObserver {
+    void requestEnded(Result result);
+
+    /** Follows the end of a request's last copy, which may be well after its client was answered. */
+    void requestTimed(RequestTiming timing);
+}

@@ -1,0 +1,77 @@
+package dev.tailcut.simulation;
+
+import dev.tailcut.dispatch.Plan;
+import java.util.List;
+
+/** Measures a plan's steady state by running a {@link VirtualTier}. */
+public final class Simulator {
+    private static final int SATURATED_REQUESTS = 30_000;
+
+    private final Tally tally;
+    private final VirtualTier tier;
+    private long answers;
+    private boolean measuring;
+
+    private Simulator(Workload workload, Plan plan, long seed, List<Double> percents) {
+        tally = new Tally(workload.service().mean(), percents);
+        tier = new VirtualTier(workload, plan, seed, this::answered);
+    }
+
+    /**
+     * Runs a workload that the plan can keep up with.
+     *
+     * @param probeShare as for {@link dev.tailcut.dispatch.Steering#steer}
+     * @param percents the percentiles that need a confidence interval
+     */
+    public static Tally run(
+            Workload workload, Plan plan, double probeShare, Effort effort, long seed, List<Double> percents) {
+        var simulator = new Simulator(workload, plan, seed, percents);
+        simulator.tier.steering().steer(plan, probeShare);
+        return simulator.measure(effort, Math.max(effort.batchRequests(), 4L * workload.servers()));
+    }
+
+    /**
+     * The backend seconds that a request costs while the queue never empties. Many plans cost less then than when
+     * slots are free, and it is this cost that decides whether a queue can drain.
+     */
+    public static double saturatedCost(Workload workload, Plan plan, long seed) {
+        var simulator = new Simulator(workload, plan, seed, List.of());
+        int backlog = 32 * workload.backends();
+        long requests = Math.max(SATURATED_REQUESTS, 4L * workload.servers());
+        simulator.saturate(backlog, requests / 2);
+        double before = simulator.tier.busyTime();
+        simulator.saturate(backlog, requests);
+        return (simulator.tier.busyTime() - before) / requests;
+    }
+
+    private void saturate(int backlog, long requests) {
+        for (long end = answers + requests; answers < end; ) {
+            tier.stepSaturated(backlog);
+        }
+    }
+
+    private Tally measure(Effort effort, long warmUpRequests) {
+        while (answers < warmUpRequests) {
+            tier.step();
+        }
+        measuring = true;
+        for (int batches = 1; batches <= effort.maxBatches(); batches++) {
+            double before = tier.busyTime();
+            while (tally.batchSize() < effort.batchRequests()) {
+                tier.step();
+            }
+            tally.endBatch(tier.busyTime() - before);
+            if (batches >= effort.minBatches() && tally.isWithin(effort.precision())) {
+                break;
+            }
+        }
+        return tally;
+    }
+
+    private void answered(double wait, double latency) {
+        answers++;
+        if (measuring) {
+            tally.add(wait, latency);
+        }
+    }
+}

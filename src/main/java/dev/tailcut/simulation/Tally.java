@@ -1,0 +1,108 @@
+package dev.tailcut.simulation;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import org.HdrHistogram.Histogram;
+import org.hipparchus.distribution.continuous.TDistribution;
+
+/** What a simulation measured. Its confidence intervals come from the spread among batches of requests. */
+public final class Tally {
+    /** Histogram ticks in one mean service time. Counting in these makes the result independent of the unit. */
+    private static final double TICKS = 1e8;
+
+    private static final int DIGITS = 3;
+
+    private final double ticksPerSecond;
+    private final Histogram total = new Histogram(DIGITS);
+    private final Histogram batch = new Histogram(DIGITS);
+    private final List<Double> batchMeans = new ArrayList<>();
+    private final Map<Double, List<Double>> batchPercentiles = new TreeMap<>();
+    private double batchSum;
+    private long waited;
+    private double busyTime;
+
+    Tally(double meanService, List<Double> percents) {
+        ticksPerSecond = TICKS / meanService;
+        new TreeSet<>(percents).forEach(percent -> batchPercentiles.put(percent, new ArrayList<>()));
+    }
+
+    public long requests() {
+        return total.getTotalCount();
+    }
+
+    public double mean() {
+        return average(batchMeans);
+    }
+
+    public double percentile(double percent) {
+        return percentileOf(total, percent);
+    }
+
+    public double waitProbability() {
+        return (double) waited / requests();
+    }
+
+    /** Backend seconds a request. */
+    public double cost() {
+        return busyTime / requests();
+    }
+
+    /** Half the width of the mean's 95% confidence interval. */
+    public double meanMargin() {
+        return margin(batchMeans);
+    }
+
+    /** The same for each percentile that the run was asked to follow. */
+    public Map<Double, Double> percentileMargins() {
+        var margins = new TreeMap<Double, Double>();
+        batchPercentiles.forEach((percent, values) -> margins.put(percent, margin(values)));
+        return margins;
+    }
+
+    void add(double wait, double latency) {
+        batch.recordValue((long) Math.min(latency * ticksPerSecond, 1e18));
+        batchSum += latency;
+        waited += wait > 0 ? 1 : 0;
+    }
+
+    long batchSize() {
+        return batch.getTotalCount();
+    }
+
+    void endBatch(double batchBusyTime) {
+        batchMeans.add(batchSum / batch.getTotalCount());
+        batchPercentiles.forEach((percent, values) -> values.add(percentileOf(batch, percent)));
+        busyTime += batchBusyTime;
+        total.add(batch);
+        batch.reset();
+        batchSum = 0;
+    }
+
+    boolean isWithin(double precision) {
+        return meanMargin() <= precision * mean()
+                && percentileMargins().entrySet().stream()
+                        .allMatch(margin ->
+                                margin.getKey() > 99 || margin.getValue() <= precision * percentile(margin.getKey()));
+    }
+
+    private double percentileOf(Histogram histogram, double percent) {
+        return histogram.medianEquivalentValue(histogram.getValueAtPercentile(percent)) / ticksPerSecond;
+    }
+
+    private static double average(List<Double> values) {
+        return values.stream().mapToDouble(value -> value).average().orElseThrow();
+    }
+
+    private static double margin(List<Double> values) {
+        double mean = average(values);
+        double squares = values.stream()
+                .mapToDouble(value -> (value - mean) * (value - mean))
+                .sum();
+        int count = values.size();
+        return new TDistribution(count - 1).inverseCumulativeProbability(0.975)
+                * Math.sqrt(squares / (count - 1) / count);
+    }
+}

@@ -1,0 +1,243 @@
+package dev.tailcut.simulation;
+
+import dev.tailcut.dispatch.Copy;
+import dev.tailcut.dispatch.Driver;
+import dev.tailcut.dispatch.Plan;
+import dev.tailcut.dispatch.Request;
+import dev.tailcut.dispatch.Scheduler;
+import dev.tailcut.dispatch.Steering;
+import dev.tailcut.stochastic.Arrivals;
+import dev.tailcut.stochastic.KeyedRandom;
+import dev.tailcut.stochastic.Service;
+import dev.tailcut.trace.CopyTiming;
+import dev.tailcut.trace.Outcome;
+import dev.tailcut.trace.RequestTiming;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Objects;
+import java.util.SplittableRandom;
+import java.util.function.Consumer;
+import java.util.function.DoubleSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Backends and clients in virtual time, around the scheduler that the proxy runs. Times are in seconds. The traffic,
+ * the service and the plan can all be changed as it runs, so it can also stand in for the world in a controller's test.
+ */
+public final class VirtualTier {
+    /** Hears of each answer. The wait is the time until the request's first copy started. */
+    @FunctionalInterface
+    public interface Listener {
+        void answered(double wait, double latency);
+    }
+
+    private final Scheduler<Job> scheduler;
+    private final Agenda agenda = new Agenda();
+    private final ArrayDeque<Run> cancelled = new ArrayDeque<>();
+    private final KeyedRandom arrivalRandom;
+    private final KeyedRandom serviceRandom;
+    private final Listener listener;
+    private @Nullable Consumer<RequestTiming> recorder;
+    private DoubleSupplier gaps;
+    private Service.Sampler sampler;
+    private double now;
+    private double nextArrival;
+    private double busyTime;
+    private int running;
+    private long arrived;
+
+    public VirtualTier(Workload workload, Plan plan, long seed, Listener listener) {
+        this.listener = listener;
+        scheduler = new Scheduler<>(
+                workload.backends(),
+                workload.slots(),
+                Integer.MAX_VALUE,
+                plan,
+                new SplittableRandom(seed),
+                new Backends());
+        arrivalRandom = new KeyedRandom(seed);
+        serviceRandom = new KeyedRandom(~seed);
+        gaps = workload.arrivals().gaps(arrivalRandom);
+        sampler = workload.service().sampler(serviceRandom);
+        nextArrival = gaps.getAsDouble();
+    }
+
+    public Steering steering() {
+        return scheduler;
+    }
+
+    public double now() {
+        return now;
+    }
+
+    /** The slot time used so far. */
+    public double busyTime() {
+        return busyTime;
+    }
+
+    /** Reports each request's timings as the proxy would. */
+    public void recordTo(Consumer<RequestTiming> timings) {
+        recorder = timings;
+    }
+
+    public void setArrivals(Arrivals arrivals) {
+        gaps = arrivals.gaps(arrivalRandom);
+        nextArrival = now + gaps.getAsDouble();
+    }
+
+    /** Applies to the requests that arrive from now on. */
+    public void setService(Service service) {
+        sampler = service.sampler(serviceRandom);
+    }
+
+    public void runUntil(double time) {
+        while (Math.min(nextArrival, agenda.nextTime()) <= time) {
+            step();
+        }
+        advanceTo(time);
+    }
+
+    /** Handles the next arrival or other event. */
+    void step() {
+        if (nextArrival < agenda.nextTime()) {
+            advanceTo(nextArrival);
+            nextArrival += gaps.getAsDouble();
+            arrive();
+        } else {
+            handleEvent();
+        }
+    }
+
+    /** Handles the next event with so many requests kept waiting, whatever the arrival process. */
+    void stepSaturated(int backlog) {
+        while (scheduler.occupancy().queued() < backlog) {
+            arrive();
+        }
+        handleEvent();
+    }
+
+    private void handleEvent() {
+        advanceTo(agenda.nextTime());
+        agenda.removeNext().run();
+    }
+
+    private void advanceTo(double time) {
+        busyTime += running * (time - now);
+        now = time;
+    }
+
+    private void arrive() {
+        serviceRandom.jumpTo(++arrived, 0);
+        scheduler.submit(new Request<>(new Job(arrived, now, sampler), true));
+    }
+
+    private static long nanos(double seconds) {
+        return Math.round(seconds * 1e9);
+    }
+
+    private static final class Job {
+        final long number;
+        final double arrival;
+        final Service.Sampler sampler;
+        final double shared;
+        double wait;
+        double latency;
+
+        @Nullable
+        Run newest;
+
+        Job(long number, double arrival, Service.Sampler sampler) {
+            this.number = number;
+            this.arrival = arrival;
+            this.sampler = sampler;
+            this.shared = sampler.drawRequest();
+        }
+    }
+
+    /** A running copy, and the event of its finishing. A cancelled one stays on the agenda and does nothing. */
+    private final class Run implements Runnable {
+        final Copy<Job> copy;
+        final @Nullable Run previous;
+        final double start = now;
+        double duration;
+
+        @Nullable
+        Outcome outcome;
+
+        Run(Copy<Job> copy, @Nullable Run previous) {
+            this.copy = copy;
+            this.previous = previous;
+        }
+
+        @Override
+        public void run() {
+            if (outcome != null) {
+                return;
+            }
+            if (scheduler.answered(copy)) {
+                Job job = copy.request().owner();
+                job.latency = now - job.arrival;
+                listener.answered(job.wait, job.latency);
+            }
+            end(Outcome.OK);
+            while (!cancelled.isEmpty()) {
+                cancelled.remove().end(Outcome.CANCELLED);
+            }
+        }
+
+        void end(Outcome how) {
+            outcome = how;
+            duration = now - start;
+            running--;
+            scheduler.release(copy);
+        }
+    }
+
+    private final class Backends implements Driver<Job> {
+        @Override
+        public void start(Copy<Job> copy) {
+            Job job = copy.request().owner();
+            if (job.newest == null) {
+                job.wait = now - job.arrival;
+            }
+            var run = new Run(copy, job.newest);
+            job.newest = run;
+            running++;
+            serviceRandom.jumpTo(job.number, copy.number());
+            agenda.add(now + job.sampler.drawCopy(job.shared, copy.number() - 1), run);
+        }
+
+        @Override
+        public void cancel(Copy<Job> copy) {
+            for (Run run = copy.request().owner().newest; run != null; run = run.previous) {
+                if (run.copy == copy) {
+                    cancelled.add(run);
+                }
+            }
+        }
+
+        @Override
+        public void scheduleHedge(Request<Job> request, double delaySeconds) {
+            agenda.add(now + delaySeconds, () -> scheduler.hedgeDue(request));
+        }
+
+        @Override
+        public void exhausted(Request<Job> request) {
+            throw new IllegalStateException("a simulated copy never fails");
+        }
+
+        @Override
+        public void retired(Request<Job> request) {
+            if (recorder == null) {
+                return;
+            }
+            Job job = request.owner();
+            var copies = new ArrayList<CopyTiming>();
+            for (Run run = job.newest; run != null; run = run.previous) {
+                Outcome outcome = Objects.requireNonNull(run.outcome);
+                copies.add(0, new CopyTiming(run.copy.backend(), nanos(run.start), nanos(run.duration), outcome));
+            }
+            recorder.accept(new RequestTiming(job.number, nanos(job.arrival), nanos(job.latency), copies));
+        }
+    }
+}

@@ -1,0 +1,120 @@
+package dev.tailcut.stochastic;
+
+import java.util.List;
+import java.util.stream.IntStream;
+import org.apache.commons.rng.UniformRandomProvider;
+import org.apache.commons.rng.sampling.distribution.AhrensDieterMarsagliaTsangGammaSampler;
+import org.apache.commons.rng.sampling.distribution.ContinuousSampler;
+import org.apache.commons.rng.sampling.distribution.ZigguratSampler;
+
+/**
+ * The general correlated hyper-Erlang distribution. A request draws a class; each of its copies then draws an Erlang
+ * branch, on its own, with that class's weights.
+ *
+ * <p>One class makes the copies independent. One class for each branch is the basic model of Qiu, Pérez, Birke, Chen
+ * and Harrison, "Cutting Latency Tail: Analyzing and Validating Replication without Canceling".
+ */
+public record Che(List<Erlang> branches, List<RequestClass> classes) implements Service {
+    /** A kind of request: its share of all requests, and the chance that a copy of it takes each branch. */
+    public record RequestClass(double weight, List<Double> branches) {
+        public RequestClass {
+            branches = List.copyOf(branches);
+        }
+    }
+
+    public Che {
+        branches = List.copyOf(branches);
+        classes = List.copyOf(classes);
+    }
+
+    /** Copies that draw their branches independently. */
+    public static Che independent(List<Erlang> branches, List<Double> weights) {
+        return new Che(branches, List.of(new RequestClass(1, weights)));
+    }
+
+    /** Copies that all take their request's branch. */
+    public static Che basic(List<Erlang> branches, List<Double> weights) {
+        int count = branches.size();
+        return new Che(
+                branches,
+                IntStream.range(0, count)
+                        .mapToObj(k -> new RequestClass(
+                                weights.get(k),
+                                IntStream.range(0, count)
+                                        .mapToObj(b -> b == k ? 1.0 : 0.0)
+                                        .toList()))
+                        .toList());
+    }
+
+    public static Che erlang(int shape, double mean) {
+        return independent(List.of(Erlang.withMean(shape, mean)), List.of(1.0));
+    }
+
+    /** Two exponential branches that contribute equally to the mean; the squared coefficient of variation is 1 or more. */
+    public static Che hyperexponential(double mean, double scv) {
+        // The rare branch's weight, in a form that does not cancel when the variation is large.
+        double slow = 1 / ((scv + 1) * (1 + Math.sqrt((scv - 1) / (scv + 1))));
+        return independent(
+                List.of(new Erlang(1, 2 * (1 - slow) / mean), new Erlang(1, 2 * slow / mean)), List.of(1 - slow, slow));
+    }
+
+    /** The chance that a copy of a random request takes the branch. */
+    public double branchWeight(int branch) {
+        return classes.stream()
+                .mapToDouble(kind -> kind.weight() * kind.branches().get(branch))
+                .sum();
+    }
+
+    public int phases() {
+        return branches.stream().mapToInt(Erlang::shape).sum();
+    }
+
+    @Override
+    public double mean() {
+        return IntStream.range(0, branches.size())
+                .mapToDouble(b -> branchWeight(b) * branches.get(b).mean())
+                .sum();
+    }
+
+    /** The chance that all of so many copies, started together, take longer than the time. */
+    public double survival(double time, int copies) {
+        double[] byBranch = branches.stream().mapToDouble(b -> b.survival(time)).toArray();
+        double total = 0;
+        for (RequestClass kind : classes) {
+            double one = 0;
+            for (int b = 0; b < byBranch.length; b++) {
+                one += kind.branches().get(b) * byBranch[b];
+            }
+            total += kind.weight() * Math.pow(one, copies);
+        }
+        return total;
+    }
+
+    /** A percentile, from 0 to 100, of the fastest of so many copies. */
+    public double percentile(double percent, int copies) {
+        return Percentiles.fromSurvival(time -> survival(time, copies), percent, mean());
+    }
+
+    @Override
+    public Sampler sampler(UniformRandomProvider random) {
+        var classChoice = new Choice(classes.stream().map(RequestClass::weight).toList());
+        Choice[] branchChoices =
+                classes.stream().map(k -> new Choice(k.branches())).toArray(Choice[]::new);
+        ContinuousSampler[] times = branches.stream()
+                .map(b -> b.shape() == 1
+                        ? ZigguratSampler.Exponential.of(random, b.mean())
+                        : AhrensDieterMarsagliaTsangGammaSampler.of(random, b.shape(), 1 / b.rate()))
+                .toArray(ContinuousSampler[]::new);
+        return new Sampler() {
+            @Override
+            public double drawRequest() {
+                return classChoice.draw(random);
+            }
+
+            @Override
+            public double drawCopy(double request, int index) {
+                return times[branchChoices[(int) request].draw(random)].sample();
+            }
+        };
+    }
+}

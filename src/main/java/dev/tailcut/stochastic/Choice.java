@@ -1,0 +1,31 @@
+package dev.tailcut.stochastic;
+
+import java.util.List;
+import org.apache.commons.rng.UniformRandomProvider;
+
+/** A weighted choice among a handful of options, where a scan is quicker than any table. */
+final class Choice {
+    private final double[] cumulative;
+
+    Choice(List<Double> weights) {
+        cumulative = new double[weights.size()];
+        double total = 0;
+        for (int i = 0; i < cumulative.length; i++) {
+            total += weights.get(i);
+            cumulative[i] = total;
+        }
+    }
+
+    int draw(UniformRandomProvider random) {
+        int last = cumulative.length - 1;
+        if (last == 0) {
+            return 0;
+        }
+        double point = random.nextDouble() * cumulative[last];
+        int index = 0;
+        while (index < last && point >= cumulative[index]) {
+            index++;
+        }
+        return index;
+    }
+}

@@ -1,0 +1,22 @@
+package dev.tailcut.stochastic;
+
+import java.util.function.DoubleSupplier;
+import org.apache.commons.rng.UniformRandomProvider;
+
+/** A Markovian arrival process (MAP): a hidden chain, some of whose transitions bring a request. */
+public interface MarkovArrivals extends Arrivals {
+    @Override
+    MarkovArrivals atRate(double rate);
+
+    /** The rates of the transitions that bring no request, with the diagonal of a generator. */
+    double[][] d0();
+
+    /** The rates of the transitions that bring one. */
+    double[][] d1();
+
+    @Override
+    default DoubleSupplier gaps(UniformRandomProvider random) {
+        var walk = new MarkovWalk(d0(), d1(), random);
+        return walk::timeToNextMark;
+    }
+}

@@ -1,0 +1,50 @@
+package dev.tailcut.stochastic;
+
+import java.util.ArrayList;
+import org.apache.commons.rng.UniformRandomProvider;
+import org.apache.commons.rng.sampling.distribution.ContinuousSampler;
+import org.apache.commons.rng.sampling.distribution.ZigguratSampler;
+
+/** A random walk on a continuous-time Markov chain, timed from one marked transition to the next. */
+final class MarkovWalk {
+    private final UniformRandomProvider random;
+    private final ContinuousSampler exponential;
+    private final double[] meanStay;
+    /** For each state, the choice of its unmarked targets followed by its marked ones. */
+    private final Choice[] moves;
+
+    private int state;
+
+    MarkovWalk(double[][] unmarked, double[][] marked, UniformRandomProvider random) {
+        this.random = random;
+        exponential = ZigguratSampler.Exponential.of(random);
+        meanStay = new double[unmarked.length];
+        moves = new Choice[unmarked.length];
+        for (int from = 0; from < unmarked.length; from++) {
+            var rates = new ArrayList<Double>();
+            for (int to = 0; to < unmarked.length; to++) {
+                rates.add(to == from ? 0 : unmarked[from][to]);
+            }
+            for (double rate : marked[from]) {
+                rates.add(rate);
+            }
+            meanStay[from] = -1 / unmarked[from][from];
+            moves[from] = new Choice(rates);
+        }
+    }
+
+    void jumpTo(int target) {
+        state = target;
+    }
+
+    double timeToNextMark() {
+        double time = 0;
+        int move;
+        do {
+            time += meanStay[state] * exponential.sample();
+            move = moves[state].draw(random);
+            state = move % moves.length;
+        } while (move < moves.length);
+        return time;
+    }
+}

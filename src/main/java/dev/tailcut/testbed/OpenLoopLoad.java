@@ -1,0 +1,164 @@
+package dev.tailcut.testbed;
+
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import dev.tailcut.net.Addresses;
+import dev.tailcut.net.Transport;
+import dev.tailcut.stochastic.Arrivals;
+import dev.tailcut.stochastic.KeyedRandom;
+import dev.tailcut.testbed.LoadReport.Ending;
+import io.netty.bootstrap.Bootstrap;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelInitializer;
+import io.netty.channel.EventLoop;
+import io.netty.channel.EventLoopGroup;
+import io.netty.handler.codec.http.DefaultFullHttpRequest;
+import io.netty.handler.codec.http.HttpClientCodec;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpMethod;
+import io.netty.handler.codec.http.HttpVersion;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
+import java.util.function.DoubleSupplier;
+
+/**
+ * Sends GETs at planned times, whether or not earlier ones have been answered. Timing each from its planned start
+ * means that a stall, in the server or in this client, counts against every request that it delayed.
+ */
+public final class OpenLoopLoad implements AutoCloseable {
+    /** A request planned beyond this many counts as broken. */
+    private static final int MAX_IN_FLIGHT = 10_000;
+
+    private final EventLoopGroup loops;
+    private final EventLoop loop;
+    private final Bootstrap bootstrap;
+    private final String host;
+    private final String target;
+    private final long timeoutNanos;
+    private final KeyedRandom random;
+    private final Deque<Channel> idle = new ArrayDeque<>();
+    private long plannedEndNanos = System.nanoTime();
+    private int inFlight;
+
+    public OpenLoopLoad(InetSocketAddress server, String target, Duration timeout, long seed) {
+        Transport transport = Transport.best();
+        this.loops = transport.newLoops("tailcut-load", 1);
+        this.loop = loops.next();
+        this.host = Addresses.format(server);
+        this.target = target;
+        this.timeoutNanos = timeout.toNanos();
+        this.random = new KeyedRandom(seed);
+        this.bootstrap = new Bootstrap()
+                .group(loop)
+                .channelFactory(transport.sockets())
+                .remoteAddress(server)
+                .handler(new ChannelInitializer<>() {
+                    @Override
+                    protected void initChannel(Channel channel) {
+                        channel.pipeline().addLast(new HttpClientCodec(), new LoadConnection());
+                    }
+                });
+    }
+
+    /** Adds a stretch of load right after those already asked for. Its report comes when its last request ends. */
+    public CompletableFuture<LoadReport> run(Arrivals arrivals, Duration duration) {
+        var done = new CompletableFuture<LoadReport>();
+        loop.execute(() -> {
+            long start = Math.max(plannedEndNanos, System.nanoTime());
+            plannedEndNanos = start + duration.toNanos();
+            new Stretch(arrivals.gaps(random), plannedEndNanos, done).planAfter(start);
+        });
+        return done;
+    }
+
+    @Override
+    public void close() {
+        Transport.stop(loops);
+    }
+
+    private final class Stretch {
+        private final DoubleSupplier gaps;
+        private final long endNanos;
+        private final CompletableFuture<LoadReport> done;
+        private final LoadReport report = new LoadReport();
+        /** The requests in flight, plus one until the stretch's time is up. */
+        private int unfinished = 1;
+
+        Stretch(DoubleSupplier gaps, long endNanos, CompletableFuture<LoadReport> done) {
+            this.gaps = gaps;
+            this.endNanos = endNanos;
+            this.done = done;
+        }
+
+        void planAfter(long previousNanos) {
+            long planned =
+                    previousNanos + (long) Math.min(gaps.getAsDouble() * 1e9, (double) (endNanos - previousNanos));
+            Runnable step = planned >= endNanos
+                    ? this::finishOne
+                    : () -> {
+                        send(planned);
+                        planAfter(planned);
+                    };
+            loop.schedule(step, planned - System.nanoTime(), NANOSECONDS);
+        }
+
+        private void send(long planned) {
+            if (inFlight >= MAX_IN_FLIGHT) {
+                report.add(Ending.BROKEN, 0);
+                return;
+            }
+            ChannelFuture connected = connection();
+            Channel channel = connected.channel();
+            if (connected.cause() != null) {
+                report.add(Ending.BROKEN, 0);
+                return;
+            }
+            inFlight++;
+            unfinished++;
+            LoadConnection reader = channel.pipeline().get(LoadConnection.class);
+            Runnable giveUp = () -> reader.end(Ending.TIMEOUT);
+            Future<?> timer = loop.schedule(giveUp, planned + timeoutNanos - System.nanoTime(), NANOSECONDS);
+            reader.await(ending -> {
+                timer.cancel(false);
+                report.add(ending, System.nanoTime() - planned);
+                if (ending == Ending.TIMEOUT || ending == Ending.BROKEN) {
+                    channel.close();
+                } else if (channel.isActive()) {
+                    idle.addFirst(channel);
+                }
+                inFlight--;
+                finishOne();
+            });
+            connected.addListener(result -> {
+                if (result.isSuccess()) {
+                    var request = new DefaultFullHttpRequest(HttpVersion.HTTP_1_1, HttpMethod.GET, target);
+                    request.headers().set(HttpHeaderNames.HOST, host);
+                    channel.writeAndFlush(request);
+                } else {
+                    reader.end(Ending.BROKEN);
+                }
+            });
+        }
+
+        private void finishOne() {
+            if (--unfinished == 0) {
+                done.complete(report);
+            }
+        }
+    }
+
+    private ChannelFuture connection() {
+        while (!idle.isEmpty()) {
+            Channel channel = idle.removeFirst();
+            if (channel.isActive()) {
+                return channel.newSucceededFuture();
+            }
+        }
+        return bootstrap.connect();
+    }
+}

@@ -1,0 +1,84 @@
+package dev.tailcut.testbed;
+
+import dev.tailcut.net.Transport;
+import dev.tailcut.stochastic.KeyedRandom;
+import dev.tailcut.stochastic.Service;
+import io.netty.bootstrap.ServerBootstrap;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelInitializer;
+import io.netty.channel.EventLoopGroup;
+import io.netty.handler.codec.http.HttpRequest;
+import io.netty.handler.codec.http.HttpServerCodec;
+import io.netty.handler.codec.http.HttpServerExpectContinueHandler;
+import io.netty.handler.codec.http.HttpServerKeepAliveHandler;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Synthetic backends on one thread. The copies of a request, known by their shared id, draw the same class. */
+public final class SyntheticTier implements AutoCloseable {
+    /**
+     * What to run.
+     *
+     * @param first the first backend's address; the others take the ports after it, or any free ones if its port is 0
+     * @param cancels whether a backend stops working on a request whose connection closes
+     */
+    public record Settings(
+            InetSocketAddress first, int count, int workers, Service service, boolean cancels, long seed) {}
+
+    private final Transport transport = Transport.best();
+    private final EventLoopGroup loop = transport.newLoops("tailcut-backends", 1);
+    private final List<InetSocketAddress> addresses = new ArrayList<>();
+    private final KeyedRandom random;
+    private final Service.Sampler sampler;
+    private long copies;
+
+    /** Listens at once. */
+    public SyntheticTier(Settings settings) throws IOException {
+        random = new KeyedRandom(settings.seed());
+        sampler = settings.service().sampler(random);
+        try {
+            for (int i = 0; i < settings.count(); i++) {
+                int port =
+                        settings.first().getPort() == 0 ? 0 : settings.first().getPort() + i;
+                listen(
+                        new InetSocketAddress(settings.first().getAddress(), port),
+                        new SyntheticBackend("b" + (i + 1), settings.workers(), settings.cancels(), this::serviceTime));
+            }
+        } catch (IOException e) {
+            close();
+            throw e;
+        }
+    }
+
+    public List<InetSocketAddress> addresses() {
+        return List.copyOf(addresses);
+    }
+
+    @Override
+    public void close() {
+        Transport.stop(loop);
+    }
+
+    private void listen(InetSocketAddress address, SyntheticBackend backend) throws IOException {
+        var server = new ServerBootstrap().group(loop).childHandler(new ChannelInitializer<>() {
+            @Override
+            protected void initChannel(Channel channel) {
+                channel.pipeline()
+                        .addLast(new HttpServerCodec(), new HttpServerKeepAliveHandler())
+                        .addLast(new HttpServerExpectContinueHandler(), backend);
+            }
+        });
+        int port = ((InetSocketAddress) transport.listen(server, address).localAddress()).getPort();
+        addresses.add(new InetSocketAddress(address.getAddress(), port));
+    }
+
+    private double serviceTime(HttpRequest request) {
+        String id = request.headers().get("tailcut-request-id");
+        random.jumpTo(id == null ? ++copies : id.hashCode(), 0);
+        double shared = sampler.drawRequest();
+        random.jumpTo(++copies, 1);
+        return sampler.drawCopy(shared, Math.max(0, request.headers().getInt("tailcut-copy", 1) - 1));
+    }
+}

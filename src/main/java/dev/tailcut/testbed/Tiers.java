@@ -1,0 +1,32 @@
+package dev.tailcut.testbed;
+
+import dev.tailcut.stochastic.Che;
+import dev.tailcut.stochastic.Erlang;
+import java.util.List;
+
+/** Ready-made service times for synthetic backends. */
+public enum Tiers {
+    /** About 8 ms, but 4% of copies take about 120 ms, each by its own bad luck. Copies help greatly. */
+    STRAGGLERS(Che.independent(List.of(Erlang.withMean(8, 0.008), Erlang.withMean(2, 0.120)), List.of(0.96, 0.04))),
+    /** Four requests in five take about 5 ms and the rest 25 ms, with stragglers among both. */
+    MIXED(new Che(
+            List.of(Erlang.withMean(16, 0.005), Erlang.withMean(16, 0.025), Erlang.withMean(2, 0.150)),
+            List.of(
+                    new Che.RequestClass(0.8, List.of(0.96, 0.0, 0.04)),
+                    new Che.RequestClass(0.2, List.of(0.0, 0.96, 0.04))))),
+    /** About 8 ms, but 5% of requests take about 100 ms wherever they run. Copies help little. */
+    CORRELATED(Che.basic(List.of(Erlang.withMean(16, 0.008), Erlang.withMean(16, 0.100)), List.of(0.95, 0.05))),
+    /** Always close to 10 ms. */
+    STEADY(Che.erlang(100, 0.010));
+
+    @SuppressWarnings("ImmutableEnumChecker") // A Che copies its lists into unmodifiable ones.
+    private final Che service;
+
+    Tiers(Che service) {
+        this.service = service;
+    }
+
+    public Che service() {
+        return service;
+    }
+}

@@ -1,0 +1,131 @@
+package dev.tailcut.proxy;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.tailcut.dispatch.Placement;
+import dev.tailcut.dispatch.Plan;
+import dev.tailcut.dispatch.Policy;
+import dev.tailcut.net.Transport;
+import dev.tailcut.trace.CopyTiming;
+import dev.tailcut.trace.Outcome;
+import dev.tailcut.trace.RequestTiming;
+import io.netty.util.LeakPresenceDetector;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Timeout;
+
+/** Runs a proxy for a test. Afterwards it requires that every slot came back and that no buffer leaked. */
+@Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+abstract class ProxyHarness implements PoolObserver {
+    static final Plan ONE_COPY = Plan.of(Policy.NONE, 1);
+    static final String CHUNKED = "Transfer-Encoding: chunked";
+    static final String LAST_CHUNK = "0\r\n\r\n";
+
+    final List<Result> results = new CopyOnWriteArrayList<>();
+    final List<RequestTiming> timings = new CopyOnWriteArrayList<>();
+    private final Deque<AutoCloseable> toClose = new ArrayDeque<>();
+
+    Transport transport = Transport.best();
+    int slots = 4;
+    int maxQueue = 100;
+    Duration timeout = Duration.ofSeconds(30);
+    boolean earlyHints;
+    Pool pool;
+    ProxyServer proxy;
+
+    @AfterEach
+    void nothingLeaks() throws Exception {
+        while (!toClose.isEmpty()) {
+            toClose.pop().close();
+        }
+        try {
+            until(() -> pool.occupancy().busySlots() == 0 && pool.occupancy().queued() == 0);
+        } finally {
+            proxy.close();
+        }
+        LeakPresenceDetector.check();
+    }
+
+    /** Backends are taken in turn, so that a test knows which gets which copy. */
+    void start(Plan plan, List<InetSocketAddress> backends) throws IOException {
+        var settings = new PoolSettings("test", backends, slots, maxQueue, timeout, earlyHints);
+        pool = new Pool(settings, plan.withPlacement(Placement.ROUND_ROBIN, false), this);
+        proxy = new ProxyServer(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), pool, transport);
+    }
+
+    void start(Plan plan, RawBackend... backends) throws IOException {
+        start(plan, Stream.of(backends).map(RawBackend::address).toList());
+    }
+
+    RawBackend startWithOneBackend() throws IOException {
+        RawBackend backend = backend();
+        start(ONE_COPY, backend);
+        return backend;
+    }
+
+    RawBackend backend() throws IOException {
+        return closing(new RawBackend());
+    }
+
+    Wire client() throws IOException {
+        return closing(Wire.to(proxy.address()));
+    }
+
+    <T extends AutoCloseable> T closing(T resource) {
+        toClose.push(resource);
+        return resource;
+    }
+
+    /** An ordinary exchange on the same two connections shows any damage to their framing. */
+    static void assertStillInStep(Wire client, Wire upstream) throws IOException {
+        client.send(Wire.get("/next"));
+        assertThat(upstream.read().firstLine()).isEqualTo("GET /next HTTP/1.1");
+        upstream.send(Wire.response(200, "next"));
+        Wire.Message response = client.read();
+        assertThat(response.firstLine()).isEqualTo("HTTP/1.1 200 Reason");
+        assertThat(response.body()).isEqualTo("next");
+    }
+
+    /** Waits for the timings of the request that retires in the given place, counted from 0. */
+    List<Outcome> outcomes(int request) {
+        until(() -> timings.size() > request);
+        return timings.get(request).copies().stream().map(CopyTiming::outcome).toList();
+    }
+
+    static void until(Callable<Boolean> condition) {
+        await().pollDelay(Duration.ZERO)
+                .pollInterval(Duration.ofMillis(2))
+                .atMost(Duration.ofSeconds(20))
+                .until(condition);
+    }
+
+    static <T> Future<T> inBackground(Callable<T> work) {
+        var task = new FutureTask<>(work);
+        var thread = new Thread(task);
+        thread.setDaemon(true);
+        thread.start();
+        return task;
+    }
+
+    @Override
+    public void requestEnded(Result result) {
+        results.add(result);
+    }
+
+    @Override
+    public void requestTimed(RequestTiming timing) {
+        timings.add(timing);
+    }
+}
