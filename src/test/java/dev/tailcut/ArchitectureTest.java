@@ -29,6 +29,7 @@ class ArchitectureTest {
             stochastic
             trace
             net
+            plot
             fit         stochastic trace
             queueing    stochastic
             simulation  dispatch stochastic trace

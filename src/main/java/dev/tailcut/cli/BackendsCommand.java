@@ -1,6 +1,7 @@
 package dev.tailcut.cli;
 
 import dev.tailcut.config.Endpoints;
+import dev.tailcut.config.ScenarioFile;
 import dev.tailcut.config.Setting;
 import dev.tailcut.net.Addresses;
 import dev.tailcut.planning.Words;
@@ -10,7 +11,9 @@ import dev.tailcut.testbed.Tiers;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.net.InetSocketAddress;
+import java.nio.file.Path;
 import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
@@ -39,6 +42,12 @@ final class BackendsCommand implements Callable<Integer> {
             description = "stragglers, mixed, correlated or steady (stragglers).")
     private String tier = "stragglers";
 
+    @Option(
+            names = "--scenario",
+            paramLabel = "FILE",
+            description = "Take the service times from this scenario instead.")
+    private @Nullable Path scenario;
+
     @Option(names = "--cancel", description = "Stop working on a request whose connection closes.")
     private boolean cancel;
 
@@ -50,7 +59,9 @@ final class BackendsCommand implements Callable<Integer> {
         InetSocketAddress first = Addresses.resolve(Endpoints.listenAddress(Setting.of("--listen", listen)));
         int backends = Setting.of("--count", count).integer(1, Math.min(10_000, 65_536 - first.getPort()));
         int each = Setting.of("--workers", workers).integer(1, 100_000);
-        Service service = Setting.of("--tier", tier).choice(Tiers.class).service();
+        Service service = scenario != null
+                ? ScenarioFile.service(scenario)
+                : Setting.of("--tier", tier).choice(Tiers.class).service();
         WarmUp.run();
         var running = new SyntheticTier(new SyntheticTier.Settings(first, backends, each, service, cancel, seed));
         Termination.onSignal(running::close);

@@ -9,6 +9,11 @@ final class Json {
     private Json() {}
 
     static void print(Object fields, PrintWriter out) throws IOException {
-        out.println(new ObjectMapper().writerWithDefaultPrettyPrinter().writeValueAsString(fields));
+        out.print(text(fields));
+        out.flush();
+    }
+
+    static String text(Object fields) throws IOException {
+        return new ObjectMapper().writerWithDefaultPrettyPrinter().writeValueAsString(fields) + "\n";
     }
 }

@@ -1,6 +1,9 @@
 package dev.tailcut.cli;
 
 import dev.tailcut.config.ConfigException;
+import dev.tailcut.fit.FitException;
+import dev.tailcut.queueing.UnsolvableException;
+import dev.tailcut.trace.TraceException;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.Locale;
@@ -27,6 +30,10 @@ import picocli.CommandLine.UnmatchedArgumentException;
             DemoCommand.class,
             ServeCommand.class,
             CheckCommand.class,
+            FitCommand.class,
+            PredictCommand.class,
+            PlanCommand.class,
+            ThresholdCommand.class,
             BackendsCommand.class,
             LoadCommand.class,
             HelpCommand.class
@@ -66,10 +73,18 @@ public final class Main {
     }
 
     private static int badInput(Exception problem, CommandLine command, ParseResult parsed) throws Exception {
-        if (!(problem instanceof ConfigException || problem instanceof IOException)) {
+        if (problem instanceof UnsolvableException) {
+            command.getErr()
+                    .println("tailcut: the exact solver cannot answer: " + problem.getMessage()
+                            + "; use --solver simulation, or a smaller model (fit --phases N)");
+        } else if (problem instanceof ConfigException
+                || problem instanceof TraceException
+                || problem instanceof FitException
+                || problem instanceof IOException) {
+            command.getErr().println("tailcut: " + problem.getMessage());
+        } else {
             throw problem;
         }
-        command.getErr().println("tailcut: " + problem.getMessage());
         return BAD_INPUT;
     }
 

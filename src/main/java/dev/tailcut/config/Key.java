@@ -23,12 +23,13 @@ public enum Key {
     GROUPS("", "Keep a request's copies within a fixed group of backends."),
     BACKENDS_CANCEL("", "The backends stop work when a connection closes, so auto may cancel copies."),
     OBJECTIVE("pNN|mean", "What to make small (p99)."),
+    SOLVER("NAME", "exact, simulation, or auto: exact where that is quick (auto)."),
     REFIT_EVERY("D", "Time between refits of the model (5s)."),
     TRACE("FILE", "Write the timing of every copy to this CSV file.");
 
     /** Those that describe a plan, in a scenario as in a configuration. */
-    public static final List<Key> PLAN =
-            List.of(POLICY, REPLICAS, MAX_REPLICAS, SPARES, DELAY, FORK, PLACEMENT, GROUPS, BACKENDS_CANCEL, OBJECTIVE);
+    public static final List<Key> PLAN = List.of(
+            POLICY, REPLICAS, MAX_REPLICAS, SPARES, DELAY, FORK, PLACEMENT, GROUPS, BACKENDS_CANCEL, OBJECTIVE, SOLVER);
 
     private final String valueLabel;
     private final String help;

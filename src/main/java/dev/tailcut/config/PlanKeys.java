@@ -6,6 +6,7 @@ import dev.tailcut.dispatch.Policy;
 import dev.tailcut.dispatch.Spares;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.PlanSpace;
+import dev.tailcut.planning.Solver;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -43,21 +44,28 @@ public final class PlanKeys {
         warnIf(policy == Policy.NONE && replicas != null && replicas > 1, root, Key.REPLICAS, policy, warn);
         warnIf(policy == Policy.NONE || policy == Policy.PARTIAL_FORK, root, Key.SPARES, policy, warn);
         return new PlanSpace(
-                policy,
-                replicas,
-                root.find(Key.MAX_REPLICAS.word())
-                        .map(most -> most.integer(1, MAX_SEARCHED))
-                        .orElse(3),
-                spares,
-                unlessAuto(root, Key.DELAY)
-                        .map(delay -> delay.seconds(bareSeconds))
-                        .orElse(null),
-                fork,
-                root.find(Key.PLACEMENT.word())
-                        .map(rule -> rule.choice(Placement.class))
-                        .orElse(null),
-                root.find(Key.GROUPS.word()).map(Setting::bool).orElse(false),
-                root.find(Key.BACKENDS_CANCEL.word()).map(Setting::bool).orElse(false));
+                        policy,
+                        replicas,
+                        root.find(Key.MAX_REPLICAS.word())
+                                .map(most -> most.integer(1, MAX_SEARCHED))
+                                .orElse(3),
+                        spares,
+                        unlessAuto(root, Key.DELAY)
+                                .map(delay -> delay.seconds(bareSeconds))
+                                .orElse(null),
+                        fork,
+                        root.find(Key.PLACEMENT.word())
+                                .map(rule -> rule.choice(Placement.class))
+                                .orElse(null),
+                        root.find(Key.GROUPS.word()).map(Setting::bool).orElse(false),
+                        root.find(Key.BACKENDS_CANCEL.word()).map(Setting::bool).orElse(false))
+                .forSolver(solver(root));
+    }
+
+    static Solver solver(Setting root) {
+        return root.find(Key.SOLVER.word())
+                .map(name -> name.choice(Solver.class))
+                .orElse(Solver.AUTO);
     }
 
     static Objective objective(Setting root) {

@@ -1,6 +1,9 @@
 package dev.tailcut.config;
 
 import dev.tailcut.control.ControlSettings;
+import dev.tailcut.dispatch.Names;
+import dev.tailcut.dispatch.Policy;
+import dev.tailcut.planning.Solver;
 import dev.tailcut.proxy.PoolSettings;
 import java.net.InetSocketAddress;
 import java.nio.file.InvalidPathException;
@@ -36,7 +39,16 @@ public record ServeConfig(
                     .error("listen and admin are the same address; give each its own port");
         }
         var control = new ControlSettings(
-                POOL, PlanKeys.plans(root, false, warn), PlanKeys.objective(root), duration(root, Key.REFIT_EVERY, 5));
+                POOL,
+                PlanKeys.plans(root, false, warn),
+                PlanKeys.objective(root),
+                PlanKeys.solver(root),
+                duration(root, Key.REFIT_EVERY, 5));
+        Policy policy = control.plans().policy();
+        if (control.solver() == Solver.EXACT && (policy == Policy.HEDGE || policy == Policy.PARTIAL_FORK)) {
+            throw root.get(Key.SOLVER.word())
+                    .error("there is no exact solver for " + Names.of(policy) + "; use auto or simulation");
+        }
         var pool = new PoolSettings(
                 POOL,
                 backends(root, listen),

@@ -1,6 +1,7 @@
 package dev.tailcut.config;
 
 import dev.tailcut.dispatch.Names;
+import dev.tailcut.trace.TextInput;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Collection;
@@ -13,6 +14,7 @@ import java.util.Optional;
 import java.util.function.DoublePredicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.apache.commons.text.similarity.DamerauLevenshteinDistance;
 
 /**
@@ -24,7 +26,6 @@ public final class Setting {
     private static final Pattern QUANTITY = Pattern.compile("(" + NUMBER + ")\\s*([a-zµ%]*)");
     private static final Map<String, Double> PER_SECOND =
             Map.of("ns", 1e9, "us", 1e6, "µs", 1e6, "ms", 1e3, "s", 1.0, "m", 1.0 / 60, "h", 1.0 / 3600);
-    private static final int MAX_QUOTED = 60;
 
     private final String where;
     /** A string, a list of settings, or a map of them. */
@@ -67,10 +68,6 @@ public final class Setting {
         return value instanceof String text && text.equalsIgnoreCase(word);
     }
 
-    public boolean isMapping() {
-        return value instanceof Map;
-    }
-
     public String text(String what) {
         if (value instanceof String text && !text.isEmpty()) {
             return text;
@@ -88,7 +85,7 @@ public final class Setting {
     }
 
     public double positive() {
-        return number("a number above 0", number -> number > 0);
+        return number("a number above 0", number -> number >= 1e-30 && number <= 1e30);
     }
 
     public double atLeast(int least) {
@@ -177,17 +174,42 @@ public final class Setting {
         return this;
     }
 
+    /** The kind of thing that this mapping describes. */
+    String type(List<String> types) {
+        if (find("type").isEmpty()) {
+            // The likeliest cause is a misspelling, which this names.
+            entries().forEach((key, entry) -> {
+                if (nearest(key, List.of("type")).isPresent()) {
+                    throw entry.error("unknown key; did you mean 'type'?");
+                }
+            });
+        }
+        return get("type").word(types);
+    }
+
+    /** Fails on any key but these and {@code type}. */
+    Setting having(String... keys) {
+        return allowing(Stream.concat(Stream.of("type"), Stream.of(keys)).toList());
+    }
+
+    /** The value of whichever of the keys is given. */
+    Setting oneOf(String... keys) {
+        List<Setting> given = Stream.of(keys).flatMap(key -> find(key).stream()).toList();
+        if (given.size() != 1) {
+            throw error("give exactly one of " + String.join(", ", keys));
+        }
+        return given.get(0);
+    }
+
+    public Setting with(String key, Setting entry) {
+        return overriddenBy(of(where, Map.of(key, entry)));
+    }
+
     /** This mapping with the other's entries laid over it. */
     public Setting overriddenBy(Setting other) {
         var merged = new LinkedHashMap<>(entries());
         merged.putAll(other.entries());
         return new Setting(where, merged);
-    }
-
-    /** Users' text, made safe for one line of a terminal or a log. */
-    public static String printable(String text) {
-        String clean = text.replaceAll("[\\p{Cc}\\p{Cf}\\p{Zl}\\p{Zp}]", "?");
-        return clean.length() > MAX_QUOTED ? clean.substring(0, MAX_QUOTED) + "..." : clean;
     }
 
     @SuppressWarnings("unchecked") // The factories admit no other kind of map.
@@ -199,17 +221,21 @@ public final class Setting {
     }
 
     private static String quote(String text) {
-        return "'" + printable(text) + "'";
+        return "'" + TextInput.printable(text) + "'";
     }
 
     private static String suggest(String wrong, Collection<String> known) {
-        String lower = printable(wrong).toLowerCase(Locale.ROOT);
+        return nearest(wrong, known)
+                .map(word -> "did you mean '" + word + "'?")
+                .orElse("use one of " + String.join(", ", known));
+    }
+
+    private static Optional<String> nearest(String wrong, Collection<String> known) {
+        String lower = TextInput.printable(wrong).toLowerCase(Locale.ROOT);
         var distance = new DamerauLevenshteinDistance();
         return known.stream()
                 .filter(word -> distance.apply(lower, word) <= Math.max(1, word.length() / 3)
                         || (lower.length() >= 3 && word.startsWith(lower)))
-                .min(Comparator.comparing(word -> distance.apply(lower, word)))
-                .map(word -> "did you mean '" + word + "'?")
-                .orElse("use one of " + String.join(", ", known));
+                .min(Comparator.comparing(word -> distance.apply(lower, word)));
     }
 }

@@ -84,7 +84,7 @@ public final class YamlFile {
             var entries = new LinkedHashMap<String, Setting>();
             for (NodeTuple entry : mapping.getValue()) {
                 String key = entry.getKeyNode() instanceof ScalarNode scalar ? scalar.getValue() : "?";
-                String keyPath = (path.isEmpty() ? "" : path + ".") + Setting.printable(key);
+                String keyPath = (path.isEmpty() ? "" : path + ".") + TextInput.printable(key);
                 Setting value = convert(entry.getValueNode(), place(entry.getKeyNode(), keyPath), keyPath, depth + 1);
                 if (entries.put(key, value) != null) {
                     throw value.error("the key is given twice; keep one");

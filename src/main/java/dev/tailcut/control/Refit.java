@@ -4,8 +4,11 @@ import dev.tailcut.dispatch.Occupancy;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.fit.ArrivalFit;
 import dev.tailcut.fit.CheSearch;
+import dev.tailcut.fit.ShapeSearch;
+import dev.tailcut.planning.Patience;
 import dev.tailcut.planning.Predictor;
-import dev.tailcut.simulation.Effort;
+import dev.tailcut.planning.Solver;
+import dev.tailcut.queueing.nocancel.NoCancelQueue;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.MarkovArrivals;
@@ -25,7 +28,8 @@ record Refit(
 
     private static final int MAX_REQUESTS = 8_000;
     private static final int MAX_SIZE = 8;
-    private static final Effort EFFORT = Effort.exactly(40_000);
+    private static final int MAX_EXACT_PHASES = 10;
+    private static final int MAX_EXACT_STATES = 10_000;
 
     /**
      * @param pairs the requests of which two copies ran to the end
@@ -47,15 +51,31 @@ record Refit(
         if (requests < MIN_REQUESTS || (pairs < MIN_PAIRS && needsPairs(settings, occupancy))) {
             return new Findings(requests, pairs, null);
         }
-        Che service = CheSearch.fit(durations, MAX_SIZE, MAX_SIZE);
+
         MarkovArrivals arrivals = arrivals(recent);
+        Che service = settings.solver() == Solver.EXACT
+                ? ShapeSearch.fit(durations, phasesThatFit(arrivals), ShapeSearch.Classes.GENERAL)
+                : CheSearch.fit(durations, MAX_SIZE, MAX_SIZE);
         var workload = new Workload(occupancy.healthyBackends(), occupancy.slotsEach(), arrivals, service);
-        var predictor = new Predictor(EFFORT, 1, settings.objective());
+        var predictor = new Predictor(settings.solver(), Patience.ONLINE, 1, settings.objective());
         var candidates = Stream.concat(settings.plans().candidates(workload).stream(), Stream.of(current))
                 .distinct()
-                .map(plan -> predictor.predict(workload, plan))
+                .map(plan -> predictor.predictSomehow(workload, plan))
                 .toList();
         return new Findings(requests, pairs, new Survey(service, arrivals, workload.load(), candidates));
+    }
+
+    /** The most phases that leave the exact solver a chain which it can solve within a refit. */
+    private int phasesThatFit(MarkovArrivals arrivals) {
+        int servers = (int) occupancy.slots();
+        int replicas = Math.min(settings.plans().mostReplicas(), occupancy.healthyBackends());
+        int phases = MAX_EXACT_PHASES;
+        while (phases > 1
+                && NoCancelQueue.states(servers, replicas, phases, ShapeSearch.GENERAL_CLASSES, arrivals.d0().length)
+                        > MAX_EXACT_STATES) {
+            phases--;
+        }
+        return phases;
     }
 
     /** The rate comes from the scheduler's count, since the window lacks the requests still queued or refused. */

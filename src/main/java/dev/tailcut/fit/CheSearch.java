@@ -14,6 +14,8 @@ public final class CheSearch {
     private static final int PATIENCE = 2;
 
     private static final int FINALISTS = 3;
+    private static final double SLOW_SHARE = 0.8;
+    private static final double OFFERED_REQUESTS = 2;
 
     private final Sample sample;
 
@@ -46,7 +48,31 @@ public final class CheSearch {
                 misses++;
             }
         }
-        return Em.improve(sample, best, true, 150, 0.005);
+        return best.classes() < maxClasses
+                ? withSlowClasses(Em.improve(sample, best, true, 50, 0.005))
+                : Em.improve(sample, best, true, 150, 0.005);
+    }
+
+    /**
+     * Offers the data a class for each slow branch in which every copy is slow, and keeps those that explain a few requests.
+     * Such requests are too few to pay for a class under the score, yet they are the tail that replication leaves, and
+     * a model that misses them promises too much.
+     */
+    private Mixture withSlowClasses(Mixture model) {
+        Mixture offered = Em.improve(
+                sample,
+                Splits.withClassForEachBranchAbove(
+                        model, sample.quantile(SLOW_SHARE), OFFERED_REQUESTS / sample.requests),
+                true,
+                150,
+                0.005);
+        for (int k = model.classes(); k < offered.classes(); k++) {
+            if (offered.classWeight[k] * sample.requests < 1) {
+                offered.classWeight[k] = 0;
+            }
+        }
+        Mixture.normalise(offered.classWeight);
+        return Em.improve(sample, offered, true, 20, 0.005);
     }
 
     private List<Mixture> shortlist(List<Mixture> candidates, int steps, int keep) {

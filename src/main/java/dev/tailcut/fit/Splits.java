@@ -3,6 +3,7 @@ package dev.tailcut.fit;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /** The ways to make a model one step larger. Each keeps the distribution nearly as it was, for EM to pull apart. */
 final class Splits {
@@ -29,6 +30,23 @@ final class Splits {
                 Mixture.normalise(weights);
             }
         }
+        return larger;
+    }
+
+    /** Adds a small class for each slow branch, whose copies take that branch or a slower one. */
+    static Mixture withClassForEachBranchAbove(Mixture model, double time, double weight) {
+        int[] slow = IntStream.range(0, model.branches())
+                .filter(b -> model.mean[b] > time)
+                .toArray();
+        Mixture larger = model.grown(0, slow.length);
+        for (int i = 0; i < slow.length; i++) {
+            larger.classWeight[model.classes() + i] = weight;
+            double[] weights = larger.branchWeight[model.classes() + i];
+            double floor = model.mean[slow[i]];
+            Arrays.setAll(weights, b -> model.mean[b] >= floor ? Math.pow(floor / model.mean[b], 4) : 0);
+            Mixture.normalise(weights);
+        }
+        Mixture.normalise(larger.classWeight);
         return larger;
     }
 

@@ -70,6 +70,24 @@ public record PlanSpace(
         return plan(single, 1, sparesFor(single).get(0), 0, Objects.requireNonNullElse(fork, maxReplicas));
     }
 
+    /** With the policy left open, narrows the search to the one that the exact solver covers at every r. */
+    public PlanSpace forSolver(Solver solver) {
+        return solver == Solver.EXACT ? orPolicy(Policy.NO_CANCEL) : this;
+    }
+
+    private PlanSpace orPolicy(Policy fallback) {
+        return new PlanSpace(
+                Objects.requireNonNullElse(policy, fallback),
+                replicas,
+                maxReplicas,
+                spares,
+                delaySeconds,
+                fork,
+                placement,
+                groups,
+                backendsCancel);
+    }
+
     /** The most copies that any of the plans runs. */
     public int mostReplicas() {
         return policy == Policy.NONE ? 1 : Objects.requireNonNullElse(replicas, maxReplicas);
@@ -139,7 +157,7 @@ public record PlanSpace(
         }
         Service.Sampler sampler = service.sampler(new KeyedRandom(0));
         double[] times = IntStream.range(0, DELAY_DRAWS)
-                .mapToDouble(draw -> sampler.drawCopy(sampler.drawRequest(), 0))
+                .mapToDouble(draw -> sampler.drawAlone())
                 .sorted()
                 .toArray();
         return DELAY_PERCENTS.stream()

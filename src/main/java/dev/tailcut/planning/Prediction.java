@@ -17,6 +17,11 @@ public sealed interface Prediction {
     /** The share of the slots' time that the plan asks for. At 1 or more, it cannot keep up. */
     double utilization();
 
+    /** Whether a queue at this utilization grows without end. A load of exactly 1 must not pass for less by rounding. */
+    static boolean saturates(double utilization) {
+        return utilization >= 1 - 1e-9;
+    }
+
     /** The objective's value, which is infinite if the queue grows without end. */
     double value(Objective objective);
 

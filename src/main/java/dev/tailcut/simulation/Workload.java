@@ -12,7 +12,12 @@ public record Workload(int backends, int slots, Arrivals arrivals, Service servi
 
     /** The share of the slots' time that one copy of each request would take. */
     public double load() {
-        return arrivals.rate() * service.mean() / servers();
+        return utilization(service.mean());
+    }
+
+    /** The share of the slots' time that is taken when each request costs so many backend seconds. */
+    public double utilization(double cost) {
+        return arrivals.rate() * cost / servers();
     }
 
     public Workload atLoad(double load) {

@@ -14,7 +14,7 @@ import org.apache.commons.rng.sampling.distribution.ZigguratSampler;
  * <p>One class makes the copies independent. One class for each branch is the basic model of Qiu, Pérez, Birke, Chen
  * and Harrison, "Cutting Latency Tail: Analyzing and Validating Replication without Canceling".
  */
-public record Che(List<Erlang> branches, List<RequestClass> classes) implements Service {
+public record Che(List<Erlang> branches, List<RequestClass> classes) implements PhaseService {
     /** A kind of request: its share of all requests, and the chance that a copy of it takes each branch. */
     public record RequestClass(double weight, List<Double> branches) {
         public RequestClass {
@@ -65,8 +65,42 @@ public record Che(List<Erlang> branches, List<RequestClass> classes) implements 
                 .sum();
     }
 
+    @Override
     public int phases() {
         return branches.stream().mapToInt(Erlang::shape).sum();
+    }
+
+    @Override
+    public int classCount() {
+        return classes.size();
+    }
+
+    @Override
+    public PhaseType phaseType() {
+        var generator = new double[phases()][phases()];
+        var starts = new double[classes.size()][phases()];
+        int phase = 0;
+        for (int b = 0; b < branches.size(); b++) {
+            for (int k = 0; k < classes.size(); k++) {
+                starts[k][phase] = classes.get(k).branches().get(b);
+            }
+            Erlang branch = branches.get(b);
+            for (int left = branch.shape(); left > 0; left--, phase++) {
+                generator[phase][phase] = -branch.rate();
+                if (left > 1) {
+                    generator[phase][phase + 1] = branch.rate();
+                }
+            }
+        }
+        return new PhaseType(
+                generator, classes.stream().mapToDouble(RequestClass::weight).toArray(), starts);
+    }
+
+    /** One copy's distribution, with the copies made independent. */
+    public Che withoutCorrelation() {
+        return independent(
+                branches,
+                IntStream.range(0, branches.size()).mapToObj(this::branchWeight).toList());
     }
 
     @Override
@@ -105,16 +139,6 @@ public record Che(List<Erlang> branches, List<RequestClass> classes) implements 
                         ? ZigguratSampler.Exponential.of(random, b.mean())
                         : AhrensDieterMarsagliaTsangGammaSampler.of(random, b.shape(), 1 / b.rate()))
                 .toArray(ContinuousSampler[]::new);
-        return new Sampler() {
-            @Override
-            public double drawRequest() {
-                return classChoice.draw(random);
-            }
-
-            @Override
-            public double drawCopy(double request, int index) {
-                return times[branchChoices[(int) request].draw(random)].sample();
-            }
-        };
+        return Sampler.of(() -> classChoice.draw(random), k -> times[branchChoices[(int) k].draw(random)].sample());
     }
 }

@@ -1,5 +1,6 @@
 package dev.tailcut.stochastic;
 
+import java.util.Arrays;
 import java.util.List;
 import org.apache.commons.rng.UniformRandomProvider;
 
@@ -14,6 +15,10 @@ final class Choice {
             total += weights.get(i);
             cumulative[i] = total;
         }
+    }
+
+    static Choice of(double[] weights) {
+        return new Choice(Arrays.stream(weights).boxed().toList());
     }
 
     int draw(UniformRandomProvider random) {

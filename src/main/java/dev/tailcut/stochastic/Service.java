@@ -1,5 +1,7 @@
 package dev.tailcut.stochastic;
 
+import java.util.function.DoubleSupplier;
+import java.util.function.DoubleUnaryOperator;
 import org.apache.commons.rng.UniformRandomProvider;
 
 /**
@@ -13,14 +15,31 @@ public interface Service {
     Sampler sampler(UniformRandomProvider random);
 
     /** Draws from one random stream. */
-    @FunctionalInterface
     interface Sampler {
         /** What the copies of a new request share. Only {@link #drawCopy} knows what the number means. */
-        default double drawRequest() {
-            return 0;
-        }
+        double drawRequest();
 
         /** The time of a request's copy; {@code index} counts its copies from 0. */
         double drawCopy(double request, int index);
+
+        /** The time of the only copy of a new request. */
+        default double drawAlone() {
+            return drawCopy(drawRequest(), 0);
+        }
+
+        /** For the usual case, in which a copy's place among its siblings does not matter. */
+        static Sampler of(DoubleSupplier requests, DoubleUnaryOperator copies) {
+            return new Sampler() {
+                @Override
+                public double drawRequest() {
+                    return requests.getAsDouble();
+                }
+
+                @Override
+                public double drawCopy(double request, int index) {
+                    return copies.applyAsDouble(request);
+                }
+            };
+        }
     }
 }

@@ -4,6 +4,7 @@ import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
 
 /** Service times in seconds, grouped by request: all that a fit needs of a trace. */
 public final class Durations {
@@ -46,6 +47,18 @@ public final class Durations {
     /** Whether the time is only a lower bound. */
     public boolean isCensored(int request, int copy) {
         return censored.get(start(request) + copy);
+    }
+
+    public int totalCopies() {
+        return seconds.length;
+    }
+
+    /** The times of all the copies that ran to the end. */
+    public double[] finishedTimes() {
+        return IntStream.range(0, seconds.length)
+                .filter(copy -> !censored.get(copy))
+                .mapToDouble(copy -> seconds[copy])
+                .toArray();
     }
 
     /** The number of requests with at least so many copies that ran to the end. */

@@ -24,7 +24,15 @@ import java.util.zip.GZIPInputStream;
 public final class TextInput {
     private static final int BUFFER = 1 << 16;
 
+    private static final int MAX_QUOTED = 60;
+
     private TextInput() {}
+
+    /** Users' text, made safe for one line of a terminal or a log. */
+    public static String printable(String text) {
+        String shown = text.length() > MAX_QUOTED ? text.substring(0, MAX_QUOTED) + "..." : text;
+        return shown.replaceAll("[\\p{Cc}\\p{Cf}\\p{Zl}\\p{Zp}]", "?");
+    }
 
     /** {@code -} is standard input. A byte-order mark is skipped. */
     public static BufferedReader open(Path path) throws IOException {

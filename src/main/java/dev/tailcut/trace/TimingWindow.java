@@ -28,7 +28,11 @@ public final class TimingWindow {
 
     public void add(RequestTiming timing) {
         long position = added.getAndIncrement();
-        ring.setRelease((int) (position % ring.length()), new Entry(position, timing));
+        // A writer that was held up for a whole lap must not put its record over a newer one.
+        ring.accumulateAndGet(
+                (int) (position % ring.length()),
+                new Entry(position, timing),
+                (old, entry) -> old != null && old.position() > entry.position() ? old : entry);
     }
 
     /** The number of records ever added. */

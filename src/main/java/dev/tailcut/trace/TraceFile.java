@@ -5,7 +5,8 @@ import static java.nio.file.StandardOpenOption.APPEND;
 import static java.nio.file.StandardOpenOption.CREATE;
 
 import java.io.IOException;
-import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
@@ -35,7 +36,7 @@ public final class TraceFile implements AutoCloseable {
     private final AtomicLong dropped = new AtomicLong();
     private final ScheduledExecutorService writer =
             Executors.newSingleThreadScheduledExecutor(task -> new Thread(task, "tailcut-trace"));
-    private OutputStream out;
+    private FileChannel out;
     private long bytes;
     private long cursor;
     private boolean failing;
@@ -49,7 +50,7 @@ public final class TraceFile implements AutoCloseable {
 
     public static TraceFile follow(TimingWindow window, Path path, long maxBytes) throws IOException {
         var file = new TraceFile(path, maxBytes, window);
-        file.writer.scheduleWithFixedDelay(file::catchUp, PERIOD_MILLIS, PERIOD_MILLIS, TimeUnit.MILLISECONDS);
+        file.writer.scheduleWithFixedDelay(file::catchUp, 0, PERIOD_MILLIS, TimeUnit.MILLISECONDS);
         return file;
     }
 
@@ -81,7 +82,7 @@ public final class TraceFile implements AutoCloseable {
         TimingWindow.Batch batch = window.readFrom(cursor);
         cursor = batch.next();
         dropped.addAndGet(batch.overwritten());
-        if (batch.timings().isEmpty()) {
+        if (batch.timings().isEmpty() && bytes > 0) {
             return;
         }
         try {
@@ -90,10 +91,7 @@ public final class TraceFile implements AutoCloseable {
                 out = begin(path);
                 bytes = 0;
             }
-            // A failed write may have left half a row, which must not swallow the next one.
-            byte[] rows = ((failing ? "\n" : "") + TraceCsv.rows(batch.timings())).getBytes(US_ASCII);
-            out.write(rows);
-            bytes += rows.length;
+            append(TraceCsv.rows(batch.timings()));
             failing = false;
         } catch (IOException e) {
             dropped.addAndGet(batch.timings().size());
@@ -104,16 +102,26 @@ public final class TraceFile implements AutoCloseable {
         }
     }
 
-    private static OutputStream begin(Path path) throws IOException {
+    /** Writes all of the rows or, where the file can be cut back, none: half a row would make it unreadable. */
+    private void append(String rows) throws IOException {
+        ByteBuffer text = US_ASCII.encode(bytes == 0 ? TraceCsv.HEADER + rows : rows);
+        try {
+            while (text.hasRemaining()) {
+                out.write(text);
+            }
+            bytes += text.limit();
+        } catch (IOException e) {
+            if (Files.isRegularFile(path)) {
+                out.truncate(out.size() - text.position());
+            }
+            throw e;
+        }
+    }
+
+    private static FileChannel begin(Path path) throws IOException {
         if (Files.isRegularFile(path, LinkOption.NOFOLLOW_LINKS) && Files.size(path) > 0) {
             Files.move(path, path.resolveSibling(path.getFileName() + ".1"), StandardCopyOption.REPLACE_EXISTING);
         }
-        OutputStream out = Files.newOutputStream(path, CREATE, APPEND);
-        try {
-            out.write(TraceCsv.HEADER.getBytes(US_ASCII));
-        } catch (IOException e) {
-            LOG.warn("cannot write {}: {}", path, e.getMessage());
-        }
-        return out;
+        return FileChannel.open(path, CREATE, APPEND);
     }
 }

@@ -1,0 +1,39 @@
+package dev.tailcut.cli;
+
+import dev.tailcut.plot.Plot;
+import java.io.PrintWriter;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** The two answers for a service whose correlation is unknown. */
+record BothExtremes(Report independent, Report fullyCorrelated) implements Report {
+    @Override
+    public Map<String, @Nullable Object> fields() {
+        var fields = independent.fields();
+        fields.put("independent", independent.fields());
+        fields.put("fully_correlated", fullyCorrelated.fields());
+        return fields;
+    }
+
+    @Override
+    public void print(PrintWriter out) {
+        out.printf("If copies are independent:%n%n");
+        independent.print(out);
+        out.printf("%nIf copies are fully correlated:%n%n");
+        fullyCorrelated.print(out);
+    }
+
+    @Override
+    public List<Plot.Series> series() {
+        var all = new ArrayList<>(independent.series());
+        fullyCorrelated.series().forEach(one -> all.add(new Plot.Series(one.name(), "fully correlated", one.points())));
+        return all;
+    }
+
+    @Override
+    public Plot plot(List<Plot.Series> series) {
+        return independent.plot(series);
+    }
+}

@@ -1,0 +1,105 @@
+package dev.tailcut.cli;
+
+import dev.tailcut.config.Setting;
+import dev.tailcut.dispatch.Plan;
+import dev.tailcut.planning.Exact;
+import dev.tailcut.planning.Fields;
+import dev.tailcut.planning.Objective;
+import dev.tailcut.planning.Patience;
+import dev.tailcut.planning.Prediction;
+import dev.tailcut.planning.Predictor;
+import dev.tailcut.planning.Ranking;
+import dev.tailcut.planning.Scenario;
+import dev.tailcut.planning.Words;
+import java.io.PrintWriter;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+
+@Command(
+        name = "plan",
+        description = "Find the best plan for a scenario, searching the keys that are auto or missing.",
+        modelTransformer = ScenarioCommand.Keys.class)
+final class PlanCommand extends ScenarioCommand {
+    @Override
+    Setting withDefaults(Setting scenario) {
+        return scenario;
+    }
+
+    @Override
+    Report answer(Scenario scenario, Progress progress) {
+        return new PlanReport(scenario, survey(scenario, progress));
+    }
+
+    /** Where the exact solver covers some candidates and not others, it takes those and the simulator the rest. */
+    static List<Prediction> survey(Scenario scenario, Progress progress) {
+        List<Plan> plans = scenario.plans().candidates(scenario.workload());
+        Predictor predictor = scenario.predictor(plans.size() == 1 ? Patience.THOROUGH : Patience.SURVEY);
+        boolean anyCovered = plans.stream()
+                .anyMatch(plan -> plan.replicas() > 1
+                        && Exact.obstacle(scenario.workload(), plan).isEmpty());
+        var predictions = new ArrayList<Prediction>();
+        for (Plan plan : plans) {
+            progress.now("predicting " + plan.label() + " (" + (predictions.size() + 1) + " of " + plans.size() + ")");
+            boolean excused =
+                    anyCovered && Exact.obstacle(scenario.workload(), plan).isPresent();
+            predictions.add(
+                    excused
+                            ? predictor.predictSomehow(scenario.workload(), plan)
+                            : predictor.predict(scenario.workload(), plan));
+        }
+        return predictions;
+    }
+
+    private static final class PlanReport extends PredictionsReport {
+        private final Objective objective;
+        private final Optional<Prediction.Stable> best;
+
+        PlanReport(Scenario scenario, List<Prediction> candidates) {
+            super(scenario, candidates);
+            objective = scenario.objective();
+            best = Ranking.best(candidates, objective);
+        }
+
+        @Override
+        public Map<String, @Nullable Object> fields() {
+            var fields = Fields.object(
+                    "objective", objective.label(), "load", scenario.workload().load());
+            fields.put("best", best.map(this::fieldsOf).orElse(null));
+            fields.put("gain", best.flatMap(this::gain).orElse(null));
+            fields.put("candidates", predictions.stream().map(this::fieldsOf).toList());
+            return fields;
+        }
+
+        @Override
+        public void print(PrintWriter out) {
+            printTable(best, out);
+            out.println();
+            out.println(best.map(this::advice).orElse("No plan is stable at this load. Add backends."));
+        }
+
+        private String advice(Prediction.Stable chosen) {
+            String figure = objective.label() + " " + Words.time(chosen.value(objective))
+                    + (chosen.confidence() == null ? "" : " " + margin(chosen, objective));
+            String verdict = chosen.plan().replicas() > 1
+                    ? gain(chosen)
+                            .map(share -> ", " + Words.percent(Math.abs(share)) + (share < 0 ? " above" : " below")
+                                    + " one copy's")
+                            .orElse("")
+                    : predictions.size() > 1 ? "; replication gains little or nothing" : "";
+            return "Best: " + chosen.plan().label() + ", with " + figure + verdict + ".";
+        }
+
+        /** The share of the objective that the plan saves, if one copy is a stable candidate. */
+        private Optional<Double> gain(Prediction.Stable chosen) {
+            return predictions.stream()
+                    .filter(one ->
+                            one.plan().replicas() == 1 && one instanceof Prediction.Stable && one.value(objective) > 0)
+                    .findFirst()
+                    .map(one -> 1 - chosen.value(objective) / one.value(objective));
+        }
+    }
+}

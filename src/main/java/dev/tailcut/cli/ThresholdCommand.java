@@ -1,0 +1,150 @@
+package dev.tailcut.cli;
+
+import dev.tailcut.config.ConfigException;
+import dev.tailcut.config.Setting;
+import dev.tailcut.dispatch.Names;
+import dev.tailcut.dispatch.Plan;
+import dev.tailcut.planning.Fields;
+import dev.tailcut.planning.Objective;
+import dev.tailcut.planning.Patience;
+import dev.tailcut.planning.Prediction;
+import dev.tailcut.planning.Scenario;
+import dev.tailcut.planning.Solver;
+import dev.tailcut.planning.Threshold;
+import dev.tailcut.planning.Words;
+import dev.tailcut.plot.Axis;
+import dev.tailcut.plot.Plot;
+import java.io.PrintWriter;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+
+@Command(
+        name = "threshold",
+        description = "Find the load up to which a scenario's plan beats one copy.",
+        footer =
+                "%nThe plan is no-cancel with 2 replicas unless the scenario says otherwise. Arrivals are Poisson if it gives none.",
+        modelTransformer = ScenarioCommand.Keys.class)
+final class ThresholdCommand extends ScenarioCommand {
+    @Override
+    Setting withDefaults(Setting scenario) {
+        Setting planned = orElse(orElse(scenario, "policy", "no-cancel"), "replicas", "2");
+        if (planned.find("arrivals").isPresent()) {
+            return planned;
+        }
+        Setting poisson = orElse(orElse(Setting.of(scenario.where(), Map.of()), "type", "poisson"), "rate", "1");
+        return planned.with("arrivals", poisson);
+    }
+
+    @Override
+    Report answer(Scenario scenario, Progress progress) {
+        Plan plan = scenario.plans().initialPlan();
+        if (!scenario.plans().isFixed()
+                || Math.min(plan.replicas(), scenario.workload().backends()) < 2) {
+            throw new ConfigException("threshold needs one plan with at least 2 replicas and 2 backends;"
+                    + " set policy and replicas, with delay for a hedge or fork for a partial fork");
+        }
+        Threshold threshold = Threshold.find(
+                scenario.workload(),
+                plan,
+                scenario.predictor(Patience.SURVEY),
+                load -> progress.now("trying load " + Words.number(load)));
+        return new ThresholdReport(scenario, plan, threshold);
+    }
+
+    private record ThresholdReport(Scenario scenario, Plan plan, Threshold threshold) implements Report {
+        @Override
+        public Map<String, @Nullable Object> fields() {
+            var fields = Fields.object("threshold_load", threshold.load(), "threshold_rate", rate());
+            fields.putAll(Fields.of(plan));
+            fields.putAll(Fields.object("objective", objective().label(), "solver", Names.of(solver())));
+            fields.put("stable_below_load", threshold.stableBelowLoad());
+            fields.put("points", threshold.points().stream().map(this::fieldsOf).toList());
+            return fields;
+        }
+
+        @Override
+        public void print(PrintWriter out) {
+            String label = objective().label();
+            var table = new Table("load", label + " with one copy", label + " with " + plan.label());
+            threshold
+                    .points()
+                    .forEach(point ->
+                            table.row(Words.number(point.load()), cell(point.single()), cell(point.replicated())));
+            table.print(out);
+            out.println();
+            if (threshold.load() == 0) {
+                out.printf(
+                        "Threshold load 0: %s does not lower %s even on an idle tier (%s).%n",
+                        plan.label(), label, Names.of(solver()));
+            } else {
+                out.printf(
+                        "Threshold load %s: %s lowers %s up to %s requests a second (%s).%n",
+                        Words.number(threshold.load()), plan.label(), label, Words.number(rate()), Names.of(solver()));
+            }
+        }
+
+        @Override
+        public List<Plot.Series> series() {
+            return List.of(
+                    curve("one copy", Threshold.Point::single), curve(plan.label(), Threshold.Point::replicated));
+        }
+
+        @Override
+        public Plot plot(List<Plot.Series> series) {
+            return new Plot(
+                    "Threshold load " + Words.number(threshold.load()),
+                    Axis.linear("load without replication", Words::number),
+                    Axis.logarithmic(objective().label(), Words::time),
+                    series);
+        }
+
+        private Plot.Series curve(String name, Function<Threshold.Point, Prediction> side) {
+            return new Plot.Series(
+                    name,
+                    "",
+                    threshold.points().stream()
+                            .map(point -> new Plot.Point(
+                                    point.load(), side.apply(point).value(objective())))
+                            .toList());
+        }
+
+        private Object fieldsOf(Threshold.Point point) {
+            List<Double> percents = objective().percents();
+            return Fields.object(
+                    "load",
+                    point.load(),
+                    "single",
+                    Fields.of(point.single(), percents),
+                    "replicated",
+                    Fields.of(point.replicated(), percents));
+        }
+
+        private String cell(Prediction prediction) {
+            return prediction instanceof Prediction.Stable stable
+                    ? Words.time(stable.value(objective()))
+                            + (stable.confidence() == null ? "" : " " + PredictionsReport.margin(stable, objective()))
+                    : "unstable";
+        }
+
+        private Solver solver() {
+            return threshold.points().stream()
+                            .allMatch(point -> point.single().solver() == Solver.EXACT
+                                    && point.replicated().solver() == Solver.EXACT)
+                    ? Solver.EXACT
+                    : Solver.SIMULATION;
+        }
+
+        private double rate() {
+            return threshold.load()
+                    * scenario.workload().servers()
+                    / scenario.workload().service().mean();
+        }
+
+        private Objective objective() {
+            return scenario.objective();
+        }
+    }
+}

@@ -1,0 +1,208 @@
+package dev.tailcut.config;
+
+import dev.tailcut.fit.Method;
+import dev.tailcut.fit.TraceFit;
+import dev.tailcut.stochastic.Chains;
+import dev.tailcut.stochastic.Che;
+import dev.tailcut.stochastic.Erlang;
+import dev.tailcut.stochastic.PhaseType;
+import dev.tailcut.stochastic.Service;
+import dev.tailcut.stochastic.Services;
+import dev.tailcut.trace.Durations;
+import dev.tailcut.trace.Trace;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+
+/** Reads a scenario's {@code service}. */
+final class ServiceKeys {
+    private static final List<String> TYPES = List.of(
+            "che",
+            "ph",
+            "exponential",
+            "erlang",
+            "hyperexponential",
+            "shifted-exponential",
+            "pareto",
+            "weibull",
+            "uniform",
+            "lognormal",
+            "discrete",
+            "product",
+            "trace");
+    private static final int MAX_SHAPE = 1_000_000;
+    private static final int MIN_ROWS_TO_REPLAY = 100;
+
+    final List<String> notes = new ArrayList<>();
+    boolean correlationUnknown;
+
+    private final Path directory;
+    private final int mostCopies;
+
+    /** A trace is replayed if it has {@code mostCopies} for each request, and fitted otherwise. */
+    ServiceKeys(Path directory, int mostCopies) {
+        this.directory = directory;
+        this.mostCopies = mostCopies;
+    }
+
+    Service read(Setting setting) {
+        Service service = ofType(setting);
+        if (!(service.mean() >= 1e-30 && service.mean() <= 1e30)) {
+            throw setting.error("its mean is " + service.mean() + " s; check its parameters");
+        }
+        return service;
+    }
+
+    static double scv(Setting mapping) {
+        return mapping.get("scv").number("a number from 1 to 1000000", scv -> scv >= 1 && scv <= 1e6);
+    }
+
+    private Service ofType(Setting service) {
+        return switch (service.type(TYPES)) {
+            case "che" -> che(service.having("branches", "classes", "correlation"));
+            case "ph" -> phaseType(service.having("initial", "generator"));
+            case "exponential" -> Che.erlang(1, time(service.having("mean").get("mean")));
+            case "erlang" ->
+                Che.erlang(
+                        service.having("mean", "shape").get("shape").integer(1, MAX_SHAPE), time(service.get("mean")));
+            case "hyperexponential" ->
+                Che.hyperexponential(time(service.having("mean", "scv").get("mean")), scv(service));
+            case "shifted-exponential" ->
+                Services.shiftedExponential(
+                        service.having("shift", "rate").get("shift").seconds(true),
+                        service.get("rate").positive());
+            case "pareto" ->
+                Services.pareto(
+                        time(service.having("scale", "shape").get("scale")),
+                        service.get("shape").number("a number above 1, for the mean to be finite", shape -> shape > 1));
+            case "weibull" ->
+                Services.weibull(
+                        time(service.having("scale", "shape").get("scale")),
+                        service.get("shape").positive());
+            case "uniform" -> uniform(service.having("min", "max"));
+            case "lognormal" -> lognormal(service.having("mu", "sigma", "median", "mean", "scv"));
+            case "discrete" -> discrete(service.having("values", "weights"));
+            case "product" ->
+                Services.product(read(service.having("size", "slowdown").get("size")), read(service.get("slowdown")));
+            default -> recorded(TraceKeys.read(service, directory));
+        };
+    }
+
+    private Che che(Setting service) {
+        List<Erlang> branches = service.get("branches").items("a list of branches").stream()
+                .map(branch -> branch.allowing(List.of("shape", "rate")))
+                .map(branch -> new Erlang(
+                        branch.get("shape").integer(1, MAX_SHAPE),
+                        branch.get("rate").positive()))
+                .toList();
+        List<Setting> classes = service.get("classes").items("a list of classes");
+        classes.forEach(kind -> kind.allowing(List.of("weight", "branches")));
+        List<Double> weights = Matrices.shares(
+                service.get("classes"),
+                classes.stream().map(kind -> kind.get("weight").atLeast(0)).toList());
+        var kinds = new ArrayList<Che.RequestClass>();
+        for (int k = 0; k < classes.size(); k++) {
+            kinds.add(new Che.RequestClass(
+                    weights.get(k), Matrices.weights(classes.get(k).get("branches"), branches.size(), "branch")));
+        }
+        var che = new Che(branches, kinds);
+        if (service.find("correlation")
+                .map(word -> word.word(List.of("unknown")))
+                .isEmpty()) {
+            return che;
+        }
+        correlationUnknown = true;
+        notes.add("the service comes from a trace without pairs, which cannot show correlation;"
+                + " the truth lies between the independent and the fully correlated answer");
+        return che.withoutCorrelation();
+    }
+
+    private static Service phaseType(Setting service) {
+        double[][] generator = Matrices.rates(service.get("generator"), true);
+        int order = generator.length;
+        var withExit = new double[order + 1][order + 1];
+        for (int from = 0; from < order; from++) {
+            double surplus = Matrices.surplus(generator, from, 0);
+            if (surplus > 0) {
+                throw service.get("generator")
+                        .error("row " + (from + 1) + " adds up to more than 0; adjust the diagonal");
+            }
+            withExit[from] = Arrays.copyOf(generator[from], order + 1);
+            withExit[from][order] = -surplus;
+        }
+        if (!Chains.allReach(withExit, order)) {
+            throw service.get("generator")
+                    .error("a copy could stay in some phase for ever; let a row add up to less than 0");
+        }
+        double[] start = Matrices.weights(service.get("initial"), order, "phase").stream()
+                .mapToDouble(x -> x)
+                .toArray();
+        return new PhaseType(generator, new double[] {1}, new double[][] {start});
+    }
+
+    private static Service uniform(Setting service) {
+        double min = service.get("min").seconds(true);
+        if (time(service.get("max")) < min) {
+            throw service.get("max").error("it is below min; swap them");
+        }
+        return Services.uniform(min, time(service.get("max")));
+    }
+
+    /** Any one of mu, median and mean, with either of sigma and scv. */
+    private static Service lognormal(Setting service) {
+        Setting spread = service.oneOf("sigma", "scv");
+        double sigma = service.find("sigma").isPresent() ? spread.positive() : Math.sqrt(Math.log1p(spread.positive()));
+        Setting centre = service.oneOf("mu", "median", "mean");
+        if (service.find("mu").isPresent()) {
+            return Services.lognormal(centre.number("a number", mu -> true), sigma);
+        }
+        return Services.lognormal(
+                Math.log(time(centre)) - (service.find("mean").isPresent() ? sigma * sigma / 2 : 0), sigma);
+    }
+
+    private static Service discrete(Setting service) {
+        List<Double> values = service.get("values").items("a list of times").stream()
+                .map(value -> value.seconds(true))
+                .toList();
+        return Services.discrete(
+                values,
+                service.find("weights")
+                        .map(weights -> Matrices.weights(weights, values.size(), "value"))
+                        .orElse(Collections.nCopies(values.size(), 1.0 / values.size())));
+    }
+
+    private Service recorded(Trace trace) {
+        var fit = new TraceFit(trace);
+        notes.addAll(fit.cautions());
+        correlationUnknown |= !fit.showsCorrelation();
+        Durations durations = trace.durations();
+        double[] times = durations.finishedTimes();
+        if (times.length == durations.totalCopies() && durations.requests() >= MIN_ROWS_TO_REPLAY) {
+            if (!fit.showsCorrelation() || mostCopies == 1) {
+                return Services.discrete(
+                        Arrays.stream(times).boxed().toList(), Collections.nCopies(times.length, 1.0 / times.length));
+            }
+            int width = durations.copies(0);
+            if (width >= mostCopies
+                    && durations.requestsWithFinished(width) * width == times.length
+                    && times.length == width * durations.requests()) {
+                var rows = new double[durations.requests()][];
+                Arrays.setAll(rows, request -> Arrays.copyOfRange(times, request * width, (request + 1) * width));
+                return Services.recorded(rows);
+            }
+        }
+        notes.add("a general CHE fitted to the trace stands in for it: a replay needs " + MIN_ROWS_TO_REPLAY
+                + " requests, all with the same number of finished copies and at least " + mostCopies);
+        return fit.service(Method.GENERAL, null);
+    }
+
+    private static double time(Setting setting) {
+        double seconds = setting.seconds(true);
+        if (seconds < 1e-30 || seconds > 1e30) {
+            throw setting.expected("a time above 0");
+        }
+        return seconds;
+    }
+}

@@ -1,0 +1,40 @@
+package dev.tailcut.config;
+
+import dev.tailcut.trace.Decimal;
+import dev.tailcut.trace.Trace;
+import dev.tailcut.trace.TraceException;
+import dev.tailcut.trace.TraceOptions;
+import dev.tailcut.trace.TraceReader;
+import dev.tailcut.trace.Unit;
+import java.nio.file.Path;
+import java.util.List;
+
+/** Reads the keys that name a trace file. */
+public final class TraceKeys {
+    private TraceKeys() {}
+
+    public static Unit unit(Setting setting) {
+        String what = "s, ms, us or ns";
+        return Unit.spelt(setting.text(what)).orElseThrow(() -> setting.expected(what));
+    }
+
+    /** A relative path starts from the scenario's directory. */
+    static Trace read(Setting mapping, Path directory) {
+        mapping.allowing(List.of("type", "file", "unit", "decimal", "columns"));
+        var options = new TraceOptions(
+                directory.resolve(ServeConfig.path(mapping.get("file"))),
+                mapping.find("unit").map(TraceKeys::unit).orElse(null),
+                mapping.find("decimal").map(mark -> mark.choice(Decimal.class)).orElse(null),
+                mapping.find("columns")
+                        .map(names -> names.items("a list of columns").stream()
+                                .map(name -> name.text("a column"))
+                                .toList())
+                        .orElse(List.of()));
+        try {
+            return TraceReader.read(options, rows -> {});
+        } catch (TraceException e) {
+            // The mends that it names are flags of fit. Here they are keys beside 'file'.
+            throw mapping.error(String.valueOf(e.getMessage()).replaceAll("--(unit|decimal|columns)\\b", "$1:"));
+        }
+    }
+}

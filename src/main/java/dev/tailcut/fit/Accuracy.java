@@ -1,0 +1,45 @@
+package dev.tailcut.fit;
+
+import dev.tailcut.stochastic.Che;
+import dev.tailcut.trace.Durations;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/**
+ * A model beside data.
+ *
+ * @param meanError the mean relative error of one copy's percentiles 1 to 99; NaN if the data give none
+ */
+public record Accuracy(List<Point> points, double meanError) {
+    public static final List<Double> PERCENTS = List.of(50.0, 90.0, 99.0);
+
+    private static final int MAX_COPIES = 4;
+
+    /** A percentile of the fastest of so many copies. The observed value is NaN where the data do not show it. */
+    public record Point(int copies, double percent, double observed, double fitted) {
+        public double error() {
+            return observed > 0 ? fitted / observed - 1 : Double.NaN;
+        }
+    }
+
+    /** The fastest of several is measured on {@code together}, the requests whose copies started at one moment. */
+    public static Accuracy of(Che model, Durations all, Durations together) {
+        var points = new ArrayList<Point>();
+        Observed one = Observed.fastestOf(1, all);
+        for (int copies = 1; copies <= MAX_COPIES; copies++) {
+            Observed observed = copies == 1 ? one : Observed.fastestOf(copies, together);
+            for (double percent : observed.count() > 1 ? PERCENTS : List.<Double>of()) {
+                points.add(new Point(copies, percent, observed.percentile(percent), model.percentile(percent, copies)));
+            }
+        }
+        double meanError = IntStream.rangeClosed(1, 99)
+                .mapToDouble(
+                        percent -> new Point(1, percent, one.percentile(percent), model.percentile(percent, 1)).error())
+                .filter(Double::isFinite)
+                .map(Math::abs)
+                .average()
+                .orElse(Double.NaN);
+        return new Accuracy(points, meanError);
+    }
+}

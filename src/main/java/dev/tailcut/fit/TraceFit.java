@@ -1,0 +1,113 @@
+package dev.tailcut.fit;
+
+import dev.tailcut.stochastic.Che;
+import dev.tailcut.trace.Durations;
+import dev.tailcut.trace.Trace;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.IntPredicate;
+import org.jspecify.annotations.Nullable;
+
+/** Fits a user's trace, after checking that it can be fitted, and says what to be wary of. */
+public final class TraceFit {
+    private static final int MIN_COPIES = 5;
+    private static final int MIN_PAIRS = 10;
+    private static final int MIN_REQUESTS_TO_HOLD_OUT = 60;
+    private static final int RELIABLE_REQUESTS = 1_000;
+
+    private final Trace trace;
+    private final Durations durations;
+
+    public TraceFit(Trace trace) {
+        this.trace = trace;
+        durations = trace.durations();
+        double[] finished = durations.finishedTimes();
+        if (finished.length < MIN_COPIES) {
+            throw new FitException(
+                    "%s: a fit needs at least %d copies that ran to the end, and there are %d; record more"
+                            .formatted(trace.name(), MIN_COPIES, finished.length));
+        }
+        if (Arrays.stream(finished).allMatch(time -> time == 0)) {
+            throw new FitException(trace.name() + ": every time is zero; record them with a finer clock");
+        }
+    }
+
+    /** Whether enough requests have two copies for their correlation to show. */
+    public boolean showsCorrelation() {
+        return durations.select(request -> durations.copies(request) > 1).requests() >= MIN_PAIRS;
+    }
+
+    /** Where the correlation does not show, the copies are made independent. */
+    public Che service(Method method, @Nullable Integer phases) {
+        Che fitted = method.fit(durations, phases);
+        return showsCorrelation() ? fitted : fitted.withoutCorrelation();
+    }
+
+    public Accuracy accuracy(Che service) {
+        return Accuracy.of(service, durations, trace.startedTogether(request -> true));
+    }
+
+    /** Each method fitted to two requests in three and judged on the third. Empty if there are too few to divide. */
+    public Map<Method, Accuracy> compareOnHeldOut(@Nullable Integer phases, Consumer<Method> onMethod) {
+        var results = new EnumMap<Method, Accuracy>(Method.class);
+        // Scrambled, so that a workload which cycles through a list of pages cannot fall in step with the division.
+        IntPredicate heldOut = request -> Integer.toUnsignedLong(request * 0x9e3779b9) < (1L << 32) / 3;
+        Durations training = durations.select(heldOut.negate());
+        if (durations.requests() < MIN_REQUESTS_TO_HOLD_OUT
+                || Arrays.stream(training.finishedTimes()).allMatch(time -> time == 0)) {
+            return results;
+        }
+        for (Method method : Method.values()) {
+            onMethod.accept(method);
+            Che model = method.fit(training, method == Method.GENERAL ? null : phases);
+            results.put(method, Accuracy.of(model, durations.select(heldOut), trace.startedTogether(heldOut)));
+        }
+        return results;
+    }
+
+    /** Null if the trace has no arrival times that span any time. */
+    public @Nullable ArrivalFit arrivals() {
+        if (Double.isNaN(trace.arrivalRate())) {
+            return null;
+        }
+        double[] instants = trace.arrivalInstants();
+        if (instants.length < 2 || instants[0] == instants[instants.length - 1]) {
+            return new ArrivalFit(0, trace.arrivalRate(), 1, 0);
+        }
+        ArrivalFit pattern = ArrivalFit.of(instants);
+        return new ArrivalFit(pattern.gaps(), trace.arrivalRate(), pattern.scv(), pattern.decay());
+    }
+
+    public List<String> cautions() {
+        var cautions = new ArrayList<>(trace.notes());
+        double[] finished = durations.finishedTimes();
+        if (!showsCorrelation()) {
+            cautions.add("the trace has no pairs of copies (or under " + MIN_PAIRS
+                    + "), so it cannot show their correlation;"
+                    + " the truth lies between the independent and the fully correlated answer");
+        } else if (durations.requestsWithFinished(2) < MIN_PAIRS) {
+            cautions.add("almost every losing copy was cancelled, which hides the tail of one copy;"
+                    + " record some requests whose copies all run to the end");
+        }
+        if (durations.requests() < RELIABLE_REQUESTS) {
+            cautions.add("only " + durations.requests() + " requests: the 99th percentile is rough below "
+                    + RELIABLE_REQUESTS);
+        }
+        long zeros = Arrays.stream(finished).filter(time -> time == 0).count();
+        if (zeros > 0) {
+            cautions.add(zeros + " times are zero, and were fitted as half the shortest time above zero");
+        }
+        double share = Arrays.stream(finished).max().orElseThrow()
+                / Arrays.stream(finished).sum();
+        if (share > Math.max(0.2, 10.0 / finished.length)) {
+            cautions.add("one outlier is " + Math.round(100 * share)
+                    + "% of all the time in the trace, and sets the mean and the load;"
+                    + " remove it if it is an artefact");
+        }
+        return cautions;
+    }
+}

@@ -1,0 +1,47 @@
+package dev.tailcut.queueing;
+
+import java.util.Locale;
+
+/**
+ * How much one solve may use. Work is counted in multiply-adds, of which a core does about a billion a second, and not
+ * by a clock, so that the same problem is solved or refused alike on every machine.
+ */
+public final class Allowance {
+    private final long maxStates;
+    private final double maxWork;
+    private double work;
+
+    public Allowance(long maxStates, double maxWork) {
+        this.maxStates = maxStates;
+        this.maxWork = maxWork;
+    }
+
+    public boolean canAfford(double moreWork) {
+        return work + moreWork <= maxWork;
+    }
+
+    /** Sets some work aside for an attempt that may be given up. */
+    public Allowance part(double partWork) {
+        work += partWork;
+        return new Allowance(maxStates, partWork);
+    }
+
+    public void spend(double moreWork, String task) {
+        work += moreWork;
+        if (work > maxWork) {
+            throw new UnsolvableException(
+                    task + " takes too long, as it does near saturation or when phase rates are far apart");
+        }
+    }
+
+    public void admit(double states) {
+        if (!(states <= maxStates)) {
+            String count = String.format(Locale.ROOT, states < 1e15 ? "%,.0f" : "%.1e", states);
+            throw new UnsolvableException(String.format(
+                    Locale.ROOT,
+                    "the chain has %s states, and the limit is %,d",
+                    Double.isFinite(states) ? count : "over 1e308",
+                    maxStates));
+        }
+    }
+}

@@ -1,0 +1,156 @@
+package dev.tailcut.queueing.nocancel;
+
+import dev.tailcut.queueing.Sparse;
+import dev.tailcut.stochastic.PhaseType;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.function.ObjIntConsumer;
+import java.util.stream.IntStream;
+import org.ejml.data.DMatrixSparseCSC;
+
+/**
+ * The states of a crowd of running copies, and the three things that can happen to it: a copy moves, finishes or
+ * starts. Every matrix of the solver is put together from these.
+ *
+ * <p>A state counts the copies in each phase. States are ordered so that a move to a later phase leads to a later
+ * state, which lets a Gauss-Seidel sweep follow an Erlang branch from end to end. Rates are per mean service time.
+ */
+final class Crowds {
+    private final PhaseType service;
+    private final int phases;
+    private final double unit;
+    private final int[][] successors;
+    private final double[] exitRates;
+    /** By phases and copies: the number of states. */
+    private final int[][] sizes;
+
+    private final Map<Integer, DMatrixSparseCSC> moves = new HashMap<>();
+    private final Map<Integer, DMatrixSparseCSC> finishes = new HashMap<>();
+    private final Map<Integer, DMatrixSparseCSC> starts = new HashMap<>();
+
+    Crowds(PhaseType service, int mostCopies) {
+        this.service = service;
+        phases = service.phases();
+        unit = service.mean();
+        successors = new int[phases][];
+        Arrays.setAll(
+                successors,
+                from -> IntStream.range(0, phases)
+                        .filter(to -> service.rate(from, to) != 0)
+                        .toArray());
+        exitRates = IntStream.range(0, phases).mapToDouble(service::exitRate).toArray();
+        sizes = new int[phases + 1][mostCopies + 1];
+        for (int kinds = 1; kinds <= phases; kinds++) {
+            for (int copies = 0; copies <= mostCopies; copies++) {
+                sizes[kinds][copies] = copies == 0 ? 1 : sizes[kinds][copies - 1] + sizes[kinds - 1][copies];
+            }
+        }
+    }
+
+    /** The number of states, which may be far too many to build. */
+    static double count(int phases, int copies) {
+        double count = 1;
+        for (int i = 1; i <= Math.min(copies, phases - 1) && count < Double.MAX_VALUE; i++) {
+            count *= (double) (Math.max(copies, phases - 1) + i) / i;
+        }
+        return Math.rint(count);
+    }
+
+    PhaseType service() {
+        return service;
+    }
+
+    int size(int copies) {
+        return sizes[phases][copies];
+    }
+
+    /** Changes of phase. The diagonal holds minus the rate of leaving, finishes included. */
+    DMatrixSparseCSC move(int copies) {
+        return moves.computeIfAbsent(copies, absent -> {
+            var matrix = new Sparse(size(copies), size(copies));
+            forEach(copies, (counts, state) -> {
+                for (int from = 0; from < phases; from++) {
+                    int there = counts[from];
+                    for (int i = 0; there > 0 && i < successors[from].length; i++) {
+                        int to = successors[from][i];
+                        matrix.add(state, indexAfter(counts, from, to), there * service.rate(from, to) * unit);
+                    }
+                }
+            });
+            return matrix.build();
+        });
+    }
+
+    /** To a crowd of one fewer. */
+    DMatrixSparseCSC finish(int copies) {
+        return finishes.computeIfAbsent(copies, absent -> {
+            var matrix = new Sparse(size(copies), size(copies - 1));
+            forEach(copies, (counts, state) -> {
+                for (int from = 0; from < phases; from++) {
+                    if (counts[from] > 0 && exitRates[from] > 0) {
+                        matrix.add(state, indexAfter(counts, from, -1), counts[from] * exitRates[from] * unit);
+                    }
+                }
+            });
+            return matrix.build();
+        });
+    }
+
+    /** To a crowd of one more, when the newcomer is of the given class. These are chances, not rates. */
+    DMatrixSparseCSC start(int copies, int k) {
+        return starts.computeIfAbsent(copies * service.classCount() + k, absent -> join(copies, service.start(k)));
+    }
+
+    /** The same for several newcomers. */
+    DMatrixSparseCSC start(int copies, int k, int newcomers) {
+        DMatrixSparseCSC chances = start(copies, k);
+        for (int joined = 1; joined < newcomers; joined++) {
+            chances = Sparse.product(chances, start(copies + joined, k));
+        }
+        return chances;
+    }
+
+    /** To a crowd of one more, when the newcomer's phase has the given chances. */
+    DMatrixSparseCSC join(int copies, double[] chances) {
+        var matrix = new Sparse(size(copies), size(copies + 1));
+        forEach(copies, (counts, state) -> {
+            for (int to = 0; to < phases; to++) {
+                if (chances[to] > 0) {
+                    matrix.add(state, indexAfter(counts, -1, to), chances[to]);
+                }
+            }
+        });
+        return matrix.build();
+    }
+
+    /** Visits the states in order: those with more copies in earlier phases first. */
+    private void forEach(int copies, ObjIntConsumer<int[]> visitor) {
+        int[] counts = new int[phases];
+        counts[0] = copies;
+        for (int state = 0; state < size(copies); state++) {
+            visitor.accept(counts, state);
+            int donor = phases - 2;
+            while (donor >= 0 && counts[donor] == 0) {
+                donor--;
+            }
+            if (donor >= 0) {
+                int behind = counts[phases - 1];
+                counts[phases - 1] = 0;
+                counts[donor]--;
+                counts[donor + 1] = behind + 1;
+            }
+        }
+    }
+
+    /** The state in which one copy has left a phase and one has entered a phase; -1 is neither. */
+    private int indexAfter(int[] counts, int left, int entered) {
+        int index = 0;
+        int later = 0;
+        for (int phase = phases - 1; phase > 0; phase--) {
+            later += counts[phase] - (phase == left ? 1 : 0) + (phase == entered ? 1 : 0);
+            index += later > 0 ? sizes[phases - phase + 1][later - 1] : 0;
+        }
+        return index;
+    }
+}

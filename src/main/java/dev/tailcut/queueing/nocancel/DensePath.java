@@ -1,0 +1,130 @@
+package dev.tailcut.queueing.nocancel;
+
+import static org.ejml.dense.row.CommonOps_DDRM.addEquals;
+import static org.ejml.dense.row.CommonOps_DDRM.identity;
+import static org.ejml.dense.row.CommonOps_DDRM.mult;
+import static org.ejml.dense.row.CommonOps_DDRM.multAdd;
+import static org.ejml.dense.row.CommonOps_DDRM.sumRows;
+
+import dev.tailcut.queueing.Allowance;
+import dev.tailcut.queueing.Sparse;
+import dev.tailcut.queueing.UnsolvableException;
+import dev.tailcut.queueing.Vectors;
+import dev.tailcut.stochastic.Chains;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
+
+/**
+ * The stationary vector by direct methods, whose cost is cubic in a level's size and all but independent of the load.
+ *
+ * <p>Logarithmic reduction (Latouche and Ramaswami) folds the unending top into level C. The levels below are folded
+ * in from the bottom, one at a time, which the chain allows because it never falls two at once.
+ */
+final class DensePath {
+    private static final int MAX_DOUBLINGS = 60;
+
+    private DensePath() {}
+
+    static double work(Levels levels) {
+        double work = 80 * Math.pow(levels.at(levels.servers()).size(), 3);
+        for (int level = 0; level < levels.servers(); level++) {
+            work += (2 + levels.busy.replicas) * Math.pow(levels.at(level).size(), 3);
+        }
+        return work;
+    }
+
+    static List<double[]> solve(Levels levels, Allowance allowance) {
+        allowance.spend(work(levels), "solving the chain");
+        int top = levels.servers();
+        Levels.Level repeating = levels.at(top + 1);
+        DMatrixRMaj ratio =
+                ratio(Sparse.dense(repeating.up()), Sparse.dense(repeating.local()), Sparse.dense(repeating.down()));
+
+        // For the lowest level left: its transitions to itself and to higher levels, by way of those folded in.
+        var below = new ArrayList<DMatrixRMaj>();
+        DMatrixRMaj local = Sparse.dense(levels.at(0).local());
+        Map<Integer, DMatrixRMaj> jumps = new HashMap<>();
+        for (int level = 0; level < top; level++) {
+            jumps.merge(levels.above(level), Sparse.dense(levels.at(level).up()), DensePath::plus);
+            conserve(local, jumps);
+            DMatrixRMaj visits = mult(Sparse.dense(levels.at(level + 1).down()), negatedInverse(local), null);
+            below.add(visits);
+            jumps.replaceAll((target, rates) -> mult(visits, rates, null));
+            local = Sparse.dense(levels.at(level + 1).local());
+            DMatrixRMaj returns = jumps.remove(level + 1);
+            if (returns != null) {
+                addEquals(local, returns);
+            }
+        }
+        multAdd(ratio, Sparse.dense(repeating.down()), local);
+
+        var stationary = new Stationary();
+        double[] allBusy = Chains.stationary(local.get2DData());
+        stationary.add(allBusy, 0);
+        for (int level = top - 1; level >= 0; level--) {
+            stationary.addBelow(times(stationary.shape(0), below.get(level)));
+        }
+        while (!stationary.tailIsNegligible()) {
+            allowance.spend(ratio.getNumElements(), "following the queue");
+            stationary.addAbove(times(stationary.shape(stationary.count() - 1), ratio));
+        }
+        return stationary.probabilities();
+    }
+
+    /** The matrix R that leads from one level's stationary vector to the next one's. */
+    private static DMatrixRMaj ratio(DMatrixRMaj up, DMatrixRMaj local, DMatrixRMaj down) {
+        DMatrixRMaj inverse = negatedInverse(local);
+        DMatrixRMaj rise = mult(inverse, up, null);
+        DMatrixRMaj fall = mult(inverse, down, null);
+        DMatrixRMaj firstPassage = fall.copy();
+        DMatrixRMaj unreturned = rise.copy();
+        for (int doublings = 0; CommonOps_DDRM.elementMaxAbs(unreturned) > 1e-16; doublings++) {
+            if (doublings == MAX_DOUBLINGS) {
+                throw new UnsolvableException("the reduction did not converge, as happens right at saturation");
+            }
+            DMatrixRMaj stay = mult(rise, fall, null);
+            multAdd(fall, rise, stay);
+            addEquals(stay, -1, identity(stay.numRows));
+            inverse = negatedInverse(stay);
+            rise = mult(inverse, mult(rise, rise, null), null);
+            fall = mult(inverse, mult(fall, fall, null), null);
+            multAdd(unreturned, fall, firstPassage);
+            unreturned = mult(unreturned, rise, null);
+        }
+        return mult(up, negatedInverse(plus(mult(up, firstPassage, null), local)), null);
+    }
+
+    /** Sets the diagonal from the other rates. Reached by subtraction, it loses its digits at light load. */
+    private static void conserve(DMatrixRMaj local, Map<Integer, DMatrixRMaj> jumps) {
+        for (int i = 0; i < local.numRows; i++) {
+            local.set(i, i, 0);
+        }
+        DMatrixRMaj leaving = sumRows(local, null);
+        jumps.values().forEach(rates -> addEquals(leaving, sumRows(rates, null)));
+        for (int i = 0; i < local.numRows; i++) {
+            local.set(i, i, -leaving.get(i));
+        }
+    }
+
+    private static DMatrixRMaj negatedInverse(DMatrixRMaj matrix) {
+        DMatrixRMaj inverse = matrix.copy();
+        CommonOps_DDRM.changeSign(inverse);
+        if (!CommonOps_DDRM.invert(inverse) || !Double.isFinite(Vectors.sum(inverse.data))) {
+            throw new UnsolvableException("a matrix of the chain is singular");
+        }
+        return inverse;
+    }
+
+    private static DMatrixRMaj plus(DMatrixRMaj sum, DMatrixRMaj more) {
+        addEquals(sum, more);
+        return sum;
+    }
+
+    private static double[] times(double[] vector, DMatrixRMaj matrix) {
+        return mult(DMatrixRMaj.wrap(1, vector.length, vector), matrix, null).data;
+    }
+}

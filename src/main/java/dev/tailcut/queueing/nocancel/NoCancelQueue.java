@@ -1,0 +1,118 @@
+package dev.tailcut.queueing.nocancel;
+
+import dev.tailcut.queueing.AbsorptionTime;
+import dev.tailcut.queueing.Allowance;
+import dev.tailcut.queueing.Sparse;
+import dev.tailcut.queueing.UnsolvableException;
+import dev.tailcut.queueing.Vectors;
+import dev.tailcut.stochastic.MarkovArrivals;
+import dev.tailcut.stochastic.PhaseService;
+import dev.tailcut.stochastic.PhaseType;
+import java.util.List;
+import java.util.Locale;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
+
+/**
+ * C servers behind one FCFS queue, where each request puts r copies in line and all of them run to the end: the model
+ * of Qiu, Pérez, Birke, Chen and Harrison, "Cutting Latency Tail: Analyzing and Validating Replication without
+ * Canceling". It is stable while r times the load is below 1.
+ *
+ * <p>The result is exact but for tails of mass below 1e-10. The states grow as C to the power of the phases, so it
+ * suits either few servers or few phases.
+ */
+public record NoCancelQueue(int servers, int replicas, MarkovArrivals arrivals, PhaseService service) {
+    /** The service's own generator is held dense. */
+    private static final int MAX_PHASES = 1_000;
+    /** Up to here the dense path takes well under a second, and is the one to prefer. */
+    private static final double QUICK_DENSE_WORK = 1e9;
+
+    private static final double MAX_RESIDUAL = 1e-7;
+
+    /** The wait is for the request's first copy. */
+    public record Solution(AbsorptionTime responseTime, double waitProbability) {}
+
+    /**
+     * Cancelling on completion, for an r that divides the servers. The copies of a request then start and end together,
+     * so each r servers act as one whose time is the fastest copy's.
+     */
+    public NoCancelQueue cancellingLosers(Allowance allowance) {
+        double phases = Crowds.count(service.phases(), replicas);
+        admit(phases, states(servers / replicas, 1, (int) Math.min(phases, 1e9), 1, arrivals.d0().length), allowance);
+        PhaseType one = service.phaseType();
+        var crowds = new Crowds(one, replicas);
+        double[] start = new double[crowds.size(replicas)];
+        for (int k = 0; k < one.classCount(); k++) {
+            Sparse.addProduct(one.classWeight(k), new double[] {1}, crowds.start(0, k, replicas), start);
+        }
+        DMatrixRMaj generator = Sparse.dense(crowds.move(replicas));
+        CommonOps_DDRM.divide(generator, one.mean());
+        var fastest = new PhaseType(generator.get2DData(), new double[] {1}, new double[][] {start});
+        return new NoCancelQueue(servers / replicas, 1, arrivals, fastest);
+    }
+
+    /** The states with an idle server, those of one all-busy level, and those of a request partly in service. */
+    public static double states(int servers, int replicas, int phases, int classes, int arrivalPhases) {
+        double idle = Crowds.count(phases + 1, servers - 1);
+        double allBusy = Crowds.count(phases, servers) * (1 + (replicas - 1.0) * classes);
+        double partly = 0;
+        for (int own = 1; own < replicas; own++) {
+            partly += classes * Crowds.count(phases, servers - own) * Crowds.count(phases, own);
+        }
+        return (idle + allBusy) * arrivalPhases + partly;
+    }
+
+    /** Needs a stable queue. Counts its states first, and refuses before it allocates if they are too many. */
+    public Solution solve(Allowance allowance) {
+        Levels levels = levels(allowance);
+        double denseWork = DensePath.work(levels);
+        boolean denseIsAffordable = allowance.canAfford(2.5 * denseWork);
+        if (denseIsAffordable && denseWork < QUICK_DENSE_WORK) {
+            return finish(levels, DensePath.solve(levels, allowance), allowance);
+        }
+        if (!denseIsAffordable) {
+            return finish(levels, SparsePath.solve(levels, allowance), allowance);
+        }
+        // Iteration slows as the queue lengthens, by an amount that is hard to foresee. It gets half the dense budget.
+        List<double[]> stationary;
+        try {
+            stationary = SparsePath.solve(levels, allowance.part(denseWork / 2));
+        } catch (UnsolvableException slow) {
+            stationary = DensePath.solve(levels, allowance);
+        }
+        return finish(levels, stationary, allowance);
+    }
+
+    /** Checks the stationary vector, and follows a request from it. */
+    Solution finish(Levels levels, List<double[]> stationary, Allowance allowance) {
+        double residual = levels.residual(stationary);
+        if (!(residual < MAX_RESIDUAL)) {
+            throw new UnsolvableException(
+                    String.format(Locale.ROOT, "the solution failed its check, with a residual of %.1e", residual));
+        }
+        stationary.replaceAll(levels::seenByArrivals);
+        double rate = stationary.stream().mapToDouble(Vectors::sum).sum();
+        stationary.forEach(seen -> Vectors.scale(seen, 1 / rate));
+        double waits =
+                stationary.stream().skip(servers).mapToDouble(Vectors::sum).sum();
+        return new Solution(new TaggedRequest(levels.busy).responseTime(stationary, service.mean(), allowance), waits);
+    }
+
+    Levels levels(Allowance allowance) {
+        admit(
+                service.phases(),
+                states(servers, replicas, service.phases(), service.classCount(), arrivals.d0().length),
+                allowance);
+        PhaseType phases = service.phaseType();
+        return new Levels(new BusyChain(phases, servers, replicas), arrivals.atRate(arrivals.rate() * phases.mean()));
+    }
+
+    private static void admit(double phases, double states, Allowance allowance) {
+        allowance.admit(states);
+        if (phases > MAX_PHASES) {
+            throw new UnsolvableException(String.format(
+                    Locale.ROOT, "the service has %,.0f phases, and the limit is %,d", phases, MAX_PHASES));
+        }
+        allowance.spend(Math.pow(phases, 3) + 10 * states * phases, "building the chain");
+    }
+}

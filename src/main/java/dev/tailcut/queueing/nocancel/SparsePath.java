@@ -1,0 +1,123 @@
+package dev.tailcut.queueing.nocancel;
+
+import dev.tailcut.queueing.Allowance;
+import dev.tailcut.queueing.FixedPoint;
+import dev.tailcut.queueing.Sparse;
+import dev.tailcut.queueing.Vectors;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import org.ejml.data.DMatrixSparseCSC;
+
+/**
+ * The stationary vector by iteration, for levels too large to invert.
+ *
+ * <p>The queue is cut at a level whose arrivals are lost, and the cut chain is solved by accelerated Gauss-Seidel
+ * sweeps. The cut moves up, by as much as the tail's decay suggests, until the mass that reaches it is negligible.
+ */
+final class SparsePath {
+    private static final double TOLERANCE = 1e-10;
+    private static final int FIRST_QUEUE_LEVELS = 6;
+    /** The iteration holds this many vectors. */
+    private static final int VECTORS = 6;
+
+    private final Levels levels;
+    private final Allowance allowance;
+    /** For each kind of level, the mean stay in each state. */
+    private final double[][] stays;
+
+    private final double[] inflow;
+
+    private SparsePath(Levels levels, Allowance allowance) {
+        this.levels = levels;
+        this.allowance = allowance;
+        stays = new double[levels.servers() + 1][];
+        Arrays.setAll(
+                stays,
+                level -> Arrays.stream(Sparse.diagonal(levels.at(level).local()))
+                        .map(rate -> -1 / rate)
+                        .toArray());
+        inflow = new double[levels.at(levels.servers()).size()];
+    }
+
+    static List<double[]> solve(Levels levels, Allowance allowance) {
+        return new SparsePath(levels, allowance).iterate();
+    }
+
+    private List<double[]> iterate() {
+        double[][] x = firstGuess();
+        while (true) {
+            double tolerance = Math.max(TOLERANCE, Math.min(1e-3, Vectors.sum(x[x.length - 1]) / 100));
+            FixedPoint.solve(x, this::sweep, tolerance);
+            if (Vectors.sum(x[x.length - 1]) > 10 * Stationary.NEGLIGIBLE) {
+                x = extended(x);
+            } else if (tolerance == TOLERANCE) {
+                return new ArrayList<>(Arrays.asList(x));
+            }
+        }
+    }
+
+    /** Guessed shapes, with the masses that balance the flow across each cut. Only the level above one sends any down. */
+    private double[][] firstGuess() {
+        var guess = new Stationary();
+        List<double[]> shapes = levels.guesses();
+        double[] upRates = new double[levels.servers() + FIRST_QUEUE_LEVELS + 1];
+        for (int level = 0; level < upRates.length; level++) {
+            double[] shape = shapes.get(Math.min(level, levels.servers())).clone();
+            upRates[level] = Vectors.sum(Sparse.product(shape, levels.at(level).up()));
+            double rising = 0;
+            for (int from = levels.lowestReaching(level); from < level; from++) {
+                rising += Math.exp(guess.logMass(from) - guess.logMass(level - 1)) * upRates[from];
+            }
+            double falling = Vectors.sum(Sparse.product(shape, levels.at(level).down()));
+            guess.add(shape, level == 0 ? 0 : guess.logMass(level - 1) + Math.log(rising / falling));
+        }
+        return guess.probabilities().toArray(double[][]::new);
+    }
+
+    private double[][] extended(double[][] x) {
+        int last = x.length - 1;
+        double decay = Math.min(0.999, Math.max(0.1, Vectors.sum(x[last - 2]) / Vectors.sum(x[last - 3])));
+        double needed = Math.log(Stationary.NEGLIGIBLE / Vectors.sum(x[last])) / Math.log(decay);
+        // A short queue understates the decay, so it at most triples before it is measured again.
+        int more = (int) Math.min(needed + 1, 2.0 * (last - levels.servers()));
+        Stationary.requireRoom(
+                VECTORS * (Arrays.stream(x).mapToLong(block -> block.length).sum() + (long) more * inflow.length));
+        double[][] longer = Arrays.copyOf(x, x.length + more);
+        for (int level = last - 1; level < longer.length; level++) {
+            longer[level] = Vectors.scale(longer[level - 1].clone(), decay);
+        }
+        return longer;
+    }
+
+    /** From the top down, which is the way that service moves. */
+    private void sweep(double[][] x) {
+        int last = x.length - 1;
+        for (int level = last; level >= 0; level--) {
+            Arrays.fill(inflow, 0, x[level].length, 0);
+            Sparse.addProduct(
+                    1,
+                    x[Math.min(level + 1, last)],
+                    level < last ? levels.at(level + 1).down() : levels.at(last).up(),
+                    inflow);
+            for (int from = levels.lowestReaching(level); from < level; from++) {
+                if (levels.above(from) == level) {
+                    Sparse.addProduct(1, x[from], levels.at(from).up(), inflow);
+                }
+            }
+            relax(x[level], levels.at(level).local(), stays[Math.min(level, levels.servers())]);
+        }
+    }
+
+    private void relax(double[] masses, DMatrixSparseCSC local, double[] stay) {
+        allowance.spend(2.0 * local.nz_length + 16.0 * masses.length + 100, "solving the chain");
+        for (int state = 0, i = 0; state < masses.length; state++) {
+            double net = inflow[state];
+            for (int end = local.col_idx[state + 1]; i < end; i++) {
+                net += masses[local.nz_rows[i]] * local.nz_values[i];
+            }
+            double mass = masses[state] + net * stay[state];
+            masses[state] = Math.abs(mass) < 1e-100 ? 0 : mass;
+        }
+    }
+}

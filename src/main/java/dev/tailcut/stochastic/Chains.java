@@ -1,0 +1,79 @@
+package dev.tailcut.stochastic;
+
+import java.util.Arrays;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
+
+/** Small dense Markov chains. */
+public final class Chains {
+    private Chains() {}
+
+    /**
+     * The stationary vector of a generator whose diagonal is ignored. The elimination of Grassmann, Taksar and Heyman
+     * never subtracts, so tiny probabilities keep their digits. Transient states are allowed.
+     */
+    public static double[] stationary(double[][] generator) {
+        int size = generator.length;
+        double[][] rates = Arrays.stream(generator).map(double[]::clone).toArray(double[][]::new);
+        int first = 0;
+        for (int last = size - 1; last > 0; last--) {
+            double leaving = Arrays.stream(rates[last], 0, last).sum();
+            if (leaving <= 0) {
+                first = last;
+                break;
+            }
+            for (int from = 0; from < last; from++) {
+                double share = rates[from][last] / leaving;
+                rates[from][last] = share;
+                for (int to = 0; to < last && share != 0; to++) {
+                    rates[from][to] += share * rates[last][to];
+                }
+            }
+        }
+        double[] weights = new double[size];
+        weights[first] = 1;
+        for (int state = first + 1; state < size; state++) {
+            double total = 0;
+            for (int from = first; from < state; from++) {
+                weights[state] += weights[from] * rates[from][state];
+                total += weights[from];
+            }
+            // Normalising as it goes keeps a steep distribution from overflowing.
+            total += weights[state];
+            for (int done = first; done <= state; done++) {
+                weights[done] /= total;
+            }
+        }
+        return weights;
+    }
+
+    /** Whether the target can be reached from every state, along positive rates. */
+    public static boolean allReach(double[][] rates, int target) {
+        boolean[] reaches = new boolean[rates.length];
+        int[] found = new int[rates.length];
+        int count = 1;
+        found[0] = target;
+        reaches[target] = true;
+        for (int next = 0; next < count; next++) {
+            for (int from = 0; from < rates.length; from++) {
+                if (!reaches[from] && rates[from][found[next]] > 0) {
+                    reaches[from] = true;
+                    found[count++] = from;
+                }
+            }
+        }
+        return count == rates.length;
+    }
+
+    /** The expected time spent in each phase. */
+    static double[] timeBeforeAbsorption(double[][] generator, double[] start) {
+        var system = new DMatrixRMaj(generator);
+        CommonOps_DDRM.transpose(system);
+        CommonOps_DDRM.changeSign(system);
+        var times = new DMatrixRMaj(start.length, 1);
+        if (!CommonOps_DDRM.solve(system, new DMatrixRMaj(start), times)) {
+            throw new IllegalArgumentException("a phase never leads to absorption");
+        }
+        return times.data;
+    }
+}

@@ -1,0 +1,85 @@
+package dev.tailcut.stochastic;
+
+import java.util.Arrays;
+import java.util.stream.IntStream;
+import org.apache.commons.rng.UniformRandomProvider;
+
+/**
+ * A phase-type distribution with classes. A request draws a class, and each of its copies starts in a phase drawn from
+ * that class's vector. With one class the copies are independent. The arrays are never changed.
+ */
+public final class PhaseType implements PhaseService {
+    private final double[][] generator;
+    private final double[] classWeights;
+    private final double[][] starts;
+    private final double[] timeInPhase;
+
+    /** Every phase of the generator must lead to absorption. */
+    public PhaseType(double[][] generator, double[] classWeights, double[][] starts) {
+        this.generator = generator;
+        this.classWeights = classWeights;
+        this.starts = starts;
+        double[] start = new double[generator.length];
+        Arrays.setAll(
+                start,
+                i -> IntStream.range(0, starts.length)
+                        .mapToDouble(k -> classWeights[k] * starts[k][i])
+                        .sum());
+        timeInPhase = Chains.timeBeforeAbsorption(generator, start);
+    }
+
+    public double rate(int from, int to) {
+        return generator[from][to];
+    }
+
+    public double exitRate(int phase) {
+        return Math.max(0, -Arrays.stream(generator[phase]).sum());
+    }
+
+    public double classWeight(int k) {
+        return classWeights[k];
+    }
+
+    public double[] start(int k) {
+        return starts[k].clone();
+    }
+
+    /** The chance that a copy seen at a random moment of its service is in each phase. */
+    public double[] occupancy() {
+        double mean = mean();
+        return Arrays.stream(timeInPhase).map(time -> Math.max(0, time / mean)).toArray();
+    }
+
+    @Override
+    public int phases() {
+        return generator.length;
+    }
+
+    @Override
+    public int classCount() {
+        return classWeights.length;
+    }
+
+    @Override
+    public PhaseType phaseType() {
+        return this;
+    }
+
+    @Override
+    public double mean() {
+        return Arrays.stream(timeInPhase).sum();
+    }
+
+    @Override
+    public Sampler sampler(UniformRandomProvider random) {
+        var exits = new double[phases()][];
+        Arrays.setAll(exits, phase -> new double[] {exitRate(phase)});
+        var walk = new MarkovWalk(generator, exits, random);
+        Choice classChoice = Choice.of(classWeights);
+        Choice[] startChoices = Arrays.stream(starts).map(Choice::of).toArray(Choice[]::new);
+        return Sampler.of(() -> classChoice.draw(random), k -> {
+            walk.jumpTo(startChoices[(int) k].draw(random));
+            return walk.timeToNextMark();
+        });
+    }
+}

@@ -1,0 +1,36 @@
+package dev.tailcut.stochastic;
+
+import java.util.Arrays;
+import java.util.function.DoubleSupplier;
+import org.apache.commons.rng.UniformRandomProvider;
+
+/** Recorded gaps between arrivals, played round and round in their order. */
+public final class Replay implements Arrivals {
+    private final double[] gaps;
+    private final double rate;
+
+    /** The gaps must not all be zero. */
+    public Replay(double[] gaps) {
+        this.gaps = gaps.clone();
+        this.rate = gaps.length / Arrays.stream(gaps).sum();
+    }
+
+    @Override
+    public double rate() {
+        return rate;
+    }
+
+    @Override
+    public Replay atRate(double target) {
+        return new Replay(Arrays.stream(gaps).map(gap -> gap * rate / target).toArray());
+    }
+
+    @Override
+    public DoubleSupplier gaps(UniformRandomProvider random) {
+        int[] next = {0};
+        return () -> {
+            next[0] %= gaps.length;
+            return gaps[next[0]++];
+        };
+    }
+}

@@ -1,0 +1,115 @@
+package dev.tailcut.trace;
+
+import dev.tailcut.trace.Rows.Row;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/** Which column holds what. An index of -1 means that the file has no such column. */
+final class Columns {
+    final int request;
+    final int arrival;
+    final int start;
+    final int backend;
+    final int outcome;
+    /** One in a trace with a row for each copy; several where a row is a request. */
+    final List<Integer> durations;
+
+    private final List<Heading> headings;
+    private final List<Row> data;
+
+    Columns(Dialect dialect, TraceOptions options) {
+        data = dialect.data();
+        headings = headingsOf(dialect);
+        request = find("request", "request id", "req", "req id", "requestid", "job", "job id");
+        arrival = find("arrival", "arrival time", "arrived", "arrived at");
+        start = find("start", "start time", "started", "started at");
+        backend = find("backend", "server");
+        outcome = find("outcome");
+        durations = options.columns().isEmpty()
+                ? findDurations()
+                : options.columns().stream().map(name -> named(name, options)).toList();
+        if (durations.isEmpty()) {
+            throw new TraceException(
+                    options.name() + ": no column of service times was found; name one duration_ms, or use --columns");
+        }
+    }
+
+    Heading heading(int column) {
+        return column < headings.size() ? headings.get(column) : new Heading("");
+    }
+
+    /** The name of a column, or its number, for a message. */
+    String describe(int column) {
+        String name = heading(column).text();
+        return name.isEmpty() ? "column " + (column + 1) : "column '" + TextInput.printable(name) + "'";
+    }
+
+    int width() {
+        return headings.size();
+    }
+
+    /** A row above the data that is too short to name its columns is a title. */
+    private static List<Heading> headingsOf(Dialect dialect) {
+        Row header = dialect.header();
+        if (header == null
+                || header.cells().size() < dialect.data().get(0).cells().size()) {
+            return List.of();
+        }
+        return header.cells().stream().map(Heading::new).toList();
+    }
+
+    private int find(String... stems) {
+        return IntStream.range(0, headings.size())
+                .filter(column -> headings.get(column).is(stems))
+                .findFirst()
+                .orElse(-1);
+    }
+
+    private List<Integer> findDurations() {
+        int own = find("duration");
+        if (own >= 0 && (request >= 0 || outcome >= 0)) {
+            return List.of(own);
+        }
+        int width = headings.isEmpty()
+                ? data.stream().mapToInt(row -> row.cells().size()).max().orElse(0)
+                : headings.size();
+        List<Integer> numeric = IntStream.range(0, width)
+                .filter(column -> column != request && column != arrival && column != start && column != backend)
+                .filter(column -> data.stream().anyMatch(row -> Decimal.isNumber(row.cell(column))))
+                .filter(column -> width == 1 || (rank(column) < Heading.UNNAMED || !countsRows(column)))
+                .filter(column -> rank(column) <= Heading.UNNAMED)
+                .boxed()
+                .toList();
+        int best = numeric.stream().mapToInt(this::rank).min().orElse(0);
+        return numeric.stream().filter(column -> rank(column) == best).toList();
+    }
+
+    private int rank(int column) {
+        return headings.isEmpty() ? Heading.UNNAMED : headings.get(column).durationRank();
+    }
+
+    /** Whether the column just numbers the rows, as a spreadsheet or a data frame does. */
+    private boolean countsRows(int column) {
+        double first = Decimal.POINT.parse(data.get(0).cell(column));
+        return data.size() >= 5
+                && IntStream.range(0, data.size())
+                        .allMatch(i -> Decimal.POINT.parse(data.get(i).cell(column)) == first + i);
+    }
+
+    private int named(String name, TraceOptions options) {
+        for (int column = 0; column < headings.size(); column++) {
+            if (headings.get(column).text().equalsIgnoreCase(name)) {
+                return column;
+            }
+        }
+        if (name.matches("[1-9]\\d{0,3}")) {
+            return Integer.parseInt(name) - 1;
+        }
+        List<String> names = headings.stream()
+                .map(heading -> TextInput.printable(heading.text()))
+                .limit(20)
+                .toList();
+        throw new TraceException(options.name() + ": there is no column '" + TextInput.printable(name)
+                + "'; give its number" + (names.isEmpty() ? "" : ", or one of " + String.join(", ", names)));
+    }
+}

@@ -1,0 +1,97 @@
+package dev.tailcut.trace;
+
+import dev.tailcut.trace.Rows.Row;
+import java.io.IOException;
+import java.io.StringReader;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How a file is laid out, as judged from its opening.
+ *
+ * @param header the row that names the columns, if there is one
+ * @param data the opening's rows from the first that holds data
+ */
+record Dialect(char separator, @Nullable Row header, List<Row> data) {
+    /** In order of preference. The comma is last because it is also a decimal mark. */
+    private static final List<Character> SEPARATORS = List.of(Rows.NO_SEPARATOR, '\t', ';', '|', ' ', ',');
+
+    private static final int MAX_ROWS = 2_000;
+
+    /** Takes the separator that reveals the most numbers. */
+    static Dialect of(String opening, TraceOptions options) throws IOException {
+        Dialect best = split(opening, Rows.NO_SEPARATOR);
+        Dialect single = best;
+        for (char separator : SEPARATORS) {
+            Dialect tried = split(opening, separator);
+            if (tried.numbers() > best.numbers()) {
+                best = tried;
+            }
+        }
+        boolean couldBeOneColumn =
+                !single.data.isEmpty() && single.data.stream().allMatch(row -> row.numbers() == 1);
+        return couldBeOneColumn && best.separator != Rows.NO_SEPARATOR && best.isOneColumnCutInTwo(options)
+                ? single
+                : best;
+    }
+
+    private static Dialect split(String opening, char separator) throws IOException {
+        var rows = new ArrayList<Row>();
+        var source = new Rows(new StringReader(opening), separator);
+        try {
+            for (Row row = source.next(); row != null && rows.size() < MAX_ROWS; row = source.next()) {
+                rows.add(row);
+            }
+        } catch (IOException openQuote) {
+            // The opening may end inside a quote. One that never closes is reported when the whole file is read.
+            return around(separator, rows);
+        }
+        return around(separator, rows);
+    }
+
+    private static Dialect around(char separator, List<Row> rows) {
+        int start = Preamble.length(rows);
+        return new Dialect(separator, Preamble.header(rows.subList(0, start)), rows.subList(start, rows.size()));
+    }
+
+    private long numbers() {
+        return data.stream().mapToLong(Row::numbers).sum();
+    }
+
+    /** Every line is also one number, as {@code 12,5} and {@code 1 250} are. Decides which reading is meant. */
+    private boolean isOneColumnCutInTwo(TraceOptions options) {
+        if (header != null && separator == ',' && header.cells().size() > 1) {
+            return false;
+        }
+        if (data.stream()
+                .anyMatch(row -> row.cells().size() != data.get(0).cells().size())) {
+            return true;
+        }
+        if (separator != ',') {
+            return false;
+        }
+        if (options.decimal() != null) {
+            return options.decimal() == Decimal.COMMA;
+        }
+        List<String> seconds = data.stream()
+                .map(row -> row.cell(1))
+                .filter(cell -> cell.length() > 1)
+                .toList();
+        if (seconds.stream().anyMatch(cell -> cell.startsWith("0") || cell.contains("E"))) {
+            return true;
+        }
+        // One decimal in ten would begin with a zero.
+        if (seconds.size() >= 100 || data.stream().anyMatch(row -> row.cell(1).contains("."))) {
+            return false;
+        }
+        if (header != null
+                || (seconds.isEmpty()
+                        && data.stream().filter(row -> row.cell(0).length() > 1).count() >= 10)) {
+            return true;
+        }
+        throw new TraceException(options.name() + ":" + data.get(0).line() + ": '"
+                + String.join(",", data.get(0).cells())
+                + "' may be one number or two; say which with --decimal comma or --decimal point, or add a header");
+    }
+}

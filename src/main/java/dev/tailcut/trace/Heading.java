@@ -1,0 +1,89 @@
+package dev.tailcut.trace;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.Set;
+
+/** What a column's name says. {@code Duration (ms)}, {@code duration_ms} and {@code durationMs} say the same. */
+final class Heading {
+    /** The rank of a name that does not speak of a duration. */
+    static final int UNNAMED = 4;
+
+    private static final List<Set<String>> DURATION_WORDS = List.of(
+            Set.of("duration", "durations"),
+            Set.of("latency", "latencies"),
+            Set.of("service", "response", "elapsed", "rtt", "copy", "replica"));
+    private static final Set<String> NOT_DURATIONS = Set.of(
+            "id",
+            "index",
+            "row",
+            "no",
+            "number",
+            "n",
+            "seq",
+            "count",
+            "status",
+            "code",
+            "size",
+            "bytes",
+            "length",
+            "port",
+            "date",
+            "timestamp",
+            "ts",
+            "start",
+            "end",
+            "arrival",
+            "backend",
+            "server",
+            "unnamed");
+
+    private final String text;
+    private final List<String> words;
+
+    Heading(String text) {
+        this.text = text;
+        words = Arrays.stream(text.replaceAll("(?<=\\p{Ll})(?=\\p{Lu})", " ")
+                        .toLowerCase(Locale.ROOT)
+                        .split("\\P{L}+"))
+                .filter(word -> !word.isEmpty())
+                .toList();
+    }
+
+    String text() {
+        return text;
+    }
+
+    Optional<Unit> unit() {
+        // "Second" is also an ordinal, and "s" a possessive, unless they come last.
+        Optional<Unit> last = words.isEmpty() ? Optional.empty() : Unit.spelt(words.get(words.size() - 1));
+        return last.filter(unit -> !words.get(words.size() - 1).equals("second") && !text.matches("(?i)s\\d+"))
+                .or(() -> words.stream()
+                        .flatMap(word -> Unit.spelt(word).stream())
+                        .filter(unit -> unit != Unit.S)
+                        .findFirst());
+    }
+
+    /** Whether the name, without its unit, is one of these. */
+    boolean is(String... stems) {
+        String stem = String.join(
+                " ", words.stream().filter(word -> Unit.spelt(word).isEmpty()).toList());
+        return List.of(stems).contains(stem) && text.chars().noneMatch(Character::isDigit);
+    }
+
+    /** Lower for a name that more surely is a service time, and above {@link #UNNAMED} for one that surely is not. */
+    int durationRank() {
+        for (int rank = 0; rank < DURATION_WORDS.size(); rank++) {
+            if (words.stream().anyMatch(DURATION_WORDS.get(rank)::contains) && (rank < 2 || !isSomethingElse())) {
+                return rank;
+            }
+        }
+        return isSomethingElse() ? UNNAMED + 1 : unit().isPresent() ? UNNAMED - 1 : UNNAMED;
+    }
+
+    private boolean isSomethingElse() {
+        return text.isEmpty() || text.equals("#") || words.stream().anyMatch(NOT_DURATIONS::contains);
+    }
+}

@@ -1,0 +1,66 @@
+package dev.tailcut.trace;
+
+import java.util.BitSet;
+import java.util.List;
+import java.util.function.IntPredicate;
+
+/** What was read from a user's trace file. Times are in seconds. */
+public final class Trace {
+    private final String name;
+    private final Durations durations;
+    private final BitSet together;
+    private final double[] arrivalInstants;
+    private final double arrivalRate;
+    private final int backends;
+    private final List<String> notes;
+
+    Trace(
+            String name,
+            Durations durations,
+            BitSet together,
+            double[] arrivalInstants,
+            double arrivalRate,
+            int backends,
+            List<String> notes) {
+        this.name = name;
+        this.durations = durations;
+        this.together = together;
+        this.arrivalInstants = arrivalInstants;
+        this.arrivalRate = arrivalRate;
+        this.backends = backends;
+        this.notes = List.copyOf(notes);
+    }
+
+    public String name() {
+        return name;
+    }
+
+    public Durations durations() {
+        return durations;
+    }
+
+    /** Those of the chosen requests whose copies started at about one moment. */
+    public Durations startedTogether(IntPredicate chosen) {
+        return durations.select(chosen.and(together::get));
+    }
+
+    /** An unbroken stretch from the trace's start, in order. Empty if it has no arrival times. */
+    public double[] arrivalInstants() {
+        return arrivalInstants.clone();
+    }
+
+    /** Over the whole trace, or NaN. */
+    public double arrivalRate() {
+        return arrivalRate;
+    }
+
+    /** The number of different backends that it names, which may be 0. */
+    public int backends() {
+        return backends;
+    }
+
+    /** How the file was understood, where that is not obvious. */
+    public List<String> notes() {
+        return notes;
+    }
+}

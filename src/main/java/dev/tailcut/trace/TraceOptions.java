@@ -1,0 +1,18 @@
+package dev.tailcut.trace;
+
+import java.nio.file.Path;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A trace to read, and what the user has said about it.
+ *
+ * @param unit for the columns that do not name theirs
+ * @param columns the names, or the numbers from 1, of the columns that hold service times; empty to find them
+ */
+public record TraceOptions(
+        Path path, @Nullable Unit unit, @Nullable Decimal decimal, List<String> columns) {
+    public String name() {
+        return TextInput.nameOf(path);
+    }
+}

@@ -1,0 +1,37 @@
+package dev.tailcut.trace;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+
+/** A unit of time, with the ways that people spell it. */
+public enum Unit {
+    S(1, "s sec secs second seconds"),
+    MS(1e3, "ms msec msecs milli millis millisecond milliseconds"),
+    US(1e6, "us µs μs usec usecs micro micros microsecond microseconds"),
+    NS(1e9, "ns nsec nsecs nano nanos nanosecond nanoseconds");
+
+    private final double perSecond;
+    private final String spellings;
+
+    Unit(double perSecond, String spellings) {
+        this.perSecond = perSecond;
+        this.spellings = spellings;
+    }
+
+    public static Optional<Unit> spelt(String word) {
+        String lower = word.toLowerCase(Locale.ROOT);
+        return Arrays.stream(values())
+                .filter(unit -> List.of(unit.spellings.split(" ")).contains(lower))
+                .findFirst();
+    }
+
+    public double toSeconds(double amount) {
+        return amount / perSecond;
+    }
+
+    String symbol() {
+        return name().toLowerCase(Locale.ROOT);
+    }
+}

@@ -1,0 +1,165 @@
+package dev.tailcut.control;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import dev.tailcut.dispatch.Names;
+import dev.tailcut.planning.Prediction;
+import dev.tailcut.planning.Solver;
+import dev.tailcut.stochastic.Bursty;
+import dev.tailcut.stochastic.Che;
+import dev.tailcut.stochastic.Poisson;
+import dev.tailcut.stochastic.Service;
+import dev.tailcut.stochastic.Services;
+import dev.tailcut.testbed.Tiers;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class ControllerTest {
+    private static final Service STRAGGLERS = Tiers.STRAGGLERS.service();
+    private static final String PAPER = "policy: no-cancel; refit-every: 2s";
+
+    @Test
+    void replicatesUnderLightLoadStopsUnderHeavyAndStartsAgain() {
+        var loop = new VirtualLoop(STRAGGLERS, 0.15, PAPER);
+        assertThat(loop.run(6).plan().replicas()).isGreaterThan(1);
+
+        loop.setLoad(0.65);
+        assertThat(loop.run(2).plan().replicas()).isOne();
+        long changes = loop.controller.state().planChanges();
+        assertThat(loop.run(30).controller.state().planChanges()).isEqualTo(changes);
+        assertThat(loop.reason()).contains("would overload");
+
+        loop.setLoad(0.15);
+        assertThat(loop.run(6).plan().replicas()).isGreaterThan(1);
+    }
+
+    @Test
+    void anOverloadIsMetFromTheQueueWhileARefitHangsAndThatRefitIsNotBelieved() {
+        var loop = new VirtualLoop(STRAGGLERS, 0.15, PAPER).run(7);
+        List<Runnable> hung = new ArrayList<>();
+        loop.solver = hung::add;
+        loop.run(2).setLoad(0.65);
+
+        assertThat(loop.run(1).plan().replicas()).isOne();
+        assertThat(loop.reason()).startsWith("overload");
+
+        loop.run(3);
+        assertThat(hung).hasSize(1);
+        hung.get(0).run();
+        assertThat(loop.run(1).plan().replicas()).isOne();
+    }
+
+    @Test
+    void withTooLittleDataItProbesAtOneCopyAndSaysSo() {
+        var loop = new VirtualLoop(STRAGGLERS, 0.002, PAPER).run(10);
+
+        assertThat(loop.plan().replicas()).isOne();
+        assertThat(loop.controller.state().probeShare()).isPositive();
+        assertThat(loop.reason()).matches("too little data: \\d+ of 100 timed requests.*");
+        assertThat(loop.comparison().predicted()).isNull();
+        assertThat(loop.comparison().actual()).isNotNull();
+        assertThat(loop.run(90).plan().replicas()).isGreaterThan(1);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"no-cancel", "cancel-on-complete", "partial-fork", "hedge"})
+    void everyPolicyIsSteeredAndPredicted(String policy) {
+        var loop = new VirtualLoop(STRAGGLERS, 0.2, "policy: " + policy).run(60);
+
+        Comparison comparison = loop.comparison();
+        assertThat(Names.of(loop.plan().policy())).isEqualTo(policy);
+        assertThat(loop.plan().replicas()).isGreaterThan(1);
+        assertThat(comparison.actual().percentile(99)).isLessThan(0.03);
+        assertThat(comparison.predictedLatency().percentile(99))
+                .isCloseTo(comparison.actual().percentile(99), withinPercentage(12));
+    }
+
+    @Test
+    void copiesThatCannotHelpAreNotSent() {
+        var loop = new VirtualLoop(
+                        Services.fullyCorrelated(Services.discrete(List.of(0.01, 0.1), List.of(0.95, 0.05))), 0.2, "")
+                .run(40);
+
+        assertThat(loop.plan().replicas()).isOne();
+        assertThat(loop.reason()).contains("gain too little");
+    }
+
+    @Test
+    void aFixedPlanIsPredictedButNeverChangedOrProbed() {
+        var loop = new VirtualLoop(STRAGGLERS, 0.2, "policy: no-cancel; replicas: 2").run(12);
+        assertThat(loop.comparison().predictedLatency()).isNotNull();
+
+        loop.setLoad(0.6);
+        loop.run(12);
+
+        assertThat(loop.controller.state().planChanges()).isZero();
+        assertThat(loop.controller.state().probeShare()).isZero();
+        assertThat(loop.controller.state().survey().candidates())
+                .singleElement()
+                .isInstanceOf(Prediction.Unstable.class);
+    }
+
+    @Test
+    void thePredictionOnShowWasMadeBeforeWhatIsMeasured() {
+        var loop = new VirtualLoop(Che.erlang(50, 0.01), 0.1, "policy: none; refit-every: 1s").run(40);
+
+        loop.tier.setService(Che.erlang(50, 0.03));
+        Comparison comparison = loop.run(10).comparison();
+
+        assertThat(comparison.predictedLatency().percentile(99)).isLessThan(0.015);
+        assertThat(comparison.actual().percentile(99)).isGreaterThan(0.03);
+    }
+
+    @Test
+    void aPauseInTrafficChangesNothing() {
+        var loop = new VirtualLoop(STRAGGLERS, 0.65, PAPER).run(10);
+
+        loop.setLoad(1e-9);
+        loop.run(60);
+
+        assertThat(loop.plan().replicas()).isOne();
+        assertThat(loop.comparison().predictedLatency()).isNotNull();
+        assertThat(loop.comparison().actual()).isNotNull();
+    }
+
+    @Test
+    void aModelThatFailsLeavesOneCopyInForceAndRecovers() {
+        // No distribution can be fitted to times that are all zero.
+        var loop = new VirtualLoop(STRAGGLERS, 0.15, PAPER);
+        loop.tier.setService(Services.discrete(List.of(0.0), List.of(1.0)));
+
+        assertThat(loop.run(5).reason()).startsWith("the model failed");
+        assertThat(loop.plan().replicas()).isOne();
+        assertThat(loop.controller.state().failures()).isPositive();
+
+        loop.tier.setService(STRAGGLERS);
+        assertThat(loop.run(20).plan().replicas()).isGreaterThan(1);
+    }
+
+    @Test
+    void burstyTrafficIsModelledAsSuch() {
+        var loop = new VirtualLoop(STRAGGLERS, 0.2, "policy: none");
+        assertThat(loop.run(20).controller.state().survey().arrivals()).isInstanceOf(Poisson.class);
+
+        loop.tier.setArrivals(new Bursty(200, 6, 0.5));
+
+        assertThat(loop.run(60).controller.state().survey().arrivals()).isInstanceOfSatisfying(Bursty.class, bursty -> {
+            assertThat(bursty.rate()).isCloseTo(200, withinPercentage(15));
+            assertThat(bursty.scv()).isCloseTo(6, withinPercentage(20));
+        });
+    }
+
+    @Test
+    void theExactSolverRunsOnlineOnAFitHeldToFewPhases() {
+        var loop = new VirtualLoop(STRAGGLERS, 0.15, "solver: exact").run(11);
+
+        Survey survey = loop.controller.state().survey();
+        assertThat(survey.candidates()).hasSize(3).allMatch(candidate -> candidate.solver() == Solver.EXACT);
+        assertThat(survey.service().phases()).isBetween(2, 5);
+        assertThat(loop.plan().replicas()).isGreaterThan(1);
+    }
+}

@@ -1,0 +1,69 @@
+package dev.tailcut.planning;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.tailcut.config.ScenarioFile;
+import dev.tailcut.config.YamlFile;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Named;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** Values computed by an independent solver and simulator. */
+class ReferenceValuesTest {
+    static Stream<Named<JsonNode>> all() throws IOException {
+        JsonNode cases = new ObjectMapper().readTree(ReferenceValuesTest.class.getResource("/reference-values.json"));
+        return cases.valueStream().map(one -> Named.of(one.get("name").asText(), one));
+    }
+
+    static Stream<Named<JsonNode>> solvable() throws IOException {
+        return all().filter(one -> one.getPayload().get("source").asText().equals("exact")
+                || one.getName().equals("ten-phases"));
+    }
+
+    @ParameterizedTest
+    @MethodSource("solvable")
+    void theExactSolverMeetsTheTolerance(JsonNode reference) {
+        check(reference, Solver.EXACT, reference.get("tolerance").asDouble(), 99.9);
+    }
+
+    @ParameterizedTest
+    @MethodSource("all")
+    void theSimulatorIsWithinTwoPercentUpToP99(JsonNode reference) {
+        check(reference, Solver.SIMULATION, 0.02, 99);
+    }
+
+    private static void check(JsonNode reference, Solver solver, double tolerance, double highestPercent) {
+        Scenario scenario = ScenarioFile.read(
+                YamlFile.parse("reference", reference.get("scenario").toString()), Path.of(""));
+        var predictor = new Predictor(solver, Patience.THOROUGH, scenario.seed(), Objective.P99);
+
+        var prediction = (Prediction.Stable)
+                predictor.predict(scenario.workload(), scenario.plans().initialPlan());
+
+        JsonNode expected = reference.get("expected");
+        var close = withinPercentage(100 * tolerance);
+        assertThat(prediction.solver()).isEqualTo(solver);
+        assertThat(prediction.latency().mean()).isCloseTo(expected.get("mean").asDouble(), close);
+        if (expected.has("cost")) {
+            assertThat(prediction.cost()).isCloseTo(expected.get("cost").asDouble(), close);
+        }
+        if (expected.has("wait_probability")) {
+            assertThat(prediction.waitProbability())
+                    .isCloseTo(expected.get("wait_probability").asDouble(), close);
+        }
+        for (var percentile : expected.get("percentiles").properties()) {
+            double percent = Double.parseDouble(percentile.getKey());
+            if (percent <= highestPercent) {
+                assertThat(prediction.latency().percentile(percent))
+                        .as("p" + percent)
+                        .isCloseTo(percentile.getValue().asDouble(), close);
+            }
+        }
+    }
+}

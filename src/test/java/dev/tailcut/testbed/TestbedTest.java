@@ -1,0 +1,73 @@
+package dev.tailcut.testbed;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.tailcut.proxy.RawBackend;
+import dev.tailcut.proxy.Wire;
+import dev.tailcut.stochastic.Replay;
+import dev.tailcut.stochastic.Service;
+import dev.tailcut.stochastic.Services;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class TestbedTest {
+    private static final Replay EVERY_MILLISECOND = new Replay(new double[] {0.001});
+    private static final Duration TEN_REQUESTS = Duration.ofNanos(10_500_000);
+
+    @Test
+    void theLoadDoesNotWaitForAnswersSoAQueueShowsInItsLatencies() throws IOException {
+        try (var tier = tier(Services.discrete(List.of(0.05), List.of(1.0)), false);
+                var load = new OpenLoopLoad(tier.addresses().get(0), "/", Duration.ofSeconds(20), 1)) {
+            LoadReport report = load.run(EVERY_MILLISECOND, TEN_REQUESTS).join();
+
+            assertThat(report.ok()).isEqualTo(10);
+            assertThat(report.percentile(100))
+                    .as("the last waited for one worker to serve nine")
+                    .isGreaterThan(0.48);
+        }
+    }
+
+    @Test
+    void timeoutsAndBrokenConnectionsAreCounted() throws IOException {
+        InetSocketAddress address;
+        try (var silent = new RawBackend();
+                var load = new OpenLoopLoad(silent.address(), "/", Duration.ofMillis(100), 1)) {
+            address = silent.address();
+            LoadReport report = load.run(EVERY_MILLISECOND, TEN_REQUESTS).join();
+            assertThat(report.timeouts()).isEqualTo(10);
+            assertThat(report.percentile(50)).isGreaterThan(0.099);
+        }
+        try (var load = new OpenLoopLoad(address, "/", Duration.ofSeconds(20), 1)) {
+            assertThat(load.run(EVERY_MILLISECOND, TEN_REQUESTS).join().broken())
+                    .isEqualTo(10);
+        }
+    }
+
+    @Test
+    void aCancellingBackendFreesItsWorkerWhenTheConnectionCloses() throws IOException {
+        Service anHourOrNothing = Services.recorded(new double[][] {{3600, 0}});
+        try (var tier = tier(anHourOrNothing, true)) {
+            // Of a request's two copies one takes an hour, whichever it is.
+            for (String copy : List.of("1", "2")) {
+                Wire.to(tier.addresses().get(0))
+                        .send(Wire.get("/", "Tailcut-Request-Id: a", "Tailcut-Copy: " + copy))
+                        .close();
+            }
+            try (var load = new OpenLoopLoad(tier.addresses().get(0), "/", Duration.ofMillis(300), 1)) {
+                assertThat(load.run(new Replay(new double[] {0.1}), Duration.ofSeconds(2))
+                                .join()
+                                .ok())
+                        .isPositive();
+            }
+        }
+    }
+
+    private static SyntheticTier tier(Service service, boolean cancels) throws IOException {
+        var anyPort = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
+        return new SyntheticTier(new SyntheticTier.Settings(anyPort, 1, 1, service, cancels, 1));
+    }
+}

@@ -1,0 +1,101 @@
+package dev.tailcut.trace;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashSet;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class TimingsTest {
+    @TempDir
+    Path directory;
+
+    @Test
+    void aRowForEachCopyInMilliseconds() {
+        var timing = new RequestTiming(
+                17,
+                1_204_310_000,
+                0,
+                List.of(
+                        new CopyTiming(1, 1_204_400_000, 9_820_400, Outcome.OK),
+                        new CopyTiming(4, 1_204_410_000, 5_000, Outcome.CANCELLED)));
+
+        assertThat(TraceCsv.rows(List.of(timing)))
+                .isEqualTo("17,1204.310,b2,1204.400,9.820,ok\n17,1204.310,b5,1204.410,0.005,cancelled\n");
+    }
+
+    @Test
+    void theWindowKeepsTheNewestAndCountsWhatAReaderMissed() {
+        var window = new TimingWindow(4);
+        LongStream.range(0, 10).forEach(number -> window.add(timing(number)));
+
+        TimingWindow.Batch batch = window.readFrom(1);
+
+        assertThat(batch.timings()).extracting(RequestTiming::request).containsExactly(6L, 7L, 8L, 9L);
+        assertThat(batch.overwritten()).isEqualTo(5);
+        assertThat(window.readFrom(batch.next()).timings()).isEmpty();
+    }
+
+    @Test
+    void aReaderBesideTwoWritersSeesOrCountsEveryRecordOnce() {
+        var window = new TimingWindow(64);
+        Runnable odd = () -> LongStream.range(0, 100_000).forEach(i -> window.add(timing(2 * i + 1)));
+        Runnable even = () -> LongStream.range(0, 100_000).forEach(i -> window.add(timing(2 * i)));
+        var writers = CompletableFuture.allOf(CompletableFuture.runAsync(odd), CompletableFuture.runAsync(even));
+        var seen = new HashSet<Long>();
+        long missed = 0;
+        long cursor = 0;
+        for (boolean last = false; !last; ) {
+            last = writers.isDone();
+            TimingWindow.Batch batch = window.readFrom(cursor);
+            batch.timings()
+                    .forEach(timing -> assertThat(seen.add(timing.request())).isTrue());
+            missed += batch.overwritten();
+            cursor = batch.next();
+        }
+
+        assertThat(seen.size() + missed).isEqualTo(200_000);
+    }
+
+    @Test
+    void anEarlierRunAndAFullFileAreMovedAside() throws IOException {
+        Path file = Files.writeString(directory.resolve("trace.csv"), "an earlier run");
+        Path previous = directory.resolve("trace.csv.1");
+        var window = new TimingWindow(16);
+
+        try (var trace = TraceFile.follow(window, file, TraceCsv.HEADER.length() + 1)) {
+            assertThat(previous).hasContent("an earlier run");
+            window.add(timing(1));
+            await().until(() -> Files.readAllLines(file).size() == 2);
+            window.add(timing(2));
+            assertThat(trace.dropped()).isZero();
+        }
+
+        assertThat(previous).hasContent(TraceCsv.HEADER + TraceCsv.rows(List.of(timing(1))));
+        assertThat(file).hasContent(TraceCsv.HEADER + TraceCsv.rows(List.of(timing(2))));
+    }
+
+    @Test
+    void aFullDiskCostsRecordsAndCountsThem() throws IOException {
+        assumeTrue(Files.exists(Path.of("/dev/full")));
+        var window = new TimingWindow(16);
+        try (var trace = TraceFile.follow(window, Path.of("/dev/full"), 1)) {
+            window.add(timing(1));
+            window.add(timing(2));
+
+            await().until(() -> trace.dropped() == 2);
+        }
+    }
+
+    private static RequestTiming timing(long number) {
+        return new RequestTiming(number, 0, 0, List.of(new CopyTiming(0, 0, 1_000_000, Outcome.OK)));
+    }
+}
