@@ -53,7 +53,7 @@ start_proxy() {
 
 stop_proxy() {
   kill "$proxy_pid"
-  wait "$proxy_pid"
+  wait "$proxy_pid" || true
 }
 
 # run_class JVM_OPTION... CLASS ARGUMENT...: runs a benchmark from the test sources.

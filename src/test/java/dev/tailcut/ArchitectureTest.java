@@ -36,7 +36,7 @@ class ArchitectureTest {
             planning    dispatch stochastic trace fit queueing simulation
             control     dispatch stochastic trace fit queueing simulation planning
             proxy       dispatch trace net
-            admin       dispatch stochastic trace planning control proxy net
+            admin       dispatch stochastic trace simulation planning control proxy net
             testbed     stochastic net
             """);
 
@@ -94,6 +94,8 @@ class ArchitectureTest {
                 .resideInAPackage("..admin..")
                 .should()
                 .callMethod(Pool.class, "steer", Plan.class, double.class)
+                .orShould()
+                .callMethod(Pool.class, "limit", int.class, int.class)
                 .orShould()
                 .callMethod(Controller.class, "tick", long.class)
                 .check(CLASSES);

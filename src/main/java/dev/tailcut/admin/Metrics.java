@@ -48,11 +48,24 @@ public final class Metrics {
                 "queued.requests",
                 "Requests with no copy started",
                 () -> view.occupancy().queued());
-        gauge("slots", "Slots of the backends in use", () -> view.occupancy().slots());
+        gauge(
+                "slots",
+                "Slots of the backends in use, within their learned capacity",
+                () -> view.occupancy().slots());
         gauge("busy.slots", "Slots that a copy holds", () -> view.occupancy().busySlots());
-        counter("plan.changes", "Changes of plan", () -> view.state().planChanges());
-        counter("refits", "Refits that gave a model", () -> view.state().refits());
-        counter("model.failures", "Refits that failed", () -> view.state().failures());
+        counter("plan.changes", "Changes of plan", () -> view.state().counts().planChanges());
+        counter(
+                "refits",
+                "Refits that gave a model",
+                () -> view.state().counts().refits());
+        counter(
+                "model.failures",
+                "Refits that failed or overran",
+                () -> view.state().counts().failures());
+        counter(
+                "fallbacks",
+                "Times that replication was suspended for doing worse than predicted",
+                () -> view.state().counts().fallbacks());
         counter("trace.dropped.requests", "Requests missing from the trace file", droppedFromTrace);
         for (double percent : view.percents()) {
             Tags labels = tags.and("percentile", Percentiles.label(percent));
@@ -94,7 +107,7 @@ public final class Metrics {
 
     private static double load(PoolView view) {
         Survey survey = view.state().survey();
-        return survey == null ? Double.NaN : survey.load();
+        return survey == null ? Double.NaN : survey.workload().load();
     }
 
     private static double percentile(@Nullable Latency latency, double percent) {

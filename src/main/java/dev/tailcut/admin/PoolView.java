@@ -1,6 +1,7 @@
 package dev.tailcut.admin;
 
 import dev.tailcut.control.Comparison;
+import dev.tailcut.control.ControlSettings;
 import dev.tailcut.control.ControlState;
 import dev.tailcut.control.Controller;
 import dev.tailcut.dispatch.Occupancy;
@@ -32,6 +33,10 @@ public final class PoolView {
 
     PoolSettings settings() {
         return pool.settings();
+    }
+
+    ControlSettings control() {
+        return controller.settings();
     }
 
     List<Double> percents() {

@@ -6,6 +6,9 @@ import dev.tailcut.control.Survey;
 import dev.tailcut.dispatch.Occupancy;
 import dev.tailcut.net.Addresses;
 import dev.tailcut.planning.Fields;
+import dev.tailcut.planning.Objective;
+import dev.tailcut.planning.Prediction;
+import dev.tailcut.simulation.Workload;
 import dev.tailcut.trace.CopyTiming;
 import java.util.List;
 import java.util.Map;
@@ -36,6 +39,9 @@ final class Status {
                                 .map(one -> Fields.of(one, percents))
                                 .toList());
         status.put("model", survey == null ? null : model(survey));
+        if (pool.control().dryRun()) {
+            status.put("dry_run", dryRun(state, pool.control().objective()));
+        }
         status.put("probe_share", state.probeShare());
         status.put("queued", occupancy.queued());
         status.put("busy_slots", occupancy.busySlots());
@@ -43,7 +49,7 @@ final class Status {
         status.put(
                 "backends",
                 IntStream.range(0, pool.settings().backends().size())
-                        .mapToObj(b -> backend(pool, b))
+                        .mapToObj(b -> backend(pool, b, state))
                         .toList());
         return Fields.object("pools", List.of(status));
     }
@@ -58,17 +64,45 @@ final class Status {
     }
 
     private static Object model(Survey survey) {
-        return Fields.object(
+        Workload.Singles singles = survey.workload().singles();
+        var model = Fields.object(
                 "load",
-                survey.load(),
+                survey.workload().load(),
                 "arrivals",
                 Fields.of(survey.arrivals()),
                 "service",
                 Fields.of(survey.service()));
+        model.putAll(Fields.object("overhead", survey.overheadSeconds(), "contention", survey.contention()));
+        model.put("unreplicable_share", singles == null ? 0 : singles.share());
+        return model;
     }
 
-    private static Object backend(PoolView pool, int backend) {
+    /** What would be chosen, and the share of the objective that it would save. */
+    private static Object dryRun(ControlState state, Objective objective) {
+        Survey survey = state.survey();
+        Prediction.Stable chosen =
+                survey == null ? null : survey.stable(state.preferred()).orElse(null);
+        Prediction.Stable single =
+                survey == null ? null : survey.stable(state.verdict().plan()).orElse(null);
+        return Fields.object(
+                "plan", Fields.of(state.preferred()),
+                "predicted", chosen == null ? null : Fields.of(chosen, objective.percents()),
+                "gain",
+                        chosen == null || single == null
+                                ? null
+                                : 1 - chosen.value(objective) / single.value(objective));
+    }
+
+    private static Object backend(PoolView pool, int backend, ControlState state) {
         String url = "http://" + Addresses.format(pool.settings().backends().get(backend));
-        return Fields.object("name", CopyTiming.backendName(backend), "url", url, "up", pool.isUp(backend));
+        return Fields.object(
+                "name",
+                CopyTiming.backendName(backend),
+                "url",
+                url,
+                "up",
+                pool.isUp(backend),
+                "capacity",
+                state.workers().get(backend));
     }
 }

@@ -39,7 +39,7 @@ final class BackendsCommand implements Callable<Integer> {
     @Option(
             names = "--tier",
             paramLabel = "NAME",
-            description = "stragglers, mixed, correlated or steady (stragglers).")
+            description = "stragglers, mixed, correlated, steady or spells (stragglers).")
     private String tier = "stragglers";
 
     @Option(
@@ -59,11 +59,11 @@ final class BackendsCommand implements Callable<Integer> {
         InetSocketAddress first = Addresses.resolve(Endpoints.listenAddress(Setting.of("--listen", listen)));
         int backends = Setting.of("--count", count).integer(1, Math.min(10_000, 65_536 - first.getPort()));
         int each = Setting.of("--workers", workers).integer(1, 100_000);
-        Service service = scenario != null
-                ? ScenarioFile.service(scenario)
-                : Setting.of("--tier", tier).choice(Tiers.class).service();
+        Tiers kind = Setting.of("--tier", tier).choice(Tiers.class);
+        Service service = scenario != null ? ScenarioFile.service(scenario) : kind.service();
         WarmUp.run();
-        var running = new SyntheticTier(new SyntheticTier.Settings(first, backends, each, service, cancel, seed));
+        var running = new SyntheticTier(
+                new SyntheticTier.Settings(first, backends, each, service, cancel, kind == Tiers.SPELLS, seed));
         Termination.onSignal(running::close);
 
         PrintWriter out = command.commandLine().getOut();

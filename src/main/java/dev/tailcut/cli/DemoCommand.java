@@ -68,7 +68,8 @@ final class DemoCommand implements Callable<Integer> {
         var anyPort = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
         PrintWriter out = command.commandLine().getOut();
         WarmUp.run();
-        try (var tier = new SyntheticTier(new SyntheticTier.Settings(anyPort, BACKENDS, 1, service, cancels, 1));
+        try (var tier = new SyntheticTier(
+                        new SyntheticTier.Settings(anyPort, BACKENDS, 1, service, cancels, false, 1));
                 var dispatcher =
                         new Dispatcher(ServeConfig.read(defaults(tier).overriddenBy(flags), Flags.warnings(command)));
                 var load = new OpenLoopLoad(dispatcher.address(), "/", Duration.ofSeconds(30), 1)) {

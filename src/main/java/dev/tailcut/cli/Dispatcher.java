@@ -35,8 +35,7 @@ final class Dispatcher implements AutoCloseable {
         drainTimeout = config.drainTimeout();
         var window = new TimingWindow(TimingWindow.DEFAULT_CAPACITY);
         var metrics = new Metrics(config.pool().name());
-        var pool = new Pool(
-                resolved(config.pool()), config.control().plans().initialPlan(), metrics.countTraffic(window::add));
+        var pool = new Pool(resolved(config.pool()), config.control().initialPlan(), metrics.countTraffic(window::add));
         try {
             var control = new ControlLoop(config.control(), pool, window, pool::nowNanos);
             toClose.add(control::close);

@@ -42,7 +42,7 @@ final class PredictCommand extends ScenarioCommand {
                 printTable(Optional.empty(), out);
                 if (candidates.size() > 1) {
                     out.printf(
-                            "%nThe scenario leaves the plan open. This is the best of %d; 'tailcut plan' shows them all.%n",
+                            "%nThe plan is left open. This is the best of %d; 'tailcut plan' shows them all.%n",
                             candidates.size());
                 }
             }

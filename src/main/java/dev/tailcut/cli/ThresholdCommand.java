@@ -24,8 +24,7 @@ import picocli.CommandLine.Command;
 @Command(
         name = "threshold",
         description = "Find the load up to which a scenario's plan beats one copy.",
-        footer =
-                "%nThe plan is no-cancel with 2 replicas unless the scenario says otherwise. Arrivals are Poisson if it gives none.",
+        footer = "%nUnless the scenario says otherwise: no-cancel, 2 replicas, Poisson arrivals.",
         modelTransformer = ScenarioCommand.Keys.class)
 final class ThresholdCommand extends ScenarioCommand {
     @Override

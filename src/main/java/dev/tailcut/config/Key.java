@@ -23,13 +23,26 @@ public enum Key {
     GROUPS("", "Keep a request's copies within a fixed group of backends."),
     BACKENDS_CANCEL("", "The backends stop work when a connection closes, so auto may cancel copies."),
     OBJECTIVE("pNN|mean", "What to make small (p99)."),
+    BUDGET("SHARE", "The most extra backend time, such as 20%% (no limit)."),
     SOLVER("NAME", "exact, simulation, or auto: exact where that is quick (auto)."),
     REFIT_EVERY("D", "Time between refits of the model (5s)."),
+    DRY_RUN("", "Send one copy, with probes, and only show what would be chosen."),
     TRACE("FILE", "Write the timing of every copy to this CSV file.");
 
     /** Those that describe a plan, in a scenario as in a configuration. */
     public static final List<Key> PLAN = List.of(
-            POLICY, REPLICAS, MAX_REPLICAS, SPARES, DELAY, FORK, PLACEMENT, GROUPS, BACKENDS_CANCEL, OBJECTIVE, SOLVER);
+            POLICY,
+            REPLICAS,
+            MAX_REPLICAS,
+            SPARES,
+            DELAY,
+            FORK,
+            PLACEMENT,
+            GROUPS,
+            BACKENDS_CANCEL,
+            OBJECTIVE,
+            BUDGET,
+            SOLVER);
 
     private final String valueLabel;
     private final String help;

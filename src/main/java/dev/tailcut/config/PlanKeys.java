@@ -2,6 +2,7 @@ package dev.tailcut.config;
 
 import dev.tailcut.dispatch.Names;
 import dev.tailcut.dispatch.Placement;
+import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;
 import dev.tailcut.dispatch.Spares;
 import dev.tailcut.planning.Objective;
@@ -58,7 +59,8 @@ public final class PlanKeys {
                                 .map(rule -> rule.choice(Placement.class))
                                 .orElse(null),
                         root.find(Key.GROUPS.word()).map(Setting::bool).orElse(false),
-                        root.find(Key.BACKENDS_CANCEL.word()).map(Setting::bool).orElse(false))
+                        root.find(Key.BACKENDS_CANCEL.word()).map(Setting::bool).orElse(false),
+                        root.find(Key.BUDGET.word()).map(Setting::share).orElse(Plan.NO_BUDGET))
                 .forSolver(solver(root));
     }
 

@@ -38,12 +38,19 @@ public record ServeConfig(
                     .orElseGet(() -> root.get(Key.LISTEN.word()))
                     .error("listen and admin are the same address; give each its own port");
         }
+        List<InetSocketAddress> backends = backends(root, listen);
+        int slots = root.find(Key.SLOTS.word())
+                .map(each -> each.integer(1, MAX_SLOTS))
+                .orElse(16);
         var control = new ControlSettings(
                 POOL,
                 PlanKeys.plans(root, false, warn),
                 PlanKeys.objective(root),
                 PlanKeys.solver(root),
-                duration(root, Key.REFIT_EVERY, 5));
+                duration(root, Key.REFIT_EVERY, 5),
+                root.find(Key.DRY_RUN.word()).map(Setting::bool).orElse(false),
+                backends.size(),
+                slots);
         Policy policy = control.plans().policy();
         if (control.solver() == Solver.EXACT && (policy == Policy.HEDGE || policy == Policy.PARTIAL_FORK)) {
             throw root.get(Key.SOLVER.word())
@@ -51,10 +58,8 @@ public record ServeConfig(
         }
         var pool = new PoolSettings(
                 POOL,
-                backends(root, listen),
-                root.find(Key.SLOTS.word())
-                        .map(slots -> slots.integer(1, MAX_SLOTS))
-                        .orElse(16),
+                backends,
+                slots,
                 root.find(Key.MAX_QUEUE.word())
                         .map(most -> most.integer(1, 10_000_000))
                         .orElse(4096),

@@ -120,6 +120,17 @@ public final class Setting {
         throw expected(what);
     }
 
+    /** A share such as 20%. A bare number is refused, since 20 and 0.2 could each mean it. */
+    public double share() {
+        String what = "a percentage such as 20%";
+        Matcher quantity = QUANTITY.matcher(text(what));
+        double percent = quantity.matches() ? Double.parseDouble(quantity.group(1)) : -1;
+        if (percent < 0 || percent > 1e6 || !(quantity.group(2).equals("%") || percent == 0)) {
+            throw expected(what);
+        }
+        return percent / 100;
+    }
+
     /** A duration with its unit, from a millisecond to a year. */
     public Duration duration() {
         double seconds = seconds(false);

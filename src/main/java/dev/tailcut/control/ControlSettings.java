@@ -1,9 +1,34 @@
 package dev.tailcut.control;
 
+import dev.tailcut.dispatch.Plan;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.PlanSpace;
 import dev.tailcut.planning.Solver;
 import java.time.Duration;
 
 /** What the operator has told the online loop. */
-public record ControlSettings(String pool, PlanSpace plans, Objective objective, Solver solver, Duration refitEvery) {}
+public record ControlSettings(
+        String pool,
+        PlanSpace plans,
+        Objective objective,
+        Solver solver,
+        Duration refitEvery,
+        boolean dryRun,
+        int backends,
+        int slots) {
+
+    /** The plan to follow without a model. */
+    public Plan initialPlan() {
+        return dryRun ? plans.singleCopy() : plans.initialPlan();
+    }
+
+    /** Whether the loop weighs plans, as opposed to predicting the one that it was given. */
+    boolean chooses() {
+        return dryRun || !plans.isFixed();
+    }
+
+    /** Whether that depends on how a request's copies go together. */
+    boolean needsPairs(int healthyBackends) {
+        return chooses() && plans.mostReplicas() > 1 && healthyBackends > 1 && plans.budget() > 0;
+    }
+}

@@ -1,11 +1,24 @@
 package dev.tailcut.control;
 
+import dev.tailcut.dispatch.Plan;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
  * What the loop has decided and found, as of one instant.
  *
+ * @param preferred the plan that it has chosen, which only in a dry run is not the one in force
+ * @param workers for each backend, the copies that it is believed to serve at once
  * @param survey the newest, or null before there is a model
  */
 public record ControlState(
-        Verdict verdict, double probeShare, @Nullable Survey survey, long planChanges, long refits, long failures) {}
+        Verdict verdict,
+        Plan preferred,
+        double probeShare,
+        List<Integer> workers,
+        @Nullable Survey survey,
+        Counts counts) {
+
+    /** Since the start. */
+    public record Counts(long planChanges, long refits, long failures, long fallbacks) {}
+}

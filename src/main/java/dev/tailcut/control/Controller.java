@@ -6,8 +6,7 @@ import dev.tailcut.dispatch.Policy;
 import dev.tailcut.dispatch.Steering;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.trace.TimingWindow;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
+import java.util.List;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
@@ -24,36 +23,46 @@ public final class Controller {
     public static final long TICK_NANOS = TimeUnit.MILLISECONDS.toNanos(50);
 
     private static final Logger LOG = LoggerFactory.getLogger("control");
+    private static final long SECOND = TimeUnit.SECONDS.toNanos(1);
     private static final double EAGER_PROBE_SHARE = 0.3;
-    private static final double STEADY_PROBE_SHARE = 0.05;
-    private static final int PLENTY_OF_PAIRS = 300;
+    private static final double STEADY_PROBE_SHARE = 0.02;
+    /** A cancelling plan shows the tail of one copy through its probes alone. */
+    private static final double CANCELLING_PROBE_SHARE = 0.05;
+
+    private static final int PLENTY_OF_PAIRS = 150;
     /** Fewer arrivals than this since a shift say only that the traffic has paused. */
     private static final int MIN_ARRIVALS = 20;
-
-    private static final int MIN_OVERLOAD_QUEUE = 8;
-    /** A pause of the process leaves a queue that is gone by the next tick. */
-    private static final int OVERLOAD_TICKS = 3;
-
-    private static final long SETTLE_NANOS = TimeUnit.SECONDS.toNanos(1);
+    /** While nothing moves, the whole search is repeated this often, and whenever the evidence has doubled. */
+    private static final long SEARCH_EVERY_NANOS = 60 * SECOND;
 
     private final ControlSettings settings;
     private final Steering steering;
     private final TimingWindow window;
-    private final Executor solver;
     private final LoadHistory history = new LoadHistory();
+    private final OverloadGuard guard = new OverloadGuard();
+    private final RefitRunner runner;
+    private final Capacity capacity;
+    private final Chooser chooser;
+    private final Watchdog watchdog;
 
+    /** What the loop would follow. Outside a dry run, it does. */
     private Verdict verdict;
+
     private @Nullable Survey survey;
-    private @Nullable CompletableFuture<Refit.Findings> refit;
-    private boolean refitIsStale;
-    private long regimeSinceNanos;
+    private List<Integer> workers;
+    private long loadSinceNanos;
+    private long serviceSinceNanos;
+    private long planSinceNanos;
+    private long nextLookNanos;
     private long nextRefitNanos;
+    private long nextSearchNanos;
     private long timingsSeen;
+    private int requestsAtSearch;
     private int pairs;
-    private int overloadedTicks;
     private long planChanges;
     private long refits;
     private long failures;
+    private long fallbacks;
 
     private volatile Forecasts forecasts;
     private volatile ControlState state;
@@ -63,10 +72,13 @@ public final class Controller {
         this.settings = settings;
         this.steering = steering;
         this.window = window;
-        this.solver = solver;
+        runner = new RefitRunner(solver, settings);
+        capacity = new Capacity(settings.backends(), settings.slots(), window);
+        chooser = new Chooser(settings);
+        watchdog = new Watchdog(settings.objective());
+        workers = capacity.learned();
         verdict = withoutModel(0, 0);
         forecasts = Forecasts.startingWith(nowNanos, null);
-        nextRefitNanos = nowNanos + settings.refitEvery().toNanos();
         state = steer(steering.occupancy());
     }
 
@@ -86,113 +98,218 @@ public final class Controller {
         Occupancy occupancy = steering.occupancy();
         history.record(nowNanos, occupancy.arrivals());
         Plan before = verdict.plan();
-        overloadedTicks = isOverloaded(occupancy) ? overloadedTicks + 1 : 0;
-        if (overloadedTicks >= OVERLOAD_TICKS && !settings.plans().isFixed() && Verdict.canOverload(before)) {
-            String reason = "overload: " + occupancy.queued() + " requests are queued, more than the model can explain";
-            adopt(new Verdict(settings.plans().singleCopy(), reason), null, nowNanos);
-            refitIsStale = true;
-            nextRefitNanos = nowNanos + SETTLE_NANOS;
+        if (settings.chooses()) {
+            learnCapacity(nowNanos, occupancy);
+            watchQueue(nowNanos, occupancy);
         }
-        if (refit == null && nowNanos >= nextRefitNanos) {
-            startRefit(nowNanos, occupancy);
+        if (runner.isIdle() && nowNanos >= nextLookNanos) {
+            nextLookNanos =
+                    nowNanos + Math.min(SECOND / 2, settings.refitEvery().toNanos());
+            considerRefit(nowNanos, occupancy);
         }
-        if (refit != null && refit.isDone()) {
-            finishRefit(refit, nowNanos);
-        }
+        runner.poll(nowNanos, findings -> takeUp(findings, nowNanos), why -> {
+            failures++;
+            survey = null;
+            adopt(new Verdict(settings.initialPlan(), why), nowNanos);
+        });
         state = steer(occupancy);
         if (!verdict.plan().equals(before)) {
+            String change = settings.dryRun() ? "dry run, would change" : "plan";
             LOG.info(
-                    "pool {}: plan {} -> {}: {}",
+                    "pool {}: {} {} -> {}: {}",
                     settings.pool(),
+                    change,
                     before.label(),
                     verdict.plan().label(),
                     verdict.reason());
         }
     }
 
-    /** Whether the queue alone would take longer to drain than all but one request in a thousand should take. */
-    private boolean isOverloaded(Occupancy occupancy) {
-        if (survey == null || occupancy.queued() < Math.max(MIN_OVERLOAD_QUEUE, occupancy.healthyBackends())) {
-            return false;
+    private void learnCapacity(long nowNanos, Occupancy occupancy) {
+        capacity.learn(nowNanos);
+        if (!settings.dryRun()) {
+            capacity.enforce(occupancy, steering);
         }
-        return !(survey.of(verdict.plan()).orElse(null) instanceof Prediction.Stable expected)
-                || occupancy.queued() * expected.cost() / occupancy.slots()
-                        > expected.latency().percentile(99.9);
+        List<Integer> learned = capacity.learned();
+        if (Math.abs((double) total(learned) / total(workers) - 1) > 0.2) {
+            startAfresh(nowNanos);
+        }
+        workers = learned;
     }
 
-    private void startRefit(long nowNanos, Occupancy occupancy) {
+    private void watchQueue(long nowNanos, Occupancy occupancy) {
+        guard.observe(
+                occupancy, survey == null ? null : survey.stable(inForce()).orElse(null));
+        if (guard.isTripped() && inForce().canOverload()) {
+            survey = null;
+            String reason = "overload: " + occupancy.queued() + " requests are queued, more than the model can explain";
+            adopt(new Verdict(settings.plans().singleCopy(), reason), nowNanos);
+            startAfresh(nowNanos);
+            nextLookNanos = nowNanos + SECOND;
+        }
+    }
+
+    /** Conditions have changed, so what was predicted no longer binds, and a whole search is due. */
+    private void startAfresh(long nowNanos) {
+        runner.disown();
+        chooser.conditionsChanged();
+        watchdog.forget();
+        nextRefitNanos = nowNanos;
+        nextSearchNanos = nowNanos;
+    }
+
+    private void considerRefit(long nowNanos, Occupancy occupancy) {
         LoadHistory.Regime regime = history.current();
         if (window.added() == timingsSeen || regime.arrivals() < (regime.shifted() ? MIN_ARRIVALS : 1)) {
-            nextRefitNanos =
-                    nowNanos + Math.min(SETTLE_NANOS, settings.refitEvery().toNanos());
+            return;
+        }
+        boolean newLoad = regime.shifted() && regime.sinceNanos() > loadSinceNanos + SECOND;
+        if (newLoad
+                && survey != null
+                && Math.abs(regime.rate() / survey.arrivals().rate() - 1) > 0.15) {
+            startAfresh(nowNanos);
+        }
+        if (nowNanos < nextRefitNanos) {
             return;
         }
         nextRefitNanos = nowNanos + settings.refitEvery().toNanos();
         timingsSeen = window.added();
-        regimeSinceNanos = regime.sinceNanos();
-        refitIsStale = false;
-        refit = CompletableFuture.supplyAsync(
-                new Refit(settings, window, regime, occupancy, verdict.plan())::run, solver);
-    }
-
-    private void finishRefit(CompletableFuture<Refit.Findings> done, long nowNanos) {
-        refit = null;
-        try {
-            Refit.Findings findings = done.join();
-            if (!refitIsStale) {
-                takeUp(findings, nowNanos);
-            }
-        } catch (CompletionException e) {
-            failures++;
-            survey = null;
-            adopt(new Verdict(settings.plans().initialPlan(), "the model failed: " + e.getCause()), null, nowNanos);
-            LOG.warn("pool {}: the model failed", settings.pool(), e.getCause());
+        loadSinceNanos = regime.sinceNanos();
+        if (settings.chooses()
+                && watchdog.judge(
+                        inForce(), Forecasts.latenciesSince(watchdog.sinceNanos(), window.snapshot()), nowNanos)) {
+            fallbacks++;
+            serviceSinceNanos = nowNanos;
+            adopt(
+                    new Verdict(
+                            settings.plans().singleCopy(),
+                            watchdog.suspension(nowNanos).orElseThrow()),
+                    nowNanos);
+            return;
         }
+        boolean search = nowNanos >= nextSearchNanos || chooser.wantsSecondOpinion(nowNanos);
+        runner.start(
+                new Refit(
+                        settings,
+                        window,
+                        regime,
+                        occupancy.healthyBackends(),
+                        workers,
+                        serviceSinceNanos,
+                        planSinceNanos,
+                        verdict.plan(),
+                        search ? null : survey,
+                        refits),
+                nowNanos);
     }
 
     private void takeUp(Refit.Findings findings, long nowNanos) {
         pairs = findings.pairs();
+        if (findings.serviceSinceNanos() > serviceSinceNanos) {
+            serviceSinceNanos = findings.serviceSinceNanos();
+            chooser.conditionsChanged();
+        }
         Survey found = findings.survey();
-        survey = found;
         if (found == null) {
-            adopt(withoutModel(findings.requests(), pairs), null, nowNanos);
+            nextRefitNanos = Math.min(nextRefitNanos, nowNanos + SECOND);
+            // After a shift, a plan whose copies cannot queue may as well stay while the new evidence comes in.
+            if (watchdog.suspension(nowNanos).isEmpty()
+                    && (survey == null || inForce().canOverload())) {
+                survey = null;
+                adopt(withoutModel(findings.requests(), pairs), nowNanos);
+            }
             return;
         }
         refits++;
-        Verdict next = settings.plans().isFixed() ? verdict : Verdict.from(found, verdict.plan(), settings);
-        if (overloadedTicks > 0
-                && Verdict.canOverload(next.plan())
-                && !next.plan().equals(verdict.plan())) {
-            next = new Verdict(verdict.plan(), "the queue has to drain before more copies are added");
+        survey = found;
+        if (findings.searched()) {
+            requestsAtSearch = findings.requests();
+            nextSearchNanos = nowNanos + SEARCH_EVERY_NANOS;
+        } else if (findings.requests() >= 2 * requestsAtSearch) {
+            nextSearchNanos = nowNanos;
         }
-        adopt(next, found.of(next.plan()).orElse(null), nowNanos);
+        adopt(decide(found, findings.searched(), nowNanos), nowNanos);
+        Prediction single = found.of(settings.plans().singleCopy()).orElse(null);
+        if (single != null) {
+            found.stable(inForce()).ifPresent(chosen -> watchdog.promise(chosen, single, nowNanos));
+        }
     }
 
-    private void adopt(Verdict next, @Nullable Prediction prediction, long nowNanos) {
-        if (!next.plan().equals(verdict.plan())) {
+    private Verdict decide(Survey found, boolean searched, long nowNanos) {
+        if (!settings.chooses()) {
+            return withoutModel(0, 0);
+        }
+        String suspension = watchdog.suspension(nowNanos).orElse(null);
+        if (suspension != null) {
+            nextSearchNanos = nowNanos;
+            return new Verdict(settings.plans().singleCopy(), suspension);
+        }
+        if (!searched) {
+            return found.stable(verdict.plan())
+                    .map(same -> chooser.explain(found, same))
+                    .orElse(verdict);
+        }
+        Verdict next = chooser.choose(found, verdict.plan(), nowNanos);
+        if (guard.seesBacklog() && next.plan().canOverload() && !next.plan().equals(verdict.plan())) {
+            nextSearchNanos = nowNanos;
+            return new Verdict(verdict.plan(), "the queue has to drain before more copies are added");
+        }
+        return next;
+    }
+
+    private void adopt(Verdict next, long nowNanos) {
+        Plan before = inForce();
+        verdict = next;
+        Prediction prediction = survey == null ? null : survey.of(inForce()).orElse(null);
+        if (!inForce().equals(before)) {
             planChanges++;
+            planSinceNanos = nowNanos;
             forecasts = Forecasts.startingWith(nowNanos, prediction);
         } else if (prediction != null) {
-            forecasts = forecasts.with(nowNanos, prediction, regimeSinceNanos);
+            forecasts = forecasts.with(nowNanos, prediction, Math.max(loadSinceNanos, serviceSinceNanos));
         }
-        verdict = next;
+    }
+
+    private Plan inForce() {
+        return settings.dryRun() ? settings.initialPlan() : verdict.plan();
     }
 
     private Verdict withoutModel(int requests, int pairsSeen) {
-        String reason = settings.plans().isFixed()
-                ? "the plan is fixed by the configuration"
-                : "too little data: %d of %d timed requests and %d of %d pairs of copies; probing until there are enough"
-                        .formatted(requests, Refit.MIN_REQUESTS, pairsSeen, Refit.MIN_PAIRS);
-        return new Verdict(settings.plans().initialPlan(), reason);
+        String reason = settings.chooses()
+                ? "too little data: %d of %d timed requests and %d of %d pairs of copies; probing for more"
+                        .formatted(requests, Refit.MIN_REQUESTS, pairsSeen, Refit.MIN_PAIRS)
+                : "the plan is fixed by the configuration";
+        return new Verdict(settings.initialPlan(), reason);
     }
 
     private ControlState steer(Occupancy occupancy) {
-        Plan plan = verdict.plan();
-        boolean showsPairs = plan.policy() == Policy.NO_CANCEL && plan.replicas() > 1;
-        double probeShare = showsPairs || !Refit.needsPairs(settings, occupancy)
-                ? 0
-                : pairs < PLENTY_OF_PAIRS ? EAGER_PROBE_SHARE : STEADY_PROBE_SHARE;
+        Plan plan = inForce();
+        double probeShare = probeShare(plan, occupancy);
         steering.steer(plan, probeShare);
-        return new ControlState(verdict, probeShare, survey, planChanges, refits, failures);
+        Verdict shown = settings.dryRun()
+                ? new Verdict(plan, "dry run, would choose " + verdict.plan().label() + ": " + verdict.reason())
+                : verdict;
+        return new ControlState(
+                shown,
+                verdict.plan(),
+                probeShare,
+                workers,
+                survey,
+                new ControlState.Counts(planChanges, refits, failures, fallbacks));
+    }
+
+    /** Probes draw on the budget too. Once there is a plan to spend it on, they get a small part of it. */
+    private double probeShare(Plan plan, Occupancy occupancy) {
+        if ((plan.policy() == Policy.NO_CANCEL && plan.replicas() > 1)
+                || !settings.needsPairs(occupancy.healthyBackends())) {
+            return 0;
+        }
+        double steady = plan.replicas() > 1 && plan.abortsLosers() ? CANCELLING_PROBE_SHARE : STEADY_PROBE_SHARE;
+        return Math.min(
+                pairs < PLENTY_OF_PAIRS ? EAGER_PROBE_SHARE : steady, plan.budget() / (plan.replicas() > 1 ? 5 : 1));
+    }
+
+    private static int total(List<Integer> counts) {
+        return counts.stream().mapToInt(count -> count).sum();
     }
 }

@@ -56,7 +56,7 @@ record Forecasts(List<Forecast> made, long regimeSinceNanos) {
                 latencies.length);
     }
 
-    private static double[] latenciesSince(long nanos, List<RequestTiming> timings) {
+    static double[] latenciesSince(long nanos, List<RequestTiming> timings) {
         return timings.stream()
                 .filter(timing -> timing.arrivalNanos() >= nanos && timing.latencyNanos() != RequestTiming.NO_LATENCY)
                 .mapToDouble(timing -> timing.latencyNanos() / 1e9)

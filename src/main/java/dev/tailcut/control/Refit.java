@@ -1,14 +1,12 @@
 package dev.tailcut.control;
 
-import dev.tailcut.dispatch.Occupancy;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.fit.ArrivalFit;
 import dev.tailcut.fit.CheSearch;
 import dev.tailcut.fit.ShapeSearch;
-import dev.tailcut.planning.Patience;
-import dev.tailcut.planning.Predictor;
 import dev.tailcut.planning.Solver;
 import dev.tailcut.queueing.nocancel.NoCancelQueue;
+import dev.tailcut.simulation.Surroundings;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.MarkovArrivals;
@@ -17,71 +15,127 @@ import dev.tailcut.trace.Durations;
 import dev.tailcut.trace.RequestTiming;
 import dev.tailcut.trace.TimingWindow;
 import java.util.List;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The slow part of the loop: fit the window, then predict every candidate. It shares no state with the controller. */
+/**
+ * The slow part of the loop: fit the window, then predict. It shares no state with the controller.
+ *
+ * @param workers for each backend, the copies that it serves at once
+ * @param current the plan to beat, which in a dry run is not the one in force
+ * @param standing the newest survey, if it is recent enough to stand for the other candidates
+ */
 record Refit(
-        ControlSettings settings, TimingWindow window, LoadHistory.Regime regime, Occupancy occupancy, Plan current) {
+        ControlSettings settings,
+        TimingWindow window,
+        LoadHistory.Regime regime,
+        int healthyBackends,
+        List<Integer> workers,
+        long serviceSinceNanos,
+        long planSinceNanos,
+        Plan current,
+        @Nullable Survey standing,
+        long seed) {
+
     static final int MIN_REQUESTS = 100;
     static final int MIN_PAIRS = 30;
 
-    private static final int MAX_REQUESTS = 8_000;
     private static final int MAX_SIZE = 8;
     private static final int MAX_EXACT_PHASES = 10;
     private static final int MAX_EXACT_STATES = 10_000;
+    /** A standing survey is void once the load or the mean service time has moved by this share. */
+    private static final double DRIFT = 0.06;
 
     /**
+     * What a refit found.
+     *
      * @param pairs the requests of which two copies ran to the end
      * @param survey null if there were too few requests or pairs
+     * @param searched whether every candidate was predicted, or only the current plan
      */
-    record Findings(int requests, int pairs, @Nullable Survey survey) {}
-
-    /** Whether choosing a plan depends on how a request's copies go together. */
-    static boolean needsPairs(ControlSettings settings, Occupancy occupancy) {
-        return !settings.plans().isFixed() && settings.plans().mostReplicas() > 1 && occupancy.healthyBackends() > 1;
-    }
+    record Findings(
+            int requests,
+            int pairs,
+            long serviceSinceNanos,
+            @Nullable Survey survey,
+            boolean searched) {}
 
     Findings run() {
-        List<RequestTiming> all = window.snapshot();
-        List<RequestTiming> recent = all.subList(Math.max(0, all.size() - MAX_REQUESTS), all.size());
-        Durations durations = Durations.of(recent);
-        int requests = durations.requestsWithFinished(1);
-        int pairs = durations.requestsWithFinished(2);
-        if (requests < MIN_REQUESTS || (pairs < MIN_PAIRS && needsPairs(settings, occupancy))) {
-            return new Findings(requests, pairs, null);
+        List<RequestTiming> timings = window.snapshot();
+        var evidence = new Evidence(timings, workers, serviceSinceNanos, planSinceNanos);
+        int singles = evidence.singles.requestsWithFinished(1);
+        int replicable = evidence.replicable.requestsWithFinished(1);
+        int pairs = evidence.replicable.requestsWithFinished(2);
+        boolean nothingToReplicate = evidence.singleShare > 0.99;
+        if (singles + replicable < MIN_REQUESTS
+                || (pairs < MIN_PAIRS && settings.needsPairs(healthyBackends) && !nothingToReplicate)) {
+            return new Findings(singles + replicable, pairs, evidence.sinceNanos, null, false);
         }
-
-        MarkovArrivals arrivals = arrivals(recent);
-        Che service = settings.solver() == Solver.EXACT
-                ? ShapeSearch.fit(durations, phasesThatFit(arrivals), ShapeSearch.Classes.GENERAL)
-                : CheSearch.fit(durations, MAX_SIZE, MAX_SIZE);
-        var workload = new Workload(occupancy.healthyBackends(), occupancy.slotsEach(), arrivals, service);
-        var predictor = new Predictor(settings.solver(), Patience.ONLINE, 1, settings.objective());
-        var candidates = Stream.concat(settings.plans().candidates(workload).stream(), Stream.of(current))
-                .distinct()
-                .map(plan -> predictor.predictSomehow(workload, plan))
-                .toList();
-        return new Findings(requests, pairs, new Survey(service, arrivals, workload.load(), candidates));
+        MarkovArrivals arrivals = arrivals(timings);
+        int slots = (int)
+                Math.round(workers.stream().mapToInt(count -> count).average().orElseThrow());
+        Che service = fit(replicable == 0 ? evidence.singles : evidence.replicable, slots, arrivals);
+        // The exact solver knows one kind of request and no contention, and was asked for by name.
+        boolean plain = settings.solver() == Solver.EXACT;
+        var workload = new Workload(
+                healthyBackends,
+                slots,
+                arrivals,
+                service,
+                plain || singles == 0
+                        ? null
+                        : new Workload.Singles(evidence.singleShare, CheSearch.fit(evidence.singles, MAX_SIZE, 1)),
+                plain || evidence.contention.slope() == 0 ? Surroundings.NONE : evidence.contention);
+        var search = new Search(settings, workload, Evidence.overheadSeconds(timings), seed);
+        Survey before = standing != null && isLike(standing.workload(), workload) ? standing : null;
+        Search.Result result = before == null ? search.all(current) : search.again(before, current);
+        var survey = new Survey(
+                service,
+                arrivals,
+                workload,
+                evidence.contention.slope(),
+                search.overheadSeconds(),
+                result.candidates(),
+                result.finalists());
+        return new Findings(singles + replicable, pairs, evidence.sinceNanos, survey, before == null);
     }
 
-    /** The most phases that leave the exact solver a chain which it can solve within a refit. */
-    private int phasesThatFit(MarkovArrivals arrivals) {
-        int servers = (int) occupancy.slots();
-        int replicas = Math.min(settings.plans().mostReplicas(), occupancy.healthyBackends());
+    private static boolean isLike(Workload old, Workload now) {
+        return old.servers() == now.servers()
+                && Math.abs(now.arrivals().rate() / old.arrivals().rate() - 1) < DRIFT
+                && Math.abs(now.cost(1) / old.cost(1) - 1) < DRIFT;
+    }
+
+    /** For the exact solver, with the most phases that leave it a chain which it can solve within a refit. */
+    private Che fit(Durations durations, int slots, MarkovArrivals arrivals) {
+        if (settings.solver() != Solver.EXACT) {
+            return CheSearch.fit(durations, MAX_SIZE, MAX_SIZE);
+        }
+        int replicas = Math.min(settings.plans().mostReplicas(), healthyBackends);
         int phases = MAX_EXACT_PHASES;
         while (phases > 1
-                && NoCancelQueue.states(servers, replicas, phases, ShapeSearch.GENERAL_CLASSES, arrivals.d0().length)
+                && NoCancelQueue.states(
+                                healthyBackends * slots,
+                                replicas,
+                                phases,
+                                ShapeSearch.GENERAL_CLASSES,
+                                arrivals.d0().length)
                         > MAX_EXACT_STATES) {
             phases--;
         }
-        return phases;
+        return ShapeSearch.fit(durations, phases, ShapeSearch.Classes.GENERAL);
     }
 
     /** The rate comes from the scheduler's count, since the window lacks the requests still queued or refused. */
     private MarkovArrivals arrivals(List<RequestTiming> timings) {
+        // The window fills in order of ending, so at its old end only the slow requests are left. Their gaps would look
+        // like bursts.
+        long whole = timings.stream()
+                .limit(timings.size() / 20)
+                .mapToLong(RequestTiming::arrivalNanos)
+                .max()
+                .orElse(0);
         double[] instants = timings.stream()
-                .filter(timing -> timing.arrivalNanos() >= regime.sinceNanos())
+                .filter(timing -> timing.arrivalNanos() >= Math.max(whole, regime.sinceNanos()))
                 .mapToDouble(timing -> timing.arrivalNanos() / 1e9)
                 .sorted()
                 .toArray();

@@ -2,6 +2,7 @@ package dev.tailcut.control;
 
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.planning.Prediction;
+import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.MarkovArrivals;
 import java.util.List;
@@ -10,12 +11,26 @@ import java.util.Optional;
 /**
  * A fitted model, and what it predicts for each candidate.
  *
- * @param load the share of the slots' time that one copy of each request takes
+ * @param contention the share by which a copy slows for each one more that is running in the pool
+ * @param overheadSeconds what tailcut itself adds, which is in every prediction
+ * @param finalists the candidates that were predicted precisely enough to choose among
  */
-public record Survey(Che service, MarkovArrivals arrivals, double load, List<Prediction> candidates) {
+public record Survey(
+        Che service,
+        MarkovArrivals arrivals,
+        Workload workload,
+        double contention,
+        double overheadSeconds,
+        List<Prediction> candidates,
+        List<Plan> finalists) {
+
     public Optional<Prediction> of(Plan plan) {
         return candidates.stream()
                 .filter(candidate -> candidate.plan().equals(plan))
                 .findFirst();
+    }
+
+    public Optional<Prediction.Stable> stable(Plan plan) {
+        return of(plan).filter(Prediction.Stable.class::isInstance).map(Prediction.Stable.class::cast);
     }
 }

@@ -1,5 +1,6 @@
 package dev.tailcut.dispatch;
 
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.random.RandomGenerator;
 
@@ -11,20 +12,27 @@ final class Backends {
     private static final int DRAWS = 4;
 
     private final int slots;
+    /** What each may run at once for now, which is at most {@link #slots}. */
+    private final int[] limits;
+
     private final int[] running;
     private final int[] queued;
     private final boolean[] down;
-    /** Level 0 is down; otherwise the level is one more than the copies running or queued there. */
+    /** Level 0 is down. Otherwise it is one more than the copies running or queued, and a limit counts as full. */
     private final LoadOrder order;
 
     private final BitSet free = new BitSet();
     private final RandomGenerator random;
+    private long usableSlots;
     private int busySlots;
     private int nextInTurn;
 
     Backends(int count, int slots, RandomGenerator random) {
         this.slots = slots;
         this.random = random;
+        limits = new int[count];
+        Arrays.fill(limits, slots);
+        usableSlots = (long) count * slots;
         running = new int[count];
         queued = new int[count];
         down = new boolean[count];
@@ -54,8 +62,13 @@ final class Backends {
         return order.countUpTo(slots) - order.countUpTo(0);
     }
 
-    int slotsEach() {
-        return slots;
+    /** Those of the healthy backends, within their limits. */
+    long usableSlots() {
+        return usableSlots;
+    }
+
+    int runningAt(int backend) {
+        return running[backend];
     }
 
     int busySlots() {
@@ -67,10 +80,18 @@ final class Backends {
     }
 
     boolean hasFreeSlot(int backend) {
-        return !down[backend] && running[backend] < slots;
+        return !down[backend] && running[backend] < limits[backend];
+    }
+
+    void setLimit(int backend, int limit) {
+        int bounded = Math.max(1, Math.min(limit, slots));
+        usableSlots += down[backend] ? 0 : bounded - limits[backend];
+        limits[backend] = bounded;
+        reindex(backend);
     }
 
     void setHealthy(int backend, boolean healthy) {
+        usableSlots += down[backend] != healthy ? 0 : healthy ? limits[backend] : -limits[backend];
         down[backend] = !healthy;
         reindex(backend);
     }
@@ -186,7 +207,8 @@ final class Backends {
     }
 
     private void reindex(int backend) {
-        order.move(backend, down[backend] ? 0 : 1 + running[backend] + queued[backend]);
+        int load = running[backend] + queued[backend];
+        order.move(backend, down[backend] ? 0 : 1 + load + (load < limits[backend] ? 0 : slots - limits[backend]));
         free.set(backend, hasFreeSlot(backend));
     }
 }

@@ -15,10 +15,15 @@ public final class Copy<T> {
     final @Nullable Copy<T> previous;
     private final int backend;
     private final int number;
+    private final int atBackend;
+    private final int inPool;
+    double paidAhead;
     Standing standing = Standing.RACING;
     boolean holdsSlot = true;
 
-    Copy(Request<T> request, int backend, @Nullable Copy<T> previous) {
+    Copy(Request<T> request, int backend, @Nullable Copy<T> previous, int atBackend, int inPool) {
+        this.atBackend = atBackend;
+        this.inPool = inPool;
         this.request = request;
         this.backend = backend;
         this.previous = previous;
@@ -31,6 +36,16 @@ public final class Copy<T> {
 
     public int backend() {
         return backend;
+    }
+
+    /** The copies that its backend was running when it started, itself included. */
+    public int atBackend() {
+        return atBackend;
+    }
+
+    /** The same for all backends together. */
+    public int inPool() {
+        return inPool;
     }
 
     /** Counts a request's copies from 1, in the order in which they started. */

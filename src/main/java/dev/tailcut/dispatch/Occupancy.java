@@ -5,10 +5,6 @@ package dev.tailcut.dispatch;
  *
  * @param arrivals requests submitted so far, refused ones included
  * @param queued requests with no copy started
+ * @param slots those of the healthy backends, within their limits
  */
-public record Occupancy(long arrivals, int queued, int busySlots, int healthyBackends, int slotsEach) {
-    /** The slots of all healthy backends. */
-    public long slots() {
-        return (long) healthyBackends * slotsEach;
-    }
-}
+public record Occupancy(long arrivals, int queued, int busySlots, int healthyBackends, long slots) {}

@@ -13,6 +13,7 @@ import java.math.MathContext;
  * @param fork for a partial fork, the number of backends at which a request is queued
  * @param groups whether a request's copies stay within one fixed group of backends
  * @param backendsCancel whether a backend stops working on a copy whose connection is closed
+ * @param budget the most backend time that extra copies may take, as a share of the time that first copies take
  */
 public record Plan(
         Policy policy,
@@ -22,7 +23,9 @@ public record Plan(
         int fork,
         Placement placement,
         boolean groups,
-        boolean backendsCancel) {
+        boolean backendsCancel,
+        double budget) {
+    public static final double NO_BUDGET = Double.POSITIVE_INFINITY;
 
     public Plan {
         if (replicas < 1 || !(delaySeconds >= 0)) {
@@ -39,27 +42,37 @@ public record Plan(
 
     /** The policy with its defaults. */
     public static Plan of(Policy policy, int replicas) {
-        return new Plan(policy, replicas, policy.defaultSpares(), 0, 1, policy.defaultPlacement(), false, false);
+        return new Plan(
+                policy, replicas, policy.defaultSpares(), 0, 1, policy.defaultPlacement(), false, false, NO_BUDGET);
     }
 
     public Plan withSpares(Spares rule) {
-        return new Plan(policy, replicas, rule, delaySeconds, fork, placement, groups, backendsCancel);
+        return new Plan(policy, replicas, rule, delaySeconds, fork, placement, groups, backendsCancel, budget);
     }
 
     public Plan withDelay(double seconds) {
-        return new Plan(policy, replicas, spares, seconds, fork, placement, groups, backendsCancel);
+        return new Plan(policy, replicas, spares, seconds, fork, placement, groups, backendsCancel, budget);
     }
 
     public Plan withFork(int queues) {
-        return new Plan(policy, replicas, spares, delaySeconds, queues, placement, groups, backendsCancel);
+        return new Plan(policy, replicas, spares, delaySeconds, queues, placement, groups, backendsCancel, budget);
     }
 
     public Plan withPlacement(Placement rule, boolean inGroups) {
-        return new Plan(policy, replicas, spares, delaySeconds, fork, rule, inGroups, backendsCancel);
+        return new Plan(policy, replicas, spares, delaySeconds, fork, rule, inGroups, backendsCancel, budget);
     }
 
     public Plan withBackendsCancel(boolean cancel) {
-        return new Plan(policy, replicas, spares, delaySeconds, fork, placement, groups, cancel);
+        return new Plan(policy, replicas, spares, delaySeconds, fork, placement, groups, cancel, budget);
+    }
+
+    public Plan withBudget(double share) {
+        return new Plan(policy, replicas, spares, delaySeconds, fork, placement, groups, backendsCancel, share);
+    }
+
+    /** Whether extra copies can take slots from first copies, and so overload the tier. */
+    public boolean canOverload() {
+        return replicas > 1 && spares != Spares.IDLE_ONLY;
     }
 
     /** Whether the other copies are aborted when one wins. */

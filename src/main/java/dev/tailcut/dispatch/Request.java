@@ -52,6 +52,10 @@ public final class Request<T> {
         return owner;
     }
 
+    public boolean isReplicable() {
+        return replicable;
+    }
+
     boolean started() {
         return newestCopy != null;
     }

@@ -18,6 +18,7 @@ public final class Scheduler<T> implements Steering {
     private final int maxQueued;
     private final RandomGenerator random;
     private final Driver<T> driver;
+    private final Budget budget = new Budget();
     private Plan plan;
     private double probeShare;
     private long arrivals;
@@ -34,13 +35,19 @@ public final class Scheduler<T> implements Steering {
 
     @Override
     public Occupancy occupancy() {
-        return new Occupancy(arrivals, queued, backends.busySlots(), backends.healthyCount(), backends.slotsEach());
+        return new Occupancy(arrivals, queued, backends.busySlots(), backends.healthyCount(), backends.usableSlots());
     }
 
     @Override
     public void steer(Plan plan, double probeShare) {
         this.plan = plan;
         this.probeShare = probeShare;
+    }
+
+    @Override
+    public void limit(int backend, int copies) {
+        backends.setLimit(backend, copies);
+        refill(backend);
     }
 
     /** Returns false, and forgets the request, when the queue is full. */
@@ -90,14 +97,15 @@ public final class Scheduler<T> implements Steering {
         }
     }
 
-    /** Gives back the slot of a copy that is no longer racing. A second call does nothing. */
-    public void release(Copy<T> copy) {
+    /** Gives back the slot of a copy that is no longer racing, after so many seconds. A second call does nothing. */
+    public void release(Copy<T> copy, double seconds) {
         if (copy.standing == Standing.RACING) {
             throw new IllegalStateException("a racing copy must answer or fail before it is released");
         }
         if (copy.holdsSlot) {
             copy.holdsSlot = false;
             copy.request.slotsHeld--;
+            account(copy, seconds);
             backends.release(copy.backend());
             refill(copy.backend());
             retireIfDone(copy.request);
@@ -135,7 +143,7 @@ public final class Scheduler<T> implements Steering {
 
     /** A probe leaves a quarter of the slots free, so that probing never causes the queue it would then measure. */
     private boolean hasRoomForProbe() {
-        long slots = (long) backends.healthyCount() * backends.slotsEach();
+        long slots = backends.usableSlots();
         return queued == 0 && backends.freeCount() >= 2 && slots - backends.busySlots() - 2 >= slots / 4;
     }
 
@@ -188,12 +196,33 @@ public final class Scheduler<T> implements Steering {
         }
     }
 
+    private void account(Copy<T> copy, double seconds) {
+        double share = planOf(copy.request).budget();
+        if (share == Plan.NO_BUDGET) {
+            return;
+        }
+        if (copy.paidAhead > 0) {
+            budget.settle(share, copy.paidAhead, seconds);
+        } else {
+            budget.earn(share, seconds);
+        }
+    }
+
+    /** Starts the request's next copy, unless it is an extra one and the budget is spent. A retry is not extra. */
     private void start(Request<T> request, int backend) {
+        boolean extra = request.started() && (request.racing > 0 || !request.open);
+        if (extra && !budget.allowsCopy(planOf(request).budget())) {
+            dropUnsent(request);
+            retireIfDone(request);
+            return;
+        }
         if (!request.started()) {
             queued--;
             bind(request, backend);
         }
-        var copy = new Copy<>(request, backend, request.newestCopy);
+        backends.acquire(backend);
+        var copy = new Copy<>(request, backend, request.newestCopy, backends.runningAt(backend), backends.busySlots());
+        copy.paidAhead = extra && planOf(request).budget() != Plan.NO_BUDGET ? budget.payAhead() : 0;
         request.newestCopy = copy;
         request.slotsHeld++;
         if (request.open) {
@@ -204,7 +233,6 @@ public final class Scheduler<T> implements Steering {
         if (--request.unsent == 0) {
             queues.removeAll(request);
         }
-        backends.acquire(backend);
         driver.start(copy);
     }
 
@@ -229,7 +257,9 @@ public final class Scheduler<T> implements Steering {
     }
 
     private Plan probePlan() {
-        return Plan.of(Policy.NO_CANCEL, Math.max(2, plan.replicas())).withSpares(Spares.IDLE_ONLY);
+        return Plan.of(Policy.NO_CANCEL, Math.max(2, plan.replicas()))
+                .withSpares(Spares.IDLE_ONLY)
+                .withBudget(plan.budget());
     }
 
     private void joinGroup(Request<T> request, int backend, int size) {

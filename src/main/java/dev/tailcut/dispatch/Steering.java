@@ -11,4 +11,7 @@ public interface Steering {
      *     and run to the end, which shows the tail and the correlation that the plan itself may hide
      */
     void steer(Plan plan, double probeShare);
+
+    /** Lets a backend run so many copies at once, within its configured slots. Those it is running carry on. */
+    void limit(int backend, int copies);
 }

@@ -54,9 +54,9 @@ public final class CheSearch {
     }
 
     /**
-     * Offers the data a class for each slow branch in which every copy is slow, and keeps those that explain a few requests.
-     * Such requests are too few to pay for a class under the score, yet they are the tail that replication leaves, and
-     * a model that misses them promises too much.
+     * Offers the data a class for each slow branch in which every copy is slow, and keeps those that explain a
+     * request. Such requests are too few to pay for a class under the score, yet they are the tail that replication
+     * leaves, and a model that misses them promises too much.
      */
     private Mixture withSlowClasses(Mixture model) {
         Mixture offered = Em.improve(

@@ -81,7 +81,7 @@ public final class Observed {
         return low < finished.length ? finished[low] : Double.NaN;
     }
 
-    /** Pearson's correlation between the first two copies, over the requests in which both finished; NaN if undefined. */
+    /** Pearson's correlation between the first two copies, where both finished; NaN if undefined. */
     public static double correlation(Durations durations) {
         Durations pairs = durations.select(request -> durations.copies(request) > 1
                 && !durations.isCensored(request, 0)

@@ -26,6 +26,9 @@ public final class Exact {
             return Optional.of("it needs arrivals of type poisson, bursty or map");
         }
         int replicas = replicas(workload, plan);
+        if (!workload.isPlain() || (replicas > 1 && plan.budget() != Plan.NO_BUDGET)) {
+            return Optional.of("it does not cover a budget, or requests that affect each other");
+        }
         boolean covered = switch (plan.policy()) {
             case NONE -> true;
             case NO_CANCEL -> replicas == 1 || (plan.spares() == Spares.ALWAYS && !plan.groups());

@@ -37,6 +37,9 @@ public final class Fields {
             fields.put("fork", plan.fork());
         }
         fields.putAll(object("placement", Names.of(plan.placement()), "groups", plan.groups()));
+        if (plan.budget() != Plan.NO_BUDGET) {
+            fields.put("budget", plan.budget());
+        }
         return fields;
     }
 

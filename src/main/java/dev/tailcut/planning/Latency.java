@@ -14,6 +14,10 @@ public record Latency(double mean, DoubleUnaryOperator percentiles) {
                 Arrays.stream(sorted).average().orElseThrow(), percent -> Percentiles.ofSorted(sorted, percent));
     }
 
+    public Latency plus(double seconds) {
+        return new Latency(mean + seconds, percent -> percentile(percent) + seconds);
+    }
+
     public double percentile(double percent) {
         return percentiles.applyAsDouble(percent);
     }

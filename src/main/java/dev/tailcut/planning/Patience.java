@@ -14,8 +14,8 @@ public record Patience(Effort effort, double quickWork, double fullWork) {
     public static final Patience THOROUGH = new Patience(new Effort(100_000, 10, 200, 0.007), 1e10, 2e11);
     /** For each of many candidates or loads. */
     public static final Patience SURVEY = new Patience(new Effort(40_000, 10, 50, 0.015), 3e9, 2e11);
-    /** For each candidate of a refit, beside live traffic. */
-    public static final Patience ONLINE = new Patience(Effort.exactly(30_000), 2e7, 1e9);
+    /** For each finalist of a refit, beside live traffic. */
+    public static final Patience ONLINE = new Patience(Effort.exactly(70_000), 2e7, 1e9);
 
     /** About what fits in a gibibyte. */
     private static final long MAX_STATES = 2_000_000;

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * The plans that a user's settings allow. A null policy, number of replicas, delay or fork is left to the search.
  *
- * @param spares the rules to try; if there is none, the policy's default, or idle-only when the policy is searched
+ * @param spares the rules to try; empty for the policy's default, or mostly idle-only if the policy is searched
  * @param placement null for the policy's default
  */
 public record PlanSpace(
@@ -32,10 +32,11 @@ public record PlanSpace(
         @Nullable Integer fork,
         @Nullable Placement placement,
         boolean groups,
-        boolean backendsCancel) {
+        boolean backendsCancel,
+        double budget) {
 
     /** The percentiles of one copy's time that are tried as a hedge's delay. */
-    private static final List<Double> DELAY_PERCENTS = List.of(50.0, 80.0, 90.0, 95.0, 98.0);
+    private static final List<Double> DELAY_PERCENTS = List.of(50.0, 75.0, 87.0, 93.0, 95.5, 98.0);
 
     private static final int DELAY_DRAWS = 20_000;
 
@@ -59,7 +60,7 @@ public record PlanSpace(
         return plan(
                 fixed,
                 Objects.requireNonNullElse(replicas, 1),
-                sparesFor(fixed).get(0),
+                sparesFor(fixed, 1).get(0),
                 Objects.requireNonNullElse(delaySeconds, 0.0),
                 Objects.requireNonNullElse(fork, 1));
     }
@@ -67,7 +68,7 @@ public record PlanSpace(
     /** The plan that adds no load. */
     public Plan singleCopy() {
         Policy single = Objects.requireNonNullElse(policy, Policy.NONE);
-        return plan(single, 1, sparesFor(single).get(0), 0, Objects.requireNonNullElse(fork, maxReplicas));
+        return plan(single, 1, sparesFor(single, 1).get(0), 0, Objects.requireNonNullElse(fork, maxReplicas));
     }
 
     /** With the policy left open, narrows the search to the one that the exact solver covers at every r. */
@@ -85,7 +86,8 @@ public record PlanSpace(
                 fork,
                 placement,
                 groups,
-                backendsCancel);
+                backendsCancel,
+                budget);
     }
 
     /** The most copies that any of the plans runs. */
@@ -104,7 +106,7 @@ public record PlanSpace(
         for (Policy tried : policies()) {
             List<Double> delays = tried == Policy.HEDGE ? delays(workload.service()) : List.of(0.0);
             for (int count : replicaCounts(tried, workload.backends())) {
-                for (Spares rule : sparesFor(tried)) {
+                for (Spares rule : sparesFor(tried, count)) {
                     for (int queues : forks(tried, count, workload.backends())) {
                         delays.forEach(delay -> plans.add(plan(tried, count, rule, delay, queues)));
                     }
@@ -134,11 +136,17 @@ public record PlanSpace(
                 .toList();
     }
 
-    private List<Spares> sparesFor(Policy tried) {
+    /** Near saturation no slot is ever idle, so a search also tries a single hedge that keeps its place in line. */
+    private List<Spares> sparesFor(Policy tried, int count) {
         if (!spares.isEmpty()) {
             return spares;
         }
-        return List.of(policy == null && tried != Policy.NONE ? Spares.IDLE_ONLY : tried.defaultSpares());
+        if (policy != null || tried == Policy.NONE) {
+            return List.of(tried.defaultSpares());
+        }
+        return tried != Policy.NO_CANCEL && count == 2
+                ? List.of(Spares.IDLE_ONLY, Spares.UNTIL_ANSWERED)
+                : List.of(Spares.IDLE_ONLY);
     }
 
     /** A longer fork only shortens the wait, but each queue joined costs the dispatcher work. */
@@ -167,6 +175,6 @@ public record PlanSpace(
 
     private Plan plan(Policy chosen, int count, Spares rule, double delay, int queues) {
         Placement where = Objects.requireNonNullElse(placement, chosen.defaultPlacement());
-        return new Plan(chosen, count, rule, delay, queues, where, groups, backendsCancel);
+        return new Plan(chosen, count, rule, delay, queues, where, groups, backendsCancel, budget);
     }
 }

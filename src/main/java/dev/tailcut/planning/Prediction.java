@@ -17,7 +17,7 @@ public sealed interface Prediction {
     /** The share of the slots' time that the plan asks for. At 1 or more, it cannot keep up. */
     double utilization();
 
-    /** Whether a queue at this utilization grows without end. A load of exactly 1 must not pass for less by rounding. */
+    /** Whether a queue at this utilization grows without end. Exactly 1 must not pass for less by rounding. */
     static boolean saturates(double utilization) {
         return utilization >= 1 - 1e-9;
     }
@@ -43,6 +43,10 @@ public sealed interface Prediction {
         @Override
         public double value(Objective objective) {
             return objective.of(latency);
+        }
+
+        public Stable plus(double seconds) {
+            return new Stable(plan, solver, cost, utilization, latency.plus(seconds), waitProbability, confidence);
         }
 
         /** Half the width of the objective's confidence interval. */

@@ -7,7 +7,7 @@ import dev.tailcut.simulation.Simulator;
 import dev.tailcut.simulation.Tally;
 import dev.tailcut.simulation.Workload;
 
-/** Predicts plans with the chosen solver. Every simulation uses the one seed, so plans are compared on the same luck. */
+/** Predicts plans with the chosen solver. All simulations use one seed, so plans meet the same luck. */
 public record Predictor(Solver solver, Patience patience, long seed, Objective objective) {
     /** Throws {@link UnsolvableException} if the exact solver was asked for by name and cannot answer. */
     public Prediction predict(Workload workload, Plan plan) {
@@ -34,7 +34,7 @@ public record Predictor(Solver solver, Patience patience, long seed, Objective o
         if (Prediction.saturates(demand)) {
             return new Prediction.Unstable(plan, Solver.SIMULATION, limitCost, demand, workload.load() / demand);
         }
-        Tally tally = Simulator.run(workload, plan, 0, patience.effort(), seed, objective.percents());
+        Tally tally = Simulator.run(workload, plan, patience.effort(), seed, objective.percents());
         return new Prediction.Stable(
                 plan,
                 Solver.SIMULATION,
@@ -47,14 +47,14 @@ public record Predictor(Solver solver, Patience patience, long seed, Objective o
 
     /** The cost of a request with the queue never empty, or a bound on it that already shows the plan to be stable. */
     private double limitCost(Workload workload, Plan plan) {
-        double one = workload.service().mean();
-        double all = one * Math.min(plan.replicas(), workload.backends());
+        double one = workload.cost(1);
+        double all = Math.min(workload.cost(Math.min(plan.replicas(), workload.backends())), one * (1 + plan.budget()));
         if (plan.spares() == Spares.IDLE_ONLY) {
             return one;
         }
         boolean runsAll = plan.spares() == Spares.ALWAYS && plan.delaySeconds() == 0 && !plan.groups();
         return runsAll || all == one || !Prediction.saturates(workload.utilization(all))
                 ? all
-                : Simulator.saturatedCost(workload, plan, seed);
+                : Simulator.saturatedCost(workload, plan, patience.effort(), seed);
     }
 }

@@ -25,11 +25,13 @@ public final class Ranking {
                 .filter(candidate -> candidate.value(objective) <= lowest * (1 + TOLERANCE))
                 .toList();
         double cheapest = good.stream().mapToDouble(Prediction::cost).min().orElse(0);
-        // Costs within half a percent differ by noise alone.
+        // Costs within two percent differ by little more than noise. Then copies that cannot queue are the safer
+        // choice.
         return good.stream()
-                .filter(candidate -> candidate.cost() <= cheapest * 1.005)
+                .filter(candidate -> candidate.cost() <= cheapest * 1.02)
                 .min(Comparator.<Prediction>comparingInt(
                                 candidate -> candidate.plan().replicas())
+                        .thenComparing(candidate -> candidate.plan().canOverload())
                         .thenComparingDouble(candidate -> candidate.value(objective)));
     }
 }

@@ -22,7 +22,7 @@ public record Threshold(double load, double stableBelowLoad, List<Point> points)
 
     public record Point(double load, Prediction single, Prediction replicated) {}
 
-    /** A gain has to pass the simulation's noise, or plans that are no better than one copy would seem to win at random. */
+    /** A gain has to pass the simulation's noise, or a plan no better than one copy would win at random. */
     public static Threshold find(Workload workload, Plan plan, Predictor predictor, DoubleConsumer onLoad) {
         // Far past saturation every plan is unstable, and says where it stops being so.
         Prediction swamped = predictor.predictSomehow(workload.atLoad(1e6), plan);

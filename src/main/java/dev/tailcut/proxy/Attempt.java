@@ -301,8 +301,14 @@ final class Attempt {
         }
         if (timing == null) {
             long duration = pool.nowNanos() - startNanos;
-            timing = new CopyTiming(copy.backend(), startNanos, duration, errorResponse ? Outcome.FAILED : outcome);
-            pool.release(copy);
+            timing = new CopyTiming(
+                    copy.backend(),
+                    startNanos,
+                    duration,
+                    errorResponse ? Outcome.FAILED : outcome,
+                    copy.atBackend(),
+                    copy.inPool());
+            pool.release(copy, duration / 1e9);
         }
     }
 }

@@ -169,7 +169,7 @@ final class Exchange {
         if (!attempts.isEmpty() || latencyNanos != RequestTiming.NO_LATENCY) {
             var copies = new ArrayList<CopyTiming>(attempts.size());
             attempts.forEach(attempt -> copies.add(attempt.timing()));
-            pool.observer().requestTimed(new RequestTiming(number, arrivalNanos, latencyNanos, copies));
+            pool.observer().requestTimed(new RequestTiming(number, arrivalNanos, latencyNanos, replicable, copies));
         }
     }
 

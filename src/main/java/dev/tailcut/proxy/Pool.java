@@ -62,6 +62,11 @@ public final class Pool implements Steering {
         scheduler.steer(plan, probeShare);
     }
 
+    @Override
+    public synchronized void limit(int backend, int copies) {
+        scheduler.limit(backend, copies);
+    }
+
     PoolObserver observer() {
         return observer;
     }
@@ -90,8 +95,8 @@ public final class Pool implements Steering {
         scheduler.failed(copy, failure);
     }
 
-    synchronized void release(Copy<Exchange> copy) {
-        scheduler.release(copy);
+    synchronized void release(Copy<Exchange> copy, double seconds) {
+        scheduler.release(copy, seconds);
     }
 
     synchronized void withdraw(Request<Exchange> request) {

@@ -5,7 +5,6 @@ import java.util.List;
 
 /** Measures a plan's steady state by running a {@link VirtualTier}. */
 public final class Simulator {
-    private static final int SATURATED_REQUESTS = 30_000;
 
     private final Tally tally;
     private final VirtualTier tier;
@@ -13,20 +12,13 @@ public final class Simulator {
     private boolean measuring;
 
     private Simulator(Workload workload, Plan plan, long seed, List<Double> percents) {
-        tally = new Tally(workload.service().mean(), percents);
+        tally = new Tally(workload.cost(1), percents);
         tier = new VirtualTier(workload, plan, seed, this::answered);
     }
 
-    /**
-     * Runs a workload that the plan can keep up with.
-     *
-     * @param probeShare as for {@link dev.tailcut.dispatch.Steering#steer}
-     * @param percents the percentiles that need a confidence interval
-     */
-    public static Tally run(
-            Workload workload, Plan plan, double probeShare, Effort effort, long seed, List<Double> percents) {
+    /** Runs a workload that the plan can keep up with. The given percentiles get a confidence interval. */
+    public static Tally run(Workload workload, Plan plan, Effort effort, long seed, List<Double> percents) {
         var simulator = new Simulator(workload, plan, seed, percents);
-        simulator.tier.steering().steer(plan, probeShare);
         return simulator.measure(effort, Math.max(effort.batchRequests(), 4L * workload.servers()));
     }
 
@@ -34,10 +26,10 @@ public final class Simulator {
      * The backend seconds that a request costs while the queue never empties. Many plans cost less then than when
      * slots are free, and it is this cost that decides whether a queue can drain.
      */
-    public static double saturatedCost(Workload workload, Plan plan, long seed) {
+    public static double saturatedCost(Workload workload, Plan plan, Effort effort, long seed) {
         var simulator = new Simulator(workload, plan, seed, List.of());
         int backlog = 32 * workload.backends();
-        long requests = Math.max(SATURATED_REQUESTS, 4L * workload.servers());
+        long requests = Math.max(Math.max(effort.batchRequests(), 4_000), 4L * workload.servers());
         simulator.saturate(backlog, requests / 2);
         double before = simulator.tier.busyTime();
         simulator.saturate(backlog, requests);

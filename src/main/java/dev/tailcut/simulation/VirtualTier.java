@@ -37,6 +37,9 @@ public final class VirtualTier {
     private final KeyedRandom arrivalRandom;
     private final KeyedRandom serviceRandom;
     private final Listener listener;
+    private final Surroundings surroundings;
+    private final double singleShare;
+    private final Service.Sampler singleSampler;
     private @Nullable Consumer<RequestTiming> recorder;
     private DoubleSupplier gaps;
     private Service.Sampler sampler;
@@ -59,6 +62,10 @@ public final class VirtualTier {
         serviceRandom = new KeyedRandom(~seed);
         gaps = workload.arrivals().gaps(arrivalRandom);
         sampler = workload.service().sampler(serviceRandom);
+        Workload.Singles singles = workload.singles();
+        singleShare = singles == null ? 0 : singles.share();
+        singleSampler = singles == null ? sampler : singles.service().sampler(serviceRandom);
+        surroundings = workload.surroundings();
         nextArrival = gaps.getAsDouble();
     }
 
@@ -128,7 +135,8 @@ public final class VirtualTier {
 
     private void arrive() {
         serviceRandom.jumpTo(++arrived, 0);
-        scheduler.submit(new Request<>(new Job(arrived, now, sampler), true));
+        boolean single = singleShare > 0 && serviceRandom.nextDouble() < singleShare;
+        scheduler.submit(new Request<>(new Job(arrived, now, single ? singleSampler : sampler), !single));
     }
 
     private static long nanos(double seconds) {
@@ -189,7 +197,7 @@ public final class VirtualTier {
             outcome = how;
             duration = now - start;
             running--;
-            scheduler.release(copy);
+            scheduler.release(copy, duration);
         }
     }
 
@@ -204,7 +212,8 @@ public final class VirtualTier {
             job.newest = run;
             running++;
             serviceRandom.jumpTo(job.number, copy.number());
-            agenda.add(now + job.sampler.drawCopy(job.shared, copy.number() - 1), run);
+            double work = job.sampler.drawCopy(job.shared, copy.number() - 1);
+            agenda.add(now + surroundings.duration(work, copy.backend(), now, running), run);
         }
 
         @Override
@@ -235,9 +244,18 @@ public final class VirtualTier {
             var copies = new ArrayList<CopyTiming>();
             for (Run run = job.newest; run != null; run = run.previous) {
                 Outcome outcome = Objects.requireNonNull(run.outcome);
-                copies.add(0, new CopyTiming(run.copy.backend(), nanos(run.start), nanos(run.duration), outcome));
+                copies.add(
+                        0,
+                        new CopyTiming(
+                                run.copy.backend(),
+                                nanos(run.start),
+                                nanos(run.duration),
+                                outcome,
+                                run.copy.atBackend(),
+                                run.copy.inPool()));
             }
-            recorder.accept(new RequestTiming(job.number, nanos(job.arrival), nanos(job.latency), copies));
+            recorder.accept(new RequestTiming(
+                    job.number, nanos(job.arrival), nanos(job.latency), request.isReplicable(), copies));
         }
     }
 }

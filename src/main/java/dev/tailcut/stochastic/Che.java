@@ -50,7 +50,7 @@ public record Che(List<Erlang> branches, List<RequestClass> classes) implements 
         return independent(List.of(Erlang.withMean(shape, mean)), List.of(1.0));
     }
 
-    /** Two exponential branches that contribute equally to the mean; the squared coefficient of variation is 1 or more. */
+    /** Two exponential branches that contribute equally to the mean; the squared variation is 1 or more. */
     public static Che hyperexponential(double mean, double scv) {
         // The rare branch's weight, in a form that does not cancel when the variation is large.
         double slow = 1 / ((scv + 1) * (1 + Math.sqrt((scv - 1) / (scv + 1))));

@@ -15,6 +15,7 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Synthetic backends on one thread. The copies of a request, known by their shared id, draw the same class. */
 public final class SyntheticTier implements AutoCloseable {
@@ -23,28 +24,43 @@ public final class SyntheticTier implements AutoCloseable {
      *
      * @param first the first backend's address; the others take the ports after it, or any free ones if its port is 0
      * @param cancels whether a backend stops working on a request whose connection closes
+     * @param spells whether the backends have {@link SlowSpells}
      */
     public record Settings(
-            InetSocketAddress first, int count, int workers, Service service, boolean cancels, long seed) {}
+            InetSocketAddress first,
+            int count,
+            int workers,
+            Service service,
+            boolean cancels,
+            boolean spells,
+            long seed) {}
 
     private final Transport transport = Transport.best();
     private final EventLoopGroup loop = transport.newLoops("tailcut-backends", 1);
     private final List<InetSocketAddress> addresses = new ArrayList<>();
     private final KeyedRandom random;
     private final Service.Sampler sampler;
+    private final @Nullable SlowSpells spells;
+    private final long startNanos = System.nanoTime();
     private long copies;
 
     /** Listens at once. */
     public SyntheticTier(Settings settings) throws IOException {
         random = new KeyedRandom(settings.seed());
+        spells = settings.spells() ? new SlowSpells(settings.seed()) : null;
         sampler = settings.service().sampler(random);
         try {
             for (int i = 0; i < settings.count(); i++) {
+                int backend = i;
                 int port =
                         settings.first().getPort() == 0 ? 0 : settings.first().getPort() + i;
                 listen(
                         new InetSocketAddress(settings.first().getAddress(), port),
-                        new SyntheticBackend("b" + (i + 1), settings.workers(), settings.cancels(), this::serviceTime));
+                        new SyntheticBackend(
+                                "b" + (i + 1),
+                                settings.workers(),
+                                settings.cancels(),
+                                request -> serviceTime(request) * slowdown(backend)));
             }
         } catch (IOException e) {
             close();
@@ -72,6 +88,10 @@ public final class SyntheticTier implements AutoCloseable {
         });
         int port = ((InetSocketAddress) transport.listen(server, address).localAddress()).getPort();
         addresses.add(new InetSocketAddress(address.getAddress(), port));
+    }
+
+    private double slowdown(int backend) {
+        return spells == null ? 1 : spells.slowdown(backend, (System.nanoTime() - startNanos) / 1e9);
     }
 
     private double serviceTime(HttpRequest request) {

@@ -17,7 +17,9 @@ public enum Tiers {
     /** About 8 ms, but 5% of requests take about 100 ms wherever they run. Copies help little. */
     CORRELATED(Che.basic(List.of(Erlang.withMean(16, 0.008), Erlang.withMean(16, 0.100)), List.of(0.95, 0.05))),
     /** Always close to 10 ms. */
-    STEADY(Che.erlang(100, 0.010));
+    STEADY(Che.erlang(100, 0.010)),
+    /** About 10 ms, outside the {@link SlowSpells} that come with this tier. */
+    SPELLS(Che.erlang(8, 0.010));
 
     @SuppressWarnings("ImmutableEnumChecker") // A Che copies its lists into unmodifiable ones.
     private final Che service;

@@ -2,7 +2,6 @@ package dev.tailcut.trace;
 
 import java.util.Arrays;
 import java.util.BitSet;
-import java.util.List;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 
@@ -16,20 +15,6 @@ public final class Durations {
         this.ends = ends;
         this.seconds = seconds;
         this.censored = censored;
-    }
-
-    /** Leaves out the copies that failed or streamed. */
-    public static Durations of(List<RequestTiming> timings) {
-        var builder = new Builder();
-        for (RequestTiming request : timings) {
-            for (CopyTiming copy : request.copies()) {
-                if (copy.outcome().measuresService()) {
-                    builder.addCopy(copy.durationNanos() / 1e9, copy.outcome().isCensored());
-                }
-            }
-            builder.endRequest();
-        }
-        return builder.build();
     }
 
     public int requests() {

@@ -9,6 +9,7 @@ import java.util.List;
  * @param latencyNanos from arrival to the answer's last byte or to the deadline; {@link #NO_LATENCY} for a request
  *     that failed, streamed or lost its client
  */
-public record RequestTiming(long request, long arrivalNanos, long latencyNanos, List<CopyTiming> copies) {
+public record RequestTiming(
+        long request, long arrivalNanos, long latencyNanos, boolean replicable, List<CopyTiming> copies) {
     public static final long NO_LATENCY = -1;
 }

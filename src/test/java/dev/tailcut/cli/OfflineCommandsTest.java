@@ -219,7 +219,7 @@ class OfflineCommandsTest {
             replicas: [2 > not valid YAML
             objective: p100 > expected mean or a percentile
             a: &a [*a] > too deeply nested
-            solver: exact/policy: hedge/replicas: 2/delay: 1 > it does not cover hedge r=2 after 1000ms; use --solver simulation
+            solver: exact/policy: hedge/replicas: 2/delay: 1 > it does not cover hedge r=2 after 1000ms
             solver: exact/policy: cancel-on-complete/replicas: 3 > only where r divides the 4 servers
             """)
     void aBadKeyIsNamedWithItsLine(String lines, String message) throws IOException {

@@ -8,6 +8,7 @@ import dev.tailcut.planning.Prediction;
 import dev.tailcut.planning.Solver;
 import dev.tailcut.stochastic.Bursty;
 import dev.tailcut.stochastic.Che;
+import dev.tailcut.stochastic.Erlang;
 import dev.tailcut.stochastic.Poisson;
 import dev.tailcut.stochastic.Service;
 import dev.tailcut.stochastic.Services;
@@ -29,8 +30,8 @@ class ControllerTest {
 
         loop.setLoad(0.65);
         assertThat(loop.run(2).plan().replicas()).isOne();
-        long changes = loop.controller.state().planChanges();
-        assertThat(loop.run(30).controller.state().planChanges()).isEqualTo(changes);
+        long changes = loop.controller.state().counts().planChanges();
+        assertThat(loop.run(30).controller.state().counts().planChanges()).isEqualTo(changes);
         assertThat(loop.reason()).contains("would overload");
 
         loop.setLoad(0.15);
@@ -96,7 +97,7 @@ class ControllerTest {
         loop.setLoad(0.6);
         loop.run(12);
 
-        assertThat(loop.controller.state().planChanges()).isZero();
+        assertThat(loop.controller.state().counts().planChanges()).isZero();
         assertThat(loop.controller.state().probeShare()).isZero();
         assertThat(loop.controller.state().survey().candidates())
                 .singleElement()
@@ -105,13 +106,17 @@ class ControllerTest {
 
     @Test
     void thePredictionOnShowWasMadeBeforeWhatIsMeasured() {
-        var loop = new VirtualLoop(Che.erlang(50, 0.01), 0.1, "policy: none; refit-every: 1s").run(40);
+        var loop = new VirtualLoop(Che.erlang(8, 0.008), 0.1, "policy: none; refit-every: 1s").run(60);
 
-        loop.tier.setService(Che.erlang(50, 0.03));
-        Comparison comparison = loop.run(10).comparison();
+        loop.tier.setService(
+                Che.independent(List.of(Erlang.withMean(8, 0.0077), Erlang.withMean(8, 0.1)), List.of(0.97, 0.03)));
+        Comparison comparison = loop.run(27).comparison();
 
-        assertThat(comparison.predictedLatency().percentile(99)).isLessThan(0.015);
-        assertThat(comparison.actual().percentile(99)).isGreaterThan(0.03);
+        assertThat(comparison.predictedLatency().percentile(99)).isLessThan(0.02);
+        assertThat(comparison.actual().percentile(99)).isGreaterThan(0.06);
+        assertThat(loop.controller.state().survey().service().percentile(99.9, 1))
+                .as("the newest fit knows better")
+                .isGreaterThan(0.06);
     }
 
     @Test
@@ -134,7 +139,7 @@ class ControllerTest {
 
         assertThat(loop.run(5).reason()).startsWith("the model failed");
         assertThat(loop.plan().replicas()).isOne();
-        assertThat(loop.controller.state().failures()).isPositive();
+        assertThat(loop.controller.state().counts().failures()).isPositive();
 
         loop.tier.setService(STRAGGLERS);
         assertThat(loop.run(20).plan().replicas()).isGreaterThan(1);
@@ -147,7 +152,7 @@ class ControllerTest {
 
         loop.tier.setArrivals(new Bursty(200, 6, 0.5));
 
-        assertThat(loop.run(60).controller.state().survey().arrivals()).isInstanceOfSatisfying(Bursty.class, bursty -> {
+        assertThat(loop.run(90).controller.state().survey().arrivals()).isInstanceOfSatisfying(Bursty.class, bursty -> {
             assertThat(bursty.rate()).isCloseTo(200, withinPercentage(15));
             assertThat(bursty.scv()).isCloseTo(6, withinPercentage(20));
         });

@@ -3,30 +3,43 @@ package dev.tailcut.control;
 import dev.tailcut.config.ServeConfig;
 import dev.tailcut.config.YamlFile;
 import dev.tailcut.dispatch.Plan;
+import dev.tailcut.planning.Latency;
 import dev.tailcut.simulation.VirtualTier;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Poisson;
 import dev.tailcut.stochastic.Service;
 import dev.tailcut.trace.TimingWindow;
 import java.util.concurrent.Executor;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
 
-/** A controller with the simulator for its world: twelve one-slot backends. */
-final class VirtualLoop {
-    final VirtualTier tier;
-    final Controller controller;
+/** A controller with the simulator for its world. */
+public final class VirtualLoop {
+    public final VirtualTier tier;
+    public final Controller controller;
     Executor solver = Runnable::run;
 
     private final Workload workload;
+    private DoubleStream.Builder latencies = DoubleStream.builder();
     private long nowNanos;
 
-    /** The settings are YAML, with semicolons between lines. */
+    /** Twelve backends of one slot. */
     VirtualLoop(Service service, double load, String settings) {
-        String yaml = "backends: [a:1]\n" + settings.replace("; ", "\n");
+        this(new Workload(12, 1, new Poisson(1), service).atLoad(load), settings, 42);
+    }
+
+    /** The settings are YAML, with semicolons between lines. */
+    public VirtualLoop(Workload workload, String settings, long seed) {
+        this.workload = workload;
+        String backends = IntStream.rangeClosed(1, workload.backends())
+                .mapToObj(port -> "a:" + port)
+                .toList()
+                .toString();
+        String yaml = "backends: " + backends + "\nslots: " + workload.slots() + "\n" + settings.replace("; ", "\n");
         ControlSettings control =
                 ServeConfig.read(YamlFile.parse("test", yaml), warning -> {}).control();
-        workload = new Workload(12, 1, new Poisson(1), service);
         var window = new TimingWindow(TimingWindow.DEFAULT_CAPACITY);
-        tier = new VirtualTier(workload.atLoad(load), control.plans().initialPlan(), 42, (wait, latency) -> {});
+        tier = new VirtualTier(workload, control.initialPlan(), seed, (wait, latency) -> latencies.add(latency));
         tier.recordTo(window::add);
         controller = new Controller(control, tier.steering(), window, refit -> solver.execute(refit), 0);
     }
@@ -35,7 +48,7 @@ final class VirtualLoop {
         tier.setArrivals(workload.atLoad(load).arrivals());
     }
 
-    VirtualLoop run(double seconds) {
+    public VirtualLoop run(double seconds) {
         for (long end = nowNanos + (long) (seconds * 1e9); nowNanos < end; ) {
             nowNanos += Controller.TICK_NANOS;
             tier.runUntil(nowNanos / 1e9);
@@ -44,8 +57,25 @@ final class VirtualLoop {
         return this;
     }
 
-    Plan plan() {
+    /** Of the requests answered since the last call. */
+    public Latency takeLatencies() {
+        double[] taken = latencies.build().toArray();
+        latencies = DoubleStream.builder();
+        return Latency.measured(taken);
+    }
+
+    /** Runs on, and gives the p99 of that stretch. */
+    public double p99Over(double seconds) {
+        latencies = DoubleStream.builder();
+        return run(seconds).takeLatencies().percentile(99);
+    }
+
+    public Plan plan() {
         return controller.state().verdict().plan();
+    }
+
+    public long planChanges() {
+        return controller.state().counts().planChanges();
     }
 
     String reason() {

@@ -35,6 +35,7 @@ class SchedulerPropertiesTest {
         private final List<Copy<String>> holding = new ArrayList<>();
         private final Map<String, Integer> ends = new HashMap<>();
         private final Set<String> possiblyDelivered = new HashSet<>();
+        private final Map<Integer, Integer> limits = new HashMap<>();
         private boolean everForked;
 
         World(long seed) {
@@ -69,13 +70,23 @@ class SchedulerPropertiesTest {
                 case 4, 5, 6 -> releaseOne();
                 case 7 -> fireHedge();
                 case 8 -> withdrawOne();
-                case 9 -> scheduler.steer(randomPlan(), random.nextBoolean() ? 0 : 0.5);
+                case 9 -> steer();
                 case 10 ->
                     toggleHealth(
                             down.isEmpty() || random.nextInt(3) == 0
                                     ? random.nextInt(backends)
                                     : down.iterator().next());
                 default -> submitOne();
+            }
+        }
+
+        private void steer() {
+            if (random.nextBoolean()) {
+                scheduler.steer(randomPlan(), random.nextBoolean() ? 0 : 0.5);
+            } else {
+                int backend = random.nextInt(backends);
+                limits.put(backend, random.nextInt(1, slots + 1));
+                scheduler.limit(backend, limits.get(backend));
             }
         }
 
@@ -88,7 +99,7 @@ class SchedulerPropertiesTest {
                         .count();
                 assertThat(busyOnHealthy)
                         .as("no request waits beside a free slot")
-                        .isEqualTo(occupancy.slots());
+                        .isGreaterThanOrEqualTo(occupancy.slots());
             }
         }
 
@@ -125,7 +136,7 @@ class SchedulerPropertiesTest {
             if (!done.isEmpty()) {
                 Copy<String> copy = done.get(random.nextInt(done.size()));
                 holding.remove(copy);
-                scheduler.release(copy);
+                scheduler.release(copy, random.nextDouble());
             }
         }
 
@@ -163,7 +174,8 @@ class SchedulerPropertiesTest {
                     random.nextInt(1, 7),
                     pick(Placement.values()),
                     random.nextInt(3) == 0,
-                    random.nextBoolean());
+                    random.nextBoolean(),
+                    random.nextInt(3) == 0 ? random.nextDouble() : Plan.NO_BUDGET);
         }
 
         private <T> T pick(T[] options) {
@@ -179,7 +191,7 @@ class SchedulerPropertiesTest {
             List<Copy<String>> there = holding.stream()
                     .filter(other -> other.backend() == copy.backend())
                     .toList();
-            assertThat(there.size()).isLessThan(slots);
+            assertThat(there.size()).isLessThan(limits.getOrDefault(copy.backend(), slots));
             assertThat(there.stream().noneMatch(other -> other.request() == copy.request()))
                     .isTrue();
             assertThat(down.contains(copy.backend())).isFalse();

@@ -277,6 +277,22 @@ class SchedulerTest {
         assertThat(driver.cancelled).isEmpty();
     }
 
+    @Test
+    void aSpentBudgetCostsTheCopyButNeverTheRequestOrItsRetry() {
+        given(4, 1, Plan.of(NO_CANCEL, 2).withBudget(0.25));
+        for (int i = 0; i < 400; i++) {
+            int before = driver.started.size();
+            submit("r" + i + "-");
+            List.copyOf(driver.starts().subList(before, driver.started.size())).forEach(this::finish);
+        }
+        assertThat(driver.started.size()).isBetween(499, 501);
+
+        scheduler.steer(Plan.of(NO_CANCEL, 2).withBudget(0), 0);
+        submit("a");
+        fail("a1", Failure.NO_RESPONSE);
+        assertThat(driver.starts()).endsWith("a1", "a2");
+    }
+
     private void given(int backends, int slots, Plan plan) {
         scheduler = new Scheduler<>(backends, slots, 1000, plan, new SplittableRandom(1), driver);
     }
@@ -293,13 +309,13 @@ class SchedulerTest {
 
     private boolean finish(String copy) {
         boolean won = scheduler.answered(driver.copy(copy));
-        scheduler.release(driver.copy(copy));
+        scheduler.release(driver.copy(copy), 1);
         return won;
     }
 
     private void fail(String copy, Failure failure) {
         scheduler.failed(driver.copy(copy), failure);
-        scheduler.release(driver.copy(copy));
+        scheduler.release(driver.copy(copy), 1);
     }
 
     private List<Integer> backendsOf(String... copies) {

@@ -68,6 +68,6 @@ class TestbedTest {
 
     private static SyntheticTier tier(Service service, boolean cancels) throws IOException {
         var anyPort = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
-        return new SyntheticTier(new SyntheticTier.Settings(anyPort, 1, 1, service, cancels, 1));
+        return new SyntheticTier(new SyntheticTier.Settings(anyPort, 1, 1, service, cancels, false, 1));
     }
 }

@@ -24,9 +24,10 @@ class TimingsTest {
                 17,
                 1_204_310_000,
                 0,
+                true,
                 List.of(
-                        new CopyTiming(1, 1_204_400_000, 9_820_400, Outcome.OK),
-                        new CopyTiming(4, 1_204_410_000, 5_000, Outcome.CANCELLED)));
+                        new CopyTiming(1, 1_204_400_000, 9_820_400, Outcome.OK, 1, 1),
+                        new CopyTiming(4, 1_204_410_000, 5_000, Outcome.CANCELLED, 1, 2)));
 
         assertThat(TraceCsv.rows(List.of(timing)))
                 .isEqualTo("17,1204.310,b2,1204.400,9.820,ok\n17,1204.310,b5,1204.410,0.005,cancelled\n");
@@ -96,6 +97,6 @@ class TimingsTest {
     }
 
     private static RequestTiming timing(long number) {
-        return new RequestTiming(number, 0, 0, List.of(new CopyTiming(0, 0, 1_000_000, Outcome.OK)));
+        return new RequestTiming(number, 0, 0, true, List.of(new CopyTiming(0, 0, 1_000_000, Outcome.OK, 1, 1)));
     }
 }

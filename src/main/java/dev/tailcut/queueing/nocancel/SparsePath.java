@@ -57,7 +57,7 @@ final class SparsePath {
         }
     }
 
-    /** Guessed shapes, with the masses that balance the flow across each cut. Only the level above one sends any down. */
+    /** Guessed shapes, with the masses that balance the flow across each cut.  */
     private double[][] firstGuess() {
         var guess = new Stationary();
         List<double[]> shapes = levels.guesses();

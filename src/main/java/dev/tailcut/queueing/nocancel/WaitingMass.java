@@ -48,7 +48,7 @@ final class WaitingMass {
         return isEmpty() ? 0 : (length / 2.0 + 8) * (busy.stay.nz_length + busy.admit.nz_length);
     }
 
-    /** One step of the uniformised chain. Adds to {@code serving} the mass that starts service, and drops the far end. */
+    /** One uniformised step. Adds to {@code serving} the mass that starts service, and drops the far end. */
     void step(double stepRate, DMatrixSparseCSC entries, double[] serving) {
         double before = Vectors.sum(serving);
         Sparse.addProduct(1 / stepRate, column(0), entries, serving);

@@ -1,0 +1,159 @@
+package dev.tailcut.control;
+
+import dev.tailcut.dispatch.Occupancy;
+import dev.tailcut.dispatch.Steering;
+import dev.tailcut.trace.CopyTiming;
+import dev.tailcut.trace.Outcome;
+import dev.tailcut.trace.RequestTiming;
+import dev.tailcut.trace.TimingWindow;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+
+/**
+ * Learns how many copies each backend really serves at once, and holds it to that. Beyond it a copy only waits in the
+ * backend, where it cannot be dropped or overtaken, and where the model would take its wait for work.
+ *
+ * <p>A backend keeps all its slots until its times say otherwise. Backends are usually alike, so their evidence is
+ * pooled, and each follows the pool unless its own disagrees. A limit is tested all the time: now and then one backend
+ * is given double or half for a moment, and while a queue lasts all of them are given more and more.
+ */
+final class Capacity {
+    private static final long REVIEW_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
+    private static final double HALF_LIFE_NANOS = 10e9;
+    /** Squared standard deviations. One backend's evidence is more easily swayed by a straggler. */
+    private static final double TO_LOWER_POOL = 12;
+
+    private static final double TO_LOWER_ONE = 25;
+    private static final double TO_RAISE = 6;
+    private static final double MIN_COPIES_ABOVE = 4;
+    private static final int REQUESTS_BETWEEN_TESTS = 500;
+    /** A tier that keeps up seldom has a queue for this many ticks on end. */
+    private static final int TICKS_TO_LIFT = 10;
+
+    private final int slots;
+    /** The number of workers that stands for no limit. */
+    private final int unlimited;
+
+    private final TimingWindow window;
+    private final List<LevelTimes> times;
+    private final int[] workers;
+    private final int[] applied;
+    private int pooled;
+    private long cursor;
+    private long reviewedNanos;
+    private long arrivalsAtTest;
+    private long tests;
+    private int testedBackend;
+    private boolean testingBelow;
+    private long testTicks;
+    private int queuedTicks;
+
+    Capacity(int backends, int slots, TimingWindow window) {
+        this.slots = slots;
+        this.window = window;
+        unlimited = Math.min(slots, LevelTimes.MAX_LEVEL);
+        times = Stream.generate(LevelTimes::new).limit(slots > 1 ? backends : 0).toList();
+        pooled = unlimited;
+        workers = new int[backends];
+        Arrays.fill(workers, unlimited);
+        applied = new int[backends];
+        Arrays.fill(applied, slots);
+    }
+
+    /** For each backend, the copies that it is believed to serve at once. */
+    List<Integer> learned() {
+        return Arrays.stream(workers)
+                .mapToObj(count -> count == unlimited ? slots : count)
+                .toList();
+    }
+
+    void learn(long nowNanos) {
+        if (slots == 1 || nowNanos - reviewedNanos < REVIEW_NANOS) {
+            return;
+        }
+        TimingWindow.Batch batch = window.readFrom(cursor);
+        cursor = batch.next();
+        // Light traffic fades by its requests and not by the clock, or it would never gather enough.
+        double halfLives = Math.min(
+                (nowNanos - reviewedNanos) / HALF_LIFE_NANOS, batch.timings().size() / (100.0 * workers.length));
+        reviewedNanos = nowNanos;
+        if (batch.timings().isEmpty()) {
+            return;
+        }
+        times.forEach(backend -> backend.fade(Math.pow(0.5, halfLives)));
+        for (RequestTiming request : batch.timings()) {
+            for (CopyTiming copy : request.copies()) {
+                if (copy.outcome() == Outcome.OK) {
+                    times.get(copy.backend()).add(copy.atBackend(), copy.durationNanos() / 1e9);
+                }
+            }
+        }
+        review();
+    }
+
+    void enforce(Occupancy occupancy, Steering steering) {
+        queuedTicks = occupancy.queued() > occupancy.healthyBackends() ? queuedTicks + 1 : 0;
+        int lift = 1 << Math.min(queuedTicks / TICKS_TO_LIFT, 6);
+        testTicks--;
+        if (occupancy.arrivals() - arrivalsAtTest >= REQUESTS_BETWEEN_TESTS) {
+            arrivalsAtTest = occupancy.arrivals();
+            testedBackend = (int) (tests % workers.length);
+            testingBelow = tests++ / workers.length % 2 == 1;
+            // Copies that are running have to end before a lower limit shows anything.
+            testTicks = testingBelow && workers[testedBackend] > 1 ? 4 : 1;
+        }
+        for (int backend = 0; backend < workers.length; backend++) {
+            int believed = backend == testedBackend && testTicks > 0 ? onTest(workers[backend]) : workers[backend];
+            int limit = workers[backend] == unlimited ? slots : Math.min(slots, believed * lift);
+            if (limit != applied[backend]) {
+                applied[backend] = limit;
+                steering.limit(backend, limit);
+            }
+        }
+    }
+
+    /** A backend that is always full shows only its limit, so every other round tests below that instead of above. */
+    private int onTest(int limit) {
+        return limit > 1 && testingBelow ? limit / 2 : 2 * limit;
+    }
+
+    private void review() {
+        List<double[]> misfits =
+                times.stream().map(backend -> backend.misfits(unlimited)).toList();
+        double[] together = new double[unlimited + 1];
+        misfits.forEach(own -> Arrays.setAll(together, count -> together[count] + own[count]));
+        int before = pooled;
+        pooled = revised(
+                before,
+                together,
+                TO_LOWER_POOL,
+                times.stream()
+                        .mapToDouble(backend -> backend.weightAbove(before))
+                        .sum());
+        for (int backend = 0; backend < workers.length; backend++) {
+            double[] own = misfits.get(backend);
+            if (pooled != before && own[pooled] <= own[workers[backend]] + TO_RAISE / 2) {
+                workers[backend] = pooled;
+            }
+            workers[backend] = revised(
+                    workers[backend], own, TO_LOWER_ONE, times.get(backend).weightAbove(workers[backend]));
+        }
+    }
+
+    /** Of the guesses that fit about as well as the best, the largest, if it is clearly better than the current. */
+    private int revised(int current, double[] misfits, double toLower, double copiesAbove) {
+        double lowest = Arrays.stream(misfits, 1, misfits.length).min().orElseThrow();
+        int best = unlimited;
+        while (misfits[best] > lowest + 1) {
+            best--;
+        }
+        double gain = misfits[current] - misfits[best];
+        // Only copies above a limit can show that it is too low. Below it, no limit must be beaten too.
+        boolean believed = best > current
+                ? gain > TO_RAISE && copiesAbove >= MIN_COPIES_ABOVE
+                : gain > toLower && misfits[unlimited] - misfits[best] > toLower;
+        return believed ? best : current;
+    }
+}

@@ -1,0 +1,63 @@
+package dev.tailcut.control;
+
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+
+/** Runs one refit at a time on another thread, and brings its outcome back to the thread that ticks. */
+final class RefitRunner {
+    private static final long MIN_OVERRUN_NANOS = TimeUnit.SECONDS.toNanos(20);
+
+    private final Executor solver;
+    private final long overrunNanos;
+    private @Nullable CompletableFuture<Refit.Findings> running;
+    private long startedNanos;
+    private boolean wanted;
+
+    RefitRunner(Executor solver, ControlSettings settings) {
+        this.solver = solver;
+        overrunNanos = Math.max(MIN_OVERRUN_NANOS, 4 * settings.refitEvery().toNanos());
+    }
+
+    boolean isIdle() {
+        return running == null;
+    }
+
+    void start(Refit refit, long nowNanos) {
+        startedNanos = nowNanos;
+        wanted = true;
+        running = CompletableFuture.supplyAsync(refit::run, solver);
+    }
+
+    /** The refit in progress describes a world that is gone. */
+    void disown() {
+        wanted = false;
+    }
+
+    void poll(long nowNanos, Consumer<Refit.Findings> onFindings, Consumer<String> onFailure) {
+        CompletableFuture<Refit.Findings> refit = running;
+        if (refit == null) {
+            return;
+        }
+        if (refit.isDone()) {
+            running = null;
+            try {
+                Refit.Findings findings = refit.join();
+                if (wanted) {
+                    onFindings.accept(findings);
+                }
+            } catch (CompletionException e) {
+                onFailure.accept("the model failed: " + e.getCause());
+                LoggerFactory.getLogger("control").warn("a refit failed", e.getCause());
+            }
+        } else if (wanted && nowNanos - startedNanos > overrunNanos) {
+            wanted = false;
+            onFailure.accept("the model failed: a refit has run for over "
+                    + TimeUnit.NANOSECONDS.toSeconds(overrunNanos) + " s");
+        }
+    }
+}

@@ -1,0 +1,214 @@
+package dev.tailcut.control;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import dev.tailcut.simulation.Surroundings;
+import dev.tailcut.simulation.Workload;
+import dev.tailcut.stochastic.Che;
+import dev.tailcut.stochastic.Poisson;
+import dev.tailcut.stochastic.Service;
+import dev.tailcut.stochastic.Services;
+import dev.tailcut.testbed.Tiers;
+import dev.tailcut.trace.Durations;
+import dev.tailcut.trace.TraceOptions;
+import dev.tailcut.trace.TraceReader;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.IntUnaryOperator;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Named;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** {@code auto} in worlds that break the model's assumptions. */
+class AutoTest {
+    private static final Service STRAGGLERS = Tiers.STRAGGLERS.service();
+    private static final String NONE = "policy: none; refit-every: 1h";
+
+    static Stream<Named<Service>> servicesThatAreNotChe() {
+        var file = new TraceOptions(Path.of("src/test/resources/mediawiki-pairs.csv"), null, null, List.of());
+        Durations pairs = TraceReader.read(file, rows -> {}).durations();
+        var rows = new double[pairs.requests()][];
+        Arrays.setAll(rows, request -> new double[] {pairs.seconds(request, 0), pairs.seconds(request, 1)});
+        return Stream.of(
+                Named.of("lognormal", Services.lognormal(-5, 1)),
+                Named.of("Pareto", Services.pareto(0.005, 1.8)),
+                Named.of("MediaWiki", Services.recorded(rows)));
+    }
+
+    @ParameterizedTest
+    @MethodSource("servicesThatAreNotChe")
+    void cutsTheTailAndPredictsIt(Service service) {
+        double seconds = 6_000 * service.mean();
+        var loop = new VirtualLoop(service, 0.25, "max-replicas: 2; refit-every: " + seconds / 8 + "s").run(seconds);
+        double predicted = loop.comparison().predictedLatency().percentile(99);
+
+        double actual = loop.p99Over(seconds);
+
+        assertThat(actual).isLessThan(0.7 * new VirtualLoop(service, 0.25, NONE).p99Over(seconds));
+        assertThat(predicted).isCloseTo(actual, withinPercentage(12));
+    }
+
+    @Test
+    void oneWorkerBehindSixteenSlotsIsFoundOutAndMoreWorkersAreFoundAgain() {
+        int[] workers = {1};
+        var loop = new VirtualLoop(withWorkers(backend -> workers[0], 0.6), "", 1).run(5);
+
+        assertThat(loop.controller.state().workers()).containsOnly(1);
+        assertThat(loop.p99Over(20)).isLessThan(0.05);
+
+        workers[0] = 16;
+        loop.setLoad(5.0 / 16);
+        loop.run(10);
+
+        assertThat(loop.controller.state().workers()).allMatch(count -> count >= 8);
+        assertThat(loop.p99Over(5)).isLessThan(0.05);
+    }
+
+    @Test
+    void eachBackendGetsItsOwnCapacity() {
+        var loop = new VirtualLoop(withWorkers(backend -> backend < 6 ? 1 : 16, 3), "", 1).run(45);
+
+        assertThat(loop.controller.state().workers().subList(0, 6)).containsOnly(1);
+        assertThat(loop.controller.state().workers().subList(6, 12)).containsOnly(16);
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {4, 16})
+    void aBackendIsNeverHeldBelowItsWorkers(int workers) {
+        var loop = new VirtualLoop(withWorkers(backend -> workers, 0.5 * workers), "", 1);
+
+        for (int second = 0; second < 20; second++) {
+            assertThat(loop.run(1).controller.state().workers()).allMatch(count -> count >= workers);
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"", "policy: no-cancel; replicas: 3", "backends-cancel: true"})
+    void theBudgetHolds(String plan) {
+        var loop = new VirtualLoop(STRAGGLERS, 0.3, "budget: 20%; " + plan).run(60);
+
+        assertThat(loop.plan().replicas()).isGreaterThan(1);
+        assertThat(loop.tier.busyTime())
+                .isLessThan(1.21
+                        * new VirtualLoop(STRAGGLERS, 0.3, NONE).run(60).tier.busyTime());
+    }
+
+    @Test
+    void aSharedDatabaseIsNotBuriedInCopies() {
+        Surroundings database = (work, backend, now, running) -> work * (0.5 + 0.2 * running);
+        Workload workload = world(Che.erlang(8, 0.01), 1, database).atLoad(0.2);
+        var loop = new VirtualLoop(workload, "", 1).run(30);
+
+        assertThat(loop.controller.state().survey().contention()).isPositive();
+        assertThat(loop.p99Over(60))
+                .isLessThan(1.1 * new VirtualLoop(workload, NONE, 1).run(30).p99Over(60));
+    }
+
+    @Test
+    void harmThatTheModelCannotSeeBringsAFallbackAndThenARecovery() {
+        // While it lasts, a tier that has lately been sent over 180 copies a second is slow throughout.
+        boolean[] fragile = {true};
+        double[] lately = {0};
+        double[] last = {0};
+        Surroundings thrashing = (work, backend, now, running) -> {
+            lately[0] = lately[0] * Math.exp(last[0] - now) + 1;
+            last[0] = now;
+            return fragile[0] && lately[0] > 180 ? work + 0.04 : work;
+        };
+        var loop = new VirtualLoop(world(Che.erlang(2, 0.01), 1, thrashing).atLoad(0.1), "refit-every: 2s", 1);
+
+        for (int second = 0; second < 60 && !loop.reason().startsWith("fallback"); second++) {
+            loop.run(1);
+        }
+        assertThat(loop.reason()).startsWith("fallback: under ");
+        assertThat(loop.plan().replicas()).isOne();
+
+        fragile[0] = false;
+        assertThat(loop.run(30).plan().replicas()).isGreaterThan(1);
+    }
+
+    @Test
+    void aShiftInServiceIsFittedWithoutTheOldTimes() {
+        var loop = new VirtualLoop(Che.erlang(8, 0.01), 0.1, "").run(60);
+
+        loop.tier.setService(Che.erlang(8, 0.02));
+
+        assertThat(loop.run(16).controller.state().survey().service().mean()).isCloseTo(0.02, withinPercentage(4));
+    }
+
+    @Test
+    void requestsThatCannotBeReplicatedStayInThePrediction() {
+        var posts = new Workload.Singles(0.3, Che.erlang(4, 0.03));
+        var loop = new VirtualLoop(new Workload(12, 1, new Poisson(200), STRAGGLERS, posts, Surroundings.NONE), "", 1)
+                .run(60);
+
+        assertThat(loop.controller.state().survey().workload().singles().share())
+                .isCloseTo(0.3, within(0.02));
+        assertThat(loop.comparison().predictedLatency().percentile(99))
+                .isCloseTo(loop.p99Over(60), withinPercentage(8));
+    }
+
+    @Test
+    void unevenBackendsAreRoutedAround() {
+        Workload workload = world(
+                        Che.erlang(8, 0.01), 1, (work, backend, now, running) -> backend < 2 ? 5 * work : work)
+                .atLoad(0.3);
+
+        assertThat(new VirtualLoop(workload, "", 1).run(20).p99Over(30))
+                .isLessThan(0.6 * new VirtualLoop(workload, NONE, 1).p99Over(30));
+    }
+
+    @Test
+    void aJumpInLoadWhereCopiesDoNotHelpDoesNoHarm() {
+        assertThat(p99AfterJump("")).isLessThan(1.1 * p99AfterJump(NONE));
+    }
+
+    @Test
+    void aDryRunSendsOneCopyAndSaysWhatItWouldDo() {
+        var loop = new VirtualLoop(STRAGGLERS, 0.2, "dry-run: true").run(20);
+
+        assertThat(loop.plan().replicas()).isOne();
+        assertThat(loop.planChanges()).isZero();
+        assertThat(loop.controller.state().preferred().replicas()).isGreaterThan(1);
+        assertThat(loop.controller.state().probeShare()).isBetween(0.01, 0.05);
+        assertThat(loop.reason()).startsWith("dry run, would choose no-cancel");
+    }
+
+    @Test
+    void aRefitThatNeverEndsLeavesOneCopyInForce() {
+        var loop = new VirtualLoop(STRAGGLERS, 0.2, "").run(10);
+        assertThat(loop.plan().replicas()).isGreaterThan(1);
+
+        loop.solver = refit -> {};
+
+        assertThat(loop.run(30).plan().replicas()).isOne();
+        assertThat(loop.reason()).contains("has run for over 20 s");
+    }
+
+    private static double p99AfterJump(String settings) {
+        var loop = new VirtualLoop(Tiers.CORRELATED.service(), 0.15, settings).run(30);
+        loop.setLoad(0.7);
+        return loop.p99Over(15);
+    }
+
+    private static Workload world(Service service, int slots, Surroundings surroundings) {
+        return new Workload(12, slots, new Poisson(1), service, null, surroundings);
+    }
+
+    /** Sixteen slots in front of each backend's own workers and queue. The demand is in workers for each backend. */
+    private static Workload withWorkers(IntUnaryOperator workers, double demand) {
+        var freeAt = new double[12][16];
+        Surroundings queue = (work, backend, now, running) -> {
+            Arrays.sort(freeAt[backend], 0, workers.applyAsInt(backend));
+            freeAt[backend][0] = Math.max(now, freeAt[backend][0]) + work;
+            return freeAt[backend][0] - now;
+        };
+        return world(STRAGGLERS, 16, queue).atLoad(demand / 16);
+    }
+}
