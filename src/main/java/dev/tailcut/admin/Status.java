@@ -73,6 +73,7 @@ final class Status {
                 "service",
                 Fields.of(survey.service()));
         model.putAll(Fields.object("overhead", survey.overheadSeconds(), "contention", survey.contention()));
+        model.put("spell_share", survey.spellShare());
         model.put("unreplicable_share", singles == null ? 0 : singles.share());
         return model;
     }

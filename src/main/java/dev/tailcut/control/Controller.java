@@ -49,6 +49,7 @@ public final class Controller {
     private Verdict verdict;
 
     private @Nullable Survey survey;
+    private Spells spells = Spells.NONE;
     private List<Integer> workers;
     private long loadSinceNanos;
     private long serviceSinceNanos;
@@ -197,6 +198,7 @@ public final class Controller {
                         workers,
                         serviceSinceNanos,
                         planSinceNanos,
+                        spells,
                         verdict.plan(),
                         search ? null : survey,
                         refits),
@@ -205,6 +207,7 @@ public final class Controller {
 
     private void takeUp(Refit.Findings findings, long nowNanos) {
         pairs = findings.pairs();
+        spells = findings.spells();
         if (findings.serviceSinceNanos() > serviceSinceNanos) {
             serviceSinceNanos = findings.serviceSinceNanos();
             chooser.conditionsChanged();

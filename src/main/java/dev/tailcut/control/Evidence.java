@@ -6,6 +6,7 @@ import dev.tailcut.trace.Durations;
 import dev.tailcut.trace.RequestTiming;
 import java.util.Comparator;
 import java.util.List;
+import java.util.function.Predicate;
 
 /** The part of the timing window that speaks of the backends as they are now. */
 final class Evidence {
@@ -17,6 +18,7 @@ final class Evidence {
     final Durations replicable;
     final Durations singles;
     final Contention contention;
+    final Spells spells;
     /** The share of requests that could not be replicated. */
     final double singleShare;
     /** When the present regime of service times began. */
@@ -29,10 +31,17 @@ final class Evidence {
      * @param sinceNanos the start of the regime as last found
      * @param planSinceNanos when the plan last changed
      */
-    Evidence(List<RequestTiming> window, List<Integer> workers, long sinceNanos, long planSinceNanos) {
+    Evidence(
+            List<RequestTiming> window,
+            List<Integer> workers,
+            long sinceNanos,
+            long planSinceNanos,
+            Spells spellsSoFar) {
         List<RequestTiming> requests = window.stream()
                 .filter(request -> request.arrivalNanos() >= sinceNanos)
-                .map(request -> withServedCopiesOnly(request, workers))
+                .map(request -> keeping(
+                        request,
+                        copy -> copy.outcome().measuresService() && copy.atBackend() <= workers.get(copy.backend())))
                 .filter(request -> !request.copies().isEmpty())
                 .sorted(Comparator.comparingLong(RequestTiming::arrivalNanos))
                 .toList();
@@ -56,6 +65,15 @@ final class Evidence {
             start++;
         }
         List<RequestTiming> current = requests.subList(start, requests.size());
+        Spells.Sighting sighting = Spells.Sighting.of(current, workers.size());
+        spells = spellsSoFar.updatedBy(sighting.spells());
+        if (spells.matter()) {
+            current = current.stream()
+                    .map(request ->
+                            keeping(request, copy -> !sighting.inSpells().contains(copy)))
+                    .filter(request -> !request.copies().isEmpty())
+                    .toList();
+        }
         contention = Contention.of(current);
         replicable = durations(current, true);
         singles = durations(current, false);
@@ -78,10 +96,8 @@ final class Evidence {
         return outside.length == 0 ? 0 : Percentiles.ofSorted(outside, 10) / 1e9;
     }
 
-    private static RequestTiming withServedCopiesOnly(RequestTiming request, List<Integer> workers) {
-        List<CopyTiming> served = request.copies().stream()
-                .filter(copy -> copy.outcome().measuresService() && copy.atBackend() <= workers.get(copy.backend()))
-                .toList();
+    private static RequestTiming keeping(RequestTiming request, Predicate<CopyTiming> wanted) {
+        List<CopyTiming> served = request.copies().stream().filter(wanted).toList();
         return new RequestTiming(
                 request.request(), request.arrivalNanos(), request.latencyNanos(), request.replicable(), served);
     }

@@ -11,6 +11,7 @@ import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.MarkovArrivals;
 import dev.tailcut.stochastic.Poisson;
+import dev.tailcut.stochastic.SlowSpells;
 import dev.tailcut.trace.Durations;
 import dev.tailcut.trace.RequestTiming;
 import dev.tailcut.trace.TimingWindow;
@@ -32,6 +33,7 @@ record Refit(
         List<Integer> workers,
         long serviceSinceNanos,
         long planSinceNanos,
+        Spells spells,
         Plan current,
         @Nullable Survey standing,
         long seed) {
@@ -56,19 +58,20 @@ record Refit(
             int requests,
             int pairs,
             long serviceSinceNanos,
+            Spells spells,
             @Nullable Survey survey,
             boolean searched) {}
 
     Findings run() {
         List<RequestTiming> timings = window.snapshot();
-        var evidence = new Evidence(timings, workers, serviceSinceNanos, planSinceNanos);
+        var evidence = new Evidence(timings, workers, serviceSinceNanos, planSinceNanos, spells);
         int singles = evidence.singles.requestsWithFinished(1);
         int replicable = evidence.replicable.requestsWithFinished(1);
         int pairs = evidence.replicable.requestsWithFinished(2);
         boolean nothingToReplicate = evidence.singleShare > 0.99;
         if (singles + replicable < MIN_REQUESTS
                 || (pairs < MIN_PAIRS && settings.needsPairs(healthyBackends) && !nothingToReplicate)) {
-            return new Findings(singles + replicable, pairs, evidence.sinceNanos, null, false);
+            return new Findings(singles + replicable, pairs, evidence.sinceNanos, evidence.spells, null, false);
         }
         MarkovArrivals arrivals = arrivals(timings);
         int slots = (int)
@@ -84,7 +87,7 @@ record Refit(
                 plain || singles == 0
                         ? null
                         : new Workload.Singles(evidence.singleShare, CheSearch.fit(evidence.singles, MAX_SIZE, 1)),
-                plain || evidence.contention.slope() == 0 ? Surroundings.NONE : evidence.contention);
+                plain ? Surroundings.NONE : surroundings(evidence));
         var search = new Search(settings, workload, Evidence.overheadSeconds(timings), seed);
         Survey before = standing != null && isLike(standing.workload(), workload) ? standing : null;
         Search.Result result = before == null ? search.all(current) : search.again(before, current);
@@ -93,10 +96,21 @@ record Refit(
                 arrivals,
                 workload,
                 evidence.contention.slope(),
+                evidence.spells.matter() ? evidence.spells.share() : 0,
                 search.overheadSeconds(),
                 result.candidates(),
                 result.finalists());
-        return new Findings(singles + replicable, pairs, evidence.sinceNanos, survey, before == null);
+        return new Findings(singles + replicable, pairs, evidence.sinceNanos, evidence.spells, survey, before == null);
+    }
+
+    private Surroundings surroundings(Evidence evidence) {
+        Surroundings crowd = evidence.contention.slope() == 0 ? Surroundings.NONE : evidence.contention;
+        if (!evidence.spells.matter()) {
+            return crowd;
+        }
+        SlowSpells pattern = evidence.spells.pattern(seed);
+        return (work, backend, now, running) ->
+                crowd.duration(work, backend, now, running) * pattern.slowdown(backend, now);
     }
 
     private static boolean isLike(Workload old, Workload now) {

@@ -12,6 +12,7 @@ import java.util.Optional;
  * A fitted model, and what it predicts for each candidate.
  *
  * @param contention the share by which a copy slows for each one more that is running in the pool
+ * @param spellShare the share of a backend's time that is spent in slow spells
  * @param overheadSeconds what tailcut itself adds, which is in every prediction
  * @param finalists the candidates that were predicted precisely enough to choose among
  */
@@ -20,6 +21,7 @@ public record Survey(
         MarkovArrivals arrivals,
         Workload workload,
         double contention,
+        double spellShare,
         double overheadSeconds,
         List<Prediction> candidates,
         List<Plan> finalists) {

@@ -3,6 +3,7 @@ package dev.tailcut.testbed;
 import dev.tailcut.net.Transport;
 import dev.tailcut.stochastic.KeyedRandom;
 import dev.tailcut.stochastic.Service;
+import dev.tailcut.stochastic.SlowSpells;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelInitializer;
@@ -47,7 +48,7 @@ public final class SyntheticTier implements AutoCloseable {
     /** Listens at once. */
     public SyntheticTier(Settings settings) throws IOException {
         random = new KeyedRandom(settings.seed());
-        spells = settings.spells() ? new SlowSpells(settings.seed()) : null;
+        spells = settings.spells() ? Tiers.spells(settings.seed()) : null;
         sampler = settings.service().sampler(random);
         try {
             for (int i = 0; i < settings.count(); i++) {

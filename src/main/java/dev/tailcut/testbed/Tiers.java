@@ -2,6 +2,7 @@ package dev.tailcut.testbed;
 
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.Erlang;
+import dev.tailcut.stochastic.SlowSpells;
 import java.util.List;
 
 /** Ready-made service times for synthetic backends. */
@@ -26,6 +27,11 @@ public enum Tiers {
 
     Tiers(Che service) {
         this.service = service;
+    }
+
+    /** The spells of that tier: ten times slower, in about one stretch of two seconds in twelve. */
+    public static SlowSpells spells(long seed) {
+        return new SlowSpells(2, 1.0 / 12, 10, seed);
     }
 
     public Che service() {

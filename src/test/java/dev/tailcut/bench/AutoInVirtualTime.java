@@ -12,7 +12,6 @@ import dev.tailcut.simulation.VirtualTier;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.Poisson;
-import dev.tailcut.testbed.SlowSpells;
 import dev.tailcut.testbed.Tiers;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -127,7 +126,7 @@ public final class AutoInVirtualTime {
 
     /** A backend in a spell does a tenth of its work, so that tier's load counts against what is left. */
     private static Workload workload(Tiers tier, double load, long seed) {
-        var spells = new SlowSpells(seed);
+        var spells = Tiers.spells(seed);
         Surroundings surroundings = tier == Tiers.SPELLS
                 ? (work, backend, now, running) -> work * spells.slowdown(backend, now)
                 : Surroundings.NONE;

@@ -10,6 +10,7 @@ import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.Poisson;
 import dev.tailcut.stochastic.Service;
 import dev.tailcut.stochastic.Services;
+import dev.tailcut.stochastic.SlowSpells;
 import dev.tailcut.testbed.Tiers;
 import dev.tailcut.trace.Durations;
 import dev.tailcut.trace.TraceOptions;
@@ -162,6 +163,17 @@ class AutoTest {
 
         assertThat(new VirtualLoop(workload, "", 1).run(20).p99Over(30))
                 .isLessThan(0.6 * new VirtualLoop(workload, NONE, 1).p99Over(30));
+    }
+
+    @Test
+    void slowSpellsAreFoundAndPredicted() {
+        SlowSpells spells = Tiers.spells(1);
+        Surroundings neighbours = (work, backend, now, running) -> work * spells.slowdown(backend, now);
+        var loop = new VirtualLoop(world(Tiers.SPELLS.service(), 1, neighbours).atLoad(0.4), "", 1).run(60);
+
+        assertThat(loop.controller.state().survey().spellShare()).isBetween(0.04, 0.13);
+        assertThat(loop.comparison().predictedLatency().percentile(99))
+                .isCloseTo(loop.p99Over(120), withinPercentage(20));
     }
 
     @Test
