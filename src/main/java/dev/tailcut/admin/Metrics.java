@@ -3,6 +3,7 @@ package dev.tailcut.admin;
 import dev.tailcut.control.Comparison;
 import dev.tailcut.control.Survey;
 import dev.tailcut.planning.Latency;
+import dev.tailcut.planning.Sizing;
 import dev.tailcut.stochastic.Percentiles;
 import dev.tailcut.trace.RequestTiming;
 import io.micrometer.core.instrument.FunctionCounter;
@@ -53,6 +54,12 @@ public final class Metrics {
                 "Slots of the backends in use, within their learned capacity",
                 () -> view.occupancy().slots());
         gauge("busy.slots", "Slots that a copy holds", () -> view.occupancy().busySlots());
+        if (!view.control().slo().isEmpty()) {
+            gauge(
+                    "recommended.backends",
+                    "The fewest backends that are predicted to meet the SLO",
+                    () -> recommended(view));
+        }
         counter("plan.changes", "Changes of plan", () -> view.state().counts().planChanges());
         counter(
                 "refits",
@@ -108,6 +115,14 @@ public final class Metrics {
     private static double load(PoolView view) {
         Survey survey = view.state().survey();
         return survey == null ? Double.NaN : survey.workload().load();
+    }
+
+    private static double recommended(PoolView view) {
+        Survey survey = view.state().survey();
+        Sizing.Size size = survey == null || survey.sizing() == null
+                ? null
+                : survey.sizing().best();
+        return size == null ? Double.NaN : size.backends();
     }
 
     private static double percentile(@Nullable Latency latency, double percent) {

@@ -8,6 +8,7 @@ import dev.tailcut.net.Addresses;
 import dev.tailcut.planning.Fields;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.Prediction;
+import dev.tailcut.planning.Sizing;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.trace.CopyTiming;
 import java.util.List;
@@ -41,6 +42,16 @@ final class Status {
         status.put("model", survey == null ? null : model(survey));
         if (pool.control().dryRun()) {
             status.put("dry_run", dryRun(state, pool.control().objective()));
+        }
+        if (!pool.control().slo().isEmpty()) {
+            Sizing.Result sizing = survey == null ? null : survey.sizing();
+            status.put(
+                    "recommended_backends",
+                    sizing == null || sizing.best() == null
+                            ? null
+                            : sizing.best().backends());
+            status.put(
+                    "sizing", sizing == null ? null : Fields.of(pool.control().slo(), sizing));
         }
         status.put("probe_share", state.probeShare());
         status.put("queued", occupancy.queued());

@@ -5,7 +5,7 @@ import dev.tailcut.config.ScenarioFile;
 import dev.tailcut.config.Setting;
 import dev.tailcut.net.Addresses;
 import dev.tailcut.planning.Words;
-import dev.tailcut.stochastic.Service;
+import dev.tailcut.simulation.Machines;
 import dev.tailcut.testbed.SyntheticTier;
 import dev.tailcut.testbed.Tiers;
 import java.io.IOException;
@@ -21,6 +21,8 @@ import picocli.CommandLine.Spec;
 
 @Command(name = "backends", description = "Run synthetic backends, and print their URLs.")
 final class BackendsCommand implements Callable<Integer> {
+    private static final int MAX_WORKERS = 100_000;
+
     @Spec
     private CommandSpec command;
 
@@ -33,8 +35,11 @@ final class BackendsCommand implements Callable<Integer> {
             description = "The first; the rest follow, or port 0 for any (127.0.0.1:9001).")
     private String listen = "127.0.0.1:9001";
 
-    @Option(names = "--workers", paramLabel = "N", description = "Requests that each serves at once (1).")
-    private String workers = "1";
+    @Option(
+            names = "--workers",
+            paramLabel = "N",
+            description = "Requests that each serves at once (1; no limit under processor sharing).")
+    private @Nullable String workers;
 
     @Option(
             names = "--tier",
@@ -45,7 +50,7 @@ final class BackendsCommand implements Callable<Integer> {
     @Option(
             names = "--scenario",
             paramLabel = "FILE",
-            description = "Take the service times from this scenario instead.")
+            description = "Take the service, the discipline and the speeds from this scenario instead.")
     private @Nullable Path scenario;
 
     @Option(names = "--cancel", description = "Stop working on a request whose connection closes.")
@@ -58,12 +63,26 @@ final class BackendsCommand implements Callable<Integer> {
     public Integer call() throws IOException, InterruptedException {
         InetSocketAddress first = Addresses.resolve(Endpoints.listenAddress(Setting.of("--listen", listen)));
         int backends = Setting.of("--count", count).integer(1, Math.min(10_000, 65_536 - first.getPort()));
-        int each = Setting.of("--workers", workers).integer(1, 100_000);
+
         Tiers kind = Setting.of("--tier", tier).choice(Tiers.class);
-        Service service = scenario != null ? ScenarioFile.service(scenario) : kind.service();
+        var given =
+                scenario != null ? ScenarioFile.tier(scenario) : new ScenarioFile.Tier(kind.service(), Machines.PLAIN);
+        Machines machines = given.machines();
+        int each = workers != null
+                ? Setting.of("--workers", workers).integer(1, MAX_WORKERS)
+                : machines.shared() ? MAX_WORKERS : 1;
+        double mean = given.service().mean() / machines.meanSpeed();
         WarmUp.run();
-        var running = new SyntheticTier(
-                new SyntheticTier.Settings(first, backends, each, service, cancel, kind == Tiers.SPELLS, seed));
+        var running = new SyntheticTier(new SyntheticTier.Settings(
+                first,
+                backends,
+                each,
+                given.service(),
+                cancel,
+                kind == Tiers.SPELLS,
+                machines.shared(),
+                machines.speeds(),
+                seed));
         Termination.onSignal(running::close);
 
         PrintWriter out = command.commandLine().getOut();
@@ -72,7 +91,7 @@ final class BackendsCommand implements Callable<Integer> {
                 .getErr()
                 .printf(
                         "mean service time %s; load 1 is %s requests a second%n",
-                        Words.time(service.mean()), Words.number((double) backends * each / service.mean()));
+                        Words.time(mean), Words.number((double) backends * (machines.shared() ? 1 : each) / mean));
         return Termination.await();
     }
 }

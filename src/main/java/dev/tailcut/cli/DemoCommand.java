@@ -68,8 +68,7 @@ final class DemoCommand implements Callable<Integer> {
         var anyPort = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
         PrintWriter out = command.commandLine().getOut();
         WarmUp.run();
-        try (var tier = new SyntheticTier(
-                        new SyntheticTier.Settings(anyPort, BACKENDS, 1, service, cancels, false, 1));
+        try (var tier = new SyntheticTier(new SyntheticTier.Settings(anyPort, BACKENDS, 1, service, cancels));
                 var dispatcher =
                         new Dispatcher(ServeConfig.read(defaults(tier).overriddenBy(flags), Flags.warnings(command)));
                 var load = new OpenLoopLoad(dispatcher.address(), "/", Duration.ofSeconds(30), 1)) {

@@ -46,7 +46,9 @@ record FitReport(
                 Fields.object("service", serviceFields(), "arrivals", arrivals == null ? null : Fields.of(arrivals));
         fields.putAll(Fields.object("method", Names.of(method), "phases", service.phases(), "mean", service.mean()));
         fields.putAll(Fields.object("requests", durations.requests(), "copies", durations.totalCopies()));
-        fields.putAll(Fields.object("censored", censored(), "correlation", orNull(Observed.correlation(durations))));
+        fields.putAll(
+                Fields.object("censored", censored(), "correlation", Fields.finite(Observed.correlation(durations))));
+        fields.put("tail_shape", Names.of(fit.tailShape(service)));
         fields.put("quality", fieldsOf(fit.accuracy(service)));
         var comparison = Fields.object();
         heldOut.forEach((tried, accuracy) -> comparison.put(Names.of(tried), fieldsOf(accuracy)));
@@ -76,18 +78,21 @@ record FitReport(
                 service.branches().size(),
                 service.classCount(),
                 service.phases());
+        out.printf("Tail      %s%n", fit.tailShape(service).meaning());
         out.printf("Arrivals  %s%n%n", describeArrivals());
 
         Accuracy accuracy = fit.accuracy(service);
         var table = new Table("", "data", "fit", "error");
         accuracy.points()
-                .forEach(point ->
-                        table.row(label(point), time(point.observed()), time(point.fitted()), error(point.error())));
+                .forEach(point -> table.row(
+                        label(point), Words.time(point.observed()), Words.time(point.fitted()), error(point.error())));
         table.print(out);
         if (!fit.showsCorrelation()) {
             var extremes = new Table("fastest of 2").percentileColumns(Accuracy.PERCENTS);
-            extremes.row("if independent").add(Accuracy.PERCENTS, percent -> time(service.percentile(percent, 2)));
-            extremes.row("if fully correlated").add(Accuracy.PERCENTS, percent -> time(service.percentile(percent, 1)));
+            extremes.row("if independent")
+                    .add(Accuracy.PERCENTS, percent -> Words.time(service.percentile(percent, 2)));
+            extremes.row("if fully correlated")
+                    .add(Accuracy.PERCENTS, percent -> Words.time(service.percentile(percent, 1)));
             out.println();
             extremes.print(out);
         }
@@ -154,17 +159,13 @@ record FitReport(
                         "percentile",
                         point.percent(),
                         "data",
-                        orNull(point.observed()),
+                        Fields.finite(point.observed()),
                         "fit",
                         point.fitted(),
                         "error",
-                        orNull(point.error())))
+                        Fields.finite(point.error())))
                 .toList();
-        return Fields.object("mean_error", orNull(accuracy.meanError()), "percentiles", points);
-    }
-
-    private static @Nullable Double orNull(double value) {
-        return Double.isFinite(value) ? value : null;
+        return Fields.object("mean_error", Fields.finite(accuracy.meanError()), "percentiles", points);
     }
 
     private static String label(Accuracy.Point point) {
@@ -173,10 +174,6 @@ record FitReport(
 
     private static String copiesLabel(int copies) {
         return copies == 1 ? "one copy" : "fastest of " + copies;
-    }
-
-    private static String time(double seconds) {
-        return Double.isNaN(seconds) ? "-" : Words.time(seconds);
     }
 
     private static String error(double share) {

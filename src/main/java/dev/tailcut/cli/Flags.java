@@ -19,7 +19,7 @@ final class Flags {
             if (key.valueLabel().isEmpty()) {
                 option.type(boolean.class);
             } else {
-                option.paramLabel(key.valueLabel()).type(key == Key.BACKENDS ? String[].class : String.class);
+                option.paramLabel(key.valueLabel()).type(key.repeats() ? String[].class : String.class);
             }
             command.addOption(option.build());
         }
@@ -30,14 +30,14 @@ final class Flags {
     static Setting given(CommandSpec command, List<Key> keys) {
         var given = new LinkedHashMap<String, Setting>();
         for (Key key : keys) {
-            if (key == Key.BACKENDS && command.commandLine().getParseResult().hasMatchedOption(key.flag())) {
-                List<String> urls = command.findOption(key.flag()).originalStringValues();
+            if (key.repeats() && command.commandLine().getParseResult().hasMatchedOption(key.flag())) {
+                List<String> values = command.findOption(key.flag()).originalStringValues();
                 given.put(
                         key.word(),
                         Setting.of(
                                 key.flag(),
-                                urls.stream()
-                                        .map(url -> Setting.of(key.flag(), url))
+                                values.stream()
+                                        .map(value -> Setting.of(key.flag(), value))
                                         .toList()));
             } else {
                 find(command, key.flag()).ifPresent(value -> given.put(key.word(), value));

@@ -70,7 +70,7 @@ final class LoadCommand implements Callable<Integer> {
     }
 
     private void print(LoadReport report, PrintWriter out) throws IOException {
-        var latency = new Latency(report.mean(), report::percentile);
+        var latency = new Latency(report.mean(), Double.NaN, report::percentile);
         if (json) {
             var fields = Fields.object(
                     "requests", report.ok() + report.failed(), "ok", report.ok(), "failed", report.failed());

@@ -34,6 +34,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
             PredictCommand.class,
             PlanCommand.class,
             ThresholdCommand.class,
+            SizeCommand.class,
             BackendsCommand.class,
             LoadCommand.class,
             HelpCommand.class
@@ -76,7 +77,7 @@ public final class Main {
         if (problem instanceof UnsolvableException) {
             command.getErr()
                     .println("tailcut: the exact solver cannot answer: " + problem.getMessage()
-                            + "; use --solver simulation, or a smaller model (fit --phases N)");
+                            + "; use --solver simulation, or if size is the trouble a smaller model (fit --phases N)");
         } else if (problem instanceof ConfigException
                 || problem instanceof TraceException
                 || problem instanceof FitException

@@ -2,13 +2,13 @@ package dev.tailcut.cli;
 
 import dev.tailcut.config.Setting;
 import dev.tailcut.dispatch.Plan;
-import dev.tailcut.planning.Exact;
+import dev.tailcut.planning.Family;
 import dev.tailcut.planning.Fields;
+import dev.tailcut.planning.ForkStrategy;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.Patience;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.planning.Predictor;
-import dev.tailcut.planning.Ranking;
 import dev.tailcut.planning.Scenario;
 import dev.tailcut.planning.Words;
 import java.io.PrintWriter;
@@ -39,13 +39,11 @@ final class PlanCommand extends ScenarioCommand {
         List<Plan> plans = scenario.plans().candidates(scenario.workload());
         Predictor predictor = scenario.predictor(plans.size() == 1 ? Patience.THOROUGH : Patience.SURVEY);
         boolean anyCovered = plans.stream()
-                .anyMatch(plan -> plan.replicas() > 1
-                        && Exact.obstacle(scenario.workload(), plan).isEmpty());
+                .anyMatch(plan -> plan.replicas() > scenario.workload().needed() && isCovered(scenario, plan));
         var predictions = new ArrayList<Prediction>();
         for (Plan plan : plans) {
             progress.now("predicting " + plan.label() + " (" + (predictions.size() + 1) + " of " + plans.size() + ")");
-            boolean excused =
-                    anyCovered && Exact.obstacle(scenario.workload(), plan).isPresent();
+            boolean excused = anyCovered && !isCovered(scenario, plan);
             predictions.add(
                     excused
                             ? predictor.predictSomehow(scenario.workload(), plan)
@@ -54,22 +52,41 @@ final class PlanCommand extends ScenarioCommand {
         return predictions;
     }
 
+    private static boolean isCovered(Scenario scenario, Plan plan) {
+        return Family.of(scenario.workload(), plan)
+                .coverage(scenario.workload(), plan)
+                .isPresent();
+    }
+
     private static final class PlanReport extends PredictionsReport {
         private final Objective objective;
         private final Optional<Prediction.Stable> best;
+        private final Optional<ForkStrategy> strategy;
 
         PlanReport(Scenario scenario, List<Prediction> candidates) {
             super(scenario, candidates);
             objective = scenario.objective();
-            best = Ranking.best(candidates, objective);
+            best = scenario.best(candidates);
+            strategy = ForkStrategy.of(scenario.workload(), scenario.plans());
         }
 
         @Override
         public Map<String, @Nullable Object> fields() {
-            var fields = Fields.object(
-                    "objective", objective.label(), "load", scenario.workload().load());
+            var fields = Fields.object("objective", objective.label());
+            fields.putAll(workloadFields());
             fields.put("best", best.map(this::fieldsOf).orElse(null));
             fields.put("gain", best.flatMap(this::gain).orElse(null));
+            strategy.ifPresent(rule -> fields.put(
+                    "strategy",
+                    Fields.object(
+                            "fork",
+                            rule.fork(),
+                            "replicas",
+                            rule.replicas(),
+                            "mean",
+                            rule.mean(),
+                            "cost",
+                            rule.cost())));
             fields.put("candidates", predictions.stream().map(this::fieldsOf).toList());
             return fields;
         }
@@ -79,15 +96,18 @@ final class PlanCommand extends ScenarioCommand {
             printTable(best, out);
             out.println();
             out.println(best.map(this::advice).orElse("No plan is stable at this load. Add backends."));
+            strategy.ifPresent(rule -> out.printf(
+                    "The rule of thumb (Definition 8) gives r=%d fork=%d, estimating a mean of %s at a cost of %s.%n",
+                    rule.replicas(), rule.fork(), Words.time(rule.mean()), Words.time(rule.cost())));
         }
 
         private String advice(Prediction.Stable chosen) {
             String figure = objective.label() + " " + Words.time(chosen.value(objective))
-                    + (chosen.confidence() == null ? "" : " " + margin(chosen, objective));
-            String verdict = chosen.plan().replicas() > 1
+                    + (chosen.margin(objective) == 0 ? "" : " " + margin(chosen, objective));
+            String verdict = chosen.plan().replicas() > scenario.workload().needed()
                     ? gain(chosen)
                             .map(share -> ", " + Words.percent(Math.abs(share)) + (share < 0 ? " above" : " below")
-                                    + " one copy's")
+                                    + " that without replication")
                             .orElse("")
                     : predictions.size() > 1 ? "; replication gains little or nothing" : "";
             return "Best: " + chosen.plan().label() + ", with " + figure + verdict + ".";
@@ -96,8 +116,9 @@ final class PlanCommand extends ScenarioCommand {
         /** The share of the objective that the plan saves, if one copy is a stable candidate. */
         private Optional<Double> gain(Prediction.Stable chosen) {
             return predictions.stream()
-                    .filter(one ->
-                            one.plan().replicas() == 1 && one instanceof Prediction.Stable && one.value(objective) > 0)
+                    .filter(one -> one.plan().replicas() == scenario.workload().needed()
+                            && Double.isFinite(one.value(objective))
+                            && one.value(objective) > 0)
                     .findFirst()
                     .map(one -> 1 - chosen.value(objective) / one.value(objective));
         }

@@ -2,44 +2,48 @@ package dev.tailcut.cli;
 
 import dev.tailcut.config.Setting;
 import dev.tailcut.planning.Prediction;
-import dev.tailcut.planning.Ranking;
 import dev.tailcut.planning.Scenario;
 import java.io.PrintWriter;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 
 @Command(
         name = "predict",
         description = "Predict the response times of a scenario's plan.",
-        footer = "%nWithout a policy, the plan is no-cancel if replicas is given, and otherwise none."
-                + " Any other key that is left open takes its best value.",
+        footer = "%nWithout a policy, the plan is none, or with replicas given the usual one for the system."
+                + "  A missing fork is replicas. Any other key that is left open takes its best value.",
         modelTransformer = ScenarioCommand.Keys.class)
 final class PredictCommand extends ScenarioCommand {
     @Override
     Setting withDefaults(Setting scenario) {
-        return orElse(scenario, "policy", scenario.find("replicas").isPresent() ? "no-cancel" : "none");
+        boolean replicates = Stream.of("replicas", "fork")
+                        .anyMatch(key -> scenario.find(key).isPresent())
+                || scenario.find("needed").filter(needed -> !needed.is("1")).isPresent();
+        return replicates ? narrowlyForked(replicating(scenario)) : scenario.orElse("policy", "none");
     }
 
     @Override
     Report answer(Scenario scenario, Progress progress) {
         List<Prediction> candidates = PlanCommand.survey(scenario, progress);
-        Prediction chosen = Ranking.best(candidates, scenario.objective())
-                .map(Prediction.class::cast)
-                .orElse(candidates.get(0));
+        Prediction chosen = candidates.size() == 1
+                ? candidates.get(0)
+                : scenario.best(candidates).map(Prediction.class::cast).orElse(candidates.get(0));
         return new PredictionsReport(scenario, List.of(chosen)) {
             @Override
             public Map<String, @Nullable Object> fields() {
                 var fields = fieldsOf(chosen);
-                fields.put("load", scenario.workload().load());
+                fields.putAll(workloadFields());
                 return fields;
             }
 
             @Override
             public void print(PrintWriter out) {
                 printTable(Optional.empty(), out);
+                printFormulas(chosen, out);
                 if (candidates.size() > 1) {
                     out.printf(
                             "%nThe plan is left open. This is the best of %d; 'tailcut plan' shows them all.%n",

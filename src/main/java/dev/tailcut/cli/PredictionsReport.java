@@ -1,13 +1,19 @@
 package dev.tailcut.cli;
 
 import dev.tailcut.dispatch.Names;
+import dev.tailcut.dispatch.Policy;
+import dev.tailcut.planning.Family;
 import dev.tailcut.planning.Fields;
+import dev.tailcut.planning.Formula;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.planning.Scenario;
 import dev.tailcut.planning.Words;
 import dev.tailcut.plot.Plot;
 import dev.tailcut.simulation.Workload;
+import dev.tailcut.stochastic.CopyTimes;
+import dev.tailcut.stochastic.ParallelJob;
+import dev.tailcut.stochastic.TailShape;
 import java.io.PrintWriter;
 import java.util.List;
 import java.util.Map;
@@ -25,21 +31,53 @@ abstract class PredictionsReport implements Report {
     }
 
     Map<String, @Nullable Object> fieldsOf(Prediction prediction) {
-        return Fields.of(prediction, scenario.objective().percents());
+        return Fields.of(scenario.workload(), prediction, scenario.objective().percents());
+    }
+
+    Map<String, @Nullable Object> workloadFields() {
+        return Fields.object(
+                "load",
+                scenario.workload().load(),
+                "tail_shape",
+                tailShape().map(Names::of).orElse(null));
+    }
+
+    void printFormulas(Prediction prediction, PrintWriter out) {
+        Family family = Family.of(scenario.workload(), prediction.plan());
+        List<Formula> formulas = family.formulas(
+                scenario.workload(), prediction.plan(), scenario.objective().percents());
+        if (!formulas.isEmpty()) {
+            var table = new Table(family.name() + " formulas", "value", "kind", "source");
+            for (Formula one : formulas) {
+                String value = one.of().startsWith("workload") ? Words.number(one.value()) : Words.time(one.value());
+                table.row(one.of(), value, Names.of(one.basis()), one.source());
+            }
+            out.println();
+            table.print(out);
+        }
+    }
+
+    private Optional<TailShape> tailShape() {
+        return scenario.workload().service() instanceof CopyTimes times && times.period() == 1
+                ? Optional.of(times.tailShape())
+                : Optional.empty();
     }
 
     /** Marks the chosen plan, and ends with what a table cannot hold about it. */
     void printTable(Optional<? extends Prediction> chosen, PrintWriter out) {
         Workload workload = scenario.workload();
         out.printf(
-                "%d backends x %d slots, %s requests a second, mean service %s: load %s%n%n",
+                "%d backends %s, %s requests a second, mean service %s: load %s%n%n",
                 workload.backends(),
-                workload.slots(),
+                workload.machines().shared() ? "under processor sharing" : "x " + workload.slots() + " slots",
                 Words.number(workload.arrivals().rate()),
-                Words.time(workload.service().mean()),
+                Words.time(workload.cost(1)),
                 Words.number(workload.load()));
         List<Double> percents = scenario.objective().percents();
         var table = new Table("plan", "mean").percentileColumns(percents).columns("waits", "cost", "busy", "solver");
+        if (workload.service() instanceof ParallelJob) {
+            table.columns("reliability");
+        }
         for (Prediction prediction : predictions) {
             boolean marked =
                     predictions.size() > 1 && chosen.filter(prediction::equals).isPresent();
@@ -54,7 +92,12 @@ abstract class PredictionsReport implements Report {
             row.add(
                     Words.time(prediction.cost()),
                     Words.percent(prediction.utilization()),
-                    Names.of(prediction.solver()));
+                    Names.of(prediction.basis()));
+            if (workload.service() instanceof ParallelJob job) {
+                row.add("%.5f"
+                        .formatted(
+                                job.onNodes(workload.copies(prediction.plan())).reliability()));
+            }
             if (predictions.size() == 1
                     && prediction instanceof Prediction.Stable stable
                     && stable.confidence() != null) {
@@ -72,10 +115,13 @@ abstract class PredictionsReport implements Report {
                         unstable.plan().label(), Words.number(unstable.stableBelowLoad()), Words.number(rate));
             }
         }
+        if (scenario.plans().policy() == Policy.PARTIAL_FORK) {
+            tailShape().ifPresent(shape -> out.printf("%nThe service's tail is %s.%n", shape.meaning()));
+        }
     }
 
     static String margin(Prediction.Stable stable, Objective objective) {
-        return "+-" + Words.time(stable.margin(objective));
+        return stable.margin(objective) == 0 ? "" : "+-" + Words.time(stable.margin(objective));
     }
 
     @Override
@@ -83,6 +129,7 @@ abstract class PredictionsReport implements Report {
         return predictions.stream()
                 .filter(Prediction.Stable.class::isInstance)
                 .map(Prediction.Stable.class::cast)
+                .filter(stable -> stable.latency().hasPercentiles())
                 .map(stable -> Plot.tail(stable.plan().label(), "", stable.latency()::percentile))
                 .toList();
     }

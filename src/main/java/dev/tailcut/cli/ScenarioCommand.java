@@ -1,14 +1,15 @@
 package dev.tailcut.cli;
 
 import dev.tailcut.config.Key;
+import dev.tailcut.config.PlanKeys;
 import dev.tailcut.config.ScenarioFile;
 import dev.tailcut.config.Setting;
 import dev.tailcut.config.YamlFile;
+import dev.tailcut.dispatch.Names;
 import dev.tailcut.planning.Scenario;
-import dev.tailcut.planning.Solver;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.IModelTransformer;
@@ -42,6 +43,11 @@ abstract class ScenarioCommand implements Callable<Integer> {
 
     abstract Report answer(Scenario scenario, Progress progress);
 
+    /** The keys that it takes as flags. */
+    List<Key> keys() {
+        return Key.PLAN;
+    }
+
     @Override
     public Integer call() throws IOException {
         output.check(file);
@@ -54,23 +60,30 @@ abstract class ScenarioCommand implements Callable<Integer> {
                 report = new BothExtremes(report, answer(scenario.fullyCorrelated(), progress));
             }
         }
-        var notes = new ArrayList<>(scenario.notes());
-        if (scenario.solver() == Solver.EXACT
-                && scenario.workload().slots() > 1
-                && scenario.plans().mostReplicas() > 1) {
-            notes.add("the exact model lets two copies of a request share a backend's slots, which tailcut never does");
-        }
-        output.write(report, notes, command.commandLine().getOut());
+
+        output.write(report, scenario.notes(), command.commandLine().getOut());
         return 0;
     }
 
-    /** The scenario with a value for a key that it lacks. */
-    static Setting orElse(Setting scenario, String key, String value) {
-        return scenario.find(key).isPresent() ? scenario : scenario.with(key, Setting.of(scenario.where(), value));
+    /** The scenario with the policy that its kind of system replicates by, if it names none. */
+    static Setting replicating(Setting scenario) {
+        return scenario.orElse("policy", Names.of(PlanKeys.usualPolicy(scenario)));
+    }
+
+    /** The scenario with a partial fork that is as wide as its copies, if it gives those and no fork. */
+    static Setting narrowlyForked(Setting scenario) {
+        boolean forks = scenario.find("policy")
+                .filter(policy -> policy.is("partial-fork"))
+                .isPresent();
+        return forks && scenario.find("fork").isEmpty()
+                ? scenario.find("replicas")
+                        .map(replicas -> scenario.with("fork", replicas))
+                        .orElse(scenario)
+                : scenario;
     }
 
     private Scenario read() {
-        Setting root = YamlFile.read(file).overriddenBy(Flags.given(command, Key.PLAN));
+        Setting root = YamlFile.read(file).overriddenBy(Flags.given(command, keys()));
         if (backends != null) {
             root = root.with("backends", Setting.of("--backends", backends));
         }
@@ -83,7 +96,7 @@ abstract class ScenarioCommand implements Callable<Integer> {
     static final class Keys implements IModelTransformer {
         @Override
         public CommandSpec transform(CommandSpec command) {
-            return Flags.declare(command, Key.PLAN);
+            return Flags.declare(command, ((ScenarioCommand) command.userObject()).keys());
         }
     }
 }

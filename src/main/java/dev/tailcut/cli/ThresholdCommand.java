@@ -4,20 +4,22 @@ import dev.tailcut.config.ConfigException;
 import dev.tailcut.config.Setting;
 import dev.tailcut.dispatch.Names;
 import dev.tailcut.dispatch.Plan;
+import dev.tailcut.planning.Basis;
 import dev.tailcut.planning.Fields;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.Patience;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.planning.Scenario;
-import dev.tailcut.planning.Solver;
 import dev.tailcut.planning.Threshold;
 import dev.tailcut.planning.Words;
 import dev.tailcut.plot.Axis;
 import dev.tailcut.plot.Plot;
 import java.io.PrintWriter;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 
@@ -29,11 +31,12 @@ import picocli.CommandLine.Command;
 final class ThresholdCommand extends ScenarioCommand {
     @Override
     Setting withDefaults(Setting scenario) {
-        Setting planned = orElse(orElse(scenario, "policy", "no-cancel"), "replicas", "2");
+        Setting planned = narrowlyForked(replicating(scenario).orElse("replicas", "2"));
         if (planned.find("arrivals").isPresent()) {
             return planned;
         }
-        Setting poisson = orElse(orElse(Setting.of(scenario.where(), Map.of()), "type", "poisson"), "rate", "1");
+        Setting poisson =
+                Setting.of(scenario.where(), Map.of()).orElse("type", "poisson").orElse("rate", "1");
         return planned.with("arrivals", poisson);
     }
 
@@ -41,9 +44,9 @@ final class ThresholdCommand extends ScenarioCommand {
     Report answer(Scenario scenario, Progress progress) {
         Plan plan = scenario.plans().initialPlan();
         if (!scenario.plans().isFixed()
-                || Math.min(plan.replicas(), scenario.workload().backends()) < 2) {
-            throw new ConfigException("threshold needs one plan with at least 2 replicas and 2 backends;"
-                    + " set policy and replicas, with delay for a hedge or fork for a partial fork");
+                || scenario.workload().copies(plan) <= scenario.workload().needed()) {
+            throw new ConfigException("threshold needs one plan with more replicas and backends than a request needs;"
+                    + " set policy and replicas, with delay for a hedge ");
         }
         Threshold threshold = Threshold.find(
                 scenario.workload(),
@@ -128,18 +131,19 @@ final class ThresholdCommand extends ScenarioCommand {
                     : "unstable";
         }
 
-        private Solver solver() {
+        /** The least certain among the points. */
+        private Basis solver() {
             return threshold.points().stream()
-                            .allMatch(point -> point.single().solver() == Solver.EXACT
-                                    && point.replicated().solver() == Solver.EXACT)
-                    ? Solver.EXACT
-                    : Solver.SIMULATION;
+                    .flatMap(point ->
+                            Stream.of(point.single().basis(), point.replicated().basis()))
+                    .max(Comparator.naturalOrder())
+                    .orElseThrow();
         }
 
         private double rate() {
             return threshold.load()
-                    * scenario.workload().servers()
-                    / scenario.workload().service().mean();
+                    / scenario.workload().load()
+                    * scenario.workload().arrivals().rate();
         }
 
         private Objective objective() {

@@ -29,8 +29,7 @@ final class WarmUp {
 
     static void run() {
         var anyPort = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
-        try (var tier =
-                new SyntheticTier(new SyntheticTier.Settings(anyPort, 2, 8, Che.erlang(1, 1e-4), false, false, 1))) {
+        try (var tier = new SyntheticTier(new SyntheticTier.Settings(anyPort, 2, 8, Che.erlang(1, 1e-4), false))) {
             var settings = new PoolSettings("warm-up", tier.addresses(), 2, 100, LIMIT, false);
             var pool = new Pool(
                     settings, Plan.of(Policy.NO_CANCEL, 2), new Metrics(settings.name()).countTraffic(timing -> {}));

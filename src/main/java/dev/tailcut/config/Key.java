@@ -19,12 +19,15 @@ public enum Key {
     SPARES("RULE", "For a copy with no free slot: always, until-answered, idle-only or auto (the policy's default)."),
     DELAY("D|auto", "How long a hedge waits before its other copies (auto)."),
     FORK("N|auto", "Backends at which partial-fork queues a request (auto)."),
+    MAX_FORK("N", "The widest fork that auto tries (twice max-replicas)."),
     PLACEMENT("RULE", "least-loaded, random or round-robin (least-loaded; random for partial-fork)."),
     GROUPS("", "Keep a request's copies within a fixed group of backends."),
     BACKENDS_CANCEL("", "The backends stop work when a connection closes, so auto may cancel copies."),
     OBJECTIVE("pNN|mean", "What to make small (p99)."),
     BUDGET("SHARE", "The most extra backend time, such as 20%% (no limit)."),
     SOLVER("NAME", "exact, simulation, or auto: exact where that is quick (auto)."),
+    DISCIPLINE("NAME", "How a backend serves its copies: fcfs, or processor-sharing if they share its speed (fcfs)."),
+    SLO("TARGETS", "What to size for, such as p99=200ms,mean=50ms,sd=20ms. It may be repeated."),
     REFIT_EVERY("D", "Time between refits of the model (5s)."),
     DRY_RUN("", "Send one copy, with probes, and only show what would be chosen."),
     TRACE("FILE", "Write the timing of every copy to this CSV file.");
@@ -37,12 +40,14 @@ public enum Key {
             SPARES,
             DELAY,
             FORK,
+            MAX_FORK,
             PLACEMENT,
             GROUPS,
             BACKENDS_CANCEL,
             OBJECTIVE,
             BUDGET,
-            SOLVER);
+            SOLVER,
+            DISCIPLINE);
 
     private final String valueLabel;
     private final String help;
@@ -64,6 +69,11 @@ public enum Key {
     /** Empty for a switch. */
     public String valueLabel() {
         return valueLabel;
+    }
+
+    /** Whether its flag may be given several times, and its key holds a list. */
+    public boolean repeats() {
+        return this == BACKENDS || this == SLO;
     }
 
     public String help() {

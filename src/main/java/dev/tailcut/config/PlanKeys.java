@@ -17,6 +17,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads the keys that describe a plan, which configurations and scenarios share. */
 public final class PlanKeys {
+    static final int USUAL_MAX_REPLICAS = 3;
+
     private static final String AUTO = "auto";
     private static final int MAX_COPIES = 1_000;
     /** Each one more is another round of predictions at every refit. */
@@ -25,8 +27,9 @@ public final class PlanKeys {
     private PlanKeys() {}
 
     /** A key that the policy has no use for is reported to {@code warn}, and otherwise ignored. */
-    static PlanSpace plans(Setting root, boolean bareSeconds, Consumer<String> warn) {
-        Policy policy = chosen(root, Key.POLICY, Policy.class).orElse(null);
+    static PlanSpace plans(Setting root, boolean bareSeconds, int usualMaxReplicas, Consumer<String> warn) {
+        // With the policy left open, the exact solver gets the one that it covers at every r.
+        Policy policy = policy(root).orElse(solver(root) == Solver.EXACT ? usualPolicy(root) : null);
         Integer replicas =
                 unlessAuto(root, Key.REPLICAS).map(PlanKeys::countOrAuto).orElse(null);
         Integer fork = unlessAuto(root, Key.FORK).map(PlanKeys::countOrAuto).orElse(null);
@@ -44,24 +47,49 @@ public final class PlanKeys {
         warnIf(policy != Policy.PARTIAL_FORK, root, Key.FORK, policy, warn);
         warnIf(policy == Policy.NONE && replicas != null && replicas > 1, root, Key.REPLICAS, policy, warn);
         warnIf(policy == Policy.NONE || policy == Policy.PARTIAL_FORK, root, Key.SPARES, policy, warn);
+        warnIf(policy != Policy.PARTIAL_FORK, root, Key.MAX_FORK, policy, warn);
+        Optional<Integer> maxFork = root.find(Key.MAX_FORK.word()).map(most -> most.integer(1, MAX_COPIES));
+        int maxReplicas = root.find(Key.MAX_REPLICAS.word())
+                .map(most -> most.integer(1, MAX_SEARCHED))
+                .orElse(Math.min(
+                        MAX_SEARCHED,
+                        maxFork.filter(most -> policy == Policy.PARTIAL_FORK).orElse(usualMaxReplicas)));
         return new PlanSpace(
-                        policy,
-                        replicas,
-                        root.find(Key.MAX_REPLICAS.word())
-                                .map(most -> most.integer(1, MAX_SEARCHED))
-                                .orElse(3),
-                        spares,
-                        unlessAuto(root, Key.DELAY)
-                                .map(delay -> delay.seconds(bareSeconds))
-                                .orElse(null),
-                        fork,
-                        root.find(Key.PLACEMENT.word())
-                                .map(rule -> rule.choice(Placement.class))
-                                .orElse(null),
-                        root.find(Key.GROUPS.word()).map(Setting::bool).orElse(false),
-                        root.find(Key.BACKENDS_CANCEL.word()).map(Setting::bool).orElse(false),
-                        root.find(Key.BUDGET.word()).map(Setting::share).orElse(Plan.NO_BUDGET))
-                .forSolver(solver(root));
+                policy,
+                replicas,
+                maxReplicas,
+                spares,
+                unlessAuto(root, Key.DELAY)
+                        .map(delay -> delay.seconds(bareSeconds))
+                        .orElse(null),
+                fork,
+                maxFork.orElse(2 * Math.max(maxReplicas, replicas == null ? 1 : replicas)),
+                root.find(Key.PLACEMENT.word())
+                        .map(rule -> rule.choice(Placement.class))
+                        .orElse(null),
+                root.find(Key.GROUPS.word()).map(Setting::bool).orElse(false),
+                root.find(Key.BACKENDS_CANCEL.word()).map(Setting::bool).orElse(false),
+                root.find(Key.BUDGET.word()).map(Setting::share).orElse(Plan.NO_BUDGET));
+    }
+
+    /** The policy that replicates in the way of the paper that this scenario belongs to. */
+    public static Policy usualPolicy(Setting root) {
+        if (root.find("needed").filter(needed -> !needed.is("1")).isPresent()
+                || root.find(Key.FORK.word()).isPresent()) {
+            return Policy.PARTIAL_FORK;
+        }
+        return isShared(root) || ServiceKeys.isParallelJob(root) ? Policy.CANCEL_ON_COMPLETE : Policy.NO_CANCEL;
+    }
+
+    static Optional<Policy> policy(Setting root) {
+        return chosen(root, Key.POLICY, Policy.class);
+    }
+
+    static boolean isShared(Setting root) {
+        return root.find(Key.DISCIPLINE.word())
+                .map(name -> name.word(List.of("fcfs", "processor-sharing")))
+                .filter(name -> !name.equals("fcfs"))
+                .isPresent();
     }
 
     static Solver solver(Setting root) {
@@ -74,7 +102,7 @@ public final class PlanKeys {
         return root.find(Key.OBJECTIVE.word()).map(PlanKeys::parseObjective).orElse(Objective.P99);
     }
 
-    private static Objective parseObjective(Setting setting) {
+    static Objective parseObjective(Setting setting) {
         String what = "mean or a percentile such as p99, from p1 to p99.999";
         String text = setting.text(what).toLowerCase(Locale.ROOT);
         if (text.equals("mean")) {

@@ -2,6 +2,7 @@ package dev.tailcut.config;
 
 import dev.tailcut.planning.PlanSpace;
 import dev.tailcut.planning.Scenario;
+import dev.tailcut.simulation.Machines;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Arrivals;
 import dev.tailcut.stochastic.Service;
@@ -13,10 +14,15 @@ import java.util.stream.Stream;
 /** Reads a scenario. */
 public final class ScenarioFile {
     private static final int MAX_SERVERS = 1_000_000;
-    private static final List<String> KEYS = Stream.concat(
-                    Stream.of("backends", "slots", "discipline", "arrivals", "service", "seed", "requests"),
+    private static final List<String> KEYS = Stream.of(
+                    Stream.of("backends", "slots", "arrivals", "service", "needed", "seed", "requests", Key.SLO.word()),
+                    MachineKeys.KEYS.stream(),
                     Key.PLAN.stream().map(Key::word))
+            .flatMap(keys -> keys)
             .toList();
+
+    /** What synthetic backends take from a scenario. */
+    public record Tier(Service service, Machines machines) {}
 
     private ScenarioFile() {}
 
@@ -25,31 +31,37 @@ public final class ScenarioFile {
         return file.resolveSibling("");
     }
 
-    public static Scenario read(Setting root, Path directory) {
-        root.allowing(KEYS);
-        root.find("discipline").ifPresent(discipline -> discipline.word(List.of("fcfs")));
+    public static Scenario read(Setting given, Path directory) {
+        Setting root = ScenarioRules.withImpliedKeys(given.allowing(KEYS));
         var notes = new ArrayList<String>();
         int backends = root.get("backends").integer(1, ServeConfig.MAX_BACKENDS);
-        int slots = root.find("slots")
-                .map(each -> each.integer(1, Math.min(ServeConfig.MAX_SLOTS, MAX_SERVERS / backends)))
+        int needed = root.find("needed")
+                .map(count -> count.integer(1, Math.min(backends, 1_000)))
                 .orElse(1);
-        PlanSpace plans = PlanKeys.plans(root, true, notes::add);
+        // The equal groups of a tier are few, and each has a formula.
+        boolean everyGroupSize = PlanKeys.isShared(root)
+                && root.find(Key.GROUPS.word()).filter(Setting::bool).isPresent();
+        PlanSpace plans = PlanKeys.plans(
+                root, true, everyGroupSize ? backends : PlanKeys.USUAL_MAX_REPLICAS + needed - 1, notes::add);
         if (plans.replicas() != null && plans.mostReplicas() > backends) {
             notes.add("replicas is above the number of backends, so " + backends + " copies run");
         }
         Arrivals arrivals = ArrivalKeys.read(root.get("arrivals"), directory);
         var serviceKeys = new ServiceKeys(directory, Math.min(plans.mostReplicas(), backends));
         Service service = serviceKeys.read(root.get("service"));
+        Workload workload = new Workload(backends, slots(root, backends, notes), arrivals, service)
+                .withMachines(needed, MachineKeys.read(root, service, new ServiceKeys(directory, 1)));
         notes.addAll(serviceKeys.notes);
-        var workload = new Workload(backends, slots, arrivals, service);
         if (!(workload.load() >= 1e-12 && workload.load() <= 1e12)) {
             throw root.get("arrivals")
                     .error("it gives a load of " + (float) workload.load() + "; check the units: rates are a second");
         }
+        ScenarioRules.check(root, workload, plans, notes::add);
         return new Scenario(
                 workload,
                 plans,
                 PlanKeys.objective(root),
+                SloKeys.read(root, true),
                 PlanKeys.solver(root),
                 root.find("seed")
                         .map(seed -> (long) seed.number("a whole number", n -> n == Math.rint(n)))
@@ -61,9 +73,20 @@ public final class ScenarioFile {
                 notes);
     }
 
-    /** Only the service, for synthetic backends. */
-    public static Service service(Path file) {
-        return new ServiceKeys(directoryOf(file), 2)
-                .read(YamlFile.read(file).allowing(KEYS).get("service"));
+    public static Tier tier(Path file) {
+        Setting root = YamlFile.read(file).allowing(KEYS);
+        var serviceKeys = new ServiceKeys(directoryOf(file), 2);
+        Service service = serviceKeys.read(root.get("service"));
+        return new Tier(service, MachineKeys.read(root, service, serviceKeys));
+    }
+
+    private static int slots(Setting root, int backends, List<String> notes) {
+        int slots = root.find("slots")
+                .map(each -> each.integer(1, Math.min(ServeConfig.MAX_SLOTS, MAX_SERVERS / backends)))
+                .orElse(1);
+        if (PlanKeys.isShared(root) && slots > 1) {
+            notes.add("slots has no effect under processor sharing, where a backend takes every copy at once");
+        }
+        return PlanKeys.isShared(root) ? Workload.UNLIMITED : slots;
     }
 }

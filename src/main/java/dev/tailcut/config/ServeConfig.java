@@ -44,9 +44,11 @@ public record ServeConfig(
                 .orElse(16);
         var control = new ControlSettings(
                 POOL,
-                PlanKeys.plans(root, false, warn),
+                PlanKeys.plans(root, false, PlanKeys.USUAL_MAX_REPLICAS, warn),
                 PlanKeys.objective(root),
+                SloKeys.read(root, false),
                 PlanKeys.solver(root),
+                PlanKeys.isShared(root),
                 duration(root, Key.REFIT_EVERY, 5),
                 root.find(Key.DRY_RUN.word()).map(Setting::bool).orElse(false),
                 backends.size(),
@@ -55,6 +57,10 @@ public record ServeConfig(
         if (control.solver() == Solver.EXACT && (policy == Policy.HEDGE || policy == Policy.PARTIAL_FORK)) {
             throw root.get(Key.SOLVER.word())
                     .error("there is no exact solver for " + Names.of(policy) + "; use auto or simulation");
+        }
+        if (control.solver() == Solver.EXACT && control.shared()) {
+            throw root.get(Key.SOLVER.word())
+                    .error("no formula covers processor sharing with slots; use auto or simulation");
         }
         var pool = new PoolSettings(
                 POOL,

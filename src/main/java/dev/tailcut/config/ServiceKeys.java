@@ -4,10 +4,15 @@ import dev.tailcut.fit.Method;
 import dev.tailcut.fit.TraceFit;
 import dev.tailcut.stochastic.Chains;
 import dev.tailcut.stochastic.Che;
+import dev.tailcut.stochastic.CopyTimes;
 import dev.tailcut.stochastic.Erlang;
+import dev.tailcut.stochastic.ParallelJob;
 import dev.tailcut.stochastic.PhaseType;
+import dev.tailcut.stochastic.Product;
+import dev.tailcut.stochastic.Recorded;
 import dev.tailcut.stochastic.Service;
 import dev.tailcut.stochastic.Services;
+import dev.tailcut.stochastic.Uneven;
 import dev.tailcut.trace.Durations;
 import dev.tailcut.trace.Trace;
 import java.nio.file.Path;
@@ -18,6 +23,7 @@ import java.util.List;
 
 /** Reads a scenario's {@code service}. */
 final class ServiceKeys {
+    private static final String PARALLEL_JOB = "parallel-job";
     private static final List<String> TYPES = List.of(
             "che",
             "ph",
@@ -30,8 +36,12 @@ final class ServiceKeys {
             "uniform",
             "lognormal",
             "discrete",
+            "mixture",
             "product",
-            "trace");
+            "uneven",
+            "trace",
+            PARALLEL_JOB);
+    private static final int MAX_SUBTASKS = 1_000;
     private static final int MAX_SHAPE = 1_000_000;
     private static final int MIN_ROWS_TO_REPLAY = 100;
 
@@ -47,19 +57,35 @@ final class ServiceKeys {
         this.mostCopies = mostCopies;
     }
 
+    static boolean isParallelJob(Setting root) {
+        return root.find("service")
+                .flatMap(service -> service.find("type"))
+                .filter(type -> type.is(PARALLEL_JOB))
+                .isPresent();
+    }
+
     Service read(Setting setting) {
-        Service service = ofType(setting);
+        Service service = setting.type(TYPES).equals(PARALLEL_JOB) ? parallelJob(setting) : ofType(setting);
         if (!(service.mean() >= 1e-30 && service.mean() <= 1e30)) {
             throw setting.error("its mean is " + service.mean() + " s; check its parameters");
         }
         return service;
     }
 
+    /** Times that are the same on every backend. */
+    CopyTimes even(Setting setting) {
+        CopyTimes times = ofType(setting);
+        if (times.period() > 1) {
+            throw setting.error("only the service itself, or a product's slowdown, can be uneven");
+        }
+        return times;
+    }
+
     static double scv(Setting mapping) {
         return mapping.get("scv").number("a number from 1 to 1000000", scv -> scv >= 1 && scv <= 1e6);
     }
 
-    private Service ofType(Setting service) {
+    private CopyTimes ofType(Setting service) {
         return switch (service.type(TYPES)) {
             case "che" -> che(service.having("branches", "classes", "correlation"));
             case "ph" -> phaseType(service.having("initial", "generator"));
@@ -85,9 +111,47 @@ final class ServiceKeys {
             case "lognormal" -> lognormal(service.having("mu", "sigma", "median", "mean", "scv"));
             case "discrete" -> discrete(service.having("values", "weights"));
             case "product" ->
-                Services.product(read(service.having("size", "slowdown").get("size")), read(service.get("slowdown")));
+                new Product(even(service.having("size", "slowdown").get("size")), ofType(service.get("slowdown")));
+            case "mixture" -> mixture(service.having("services", "weights"));
+            case "uneven" -> uneven(service.having("services").get("services"));
+            case PARALLEL_JOB -> throw service.error("a parallel job cannot be part of another service");
             default -> recorded(TraceKeys.read(service, directory));
         };
+    }
+
+    private CopyTimes mixture(Setting service) {
+        List<CopyTimes> parts = parts(service.get("services"));
+        return Services.mixture(parts, weightsOrEqual(service, parts.size(), "service"));
+    }
+
+    private CopyTimes uneven(Setting services) {
+        List<CopyTimes> parts = parts(services);
+        return parts.size() == 1 ? parts.get(0) : new Uneven(parts);
+    }
+
+    private List<CopyTimes> parts(Setting services) {
+        return services.items("a list of services").stream().map(this::even).toList();
+    }
+
+    private static List<Double> weightsOrEqual(Setting service, int count, String each) {
+        return service.find("weights")
+                .map(weights -> Matrices.weights(weights, count, each))
+                .orElse(Collections.nCopies(count, 1.0 / count));
+    }
+
+    private static ParallelJob parallelJob(Setting job) {
+        job.having("subtasks", "rate", "failure-rate", "failure-correlation", "granularity");
+        return new ParallelJob(
+                job.get("subtasks").integer(1, MAX_SUBTASKS),
+                job.get("rate").positive(),
+                job.find("failure-rate").map(rate -> rate.atLeast(0)).orElse(0.0),
+                job.find("failure-correlation")
+                        .map(chance -> chance.number("a number from 0 to 1", p -> p >= 0 && p <= 1))
+                        .orElse(0.0),
+                job.find("granularity")
+                        .map(level -> level.choice(ParallelJob.Granularity.class))
+                        .orElse(ParallelJob.Granularity.TASK),
+                false);
     }
 
     private Che che(Setting service) {
@@ -119,7 +183,7 @@ final class ServiceKeys {
         return che.withoutCorrelation();
     }
 
-    private static Service phaseType(Setting service) {
+    private static CopyTimes phaseType(Setting service) {
         double[][] generator = Matrices.rates(service.get("generator"), true);
         int order = generator.length;
         var withExit = new double[order + 1][order + 1];
@@ -142,7 +206,7 @@ final class ServiceKeys {
         return new PhaseType(generator, new double[] {1}, new double[][] {start});
     }
 
-    private static Service uniform(Setting service) {
+    private static CopyTimes uniform(Setting service) {
         double min = service.get("min").seconds(true);
         if (time(service.get("max")) < min) {
             throw service.get("max").error("it is below min; swap them");
@@ -151,7 +215,7 @@ final class ServiceKeys {
     }
 
     /** Any one of mu, median and mean, with either of sigma and scv. */
-    private static Service lognormal(Setting service) {
+    private static CopyTimes lognormal(Setting service) {
         Setting spread = service.oneOf("sigma", "scv");
         double sigma = service.find("sigma").isPresent() ? spread.positive() : Math.sqrt(Math.log1p(spread.positive()));
         Setting centre = service.oneOf("mu", "median", "mean");
@@ -162,18 +226,14 @@ final class ServiceKeys {
                 Math.log(time(centre)) - (service.find("mean").isPresent() ? sigma * sigma / 2 : 0), sigma);
     }
 
-    private static Service discrete(Setting service) {
+    private static CopyTimes discrete(Setting service) {
         List<Double> values = service.get("values").items("a list of times").stream()
                 .map(value -> value.seconds(true))
                 .toList();
-        return Services.discrete(
-                values,
-                service.find("weights")
-                        .map(weights -> Matrices.weights(weights, values.size(), "value"))
-                        .orElse(Collections.nCopies(values.size(), 1.0 / values.size())));
+        return Services.discrete(values, weightsOrEqual(service, values.size(), "value"));
     }
 
-    private Service recorded(Trace trace) {
+    private CopyTimes recorded(Trace trace) {
         var fit = new TraceFit(trace);
         notes.addAll(fit.cautions());
         correlationUnknown |= !fit.showsCorrelation();
@@ -181,16 +241,13 @@ final class ServiceKeys {
         double[] times = durations.finishedTimes();
         if (times.length == durations.totalCopies() && durations.requests() >= MIN_ROWS_TO_REPLAY) {
             if (!fit.showsCorrelation() || mostCopies == 1) {
-                return Services.discrete(
-                        Arrays.stream(times).boxed().toList(), Collections.nCopies(times.length, 1.0 / times.length));
+                return new Recorded(times, 1);
             }
             int width = durations.copies(0);
             if (width >= mostCopies
                     && durations.requestsWithFinished(width) * width == times.length
                     && times.length == width * durations.requests()) {
-                var rows = new double[durations.requests()][];
-                Arrays.setAll(rows, request -> Arrays.copyOfRange(times, request * width, (request + 1) * width));
-                return Services.recorded(rows);
+                return new Recorded(times, width);
             }
         }
         notes.add("a general CHE fitted to the trace stands in for it: a replay needs " + MIN_ROWS_TO_REPLAY

@@ -167,6 +167,15 @@ public final class Setting {
         throw value instanceof List ? error("expected " + what + ", but the list is empty") : expected(what);
     }
 
+    /** A list, or one item that stands for a list of itself. */
+    List<Setting> itemsOrItself(String what) {
+        return value instanceof List ? items(what) : List.of(this);
+    }
+
+    boolean isMapping() {
+        return value instanceof Map;
+    }
+
     public Optional<Setting> find(String key) {
         return Optional.ofNullable(entries().get(key));
     }
@@ -216,6 +225,11 @@ public final class Setting {
         return overriddenBy(of(where, Map.of(key, entry)));
     }
 
+    /** This mapping with a value for a key that it lacks. */
+    public Setting orElse(String key, String text) {
+        return find(key).isPresent() ? this : with(key, of(where, text));
+    }
+
     /** This mapping with the other's entries laid over it. */
     public Setting overriddenBy(Setting other) {
         var merged = new LinkedHashMap<>(entries());
@@ -224,7 +238,7 @@ public final class Setting {
     }
 
     @SuppressWarnings("unchecked") // The factories admit no other kind of map.
-    private Map<String, Setting> entries() {
+    Map<String, Setting> entries() {
         if (value instanceof Map<?, ?> entries) {
             return (Map<String, Setting>) entries;
         }

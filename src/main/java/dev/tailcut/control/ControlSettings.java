@@ -3,15 +3,22 @@ package dev.tailcut.control;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.PlanSpace;
+import dev.tailcut.planning.Slo;
 import dev.tailcut.planning.Solver;
 import java.time.Duration;
 
-/** What the operator has told the online loop. */
+/**
+ * What the operator has told the online loop.
+ *
+ * @param shared whether a backend's copies share its speed
+ */
 public record ControlSettings(
         String pool,
         PlanSpace plans,
         Objective objective,
+        Slo slo,
         Solver solver,
+        boolean shared,
         Duration refitEvery,
         boolean dryRun,
         int backends,

@@ -99,8 +99,11 @@ public final class Controller {
         Occupancy occupancy = steering.occupancy();
         history.record(nowNanos, occupancy.arrivals());
         Plan before = verdict.plan();
-        if (settings.chooses()) {
+        // Copies that share a backend are meant to slow each other, so their times show no limit.
+        if (settings.chooses() && !settings.shared()) {
             learnCapacity(nowNanos, occupancy);
+        }
+        if (settings.chooses()) {
             watchQueue(nowNanos, occupancy);
         }
         if (runner.isIdle() && nowNanos >= nextLookNanos) {
@@ -225,6 +228,7 @@ public final class Controller {
         }
         refits++;
         survey = found;
+        steering.expectCopySeconds(found.service().mean());
         if (findings.searched()) {
             requestsAtSearch = findings.requests();
             nextSearchNanos = nowNanos + SEARCH_EVERY_NANOS;

@@ -97,9 +97,7 @@ final class Evidence {
     }
 
     private static RequestTiming keeping(RequestTiming request, Predicate<CopyTiming> wanted) {
-        List<CopyTiming> served = request.copies().stream().filter(wanted).toList();
-        return new RequestTiming(
-                request.request(), request.arrivalNanos(), request.latencyNanos(), request.replicable(), served);
+        return request.withCopies(request.copies().stream().filter(wanted).toList());
     }
 
     /** Each as it would have been with the usual number of copies running. */

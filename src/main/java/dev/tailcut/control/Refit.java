@@ -6,6 +6,7 @@ import dev.tailcut.fit.CheSearch;
 import dev.tailcut.fit.ShapeSearch;
 import dev.tailcut.planning.Solver;
 import dev.tailcut.queueing.nocancel.NoCancelQueue;
+import dev.tailcut.simulation.Machines;
 import dev.tailcut.simulation.Surroundings;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Che;
@@ -64,7 +65,12 @@ record Refit(
 
     Findings run() {
         List<RequestTiming> timings = window.snapshot();
-        var evidence = new Evidence(timings, workers, serviceSinceNanos, planSinceNanos, spells);
+        var evidence = new Evidence(
+                settings.shared() ? SharedWork.of(timings) : timings,
+                workers,
+                serviceSinceNanos,
+                planSinceNanos,
+                spells);
         int singles = evidence.singles.requestsWithFinished(1);
         int replicable = evidence.replicable.requestsWithFinished(1);
         int pairs = evidence.replicable.requestsWithFinished(2);
@@ -79,15 +85,14 @@ record Refit(
         Che service = fit(replicable == 0 ? evidence.singles : evidence.replicable, slots, arrivals);
         // The exact solver knows one kind of request and no contention, and was asked for by name.
         boolean plain = settings.solver() == Solver.EXACT;
-        var workload = new Workload(
-                healthyBackends,
-                slots,
-                arrivals,
-                service,
-                plain || singles == 0
-                        ? null
-                        : new Workload.Singles(evidence.singleShare, CheSearch.fit(evidence.singles, MAX_SIZE, 1)),
-                plain ? Surroundings.NONE : surroundings(evidence));
+        var workload = new Workload(healthyBackends, slots, arrivals, service)
+                .withMachines(1, settings.shared() ? Machines.SHARED : Machines.PLAIN)
+                .amid(
+                        plain || singles == 0
+                                ? null
+                                : new Workload.Singles(
+                                        evidence.singleShare, CheSearch.fit(evidence.singles, MAX_SIZE, 1)),
+                        plain ? Surroundings.NONE : surroundings(evidence));
         var search = new Search(settings, workload, Evidence.overheadSeconds(timings), seed);
         Survey before = standing != null && isLike(standing.workload(), workload) ? standing : null;
         Search.Result result = before == null ? search.all(current) : search.again(before, current);
@@ -99,7 +104,8 @@ record Refit(
                 evidence.spells.matter() ? evidence.spells.share() : 0,
                 search.overheadSeconds(),
                 result.candidates(),
-                result.finalists());
+                result.finalists(),
+                before == null ? search.sizing() : before.sizing());
         return new Findings(singles + replicable, pairs, evidence.sinceNanos, evidence.spells, survey, before == null);
     }
 

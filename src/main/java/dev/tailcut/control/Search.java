@@ -6,12 +6,14 @@ import dev.tailcut.planning.Patience;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.planning.Predictor;
 import dev.tailcut.planning.Ranking;
+import dev.tailcut.planning.Sizing;
 import dev.tailcut.planning.Solver;
 import dev.tailcut.simulation.Effort;
 import dev.tailcut.simulation.Workload;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Predicts the candidates within a refit's share of a core: all roughly, then the few that matter precisely. */
 record Search(ControlSettings settings, Workload workload, double overheadSeconds, long seed) {
@@ -62,6 +64,21 @@ record Search(ControlSettings settings, Workload workload, double overheadSecond
                         .map(one -> one.plan().equals(inForce) ? precisely(inForce) : one)
                         .toList(),
                 standing.finalists());
+    }
+
+    /** The backends that the SLO needs, under the best of the plans that the loop could follow. Null without one. */
+    Sizing.@Nullable Result sizing() {
+        if (settings.slo().isEmpty()) {
+            return null;
+        }
+        var predictor = new Predictor(
+                Solver.SIMULATION,
+                Patience.ONLINE,
+                seed,
+                settings.objective(),
+                settings.slo().percents());
+        var sizing = new Sizing(workload, settings.slo(), predictor, ROUGH, overheadSeconds, step -> {});
+        return sizing.find(settings.plans());
     }
 
     private static boolean isSafe(Prediction prediction) {

@@ -2,11 +2,13 @@ package dev.tailcut.control;
 
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.planning.Prediction;
+import dev.tailcut.planning.Sizing;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.MarkovArrivals;
 import java.util.List;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A fitted model, and what it predicts for each candidate.
@@ -15,6 +17,7 @@ import java.util.Optional;
  * @param spellShare the share of a backend's time that is spent in slow spells
  * @param overheadSeconds what tailcut itself adds, which is in every prediction
  * @param finalists the candidates that were predicted precisely enough to choose among
+ * @param sizing null without an SLO
  */
 public record Survey(
         Che service,
@@ -24,7 +27,8 @@ public record Survey(
         double spellShare,
         double overheadSeconds,
         List<Prediction> candidates,
-        List<Plan> finalists) {
+        List<Plan> finalists,
+        Sizing.@Nullable Result sizing) {
 
     public Optional<Prediction> of(Plan plan) {
         return candidates.stream()

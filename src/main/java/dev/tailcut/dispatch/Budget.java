@@ -3,8 +3,9 @@ package dev.tailcut.dispatch;
 /**
  * A token bucket of backend seconds. First copies earn a share of their time, and extra copies spend theirs.
  *
- * <p>A copy's time is known only when it ends, so it pays a typical time up front and settles afterwards. A first copy
- * that is cancelled earns less than it would have taken, so under cancelling the bucket errs on the strict side.
+ * <p>A copy's time is known only when it ends, so it pays a typical time up front and settles afterwards. Where losers
+ * are cancelled, first copies take less than they would alone, and what they save may be spent too. That needs the
+ * mean time of an uncancelled copy; until it is known, the bucket errs on the strict side.
  */
 final class Budget {
     /** The bucket holds what so many requests earn, since stragglers come in runs. */
@@ -13,6 +14,7 @@ final class Budget {
     private static final int MAX_DEBT_IN_BUCKETS = 20;
 
     private double typicalSeconds;
+    private double expectedSeconds;
     private double balance;
     private int firstCopies;
 
@@ -26,14 +28,23 @@ final class Budget {
         return typicalSeconds;
     }
 
-    void earn(double share, double seconds) {
+    void expect(double seconds) {
+        expectedSeconds = seconds;
+    }
+
+    void earn(double share, double seconds, boolean cancelling) {
+        double alone = cancelling && expectedSeconds > 0 ? expectedSeconds : seconds;
         firstCopies = Math.min(firstCopies + 1, BURST_REQUESTS);
         typicalSeconds += (seconds - typicalSeconds) / firstCopies;
-        balance = Math.min(balance + share * seconds, capacity(share));
+        add(share, (1 + share) * alone - seconds);
     }
 
     void settle(double share, double paid, double seconds) {
-        balance = Math.max(balance + paid - seconds, -MAX_DEBT_IN_BUCKETS * capacity(share));
+        add(share, paid - seconds);
+    }
+
+    private void add(double share, double seconds) {
+        balance = Math.max(Math.min(balance + seconds, capacity(share)), -MAX_DEBT_IN_BUCKETS * capacity(share));
     }
 
     private double capacity(double share) {

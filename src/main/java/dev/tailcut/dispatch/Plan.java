@@ -70,6 +70,13 @@ public record Plan(
         return new Plan(policy, replicas, spares, delaySeconds, fork, placement, groups, backendsCancel, share);
     }
 
+    /** The same placement and choice of queues, with only the copies that a request needs. */
+    public Plan unreplicated(int needed) {
+        Policy plain = needed == 1 && policy != Policy.PARTIAL_FORK ? Policy.NONE : policy;
+        int queues = fork > replicas ? fork : needed;
+        return new Plan(plain, needed, plain.defaultSpares(), 0, queues, placement, groups, backendsCancel, budget);
+    }
+
     /** Whether extra copies can take slots from first copies, and so overload the tier. */
     public boolean canOverload() {
         return replicas > 1 && spares != Spares.IDLE_ONLY;

@@ -27,6 +27,11 @@ public final class Request<T> {
 
     /** Copies that have yet to start. */
     int unsent = 1;
+    /** The good answers that it takes. Above 1, each copy is one part of the answer. */
+    final int needed;
+
+    int answers;
+
     /** Copies that can still win. */
     int racing;
 
@@ -44,6 +49,12 @@ public final class Request<T> {
 
     /** Only a {@code replicable} request may reach more than one backend. */
     public Request(T owner, boolean replicable) {
+        this(owner, replicable, 1);
+    }
+
+    /** It must meet a plan of at least {@code needed} copies, and none of those may fail. */
+    public Request(T owner, boolean replicable, int needed) {
+        this.needed = needed;
         this.owner = owner;
         this.replicable = replicable;
     }
@@ -79,13 +90,16 @@ public final class Request<T> {
         groupEnd = Integer.MAX_VALUE;
     }
 
-    /** A backend is out if it lies outside the group, has a copy running or queued, or has failed this request. */
+    /**
+     * A backend is out if it lies outside the group, has a copy running or queued, or has failed it or given a part.
+     */
     boolean mayUse(int backend) {
         if (backend < groupStart || backend >= groupEnd) {
             return false;
         }
         for (Copy<T> copy = newestCopy; copy != null; copy = copy.previous) {
-            if (copy.backend() == backend && (copy.holdsSlot || copy.standing == Copy.Standing.FAILED)) {
+            boolean gavePart = open && copy.standing == Copy.Standing.WON;
+            if (copy.backend() == backend && (copy.holdsSlot || gavePart || copy.standing == Copy.Standing.FAILED)) {
                 return false;
             }
         }

@@ -50,6 +50,11 @@ public final class Scheduler<T> implements Steering {
         refill(backend);
     }
 
+    @Override
+    public void expectCopySeconds(double mean) {
+        budget.expect(mean);
+    }
+
     /** Returns false, and forgets the request, when the queue is full. */
     public boolean submit(Request<T> request) {
         request.sequence = ++arrivals;
@@ -72,7 +77,7 @@ public final class Scheduler<T> implements Steering {
         }
     }
 
-    /** Reports a good answer, and returns true if it is the winner. */
+    /** Reports a good answer, and returns true if it is the winner: the last one that the request needs. */
     public boolean answered(Copy<T> copy) {
         if (copy.standing != Standing.RACING) {
             return false;
@@ -80,6 +85,10 @@ public final class Scheduler<T> implements Steering {
         Request<T> request = copy.request;
         Plan bound = planOf(request);
         copy.standing = Standing.WON;
+        if (++request.answers < request.needed) {
+            request.racing--;
+            return false;
+        }
         close(request, bound.abortsLosers());
         if (bound.spares() != Spares.ALWAYS || request.awaitingHedge) {
             dropUnsent(request);
@@ -204,13 +213,13 @@ public final class Scheduler<T> implements Steering {
         if (copy.paidAhead > 0) {
             budget.settle(share, copy.paidAhead, seconds);
         } else {
-            budget.earn(share, seconds);
+            budget.earn(share, seconds, planOf(copy.request).abortsLosers());
         }
     }
 
     /** Starts the request's next copy, unless it is an extra one and the budget is spent. A retry is not extra. */
     private void start(Request<T> request, int backend) {
-        boolean extra = request.started() && (request.racing > 0 || !request.open);
+        boolean extra = request.racing + request.answers >= request.needed || !request.open;
         if (extra && !budget.allowsCopy(planOf(request).budget())) {
             dropUnsent(request);
             retireIfDone(request);

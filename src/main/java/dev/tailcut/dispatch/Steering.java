@@ -14,4 +14,7 @@ public interface Steering {
 
     /** Lets a backend run so many copies at once, within its configured slots. Those it is running carry on. */
     void limit(int backend, int copies);
+
+    /** The mean time of a copy that runs to its end, which a plan that cancels cannot see but its budget needs. */
+    void expectCopySeconds(double mean);
 }

@@ -1,6 +1,8 @@
 package dev.tailcut.fit;
 
 import dev.tailcut.stochastic.Che;
+import dev.tailcut.stochastic.Distribution;
+import dev.tailcut.stochastic.TailShape;
 import dev.tailcut.trace.Durations;
 import dev.tailcut.trace.Trace;
 import java.util.ArrayList;
@@ -45,6 +47,14 @@ public final class TraceFit {
     public Che service(Method method, @Nullable Integer phases) {
         Che fitted = method.fit(durations, phases);
         return showsCorrelation() ? fitted : fitted.withoutCorrelation();
+    }
+
+    /** Judged from the data, or from the fit where over one copy in a hundred was cut short. */
+    public TailShape tailShape(Che fitted) {
+        double[] times = durations.finishedTimes();
+        return times.length < 0.99 * durations.totalCopies()
+                ? fitted.tailShape()
+                : TailShape.of(Distribution.observed(times), Math.min(times.length, durations.requests()));
     }
 
     public Accuracy accuracy(Che service) {

@@ -3,9 +3,11 @@ package dev.tailcut.planning;
 import dev.tailcut.dispatch.Names;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;
+import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Bursty;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.MarkovArrivals;
+import dev.tailcut.stochastic.ParallelJob;
 import dev.tailcut.stochastic.Percentiles;
 import dev.tailcut.stochastic.Poisson;
 import java.util.LinkedHashMap;
@@ -44,26 +46,77 @@ public final class Fields {
     }
 
     public static Map<String, @Nullable Object> of(Latency latency, List<Double> percents) {
-        return object("mean", latency.mean(), "percentiles", byPercent(percents, latency::percentile));
+        return object(
+                "mean", finite(latency.mean()),
+                "sd", finite(latency.deviation()),
+                "percentiles", latency.hasPercentiles() ? byPercent(percents, latency::percentile) : null);
     }
 
     /** A plan's keys beside its prediction's. */
     public static Map<String, @Nullable Object> of(Prediction prediction, List<Double> percents) {
         var fields = of(prediction.plan());
         fields.putAll(
-                object("solver", Names.of(prediction.solver()), "stable", prediction instanceof Prediction.Stable));
+                object("solver", Names.of(prediction.basis()), "stable", prediction instanceof Prediction.Stable));
         if (prediction instanceof Prediction.Stable stable) {
             fields.putAll(of(stable.latency(), percents));
-            fields.put("wait_probability", stable.waitProbability());
+            fields.put("wait_probability", finite(stable.waitProbability()));
             if (stable.confidence() != null) {
                 fields.put("confidence", intervals(stable, stable.confidence().requests(), percents));
             }
         } else if (prediction instanceof Prediction.Unstable unstable) {
-            fields.putAll(object("mean", null, "percentiles", null, "wait_probability", null));
+            fields.putAll(object("mean", null, "sd", null, "percentiles", null, "wait_probability", null));
             fields.put("stable_below_load", unstable.stableBelowLoad());
         }
         fields.putAll(object("cost", prediction.cost(), "utilization", prediction.utilization()));
         return fields;
+    }
+
+    /** The same, with all that the papers' formulas say of the plan. */
+    public static Map<String, @Nullable Object> of(Workload workload, Prediction prediction, List<Double> percents) {
+        var fields = of(prediction, percents);
+        if (workload.service() instanceof ParallelJob job) {
+            fields.put(
+                    "reliability",
+                    job.onNodes(workload.copies(prediction.plan())).reliability());
+        }
+        Family family = Family.of(workload, prediction.plan());
+        fields.put("family", family.name());
+        fields.put(
+                "formulas",
+                family.formulas(workload, prediction.plan(), percents).stream()
+                        .map(one -> object(
+                                "of",
+                                one.of(),
+                                "kind",
+                                Names.of(one.basis()),
+                                "value",
+                                finite(one.value()),
+                                "source",
+                                one.source()))
+                        .toList());
+        return fields;
+    }
+
+    public static Map<String, @Nullable Object> of(Slo slo, Sizing.Result sizing) {
+        var fields = of(sizing.best(), slo);
+        fields.putAll(object("without_replication", of(sizing.unreplicated(), slo), "slo", slo.targets()));
+        return fields;
+    }
+
+    private static Map<String, @Nullable Object> of(Sizing.@Nullable Size size, Slo slo) {
+        if (size == null) {
+            return object("backends", null, "plan", null, "prediction", null);
+        }
+        var prediction = of(size.prediction(), slo.percents());
+        if (size.reliability() < 1) {
+            prediction.put("reliability", size.reliability());
+        }
+        return object("backends", size.backends(), "plan", of(size.prediction().plan()), "prediction", prediction);
+    }
+
+    /** JSON has no word for a figure that is unknown or infinite. */
+    public static @Nullable Double finite(double value) {
+        return Double.isFinite(value) ? value : null;
     }
 
     /** As a scenario's {@code service}. */
@@ -113,6 +166,8 @@ public final class Fields {
 
     private static List<Double> interval(Prediction.Stable stable, Objective objective) {
         double value = stable.value(objective);
-        return List.of(Math.max(0, value - stable.margin(objective)), value + stable.margin(objective));
+        return Double.isInfinite(value)
+                ? List.of()
+                : List.of(Math.max(0, value - stable.margin(objective)), value + stable.margin(objective));
     }
 }

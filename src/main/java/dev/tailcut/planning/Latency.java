@@ -4,18 +4,24 @@ import dev.tailcut.stochastic.Percentiles;
 import java.util.Arrays;
 import java.util.function.DoubleUnaryOperator;
 
-/** A distribution of response times, predicted or measured, in seconds. */
-public record Latency(double mean, DoubleUnaryOperator percentiles) {
+/** A distribution of response times, predicted or measured, in seconds. What is not known is NaN. */
+public record Latency(double mean, double deviation, DoubleUnaryOperator percentiles) {
     /** Of a sample that is not empty. */
     public static Latency measured(double[] seconds) {
         double[] sorted = seconds.clone();
         Arrays.sort(sorted);
-        return new Latency(
-                Arrays.stream(sorted).average().orElseThrow(), percent -> Percentiles.ofSorted(sorted, percent));
+        double mean = Arrays.stream(sorted).average().orElseThrow();
+        double squares =
+                Arrays.stream(sorted).map(time -> (time - mean) * (time - mean)).sum();
+        return new Latency(mean, Math.sqrt(squares / sorted.length), percent -> Percentiles.ofSorted(sorted, percent));
+    }
+
+    public boolean hasPercentiles() {
+        return !Double.isNaN(percentile(50));
     }
 
     public Latency plus(double seconds) {
-        return new Latency(mean + seconds, percent -> percentile(percent) + seconds);
+        return new Latency(mean + seconds, deviation, percent -> percentile(percent) + seconds);
     }
 
     public double percentile(double percent) {

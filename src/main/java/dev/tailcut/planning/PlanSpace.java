@@ -6,6 +6,7 @@ import dev.tailcut.dispatch.Policy;
 import dev.tailcut.dispatch.Spares;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.KeyedRandom;
+import dev.tailcut.stochastic.ParallelJob;
 import dev.tailcut.stochastic.Percentiles;
 import dev.tailcut.stochastic.Service;
 import java.math.BigDecimal;
@@ -30,6 +31,7 @@ public record PlanSpace(
         List<Spares> spares,
         @Nullable Double delaySeconds,
         @Nullable Integer fork,
+        int maxFork,
         @Nullable Placement placement,
         boolean groups,
         boolean backendsCancel,
@@ -67,27 +69,23 @@ public record PlanSpace(
 
     /** The plan that adds no load. */
     public Plan singleCopy() {
+        return unreplicated(1);
+    }
+
+    /** The plan that runs only the copies that a request needs. */
+    public Plan unreplicated(int needed) {
         Policy single = Objects.requireNonNullElse(policy, Policy.NONE);
-        return plan(single, 1, sparesFor(single, 1).get(0), 0, Objects.requireNonNullElse(fork, maxReplicas));
+        return plan(
+                single,
+                needed,
+                sparesFor(single, 1).get(0),
+                0,
+                Objects.requireNonNullElse(fork, Math.min(maxReplicas, maxFork)));
     }
 
-    /** With the policy left open, narrows the search to the one that the exact solver covers at every r. */
-    public PlanSpace forSolver(Solver solver) {
-        return solver == Solver.EXACT ? orPolicy(Policy.NO_CANCEL) : this;
-    }
-
-    private PlanSpace orPolicy(Policy fallback) {
-        return new PlanSpace(
-                Objects.requireNonNullElse(policy, fallback),
-                replicas,
-                maxReplicas,
-                spares,
-                delaySeconds,
-                fork,
-                placement,
-                groups,
-                backendsCancel,
-                budget);
+    /** The most queues that a partial fork may join. */
+    public int widestFork() {
+        return Objects.requireNonNullElse(fork, maxFork);
     }
 
     /** The most copies that any of the plans runs. */
@@ -99,13 +97,20 @@ public record PlanSpace(
         if (isFixed()) {
             return List.of(initialPlan());
         }
+        if (workload.service() instanceof ParallelJob) {
+            return IntStream.rangeClosed(1, Math.min(2, Math.min(workload.backends(), mostReplicas())))
+                    .filter(count -> replicas == null || count == Math.min(replicas, workload.backends()))
+                    .mapToObj(count -> count == 1 ? Policy.NONE : Policy.CANCEL_ON_COMPLETE)
+                    .map(chosen -> plan(chosen, 2, chosen.defaultSpares(), 0, 1))
+                    .toList();
+        }
         var plans = new ArrayList<Plan>();
         if (policy == null || replicas == null) {
-            plans.add(singleCopy());
+            plans.add(unreplicated(workload.needed()));
         }
         for (Policy tried : policies()) {
             List<Double> delays = tried == Policy.HEDGE ? delays(workload.service()) : List.of(0.0);
-            for (int count : replicaCounts(tried, workload.backends())) {
+            for (int count : replicaCounts(tried, workload)) {
                 for (Spares rule : sparesFor(tried, count)) {
                     for (int queues : forks(tried, count, workload.backends())) {
                         delays.forEach(delay -> plans.add(plan(tried, count, rule, delay, queues)));
@@ -113,7 +118,14 @@ public record PlanSpace(
                 }
             }
         }
-        return plans.stream().distinct().toList();
+        // Left to the search, groups are all of one size.
+        List<Plan> even = plans.stream()
+                .filter(plan -> !groups || workload.backends() % plan.fork() == 0)
+                .distinct()
+                .toList();
+        return even.isEmpty() || (replicas != null && policy != Policy.PARTIAL_FORK) || fork != null
+                ? plans.stream().distinct().toList()
+                : even;
     }
 
     private List<Policy> policies() {
@@ -125,13 +137,13 @@ public record PlanSpace(
                 : List.of(Policy.NO_CANCEL, Policy.HEDGE);
     }
 
-    private List<Integer> replicaCounts(Policy tried, int backends) {
+    private List<Integer> replicaCounts(Policy tried, Workload workload) {
         if (replicas != null) {
             return replicas == 1 && policy == null ? List.of() : List.of(replicas);
         }
-        int most = Math.min(
-                Math.min(maxReplicas, backends), tried == Policy.PARTIAL_FORK && fork != null ? fork : backends);
-        return IntStream.rangeClosed(tried == Policy.PARTIAL_FORK ? 1 : 2, most)
+        boolean forks = tried == Policy.PARTIAL_FORK;
+        int most = Math.min(Math.min(maxReplicas, workload.backends()), forks ? widestFork() : maxReplicas);
+        return IntStream.rangeClosed(workload.needed() + (forks ? 0 : 1), most)
                 .boxed()
                 .toList();
     }
@@ -154,7 +166,7 @@ public record PlanSpace(
         if (tried != Policy.PARTIAL_FORK || fork != null) {
             return List.of(Objects.requireNonNullElse(fork, count));
         }
-        return Stream.of(count, Math.max(count, maxReplicas), 2 * Math.max(count, maxReplicas))
+        return Stream.of(count, Math.max(count, Math.min(maxReplicas, maxFork)), maxFork)
                 .map(queues -> Math.min(queues, backends))
                 .toList();
     }

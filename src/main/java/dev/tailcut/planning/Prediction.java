@@ -1,15 +1,17 @@
 package dev.tailcut.planning;
 
 import dev.tailcut.dispatch.Plan;
+import dev.tailcut.queueing.UnsolvableException;
+import dev.tailcut.simulation.Workload;
 import java.util.Map;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** What a plan would do under a workload. */
 public sealed interface Prediction {
     Plan plan();
 
-    /** The solver that answered, never {@link Solver#AUTO}. */
-    Solver solver();
+    Basis basis();
 
     /** Backend seconds a request. */
     double cost();
@@ -22,18 +24,28 @@ public sealed interface Prediction {
         return utilization >= 1 - 1e-9;
     }
 
+    /** An analytic result. The steady state is asked for only if the plan keeps up at that cost. */
+    static Prediction ifStable(Workload workload, Plan plan, Basis basis, double cost, Supplier<Steady> solve) {
+        double utilization = workload.utilization(cost);
+        if (saturates(utilization)) {
+            return new Unstable(plan, basis, cost, utilization, workload.load() / utilization);
+        }
+        Steady steady = solve.get();
+        return new Stable(plan, basis, cost, utilization, steady.latency(), steady.waitProbability(), null);
+    }
+
     /** The objective's value, which is infinite if the queue grows without end. */
     double value(Objective objective);
 
     /**
      * A steady state.
      *
-     * @param waitProbability the chance that a request's first copy has to wait for a slot
-     * @param confidence null for an exact result
+     * @param waitProbability the chance that a request's first copy has to wait for a slot, or NaN
+     * @param confidence null if nothing was simulated
      */
     record Stable(
             Plan plan,
-            Solver solver,
+            Basis basis,
             double cost,
             double utilization,
             Latency latency,
@@ -42,11 +54,17 @@ public sealed interface Prediction {
             implements Prediction {
         @Override
         public double value(Objective objective) {
-            return objective.of(latency);
+            double value = objective.of(latency);
+            if (Double.isNaN(value)) {
+                String other = objective.percent() == null ? "a percentile" : "the mean";
+                throw new UnsolvableException("it has no " + objective.label() + " for " + plan.label() + "; make "
+                        + other + " the objective");
+            }
+            return value;
         }
 
         public Stable plus(double seconds) {
-            return new Stable(plan, solver, cost, utilization, latency.plus(seconds), waitProbability, confidence);
+            return new Stable(plan, basis, cost, utilization, latency.plus(seconds), waitProbability, confidence);
         }
 
         /** Half the width of the objective's confidence interval. */
@@ -62,7 +80,7 @@ public sealed interface Prediction {
     }
 
     /** A queue that grows without end. The plan would keep up below the given load, counted without replication. */
-    record Unstable(Plan plan, Solver solver, double cost, double utilization, double stableBelowLoad)
+    record Unstable(Plan plan, Basis basis, double cost, double utilization, double stableBelowLoad)
             implements Prediction {
         @Override
         public double value(Objective objective) {
@@ -70,6 +88,13 @@ public sealed interface Prediction {
         }
     }
 
-    /** Half the widths of the 95% confidence intervals of a simulation's mean and percentiles. */
-    record Confidence(long requests, double meanMargin, Map<Double, Double> margins) {}
+    /** Half the widths of the 95% confidence intervals of a simulation's figures. */
+    record Confidence(long requests, double meanMargin, double deviationMargin, Map<Double, Double> margins) {}
+
+    /** What a solver finds of a stable queue. */
+    record Steady(Latency latency, double waitProbability) {
+        static Steady ofMean(double mean, double waitProbability) {
+            return new Steady(new Latency(mean, Double.NaN, percent -> Double.NaN), waitProbability);
+        }
+    }
 }

@@ -3,57 +3,114 @@ package dev.tailcut.planning;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Spares;
 import dev.tailcut.queueing.UnsolvableException;
+import dev.tailcut.simulation.Effort;
 import dev.tailcut.simulation.Simulator;
 import dev.tailcut.simulation.Tally;
 import dev.tailcut.simulation.Workload;
+import dev.tailcut.stochastic.ParallelJob;
+import java.util.List;
+import java.util.Optional;
 
-/** Predicts plans with the chosen solver. All simulations use one seed, so plans meet the same luck. */
-public record Predictor(Solver solver, Patience patience, long seed, Objective objective) {
+/**
+ * Predicts plans with the chosen solver. All simulations use one seed, so plans meet the same luck.
+ *
+ * @param percents those that get a confidence interval
+ */
+public record Predictor(Solver solver, Patience patience, long seed, Objective objective, List<Double> percents) {
+    public Predictor(Solver solver, Patience patience, long seed, Objective objective) {
+        this(solver, patience, seed, objective, objective.percents());
+    }
+
+    public Predictor withEffort(Effort effort) {
+        return new Predictor(solver, patience.withEffort(effort), seed, objective, percents);
+    }
+
     /** Throws {@link UnsolvableException} if the exact solver was asked for by name and cannot answer. */
     public Prediction predict(Workload workload, Plan plan) {
         return solver == Solver.EXACT
-                ? Exact.predict(workload, plan, patience.allowance(solver))
+                ? Family.of(workload, plan).solve(workload, plan, patience.allowance(solver))
                 : predictSomehow(workload, plan);
     }
 
-    /** Simulates whatever the exact solver cannot answer. The prediction says which was used. */
+    /** Simulates whatever no formula answers. The prediction says which was used. */
     public Prediction predictSomehow(Workload workload, Plan plan) {
-        if (solver == Solver.SIMULATION || (solver == Solver.AUTO && !Exact.isFaithful(workload, plan))) {
+        Prediction solved = solve(workload, plan).orElse(null);
+        if (solved == null) {
             return simulate(workload, plan);
         }
+        return solver == Solver.AUTO
+                        && solved instanceof Prediction.Stable stable
+                        && !stable.latency().hasPercentiles()
+                ? withSimulatedPercentiles(stable, workload)
+                : solved;
+    }
+
+    private Optional<Prediction> solve(Workload workload, Plan plan) {
+        Family family = Family.of(workload, plan);
         try {
-            return Exact.predict(workload, plan, patience.allowance(solver));
+            return solver == Solver.SIMULATION
+                            || (solver == Solver.AUTO && family.covers(workload, plan) != Basis.EXACT)
+                    ? Optional.empty()
+                    : Optional.of(family.solve(workload, plan, patience.allowance(solver)));
         } catch (UnsolvableException beyondIt) {
-            return simulate(workload, plan);
+            return Optional.empty();
         }
     }
 
+    /** The basis is that of the objective. */
+    private Prediction withSimulatedPercentiles(Prediction.Stable exact, Workload workload) {
+        Tally tally = Simulator.run(workload, exact.plan(), patience.effort(), seed, percents);
+        return new Prediction.Stable(
+                exact.plan(),
+                objective.percent() == null ? exact.basis() : Basis.SIMULATION,
+                exact.cost(),
+                exact.utilization(),
+                new Latency(exact.latency().mean(), tally.deviation(), tally::percentile),
+                tally.waitProbability(),
+                confidence(tally, 0));
+    }
+
     private Prediction simulate(Workload workload, Plan plan) {
+        if (workload.service() instanceof ParallelJob) {
+            Stations stations = Stations.of(workload, plan);
+            return stations.inNodes(run(stations.workload(), stations.plan()));
+        }
+        return run(workload, plan);
+    }
+
+    private Prediction run(Workload workload, Plan plan) {
         double limitCost = limitCost(workload, plan);
         double demand = workload.utilization(limitCost);
         if (Prediction.saturates(demand)) {
-            return new Prediction.Unstable(plan, Solver.SIMULATION, limitCost, demand, workload.load() / demand);
+            return new Prediction.Unstable(plan, Basis.SIMULATION, limitCost, demand, workload.load() / demand);
         }
-        Tally tally = Simulator.run(workload, plan, patience.effort(), seed, objective.percents());
+        Tally tally = Simulator.run(workload, plan, patience.effort(), seed, percents);
         return new Prediction.Stable(
                 plan,
-                Solver.SIMULATION,
+                Basis.SIMULATION,
                 tally.cost(),
                 workload.utilization(tally.cost()),
-                new Latency(tally.mean(), tally::percentile),
+                new Latency(tally.mean(), tally.deviation(), tally::percentile),
                 tally.waitProbability(),
-                new Prediction.Confidence(tally.requests(), tally.meanMargin(), tally.percentileMargins()));
+                confidence(tally, tally.meanMargin()));
+    }
+
+    private static Prediction.Confidence confidence(Tally tally, double meanMargin) {
+        return new Prediction.Confidence(
+                tally.requests(), meanMargin, tally.deviationMargin(), tally.percentileMargins());
     }
 
     /** The cost of a request with the queue never empty, or a bound on it that already shows the plan to be stable. */
     private double limitCost(Workload workload, Plan plan) {
-        double one = workload.cost(1);
-        double all = Math.min(workload.cost(Math.min(plan.replicas(), workload.backends())), one * (1 + plan.budget()));
-        if (plan.spares() == Spares.IDLE_ONLY) {
-            return one;
+        boolean regular = workload.service().period() == 1
+                && (workload.machines().shared() || !workload.machines().hasDelays());
+        double least = workload.cost(workload.needed());
+        double all = Math.min(workload.cost(workload.copies(plan)), least * (1 + plan.budget()));
+        if (regular && plan.spares() == Spares.IDLE_ONLY && workload.slots() != Workload.UNLIMITED) {
+            return least;
         }
         boolean runsAll = plan.spares() == Spares.ALWAYS && plan.delaySeconds() == 0 && !plan.groups();
-        return runsAll || all == one || !Prediction.saturates(workload.utilization(all))
+        return regular && (runsAll || all == least || !Prediction.saturates(workload.utilization(all)))
                 ? all
                 : Simulator.saturatedCost(workload, plan, patience.effort(), seed);
     }

@@ -13,6 +13,11 @@ public final class Ranking {
 
     /** The cheapest of the plans within {@link #TOLERANCE} of the best, or nothing if none is stable. */
     public static Optional<Prediction.Stable> best(List<? extends Prediction> candidates, Objective objective) {
+        return best(candidates, objective, TOLERANCE);
+    }
+
+    public static Optional<Prediction.Stable> best(
+            List<? extends Prediction> candidates, Objective objective, double tolerance) {
         List<Prediction.Stable> stable = candidates.stream()
                 .filter(Prediction.Stable.class::isInstance)
                 .map(Prediction.Stable.class::cast)
@@ -22,11 +27,10 @@ public final class Ranking {
                 .min()
                 .orElse(0);
         List<Prediction.Stable> good = stable.stream()
-                .filter(candidate -> candidate.value(objective) <= lowest * (1 + TOLERANCE))
+                .filter(candidate -> candidate.value(objective) <= lowest * (1 + tolerance))
                 .toList();
         double cheapest = good.stream().mapToDouble(Prediction::cost).min().orElse(0);
-        // Costs within two percent differ by little more than noise. Then copies that cannot queue are the safer
-        // choice.
+        // Costs within two percent differ by little more than noise. Then copies that cannot queue are safer.
         return good.stream()
                 .filter(candidate -> candidate.cost() <= cheapest * 1.02)
                 .min(Comparator.<Prediction>comparingInt(

@@ -2,8 +2,10 @@ package dev.tailcut.planning;
 
 import dev.tailcut.simulation.Effort;
 import dev.tailcut.simulation.Workload;
-import dev.tailcut.stochastic.Services;
+import dev.tailcut.stochastic.CopyTimes;
+import dev.tailcut.stochastic.Product;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,6 +19,7 @@ public record Scenario(
         Workload workload,
         PlanSpace plans,
         Objective objective,
+        Slo slo,
         Solver solver,
         long seed,
         @Nullable Integer requests,
@@ -28,19 +31,19 @@ public record Scenario(
                 solver, requests == null ? patience : patience.withEffort(Effort.exactly(requests)), seed, objective);
     }
 
+    /** Under processor sharing a copy takes its time from every other request, so the objective holds its price. */
+    public Optional<Prediction.Stable> best(List<Prediction> candidates) {
+        return Ranking.best(candidates, objective, workload.machines().shared() ? 0 : Ranking.TOLERANCE);
+    }
+
     public Scenario atRate(double rate) {
-        var scaled = new Workload(
-                workload.backends(), workload.slots(), workload.arrivals().atRate(rate), workload.service());
-        return new Scenario(scaled, plans, objective, solver, seed, requests, correlationUnknown, notes);
+        return new Scenario(
+                workload.atRate(rate), plans, objective, slo, solver, seed, requests, correlationUnknown, notes);
     }
 
     /** The other extreme for a service whose correlation is unknown. Only the simulator can take it. */
     public Scenario fullyCorrelated() {
-        var alike = new Workload(
-                workload.backends(),
-                workload.slots(),
-                workload.arrivals(),
-                Services.fullyCorrelated(workload.service()));
-        return new Scenario(alike, plans, objective, Solver.SIMULATION, seed, requests, false, List.of());
+        Workload alike = workload.withService(Product.fullyCorrelated((CopyTimes) workload.service()));
+        return new Scenario(alike, plans, objective, slo, Solver.SIMULATION, seed, requests, false, List.of());
     }
 }

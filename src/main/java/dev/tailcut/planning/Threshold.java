@@ -1,7 +1,6 @@
 package dev.tailcut.planning;
 
 import dev.tailcut.dispatch.Plan;
-import dev.tailcut.dispatch.Policy;
 import dev.tailcut.simulation.Workload;
 import java.util.List;
 import java.util.TreeMap;
@@ -26,7 +25,7 @@ public record Threshold(double load, double stableBelowLoad, List<Point> points)
     public static Threshold find(Workload workload, Plan plan, Predictor predictor, DoubleConsumer onLoad) {
         // Far past saturation every plan is unstable, and says where it stops being so.
         Prediction swamped = predictor.predictSomehow(workload.atLoad(1e6), plan);
-        double limit = ((Prediction.Unstable) swamped).stableBelowLoad();
+        double limit = swamped instanceof Prediction.Unstable unstable ? unstable.stableBelowLoad() : 1;
         var search = new Search(workload, plan, predictor, onLoad, new TreeMap<>());
         double wins = 0;
         for (double share : LADDER) {
@@ -45,7 +44,9 @@ public record Threshold(double load, double stableBelowLoad, List<Point> points)
             onLoad.accept(load);
             Workload loaded = workload.atLoad(load);
             var point = new Point(
-                    load, predictor.predict(loaded, Plan.of(Policy.NONE, 1)), predictor.predict(loaded, plan));
+                    load,
+                    predictor.predict(loaded, plan.unreplicated(workload.needed())),
+                    predictor.predict(loaded, plan));
             tried.put(load, point);
             Objective objective = predictor.objective();
             return point.replicated() instanceof Prediction.Stable stable

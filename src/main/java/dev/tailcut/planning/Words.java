@@ -15,10 +15,13 @@ public final class Words {
     }
 
     public static String time(double seconds) {
+        if (!Double.isFinite(seconds)) {
+            return Double.isNaN(seconds) ? "-" : "infinite";
+        }
         return seconds >= 0.9995 ? number(seconds) + " s" : number(seconds * 1e3) + " ms";
     }
 
     public static String percent(double share) {
-        return Math.round(share * 100) + "%";
+        return Double.isNaN(share) ? "-" : Math.round(share * 100) + "%";
     }
 }

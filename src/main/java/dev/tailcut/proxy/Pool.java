@@ -63,6 +63,11 @@ public final class Pool implements Steering {
     }
 
     @Override
+    public synchronized void expectCopySeconds(double mean) {
+        scheduler.expectCopySeconds(mean);
+    }
+
+    @Override
     public synchronized void limit(int backend, int copies) {
         scheduler.limit(backend, copies);
     }

@@ -2,6 +2,7 @@ package dev.tailcut.queueing;
 
 import dev.tailcut.stochastic.Percentiles;
 import java.util.Arrays;
+import java.util.stream.IntStream;
 
 /**
  * The time until a chain is absorbed, from the mass that survives each step of its uniformisation. The steps come at
@@ -19,6 +20,13 @@ public final class AbsorptionTime {
 
     public double mean() {
         return Arrays.stream(surviving).sum() / stepRate;
+    }
+
+    public double deviation() {
+        double square = IntStream.range(0, surviving.length)
+                .mapToDouble(step -> 2 * (step + 1.0) * surviving[step])
+                .sum();
+        return Math.sqrt(square / stepRate / stepRate - mean() * mean());
     }
 
     public double percentile(double percent) {

@@ -34,4 +34,11 @@ public final class Vectors {
         scale(values, 1 / sum);
         return sum;
     }
+
+    /** Adds {@code factor * values} to {@code sum}. */
+    public static void addScaled(double[] sum, double factor, double[] values) {
+        for (int i = 0; i < sum.length; i++) {
+            sum[i] += factor * values[i];
+        }
+    }
 }

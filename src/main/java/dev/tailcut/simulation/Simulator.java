@@ -28,17 +28,25 @@ public final class Simulator {
      */
     public static double saturatedCost(Workload workload, Plan plan, Effort effort, long seed) {
         var simulator = new Simulator(workload, plan, seed, List.of());
-        int backlog = 32 * workload.backends();
+        long population = 32L * workload.backends() + workload.servers();
         long requests = Math.max(Math.max(effort.batchRequests(), 4_000), 4L * workload.servers());
-        simulator.saturate(backlog, requests / 2);
-        double before = simulator.tier.busyTime();
-        simulator.saturate(backlog, requests);
-        return (simulator.tier.busyTime() - before) / requests;
+        // Under sharing the short requests leave first, so the long ones take many turns to gather.
+        requests = workload.machines().shared() ? Math.max(requests, Math.min(100 * population, 2_000_000)) : requests;
+        simulator.saturate(population, requests / 2);
+        double busyBefore = simulator.tier.busyTime();
+        double before = simulator.tier.now();
+        simulator.saturate(population, requests);
+        // Where backends or groups differ, the backlog may all gather at one, and the idle time of the rest is lost.
+        boolean lopsided = workload.service().period() > 1 || (plan.groups() && workload.backends() % plan.fork() != 0);
+        return (lopsided
+                        ? workload.servers() * (simulator.tier.now() - before)
+                        : simulator.tier.busyTime() - busyBefore)
+                / requests;
     }
 
-    private void saturate(int backlog, long requests) {
+    private void saturate(long population, long requests) {
         for (long end = answers + requests; answers < end; ) {
-            tier.stepSaturated(backlog);
+            tier.stepSaturated(population);
         }
     }
 

@@ -19,8 +19,10 @@ public final class Tally {
     private final Histogram total = new Histogram(DIGITS);
     private final Histogram batch = new Histogram(DIGITS);
     private final List<Double> batchMeans = new ArrayList<>();
+    private final List<Double> batchMeanSquares = new ArrayList<>();
     private final Map<Double, List<Double>> batchPercentiles = new TreeMap<>();
     private double batchSum;
+    private double batchSquares;
     private long waited;
     private double busyTime;
 
@@ -35,6 +37,15 @@ public final class Tally {
 
     public double mean() {
         return average(batchMeans);
+    }
+
+    public double deviation() {
+        return Math.sqrt(Math.max(0, average(batchMeanSquares) - mean() * mean()));
+    }
+
+    /** Half the width of the standard deviation's 95% confidence interval, or a little more. */
+    public double deviationMargin() {
+        return Math.sqrt(deviation() * deviation() + margin(batchMeanSquares)) - deviation();
     }
 
     public double percentile(double percent) {
@@ -65,6 +76,7 @@ public final class Tally {
     void add(double wait, double latency) {
         batch.recordValue((long) Math.min(latency * ticksPerSecond, 1e18));
         batchSum += latency;
+        batchSquares += latency * latency;
         waited += wait > 0 ? 1 : 0;
     }
 
@@ -74,11 +86,13 @@ public final class Tally {
 
     void endBatch(double batchBusyTime) {
         batchMeans.add(batchSum / batch.getTotalCount());
+        batchMeanSquares.add(batchSquares / batch.getTotalCount());
         batchPercentiles.forEach((percent, values) -> values.add(percentileOf(batch, percent)));
         busyTime += batchBusyTime;
         total.add(batch);
         batch.reset();
         batchSum = 0;
+        batchSquares = 0;
     }
 
     boolean isWithin(double precision) {

@@ -8,6 +8,7 @@ import dev.tailcut.dispatch.Scheduler;
 import dev.tailcut.dispatch.Steering;
 import dev.tailcut.stochastic.Arrivals;
 import dev.tailcut.stochastic.KeyedRandom;
+import dev.tailcut.stochastic.Processor;
 import dev.tailcut.stochastic.Service;
 import dev.tailcut.trace.CopyTiming;
 import dev.tailcut.trace.Outcome;
@@ -38,6 +39,14 @@ public final class VirtualTier {
     private final KeyedRandom serviceRandom;
     private final Listener listener;
     private final Surroundings surroundings;
+    private final int needed;
+    private final boolean shared;
+
+    /** Null where a copy's time is known as it starts. */
+    private final @Nullable Processors processors;
+
+    private final Service.@Nullable Sampler arrivalDelays;
+    private final Service.@Nullable Sampler cancelDelays;
     private final double singleShare;
     private final Service.Sampler singleSampler;
     private @Nullable Consumer<RequestTiming> recorder;
@@ -48,6 +57,7 @@ public final class VirtualTier {
     private double busyTime;
     private int running;
     private long arrived;
+    private long retired;
 
     public VirtualTier(Workload workload, Plan plan, long seed, Listener listener) {
         this.listener = listener;
@@ -66,6 +76,17 @@ public final class VirtualTier {
         singleShare = singles == null ? 0 : singles.share();
         singleSampler = singles == null ? sampler : singles.service().sampler(serviceRandom);
         surroundings = workload.surroundings();
+        needed = workload.needed();
+        Machines machines = workload.machines();
+        shared = machines.shared();
+        processors = shared || machines.speeds() != null
+                ? new Processors(workload.backends(), machines, agenda, seed)
+                : null;
+        arrivalDelays =
+                machines.arrivalDelay() == null ? null : machines.arrivalDelay().sampler(serviceRandom);
+        cancelDelays =
+                machines.cancelDelay() == null ? null : machines.cancelDelay().sampler(serviceRandom);
+        scheduler.expectCopySeconds(workload.cost(1));
         nextArrival = gaps.getAsDouble();
     }
 
@@ -77,7 +98,7 @@ public final class VirtualTier {
         return now;
     }
 
-    /** The slot time used so far. */
+    /** The server time used so far. */
     public double busyTime() {
         return busyTime;
     }
@@ -115,9 +136,9 @@ public final class VirtualTier {
         }
     }
 
-    /** Handles the next event with so many requests kept waiting, whatever the arrival process. */
-    void stepSaturated(int backlog) {
-        while (scheduler.occupancy().queued() < backlog) {
+    /** Handles the next event with so many requests kept in the tier, whatever the arrival process. */
+    void stepSaturated(long population) {
+        while (arrived - retired < population) {
             arrive();
         }
         handleEvent();
@@ -129,14 +150,14 @@ public final class VirtualTier {
     }
 
     private void advanceTo(double time) {
-        busyTime += running * (time - now);
+        busyTime += (shared && processors != null ? processors.busy() : running) * (time - now);
         now = time;
     }
 
     private void arrive() {
         serviceRandom.jumpTo(++arrived, 0);
         boolean single = singleShare > 0 && serviceRandom.nextDouble() < singleShare;
-        scheduler.submit(new Request<>(new Job(arrived, now, single ? singleSampler : sampler), !single));
+        scheduler.submit(new Request<>(new Job(arrived, now, single ? singleSampler : sampler), !single, needed));
     }
 
     private static long nanos(double seconds) {
@@ -168,6 +189,9 @@ public final class VirtualTier {
         final @Nullable Run previous;
         final double start = now;
         double duration;
+        double cancelDelay;
+
+        Processor.@Nullable Task<Runnable> task;
 
         @Nullable
         Outcome outcome;
@@ -189,11 +213,28 @@ public final class VirtualTier {
             }
             end(Outcome.OK);
             while (!cancelled.isEmpty()) {
-                cancelled.remove().end(Outcome.CANCELLED);
+                cancelled.remove().abort();
             }
         }
 
-        void end(Outcome how) {
+        void begin(double work) {
+            if (processors == null) {
+                agenda.add(now + work, this);
+            } else if (outcome == null) {
+                task = processors.start(copy.backend(), work, now, this);
+            }
+        }
+
+        void abort() {
+            if (outcome == null) {
+                if (processors != null && task != null) {
+                    processors.abort(copy.backend(), task, now);
+                }
+                end(Outcome.CANCELLED);
+            }
+        }
+
+        private void end(Outcome how) {
             outcome = how;
             duration = now - start;
             running--;
@@ -212,15 +253,23 @@ public final class VirtualTier {
             job.newest = run;
             running++;
             serviceRandom.jumpTo(job.number, copy.number());
-            double work = job.sampler.drawCopy(job.shared, copy.number() - 1);
-            agenda.add(now + surroundings.duration(work, copy.backend(), now, running), run);
+            double drawn = job.sampler.drawOn(copy.backend(), job.shared, copy.number() - 1);
+            double work = surroundings.duration(drawn, copy.backend(), now, running);
+            run.cancelDelay = cancelDelays == null ? 0 : cancelDelays.drawAlone();
+            if (arrivalDelays == null) {
+                run.begin(work);
+            } else {
+                agenda.add(now + arrivalDelays.drawAlone(), () -> run.begin(work));
+            }
         }
 
         @Override
         public void cancel(Copy<Job> copy) {
             for (Run run = copy.request().owner().newest; run != null; run = run.previous) {
-                if (run.copy == copy) {
+                if (run.copy == copy && run.cancelDelay == 0) {
                     cancelled.add(run);
+                } else if (run.copy == copy) {
+                    agenda.add(now + run.cancelDelay, run::abort);
                 }
             }
         }
@@ -237,6 +286,7 @@ public final class VirtualTier {
 
         @Override
         public void retired(Request<Job> request) {
+            retired++;
             if (recorder == null) {
                 return;
             }

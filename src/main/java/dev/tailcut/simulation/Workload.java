@@ -1,12 +1,14 @@
 package dev.tailcut.simulation;
 
+import dev.tailcut.dispatch.Plan;
 import dev.tailcut.stochastic.Arrivals;
 import dev.tailcut.stochastic.Service;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A tier of like backends, and the traffic that it is offered.
+ * A tier of backends, and the traffic that it is offered.
  *
+ * @param needed the copies that must finish for a request to be answered
  * @param singles the requests that cannot be replicated, if there are any
  */
 public record Workload(
@@ -14,21 +16,31 @@ public record Workload(
         int slots,
         Arrivals arrivals,
         Service service,
+        int needed,
+        Machines machines,
         @Nullable Singles singles,
         Surroundings surroundings) {
+    /** The slots of a backend that takes every copy at once. */
+    public static final int UNLIMITED = 1 << 30;
+
     /** A share of all requests, with a service of its own. */
     public record Singles(double share, Service service) {}
 
     public Workload(int backends, int slots, Arrivals arrivals, Service service) {
-        this(backends, slots, arrivals, service, null, Surroundings.NONE);
+        this(backends, slots, arrivals, service, 1, Machines.PLAIN, null, Surroundings.NONE);
     }
 
-    /** The copies that can run at once. */
+    /** The copies that can run at once at full speed. */
     public int servers() {
-        return backends * slots;
+        return machines.shared() ? backends : backends * slots;
     }
 
-    /** Whether arrivals and one service describe it fully. */
+    /** The copies that the plan runs, which the number of backends may limit. */
+    public int copies(Plan plan) {
+        return Math.min(plan.replicas(), backends);
+    }
+
+    /** Whether there is one kind of request, and nothing outside the backends slows them. */
     public boolean isPlain() {
         return singles == null && surroundings == Surroundings.NONE;
     }
@@ -36,23 +48,43 @@ public record Workload(
     /** The backend seconds that a request costs if each one that can be replicated runs so many copies to the end. */
     public double cost(int copies) {
         double replicated = copies * service.mean();
-        return singles == null
+        double work = singles == null
                 ? replicated
                 : replicated + singles.share() * (singles.service().mean() - replicated);
+        return work / machines.meanSpeed();
     }
 
-    /** The share of the slots' time that one copy of each request would take. */
+    /** The share of the servers' time that the needed copies of each request would take. */
     public double load() {
-        return utilization(cost(1));
+        return utilization(cost(needed));
     }
 
-    /** The share of the slots' time that is taken when each request costs so many backend seconds. */
+    /** The share of the servers' time that is taken when each request costs so many backend seconds. */
     public double utilization(double cost) {
         return arrivals.rate() * cost / servers();
     }
 
     public Workload atLoad(double load) {
-        return new Workload(
-                backends, slots, arrivals.atRate(load * servers() / cost(1)), service, singles, surroundings);
+        return atRate(load * servers() / cost(needed));
+    }
+
+    public Workload atRate(double rate) {
+        return new Workload(backends, slots, arrivals.atRate(rate), service, needed, machines, singles, surroundings);
+    }
+
+    public Workload withBackends(int count, int slotsEach) {
+        return new Workload(count, slotsEach, arrivals, service, needed, machines, singles, surroundings);
+    }
+
+    public Workload withService(Service other) {
+        return new Workload(backends, slots, arrivals, other, needed, machines, singles, surroundings);
+    }
+
+    public Workload withMachines(int neededCopies, Machines other) {
+        return new Workload(backends, slots, arrivals, service, neededCopies, other, singles, surroundings);
+    }
+
+    public Workload amid(@Nullable Singles unreplicable, Surroundings around) {
+        return new Workload(backends, slots, arrivals, service, needed, machines, unreplicable, around);
     }
 }

@@ -1,6 +1,9 @@
 package dev.tailcut.stochastic;
 
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
+import java.util.function.DoubleFunction;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 
@@ -75,5 +78,42 @@ public final class Chains {
             throw new IllegalArgumentException("a phase never leads to absorption");
         }
         return times.data;
+    }
+
+    /**
+     * The chance, from each phase, of not being absorbed by a time. The time is written in binary, in steps far shorter
+     * than any phase, and each digit is one squaring of that step's exponential.
+     */
+    static DoubleFunction<double[]> survivalByPhase(double[][] generator) {
+        var rates = new DMatrixRMaj(generator);
+        double step = 0x1p-10 / CommonOps_DDRM.elementMaxAbs(rates);
+        var powers = new ArrayList<>(List.of(briefly(rates, step, CommonOps_DDRM.identity(generator.length))));
+        for (DMatrixRMaj last = powers.get(0); powers.size() < 62 && CommonOps_DDRM.elementMaxAbs(last) > 0; ) {
+            last = CommonOps_DDRM.mult(last, last, null);
+            powers.add(last);
+        }
+        return time -> {
+            var chances = new DMatrixRMaj(generator.length, 1);
+            long steps = (long) (time / step);
+            if (steps >> powers.size() == 0) {
+                chances.fill(1);
+                chances = briefly(rates, time - steps * step, chances);
+                for (long rest = steps; rest != 0; rest &= rest - 1) {
+                    chances = CommonOps_DDRM.mult(powers.get(Long.numberOfTrailingZeros(rest)), chances, null);
+                }
+            }
+            return chances.data;
+        };
+    }
+
+    /** The generator's exponential over a short time, by its series, times a matrix. */
+    private static DMatrixRMaj briefly(DMatrixRMaj generator, double time, DMatrixRMaj matrix) {
+        DMatrixRMaj sum = matrix;
+        for (int order = 4; order > 0; order--) {
+            DMatrixRMaj next = matrix.copy();
+            CommonOps_DDRM.multAdd(time / order, generator, sum, next);
+            sum = next;
+        }
+        return sum;
     }
 }

@@ -112,6 +112,20 @@ public record Che(List<Erlang> branches, List<RequestClass> classes) implements 
 
     /** The chance that all of so many copies, started together, take longer than the time. */
     public double survival(double time, int copies) {
+        return survival(time, 1, copies);
+    }
+
+    @Override
+    public Distribution nth(int needed, int copies, int firstBackend) {
+        return Distribution.smooth(time -> survival(time, needed, copies), mean());
+    }
+
+    @Override
+    public boolean isIndependent() {
+        return classes.size() == 1;
+    }
+
+    private double survival(double time, int needed, int copies) {
         double[] byBranch = branches.stream().mapToDouble(b -> b.survival(time)).toArray();
         double total = 0;
         for (RequestClass kind : classes) {
@@ -119,7 +133,7 @@ public record Che(List<Erlang> branches, List<RequestClass> classes) implements 
             for (int b = 0; b < byBranch.length; b++) {
                 one += kind.branches().get(b) * byBranch[b];
             }
-            total += kind.weight() * Math.pow(one, copies);
+            total += kind.weight() * Distribution.fewerDone(needed, copies, one);
         }
         return total;
     }

@@ -1,7 +1,7 @@
 package dev.tailcut.stochastic;
 
 /** A service that is the absorption time of a Markov chain, which the exact solvers can take. */
-public interface PhaseService extends Service {
+public interface PhaseService extends CopyTimes {
     /** Known without building the matrices, so that a solver can refuse before it allocates. */
     int phases();
 

@@ -1,6 +1,7 @@
 package dev.tailcut.stochastic;
 
 import java.util.Arrays;
+import java.util.function.DoubleFunction;
 import java.util.stream.IntStream;
 import org.apache.commons.rng.UniformRandomProvider;
 
@@ -68,6 +69,29 @@ public final class PhaseType implements PhaseService {
     @Override
     public double mean() {
         return Arrays.stream(timeInPhase).sum();
+    }
+
+    @Override
+    public Distribution nth(int needed, int copies, int firstBackend) {
+        DoubleFunction<double[]> byPhase = Chains.survivalByPhase(generator);
+        return Distribution.smooth(time -> survival(byPhase.apply(time), needed, copies), mean());
+    }
+
+    @Override
+    public boolean isIndependent() {
+        return classWeights.length == 1;
+    }
+
+    private double survival(double[] byPhase, int needed, int copies) {
+        double total = 0;
+        for (int k = 0; k < starts.length; k++) {
+            double one = 0;
+            for (int phase = 0; phase < byPhase.length; phase++) {
+                one += starts[k][phase] * byPhase[phase];
+            }
+            total += classWeights[k] * Distribution.fewerDone(needed, copies, one);
+        }
+        return total;
     }
 
     @Override

@@ -14,6 +14,11 @@ public interface Service {
 
     Sampler sampler(UniformRandomProvider random);
 
+    /** Backends this far apart have the same times. It is 1 unless they are uneven. */
+    default int period() {
+        return 1;
+    }
+
     /** Draws from one random stream. */
     interface Sampler {
         /** What the copies of a new request share. Only {@link #drawCopy} knows what the number means. */
@@ -21,6 +26,11 @@ public interface Service {
 
         /** The time of a request's copy; {@code index} counts its copies from 0. */
         double drawCopy(double request, int index);
+
+        /** The same, where it may matter which backend runs the copy. */
+        default double drawOn(int backend, double request, int index) {
+            return drawCopy(request, index);
+        }
 
         /** The time of the only copy of a new request. */
         default double drawAlone() {

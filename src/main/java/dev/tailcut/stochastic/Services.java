@@ -1,104 +1,120 @@
 package dev.tailcut.stochastic;
 
-import java.util.Arrays;
 import java.util.List;
 import java.util.function.DoubleSupplier;
 import java.util.function.DoubleUnaryOperator;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.apache.commons.rng.UniformRandomProvider;
 import org.apache.commons.rng.sampling.DiscreteProbabilityCollectionSampler;
 import org.apache.commons.rng.sampling.distribution.LogNormalSampler;
 import org.apache.commons.rng.sampling.distribution.ZigguratSampler;
+import org.hipparchus.special.Erf;
 import org.hipparchus.special.Gamma;
 
-/** The services that only the simulator can take. Unless one says otherwise, its copies are independent. */
+/** The services without phases whose copies are independent. */
 public final class Services {
-    private record Drawn(double mean, Function<UniformRandomProvider, Service.Sampler> samplers) implements Service {
+    private record Independent(
+            double mean, Supplier<Distribution> one, Function<UniformRandomProvider, DoubleSupplier> times)
+            implements CopyTimes {
         @Override
         public Sampler sampler(UniformRandomProvider random) {
-            return samplers.apply(random);
+            DoubleSupplier time = times.apply(random);
+            return Sampler.of(() -> 0, nothing -> time.getAsDouble());
+        }
+
+        @Override
+        public Distribution nth(int needed, int copies, int firstBackend) {
+            return one.get().nth(needed, copies);
+        }
+
+        @Override
+        public boolean isIndependent() {
+            return true;
         }
     }
 
     private Services() {}
 
-    public static Service shiftedExponential(double shift, double rate) {
-        return ofExponential(shift + 1 / rate, e -> shift + e / rate);
+    public static CopyTimes constant(double time) {
+        return discrete(List.of(time), List.of(1.0));
+    }
+
+    public static CopyTimes shiftedExponential(double shift, double rate) {
+        return ofHazard(shift + 1 / rate, time -> (time - shift) * rate, e -> shift + e / rate);
     }
 
     /** The shape must be above 1, or there is no mean. */
-    public static Service pareto(double scale, double shape) {
-        return ofExponential(scale * shape / (shape - 1), e -> scale * Math.exp(e / shape));
+    public static CopyTimes pareto(double scale, double shape) {
+        return ofHazard(
+                scale * shape / (shape - 1), time -> shape * Math.log(time / scale), e -> scale * Math.exp(e / shape));
     }
 
-    public static Service weibull(double scale, double shape) {
-        return ofExponential(scale * Gamma.gamma(1 + 1 / shape), e -> scale * Math.pow(e, 1 / shape));
+    public static CopyTimes weibull(double scale, double shape) {
+        return ofHazard(
+                scale * Gamma.gamma(1 + 1 / shape),
+                time -> Math.pow(time / scale, shape),
+                e -> scale * Math.pow(e, 1 / shape));
     }
 
-    public static Service uniform(double min, double max) {
-        return independent((min + max) / 2, random -> () -> min + (max - min) * random.nextDouble());
+    public static CopyTimes uniform(double min, double max) {
+        return min == max
+                ? constant(min)
+                : smooth(
+                        (min + max) / 2,
+                        time -> Math.max(0, Math.min(1, (max - time) / (max - min))),
+                        random -> () -> min + (max - min) * random.nextDouble());
     }
 
     /** The logarithm of the time has mean {@code mu} and standard deviation {@code sigma}. */
-    public static Service lognormal(double mu, double sigma) {
-        return independent(
+    public static CopyTimes lognormal(double mu, double sigma) {
+        return smooth(
                 Math.exp(mu + sigma * sigma / 2),
+                time -> Erf.erfc((Math.log(time) - mu) / (sigma * Math.sqrt(2))) / 2,
                 random -> LogNormalSampler.of(ZigguratSampler.NormalizedGaussian.of(random), mu, sigma)::sample);
     }
 
     /** The weights must add up to 1. */
-    public static Service discrete(List<Double> values, List<Double> weights) {
-        double mean = IntStream.range(0, values.size())
-                .mapToDouble(i -> values.get(i) * weights.get(i))
-                .sum();
+    public static CopyTimes discrete(List<Double> values, List<Double> weights) {
+        double[] times = values.stream().mapToDouble(value -> value).toArray();
         double[] chances = weights.stream().mapToDouble(weight -> weight).toArray();
-        return independent(mean, random -> new DiscreteProbabilityCollectionSampler<>(random, values, chances)::sample);
+        return new Independent(
+                weighted(weights, times),
+                () -> Distribution.discrete(times, chances),
+                random -> new DiscreteProbabilityCollectionSampler<>(random, values, chances)::sample);
     }
 
-    /** A size that a request's copies share, times a slowdown that each draws for itself. */
-    public static Service product(Service size, Service slowdown) {
-        return new Drawn(size.mean() * slowdown.mean(), random -> {
-            Service.Sampler slowdowns = slowdown.sampler(random);
-            return Service.Sampler.of(size.sampler(random)::drawAlone, shared -> shared * slowdowns.drawAlone());
-        });
+    /** Each copy draws one of the parts by its weight, and then a time from it. The weights must add up to 1. */
+    public static CopyTimes mixture(List<CopyTimes> parts, List<Double> weights) {
+        var choice = new Choice(weights);
+        return new Independent(
+                weighted(weights, parts.stream().mapToDouble(Service::mean).toArray()),
+                () -> Distribution.combining(
+                        parts.stream().map(CopyTimes::alone).toList(), survivals -> weighted(weights, survivals)),
+                random -> {
+                    List<Service.Sampler> samplers =
+                            parts.stream().map(part -> part.sampler(random)).toList();
+                    return () -> samplers.get(choice.draw(random)).drawAlone();
+                });
     }
 
-    /** Every copy of a request takes the very same time: the worst case for replication. */
-    public static Service fullyCorrelated(Service service) {
-        return new Drawn(
-                service.mean(), random -> Service.Sampler.of(service.sampler(random)::drawAlone, time -> time));
-    }
-
-    /** A request is a random row, whose times go to its copies in turn from a random start. Rows are equally long. */
-    public static Service recorded(double[][] rows) {
-        int width = rows[0].length;
-        double mean =
-                Arrays.stream(rows).flatMapToDouble(Arrays::stream).average().orElseThrow();
-        return new Drawn(mean, random -> new Service.Sampler() {
-            @Override
-            public double drawRequest() {
-                return random.nextInt(rows.length * width);
-            }
-
-            @Override
-            public double drawCopy(double request, int index) {
-                return rows[(int) request / width][((int) request + index) % width];
-            }
-        });
-    }
-
-    private static Service ofExponential(double mean, DoubleUnaryOperator transform) {
-        return independent(mean, random -> {
+    /** From the cumulative hazard at a time, and its inverse, which turns an exponential draw into a time. */
+    private static CopyTimes ofHazard(double mean, DoubleUnaryOperator hazard, DoubleUnaryOperator inverse) {
+        return smooth(mean, time -> Math.exp(-Math.max(0, hazard.applyAsDouble(time))), random -> {
             var exponential = ZigguratSampler.Exponential.of(random);
-            return () -> transform.applyAsDouble(exponential.sample());
+            return () -> inverse.applyAsDouble(exponential.sample());
         });
     }
 
-    private static Service independent(double mean, Function<UniformRandomProvider, DoubleSupplier> times) {
-        return new Drawn(mean, random -> {
-            DoubleSupplier time = times.apply(random);
-            return Service.Sampler.of(() -> 0, nothing -> time.getAsDouble());
-        });
+    private static CopyTimes smooth(
+            double mean, DoubleUnaryOperator survival, Function<UniformRandomProvider, DoubleSupplier> times) {
+        return new Independent(mean, () -> Distribution.smooth(survival, mean), times);
+    }
+
+    private static double weighted(List<Double> weights, double[] values) {
+        return IntStream.range(0, values.length)
+                .mapToDouble(i -> weights.get(i) * values[i])
+                .sum();
     }
 }

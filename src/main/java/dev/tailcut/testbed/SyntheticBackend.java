@@ -3,6 +3,7 @@ package dev.tailcut.testbed;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import dev.tailcut.stochastic.Processor;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandler;
@@ -15,10 +16,12 @@ import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.HttpVersion;
 import io.netty.util.AttributeKey;
+import io.netty.util.concurrent.EventExecutor;
 import java.util.ArrayDeque;
 import java.util.Queue;
 import java.util.concurrent.Future;
 import java.util.function.ToDoubleFunction;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A server with a few workers and a queue, which waits out each request's time instead of computing. All of its
@@ -27,7 +30,7 @@ import java.util.function.ToDoubleFunction;
 @ChannelHandler.Sharable
 final class SyntheticBackend extends SimpleChannelInboundHandler<HttpObject> {
     private static final int MAX_WAITING = 100_000;
-    private static final AttributeKey<Future<?>> WORK = AttributeKey.valueOf("work");
+    private static final AttributeKey<Processor.Task<Channel>> WORK = AttributeKey.valueOf("work");
 
     private record Job(Channel client, double seconds) {}
 
@@ -35,10 +38,20 @@ final class SyntheticBackend extends SimpleChannelInboundHandler<HttpObject> {
     private final boolean cancels;
     private final ToDoubleFunction<HttpRequest> serviceTime;
     private final Queue<Job> waiting = new ArrayDeque<>();
+    private final Processor<Channel> processor;
+    private final long startNanos = System.nanoTime();
+    private double caughtUp;
     private int idleWorkers;
+    private @Nullable Future<?> timer;
 
     /** Unless it {@code cancels}, it finishes a job whose client has gone, as PHP and servlets do. */
-    SyntheticBackend(String name, int workers, boolean cancels, ToDoubleFunction<HttpRequest> serviceTime) {
+    SyntheticBackend(
+            String name,
+            int workers,
+            boolean cancels,
+            Processor<Channel> processor,
+            ToDoubleFunction<HttpRequest> serviceTime) {
+        this.processor = processor;
         this.body = (name + "\n").getBytes(US_ASCII);
         this.idleWorkers = workers;
         this.cancels = cancels;
@@ -51,15 +64,20 @@ final class SyntheticBackend extends SimpleChannelInboundHandler<HttpObject> {
             context.close();
         } else if (message instanceof HttpRequest request) {
             waiting.add(new Job(context.channel(), serviceTime.applyAsDouble(request)));
-            startJobs();
+            carryOn(context.executor());
         }
     }
 
     @Override
     public void channelInactive(ChannelHandlerContext context) {
-        Future<?> work = context.channel().attr(WORK).get();
-        if (cancels && work != null && work.cancel(false)) {
-            free();
+        if (cancels) {
+            carryOn(context.executor());
+            Processor.Task<Channel> work = context.channel().attr(WORK).getAndSet(null);
+            if (work != null) {
+                processor.remove(work, caughtUp);
+                idleWorkers++;
+                carryOn(context.executor());
+            }
         }
     }
 
@@ -68,20 +86,28 @@ final class SyntheticBackend extends SimpleChannelInboundHandler<HttpObject> {
         context.close();
     }
 
-    private void startJobs() {
+    /** Catches up with the clock, starts what it can, and sets the timer for the processor's next event. */
+    private void carryOn(EventExecutor loop) {
+        caughtUp = (System.nanoTime() - startNanos) / 1e9;
+        while (processor.nextEvent() <= caughtUp) {
+            Channel done = processor.handleEvent(processor.nextEvent());
+            if (done != null) {
+                finish(done);
+            }
+        }
         while (idleWorkers > 0 && !waiting.isEmpty()) {
             Job job = waiting.remove();
             if (!cancels || job.client().isActive()) {
-                start(job);
+                idleWorkers--;
+                job.client().attr(WORK).set(processor.add(job.client(), job.seconds(), caughtUp));
             }
         }
-    }
-
-    private void start(Job job) {
-        idleWorkers--;
-        Channel client = job.client();
-        Future<?> work = client.eventLoop().schedule(() -> finish(client), (long) (job.seconds() * 1e9), NANOSECONDS);
-        client.attr(WORK).set(work);
+        if (timer != null) {
+            timer.cancel(false);
+        }
+        timer = processor.isIdle()
+                ? null
+                : loop.schedule(() -> carryOn(loop), (long) ((processor.nextEvent() - caughtUp) * 1e9), NANOSECONDS);
     }
 
     private void finish(Channel client) {
@@ -90,12 +116,8 @@ final class SyntheticBackend extends SimpleChannelInboundHandler<HttpObject> {
         response.headers()
                 .set(HttpHeaderNames.CONTENT_TYPE, "text/plain")
                 .setInt(HttpHeaderNames.CONTENT_LENGTH, body.length);
-        client.writeAndFlush(response);
-        free();
-    }
-
-    private void free() {
+        client.attr(WORK).set(null);
         idleWorkers++;
-        startJobs();
+        client.writeAndFlush(response);
     }
 }

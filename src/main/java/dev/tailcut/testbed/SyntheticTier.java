@@ -2,8 +2,10 @@ package dev.tailcut.testbed;
 
 import dev.tailcut.net.Transport;
 import dev.tailcut.stochastic.KeyedRandom;
+import dev.tailcut.stochastic.Processor;
 import dev.tailcut.stochastic.Service;
 import dev.tailcut.stochastic.SlowSpells;
+import dev.tailcut.stochastic.Speeds;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelInitializer;
@@ -26,6 +28,7 @@ public final class SyntheticTier implements AutoCloseable {
      * @param first the first backend's address; the others take the ports after it, or any free ones if its port is 0
      * @param cancels whether a backend stops working on a request whose connection closes
      * @param spells whether the backends have {@link SlowSpells}
+     * @param shared whether a backend's workers share its speed
      */
     public record Settings(
             InetSocketAddress first,
@@ -34,7 +37,14 @@ public final class SyntheticTier implements AutoCloseable {
             Service service,
             boolean cancels,
             boolean spells,
-            long seed) {}
+            boolean shared,
+            @Nullable Speeds speeds,
+            long seed) {
+        /** Backends of one steady speed. */
+        public Settings(InetSocketAddress first, int count, int workers, Service service, boolean cancels) {
+            this(first, count, workers, service, cancels, false, false, null, 1);
+        }
+    }
 
     private final Transport transport = Transport.best();
     private final EventLoopGroup loop = transport.newLoops("tailcut-backends", 1);
@@ -61,7 +71,9 @@ public final class SyntheticTier implements AutoCloseable {
                                 "b" + (i + 1),
                                 settings.workers(),
                                 settings.cancels(),
-                                request -> serviceTime(request) * slowdown(backend)));
+                                new Processor<>(
+                                        settings.shared(), settings.speeds(), new KeyedRandom(settings.seed() + 1 + i)),
+                                request -> serviceTime(backend, request) * slowdown(backend)));
             }
         } catch (IOException e) {
             close();
@@ -95,11 +107,11 @@ public final class SyntheticTier implements AutoCloseable {
         return spells == null ? 1 : spells.slowdown(backend, (System.nanoTime() - startNanos) / 1e9);
     }
 
-    private double serviceTime(HttpRequest request) {
+    private double serviceTime(int backend, HttpRequest request) {
         String id = request.headers().get("tailcut-request-id");
         random.jumpTo(id == null ? ++copies : id.hashCode(), 0);
         double shared = sampler.drawRequest();
         random.jumpTo(++copies, 1);
-        return sampler.drawCopy(shared, Math.max(0, request.headers().getInt("tailcut-copy", 1) - 1));
+        return sampler.drawOn(backend, shared, Math.max(0, request.headers().getInt("tailcut-copy", 1) - 1));
     }
 }

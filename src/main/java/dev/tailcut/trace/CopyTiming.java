@@ -12,4 +12,8 @@ public record CopyTiming(int backend, long startNanos, long durationNanos, Outco
     public static String backendName(int backend) {
         return "b" + (backend + 1);
     }
+
+    public CopyTiming lasting(long nanos) {
+        return new CopyTiming(backend, startNanos, nanos, outcome, atBackend, inPool);
+    }
 }

@@ -12,4 +12,8 @@ import java.util.List;
 public record RequestTiming(
         long request, long arrivalNanos, long latencyNanos, boolean replicable, List<CopyTiming> copies) {
     public static final long NO_LATENCY = -1;
+
+    public RequestTiming withCopies(List<CopyTiming> others) {
+        return new RequestTiming(request, arrivalNanos, latencyNanos, replicable, others);
+    }
 }

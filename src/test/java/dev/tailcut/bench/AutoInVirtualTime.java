@@ -130,7 +130,8 @@ public final class AutoInVirtualTime {
         Surroundings surroundings = tier == Tiers.SPELLS
                 ? (work, backend, now, running) -> work * spells.slowdown(backend, now)
                 : Surroundings.NONE;
-        return new Workload(12, 1, new Poisson(1), tier.service(), null, surroundings)
+        return new Workload(12, 1, new Poisson(1), tier.service())
+                .amid(null, surroundings)
                 .atLoad(tier == Tiers.SPELLS ? load * (1 - 0.9 / 12) : load);
     }
 

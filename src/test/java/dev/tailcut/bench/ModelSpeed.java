@@ -13,6 +13,7 @@ import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.Erlang;
 import dev.tailcut.stochastic.KeyedRandom;
 import dev.tailcut.stochastic.Poisson;
+import dev.tailcut.stochastic.Product;
 import dev.tailcut.stochastic.Service;
 import dev.tailcut.stochastic.Services;
 import dev.tailcut.testbed.Tiers;
@@ -45,7 +46,7 @@ public final class ModelSpeed {
         report("solve 6 servers, ten phases", 3, peer, () -> p99(Solver.EXACT, ten));
 
         Durations mixed = pairs(Tiers.MIXED.service());
-        Durations smooth = pairs(Services.product(
+        Durations smooth = pairs(new Product(
                 Services.lognormal(-4.6, 0.8), Services.discrete(List.of(1.0, 1.2, 10.0), List.of(0.6, 0.36, 0.04))));
         report("fit 10,000 pairs, two sizes", 5, peer, () -> Method.GENERAL.fit(mixed, null));
         report("fit 10,000 pairs, lognormal sizes", 5, peer, () -> Method.GENERAL.fit(smooth, null));

@@ -4,10 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.tailcut.planning.Sizing;
+import dev.tailcut.simulation.Machines;
 import dev.tailcut.simulation.Surroundings;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.Poisson;
+import dev.tailcut.stochastic.Recorded;
 import dev.tailcut.stochastic.Service;
 import dev.tailcut.stochastic.Services;
 import dev.tailcut.stochastic.SlowSpells;
@@ -34,12 +37,11 @@ class AutoTest {
     static Stream<Named<Service>> servicesThatAreNotChe() {
         var file = new TraceOptions(Path.of("src/test/resources/mediawiki-pairs.csv"), null, null, List.of());
         Durations pairs = TraceReader.read(file, rows -> {}).durations();
-        var rows = new double[pairs.requests()][];
-        Arrays.setAll(rows, request -> new double[] {pairs.seconds(request, 0), pairs.seconds(request, 1)});
+
         return Stream.of(
                 Named.of("lognormal", Services.lognormal(-5, 1)),
                 Named.of("Pareto", Services.pareto(0.005, 1.8)),
-                Named.of("MediaWiki", Services.recorded(rows)));
+                Named.of("MediaWiki", new Recorded(pairs.finishedTimes(), 2)));
     }
 
     @ParameterizedTest
@@ -146,7 +148,8 @@ class AutoTest {
     @Test
     void requestsThatCannotBeReplicatedStayInThePrediction() {
         var posts = new Workload.Singles(0.3, Che.erlang(4, 0.03));
-        var loop = new VirtualLoop(new Workload(12, 1, new Poisson(200), STRAGGLERS, posts, Surroundings.NONE), "", 1)
+        var loop = new VirtualLoop(
+                        new Workload(12, 1, new Poisson(200), STRAGGLERS).amid(posts, Surroundings.NONE), "", 1)
                 .run(60);
 
         assertThat(loop.controller.state().survey().workload().singles().share())
@@ -203,6 +206,55 @@ class AutoTest {
         assertThat(loop.reason()).contains("has run for over 20 s");
     }
 
+    @Test
+    void underProcessorSharingTheWorkIsRecoveredAndTheTailPredicted() {
+        Workload shared = world(STRAGGLERS, 16, Surroundings.NONE)
+                .withMachines(1, Machines.SHARED)
+                .atLoad(0.5);
+        String settings = "discipline: processor-sharing; max-replicas: 2; ";
+        var loop = new VirtualLoop(shared, settings + "backends-cancel: true", 1).run(30);
+        double predicted = loop.comparison().predictedLatency().percentile(99);
+
+        double actual = loop.p99Over(20);
+
+        assertThat(loop.controller.state().workers()).containsOnly(16);
+        assertThat(loop.controller.state().survey().service().mean())
+                .isCloseTo(STRAGGLERS.mean(), withinPercentage(20));
+        assertThat(predicted).isCloseTo(actual, withinPercentage(10));
+        assertThat(actual).isLessThan(0.3 * new VirtualLoop(shared, settings + NONE, 1).p99Over(20));
+    }
+
+    @Test
+    void aPartialForkChoosesItsWidthAndItsCopies() {
+        var loop = new VirtualLoop(STRAGGLERS, 0.5, "policy: partial-fork; max-fork: 8; max-replicas: 3").run(20);
+
+        assertThat(loop.plan().replicas()).isBetween(2, 3);
+        assertThat(loop.plan().fork()).isEqualTo(8);
+    }
+
+    @Test
+    void theRecommendedBackendsMeetTheSloAndFollowTheLoad() {
+        var loop = new VirtualLoop(STRAGGLERS, 0.3, "slo: p99=30ms; max-replicas: 2").run(20);
+        Sizing.Result sizing = loop.controller.state().survey().sizing();
+        int backends = sizing.best().backends();
+
+        assertThat(sizing.unreplicated()).isNull();
+        Workload traffic = world(STRAGGLERS, 1, Surroundings.NONE).atLoad(0.3);
+        assertThat(new VirtualLoop(traffic.withBackends(backends, 1), "max-replicas: 2", 1)
+                        .run(20)
+                        .p99Over(30))
+                .isLessThan(0.033);
+        assertThat(new VirtualLoop(traffic.withBackends(backends - 2, 1), "max-replicas: 2", 1)
+                        .run(20)
+                        .p99Over(30))
+                .isGreaterThan(0.03);
+
+        loop.setLoad(0.75);
+
+        assertThat(loop.run(10).controller.state().survey().sizing().best().backends())
+                .isGreaterThan(12);
+    }
+
     private static double p99AfterJump(String settings) {
         var loop = new VirtualLoop(Tiers.CORRELATED.service(), 0.15, settings).run(30);
         loop.setLoad(0.7);
@@ -210,7 +262,7 @@ class AutoTest {
     }
 
     private static Workload world(Service service, int slots, Surroundings surroundings) {
-        return new Workload(12, slots, new Poisson(1), service, null, surroundings);
+        return new Workload(12, slots, new Poisson(1), service).amid(null, surroundings);
     }
 
     /** Sixteen slots in front of each backend's own workers and queue. The demand is in workers for each backend. */

@@ -4,12 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.tailcut.dispatch.Names;
+import dev.tailcut.planning.Basis;
 import dev.tailcut.planning.Prediction;
-import dev.tailcut.planning.Solver;
 import dev.tailcut.stochastic.Bursty;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.Erlang;
 import dev.tailcut.stochastic.Poisson;
+import dev.tailcut.stochastic.Product;
 import dev.tailcut.stochastic.Service;
 import dev.tailcut.stochastic.Services;
 import dev.tailcut.testbed.Tiers;
@@ -82,7 +83,7 @@ class ControllerTest {
     @Test
     void copiesThatCannotHelpAreNotSent() {
         var loop = new VirtualLoop(
-                        Services.fullyCorrelated(Services.discrete(List.of(0.01, 0.1), List.of(0.95, 0.05))), 0.2, "")
+                        Product.fullyCorrelated(Services.discrete(List.of(0.01, 0.1), List.of(0.95, 0.05))), 0.2, "")
                 .run(40);
 
         assertThat(loop.plan().replicas()).isOne();
@@ -163,7 +164,7 @@ class ControllerTest {
         var loop = new VirtualLoop(STRAGGLERS, 0.15, "solver: exact").run(11);
 
         Survey survey = loop.controller.state().survey();
-        assertThat(survey.candidates()).hasSize(3).allMatch(candidate -> candidate.solver() == Solver.EXACT);
+        assertThat(survey.candidates()).hasSize(3).allMatch(candidate -> candidate.basis() == Basis.EXACT);
         assertThat(survey.service().phases()).isBetween(2, 5);
         assertThat(loop.plan().replicas()).isGreaterThan(1);
     }

@@ -10,6 +10,7 @@ import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.Erlang;
 import dev.tailcut.stochastic.KeyedRandom;
 import dev.tailcut.stochastic.Poisson;
+import dev.tailcut.stochastic.Product;
 import dev.tailcut.stochastic.Service;
 import dev.tailcut.stochastic.Services;
 import dev.tailcut.testbed.Tiers;
@@ -55,7 +56,7 @@ class FitTest {
 
     @Test
     void aSmoothSpreadOfSizesGetsTheClassesItNeeds() {
-        Service service = Services.product(Services.lognormal(-4.6, 0.8), Services.lognormal(0, 0.2));
+        Service service = new Product(Services.lognormal(-4.6, 0.8), Services.lognormal(0, 0.2));
 
         Che fitted = Method.GENERAL.fit(draw(service, 10_000, 2, 1), null);
 

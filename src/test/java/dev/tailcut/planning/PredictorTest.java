@@ -164,8 +164,8 @@ class PredictorTest {
                 .hasMessageContaining("states");
         assertThat(predictor(Solver.AUTO, 1)
                         .predict(workload, Plan.of(NO_CANCEL, 2))
-                        .solver())
-                .isEqualTo(Solver.SIMULATION);
+                        .basis())
+                .isEqualTo(Basis.SIMULATION);
     }
 
     /** The paper gives 0.46, 0.35, 0.46 and 0.38. */

@@ -48,7 +48,7 @@ class ReferenceValuesTest {
 
         JsonNode expected = reference.get("expected");
         var close = withinPercentage(100 * tolerance);
-        assertThat(prediction.solver()).isEqualTo(solver);
+        assertThat(prediction.basis().name()).isEqualTo(solver.name());
         assertThat(prediction.latency().mean()).isCloseTo(expected.get("mean").asDouble(), close);
         if (expected.has("cost")) {
             assertThat(prediction.cost()).isCloseTo(expected.get("cost").asDouble(), close);

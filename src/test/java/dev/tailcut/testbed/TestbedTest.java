@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tailcut.proxy.RawBackend;
 import dev.tailcut.proxy.Wire;
+import dev.tailcut.stochastic.Recorded;
 import dev.tailcut.stochastic.Replay;
 import dev.tailcut.stochastic.Service;
 import dev.tailcut.stochastic.Services;
@@ -49,7 +50,7 @@ class TestbedTest {
 
     @Test
     void aCancellingBackendFreesItsWorkerWhenTheConnectionCloses() throws IOException {
-        Service anHourOrNothing = Services.recorded(new double[][] {{3600, 0}});
+        Service anHourOrNothing = new Recorded(new double[] {3600, 0}, 2);
         try (var tier = tier(anHourOrNothing, true)) {
             // Of a request's two copies one takes an hour, whichever it is.
             for (String copy : List.of("1", "2")) {
@@ -68,6 +69,6 @@ class TestbedTest {
 
     private static SyntheticTier tier(Service service, boolean cancels) throws IOException {
         var anyPort = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
-        return new SyntheticTier(new SyntheticTier.Settings(anyPort, 1, 1, service, cancels, false, 1));
+        return new SyntheticTier(new SyntheticTier.Settings(anyPort, 1, 1, service, cancels));
     }
 }

@@ -1,0 +1,85 @@
+package dev.tailcut.cli;
+
+import dev.tailcut.config.ConfigException;
+import dev.tailcut.config.Key;
+import dev.tailcut.config.Setting;
+import dev.tailcut.planning.Patience;
+import dev.tailcut.planning.Predictor;
+import dev.tailcut.planning.Scenario;
+import dev.tailcut.planning.Sizing;
+import dev.tailcut.planning.Slo;
+import dev.tailcut.planning.Solver;
+import dev.tailcut.queueing.UnsolvableException;
+import dev.tailcut.simulation.Effort;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import picocli.CommandLine.Command;
+
+@Command(
+        name = "size",
+        description = "Find the fewest backends, and the plan, that meet an SLO.",
+        footer =
+                "%nThe scenario's own number of backends is not used. Plan keys that are auto or missing are searched.",
+        modelTransformer = ScenarioCommand.Keys.class)
+final class SizeCommand extends ScenarioCommand {
+    /** The reader checks the plan against a number of backends. Every size of group up to 8 divides this one. */
+    private static final String BACKENDS = "840";
+
+    private static final Effort ROUGH = Effort.exactly(50_000);
+
+    @Override
+    List<Key> keys() {
+        return Stream.concat(Stream.of(Key.SLO), Key.PLAN.stream()).toList();
+    }
+
+    @Override
+    Setting withDefaults(Setting scenario) {
+        return scenario.with("backends", Setting.of(scenario.where(), BACKENDS));
+    }
+
+    @Override
+    Report answer(Scenario scenario, Progress progress) {
+        if (scenario.slo().isEmpty()) {
+            throw new ConfigException("size needs a target; add --slo p99=200ms, or an slo key to the scenario");
+        }
+        // A bound or an approximation never decides, so by name the exact solver is no different from auto.
+        Sizing sizing =
+                sizing(scenario, scenario.solver() == Solver.SIMULATION ? Solver.SIMULATION : Solver.AUTO, progress);
+        Sizing.Result found = sizing.find(scenario.plans());
+        Sizing.Size plain = found.unreplicated() == null ? null : sizing.confirmed(found.unreplicated());
+        Sizing.Size best = found.best() == null || found.best().equals(found.unreplicated())
+                ? plain
+                : sizing.confirmed(found.best());
+        return new SizeReport(
+                scenario,
+                new Sizing.Result(found.best() == null ? null : best, plain),
+                quickEstimate(scenario, progress).orElse(null),
+                found.best() == null
+                        ? sizing.candidates(scenario.plans()).stream()
+                                .map(sizing::idle)
+                                .toList()
+                        : List.of());
+    }
+
+    private static Sizing sizing(Scenario scenario, Solver solver, Progress progress) {
+        Slo slo = scenario.slo();
+        Patience patience = scenario.predictor(Patience.SURVEY).patience();
+        var predictor = new Predictor(solver, patience, scenario.seed(), scenario.objective(), slo.percents());
+        return new Sizing(scenario.workload(), slo, predictor, ROUGH, 0, progress::now);
+    }
+
+    /** The number that the rule of thumb for changing speeds gives for one copy, where it applies. */
+    private static Optional<Integer> quickEstimate(Scenario scenario, Progress progress) {
+        if (scenario.workload().machines().speeds() == null) {
+            return Optional.empty();
+        }
+        Sizing sizing = sizing(scenario, Solver.EXACT, progress);
+        try {
+            return sizing.fewest(sizing.unreplicated(scenario.plans()), Sizing.MAX_BACKENDS)
+                    .map(Sizing.Size::backends);
+        } catch (UnsolvableException uncovered) {
+            return Optional.empty();
+        }
+    }
+}

@@ -1,0 +1,99 @@
+package dev.tailcut.cli;
+
+import dev.tailcut.dispatch.Names;
+import dev.tailcut.planning.Fields;
+import dev.tailcut.planning.Latency;
+import dev.tailcut.planning.Prediction;
+import dev.tailcut.planning.Scenario;
+import dev.tailcut.planning.Sizing;
+import dev.tailcut.planning.Words;
+import dev.tailcut.plot.Plot;
+import java.io.PrintWriter;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What {@code size} found.
+ *
+ * @param estimate the number by a rule of thumb, where one applies
+ * @param idle if no number will do, what each plan gives when nothing waits
+ */
+record SizeReport(
+        Scenario scenario, Sizing.Result result, @Nullable Integer estimate, List<Prediction> idle) implements Report {
+    @Override
+    public Map<String, @Nullable Object> fields() {
+        var fields = Fields.of(scenario.slo(), result);
+        fields.putAll(Fields.object("feasible", result.best() != null, "quick_estimate", estimate));
+        fields.put(
+                "idle",
+                idle.stream()
+                        .map(one -> Fields.of(one, scenario.slo().percents()))
+                        .toList());
+        return fields;
+    }
+
+    @Override
+    public void print(PrintWriter out) {
+        String target = scenario.slo().label() + " at "
+                + Words.number(scenario.workload().arrivals().rate()) + " requests a second";
+        var table = new Table("plan", "backends", "mean", "sd")
+                .percentileColumns(scenario.slo().percents())
+                .columns("busy", "solver");
+        sizes().forEach(size -> row(table, String.valueOf(size.backends()), size.prediction()));
+        idle.forEach(prediction -> row(table, "idle", prediction));
+        table.print(out);
+        out.println();
+        Sizing.Size best = result.best();
+        Sizing.Size plain = result.unreplicated();
+        if (best == null) {
+            out.printf("No number of backends up to %,d meets %s.%n", Sizing.MAX_BACKENDS, target);
+        } else {
+            out.printf(
+                    "%d backends under %s meet %s. Without replication, %s.%n",
+                    best.backends(),
+                    best.prediction().plan().label(),
+                    target,
+                    plain == null ? "no number does" : "it takes " + plain.backends());
+        }
+        if (estimate != null) {
+            out.printf("The quick estimate for one copy is %d. It can be far too low, and was not used.%n", estimate);
+        }
+    }
+
+    @Override
+    public List<Plot.Series> series() {
+        return Stream.concat(
+                        sizes().map(size -> tail(size.prediction(), size.backends() + " backends")),
+                        idle.stream()
+                                .filter(Prediction.Stable.class::isInstance)
+                                .map(one -> tail((Prediction.Stable) one, "idle")))
+                .toList();
+    }
+
+    @Override
+    public Plot plot(List<Plot.Series> series) {
+        return Plot.ofTails("Sized for " + scenario.slo().label(), "response time", Words::time, series);
+    }
+
+    private static Plot.Series tail(Prediction.Stable prediction, String tier) {
+        return Plot.tail(prediction.plan().label() + ", " + tier, "", prediction.latency()::percentile);
+    }
+
+    private Stream<Sizing.Size> sizes() {
+        return Stream.of(result.best(), result.unreplicated())
+                .filter(Objects::nonNull)
+                .distinct();
+    }
+
+    private void row(Table table, String backends, Prediction prediction) {
+        if (prediction instanceof Prediction.Stable stable) {
+            Latency latency = stable.latency();
+            table.row(stable.plan().label(), backends, Words.time(latency.mean()), Words.time(latency.deviation()))
+                    .add(scenario.slo().percents(), percent -> Words.time(latency.percentile(percent)))
+                    .add(Words.percent(stable.utilization()), Names.of(stable.basis()));
+        }
+    }
+}

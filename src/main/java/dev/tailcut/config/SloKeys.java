@@ -1,0 +1,70 @@
+package dev.tailcut.config;
+
+import dev.tailcut.planning.Objective;
+import dev.tailcut.planning.Slo;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+
+/** Reads {@code slo}: targets such as {@code p99=200ms}, in a list or between commas, or else a mapping. */
+final class SloKeys {
+    private static final String WHAT = "targets such as p99=200ms, mean=50ms, sd=20ms or reliability=99%";
+    private static final List<String> DEVIATION = List.of("sd", "std", "stddev");
+
+    private SloKeys() {}
+
+    static Slo read(Setting root, boolean bareSeconds) {
+        Setting given = root.find(Key.SLO.word()).orElse(null);
+        if (given == null) {
+            return Slo.NONE;
+        }
+        var limits = new LinkedHashMap<Objective, Double>();
+        Double deviation = null;
+        double reliability = 0;
+        for (var target : targets(given).entrySet()) {
+            String name = target.getKey().toLowerCase(Locale.ROOT);
+            Setting value = target.getValue();
+            if (name.equals("reliability")) {
+                reliability = value.text(WHAT).endsWith("%") ? value.share() : value.positive();
+                if (!ServiceKeys.isParallelJob(root) || reliability <= 0 || reliability > 1) {
+                    throw value.error("reliability is a target for a parallel-job service, above 0 and up to 100%");
+                }
+            } else if (DEVIATION.contains(name)) {
+                deviation = limit(value, bareSeconds);
+            } else if (name.matches("mean|p[\\d.]+")) {
+                limits.merge(
+                        PlanKeys.parseObjective(Setting.of(value.where(), name)), limit(value, bareSeconds), Math::min);
+            } else {
+                throw Setting.of(value.where(), name).expected(WHAT);
+            }
+        }
+        return new Slo(limits, deviation, reliability);
+    }
+
+    private static double limit(Setting value, boolean bareSeconds) {
+        if (value.seconds(bareSeconds) == 0) {
+            throw value.expected("a time above 0");
+        }
+        return value.seconds(bareSeconds);
+    }
+
+    private static Map<String, Setting> targets(Setting given) {
+        if (given.isMapping()) {
+            return given.entries();
+        }
+        var targets = new LinkedHashMap<String, Setting>();
+        for (Setting item : given.itemsOrItself(WHAT)) {
+            for (String target : item.text(WHAT).split(",", -1)) {
+                String[] sides = target.split("<=|>=|=", -1);
+                if (sides.length != 2) {
+                    throw item.expected(WHAT);
+                }
+                if (targets.put(sides[0].strip(), Setting.of(item.where(), sides[1].strip())) != null) {
+                    throw item.error("a target is given twice; keep one");
+                }
+            }
+        }
+        return targets;
+    }
+}

@@ -1,0 +1,50 @@
+package dev.tailcut.control;
+
+import dev.tailcut.trace.CopyTiming;
+import dev.tailcut.trace.RequestTiming;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+
+/** Under processor sharing, turns each copy's duration into its work: the time that it would have taken alone. */
+final class SharedWork {
+    private record Change(long nanos, CopyTiming copy, boolean starts) {}
+
+    /** One backend's copies in flight, and the work that a copy there from the beginning would have been given. */
+    private static final class Share {
+        int running;
+        long nanos;
+        double given;
+    }
+
+    private SharedWork() {}
+
+    /** Copies at the window's two ends had company that is not in it, and so come out a little long. */
+    static List<RequestTiming> of(List<RequestTiming> window) {
+        var changes = new ArrayList<Change>();
+        for (RequestTiming request : window) {
+            for (CopyTiming copy : request.copies()) {
+                changes.add(new Change(copy.startNanos(), copy, true));
+                changes.add(new Change(copy.startNanos() + copy.durationNanos(), copy, false));
+            }
+        }
+        changes.sort(Comparator.comparingLong(Change::nanos));
+        Map<Integer, Share> backends = new HashMap<>();
+        IdentityHashMap<CopyTiming, Double> work = new IdentityHashMap<>();
+        for (Change change : changes) {
+            Share share = backends.computeIfAbsent(change.copy().backend(), backend -> new Share());
+            share.given += share.running == 0 ? 0 : (double) (change.nanos() - share.nanos) / share.running;
+            share.nanos = change.nanos();
+            share.running += change.starts() ? 1 : -1;
+            work.merge(change.copy(), change.starts() ? -share.given : share.given, Double::sum);
+        }
+        return window.stream()
+                .map(request -> request.withCopies(request.copies().stream()
+                        .map(copy -> copy.lasting(Math.round(work.getOrDefault(copy, 0.0))))
+                        .toList()))
+                .toList();
+    }
+}

@@ -1,0 +1,109 @@
+package dev.tailcut.planning;
+
+import dev.tailcut.dispatch.Placement;
+import dev.tailcut.dispatch.Plan;
+import dev.tailcut.queueing.Allowance;
+import dev.tailcut.queueing.cloning.SharedServers;
+import dev.tailcut.simulation.Workload;
+import dev.tailcut.stochastic.CopyTimes;
+import dev.tailcut.stochastic.Service;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.hipparchus.util.ArithmeticUtils;
+import org.jspecify.annotations.Nullable;
+
+/** Cloning under processor sharing, where a group of backends acts as one of the {@link SharedServers}. Means only. */
+final class CloningFamily implements Family {
+    @Override
+    public String name() {
+        return "cloning";
+    }
+
+    @Override
+    public Basis covers(Workload workload, Plan plan) {
+        Requires.poisson(workload);
+        Requires.plainTraffic(workload, plan);
+        int r = workload.copies(plan);
+        Requires.that(
+                workload.slots() == Workload.UNLIMITED && workload.needed() == 1,
+                "it does not cover a limit on slots, or needed above 1, under processor sharing");
+        Requires.that(
+                r == 1 || (plan.abortsLosers() && plan.delaySeconds() == 0 && plan.fork() == plan.replicas()),
+                Requires.uncovered(plan) + " under processor sharing");
+        boolean inStep = r == 1 || r == workload.backends() || plan.groups();
+        Requires.that(!inStep || workload.backends() % r == 0, "it needs groups that divide the backends");
+        boolean random = r == workload.backends() || plan.placement() == Placement.RANDOM;
+        if (inStep && random && !workload.machines().hasDelays()) {
+            return Basis.EXACT;
+        }
+        Requires.that(
+                workload.service().period() == 1, "it covers uneven backends only in random groups without delays");
+        double load = workload.utilization(
+                r * ((CopyTimes) workload.service()).nth(1, r).mean());
+        if (inStep && random) {
+            Requires.that(Double.isFinite(mean(workload, plan)), "its bound for these delays is infinite");
+            return Basis.UPPER_BOUND;
+        }
+        Requires.evenAndPrompt(workload);
+        Requires.that(random || plan.placement() == Placement.LEAST_LOADED, "it does not cover round-robin placement");
+        Requires.that(
+                load >= 1 ? inStep : random || SharedServers.fitCovers(load),
+                "its approximation does not hold at a utilization of " + Words.number(load));
+        return load >= 1 ? Basis.EXACT : Basis.APPROXIMATION;
+    }
+
+    @Override
+    public Prediction solve(Workload workload, Plan plan, Allowance allowance) {
+        Basis basis = covers(workload, plan);
+        int r = workload.copies(plan);
+        double[] groups = groupMeans(workload, r);
+        double slowest = r * Arrays.stream(groups).max().orElseThrow();
+        double cost = r * Arrays.stream(groups).average().orElseThrow();
+        return Prediction.ifStable(
+                workload,
+                plan,
+                basis,
+                Prediction.saturates(workload.utilization(slowest)) ? slowest : cost,
+                () -> Prediction.Steady.ofMean(mean(workload, plan), 0));
+    }
+
+    @Override
+    public List<Formula> formulas(Workload workload, Plan plan, List<Double> percents) {
+        String source = workload.machines().hasDelays()
+                ? "Theorems 5 to 7"
+                : plan.groups() || workload.copies(plan) % workload.backends() <= 1 ? "Theorem 2" : "Theorem 8";
+        return coverage(workload, plan).stream()
+                .map(basis -> new Formula(Formula.MEAN, basis, mean(workload, plan), source))
+                .toList();
+    }
+
+    private static double mean(Workload workload, Plan plan) {
+        int r = workload.copies(plan);
+        boolean random = r == workload.backends() || plan.placement() == Placement.RANDOM;
+        return meanOf(workload.machines().arrivalDelay())
+                + Arrays.stream(groupMeans(workload, r))
+                        .map(mean -> {
+                            double load = workload.utilization(r * mean);
+                            return random || load >= 1
+                                    ? SharedServers.random(mean, load)
+                                    : SharedServers.leastLoaded(mean, load, (double) workload.backends() / r);
+                        })
+                        .average()
+                        .orElseThrow();
+    }
+
+    /** For each kind of group: its fastest copy, and the time for which the losers go on. */
+    private static double[] groupMeans(Workload workload, int r) {
+        var service = (CopyTimes) workload.service();
+        double lingering = r == 1 ? 0 : meanOf(workload.machines().cancelDelay());
+        int kinds = service.period() / ArithmeticUtils.gcd(service.period(), r);
+        return IntStream.range(0, kinds)
+                .mapToDouble(group -> service.nth(1, r, group * r).mean() + lingering)
+                .toArray();
+    }
+
+    private static double meanOf(@Nullable Service delay) {
+        return delay == null ? 0 : delay.mean();
+    }
+}

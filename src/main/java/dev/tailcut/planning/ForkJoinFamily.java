@@ -1,0 +1,196 @@
+package dev.tailcut.planning;
+
+import dev.tailcut.dispatch.Placement;
+import dev.tailcut.dispatch.Plan;
+import dev.tailcut.dispatch.Policy;
+import dev.tailcut.dispatch.Spares;
+import dev.tailcut.queueing.Allowance;
+import dev.tailcut.queueing.UnsolvableException;
+import dev.tailcut.queueing.forkjoin.ForkJoin;
+import dev.tailcut.queueing.forkjoin.SingleServer;
+import dev.tailcut.simulation.Workload;
+import dev.tailcut.stochastic.CopyTimes;
+import dev.tailcut.stochastic.TailShape;
+import java.util.ArrayList;
+import java.util.List;
+
+/** The (n, r_f, r, k) systems of {@link ForkJoin}: n backends, {@code fork}, {@code replicas} and {@code needed}. */
+final class ForkJoinFamily implements Family {
+    /** Queued at every backend with one copy kept, a request is served just as from a central queue. */
+    static boolean cancelsEarlyEverywhere(Workload workload, Plan plan) {
+        return plan.replicas() == 1 && plan.fork() >= workload.backends();
+    }
+
+    /** Whether a central queue's plan puts every request on every backend, as a full fork does. */
+    static boolean actsAsOneServer(Workload workload, Plan plan) {
+        return workload.copies(plan) == workload.servers()
+                && workload.needed() == 1
+                && (workload.backends() == 1
+                        || (plan.policy() == Policy.CANCEL_ON_COMPLETE && plan.spares() == Spares.UNTIL_ANSWERED));
+    }
+
+    static ForkJoin systemOf(Workload workload) {
+        return new ForkJoin(
+                workload.backends(), workload.needed(), workload.arrivals().rate(), (CopyTimes) workload.service());
+    }
+
+    /** What all of its formulas take for granted. */
+    static boolean applies(Workload workload) {
+        try {
+            check(workload);
+            return true;
+        } catch (UnsolvableException other) {
+            return false;
+        }
+    }
+
+    @Override
+    public String name() {
+        return "fork-join";
+    }
+
+    @Override
+    public Basis covers(Workload workload, Plan plan) {
+        check(workload);
+        Requires.plainTraffic(workload, plan);
+        if (workload.needed() == 1 && isWhole(workload, plan)) {
+            return Basis.EXACT;
+        }
+        if (cancelsEarlyEverywhere(workload, plan)) {
+            return Basis.APPROXIMATION;
+        }
+        Requires.that(
+                ((CopyTimes) workload.service()).isIndependent() || workload.needed() == 1,
+                "its bounds need independent copies");
+        Requires.that(
+                isWhole(workload, plan) || startsOnlyTheNeeded(workload, plan),
+                Requires.uncovered(plan) + "; it needs a fork to all backends, or to a random one of equal groups");
+        return Basis.UPPER_BOUND;
+    }
+
+    @Override
+    public Prediction solve(Workload workload, Plan plan, Allowance allowance) {
+        Basis basis = covers(workload, plan);
+        ForkJoin system = systemOf(workload);
+        if (basis == Basis.EXACT) {
+            int r = workload.copies(plan);
+            SingleServer server = system.group(r).splitMerge();
+            return Prediction.ifStable(
+                    workload,
+                    plan,
+                    basis,
+                    r * server.meanService(),
+                    () -> new Prediction.Steady(
+                            new Latency(server.meanResponse(), server.deviation(), server::percentile), server.load()));
+        }
+        List<Formula> formulas = formulas(workload, plan, List.of());
+        double cost = least(formulas, Formula.COST, basis);
+        double mean = least(formulas, Formula.MEAN, basis);
+        Requires.that(
+                Double.isFinite(mean)
+                        || (workload.copies(plan) == workload.needed() && Prediction.saturates(workload.load())),
+                "its formulas have no finite value for this system");
+        return Prediction.ifStable(workload, plan, basis, cost, () -> Prediction.Steady.ofMean(mean, Double.NaN));
+    }
+
+    @Override
+    public List<Formula> formulas(Workload workload, Plan plan, List<Double> percents) {
+        var all = new ArrayList<Formula>();
+        int k = workload.needed();
+        int r = workload.copies(plan);
+        if (!applies(workload) || (plan.budget() != Plan.NO_BUDGET && r > k)) {
+            return all;
+        }
+        ForkJoin system = systemOf(workload);
+        ForkJoin group = system.group(r);
+        SingleServer splitMerge = group.splitMerge();
+        boolean whole = isWhole(workload, plan);
+        if (whole && k == 1) {
+            String source = r == workload.backends() ? "Theorem 1" : "Lemma 3";
+            all.add(new Formula(Formula.MEAN, Basis.EXACT, splitMerge.meanResponse(), source));
+            all.add(new Formula(Formula.COST, Basis.EXACT, r * splitMerge.meanService(), source));
+            return all;
+        }
+        if (r == k) {
+            all.add(new Formula(Formula.COST, Basis.EXACT, workload.cost(k), k == 1 ? "Theorem 2" : "Theorem 6"));
+        }
+        if (cancelsEarlyEverywhere(workload, plan) && !Prediction.saturates(workload.load())) {
+            all.add(new Formula(Formula.MEAN, Basis.APPROXIMATION, system.earlyCancelLatency(), "Theorem 2"));
+        } else if (!whole) {
+            all.add(new Formula(Formula.MEAN, Basis.APPROXIMATION, splitMerge.meanResponse(), "Definition 8"));
+        }
+        if (!whole && r > k) {
+            all.add(new Formula(Formula.COST, Basis.APPROXIMATION, r * splitMerge.meanService(), "Definition 8"));
+        }
+        if (system.service().isIndependent()) {
+            all.addAll(k == 1 ? costBounds(system, r) : bounds(workload, plan));
+        }
+        return all;
+    }
+
+    /** Theorem 3, which holds however the copies' starts are staggered. */
+    private static List<Formula> costBounds(ForkJoin system, int r) {
+        TailShape shape = system.service().tailShape();
+        if (r == 1 || shape == TailShape.NEITHER) {
+            return List.of();
+        }
+        double together = r * system.service().nth(1, r).mean();
+        double alone = system.service().mean();
+        return List.of(
+                new Formula(Formula.COST, Basis.LOWER_BOUND, Math.min(together, alone), "Theorem 3"),
+                new Formula(Formula.COST, Basis.UPPER_BOUND, Math.max(together, alone), "Theorem 3"));
+    }
+
+    private static List<Formula> bounds(Workload workload, Plan plan) {
+        var all = new ArrayList<Formula>();
+        ForkJoin system = systemOf(workload);
+        ForkJoin group = system.group(workload.copies(plan));
+        if (isWhole(workload, plan)) {
+            all.add(new Formula(Formula.MEAN, Basis.LOWER_BOUND, group.latencyAtLeast(), "Theorem 4"));
+            all.add(new Formula(
+                    Formula.MEAN, Basis.UPPER_BOUND, group.splitMerge().meanResponse(), "Theorem 4"));
+            if (group.n() == group.k()) {
+                all.add(new Formula(Formula.MEAN, Basis.UPPER_BOUND, group.earlyCancelLatencyAtMost(), "Lemma 8"));
+            } else {
+                all.add(new Formula(Formula.COST, Basis.LOWER_BOUND, group.costAtLeast(), "Theorem 5"));
+                all.add(new Formula(Formula.COST, Basis.UPPER_BOUND, group.costAtMost(), "Theorem 5"));
+            }
+        } else if (startsOnlyTheNeeded(workload, plan)) {
+            all.add(new Formula(Formula.MEAN, Basis.UPPER_BOUND, system.earlyCancelLatencyAtMost(), "Theorem 6"));
+        }
+        return all;
+    }
+
+    private static void check(Workload workload) {
+        Requires.poisson(workload);
+        Requires.evenAndPrompt(workload);
+        Requires.that(
+                workload.slots() == 1
+                        && workload.machines().speeds() == null
+                        && workload.service() instanceof CopyTimes,
+                "it needs one slot for each backend under partial-fork");
+    }
+
+    /**
+     * Whether each request keeps a copy on every backend of the tier, or of one of its equal groups taken at random.
+     */
+    private static boolean isWhole(Workload workload, Plan plan) {
+        int r = workload.copies(plan);
+        return r == workload.backends()
+                || (plan.fork() == r
+                        && plan.placement() == Placement.RANDOM
+                        && (r == 1 || (plan.groups() && workload.backends() % r == 0)));
+    }
+
+    private static boolean startsOnlyTheNeeded(Workload workload, Plan plan) {
+        return plan.replicas() == workload.needed() && plan.fork() >= workload.backends();
+    }
+
+    private static double least(List<Formula> formulas, String of, Basis basis) {
+        return formulas.stream()
+                .filter(one -> one.of().equals(of) && (one.basis() == basis || one.basis() == Basis.EXACT))
+                .mapToDouble(Formula::value)
+                .min()
+                .orElse(Double.POSITIVE_INFINITY);
+    }
+}

@@ -1,0 +1,62 @@
+package dev.tailcut.planning;
+
+import dev.tailcut.dispatch.Plan;
+import dev.tailcut.dispatch.Policy;
+import dev.tailcut.dispatch.Spares;
+import dev.tailcut.queueing.AbsorptionTime;
+import dev.tailcut.queueing.Allowance;
+import dev.tailcut.queueing.nocancel.NoCancelQueue;
+import dev.tailcut.simulation.Workload;
+import dev.tailcut.stochastic.MarkovArrivals;
+import dev.tailcut.stochastic.PhaseService;
+
+/** One central queue with phase-type service, which {@link NoCancelQueue} solves exactly. */
+final class NoCancelFamily implements Family {
+    @Override
+    public String name() {
+        return "no-cancel";
+    }
+
+    @Override
+    public Basis covers(Workload workload, Plan plan) {
+        Requires.that(workload.needed() == 1, "it covers needed above 1 only under partial-fork");
+        Requires.that(
+                workload.service() instanceof PhaseService,
+                "it needs a service of type che, ph, exponential, erlang or hyperexponential");
+        Requires.markovArrivals(workload);
+        Requires.plainTraffic(workload, plan);
+        Requires.evenAndPrompt(workload);
+        int replicas = workload.copies(plan);
+        boolean covered = switch (plan.policy()) {
+            case NO_CANCEL -> plan.spares() == Spares.ALWAYS && !plan.groups();
+            case CANCEL_ON_COMPLETE -> plan.spares() == Spares.UNTIL_ANSWERED;
+            case NONE, HEDGE, PARTIAL_FORK -> false;
+        };
+        Requires.that(replicas == 1 || covered, Requires.uncovered(plan));
+        int shared = plan.groups() ? workload.backends() : workload.servers();
+        Requires.that(
+                plan.policy() != Policy.CANCEL_ON_COMPLETE || shared % replicas == 0,
+                "it covers cancel-on-complete only where r divides the " + shared + " servers");
+        // With several slots a backend, the model lets two copies of a request share a backend, as tailcut never does.
+        return workload.slots() == 1 || replicas == 1 ? Basis.EXACT : Basis.APPROXIMATION;
+    }
+
+    @Override
+    public Prediction solve(Workload workload, Plan plan, Allowance allowance) {
+        Basis basis = covers(workload, plan);
+        int replicas = workload.copies(plan);
+        var queue = new NoCancelQueue(
+                workload.servers(), replicas, (MarkovArrivals) workload.arrivals(), (PhaseService) workload.service());
+        if (plan.policy() == Policy.CANCEL_ON_COMPLETE && replicas > 1) {
+            queue = queue.cancellingLosers(allowance);
+        }
+        NoCancelQueue chosen = queue;
+        return Prediction.ifStable(
+                workload, plan, basis, replicas * queue.service().mean(), () -> {
+                    NoCancelQueue.Solution solution = chosen.solve(allowance);
+                    AbsorptionTime time = solution.responseTime();
+                    return new Prediction.Steady(
+                            new Latency(time.mean(), time.deviation(), time::percentile), solution.waitProbability());
+                });
+    }
+}

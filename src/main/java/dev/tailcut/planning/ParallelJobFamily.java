@@ -1,0 +1,43 @@
+package dev.tailcut.planning;
+
+import dev.tailcut.dispatch.Placement;
+import dev.tailcut.dispatch.Plan;
+import dev.tailcut.queueing.Allowance;
+import dev.tailcut.queueing.paralleljobs.StationQueue;
+import dev.tailcut.simulation.Workload;
+import dev.tailcut.stochastic.AcyclicPhases;
+import dev.tailcut.stochastic.MarkovArrivals;
+import dev.tailcut.stochastic.ParallelJob;
+
+/** Parallel jobs on {@link Stations} with a queue each, which {@link StationQueue} solves exactly. */
+final class ParallelJobFamily implements Family {
+    @Override
+    public String name() {
+        return "parallel-jobs";
+    }
+
+    @Override
+    public Basis covers(Workload workload, Plan plan) {
+        Requires.markovArrivals(workload);
+        Requires.that(
+                plan.placement() != Placement.LEAST_LOADED
+                        || Stations.of(workload, plan).workload().backends() == 1,
+                "for parallel jobs, it needs round-robin or random placement");
+        return Basis.EXACT;
+    }
+
+    @Override
+    public Prediction solve(Workload workload, Plan plan, Allowance allowance) {
+        Stations stations = Stations.of(workload, plan);
+        Workload tier = stations.workload();
+        AcyclicPhases job = ((ParallelJob) tier.service()).chain();
+        var arrivals = (MarkovArrivals) tier.arrivals();
+        return stations.inNodes(Prediction.ifStable(tier, plan, covers(workload, plan), job.mean(), () -> {
+            StationQueue queue = plan.placement() == Placement.RANDOM
+                    ? StationQueue.atRandom(arrivals, tier.backends(), job, allowance)
+                    : StationQueue.inTurn(arrivals, tier.backends(), job, allowance);
+            return new Prediction.Steady(
+                    new Latency(queue.mean(), queue.deviation(), queue::percentile), queue.waitProbability());
+        }));
+    }
+}

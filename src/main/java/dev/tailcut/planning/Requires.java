@@ -1,0 +1,42 @@
+package dev.tailcut.planning;
+
+import dev.tailcut.dispatch.Plan;
+import dev.tailcut.queueing.UnsolvableException;
+import dev.tailcut.simulation.Workload;
+import dev.tailcut.stochastic.MarkovArrivals;
+import dev.tailcut.stochastic.Poisson;
+
+/** The conditions that several families share. Each fails with the reason that the user is shown. */
+final class Requires {
+    private Requires() {}
+
+    static void that(boolean condition, String reason) {
+        if (!condition) {
+            throw new UnsolvableException(reason);
+        }
+    }
+
+    static void plainTraffic(Workload workload, Plan plan) {
+        that(
+                workload.isPlain() && (workload.copies(plan) == workload.needed() || plan.budget() == Plan.NO_BUDGET),
+                "it does not cover a budget, or requests that affect each other");
+    }
+
+    static void evenAndPrompt(Workload workload) {
+        that(
+                workload.service().period() == 1 && !workload.machines().hasDelays(),
+                "it does not cover uneven backends or delays here");
+    }
+
+    static void poisson(Workload workload) {
+        that(workload.arrivals() instanceof Poisson, "it needs poisson arrivals here");
+    }
+
+    static void markovArrivals(Workload workload) {
+        that(workload.arrivals() instanceof MarkovArrivals, "it needs arrivals of type poisson, bursty or map");
+    }
+
+    static String uncovered(Plan plan) {
+        return "it does not cover " + plan.label() + (plan.groups() ? " in groups" : "");
+    }
+}

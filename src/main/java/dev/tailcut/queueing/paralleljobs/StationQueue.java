@@ -1,0 +1,141 @@
+package dev.tailcut.queueing.paralleljobs;
+
+import dev.tailcut.queueing.Allowance;
+import dev.tailcut.queueing.UnsolvableException;
+import dev.tailcut.queueing.Vectors;
+import dev.tailcut.stochastic.AcyclicPhases;
+import dev.tailcut.stochastic.MapArrivals;
+import dev.tailcut.stochastic.MarkovArrivals;
+import dev.tailcut.stochastic.Percentiles;
+import java.util.Arrays;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
+import org.hipparchus.complex.Complex;
+import org.hipparchus.util.CombinatoricsUtils;
+
+/**
+ * The response time at one of several stations that share Markovian arrivals, with an acyclic phase-type service.
+ *
+ * <p>It uses the structure that Qiu and Pérez do in "Evaluating Replication for Parallel Jobs: an Efficient Approach":
+ * a triangular service with one entry, so that the queue's matrix differs from it by the rank of the arrivals. But it
+ * follows the work at the station and not the age of its job, which keeps the service phases out of the iteration. The
+ * work has the transform v (I - R(s))⁻¹, where R is of the arrivals' order and takes one pass over the phases. That is
+ * inverted by Abate and Whitt's Euler summation, to about seven digits.
+ */
+public final class StationQueue {
+    private static final double DAMPING = 18.4;
+    private static final int TERMS = 30;
+    private static final int AVERAGED_TERMS = 11;
+    private static final int TRANSFORMS_FOR_A_REPORT = 3_000;
+
+    private final AcyclicPhases service;
+    private final double[] endRates;
+    private final int order;
+    private final double[][] ladder;
+
+    /** The chance of being idle in each phase, and the phase's arrival rate as a share of the mean rate. */
+    private final double[] idle;
+
+    private final double[] seen;
+
+    private StationQueue(MarkovArrivals arrivals, int turns, AcyclicPhases service, Allowance allowance) {
+        this.service = service;
+        endRates = service.endRates();
+        double[] shares = arrivals.phaseShares();
+        order = shares.length;
+        double each = (15 + 2.0 * order * order) * service.phases() + 6 * Math.pow(order, 3);
+        allowance.admit(order * order * service.phases() / 20.0);
+        allowance.spend(TRANSFORMS_FOR_A_REPORT * each, "inverting the transform");
+        ladder = new Ladder(arrivals, turns, service, allowance).overRemainingService();
+        seen = Arrays.stream(arrivals.d1())
+                .mapToDouble(row -> Vectors.sum(row) / arrivals.rate())
+                .toArray();
+        idle = shares.clone();
+        double[] time = service.presenceTransform(0, 0)[0];
+        for (int entry = 0; entry < ladder.length; entry++) {
+            idle[entry % order] -= shares[entry / order] * Vectors.dot(time, ladder[entry]);
+        }
+        if (!Arrays.stream(idle).allMatch(chance -> chance > -1e-9)) {
+            throw new UnsolvableException("the solution failed its check, with a negative chance of being idle");
+        }
+    }
+
+    /** Each station must be stable. */
+    public static StationQueue inTurn(
+            MarkovArrivals arrivals, int stations, AcyclicPhases service, Allowance allowance) {
+        return new StationQueue(arrivals, stations, service, allowance);
+    }
+
+    public static StationQueue atRandom(
+            MarkovArrivals arrivals, int stations, AcyclicPhases service, Allowance allowance) {
+        double[][] elsewhere = arrivals.d0();
+        double[][] here = arrivals.d1();
+        for (int phase = 0; phase < here.length; phase++) {
+            Vectors.addScaled(elsewhere[phase], 1 - 1.0 / stations, here[phase]);
+            Vectors.scale(here[phase], 1.0 / stations);
+        }
+        return new StationQueue(new MapArrivals(elsewhere, here), 1, service, allowance);
+    }
+
+    public double waitProbability() {
+        return Math.max(0, 1 - Vectors.dot(idle, seen));
+    }
+
+    /** By a complex step, which takes no difference and so can be tiny. */
+    public double mean() {
+        double step = 1e-20 / service.mean();
+        return -transform(0, step).getImaginary() / step;
+    }
+
+    public double deviation() {
+        double mean = mean();
+        double step = 1e-3 / mean;
+        return Math.sqrt(
+                        2 * Math.log(transform(0, 0).norm() / transform(0, step).norm()))
+                / step;
+    }
+
+    public double percentile(double percent) {
+        return Percentiles.fromSurvival(this::survival, percent, mean());
+    }
+
+    private double survival(double time) {
+        if (time <= 0) {
+            return 1;
+        }
+        double sum = 0;
+        double average = 0;
+        for (int term = 0; term <= TERMS + AVERAGED_TERMS; term++) {
+            var s = new Complex(DAMPING / (2 * time), Math.PI * term / time);
+            double value = Complex.ONE
+                    .subtract(transform(s.getReal(), s.getImaginary()))
+                    .divide(s)
+                    .getReal();
+            sum += term == 0 ? value / 2 : term % 2 == 0 ? value : -value;
+            average +=
+                    term < TERMS ? 0 : sum * CombinatoricsUtils.binomialCoefficientDouble(AVERAGED_TERMS, term - TERMS);
+        }
+        return Math.exp(DAMPING / 2) / time * Math.scalb(average, -AVERAGED_TERMS);
+    }
+
+    /** Of the wait and the service together. The complex system is solved as a real one of twice the order. */
+    private Complex transform(double real, double imaginary) {
+        double[][] presence = service.presenceTransform(real, imaginary);
+        DMatrixRMaj system = CommonOps_DDRM.identity(2 * order);
+        for (int entry = 0; entry < ladder.length; entry++) {
+            int from = entry / order;
+            int to = entry % order;
+            double re = Vectors.dot(presence[0], ladder[entry]);
+            double im = Vectors.dot(presence[1], ladder[entry]);
+            system.add(to, from, -re);
+            system.add(order + to, order + from, -re);
+            system.add(to, order + from, im);
+            system.add(order + to, from, -im);
+        }
+        var work = new DMatrixRMaj(2 * order, 1);
+        CommonOps_DDRM.solve(system, new DMatrixRMaj(Arrays.copyOf(idle, 2 * order)), work);
+        var wait = new Complex(
+                Vectors.dot(seen, work.data), Vectors.dot(seen, Arrays.copyOfRange(work.data, order, 2 * order)));
+        return wait.multiply(new Complex(Vectors.dot(presence[0], endRates), Vectors.dot(presence[1], endRates)));
+    }
+}
