@@ -13,9 +13,10 @@ clean_up() {
 }
 trap clean_up EXIT
 
+# need COMMAND [PACKAGE]
 need() {
   command -v "$1" >/dev/null || {
-    echo "$1 is needed; on Debian: apt-get install $1" >&2
+    echo "$1 is needed; on Debian: apt-get install ${2:-$1}" >&2
     exit 1
   }
 }

@@ -35,7 +35,8 @@ class ArchitectureTest {
             simulation  dispatch stochastic trace
             planning    dispatch stochastic trace fit queueing simulation
             control     dispatch stochastic trace fit queueing simulation planning
-            proxy       dispatch trace net
+            routing
+            proxy       dispatch trace net routing
             admin       dispatch stochastic trace simulation planning control proxy net
             testbed     stochastic net
             """);
@@ -96,6 +97,8 @@ class ArchitectureTest {
                 .callMethod(Pool.class, "steer", Plan.class, double.class)
                 .orShould()
                 .callMethod(Pool.class, "limit", int.class, int.class)
+                .orShould()
+                .callMethod(Pool.class, "setBackends", Map.class)
                 .orShould()
                 .callMethod(Controller.class, "tick", long.class)
                 .check(CLASSES);

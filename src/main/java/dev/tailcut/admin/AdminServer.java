@@ -9,11 +9,15 @@ import dev.tailcut.net.Addresses;
 import dev.tailcut.trace.TraceCsv;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.net.URI;
+import java.util.List;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** The admin port. It has threads of its own, so that a scrape never runs on an event loop. */
 public final class AdminServer implements AutoCloseable {
@@ -24,7 +28,7 @@ public final class AdminServer implements AutoCloseable {
 
             /status     the plan and its reason, predicted and actual latency, the candidates (JSON)
             /metrics    Prometheus metrics
-            /trace.csv  the timings of the newest copies
+            /trace.csv  the timings of the newest copies, of the first pool or of ?pool=NAME
             /ready      200 while taking requests, 503 while draining
             /healthz    200 while running
             """;
@@ -36,7 +40,7 @@ public final class AdminServer implements AutoCloseable {
         static final ObjectMapper MAPPER = new ObjectMapper();
     }
 
-    private final PoolView pool;
+    private final Supplier<List<PoolView>> pools;
     private final Metrics metrics;
     private final BooleanSupplier ready;
     private final HttpServer server;
@@ -45,9 +49,9 @@ public final class AdminServer implements AutoCloseable {
             1, MAX_THREADS, 30, TimeUnit.SECONDS, new SynchronousQueue<>(), task -> new Thread(task, "tailcut-admin"));
 
     /** Listens at once. */
-    public AdminServer(InetSocketAddress listen, PoolView pool, Metrics metrics, BooleanSupplier ready)
+    public AdminServer(InetSocketAddress listen, Supplier<List<PoolView>> pools, Metrics metrics, BooleanSupplier ready)
             throws IOException {
-        this.pool = pool;
+        this.pools = pools;
         this.metrics = metrics;
         this.ready = ready;
         // The JDK's server has no other way to be told to drop a stalled client.
@@ -80,7 +84,7 @@ public final class AdminServer implements AutoCloseable {
             boolean head = exchange.getRequestMethod().equals("HEAD");
             Page page;
             if (head || exchange.getRequestMethod().equals("GET")) {
-                page = page(exchange.getRequestURI().getPath());
+                page = page(exchange.getRequestURI());
             } else {
                 exchange.getResponseHeaders().set("Allow", "GET, HEAD");
                 page = new Page(405, TEXT, "the admin port is read-only\n");
@@ -95,8 +99,16 @@ public final class AdminServer implements AutoCloseable {
         }
     }
 
-    private Page page(String path) throws IOException {
-        return switch (path) {
+    private Page trace(@Nullable String query) {
+        return pools.get().stream()
+                .filter(pool -> query == null || query.equals("pool=" + pool.name()))
+                .findFirst()
+                .map(pool -> new Page(200, "text/csv; charset=utf-8", TraceCsv.HEADER + TraceCsv.rows(pool.timings())))
+                .orElse(new Page(404, TEXT, "no such pool; use ?pool=NAME, with a name from /status\n"));
+    }
+
+    private Page page(URI target) throws IOException {
+        return switch (target.getPath()) {
             case "/" -> new Page(200, TEXT, INDEX);
             case "/healthz" -> new Page(200, TEXT, "ok\n");
             case "/ready" -> ready.getAsBoolean() ? new Page(200, TEXT, "ready\n") : new Page(503, TEXT, "draining\n");
@@ -104,10 +116,9 @@ public final class AdminServer implements AutoCloseable {
                 new Page(
                         200,
                         "application/json",
-                        Json.MAPPER.writerWithDefaultPrettyPrinter().writeValueAsString(Status.of(pool)) + "\n");
+                        Json.MAPPER.writerWithDefaultPrettyPrinter().writeValueAsString(Status.of(pools.get())) + "\n");
             case "/metrics" -> new Page(200, "text/plain; version=0.0.4; charset=utf-8", metrics.scrape());
-            case "/trace.csv" ->
-                new Page(200, "text/csv; charset=utf-8", TraceCsv.HEADER + TraceCsv.rows(pool.timings()));
+            case "/trace.csv" -> trace(target.getQuery());
             default -> new Page(404, TEXT, "no such page; / lists them\n");
         };
     }

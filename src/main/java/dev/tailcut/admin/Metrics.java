@@ -1,131 +1,58 @@
 package dev.tailcut.admin;
 
-import dev.tailcut.control.Comparison;
-import dev.tailcut.control.Survey;
-import dev.tailcut.planning.Latency;
-import dev.tailcut.planning.Sizing;
-import dev.tailcut.stochastic.Percentiles;
+import dev.tailcut.proxy.ProxyServer;
 import dev.tailcut.trace.RequestTiming;
-import io.micrometer.core.instrument.FunctionCounter;
-import io.micrometer.core.instrument.Gauge;
-import io.micrometer.core.instrument.Tags;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
-import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
 
 /** The content of {@code /metrics}. A gauge whose value is not known yet is NaN. */
 public final class Metrics {
+    /** A pool, and the requests that are missing from its trace file. */
+    public record Watched(PoolView view, LongSupplier droppedFromTrace) {}
+
     private final PrometheusMeterRegistry registry = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
-    private final String poolName;
-    private final Tags tags;
-    private @Nullable PoolView pool;
-    /** Taken once a scrape, so that all the percentiles are of the same requests. */
-    private Comparison comparison = new Comparison(null, null, 0);
+    private final List<Readings> readings = new ArrayList<>();
+    private final List<PoolGauges> gauges = new ArrayList<>();
+    private final AtomicLong reloads = new AtomicLong();
+    private final AtomicLong failedReloads = new AtomicLong();
 
-    public Metrics(String poolName) {
-        this.poolName = poolName;
-        tags = Tags.of("pool", poolName);
+    public TrafficMeters countTraffic(String pool, Consumer<RequestTiming> timings) {
+        return new TrafficMeters(registry, pool, timings);
     }
 
-    public TrafficMeters countTraffic(Consumer<RequestTiming> timings) {
-        return new TrafficMeters(registry, poolName, timings);
+    public void countReload(boolean succeeded) {
+        (succeeded ? reloads : failedReloads).incrementAndGet();
     }
 
-    public void watch(PoolView view, LongSupplier droppedFromTrace) {
-        pool = view;
-        gauge(
-                "replicas",
-                "Copies of a request under the plan in force",
-                () -> view.state().verdict().plan().replicas());
-        gauge(
-                "probe.ratio",
-                "Share of requests run as probes when slots are free",
-                () -> view.state().probeShare());
-        gauge("load.ratio", "Share of the slots' time that one copy of each request takes", () -> load(view));
-        gauge(
-                "queued.requests",
-                "Requests with no copy started",
-                () -> view.occupancy().queued());
-        gauge(
-                "slots",
-                "Slots of the backends in use, within their learned capacity",
-                () -> view.occupancy().slots());
-        gauge("busy.slots", "Slots that a copy holds", () -> view.occupancy().busySlots());
-        if (!view.control().slo().isEmpty()) {
-            gauge(
-                    "recommended.backends",
-                    "The fewest backends that are predicted to meet the SLO",
-                    () -> recommended(view));
+    /** Reports on these pools and forgets any other. What belongs to no pool goes under the first. */
+    public synchronized void watch(List<Watched> pools, ProxyServer proxy, LongSupplier droppedFromAccessLog) {
+        readings.forEach(Readings::withdraw);
+        readings.clear();
+        gauges.clear();
+        List<String> names = pools.stream().map(pool -> pool.view().name()).toList();
+        registry.getMeters().stream()
+                .filter(meter -> !names.contains(meter.getId().getTag("pool")))
+                .forEach(registry::remove);
+        for (Watched pool : pools) {
+            var meters = new Readings(registry, pool.view().name());
+            readings.add(meters);
+            gauges.add(new PoolGauges(pool.view(), pool.droppedFromTrace(), meters));
         }
-        counter("plan.changes", "Changes of plan", () -> view.state().counts().planChanges());
-        counter(
-                "refits",
-                "Refits that gave a model",
-                () -> view.state().counts().refits());
-        counter(
-                "model.failures",
-                "Refits that failed or overran",
-                () -> view.state().counts().failures());
-        counter(
-                "fallbacks",
-                "Times that replication was suspended for doing worse than predicted",
-                () -> view.state().counts().fallbacks());
-        counter("trace.dropped.requests", "Requests missing from the trace file", droppedFromTrace);
-        for (double percent : view.percents()) {
-            Tags labels = tags.and("percentile", Percentiles.label(percent));
-            gauge(
-                    "predicted.latency.seconds",
-                    "Latency predicted for the plan in force",
-                    labels,
-                    () -> percentile(comparison.predictedLatency(), percent));
-            gauge(
-                    "actual.latency.seconds",
-                    "Latency of the requests that came after that prediction",
-                    labels,
-                    () -> percentile(comparison.actual(), percent));
-        }
+        Readings first = readings.get(0);
+        first.gauge("client.connections", "Open connections of clients", proxy::connections);
+        first.gauge("replay.bytes", "Request bodies held in memory", proxy::replayBytesHeld);
+        first.counter("reloads", "Changes of the configuration that were taken up", reloads::get);
+        first.counter("reload.failures", "Changes of the configuration that were refused", failedReloads::get);
+        first.counter("access.log.dropped.requests", "Requests missing from the access log", droppedFromAccessLog);
     }
 
     synchronized String scrape() {
-        if (pool != null) {
-            comparison = pool.comparison();
-        }
+        gauges.forEach(PoolGauges::refresh);
         return registry.scrape();
-    }
-
-    private void gauge(String name, String help, Supplier<Number> value) {
-        gauge(name, help, tags, value);
-    }
-
-    private void gauge(String name, String help, Tags labels, Supplier<Number> value) {
-        Gauge.builder("tailcut." + name, value).description(help).tags(labels).register(registry);
-    }
-
-    private void counter(String name, String help, LongSupplier value) {
-        // The registry holds the counter's object weakly, so that must be one which lives on.
-        FunctionCounter.builder("tailcut." + name, this, self -> (double) value.getAsLong())
-                .description(help)
-                .tags(tags)
-                .register(registry);
-    }
-
-    private static double load(PoolView view) {
-        Survey survey = view.state().survey();
-        return survey == null ? Double.NaN : survey.workload().load();
-    }
-
-    private static double recommended(PoolView view) {
-        Survey survey = view.state().survey();
-        Sizing.Size size = survey == null || survey.sizing() == null
-                ? null
-                : survey.sizing().best();
-        return size == null ? Double.NaN : size.backends();
-    }
-
-    private static double percentile(@Nullable Latency latency, double percent) {
-        return latency == null ? Double.NaN : latency.percentile(percent);
     }
 }

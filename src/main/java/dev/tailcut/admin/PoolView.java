@@ -5,8 +5,8 @@ import dev.tailcut.control.ControlSettings;
 import dev.tailcut.control.ControlState;
 import dev.tailcut.control.Controller;
 import dev.tailcut.dispatch.Occupancy;
+import dev.tailcut.proxy.Backend;
 import dev.tailcut.proxy.Pool;
-import dev.tailcut.proxy.PoolSettings;
 import dev.tailcut.trace.RequestTiming;
 import dev.tailcut.trace.TimingWindow;
 import java.util.List;
@@ -31,10 +31,6 @@ public final class PoolView {
         return controller.comparison(pool.nowNanos());
     }
 
-    PoolSettings settings() {
-        return pool.settings();
-    }
-
     ControlSettings control() {
         return controller.settings();
     }
@@ -47,8 +43,20 @@ public final class PoolView {
         return pool.occupancy();
     }
 
-    boolean isUp(int backend) {
-        return pool.isUp(backend);
+    List<Backend> backends() {
+        return pool.backends();
+    }
+
+    long ejections() {
+        return pool.ejections();
+    }
+
+    int connections() {
+        return pool.connections();
+    }
+
+    String name() {
+        return pool.settings().name();
     }
 
     List<RequestTiming> timings() {

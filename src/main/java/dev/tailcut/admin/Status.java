@@ -3,32 +3,36 @@ package dev.tailcut.admin;
 import dev.tailcut.control.Comparison;
 import dev.tailcut.control.ControlState;
 import dev.tailcut.control.Survey;
+import dev.tailcut.dispatch.Names;
 import dev.tailcut.dispatch.Occupancy;
-import dev.tailcut.net.Addresses;
 import dev.tailcut.planning.Fields;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.planning.Sizing;
+import dev.tailcut.proxy.Backend;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.trace.CopyTiming;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** The content of {@code /status}. */
 final class Status {
     private Status() {}
 
-    static Map<String, @Nullable Object> of(PoolView pool) {
+    static Map<String, @Nullable Object> of(List<PoolView> pools) {
+        return Fields.object("pools", pools.stream().map(Status::pool).toList());
+    }
+
+    private static Object pool(PoolView pool) {
         ControlState state = pool.state();
         Comparison comparison = pool.comparison();
         Survey survey = state.survey();
         Occupancy occupancy = pool.occupancy();
         List<Double> percents = pool.percents();
 
-        var status = Fields.object(
-                "name", pool.settings().name(), "reason", state.verdict().reason());
+        var status =
+                Fields.object("name", pool.name(), "reason", state.verdict().reason());
         status.put("plan", Fields.of(state.verdict().plan()));
         status.put("predicted", comparison.predicted() == null ? null : Fields.of(comparison.predicted(), percents));
         status.put("actual", actual(comparison, percents));
@@ -59,10 +63,10 @@ final class Status {
         status.put("slots", occupancy.slots());
         status.put(
                 "backends",
-                IntStream.range(0, pool.settings().backends().size())
-                        .mapToObj(b -> backend(pool, b, state))
+                pool.backends().stream()
+                        .map(backend -> backend(pool, backend, state))
                         .toList());
-        return Fields.object("pools", List.of(status));
+        return status;
     }
 
     private static @Nullable Object actual(Comparison comparison, List<Double> percents) {
@@ -105,16 +109,18 @@ final class Status {
                                 : 1 - chosen.value(objective) / single.value(objective));
     }
 
-    private static Object backend(PoolView pool, int backend, ControlState state) {
-        String url = "http://" + Addresses.format(pool.settings().backends().get(backend));
-        return Fields.object(
-                "name",
-                CopyTiming.backendName(backend),
-                "url",
-                url,
-                "up",
-                pool.isUp(backend),
+    private static Object backend(PoolView pool, Backend backend, ControlState state) {
+        Backend.Trouble trouble = backend.trouble();
+        int number = backend.number();
+        var fields = Fields.object(
+                "name", CopyTiming.backendName(number), "url", backend.origin().url());
+        fields.put("address", backend.address().getAddress().getHostAddress());
+        fields.putAll(Fields.object("up", trouble == null, "trouble", trouble == null ? null : Names.of(trouble)));
+        fields.put(
                 "capacity",
-                state.workers().get(backend));
+                number < state.workers().size()
+                        ? state.workers().get(number)
+                        : pool.control().slots());
+        return fields;
     }
 }

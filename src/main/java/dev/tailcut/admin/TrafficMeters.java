@@ -1,5 +1,6 @@
 package dev.tailcut.admin;
 
+import dev.tailcut.proxy.Limit;
 import dev.tailcut.proxy.PoolObserver;
 import dev.tailcut.proxy.Result;
 import dev.tailcut.trace.CopyTiming;
@@ -21,12 +22,15 @@ public final class TrafficMeters implements PoolObserver {
     private final Consumer<RequestTiming> timings;
     private final Map<Result, Counter> requests;
     private final Map<Outcome, Counter> copies;
+    private final Map<Limit, Counter> limits;
     private final Timer latency;
 
     TrafficMeters(MeterRegistry registry, String pool, Consumer<RequestTiming> timings) {
         this.timings = timings;
         requests = counters(registry, "tailcut.requests", "Requests by how they ended", pool, "result", Result.class);
         copies = counters(registry, "tailcut.copies", "Copies by how they ended", pool, "outcome", Outcome.class);
+        limits = counters(
+                registry, "tailcut.limit.hits", "Times that each limit was reached", pool, "limit", Limit.class);
         latency = Timer.builder("tailcut.request.duration")
                 .description("Time from a request's arrival to its answer's last byte, or to its timeout")
                 .tag("pool", pool)
@@ -38,6 +42,11 @@ public final class TrafficMeters implements PoolObserver {
     @Override
     public void requestEnded(Result result) {
         Objects.requireNonNull(requests.get(result)).increment();
+    }
+
+    @Override
+    public void limitHit(Limit limit) {
+        Objects.requireNonNull(limits.get(limit)).increment();
     }
 
     @Override

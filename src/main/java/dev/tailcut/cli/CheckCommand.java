@@ -1,9 +1,12 @@
 package dev.tailcut.cli;
 
 import dev.tailcut.config.ServeConfig;
-import dev.tailcut.config.YamlFile;
+import dev.tailcut.config.Setting;
+import dev.tailcut.config.Sources;
 import dev.tailcut.planning.PlanSpace;
 import java.nio.file.Path;
+import java.util.Map;
+import java.util.stream.Collectors;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Parameters;
@@ -19,15 +22,22 @@ final class CheckCommand implements Runnable {
 
     @Override
     public void run() {
-        ServeConfig config = ServeConfig.read(YamlFile.read(file), Flags.warnings(command));
-        PlanSpace plans = config.control().plans();
-        String plan = plans.isFixed()
-                ? plans.initialPlan().label()
-                : "chosen for " + config.control().objective().label();
-        command.commandLine()
-                .getOut()
-                .printf(
-                        "%s is valid: %d backends, plan %s%n",
-                        file, config.pool().backends().size(), plan);
+        var sources = new Sources(System.getenv());
+        ServeConfig config = ServeConfig.read(
+                sources.configuration(file), Setting.of("", Map.of()), sources, Flags.warnings(command));
+        command.commandLine().getOut().printf("%s is valid: %s%n", file, summary(config));
+    }
+
+    static String summary(ServeConfig config) {
+        return config.pools().stream()
+                .map(pool -> {
+                    PlanSpace plans = pool.control().plans();
+                    return (config.pools().size() > 1 ? "pool " + pool.name() + ": " : "")
+                            + pool.backends().size() + " backends, plan "
+                            + (plans.isFixed()
+                                    ? plans.initialPlan().label()
+                                    : "chosen for " + pool.control().objective().label());
+                })
+                .collect(Collectors.joining("; "));
     }
 }

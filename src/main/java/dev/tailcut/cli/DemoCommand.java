@@ -4,6 +4,7 @@ import dev.tailcut.admin.PoolView;
 import dev.tailcut.config.Key;
 import dev.tailcut.config.ServeConfig;
 import dev.tailcut.config.Setting;
+import dev.tailcut.config.Sources;
 import dev.tailcut.control.Comparison;
 import dev.tailcut.control.ControlState;
 import dev.tailcut.net.Addresses;
@@ -25,6 +26,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
@@ -69,15 +71,15 @@ final class DemoCommand implements Callable<Integer> {
         PrintWriter out = command.commandLine().getOut();
         WarmUp.run();
         try (var tier = new SyntheticTier(new SyntheticTier.Settings(anyPort, BACKENDS, 1, service, cancels));
-                var dispatcher =
-                        new Dispatcher(ServeConfig.read(defaults(tier).overriddenBy(flags), Flags.warnings(command)));
-                var load = new OpenLoopLoad(dispatcher.address(), "/", Duration.ofSeconds(30), 1)) {
+                var dispatcher = new Dispatcher(
+                        ServeConfig.read(defaults(tier), flags, new Sources(Map.of()), Flags.warnings(command)));
+                var load = new OpenLoopLoad(dispatcher.addresses().get(0), "/", Duration.ofSeconds(30), 1)) {
             out.printf("%d one-worker backends answer in about 8 ms, but 4%% of the time in about 120 ms.%n", BACKENDS);
             out.printf(
                     "Proxy http://%s/   status http://%s/status%n%n",
-                    Addresses.format(dispatcher.address()), Addresses.format(dispatcher.adminAddress()));
+                    Addresses.format(dispatcher.addresses().get(0)), Addresses.format(dispatcher.adminAddress()));
             out.printf(LINE, "time", "load", "req/s", "plan", "predicted p99", "actual p99", "p99 with one copy");
-            play(load, dispatcher.view(), total, out);
+            play(load, dispatcher.views().get(0), total, out);
         }
         out.printf("%n%d requests, %d failed.%n", ok + failed, failed);
         return failed == 0 ? 0 : 1;

@@ -3,105 +3,168 @@ package dev.tailcut.cli;
 import dev.tailcut.admin.AdminServer;
 import dev.tailcut.admin.Metrics;
 import dev.tailcut.admin.PoolView;
+import dev.tailcut.config.PoolConfig;
 import dev.tailcut.config.ServeConfig;
-import dev.tailcut.control.ControlLoop;
 import dev.tailcut.net.Addresses;
 import dev.tailcut.net.Transport;
+import dev.tailcut.proxy.AccessLog;
 import dev.tailcut.proxy.Pool;
-import dev.tailcut.proxy.PoolSettings;
 import dev.tailcut.proxy.ProxyServer;
-import dev.tailcut.trace.TextInput;
-import dev.tailcut.trace.TimingWindow;
-import dev.tailcut.trace.TraceFile;
+import dev.tailcut.proxy.Site;
+import dev.tailcut.trace.RecordFile;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Deque;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The running product: the proxy, its control loop, the admin port and the trace file, wired together. */
+/** The running product: the proxy, its pools, the admin port and the files, wired together. */
 final class Dispatcher implements AutoCloseable {
-    private final Deque<Runnable> toClose = new ArrayDeque<>();
-    private final Duration drainTimeout;
-    private final ProxyServer proxy;
+    private final ProxyServer proxy = new ProxyServer(Transport.best());
+    private final Metrics metrics = new Metrics();
+    private final List<InetSocketAddress> addresses = new ArrayList<>();
+    private final ServeConfig.Ports ports;
     private final AdminServer admin;
-    private final PoolView view;
-    private volatile @Nullable TraceFile trace;
+    private volatile Running running = new Running(Map.of(), Map.of(), null, Duration.ZERO);
+
+    /** What a configuration has set going. The traces go by their pools' names. */
+    private record Running(
+            Map<String, RunningPool> pools,
+            Map<String, RecordFile> traces,
+            @Nullable AccessLog log,
+            Duration drainTimeout) {
+        void closeAllBut(Running kept) {
+            pools.values().stream()
+                    .filter(pool -> !kept.pools.containsValue(pool))
+                    .forEach(RunningPool::close);
+            traces.values().stream()
+                    .filter(trace -> !kept.traces.containsValue(trace))
+                    .forEach(RecordFile::close);
+            if (log != null && !log.equals(kept.log)) {
+                log.close();
+            }
+        }
+    }
 
     Dispatcher(ServeConfig config) throws IOException {
-        drainTimeout = config.drainTimeout();
-        var window = new TimingWindow(TimingWindow.DEFAULT_CAPACITY);
-        var metrics = new Metrics(config.pool().name());
-        var pool = new Pool(resolved(config.pool()), config.control().initialPlan(), metrics.countTraffic(window::add));
+        ports = config.ports();
+        AdminServer started = null;
         try {
-            var control = new ControlLoop(config.control(), pool, window, pool::nowNanos);
-            toClose.add(control::close);
-            view = new PoolView(pool, control.controller(), window);
-            metrics.watch(view, this::droppedFromTrace);
-
-            var listening = new ProxyServer(Addresses.resolve(config.listen()), pool, Transport.best());
-            proxy = listening;
-            toClose.add(proxy::close);
-            admin = new AdminServer(Addresses.resolve(config.admin()), view, metrics, () -> !listening.isDraining());
-            toClose.add(admin::close);
-            // Last, so that a start that fails leaves an earlier trace where it is.
-            if (config.trace() != null) {
-                follow(window, config.trace());
+            if (ports.plain() != null) {
+                addresses.add(proxy.listen(Addresses.resolve(ports.plain()), false));
             }
+            if (ports.secure() != null) {
+                addresses.add(proxy.listen(Addresses.resolve(ports.secure()), true));
+            }
+            started = new AdminServer(
+                    Addresses.resolve(ports.admin()),
+                    this::views,
+                    metrics,
+                    () -> !views().isEmpty() && !proxy.isDraining());
+            admin = started;
+            // Last, so that a start that fails leaves an earlier trace where it is.
+            apply(config);
         } catch (IOException e) {
-            toClose.forEach(Runnable::run);
+            proxy.close();
+            if (started != null) {
+                started.close();
+            }
             throw e;
         }
     }
 
-    InetSocketAddress address() {
-        return proxy.address();
+    /** The plain one first, if there are two. */
+    List<InetSocketAddress> addresses() {
+        return addresses;
     }
 
     InetSocketAddress adminAddress() {
         return admin.address();
     }
 
-    PoolView view() {
-        return view;
+    List<PoolView> views() {
+        return running.pools().values().stream().map(pool -> pool.view).toList();
+    }
+
+    Metrics metrics() {
+        return metrics;
+    }
+
+    /** Takes up all of the configuration, or else fails and changes nothing. Pools are known by their names. */
+    synchronized void apply(ServeConfig config) throws IOException {
+        if (!config.ports().equals(ports)) {
+            throw new IOException("listen, tls-listen, admin and whether there is TLS change only with a restart");
+        }
+        Running before = running;
+        Running next = prepare(config, before);
+        var pools = new LinkedHashMap<String, Pool>();
+        var watched = new ArrayList<Metrics.Watched>();
+        for (PoolConfig each : config.pools()) {
+            RunningPool pool = Objects.requireNonNull(next.pools().get(each.name()));
+            pool.apply(each);
+            pools.put(each.name(), pool.pool);
+            RecordFile trace = next.traces().get(each.name());
+            watched.add(new Metrics.Watched(pool.view, trace == null ? () -> 0 : trace::dropped));
+        }
+        AccessLog log = next.log();
+        Stream.concat(next.traces().values().stream(), Stream.ofNullable(log).map(AccessLog::file))
+                .forEach(file -> file.limitTo(config.maxFileBytes()));
+        proxy.serve(new Site(config.listener(), config.router(), pools, log));
+        metrics.watch(watched, proxy, log == null ? () -> 0 : log.file()::dropped);
+        running = next;
+        before.closeAllBut(next);
     }
 
     /** Lets the requests in flight finish. Returns the number of connections that outlasted the wait. */
     int drain() {
-        return proxy.drain(drainTimeout);
+        return proxy.drain(running.drainTimeout());
     }
 
     @Override
-    public void close() {
-        while (!toClose.isEmpty()) {
-            toClose.remove().run();
-        }
+    public synchronized void close() {
+        running.pools().values().forEach(RunningPool::close);
+        proxy.close();
+        admin.close();
+        running.closeAllBut(new Running(running.pools(), Map.of(), null, Duration.ZERO));
     }
 
-    private void follow(TimingWindow window, Path path) throws IOException {
+    /** Does all that can fail. */
+    private Running prepare(ServeConfig config, Running before) throws IOException {
+        var pools = new LinkedHashMap<String, RunningPool>();
+        var traces = new HashMap<String, RecordFile>();
         try {
-            TraceFile file = TraceFile.follow(window, path, TraceFile.DEFAULT_MAX_BYTES);
-            trace = file;
-            toClose.add(file::close);
+            for (PoolConfig each : config.pools()) {
+                RunningPool known = before.pools().get(each.name());
+                RunningPool pool = known != null ? known : new RunningPool(each, proxy, metrics);
+                pools.put(each.name(), pool);
+                RecordFile trace = before.traces().get(each.name());
+                Path path = each.trace();
+                if (path != null) {
+                    traces.put(
+                            each.name(),
+                            trace != null && trace.path().equals(path)
+                                    ? trace
+                                    : RecordFile.following(pool.window, path, config.maxFileBytes()));
+                }
+            }
+            Path path = config.accessLog();
+            AccessLog log = before.log();
+            boolean same = log != null && log.file().path().equals(path);
+            return new Running(
+                    pools,
+                    traces,
+                    path == null ? null : same ? log : new AccessLog(path, config.maxFileBytes()),
+                    config.drainTimeout());
         } catch (IOException e) {
-            throw new IOException("cannot write the trace " + path + ": " + TextInput.describe(e), e);
+            new Running(pools, traces, null, Duration.ZERO).closeAllBut(before);
+            throw e;
         }
-    }
-
-    private long droppedFromTrace() {
-        TraceFile file = trace;
-        return file == null ? 0 : file.dropped();
-    }
-
-    private static PoolSettings resolved(PoolSettings pool) throws IOException {
-        var backends = new ArrayList<InetSocketAddress>();
-        for (InetSocketAddress backend : pool.backends()) {
-            backends.add(Addresses.resolve(backend));
-        }
-        return new PoolSettings(
-                pool.name(), backends, pool.slots(), pool.maxQueue(), pool.timeout(), pool.earlyHints());
     }
 }

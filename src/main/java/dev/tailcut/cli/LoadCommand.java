@@ -53,6 +53,9 @@ final class LoadCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException {
         Endpoints.Url target = Endpoints.url(Setting.of("URL", url));
+        if (target.tls()) {
+            throw Setting.of("URL", url).error("load speaks no TLS; use an http:// URL");
+        }
         var arrivals =
                 new Poisson(Setting.of("--rate", rate).number("a rate above 0, up to 1000000", r -> r > 0 && r <= 1e6));
         Duration measured = Setting.of("--duration", duration).duration();

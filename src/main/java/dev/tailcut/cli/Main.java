@@ -1,16 +1,20 @@
 package dev.tailcut.cli;
 
 import dev.tailcut.config.ConfigException;
+import dev.tailcut.config.Setting;
 import dev.tailcut.fit.FitException;
 import dev.tailcut.queueing.UnsolvableException;
 import dev.tailcut.trace.TraceException;
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.util.List;
 import java.util.Locale;
+import java.util.stream.Stream;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.HelpCommand;
 import picocli.CommandLine.IVersionProvider;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.ParseResult;
 import picocli.CommandLine.ScopeType;
@@ -65,10 +69,17 @@ public final class Main {
             command.usage(err);
             return BAD_INPUT;
         }
-        String mend = problem instanceof UnmatchedArgumentException unmatched
-                        && !unmatched.getSuggestions().isEmpty()
-                ? "did you mean " + String.join(" or ", unmatched.getSuggestions()) + "?"
-                : "see '" + command.getCommandSpec().qualifiedName() + " --help'";
+        CommandSpec spec = command.getCommandSpec();
+        List<String> known = Stream.concat(spec.optionsMap().keySet().stream(), spec.subcommands().keySet().stream())
+                .toList();
+        String mend = (problem instanceof UnmatchedArgumentException unmatched
+                        ? unmatched.getUnmatched()
+                        : List.<String>of())
+                .stream()
+                        .findFirst()
+                        .flatMap(word -> Setting.nearest(word.replaceFirst("=.*", ""), known))
+                        .map(word -> "did you mean " + word + "?")
+                        .orElse("see '" + spec.qualifiedName() + " --help'");
         err.println("tailcut: " + problem.getMessage() + "; " + mend);
         return BAD_INPUT;
     }

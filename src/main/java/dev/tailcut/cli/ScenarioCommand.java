@@ -87,7 +87,7 @@ abstract class ScenarioCommand implements Callable<Integer> {
         if (backends != null) {
             root = root.with("backends", Setting.of("--backends", backends));
         }
-        Scenario scenario = ScenarioFile.read(withDefaults(root), ScenarioFile.directoryOf(file));
+        Scenario scenario = ScenarioFile.read(withDefaults(root));
         return rate == null
                 ? scenario
                 : scenario.atRate(Setting.of("--rate", rate).positive());

@@ -3,12 +3,14 @@ package dev.tailcut.cli;
 import dev.tailcut.config.Key;
 import dev.tailcut.config.ServeConfig;
 import dev.tailcut.config.Setting;
-import dev.tailcut.config.YamlFile;
+import dev.tailcut.config.Sources;
 import dev.tailcut.net.Addresses;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.security.Security;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -21,7 +23,8 @@ import picocli.CommandLine.Spec;
 @Command(
         name = "serve",
         description = "Run the proxy.",
-        footer = "%nEach flag is also a key in the file, and a flag beats the file. Durations are written 250ms or 2s.",
+        footer = "%nEach flag is also a key in the file, and a flag beats the file."
+                + " Pools and routes need the file.%nDurations are written 250ms or 2s, and sizes 64KiB or 1GiB.",
         modelTransformer = ServeCommand.Keys.class)
 final class ServeCommand implements Callable<Integer> {
     private static final List<Key> KEYS = List.of(Key.values());
@@ -32,18 +35,25 @@ final class ServeCommand implements Callable<Integer> {
     @Option(
             names = {"-c", "--config"},
             paramLabel = "FILE",
-            description = "A YAML configuration.")
+            description = "A YAML configuration, which is reloaded when it changes.")
     private @Nullable Path file;
 
     @Override
     public Integer call() throws IOException, InterruptedException {
         Setting flags = Flags.given(command, KEYS);
-        ServeConfig config = ServeConfig.read(
-                file == null ? flags : YamlFile.read(file).overriddenBy(flags), Flags.warnings(command));
+        Function<Sources, ServeConfig> reader = files -> ServeConfig.read(
+                file == null ? flags : files.configuration(file), flags, files, Flags.warnings(command));
+        var sources = new Sources(System.getenv());
+        ServeConfig config = reader.apply(sources);
+        // The JVM would keep every address for 30 s, whatever resolve-every says.
+        Security.setProperty("networkaddress.cache.ttl", "0");
+        Security.setProperty("networkaddress.cache.negative.ttl", "0");
         Logger log = LoggerFactory.getLogger("serve");
         WarmUp.run();
         var dispatcher = new Dispatcher(config);
+        var reloader = new Reloader(reader, sources, dispatcher);
         Termination.onSignal(() -> {
+            reloader.close();
             log.info("draining");
             int cutOff = dispatcher.drain();
             dispatcher.close();
@@ -51,12 +61,14 @@ final class ServeCommand implements Callable<Integer> {
                     cutOff == 0 ? "stopped" : "stopped; {} connections outlasted drain-timeout and were closed",
                     cutOff);
         });
+        List<String> addresses =
+                dispatcher.addresses().stream().map(Addresses::format).toList();
         log.info(
-                "listening on {}, admin on {}, {} backends, plan {}",
-                Addresses.format(dispatcher.address()),
+                "listening on {}, {}admin on {}, {}",
+                addresses.get(0),
+                config.ports().secure() == null ? "" : "TLS on " + addresses.get(addresses.size() - 1) + ", ",
                 Addresses.format(dispatcher.adminAddress()),
-                config.pool().backends().size(),
-                dispatcher.view().state().verdict().plan().label());
+                CheckCommand.summary(config));
         return Termination.await();
     }
 

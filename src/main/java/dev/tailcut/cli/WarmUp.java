@@ -1,12 +1,17 @@
 package dev.tailcut.cli;
 
 import dev.tailcut.admin.Metrics;
+import dev.tailcut.config.Key;
+import dev.tailcut.config.ServeConfig;
+import dev.tailcut.config.Setting;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;
 import dev.tailcut.net.Transport;
+import dev.tailcut.proxy.Origin;
 import dev.tailcut.proxy.Pool;
 import dev.tailcut.proxy.PoolSettings;
 import dev.tailcut.proxy.ProxyServer;
+import dev.tailcut.proxy.Site;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.Poisson;
 import dev.tailcut.testbed.OpenLoopLoad;
@@ -15,6 +20,9 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
 import org.slf4j.LoggerFactory;
 
 /**
@@ -30,12 +38,22 @@ final class WarmUp {
     static void run() {
         var anyPort = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
         try (var tier = new SyntheticTier(new SyntheticTier.Settings(anyPort, 2, 8, Che.erlang(1, 1e-4), false))) {
-            var settings = new PoolSettings("warm-up", tier.addresses(), 2, 100, LIMIT, false);
-            var pool = new Pool(
-                    settings, Plan.of(Policy.NO_CANCEL, 2), new Metrics(settings.name()).countTraffic(timing -> {}));
-            try (var proxy = new ProxyServer(anyPort, pool, Transport.best());
-                    var load = new OpenLoopLoad(proxy.address(), "/", LIMIT, 1)) {
-                load.run(new Poisson(1000), Duration.ofMillis(20)).join();
+            ServeConfig config = ServeConfig.read(Setting.of(
+                    "warm-up",
+                    Map.of(Key.BACKENDS.word(), Setting.of("warm-up", List.of(Setting.of("warm-up", "unused:1"))))));
+            PoolSettings settings = config.pools().get(0).settings();
+            try (var proxy = new ProxyServer(Transport.best())) {
+                Pool pool = proxy.newPool(
+                        settings,
+                        Plan.of(Policy.NO_CANCEL, 2),
+                        new Metrics().countTraffic(settings.name(), timing -> {}));
+                pool.setBackends(tier.addresses().stream()
+                        .collect(Collectors.toMap(
+                                address -> address, address -> new Origin("localhost", address.getPort(), false))));
+                proxy.serve(new Site(config.listener(), config.router(), Map.of(settings.name(), pool), null));
+                try (var load = new OpenLoopLoad(proxy.listen(anyPort, false), "/", LIMIT, 1)) {
+                    load.run(new Poisson(1000), Duration.ofMillis(20)).join();
+                }
             }
         } catch (IOException e) {
             LoggerFactory.getLogger("serve").warn("starting cold: {}", e.getMessage());

@@ -7,7 +7,6 @@ import dev.tailcut.stochastic.MapArrivals;
 import dev.tailcut.stochastic.Poisson;
 import dev.tailcut.stochastic.Replay;
 import dev.tailcut.trace.Trace;
-import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -16,7 +15,7 @@ import java.util.stream.IntStream;
 final class ArrivalKeys {
     private ArrivalKeys() {}
 
-    static Arrivals read(Setting arrivals, Path directory) {
+    static Arrivals read(Setting arrivals) {
         return switch (arrivals.type(List.of("poisson", "bursty", "map", "trace"))) {
             case "poisson" -> new Poisson(arrivals.having("rate").get("rate").positive());
             case "bursty" ->
@@ -25,7 +24,7 @@ final class ArrivalKeys {
                         ServiceKeys.scv(arrivals),
                         arrivals.get("decay").number("a number from 0 to below 1", decay -> decay >= 0 && decay < 1));
             case "map" -> map(arrivals.having("d0", "d1"));
-            default -> replay(arrivals, TraceKeys.read(arrivals, directory));
+            default -> replay(arrivals, TraceKeys.read(arrivals));
         };
     }
 

@@ -1,5 +1,7 @@
 package dev.tailcut.config;
 
+import dev.tailcut.net.Subnet;
+import dev.tailcut.proxy.Origin;
 import java.net.InetSocketAddress;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -9,10 +11,10 @@ public final class Endpoints {
     private static final String HOST = "(?:\\[(?<ipv6>[0-9a-fA-F:.]+)]|(?<name>[\\w.-]*))";
     private static final Pattern HOST_PORT = Pattern.compile(HOST + ":(?<port>\\d{1,5})");
     private static final Pattern URL =
-            Pattern.compile("(?i)(?:http://)?" + HOST + "(?::(?<port>\\d{1,5}))?(?<target>/[!-~]*)?");
+            Pattern.compile("(?i)(?:http(?<tls>s)?://)?" + HOST + "(?::(?<port>\\d{1,5}))?(?<target>/[!-~]*)?");
 
     /** A server, and the path and query to ask it for. */
-    public record Url(InetSocketAddress server, String target) {}
+    public record Url(InetSocketAddress server, String target, boolean tls) {}
 
     private Endpoints() {}
 
@@ -29,9 +31,7 @@ public final class Endpoints {
     public static Url url(Setting setting) {
         String what = "a URL such as http://127.0.0.1:8081";
         String text = setting.text(what);
-        if (text.regionMatches(true, 0, "https:", 0, 6)) {
-            throw setting.error("TLS is not supported; use an http:// URL");
-        }
+
         Matcher parts = URL.matcher(text);
         if (!parts.matches()
                 || host(parts).isEmpty()
@@ -41,15 +41,22 @@ public final class Endpoints {
             throw setting.expected(what);
         }
         String target = parts.group("target");
-        return new Url(InetSocketAddress.createUnresolved(host(parts), port(parts)), target == null ? "/" : target);
+        boolean tls = parts.group("tls") != null;
+        int port = tls && parts.group("port") == null ? 443 : port(parts);
+        return new Url(InetSocketAddress.createUnresolved(host(parts), port), target == null ? "/" : target, tls);
     }
 
-    static InetSocketAddress backend(Setting setting) {
+    static Origin backend(Setting setting) {
         Url url = url(setting);
         if (!url.target().equals("/")) {
             throw setting.error("a backend takes no path, since targets pass unchanged; use http://HOST:PORT");
         }
-        return url.server();
+        return new Origin(url.server().getHostString(), url.server().getPort(), url.tls());
+    }
+
+    static Subnet subnet(Setting setting) {
+        String what = "an IP address, or a range such as 10.0.0.0/8";
+        return Subnet.parse(setting.text(what)).orElseThrow(() -> setting.expected(what));
     }
 
     private static String host(Matcher parts) {

@@ -1,18 +1,52 @@
 package dev.tailcut.config;
 
 import dev.tailcut.dispatch.Names;
+import java.time.Duration;
+import java.util.EnumSet;
 import java.util.List;
+import java.util.Optional;
+import java.util.Set;
 
 /** Each setting that can be both a flag and a key in a file. The help, the parser and the checks all read this list. */
 public enum Key {
     LISTEN("HOST:PORT", "Where to take requests (127.0.0.1:8080)."),
     ADMIN("HOST:PORT", "The read-only admin port (127.0.0.1:9901)."),
-    BACKENDS("URL", "A backend, as http://HOST:PORT. Repeat it for each."),
+    TLS_CERT("FILE", "A PEM certificate chain, which turns TLS on. Repeat it for other names."),
+    TLS_KEY("FILE", "The PEM key of each certificate (the certificate's own file)."),
+    TLS_LISTEN("HOST:PORT", "Where to take TLS, leaving listen plain."),
+    TRUSTED_PROXIES("CIDR", "A peer whose X-Forwarded fields are believed. It may be repeated."),
+    MAX_CONNECTIONS("N", "Client connections; more get 503 (16384)."),
+    MAX_STREAMS("N", "Requests at once on one HTTP/2 connection (100)."),
+    MAX_HEAD_SIZE("SIZE", "The largest request line, and the largest header section (64KiB)."),
+    HEAD_TIMEOUT("D", "Longest time to send a head, or a TLS handshake (10s)."),
+    IDLE_TIMEOUT("D", "How long a client's connection may stay idle (75s)."),
+    STREAM_TIMEOUT("D", "How long a response or a tunnel may move no byte (10m)."),
+    MAX_REPLAY_SIZE("SIZE", "The largest body that can be replicated (64KiB)."),
+    REPLAY_MEMORY("SIZE", "Memory for all request bodies together; past it, 503 (64MiB)."),
+    ACCESS_LOG("FILE", "Write a line of JSON for each request to this file."),
+    MAX_FILE_SIZE("SIZE", "The size at which the trace and the access log are rotated (1GiB)."),
+    DRAIN_TIMEOUT("D", "How long a shutdown waits for requests in flight (25s)."),
+
+    // From here on, each pool has its own.
+    BACKENDS("URL", "A backend, as http://HOST:PORT or https://HOST:PORT. Repeat it for each."),
     SLOTS("N", "Copies that a backend may work on at once (16)."),
     TIMEOUT("D", "Longest time from arrival to the response head (30s)."),
     MAX_QUEUE("N", "Requests that may wait for a slot; more get 503 (4096)."),
-    DRAIN_TIMEOUT("D", "How long a shutdown waits for requests in flight (25s)."),
+    QUEUE_TIMEOUT("D", "Longest wait for a slot; then 503 (no limit but timeout)."),
+    OVERLOAD_WAIT("D", "Under overload, refuse at once whoever would wait longer (2s)."),
     EARLY_HINTS("", "Pass 103 responses on to clients."),
+    BACKEND_PROTOCOL("NAME", "http1 or h2 (http1)."),
+    BACKEND_CA("FILE", "PEM certificates to trust for https backends (the JDK's)."),
+    BACKEND_SERVER_NAME("NAME", "The name that https backends must prove (their host)."),
+    BACKEND_INSECURE("", "Do not check https backends' certificates."),
+    BACKEND_MAX_RESETS("N", "HTTP/2 streams that may be reset on a connection in 30 s (100)."),
+    BACKEND_IDLE_TIMEOUT("D", "How long an idle connection to a backend is kept (30s)."),
+    CONNECT_TIMEOUT("D", "Longest time to connect to a backend, TLS included (3s)."),
+    RESOLVE_EVERY("D", "Time between lookups of the backends' names (5s)."),
+    HEALTH_PATH("PATH", "Check each backend with a GET of this path."),
+    HEALTH_HOST("NAME", "The Host of those checks (the backend's)."),
+    HEALTH_INTERVAL("D", "Time between checks (2s)."),
+    STALL_TIMEOUT("D", "Silence after which a backend counts as frozen (3s, or a quarter of timeout if less)."),
     POLICY("NAME", "none, no-cancel, cancel-on-complete, hedge, partial-fork or auto (auto)."),
     REPLICAS("N|auto", "Copies of each safe request (auto)."),
     MAX_REPLICAS("N", "The most copies that auto tries (3)."),
@@ -71,9 +105,39 @@ public enum Key {
         return valueLabel;
     }
 
+    /** Those that each pool has for itself. */
+    static List<Key> ofPools() {
+        return List.copyOf(EnumSet.range(BACKENDS, TRACE));
+    }
+
+    Optional<Setting> in(Setting mapping) {
+        return mapping.find(word());
+    }
+
+    boolean isOn(Setting mapping) {
+        return in(mapping).filter(Setting::bool).isPresent();
+    }
+
+    int integer(Setting mapping, int most, int usual) {
+        return in(mapping).map(given -> given.integer(1, most)).orElse(usual);
+    }
+
+    Duration duration(Setting mapping, Duration usual) {
+        return in(mapping).map(Setting::duration).orElse(usual);
+    }
+
+    long bytes(Setting mapping, long least, long most, long usual) {
+        return in(mapping).map(given -> given.bytes(least, most)).orElse(usual);
+    }
+
+    /** Its values, of which a single one need not be written as a list. */
+    List<Setting> all(Setting mapping) {
+        return in(mapping).map(given -> given.itemsOrItself("a list")).orElse(List.of());
+    }
+
     /** Whether its flag may be given several times, and its key holds a list. */
     public boolean repeats() {
-        return this == BACKENDS || this == SLO;
+        return Set.of(BACKENDS, SLO, TLS_CERT, TLS_KEY, TRUSTED_PROXIES).contains(this);
     }
 
     public String help() {

@@ -38,7 +38,8 @@ public final class PlanKeys {
                     .error("a request cannot run " + replicas + " copies from " + fork
                             + " queues; raise fork or lower replicas");
         }
-        List<Spares> spares = root.find(Key.SPARES.word())
+        List<Spares> spares = Key.SPARES
+                .in(root)
                 .map(given ->
                         chosen(root, Key.SPARES, Spares.class).map(List::of).orElse(List.of(Spares.values())))
                 .orElse(List.of());
@@ -48,8 +49,9 @@ public final class PlanKeys {
         warnIf(policy == Policy.NONE && replicas != null && replicas > 1, root, Key.REPLICAS, policy, warn);
         warnIf(policy == Policy.NONE || policy == Policy.PARTIAL_FORK, root, Key.SPARES, policy, warn);
         warnIf(policy != Policy.PARTIAL_FORK, root, Key.MAX_FORK, policy, warn);
-        Optional<Integer> maxFork = root.find(Key.MAX_FORK.word()).map(most -> most.integer(1, MAX_COPIES));
-        int maxReplicas = root.find(Key.MAX_REPLICAS.word())
+        Optional<Integer> maxFork = Key.MAX_FORK.in(root).map(most -> most.integer(1, MAX_COPIES));
+        int maxReplicas = Key.MAX_REPLICAS
+                .in(root)
                 .map(most -> most.integer(1, MAX_SEARCHED))
                 .orElse(Math.min(
                         MAX_SEARCHED,
@@ -64,18 +66,16 @@ public final class PlanKeys {
                         .orElse(null),
                 fork,
                 maxFork.orElse(2 * Math.max(maxReplicas, replicas == null ? 1 : replicas)),
-                root.find(Key.PLACEMENT.word())
-                        .map(rule -> rule.choice(Placement.class))
-                        .orElse(null),
-                root.find(Key.GROUPS.word()).map(Setting::bool).orElse(false),
-                root.find(Key.BACKENDS_CANCEL.word()).map(Setting::bool).orElse(false),
-                root.find(Key.BUDGET.word()).map(Setting::share).orElse(Plan.NO_BUDGET));
+                Key.PLACEMENT.in(root).map(rule -> rule.choice(Placement.class)).orElse(null),
+                Key.GROUPS.isOn(root),
+                Key.BACKENDS_CANCEL.isOn(root),
+                Key.BUDGET.in(root).map(Setting::share).orElse(Plan.NO_BUDGET));
     }
 
     /** The policy that replicates in the way of the paper that this scenario belongs to. */
     public static Policy usualPolicy(Setting root) {
         if (root.find("needed").filter(needed -> !needed.is("1")).isPresent()
-                || root.find(Key.FORK.word()).isPresent()) {
+                || Key.FORK.in(root).isPresent()) {
             return Policy.PARTIAL_FORK;
         }
         return isShared(root) || ServiceKeys.isParallelJob(root) ? Policy.CANCEL_ON_COMPLETE : Policy.NO_CANCEL;
@@ -86,20 +86,19 @@ public final class PlanKeys {
     }
 
     static boolean isShared(Setting root) {
-        return root.find(Key.DISCIPLINE.word())
+        return Key.DISCIPLINE
+                .in(root)
                 .map(name -> name.word(List.of("fcfs", "processor-sharing")))
                 .filter(name -> !name.equals("fcfs"))
                 .isPresent();
     }
 
     static Solver solver(Setting root) {
-        return root.find(Key.SOLVER.word())
-                .map(name -> name.choice(Solver.class))
-                .orElse(Solver.AUTO);
+        return Key.SOLVER.in(root).map(name -> name.choice(Solver.class)).orElse(Solver.AUTO);
     }
 
     static Objective objective(Setting root) {
-        return root.find(Key.OBJECTIVE.word()).map(PlanKeys::parseObjective).orElse(Objective.P99);
+        return Key.OBJECTIVE.in(root).map(PlanKeys::parseObjective).orElse(Objective.P99);
     }
 
     static Objective parseObjective(Setting setting) {

@@ -2,6 +2,7 @@ package dev.tailcut.config;
 
 import dev.tailcut.planning.PlanSpace;
 import dev.tailcut.planning.Scenario;
+import dev.tailcut.proxy.Discovery;
 import dev.tailcut.simulation.Machines;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Arrivals;
@@ -26,31 +27,25 @@ public final class ScenarioFile {
 
     private ScenarioFile() {}
 
-    /** The directory that the paths in a scenario file start from. */
-    public static Path directoryOf(Path file) {
-        return file.resolveSibling("");
-    }
-
-    public static Scenario read(Setting given, Path directory) {
+    public static Scenario read(Setting given) {
         Setting root = ScenarioRules.withImpliedKeys(given.allowing(KEYS));
         var notes = new ArrayList<String>();
-        int backends = root.get("backends").integer(1, ServeConfig.MAX_BACKENDS);
+        int backends = root.get("backends").integer(1, Discovery.MAX_BACKENDS);
         int needed = root.find("needed")
                 .map(count -> count.integer(1, Math.min(backends, 1_000)))
                 .orElse(1);
         // The equal groups of a tier are few, and each has a formula.
-        boolean everyGroupSize = PlanKeys.isShared(root)
-                && root.find(Key.GROUPS.word()).filter(Setting::bool).isPresent();
+        boolean everyGroupSize = PlanKeys.isShared(root) && Key.GROUPS.isOn(root);
         PlanSpace plans = PlanKeys.plans(
                 root, true, everyGroupSize ? backends : PlanKeys.USUAL_MAX_REPLICAS + needed - 1, notes::add);
         if (plans.replicas() != null && plans.mostReplicas() > backends) {
             notes.add("replicas is above the number of backends, so " + backends + " copies run");
         }
-        Arrivals arrivals = ArrivalKeys.read(root.get("arrivals"), directory);
-        var serviceKeys = new ServiceKeys(directory, Math.min(plans.mostReplicas(), backends));
+        Arrivals arrivals = ArrivalKeys.read(root.get("arrivals"));
+        var serviceKeys = new ServiceKeys(Math.min(plans.mostReplicas(), backends));
         Service service = serviceKeys.read(root.get("service"));
         Workload workload = new Workload(backends, slots(root, backends, notes), arrivals, service)
-                .withMachines(needed, MachineKeys.read(root, service, new ServiceKeys(directory, 1)));
+                .withMachines(needed, MachineKeys.read(root, service, new ServiceKeys(1)));
         notes.addAll(serviceKeys.notes);
         if (!(workload.load() >= 1e-12 && workload.load() <= 1e12)) {
             throw root.get("arrivals")
@@ -75,14 +70,14 @@ public final class ScenarioFile {
 
     public static Tier tier(Path file) {
         Setting root = YamlFile.read(file).allowing(KEYS);
-        var serviceKeys = new ServiceKeys(directoryOf(file), 2);
+        var serviceKeys = new ServiceKeys(2);
         Service service = serviceKeys.read(root.get("service"));
         return new Tier(service, MachineKeys.read(root, service, serviceKeys));
     }
 
     private static int slots(Setting root, int backends, List<String> notes) {
         int slots = root.find("slots")
-                .map(each -> each.integer(1, Math.min(ServeConfig.MAX_SLOTS, MAX_SERVERS / backends)))
+                .map(each -> each.integer(1, Math.min(PoolConfig.MAX_SLOTS, MAX_SERVERS / backends)))
                 .orElse(1);
         if (PlanKeys.isShared(root) && slots > 1) {
             notes.add("slots has no effect under processor sharing, where a backend takes every copy at once");

@@ -1,120 +1,173 @@
 package dev.tailcut.config;
 
-import dev.tailcut.control.ControlSettings;
-import dev.tailcut.dispatch.Names;
-import dev.tailcut.dispatch.Policy;
-import dev.tailcut.planning.Solver;
-import dev.tailcut.proxy.PoolSettings;
+import dev.tailcut.proxy.ListenerSettings;
+import dev.tailcut.routing.Router;
 import java.net.InetSocketAddress;
-import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.Arrays;
-import java.util.LinkedHashSet;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Everything that {@code serve} needs, checked. Its addresses are not resolved yet. */
 public record ServeConfig(
-        InetSocketAddress listen,
-        InetSocketAddress admin,
-        PoolSettings pool,
-        ControlSettings control,
-        Duration drainTimeout,
-        @Nullable Path trace) {
+        Ports ports,
+        ListenerSettings listener,
+        List<PoolConfig> pools,
+        Router router,
+        @Nullable Path accessLog,
+        long maxFileBytes,
+        Duration drainTimeout) {
+    private static final long KIB = 1 << 10;
+    private static final long MIB = 1 << 20;
+    private static final int MAX_POOLS = 100;
+    private static final List<String> POOL_KEYS =
+            Key.ofPools().stream().map(Key::word).toList();
 
-    static final int MAX_BACKENDS = 10_000;
-    static final int MAX_SLOTS = 100_000;
+    /** What only a restart can change. At least one of the first two is there. */
+    public record Ports(
+            @Nullable InetSocketAddress plain, @Nullable InetSocketAddress secure, InetSocketAddress admin) {
+        List<InetSocketAddress> listening() {
+            return Stream.concat(Stream.ofNullable(plain), Stream.ofNullable(secure))
+                    .toList();
+        }
+    }
 
-    private static final String POOL = "default";
+    /** From settings that are no file's. */
+    public static ServeConfig read(Setting settings) {
+        return read(Setting.of("", Map.of()), settings, new Sources(Map.of()), warning -> {});
+    }
 
-    public static ServeConfig read(Setting root, Consumer<String> warn) {
-        root.allowing(Arrays.stream(Key.values()).map(Key::word).toList());
+    /** A flag beats the file, in every pool. */
+    public static ServeConfig read(Setting file, Setting flags, Sources sources, Consumer<String> warn) {
+        Setting root = file.overriddenBy(flags)
+                .allowing(Stream.concat(Stream.of(Key.values()).map(Key::word), Stream.of("pools", "routes"))
+                        .toList());
+        Ports ports = ports(root);
+        List<PoolConfig> pools = pools(root, flags, ports, sources, warn);
+        Path accessLog = Key.ACCESS_LOG.in(root).map(Setting::path).orElse(null);
+        List<Path> written = Stream.concat(
+                        Stream.ofNullable(accessLog), pools.stream().flatMap(pool -> Stream.ofNullable(pool.trace())))
+                .map(path -> path.toAbsolutePath().normalize())
+                .toList();
+        if (Set.copyOf(written).size() < written.size()) {
+            throw root.error("two traces, or a trace and the access log, name one file; give each its own");
+        }
+        return new ServeConfig(
+                ports,
+                listener(root, sources),
+                pools,
+                RouteKeys.read(root, pools.stream().map(PoolConfig::name).toList(), warn),
+                accessLog,
+                Key.MAX_FILE_SIZE.bytes(root, KIB, MIB * MIB, KIB * MIB),
+                Key.DRAIN_TIMEOUT.duration(root, Duration.ofSeconds(25)));
+    }
+
+    private static Ports ports(Setting root) {
         InetSocketAddress listen = address(root, Key.LISTEN, 8080);
         InetSocketAddress admin = address(root, Key.ADMIN, 9901);
-        if (listen.equals(admin) && listen.getPort() != 0) {
-            throw root.find(Key.ADMIN.word())
+        InetSocketAddress secure =
+                Key.TLS_LISTEN.in(root).map(Endpoints::listenAddress).orElse(null);
+        var ports = secure == null && Key.TLS_CERT.in(root).isPresent()
+                ? new Ports(null, listen, admin)
+                : new Ports(listen, secure, admin);
+        List<InetSocketAddress> fixed = Stream.concat(ports.listening().stream(), Stream.of(admin))
+                .filter(one -> one.getPort() != 0)
+                .toList();
+        if (Set.copyOf(fixed).size() < fixed.size()) {
+            throw Key.TLS_LISTEN
+                    .in(root)
+                    .or(() -> Key.ADMIN.in(root))
                     .orElseGet(() -> root.get(Key.LISTEN.word()))
-                    .error("listen and admin are the same address; give each its own port");
+                    .error("two of listen, tls-listen and admin are the same address; give each its own port");
         }
-        List<InetSocketAddress> backends = backends(root, listen);
-        int slots = root.find(Key.SLOTS.word())
-                .map(each -> each.integer(1, MAX_SLOTS))
-                .orElse(16);
-        var control = new ControlSettings(
-                POOL,
-                PlanKeys.plans(root, false, PlanKeys.USUAL_MAX_REPLICAS, warn),
-                PlanKeys.objective(root),
-                SloKeys.read(root, false),
-                PlanKeys.solver(root),
-                PlanKeys.isShared(root),
-                duration(root, Key.REFIT_EVERY, 5),
-                root.find(Key.DRY_RUN.word()).map(Setting::bool).orElse(false),
-                backends.size(),
-                slots);
-        Policy policy = control.plans().policy();
-        if (control.solver() == Solver.EXACT && (policy == Policy.HEDGE || policy == Policy.PARTIAL_FORK)) {
-            throw root.get(Key.SOLVER.word())
-                    .error("there is no exact solver for " + Names.of(policy) + "; use auto or simulation");
-        }
-        if (control.solver() == Solver.EXACT && control.shared()) {
-            throw root.get(Key.SOLVER.word())
-                    .error("no formula covers processor sharing with slots; use auto or simulation");
-        }
-        var pool = new PoolSettings(
-                POOL,
-                backends,
-                slots,
-                root.find(Key.MAX_QUEUE.word())
-                        .map(most -> most.integer(1, 10_000_000))
-                        .orElse(4096),
-                duration(root, Key.TIMEOUT, 30),
-                root.find(Key.EARLY_HINTS.word()).map(Setting::bool).orElse(false));
-        return new ServeConfig(
-                listen,
-                admin,
-                pool,
-                control,
-                duration(root, Key.DRAIN_TIMEOUT, 25),
-                root.find(Key.TRACE.word()).map(ServeConfig::path).orElse(null));
+        return ports;
     }
 
-    static Path path(Setting setting) {
-        try {
-            return Path.of(setting.text("a file's path"));
-        } catch (InvalidPathException e) {
-            throw setting.expected("a file's path");
-        }
+    private static ListenerSettings listener(Setting root, Sources sources) {
+        return new ListenerSettings(
+                TlsKeys.listener(root, sources),
+                Key.TRUSTED_PROXIES.all(root).stream().map(Endpoints::subnet).toList(),
+                Key.MAX_CONNECTIONS.integer(root, 10_000_000, 16_384),
+                Key.MAX_STREAMS.integer(root, 10_000, 100),
+                (int) Key.MAX_HEAD_SIZE.bytes(root, KIB, 16 * MIB, 64 * KIB),
+                Key.HEAD_TIMEOUT.duration(root, Duration.ofSeconds(10)),
+                Key.IDLE_TIMEOUT.duration(root, Duration.ofSeconds(75)),
+                Key.STREAM_TIMEOUT.duration(root, Duration.ofMinutes(10)),
+                (int) Key.MAX_REPLAY_SIZE.bytes(root, 0, 64 * MIB, 64 * KIB),
+                Key.REPLAY_MEMORY.bytes(root, KIB, MIB * MIB, 64 * MIB));
     }
 
-    private static List<InetSocketAddress> backends(Setting root, InetSocketAddress listen) {
-        Setting given = root.find(Key.BACKENDS.word())
-                .orElseThrow(
-                        () -> root.error("no backend is given; add --backend URL, or a 'backends' list to the file"));
-        var backends = new LinkedHashSet<InetSocketAddress>();
-        for (Setting item : given.items("a list of URLs")) {
-            InetSocketAddress backend = Endpoints.backend(item);
-            if (backend.equals(listen)) {
-                throw item.error("this is tailcut's own address, so requests would loop; name a backend");
+    /** The top level's keys are every pool's defaults. Its backends, if it has any, are the pool named default. */
+    private static List<PoolConfig> pools(
+            Setting root, Setting flags, Ports ports, Sources sources, Consumer<String> warn) {
+        Map<String, Setting> declared =
+                root.find("pools").map(ServeConfig::byName).orElseGet(LinkedHashMap::new);
+        List<String> shared = POOL_KEYS.stream()
+                .filter(key -> !key.equals(Key.BACKENDS.word()))
+                .toList();
+        var named = new LinkedHashMap<String, Setting>();
+        if (declared.isEmpty() || Key.BACKENDS.in(root).isPresent()) {
+            if (declared.containsKey(PoolConfig.DEFAULT)
+                    && Key.BACKENDS.in(flags).isEmpty()) {
+                throw root.get(Key.BACKENDS.word())
+                        .error("these are the pool named default, which pools has too; keep one");
             }
-            if (!backends.add(backend)) {
-                throw item.error("this backend is listed twice; list it once, and raise slots to give it more work");
+            named.put(PoolConfig.DEFAULT, root);
+        }
+        named.putAll(declared);
+        var pools = new ArrayList<PoolConfig>();
+        named.forEach((name, own) -> {
+            boolean isDefault = name.equals(PoolConfig.DEFAULT);
+            Setting keys = own.overriddenBy(root.only(shared))
+                    .overriddenBy(own)
+                    .overriddenBy(flags.only(isDefault ? POOL_KEYS : shared));
+            PoolConfig pool = PoolConfig.read(name, keys, ports.listening(), sources, warn);
+            boolean inherited =
+                    Key.TRACE.in(own).isEmpty() || Key.TRACE.in(flags).isPresent();
+            Path trace = pool.trace();
+            pools.add(
+                    trace != null && inherited && !isDefault && named.size() > 1
+                            ? pool.tracingTo(trace.resolveSibling(name + "-" + trace.getFileName()))
+                            : pool);
+        });
+        return pools;
+    }
+
+    /** From a mapping by name, or a list in which each has a {@code name}. */
+    private static Map<String, Setting> byName(Setting pools) {
+        var named = new LinkedHashMap<String, Setting>();
+        List<String> keys = Stream.concat(POOL_KEYS.stream(), pools.isList() ? Stream.of("name") : Stream.empty())
+                .toList();
+        BiConsumer<Setting, Setting> add = (name, pool) -> {
+            if (named.put(
+                            name.matching(
+                                    "\\w[\\w.-]{0,62}", "a name of letters, digits, dots, hyphens and underscores"),
+                            pool.allowing(keys))
+                    != null) {
+                throw name.error("two pools have this name; rename one");
             }
+        };
+        if (pools.isList()) {
+            pools.items("a list of pools").forEach(pool -> add.accept(pool.get("name"), pool));
+        } else {
+            pools.entries().forEach((name, pool) -> add.accept(Setting.of(pool.where(), name), pool));
         }
-        if (backends.size() > MAX_BACKENDS) {
-            throw given.error("a pool takes at most " + MAX_BACKENDS + " backends");
+        if (named.size() > MAX_POOLS) {
+            throw pools.error("there may be at most " + MAX_POOLS + " pools");
         }
-        return List.copyOf(backends);
+        return named;
     }
 
     private static InetSocketAddress address(Setting root, Key key, int defaultPort) {
-        return root.find(key.word())
+        return key.in(root)
                 .map(Endpoints::listenAddress)
                 .orElse(InetSocketAddress.createUnresolved("127.0.0.1", defaultPort));
-    }
-
-    private static Duration duration(Setting root, Key key, int defaultSeconds) {
-        return root.find(key.word()).map(Setting::duration).orElse(Duration.ofSeconds(defaultSeconds));
     }
 }

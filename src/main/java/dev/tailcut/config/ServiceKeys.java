@@ -15,7 +15,6 @@ import dev.tailcut.stochastic.Services;
 import dev.tailcut.stochastic.Uneven;
 import dev.tailcut.trace.Durations;
 import dev.tailcut.trace.Trace;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -48,12 +47,10 @@ final class ServiceKeys {
     final List<String> notes = new ArrayList<>();
     boolean correlationUnknown;
 
-    private final Path directory;
     private final int mostCopies;
 
     /** A trace is replayed if it has {@code mostCopies} for each request, and fitted otherwise. */
-    ServiceKeys(Path directory, int mostCopies) {
-        this.directory = directory;
+    ServiceKeys(int mostCopies) {
         this.mostCopies = mostCopies;
     }
 
@@ -115,7 +112,7 @@ final class ServiceKeys {
             case "mixture" -> mixture(service.having("services", "weights"));
             case "uneven" -> uneven(service.having("services").get("services"));
             case PARALLEL_JOB -> throw service.error("a parallel job cannot be part of another service");
-            default -> recorded(TraceKeys.read(service, directory));
+            default -> recorded(TraceKeys.read(service));
         };
     }
 

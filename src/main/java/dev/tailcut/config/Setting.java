@@ -2,6 +2,8 @@ package dev.tailcut.config;
 
 import dev.tailcut.dispatch.Names;
 import dev.tailcut.trace.TextInput;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Collection;
@@ -24,6 +26,8 @@ import org.apache.commons.text.similarity.DamerauLevenshteinDistance;
 public final class Setting {
     private static final String NUMBER = "[-+]?(?:\\d+\\.?\\d*|\\.\\d+)(?:[eE][-+]?\\d+)?";
     private static final Pattern QUANTITY = Pattern.compile("(" + NUMBER + ")\\s*([a-zµ%]*)");
+    private static final Pattern SIZE = Pattern.compile("(?i)(\\d+(?:\\.\\d+)?)\\s*(?:([kmgt])(?:i?b|i)?|b)?");
+    private static final String SIZE_UNITS = " KMGT";
     private static final Map<String, Double> PER_SECOND =
             Map.of("ns", 1e9, "us", 1e6, "µs", 1e6, "ms", 1e3, "s", 1.0, "m", 1.0 / 60, "h", 1.0 / 3600);
 
@@ -31,7 +35,15 @@ public final class Setting {
     /** A string, a list of settings, or a map of them. */
     private final Object value;
 
+    /** What a relative path starts from. */
+    private final Path directory;
+
     private Setting(String where, Object value) {
+        this(where, value, Path.of(""));
+    }
+
+    private Setting(String where, Object value, Path directory) {
+        this.directory = directory;
         this.where = where;
         this.value = value;
     }
@@ -46,6 +58,10 @@ public final class Setting {
 
     public static Setting of(String where, Map<String, Setting> entries) {
         return new Setting(where, entries);
+    }
+
+    static Setting inFile(String where, String text, Path directory) {
+        return new Setting(where, text, directory);
     }
 
     public String where() {
@@ -140,6 +156,41 @@ public final class Setting {
         return Duration.ofNanos(Math.round(seconds * 1e9));
     }
 
+    /** A size with its unit. K, M and G count in 1,024s, with or without {@code iB} or {@code B}. */
+    long bytes(long least, long most) {
+        String what = "a size such as 64KiB, from " + sizeOf(least) + " to " + sizeOf(most);
+        Matcher size = SIZE.matcher(text(what));
+        double bytes = size.matches()
+                ? Double.parseDouble(size.group(1))
+                        * Math.pow(
+                                1024,
+                                size.group(2) == null
+                                        ? 0
+                                        : SIZE_UNITS.indexOf(size.group(2).toUpperCase(Locale.ROOT)))
+                : -1;
+        if (bytes < least || bytes > most) {
+            throw expected(what);
+        }
+        return (long) bytes;
+    }
+
+    /** In a file, a relative path starts from that file's directory. */
+    Path path() {
+        try {
+            return directory.resolve(text("a file's path"));
+        } catch (InvalidPathException e) {
+            throw expected("a file's path");
+        }
+    }
+
+    /** Text of the given form. */
+    String matching(String regex, String what) {
+        if (!text(what).matches(regex)) {
+            throw expected(what);
+        }
+        return text(what);
+    }
+
     /** One of the words, in lower case. */
     public String word(Collection<String> words) {
         String text = text("one of " + String.join(", ", words));
@@ -170,6 +221,17 @@ public final class Setting {
     /** A list, or one item that stands for a list of itself. */
     List<Setting> itemsOrItself(String what) {
         return value instanceof List ? items(what) : List.of(this);
+    }
+
+    boolean isList() {
+        return value instanceof List;
+    }
+
+    /** This mapping with only those of its keys. */
+    Setting only(Collection<String> keys) {
+        var kept = new LinkedHashMap<>(entries());
+        kept.keySet().retainAll(keys);
+        return new Setting(where, kept);
     }
 
     boolean isMapping() {
@@ -245,17 +307,23 @@ public final class Setting {
         throw expected("a mapping of keys to values");
     }
 
+    private static String sizeOf(long bytes) {
+        int power = (63 - Long.numberOfLeadingZeros(Math.max(1, bytes))) / 10;
+        return (bytes >> (10 * power)) + (power == 0 ? "B" : SIZE_UNITS.charAt(power) + "iB");
+    }
+
     private static String quote(String text) {
         return "'" + TextInput.printable(text) + "'";
     }
 
-    private static String suggest(String wrong, Collection<String> known) {
+    static String suggest(String wrong, Collection<String> known) {
         return nearest(wrong, known)
                 .map(word -> "did you mean '" + word + "'?")
                 .orElse("use one of " + String.join(", ", known));
     }
 
-    private static Optional<String> nearest(String wrong, Collection<String> known) {
+    /** The known word that a mistyped one is closest to, if any is close. */
+    public static Optional<String> nearest(String wrong, Collection<String> known) {
         String lower = TextInput.printable(wrong).toLowerCase(Locale.ROOT);
         var distance = new DamerauLevenshteinDistance();
         return known.stream()

@@ -6,7 +6,6 @@ import dev.tailcut.trace.TraceException;
 import dev.tailcut.trace.TraceOptions;
 import dev.tailcut.trace.TraceReader;
 import dev.tailcut.trace.Unit;
-import java.nio.file.Path;
 import java.util.List;
 
 /** Reads the keys that name a trace file. */
@@ -18,11 +17,10 @@ public final class TraceKeys {
         return Unit.spelt(setting.text(what)).orElseThrow(() -> setting.expected(what));
     }
 
-    /** A relative path starts from the scenario's directory. */
-    static Trace read(Setting mapping, Path directory) {
+    static Trace read(Setting mapping) {
         mapping.allowing(List.of("type", "file", "unit", "decimal", "columns"));
         var options = new TraceOptions(
-                directory.resolve(ServeConfig.path(mapping.get("file"))),
+                mapping.get("file").path(),
                 mapping.find("unit").map(TraceKeys::unit).orElse(null),
                 mapping.find("decimal").map(mark -> mark.choice(Decimal.class)).orElse(null),
                 mapping.find("columns")

@@ -27,14 +27,26 @@ public final class YamlFile {
     private static final int MAX_DEPTH = 32;
 
     private final String name;
+    private final Path directory;
+    private final Variables variables;
     private int values;
 
-    private YamlFile(String name) {
+    private YamlFile(String name, Path directory, Variables variables) {
         this.name = name;
+        this.directory = directory;
+        this.variables = variables;
     }
 
     /** {@code -} is standard input. */
     public static Setting read(Path path) {
+        return parse(path, textOf(path), Variables.NONE);
+    }
+
+    public static Setting parse(String name, String text) {
+        return parse(Path.of(name), text, Variables.NONE);
+    }
+
+    static String textOf(Path path) {
         String name = TextInput.nameOf(path);
         try (Reader reader = TextInput.open(path)) {
             var text = new StringBuilder();
@@ -44,18 +56,21 @@ public final class YamlFile {
                     throw new ConfigException(name + ": the file is over 1 MiB; is it the right one?");
                 }
             }
-            return parse(name, text.toString());
+            return text.toString();
         } catch (IOException e) {
             throw new ConfigException(name + ": " + TextInput.describe(e));
         }
     }
 
-    public static Setting parse(String name, String text) {
+    static Setting parse(Path path, String text, Variables variables) {
+        String name = TextInput.nameOf(path);
         // JSON is YAML but for this: it may be indented with tabs.
         String yaml = text.stripLeading().startsWith("{") ? text.replace('\t', ' ') : text;
         try {
-            Node root = new Yaml().compose(new StringReader(yaml));
-            return root == null ? Setting.of(name, Map.of()) : new YamlFile(name).convert(root, name, "", 0);
+            Node root = new Yaml().compose(new StringReader(variables.mask(yaml)));
+            return root == null
+                    ? Setting.of(name, Map.of())
+                    : new YamlFile(name, path.resolveSibling(""), variables).convert(root, name, "", 0);
         } catch (MarkedYAMLException e) {
             String context = e.getContextMark() == null
                     ? ""
@@ -92,11 +107,8 @@ public final class YamlFile {
             }
             return Setting.of(where, entries);
         }
-        return Setting.of(
-                where,
-                node.getTag().equals(Tag.NULL)
-                        ? ""
-                        : ((ScalarNode) node).getValue().strip());
+        String text = node.getTag().equals(Tag.NULL) ? "" : ((ScalarNode) node).getValue();
+        return Setting.inFile(where, variables.fill(text, where).strip(), directory);
     }
 
     private String place(Node node, String path) {

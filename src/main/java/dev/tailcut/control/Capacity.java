@@ -6,9 +6,11 @@ import dev.tailcut.trace.CopyTiming;
 import dev.tailcut.trace.Outcome;
 import dev.tailcut.trace.RequestTiming;
 import dev.tailcut.trace.TimingWindow;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
+import java.util.function.IntUnaryOperator;
 import java.util.stream.Stream;
 
 /**
@@ -32,15 +34,16 @@ final class Capacity {
     /** A tier that keeps up seldom has a queue for this many ticks on end. */
     private static final int TICKS_TO_LIFT = 10;
 
-    private final int slots;
-    /** The number of workers that stands for no limit. */
-    private final int unlimited;
-
     private final TimingWindow window;
-    private final List<LevelTimes> times;
-    private final int[] workers;
-    private final int[] applied;
-    private int pooled;
+    private final List<LevelTimes> times = new ArrayList<>();
+    private int slots = 1;
+
+    /** The number of workers that stands for no limit. */
+    private int unlimited = 1;
+
+    private int[] workers = {};
+    private int[] applied = {};
+    private int pooled = 1;
     private long cursor;
     private long reviewedNanos;
     private long arrivalsAtTest;
@@ -50,16 +53,33 @@ final class Capacity {
     private long testTicks;
     private int queuedTicks;
 
-    Capacity(int backends, int slots, TimingWindow window) {
-        this.slots = slots;
+    Capacity(TimingWindow window) {
         this.window = window;
+    }
+
+    /** Lifts every limit for now, and keeps what was learned, as far as it lies within the slots. */
+    void setSlots(int each, Steering steering) {
+        int before = unlimited;
+        slots = each;
         unlimited = Math.min(slots, LevelTimes.MAX_LEVEL);
-        times = Stream.generate(LevelTimes::new).limit(slots > 1 ? backends : 0).toList();
-        pooled = unlimited;
-        workers = new int[backends];
-        Arrays.fill(workers, unlimited);
-        applied = new int[backends];
-        Arrays.fill(applied, slots);
+        IntUnaryOperator kept = count -> count == before ? unlimited : Math.min(count, unlimited);
+        pooled = kept.applyAsInt(pooled);
+        for (int backend = 0; backend < workers.length; backend++) {
+            workers[backend] = kept.applyAsInt(workers[backend]);
+            applied[backend] = slots;
+            steering.limit(backend, slots);
+        }
+    }
+
+    /** A new backend is taken to be like the pool. */
+    void growTo(int backends) {
+        int before = workers.length;
+        if (backends > before) {
+            workers = Arrays.copyOf(workers, backends);
+            applied = Arrays.copyOf(applied, backends);
+            Arrays.fill(workers, before, backends, pooled);
+            Stream.generate(LevelTimes::new).limit(backends - (long) before).forEach(times::add);
+        }
     }
 
     /** For each backend, the copies that it is believed to serve at once. */
@@ -85,7 +105,7 @@ final class Capacity {
         times.forEach(backend -> backend.fade(Math.pow(0.5, halfLives)));
         for (RequestTiming request : batch.timings()) {
             for (CopyTiming copy : request.copies()) {
-                if (copy.outcome() == Outcome.OK) {
+                if (copy.outcome() == Outcome.OK && copy.backend() < workers.length) {
                     times.get(copy.backend()).add(copy.atBackend(), copy.durationNanos() / 1e9);
                 }
             }
@@ -97,7 +117,7 @@ final class Capacity {
         queuedTicks = occupancy.queued() > occupancy.healthyBackends() ? queuedTicks + 1 : 0;
         int lift = 1 << Math.min(queuedTicks / TICKS_TO_LIFT, 6);
         testTicks--;
-        if (occupancy.arrivals() - arrivalsAtTest >= REQUESTS_BETWEEN_TESTS) {
+        if (occupancy.arrivals() - arrivalsAtTest >= REQUESTS_BETWEEN_TESTS && workers.length > 0) {
             arrivalsAtTest = occupancy.arrivals();
             testedBackend = (int) (tests % workers.length);
             testingBelow = tests++ / workers.length % 2 == 1;

@@ -2,6 +2,7 @@ package dev.tailcut.control;
 
 import dev.tailcut.dispatch.Steering;
 import dev.tailcut.trace.TimingWindow;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
@@ -27,6 +28,12 @@ public final class ControlLoop implements AutoCloseable {
 
     public Controller controller() {
         return controller;
+    }
+
+    /** Returns once the controller has the settings. */
+    public void reconfigure(ControlSettings settings) {
+        CompletableFuture.runAsync(() -> controller.reconfigure(settings, clock.getAsLong()), ticker)
+                .join();
     }
 
     @Override

@@ -21,7 +21,6 @@ public record ControlSettings(
         boolean shared,
         Duration refitEvery,
         boolean dryRun,
-        int backends,
         int slots) {
 
     /** The plan to follow without a model. */

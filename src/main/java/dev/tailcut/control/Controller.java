@@ -6,6 +6,7 @@ import dev.tailcut.dispatch.Policy;
 import dev.tailcut.dispatch.Steering;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.trace.TimingWindow;
+import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
@@ -23,6 +24,7 @@ public final class Controller {
     public static final long TICK_NANOS = TimeUnit.MILLISECONDS.toNanos(50);
 
     private static final Logger LOG = LoggerFactory.getLogger("control");
+    private static final String FIXED = "the plan is fixed by the configuration";
     private static final long SECOND = TimeUnit.SECONDS.toNanos(1);
     private static final double EAGER_PROBE_SHARE = 0.3;
     private static final double STEADY_PROBE_SHARE = 0.02;
@@ -35,15 +37,16 @@ public final class Controller {
     /** While nothing moves, the whole search is repeated this often, and whenever the evidence has doubled. */
     private static final long SEARCH_EVERY_NANOS = 60 * SECOND;
 
-    private final ControlSettings settings;
     private final Steering steering;
     private final TimingWindow window;
     private final LoadHistory history = new LoadHistory();
     private final OverloadGuard guard = new OverloadGuard();
     private final RefitRunner runner;
     private final Capacity capacity;
-    private final Chooser chooser;
-    private final Watchdog watchdog;
+    private volatile ControlSettings settings;
+    private Chooser chooser;
+    private Watchdog watchdog;
+    private int healthyBackends;
 
     /** What the loop would follow. Outside a dry run, it does. */
     private Verdict verdict;
@@ -73,8 +76,10 @@ public final class Controller {
         this.settings = settings;
         this.steering = steering;
         this.window = window;
-        runner = new RefitRunner(solver, settings);
-        capacity = new Capacity(settings.backends(), settings.slots(), window);
+        runner = new RefitRunner(solver);
+        capacity = new Capacity(window);
+        capacity.setSlots(settings.slots(), steering);
+        capacity.growTo(steering.occupancy().backends());
         chooser = new Chooser(settings);
         watchdog = new Watchdog(settings.objective());
         workers = capacity.learned();
@@ -95,14 +100,37 @@ public final class Controller {
         return forecasts.compare(nowNanos, window.snapshot());
     }
 
+    /** Keeps the timings, the capacities and, if the new settings allow the same plans, the plan. */
+    public void reconfigure(ControlSettings next, long nowNanos) {
+        ControlSettings before = settings;
+        if (next.equals(before)) {
+            return;
+        }
+        Plan inForce = inForce();
+        settings = next;
+        capacity.setSlots(next.slots(), steering);
+        chooser = new Chooser(next);
+        watchdog = new Watchdog(next.objective());
+        if (!next.plans().equals(before.plans()) || next.dryRun() != before.dryRun()) {
+            survey = null;
+            verdict = new Verdict(next.initialPlan(), next.chooses() ? "the configuration has changed" : FIXED);
+            notePlan(inForce, nowNanos);
+        }
+        startAfresh(nowNanos);
+        timingsSeen = 0;
+        state = steer(steering.occupancy());
+    }
+
     public void tick(long nowNanos) {
         Occupancy occupancy = steering.occupancy();
         history.record(nowNanos, occupancy.arrivals());
         Plan before = verdict.plan();
+        capacity.growTo(occupancy.backends());
         // Copies that share a backend are meant to slow each other, so their times show no limit.
         if (settings.chooses() && !settings.shared()) {
             learnCapacity(nowNanos, occupancy);
         }
+        followTier(nowNanos, occupancy);
         if (settings.chooses()) {
             watchQueue(nowNanos, occupancy);
         }
@@ -134,8 +162,16 @@ public final class Controller {
         if (!settings.dryRun()) {
             capacity.enforce(occupancy, steering);
         }
-        List<Integer> learned = capacity.learned();
-        if (Math.abs((double) total(learned) / total(workers) - 1) > 0.2) {
+    }
+
+    private void followTier(long nowNanos, Occupancy occupancy) {
+        List<Integer> learned = settings.chooses() && !settings.shared()
+                ? capacity.learned()
+                : Collections.nCopies(occupancy.backends(), settings.slots());
+        // A tier of hundreds always has some backend coming or going, which the next refit will see.
+        if (Math.abs((double) total(learned) / total(workers) - 1) > 0.2
+                || Math.abs(occupancy.healthyBackends() - healthyBackends) > 0.05 * healthyBackends) {
+            healthyBackends = occupancy.healthyBackends();
             startAfresh(nowNanos);
         }
         workers = learned;
@@ -164,7 +200,9 @@ public final class Controller {
 
     private void considerRefit(long nowNanos, Occupancy occupancy) {
         LoadHistory.Regime regime = history.current();
-        if (window.added() == timingsSeen || regime.arrivals() < (regime.shifted() ? MIN_ARRIVALS : 1)) {
+        if (window.added() == timingsSeen
+                || occupancy.healthyBackends() == 0
+                || regime.arrivals() < (regime.shifted() ? MIN_ARRIVALS : 1)) {
             return;
         }
         boolean newLoad = regime.shifted() && regime.sinceNanos() > loadSinceNanos + SECOND;
@@ -267,6 +305,10 @@ public final class Controller {
     private void adopt(Verdict next, long nowNanos) {
         Plan before = inForce();
         verdict = next;
+        notePlan(before, nowNanos);
+    }
+
+    private void notePlan(Plan before, long nowNanos) {
         Prediction prediction = survey == null ? null : survey.of(inForce()).orElse(null);
         if (!inForce().equals(before)) {
             planChanges++;
@@ -285,7 +327,7 @@ public final class Controller {
         String reason = settings.chooses()
                 ? "too little data: %d of %d timed requests and %d of %d pairs of copies; probing for more"
                         .formatted(requests, Refit.MIN_REQUESTS, pairsSeen, Refit.MIN_PAIRS)
-                : "the plan is fixed by the configuration";
+                : FIXED;
         return new Verdict(settings.initialPlan(), reason);
     }
 

@@ -41,7 +41,9 @@ final class Evidence {
                 .filter(request -> request.arrivalNanos() >= sinceNanos)
                 .map(request -> keeping(
                         request,
-                        copy -> copy.outcome().measuresService() && copy.atBackend() <= workers.get(copy.backend())))
+                        copy -> copy.outcome().measuresService()
+                                && copy.backend() < workers.size()
+                                && copy.atBackend() <= workers.get(copy.backend())))
                 .filter(request -> !request.copies().isEmpty())
                 .sorted(Comparator.comparingLong(RequestTiming::arrivalNanos))
                 .toList();
@@ -65,7 +67,7 @@ final class Evidence {
             start++;
         }
         List<RequestTiming> current = requests.subList(start, requests.size());
-        Spells.Sighting sighting = Spells.Sighting.of(current, workers.size());
+        Spells.Sighting sighting = Spells.Sighting.of(current);
         spells = spellsSoFar.updatedBy(sighting.spells());
         if (spells.matter()) {
             current = current.stream()

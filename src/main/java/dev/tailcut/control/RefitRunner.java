@@ -13,14 +13,13 @@ final class RefitRunner {
     private static final long MIN_OVERRUN_NANOS = TimeUnit.SECONDS.toNanos(20);
 
     private final Executor solver;
-    private final long overrunNanos;
+    private long overrunNanos;
     private @Nullable CompletableFuture<Refit.Findings> running;
     private long startedNanos;
     private boolean wanted;
 
-    RefitRunner(Executor solver, ControlSettings settings) {
+    RefitRunner(Executor solver) {
         this.solver = solver;
-        overrunNanos = Math.max(MIN_OVERRUN_NANOS, 4 * settings.refitEvery().toNanos());
     }
 
     boolean isIdle() {
@@ -29,6 +28,8 @@ final class RefitRunner {
 
     void start(Refit refit, long nowNanos) {
         startedNanos = nowNanos;
+        overrunNanos =
+                Math.max(MIN_OVERRUN_NANOS, 4 * refit.settings().refitEvery().toNanos());
         wanted = true;
         running = CompletableFuture.supplyAsync(refit::run, solver);
     }

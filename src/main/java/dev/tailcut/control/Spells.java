@@ -30,7 +30,7 @@ record Spells(double share, double perSecond, double factor, int windows) {
 
     /** What one window shows, and which of its copies ran in a spell. */
     record Sighting(Spells spells, Set<CopyTiming> inSpells) {
-        static Sighting of(List<RequestTiming> requests, int backends) {
+        static Sighting of(List<RequestTiming> requests) {
             List<CopyTiming> copies = requests.stream()
                     .flatMap(request -> request.copies().stream())
                     .toList();
@@ -58,10 +58,11 @@ record Spells(double share, double perSecond, double factor, int windows) {
             if (inSpells.size() <= 20 * MIN_RUN * copies.size() * Math.pow(slowShare, MIN_RUN) + MIN_RUN) {
                 return nothing;
             }
-            double span = backends
-                    * (requests.get(requests.size() - 1).arrivalNanos()
-                            - requests.get(0).arrivalNanos())
-                    / 1e9;
+            double span =
+                    copies.stream().mapToInt(CopyTiming::backend).distinct().count()
+                            * (requests.get(requests.size() - 1).arrivalNanos()
+                                    - requests.get(0).arrivalNanos())
+                            / 1e9;
             double slowSeconds = runs.stream().mapToDouble(Sighting::seconds).sum();
             double inside = inSpells.stream()
                     .mapToLong(CopyTiming::durationNanos)

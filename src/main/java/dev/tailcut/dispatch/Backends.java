@@ -11,15 +11,15 @@ final class Backends {
     /** Blind draws before a random choice resorts to a scan. They fail only when most candidates are ruled out. */
     private static final int DRAWS = 4;
 
-    private final int slots;
+    private int slots;
     /** What each may run at once for now, which is at most {@link #slots}. */
-    private final int[] limits;
+    private int[] limits = {};
 
-    private final int[] running;
-    private final int[] queued;
-    private final boolean[] down;
+    private int[] running = {};
+    private int[] queued = {};
+    private boolean[] down = {};
     /** Level 0 is down. Otherwise it is one more than the copies running or queued, and a limit counts as full. */
-    private final LoadOrder order;
+    private LoadOrder order = new LoadOrder(0);
 
     private final BitSet free = new BitSet();
     private final RandomGenerator random;
@@ -30,15 +30,34 @@ final class Backends {
     Backends(int count, int slots, RandomGenerator random) {
         this.slots = slots;
         this.random = random;
-        limits = new int[count];
-        Arrays.fill(limits, slots);
-        usableSlots = (long) count * slots;
-        running = new int[count];
-        queued = new int[count];
-        down = new boolean[count];
-        order = new LoadOrder(count);
+        grow(count);
         for (int backend = 0; backend < count; backend++) {
+            setHealthy(backend, true);
+        }
+    }
+
+    /** The new ones begin unhealthy. */
+    void grow(int count) {
+        int before = count();
+        limits = Arrays.copyOf(limits, count);
+        running = Arrays.copyOf(running, count);
+        queued = Arrays.copyOf(queued, count);
+        down = Arrays.copyOf(down, count);
+        Arrays.fill(limits, before, count, slots);
+        Arrays.fill(down, before, count, true);
+        order = new LoadOrder(count);
+        for (int backend = 0; backend < before; backend++) {
             reindex(backend);
+        }
+    }
+
+    /** A change lifts every limit to the new number. */
+    void setSlots(int each) {
+        if (each != slots) {
+            slots = each;
+            for (int backend = 0; backend < count(); backend++) {
+                setLimit(backend, each);
+            }
         }
     }
 

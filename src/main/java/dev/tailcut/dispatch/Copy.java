@@ -6,6 +6,8 @@ import org.jspecify.annotations.Nullable;
 public final class Copy<T> {
     enum Standing {
         RACING,
+        /** It may yet win, but nothing waits for it. */
+        STALLED,
         WON,
         LOST,
         FAILED
@@ -28,6 +30,10 @@ public final class Copy<T> {
         this.backend = backend;
         this.previous = previous;
         this.number = previous == null ? 1 : previous.number + 1;
+    }
+
+    boolean canWin() {
+        return standing == Standing.RACING || standing == Standing.STALLED;
     }
 
     public Request<T> request() {

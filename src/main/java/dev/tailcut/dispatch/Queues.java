@@ -17,7 +17,12 @@ final class Queues<T> {
 
     Queues(Backends backends) {
         this.backends = backends;
-        for (int i = 0; i < backends.count(); i++) {
+        grow();
+    }
+
+    /** Gives every backend a line. */
+    void grow() {
+        while (atBackend.size() < backends.count()) {
             atBackend.add(new Line<>());
         }
     }

@@ -31,8 +31,9 @@ public final class Request<T> {
     final int needed;
 
     int answers;
+    int queuedOnArrival;
 
-    /** Copies that can still win. */
+    /** Copies that are expected to answer. */
     int racing;
 
     int slotsHeld;
@@ -63,12 +64,25 @@ public final class Request<T> {
         return owner;
     }
 
+    /** The requests that were waiting for their first copy when it came. */
+    public int queuedOnArrival() {
+        return queuedOnArrival;
+    }
+
     public boolean isReplicable() {
         return replicable;
     }
 
     boolean started() {
         return newestCopy != null;
+    }
+
+    boolean hasStalledCopy() {
+        Copy<T> copy = newestCopy;
+        while (copy != null && copy.standing != Copy.Standing.STALLED) {
+            copy = copy.previous;
+        }
+        return copy != null;
     }
 
     void noteFailure(Failure failure) {

@@ -15,10 +15,11 @@ import java.util.random.RandomGenerator;
 public final class Scheduler<T> implements Steering {
     private final Backends backends;
     private final Queues<T> queues;
-    private final int maxQueued;
+
     private final RandomGenerator random;
     private final Driver<T> driver;
     private final Budget budget = new Budget();
+    private int maxQueued;
     private Plan plan;
     private double probeShare;
     private long arrivals;
@@ -35,7 +36,13 @@ public final class Scheduler<T> implements Steering {
 
     @Override
     public Occupancy occupancy() {
-        return new Occupancy(arrivals, queued, backends.busySlots(), backends.healthyCount(), backends.usableSlots());
+        return new Occupancy(
+                arrivals,
+                queued,
+                backends.busySlots(),
+                backends.count(),
+                backends.healthyCount(),
+                backends.usableSlots());
     }
 
     @Override
@@ -57,12 +64,17 @@ public final class Scheduler<T> implements Steering {
 
     /** Returns false, and forgets the request, when the queue is full. */
     public boolean submit(Request<T> request) {
+        return submit(request, Integer.MAX_VALUE);
+    }
+
+    /** The same, where the queue counts as full sooner. */
+    public boolean submit(Request<T> request, int mostQueued) {
         request.sequence = ++arrivals;
-        if (queued >= maxQueued) {
+        if (queued >= Math.min(maxQueued, mostQueued)) {
             return false;
         }
         request.probe = probeShare > 0 && request.replicable && hasRoomForProbe() && random.nextDouble() < probeShare;
-        queued++;
+        request.queuedOnArrival = queued++;
         if (plan.policy() == Policy.PARTIAL_FORK && !request.probe) {
             fork(request);
         }
@@ -79,7 +91,7 @@ public final class Scheduler<T> implements Steering {
 
     /** Reports a good answer, and returns true if it is the winner: the last one that the request needs. */
     public boolean answered(Copy<T> copy) {
-        if (copy.standing != Standing.RACING) {
+        if (!copy.canWin()) {
             return false;
         }
         Request<T> request = copy.request;
@@ -98,17 +110,24 @@ public final class Scheduler<T> implements Steering {
 
     /** Takes a copy out of the race. It keeps its slot, since an error's body may still be on its way. */
     public void failed(Copy<T> copy, Failure failure) {
-        if (copy.standing == Standing.RACING) {
-            copy.standing = Standing.FAILED;
-            copy.request.racing--;
-            copy.request.noteFailure(failure);
-            rescue(copy.request);
+        if (copy.canWin()) {
+            leaveRace(copy, Standing.FAILED, failure);
         }
     }
 
-    /** Gives back the slot of a copy that is no longer racing, after so many seconds. A second call does nothing. */
+    /** Stops counting on a copy whose backend seems frozen. If none is left to count on, another is sent as a retry. */
+    public void stalled(Copy<T> copy) {
+        if (copy.standing == Standing.RACING && copy.request.replicable) {
+            leaveRace(copy, Standing.STALLED, Failure.NO_RESPONSE);
+        }
+    }
+
+    /**
+     * Gives back a copy's slot, after so many seconds. It must be out of the race, unless it is the only copy of a
+     * request that cannot be replicated; that one is released again once it is. Otherwise a second call does nothing.
+     */
     public void release(Copy<T> copy, double seconds) {
-        if (copy.standing == Standing.RACING) {
+        if (copy.canWin() && copy.request.replicable) {
             throw new IllegalStateException("a racing copy must answer or fail before it is released");
         }
         if (copy.holdsSlot) {
@@ -117,8 +136,8 @@ public final class Scheduler<T> implements Steering {
             account(copy, seconds);
             backends.release(copy.backend());
             refill(copy.backend());
-            retireIfDone(copy.request);
         }
+        retireIfDone(copy.request);
     }
 
     /** Drops the waiting copies of a request whose client left or whose time ran out. True if this ended it. */
@@ -131,6 +150,27 @@ public final class Scheduler<T> implements Steering {
         dropUnsent(request);
         retireIfDone(request);
         return wasOpen;
+    }
+
+    /** Makes room for backends up to that number. The new ones begin unhealthy. */
+    public void grow(int count) {
+        if (count > backends.count()) {
+            backends.grow(count);
+            queues.grow();
+        }
+    }
+
+    /** Copies beyond the new slots, and requests beyond the new queue, carry on. */
+    public void resize(int slots, int mostQueued) {
+        maxQueued = mostQueued;
+        backends.setSlots(slots);
+        for (int backend = 0; backend < backends.count(); backend++) {
+            refill(backend);
+        }
+    }
+
+    public boolean isRunningAt(int backend) {
+        return backends.runningAt(backend) > 0;
     }
 
     /** An unhealthy backend gets no new copies. Those it is running carry on. */
@@ -277,6 +317,13 @@ public final class Scheduler<T> implements Steering {
         backends.turnTo(request.groupEnd);
     }
 
+    private void leaveRace(Copy<T> copy, Standing standing, Failure failure) {
+        copy.request.racing -= copy.standing == Standing.RACING ? 1 : 0;
+        copy.standing = standing;
+        copy.request.noteFailure(failure);
+        rescue(copy.request);
+    }
+
     /** Finds another copy for a request that has none left in the race, or else ends it. */
     private void rescue(Request<T> request) {
         if (!request.open || request.racing > 0 || !request.forks.isEmpty()) {
@@ -292,10 +339,12 @@ public final class Scheduler<T> implements Steering {
         // An idle-only spare never queues in order to improve on an error: that would add load to a tier shedding it.
         boolean worthWaiting = request.mayResend() || planOf(request).spares() != Spares.IDLE_ONLY;
         if (request.racing == 0 && !(request.unsent > 0 && worthWaiting && hasUntriedBackend(request))) {
-            close(request, false);
             dropUnsent(request);
-            driver.exhausted(request);
-            retireIfDone(request);
+            if (!request.hasStalledCopy()) {
+                close(request, false);
+                driver.exhausted(request);
+                retireIfDone(request);
+            }
         }
     }
 
@@ -311,7 +360,7 @@ public final class Scheduler<T> implements Steering {
         request.open = false;
         request.racing = 0;
         for (Copy<T> copy = request.newestCopy; copy != null; copy = copy.previous) {
-            if (copy.standing == Standing.RACING) {
+            if (copy.canWin()) {
                 copy.standing = Standing.LOST;
                 if (abortLosers) {
                     driver.cancel(copy);

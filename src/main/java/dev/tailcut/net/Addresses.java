@@ -2,8 +2,13 @@ package dev.tailcut.net;
 
 import io.netty.util.NetUtil;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.Stream;
 
 /** Socket addresses as users write them. */
 public final class Addresses {
@@ -21,6 +26,18 @@ public final class Addresses {
             throw new UnknownHostException("cannot resolve the host of " + format(address) + "; check its spelling");
         }
         return resolved;
+    }
+
+    /**
+     * Every address of the host, which also blocks. A host with both IPv4 and IPv6 addresses lists each server twice,
+     * so only those of the first one's kind count.
+     */
+    public static List<InetAddress> resolveAll(String host) throws UnknownHostException {
+        InetAddress[] all = InetAddress.getAllByName(host);
+        return Stream.of(all)
+                .filter(one -> one.getAddress().length == all[0].getAddress().length)
+                .sorted(Comparator.comparing(InetAddress::getAddress, Arrays::compareUnsigned))
+                .toList();
     }
 
     public static IOException cannotListen(InetSocketAddress address, Throwable cause) {

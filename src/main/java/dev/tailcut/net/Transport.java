@@ -9,6 +9,7 @@ import io.netty.channel.EventLoopGroup;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
 import io.netty.channel.ServerChannel;
 import io.netty.channel.epoll.Epoll;
+import io.netty.channel.epoll.EpollChannelOption;
 import io.netty.channel.epoll.EpollServerSocketChannel;
 import io.netty.channel.epoll.EpollSocketChannel;
 import io.netty.channel.nio.NioIoHandler;
@@ -25,6 +26,9 @@ public enum Transport {
     /** Linux only. Its timers are finer than NIO's whole milliseconds, which matters to a hedge. */
     EPOLL,
     NIO;
+
+    /** Linux would queue megabytes for each slow reader, until the whole machine's TCP ran short of memory. */
+    private static final long MAX_UNSENT_BYTES = 256 * 1024;
 
     public static Transport best() {
         return Epoll.isAvailable() ? EPOLL : NIO;
@@ -45,6 +49,9 @@ public enum Transport {
     public Channel listen(ServerBootstrap server, InetSocketAddress address) throws IOException {
         ChannelFactory<ServerChannel> listeners =
                 this == EPOLL ? EpollServerSocketChannel::new : NioServerSocketChannel::new;
+        if (this == EPOLL) {
+            server.childOption(EpollChannelOption.TCP_NOTSENT_LOWAT, MAX_UNSENT_BYTES);
+        }
         ChannelFuture bound = server.channelFactory(listeners)
                 .option(ChannelOption.SO_REUSEADDR, true)
                 .bind(address)

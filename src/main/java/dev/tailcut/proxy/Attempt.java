@@ -1,22 +1,23 @@
 package dev.tailcut.proxy;
 
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.tailcut.dispatch.Copy;
 import dev.tailcut.dispatch.Failure;
 import dev.tailcut.trace.CopyTiming;
 import dev.tailcut.trace.Outcome;
-import io.netty.channel.ChannelFuture;
 import io.netty.handler.codec.http.HttpContent;
 import io.netty.handler.codec.http.HttpResponse;
 import io.netty.handler.codec.http.LastHttpContent;
+import io.netty.util.concurrent.Future;
 import java.util.Objects;
-import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
 
 /** One copy on the wire: it connects, sends, and then relays, holds back or discards the response. */
-final class Attempt {
+final class Attempt implements Link.User {
     private static final long STREAM_AFTER_SECONDS = 1;
+    private static final int MAX_RECONNECTS = 2;
 
     private enum Stage {
         CONNECTING,
@@ -32,28 +33,32 @@ final class Attempt {
 
     private final Exchange exchange;
     private final Pool pool;
-    private final Upstreams upstreams;
+    private final Worker worker;
+    private final Backend backend;
     private final Upload upload;
     private final Reply reply;
     private final Copy<Exchange> copy;
     private final long startNanos;
     private Stage stage = Stage.CONNECTING;
-    private @Nullable ChannelFuture connecting;
-    private @Nullable BackendConnection connection;
+    private @Nullable Future<Link> connecting;
+    private @Nullable Link connection;
     private @Nullable HttpResponse heldHead;
     private @Nullable BodyBuffer heldBody;
     private @Nullable Future<?> streamTimer;
     private @Nullable CopyTiming timing;
     private boolean errorResponse;
     private boolean reusable;
+    private boolean stalled;
+    private int reconnects;
 
-    Attempt(Exchange exchange, Worker worker, Upload upload, Copy<Exchange> copy) {
+    Attempt(Exchange exchange, Worker worker, Pool pool, Upload upload, Copy<Exchange> copy, Backend backend) {
         this.exchange = exchange;
-        this.pool = worker.pool();
-        this.upstreams = worker.upstreams();
+        this.worker = worker;
+        this.pool = pool;
         this.upload = upload;
         this.reply = exchange.reply();
         this.copy = copy;
+        this.backend = backend;
         this.startNanos = pool.nowNanos();
     }
 
@@ -64,6 +69,10 @@ final class Attempt {
 
     boolean isUnsent() {
         return stage == Stage.CONNECTING;
+    }
+
+    boolean holdsSlot() {
+        return timing == null;
     }
 
     boolean lacksHead() {
@@ -83,7 +92,7 @@ final class Attempt {
     }
 
     void start() {
-        BackendConnection idle = upstreams.takeIdle(copy.backend(), exchange.isReplicable());
+        Link idle = worker.connections(pool, backend).takeIdle(exchange.isReplicable());
         if (idle != null) {
             send(idle);
         } else {
@@ -93,10 +102,12 @@ final class Attempt {
 
     /** Stops at once, wherever it is. The scheduler must already know that the copy cannot win. */
     void abort(Outcome outcome) {
+        if (outcome == Outcome.TIMEOUT && stage == Stage.AWAITING_HEAD) {
+            pool.health().gaveNoResponse(backend);
+        }
         if (stage == Stage.CONNECTING && connecting != null) {
             stage = Stage.ENDED;
             connecting.cancel(false);
-            connecting.channel().close();
         }
         if (connection != null) {
             connection.reset();
@@ -107,14 +118,14 @@ final class Attempt {
     /** Makes the error that it holds the client's answer. */
     void relayHeld() {
         BodyBuffer body = Objects.requireNonNull(heldBody);
-        stage = Stage.RELAYING;
+        stage = body.isWhole() ? Stage.ENDED : Stage.RELAYING;
+        if (body.isWhole()) {
+            exchange.relayEnded(Result.BACKEND_ERROR, false);
+        }
         reply.relayHead(Objects.requireNonNull(heldHead));
         reply.relay(body.replay());
         dropHeld();
-        if (body.isWhole()) {
-            stage = Stage.ENDED;
-            exchange.relayEnded(Result.BACKEND_ERROR, false);
-        } else {
+        if (!body.isWhole()) {
             reply.flush();
             updateReading();
         }
@@ -139,9 +150,12 @@ final class Attempt {
         }
     }
 
-    void onHead(HttpResponse head) {
+    @Override
+    public void onHead(HttpResponse head) {
         int status = head.status().code();
-        BackendConnection from = Objects.requireNonNull(connection);
+        Link from = Objects.requireNonNull(connection);
+        long now = pool.nowNanos();
+        pool.health().answered(backend, now, upload.isStreamed() ? 0 : now - startNanos);
         if (status < 100 || Heads.hasOddCoding(head) || (status == 101 && !(upload.isUpgrade() && upload.isWhole()))) {
             from.reset();
             fail(Failure.NO_RESPONSE);
@@ -154,7 +168,8 @@ final class Attempt {
         }
     }
 
-    void onContent(HttpContent part) {
+    @Override
+    public void onContent(HttpContent part) {
         boolean last = part instanceof LastHttpContent && stage != Stage.AWAITING_HEAD;
         Stage destination = stage;
         if (last) {
@@ -171,9 +186,10 @@ final class Attempt {
         updateReading();
     }
 
-    /** The socket has nothing more for now, and the response is not over. */
-    void onReadPaused() {
+    @Override
+    public void onReadPaused() {
         if (stage == Stage.RELAYING) {
+            exchange.noteProgress();
             reply.flush();
         }
         if (connection != null && !lacksHead() && streamTimer == null) {
@@ -181,54 +197,81 @@ final class Attempt {
         }
     }
 
-    void onWritabilityChanged() {
+    @Override
+    public void onWritabilityChanged() {
         exchange.onBackendWritabilityChanged();
     }
 
-    void onBroken(BackendConnection broken) {
+    @Override
+    public void onBroken(Link.Loss loss) {
         connection = null;
-        if (stage == Stage.AWAITING_HEAD && broken.looksStale() && exchange.isReplicable() && !exchange.isDecided()) {
+        boolean unharmed = stage == Stage.AWAITING_HEAD
+                && (loss == Link.Loss.UNPROCESSED
+                        ? !upload.isStreamed()
+                        : loss == Link.Loss.STALE && exchange.isReplicable());
+        if (unharmed && !exchange.isDecided() && reconnects++ < MAX_RECONNECTS) {
             stage = Stage.CONNECTING;
             connect();
         } else if (stage == Stage.RELAYING) {
             end(Outcome.FAILED);
-            exchange.relayEnded(Result.CUT_SHORT, false);
             reply.cutShort();
         } else {
-            fail(Failure.NO_RESPONSE);
+            if (stage == Stage.AWAITING_HEAD && loss != Link.Loss.STALE) {
+                pool.health().gaveNoResponse(backend);
+            }
+            fail(unharmed && loss == Link.Loss.UNPROCESSED ? Failure.NOT_SENT : Failure.NO_RESPONSE);
+        }
+    }
+
+    /** If its backend seems frozen, the request need not wait for this copy alone. */
+    void checkForStall(long nowNanos) {
+        if (stage == Stage.AWAITING_HEAD
+                && !stalled
+                && !upload.isStreamed()
+                && pool.health().isStalled(backend, startNanos, nowNanos)) {
+            stalled = true;
+            pool.observer().limitHit(Limit.STALL_TIMEOUT);
+            pool.stalled(copy);
         }
     }
 
     private void connect() {
-        ChannelFuture pending = upstreams.connect(copy.backend());
+        Future<Link> pending = worker.connections(pool, backend).open(upload.isUpgrade());
         connecting = pending;
         pending.addListener(done -> {
             if (stage != Stage.CONNECTING) {
-                return;
-            }
-            if (done.isSuccess()) {
-                send(BackendConnection.of(pending.channel()));
+                if (done.isSuccess()) {
+                    pending.getNow().reset();
+                }
+            } else if (done.isSuccess()) {
+                send(pending.getNow());
             } else {
                 fail(Failure.NOT_SENT);
             }
         });
     }
 
-    private void send(BackendConnection to) {
+    private void send(Link to) {
         stage = Stage.AWAITING_HEAD;
         connection = to;
         to.attach(this, upload.isHeadRequest());
-        upload.sendTo(to.channel(), pool.settings().backends().get(copy.backend()), copy.number());
+        upload.sendTo(to.channel(), backend.origin(), copy.number());
+        if (upload.isStreamed()) {
+            // Otherwise a few slow uploads would hold every slot.
+            streamTimer = exchange.loop().schedule(() -> giveSlotBack(Outcome.STREAMED), STREAM_AFTER_SECONDS, SECONDS);
+        }
         exchange.onBackendWritabilityChanged();
     }
 
     private void onFinalHead(HttpResponse head) {
+        stopStreamTimer();
+        streamTimer = null;
         reusable = Heads.leavesConnectionUsable(head, upload.isHeadRequest());
         errorResponse = Heads.isError(head.status().code());
         if (errorResponse && !exchange.isDecided()) {
             stage = Stage.HOLDING;
             heldHead = head;
-            heldBody = new BodyBuffer();
+            heldBody = new BodyBuffer(worker.site().settings().maxReplayBytes());
             pool.failed(copy, Failure.ERROR_RESPONSE);
         } else if (!errorResponse && pool.answered(copy)) {
             stage = Stage.RELAYING;
@@ -239,7 +282,7 @@ final class Attempt {
         }
     }
 
-    private void onSwitch(HttpResponse head, BackendConnection from) {
+    private void onSwitch(HttpResponse head, Link from) {
         if (!pool.answered(copy)) {
             abort(Outcome.STREAMED);
             return;
@@ -252,13 +295,9 @@ final class Attempt {
 
     /** The response is whole. */
     private void finish() {
-        BackendConnection used = Objects.requireNonNull(connection);
+        Link used = Objects.requireNonNull(connection);
         connection = null;
-        if (used.detach() && reusable && upload.isWhole()) {
-            upstreams.putIdle(copy.backend(), used);
-        } else {
-            used.close();
-        }
+        used.release(reusable, upload.isWhole());
         giveSlotBack(upload.isStreamed() ? Outcome.STREAMED : Outcome.OK);
         if (stage == Stage.RELAYING) {
             exchange.relayEnded(
@@ -272,6 +311,21 @@ final class Attempt {
             abort(Outcome.STREAMED);
         } else {
             giveSlotBack(Outcome.STREAMED);
+            watchStream();
+        }
+    }
+
+    /**
+     * A backend that has frozen in mid-body, or a client that has stopped reading, would hold both sockets for ever.
+     */
+    private void watchStream() {
+        long left = worker.site().settings().streamTimeout().toNanos() - exchange.nanosSinceProgress();
+        if (left > 0 || stage != Stage.RELAYING) {
+            streamTimer = exchange.loop().schedule(this::watchStream, Math.max(left, SECONDS.toNanos(1)), NANOSECONDS);
+        } else {
+            pool.observer().limitHit(Limit.STREAM_TIMEOUT);
+            abort(Outcome.STREAMED);
+            reply.cutShort();
         }
     }
 
@@ -296,9 +350,7 @@ final class Attempt {
     }
 
     private void giveSlotBack(Outcome outcome) {
-        if (streamTimer != null) {
-            streamTimer.cancel(false);
-        }
+        stopStreamTimer();
         if (timing == null) {
             long duration = pool.nowNanos() - startNanos;
             timing = new CopyTiming(
@@ -308,7 +360,13 @@ final class Attempt {
                     errorResponse ? Outcome.FAILED : outcome,
                     copy.atBackend(),
                     copy.inPool());
-            pool.release(copy, duration / 1e9);
+        }
+        pool.release(copy, timing.durationNanos() / 1e9);
+    }
+
+    private void stopStreamTimer() {
+        if (streamTimer != null) {
+            streamTimer.cancel(false);
         }
     }
 }

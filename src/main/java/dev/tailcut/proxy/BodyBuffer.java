@@ -13,9 +13,18 @@ import org.jspecify.annotations.Nullable;
 
 /** A body, or the start of one, held in memory. It is copied, since a tiny part can pin a whole read buffer. */
 final class BodyBuffer {
+    private final int limit;
     private @Nullable ByteBuf bytes;
     private HttpHeaders trailers = EmptyHttpHeaders.INSTANCE;
     private boolean whole;
+
+    BodyBuffer(int limit) {
+        this.limit = limit;
+    }
+
+    int size() {
+        return bytes == null ? 0 : bytes.readableBytes();
+    }
 
     /** Takes over the part's reference. */
     void add(HttpContent part) {
@@ -38,7 +47,7 @@ final class BodyBuffer {
 
     /** Whether the source should stop. The buffer passes the limit by no more than was already read. */
     boolean isOverLimit() {
-        return bytes != null && bytes.readableBytes() > Limits.REPLAY_BYTES;
+        return size() > limit;
     }
 
     /** What has been held, as one part with a reference and a reader index of its own. */

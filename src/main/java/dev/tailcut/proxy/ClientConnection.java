@@ -2,72 +2,96 @@ package dev.tailcut.proxy;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
-import static java.util.concurrent.TimeUnit.SECONDS;
 
+import dev.tailcut.net.Tls;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.channel.socket.SocketChannel;
+import io.netty.handler.codec.http.DefaultHttpRequest;
 import io.netty.handler.codec.http.HttpContent;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpRequest;
+import io.netty.handler.codec.http.HttpResponse;
+import io.netty.handler.codec.http.HttpUtil;
+import io.netty.handler.codec.http.HttpVersion;
 import io.netty.handler.codec.http.LastHttpContent;
-import io.netty.util.NetUtil;
 import io.netty.util.ReferenceCountUtil;
-import java.util.concurrent.Future;
+import io.netty.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
 
 /** A client's HTTP/1.1 connection. It serves one exchange at a time, and decides when to read and when to close. */
-final class ClientConnection extends ChannelInboundHandlerAdapter {
-    /** The event that asks a connection to finish its request and close. */
-    static final Object DRAIN = new Object();
-
-    /** Counted from the end of the last response, so it also bounds a head that comes slowly. */
-    private static final long IDLE_NANOS = SECONDS.toNanos(75);
-    /** Lets a request that is already on the wire be served rather than lost. */
-    private static final long DRAIN_GRACE_MILLIS = 250;
-
+final class ClientConnection extends ChannelInboundHandlerAdapter implements Client {
     private final SocketChannel channel;
     private final Worker worker;
-    private final String address;
-    private final RequestDecoder decoder = new RequestDecoder();
+    private final Peer peer;
+    private final RequestDecoder decoder;
     private final ResponseEncoder encoder = new ResponseEncoder();
     private @Nullable Exchange exchange;
     private @Nullable Exchange watched;
     private @Nullable Future<?> idleTimer;
+    private @Nullable Future<?> headTimer;
     private long idleSinceNanos = System.nanoTime();
     private boolean requestWhole = true;
+    private boolean http10;
+    private boolean keepAlive;
+    private boolean closeDelimited;
     private boolean inputEnded;
     private boolean draining;
     private boolean closing;
 
-    private ClientConnection(SocketChannel channel, Worker worker) {
+    private ClientConnection(SocketChannel channel, Worker worker, Peer peer) {
         this.channel = channel;
         this.worker = worker;
-        this.address = NetUtil.toAddressString(channel.remoteAddress().getAddress());
+        this.peer = peer;
+        decoder = new RequestDecoder(worker.site().settings().decoderConfig());
     }
 
-    static void install(SocketChannel channel, Worker worker) {
-        var connection = new ClientConnection(channel, worker);
-        channel.config().setAllowHalfClosure(true).setKeepAlive(true);
+    static void install(SocketChannel channel, Worker worker, Peer peer) {
+        var connection = new ClientConnection(channel, worker, peer);
+        // Under TLS a client that is done says so with close_notify, and none half-closes to wait for its answer.
+        channel.config().setAllowHalfClosure(!peer.tls());
         channel.pipeline().addLast(connection.decoder, connection.encoder, connection);
         connection.checkIdle();
     }
 
-    SocketChannel channel() {
+    @Override
+    public Channel channel() {
         return channel;
     }
 
-    String address() {
-        return address;
+    @Override
+    public Peer peer() {
+        return peer;
+    }
+
+    @Override
+    public void updateReading() {
+        decoder.setPaused(!wantsInput());
+        checkInputEnded();
     }
 
     /** An early response leaves the rest of a body on the wire, so no other request can follow it. */
-    boolean canServeAnother() {
-        return requestWhole && !draining;
+    @Override
+    public void frame(HttpResponse head, boolean unmeasured, boolean last) {
+        closeDelimited = unmeasured && http10;
+        keepAlive &= !last && !closeDelimited && requestWhole && !draining;
+        if (unmeasured && !http10) {
+            head.headers().set(HttpHeaderNames.TRANSFER_ENCODING, HttpHeaderValues.CHUNKED);
+        }
+        if (!keepAlive) {
+            head.headers().set(HttpHeaderNames.CONNECTION, HttpHeaderValues.CLOSE);
+        } else if (http10) {
+            head.headers().set(HttpHeaderNames.CONNECTION, HttpHeaderValues.KEEP_ALIVE);
+        }
     }
 
-    void replyEnded(boolean keepAlive) {
+    @Override
+    public void replyEnded(Future<?> written) {
         exchange = null;
         watched = null;
         idleSinceNanos = System.nanoTime();
@@ -78,9 +102,17 @@ final class ClientConnection extends ChannelInboundHandlerAdapter {
         }
     }
 
-    void updateReading() {
-        decoder.setPaused(!wantsInput());
-        checkInputEnded();
+    @Override
+    public void cutShort() {
+        exchange = null;
+        idleSinceNanos = System.nanoTime();
+        if (closeDelimited) {
+            // Here an orderly close would mean "complete".
+            closing = true;
+            channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(written -> Tls.reset(channel));
+        } else {
+            close();
+        }
     }
 
     @Override
@@ -103,6 +135,7 @@ final class ClientConnection extends ChannelInboundHandlerAdapter {
         if (exchange != null) {
             exchange.flushBody();
         }
+        watchHead();
         checkInputEnded();
     }
 
@@ -120,9 +153,9 @@ final class ClientConnection extends ChannelInboundHandlerAdapter {
         if (event instanceof ChannelInputShutdownEvent) {
             inputEnded = true;
             checkInputEnded();
-        } else if (event == DRAIN) {
+        } else if (event == Greeting.DRAIN) {
             draining = true;
-            channel.eventLoop().schedule(this::closeIfIdle, DRAIN_GRACE_MILLIS, MILLISECONDS);
+            channel.eventLoop().schedule(this::closeIfIdle, Greeting.DRAIN_GRACE_MILLIS, MILLISECONDS);
         }
     }
 
@@ -138,6 +171,7 @@ final class ClientConnection extends ChannelInboundHandlerAdapter {
     @Override
     public void handlerRemoved(ChannelHandlerContext context) {
         closing = true;
+        stopHeadTimer();
         if (idleTimer != null) {
             idleTimer.cancel(false);
         }
@@ -150,17 +184,38 @@ final class ClientConnection extends ChannelInboundHandlerAdapter {
     }
 
     private void begin(HttpRequest head) {
+        stopHeadTimer();
         requestWhole = false;
+        http10 = Heads.isHttp10(head);
+        keepAlive = HttpUtil.isKeepAlive(head);
         encoder.setAnsweringHead(head.method().equals(HttpMethod.HEAD));
-        var reply = new Reply(this, head);
-        Refusal refusal = Refusal.of(head);
-        if (refusal != null) {
-            worker.pool().observer().requestEnded(refusal.result());
-            reply.refuse(refusal);
-            return;
+        exchange = worker.begin(
+                this, head, http10 || head.protocolVersion().equals(HttpVersion.HTTP_1_1) ? null : Refusal.VERSION);
+    }
+
+    /** Most heads come in one read, and never have a timer. */
+    private void watchHead() {
+        if (exchange == null && headTimer == null && !closing && decoder.isWithinHead()) {
+            headTimer = channel.eventLoop()
+                    .schedule(
+                            this::refuseSlowHead,
+                            worker.site().settings().headTimeout().toNanos(),
+                            NANOSECONDS);
         }
-        exchange = new Exchange(worker, this, head, reply);
-        exchange.begin();
+    }
+
+    private void refuseSlowHead() {
+        if (!closing) {
+            encoder.setAnsweringHead(false);
+            worker.begin(this, new DefaultHttpRequest(HttpVersion.HTTP_1_1, HttpMethod.GET, "/"), Refusal.SLOW_HEAD);
+        }
+    }
+
+    private void stopHeadTimer() {
+        if (headTimer != null) {
+            headTimer.cancel(false);
+            headTimer = null;
+        }
     }
 
     /** Reads on if the body has somewhere to go or, between requests, if the client is taking its responses. */
@@ -187,8 +242,10 @@ final class ClientConnection extends ChannelInboundHandlerAdapter {
     }
 
     private void checkIdle() {
-        long left = exchange != null ? IDLE_NANOS : idleSinceNanos + IDLE_NANOS - System.nanoTime();
+        long limit = worker.site().settings().idleTimeout().toNanos();
+        long left = exchange != null ? limit : idleSinceNanos + limit - System.nanoTime();
         if (left <= 0) {
+            worker.site().count(Limit.IDLE_TIMEOUT);
             channel.close();
         } else {
             idleTimer = channel.eventLoop().schedule(this::checkIdle, left, NANOSECONDS);

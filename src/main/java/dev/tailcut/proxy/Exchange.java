@@ -10,8 +10,6 @@ import dev.tailcut.trace.Outcome;
 import dev.tailcut.trace.RequestTiming;
 import io.netty.channel.EventLoop;
 import io.netty.handler.codec.http.HttpContent;
-import io.netty.handler.codec.http.HttpRequest;
-import io.netty.handler.codec.http.HttpUtil;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Future;
@@ -34,9 +32,10 @@ final class Exchange {
 
     private final Worker worker;
     private final Pool pool;
-    private final ClientConnection client;
+    private final PoolSettings settings;
+    private final Client client;
     private final Reply reply;
-    private final boolean expectsContinue;
+
     private final Upload upload;
     private final long number;
     private final long arrivalNanos;
@@ -49,21 +48,25 @@ final class Exchange {
     private @Nullable Future<?> stepTimer;
 
     private long deadlineNanos;
+    private long submittedNanos;
+    private long progressNanos;
     private long latencyNanos = RequestTiming.NO_LATENCY;
     private boolean replicable;
     private boolean decided;
     private boolean withdrawn;
-    private boolean reported;
 
-    Exchange(Worker worker, ClientConnection client, HttpRequest head, Reply reply) {
+    Exchange(Worker worker, Pool pool, Client client, Upload upload, Reply reply, long number) {
         this.worker = worker;
-        this.pool = worker.pool();
+        this.pool = pool;
         this.client = client;
+        this.upload = upload;
         this.reply = reply;
-        this.number = pool.nextRequestNumber();
-        this.arrivalNanos = pool.nowNanos();
-        this.expectsContinue = HttpUtil.is100ContinueExpected(head);
-        this.upload = new Upload(head, client.address(), number);
+        this.number = number;
+        settings = pool.settings();
+        arrivalNanos = pool.nowNanos();
+        progressNanos = arrivalNanos;
+        deadlineNanos = arrivalNanos + settings.timeout().toNanos();
+        awaitCheck(arrivalNanos);
     }
 
     EventLoop loop() {
@@ -84,16 +87,6 @@ final class Exchange {
 
     // From the client.
 
-    void begin() {
-        worker.add(this);
-        deadlineNanos = arrivalNanos + pool.settings().timeout().toNanos();
-        awaitDeadline();
-        if (expectsContinue) {
-            // Answered here: many backends never do, and several copies could not agree.
-            reply.sendContinue();
-        }
-    }
-
     boolean acceptsBody() {
         return upload.acceptsMore();
     }
@@ -105,10 +98,12 @@ final class Exchange {
             giveUp(Refusal.MALFORMED_BODY, Outcome.CANCELLED);
             return;
         }
-        upload.add(part);
-        if (upload.isStreamed()) {
+        if (!upload.add(part)) {
+            giveUp(Refusal.NO_MEMORY, Outcome.CANCELLED);
+        } else if (upload.isStreamed()) {
             // An upload that is moving is not late, however long it is.
-            deadlineNanos = pool.nowNanos() + pool.settings().timeout().toNanos();
+            noteProgress();
+            deadlineNanos = progressNanos + settings.timeout().toNanos();
         } else if (request == null && (upload.isWhole() || !upload.acceptsMore())) {
             submit();
         }
@@ -128,16 +123,21 @@ final class Exchange {
 
     /** A copy that its backend has whole runs on and keeps its slot, unless the scheduler says to cancel it. */
     void onClientLeft() {
-        report(Result.CLIENT_LEFT);
+        reply.abandon();
         withdraw();
         decide();
-        abortWhere(attempt -> attempt.isUnsent() || attempt.isRelaying() || !upload.isWhole(), Outcome.CANCELLED);
+        abortWhere(
+                attempt -> attempt.isUnsent() || attempt.isRelaying() || !attempt.holdsSlot() || !upload.isWhole(),
+                Outcome.CANCELLED);
     }
 
     // From the scheduler.
 
-    void startCopy(Copy<Exchange> copy) {
-        var attempt = new Attempt(this, worker, upload, copy);
+    void startCopy(Copy<Exchange> copy, Backend backend) {
+        if (attempts.isEmpty()) {
+            pool.admission().started(copy.request().queuedOnArrival(), pool.nowNanos() - submittedNanos);
+        }
+        var attempt = new Attempt(this, worker, pool, upload, copy, backend);
         attempts.add(attempt);
         if (withdrawn) {
             attempt.abort(Outcome.CANCELLED);
@@ -191,7 +191,16 @@ final class Exchange {
         if (timed) {
             latencyNanos = pool.nowNanos() - arrivalNanos;
         }
-        report(result);
+        reply.report(result);
+    }
+
+    void noteProgress() {
+        progressNanos = pool.nowNanos();
+    }
+
+    /** Since a byte of either body last moved. */
+    long nanosSinceProgress() {
+        return pool.nowNanos() - progressNanos;
     }
 
     void onBackendWritabilityChanged() {
@@ -210,24 +219,48 @@ final class Exchange {
     private void submit() {
         cancel(stepTimer);
         replicable = upload.isWhole() && upload.couldBeReplicated();
+        if (upload.isTooLargeForCopies()) {
+            pool.observer().limitHit(Limit.MAX_REPLAY_SIZE);
+        }
         var submitted = new Request<>(this, replicable);
-        if (pool.submit(submitted)) {
+        submittedNanos = pool.nowNanos();
+        Refusal refusal = pool.submit(submitted);
+        if (refusal == null) {
             request = submitted;
         } else {
-            giveUp(Refusal.QUEUE_FULL, Outcome.CANCELLED);
+            giveUp(refusal, Outcome.CANCELLED);
         }
     }
 
-    private void awaitDeadline() {
-        deadlineTimer = loop().schedule(this::expire, deadlineNanos - pool.nowNanos(), NANOSECONDS);
+    /**
+     * One timer serves the deadline, the queue's timeout and the watch for frozen backends. Few requests see it fire.
+     */
+    private void awaitCheck(long nowNanos) {
+        long wait = Math.min(
+                deadlineNanos - nowNanos, settings.checks().stallTimeout().toNanos() / 4);
+        if (attempts.isEmpty()) {
+            wait = Math.min(
+                    wait, settings.queueing().timeout().toNanos() - (request == null ? 0 : nowNanos - submittedNanos));
+        }
+        deadlineTimer = loop().schedule(this::check, wait, NANOSECONDS);
+    }
+
+    private void check() {
+        long now = pool.nowNanos();
+        if (now >= deadlineNanos) {
+            expire();
+        } else if (request != null
+                && attempts.isEmpty()
+                && now - submittedNanos >= settings.queueing().timeout().toNanos()) {
+            giveUp(Refusal.QUEUED_TOO_LONG, Outcome.CANCELLED);
+        } else {
+            attempts.forEach(attempt -> attempt.checkForStall(now));
+            awaitCheck(now);
+        }
     }
 
     /** The deadline also ends losers that have not answered, so that a frozen backend holds no slot for ever. */
     private void expire() {
-        if (pool.nowNanos() < deadlineNanos) {
-            awaitDeadline();
-            return;
-        }
         withdraw();
         if (decided || relayHeldError()) {
             abortWhere(Attempt::lacksHead, Outcome.TIMEOUT);
@@ -254,11 +287,8 @@ final class Exchange {
     }
 
     private void giveUp(Refusal refusal, Outcome outcome) {
-        report(refusal.result());
         abort(outcome);
-        if (reply.hasBegun()) {
-            reply.cutShort();
-        } else {
+        if (!reply.hasEnded()) {
             reply.refuse(refusal);
         }
     }
@@ -280,13 +310,6 @@ final class Exchange {
             if (condition.test(attempt)) {
                 attempt.abort(outcome);
             }
-        }
-    }
-
-    private void report(Result result) {
-        if (!reported) {
-            reported = true;
-            pool.observer().requestEnded(result);
         }
     }
 

@@ -11,13 +11,14 @@ import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpMessage;
-import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpResponse;
 import io.netty.handler.codec.http.HttpUtil;
 import io.netty.handler.codec.http.HttpVersion;
 import io.netty.util.AsciiString;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.regex.Pattern;
 
 /** What a proxy changes in a message head (RFC 9110 §7.6). Everything else passes as it came. */
 final class Heads {
@@ -27,6 +28,7 @@ final class Heads {
     private static final AsciiString FORWARDED_FOR = AsciiString.cached("x-forwarded-for");
     private static final AsciiString FORWARDED_HOST = AsciiString.cached("x-forwarded-host");
     private static final AsciiString FORWARDED_PROTO = AsciiString.cached("x-forwarded-proto");
+    private static final Pattern ANY_FORWARDED = Pattern.compile("(?i)x[-_]forwarded[-_]");
     private static final List<AsciiString> HOP_BY_HOP = List.of(
             CONNECTION,
             TRANSFER_ENCODING,
@@ -39,10 +41,6 @@ final class Heads {
 
     private Heads() {}
 
-    static boolean isSafe(HttpMethod method) {
-        return method.equals(HttpMethod.GET) || method.equals(HttpMethod.HEAD) || method.equals(HttpMethod.OPTIONS);
-    }
-
     static boolean isHttp10(HttpMessage message) {
         return message.protocolVersion().equals(HttpVersion.HTTP_1_0);
     }
@@ -51,7 +49,7 @@ final class Heads {
     static boolean isUpgrade(HttpRequest request) {
         HttpHeaders headers = request.headers();
         return headers.contains(UPGRADE)
-                && !isHttp10(request)
+                && request.protocolVersion().equals(HttpVersion.HTTP_1_1)
                 && headers.containsValue(CONNECTION, HttpHeaderValues.UPGRADE, true)
                 && !headers.containsValue(UPGRADE, "h2c", true);
     }
@@ -78,19 +76,29 @@ final class Heads {
         return codings.size() > 1 || !HttpHeaderValues.CHUNKED.contentEqualsIgnoreCase(codings.get(0));
     }
 
-    static void rewriteForBackend(HttpRequest request, boolean upgrade, String clientAddress, String requestId) {
+    /** A trusted peer is a proxy whose forwarding fields are kept. */
+    static void rewriteForBackend(HttpRequest request, Peer peer, boolean trusted, String requestId) {
         HttpHeaders headers = request.headers();
         boolean chunked = headers.contains(TRANSFER_ENCODING);
-        crossHop(request, upgrade);
+        crossHop(request, isUpgrade(request));
         if (chunked) {
             headers.set(TRANSFER_ENCODING, HttpHeaderValues.CHUNKED);
         }
         if (headers.contains(EXPECT, HttpHeaderValues.CONTINUE, true)) {
             headers.remove(EXPECT);
         }
-        // Set, not appended to: any client can write these, and backends act on them.
-        headers.set(FORWARDED_FOR, clientAddress).set(FORWARDED_PROTO, "http").remove(FORWARDED_HOST);
-        if (headers.contains(HOST)) {
+        if (!trusted) {
+            // Any client can write these, and backends act on them.
+            dropForwardingFields(headers);
+        }
+        String before = trusted && headers.contains(FORWARDED_FOR)
+                ? String.join(", ", headers.getAll(FORWARDED_FOR)) + ", "
+                : "";
+        headers.set(FORWARDED_FOR, before.concat(peer.text()));
+        if (!headers.contains(FORWARDED_PROTO)) {
+            headers.add(FORWARDED_PROTO, peer.tls() ? "https" : "http");
+        }
+        if (headers.contains(HOST) && !headers.contains(FORWARDED_HOST)) {
             headers.add(FORWARDED_HOST, headers.get(HOST));
         }
         headers.set(REQUEST_ID, requestId);
@@ -106,6 +114,22 @@ final class Heads {
     static boolean leavesConnectionUsable(HttpResponse response, boolean answersHead) {
         return HttpUtil.isKeepAlive(response)
                 && (answersHead || forbidsBody(response.status().code()) || isFramed(response));
+    }
+
+    /** CGI reads an underscore as a hyphen, so that spelling counts too. */
+    private static void dropForwardingFields(HttpHeaders headers) {
+        List<CharSequence> claimed = null;
+        for (var fields = headers.iteratorCharSequence(); fields.hasNext(); ) {
+            CharSequence name = fields.next().getKey();
+            if (AsciiString.regionMatchesAscii(name, true, 2, "forwarded", 0, 9)
+                    && ANY_FORWARDED.matcher(name).lookingAt()) {
+                claimed = claimed == null ? new ArrayList<>() : claimed;
+                claimed.add(name);
+            }
+        }
+        if (claimed != null) {
+            claimed.forEach(headers::remove);
+        }
     }
 
     private static void crossHop(HttpMessage message, boolean upgrade) {
@@ -124,6 +148,10 @@ final class Heads {
         if (upgrade) {
             headers.add(UPGRADE, protocols).add(CONNECTION, "Upgrade");
         }
-        headers.add(HttpHeaderNames.VIA, isHttp10(message) ? "1.0 tailcut" : "1.1 tailcut");
+        headers.add(
+                HttpHeaderNames.VIA,
+                message.protocolVersion().majorVersion() == 2
+                        ? "2 tailcut"
+                        : isHttp10(message) ? "1.0 tailcut" : "1.1 tailcut");
     }
 }

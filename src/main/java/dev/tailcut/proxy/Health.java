@@ -1,77 +1,228 @@
 package dev.tailcut.proxy;
 
-import dev.tailcut.net.Addresses;
-import dev.tailcut.trace.CopyTiming;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
 import io.netty.util.concurrent.GlobalEventExecutor;
-import java.util.BitSet;
-import java.util.function.BiConsumer;
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Keeps copies away from backends that do not accept connections. Such a backend is always idle, so least-loaded
- * placement would otherwise try it first every time.
+ * A pool's members, and which of them get copies. A backend that is broken is always idle, so least-loaded placement
+ * would otherwise try it first every time.
  *
- * <p>When all are down, all are tried: requests then fail at once, and succeed as soon as any backend is back.
+ * <p>No status counts against a backend, since an application's error is no fault of its server. Silence does, but a
+ * bad request can cause that anywhere, so it never takes out more than half. When all are down, all are tried: requests
+ * then fail at once, and succeed as soon as any backend is back.
  */
 final class Health {
     private static final Logger LOG = LoggerFactory.getLogger("proxy");
+    private static final int STRIKES = 5;
+    private static final int CHECKS_TO_TURN = 2;
+    private static final long FIRST_PAUSE_NANOS = MILLISECONDS.toNanos(500);
+    private static final long LONGEST_PAUSE_NANOS = SECONDS.toNanos(8);
+    private static final long FORGIVEN_NANOS = SECONDS.toNanos(60);
 
-    private final PoolSettings settings;
-    private final BiConsumer<Integer, Boolean> setUsable;
-    private final BitSet down = new BitSet();
-    private final BitSet watched = new BitSet();
+    /** A backend is not frozen for taking this many times what the pool's answers usually take. */
+    private static final int USUAL_TIMES = 10;
 
-    Health(PoolSettings settings, BiConsumer<Integer, Boolean> setUsable) {
-        this.settings = settings;
-        this.setUsable = setUsable;
+    private final Pool pool;
+    private volatile List<Backend> members = List.of();
+    private int down;
+    private int silent;
+    private volatile long ejections;
+    private volatile long heardNanos;
+
+    /** A running mean, which loses nothing that matters when two loops race on it. */
+    private volatile long usualNanos;
+
+    Health(Pool pool) {
+        this.pool = pool;
     }
 
-    synchronized boolean isUp(int backend) {
-        return !down.get(backend);
+    List<Backend> members() {
+        return members;
     }
 
-    /** Returns true if the caller is now the one to check on the backend, until {@link #stillDown} says to stop. */
-    synchronized boolean connectFailed(int backend, Throwable cause) {
-        if (!down.get(backend)) {
-            down.set(backend);
-            if (allDown()) {
-                down.stream().forEach(other -> setUsable.accept(other, true));
+    long ejections() {
+        return ejections;
+    }
+
+    /** Those that stay keep their numbers and their health. The new ones join before the old ones leave. */
+    synchronized void setMembers(Map<InetSocketAddress, Origin> wanted) {
+        Map<InetSocketAddress, Backend> leaving = new HashMap<>();
+        members.forEach(backend -> leaving.put(backend.address(), backend));
+        var joining = new LinkedHashMap<InetSocketAddress, Origin>();
+        var next = new ArrayList<Backend>();
+        wanted.forEach((address, origin) -> {
+            Backend known = leaving.get(address);
+            if (known != null && known.origin().equals(origin)) {
+                next.add(leaving.remove(address));
             } else {
-                setUsable.accept(backend, false);
+                joining.put(address, origin);
             }
-            log(backend, "is down: " + cause.getMessage());
+        });
+        if (joining.isEmpty() && leaving.isEmpty()) {
+            return;
         }
-        boolean unwatched = !watched.get(backend);
-        watched.set(backend);
-        return unwatched;
-    }
-
-    synchronized boolean stillDown(int backend) {
-        watched.set(backend, down.get(backend));
-        return down.get(backend);
-    }
-
-    synchronized void connected(int backend) {
-        if (down.get(backend)) {
-            boolean allWereDown = allDown();
-            down.clear(backend);
-            setUsable.accept(backend, true);
-            if (allWereDown) {
-                down.stream().forEach(other -> setUsable.accept(other, false));
-            }
-            log(backend, "is up");
+        List<Backend> joined = pool.seat(joining);
+        next.addAll(joined);
+        next.sort(Comparator.comparingInt(Backend::number));
+        if (!members.isEmpty()) {
+            log("backends " + joined + " join, and " + leaving.values() + " leave");
+        }
+        members = List.copyOf(next);
+        down = (int) next.stream().filter(backend -> backend.trouble != null).count();
+        silent = (int) next.stream()
+                .filter(backend -> backend.trouble == Backend.Trouble.SILENT)
+                .count();
+        members.forEach(this::tellScheduler);
+        for (Backend backend : leaving.values()) {
+            pool.setUsable(backend, false);
+            backend.gone = true;
         }
     }
 
-    private boolean allDown() {
-        return down.cardinality() == settings.backends().size();
+    /** A request's response has begun, so long after it was sent. */
+    void answered(Backend backend, long nowNanos, long tookNanos) {
+        backend.heardNanos = nowNanos;
+        heardNanos = nowNanos;
+        long usual = usualNanos;
+        usualNanos = usual + (tookNanos - usual) / 32;
+        if (backend.strikes > 0 || backend.trouble == Backend.Trouble.SILENT) {
+            responsive(backend);
+        }
+    }
+
+    synchronized void responsive(Backend backend) {
+        backend.strikes = 0;
+        if (backend.trouble == Backend.Trouble.SILENT) {
+            set(backend, null, "is up");
+        }
+    }
+
+    /** A connection broke, or the time ran out, before any response. */
+    synchronized void gaveNoResponse(Backend backend) {
+        int strikes = backend.strikes + 1;
+        backend.strikes = strikes;
+        if (strikes >= STRIKES) {
+            silenced(backend, "gave no response " + STRIKES + " times running");
+        }
+    }
+
+    /**
+     * Whether a backend that was sent a request then seems frozen, in which case it is ejected. If no other has
+     * answered either, there may be nowhere better to go, and it gets half the timeout.
+     */
+    boolean isStalled(Backend backend, long sentNanos, long nowNanos) {
+        long since = Math.max(sentNanos, backend.heardNanos);
+        long most = pool.settings().timeout().toNanos() / 2;
+        long usual = heardNanos > since ? Math.min(USUAL_TIMES * usualNanos, most) : most;
+        if (nowNanos - since < Math.max(pool.settings().checks().stallTimeout().toNanos(), usual)) {
+            return false;
+        }
+        silenced(backend, "has been silent for " + NANOSECONDS.toMillis(nowNanos - since) + " ms");
+        return true;
+    }
+
+    synchronized void connectFailed(Backend backend, Throwable cause) {
+        if (backend.trouble == null) {
+            set(
+                    backend,
+                    Backend.Trouble.REFUSING,
+                    "is down: " + Objects.requireNonNullElse(cause.getMessage(), cause.toString()));
+        }
+    }
+
+    /** With active checks, only they bring a backend back: a server may listen long before it is ready. */
+    void connected(Backend backend) {
+        if (backend.trouble == Backend.Trouble.REFUSING
+                && pool.settings().checks().path() == null) {
+            set(backend, null, "is up");
+        }
+    }
+
+    /** The problem is null for a check that passed. */
+    synchronized void checked(Backend backend, @Nullable String problem) {
+        boolean against = (problem == null) != (backend.trouble == null);
+        backend.checksAgainst = against ? backend.checksAgainst + 1 : 0;
+        if (backend.checksAgainst >= CHECKS_TO_TURN) {
+            set(
+                    backend,
+                    problem == null ? null : Backend.Trouble.FAILING_CHECKS,
+                    problem == null ? "is up" : "fails its checks: " + problem);
+        }
+    }
+
+    /** The backends to look at now. None is given again until {@link #probed}. */
+    synchronized List<Backend> dueForProbe(long nowNanos) {
+        boolean active = pool.settings().checks().path() != null;
+        var due = new ArrayList<Backend>();
+        for (Backend backend : active || down > 0 ? members : List.<Backend>of()) {
+            if (!active && backend.trouble == Backend.Trouble.FAILING_CHECKS) {
+                set(backend, null, "is up, now that it is not checked");
+            }
+            if ((active || backend.trouble != null) && !backend.probing && nowNanos >= backend.nextProbeNanos) {
+                backend.probing = true;
+                due.add(backend);
+            }
+        }
+        return due;
+    }
+
+    synchronized void probed(Backend backend) {
+        PoolSettings.Checks checks = pool.settings().checks();
+        backend.probing = false;
+        backend.nextProbeNanos = pool.nowNanos()
+                + (checks.path() == null ? FIRST_PAUSE_NANOS : checks.interval().toNanos());
+    }
+
+    /** One that answers probes but not requests is kept out for longer each time. */
+    private synchronized void silenced(Backend backend, String news) {
+        if (backend.trouble == null && silent < members.size() / 2) {
+            long now = pool.nowNanos();
+            long longer = now - backend.ejectedNanos < FORGIVEN_NANOS ? 2 * backend.pauseNanos : 0;
+            backend.pauseNanos = Math.min(Math.max(FIRST_PAUSE_NANOS, longer), LONGEST_PAUSE_NANOS);
+            backend.ejectedNanos = now;
+            backend.nextProbeNanos = now + backend.pauseNanos;
+            set(backend, Backend.Trouble.SILENT, news);
+        }
+    }
+
+    private synchronized void set(Backend backend, Backend.@Nullable Trouble trouble, String news) {
+        Backend.Trouble before = backend.trouble;
+        if (backend.gone || before == trouble) {
+            return;
+        }
+        boolean allWereDown = down == members.size();
+        down += (trouble == null ? 0 : 1) - (before == null ? 0 : 1);
+        silent += (trouble == Backend.Trouble.SILENT ? 1 : 0) - (before == Backend.Trouble.SILENT ? 1 : 0);
+        long count = ejections + (before == null ? 1 : 0);
+        ejections = count;
+        backend.trouble = trouble;
+        backend.strikes = 0;
+        backend.checksAgainst = 0;
+        (allWereDown || down == members.size() ? members : List.of(backend)).forEach(this::tellScheduler);
+        log("backend " + backend + " " + news);
+    }
+
+    private void tellScheduler(Backend backend) {
+        pool.setUsable(backend, backend.trouble == null || down == members.size());
     }
 
     /** Standard error can block, so the line is written off the event loop. */
-    private void log(int backend, String news) {
-        String address = Addresses.format(settings.backends().get(backend));
-        GlobalEventExecutor.INSTANCE.execute(() -> LOG.info(
-                "pool {}: backend {} ({}) {}", settings.name(), CopyTiming.backendName(backend), address, news));
+    private void log(String news) {
+        GlobalEventExecutor.INSTANCE.execute(
+                () -> LOG.info("pool {}: {}", pool.settings().name(), news));
     }
 }

@@ -2,6 +2,7 @@ package dev.tailcut.proxy;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import dev.tailcut.net.Tls;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
@@ -27,8 +28,12 @@ final class LingeringClose extends ChannelInboundHandlerAdapter {
     }
 
     static void begin(SocketChannel channel) {
+        if (!channel.isActive()) {
+            return;
+        }
         var closer = new LingeringClose(channel);
-        channel.pipeline().addFirst(closer);
+        channel.pipeline()
+                .addBefore(channel.pipeline().context(RequestDecoder.class).name(), null, closer);
         // Later, because the decoder may be at work now and stop the reading as its last act.
         channel.eventLoop().execute(() -> channel.config().setAutoRead(true));
         channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(written -> closer.halfClose());
@@ -39,7 +44,7 @@ final class LingeringClose extends ChannelInboundHandlerAdapter {
             channel.close();
             return;
         }
-        channel.shutdownOutput();
+        Tls.halfClose(channel);
         Future<?> timer =
                 channel.eventLoop().scheduleWithFixedDelay(this::check, QUIET_SECONDS, QUIET_SECONDS, SECONDS);
         channel.closeFuture().addListener(closed -> timer.cancel(false));

@@ -1,5 +1,7 @@
 package dev.tailcut.proxy;
 
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
 import dev.tailcut.dispatch.Copy;
 import dev.tailcut.dispatch.Driver;
 import dev.tailcut.dispatch.Failure;
@@ -8,8 +10,17 @@ import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Request;
 import dev.tailcut.dispatch.Scheduler;
 import dev.tailcut.dispatch.Steering;
+import io.netty.channel.Channel;
+import io.netty.util.concurrent.Future;
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
 import java.util.SplittableRandom;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The one thing that the event loops share: a scheduler behind a lock.
@@ -18,38 +29,78 @@ import java.util.concurrent.atomic.AtomicLong;
  * of decisions in the order they were made and is never re-entered.
  */
 public final class Pool implements Steering {
-    private final PoolSettings settings;
+    private static final long PROBE_SWEEP_MILLIS = 100;
+
     private final PoolObserver observer;
     private final Scheduler<Exchange> scheduler;
-    private final Health health;
+    private final Health health = new Health(this);
+    private final Admission admission = new Admission();
     private final long epochNanos = System.nanoTime();
     private final AtomicLong requests = new AtomicLong();
+    private final AtomicInteger connections = new AtomicInteger();
+    private final Future<?> prober;
 
-    public Pool(PoolSettings settings, Plan plan, PoolObserver observer) {
+    /** Keeps request ids apart across pools, restarts and dispatchers. */
+    private final String idPrefix =
+            "%016x-".formatted(ThreadLocalRandom.current().nextLong());
+
+    /** By number. One that has left keeps its place until a newcomer takes it. */
+    private final List<Backend> seats = new ArrayList<>();
+
+    private volatile PoolSettings settings;
+
+    /** It begins with no backend. Its probes run on the given worker. */
+    Pool(PoolSettings settings, Plan plan, PoolObserver observer, Worker worker) {
         this.settings = settings;
         this.observer = observer;
-        this.scheduler = new Scheduler<>(
-                settings.backends().size(),
-                settings.slots(),
-                settings.maxQueue(),
-                plan,
-                new SplittableRandom(),
-                new Poster());
-        this.health = new Health(settings, this::setHealthy);
+        scheduler = new Scheduler<>(
+                0, settings.slots(), settings.queueing().maxLength(), plan, new SplittableRandom(), new Poster());
+        admission.allow(settings.queueing().overloadWait());
+        prober = worker.loop()
+                .scheduleWithFixedDelay(
+                        () -> health.dueForProbe(nowNanos()).forEach(backend -> Probe.start(worker, this, backend)),
+                        PROBE_SWEEP_MILLIS,
+                        PROBE_SWEEP_MILLIS,
+                        MILLISECONDS);
     }
 
     public PoolSettings settings() {
         return settings;
     }
 
+    /** Requests in flight keep the timeouts that they began with. */
+    public synchronized void configure(PoolSettings next) {
+        settings = next;
+        admission.allow(next.queueing().overloadWait());
+        scheduler.resize(next.slots(), next.queueing().maxLength());
+    }
+
+    /** A backend that is no longer listed finishes the copies that it has. */
+    public void setBackends(Map<InetSocketAddress, Origin> backends) {
+        health.setMembers(backends);
+    }
+
+    public List<Backend> backends() {
+        return health.members();
+    }
+
+    public long ejections() {
+        return health.ejections();
+    }
+
+    /** Open connections to the backends. */
+    public int connections() {
+        return connections.get();
+    }
+
+    /** Stops probing and keeping connections. The requests that it already has are still served. */
+    public void close() {
+        prober.cancel(false);
+    }
+
     /** The time since the pool began. All of its timings are on this clock. */
     public long nowNanos() {
         return System.nanoTime() - epochNanos;
-    }
-
-    /** False from a backend's failure to accept a connection until it accepts one. */
-    public boolean isUp(int backend) {
-        return health.isUp(backend);
     }
 
     @Override
@@ -84,8 +135,37 @@ public final class Pool implements Steering {
         return requests.incrementAndGet();
     }
 
-    synchronized boolean submit(Request<Exchange> request) {
-        return scheduler.submit(request);
+    String requestId(long number) {
+        return idPrefix + number;
+    }
+
+    Admission admission() {
+        return admission;
+    }
+
+    boolean isClosed() {
+        return prober.isCancelled();
+    }
+
+    void countConnection(Channel channel) {
+        connections.incrementAndGet();
+        channel.closeFuture().addListener(closed -> connections.decrementAndGet());
+    }
+
+    /** Returns null if the request was taken. */
+    synchronized @Nullable Refusal submit(Request<Exchange> request) {
+        if (health.members().isEmpty()) {
+            return Refusal.NO_BACKEND;
+        }
+        int room = admission.room();
+        if (scheduler.submit(request, room)) {
+            return null;
+        }
+        return room < settings.queueing().maxLength() ? Refusal.OVERLOADED : Refusal.QUEUE_FULL;
+    }
+
+    synchronized void stalled(Copy<Exchange> copy) {
+        scheduler.stalled(copy);
     }
 
     synchronized void hedgeDue(Request<Exchange> request) {
@@ -108,15 +188,37 @@ public final class Pool implements Steering {
         scheduler.withdraw(request);
     }
 
-    private synchronized void setHealthy(int backend, boolean healthy) {
-        scheduler.setHealthy(backend, healthy);
+    synchronized void setUsable(Backend backend, boolean usable) {
+        scheduler.setHealthy(backend.number(), usable);
     }
 
-    private static final class Poster implements Driver<Exchange> {
+    /** Gives each newcomer the lowest number that no member has and no copy still runs under. */
+    synchronized List<Backend> seat(Map<InetSocketAddress, Origin> newcomers) {
+        var seated = new ArrayList<Backend>();
+        int number = 0;
+        for (var newcomer : newcomers.entrySet()) {
+            while (number < seats.size() && (!seats.get(number).gone || scheduler.isRunningAt(number))) {
+                number++;
+            }
+            var backend = new Backend(number, newcomer.getValue(), newcomer.getKey());
+            if (number < seats.size()) {
+                seats.set(number, backend);
+            } else {
+                seats.add(backend);
+            }
+            seated.add(backend);
+            number++;
+        }
+        scheduler.grow(seats.size());
+        return seated;
+    }
+
+    private final class Poster implements Driver<Exchange> {
         @Override
         public void start(Copy<Exchange> copy) {
             Exchange exchange = copy.request().owner();
-            exchange.loop().execute(() -> exchange.startCopy(copy));
+            Backend backend = seats.get(copy.backend());
+            exchange.loop().execute(() -> exchange.startCopy(copy, backend));
         }
 
         @Override

@@ -6,6 +6,8 @@ import dev.tailcut.trace.RequestTiming;
 public interface PoolObserver {
     void requestEnded(Result result);
 
+    void limitHit(Limit limit);
+
     /** Follows the end of a request's last copy, which may be well after its client was answered. */
     void requestTimed(RequestTiming timing);
 }

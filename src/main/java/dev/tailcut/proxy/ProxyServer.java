@@ -1,9 +1,12 @@
 package dev.tailcut.proxy;
 
+import dev.tailcut.dispatch.Plan;
+import dev.tailcut.net.Tls;
 import dev.tailcut.net.Transport;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelInitializer;
+import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoop;
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.group.ChannelGroup;
@@ -16,44 +19,74 @@ import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
 
-/** The listener and its event loops. */
+/** The listeners and their event loops. */
 public final class ProxyServer implements AutoCloseable {
     /** How long a drain waits for losers once the clients have gone, so that their timings are whole. */
     private static final Duration LOSER_GRACE = Duration.ofSeconds(1);
 
-    private final Pool pool;
+    /** So many connections past the limit are told why. Any more are just closed. */
+    private static final int SURPLUS_CONNECTIONS = 256;
+
+    private static final int MAX_HELLO_BYTES = 64 * 1024;
+
+    private final Transport transport;
     private final EventLoopGroup loops;
     private final Map<EventLoop, Worker> workers = new HashMap<>();
     private final ChannelGroup clients = new DefaultChannelGroup(GlobalEventExecutor.INSTANCE);
-    private final Channel listener;
-    private final InetSocketAddress address;
+    private final ChannelGroup listeners = new DefaultChannelGroup(GlobalEventExecutor.INSTANCE);
+    private final AtomicInteger admitted = new AtomicInteger();
+    private final AtomicLong replayBytes = new AtomicLong();
+    private volatile @Nullable Site site;
     private volatile boolean draining;
 
-    /** Listens at once. */
-    public ProxyServer(InetSocketAddress listen, Pool pool, Transport transport) throws IOException {
-        this.pool = pool;
+    /** Clients wait in the backlog until it has been given a site. */
+    public ProxyServer(Transport transport) {
+        this.transport = transport;
         loops = transport.newLoops("tailcut-io", Runtime.getRuntime().availableProcessors());
-        loops.forEach(loop -> workers.put((EventLoop) loop, new Worker(pool, (EventLoop) loop, transport)));
-        var server = new ServerBootstrap().group(loops).childHandler(new ChannelInitializer<SocketChannel>() {
-            @Override
-            protected void initChannel(SocketChannel channel) {
-                accept(channel);
-            }
-        });
-        try {
-            listener = transport.listen(server, listen);
-        } catch (IOException e) {
-            Transport.stop(loops);
-            throw e;
-        }
-        address = new InetSocketAddress(listen.getAddress(), ((InetSocketAddress) listener.localAddress()).getPort());
+        loops.forEach(loop -> workers.put((EventLoop) loop, new Worker(this, (EventLoop) loop, transport)));
     }
 
-    public InetSocketAddress address() {
-        return address;
+    public Pool newPool(PoolSettings settings, Plan plan, PoolObserver observer) {
+        return new Pool(settings, plan, observer, workerOf(loops.next()));
+    }
+
+    /** Applies to the requests and the connections that come from now on. */
+    public void serve(Site next) {
+        site = next;
+        listeners.forEach(listener -> listener.config().setAutoRead(true));
+        workers.values().forEach(worker -> worker.loop().execute(worker::sweep));
+    }
+
+    /** Returns the address with the port that it got. */
+    public InetSocketAddress listen(InetSocketAddress address, boolean tls) throws IOException {
+        var server = new ServerBootstrap()
+                .group(loops)
+                .option(ChannelOption.AUTO_READ, site != null)
+                .childOption(ChannelOption.SO_KEEPALIVE, true)
+                .childHandler(new ChannelInitializer<SocketChannel>() {
+                    @Override
+                    protected void initChannel(SocketChannel channel) {
+                        accept(channel, tls);
+                    }
+                });
+        Channel listener = transport.listen(server, address);
+        listeners.add(listener);
+        return new InetSocketAddress(address.getAddress(), ((InetSocketAddress) listener.localAddress()).getPort());
+    }
+
+    public int connections() {
+        return clients.size();
+    }
+
+    /** The bytes of request bodies that are held in memory. */
+    public long replayBytesHeld() {
+        return replayBytes.get();
     }
 
     public boolean isDraining() {
@@ -63,10 +96,13 @@ public final class ProxyServer implements AutoCloseable {
     /** Stops accepting, and waits up to the limit for the requests in flight. Returns the connections still open. */
     public int drain(Duration limit) {
         draining = true;
-        listener.close().awaitUninterruptibly();
-        clients.forEach(client -> client.pipeline().fireUserEventTriggered(ClientConnection.DRAIN));
+        listeners.close().awaitUninterruptibly();
+        clients.forEach(client -> client.pipeline().fireUserEventTriggered(Greeting.DRAIN));
         if (waitUntil(clients::isEmpty, limit)) {
-            waitUntil(() -> pool.occupancy().busySlots() == 0, LOSER_GRACE);
+            waitUntil(
+                    () -> site().pools().values().stream()
+                            .allMatch(pool -> pool.occupancy().busySlots() == 0),
+                    LOSER_GRACE);
         }
         return clients.size();
     }
@@ -77,18 +113,50 @@ public final class ProxyServer implements AutoCloseable {
         if (loops.isShuttingDown()) {
             return;
         }
-        listener.close().awaitUninterruptibly();
-        clients.close().awaitUninterruptibly();
+        listeners.close().awaitUninterruptibly();
+        clients.forEach(client -> client.eventLoop().execute(() -> Tls.reset(client)));
+        clients.newCloseFuture().awaitUninterruptibly();
         // The loops post to one another until the last exchange has retired, so none may stop before that.
         waitUntil(this::abortAll, LOSER_GRACE);
         Transport.stop(loops);
     }
 
-    private void accept(SocketChannel channel) {
+    Site site() {
+        return Objects.requireNonNull(site);
+    }
+
+    AtomicLong replayBytes() {
+        return replayBytes;
+    }
+
+    private Worker workerOf(EventLoop loop) {
+        return Objects.requireNonNull(workers.get(loop));
+    }
+
+    private void accept(SocketChannel channel, boolean tls) {
+        ListenerSettings settings = site().settings();
+        boolean surplus = admitted.incrementAndGet() > settings.maxConnections();
+        if (surplus) {
+            admitted.decrementAndGet();
+            site().count(Limit.MAX_CONNECTIONS);
+        } else {
+            channel.closeFuture().addListener(closed -> admitted.decrementAndGet());
+        }
+        if (surplus && clients.size() >= settings.maxConnections() + SURPLUS_CONNECTIONS) {
+            channel.close();
+            return;
+        }
         clients.add(channel);
-        ClientConnection.install(channel, Objects.requireNonNull(workers.get(channel.eventLoop())));
+        if (tls) {
+            channel.pipeline()
+                    .addLast(
+                            Objects.requireNonNull(settings.tls()).newHandler(MAX_HELLO_BYTES, settings.headTimeout()));
+        }
+        channel.pipeline()
+                .addLast(new Greeting(
+                        channel, workerOf(channel.eventLoop()), new Peer(channel.remoteAddress(), tls, surplus)));
         if (draining) {
-            channel.pipeline().fireUserEventTriggered(ClientConnection.DRAIN);
+            channel.pipeline().fireUserEventTriggered(Greeting.DRAIN);
         }
     }
 

@@ -10,43 +10,65 @@ import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpResponseStatus;
-import io.netty.handler.codec.http.HttpVersion;
 import io.netty.handler.codec.http.TooLongHttpHeaderException;
 import io.netty.handler.codec.http.TooLongHttpLineException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** An answer of tailcut's own. Its text is fixed, so nothing that a client sent is ever echoed. */
-record Refusal(HttpResponseStatus status, String reason, Result result) {
+record Refusal(
+        HttpResponseStatus status,
+        String reason,
+        Result result,
+        @Nullable Limit limit) {
+    static final Refusal VERSION = badRequest("only HTTP/1.0, HTTP/1.1 and HTTP/2 are served");
     static final Refusal MALFORMED_BODY = badRequest("the chunked body is malformed");
-    static final Refusal SLOW_BODY =
-            new Refusal(HttpResponseStatus.REQUEST_TIMEOUT, "the body did not arrive in time", Result.BAD_REQUEST);
+    static final Refusal SLOW_BODY = new Refusal(
+            HttpResponseStatus.REQUEST_TIMEOUT, "the body did not arrive in time", Result.BAD_REQUEST, Limit.TIMEOUT);
+    static final Refusal SLOW_HEAD = new Refusal(
+            HttpResponseStatus.REQUEST_TIMEOUT,
+            "the head did not arrive in time",
+            Result.BAD_REQUEST,
+            Limit.HEAD_TIMEOUT);
+    static final Refusal NO_ROUTE =
+            new Refusal(HttpResponseStatus.NOT_FOUND, "no route covers this host and path", Result.NO_ROUTE, null);
+    static final Refusal NO_BACKEND =
+            new Refusal(HttpResponseStatus.SERVICE_UNAVAILABLE, "the pool has no backend", Result.NO_RESPONSE, null);
+    static final Refusal TOO_MANY_CONNECTIONS = unavailable("there are too many connections", Result.OVER_LIMIT, null);
+    static final Refusal NO_MEMORY =
+            unavailable("the memory for request bodies is full", Result.OVER_LIMIT, Limit.REPLAY_MEMORY);
+    static final Refusal QUEUED_TOO_LONG =
+            unavailable("no slot came free in time", Result.QUEUE_FULL, Limit.QUEUE_TIMEOUT);
+    static final Refusal OVERLOADED =
+            unavailable("the backends are overloaded", Result.QUEUE_FULL, Limit.OVERLOAD_WAIT);
     static final Refusal NO_RESPONSE =
-            new Refusal(HttpResponseStatus.BAD_GATEWAY, "no backend responded", Result.NO_RESPONSE);
-    static final Refusal QUEUE_FULL =
-            new Refusal(HttpResponseStatus.SERVICE_UNAVAILABLE, "the queue is full", Result.QUEUE_FULL);
-    static final Refusal TIMEOUT =
-            new Refusal(HttpResponseStatus.GATEWAY_TIMEOUT, "no backend answered in time", Result.TIMEOUT);
+            new Refusal(HttpResponseStatus.BAD_GATEWAY, "no backend responded", Result.NO_RESPONSE, null);
+    static final Refusal QUEUE_FULL = unavailable("the queue is full", Result.QUEUE_FULL, Limit.MAX_QUEUE);
+    static final Refusal TIMEOUT = new Refusal(
+            HttpResponseStatus.GATEWAY_TIMEOUT, "no backend answered in time", Result.TIMEOUT, Limit.TIMEOUT);
 
     /** Why the request must reach no backend (RFC 9112 §3 to §6), or null if it may. */
     static @Nullable Refusal of(HttpRequest request) {
         Throwable failure = request.decoderResult().cause();
         if (failure instanceof TooLongHttpLineException) {
             return new Refusal(
-                    HttpResponseStatus.REQUEST_URI_TOO_LONG, "the request line is over 64 KiB", Result.BAD_REQUEST);
+                    HttpResponseStatus.REQUEST_URI_TOO_LONG,
+                    "the request line is too long",
+                    Result.BAD_REQUEST,
+                    Limit.MAX_HEAD_SIZE);
         }
         if (failure instanceof TooLongHttpHeaderException) {
             return new Refusal(
-                    HttpResponseStatus.REQUEST_HEADER_FIELDS_TOO_LARGE, "the head is over 64 KiB", Result.BAD_REQUEST);
+                    HttpResponseStatus.REQUEST_HEADER_FIELDS_TOO_LARGE,
+                    "the head is too large",
+                    Result.BAD_REQUEST,
+                    Limit.MAX_HEAD_SIZE);
         }
         if (failure != null) {
             return badRequest("the head is malformed or its framing is ambiguous");
         }
-        if (!Heads.isHttp10(request) && !request.protocolVersion().equals(HttpVersion.HTTP_1_1)) {
-            return badRequest("only HTTP/1.0 and HTTP/1.1 are served");
-        }
         if (request.method().equals(HttpMethod.CONNECT)) {
-            return new Refusal(HttpResponseStatus.NOT_IMPLEMENTED, "CONNECT is not served", Result.BAD_REQUEST);
+            return new Refusal(HttpResponseStatus.NOT_IMPLEMENTED, "CONNECT is not served", Result.BAD_REQUEST, null);
         }
         if (!isTarget(request.uri())) {
             return badRequest("the target is malformed");
@@ -90,6 +112,10 @@ record Refusal(HttpResponseStatus status, String reason, Result result) {
     }
 
     private static Refusal badRequest(String reason) {
-        return new Refusal(HttpResponseStatus.BAD_REQUEST, reason, Result.BAD_REQUEST);
+        return new Refusal(HttpResponseStatus.BAD_REQUEST, reason, Result.BAD_REQUEST, null);
+    }
+
+    private static Refusal unavailable(String reason, Result result, @Nullable Limit limit) {
+        return new Refusal(HttpResponseStatus.SERVICE_UNAVAILABLE, reason, result, limit);
     }
 }

@@ -1,45 +1,43 @@
 package dev.tailcut.proxy;
 
-import static io.netty.handler.codec.http.HttpHeaderNames.CONNECTION;
-import static io.netty.handler.codec.http.HttpHeaderNames.CONTENT_LENGTH;
-import static io.netty.handler.codec.http.HttpHeaderNames.CONTENT_TYPE;
-import static io.netty.handler.codec.http.HttpHeaderNames.TRANSFER_ENCODING;
-import static io.netty.handler.codec.http.HttpVersion.HTTP_1_1;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import io.netty.buffer.Unpooled;
-import io.netty.channel.ChannelFutureListener;
-import io.netty.channel.ChannelOption;
+import io.netty.channel.Channel;
 import io.netty.channel.socket.SocketChannel;
 import io.netty.handler.codec.http.DefaultHttpResponse;
 import io.netty.handler.codec.http.DefaultLastHttpContent;
 import io.netty.handler.codec.http.HttpContent;
-import io.netty.handler.codec.http.HttpHeaderValues;
+import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpResponse;
 import io.netty.handler.codec.http.HttpResponseStatus;
-import io.netty.handler.codec.http.HttpUtil;
+import io.netty.handler.codec.http.HttpVersion;
 import io.netty.handler.codec.http.LastHttpContent;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
-/** Writes the response to one request, framed for what its client can read. */
+/** Writes the response to one request, and accounts for how it ended. */
 final class Reply {
-    private final ClientConnection client;
-    private final SocketChannel channel;
-    private final boolean http10;
-    private final boolean answersHead;
-    private boolean keepAlive;
-    private boolean closeDelimited;
+    private final Client client;
+    private final Channel channel;
+    private final Site site;
+    private final Pool pool;
+    private final HttpRequest request;
+    private final long startNanos = System.nanoTime();
+    private @Nullable Result result;
     private boolean ended;
+    private int status;
     private long partsWritten;
+    private long bytes;
 
-    /** Reads the request before its hop-by-hop fields are removed. */
-    Reply(ClientConnection client, HttpRequest request) {
+    Reply(Client client, HttpRequest request, Site site, Pool pool) {
         this.client = client;
         this.channel = client.channel();
-        this.http10 = Heads.isHttp10(request);
-        this.answersHead = request.method().equals(HttpMethod.HEAD);
-        this.keepAlive = HttpUtil.isKeepAlive(request);
+        this.request = request;
+        this.site = site;
+        this.pool = pool;
     }
 
     boolean hasBegun() {
@@ -58,47 +56,51 @@ final class Reply {
         return channel.isWritable();
     }
 
+    /** Only the first result counts. It is given before the response ends. */
+    void report(Result how) {
+        if (result == null) {
+            result = how;
+            pool.observer().requestEnded(how);
+        }
+    }
+
     void sendContinue() {
-        sendInterim(new DefaultHttpResponse(HTTP_1_1, HttpResponseStatus.CONTINUE));
+        sendInterim(new DefaultHttpResponse(HttpVersion.HTTP_1_1, HttpResponseStatus.CONTINUE));
     }
 
     /** A hint is optional, so a client that is not reading gets none. HTTP/1.0 has no interim responses. */
     void sendHint(HttpResponse hint) {
-        if (!http10 && channel.isWritable()) {
+        if (!Heads.isHttp10(request) && channel.isWritable()) {
             Heads.rewriteForClient(hint);
             sendInterim(hint);
         }
     }
 
-    /** Sends the 101, and leaves both connections to a tunnel. */
-    void switchProtocols(HttpResponse head, SocketChannel backend) {
-        ended = true;
+    /** Sends the 101, and leaves both connections to a tunnel. Only HTTP/1.1 has upgrades, on either side. */
+    void switchProtocols(HttpResponse head, Channel backend) {
+        status = head.status().code();
+        end();
         Heads.rewriteForClient(head);
         sendInterim(head);
-        Tunnel.join(channel, backend);
+        Tunnel.join((SocketChannel) channel, (SocketChannel) backend, site);
     }
 
     void relayHead(HttpResponse head) {
         Heads.rewriteForClient(head);
-        int status = head.status().code();
-        boolean bodiless = answersHead || Heads.forbidsBody(status) || status == 205;
-        if (!bodiless && !head.headers().contains(CONTENT_LENGTH)) {
-            if (http10) {
-                closeDelimited = true;
-            } else {
-                head.headers().set(TRANSFER_ENCODING, HttpHeaderValues.CHUNKED);
-            }
-        }
-        writeHead(head);
+        int code = head.status().code();
+        boolean bodiless = request.method().equals(HttpMethod.HEAD) || Heads.forbidsBody(code) || code == 205;
+        writeHead(head, !bodiless && !head.headers().contains(HttpHeaderNames.CONTENT_LENGTH), false);
     }
 
     /** Takes over the part's reference. */
     void relay(HttpContent part) {
         partsWritten++;
-        channel.write(part);
+        bytes += part.content().readableBytes();
         if (part instanceof LastHttpContent) {
-            channel.flush();
             end();
+            client.replyEnded(channel.writeAndFlush(part));
+        } else {
+            channel.write(part);
         }
     }
 
@@ -106,23 +108,35 @@ final class Reply {
         channel.flush();
     }
 
+    /** Tells the client why, if it is not too late for that. */
     void refuse(Refusal refusal) {
+        report(refusal.result());
+        if (refusal.limit() != null) {
+            pool.observer().limitHit(refusal.limit());
+        }
+        if (hasBegun()) {
+            cutShort();
+            return;
+        }
         byte[] text = ("tailcut: " + refusal.reason() + "\n").getBytes(US_ASCII);
-        var head = new DefaultHttpResponse(HTTP_1_1, refusal.status());
-        head.headers().set(CONTENT_TYPE, "text/plain; charset=utf-8").setInt(CONTENT_LENGTH, text.length);
-        keepAlive &= refusal.result() != Result.BAD_REQUEST;
-        writeHead(head);
+        var head = new DefaultHttpResponse(HttpVersion.HTTP_1_1, refusal.status());
+        head.headers()
+                .set(HttpHeaderNames.CONTENT_TYPE, "text/plain; charset=utf-8")
+                .setInt(HttpHeaderNames.CONTENT_LENGTH, text.length);
+        writeHead(head, false, refusal.result() == Result.BAD_REQUEST);
         relay(new DefaultLastHttpContent(Unpooled.wrappedBuffer(text)));
     }
 
-    /** Ends a response that has begun in such a way that the client cannot take it for whole. */
     void cutShort() {
-        keepAlive = false;
-        if (closeDelimited && channel.isActive()) {
-            // Here an orderly close would mean "complete".
-            channel.config().setOption(ChannelOption.SO_LINGER, 0);
-            channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(ChannelFutureListener.CLOSE);
+        if (!ended) {
+            report(Result.CUT_SHORT);
+            end();
+            client.cutShort();
         }
+    }
+
+    void abandon() {
+        report(Result.CLIENT_LEFT);
         end();
     }
 
@@ -131,19 +145,25 @@ final class Reply {
         channel.writeAndFlush(LastHttpContent.EMPTY_LAST_CONTENT);
     }
 
-    private void writeHead(HttpResponse head) {
-        keepAlive &= !closeDelimited && client.canServeAnother();
-        if (!keepAlive) {
-            head.headers().set(CONNECTION, HttpHeaderValues.CLOSE);
-        } else if (http10) {
-            head.headers().set(CONNECTION, HttpHeaderValues.KEEP_ALIVE);
-        }
+    private void writeHead(HttpResponse head, boolean unmeasured, boolean last) {
+        client.frame(head, unmeasured, last);
+        status = head.status().code();
         partsWritten++;
         channel.write(head);
     }
 
     private void end() {
+        AccessLog log = site.accessLog();
+        if (log != null && !ended) {
+            log.add(
+                    request,
+                    client.peer(),
+                    pool.settings().name(),
+                    status,
+                    bytes,
+                    System.nanoTime() - startNanos,
+                    Objects.requireNonNull(result));
+        }
         ended = true;
-        client.replyEnded(keepAlive);
     }
 }

@@ -5,9 +5,11 @@ import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.handler.codec.DecoderException;
 import io.netty.handler.codec.DecoderResult;
+import io.netty.handler.codec.http.HttpDecoderConfig;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpRequestDecoder;
 import io.netty.handler.codec.http.LastHttpContent;
+import io.netty.util.ByteProcessor;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -26,10 +28,11 @@ final class RequestDecoder extends HttpRequestDecoder {
     private boolean paused;
     private boolean catchingUp;
     private boolean inHead = true;
+    private boolean withinHead;
     private boolean folded;
 
-    RequestDecoder() {
-        super(Limits.decoderConfig());
+    RequestDecoder(HttpDecoderConfig limits) {
+        super(limits);
     }
 
     void setPaused(boolean pause) {
@@ -47,6 +50,11 @@ final class RequestDecoder extends HttpRequestDecoder {
         return !paused && !catchingUp;
     }
 
+    /** Whether a head has begun and not ended. Empty lines between requests are none. */
+    boolean isWithinHead() {
+        return withinHead;
+    }
+
     @Override
     public void handlerAdded(ChannelHandlerContext added) {
         context = added;
@@ -58,6 +66,7 @@ final class RequestDecoder extends HttpRequestDecoder {
             return;
         }
         int start = in.readerIndex();
+        withinHead |= inHead && in.forEachByte(ByteProcessor.FIND_NON_CRLF) >= 0;
         super.decode(ctx, in, out);
         folded |= inHead && hasIndentedLine(in, start, in.readerIndex());
         for (int i = 0; i < out.size(); i++) {
@@ -65,6 +74,7 @@ final class RequestDecoder extends HttpRequestDecoder {
                 head.setDecoderResult(DecoderResult.failure(new DecoderException("obsolete line folding")));
             }
             inHead = out.get(i) instanceof LastHttpContent;
+            withinHead = false;
         }
     }
 
@@ -95,7 +105,12 @@ final class RequestDecoder extends HttpRequestDecoder {
         ChannelHandlerContext ctx = Objects.requireNonNull(context);
         catchingUp = false;
         if (!paused && !ctx.isRemoved() && ctx.channel().isActive()) {
-            ctx.pipeline().fireChannelRead(Unpooled.EMPTY_BUFFER).fireChannelReadComplete();
+            try {
+                channelRead(ctx, Unpooled.EMPTY_BUFFER);
+                channelReadComplete(ctx);
+            } catch (Exception e) {
+                ctx.fireExceptionCaught(e);
+            }
         }
     }
 

@@ -1,6 +1,7 @@
 package dev.tailcut.proxy;
 
 import io.netty.channel.ChannelHandlerContext;
+import io.netty.handler.codec.http.HttpDecoderConfig;
 import io.netty.handler.codec.http.HttpMessage;
 import io.netty.handler.codec.http.HttpResponse;
 import io.netty.handler.codec.http.HttpResponseDecoder;
@@ -10,8 +11,8 @@ final class ResponseDecoder extends HttpResponseDecoder {
     private boolean answeringHead;
     private boolean heard;
 
-    ResponseDecoder() {
-        super(Limits.decoderConfig());
+    ResponseDecoder(HttpDecoderConfig limits) {
+        super(limits);
     }
 
     /** Begins to listen afresh: for the response to a request, or for anything at all on an idle connection. */

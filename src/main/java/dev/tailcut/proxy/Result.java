@@ -10,8 +10,12 @@ public enum Result {
     CUT_SHORT,
     /** 502: no backend responded. */
     NO_RESPONSE,
-    /** 503: the queue was full. */
+    /** 503: the queue was too long, or too slow. */
     QUEUE_FULL,
+    /** 503: there were too many connections, or too many bodies in memory. */
+    OVER_LIMIT,
+    /** 404: no pool serves the host and path. */
+    NO_ROUTE,
     /** 504. */
     TIMEOUT,
     /** The request was malformed, too large or too slow in coming. */

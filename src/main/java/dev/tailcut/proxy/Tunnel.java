@@ -1,5 +1,8 @@
 package dev.tailcut.proxy;
 
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import dev.tailcut.net.Tls;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelFutureListener;
@@ -7,6 +10,8 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.channel.socket.SocketChannel;
+import io.netty.handler.timeout.IdleStateEvent;
+import io.netty.handler.timeout.IdleStateHandler;
 import io.netty.util.ReferenceCountUtil;
 
 /** One direction of an upgraded connection: bytes, backpressure and the half-close all pass to the other side. */
@@ -20,18 +25,29 @@ final class Tunnel extends ChannelInboundHandlerAdapter {
     }
 
     /** Takes over both channels, once the 101 has been written. */
-    static void join(SocketChannel client, SocketChannel backend) {
+    static void join(SocketChannel client, SocketChannel backend, Site site) {
         var up = new Tunnel(client, backend);
         var down = new Tunnel(backend, client);
         backend.config().setAllowHalfClosure(true).setAutoClose(true);
         client.pipeline().replace(ClientConnection.class, null, up);
-        backend.pipeline().replace(BackendConnection.class, null, down);
+        backend.pipeline().replace(Http1Link.class, null, down);
         client.pipeline().remove(ResponseEncoder.class);
         backend.pipeline().remove(RequestEncoder.class);
         // The decoders go last: as they leave, they pass on the bytes that followed the heads.
         client.pipeline().remove(RequestDecoder.class);
         backend.pipeline().remove(ResponseDecoder.class);
-        client.config().setAutoRead(backend.isWritable());
+        client.pipeline()
+                .addFirst(
+                        new IdleStateHandler(
+                                0, 0, site.settings().streamTimeout().toNanos(), NANOSECONDS) {
+                            @Override
+                            protected void channelIdle(ChannelHandlerContext context, IdleStateEvent event) {
+                                site.count(Limit.STREAM_TIMEOUT);
+                                Tls.reset(client);
+                                Tls.reset(backend);
+                            }
+                        });
+        client.config().setAllowHalfClosure(true).setAutoRead(backend.isWritable());
         if (client.isInputShutdown()) {
             up.halfCloseSink();
         }
@@ -80,7 +96,7 @@ final class Tunnel extends ChannelInboundHandlerAdapter {
             if (source.isOutputShutdown()) {
                 source.close();
             } else {
-                sink.shutdownOutput();
+                Tls.halfClose(sink);
             }
         });
     }

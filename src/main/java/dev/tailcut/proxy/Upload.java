@@ -2,15 +2,13 @@ package dev.tailcut.proxy;
 
 import static io.netty.handler.codec.http.HttpHeaderNames.HOST;
 
-import dev.tailcut.net.Addresses;
 import io.netty.channel.Channel;
 import io.netty.handler.codec.http.HttpContent;
 import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpUtil;
 import io.netty.handler.codec.http.LastHttpContent;
-import java.net.InetSocketAddress;
-import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,22 +16,30 @@ import org.jspecify.annotations.Nullable;
  * not follows its head to the first connection that takes it, and is gone.
  */
 final class Upload {
-    /** Keeps request ids apart across restarts and across dispatchers. */
-    private static final String ID_PREFIX =
-            "%016x-".formatted(ThreadLocalRandom.current().nextLong());
-
     private final HttpRequest head;
     private final boolean upgrade;
     private final boolean lacksHost;
-    private final BodyBuffer held = new BodyBuffer();
+    private final boolean wantsCopies;
+    private final ListenerSettings settings;
+    private final AtomicLong total;
+    private final BodyBuffer held;
     private @Nullable Channel stream;
     private boolean whole;
 
-    Upload(HttpRequest head, String clientAddress, long requestNumber) {
+    /** The total counts the bytes that all uploads hold. */
+    Upload(HttpRequest head, boolean routeReplicates, ListenerSettings settings, AtomicLong total) {
         this.head = head;
         this.upgrade = Heads.isUpgrade(head);
         this.lacksHost = !head.headers().contains(HOST);
-        Heads.rewriteForBackend(head, upgrade, clientAddress, ID_PREFIX + requestNumber);
+        this.wantsCopies = routeReplicates && !upgrade;
+        this.settings = settings;
+        this.total = total;
+        held = new BodyBuffer(settings.maxReplayBytes());
+    }
+
+    /** Whether only its size keeps it from being replicated. */
+    boolean isTooLargeForCopies() {
+        return wantsCopies && !couldBeReplicated();
     }
 
     boolean isUpgrade() {
@@ -46,10 +52,7 @@ final class Upload {
 
     /** Whether it may go to several backends, provided that the rest of the body stays within the replay limit. */
     boolean couldBeReplicated() {
-        return Heads.isSafe(head.method())
-                && !upgrade
-                && !held.isOverLimit()
-                && HttpUtil.getContentLength(head, 0L) <= Limits.REPLAY_BYTES;
+        return wantsCopies && !held.isOverLimit() && HttpUtil.getContentLength(head, 0L) <= settings.maxReplayBytes();
     }
 
     boolean isWhole() {
@@ -65,14 +68,16 @@ final class Upload {
         return stream == null ? !held.isOverLimit() : stream.isWritable();
     }
 
-    /** Takes over the part's reference. */
-    void add(HttpContent part) {
+    /** Takes over the part's reference. Returns false if holding it has passed the limit on all uploads together. */
+    boolean add(HttpContent part) {
         whole = part instanceof LastHttpContent;
-        if (stream == null) {
-            held.add(part);
-        } else {
+        if (stream != null) {
             stream.write(part);
+            return true;
         }
+        int size = part.content().readableBytes();
+        held.add(part);
+        return size == 0 || total.addAndGet(size) <= settings.replayMemory();
     }
 
     void flush() {
@@ -81,21 +86,24 @@ final class Upload {
         }
     }
 
-    void sendTo(Channel backend, InetSocketAddress address, int copyNumber) {
+    void sendTo(Channel backend, Origin origin, int copyNumber) {
         // The encoder is done with the head when write returns, so the copies can take turns with it.
         head.headers().setInt(Heads.COPY, copyNumber);
         if (lacksHost) {
-            head.headers().set(HOST, Addresses.format(address));
+            head.headers().set(HOST, origin.authority());
         }
         backend.write(head);
         backend.writeAndFlush(held.replay());
         if (!whole) {
             stream = backend;
-            held.release();
+            release();
         }
     }
 
     void release() {
+        if (held.size() > 0) {
+            total.addAndGet(-held.size());
+        }
         held.release();
     }
 }

@@ -1,40 +1,88 @@
 package dev.tailcut.proxy;
 
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
 import dev.tailcut.net.Transport;
+import dev.tailcut.routing.Router;
 import dev.tailcut.trace.Outcome;
 import io.netty.channel.EventLoop;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpRequest;
+import io.netty.handler.codec.http.HttpUtil;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** What one event loop owns. A request, its copies and their connections never leave their worker. */
 final class Worker {
-    private final Pool pool;
+    private static final long SWEEP_MILLIS = 1_000;
+
+    private final ProxyServer server;
     private final EventLoop loop;
-    private final Upstreams upstreams;
+    private final Dialer dialer;
+    private final Map<Backend, Connections> connections = new HashMap<>();
+
     /** Exchanges that have not retired. Some have outlived their clients and still have losers running. */
     private final Set<Exchange> live = new HashSet<>();
 
-    Worker(Pool pool, EventLoop loop, Transport transport) {
-        this.pool = pool;
+    Worker(ProxyServer server, EventLoop loop, Transport transport) {
+        this.server = server;
         this.loop = loop;
-        this.upstreams = new Upstreams(pool, loop, transport);
+        dialer = new Dialer(loop, transport);
+        loop.scheduleWithFixedDelay(this::sweep, SWEEP_MILLIS, SWEEP_MILLIS, MILLISECONDS);
     }
 
-    Pool pool() {
-        return pool;
+    Site site() {
+        return server.site();
     }
 
     EventLoop loop() {
         return loop;
     }
 
-    Upstreams upstreams() {
-        return upstreams;
+    Dialer dialer() {
+        return dialer;
     }
 
-    void add(Exchange exchange) {
-        live.add(exchange);
+    Connections connections(Pool pool, Backend backend) {
+        return connections.computeIfAbsent(
+                backend,
+                unknown -> new Connections(this, pool, backend, pool.settings().dialing()));
+    }
+
+    /** Routes a request and begins its exchange, or else refuses it and returns null. The client may have a reason. */
+    @Nullable
+    Exchange begin(Client client, HttpRequest head, @Nullable Refusal given) {
+        Site site = site();
+        Refusal refusal =
+                client.peer().surplus() ? Refusal.TOO_MANY_CONNECTIONS : given != null ? given : Refusal.of(head);
+        if (refusal == null) {
+            Router.Decision route =
+                    site.router().route(head.method().name(), head.headers().get(HttpHeaderNames.HOST), head.uri());
+            Pool pool = route.pool() == null ? null : site.pools().get(route.pool());
+            if (pool != null) {
+                var reply = new Reply(client, head, site, pool);
+                if (HttpUtil.is100ContinueExpected(head)) {
+                    // Answered here: many backends never do, and several copies could not agree.
+                    reply.sendContinue();
+                }
+                long number = pool.nextRequestNumber();
+                var upload = new Upload(head, route.replicable(), site.settings(), server.replayBytes());
+                Heads.rewriteForBackend(
+                        head,
+                        client.peer(),
+                        site.settings().trusts(client.peer().address()),
+                        pool.requestId(number));
+                var exchange = new Exchange(this, pool, client, upload, reply, number);
+                live.add(exchange);
+                return exchange;
+            }
+        }
+        new Reply(client, head, site, site.firstPool()).refuse(refusal != null ? refusal : Refusal.NO_ROUTE);
+        return null;
     }
 
     void remove(Exchange exchange) {
@@ -45,5 +93,17 @@ final class Worker {
     boolean abortAll() {
         List.copyOf(live).forEach(exchange -> exchange.abort(Outcome.CANCELLED));
         return live.isEmpty();
+    }
+
+    /** Closes the connections that have idled too long, or that a change in the pools has left behind. */
+    void sweep() {
+        for (var all = connections.values().iterator(); all.hasNext(); ) {
+            Connections each = all.next();
+            each.closeExpired();
+            if (!each.isCurrent()) {
+                each.retire();
+                all.remove();
+            }
+        }
     }
 }

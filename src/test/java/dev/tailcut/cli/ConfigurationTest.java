@@ -3,10 +3,16 @@ package dev.tailcut.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tailcut.config.Key;
+import dev.tailcut.config.ServeConfig;
+import dev.tailcut.config.Setting;
+import dev.tailcut.config.Sources;
+import dev.tailcut.proxy.Origin;
+import dev.tailcut.proxy.TestTls;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -58,7 +64,6 @@ class ConfigurationTest {
     @CsvSource(delimiter = '>', textBlock = """
             backends: [] > the list is empty
             backends: http://a:1 > expected a list of URLs
-            backends: [https://a] > TLS is not supported
             backends: [http://a:1/app] > backends[0]: a backend takes no path
             backends: [ftp://a:1] > expected a URL
             backends: [http://a:1, a:1] > backends[1]: this backend is listed twice
@@ -68,6 +73,70 @@ class ConfigurationTest {
             """)
     void badBackendsAreNamed(String text, String message) throws IOException {
         assertThat(check(text).refused()).contains(message);
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '>', quoteCharacter = '`', textBlock = """
+            pools: {a: {backends: [b:1], slot: 2}} > c.yaml:2: pools.a.slot: unknown key; did you mean 'slots'?
+            pools: {a: {slots: 2}} > c.yaml:2: pools.a: no backend is given
+            pools: {a: {backends: [b:1], listen: ":80"}} > pools.a.listen: unknown key
+            pools: {"a\\"b": {backends: [b:1]}} > expected a name of letters
+            pools: {default: {backends: [b:1]}} > keep one
+            pools: [{name: a, backends: [b:1]}, {name: a, backends: [c:1]}] > pools[1].name: two pools have this name
+            routes: [{path: /a, pool: defualt}] > routes[0].pool: there is no such pool; did you mean 'default'?
+            routes: [{path: /a}] > needs a pool, or replicate
+            routes: [{path: "/a/*", replicate: false}] > without a query, wildcards
+            routes: [{host: "a:80", replicate: false}] > without a port
+            routes: [{path: /a, replicate: [post]}] > in capitals
+            routes: [{path: /a, replicate: no}, {prefix: /a/, replicate: yes}] > routes[1]: an earlier route
+            max-head-size: 8 bits > expected a size such as 64KiB, from 1KiB to 16MiB
+            trusted-proxies: [10.0.0.0/33] > trusted-proxies[0]: expected an IP address
+            trusted-proxies: proxy.test > expected an IP address
+            health-path: "/a b" > expected a path
+            tls-key: k.pem > it needs a certificate
+            tls-cert: c.yaml > it holds no PEM certificate
+            tls-cert: TLS/localhost.pem > it holds no PEM private key; name the key with tls-key
+            tls-cert: TLS/other.pem|tls-key: TLS/localhost.key > not a key of the certificate's kind
+            tls-cert: TLS/ca.pem|tls-key: TLS/other.key > does not belong to the first certificate
+            trace: a.log|access-log: ./a.log > name one file
+            slots: ${TAILCUT_TEST_UNSET} > c.yaml:2: slots: the environment variable TAILCUT_TEST_UNSET is not set
+            """)
+    void aBadPoolRouteOrFileIsNamedWithItsLine(String lines, String message) throws IOException {
+        String certificates = Path.of(TestTls.FILES).toAbsolutePath().toString();
+
+        assertThat(check(BACKENDS + lines.replace('|', '\n').replace("TLS", certificates))
+                        .refused())
+                .contains(message);
+    }
+
+    @Test
+    void poolsInheritTheTopLevelAndVariablesAreOnlyEverText() throws IOException {
+        Path file = Files.writeString(directory.resolve("c.yaml"), """
+                slots: ${SLOTS}  # not ${UNSET}
+                timeout: 5s
+                trace: t.csv
+                access-log: ${ODD}$${x}
+                pools:
+                  default: {backends: [http://${HOST:-a}:1, https://b]}
+                  api: {backends: [c:1], slots: 2, timeout: 9s}
+                routes: [{path: /api, pool: api}]
+                """);
+        var sources = new Sources(Map.of("SLOTS", "7", "ODD", "a\nslots: 1 #"));
+        Setting flags = Setting.of("serve", Map.of("timeout", Setting.of("--timeout", "1s")));
+
+        ServeConfig config = ServeConfig.read(sources.configuration(file), flags, sources, warning -> {});
+
+        assertThat(config.pools()).extracting(pool -> pool.settings().slots()).containsExactly(7, 2);
+        assertThat(config.pools())
+                .extracting(pool -> pool.settings().timeout().toSeconds())
+                .containsOnly(1L);
+        assertThat(config.pools())
+                .extracting(pool -> pool.trace().getFileName().toString())
+                .containsExactly("t.csv", "api-t.csv");
+        assertThat(config.pools().get(0).backends())
+                .extracting(Origin::url)
+                .containsExactly("http://a:1", "https://b:443");
+        assertThat(config.accessLog()).isEqualTo(directory.resolve("a\nslots: 1 #${x}"));
     }
 
     @Test

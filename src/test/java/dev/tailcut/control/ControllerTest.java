@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.tailcut.dispatch.Names;
+import dev.tailcut.dispatch.Plan;
+import dev.tailcut.dispatch.Scheduler;
 import dev.tailcut.planning.Basis;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.stochastic.Bursty;
@@ -21,6 +23,31 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class ControllerTest {
+    @Test
+    void aReloadKeepsThePlanAndTheEvidence() {
+        var loop = new VirtualLoop(Tiers.STRAGGLERS.service(), 0.2, "").run(15);
+        Plan plan = loop.plan();
+        long changes = loop.planChanges();
+
+        loop.reconfigure("refit-every: 4s; slo: p99=1s");
+        assertThat(loop.run(1).plan()).isEqualTo(plan);
+        assertThat(loop.planChanges()).isEqualTo(changes);
+
+        loop.reconfigure("policy: cancel-on-complete");
+        assertThat(loop.run(0.6).plan().label()).matches("cancel-on-complete r=[23]");
+    }
+
+    @Test
+    void theModelFollowsTheHealthyBackendsAtOnce() {
+        var loop = new VirtualLoop(Tiers.STRAGGLERS.service(), 0.2, "refit-every: 10s").run(15);
+
+        for (int backend = 0; backend < 6; backend++) {
+            ((Scheduler<?>) loop.tier.steering()).setHealthy(backend, false);
+        }
+
+        assertThat(loop.run(1).controller.state().survey().workload().load()).isBetween(0.33, 0.47);
+    }
+
     private static final Service STRAGGLERS = Tiers.STRAGGLERS.service();
     private static final String PAPER = "policy: no-cancel; refit-every: 2s";
 

@@ -11,7 +11,6 @@ import dev.tailcut.stochastic.Service;
 import dev.tailcut.trace.TimingWindow;
 import java.util.concurrent.Executor;
 import java.util.stream.DoubleStream;
-import java.util.stream.IntStream;
 
 /** A controller with the simulator for its world. */
 public final class VirtualLoop {
@@ -31,17 +30,20 @@ public final class VirtualLoop {
     /** The settings are YAML, with semicolons between lines. */
     public VirtualLoop(Workload workload, String settings, long seed) {
         this.workload = workload;
-        String backends = IntStream.rangeClosed(1, workload.backends())
-                .mapToObj(port -> "a:" + port)
-                .toList()
-                .toString();
-        String yaml = "backends: " + backends + "\nslots: " + workload.slots() + "\n" + settings.replace("; ", "\n");
-        ControlSettings control =
-                ServeConfig.read(YamlFile.parse("test", yaml), warning -> {}).control();
+        ControlSettings control = read(settings);
         var window = new TimingWindow(TimingWindow.DEFAULT_CAPACITY);
         tier = new VirtualTier(workload, control.initialPlan(), seed, (wait, latency) -> latencies.add(latency));
         tier.recordTo(window::add);
         controller = new Controller(control, tier.steering(), window, refit -> solver.execute(refit), 0);
+    }
+
+    void reconfigure(String settings) {
+        controller.reconfigure(read(settings), nowNanos);
+    }
+
+    private ControlSettings read(String settings) {
+        String yaml = "backends: [unused:1]\nslots: " + workload.slots() + "\n" + settings.replace("; ", "\n");
+        return ServeConfig.read(YamlFile.parse("test", yaml)).pools().get(0).control();
     }
 
     void setLoad(double load) {

@@ -26,8 +26,8 @@ class SchedulerPropertiesTest {
 
     private static final class World extends RecordingDriver {
         private final SplittableRandom random;
-        private final int backends;
-        private final int slots;
+        private int backends;
+        private int slots;
         private final Scheduler<String> scheduler;
         private final Set<Integer> down = new HashSet<>();
         private final List<Request<String>> accepted = new ArrayList<>();
@@ -68,7 +68,10 @@ class SchedulerPropertiesTest {
                 case 0, 1, 2 -> answerOne();
                 case 3 -> failOne();
                 case 4, 5, 6 -> releaseOne();
-                case 7 -> fireHedge();
+                case 7 -> {
+                    fireHedge();
+                    stallOne();
+                }
                 case 8 -> withdrawOne();
                 case 9 -> steer();
                 case 10 ->
@@ -81,7 +84,14 @@ class SchedulerPropertiesTest {
         }
 
         private void steer() {
-            if (random.nextBoolean()) {
+            if (random.nextInt(10) == 0) {
+                down.add(backends);
+                scheduler.grow(++backends);
+            } else if (random.nextInt(10) == 0) {
+                slots = slots % 3 + 1;
+                limits.clear();
+                scheduler.resize(slots, random.nextInt(1, 30));
+            } else if (random.nextBoolean()) {
                 scheduler.steer(randomPlan(), random.nextBoolean() ? 0 : 0.5);
             } else {
                 int backend = random.nextInt(backends);
@@ -137,6 +147,12 @@ class SchedulerPropertiesTest {
                 Copy<String> copy = done.get(random.nextInt(done.size()));
                 holding.remove(copy);
                 scheduler.release(copy, random.nextDouble());
+            }
+        }
+
+        private void stallOne() {
+            if (!racing.isEmpty()) {
+                scheduler.stalled(racing.get(random.nextInt(racing.size())));
             }
         }
 

@@ -15,12 +15,12 @@ import java.util.List;
 /** A scenario for a test: one of the examples or none, under keys that are written with semicolons between them. */
 record Case(Scenario scenario) {
     static Case of(String keys) {
-        return new Case(ScenarioFile.read(parse(keys), Path.of("")));
+        return new Case(ScenarioFile.read(parse(keys)));
     }
 
     static Case example(String name, String keys) {
         Setting file = YamlFile.read(Path.of("examples/papers", name + ".yaml"));
-        return new Case(ScenarioFile.read(file.overriddenBy(parse(keys)), Path.of("")));
+        return new Case(ScenarioFile.read(file.overriddenBy(parse(keys))));
     }
 
     Case atRate(double rate) {

@@ -8,7 +8,6 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.tailcut.config.ScenarioFile;
 import dev.tailcut.config.YamlFile;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Named;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -40,7 +39,7 @@ class ReferenceValuesTest {
 
     private static void check(JsonNode reference, Solver solver, double tolerance, double highestPercent) {
         Scenario scenario = ScenarioFile.read(
-                YamlFile.parse("reference", reference.get("scenario").toString()), Path.of(""));
+                YamlFile.parse("reference", reference.get("scenario").toString()));
         var predictor = new Predictor(solver, Patience.THOROUGH, scenario.seed(), Objective.P99);
 
         var prediction = (Prediction.Stable)

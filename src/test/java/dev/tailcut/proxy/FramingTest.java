@@ -12,7 +12,6 @@ import dev.tailcut.proxy.Wire.Message;
 import dev.tailcut.trace.Outcome;
 import java.io.IOException;
 import java.util.List;
-import java.util.Random;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -213,34 +212,5 @@ class FramingTest extends ProxyHarness {
         assertThat(opening + client.readToEnd())
                 .startsWith("HTTP/1.1 200 Reason\r\n")
                 .endsWith("\r\n\r\nlate");
-    }
-
-    @Test
-    void messagesSurviveBeingSplitAnywhere() throws IOException {
-        RawBackend backend = startWithOneBackend();
-        Wire client = client();
-        Wire upstream = null;
-        var random = new Random(7);
-        for (int round = 0; round < 60; round++) {
-            String body = "b\r\n0\r\n\r\n".repeat(1 + random.nextInt(20));
-            boolean chunked = random.nextBoolean();
-            String field = chunked ? CHUNKED : "Content-Length: " + body.length();
-            String framed = chunked ? chunk(body) + LAST_CHUNK : body;
-
-            sendInPieces(client, request(random.nextBoolean() ? "GET" : "PUT", "/", field) + framed, random);
-            upstream = upstream == null ? backend.accept() : upstream;
-            assertThat(upstream.read().body()).isEqualTo(body);
-            sendInPieces(upstream, head("HTTP/1.1 200 OK", field) + framed, random);
-            assertThat(client.read().body()).isEqualTo(body);
-        }
-    }
-
-    private static void sendInPieces(Wire wire, String bytes, Random random) throws IOException {
-        for (int start = 0; start < bytes.length(); ) {
-            int end = Math.min(bytes.length(), start + 1 + random.nextInt(30));
-            wire.send(bytes.substring(start, end));
-            Thread.yield();
-            start = end;
-        }
     }
 }

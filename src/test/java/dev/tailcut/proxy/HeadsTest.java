@@ -5,13 +5,18 @@ import static dev.tailcut.proxy.Wire.head;
 import static dev.tailcut.proxy.Wire.request;
 import static dev.tailcut.proxy.Wire.response;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.tailcut.proxy.Wire.Message;
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.NetworkInterface;
+import java.net.ServerSocket;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -73,6 +78,41 @@ class HeadsTest extends ProxyHarness {
         assertThat(sent.field("Tailcut-Copy")).isEqualTo("1");
         assertThat(sent.field("Content-Length")).isNull();
         assertThat(sent.field("Transfer-Encoding")).isNull();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"127.0.0.0/8, true", "'[::1, 127.0.0.1]', true", "10.0.0.0/8, false"})
+    void forwardingFieldsAreBelievedOnlyFromATrustedProxy(String proxies, boolean believed) throws IOException {
+        keys = "trusted-proxies: " + proxies.replace("::1", "'::1'");
+        RawBackend backend = startWithOneBackend();
+        client().send(get(
+                "/",
+                "X-Forwarded-For: 192.0.2.1",
+                "X-Forwarded-Proto: https",
+                "X-Forwarded-Port: 1",
+                "X_Forwarded_Host: b"));
+
+        Message seen = backend.accept().read();
+
+        assertThat(seen.field("X-Forwarded-For")).isEqualTo(believed ? "192.0.2.1, 127.0.0.1" : "127.0.0.1");
+        assertThat(seen.field("X-Forwarded-Proto")).isEqualTo(believed ? "https" : "http");
+        assertThat(seen.all("X-Forwarded-Port").size()
+                        + seen.all("X_Forwarded_Host").size())
+                .isEqualTo(believed ? 2 : 0);
+    }
+
+    @Test
+    void bothSidesSpeakIpv6() throws IOException {
+        loopback = InetAddress.getByName("::1");
+        assumeTrue(NetworkInterface.getByInetAddress(loopback) != null);
+        RawBackend backend = closing(new RawBackend(new ServerSocket(0, 50, loopback)));
+        start(ONE_COPY, backend);
+        client().send(head("GET / HTTP/1.0"));
+
+        Message seen = backend.accept().read();
+
+        assertThat(seen.field("X-Forwarded-For")).isEqualTo("::1");
+        assertThat(seen.field("Host")).startsWith("[");
     }
 
     @Test

@@ -3,6 +3,8 @@ package dev.tailcut.proxy;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.tailcut.config.ServeConfig;
+import dev.tailcut.config.YamlFile;
 import dev.tailcut.dispatch.Placement;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;
@@ -17,7 +19,9 @@ import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Future;
@@ -34,6 +38,7 @@ abstract class ProxyHarness implements PoolObserver {
     static final String LAST_CHUNK = "0\r\n\r\n";
 
     final List<Result> results = new CopyOnWriteArrayList<>();
+    final List<Limit> limits = new CopyOnWriteArrayList<>();
     final List<RequestTiming> timings = new CopyOnWriteArrayList<>();
     private final Deque<AutoCloseable> toClose = new ArrayDeque<>();
 
@@ -42,6 +47,15 @@ abstract class ProxyHarness implements PoolObserver {
     int maxQueue = 100;
     Duration timeout = Duration.ofSeconds(30);
     boolean earlyHints;
+    String scheme = "http";
+    InetAddress loopback = InetAddress.getLoopbackAddress();
+
+    /** More of the configuration, with semicolons between its lines. */
+    String keys = "";
+
+    AccessLog accessLog;
+    ServeConfig config;
+    InetSocketAddress address;
     Pool pool;
     ProxyServer proxy;
 
@@ -50,19 +64,38 @@ abstract class ProxyHarness implements PoolObserver {
         while (!toClose.isEmpty()) {
             toClose.pop().close();
         }
+        if (proxy == null) {
+            return;
+        }
         try {
             until(() -> pool.occupancy().busySlots() == 0 && pool.occupancy().queued() == 0);
         } finally {
             proxy.close();
         }
+        assertThat(proxy.replayBytesHeld()).isZero();
+        assertThat(pool.connections()).isZero();
         LeakPresenceDetector.check();
     }
 
     /** Backends are taken in turn, so that a test knows which gets which copy. */
     void start(Plan plan, List<InetSocketAddress> backends) throws IOException {
-        var settings = new PoolSettings("test", backends, slots, maxQueue, timeout, earlyHints);
-        pool = new Pool(settings, plan.withPlacement(Placement.ROUND_ROBIN, false), this);
-        proxy = new ProxyServer(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), pool, transport);
+        String yaml = "backends: [%s://unused:1]\nslots: %d\nmax-queue: %d\ntimeout: %dms\nearly-hints: %s\n%s"
+                .formatted(scheme, slots, maxQueue, timeout.toMillis(), earlyHints, keys.replace("; ", "\n"));
+        config = ServeConfig.read(YamlFile.parse("test", yaml));
+        proxy = new ProxyServer(transport);
+        pool = proxy.newPool(config.pools().get(0).settings(), plan.withPlacement(Placement.ROUND_ROBIN, false), this);
+        setBackends(backends);
+        proxy.serve(new Site(
+                config.listener(), config.router(), Map.of(pool.settings().name(), pool), accessLog));
+        address = proxy.listen(
+                new InetSocketAddress(loopback, 0), config.listener().tls() != null);
+    }
+
+    void setBackends(List<InetSocketAddress> backends) {
+        var origins = new LinkedHashMap<InetSocketAddress, Origin>();
+        backends.forEach(
+                one -> origins.put(one, new Origin(one.getHostString(), one.getPort(), scheme.equals("https"))));
+        pool.setBackends(origins);
     }
 
     void start(Plan plan, RawBackend... backends) throws IOException {
@@ -80,7 +113,7 @@ abstract class ProxyHarness implements PoolObserver {
     }
 
     Wire client() throws IOException {
-        return closing(Wire.to(proxy.address()));
+        return closing(Wire.to(address));
     }
 
     <T extends AutoCloseable> T closing(T resource) {
@@ -122,6 +155,11 @@ abstract class ProxyHarness implements PoolObserver {
     @Override
     public void requestEnded(Result result) {
         results.add(result);
+    }
+
+    @Override
+    public void limitHit(Limit limit) {
+        limits.add(limit);
     }
 
     @Override

@@ -187,7 +187,7 @@ class RaceTest extends ProxyHarness {
 
         assertThat(client.read().body()).isEqualTo("winner");
         assertThat(outcomes(0)).containsExactly(Outcome.OK, Outcome.CANCELLED);
-        assertThat(pool.isUp(1))
+        assertThat(pool.backends().get(1).trouble() == null)
                 .as("a cancelled connect says nothing of health")
                 .isTrue();
     }

@@ -18,7 +18,11 @@ public final class RawBackend implements AutoCloseable {
     }
 
     RawBackend(int port, int backlog) throws IOException {
-        server = new ServerSocket(port, backlog, InetAddress.getLoopbackAddress());
+        this(new ServerSocket(port, backlog, InetAddress.getLoopbackAddress()));
+    }
+
+    RawBackend(ServerSocket server) {
+        this.server = server;
     }
 
     public InetSocketAddress address() {

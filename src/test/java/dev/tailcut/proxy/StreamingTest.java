@@ -134,6 +134,25 @@ class StreamingTest extends ProxyHarness {
     }
 
     @Test
+    void aSlowUploadGivesBackItsSlotAndIsStillAnswered() throws IOException {
+        slots = 1;
+        RawBackend backend = startWithOneBackend();
+        Wire slow = client().send(request("POST", "/", CHUNKED) + chunk("start"));
+        Wire uploading = backend.accept();
+        uploading.readHead();
+
+        Wire other = client().send(get("/"));
+        backend.acceptRequest().send(response(200, "other"));
+        assertThat(other.read().body()).isEqualTo("other");
+
+        slow.send(LAST_CHUNK);
+        assertThat(uploading.readChunk() + uploading.readChunk()).isEqualTo("start");
+        uploading.send(response(200, "done"));
+        assertThat(slow.read().body()).isEqualTo("done");
+        assertThat(outcomes(1)).containsExactly(Outcome.STREAMED);
+    }
+
+    @Test
     void aStreamOutlivesTheTimeout() throws Exception {
         timeout = Duration.ofMillis(1_500);
         RawBackend backend = startWithOneBackend();

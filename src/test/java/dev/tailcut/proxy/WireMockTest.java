@@ -153,7 +153,7 @@ class WireMockTest extends ProxyHarness {
     }
 
     private CompletableFuture<HttpResponse<String>> send(String method, String path, String body) {
-        var uri = URI.create("http://127.0.0.1:" + proxy.address().getPort() + path);
+        var uri = URI.create("http://127.0.0.1:" + address.getPort() + path);
         return http.sendAsync(
                 HttpRequest.newBuilder(uri)
                         .method(method, BodyPublishers.ofString(body))

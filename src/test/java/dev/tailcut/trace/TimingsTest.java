@@ -72,7 +72,7 @@ class TimingsTest {
         Path previous = directory.resolve("trace.csv.1");
         var window = new TimingWindow(16);
 
-        try (var trace = TraceFile.follow(window, file, TraceCsv.HEADER.length() + 1)) {
+        try (var trace = RecordFile.following(window, file, TraceCsv.HEADER.length() + 1)) {
             assertThat(previous).hasContent("an earlier run");
             window.add(timing(1));
             await().until(() -> Files.readAllLines(file).size() == 2);
@@ -88,7 +88,7 @@ class TimingsTest {
     void aFullDiskCostsRecordsAndCountsThem() throws IOException {
         assumeTrue(Files.exists(Path.of("/dev/full")));
         var window = new TimingWindow(16);
-        try (var trace = TraceFile.follow(window, Path.of("/dev/full"), 1)) {
+        try (var trace = RecordFile.following(window, Path.of("/dev/full"), 1)) {
             window.add(timing(1));
             window.add(timing(2));
 

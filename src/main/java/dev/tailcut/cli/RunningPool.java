@@ -1,0 +1,41 @@
+package dev.tailcut.cli;
+
+import dev.tailcut.admin.Metrics;
+import dev.tailcut.admin.PoolView;
+import dev.tailcut.config.PoolConfig;
+import dev.tailcut.control.ControlLoop;
+import dev.tailcut.net.Addresses;
+import dev.tailcut.proxy.Discovery;
+import dev.tailcut.proxy.Pool;
+import dev.tailcut.proxy.ProxyServer;
+import dev.tailcut.trace.TimingWindow;
+
+/** A pool with its timings, its control loop and its discovery, all of which last through reloads. */
+final class RunningPool implements AutoCloseable {
+    final TimingWindow window = new TimingWindow(TimingWindow.DEFAULT_CAPACITY);
+    final Pool pool;
+    final PoolView view;
+    private final Discovery discovery;
+    private final ControlLoop control;
+
+    RunningPool(PoolConfig config, ProxyServer proxy, Metrics metrics) {
+        pool = proxy.newPool(
+                config.settings(), config.control().initialPlan(), metrics.countTraffic(config.name(), window::add));
+        discovery = new Discovery(pool, Addresses::resolveAll);
+        control = new ControlLoop(config.control(), pool, window, pool::nowNanos);
+        view = new PoolView(pool, control.controller(), window);
+    }
+
+    void apply(PoolConfig config) {
+        pool.configure(config.settings());
+        discovery.follow(config.backends(), config.resolveEvery());
+        control.reconfigure(config.control());
+    }
+
+    @Override
+    public void close() {
+        control.close();
+        discovery.close();
+        pool.close();
+    }
+}

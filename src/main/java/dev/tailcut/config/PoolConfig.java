@@ -1,0 +1,119 @@
+package dev.tailcut.config;
+
+import dev.tailcut.control.ControlSettings;
+import dev.tailcut.dispatch.Names;
+import dev.tailcut.dispatch.Policy;
+import dev.tailcut.planning.Solver;
+import dev.tailcut.proxy.Discovery;
+import dev.tailcut.proxy.Origin;
+import dev.tailcut.proxy.PoolSettings;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** One pool of a configuration, checked. Its backends' names are not resolved yet. */
+public record PoolConfig(
+        PoolSettings settings,
+        List<Origin> backends,
+        Duration resolveEvery,
+        ControlSettings control,
+        @Nullable Path trace) {
+    public static final String DEFAULT = "default";
+    static final int MAX_SLOTS = 100_000;
+
+    private static final Duration LONGEST_USUAL_STALL = Duration.ofSeconds(3);
+
+    public String name() {
+        return settings.name();
+    }
+
+    static PoolConfig read(
+            String name, Setting pool, List<InetSocketAddress> own, Sources sources, Consumer<String> warn) {
+        List<Origin> backends = backends(pool, own);
+        int slots = Key.SLOTS.integer(pool, MAX_SLOTS, 16);
+        Duration timeout = Key.TIMEOUT.duration(pool, Duration.ofSeconds(30));
+        var queueing = new PoolSettings.Queueing(
+                Key.MAX_QUEUE.integer(pool, 10_000_000, 4096),
+                Key.QUEUE_TIMEOUT.duration(pool, timeout),
+                Key.OVERLOAD_WAIT.duration(pool, Duration.ofSeconds(2)));
+        var dialing = new PoolSettings.Dialing(
+                Key.BACKEND_PROTOCOL
+                        .in(pool)
+                        .filter(protocol ->
+                                !protocol.word(List.of("http1", "h2")).equals("http1"))
+                        .isPresent(),
+                backends.stream().anyMatch(Origin::tls) ? TlsKeys.backends(pool, sources) : null,
+                Key.CONNECT_TIMEOUT.duration(pool, Duration.ofSeconds(3)),
+                Key.BACKEND_IDLE_TIMEOUT.duration(pool, Duration.ofSeconds(30)),
+                Key.BACKEND_MAX_RESETS.integer(pool, 1_000_000, 100));
+        var checks = new PoolSettings.Checks(
+                Key.HEALTH_PATH
+                        .in(pool)
+                        .map(path -> path.matching("/[!-~]*", "a path such as /healthz"))
+                        .orElse(null),
+                Key.HEALTH_HOST
+                        .in(pool)
+                        .map(host -> host.matching("[\\w.:\\[\\]-]+", "a host name"))
+                        .orElse(null),
+                Key.HEALTH_INTERVAL.duration(pool, Duration.ofSeconds(2)),
+                Key.STALL_TIMEOUT.duration(pool, Collections.min(List.of(LONGEST_USUAL_STALL, timeout.dividedBy(4)))));
+        return new PoolConfig(
+                new PoolSettings(name, slots, queueing, timeout, Key.EARLY_HINTS.isOn(pool), dialing, checks),
+                backends,
+                Key.RESOLVE_EVERY.duration(pool, Duration.ofSeconds(5)),
+                control(name, pool, slots, warn),
+                Key.TRACE.in(pool).map(Setting::path).orElse(null));
+    }
+
+    PoolConfig tracingTo(Path file) {
+        return new PoolConfig(settings, backends, resolveEvery, control, file);
+    }
+
+    private static ControlSettings control(String name, Setting pool, int slots, Consumer<String> warn) {
+        var control = new ControlSettings(
+                name,
+                PlanKeys.plans(pool, false, PlanKeys.USUAL_MAX_REPLICAS, warn),
+                PlanKeys.objective(pool),
+                SloKeys.read(pool, false),
+                PlanKeys.solver(pool),
+                PlanKeys.isShared(pool),
+                Key.REFIT_EVERY.duration(pool, Duration.ofSeconds(5)),
+                Key.DRY_RUN.isOn(pool),
+                slots);
+        Policy policy = control.plans().policy();
+        if (control.solver() == Solver.EXACT
+                && (control.shared() || policy == Policy.HEDGE || policy == Policy.PARTIAL_FORK)) {
+            String system = control.shared() || policy == null ? "processor sharing with slots" : Names.of(policy);
+            throw pool.get(Key.SOLVER.word())
+                    .error("there is no exact solver for " + system + "; use auto or simulation");
+        }
+        return control;
+    }
+
+    private static List<Origin> backends(Setting pool, List<InetSocketAddress> own) {
+        Setting given = Key.BACKENDS
+                .in(pool)
+                .orElseThrow(
+                        () -> pool.error("no backend is given; add --backend URL, or a 'backends' list to the file"));
+        var backends = new LinkedHashMap<InetSocketAddress, Origin>();
+        for (Setting item : given.items("a list of URLs")) {
+            Origin backend = Endpoints.backend(item);
+            var address = InetSocketAddress.createUnresolved(backend.host(), backend.port());
+            if (own.contains(address)) {
+                throw item.error("this is tailcut's own address, so requests would loop; name a backend");
+            }
+            if (backends.put(address, backend) != null) {
+                throw item.error("this backend is listed twice; list it once, and raise slots to give it more work");
+            }
+        }
+        if (backends.size() > Discovery.MAX_BACKENDS) {
+            throw given.error("a pool takes at most " + Discovery.MAX_BACKENDS + " backends");
+        }
+        return List.copyOf(backends.values());
+    }
+}

@@ -1,0 +1,53 @@
+package dev.tailcut.config;
+
+import dev.tailcut.trace.TextInput;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.Map;
+
+/** Reads the files that a configuration is made of, and remembers what they held, so that a change can be seen. */
+public final class Sources {
+    private final Map<String, String> environment;
+
+    /** A file that could not be read has the reason for its text. */
+    private final Map<Path, String> texts = new HashMap<>();
+
+    public Sources(Map<String, String> environment) {
+        this.environment = environment;
+    }
+
+    /** The YAML file, with the environment's variables put in. */
+    public Setting configuration(Path file) {
+        return YamlFile.parse(file, text(file), new Variables(environment));
+    }
+
+    /** What the same files hold now. Comparing texts sees through symbolic links, renames and coarse clocks alike. */
+    public Sources reread() {
+        var now = new Sources(environment);
+        texts.keySet().forEach(file -> now.texts.put(file, textOrReason(file)));
+        return now;
+    }
+
+    public boolean holdsTheSameAs(Sources other) {
+        return texts.equals(other.texts);
+    }
+
+    String text(Path file) {
+        // A pipe can be read only once.
+        boolean lasting = !TextInput.isStandardInput(file) && (Files.isRegularFile(file) || !Files.exists(file));
+        if (lasting) {
+            // First, so that a write between the two reads is seen as a change.
+            texts.putIfAbsent(file, textOrReason(file));
+        }
+        return YamlFile.textOf(file);
+    }
+
+    private static String textOrReason(Path file) {
+        try {
+            return YamlFile.textOf(file);
+        } catch (ConfigException e) {
+            return String.valueOf(e.getMessage());
+        }
+    }
+}

@@ -1,0 +1,45 @@
+package dev.tailcut.net;
+
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.socket.SocketChannel;
+import io.netty.handler.ssl.ApplicationProtocolConfig;
+import io.netty.handler.ssl.SslHandler;
+import java.util.List;
+
+/** What both ends of TLS have in common, and the ways of closing that it changes. */
+public final class Tls {
+    static final List<String> PROTOCOLS = List.of("TLSv1.3", "TLSv1.2");
+
+    private Tls() {}
+
+    /** Ends the output in order. Under TLS that takes a close_notify, or the peer would see a truncation. */
+    public static void halfClose(SocketChannel channel) {
+        SslHandler tls = channel.pipeline().get(SslHandler.class);
+        if (tls == null) {
+            channel.shutdownOutput();
+        } else {
+            tls.closeOutbound().addListener(sent -> channel.shutdownOutput());
+        }
+    }
+
+    /** Resets the connection behind the back of every handler, so that none can send a word that means "complete". */
+    public static void reset(Channel channel) {
+        ChannelHandlerContext first = channel.pipeline().firstContext();
+        if (channel.isActive() && first != null) {
+            channel.config().setOption(ChannelOption.SO_LINGER, 0);
+            first.close();
+        } else {
+            channel.close();
+        }
+    }
+
+    static ApplicationProtocolConfig offering(String... protocols) {
+        return new ApplicationProtocolConfig(
+                ApplicationProtocolConfig.Protocol.ALPN,
+                ApplicationProtocolConfig.SelectorFailureBehavior.NO_ADVERTISE,
+                ApplicationProtocolConfig.SelectedListenerFailureBehavior.ACCEPT,
+                protocols);
+    }
+}

@@ -1,0 +1,67 @@
+package dev.tailcut.proxy;
+
+import dev.tailcut.net.Tls;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.socket.SocketChannel;
+import io.netty.handler.codec.http.HttpDecoderConfig;
+
+/** An HTTP/1.1 connection to a backend. */
+final class Http1Link extends Link {
+    private final Connections owner;
+    private final ResponseDecoder decoder;
+    private boolean reused;
+    private long idleSinceNanos;
+
+    Http1Link(SocketChannel channel, Connections owner, HttpDecoderConfig limits) {
+        super(channel);
+        this.owner = owner;
+        decoder = new ResponseDecoder(limits);
+        channel.pipeline().addLast(decoder, new RequestEncoder(), this);
+    }
+
+    long idleNanos() {
+        return System.nanoTime() - idleSinceNanos;
+    }
+
+    @Override
+    void attach(User next, boolean headRequest) {
+        super.attach(next, headRequest);
+        decoder.expect(headRequest);
+    }
+
+    @Override
+    void release(boolean keepAlive, boolean requestWhole) {
+        detach();
+        reused = true;
+        idleSinceNanos = System.nanoTime();
+        decoder.expect(false);
+        var socket = (SocketChannel) channel();
+        if (keepAlive && requestWhole && socket.isActive() && !socket.isOutputShutdown() && !decoder.hasHeard()) {
+            // An idle connection is read, so that a close is noticed.
+            socket.config().setAutoRead(true);
+            owner.keep(this);
+        } else {
+            socket.close();
+        }
+    }
+
+    /** A reset and not a close: cancelling thousands of copies a second would use up the ports in TIME_WAIT. */
+    @Override
+    void reset() {
+        detach();
+        Tls.reset(channel());
+    }
+
+    @Override
+    Loss loss() {
+        return reused && !decoder.hasHeard() ? Loss.STALE : Loss.UNKNOWN;
+    }
+
+    @Override
+    public void channelReadComplete(ChannelHandlerContext context) {
+        super.channelReadComplete(context);
+        if (!isAttached() && decoder.hasHeard()) {
+            context.close();
+        }
+    }
+}

@@ -1,0 +1,45 @@
+package dev.tailcut.routing;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A rule for the requests to a host and a path prefix.
+ *
+ * @param host a name in lower case, {@code *.} and a suffix, or null for any
+ * @param prefix the path's leading segments
+ * @param pool null if the route does not choose one
+ * @param replicates for each method, whether it may be replicated; null if the route does not say
+ */
+public record Route(
+        @Nullable String host,
+        List<String> prefix,
+        @Nullable String pool,
+        @Nullable Predicate<String> replicates) {
+    /** The segments of a prefix as it is written, or nothing if it is not spelled plainly. */
+    public static Optional<List<String>> prefixOf(String path) {
+        var spelling = Spelling.of(new String(path.getBytes(UTF_8), ISO_8859_1));
+        return path.startsWith("/") && spelling.isPlain() && !path.contains("?") && !path.contains("*")
+                ? Optional.of(spelling.segments())
+                : Optional.empty();
+    }
+
+    boolean coversHost(String name) {
+        return host == null || (host.startsWith("*") ? name.endsWith(host.substring(1)) : name.equals(host));
+    }
+
+    boolean coversPath(List<String> segments) {
+        return segments.size() >= prefix.size()
+                && segments.subList(0, prefix.size()).equals(prefix);
+    }
+
+    /** An exact name beats any suffix, and a longer suffix a shorter one. */
+    int hostRank() {
+        return host == null ? 0 : host.startsWith("*") ? host.length() : Integer.MAX_VALUE;
+    }
+}

@@ -1,0 +1,83 @@
+package dev.tailcut.routing;
+
+import java.util.Comparator;
+import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Applies the routes. Pool and replication are decided apart, each by the most specific route that speaks of it.
+ *
+ * <p>The target goes to the backend as it came, and nobody knows how that will read an odd one. So in any doubt a
+ * request is not replicated, which is always safe.
+ */
+public final class Router {
+    /**
+     * Where a request goes.
+     *
+     * @param pool null if no route covers it and there is no pool for the rest
+     */
+    public record Decision(@Nullable String pool, boolean replicable) {}
+
+    private final List<Route> choosingPools;
+    private final List<Route> rulingOnCopies;
+    private final @Nullable String fallback;
+
+    public Router(List<Route> routes, @Nullable String fallback) {
+        this.fallback = fallback;
+        Comparator<Route> byHost = Comparator.comparingInt(route -> -route.hostRank());
+        Comparator<Route> byPath =
+                Comparator.comparingInt(route -> -route.prefix().size());
+        choosingPools = routes.stream()
+                .filter(route -> route.pool() != null)
+                .sorted(byHost.thenComparing(byPath))
+                .toList();
+        rulingOnCopies = routes.stream()
+                .filter(route -> route.replicates() != null)
+                .sorted(byPath.thenComparing(byHost))
+                .toList();
+    }
+
+    public Decision route(String method, @Nullable String hostField, String requestTarget) {
+        boolean safe = method.equals("GET") || method.equals("HEAD") || method.equals("OPTIONS");
+        if (choosingPools.isEmpty() && rulingOnCopies.isEmpty()) {
+            return new Decision(fallback, safe);
+        }
+        Target target = Target.of(requestTarget);
+        Spelling path = Spelling.of(target.path());
+        String host =
+                nameOf(target.authority() != null ? target.authority() : Objects.requireNonNullElse(hostField, ""));
+        // Backends also differ on whether the target's host or the field's counts.
+        boolean plain = path.isPlain() && target.authority() == null;
+        Route ruling = plain ? firstCovering(rulingOnCopies, host, path) : null;
+        boolean allowed = ruling == null ? safe : allows(ruling, method);
+        for (Route route : rulingOnCopies) {
+            boolean outranked = (target.authority() == null && !route.coversHost(host))
+                    || (plain && route.coversPath(path.segments()));
+            allowed &= outranked || allows(route, method) || !path.couldMean(route.prefix());
+        }
+        Route choosing = firstCovering(choosingPools, host, path);
+        return new Decision(choosing == null ? fallback : choosing.pool(), allowed);
+    }
+
+    private static boolean allows(Route route, String method) {
+        return Objects.requireNonNull(route.replicates()).test(method);
+    }
+
+    private static @Nullable Route firstCovering(List<Route> routes, String host, Spelling path) {
+        for (Route route : routes) {
+            if (route.coversHost(host) && route.coversPath(path.segments())) {
+                return route;
+            }
+        }
+        return null;
+    }
+
+    /** Without its port and its final dot, in lower case. */
+    private static String nameOf(String authority) {
+        int port = authority.indexOf(':', authority.lastIndexOf(']') + 1);
+        String name = (port < 0 ? authority : authority.substring(0, port)).toLowerCase(Locale.ROOT);
+        return name.endsWith(".") ? name.substring(0, name.length() - 1) : name;
+    }
+}

@@ -1,0 +1,90 @@
+package dev.tailcut.routing;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.util.ArrayList;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Pattern;
+
+/**
+ * What a path may mean to a backend. Servers differ on dot segments, doubled slashes, backslashes, parameters after a
+ * semicolon, and escapes, which some undo twice.
+ *
+ * @param segments the usual reading: unescaped once, with dot segments resolved and empty ones dropped
+ * @param pieces all that any reading could make a segment of, in order and in lower case
+ * @param isPlain whether every server reads the same segments
+ */
+record Spelling(List<String> segments, List<String> pieces, boolean isPlain) {
+    private static final int MAX_UNESCAPES = 3;
+    private static final Pattern ODD = Pattern.compile("//|/\\.\\.?(/|$)|[\\\\;#%\\x00-\\x1f]");
+    private static final Pattern ANY_SEPARATOR = Pattern.compile("[/\\\\;?#\\x00]");
+
+    /** One character is one byte. */
+    static Spelling of(String target) {
+        int query = target.indexOf('?');
+        String path = query < 0 ? target : target.substring(0, query);
+        String once = unescape(path);
+        String fully = once;
+        for (int round = 1; round < MAX_UNESCAPES; round++) {
+            fully = unescape(fully);
+        }
+        var segments = new ArrayList<String>();
+        for (String segment : once.split("/", -1)) {
+            if (segment.equals("..") && !segments.isEmpty()) {
+                segments.remove(segments.size() - 1);
+            } else if (!segment.isEmpty() && !segment.equals(".") && !segment.equals("..")) {
+                segments.add(segment);
+            }
+        }
+        boolean plain = !ODD.matcher(once).find() && count(once, '/') == count(path, '/') && count(once, '?') == 0;
+        return new Spelling(
+                segments,
+                ANY_SEPARATOR
+                        .splitAsStream(fully)
+                        .filter(piece -> !piece.isEmpty())
+                        .map(Spelling::folded)
+                        .toList(),
+                plain);
+    }
+
+    /**
+     * Whether some backend could take the path to lie under the prefix. Case, a suffix such as {@code .json} and
+     * trailing spaces are overlooked. If the path is not plain, any of its pieces may also drop out.
+     */
+    boolean couldMean(List<String> prefix) {
+        int matched = 0;
+        for (int i = 0; i < pieces.size() && matched < prefix.size(); i++) {
+            String wanted = folded(prefix.get(matched));
+            if (pieces.get(i).equals(wanted) || pieces.get(i).startsWith(wanted + ".")) {
+                matched++;
+            } else if (isPlain) {
+                return false;
+            }
+        }
+        return matched == prefix.size();
+    }
+
+    private static String folded(String piece) {
+        return new String(piece.getBytes(ISO_8859_1), UTF_8).strip().toLowerCase(Locale.ROOT);
+    }
+
+    private static long count(String text, char character) {
+        return text.chars().filter(c -> c == character).count();
+    }
+
+    private static String unescape(String text) {
+        var plain = new StringBuilder(text.length());
+        for (int i = 0; i < text.length(); i++) {
+            boolean escape = text.charAt(i) == '%'
+                    && i + 2 < text.length()
+                    && HexFormat.isHexDigit(text.charAt(i + 1))
+                    && HexFormat.isHexDigit(text.charAt(i + 2));
+            plain.append(escape ? (char) HexFormat.fromHexDigits(text, i + 1, i + 3) : text.charAt(i));
+            i += escape ? 2 : 0;
+        }
+        return plain.toString();
+    }
+}

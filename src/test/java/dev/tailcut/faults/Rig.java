@@ -1,0 +1,220 @@
+package dev.tailcut.faults;
+
+import dev.tailcut.proxy.Wire;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.ServerSocket;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** A proxy in 256 MiB of heap and of direct memory, and its backends, each a process on loopback that this started. */
+final class Rig implements AutoCloseable {
+    private static final AtomicInteger NEXT_PORT =
+            new AtomicInteger(ThreadLocalRandom.current().nextInt(20_000, 30_000));
+
+    final int backends;
+    final InetSocketAddress address = freeAddress();
+    private final InetSocketAddress admin = freeAddress();
+    private final Path directory;
+    private final int workMillis;
+    private final List<InetSocketAddress> ports;
+    private final Process[] processes;
+    private final Process proxy;
+    private int versions;
+
+    Rig(Path scratch, int backends, int workMillis, String keys) throws IOException {
+        this.backends = backends;
+        this.workMillis = workMillis;
+        directory = Files.createTempDirectory(scratch, "rig");
+        ports = Stream.generate(Rig::freeAddress).limit(backends).toList();
+        processes = new Process[backends];
+        for (int backend = 0; backend < backends; backend++) {
+            start(backend);
+        }
+        write(IntStream.range(0, backends), keys);
+        proxy = java(
+                "proxy",
+                "listening on",
+                "-Xmx256m",
+                "-XX:MaxDirectMemorySize=256m",
+                "-XX:+ExitOnOutOfMemoryError",
+                "-Dio.netty.customResourceLeakDetector=io.netty.util.LeakPresenceDetector",
+                CountedProxy.class.getName(),
+                "serve",
+                "-c",
+                directory.resolve("tailcut.yaml").toString());
+    }
+
+    /** Returns once the proxy has taken the file up. The keys have semicolons between them. */
+    void reload(IntStream members, String keys) throws IOException {
+        double before = metric("tailcut_reloads_total");
+        write(members, keys);
+        until("a reload", () -> metric("tailcut_reloads_total") > before);
+    }
+
+    void start(int backend) throws IOException {
+        processes[backend] = java(
+                "backend" + backend,
+                "listening",
+                "-Xmx400m",
+                "-XX:TieredStopAtLevel=1",
+                EchoBackend.class.getName(),
+                String.valueOf(ports.get(backend).getPort()),
+                directory.resolve("journal").toString(),
+                String.valueOf(workMillis));
+    }
+
+    void kill(int backend) {
+        processes[backend].destroyForcibly().onExit().join();
+    }
+
+    void signal(String name, int backend) throws IOException {
+        new ProcessBuilder("bash", "-c", "kill -" + name + " " + processes[backend].pid())
+                .start()
+                .onExit()
+                .join();
+    }
+
+    long postsDeliveredTwice() throws IOException {
+        List<String> ids = Files.readAllLines(directory.resolve("journal"));
+        return ids.size() - Set.copyOf(ids).size();
+    }
+
+    double metric(String name) throws IOException {
+        try (Wire wire = Wire.to(admin)) {
+            return wire.send(Wire.get("/metrics"))
+                    .read()
+                    .body()
+                    .lines()
+                    .filter(line -> line.startsWith(name + "{"))
+                    .mapToDouble(line -> Double.parseDouble(line.substring(line.lastIndexOf(' '))))
+                    .reduce(Double::sum)
+                    .orElseThrow();
+        }
+    }
+
+    /** All that the proxy could leak, and how many faults of its own it has logged. */
+    Map<String, Object> holdings() throws IOException {
+        var held = new LinkedHashMap<String, Object>();
+        for (String name :
+                List.of("busy_slots", "queued_requests", "client_connections", "backend_connections", "replay_bytes")) {
+            held.put(name, (long) metric("tailcut_" + name));
+        }
+        pause(Duration.ofSeconds(1));
+        try (Stream<Path> open = Files.list(Path.of("/proc/" + proxy.pid() + "/fd"))) {
+            held.put("descriptors", open.count());
+        }
+        long reports = logged("buffers: ").size();
+        proxy.getOutputStream().write('\n');
+        proxy.getOutputStream().flush();
+        until("the count of buffers", () -> logged("buffers: ").size() > reports);
+        held.put("buffers", logged("buffers: ").get((int) reports).substring("buffers: ".length()));
+        held.put("faults", faults());
+        return held;
+    }
+
+    List<String> faults() throws IOException {
+        return Stream.concat(logged("Exception").stream(), logged("Error").stream())
+                .limit(5)
+                .toList();
+    }
+
+    String peakResident() throws IOException {
+        return Files.readAllLines(Path.of("/proc/" + proxy.pid() + "/status")).stream()
+                .filter(line -> line.startsWith("VmHWM"))
+                .map(line -> Long.parseLong(line.replaceAll("\\D", "")) / 1024 + " MiB")
+                .findFirst()
+                .orElseThrow();
+    }
+
+    @Override
+    public void close() {
+        proxy.destroyForcibly().onExit().join();
+        IntStream.range(0, backends).forEach(this::kill);
+    }
+
+    static void pause(Duration time) {
+        for (long end = System.nanoTime() + time.toNanos(); System.nanoTime() < end; ) {
+            LockSupport.parkNanos(end - System.nanoTime());
+        }
+    }
+
+    private interface Condition {
+        boolean holds() throws IOException;
+    }
+
+    private static void until(String what, Condition condition) throws IOException {
+        for (int tries = 0; !condition.holds(); tries++) {
+            if (tries > 1_200) {
+                throw new IOException("gave up waiting for " + what);
+            }
+            pause(Duration.ofMillis(50));
+        }
+    }
+
+    private List<String> logged(String words) throws IOException {
+        return Files.readAllLines(directory.resolve("proxy.log")).stream()
+                .filter(line -> line.contains(words))
+                .toList();
+    }
+
+    private void write(IntStream members, String keys) throws IOException {
+        String text = "# %d\nlisten: 127.0.0.1:%d\nadmin: 127.0.0.1:%d\nbackends: %s\n%s"
+                .formatted(
+                        ++versions,
+                        address.getPort(),
+                        admin.getPort(),
+                        members.mapToObj(backend ->
+                                        "127.0.0.1:" + ports.get(backend).getPort())
+                                .toList(),
+                        keys.replace("; ", "\n"));
+        Files.move(
+                Files.writeString(directory.resolve("next"), text),
+                directory.resolve("tailcut.yaml"),
+                StandardCopyOption.ATOMIC_MOVE);
+    }
+
+    private Process java(String name, String ready, String... args) throws IOException {
+        Path log = directory.resolve(name + ".log");
+        var command = new ArrayList<>(List.of(
+                System.getProperty("java.home") + "/bin/java",
+                "-XX:+UseSerialGC",
+                "-cp",
+                System.getProperty("java.class.path")));
+        command.addAll(List.of(args));
+        Process process = new ProcessBuilder(command)
+                .redirectErrorStream(true)
+                .redirectOutput(log.toFile())
+                .start();
+        Runtime.getRuntime().addShutdownHook(new Thread(process::destroyForcibly));
+        until(name, () -> Files.readString(log).contains(ready));
+        return process;
+    }
+
+    /** Below the ephemeral range, where no outgoing connection can take it while its backend is dead. */
+    private static InetSocketAddress freeAddress() {
+        for (int tries = 0; ; tries++) {
+            try (var socket = new ServerSocket(NEXT_PORT.incrementAndGet(), 1, InetAddress.getLoopbackAddress())) {
+                return new InetSocketAddress(socket.getInetAddress(), socket.getLocalPort());
+            } catch (IOException taken) {
+                if (tries > 100) {
+                    throw new UncheckedIOException(taken);
+                }
+            }
+        }
+    }
+}
