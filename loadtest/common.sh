@@ -8,6 +8,7 @@ started=()
 
 clean_up() {
   kill "${started[@]}" 2>/dev/null || true
+  kill -CONT "${started[@]}" 2>/dev/null || true
   wait
   rm -rf "$scratch"
 }
@@ -19,6 +20,22 @@ need() {
     echo "$1 is needed; on Debian: apt-get install ${2:-$1}" >&2
     exit 1
   }
+}
+
+# free_port: a port that is not in use, and nor are the three after it.
+free_port() {
+  local port offset
+  while port=$((20000 + RANDOM % 10000)); do
+    for offset in 0 1 2 3; do
+      grep -qsi ":$(printf %04x $((port + offset))) " /proc/net/tcp /proc/net/tcp6 && continue 2
+    done
+    echo "$port" && return
+  done
+}
+
+# status FILTER: applies a jq filter to the proxy's first pool.
+status() {
+  curl -sS "$admin/status" | jq -r ".pools[0] | $1"
 }
 
 # await_line FILE PATTERN: waits up to a minute for a process to log that it is ready.
@@ -62,4 +79,14 @@ run_class() {
   (cd "$root" && mvn --batch-mode --quiet -Dquick test-compile >&2)
   "$tailcut" --version >/dev/null
   java -XX:+UseSerialGC -cp "$root/target/tailcut.jar:$root/target/test-classes:$root/src/test/resources" "$@"
+}
+
+plan_label() {
+  curl -sS "$admin/live.json" | jq -r .plan
+}
+
+# write_report DIRECTORY TITLE: report.md and its plots, from the points.jsonl there.
+write_report() {
+  run_class -Dfile.encoding=UTF-8 dev.tailcut.bench.SweepReport "$@"
+  cat "$1/report.md"
 }

@@ -1,6 +1,7 @@
 package dev.tailcut.admin;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.sun.net.httpserver.HttpExchange;
@@ -8,10 +9,15 @@ import com.sun.net.httpserver.HttpServer;
 import dev.tailcut.net.Addresses;
 import dev.tailcut.trace.TraceCsv;
 import java.io.IOException;
+import java.io.InputStream;
 import java.net.InetSocketAddress;
 import java.net.URI;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
@@ -23,15 +29,21 @@ import org.jspecify.annotations.Nullable;
 public final class AdminServer implements AutoCloseable {
     private static final int MAX_THREADS = 32;
     private static final String TEXT = "text/plain; charset=utf-8";
-    private static final String INDEX = """
-            tailcut
+    private static final String JSON = "application/json";
+    private static final String UPLOT = "/META-INF/resources/webjars/uplot/1.6.30/dist/";
 
-            /status     the plan and its reason, predicted and actual latency, the candidates (JSON)
-            /metrics    Prometheus metrics
-            /trace.csv  the timings of the newest copies, of the first pool or of ?pool=NAME
-            /ready      200 while taking requests, 503 while draining
-            /healthz    200 while running
-            """;
+    /** The live page's files, by path. No request names a resource itself. */
+    private static final Map<String, String> FILES = Map.of(
+            "/", "live/index.html",
+            "/live.css", "live/live.css",
+            "/live.js", "live/live.js",
+            "/charts.js", "live/charts.js",
+            "/icon.svg", "live/icon.svg",
+            "/uplot.js", UPLOT + "uPlot.esm.js",
+            "/uplot.css", UPLOT + "uPlot.min.css");
+
+    private static final Map<String, String> TYPES =
+            Map.of("html", "text/html", "css", "text/css", "js", "text/javascript", "svg", "image/svg+xml");
 
     private record Page(int status, String type, String body) {}
 
@@ -47,6 +59,9 @@ public final class AdminServer implements AutoCloseable {
     private final InetSocketAddress address;
     private final ExecutorService threads = new ThreadPoolExecutor(
             1, MAX_THREADS, 30, TimeUnit.SECONDS, new SynchronousQueue<>(), task -> new Thread(task, "tailcut-admin"));
+
+    private final ScheduledExecutorService sampler =
+            Executors.newSingleThreadScheduledExecutor(task -> new Thread(task, "tailcut-admin"));
 
     /** Listens at once. */
     public AdminServer(InetSocketAddress listen, Supplier<List<PoolView>> pools, Metrics metrics, BooleanSupplier ready)
@@ -66,6 +81,11 @@ public final class AdminServer implements AutoCloseable {
         server.createContext("/", this::serve);
         server.setExecutor(threads);
         server.start();
+        sampler.scheduleAtFixedRate(
+                () -> pools.get().forEach(pool -> pool.history().sample(pool)),
+                History.PERIOD_MILLIS,
+                History.PERIOD_MILLIS,
+                MILLISECONDS);
         address = new InetSocketAddress(listen.getAddress(), server.getAddress().getPort());
     }
 
@@ -77,6 +97,7 @@ public final class AdminServer implements AutoCloseable {
     public void close() {
         server.stop(0);
         threads.shutdownNow();
+        sampler.shutdownNow();
     }
 
     private void serve(HttpExchange exchange) throws IOException {
@@ -92,6 +113,8 @@ public final class AdminServer implements AutoCloseable {
             byte[] body = page.body().getBytes(UTF_8);
             exchange.getResponseHeaders().set("Content-Type", page.type());
             exchange.getResponseHeaders().set("Cache-Control", "no-store");
+            exchange.getResponseHeaders().set("Content-Security-Policy", "default-src 'self'");
+            exchange.getResponseHeaders().set("X-Content-Type-Options", "nosniff");
             exchange.sendResponseHeaders(page.status(), head ? -1 : body.length);
             if (!head) {
                 exchange.getResponseBody().write(body);
@@ -99,27 +122,45 @@ public final class AdminServer implements AutoCloseable {
         }
     }
 
-    private Page trace(@Nullable String query) {
-        return pools.get().stream()
-                .filter(pool -> query == null || query.equals("pool=" + pool.name()))
-                .findFirst()
-                .map(pool -> new Page(200, "text/csv; charset=utf-8", TraceCsv.HEADER + TraceCsv.rows(pool.timings())))
-                .orElse(new Page(404, TEXT, "no such pool; use ?pool=NAME, with a name from /status\n"));
-    }
-
     private Page page(URI target) throws IOException {
-        return switch (target.getPath()) {
-            case "/" -> new Page(200, TEXT, INDEX);
+        List<PoolView> all = pools.get();
+        String path = String.valueOf(target.getPath());
+        return switch (path) {
             case "/healthz" -> new Page(200, TEXT, "ok\n");
             case "/ready" -> ready.getAsBoolean() ? new Page(200, TEXT, "ready\n") : new Page(503, TEXT, "draining\n");
             case "/status" ->
                 new Page(
                         200,
-                        "application/json",
-                        Json.MAPPER.writerWithDefaultPrettyPrinter().writeValueAsString(Status.of(pools.get())) + "\n");
+                        JSON,
+                        Json.MAPPER.writerWithDefaultPrettyPrinter().writeValueAsString(Status.of(all)) + "\n");
             case "/metrics" -> new Page(200, "text/plain; version=0.0.4; charset=utf-8", metrics.scrape());
-            case "/trace.csv" -> trace(target.getQuery());
-            default -> new Page(404, TEXT, "no such page; / lists them\n");
+            case "/trace.csv", "/live.json" -> ofPool(path, target.getQuery(), all);
+            default -> file(path);
         };
+    }
+
+    private static Page ofPool(String path, @Nullable String query, List<PoolView> all) throws IOException {
+        for (PoolView pool : all) {
+            if (query == null || query.equals("pool=" + pool.name())) {
+                return path.equals("/trace.csv")
+                        ? new Page(200, "text/csv; charset=utf-8", TraceCsv.HEADER + TraceCsv.rows(pool.timings()))
+                        : new Page(200, JSON, Json.MAPPER.writeValueAsString(LiveData.of(pool, all)));
+            }
+        }
+        return new Page(404, TEXT, "no such pool; use ?pool=NAME, with a name from /status\n");
+    }
+
+    private static Page file(String path) throws IOException {
+        String name = FILES.get(path);
+        if (name == null) {
+            return new Page(
+                    404, TEXT, "no such page; there are /, /status, /metrics, /trace.csv, /ready and /healthz\n");
+        }
+        try (InputStream in = Objects.requireNonNull(AdminServer.class.getResourceAsStream(name))) {
+            return new Page(
+                    200,
+                    TYPES.get(name.substring(name.lastIndexOf('.') + 1)) + "; charset=utf-8",
+                    new String(in.readAllBytes(), UTF_8));
+        }
     }
 }

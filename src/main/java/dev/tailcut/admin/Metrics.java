@@ -1,58 +1,116 @@
 package dev.tailcut.admin;
 
+import dev.tailcut.dispatch.Occupancy;
+import dev.tailcut.proxy.Backend;
 import dev.tailcut.proxy.ProxyServer;
-import dev.tailcut.trace.RequestTiming;
+import dev.tailcut.trace.CopyTiming;
+import dev.tailcut.trace.Outcome;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
-import java.util.ArrayList;
+import io.prometheus.metrics.model.registry.MultiCollector;
+import io.prometheus.metrics.model.snapshots.MetricSnapshots;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.Consumer;
 import java.util.function.LongSupplier;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
-/** The content of {@code /metrics}. A gauge whose value is not known yet is NaN. */
+/** The content of {@code /metrics}. It is read off the pools at each scrape, so a reload leaves nothing behind. */
 public final class Metrics {
-    /** A pool, and the requests that are missing from its trace file. */
-    public record Watched(PoolView view, LongSupplier droppedFromTrace) {}
-
-    private final PrometheusMeterRegistry registry = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
-    private final List<Readings> readings = new ArrayList<>();
-    private final List<PoolGauges> gauges = new ArrayList<>();
+    private final Supplier<List<PoolView>> pools;
+    private final ProxyServer proxy;
+    private final LongSupplier droppedFromAccessLog;
     private final AtomicLong reloads = new AtomicLong();
     private final AtomicLong failedReloads = new AtomicLong();
 
-    public TrafficMeters countTraffic(String pool, Consumer<RequestTiming> timings) {
-        return new TrafficMeters(registry, pool, timings);
+    /** Made at the first scrape, to keep it out of the time to start. */
+    private @Nullable PrometheusMeterRegistry registry;
+
+    public Metrics(Supplier<List<PoolView>> pools, ProxyServer proxy, LongSupplier droppedFromAccessLog) {
+        this.pools = pools;
+        this.proxy = proxy;
+        this.droppedFromAccessLog = droppedFromAccessLog;
     }
 
     public void countReload(boolean succeeded) {
         (succeeded ? reloads : failedReloads).incrementAndGet();
     }
 
-    /** Reports on these pools and forgets any other. What belongs to no pool goes under the first. */
-    public synchronized void watch(List<Watched> pools, ProxyServer proxy, LongSupplier droppedFromAccessLog) {
-        readings.forEach(Readings::withdraw);
-        readings.clear();
-        gauges.clear();
-        List<String> names = pools.stream().map(pool -> pool.view().name()).toList();
-        registry.getMeters().stream()
-                .filter(meter -> !names.contains(meter.getId().getTag("pool")))
-                .forEach(registry::remove);
-        for (Watched pool : pools) {
-            var meters = new Readings(registry, pool.view().name());
-            readings.add(meters);
-            gauges.add(new PoolGauges(pool.view(), pool.droppedFromTrace(), meters));
+    synchronized String scrape() {
+        if (registry == null) {
+            registry = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
+            registry.getPrometheusRegistry().register((MultiCollector) this::collect);
+            JvmMetrics.bindTo(registry);
         }
-        Readings first = readings.get(0);
-        first.gauge("client.connections", "Open connections of clients", proxy::connections);
-        first.gauge("replay.bytes", "Request bodies held in memory", proxy::replayBytesHeld);
-        first.counter("reloads", "Changes of the configuration that were taken up", reloads::get);
-        first.counter("reload.failures", "Changes of the configuration that were refused", failedReloads::get);
-        first.counter("access.log.dropped.requests", "Requests missing from the access log", droppedFromAccessLog);
+        return registry.scrape();
     }
 
-    synchronized String scrape() {
-        gauges.forEach(PoolGauges::refresh);
-        return registry.scrape();
+    private MetricSnapshots collect() {
+        var out = new Exposition();
+        List<PoolView> all = pools.get();
+        for (PoolView pool : all) {
+            out.turnTo(pool.name());
+            pool.traffic().expose(out);
+            ModelMetrics.expose(pool, out);
+            tier(pool, out);
+        }
+        if (!all.isEmpty()) {
+            out.turnTo(all.get(0).name());
+            out.gauge("client_connections", "Open connections of clients", proxy.connections());
+            out.gauge("replay_bytes", "Request bodies held in memory", (double) proxy.replayBytesHeld());
+            out.counter("reloads", "Changes of the configuration that were taken up", reloads.doubleValue());
+            out.counter(
+                    "reload_failures", "Changes of the configuration that were refused", failedReloads.doubleValue());
+            out.counter("access_log_dropped_requests", "Requests missing from the access log", (double)
+                    droppedFromAccessLog.getAsLong());
+        }
+        return out.finish();
+    }
+
+    private static void tier(PoolView pool, Exposition out) {
+        Occupancy occupancy = pool.occupancy();
+        List<Backend> backends = pool.backends();
+        out.gauge("queued_requests", "Requests with no copy started", occupancy.queued());
+        out.gauge("slots", "Slots of the backends in use, within their learned capacity", (double) occupancy.slots());
+        out.gauge("busy_slots", "Slots that a copy holds", occupancy.busySlots());
+        out.gauge("backends", "Backends in the pool", backends.size());
+        out.gauge("up_backends", "Backends that are not ejected", (double)
+                backends.stream().filter(one -> one.trouble() == null).count());
+        out.gauge("backend_connections", "Open connections to the backends", pool.connections());
+        out.counter("ejections", "Times that a backend was ejected", (double) pool.ejections());
+        out.counter("trace_dropped_requests", "Requests missing from the trace file", (double) pool.droppedFromTrace());
+        backends.stream()
+                .filter(one -> one.number() < TrafficMeters.MAX_BACKENDS)
+                .forEach(backend -> {
+                    String name = CopyTiming.backendName(backend.number());
+                    out.gauge(
+                            "backend_up",
+                            "Whether the backend is not ejected",
+                            backend.trouble() == null ? 1 : 0,
+                            "backend",
+                            name);
+                    out.gauge(
+                            "backend_capacity",
+                            "The copies that the backend is believed to serve at once",
+                            pool.capacity(backend),
+                            "backend",
+                            name);
+                    out.counter(
+                            "backend_busy_seconds",
+                            "The time of the backend's copies",
+                            pool.traffic().busySeconds(backend.number()),
+                            "backend",
+                            name);
+                    for (Outcome outcome : Outcome.values()) {
+                        out.counter(
+                                "backend_copies",
+                                "The backend's copies by how they ended",
+                                (double) pool.traffic().copies(backend.number(), outcome),
+                                "backend",
+                                name,
+                                "outcome",
+                                TrafficMeters.label(outcome));
+                    }
+                });
     }
 }

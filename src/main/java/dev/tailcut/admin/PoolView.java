@@ -4,20 +4,35 @@ import dev.tailcut.control.Comparison;
 import dev.tailcut.control.ControlSettings;
 import dev.tailcut.control.ControlState;
 import dev.tailcut.control.Controller;
+import dev.tailcut.control.Survey;
 import dev.tailcut.dispatch.Occupancy;
+import dev.tailcut.planning.Latency;
+import dev.tailcut.planning.Prediction;
 import dev.tailcut.proxy.Backend;
 import dev.tailcut.proxy.Pool;
 import dev.tailcut.trace.RequestTiming;
 import dev.tailcut.trace.TimingWindow;
 import java.util.List;
+import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
 
 /** All that the admin port may see of a pool. Nothing here can change it. */
 public final class PoolView {
     private final Pool pool;
     private final Controller controller;
     private final TimingWindow window;
+    private final TrafficMeters traffic;
+    private final LongSupplier droppedFromTrace;
+    private final History history = new History();
 
-    public PoolView(Pool pool, Controller controller, TimingWindow window) {
+    public PoolView(
+            Pool pool,
+            Controller controller,
+            TimingWindow window,
+            TrafficMeters traffic,
+            LongSupplier droppedFromTrace) {
+        this.traffic = traffic;
+        this.droppedFromTrace = droppedFromTrace;
         this.pool = pool;
         this.controller = controller;
         this.window = window;
@@ -29,6 +44,36 @@ public final class PoolView {
 
     public Comparison comparison() {
         return controller.comparison(pool.nowNanos());
+    }
+
+    /** What one copy is predicted to give. Null without a model, or if it would not keep up. */
+    public @Nullable Latency unreplicated() {
+        Survey survey = state().survey();
+        return survey == null
+                ? null
+                : survey.stable(control().plans().singleCopy())
+                        .map(Prediction.Stable::latency)
+                        .orElse(null);
+    }
+
+    /** The copies that it is believed to serve at once. */
+    int capacity(Backend backend) {
+        List<Integer> workers = state().workers();
+        return backend.number() < workers.size()
+                ? workers.get(backend.number())
+                : control().slots();
+    }
+
+    TrafficMeters traffic() {
+        return traffic;
+    }
+
+    History history() {
+        return history;
+    }
+
+    long droppedFromTrace() {
+        return droppedFromTrace.getAsLong();
     }
 
     ControlSettings control() {

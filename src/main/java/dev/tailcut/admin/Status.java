@@ -63,9 +63,7 @@ final class Status {
         status.put("slots", occupancy.slots());
         status.put(
                 "backends",
-                pool.backends().stream()
-                        .map(backend -> backend(pool, backend, state))
-                        .toList());
+                pool.backends().stream().map(backend -> backend(pool, backend)).toList());
         return status;
     }
 
@@ -88,6 +86,11 @@ final class Status {
                 "service",
                 Fields.of(survey.service()));
         model.putAll(Fields.object("overhead", survey.overheadSeconds(), "contention", survey.contention()));
+        model.putAll(Fields.object(
+                "fit_error",
+                Fields.finite(survey.fitError()),
+                "correlation",
+                survey.service().correlation()));
         model.put("spell_share", survey.spellShare());
         model.put("unreplicable_share", singles == null ? 0 : singles.share());
         return model;
@@ -109,18 +112,17 @@ final class Status {
                                 : 1 - chosen.value(objective) / single.value(objective));
     }
 
-    private static Object backend(PoolView pool, Backend backend, ControlState state) {
+    static Map<String, @Nullable Object> backend(PoolView pool, Backend backend) {
         Backend.Trouble trouble = backend.trouble();
-        int number = backend.number();
+
         var fields = Fields.object(
-                "name", CopyTiming.backendName(number), "url", backend.origin().url());
+                "name",
+                CopyTiming.backendName(backend.number()),
+                "url",
+                backend.origin().url());
         fields.put("address", backend.address().getAddress().getHostAddress());
         fields.putAll(Fields.object("up", trouble == null, "trouble", trouble == null ? null : Names.of(trouble)));
-        fields.put(
-                "capacity",
-                number < state.workers().size()
-                        ? state.workers().get(number)
-                        : pool.control().slots());
+        fields.put("capacity", pool.capacity(backend));
         return fields;
     }
 }

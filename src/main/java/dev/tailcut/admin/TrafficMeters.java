@@ -6,37 +6,39 @@ import dev.tailcut.proxy.Result;
 import dev.tailcut.trace.CopyTiming;
 import dev.tailcut.trace.Outcome;
 import dev.tailcut.trace.RequestTiming;
-import io.micrometer.core.instrument.Counter;
-import io.micrometer.core.instrument.MeterRegistry;
-import io.micrometer.core.instrument.Timer;
-import java.time.Duration;
 import java.util.EnumMap;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
-import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLongArray;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 
-/** Counts a pool's requests and copies, and passes their timings on. Every meter is resolved once, up front. */
+/** Counts a pool's requests and copies, and passes their timings on. Counting takes no lock and allocates nothing. */
 public final class TrafficMeters implements PoolObserver {
-    private final Consumer<RequestTiming> timings;
-    private final Map<Result, Counter> requests;
-    private final Map<Outcome, Counter> copies;
-    private final Map<Limit, Counter> limits;
-    private final Timer latency;
+    /** Backends with higher numbers have no series of their own. */
+    static final int MAX_BACKENDS = 1_000;
 
-    TrafficMeters(MeterRegistry registry, String pool, Consumer<RequestTiming> timings) {
+    private static final List<String> COPY_NUMBERS = List.of("1", "2", "3", "4+");
+    private static final int OUTCOMES = Outcome.values().length;
+
+    private final Consumer<RequestTiming> timings;
+    private final Map<Result, LongAdder> requests = addersFor(Result.class);
+    private final Map<Outcome, LongAdder> copies = addersFor(Outcome.class);
+    private final Map<Limit, LongAdder> limits = addersFor(Limit.class);
+    private final List<LongAdder> wins =
+            Stream.generate(LongAdder::new).limit(COPY_NUMBERS.size()).toList();
+    private final LongAdder firstNanos = new LongAdder();
+    private final LongAdder extraNanos = new LongAdder();
+    private final AtomicLongArray copiesByBackend = new AtomicLongArray(MAX_BACKENDS * OUTCOMES);
+    private final AtomicLongArray nanosByBackend = new AtomicLongArray(MAX_BACKENDS);
+    private final LatencyCounts requestLatency = new LatencyCounts();
+    private final LatencyCounts copyLatency = new LatencyCounts();
+
+    public TrafficMeters(Consumer<RequestTiming> timings) {
         this.timings = timings;
-        requests = counters(registry, "tailcut.requests", "Requests by how they ended", pool, "result", Result.class);
-        copies = counters(registry, "tailcut.copies", "Copies by how they ended", pool, "outcome", Outcome.class);
-        limits = counters(
-                registry, "tailcut.limit.hits", "Times that each limit was reached", pool, "limit", Limit.class);
-        latency = Timer.builder("tailcut.request.duration")
-                .description("Time from a request's arrival to its answer's last byte, or to its timeout")
-                .tag("pool", pool)
-                .publishPercentileHistogram()
-                .maximumExpectedValue(Duration.ofSeconds(60))
-                .register(registry);
     }
 
     @Override
@@ -50,28 +52,76 @@ public final class TrafficMeters implements PoolObserver {
     }
 
     @Override
+    public void copyWon(int number) {
+        wins.get(Math.min(number, wins.size()) - 1).increment();
+    }
+
+    @Override
     public void requestTimed(RequestTiming timing) {
         timings.accept(timing);
         if (timing.latencyNanos() != RequestTiming.NO_LATENCY) {
-            latency.record(timing.latencyNanos(), TimeUnit.NANOSECONDS);
+            requestLatency.add(timing.latencyNanos());
         }
-        for (CopyTiming copy : timing.copies()) {
+        for (int i = 0; i < timing.copies().size(); i++) {
+            CopyTiming copy = timing.copies().get(i);
             Objects.requireNonNull(copies.get(copy.outcome())).increment();
+            (i == 0 ? firstNanos : extraNanos).add(copy.durationNanos());
+            if (copy.outcome() == Outcome.OK) {
+                copyLatency.add(copy.durationNanos());
+            }
+            if (copy.backend() < MAX_BACKENDS) {
+                copiesByBackend.incrementAndGet(cell(copy.backend(), copy.outcome()));
+                nanosByBackend.addAndGet(copy.backend(), copy.durationNanos());
+            }
         }
     }
 
-    private static <E extends Enum<E>> Map<E, Counter> counters(
-            MeterRegistry registry, String name, String help, String pool, String label, Class<E> type) {
-        var counters = new EnumMap<E, Counter>(type);
-        for (E value : type.getEnumConstants()) {
-            String word = value.name().toLowerCase(Locale.ROOT);
-            counters.put(
-                    value,
-                    Counter.builder(name)
-                            .description(help)
-                            .tags("pool", pool, label, word)
-                            .register(registry));
+    long copies(int backend, Outcome outcome) {
+        return copiesByBackend.get(cell(backend, outcome));
+    }
+
+    double busySeconds(int backend) {
+        return nanosByBackend.get(backend) / 1e9;
+    }
+
+    void expose(Exposition out) {
+        requests.forEach((result, count) ->
+                out.counter("requests", "Requests by how they ended", count.doubleValue(), "result", label(result)));
+        copies.forEach((outcome, count) ->
+                out.counter("copies", "Copies by how they ended", count.doubleValue(), "outcome", label(outcome)));
+        limits.forEach((limit, count) -> out.counter(
+                "limit_hits", "Times that each limit was reached", count.doubleValue(), "limit", label(limit)));
+        for (int i = 0; i < wins.size(); i++) {
+            out.counter(
+                    "wins",
+                    "Answers by the number of the copy that gave them",
+                    wins.get(i).doubleValue(),
+                    "copy",
+                    COPY_NUMBERS.get(i));
         }
-        return counters;
+        String time = "Backend time taken by first copies, and by the others";
+        out.counter("copy_seconds", time, firstNanos.sum() / 1e9, "copy", "first");
+        out.counter("copy_seconds", time, extraNanos.sum() / 1e9, "copy", "extra");
+        out.histogram(
+                "request_duration_seconds",
+                "Time from a request's arrival to its answer's last byte, or to its timeout",
+                requestLatency);
+        out.histogram(
+                "copy_duration_seconds", "Time at its backend of each copy that ran to a good answer", copyLatency);
+    }
+
+    static String label(Enum<?> value) {
+        return value.name().toLowerCase(Locale.ROOT);
+    }
+
+    @SuppressWarnings("EnumOrdinal") // It indexes an array that lives no longer than the process.
+    private static int cell(int backend, Outcome outcome) {
+        return backend * OUTCOMES + outcome.ordinal();
+    }
+
+    private static <E extends Enum<E>> Map<E, LongAdder> addersFor(Class<E> type) {
+        var adders = new EnumMap<E, LongAdder>(type);
+        Stream.of(type.getEnumConstants()).forEach(value -> adders.put(value, new LongAdder()));
+        return adders;
     }
 }

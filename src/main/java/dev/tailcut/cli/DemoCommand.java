@@ -9,7 +9,6 @@ import dev.tailcut.control.Comparison;
 import dev.tailcut.control.ControlState;
 import dev.tailcut.net.Addresses;
 import dev.tailcut.planning.Latency;
-import dev.tailcut.planning.Prediction;
 import dev.tailcut.planning.Words;
 import dev.tailcut.stochastic.Poisson;
 import dev.tailcut.stochastic.Service;
@@ -73,10 +72,10 @@ final class DemoCommand implements Callable<Integer> {
         try (var tier = new SyntheticTier(new SyntheticTier.Settings(anyPort, BACKENDS, 1, service, cancels));
                 var dispatcher = new Dispatcher(
                         ServeConfig.read(defaults(tier), flags, new Sources(Map.of()), Flags.warnings(command)));
-                var load = new OpenLoopLoad(dispatcher.addresses().get(0), "/", Duration.ofSeconds(30), 1)) {
+                var load = new OpenLoopLoad(dispatcher.addresses().get(0), List.of("/"), Duration.ofSeconds(30), 1)) {
             out.printf("%d one-worker backends answer in about 8 ms, but 4%% of the time in about 120 ms.%n", BACKENDS);
             out.printf(
-                    "Proxy http://%s/   status http://%s/status%n%n",
+                    "Proxy http://%s/   live page http://%s/%n%n",
                     Addresses.format(dispatcher.addresses().get(0)), Addresses.format(dispatcher.adminAddress()));
             out.printf(LINE, "time", "load", "req/s", "plan", "predicted p99", "actual p99", "p99 with one copy");
             play(load, dispatcher.views().get(0), total, out);
@@ -113,13 +112,6 @@ final class DemoCommand implements Callable<Integer> {
     private static void printLine(long nanos, double level, double rate, PoolView view, PrintWriter out) {
         ControlState state = view.state();
         Comparison comparison = view.comparison();
-        Latency single = state.survey() == null
-                ? null
-                : state.survey().candidates().stream()
-                        .filter(candidate -> candidate.plan().replicas() == 1 && candidate instanceof Prediction.Stable)
-                        .map(candidate -> ((Prediction.Stable) candidate).latency())
-                        .findFirst()
-                        .orElse(null);
         out.printf(
                 LINE,
                 Math.round(nanos / 1e9) + "s",
@@ -128,7 +120,7 @@ final class DemoCommand implements Callable<Integer> {
                 state.verdict().plan().label(),
                 p99(comparison.predictedLatency()),
                 p99(comparison.actual()),
-                p99(single));
+                p99(view.unreplicated()));
     }
 
     private static String p99(@Nullable Latency latency) {

@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
 /** The running product: the proxy, its pools, the admin port and the files, wired together. */
 final class Dispatcher implements AutoCloseable {
     private final ProxyServer proxy = new ProxyServer(Transport.best());
-    private final Metrics metrics = new Metrics();
+    private final Metrics metrics = new Metrics(this::views, proxy, this::droppedFromAccessLog);
     private final List<InetSocketAddress> addresses = new ArrayList<>();
     private final ServeConfig.Ports ports;
     private final AdminServer admin;
@@ -105,19 +105,17 @@ final class Dispatcher implements AutoCloseable {
         Running before = running;
         Running next = prepare(config, before);
         var pools = new LinkedHashMap<String, Pool>();
-        var watched = new ArrayList<Metrics.Watched>();
+
         for (PoolConfig each : config.pools()) {
             RunningPool pool = Objects.requireNonNull(next.pools().get(each.name()));
             pool.apply(each);
             pools.put(each.name(), pool.pool);
-            RecordFile trace = next.traces().get(each.name());
-            watched.add(new Metrics.Watched(pool.view, trace == null ? () -> 0 : trace::dropped));
         }
         AccessLog log = next.log();
         Stream.concat(next.traces().values().stream(), Stream.ofNullable(log).map(AccessLog::file))
                 .forEach(file -> file.limitTo(config.maxFileBytes()));
         proxy.serve(new Site(config.listener(), config.router(), pools, log));
-        metrics.watch(watched, proxy, log == null ? () -> 0 : log.file()::dropped);
+
         running = next;
         before.closeAllBut(next);
     }
@@ -135,6 +133,16 @@ final class Dispatcher implements AutoCloseable {
         running.closeAllBut(new Running(running.pools(), Map.of(), null, Duration.ZERO));
     }
 
+    private long droppedFromTrace(String pool) {
+        RecordFile trace = running.traces().get(pool);
+        return trace == null ? 0 : trace.dropped();
+    }
+
+    private long droppedFromAccessLog() {
+        AccessLog log = running.log();
+        return log == null ? 0 : log.file().dropped();
+    }
+
     /** Does all that can fail. */
     private Running prepare(ServeConfig config, Running before) throws IOException {
         var pools = new LinkedHashMap<String, RunningPool>();
@@ -142,7 +150,8 @@ final class Dispatcher implements AutoCloseable {
         try {
             for (PoolConfig each : config.pools()) {
                 RunningPool known = before.pools().get(each.name());
-                RunningPool pool = known != null ? known : new RunningPool(each, proxy, metrics);
+                RunningPool pool =
+                        known != null ? known : new RunningPool(each, proxy, () -> droppedFromTrace(each.name()));
                 pools.put(each.name(), pool);
                 RecordFile trace = before.traces().get(each.name());
                 Path path = each.trace();

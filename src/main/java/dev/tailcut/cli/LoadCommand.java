@@ -1,7 +1,9 @@
 package dev.tailcut.cli;
 
+import dev.tailcut.config.ConfigException;
 import dev.tailcut.config.Endpoints;
 import dev.tailcut.config.Setting;
+import dev.tailcut.config.YamlFile;
 import dev.tailcut.net.Addresses;
 import dev.tailcut.planning.Fields;
 import dev.tailcut.planning.Latency;
@@ -12,7 +14,9 @@ import dev.tailcut.testbed.LoadReport;
 import dev.tailcut.testbed.OpenLoopLoad;
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -31,6 +35,12 @@ final class LoadCommand implements Callable<Integer> {
 
     @Parameters(paramLabel = "URL", description = "What to GET, such as http://127.0.0.1:8080/.")
     private String url;
+
+    @Option(
+            names = "--targets",
+            paramLabel = "FILE",
+            description = "Draw each request's path from these lines instead.")
+    private @Nullable Path targets;
 
     @Option(names = "--rate", paramLabel = "N", description = "Requests a second (100).")
     private String rate = "100";
@@ -63,13 +73,32 @@ final class LoadCommand implements Callable<Integer> {
                 warmUp == null ? Duration.ZERO : Setting.of("--warm-up", warmUp).duration();
         Duration patience = Setting.of("--timeout", timeout).duration();
         LoadReport report;
-        try (var load = new OpenLoopLoad(Addresses.resolve(target.server()), target.target(), patience, seed)) {
+        try (var load = new OpenLoopLoad(
+                Addresses.resolve(target.server()),
+                targets == null ? List.of(target.target()) : readTargets(targets),
+                patience,
+                seed)) {
             WarmUp.run();
             load.run(arrivals, unmeasured);
             report = load.run(arrivals, measured).join();
         }
         print(report, command.commandLine().getOut());
         return report.failed() == 0 ? 0 : 1;
+    }
+
+    private static List<String> readTargets(Path file) {
+        List<String> lines = YamlFile.textOf(file).lines().map(String::strip).toList();
+        for (int i = 0; i < lines.size(); i++) {
+            if (!lines.get(i).matches("(/[!-~]*)?")) {
+                throw Setting.of(file + ":" + (i + 1), lines.get(i))
+                        .expected("a path that starts with /, with spaces escaped");
+            }
+        }
+        List<String> paths = lines.stream().filter(line -> !line.isEmpty()).toList();
+        if (paths.isEmpty()) {
+            throw new ConfigException(file + ": it has no path; put one on each line");
+        }
+        return paths;
     }
 
     private void print(LoadReport report, PrintWriter out) throws IOException {

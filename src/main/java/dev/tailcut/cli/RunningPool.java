@@ -1,7 +1,7 @@
 package dev.tailcut.cli;
 
-import dev.tailcut.admin.Metrics;
 import dev.tailcut.admin.PoolView;
+import dev.tailcut.admin.TrafficMeters;
 import dev.tailcut.config.PoolConfig;
 import dev.tailcut.control.ControlLoop;
 import dev.tailcut.net.Addresses;
@@ -9,6 +9,7 @@ import dev.tailcut.proxy.Discovery;
 import dev.tailcut.proxy.Pool;
 import dev.tailcut.proxy.ProxyServer;
 import dev.tailcut.trace.TimingWindow;
+import java.util.function.LongSupplier;
 
 /** A pool with its timings, its control loop and its discovery, all of which last through reloads. */
 final class RunningPool implements AutoCloseable {
@@ -18,12 +19,12 @@ final class RunningPool implements AutoCloseable {
     private final Discovery discovery;
     private final ControlLoop control;
 
-    RunningPool(PoolConfig config, ProxyServer proxy, Metrics metrics) {
-        pool = proxy.newPool(
-                config.settings(), config.control().initialPlan(), metrics.countTraffic(config.name(), window::add));
+    RunningPool(PoolConfig config, ProxyServer proxy, LongSupplier droppedFromTrace) {
+        var traffic = new TrafficMeters(window::add);
+        pool = proxy.newPool(config.settings(), config.control().initialPlan(), traffic);
         discovery = new Discovery(pool, Addresses::resolveAll);
         control = new ControlLoop(config.control(), pool, window, pool::nowNanos);
-        view = new PoolView(pool, control.controller(), window);
+        view = new PoolView(pool, control.controller(), window, traffic, droppedFromTrace);
     }
 
     void apply(PoolConfig config) {

@@ -1,6 +1,6 @@
 package dev.tailcut.cli;
 
-import dev.tailcut.admin.Metrics;
+import dev.tailcut.admin.TrafficMeters;
 import dev.tailcut.config.Key;
 import dev.tailcut.config.ServeConfig;
 import dev.tailcut.config.Setting;
@@ -43,15 +43,12 @@ final class WarmUp {
                     Map.of(Key.BACKENDS.word(), Setting.of("warm-up", List.of(Setting.of("warm-up", "unused:1"))))));
             PoolSettings settings = config.pools().get(0).settings();
             try (var proxy = new ProxyServer(Transport.best())) {
-                Pool pool = proxy.newPool(
-                        settings,
-                        Plan.of(Policy.NO_CANCEL, 2),
-                        new Metrics().countTraffic(settings.name(), timing -> {}));
+                Pool pool = proxy.newPool(settings, Plan.of(Policy.NO_CANCEL, 2), new TrafficMeters(timing -> {}));
                 pool.setBackends(tier.addresses().stream()
                         .collect(Collectors.toMap(
                                 address -> address, address -> new Origin("localhost", address.getPort(), false))));
                 proxy.serve(new Site(config.listener(), config.router(), Map.of(settings.name(), pool), null));
-                try (var load = new OpenLoopLoad(proxy.listen(anyPort, false), "/", LIMIT, 1)) {
+                try (var load = new OpenLoopLoad(proxy.listen(anyPort, false), List.of("/"), LIMIT, 1)) {
                     load.run(new Poisson(1000), Duration.ofMillis(20)).join();
                 }
             }

@@ -46,7 +46,8 @@ public final class YamlFile {
         return parse(Path.of(name), text, Variables.NONE);
     }
 
-    static String textOf(Path path) {
+    /** Any small file that a user wrote. */
+    public static String textOf(Path path) {
         String name = TextInput.nameOf(path);
         try (Reader reader = TextInput.open(path)) {
             var text = new StringBuilder();

@@ -20,5 +20,5 @@ public record ControlState(
         Counts counts) {
 
     /** Since the start. */
-    public record Counts(long planChanges, long refits, long failures, long fallbacks) {}
+    public record Counts(long planChanges, long refits, long failures, long fallbacks, double solverSeconds) {}
 }

@@ -344,7 +344,7 @@ public final class Controller {
                 probeShare,
                 workers,
                 survey,
-                new ControlState.Counts(planChanges, refits, failures, fallbacks));
+                new ControlState.Counts(planChanges, refits, failures, fallbacks, runner.workedSeconds()));
     }
 
     /** Probes draw on the budget too. Once there is a plan to spend it on, they get a small part of it. */

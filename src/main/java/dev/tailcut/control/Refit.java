@@ -1,8 +1,10 @@
 package dev.tailcut.control;
 
 import dev.tailcut.dispatch.Plan;
+import dev.tailcut.fit.Accuracy;
 import dev.tailcut.fit.ArrivalFit;
 import dev.tailcut.fit.CheSearch;
+import dev.tailcut.fit.Observed;
 import dev.tailcut.fit.ShapeSearch;
 import dev.tailcut.planning.Solver;
 import dev.tailcut.queueing.nocancel.NoCancelQueue;
@@ -82,7 +84,8 @@ record Refit(
         MarkovArrivals arrivals = arrivals(timings);
         int slots = (int)
                 Math.round(workers.stream().mapToInt(count -> count).average().orElseThrow());
-        Che service = fit(replicable == 0 ? evidence.singles : evidence.replicable, slots, arrivals);
+        Durations fitted = replicable == 0 ? evidence.singles : evidence.replicable;
+        Che service = fit(fitted, slots, arrivals);
         // The exact solver knows one kind of request and no contention, and was asked for by name.
         boolean plain = settings.solver() == Solver.EXACT;
         var workload = new Workload(healthyBackends, slots, arrivals, service)
@@ -98,6 +101,7 @@ record Refit(
         Search.Result result = before == null ? search.all(current) : search.again(before, current);
         var survey = new Survey(
                 service,
+                Accuracy.meanError(service, Observed.fastestOf(1, fitted)),
                 arrivals,
                 workload,
                 evidence.contention.slope(),

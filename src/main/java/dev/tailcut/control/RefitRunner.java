@@ -4,6 +4,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
@@ -17,9 +18,15 @@ final class RefitRunner {
     private @Nullable CompletableFuture<Refit.Findings> running;
     private long startedNanos;
     private boolean wanted;
+    private final AtomicLong workedNanos = new AtomicLong();
 
     RefitRunner(Executor solver) {
         this.solver = solver;
+    }
+
+    /** The real time that all refits have taken. */
+    double workedSeconds() {
+        return workedNanos.get() / 1e9;
     }
 
     boolean isIdle() {
@@ -31,7 +38,16 @@ final class RefitRunner {
         overrunNanos =
                 Math.max(MIN_OVERRUN_NANOS, 4 * refit.settings().refitEvery().toNanos());
         wanted = true;
-        running = CompletableFuture.supplyAsync(refit::run, solver);
+        running = CompletableFuture.supplyAsync(
+                () -> {
+                    long start = System.nanoTime();
+                    try {
+                        return refit.run();
+                    } finally {
+                        workedNanos.addAndGet(System.nanoTime() - start);
+                    }
+                },
+                solver);
     }
 
     /** The refit in progress describes a world that is gone. */

@@ -27,7 +27,7 @@ record Search(ControlSettings settings, Workload workload, double overheadSecond
 
     Result all(Plan current) {
         Objective objective = settings.objective();
-        List<Plan> always = settings.chooses() ? List.of(settings.plans().singleCopy(), current) : List.of(current);
+        List<Plan> always = List.of(settings.plans().singleCopy(), current);
         List<Plan> plans = Stream.concat(settings.plans().candidates(workload).stream(), always.stream())
                 .distinct()
                 .toList();

@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A fitted model, and what it predicts for each candidate.
  *
+ * @param fitError the service's mean relative error over percentiles 1 to 99 of the timings that it was fitted to
  * @param contention the share by which a copy slows for each one more that is running in the pool
  * @param spellShare the share of a backend's time that is spent in slow spells
  * @param overheadSeconds what tailcut itself adds, which is in every prediction
@@ -21,6 +22,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record Survey(
         Che service,
+        double fitError,
         MarkovArrivals arrivals,
         Workload workload,
         double contention,

@@ -33,13 +33,16 @@ public record Accuracy(List<Point> points, double meanError) {
                 points.add(new Point(copies, percent, observed.percentile(percent), model.percentile(percent, copies)));
             }
         }
-        double meanError = IntStream.rangeClosed(1, 99)
+        return new Accuracy(points, meanError(model, one));
+    }
+
+    public static double meanError(Che model, Observed one) {
+        return IntStream.rangeClosed(1, 99)
                 .mapToDouble(
                         percent -> new Point(1, percent, one.percentile(percent), model.percentile(percent, 1)).error())
                 .filter(Double::isFinite)
                 .map(Math::abs)
                 .average()
                 .orElse(Double.NaN);
-        return new Accuracy(points, meanError);
     }
 }

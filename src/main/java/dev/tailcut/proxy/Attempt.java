@@ -275,6 +275,7 @@ final class Attempt implements Link.User {
             pool.failed(copy, Failure.ERROR_RESPONSE);
         } else if (!errorResponse && pool.answered(copy)) {
             stage = Stage.RELAYING;
+            pool.observer().copyWon(copy.number());
             exchange.decide();
             reply.relayHead(head);
         } else {

@@ -8,6 +8,9 @@ public interface PoolObserver {
 
     void limitHit(Limit limit);
 
+    /** The copy of this number, from 1, gave the answer. */
+    void copyWon(int number);
+
     /** Follows the end of a request's last copy, which may be well after its client was answered. */
     void requestTimed(RequestTiming timing);
 }

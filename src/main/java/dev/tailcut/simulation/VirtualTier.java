@@ -118,8 +118,12 @@ public final class VirtualTier {
         sampler = service.sampler(serviceRandom);
     }
 
+    public double nextEventTime() {
+        return Math.min(nextArrival, agenda.nextTime());
+    }
+
     public void runUntil(double time) {
-        while (Math.min(nextArrival, agenda.nextTime()) <= time) {
+        while (nextEventTime() <= time) {
             step();
         }
         advanceTo(time);

@@ -110,6 +110,22 @@ public record Che(List<Erlang> branches, List<RequestClass> classes) implements 
                 .sum();
     }
 
+    /** The correlation between the times of two copies of a request. */
+    public double correlation() {
+        double together = 0;
+        double square = 0;
+        for (RequestClass kind : classes) {
+            double classMean = 0;
+            for (int b = 0; b < branches.size(); b++) {
+                Erlang branch = branches.get(b);
+                classMean += kind.branches().get(b) * branch.mean();
+                square += kind.weight() * kind.branches().get(b) * branch.mean() * (branch.mean() + 1 / branch.rate());
+            }
+            together += kind.weight() * classMean * classMean;
+        }
+        return Math.max(0, together - mean() * mean()) / (square - mean() * mean());
+    }
+
     /** The chance that all of so many copies, started together, take longer than the time. */
     public double survival(double time, int copies) {
         return survival(time, 1, copies);

@@ -22,6 +22,7 @@ import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.function.DoubleSupplier;
@@ -38,19 +39,20 @@ public final class OpenLoopLoad implements AutoCloseable {
     private final EventLoop loop;
     private final Bootstrap bootstrap;
     private final String host;
-    private final String target;
+    private final List<String> targets;
     private final long timeoutNanos;
     private final KeyedRandom random;
     private final Deque<Channel> idle = new ArrayDeque<>();
     private long plannedEndNanos = System.nanoTime();
     private int inFlight;
 
-    public OpenLoopLoad(InetSocketAddress server, String target, Duration timeout, long seed) {
+    /** Each request asks for one of the targets, at random. */
+    public OpenLoopLoad(InetSocketAddress server, List<String> targets, Duration timeout, long seed) {
         Transport transport = Transport.best();
         this.loops = transport.newLoops("tailcut-load", 1);
         this.loop = loops.next();
         this.host = Addresses.format(server);
-        this.target = target;
+        this.targets = List.copyOf(targets);
         this.timeoutNanos = timeout.toNanos();
         this.random = new KeyedRandom(seed);
         this.bootstrap = new Bootstrap()
@@ -108,6 +110,7 @@ public final class OpenLoopLoad implements AutoCloseable {
         }
 
         private void send(long planned) {
+            String target = targets.get(random.nextInt(targets.size()));
             if (inFlight >= MAX_IN_FLIGHT) {
                 report.add(Ending.BROKEN, 0);
                 return;

@@ -145,11 +145,14 @@ class ProductIT {
 
     private static void assertMetrics(String text) throws IOException {
         String manual = Files.readString(Path.of("docs/admin.md"));
-        assertThat(text.lines().filter(line -> !line.startsWith("#")))
+        assertThat(text.lines().filter(line -> !line.matches("(#|jvm_|process_).*")))
                 .isNotEmpty()
                 .allMatch(line -> line.matches("tailcut_\\w+\\{.*pool=\"default\".*"));
-        assertThat(text.lines().filter(line -> line.startsWith("# TYPE")).map(line -> line.split(" ")[2]))
+        assertThat(text.lines()
+                        .filter(line -> line.startsWith("# TYPE tailcut_"))
+                        .map(line -> line.split(" ")[2]))
                 .allMatch(name -> manual.contains("`" + name + "`"));
+        assertThat(text).contains("jvm_memory_used_bytes{", "process_cpu_seconds_total ");
         assertThat(text).containsPattern("tailcut_requests_total\\{pool=\"default\",result=\"answered\"} [1-9]");
     }
 

@@ -85,6 +85,7 @@ class FailureTest extends ProxyHarness {
 
         assertThat(client.read().body()).isEqualTo("second");
         assertThat(outcomes(0)).containsExactly(Outcome.FAILED, Outcome.OK);
+        assertThat(winners).containsExactly(2);
     }
 
     @Test

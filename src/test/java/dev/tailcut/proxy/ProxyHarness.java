@@ -38,6 +38,7 @@ abstract class ProxyHarness implements PoolObserver {
     static final String LAST_CHUNK = "0\r\n\r\n";
 
     final List<Result> results = new CopyOnWriteArrayList<>();
+    final List<Integer> winners = new CopyOnWriteArrayList<>();
     final List<Limit> limits = new CopyOnWriteArrayList<>();
     final List<RequestTiming> timings = new CopyOnWriteArrayList<>();
     private final Deque<AutoCloseable> toClose = new ArrayDeque<>();
@@ -155,6 +156,11 @@ abstract class ProxyHarness implements PoolObserver {
     @Override
     public void requestEnded(Result result) {
         results.add(result);
+    }
+
+    @Override
+    public void copyWon(int number) {
+        winners.add(number);
     }
 
     @Override

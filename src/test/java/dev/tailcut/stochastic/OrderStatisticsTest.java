@@ -69,6 +69,14 @@ class OrderStatisticsTest {
     }
 
     @Test
+    void copiesAreCorrelatedByTheVarianceBetweenTheirClasses() {
+        Che sizes = Che.basic(List.of(new Erlang(1, 1), new Erlang(1, 1 / 3.0)), List.of(0.5, 0.5));
+
+        assertThat(sizes.correlation()).isCloseTo(1 / 6.0, within(1e-12));
+        assertThat(sizes.withoutCorrelation().correlation()).isCloseTo(0, within(1e-12));
+    }
+
+    @Test
     void momentsMatchClosedFormsAlsoInHeavyTails() {
         assertThat(EXPONENTIAL.nth(3, 1000).mean())
                 .isCloseTo(1 / 1000.0 + 1 / 999.0 + 1 / 998.0, withinPercentage(0.002));

@@ -22,7 +22,7 @@ class TestbedTest {
     @Test
     void theLoadDoesNotWaitForAnswersSoAQueueShowsInItsLatencies() throws IOException {
         try (var tier = tier(Services.discrete(List.of(0.05), List.of(1.0)), false);
-                var load = new OpenLoopLoad(tier.addresses().get(0), "/", Duration.ofSeconds(20), 1)) {
+                var load = new OpenLoopLoad(tier.addresses().get(0), List.of("/"), Duration.ofSeconds(20), 1)) {
             LoadReport report = load.run(EVERY_MILLISECOND, TEN_REQUESTS).join();
 
             assertThat(report.ok()).isEqualTo(10);
@@ -36,13 +36,13 @@ class TestbedTest {
     void timeoutsAndBrokenConnectionsAreCounted() throws IOException {
         InetSocketAddress address;
         try (var silent = new RawBackend();
-                var load = new OpenLoopLoad(silent.address(), "/", Duration.ofMillis(100), 1)) {
+                var load = new OpenLoopLoad(silent.address(), List.of("/"), Duration.ofMillis(100), 1)) {
             address = silent.address();
             LoadReport report = load.run(EVERY_MILLISECOND, TEN_REQUESTS).join();
             assertThat(report.timeouts()).isEqualTo(10);
             assertThat(report.percentile(50)).isGreaterThan(0.099);
         }
-        try (var load = new OpenLoopLoad(address, "/", Duration.ofSeconds(20), 1)) {
+        try (var load = new OpenLoopLoad(address, List.of("/"), Duration.ofSeconds(20), 1)) {
             assertThat(load.run(EVERY_MILLISECOND, TEN_REQUESTS).join().broken())
                     .isEqualTo(10);
         }
@@ -58,7 +58,7 @@ class TestbedTest {
                         .send(Wire.get("/", "Tailcut-Request-Id: a", "Tailcut-Copy: " + copy))
                         .close();
             }
-            try (var load = new OpenLoopLoad(tier.addresses().get(0), "/", Duration.ofMillis(300), 1)) {
+            try (var load = new OpenLoopLoad(tier.addresses().get(0), List.of("/"), Duration.ofMillis(300), 1)) {
                 assertThat(load.run(new Replay(new double[] {0.1}), Duration.ofSeconds(2))
                                 .join()
                                 .ok())

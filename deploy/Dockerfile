@@ -1,0 +1,13 @@
+# From the repository's root: docker build -f deploy/Dockerfile -t tailcut .
+FROM maven:3.9-eclipse-temurin-17 AS build
+WORKDIR /src
+COPY . .
+RUN mvn --batch-mode --quiet -Dquick -Dmaven.test.skip=true package
+
+FROM eclipse-temurin:17-jre
+COPY --from=build /src/bin/tailcut /opt/tailcut/bin/tailcut
+COPY --from=build /src/target/tailcut.jar /opt/tailcut/lib/tailcut.jar
+USER 10001:10001
+EXPOSE 8080 9901
+ENTRYPOINT ["/opt/tailcut/bin/tailcut"]
+CMD ["demo", "--listen", ":8080", "--admin", ":9901"]

@@ -1,0 +1,54 @@
+groups:
+  - name: tailcut-records
+    rules:
+      - record: pool:tailcut_request_duration_seconds:p99_5m
+        expr: histogram_quantile(0.99, sum by (pool, le) (rate(tailcut_request_duration_seconds_bucket[5m])))
+      - record: pool:tailcut_gain:ratio_5m
+        expr: >-
+          1 - pool:tailcut_request_duration_seconds:p99_5m
+          / avg by (pool) (tailcut_unreplicated_latency_seconds{percentile="99"} < Inf)
+      - record: pool:tailcut_extra_backend_time:ratio_5m
+        expr: >-
+          sum by (pool) (rate(tailcut_copy_seconds_total{copy="extra"}[5m]))
+          / sum by (pool) (rate(tailcut_copy_seconds_total{copy="first"}[5m]))
+      - record: pool:tailcut_failed_requests:ratio_5m
+        expr: >-
+          sum by (pool) (rate(tailcut_requests_total{result=~"backend_error|cut_short|no_response|queue_full|over_limit|timeout"}[5m]))
+          / sum by (pool) (rate(tailcut_requests_total[5m]))
+
+  - name: tailcut-alerts
+    rules:
+      - alert: TailcutRequestsFailing
+        expr: pool:tailcut_failed_requests:ratio_5m > 0.02
+        for: 5m
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $value | humanizePercentage }} of the requests to pool {{ $labels.pool }} fail."
+      - alert: TailcutBackendsDown
+        expr: tailcut_up_backends <= tailcut_backends / 2
+        for: 2m
+        labels: { severity: critical }
+        annotations:
+          summary: "Half or more of the backends of pool {{ $labels.pool }} are ejected."
+      - alert: TailcutSlowerThanPredicted
+        expr: tailcut_prediction_error_ratio{percentile="99"} < -0.33
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: "The p99 of pool {{ $labels.pool }} stays over 1.5 times its prediction."
+      - alert: TailcutModelInTrouble
+        expr: increase(tailcut_fallbacks_total[30m]) + increase(tailcut_model_failures_total[30m]) > 2
+        labels: { severity: warning }
+        annotations:
+          summary: "Pool {{ $labels.pool }} keeps falling back to one copy. Its /status says why."
+      - alert: TailcutReloadRefused
+        expr: increase(tailcut_reload_failures_total[15m]) > 0 unless increase(tailcut_reloads_total[15m]) > 0
+        for: 1m
+        labels: { severity: warning }
+        annotations:
+          summary: "A changed configuration was refused, and the old one is in force. The log says why."
+      - alert: TailcutRecordsDropped
+        expr: increase(tailcut_trace_dropped_requests_total[10m]) > 0 or increase(tailcut_access_log_dropped_requests_total[10m]) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "The trace or the access log is losing records. Check the disk."

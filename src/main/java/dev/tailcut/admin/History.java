@@ -1,0 +1,53 @@
+package dev.tailcut.admin;
+
+import dev.tailcut.control.Comparison;
+import dev.tailcut.planning.Fields;
+import dev.tailcut.planning.Latency;
+import dev.tailcut.planning.Objective;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** A pool's objective, predicted and actual, over the last minutes, so that the live page opens with a past. */
+final class History {
+    static final long PERIOD_MILLIS = 1_000;
+    private static final int KEPT = 600;
+
+    /** Times are in seconds, and null where they are not known. */
+    record Sample(
+            double time,
+            @Nullable Double predicted,
+            @Nullable Double actual,
+            @Nullable Double unreplicated,
+            String plan) {}
+
+    private final Deque<Sample> samples = new ArrayDeque<>();
+
+    void sample(PoolView pool) {
+        Objective objective = pool.control().objective();
+        Comparison comparison = pool.comparison();
+        var sample = new Sample(
+                System.currentTimeMillis() / 1e3,
+                valueOf(comparison.predictedLatency(), objective),
+                valueOf(comparison.actual(), objective),
+                valueOf(pool.unreplicated(), objective),
+                pool.state().verdict().plan().label());
+        synchronized (samples) {
+            samples.addLast(sample);
+            if (samples.size() > KEPT) {
+                samples.removeFirst();
+            }
+        }
+    }
+
+    List<Sample> samples() {
+        synchronized (samples) {
+            return List.copyOf(samples);
+        }
+    }
+
+    static @Nullable Double valueOf(@Nullable Latency latency, Objective objective) {
+        return latency == null ? null : Fields.finite(objective.of(latency));
+    }
+}

@@ -1,0 +1,46 @@
+package dev.tailcut.admin;
+
+import io.micrometer.core.instrument.FunctionCounter;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
+import io.micrometer.core.instrument.binder.system.FileDescriptorMetrics;
+import io.micrometer.core.instrument.binder.system.UptimeMetrics;
+import java.lang.management.GarbageCollectorMXBean;
+import java.lang.management.ManagementFactory;
+import java.time.Duration;
+
+/** The process's metrics, under the names that JVM dashboards know. */
+final class JvmMetrics {
+    private JvmMetrics() {}
+
+    /**
+     * Micrometer's own binders for collections and CPU count only from their start, and have names that promtool
+     * faults.
+     */
+    static void bindTo(MeterRegistry registry) {
+        new JvmMemoryMetrics().bindTo(registry);
+        new FileDescriptorMetrics().bindTo(registry);
+        new UptimeMetrics().bindTo(registry);
+        Gauge.builder("jvm.threads.live.threads", ManagementFactory.getThreadMXBean()::getThreadCount)
+                .description("Live threads")
+                .register(registry);
+        for (GarbageCollectorMXBean collector : ManagementFactory.getGarbageCollectorMXBeans()) {
+            FunctionCounter.builder("jvm.gc.collection.seconds", collector, one -> one.getCollectionTime() / 1e3)
+                    .description("Time spent collecting garbage")
+                    .tag("gc", collector.getName())
+                    .register(registry);
+        }
+        FunctionCounter.builder(
+                        "process.cpu.seconds",
+                        registry,
+                        unused -> ProcessHandle.current()
+                                        .info()
+                                        .totalCpuDuration()
+                                        .orElse(Duration.ZERO)
+                                        .toMillis()
+                                / 1e3)
+                .description("CPU time used")
+                .register(registry);
+    }
+}

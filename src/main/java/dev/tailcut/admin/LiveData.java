@@ -1,0 +1,89 @@
+package dev.tailcut.admin;
+
+import dev.tailcut.control.Comparison;
+import dev.tailcut.control.ControlState;
+import dev.tailcut.control.Survey;
+import dev.tailcut.planning.Fields;
+import dev.tailcut.planning.Latency;
+import dev.tailcut.planning.Objective;
+import dev.tailcut.proxy.Backend;
+import dev.tailcut.trace.Outcome;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** What the live page draws. It is the page's own, and no part of the admin port's promise. */
+final class LiveData {
+    private static final int TAIL_POINTS = 55;
+
+    /** A percentile is drawn only if so many requests lie beyond it. */
+    private static final int MIN_BEYOND = 3;
+
+    private LiveData() {}
+
+    static Map<String, @Nullable Object> of(PoolView pool, List<PoolView> all) {
+        ControlState state = pool.state();
+        Objective objective = pool.control().objective();
+        Survey survey = state.survey();
+        var data = Fields.object(
+                "name", pool.name(), "pools", all.stream().map(PoolView::name).toList());
+        data.putAll(Fields.object(
+                "objective",
+                objective.label(),
+                "plan",
+                state.verdict().plan().label(),
+                "reason",
+                state.verdict().reason()));
+        data.put("load", survey == null ? null : survey.workload().load());
+        data.put("rate", survey == null ? null : survey.arrivals().rate());
+        data.putAll(Fields.object(
+                "queued", pool.occupancy().queued(), "history", pool.history().samples(), "tail", tail(pool)));
+        data.put(
+                "candidates",
+                survey == null
+                        ? List.of()
+                        : survey.candidates().stream()
+                                .map(one -> Fields.object(
+                                        "plan", one.plan().label(),
+                                        "value", Fields.finite(one.value(objective)),
+                                        "extra", one.cost() / survey.workload().cost(1) - 1,
+                                        "chosen", one.plan().equals(state.preferred())))
+                                .toList());
+        data.put(
+                "backends",
+                pool.backends().stream()
+                        .filter(backend -> backend.number() < TrafficMeters.MAX_BACKENDS)
+                        .map(backend -> backend(pool, backend))
+                        .toList());
+        return data;
+    }
+
+    /** From the median to one in a thousand, evenly in the number of nines. */
+    private static Object tail(PoolView pool) {
+        Comparison comparison = pool.comparison();
+        Latency unreplicated = pool.unreplicated();
+        return IntStream.range(0, TAIL_POINTS)
+                .mapToDouble(step -> 0.3 + step * 0.05)
+                .mapToObj(nines -> {
+                    var at = new Objective(100 * (1 - Math.pow(10, -nines)));
+                    boolean seen = comparison.requests() * Math.pow(10, -nines) >= MIN_BEYOND;
+                    return Fields.object(
+                            "nines", nines,
+                            "predicted", History.valueOf(comparison.predictedLatency(), at),
+                            "actual", History.valueOf(seen ? comparison.actual() : null, at),
+                            "unreplicated", History.valueOf(unreplicated, at));
+                })
+                .toList();
+    }
+
+    private static Object backend(PoolView pool, Backend backend) {
+        var fields = Status.backend(pool, backend);
+        fields.put("busySeconds", pool.traffic().busySeconds(backend.number()));
+        fields.put(
+                "errors",
+                pool.traffic().copies(backend.number(), Outcome.FAILED)
+                        + pool.traffic().copies(backend.number(), Outcome.TIMEOUT));
+        return fields;
+    }
+}

@@ -1,0 +1,120 @@
+package dev.tailcut.admin;
+
+import dev.tailcut.control.Comparison;
+import dev.tailcut.control.ControlState;
+import dev.tailcut.control.Survey;
+import dev.tailcut.dispatch.Names;
+import dev.tailcut.dispatch.Plan;
+import dev.tailcut.planning.Latency;
+import dev.tailcut.planning.Objective;
+import dev.tailcut.planning.Sizing;
+import dev.tailcut.stochastic.Percentiles;
+import java.util.Comparator;
+import java.util.HashMap;
+import org.jspecify.annotations.Nullable;
+
+/** The metrics of a pool's control loop. */
+final class ModelMetrics {
+    /** Searches with wide limits have more. */
+    private static final int MAX_CANDIDATES = 100;
+
+    private ModelMetrics() {}
+
+    static void expose(PoolView pool, Exposition out) {
+        ControlState state = pool.state();
+        Plan plan = state.verdict().plan();
+        out.gauge(
+                "plan",
+                "The plan in force, in its labels",
+                1,
+                "policy",
+                Names.of(plan.policy()),
+                "replicas",
+                String.valueOf(plan.replicas()),
+                "spares",
+                Names.of(plan.spares()));
+        out.gauge("replicas", "Copies of a request under the plan in force", plan.replicas());
+        out.gauge("hedge_delay_seconds", "The delay of the plan in force; 0 unless it is a hedge", plan.delaySeconds());
+        out.gauge("probe_ratio", "Share of requests run as probes when slots are free", state.probeShare());
+        ControlState.Counts counts = state.counts();
+        out.counter("plan_changes", "Changes of plan", (double) counts.planChanges());
+        out.counter("refits", "Refits that gave a model", (double) counts.refits());
+        out.counter("model_failures", "Refits that failed or overran", (double) counts.failures());
+        out.counter("fallbacks", "Times that replication was suspended for doing worse than predicted", (double)
+                counts.fallbacks());
+        out.counter("solver_seconds", "Time spent fitting and predicting", counts.solverSeconds());
+        percentiles(pool, out);
+        Survey survey = state.survey();
+        out.gauge(
+                "load_ratio",
+                "Share of the slots' time that one copy of each request takes",
+                survey == null ? Double.NaN : survey.workload().load());
+        out.gauge(
+                "fit_error_ratio",
+                "The fit's mean error over percentiles 1 to 99 of one copy",
+                survey == null ? Double.NaN : survey.fitError());
+        out.gauge(
+                "correlation_ratio",
+                "The fitted correlation between a request's copies",
+                survey == null ? Double.NaN : survey.service().correlation());
+        if (!pool.control().slo().isEmpty()) {
+            Sizing.Size size = survey == null || survey.sizing() == null
+                    ? null
+                    : survey.sizing().best();
+            out.gauge(
+                    "recommended_backends",
+                    "The fewest backends that are predicted to meet the SLO",
+                    size == null ? Double.NaN : size.backends());
+        }
+        if (survey != null) {
+            candidates(survey, pool.control().objective(), out);
+        }
+    }
+
+    private static void percentiles(PoolView pool, Exposition out) {
+        Comparison comparison = pool.comparison();
+        for (double percent : pool.percents()) {
+            String[] label = {"percentile", Percentiles.label(percent)};
+            double predicted = percentile(comparison.predictedLatency(), percent);
+            double actual = percentile(comparison.actual(), percent);
+            out.gauge("predicted_latency_seconds", "Latency predicted for the plan in force", predicted, label);
+            out.gauge(
+                    "actual_latency_seconds", "Latency of the requests that came after that prediction", actual, label);
+            out.gauge("prediction_error_ratio", "Predicted over actual latency, less 1", predicted / actual - 1, label);
+            out.gauge(
+                    "unreplicated_latency_seconds",
+                    "Latency predicted for one copy",
+                    percentile(pool.unreplicated(), percent),
+                    label);
+        }
+    }
+
+    /** A hedge's delay moves with each fit, so it goes by its rank, to keep the labels bounded. */
+    private static void candidates(Survey survey, Objective objective, Exposition out) {
+        var ranks = new HashMap<String, Integer>();
+        survey.candidates().stream()
+                .sorted(Comparator.comparingDouble(candidate -> candidate.plan().delaySeconds()))
+                .limit(MAX_CANDIDATES)
+                .forEach(candidate -> {
+                    Plan plan = candidate.plan();
+                    String kind = plan.label().replaceFirst(" after \\S+", "");
+                    int rank = ranks.merge(kind, 1, Integer::sum);
+                    String[] label = {"candidate", plan.delaySeconds() > 0 || rank > 1 ? kind + " #" + rank : kind};
+                    out.gauge(
+                            "candidate_latency_seconds",
+                            "Each candidate's predicted objective; +Inf if it cannot keep up",
+                            candidate.value(objective),
+                            label);
+                    out.gauge(
+                            "candidate_cost_seconds",
+                            "Each candidate's predicted backend time for a request",
+                            candidate.cost(),
+                            label);
+                    out.gauge("candidate_delay_seconds", "Each candidate's hedge delay", plan.delaySeconds(), label);
+                });
+    }
+
+    private static double percentile(@Nullable Latency latency, double percent) {
+        return latency == null ? Double.NaN : latency.percentile(percent);
+    }
+}

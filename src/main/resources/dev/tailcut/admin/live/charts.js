@@ -1,0 +1,140 @@
+// The two charts. Each has the same three lines, against a logarithmic time.
+import uPlot from "./uplot.js";
+
+/** @typedef {{predicted: ?number, actual: ?number, unreplicated: ?number}} Latencies */
+/** @typedef {Latencies & {time: number, plan: string}} Sample */
+/** @typedef {Latencies & {nines: number}} TailPoint */
+
+const HEIGHT = 270;
+const FONT = "12px Inter, system-ui, sans-serif";
+
+/** @type {(seconds: ?number) => string} */
+export const time = (seconds) => {
+  if (seconds === null) return "–";
+  return seconds >= 0.9995 ? `${Number(seconds.toPrecision(3))} s` : `${Number((seconds * 1e3).toPrecision(3))} ms`;
+};
+
+/** Read at each drawing, so that the charts follow the colour scheme. @type {(name: string) => () => string} */
+const colour = (name) => () => getComputedStyle(document.body).getPropertyValue(`--${name}`);
+
+/** @type {(nines: number) => string} */
+const percentile = (nines) => `p${Number((100 * (1 - 10 ** -nines)).toFixed(nines < 1.01 ? 0 : 1))}`;
+
+/** One, two and five in each decade of the range. @type {(low: number, high: number) => number[]} */
+function ticksWithin(low, high) {
+  const ticks = [];
+  for (let power = Math.floor(Math.log10(low)); power <= Math.log10(high); power++) {
+    ticks.push(...(high / low > 2000 ? [1] : [1, 2, 5]).map((digit) => digit * 10 ** power));
+  }
+  return ticks.filter((tick) => tick >= low && tick <= high);
+}
+
+/** @type {(place: HTMLElement, across: uPlot.Series, axis: uPlot.Axis, scale: uPlot.Scale, hooks: uPlot.Hooks.Arrays) => uPlot} */
+function chart(place, across, axis, scale, hooks) {
+  const style = {
+    stroke: colour("faint"),
+    font: FONT,
+    grid: { stroke: colour("line"), width: 1 },
+    ticks: { show: false },
+  };
+  /** @type {(label: string, name: string, dash: number[]) => uPlot.Series} */
+  const line = (label, name, dash) => ({
+    label,
+    stroke: colour(name),
+    width: 2,
+    dash,
+    points: { show: false },
+    value: (_, seconds) => (seconds === null ? "" : time(seconds)),
+  });
+  const plot = new uPlot(
+    {
+      width: place.clientWidth,
+      height: HEIGHT,
+      cursor: { y: false, drag: { x: false } },
+      scales: { x: scale, y: { distr: 3, range: (_, low, high) => (low > 0 ? [low / 1.7, high * 1.7] : [0.001, 1]) } },
+      series: [
+        across,
+        line("actual", "actual", []),
+        line("predicted", "predicted", [7, 4]),
+        line("one copy", "unreplicated", [2, 4]),
+      ],
+      axes: [
+        { ...style, size: 28, ...axis },
+        {
+          ...style,
+          size: 62,
+          splits: (_, __, low, high) => ticksWithin(low, high),
+          filter: (_, ticks) => ticks,
+          values: (_, ticks) => ticks.map(time),
+        },
+      ],
+      hooks,
+    },
+    [[], [], [], []],
+    place,
+  );
+  new ResizeObserver(() => plot.setSize({ width: place.clientWidth, height: HEIGHT })).observe(place);
+  return plot;
+}
+
+/** @type {(across: number[], points: Latencies[]) => uPlot.AlignedData} */
+const columns = (across, points) => [
+  across,
+  points.map((p) => p.actual),
+  points.map((p) => p.predicted),
+  points.map((p) => p.unreplicated),
+];
+
+/** Returns the function that redraws it. @type {(place: HTMLElement) => (samples: Sample[]) => void} */
+export function historyChart(place) {
+  /** @type {Sample[]} */
+  let shown = [];
+  /** @type {(plot: uPlot) => void} */
+  const markChanges = ({ ctx, bbox, valToPos }) => {
+    ctx.save();
+    ctx.fillStyle = colour("faint")();
+    ctx.globalAlpha = 0.45;
+    shown
+      .filter((sample, i) => i > 0 && sample.plan !== shown[i - 1]?.plan)
+      .forEach((sample) =>
+        ctx.fillRect(Math.round(valToPos(sample.time, "x", true)), bbox.top, devicePixelRatio, bbox.height),
+      );
+    ctx.restore();
+  };
+  /** @type {(seconds: number) => string} */
+  const clock = (seconds) => new Date(seconds * 1e3).toLocaleTimeString([], { hourCycle: "h23" });
+  const plot = chart(
+    place,
+    { label: "plan", value: (_, __, ___, index) => (index === null ? shown.at(-1) : shown[index])?.plan ?? "" },
+    { space: 90, values: (_, ticks) => ticks.map(clock) },
+    { range: (_, first, last) => [Math.min(first, last - 30), last] },
+    { drawAxes: [markChanges] },
+  );
+  return (samples) => {
+    shown = samples;
+    plot.setData(
+      columns(
+        samples.map((sample) => sample.time),
+        samples,
+      ),
+    );
+  };
+}
+
+/** @type {(place: HTMLElement) => (points: TailPoint[]) => void} */
+export function tailChart(place) {
+  const plot = chart(
+    place,
+    { label: "percentile", value: (_, nines) => (nines === null ? "" : percentile(nines)) },
+    { splits: [0.302, 1, 1.302, 2, 3], values: () => ["p50", "p90", "p95", "p99", "p99.9"] },
+    { time: false, range: [0.3, 3] },
+    {},
+  );
+  return (points) =>
+    plot.setData(
+      columns(
+        points.map((point) => point.nines),
+        points,
+      ),
+    );
+}

@@ -1,0 +1,145 @@
+// Polls the admin port and fills in the page. Whatever comes from the server is set as text, never as markup.
+import { historyChart, tailChart, time } from "./charts.js";
+
+/** @typedef {{plan: string, value: ?number, extra: number, chosen: boolean}} Candidate */
+/** @typedef {{name: string, url: string, address: string, trouble: ?string, capacity: number, busySeconds: number, errors: number}} Backend */
+/**
+ * @typedef {object} Live
+ * @property {string} name
+ * @property {string[]} pools
+ * @property {string} objective
+ * @property {string} plan
+ * @property {string} reason
+ * @property {?number} load
+ * @property {?number} rate
+ * @property {number} queued
+ * @property {import("./charts.js").Sample[]} history
+ * @property {import("./charts.js").TailPoint[]} tail
+ * @property {Candidate[]} candidates
+ * @property {Backend[]} backends
+ */
+
+const PERIOD_MILLIS = 1000;
+const POLLS_AVERAGED = 5;
+
+/** @type {(id: string) => HTMLElement} */
+const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
+/** @type {(id: string, text: string) => void} */
+const say = (id, text) => void (byId(id).textContent = text);
+/** @type {(share: number) => string} */
+const percent = (share) => `${Math.round(Math.abs(share) * 100)}%`;
+
+const pools = /** @type {HTMLSelectElement} */ (byId("pool"));
+const drawHistory = historyChart(byId("history"));
+const drawTail = tailChart(byId("tail"));
+/** The last few polls, from which each backend's busy share is worked out. @type {{millis: number, backends: Backend[]}[]} */
+const recent = [];
+
+/** A number among the cells is a bar of that share. @type {(className: string, cells: (string | number)[]) => HTMLTableRowElement} */
+function row(className, cells) {
+  const line = Object.assign(document.createElement("tr"), { className });
+  for (const content of cells) {
+    const cell = line.insertCell();
+    if (typeof content === "string") {
+      cell.textContent = content;
+    } else {
+      cell.className = "bar";
+      cell.appendChild(document.createElement("div")).style.width = percent(Math.min(1, content));
+    }
+  }
+  return line;
+}
+
+/** @type {(live: Live) => void} */
+function showFigures({ history, load, rate, queued }) {
+  const { actual = null, predicted = null, unreplicated = null } = history.at(-1) ?? {};
+  /** @type {(value: ?number, other: ?number, name: string) => string} */
+  const against = (value, other, name) =>
+    value && other ? `${percent(value / other - 1)} ${value < other ? "below" : "above"} ${name}` : "";
+  say("actual", time(actual));
+  say("predicted", time(predicted));
+  say("unreplicated", time(unreplicated));
+  say("gain", actual === null ? "no request has been timed yet" : against(actual, unreplicated, "one copy"));
+  say("error", predicted === null ? "no model yet" : against(predicted, actual, "actual"));
+  say("load", load === null ? "–" : percent(load));
+  say("rate", rate === null ? "" : `${Number(rate.toPrecision(3))} a second, ${queued} queued`);
+}
+
+/** @type {(candidates: Candidate[]) => void} */
+function showCandidates(candidates) {
+  const longest = Math.max(...candidates.map((one) => one.value ?? 0));
+  const rows = candidates
+    .sort((one, other) => (one.value ?? Number.MAX_VALUE) - (other.value ?? Number.MAX_VALUE))
+    .map(({ plan, value, extra, chosen }) =>
+      row(chosen ? "chosen" : "", [
+        plan,
+        (value ?? 0) / longest,
+        value === null ? "unstable" : time(value),
+        (extra < -0.005 ? "−" : "+") + percent(extra),
+      ]),
+    );
+  byId("candidates").replaceChildren(
+    ...(rows.length > 0 ? rows : [row("", ["None until there is a model.", "", "", ""])]),
+  );
+}
+
+/** @type {(backends: Backend[]) => void} */
+function showBackends(backends) {
+  const now = { millis: performance.now(), backends };
+  recent.push(now);
+  const then = (recent.length > POLLS_AVERAGED ? recent.shift() : recent[0]) ?? now;
+  const before = new Map(then.backends.map((backend) => [backend.name, backend.busySeconds]));
+  const seconds = (now.millis - then.millis) / 1e3;
+  const rows = backends.map(({ name, url, address, trouble, capacity, busySeconds, errors }) => {
+    const busy =
+      seconds === 0
+        ? 0
+        : Math.min(1, Math.max(0, busySeconds - (before.get(name) ?? busySeconds)) / seconds / capacity);
+    const line = row(trouble ? "down" : "", [
+      `${name} · ${url.replace(/^\w+:../, "")}`,
+      busy,
+      trouble ?? percent(busy),
+      `${capacity}`,
+      `${errors}`,
+    ]);
+    line.title = address;
+    line.cells[0]?.classList.add("backend");
+    return line;
+  });
+  byId("backends").replaceChildren(...rows);
+  say("up", `${backends.filter((backend) => !backend.trouble).length} of ${backends.length} up`);
+}
+
+/** @type {(live: Live) => void} */
+function show(live) {
+  if ([...pools.options].map((option) => option.value).join() !== live.pools.join()) {
+    pools.replaceChildren(...live.pools.map((name) => new Option(name, name, false, name === live.name)));
+  }
+  document.querySelectorAll(".objective").forEach((label) => (label.textContent = live.objective));
+  byId("trace").setAttribute("href", `trace.csv?pool=${live.name}`);
+  say("plan", live.plan);
+  say("reason", `${live.reason}.`);
+  showFigures(live);
+  showCandidates(live.candidates);
+  showBackends(live.backends);
+  drawHistory(live.history);
+  drawTail(live.tail);
+}
+
+/** @type {() => Promise<void>} */
+async function poll() {
+  const response = await fetch(`live.json${location.search}`, { signal: AbortSignal.timeout(5000) }).catch(() => null);
+  if (response?.status === 404 && location.search) {
+    location.search = "";
+  }
+  const live = response?.ok ? await response.json().catch(() => null) : null;
+  document.body.classList.toggle("lost", live === null);
+  say("link", live === null ? "no answer; trying again" : "live");
+  setTimeout(poll, PERIOD_MILLIS);
+  if (live !== null) {
+    show(live);
+  }
+}
+
+pools.addEventListener("change", () => (location.search = `?pool=${pools.value}`));
+void poll();
