@@ -14,6 +14,9 @@ final class History {
     static final long PERIOD_MILLIS = 1_000;
     private static final int KEPT = 600;
 
+    /** Just after a change of plan only its quickest requests have ended. */
+    private static final int MIN_REQUESTS = 50;
+
     /** Times are in seconds, and null where they are not known. */
     record Sample(
             double time,
@@ -30,7 +33,7 @@ final class History {
         var sample = new Sample(
                 System.currentTimeMillis() / 1e3,
                 valueOf(comparison.predictedLatency(), objective),
-                valueOf(comparison.actual(), objective),
+                valueOf(comparison.requests() < MIN_REQUESTS ? null : comparison.actual(), objective),
                 valueOf(pool.unreplicated(), objective),
                 pool.state().verdict().plan().label());
         synchronized (samples) {

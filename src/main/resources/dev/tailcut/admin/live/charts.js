@@ -106,7 +106,7 @@ export function historyChart(place) {
   const plot = chart(
     place,
     { label: "plan", value: (_, __, ___, index) => (index === null ? shown.at(-1) : shown[index])?.plan ?? "" },
-    { space: 90, values: (_, ticks) => ticks.map(clock) },
+    { space: 90, grid: { show: false }, values: (_, ticks) => ticks.map(clock) },
     { range: (_, first, last) => [Math.min(first, last - 30), last] },
     { drawAxes: [markChanges] },
   );

@@ -59,7 +59,7 @@ function showFigures({ history, load, rate, queued }) {
   say("actual", time(actual));
   say("predicted", time(predicted));
   say("unreplicated", time(unreplicated));
-  say("gain", actual === null ? "no request has been timed yet" : against(actual, unreplicated, "one copy"));
+  say("gain", actual === null ? "too few requests so far" : against(actual, unreplicated, "one copy"));
   say("error", predicted === null ? "no model yet" : against(predicted, actual, "actual"));
   say("load", load === null ? "–" : percent(load));
   say("rate", rate === null ? "" : `${Number(rate.toPrecision(3))} a second, ${queued} queued`);
