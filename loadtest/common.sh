@@ -40,9 +40,9 @@ status() {
 
 # await_line FILE PATTERN: waits up to a minute for a process to log that it is ready.
 await_line() {
-  for _ in {1..600}; do
+  for _ in {1..3000}; do
     grep -qs "$2" "$1" && return
-    sleep 0.1
+    sleep 0.02
   done
   cat "$1" >&2
   exit 1

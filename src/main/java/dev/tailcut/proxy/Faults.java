@@ -4,6 +4,7 @@ import io.netty.handler.codec.TooLongFrameException;
 import io.netty.handler.codec.http2.Http2Exception;
 import io.netty.util.concurrent.GlobalEventExecutor;
 import java.io.IOException;
+import java.nio.channels.NotYetConnectedException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
@@ -11,7 +12,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Logs the exceptions that point to a fault in tailcut. A peer's reset or bad bytes are everyday traffic, and are not.
+ * Logs the exceptions that point to a fault in tailcut. A peer's reset, which epoll may report as not being connected,
+ * or its bad bytes are everyday traffic, and are not.
  */
 final class Faults {
     private static final Logger LOG = LoggerFactory.getLogger("proxy");
@@ -30,6 +32,7 @@ final class Faults {
     private static boolean isThePeers(@Nullable Throwable cause) {
         return cause != null
                 && (cause instanceof IOException
+                        || cause instanceof NotYetConnectedException
                         || cause instanceof Http2Exception
                         || cause instanceof TooLongFrameException
                         || isThePeers(cause.getCause()));

@@ -140,7 +140,7 @@ final class Health {
             set(
                     backend,
                     Backend.Trouble.REFUSING,
-                    "is down: " + Objects.requireNonNullElse(cause.getMessage(), cause.toString()));
+                    "is down: " + Objects.requireNonNullElse(cause.getMessage(), "the connection closed"));
         }
     }
 

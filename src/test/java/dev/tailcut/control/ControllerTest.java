@@ -128,8 +128,8 @@ class ControllerTest {
         assertThat(loop.controller.state().counts().planChanges()).isZero();
         assertThat(loop.controller.state().probeShare()).isZero();
         assertThat(loop.controller.state().survey().candidates())
-                .singleElement()
-                .isInstanceOf(Prediction.Unstable.class);
+                .map(Object::getClass)
+                .isEqualTo(List.of(Prediction.Unstable.class, Prediction.Stable.class));
     }
 
     @Test

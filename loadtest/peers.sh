@@ -1,0 +1,73 @@
+#!/usr/bin/env bash
+# Sourced after common.sh. An nginx origin, and HAProxy and nginx in front of it, each set up for speed.
+
+: "${scratch:?}"
+
+# start_origin COUNT: serves /small (1 KiB) and /large (1 MiB) on so many addresses, and fills `origins` with them.
+start_origin() {
+  local port i
+  port=$(free_port)
+  origins=()
+  for ((i = 0; i < $1; i++)); do
+    origins+=("127.0.$((i / 250)).$((i % 250 + 1)):$port")
+  done
+  chmod 755 "$scratch"
+  head -c 1048576 /dev/urandom >"$scratch/large"
+  run_nginx origin "worker_processes 1;" "server {
+    $(printf 'listen %s backlog=4096; ' "${origins[@]}")
+    location = /small { return 200 '$(printf '%01024d' 0)'; }
+    location = /large { root $scratch; sendfile on; open_file_cache max=10; }
+  }"
+}
+
+# run_nginx NAME MAIN HTTP
+run_nginx() {
+  cat >"$scratch/$1.conf" <<EOF
+daemon off; pid $scratch/$1.pid; error_log stderr notice; worker_rlimit_nofile $(ulimit -Hn); $2
+events { worker_connections 16000; }
+http {
+  access_log off; keepalive_requests 1000000000; keepalive_timeout 10m; client_body_temp_path $scratch; proxy_temp_path $scratch;
+  $3
+}
+EOF
+  rm -f "$scratch/$1.log"
+  nginx -e stderr -c "$scratch/$1.conf" 2>"$scratch/$1.log" &
+  started+=($!)
+  await_line "$scratch/$1.log" "start worker process "
+}
+
+# start_nginx ADDRESS...: sets `proxy_pid` and `proxy`, as start_proxy does.
+start_nginx() {
+  local port
+  port=$(free_port)
+  run_nginx proxy "worker_processes auto;" "upstream tier { $(printf 'server %s; ' "$@") keepalive 4096; keepalive_requests 1000000000; }
+  server {
+    listen 127.0.0.1:$port reuseport;
+    location / {
+      proxy_pass http://tier; proxy_http_version 1.1; proxy_set_header Connection ''; proxy_set_header Host \$http_host;
+      proxy_set_header X-Forwarded-For \$remote_addr; proxy_buffers 8 64k; proxy_max_temp_file_size 0;
+    }
+  }"
+  proxy_pid=${started[-1]}
+  proxy=http://127.0.0.1:$port
+}
+
+# start_haproxy BALANCE SERVER-OPTIONS ADDRESS...
+start_haproxy() {
+  local port address i=0
+  port=$(free_port)
+  {
+    printf '%s\n' global "  maxconn 4000" "  tune.bufsize 65536" defaults "  mode http" "  timeout connect 3s" "  timeout client 30s" \
+      "  timeout server 30s" "listen tier" "  bind 127.0.0.1:$port" "  balance $1" "  http-reuse always" "  option forwardfor"
+    for address in "${@:3}"; do
+      echo "  server b$((++i)) $address $2"
+    done
+  } >"$scratch/haproxy.cfg"
+  rm -f "$scratch/haproxy.log"
+  haproxy -W -db -f "$scratch/haproxy.cfg" >"$scratch/haproxy.log" 2>&1 &
+  proxy_pid=$!
+  started+=("$proxy_pid")
+  await_line "$scratch/haproxy.log" "Loading success"
+  proxy=http://127.0.0.1:$port
+  export proxy
+}
