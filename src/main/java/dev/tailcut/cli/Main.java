@@ -1,7 +1,7 @@
 package dev.tailcut.cli;
 
 import dev.tailcut.config.ConfigException;
-import dev.tailcut.config.Setting;
+import dev.tailcut.config.Suggestions;
 import dev.tailcut.fit.FitException;
 import dev.tailcut.queueing.UnsolvableException;
 import dev.tailcut.trace.TraceException;
@@ -79,7 +79,7 @@ public final class Main {
                         : List.<String>of())
                 .stream()
                         .findFirst()
-                        .flatMap(word -> Setting.nearest(word.replaceFirst("=.*", ""), known))
+                        .flatMap(word -> Suggestions.nearest(word.replaceFirst("=.*", ""), known))
                         .map(word -> "did you mean " + word + "?")
                         .orElse("see '" + spec.qualifiedName() + " --help'");
         err.println("tailcut: " + problem.getMessage() + "; " + mend);

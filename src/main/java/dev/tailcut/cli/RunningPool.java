@@ -23,7 +23,7 @@ final class RunningPool implements AutoCloseable {
         var traffic = new TrafficMeters(window::add);
         pool = proxy.newPool(config.settings(), config.control().initialPlan(), traffic);
         discovery = new Discovery(pool, Addresses::resolveAll);
-        control = new ControlLoop(config.control(), pool, window, pool::nowNanos);
+        control = new ControlLoop(config.control(), pool, window, pool::nowNanos, proxy::loopSeconds);
         view = new PoolView(pool, control.controller(), window, traffic, droppedFromTrace);
     }
 

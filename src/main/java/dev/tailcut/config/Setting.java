@@ -7,30 +7,20 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Collection;
-import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.DoublePredicate;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
+import java.util.function.ToDoubleFunction;
 import java.util.stream.Stream;
-import org.apache.commons.text.similarity.DamerauLevenshteinDistance;
 
 /**
  * A value that a user wrote, in a flag or in a file, which remembers where. Each way of reading it either gives a
  * valid value or fails with a message that names that place.
  */
 public final class Setting {
-    private static final String NUMBER = "[-+]?(?:\\d+\\.?\\d*|\\.\\d+)(?:[eE][-+]?\\d+)?";
-    private static final Pattern QUANTITY = Pattern.compile("(" + NUMBER + ")\\s*([a-zµ%]*)");
-    private static final Pattern SIZE = Pattern.compile("(?i)(\\d+(?:\\.\\d+)?)\\s*(?:([kmgt])(?:i?b|i)?|b)?");
-    private static final String SIZE_UNITS = " KMGT";
-    private static final Map<String, Double> PER_SECOND =
-            Map.of("ns", 1e9, "us", 1e6, "µs", 1e6, "ms", 1e3, "s", 1.0, "m", 1.0 / 60, "h", 1.0 / 3600);
-
     private final String where;
     /** A string, a list of settings, or a map of them. */
     private final Object value;
@@ -92,12 +82,7 @@ public final class Setting {
     }
 
     public double number(String what, DoublePredicate valid) {
-        String text = text(what);
-        double number = text.matches(NUMBER) ? Double.parseDouble(text) : Double.NaN;
-        if (!Double.isFinite(number) || !valid.test(number)) {
-            throw expected(what);
-        }
-        return number;
+        return checked(Quantities::number, what, valid);
     }
 
     public double positive() {
@@ -123,28 +108,14 @@ public final class Setting {
 
     /** A time of zero or more. A bare number is seconds where {@code bareSeconds} allows, and otherwise an error. */
     public double seconds(boolean bareSeconds) {
-        String what = "a duration such as 250ms or 2s";
-        Matcher quantity = QUANTITY.matcher(text(what));
-        if (quantity.matches()) {
-            double number = Double.parseDouble(quantity.group(1));
-            String unit = quantity.group(2).isEmpty() && (bareSeconds || number == 0) ? "s" : quantity.group(2);
-            double seconds = number / PER_SECOND.getOrDefault(unit, Double.NaN);
-            if (seconds >= 0 && Double.isFinite(seconds)) {
-                return seconds;
-            }
-        }
-        throw expected(what);
+        return checked(
+                text -> Quantities.seconds(text, bareSeconds),
+                "a duration such as 250ms or 2s",
+                seconds -> seconds >= 0);
     }
 
-    /** A share such as 20%. A bare number is refused, since 20 and 0.2 could each mean it. */
     public double share() {
-        String what = "a percentage such as 20%";
-        Matcher quantity = QUANTITY.matcher(text(what));
-        double percent = quantity.matches() ? Double.parseDouble(quantity.group(1)) : -1;
-        if (percent < 0 || percent > 1e6 || !(quantity.group(2).equals("%") || percent == 0)) {
-            throw expected(what);
-        }
-        return percent / 100;
+        return checked(Quantities::share, "a percentage such as 20%", share -> share >= 0 && share <= 1e4);
     }
 
     /** A duration with its unit, from a millisecond to a year. */
@@ -156,22 +127,9 @@ public final class Setting {
         return Duration.ofNanos(Math.round(seconds * 1e9));
     }
 
-    /** A size with its unit. K, M and G count in 1,024s, with or without {@code iB} or {@code B}. */
     long bytes(long least, long most) {
-        String what = "a size such as 64KiB, from " + sizeOf(least) + " to " + sizeOf(most);
-        Matcher size = SIZE.matcher(text(what));
-        double bytes = size.matches()
-                ? Double.parseDouble(size.group(1))
-                        * Math.pow(
-                                1024,
-                                size.group(2) == null
-                                        ? 0
-                                        : SIZE_UNITS.indexOf(size.group(2).toUpperCase(Locale.ROOT)))
-                : -1;
-        if (bytes < least || bytes > most) {
-            throw expected(what);
-        }
-        return (long) bytes;
+        String what = "a size such as 64KiB, from " + Quantities.sizeOf(least) + " to " + Quantities.sizeOf(most);
+        return (long) checked(Quantities::bytes, what, bytes -> bytes >= least && bytes <= most);
     }
 
     /** In a file, a relative path starts from that file's directory. */
@@ -195,7 +153,7 @@ public final class Setting {
     public String word(Collection<String> words) {
         String text = text("one of " + String.join(", ", words));
         if (!words.contains(text.toLowerCase(Locale.ROOT))) {
-            throw error("unknown value " + quote(text) + "; " + suggest(text, words));
+            throw error("unknown value " + quote(text) + "; " + Suggestions.mend(text, words));
         }
         return text.toLowerCase(Locale.ROOT);
     }
@@ -250,7 +208,7 @@ public final class Setting {
     public Setting allowing(Collection<String> keys) {
         entries().forEach((key, entry) -> {
             if (!keys.contains(key)) {
-                throw entry.error("unknown key; " + suggest(key, keys));
+                throw entry.error("unknown key; " + Suggestions.mend(key, keys));
             }
         });
         return this;
@@ -261,7 +219,7 @@ public final class Setting {
         if (find("type").isEmpty()) {
             // The likeliest cause is a misspelling, which this names.
             entries().forEach((key, entry) -> {
-                if (nearest(key, List.of("type")).isPresent()) {
+                if (Suggestions.nearest(key, List.of("type")).isPresent()) {
                     throw entry.error("unknown key; did you mean 'type'?");
                 }
             });
@@ -307,28 +265,15 @@ public final class Setting {
         throw expected("a mapping of keys to values");
     }
 
-    private static String sizeOf(long bytes) {
-        int power = (63 - Long.numberOfLeadingZeros(Math.max(1, bytes))) / 10;
-        return (bytes >> (10 * power)) + (power == 0 ? "B" : SIZE_UNITS.charAt(power) + "iB");
+    private double checked(ToDoubleFunction<String> reading, String what, DoublePredicate valid) {
+        double number = reading.applyAsDouble(text(what));
+        if (!Double.isFinite(number) || !valid.test(number)) {
+            throw expected(what);
+        }
+        return number;
     }
 
     private static String quote(String text) {
         return "'" + TextInput.printable(text) + "'";
-    }
-
-    static String suggest(String wrong, Collection<String> known) {
-        return nearest(wrong, known)
-                .map(word -> "did you mean '" + word + "'?")
-                .orElse("use one of " + String.join(", ", known));
-    }
-
-    /** The known word that a mistyped one is closest to, if any is close. */
-    public static Optional<String> nearest(String wrong, Collection<String> known) {
-        String lower = TextInput.printable(wrong).toLowerCase(Locale.ROOT);
-        var distance = new DamerauLevenshteinDistance();
-        return known.stream()
-                .filter(word -> distance.apply(lower, word) <= Math.max(1, word.length() / 3)
-                        || (lower.length() >= 3 && word.startsWith(lower)))
-                .min(Comparator.comparing(word -> distance.apply(lower, word)));
     }
 }

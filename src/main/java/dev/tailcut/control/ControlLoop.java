@@ -8,6 +8,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeUnit;
+import java.util.function.DoubleSupplier;
 import java.util.function.LongSupplier;
 import org.slf4j.LoggerFactory;
 
@@ -20,9 +21,14 @@ public final class ControlLoop implements AutoCloseable {
     private final LongSupplier clock;
 
     /** The clock must be the one that the window's timings are on. */
-    public ControlLoop(ControlSettings settings, Steering steering, TimingWindow window, LongSupplier clock) {
+    public ControlLoop(
+            ControlSettings settings,
+            Steering steering,
+            TimingWindow window,
+            LongSupplier clock,
+            DoubleSupplier loopSeconds) {
         this.clock = clock;
-        controller = new Controller(settings, steering, window, solver, clock.getAsLong());
+        controller = new Controller(settings, steering, window, solver, loopSeconds, clock.getAsLong());
         ticker.scheduleWithFixedDelay(this::tick, 0, Controller.TICK_NANOS, TimeUnit.NANOSECONDS);
     }
 

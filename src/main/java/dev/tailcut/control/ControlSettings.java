@@ -28,6 +28,12 @@ public record ControlSettings(
         return dryRun ? plans.singleCopy() : plans.initialPlan();
     }
 
+    /** The same, with nothing to choose but one copy. */
+    ControlSettings unreplicated() {
+        return new ControlSettings(
+                pool, PlanSpace.only(plans.singleCopy()), objective, slo, solver, shared, refitEvery, false, slots);
+    }
+
     /** Whether the loop weighs plans, as opposed to predicting the one that it was given. */
     boolean chooses() {
         return dryRun || !plans.isFixed();

@@ -2,7 +2,6 @@ package dev.tailcut.control;
 
 import dev.tailcut.dispatch.Occupancy;
 import dev.tailcut.dispatch.Plan;
-import dev.tailcut.dispatch.Policy;
 import dev.tailcut.dispatch.Steering;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.trace.TimingWindow;
@@ -10,6 +9,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
+import java.util.function.DoubleSupplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -25,24 +25,20 @@ public final class Controller {
 
     private static final Logger LOG = LoggerFactory.getLogger("control");
     private static final String FIXED = "the plan is fixed by the configuration";
+    private static final String TOO_BUSY = "tailcut itself is short of processor time, which copies would add to";
     private static final long SECOND = TimeUnit.SECONDS.toNanos(1);
-    private static final double EAGER_PROBE_SHARE = 0.3;
-    private static final double STEADY_PROBE_SHARE = 0.02;
-    /** A cancelling plan shows the tail of one copy through its probes alone. */
-    private static final double CANCELLING_PROBE_SHARE = 0.05;
 
-    private static final int PLENTY_OF_PAIRS = 150;
     /** Fewer arrivals than this since a shift say only that the traffic has paused. */
     private static final int MIN_ARRIVALS = 20;
-    /** While nothing moves, the whole search is repeated this often, and whenever the evidence has doubled. */
-    private static final long SEARCH_EVERY_NANOS = 60 * SECOND;
 
     private final Steering steering;
     private final TimingWindow window;
     private final LoadHistory history = new LoadHistory();
+    private final RefitSchedule schedule = new RefitSchedule();
     private final OverloadGuard guard = new OverloadGuard();
     private final RefitRunner runner;
     private final Capacity capacity;
+    private final OwnLoad ownLoad;
     private volatile ControlSettings settings;
     private Chooser chooser;
     private Watchdog watchdog;
@@ -57,11 +53,9 @@ public final class Controller {
     private long loadSinceNanos;
     private long serviceSinceNanos;
     private long planSinceNanos;
-    private long nextLookNanos;
-    private long nextRefitNanos;
-    private long nextSearchNanos;
+
     private long timingsSeen;
-    private int requestsAtSearch;
+
     private int pairs;
     private long planChanges;
     private long refits;
@@ -72,7 +66,13 @@ public final class Controller {
     private volatile ControlState state;
 
     public Controller(
-            ControlSettings settings, Steering steering, TimingWindow window, Executor solver, long nowNanos) {
+            ControlSettings settings,
+            Steering steering,
+            TimingWindow window,
+            Executor solver,
+            DoubleSupplier loopSeconds,
+            long nowNanos) {
+        ownLoad = new OwnLoad(loopSeconds, nowNanos);
         this.settings = settings;
         this.steering = steering;
         this.window = window;
@@ -131,12 +131,14 @@ public final class Controller {
             learnCapacity(nowNanos, occupancy);
         }
         followTier(nowNanos, occupancy);
+        if (ownLoad.update(nowNanos) && settings.chooses()) {
+            startAfresh(nowNanos);
+            adopt(ownLoad.isTooBusy() ? new Verdict(settings.plans().singleCopy(), TOO_BUSY) : verdict, nowNanos);
+        }
         if (settings.chooses()) {
             watchQueue(nowNanos, occupancy);
         }
-        if (runner.isIdle() && nowNanos >= nextLookNanos) {
-            nextLookNanos =
-                    nowNanos + Math.min(SECOND / 2, settings.refitEvery().toNanos());
+        if (runner.isIdle() && schedule.claimLook(nowNanos, settings.refitEvery())) {
             considerRefit(nowNanos, occupancy);
         }
         runner.poll(nowNanos, findings -> takeUp(findings, nowNanos), why -> {
@@ -185,7 +187,7 @@ public final class Controller {
             String reason = "overload: " + occupancy.queued() + " requests are queued, more than the model can explain";
             adopt(new Verdict(settings.plans().singleCopy(), reason), nowNanos);
             startAfresh(nowNanos);
-            nextLookNanos = nowNanos + SECOND;
+            schedule.lookAfterASecond(nowNanos);
         }
     }
 
@@ -194,8 +196,7 @@ public final class Controller {
         runner.disown();
         chooser.conditionsChanged();
         watchdog.forget();
-        nextRefitNanos = nowNanos;
-        nextSearchNanos = nowNanos;
+        schedule.searchAtOnce(nowNanos);
     }
 
     private void considerRefit(long nowNanos, Occupancy occupancy) {
@@ -211,10 +212,9 @@ public final class Controller {
                 && Math.abs(regime.rate() / survey.arrivals().rate() - 1) > 0.15) {
             startAfresh(nowNanos);
         }
-        if (nowNanos < nextRefitNanos) {
+        if (!schedule.claimRefit(nowNanos, settings.refitEvery(), ownLoad.isTooBusy())) {
             return;
         }
-        nextRefitNanos = nowNanos + settings.refitEvery().toNanos();
         timingsSeen = window.added();
         loadSinceNanos = regime.sinceNanos();
         if (settings.chooses()
@@ -229,10 +229,10 @@ public final class Controller {
                     nowNanos);
             return;
         }
-        boolean search = nowNanos >= nextSearchNanos || chooser.wantsSecondOpinion(nowNanos);
+        boolean search = schedule.isSearchDue(nowNanos) || chooser.wantsSecondOpinion(nowNanos);
         runner.start(
                 new Refit(
-                        settings,
+                        isHeldBack() ? settings.unreplicated() : settings,
                         window,
                         regime,
                         occupancy.healthyBackends(),
@@ -255,7 +255,7 @@ public final class Controller {
         }
         Survey found = findings.survey();
         if (found == null) {
-            nextRefitNanos = Math.min(nextRefitNanos, nowNanos + SECOND);
+            schedule.refitWithinASecond(nowNanos);
             // After a shift, a plan whose copies cannot queue may as well stay while the new evidence comes in.
             if (watchdog.suspension(nowNanos).isEmpty()
                     && (survey == null || inForce().canOverload())) {
@@ -267,12 +267,7 @@ public final class Controller {
         refits++;
         survey = found;
         steering.expectCopySeconds(found.service().mean());
-        if (findings.searched()) {
-            requestsAtSearch = findings.requests();
-            nextSearchNanos = nowNanos + SEARCH_EVERY_NANOS;
-        } else if (findings.requests() >= 2 * requestsAtSearch) {
-            nextSearchNanos = nowNanos;
-        }
+        schedule.fitted(findings, nowNanos);
         adopt(decide(found, findings.searched(), nowNanos), nowNanos);
         Prediction single = found.of(settings.plans().singleCopy()).orElse(null);
         if (single != null) {
@@ -284,9 +279,10 @@ public final class Controller {
         if (!settings.chooses()) {
             return withoutModel(0, 0);
         }
-        String suspension = watchdog.suspension(nowNanos).orElse(null);
+        String suspension =
+                isHeldBack() ? TOO_BUSY : watchdog.suspension(nowNanos).orElse(null);
         if (suspension != null) {
-            nextSearchNanos = nowNanos;
+            schedule.searchNext(nowNanos);
             return new Verdict(settings.plans().singleCopy(), suspension);
         }
         if (!searched) {
@@ -296,7 +292,7 @@ public final class Controller {
         }
         Verdict next = chooser.choose(found, verdict.plan(), nowNanos);
         if (guard.seesBacklog() && next.plan().canOverload() && !next.plan().equals(verdict.plan())) {
-            nextSearchNanos = nowNanos;
+            schedule.searchNext(nowNanos);
             return new Verdict(verdict.plan(), "the queue has to drain before more copies are added");
         }
         return next;
@@ -319,6 +315,10 @@ public final class Controller {
         }
     }
 
+    private boolean isHeldBack() {
+        return settings.chooses() && ownLoad.isTooBusy();
+    }
+
     private Plan inForce() {
         return settings.dryRun() ? settings.initialPlan() : verdict.plan();
     }
@@ -333,7 +333,8 @@ public final class Controller {
 
     private ControlState steer(Occupancy occupancy) {
         Plan plan = inForce();
-        double probeShare = probeShare(plan, occupancy);
+        double probeShare =
+                settings.needsPairs(occupancy.healthyBackends()) && !isHeldBack() ? Probes.shareUnder(plan, pairs) : 0;
         steering.steer(plan, probeShare);
         Verdict shown = settings.dryRun()
                 ? new Verdict(plan, "dry run, would choose " + verdict.plan().label() + ": " + verdict.reason())
@@ -345,17 +346,6 @@ public final class Controller {
                 workers,
                 survey,
                 new ControlState.Counts(planChanges, refits, failures, fallbacks, runner.workedSeconds()));
-    }
-
-    /** Probes draw on the budget too. Once there is a plan to spend it on, they get a small part of it. */
-    private double probeShare(Plan plan, Occupancy occupancy) {
-        if ((plan.policy() == Policy.NO_CANCEL && plan.replicas() > 1)
-                || !settings.needsPairs(occupancy.healthyBackends())) {
-            return 0;
-        }
-        double steady = plan.replicas() > 1 && plan.abortsLosers() ? CANCELLING_PROBE_SHARE : STEADY_PROBE_SHARE;
-        return Math.min(
-                pairs < PLENTY_OF_PAIRS ? EAGER_PROBE_SHARE : steady, plan.budget() / (plan.replicas() > 1 ? 5 : 1));
     }
 
     private static int total(List<Integer> counts) {

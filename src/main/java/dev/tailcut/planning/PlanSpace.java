@@ -42,6 +42,21 @@ public record PlanSpace(
 
     private static final int DELAY_DRAWS = 20_000;
 
+    public static PlanSpace only(Plan plan) {
+        return new PlanSpace(
+                plan.policy(),
+                plan.replicas(),
+                plan.replicas(),
+                List.of(plan.spares()),
+                plan.delaySeconds(),
+                plan.fork(),
+                plan.fork(),
+                plan.placement(),
+                plan.groups(),
+                plan.backendsCancel(),
+                plan.budget());
+    }
+
     /** Whether the settings leave nothing to choose. */
     public boolean isFixed() {
         if (policy == null || policy == Policy.NONE) {

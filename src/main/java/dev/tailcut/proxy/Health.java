@@ -122,13 +122,14 @@ final class Health {
 
     /**
      * Whether a backend that was sent a request then seems frozen, in which case it is ejected. If no other has
-     * answered either, there may be nowhere better to go, and it gets half the timeout.
+     * answered either, there may be nowhere better to go, and it gets twice as long.
      */
     boolean isStalled(Backend backend, long sentNanos, long nowNanos) {
         long since = Math.max(sentNanos, backend.heardNanos);
-        long most = pool.settings().timeout().toNanos() / 2;
-        long usual = heardNanos > since ? Math.min(USUAL_TIMES * usualNanos, most) : most;
-        if (nowNanos - since < Math.max(pool.settings().checks().stallTimeout().toNanos(), usual)) {
+        long least = pool.settings().checks().stallTimeout().toNanos();
+        long longer = Math.max(USUAL_TIMES * usualNanos, heardNanos > since ? 0 : 2 * least);
+        if (nowNanos - since
+                < Math.max(least, Math.min(longer, pool.settings().timeout().toNanos() / 2))) {
             return false;
         }
         silenced(backend, "has been silent for " + NANOSECONDS.toMillis(nowNanos - since) + " ms");

@@ -57,11 +57,7 @@ public final class Pool implements Steering {
                 0, settings.slots(), settings.queueing().maxLength(), plan, new SplittableRandom(), new Poster());
         admission.allow(settings.queueing().overloadWait());
         prober = worker.loop()
-                .scheduleWithFixedDelay(
-                        () -> health.dueForProbe(nowNanos()).forEach(backend -> Probe.start(worker, this, backend)),
-                        PROBE_SWEEP_MILLIS,
-                        PROBE_SWEEP_MILLIS,
-                        MILLISECONDS);
+                .scheduleWithFixedDelay(() -> probe(worker), PROBE_SWEEP_MILLIS, PROBE_SWEEP_MILLIS, MILLISECONDS);
     }
 
     public PoolSettings settings() {
@@ -211,6 +207,12 @@ public final class Pool implements Steering {
         }
         scheduler.grow(seats.size());
         return seated;
+    }
+
+    private void probe(Worker worker) {
+        if (worker.hasSite()) {
+            health.dueForProbe(nowNanos()).forEach(backend -> Probe.start(worker, this, backend));
+        }
     }
 
     private final class Poster implements Driver<Exchange> {

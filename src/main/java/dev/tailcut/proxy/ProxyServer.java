@@ -80,6 +80,14 @@ public final class ProxyServer implements AutoCloseable {
         return new InetSocketAddress(address.getAddress(), ((InetSocketAddress) listener.localAddress()).getPort());
     }
 
+    /** The processor time that an event loop has used, on average. */
+    public double loopSeconds() {
+        return workers.values().stream()
+                .mapToDouble(Worker::busySeconds)
+                .average()
+                .orElseThrow();
+    }
+
     public int connections() {
         return clients.size();
     }
@@ -119,6 +127,10 @@ public final class ProxyServer implements AutoCloseable {
         // The loops post to one another until the last exchange has retired, so none may stop before that.
         waitUntil(this::abortAll, LOSER_GRACE);
         Transport.stop(loops);
+    }
+
+    boolean hasSite() {
+        return site != null;
     }
 
     Site site() {

@@ -9,6 +9,7 @@ import io.netty.channel.EventLoop;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpUtil;
+import java.lang.management.ManagementFactory;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -23,6 +24,7 @@ final class Worker {
     private final ProxyServer server;
     private final EventLoop loop;
     private final Dialer dialer;
+    private volatile long threadId;
     private final Map<Backend, Connections> connections = new HashMap<>();
 
     /** Exchanges that have not retired. Some have outlived their clients and still have losers running. */
@@ -32,7 +34,13 @@ final class Worker {
         this.server = server;
         this.loop = loop;
         dialer = new Dialer(loop, transport);
+        loop.execute(() -> threadId = Thread.currentThread().getId());
         loop.scheduleWithFixedDelay(this::sweep, SWEEP_MILLIS, SWEEP_MILLIS, MILLISECONDS);
+    }
+
+    /** False only while the first configuration is being set up. */
+    boolean hasSite() {
+        return server.hasSite();
     }
 
     Site site() {
@@ -41,6 +49,13 @@ final class Worker {
 
     EventLoop loop() {
         return loop;
+    }
+
+    /** The processor time that its thread has used. */
+    double busySeconds() {
+        return threadId == 0
+                ? 0
+                : Math.max(0, ManagementFactory.getThreadMXBean().getThreadCpuTime(threadId)) / 1e9;
     }
 
     Dialer dialer() {

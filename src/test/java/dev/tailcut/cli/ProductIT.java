@@ -144,7 +144,7 @@ class ProductIT {
     }
 
     private static void assertMetrics(String text) throws IOException {
-        String manual = Files.readString(Path.of("docs/admin.md"));
+        String manual = Files.readString(Path.of("docs/metrics.md"));
         assertThat(text.lines().filter(line -> !line.matches("(#|jvm_|process_).*")))
                 .isNotEmpty()
                 .allMatch(line -> line.matches("tailcut_\\w+\\{.*pool=\"default\".*"));

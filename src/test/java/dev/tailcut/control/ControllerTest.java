@@ -38,6 +38,21 @@ class ControllerTest {
     }
 
     @Test
+    void aProxyThatIsShortOfProcessorTimeSendsOneCopyAndStillPredicts() {
+        var loop = new VirtualLoop(Tiers.STRAGGLERS.service(), 0.2, "").run(10);
+
+        loop.ownLoad = 0.6;
+        assertThat(loop.run(3).plan().replicas()).isOne();
+        loop.ownLoad = 0.3;
+        assertThat(loop.run(30).reason()).contains("short of processor time");
+        assertThat(loop.controller.state().probeShare()).isZero();
+        assertThat(loop.comparison().predictedLatency().percentile(99)).isGreaterThan(0.1);
+
+        loop.ownLoad = 0.1;
+        assertThat(loop.run(5).plan().replicas()).isGreaterThan(1);
+    }
+
+    @Test
     void theModelFollowsTheHealthyBackendsAtOnce() {
         var loop = new VirtualLoop(Tiers.STRAGGLERS.service(), 0.2, "refit-every: 10s").run(15);
 

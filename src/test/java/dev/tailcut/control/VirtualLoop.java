@@ -18,6 +18,10 @@ public final class VirtualLoop {
     public final Controller controller;
     Executor solver = Runnable::run;
 
+    /** The share of the time for which the imagined event loops are busy. */
+    double ownLoad;
+
+    private double loopSeconds;
     private final Workload workload;
     private DoubleStream.Builder latencies = DoubleStream.builder();
     private long nowNanos;
@@ -34,7 +38,8 @@ public final class VirtualLoop {
         var window = new TimingWindow(TimingWindow.DEFAULT_CAPACITY);
         tier = new VirtualTier(workload, control.initialPlan(), seed, (wait, latency) -> latencies.add(latency));
         tier.recordTo(window::add);
-        controller = new Controller(control, tier.steering(), window, refit -> solver.execute(refit), 0);
+        controller =
+                new Controller(control, tier.steering(), window, refit -> solver.execute(refit), () -> loopSeconds, 0);
     }
 
     void reconfigure(String settings) {
@@ -53,6 +58,7 @@ public final class VirtualLoop {
     public VirtualLoop run(double seconds) {
         for (long end = nowNanos + (long) (seconds * 1e9); nowNanos < end; ) {
             nowNanos += Controller.TICK_NANOS;
+            loopSeconds += ownLoad * Controller.TICK_NANOS / 1e9;
             tier.runUntil(nowNanos / 1e9);
             controller.tick(nowNanos);
         }

@@ -1,0 +1,29 @@
+package dev.tailcut.config;
+
+import dev.tailcut.trace.TextInput;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.Locale;
+import java.util.Optional;
+import org.apache.commons.text.similarity.DamerauLevenshteinDistance;
+
+/** What a mistyped word was probably meant to be. */
+public final class Suggestions {
+    private Suggestions() {}
+
+    /** The mend for an error message. */
+    static String mend(String wrong, Collection<String> known) {
+        return nearest(wrong, known)
+                .map(word -> "did you mean '" + word + "'?")
+                .orElse("use one of " + String.join(", ", known));
+    }
+
+    public static Optional<String> nearest(String wrong, Collection<String> known) {
+        String lower = TextInput.printable(wrong).toLowerCase(Locale.ROOT);
+        var distance = new DamerauLevenshteinDistance();
+        return known.stream()
+                .filter(word -> distance.apply(lower, word) <= Math.max(1, word.length() / 3)
+                        || (lower.length() >= 3 && word.startsWith(lower)))
+                .min(Comparator.comparing(word -> distance.apply(lower, word)));
+    }
+}

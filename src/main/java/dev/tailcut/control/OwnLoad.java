@@ -1,0 +1,47 @@
+package dev.tailcut.control;
+
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import java.util.function.DoubleSupplier;
+
+/**
+ * Watches how busy tailcut's own event loops are. Once they are the bottleneck, a copy only slows every request there,
+ * while the model would still see backends with slots to spare.
+ */
+final class OwnLoad {
+    private static final long PERIOD_NANOS = SECONDS.toNanos(1);
+    private static final double TOO_BUSY = 0.4;
+
+    /** Low enough that twice the copies stay below the other. */
+    private static final double CALM = 0.15;
+
+    private final DoubleSupplier busySeconds;
+    private long readNanos;
+    private double read;
+    private boolean tooBusy;
+
+    /** The source gives the processor time that a loop has used so far, on average. */
+    OwnLoad(DoubleSupplier busySeconds, long nowNanos) {
+        this.busySeconds = busySeconds;
+        readNanos = nowNanos;
+        read = Double.NaN;
+    }
+
+    boolean isTooBusy() {
+        return tooBusy;
+    }
+
+    /** Returns true if that has just changed. */
+    boolean update(long nowNanos) {
+        if (nowNanos - readNanos < PERIOD_NANOS) {
+            return false;
+        }
+        double now = busySeconds.getAsDouble();
+        double share = (now - read) / ((nowNanos - readNanos) / 1e9);
+        read = now;
+        readNanos = nowNanos;
+        boolean before = tooBusy;
+        tooBusy = share > (tooBusy ? CALM : TOO_BUSY);
+        return tooBusy != before;
+    }
+}
