@@ -4,6 +4,7 @@ import dev.tailcut.config.Endpoints;
 import dev.tailcut.config.ScenarioFile;
 import dev.tailcut.config.Setting;
 import dev.tailcut.net.Addresses;
+import dev.tailcut.net.Transport;
 import dev.tailcut.planning.Words;
 import dev.tailcut.simulation.Machines;
 import dev.tailcut.testbed.SyntheticTier;
@@ -72,7 +73,7 @@ final class BackendsCommand implements Callable<Integer> {
                 ? Setting.of("--workers", workers).integer(1, MAX_WORKERS)
                 : machines.shared() ? MAX_WORKERS : 1;
         double mean = given.service().mean() / machines.meanSpeed();
-        WarmUp.run();
+        WarmUp.run(Transport.EPOLL);
         var running = new SyntheticTier(new SyntheticTier.Settings(
                 first,
                 backends,

@@ -8,6 +8,7 @@ import dev.tailcut.config.Sources;
 import dev.tailcut.control.Comparison;
 import dev.tailcut.control.ControlState;
 import dev.tailcut.net.Addresses;
+import dev.tailcut.net.Transport;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Words;
 import dev.tailcut.stochastic.Poisson;
@@ -68,7 +69,7 @@ final class DemoCommand implements Callable<Integer> {
                 flags.find(Key.BACKENDS_CANCEL.word()).map(Setting::bool).orElse(false);
         var anyPort = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
         PrintWriter out = command.commandLine().getOut();
-        WarmUp.run();
+        WarmUp.run(Transport.IO_URING);
         try (var tier = new SyntheticTier(new SyntheticTier.Settings(anyPort, BACKENDS, 1, service, cancels));
                 var dispatcher = new Dispatcher(
                         ServeConfig.read(defaults(tier), flags, new Sources(Map.of()), Flags.warnings(command)));

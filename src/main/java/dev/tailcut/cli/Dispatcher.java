@@ -27,8 +27,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The running product: the proxy, its pools, the admin port and the files, wired together. */
 final class Dispatcher implements AutoCloseable {
-    private final ProxyServer proxy = new ProxyServer(Transport.best());
-    private final Metrics metrics = new Metrics(this::views, proxy, this::droppedFromAccessLog);
+    private final ProxyServer proxy;
+    private final Metrics metrics;
     private final List<InetSocketAddress> addresses = new ArrayList<>();
     private final ServeConfig.Ports ports;
     private final AdminServer admin;
@@ -55,6 +55,8 @@ final class Dispatcher implements AutoCloseable {
 
     Dispatcher(ServeConfig config) throws IOException {
         ports = config.ports();
+        proxy = new ProxyServer(ports.transport());
+        metrics = new Metrics(this::views, proxy, this::droppedFromAccessLog);
         AdminServer started = null;
         try {
             if (ports.plain() != null) {
@@ -89,6 +91,10 @@ final class Dispatcher implements AutoCloseable {
         return admin.address();
     }
 
+    Transport transport() {
+        return proxy.transport();
+    }
+
     List<PoolView> views() {
         return running.pools().values().stream().map(pool -> pool.view).toList();
     }
@@ -100,7 +106,8 @@ final class Dispatcher implements AutoCloseable {
     /** Takes up all of the configuration, or else fails and changes nothing. Pools are known by their names. */
     synchronized void apply(ServeConfig config) throws IOException {
         if (!config.ports().equals(ports)) {
-            throw new IOException("listen, tls-listen, admin and whether there is TLS change only with a restart");
+            throw new IOException(
+                    "listen, tls-listen, admin, transport and whether there is TLS change only with a restart");
         }
         Running before = running;
         Running next = prepare(config, before);

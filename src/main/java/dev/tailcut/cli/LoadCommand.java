@@ -5,6 +5,7 @@ import dev.tailcut.config.Endpoints;
 import dev.tailcut.config.Setting;
 import dev.tailcut.config.YamlFile;
 import dev.tailcut.net.Addresses;
+import dev.tailcut.net.Transport;
 import dev.tailcut.planning.Fields;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Words;
@@ -78,7 +79,7 @@ final class LoadCommand implements Callable<Integer> {
                 targets == null ? List.of(target.target()) : readTargets(targets),
                 patience,
                 seed)) {
-            WarmUp.run();
+            WarmUp.run(Transport.EPOLL);
             load.run(arrivals, unmeasured);
             report = load.run(arrivals, measured).join();
         }

@@ -53,6 +53,8 @@ public final class Main {
     public static void main(String[] args) {
         // Tables, logs and JSON read the same on every machine.
         Locale.setDefault(Locale.ROOT);
+        // Netty's sampling for leaks takes a stack trace now and then. The tests check every buffer instead.
+        System.getProperties().putIfAbsent("io.netty.leakDetection.level", "disabled");
         System.exit(commandLine().execute(args));
     }
 

@@ -4,6 +4,7 @@ import dev.tailcut.config.Key;
 import dev.tailcut.config.ServeConfig;
 import dev.tailcut.config.Setting;
 import dev.tailcut.config.Sources;
+import dev.tailcut.dispatch.Names;
 import dev.tailcut.net.Addresses;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -49,7 +50,7 @@ final class ServeCommand implements Callable<Integer> {
         Security.setProperty("networkaddress.cache.ttl", "0");
         Security.setProperty("networkaddress.cache.negative.ttl", "0");
         Logger log = LoggerFactory.getLogger("serve");
-        WarmUp.run();
+        WarmUp.run(config.ports().transport());
         var dispatcher = new Dispatcher(config);
         var reloader = new Reloader(reader, sources, dispatcher);
         Termination.onSignal(() -> {
@@ -64,11 +65,12 @@ final class ServeCommand implements Callable<Integer> {
         List<String> addresses =
                 dispatcher.addresses().stream().map(Addresses::format).toList();
         log.info(
-                "listening on {}, {}admin on {}, {}",
+                "listening on {}, {}admin on {}, {}, over {}",
                 addresses.get(0),
                 config.ports().secure() == null ? "" : "TLS on " + addresses.get(addresses.size() - 1) + ", ",
                 Addresses.format(dispatcher.adminAddress()),
-                CheckCommand.summary(config));
+                CheckCommand.summary(config),
+                Names.of(dispatcher.transport()));
         return Termination.await();
     }
 

@@ -35,14 +35,14 @@ final class WarmUp {
 
     private WarmUp() {}
 
-    static void run() {
+    static void run(Transport transport) {
         var anyPort = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
         try (var tier = new SyntheticTier(new SyntheticTier.Settings(anyPort, 2, 8, Che.erlang(1, 1e-4), false))) {
             ServeConfig config = ServeConfig.read(Setting.of(
                     "warm-up",
                     Map.of(Key.BACKENDS.word(), Setting.of("warm-up", List.of(Setting.of("warm-up", "unused:1"))))));
             PoolSettings settings = config.pools().get(0).settings();
-            try (var proxy = new ProxyServer(Transport.best())) {
+            try (var proxy = new ProxyServer(transport)) {
                 Pool pool = proxy.newPool(settings, Plan.of(Policy.NO_CANCEL, 2), new TrafficMeters(timing -> {}));
                 pool.setBackends(tier.addresses().stream()
                         .collect(Collectors.toMap(

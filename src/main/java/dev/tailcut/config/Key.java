@@ -11,6 +11,7 @@ import java.util.Set;
 public enum Key {
     LISTEN("HOST:PORT", "Where to take requests (127.0.0.1:8080)."),
     ADMIN("HOST:PORT", "The read-only admin port (127.0.0.1:9901)."),
+    TRANSPORT("NAME", "io-uring, epoll or nio. One that the system lacks gives way to the next (io-uring)."),
     TLS_CERT("FILE", "A PEM certificate chain, which turns TLS on. Repeat it for other names."),
     TLS_KEY("FILE", "The PEM key of each certificate (the certificate's own file)."),
     TLS_LISTEN("HOST:PORT", "Where to take TLS, leaving listen plain."),

@@ -1,5 +1,6 @@
 package dev.tailcut.config;
 
+import dev.tailcut.net.Transport;
 import dev.tailcut.proxy.ListenerSettings;
 import dev.tailcut.routing.Router;
 import java.net.InetSocketAddress;
@@ -32,7 +33,10 @@ public record ServeConfig(
 
     /** What only a restart can change. At least one of the first two is there. */
     public record Ports(
-            @Nullable InetSocketAddress plain, @Nullable InetSocketAddress secure, InetSocketAddress admin) {
+            @Nullable InetSocketAddress plain,
+            @Nullable InetSocketAddress secure,
+            InetSocketAddress admin,
+            Transport transport) {
         List<InetSocketAddress> listening() {
             return Stream.concat(Stream.ofNullable(plain), Stream.ofNullable(secure))
                     .toList();
@@ -74,9 +78,13 @@ public record ServeConfig(
         InetSocketAddress admin = address(root, Key.ADMIN, 9901);
         InetSocketAddress secure =
                 Key.TLS_LISTEN.in(root).map(Endpoints::listenAddress).orElse(null);
+        Transport transport = Key.TRANSPORT
+                .in(root)
+                .map(given -> given.choice(Transport.class))
+                .orElse(Transport.IO_URING);
         var ports = secure == null && Key.TLS_CERT.in(root).isPresent()
-                ? new Ports(null, listen, admin)
-                : new Ports(listen, secure, admin);
+                ? new Ports(null, listen, admin, transport)
+                : new Ports(listen, secure, admin, transport);
         List<InetSocketAddress> fixed = Stream.concat(ports.listening().stream(), Stream.of(admin))
                 .filter(one -> one.getPort() != 0)
                 .toList();

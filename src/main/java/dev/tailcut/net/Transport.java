@@ -6,8 +6,8 @@ import io.netty.channel.ChannelFactory;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoopGroup;
+import io.netty.channel.IoHandlerFactory;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
-import io.netty.channel.ServerChannel;
 import io.netty.channel.epoll.Epoll;
 import io.netty.channel.epoll.EpollChannelOption;
 import io.netty.channel.epoll.EpollServerSocketChannel;
@@ -16,13 +16,21 @@ import io.netty.channel.nio.NioIoHandler;
 import io.netty.channel.socket.SocketChannel;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
+import io.netty.channel.uring.IoUring;
+import io.netty.channel.uring.IoUringChannelOption;
+import io.netty.channel.uring.IoUringIoHandler;
+import io.netty.channel.uring.IoUringServerSocketChannel;
+import io.netty.channel.uring.IoUringSocketChannel;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.concurrent.TimeUnit;
+import org.slf4j.LoggerFactory;
 
 /** A kind of event loop, with the socket classes that go with it. */
 public enum Transport {
+    /** Linux only. It makes one system call for a whole round of reads and writes. */
+    IO_URING,
     /** Linux only. Its timers are finer than NIO's whole milliseconds, which matters to a hedge. */
     EPOLL,
     NIO;
@@ -30,40 +38,62 @@ public enum Transport {
     /** Linux would queue megabytes for each slow reader, until the whole machine's TCP ran short of memory. */
     private static final long MAX_UNSENT_BYTES = 256 * 1024;
 
-    public static Transport best() {
-        return Epoll.isAvailable() ? EPOLL : NIO;
+    /** Event loops, and the kind that they turned out to be. */
+    public record Loops(Transport transport, EventLoopGroup group) {
+        /** Closes the loops' channels and waits for their threads to end. */
+        public void stop() {
+            group.shutdownGracefully(0, 5, TimeUnit.SECONDS).awaitUninterruptibly();
+        }
     }
 
-    public EventLoopGroup newLoops(String name, int threads) {
-        return new MultiThreadIoEventLoopGroup(
-                threads,
-                new DefaultThreadFactory(name),
-                this == EPOLL ? HalfOpenEpoll.factory() : NioIoHandler.newFactory());
+    /** Where the system lacks or forbids this kind, as containers often do io_uring, it gives the next. */
+    public Loops start(String name, int threads) {
+        if (this == NIO) {
+            return start(name, threads, NioIoHandler.newFactory());
+        }
+        if (this == EPOLL) {
+            return Epoll.isAvailable() ? start(name, threads, HalfOpenEpoll.factory()) : NIO.start(name, threads);
+        }
+        try {
+            // Buffer rings mark Linux 5.19, before which io_uring's networking was young.
+            if (IoUring.isAvailable() && IoUring.isRegisterBufferRingSupported()) {
+                return start(name, threads, IoUringIoHandler.newFactory());
+            }
+        } catch (IllegalStateException e) {
+            // The rings count against the user's limit on locked memory.
+            LoggerFactory.getLogger("net").warn("io_uring cannot be used: {}", String.valueOf(e.getCause()));
+        }
+        return EPOLL.start(name, threads);
+    }
+
+    private Loops start(String name, int threads, IoHandlerFactory handlers) {
+        return new Loops(this, new MultiThreadIoEventLoopGroup(threads, new DefaultThreadFactory(name), handlers));
     }
 
     public ChannelFactory<SocketChannel> sockets() {
-        return this == EPOLL ? EpollSocketChannel::new : NioSocketChannel::new;
+        return switch (this) {
+            case IO_URING -> IoUringSocketChannel::new;
+            case EPOLL -> EpollSocketChannel::new;
+            case NIO -> NioSocketChannel::new;
+        };
     }
 
     /** Binds, or fails with a message that names the address. */
     public Channel listen(ServerBootstrap server, InetSocketAddress address) throws IOException {
-        ChannelFactory<ServerChannel> listeners =
-                this == EPOLL ? EpollServerSocketChannel::new : NioServerSocketChannel::new;
-        if (this == EPOLL) {
-            server.childOption(EpollChannelOption.TCP_NOTSENT_LOWAT, MAX_UNSENT_BYTES);
+        switch (this) {
+            case IO_URING ->
+                server.channel(IoUringServerSocketChannel.class)
+                        .childOption(IoUringChannelOption.TCP_NOTSENT_LOWAT, MAX_UNSENT_BYTES);
+            case EPOLL ->
+                server.channel(EpollServerSocketChannel.class)
+                        .childOption(EpollChannelOption.TCP_NOTSENT_LOWAT, MAX_UNSENT_BYTES);
+            case NIO -> server.channel(NioServerSocketChannel.class);
         }
-        ChannelFuture bound = server.channelFactory(listeners)
-                .option(ChannelOption.SO_REUSEADDR, true)
-                .bind(address)
-                .awaitUninterruptibly();
+        ChannelFuture bound =
+                server.option(ChannelOption.SO_REUSEADDR, true).bind(address).awaitUninterruptibly();
         if (!bound.isSuccess()) {
             throw Addresses.cannotListen(address, bound.cause());
         }
         return bound.channel();
-    }
-
-    /** Closes the loops' channels and waits for their threads to end. */
-    public static void stop(EventLoopGroup loops) {
-        loops.shutdownGracefully(0, 5, TimeUnit.SECONDS).awaitUninterruptibly();
     }
 }

@@ -34,6 +34,9 @@ final class Http2Session extends ChannelInboundHandlerAdapter {
     private static final int MAX_STREAMS = 100;
     private static final int STREAMS_IN_A_LIFE = 1 << 29;
 
+    /** How long a close waits for its GOAWAY to be written. */
+    private static final long GOODBYE_MILLIS = 250;
+
     private final SocketChannel channel;
     private final Http2FrameCodec codec;
     private final Promise<SocketChannel> ready;
@@ -55,6 +58,7 @@ final class Http2Session extends ChannelInboundHandlerAdapter {
                 .initialSettings(
                         Http2Settings.defaultSettings().pushEnabled(false).maxHeaderListSize(maxHeadBytes))
                 .encoderEnforceMaxConcurrentStreams(true)
+                .gracefulShutdownTimeoutMillis(GOODBYE_MILLIS)
                 .build();
         channel.config().setAutoClose(true);
         // With push turned off, no stream is ever the backend's.

@@ -8,7 +8,6 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoop;
-import io.netty.channel.EventLoopGroup;
 import io.netty.channel.group.ChannelGroup;
 import io.netty.channel.group.DefaultChannelGroup;
 import io.netty.channel.socket.SocketChannel;
@@ -35,8 +34,7 @@ public final class ProxyServer implements AutoCloseable {
 
     private static final int MAX_HELLO_BYTES = 64 * 1024;
 
-    private final Transport transport;
-    private final EventLoopGroup loops;
+    private final Transport.Loops loops;
     private final Map<EventLoop, Worker> workers = new HashMap<>();
     private final ChannelGroup clients = new DefaultChannelGroup(GlobalEventExecutor.INSTANCE);
     private final ChannelGroup listeners = new DefaultChannelGroup(GlobalEventExecutor.INSTANCE);
@@ -46,14 +44,17 @@ public final class ProxyServer implements AutoCloseable {
     private volatile boolean draining;
 
     /** Clients wait in the backlog until it has been given a site. */
-    public ProxyServer(Transport transport) {
-        this.transport = transport;
-        loops = transport.newLoops("tailcut-io", Runtime.getRuntime().availableProcessors());
-        loops.forEach(loop -> workers.put((EventLoop) loop, new Worker(this, (EventLoop) loop, transport)));
+    public ProxyServer(Transport preferred) {
+        loops = preferred.start("tailcut-io", Runtime.getRuntime().availableProcessors());
+        loops.group().forEach(loop -> workers.put((EventLoop) loop, new Worker(this, (EventLoop) loop, transport())));
+    }
+
+    public Transport transport() {
+        return loops.transport();
     }
 
     public Pool newPool(PoolSettings settings, Plan plan, PoolObserver observer) {
-        return new Pool(settings, plan, observer, workerOf(loops.next()));
+        return new Pool(settings, plan, observer, workerOf(loops.group().next()));
     }
 
     /** Applies to the requests and the connections that come from now on. */
@@ -66,7 +67,7 @@ public final class ProxyServer implements AutoCloseable {
     /** Returns the address with the port that it got. */
     public InetSocketAddress listen(InetSocketAddress address, boolean tls) throws IOException {
         var server = new ServerBootstrap()
-                .group(loops)
+                .group(loops.group())
                 .option(ChannelOption.AUTO_READ, site != null)
                 .childOption(ChannelOption.SO_KEEPALIVE, true)
                 .childHandler(new ChannelInitializer<SocketChannel>() {
@@ -75,7 +76,7 @@ public final class ProxyServer implements AutoCloseable {
                         accept(channel, tls);
                     }
                 });
-        Channel listener = transport.listen(server, address);
+        Channel listener = transport().listen(server, address);
         listeners.add(listener);
         return new InetSocketAddress(address.getAddress(), ((InetSocketAddress) listener.localAddress()).getPort());
     }
@@ -118,7 +119,7 @@ public final class ProxyServer implements AutoCloseable {
     /** Cuts off whatever is still in flight. */
     @Override
     public void close() {
-        if (loops.isShuttingDown()) {
+        if (loops.group().isShuttingDown()) {
             return;
         }
         listeners.close().awaitUninterruptibly();
@@ -126,7 +127,7 @@ public final class ProxyServer implements AutoCloseable {
         clients.newCloseFuture().awaitUninterruptibly();
         // The loops post to one another until the last exchange has retired, so none may stop before that.
         waitUntil(this::abortAll, LOSER_GRACE);
-        Transport.stop(loops);
+        loops.stop();
     }
 
     boolean hasSite() {

@@ -12,7 +12,6 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.EventLoop;
-import io.netty.channel.EventLoopGroup;
 import io.netty.handler.codec.http.DefaultFullHttpRequest;
 import io.netty.handler.codec.http.HttpClientCodec;
 import io.netty.handler.codec.http.HttpHeaderNames;
@@ -35,7 +34,7 @@ public final class OpenLoopLoad implements AutoCloseable {
     /** A request planned beyond this many counts as broken. */
     private static final int MAX_IN_FLIGHT = 10_000;
 
-    private final EventLoopGroup loops;
+    private final Transport.Loops loops;
     private final EventLoop loop;
     private final Bootstrap bootstrap;
     private final String host;
@@ -48,16 +47,16 @@ public final class OpenLoopLoad implements AutoCloseable {
 
     /** Each request asks for one of the targets, at random. */
     public OpenLoopLoad(InetSocketAddress server, List<String> targets, Duration timeout, long seed) {
-        Transport transport = Transport.best();
-        this.loops = transport.newLoops("tailcut-load", 1);
-        this.loop = loops.next();
+
+        this.loops = Transport.EPOLL.start("tailcut-load", 1);
+        this.loop = loops.group().next();
         this.host = Addresses.format(server);
         this.targets = List.copyOf(targets);
         this.timeoutNanos = timeout.toNanos();
         this.random = new KeyedRandom(seed);
         this.bootstrap = new Bootstrap()
                 .group(loop)
-                .channelFactory(transport.sockets())
+                .channelFactory(loops.transport().sockets())
                 .remoteAddress(server)
                 .handler(new ChannelInitializer<>() {
                     @Override
@@ -80,7 +79,7 @@ public final class OpenLoopLoad implements AutoCloseable {
 
     @Override
     public void close() {
-        Transport.stop(loops);
+        loops.stop();
     }
 
     private final class Stretch {

@@ -9,7 +9,6 @@ import dev.tailcut.stochastic.Speeds;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelInitializer;
-import io.netty.channel.EventLoopGroup;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpServerCodec;
 import io.netty.handler.codec.http.HttpServerExpectContinueHandler;
@@ -46,8 +45,7 @@ public final class SyntheticTier implements AutoCloseable {
         }
     }
 
-    private final Transport transport = Transport.best();
-    private final EventLoopGroup loop = transport.newLoops("tailcut-backends", 1);
+    private final Transport.Loops loops = Transport.EPOLL.start("tailcut-backends", 1);
     private final List<InetSocketAddress> addresses = new ArrayList<>();
     private final KeyedRandom random;
     private final Service.Sampler sampler;
@@ -87,11 +85,11 @@ public final class SyntheticTier implements AutoCloseable {
 
     @Override
     public void close() {
-        Transport.stop(loop);
+        loops.stop();
     }
 
     private void listen(InetSocketAddress address, SyntheticBackend backend) throws IOException {
-        var server = new ServerBootstrap().group(loop).childHandler(new ChannelInitializer<>() {
+        var server = new ServerBootstrap().group(loops.group()).childHandler(new ChannelInitializer<>() {
             @Override
             protected void initChannel(Channel channel) {
                 channel.pipeline()
@@ -99,7 +97,8 @@ public final class SyntheticTier implements AutoCloseable {
                         .addLast(new HttpServerExpectContinueHandler(), backend);
             }
         });
-        int port = ((InetSocketAddress) transport.listen(server, address).localAddress()).getPort();
+        int port =
+                ((InetSocketAddress) loops.transport().listen(server, address).localAddress()).getPort();
         addresses.add(new InetSocketAddress(address.getAddress(), port));
     }
 

@@ -176,7 +176,7 @@ class FramingTest extends ProxyHarness {
     @ParameterizedTest
     @EnumSource(Transport.class)
     void pipelinedRequestsAreAnsweredInOrderEvenAfterAHalfClose(Transport kind) throws IOException {
-        transport = kind == Transport.NIO ? kind : Transport.best();
+        transport = kind;
         RawBackend backend = startWithOneBackend();
         var requests = new StringBuilder();
         for (int i = 0; i < 300; i++) {

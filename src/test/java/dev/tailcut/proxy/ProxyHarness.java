@@ -43,7 +43,7 @@ abstract class ProxyHarness implements PoolObserver {
     final List<RequestTiming> timings = new CopyOnWriteArrayList<>();
     private final Deque<AutoCloseable> toClose = new ArrayDeque<>();
 
-    Transport transport = Transport.best();
+    Transport transport = Transport.valueOf(System.getProperty("transport", "IO_URING"));
     int slots = 4;
     int maxQueue = 100;
     Duration timeout = Duration.ofSeconds(30);
