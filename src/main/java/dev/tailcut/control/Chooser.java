@@ -18,6 +18,9 @@ final class Chooser {
     /** A plan that is as good must save this share of the backend time to be worth a switch. */
     private static final double WORTHWHILE_SAVING = 0.1;
 
+    /** A busy host's own scheduling moves a latency by this much, and no model of the backends predicts that. */
+    private static final double LEAST_GAIN_SECONDS = 0.5e-3;
+
     private static final long FIRST_PAUSE_NANOS = 20_000_000_000L;
     private static final long LONGEST_PAUSE_NANOS = 600_000_000_000L;
 
@@ -45,8 +48,12 @@ final class Chooser {
     }
 
     Verdict choose(Survey survey, Plan current, long nowNanos) {
+        double toBeat = survey.stable(single)
+                .map(one -> one.value(objective) - LEAST_GAIN_SECONDS)
+                .orElse(Double.POSITIVE_INFINITY);
         List<Prediction.Stable> finalists = survey.finalists().stream()
                 .flatMap(plan -> survey.stable(plan).stream())
+                .filter(one -> one.plan().equals(single) || one.value(objective) < toBeat)
                 .toList();
         Prediction.Stable best = Ranking.best(finalists, objective).orElse(null);
         if (best == null) {

@@ -131,7 +131,7 @@ public final class Controller {
             learnCapacity(nowNanos, occupancy);
         }
         followTier(nowNanos, occupancy);
-        if (ownLoad.update(nowNanos) && settings.chooses()) {
+        if (ownLoad.update(nowNanos, occupancy.arrivals()) && settings.chooses()) {
             startAfresh(nowNanos);
             adopt(ownLoad.isTooBusy() ? new Verdict(settings.plans().singleCopy(), TOO_BUSY) : verdict, nowNanos);
         }

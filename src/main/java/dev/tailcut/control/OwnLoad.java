@@ -15,9 +15,14 @@ final class OwnLoad {
     /** Low enough that twice the copies stay below the other. */
     private static final double CALM = 0.15;
 
+    /** A pause in the traffic says nothing of what the traffic costs, so only periods with requests count. */
+    private static final int CALM_PERIODS = 3;
+
     private final DoubleSupplier busySeconds;
     private long readNanos;
     private double read;
+    private long arrivalsRead;
+    private int calmPeriods;
     private boolean tooBusy;
 
     /** The source gives the processor time that a loop has used so far, on average. */
@@ -32,7 +37,7 @@ final class OwnLoad {
     }
 
     /** Returns true if that has just changed. */
-    boolean update(long nowNanos) {
+    boolean update(long nowNanos, long arrivals) {
         if (nowNanos - readNanos < PERIOD_NANOS) {
             return false;
         }
@@ -41,7 +46,9 @@ final class OwnLoad {
         read = now;
         readNanos = nowNanos;
         boolean before = tooBusy;
-        tooBusy = share > (tooBusy ? CALM : TOO_BUSY);
+        calmPeriods = share > CALM ? 0 : calmPeriods + (arrivals > arrivalsRead ? 1 : 0);
+        arrivalsRead = arrivals;
+        tooBusy = tooBusy ? calmPeriods < CALM_PERIODS : share > TOO_BUSY;
         return tooBusy != before;
     }
 }

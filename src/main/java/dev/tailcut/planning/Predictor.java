@@ -65,7 +65,7 @@ public record Predictor(Solver solver, Patience patience, long seed, Objective o
                 objective.percent() == null ? exact.basis() : Basis.SIMULATION,
                 exact.cost(),
                 exact.utilization(),
-                new Latency(exact.latency().mean(), tally.deviation(), tally::percentile),
+                new Latency(exact.latency().mean(), tally.deviation(), tally.percentiles()),
                 tally.waitProbability(),
                 confidence(tally, 0));
     }
@@ -90,7 +90,7 @@ public record Predictor(Solver solver, Patience patience, long seed, Objective o
                 Basis.SIMULATION,
                 tally.cost(),
                 workload.utilization(tally.cost()),
-                new Latency(tally.mean(), tally.deviation(), tally::percentile),
+                new Latency(tally.mean(), tally.deviation(), tally.percentiles()),
                 tally.waitProbability(),
                 confidence(tally, tally.meanMargin()));
     }

@@ -5,7 +5,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.function.DoubleUnaryOperator;
+import org.HdrHistogram.AbstractHistogram;
 import org.HdrHistogram.Histogram;
+import org.HdrHistogram.IntCountsHistogram;
 import org.hipparchus.distribution.continuous.TDistribution;
 
 /** What a simulation measured. Its confidence intervals come from the spread among batches of requests. */
@@ -16,7 +19,7 @@ public final class Tally {
     private static final int DIGITS = 3;
 
     private final double ticksPerSecond;
-    private final Histogram total = new Histogram(DIGITS);
+    private final AbstractHistogram total = new IntCountsHistogram(DIGITS);
     private final Histogram batch = new Histogram(DIGITS);
     private final List<Double> batchMeans = new ArrayList<>();
     private final List<Double> batchMeanSquares = new ArrayList<>();
@@ -49,7 +52,14 @@ public final class Tally {
     }
 
     public double percentile(double percent) {
-        return percentileOf(total, percent);
+        return percentileOf(total, ticksPerSecond, percent);
+    }
+
+    /** The same, as a function that keeps nothing else alive. The online loop holds dozens of them. */
+    public DoubleUnaryOperator percentiles() {
+        AbstractHistogram counts = total;
+        double ticks = ticksPerSecond;
+        return percent -> percentileOf(counts, ticks, percent);
     }
 
     public double waitProbability() {
@@ -87,7 +97,7 @@ public final class Tally {
     void endBatch(double batchBusyTime) {
         batchMeans.add(batchSum / batch.getTotalCount());
         batchMeanSquares.add(batchSquares / batch.getTotalCount());
-        batchPercentiles.forEach((percent, values) -> values.add(percentileOf(batch, percent)));
+        batchPercentiles.forEach((percent, values) -> values.add(percentileOf(batch, ticksPerSecond, percent)));
         busyTime += batchBusyTime;
         total.add(batch);
         batch.reset();
@@ -102,7 +112,7 @@ public final class Tally {
                                 margin.getKey() > 99 || margin.getValue() <= precision * percentile(margin.getKey()));
     }
 
-    private double percentileOf(Histogram histogram, double percent) {
+    private static double percentileOf(AbstractHistogram histogram, double ticksPerSecond, double percent) {
         return histogram.medianEquivalentValue(histogram.getValueAtPercentile(percent)) / ticksPerSecond;
     }
 

@@ -2,12 +2,25 @@ package dev.tailcut.trace;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.atomic.AtomicReferenceArray;
+import java.util.concurrent.atomic.AtomicLongArray;
+import org.jspecify.annotations.Nullable;
 
-/** The newest requests' timings. Adding never waits, for a reader or for another writer: it overwrites the oldest. */
+/**
+ * The newest requests' timings. Adding never waits for a reader: it overwrites the oldest.
+ *
+ * <p>They are kept as numbers in a ring. As objects they would live just long enough to be copied in every pause of the
+ * collector, and then fill the old generation.
+ */
 public final class TimingWindow {
     public static final int DEFAULT_CAPACITY = 16_384;
+
+    /** The words of a request's own fields, and of each of its copies'. */
+    private static final int WORDS = 4;
+
+    /** With more copies than this on average, the window holds fewer requests. */
+    private static final int USUAL_COPIES = 3;
+
+    private static final Outcome[] OUTCOMES = Outcome.values();
 
     /**
      * What a reader found.
@@ -17,27 +30,49 @@ public final class TimingWindow {
      */
     public record Batch(List<RequestTiming> timings, long next, long overwritten) {}
 
-    private record Entry(long position, RequestTiming timing) {}
+    private final int capacity;
+    private final AtomicLongArray words;
 
-    private final AtomicReferenceArray<Entry> ring;
-    private final AtomicLong added = new AtomicLong();
+    /** Where each record begins. The spare place is that of the record being written. */
+    private final AtomicLongArray starts;
+
+    /** Rises before the words are written, so that a reader can tell afterwards whether it was overtaken. */
+    private volatile long wordsClaimed;
+
+    private volatile long added;
 
     public TimingWindow(int capacity) {
-        ring = new AtomicReferenceArray<>(capacity);
+        this.capacity = capacity;
+        words = new AtomicLongArray(Integer.highestOneBit(2 * capacity * WORDS * (1 + USUAL_COPIES) - 1));
+        starts = new AtomicLongArray(capacity + 1);
     }
 
-    public void add(RequestTiming timing) {
-        long position = added.getAndIncrement();
-        // A writer that was held up for a whole lap must not put its record over a newer one.
-        ring.accumulateAndGet(
-                (int) (position % ring.length()),
-                new Entry(position, timing),
-                (old, entry) -> old != null && old.position() > entry.position() ? old : entry);
+    public synchronized void add(RequestTiming timing) {
+        long at = wordsClaimed;
+        int copies = timing.copies().size();
+        wordsClaimed = at + WORDS * (1L + copies);
+        starts.setRelease((int) (added % starts.length()), at);
+        put(
+                at,
+                timing.request(),
+                timing.arrivalNanos(),
+                timing.latencyNanos(),
+                pair(copies, timing.replicable() ? 1 : 0));
+        for (CopyTiming copy : timing.copies()) {
+            at += WORDS;
+            put(
+                    at,
+                    copy.startNanos(),
+                    copy.durationNanos(),
+                    pair(copy.backend(), copy.outcome().ordinal()),
+                    pair(copy.atBackend(), copy.inPool()));
+        }
+        added = added + 1;
     }
 
     /** The number of records ever added. */
     public long added() {
-        return added.get();
+        return added;
     }
 
     /** Everything in the window, in the order in which the requests ended. */
@@ -46,19 +81,65 @@ public final class TimingWindow {
     }
 
     public Batch readFrom(long start) {
-        long end = added.get();
-        var timings = new ArrayList<RequestTiming>();
-        long position = Math.max(start, end - ring.length());
-        for (; position < end; position++) {
-            Entry entry = ring.getAcquire((int) (position % ring.length()));
-            if (entry == null || entry.position() < position) {
-                // Its writer has claimed the place and not filled it yet.
-                break;
-            }
-            if (entry.position() == position) {
-                timings.add(entry.timing());
+        long end = added;
+        long first = Math.max(start, end - capacity);
+        var timings = new ArrayList<RequestTiming>((int) (end - first));
+        for (long position = first; position < end; position++) {
+            RequestTiming timing = read(position);
+            if (timing != null) {
+                timings.add(timing);
             }
         }
-        return new Batch(timings, position, position - start - timings.size());
+        return new Batch(timings, end, end - start - timings.size());
+    }
+
+    /** Null if it has been overwritten. No word is believed until that has been ruled out. */
+    private @Nullable RequestTiming read(long position) {
+        long start = starts.getAcquire((int) (position % starts.length()));
+        long request = word(start);
+        long arrival = word(start + 1);
+        long latency = word(start + 2);
+        long kind = word(start + 3);
+        if (added - position > capacity || isOverwritten(start)) {
+            return null;
+        }
+        var copies = new CopyTiming[high(kind)];
+        for (int i = 0; i < copies.length; i++) {
+            long at = start + WORDS * (i + 1L);
+            long began = word(at);
+            long duration = word(at + 1);
+            long place = word(at + 2);
+            long company = word(at + 3);
+            if (isOverwritten(start)) {
+                return null;
+            }
+            copies[i] =
+                    new CopyTiming(high(place), began, duration, OUTCOMES[(int) place], high(company), (int) company);
+        }
+        return new RequestTiming(request, arrival, latency, (int) kind == 1, List.of(copies));
+    }
+
+    private boolean isOverwritten(long at) {
+        return wordsClaimed - at > words.length();
+    }
+
+    private long word(long at) {
+        return words.getAcquire((int) at & (words.length() - 1));
+    }
+
+    private void put(long at, long first, long second, long third, long fourth) {
+        int index = (int) at & (words.length() - 1);
+        words.setRelease(index, first);
+        words.setRelease(index + 1, second);
+        words.setRelease(index + 2, third);
+        words.setRelease(index + 3, fourth);
+    }
+
+    private static long pair(int high, int low) {
+        return (long) high << 32 | Integer.toUnsignedLong(low);
+    }
+
+    private static int high(long pair) {
+        return (int) (pair >> 32);
     }
 }

@@ -48,8 +48,23 @@ class ControllerTest {
         assertThat(loop.controller.state().probeShare()).isZero();
         assertThat(loop.comparison().predictedLatency().percentile(99)).isGreaterThan(0.1);
 
+        loop.ownLoad = 0;
+        loop.setLoad(1e-9);
+        assertThat(loop.run(60).reason()).contains("short of processor time");
+
         loop.ownLoad = 0.1;
-        assertThat(loop.run(5).plan().replicas()).isGreaterThan(1);
+        loop.setLoad(0.2);
+        assertThat(loop.run(8).plan().replicas()).isGreaterThan(1);
+    }
+
+    @Test
+    void aGainOfUnderHalfAMillisecondIsNotWorthACopy() {
+        var loop = new VirtualLoop(Che.erlang(1, 1e-4), 0.01, "").run(10);
+
+        assertThat(loop.plan().replicas()).isOne();
+        assertThat(loop.reason()).contains("gain too little");
+        assertThat(new VirtualLoop(Che.erlang(1, 1e-3), 0.01, "").run(10).plan().replicas())
+                .isGreaterThan(1);
     }
 
     @Test

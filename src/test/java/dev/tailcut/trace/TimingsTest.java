@@ -10,6 +10,7 @@ import java.nio.file.Path;
 import java.util.HashSet;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -46,10 +47,10 @@ class TimingsTest {
     }
 
     @Test
-    void aReaderBesideTwoWritersSeesOrCountsEveryRecordOnce() {
+    void aReaderBesideTwoWritersSeesEveryRecordWholeOrCountsIt() {
         var window = new TimingWindow(64);
-        Runnable odd = () -> LongStream.range(0, 100_000).forEach(i -> window.add(timing(2 * i + 1)));
-        Runnable even = () -> LongStream.range(0, 100_000).forEach(i -> window.add(timing(2 * i)));
+        Runnable odd = () -> LongStream.range(0, 100_000).forEach(i -> window.add(varied(2 * i + 1)));
+        Runnable even = () -> LongStream.range(0, 100_000).forEach(i -> window.add(varied(2 * i)));
         var writers = CompletableFuture.allOf(CompletableFuture.runAsync(odd), CompletableFuture.runAsync(even));
         var seen = new HashSet<Long>();
         long missed = 0;
@@ -57,8 +58,10 @@ class TimingsTest {
         for (boolean last = false; !last; ) {
             last = writers.isDone();
             TimingWindow.Batch batch = window.readFrom(cursor);
-            batch.timings()
-                    .forEach(timing -> assertThat(seen.add(timing.request())).isTrue());
+            batch.timings().forEach(timing -> {
+                assertThat(seen.add(timing.request())).isTrue();
+                assertThat(timing).isEqualTo(varied(timing.request()));
+            });
             missed += batch.overwritten();
             cursor = batch.next();
         }
@@ -94,6 +97,21 @@ class TimingsTest {
 
             await().until(() -> trace.dropped() == 2);
         }
+    }
+
+    /** No two fields are alike, and there are up to nine copies, so that the ring of words also runs out first. */
+    private static RequestTiming varied(long number) {
+        int small = (int) number;
+        List<CopyTiming> copies = IntStream.range(0, small % 10)
+                .mapToObj(i -> new CopyTiming(
+                        small + i,
+                        number << 20,
+                        -number - i,
+                        Outcome.values()[i % Outcome.values().length],
+                        small + 1,
+                        small + 2))
+                .toList();
+        return new RequestTiming(number, number << 21, number - 1, number % 3 == 0, copies);
     }
 
     private static RequestTiming timing(long number) {
