@@ -55,6 +55,8 @@ public final class Main {
         Locale.setDefault(Locale.ROOT);
         // Netty's sampling for leaks takes a stack trace now and then. The tests check every buffer instead.
         System.getProperties().putIfAbsent("io.netty.leakDetection.level", "disabled");
+        // Its pools of small objects cost more than the collector does.
+        System.getProperties().putIfAbsent("io.netty.recycler.maxCapacityPerThread", "0");
         System.exit(commandLine().execute(args));
     }
 

@@ -50,6 +50,9 @@ record Refit(
     /** A standing survey is void once the load or the mean service time has moved by this share. */
     private static final double DRIFT = 0.06;
 
+    /** The mean of a very quick service wanders by this much with nothing changed. */
+    private static final double JITTER_SECONDS = 100e-6;
+
     /**
      * What a refit found.
      *
@@ -126,7 +129,7 @@ record Refit(
     private static boolean isLike(Workload old, Workload now) {
         return old.servers() == now.servers()
                 && Math.abs(now.arrivals().rate() / old.arrivals().rate() - 1) < DRIFT
-                && Math.abs(now.cost(1) / old.cost(1) - 1) < DRIFT;
+                && Math.abs(now.cost(1) - old.cost(1)) < Math.max(DRIFT * old.cost(1), JITTER_SECONDS);
     }
 
     /** For the exact solver, with the most phases that leave it a chain which it can solve within a refit. */

@@ -8,6 +8,7 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoop;
+import io.netty.channel.WriteBufferWaterMark;
 import io.netty.channel.group.ChannelGroup;
 import io.netty.channel.group.DefaultChannelGroup;
 import io.netty.channel.socket.SocketChannel;
@@ -33,6 +34,9 @@ public final class ProxyServer implements AutoCloseable {
     private static final int SURPLUS_CONNECTIONS = 256;
 
     private static final int MAX_HELLO_BYTES = 64 * 1024;
+
+    /** Two full reads. With less, a backend would be paused and resumed for each one. */
+    private static final WriteBufferWaterMark UNWRITTEN_BYTES = new WriteBufferWaterMark(64 * 1024, 128 * 1024);
 
     private final Transport.Loops loops;
     private final Map<EventLoop, Worker> workers = new HashMap<>();
@@ -70,6 +74,7 @@ public final class ProxyServer implements AutoCloseable {
                 .group(loops.group())
                 .option(ChannelOption.AUTO_READ, site != null)
                 .childOption(ChannelOption.SO_KEEPALIVE, true)
+                .childOption(ChannelOption.WRITE_BUFFER_WATER_MARK, UNWRITTEN_BYTES)
                 .childHandler(new ChannelInitializer<SocketChannel>() {
                     @Override
                     protected void initChannel(SocketChannel channel) {
