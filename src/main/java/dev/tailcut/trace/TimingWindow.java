@@ -47,7 +47,8 @@ public final class TimingWindow {
         starts = new AtomicLongArray(capacity + 1);
     }
 
-    public synchronized void add(RequestTiming timing) {
+    @SuppressWarnings("EnumOrdinal") // It never leaves this object.
+public synchronized void add(RequestTiming timing) {
         long at = wordsClaimed;
         int copies = timing.copies().size();
         wordsClaimed = at + WORDS * (1L + copies);
