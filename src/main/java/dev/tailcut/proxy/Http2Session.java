@@ -1,12 +1,16 @@
 package dev.tailcut.proxy;
 
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.socket.SocketChannel;
+import io.netty.handler.codec.http2.DefaultHttp2GoAwayFrame;
+import io.netty.handler.codec.http2.Http2Error;
 import io.netty.handler.codec.http2.Http2FrameCodec;
 import io.netty.handler.codec.http2.Http2FrameCodecBuilder;
 import io.netty.handler.codec.http2.Http2GoAwayFrame;
@@ -58,7 +62,6 @@ final class Http2Session extends ChannelInboundHandlerAdapter {
                 .initialSettings(
                         Http2Settings.defaultSettings().pushEnabled(false).maxHeaderListSize(maxHeadBytes))
                 .encoderEnforceMaxConcurrentStreams(true)
-                .gracefulShutdownTimeoutMillis(GOODBYE_MILLIS)
                 .build();
         channel.config().setAutoClose(true);
         // With push turned off, no stream is ever the backend's.
@@ -109,7 +112,10 @@ final class Http2Session extends ChannelInboundHandlerAdapter {
     void retire() {
         retired = true;
         if (streams == 0) {
-            channel.close();
+            // The codec's own GOAWAY is lost if it queues behind a reset: it closes once the reset is written.
+            channel.writeAndFlush(new DefaultHttp2GoAwayFrame(Http2Error.NO_ERROR))
+                    .addListener(ChannelFutureListener.CLOSE);
+            channel.eventLoop().schedule(() -> channel.close(), GOODBYE_MILLIS, MILLISECONDS);
         }
     }
 

@@ -48,7 +48,7 @@ public final class TimingWindow {
     }
 
     @SuppressWarnings("EnumOrdinal") // It never leaves this object.
-public synchronized void add(RequestTiming timing) {
+    public synchronized void add(RequestTiming timing) {
         long at = wordsClaimed;
         int copies = timing.copies().size();
         wordsClaimed = at + WORDS * (1L + copies);
