@@ -14,7 +14,7 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <lint.strict>true</lint.strict>
     <!-- Without this detector a leaked buffer is only logged, and only after a collection. -->
-    <test.jvm.options>-Dio.netty.customResourceLeakDetector=io.netty.util.LeakPresenceDetector</test.jvm.options>
+    <test.jvm.options>-XX:+UseSerialGC -Dio.netty.customResourceLeakDetector=io.netty.util.LeakPresenceDetector</test.jvm.options>
   </properties>
 
   <dependencyManagement>

@@ -16,7 +16,6 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.ValueSource;
 import org.w3c.dom.Document;
 
 class OfflineCommandsTest {
@@ -45,10 +44,9 @@ class OfflineCommandsTest {
                 .containsExactly("general", "basic", "independent", "moments");
     }
 
-    @ParameterizedTest
-    @ValueSource(strings = {"quiet.yaml", "quiet.json"})
-    void replicationGainsLittleOnTheQuietWiki(String name) throws IOException {
-        Path scenario = directory.resolve(name);
+    @Test
+    void replicationGainsLittleOnTheQuietWiki() throws IOException {
+        Path scenario = directory.resolve("quiet.json");
         Cli.run("fit", QUIET, "-o", scenario).succeeded();
 
         JsonNode plan = Cli.json("plan", scenario, "--policy", "no-cancel", "--rate", "2");

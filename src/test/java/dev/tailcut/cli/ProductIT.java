@@ -16,8 +16,10 @@ import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.Isolated;
 
 /** The jar and the launcher, used as a user would. */
+@Isolated
 class ProductIT {
     private static final String ANY_PORT = "127.0.0.1:0";
 

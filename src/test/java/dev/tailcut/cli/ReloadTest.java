@@ -24,11 +24,13 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.Isolated;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The wired product in this process, under a configuration that changes. */
 @Timeout(60)
+@Isolated
 class ReloadTest {
     private static final String PORTS = "listen: 127.0.0.1:0\nadmin: 127.0.0.1:0\n";
 

@@ -90,9 +90,10 @@ class CloningTest {
         Case late = Case.example("cloning-delays", keys);
 
         assertThat(late.checkedFormulas()).containsExactly("Theorems 5 to 7");
-        assertThat(late.simulated().cost() * late.simulated().latency().mean())
-                .isGreaterThan(
-                        1.01 * promptly(keys).cost() * promptly(keys).latency().mean());
+        Prediction.Stable delayed = late.simulated();
+        Prediction.Stable prompt = promptly(keys);
+        assertThat(delayed.cost() * delayed.latency().mean())
+                .isGreaterThan(1.01 * prompt.cost() * prompt.latency().mean());
     }
 
     @Test

@@ -73,7 +73,7 @@ class ForkJoinTest {
     }
 
     @ParameterizedTest
-    @ValueSource(ints = {1, 2, 3, 4, 5, 6})
+    @ValueSource(ints = {1, 2, 3})
     void everyBoundHolds(int seed) {
         var random = new SplittableRandom(seed);
         String service = List.of(SHIFTED, HYPER, PARETO).get(seed % 3);

@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.tailcut.config.ScenarioFile;
 import dev.tailcut.config.YamlFile;
+import dev.tailcut.simulation.Effort;
 import java.io.IOException;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Named;
@@ -15,6 +16,8 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** Values computed by an independent solver and simulator. */
 class ReferenceValuesTest {
+    private static final Patience PATIENCE = Patience.THOROUGH.withEffort(new Effort(100_000, 10, 200, 0.01));
+
     static Stream<Named<JsonNode>> all() throws IOException {
         JsonNode cases = new ObjectMapper().readTree(ReferenceValuesTest.class.getResource("/reference-values.json"));
         return cases.valueStream().map(one -> Named.of(one.get("name").asText(), one));
@@ -40,7 +43,7 @@ class ReferenceValuesTest {
     private static void check(JsonNode reference, Solver solver, double tolerance, double highestPercent) {
         Scenario scenario = ScenarioFile.read(
                 YamlFile.parse("reference", reference.get("scenario").toString()));
-        var predictor = new Predictor(solver, Patience.THOROUGH, scenario.seed(), Objective.P99);
+        var predictor = new Predictor(solver, PATIENCE, scenario.seed(), Objective.P99);
 
         var prediction = (Prediction.Stable)
                 predictor.predict(scenario.workload(), scenario.plans().initialPlan());

@@ -29,9 +29,11 @@ import java.util.concurrent.FutureTask;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.parallel.Isolated;
 
 /** Runs a proxy for a test. Afterwards it requires that every slot came back and that no buffer leaked. */
 @Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+@Isolated
 abstract class ProxyHarness implements PoolObserver {
     static final Plan ONE_COPY = Plan.of(Policy.NONE, 1);
     static final String CHUNKED = "Transfer-Encoding: chunked";

@@ -14,7 +14,9 @@ import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.parallel.Isolated;
 
+@Isolated
 class TestbedTest {
     private static final Replay EVERY_MILLISECOND = new Replay(new double[] {0.001});
     private static final Duration TEN_REQUESTS = Duration.ofNanos(10_500_000);

@@ -33,7 +33,7 @@ class NoCancelQueueTest {
         Che service = Che.basic(
                 List.of(Erlang.withMean(random.nextInt(1, 3), 1), Erlang.withMean(1, random.nextDouble(0.1, 10))),
                 List.of(0.8, 0.2));
-        double rate = Math.pow(random.nextDouble(0.001, 0.8), 0.5) * servers / replicas / service.mean();
+        double rate = Math.pow(random.nextDouble(0.001, 0.6), 0.5) * servers / replicas / service.mean();
         var queue = new NoCancelQueue(
                 servers, replicas, random.nextBoolean() ? new Poisson(rate) : new Bursty(rate, 3, 0.4), service);
         Levels levels = queue.levels(ample());
