@@ -267,6 +267,27 @@
         </executions>
       </plugin>
       <plugin>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>exec-maven-plugin</artifactId>
+        <version>3.5.0</version>
+        <executions>
+          <!-- A short demo leaves its classes ready parsed, for the launcher. Without them it only starts later. -->
+          <execution>
+            <id>share-classes</id>
+            <phase>package</phase>
+            <goals>
+              <goal>exec</goal>
+            </goals>
+            <configuration>
+              <executable>${java.home}/bin/java</executable>
+              <commandlineArgs>-XX:TieredStopAtLevel=1 "-XX:ArchiveClassesAtExit=${project.build.directory}/tailcut.jsa" -jar "${project.build.directory}/tailcut.jar" demo --duration 1s --listen 127.0.0.1:0 --admin 127.0.0.1:0</commandlineArgs>
+              <outputFile>${project.build.directory}/share-classes.log</outputFile>
+              <successCodes>0,1,2</successCodes>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
         <version>3.6.1</version>
         <configuration>
@@ -298,7 +319,6 @@
           <plugin>
             <groupId>org.codehaus.mojo</groupId>
             <artifactId>exec-maven-plugin</artifactId>
-            <version>3.5.0</version>
             <executions>
               <execution>
                 <phase>package</phase>
