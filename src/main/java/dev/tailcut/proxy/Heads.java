@@ -29,15 +29,16 @@ final class Heads {
     private static final AsciiString FORWARDED_HOST = AsciiString.cached("x-forwarded-host");
     private static final AsciiString FORWARDED_PROTO = AsciiString.cached("x-forwarded-proto");
     private static final Pattern ANY_FORWARDED = Pattern.compile("(?i)x[-_]forwarded[-_]");
-    private static final List<AsciiString> HOP_BY_HOP = List.of(
-            CONNECTION,
-            TRANSFER_ENCODING,
-            UPGRADE,
-            HttpHeaderNames.TE,
-            HttpHeaderNames.PROXY_AUTHENTICATE,
-            HttpHeaderNames.PROXY_AUTHORIZATION,
-            AsciiString.cached("keep-alive"),
-            AsciiString.cached("proxy-connection"));
+    private static final AsciiString[] HOP_BY_HOP = {
+        CONNECTION,
+        TRANSFER_ENCODING,
+        UPGRADE,
+        HttpHeaderNames.TE,
+        HttpHeaderNames.PROXY_AUTHENTICATE,
+        HttpHeaderNames.PROXY_AUTHORIZATION,
+        AsciiString.cached("keep-alive"),
+        AsciiString.cached("proxy-connection")
+    };
 
     private Heads() {}
 
@@ -132,10 +133,11 @@ final class Heads {
         }
     }
 
-    private static void crossHop(HttpMessage message, boolean upgrade) {
-        HttpHeaders headers = message.headers();
-        List<String> protocols = upgrade ? headers.getAll(UPGRADE) : List.of();
+    private static void dropNamedFields(HttpHeaders headers) {
         for (String options : headers.getAll(CONNECTION)) {
+            if (HttpHeaderValues.KEEP_ALIVE.contentEquals(options)) {
+                continue;
+            }
             for (String option : options.split(",", -1)) {
                 String name = option.trim();
                 // Dropping these two on a peer's word would let it change the framing or the site behind our back.
@@ -144,7 +146,17 @@ final class Heads {
                 }
             }
         }
-        HOP_BY_HOP.forEach(headers::remove);
+    }
+
+    private static void crossHop(HttpMessage message, boolean upgrade) {
+        HttpHeaders headers = message.headers();
+        List<String> protocols = upgrade ? headers.getAll(UPGRADE) : List.of();
+        if (headers.contains(CONNECTION)) {
+            dropNamedFields(headers);
+        }
+        for (AsciiString name : HOP_BY_HOP) {
+            headers.remove(name);
+        }
         if (upgrade) {
             headers.add(UPGRADE, protocols).add(CONNECTION, "Upgrade");
         }

@@ -1,22 +1,26 @@
 package dev.tailcut.proxy;
 
+import static io.netty.handler.codec.http.HttpHeaderNames.CONTENT_LENGTH;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
-import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.handler.codec.http.HttpResponse;
-import io.netty.handler.codec.http.HttpResponseEncoder;
+import io.netty.handler.codec.http.HttpResponseStatus;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Writes responses to a client, and can send the opening bytes of one before it is known. */
-final class ResponseEncoder extends HttpResponseEncoder {
-    private static final byte[] OPENING = "HTTP/1.1 ".getBytes(US_ASCII);
+final class ResponseEncoder extends MessageEncoder<HttpResponse> {
+    private static final String OPENING = "HTTP/1.1 ";
 
     private @Nullable ChannelHandlerContext context;
     private boolean answeringHead;
     private int sentAhead;
+
+    ResponseEncoder() {
+        super(HttpResponse.class);
+    }
 
     void setAnsweringHead(boolean head) {
         answeringHead = head;
@@ -24,10 +28,10 @@ final class ResponseEncoder extends HttpResponseEncoder {
 
     /** Between responses, sends one more of the bytes with which every response begins. False if none is left. */
     boolean sendAhead() {
-        if (sentAhead == OPENING.length) {
+        if (sentAhead == OPENING.length()) {
             return false;
         }
-        Objects.requireNonNull(context).writeAndFlush(Unpooled.wrappedBuffer(OPENING, sentAhead++, 1));
+        Objects.requireNonNull(context).writeAndFlush(Unpooled.copiedBuffer(OPENING, sentAhead++, 1, US_ASCII));
         return true;
     }
 
@@ -37,14 +41,21 @@ final class ResponseEncoder extends HttpResponseEncoder {
     }
 
     @Override
-    protected void encodeInitialLine(ByteBuf out, HttpResponse response) throws Exception {
-        super.encodeInitialLine(out, response);
-        out.skipBytes(sentAhead);
+    void addStartLine(Latin1 text, HttpResponse response) {
+        HttpResponseStatus status = response.status();
+        text.add(OPENING.substring(sentAhead)).add(status.codeAsText()).add(' ').add(status.reasonPhrase());
         sentAhead = 0;
     }
 
+    /** RFC 9110 §8.6 and §15.3.6. */
     @Override
-    protected boolean isContentAlwaysEmpty(HttpResponse response) {
-        return answeringHead || response.status().code() < 200 || super.isContentAlwaysEmpty(response);
+    boolean prepare(HttpResponse response) {
+        int status = response.status().code();
+        if (status < 200 || status == 204) {
+            response.headers().remove(CONTENT_LENGTH);
+        } else if (status == 205) {
+            response.headers().setInt(CONTENT_LENGTH, 0);
+        }
+        return !answeringHead && !Heads.forbidsBody(status) && status != 205;
     }
 }

@@ -87,7 +87,7 @@ final class Upload {
     }
 
     void sendTo(Channel backend, Origin origin, int copyNumber) {
-        // The encoder is done with the head when write returns, so the copies can take turns with it.
+        // The encoder is done with the head once it is flushed, so the copies can take turns with it.
         head.headers().setInt(Heads.COPY, copyNumber);
         if (lacksHost) {
             head.headers().set(HOST, origin.authority());
