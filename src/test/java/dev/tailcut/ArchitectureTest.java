@@ -27,14 +27,15 @@ class ArchitectureTest {
     private static final Map<String, List<String>> MAY_USE = table("""
             dispatch
             stochastic
-            trace
+            background
+            trace       background
             net
             plot
-            fit         stochastic trace
-            queueing    stochastic
-            simulation  dispatch stochastic trace
+            fit         stochastic trace background
+            queueing    stochastic background
+            simulation  dispatch stochastic trace background
             planning    dispatch stochastic trace fit queueing simulation
-            control     dispatch stochastic trace fit queueing simulation planning
+            control     dispatch stochastic trace fit queueing simulation planning background
             routing
             proxy       dispatch trace net routing
             admin       dispatch stochastic trace simulation planning control proxy net

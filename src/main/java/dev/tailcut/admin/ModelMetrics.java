@@ -42,7 +42,7 @@ final class ModelMetrics {
         out.counter("model_failures", "Refits that failed or overran", (double) counts.failures());
         out.counter("fallbacks", "Times that replication was suspended for doing worse than predicted", (double)
                 counts.fallbacks());
-        out.counter("solver_seconds", "Time spent fitting and predicting", counts.solverSeconds());
+        out.counter("solver_seconds", "Processor time spent fitting and predicting", counts.solverSeconds());
         percentiles(pool, out);
         Survey survey = state.survey();
         out.gauge(

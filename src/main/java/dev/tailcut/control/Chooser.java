@@ -49,7 +49,7 @@ final class Chooser {
 
     Verdict choose(Survey survey, Plan current, long nowNanos) {
         double toBeat = survey.stable(single)
-                .map(one -> one.value(objective) - LEAST_GAIN_SECONDS)
+                .map(one -> QuickTier.isQuick(one.latency(), objective) ? 0 : one.value(objective) - LEAST_GAIN_SECONDS)
                 .orElse(Double.POSITIVE_INFINITY);
         List<Prediction.Stable> finalists = survey.finalists().stream()
                 .flatMap(plan -> survey.stable(plan).stream())

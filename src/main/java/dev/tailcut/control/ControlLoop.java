@@ -1,8 +1,10 @@
 package dev.tailcut.control;
 
+import dev.tailcut.background.Background;
 import dev.tailcut.dispatch.Steering;
 import dev.tailcut.trace.TimingWindow;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
@@ -28,7 +30,8 @@ public final class ControlLoop implements AutoCloseable {
             LongSupplier clock,
             DoubleSupplier loopSeconds) {
         this.clock = clock;
-        controller = new Controller(settings, steering, window, solver, loopSeconds, clock.getAsLong());
+        Executor background = refit -> solver.execute(() -> Background.run(refit));
+        controller = new Controller(settings, steering, window, background, loopSeconds, clock.getAsLong());
         ticker.scheduleWithFixedDelay(this::tick, 0, Controller.TICK_NANOS, TimeUnit.NANOSECONDS);
     }
 

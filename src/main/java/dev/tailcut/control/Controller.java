@@ -36,6 +36,7 @@ public final class Controller {
     private final LoadHistory history = new LoadHistory();
     private final RefitSchedule schedule = new RefitSchedule();
     private final OverloadGuard guard = new OverloadGuard();
+    private final QuickTier quickTier = new QuickTier();
     private final RefitRunner runner;
     private final Capacity capacity;
     private final OwnLoad ownLoad;
@@ -97,7 +98,7 @@ public final class Controller {
     }
 
     public Comparison comparison(long nowNanos) {
-        return forecasts.compare(nowNanos, window.snapshot());
+        return forecasts.compare(nowNanos, window);
     }
 
     /** Keeps the timings, the capacities and, if the new settings allow the same plans, the plan. */
@@ -217,9 +218,7 @@ public final class Controller {
         }
         timingsSeen = window.added();
         loadSinceNanos = regime.sinceNanos();
-        if (settings.chooses()
-                && watchdog.judge(
-                        inForce(), Forecasts.latenciesSince(watchdog.sinceNanos(), window.snapshot()), nowNanos)) {
+        if (settings.chooses() && watchdog.judge(inForce(), window.latenciesSince(watchdog.sinceNanos()), nowNanos)) {
             fallbacks++;
             serviceSinceNanos = nowNanos;
             adopt(
@@ -228,6 +227,9 @@ public final class Controller {
                             watchdog.suspension(nowNanos).orElseThrow()),
                     nowNanos);
             return;
+        }
+        if (quickTier.update(window, settings.objective(), inForce().replicas(), ownLoad.isTooBusy())) {
+            schedule.searchNext(nowNanos);
         }
         boolean search = schedule.isSearchDue(nowNanos) || chooser.wantsSecondOpinion(nowNanos);
         runner.start(
@@ -242,6 +244,7 @@ public final class Controller {
                         spells,
                         verdict.plan(),
                         search ? null : survey,
+                        isThrifty(),
                         refits),
                 nowNanos);
     }
@@ -279,8 +282,8 @@ public final class Controller {
         if (!settings.chooses()) {
             return withoutModel(0, 0);
         }
-        String suspension =
-                isHeldBack() ? TOO_BUSY : watchdog.suspension(nowNanos).orElse(null);
+        String held = ownLoad.isTooBusy() ? TOO_BUSY : QuickTier.REASON;
+        String suspension = isHeldBack() ? held : watchdog.suspension(nowNanos).orElse(null);
         if (suspension != null) {
             schedule.searchNext(nowNanos);
             return new Verdict(settings.plans().singleCopy(), suspension);
@@ -315,8 +318,14 @@ public final class Controller {
         }
     }
 
+    /** Whether the loop's own work would cost more than it could gain. */
+    private boolean isThrifty() {
+        return quickTier.isQuick() || ownLoad.isTooBusy();
+    }
+
+    /** Whether copies are out of the question, whatever the model says. */
     private boolean isHeldBack() {
-        return settings.chooses() && ownLoad.isTooBusy();
+        return settings.chooses() && isThrifty();
     }
 
     private Plan inForce() {

@@ -1,5 +1,6 @@
 package dev.tailcut.control;
 
+import dev.tailcut.background.Background;
 import dev.tailcut.stochastic.Percentiles;
 import dev.tailcut.trace.CopyTiming;
 import dev.tailcut.trace.Durations;
@@ -99,7 +100,14 @@ final class Evidence {
     }
 
     private static RequestTiming keeping(RequestTiming request, Predicate<CopyTiming> wanted) {
-        return request.withCopies(request.copies().stream().filter(wanted).toList());
+        Background.checkpoint();
+        for (CopyTiming copy : request.copies()) {
+            if (!wanted.test(copy)) {
+                return request.withCopies(
+                        request.copies().stream().filter(wanted).toList());
+            }
+        }
+        return request;
     }
 
     /** Each as it would have been with the usual number of copies running. */

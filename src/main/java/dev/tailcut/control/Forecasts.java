@@ -2,7 +2,7 @@ package dev.tailcut.control;
 
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Prediction;
-import dev.tailcut.trace.RequestTiming;
+import dev.tailcut.trace.TimingWindow;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
@@ -39,27 +39,20 @@ record Forecasts(List<Forecast> made, long regimeSinceNanos) {
      * Takes the forecast from halfway through the present load, which has as much data before it as after, but none
      * older than the horizon. It takes an earlier one if too little has followed that.
      */
-    Comparison compare(long nowNanos, List<RequestTiming> timings) {
+    Comparison compare(long nowNanos, TimingWindow window) {
         long since = nowNanos - Math.min(HORIZON_NANOS, (nowNanos - regimeSinceNanos) / 2);
         int index = 0;
         while (index < made.size() - 1
                 && (made.get(index).nanos() < since || made.get(index).prediction() == null)) {
             index++;
         }
-        double[] latencies = latenciesSince(made.get(index).nanos(), timings);
+        double[] latencies = window.latenciesSince(made.get(index).nanos());
         while (index > 0 && latencies.length < (made.get(index - 1).prediction() == null ? 1 : ENOUGH_REQUESTS)) {
-            latencies = latenciesSince(made.get(--index).nanos(), timings);
+            latencies = window.latenciesSince(made.get(--index).nanos());
         }
         return new Comparison(
                 made.get(index).prediction(),
                 latencies.length == 0 ? null : Latency.measured(latencies),
                 latencies.length);
-    }
-
-    static double[] latenciesSince(long nanos, List<RequestTiming> timings) {
-        return timings.stream()
-                .filter(timing -> timing.arrivalNanos() >= nanos && timing.latencyNanos() != RequestTiming.NO_LATENCY)
-                .mapToDouble(timing -> timing.latencyNanos() / 1e9)
-                .toArray();
     }
 }

@@ -27,6 +27,7 @@ import org.jspecify.annotations.Nullable;
  * @param workers for each backend, the copies that it serves at once
  * @param current the plan to beat, which in a dry run is not the one in force
  * @param standing the newest survey, if it is recent enough to stand for the other candidates
+ * @param light whether to give up precision for processor time, as no choice rests on the result
  */
 record Refit(
         ControlSettings settings,
@@ -39,12 +40,15 @@ record Refit(
         Spells spells,
         Plan current,
         @Nullable Survey standing,
+        boolean light,
         long seed) {
 
     static final int MIN_REQUESTS = 100;
     static final int MIN_PAIRS = 30;
+    static final int LIGHT_REQUESTS = 4_000;
 
     private static final int MAX_SIZE = 8;
+    private static final int LIGHT_SIZE = 4;
     private static final int MAX_EXACT_PHASES = 10;
     private static final int MAX_EXACT_STATES = 10_000;
     /** A standing survey is void once the load or the mean service time has moved by this share. */
@@ -69,7 +73,7 @@ record Refit(
             boolean searched) {}
 
     Findings run() {
-        List<RequestTiming> timings = window.snapshot();
+        List<RequestTiming> timings = light ? window.newest(LIGHT_REQUESTS) : window.snapshot();
         var evidence = new Evidence(
                 settings.shared() ? SharedWork.of(timings) : timings,
                 workers,
@@ -97,9 +101,9 @@ record Refit(
                         plain || singles == 0
                                 ? null
                                 : new Workload.Singles(
-                                        evidence.singleShare, CheSearch.fit(evidence.singles, MAX_SIZE, 1)),
+                                        evidence.singleShare, CheSearch.fit(evidence.singles, maxSize(), 1)),
                         plain ? Surroundings.NONE : surroundings(evidence));
-        var search = new Search(settings, workload, Evidence.overheadSeconds(timings), seed);
+        var search = new Search(settings, workload, Evidence.overheadSeconds(timings), light, seed);
         Survey before = standing != null && isLike(standing.workload(), workload) ? standing : null;
         Search.Result result = before == null ? search.all(current) : search.again(before, current);
         var survey = new Survey(
@@ -114,6 +118,10 @@ record Refit(
                 result.finalists(),
                 before == null ? search.sizing() : before.sizing());
         return new Findings(singles + replicable, pairs, evidence.sinceNanos, evidence.spells, survey, before == null);
+    }
+
+    private int maxSize() {
+        return light ? LIGHT_SIZE : MAX_SIZE;
     }
 
     private Surroundings surroundings(Evidence evidence) {
@@ -135,7 +143,7 @@ record Refit(
     /** For the exact solver, with the most phases that leave it a chain which it can solve within a refit. */
     private Che fit(Durations durations, int slots, MarkovArrivals arrivals) {
         if (settings.solver() != Solver.EXACT) {
-            return CheSearch.fit(durations, MAX_SIZE, MAX_SIZE);
+            return CheSearch.fit(durations, maxSize(), maxSize());
         }
         int replicas = Math.min(settings.plans().mostReplicas(), healthyBackends);
         int phases = MAX_EXACT_PHASES;

@@ -1,5 +1,8 @@
 package dev.tailcut.control;
 
+import java.lang.management.ManagementFactory;
+import java.lang.management.ThreadMXBean;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executor;
@@ -18,13 +21,14 @@ final class RefitRunner {
     private @Nullable CompletableFuture<Refit.Findings> running;
     private long startedNanos;
     private boolean wanted;
+    private volatile @Nullable Thread working;
     private final AtomicLong workedNanos = new AtomicLong();
 
     RefitRunner(Executor solver) {
         this.solver = solver;
     }
 
-    /** The real time that all refits have taken. */
+    /** The processor time that all refits have taken. */
     double workedSeconds() {
         return workedNanos.get() / 1e9;
     }
@@ -38,21 +42,16 @@ final class RefitRunner {
         overrunNanos =
                 Math.max(MIN_OVERRUN_NANOS, 4 * refit.settings().refitEvery().toNanos());
         wanted = true;
-        running = CompletableFuture.supplyAsync(
-                () -> {
-                    long start = System.nanoTime();
-                    try {
-                        return refit.run();
-                    } finally {
-                        workedNanos.addAndGet(System.nanoTime() - start);
-                    }
-                },
-                solver);
+        running = CompletableFuture.supplyAsync(() -> work(refit), solver);
     }
 
-    /** The refit in progress describes a world that is gone. */
+    /** The refit in progress describes a world that is gone. It ends at its next checkpoint. */
     void disown() {
         wanted = false;
+        Thread thread = working;
+        if (thread != null) {
+            thread.interrupt();
+        }
     }
 
     void poll(long nowNanos, Consumer<Refit.Findings> onFindings, Consumer<String> onFailure) {
@@ -68,13 +67,27 @@ final class RefitRunner {
                     onFindings.accept(findings);
                 }
             } catch (CompletionException e) {
-                onFailure.accept("the model failed: " + e.getCause());
-                LoggerFactory.getLogger("control").warn("a refit failed", e.getCause());
+                if (!(e.getCause() instanceof CancellationException)) {
+                    onFailure.accept("the model failed: " + e.getCause());
+                    LoggerFactory.getLogger("control").warn("a refit failed", e.getCause());
+                }
             }
         } else if (wanted && nowNanos - startedNanos > overrunNanos) {
-            wanted = false;
+            disown();
             onFailure.accept("the model failed: a refit has run for over "
                     + TimeUnit.NANOSECONDS.toSeconds(overrunNanos) + " s");
+        }
+    }
+
+    private Refit.Findings work(Refit refit) {
+        ThreadMXBean threads = ManagementFactory.getThreadMXBean();
+        long before = threads.getCurrentThreadCpuTime();
+        working = Thread.currentThread();
+        try {
+            return refit.run();
+        } finally {
+            working = null;
+            workedNanos.addAndGet(threads.getCurrentThreadCpuTime() - before);
         }
     }
 }

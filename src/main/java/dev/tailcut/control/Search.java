@@ -16,7 +16,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Predicts the candidates within a refit's share of a core: all roughly, then the few that matter precisely. */
-record Search(ControlSettings settings, Workload workload, double overheadSeconds, long seed) {
+record Search(ControlSettings settings, Workload workload, double overheadSeconds, boolean light, long seed) {
     private static final Effort ROUGH = Effort.exactly(12_000);
     private static final int LEADERS = 3;
     /** A plan whose copies queue is passed over above this utilization, where a small error in the model is fatal. */
@@ -92,7 +92,8 @@ record Search(ControlSettings settings, Workload workload, double overheadSecond
     }
 
     private Prediction precisely(Plan plan) {
-        return predict(new Predictor(settings.solver(), Patience.ONLINE, seed, settings.objective()), plan);
+        Patience patience = light ? Patience.ONLINE.withEffort(ROUGH) : Patience.ONLINE;
+        return predict(new Predictor(settings.solver(), patience, seed, settings.objective()), plan);
     }
 
     private Prediction predict(Predictor predictor, Plan plan) {

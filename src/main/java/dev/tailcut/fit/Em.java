@@ -1,5 +1,6 @@
 package dev.tailcut.fit;
 
+import dev.tailcut.background.Background;
 import dev.tailcut.stochastic.Erlang;
 import java.util.Arrays;
 import org.hipparchus.special.Gamma;
@@ -60,6 +61,7 @@ final class Em {
         var em = new Em(sample, model, freeShapes);
         double previous = Double.NEGATIVE_INFINITY;
         for (int step = 0; step < steps; step++) {
+            Background.checkpoint();
             em.evaluateBins();
             model.logLikelihood = em.shareRequests();
             em.shareCopies();

@@ -1,5 +1,6 @@
 package dev.tailcut.fit;
 
+import dev.tailcut.background.Background;
 import dev.tailcut.trace.Durations;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -49,6 +50,7 @@ final class Sample {
         var patterns = new HashMap<Long, Integer>();
         int[] keys = new int[MAX_COPIES];
         for (int request = 0; request < durations.requests(); request++) {
+            Background.checkpoint();
             int held = 0;
             for (int copy = 0; copy < durations.copies(request); copy++) {
                 double value = Math.min(Math.max(durations.seconds(request, copy) / unit, floor), RANGE);

@@ -1,5 +1,6 @@
 package dev.tailcut.queueing;
 
+import dev.tailcut.background.Background;
 import java.util.Locale;
 
 /**
@@ -27,6 +28,7 @@ public final class Allowance {
     }
 
     public void spend(double moreWork, String task) {
+        Background.checkpoint();
         work += moreWork;
         if (work > maxWork) {
             throw new UnsolvableException(

@@ -1,10 +1,12 @@
 package dev.tailcut.simulation;
 
+import dev.tailcut.background.Background;
 import dev.tailcut.dispatch.Plan;
 import java.util.List;
 
 /** Measures a plan's steady state by running a {@link VirtualTier}. */
 public final class Simulator {
+    private static final int ANSWERS_A_CHECKPOINT = 16;
 
     private final Tally tally;
     private final VirtualTier tier;
@@ -69,7 +71,9 @@ public final class Simulator {
     }
 
     private void answered(double wait, double latency) {
-        answers++;
+        if (++answers % ANSWERS_A_CHECKPOINT == 0) {
+            Background.checkpoint();
+        }
         if (measuring) {
             tally.add(wait, latency);
         }

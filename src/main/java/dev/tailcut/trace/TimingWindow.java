@@ -1,6 +1,8 @@
 package dev.tailcut.trace;
 
+import dev.tailcut.background.Background;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLongArray;
 import org.jspecify.annotations.Nullable;
@@ -81,11 +83,37 @@ public final class TimingWindow {
         return readFrom(0).timings();
     }
 
+    /** The last so many of those. */
+    public List<RequestTiming> newest(int count) {
+        return readFrom(Math.max(0, added - count)).timings();
+    }
+
+    /** In seconds, those of the newest so many requests that arrived since an instant. It builds no records. */
+    public double[] latenciesSince(long arrivalNanos, int newest) {
+        long end = added;
+        double[] seconds = new double[(int) Math.min(end, Math.min(newest, capacity))];
+        int count = 0;
+        for (long position = end - seconds.length; position < end; position++) {
+            long start = startOf(position);
+            long arrival = word(start + 1);
+            long latency = word(start + 2);
+            if (!isGone(position, start) && arrival >= arrivalNanos && latency != RequestTiming.NO_LATENCY) {
+                seconds[count++] = latency / 1e9;
+            }
+        }
+        return Arrays.copyOf(seconds, count);
+    }
+
+    public double[] latenciesSince(long arrivalNanos) {
+        return latenciesSince(arrivalNanos, capacity);
+    }
+
     public Batch readFrom(long start) {
         long end = added;
         long first = Math.max(start, end - capacity);
         var timings = new ArrayList<RequestTiming>((int) (end - first));
         for (long position = first; position < end; position++) {
+            Background.checkpoint();
             RequestTiming timing = read(position);
             if (timing != null) {
                 timings.add(timing);
@@ -96,12 +124,12 @@ public final class TimingWindow {
 
     /** Null if it has been overwritten. No word is believed until that has been ruled out. */
     private @Nullable RequestTiming read(long position) {
-        long start = starts.getAcquire((int) (position % starts.length()));
+        long start = startOf(position);
         long request = word(start);
         long arrival = word(start + 1);
         long latency = word(start + 2);
         long kind = word(start + 3);
-        if (added - position > capacity || isOverwritten(start)) {
+        if (isGone(position, start)) {
             return null;
         }
         var copies = new CopyTiming[high(kind)];
@@ -118,6 +146,14 @@ public final class TimingWindow {
                     new CopyTiming(high(place), began, duration, OUTCOMES[(int) place], high(company), (int) company);
         }
         return new RequestTiming(request, arrival, latency, (int) kind == 1, List.of(copies));
+    }
+
+    private long startOf(long position) {
+        return starts.getAcquire((int) (position % starts.length()));
+    }
+
+    private boolean isGone(long position, long start) {
+        return added - position > capacity || isOverwritten(start);
     }
 
     private boolean isOverwritten(long at) {

@@ -3,6 +3,7 @@ package dev.tailcut.control;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.tailcut.background.Background;
 import dev.tailcut.dispatch.Names;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Scheduler;
@@ -23,6 +24,11 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class ControllerTest {
+    private static final Service STRAGGLERS = Tiers.STRAGGLERS.service();
+    private static final Service QUICK_WITH_STRAGGLERS =
+            Che.independent(List.of(Erlang.withMean(4, 2e-4), Erlang.withMean(4, 0.03)), List.of(0.97, 0.03));
+    private static final String PAPER = "policy: no-cancel; refit-every: 2s";
+
     @Test
     void aReloadKeepsThePlanAndTheEvidence() {
         var loop = new VirtualLoop(Tiers.STRAGGLERS.service(), 0.2, "").run(15);
@@ -58,13 +64,64 @@ class ControllerTest {
     }
 
     @Test
-    void aGainOfUnderHalfAMillisecondIsNotWorthACopy() {
-        var loop = new VirtualLoop(Che.erlang(1, 1e-4), 0.01, "").run(10);
+    void aTailOfUnderTwoMillisecondsIsNotWorthACopy() {
+        var loop = new VirtualLoop(Che.erlang(1, 3.3e-4), 0.003, "").run(10);
 
         assertThat(loop.plan().replicas()).isOne();
         assertThat(loop.reason()).contains("gain too little");
         assertThat(new VirtualLoop(Che.erlang(1, 1e-3), 0.01, "").run(10).plan().replicas())
                 .isGreaterThan(1);
+    }
+
+    @Test
+    void aQuickTierIsPredictedButNeitherProbedNorSearchedUntilItGrowsATail() {
+        var loop = new VirtualLoop(Che.erlang(4, 2e-4), 0.02, "").run(15);
+
+        assertThat(loop.reason()).isEqualTo(QuickTier.REASON);
+        assertThat(loop.controller.state().probeShare()).isZero();
+        assertThat(loop.controller.state().survey().candidates()).hasSize(1);
+        assertThat(loop.comparison().predictedLatency().percentile(99))
+                .isCloseTo(loop.comparison().actual().percentile(99), withinPercentage(10));
+
+        loop.tier.setService(QUICK_WITH_STRAGGLERS);
+        assertThat(loop.run(8).plan().replicas()).isGreaterThan(1);
+        assertThat(loop.p99Over(15))
+                .as("quick again, but only thanks to the copies")
+                .isLessThan(2e-3);
+    }
+
+    @ParameterizedTest
+    @ValueSource(doubles = {0, 0.6})
+    void aTailOfAFewMillisecondsCountsAsQuickOnlyIfTheProxyMayHaveCausedIt(double ownLoad) {
+        var loop = new VirtualLoop(Che.erlang(20, 2e-3), 0.2, "");
+        loop.ownLoad = ownLoad;
+        loop.run(25).ownLoad = 0;
+
+        assertThat(loop.run(12).reason().equals(QuickTier.REASON)).isEqualTo(ownLoad > 0);
+    }
+
+    @Test
+    void aShortMeanDoesNotMakeATierWithStragglersQuick() {
+        var loop = new VirtualLoop(QUICK_WITH_STRAGGLERS, 0.05, "policy: none; objective: mean").run(12);
+        loop.reconfigure("objective: mean");
+
+        assertThat(loop.run(4).plan().replicas()).isGreaterThan(1);
+    }
+
+    @Test
+    void aRefitThatIsCutShortIsNoFailure() {
+        var loop = new VirtualLoop(STRAGGLERS, 0.15, PAPER).run(7);
+        Plan plan = loop.plan();
+        long refits = loop.controller.state().counts().refits();
+        loop.solver = refit -> {
+            Thread.currentThread().interrupt();
+            Background.run(refit);
+            assertThat(Thread.interrupted()).isTrue();
+        };
+
+        assertThat(loop.run(5).plan()).isEqualTo(plan);
+        assertThat(loop.controller.state().counts().refits()).isEqualTo(refits);
+        assertThat(loop.controller.state().counts().failures()).isZero();
     }
 
     @Test
@@ -77,9 +134,6 @@ class ControllerTest {
 
         assertThat(loop.run(1).controller.state().survey().workload().load()).isBetween(0.33, 0.47);
     }
-
-    private static final Service STRAGGLERS = Tiers.STRAGGLERS.service();
-    private static final String PAPER = "policy: no-cancel; refit-every: 2s";
 
     @Test
     void replicatesUnderLightLoadStopsUnderHeavyAndStartsAgain() {

@@ -47,6 +47,21 @@ class TimingsTest {
     }
 
     @Test
+    void theWindowGivesTheLatenciesOfTheNewestRequestsThatHaveOne() {
+        var window = new TimingWindow(4);
+        assertThat(window.latenciesSince(0)).isEmpty();
+        assertThat(window.newest(2)).isEmpty();
+        for (long i = 1; i <= 6; i++) {
+            window.add(new RequestTiming(i, i, i == 5 ? RequestTiming.NO_LATENCY : i * 1_000_000_000, true, List.of()));
+        }
+
+        assertThat(window.latenciesSince(0)).containsExactly(3, 4, 6);
+        assertThat(window.latenciesSince(4)).containsExactly(4, 6);
+        assertThat(window.latenciesSince(0, 2)).containsExactly(6);
+        assertThat(window.newest(2)).extracting(RequestTiming::request).containsExactly(5L, 6L);
+    }
+
+    @Test
     void aReaderBesideTwoWritersSeesEveryRecordWholeOrCountsIt() {
         var window = new TimingWindow(64);
         Runnable odd = () -> LongStream.range(0, 100_000).forEach(i -> window.add(varied(2 * i + 1)));
