@@ -19,7 +19,6 @@ import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.channel.uring.IoUring;
 import io.netty.channel.uring.IoUringChannelOption;
 import io.netty.channel.uring.IoUringIoHandler;
-import io.netty.channel.uring.IoUringIoHandlerConfig;
 import io.netty.channel.uring.IoUringServerSocketChannel;
 import io.netty.channel.uring.IoUringSocketChannel;
 import io.netty.util.concurrent.DefaultThreadFactory;
@@ -30,7 +29,7 @@ import org.slf4j.LoggerFactory;
 
 /** A kind of event loop, with the socket classes that go with it. */
 public enum Transport {
-    /** Linux only. It makes one system call for many reads and writes. */
+    /** Linux only. It makes one system call for a whole round of reads and writes. */
     IO_URING,
     /** Linux only. Its timers are finer than NIO's whole milliseconds, which matters to a hedge. */
     EPOLL,
@@ -38,11 +37,6 @@ public enum Transport {
 
     /** Linux would queue megabytes for each slow reader, until the whole machine's TCP ran short of memory. */
     private static final long MAX_UNSENT_BYTES = 256 * 1024;
-
-    /** A full ring is submitted at once. A large one holds back a whole round's output while its readers sit idle. */
-    private static final int SUBMISSIONS = 16;
-
-    private static final int COMPLETIONS = 8192;
 
     /** Event loops, and the kind that they turned out to be. */
     public record Loops(Transport transport, EventLoopGroup group) {
@@ -63,9 +57,8 @@ public enum Transport {
         try {
             // Buffer rings mark Linux 5.19, before which io_uring's networking was young.
             if (IoUring.isAvailable() && IoUring.isRegisterBufferRingSupported()) {
-                var rings =
-                        new IoUringIoHandlerConfig().setRingSize(SUBMISSIONS).setCqSize(COMPLETIONS);
-                return start(name, threads, IoUringIoHandler.newFactory(rings));
+                // A small ring is quicker, but busy streams then keep it submitting, and timers starve.
+                return start(name, threads, IoUringIoHandler.newFactory());
             }
         } catch (IllegalStateException e) {
             // The rings count against the user's limit on locked memory.
