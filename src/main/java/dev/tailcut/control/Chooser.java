@@ -48,9 +48,7 @@ final class Chooser {
     }
 
     Verdict choose(Survey survey, Plan current, long nowNanos) {
-        double toBeat = survey.stable(single)
-                .map(one -> QuickTier.isQuick(one.latency(), objective) ? 0 : one.value(objective) - LEAST_GAIN_SECONDS)
-                .orElse(Double.POSITIVE_INFINITY);
+        double toBeat = survey.stable(single).map(this::worthCopiesBelow).orElse(Double.POSITIVE_INFINITY);
         List<Prediction.Stable> finalists = survey.finalists().stream()
                 .flatMap(plan -> survey.stable(plan).stream())
                 .filter(one -> one.plan().equals(single) || one.value(objective) < toBeat)
@@ -93,6 +91,12 @@ final class Chooser {
                 ? "gain too little"
                 : "would overload the backends";
         return new Verdict(chosen.plan(), figure + (others.isEmpty() ? "" : ", and more copies " + why));
+    }
+
+    /** The value that a plan with copies has to beat. */
+    private double worthCopiesBelow(Prediction.Stable oneCopy) {
+        boolean quick = QuickTier.tail(oneCopy.latency(), objective) < QuickTier.QUICK_SECONDS;
+        return quick ? 0 : oneCopy.value(objective) - LEAST_GAIN_SECONDS;
     }
 
     private Optional<Prediction.Stable> improvement(

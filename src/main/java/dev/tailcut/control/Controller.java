@@ -7,6 +7,7 @@ import dev.tailcut.planning.Prediction;
 import dev.tailcut.trace.TimingWindow;
 import java.util.Collections;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.DoubleSupplier;
@@ -232,21 +233,20 @@ public final class Controller {
             schedule.searchNext(nowNanos);
         }
         boolean search = schedule.isSearchDue(nowNanos) || chooser.wantsSecondOpinion(nowNanos);
-        runner.start(
-                new Refit(
-                        isHeldBack() ? settings.unreplicated() : settings,
-                        window,
-                        regime,
-                        occupancy.healthyBackends(),
-                        workers,
-                        serviceSinceNanos,
-                        planSinceNanos,
-                        spells,
-                        verdict.plan(),
-                        search ? null : survey,
-                        isThrifty(),
-                        refits),
-                nowNanos);
+        var refit = new Refit(
+                isHeldBack() ? settings.unreplicated() : settings,
+                window,
+                regime,
+                occupancy.healthyBackends(),
+                workers,
+                serviceSinceNanos,
+                planSinceNanos,
+                spells,
+                verdict.plan(),
+                search ? null : survey,
+                thrift().isPresent(),
+                refits);
+        runner.start(refit::run, settings.refitEvery(), nowNanos);
     }
 
     private void takeUp(Refit.Findings findings, long nowNanos) {
@@ -282,8 +282,7 @@ public final class Controller {
         if (!settings.chooses()) {
             return withoutModel(0, 0);
         }
-        String held = ownLoad.isTooBusy() ? TOO_BUSY : QuickTier.REASON;
-        String suspension = isHeldBack() ? held : watchdog.suspension(nowNanos).orElse(null);
+        String suspension = thrift().or(() -> watchdog.suspension(nowNanos)).orElse(null);
         if (suspension != null) {
             schedule.searchNext(nowNanos);
             return new Verdict(settings.plans().singleCopy(), suspension);
@@ -318,14 +317,14 @@ public final class Controller {
         }
     }
 
-    /** Whether the loop's own work would cost more than it could gain. */
-    private boolean isThrifty() {
-        return quickTier.isQuick() || ownLoad.isTooBusy();
+    /** Why the loop's own work would cost more than it could gain, if it would. */
+    private Optional<String> thrift() {
+        return Optional.ofNullable(ownLoad.isTooBusy() ? TOO_BUSY : quickTier.isQuick() ? QuickTier.REASON : null);
     }
 
     /** Whether copies are out of the question, whatever the model says. */
     private boolean isHeldBack() {
-        return settings.chooses() && isThrifty();
+        return settings.chooses() && thrift().isPresent();
     }
 
     private Plan inForce() {

@@ -8,19 +8,21 @@ import dev.tailcut.trace.TimingWindow;
 final class QuickTier {
     static final String REASON = "one copy's tail is within a few milliseconds, which leaves too little to gain";
 
-    private static final double QUICK_SECONDS = 2e-3;
+    /** A shorter tail is not worth a copy. */
+    static final double QUICK_SECONDS = 2e-3;
 
-    /** Well above the other, or each stall of the host would set off a search. */
+    /** One stall of a busy host gives a tail between these two, so such a tail has to show twice running. */
     private static final double SLOW_SECONDS = 5e-3;
 
+    private static final double PLAINLY_SLOW_SECONDS = 20e-3;
     private static final int MIN_REQUESTS = 3_000;
 
     private boolean quick;
-    private boolean lenient;
+    private double limit = QUICK_SECONDS;
 
-    /** Whether one copy's latency, measured or predicted, is too short to replicate. */
-    static boolean isQuick(Latency single, Objective objective) {
-        return tail(single, objective) < QUICK_SECONDS;
+    /** A short mean can hide a long tail. */
+    static double tail(Latency latency, Objective objective) {
+        return Math.max(objective.of(latency), Objective.P99.of(latency));
     }
 
     boolean isQuick() {
@@ -34,15 +36,15 @@ final class QuickTier {
     boolean update(TimingWindow window, Objective objective, int replicas, boolean tooBusy) {
         boolean before = quick;
         double[] latencies = window.latenciesSince(0, Refit.LIGHT_REQUESTS);
-        quick = replicas == 1
-                && latencies.length >= MIN_REQUESTS
-                && tail(Latency.measured(latencies), objective) < (lenient ? SLOW_SECONDS : QUICK_SECONDS);
-        lenient = quick || tooBusy;
+        double tail = replicas == 1 && latencies.length >= MIN_REQUESTS
+                ? tail(Latency.measured(latencies), objective)
+                : Double.POSITIVE_INFINITY;
+        quick = tail < limit;
+        if (quick && tail < SLOW_SECONDS) {
+            limit = PLAINLY_SLOW_SECONDS;
+        } else {
+            limit = quick || tooBusy ? SLOW_SECONDS : QUICK_SECONDS;
+        }
         return quick != before;
-    }
-
-    /** A short mean can hide a long tail. */
-    private static double tail(Latency latency, Objective objective) {
-        return Math.max(objective.of(latency), Objective.P99.of(latency));
     }
 }

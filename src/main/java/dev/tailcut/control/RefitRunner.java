@@ -2,6 +2,7 @@ package dev.tailcut.control;
 
 import java.lang.management.ManagementFactory;
 import java.lang.management.ThreadMXBean;
+import java.time.Duration;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
@@ -9,6 +10,7 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
@@ -37,10 +39,9 @@ final class RefitRunner {
         return running == null;
     }
 
-    void start(Refit refit, long nowNanos) {
+    void start(Supplier<Refit.Findings> refit, Duration refitEvery, long nowNanos) {
         startedNanos = nowNanos;
-        overrunNanos =
-                Math.max(MIN_OVERRUN_NANOS, 4 * refit.settings().refitEvery().toNanos());
+        overrunNanos = Math.max(MIN_OVERRUN_NANOS, 4 * refitEvery.toNanos());
         wanted = true;
         running = CompletableFuture.supplyAsync(() -> work(refit), solver);
     }
@@ -79,12 +80,12 @@ final class RefitRunner {
         }
     }
 
-    private Refit.Findings work(Refit refit) {
+    private Refit.Findings work(Supplier<Refit.Findings> refit) {
         ThreadMXBean threads = ManagementFactory.getThreadMXBean();
         long before = threads.getCurrentThreadCpuTime();
         working = Thread.currentThread();
         try {
-            return refit.run();
+            return refit.get();
         } finally {
             working = null;
             workedNanos.addAndGet(threads.getCurrentThreadCpuTime() - before);

@@ -57,7 +57,6 @@ public enum Transport {
         try {
             // Buffer rings mark Linux 5.19, before which io_uring's networking was young.
             if (IoUring.isAvailable() && IoUring.isRegisterBufferRingSupported()) {
-                // A small ring is quicker, but busy streams then keep it submitting, and timers starve.
                 return start(name, threads, IoUringIoHandler.newFactory());
             }
         } catch (IllegalStateException e) {
@@ -73,7 +72,7 @@ public enum Transport {
 
     public ChannelFactory<SocketChannel> sockets() {
         return switch (this) {
-            case IO_URING -> IoUringSocketChannel::new;
+            case IO_URING -> () -> ReadInTurns.addTo(new IoUringSocketChannel());
             case EPOLL -> EpollSocketChannel::new;
             case NIO -> NioSocketChannel::new;
         };
@@ -84,6 +83,7 @@ public enum Transport {
         switch (this) {
             case IO_URING ->
                 server.channel(IoUringServerSocketChannel.class)
+                        .handler(ReadInTurns.addToAccepted())
                         .childOption(IoUringChannelOption.TCP_NOTSENT_LOWAT, MAX_UNSENT_BYTES);
             case EPOLL ->
                 server.channel(EpollServerSocketChannel.class)

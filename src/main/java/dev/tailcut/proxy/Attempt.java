@@ -11,7 +11,6 @@ import io.netty.handler.codec.http.HttpContent;
 import io.netty.handler.codec.http.HttpResponse;
 import io.netty.handler.codec.http.LastHttpContent;
 import io.netty.util.concurrent.Future;
-import io.netty.util.concurrent.ScheduledFuture;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -45,7 +44,7 @@ final class Attempt implements Link.User {
     private @Nullable Link connection;
     private @Nullable HttpResponse heldHead;
     private @Nullable BodyBuffer heldBody;
-    private @Nullable ScheduledFuture<?> streamTimer;
+    private @Nullable Future<?> streamTimer;
     private @Nullable CopyTiming timing;
     private boolean errorResponse;
     private boolean reusable;
@@ -195,9 +194,6 @@ final class Attempt implements Link.User {
         }
         if (connection != null && !lacksHead() && streamTimer == null) {
             streamTimer = exchange.loop().schedule(this::becomeStream, STREAM_AFTER_SECONDS, SECONDS);
-        } else if (stage == Stage.DISCARDING && streamTimer != null && streamTimer.getDelay(NANOSECONDS) <= 0) {
-            // Nothing slows a loser's body, and a crowd of them can keep the loop from its timers for seconds.
-            becomeStream();
         }
     }
 

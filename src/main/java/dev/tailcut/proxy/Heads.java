@@ -63,6 +63,12 @@ final class Heads {
         return status < 200 || status == 204 || status == 304;
     }
 
+    /** Whether a response goes to the client with no content, whatever its fields say. */
+    static boolean lacksContent(HttpResponse response, boolean answersHead) {
+        int status = response.status().code();
+        return answersHead || forbidsBody(status) || status == 205;
+    }
+
     /** Whether the head says where the body ends. */
     static boolean isFramed(HttpMessage message) {
         return message.headers().contains(CONTENT_LENGTH) || message.headers().contains(TRANSFER_ENCODING);
@@ -135,9 +141,6 @@ final class Heads {
 
     private static void dropNamedFields(HttpHeaders headers) {
         for (String options : headers.getAll(CONNECTION)) {
-            if (HttpHeaderValues.KEEP_ALIVE.contentEquals(options)) {
-                continue;
-            }
             for (String option : options.split(",", -1)) {
                 String name = option.trim();
                 // Dropping these two on a peer's word would let it change the framing or the site behind our back.
@@ -151,9 +154,7 @@ final class Heads {
     private static void crossHop(HttpMessage message, boolean upgrade) {
         HttpHeaders headers = message.headers();
         List<String> protocols = upgrade ? headers.getAll(UPGRADE) : List.of();
-        if (headers.contains(CONNECTION)) {
-            dropNamedFields(headers);
-        }
+        dropNamedFields(headers);
         for (AsciiString name : HOP_BY_HOP) {
             headers.remove(name);
         }

@@ -87,8 +87,7 @@ final class Reply {
 
     void relayHead(HttpResponse head) {
         Heads.rewriteForClient(head);
-        int code = head.status().code();
-        boolean bodiless = request.method().equals(HttpMethod.HEAD) || Heads.forbidsBody(code) || code == 205;
+        boolean bodiless = Heads.lacksContent(head, request.method().equals(HttpMethod.HEAD));
         writeHead(head, !bodiless && !head.headers().contains(HttpHeaderNames.CONTENT_LENGTH), false);
     }
 

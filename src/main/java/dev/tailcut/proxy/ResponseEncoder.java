@@ -56,6 +56,6 @@ final class ResponseEncoder extends MessageEncoder<HttpResponse> {
         } else if (status == 205) {
             response.headers().setInt(CONTENT_LENGTH, 0);
         }
-        return !answeringHead && !Heads.forbidsBody(status) && status != 205;
+        return !Heads.lacksContent(response, answeringHead);
     }
 }

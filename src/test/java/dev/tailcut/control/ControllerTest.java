@@ -21,6 +21,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class ControllerTest {
@@ -73,6 +74,14 @@ class ControllerTest {
                 .isGreaterThan(1);
     }
 
+    @ParameterizedTest
+    @CsvSource({"0.0016, false", "0.016, true"})
+    void aGainOfUnderHalfAMillisecondIsNotWorthACopy(double meanSeconds, boolean worthIt) {
+        var loop = new VirtualLoop(Che.erlang(25, meanSeconds), 0.05, "policy: no-cancel; objective: p90").run(15);
+
+        assertThat(loop.plan().replicas() > 1).as(loop.reason()).isEqualTo(worthIt);
+    }
+
     @Test
     void aQuickTierIsPredictedButNeitherProbedNorSearchedUntilItGrowsATail() {
         var loop = new VirtualLoop(Che.erlang(4, 2e-4), 0.02, "").run(15);
@@ -88,6 +97,34 @@ class ControllerTest {
         assertThat(loop.p99Over(15))
                 .as("quick again, but only thanks to the copies")
                 .isLessThan(2e-3);
+    }
+
+    @Test
+    void aMildTailEndsQuicknessOnlyIfItShowsInTwoRefitsRunning() {
+        Service quick = Che.erlang(4, 2e-4);
+        Service mild =
+                Che.independent(List.of(Erlang.withMean(4, 2e-4), Erlang.withMean(20, 0.01)), List.of(0.97, 0.03));
+        var loop = new VirtualLoop(quick, 0.02, "").run(15);
+
+        for (int stall = 0; stall < 2; stall++) {
+            awaitRefit(loop);
+            loop.tier.setService(mild);
+            assertThat(awaitRefit(loop).reason()).isEqualTo(QuickTier.REASON);
+            loop.tier.setService(quick);
+            assertThat(awaitRefit(loop).reason()).isEqualTo(QuickTier.REASON);
+        }
+
+        loop.tier.setService(mild);
+        assertThat(loop.run(11).plan().replicas()).isGreaterThan(1);
+    }
+
+    private static VirtualLoop awaitRefit(VirtualLoop loop) {
+        long refits = loop.controller.state().counts().refits();
+        for (int tick = 0; tick < 200 && loop.controller.state().counts().refits() == refits; tick++) {
+            loop.run(0.05);
+        }
+        assertThat(loop.controller.state().counts().refits()).isGreaterThan(refits);
+        return loop;
     }
 
     @ParameterizedTest

@@ -138,8 +138,8 @@ public final class FaultRun {
             checkHonest("ordinary requests meanwhile", traffic.stop(), rig);
             double open = rig.metric("tailcut_client_connections");
             check(
-                    "%.0f idle and slow clients still connected, peak resident %s, faults %s"
-                            .formatted(open, rig.peakResident(), rig.faults()),
+                    "%.0f idle and slow clients still connected, peak resident %s, limits %s, faults %s"
+                            .formatted(open, rig.peakResident(), rig.limitsHit(), rig.faults()),
                     open >= 11_000 && crowd.dropped() == 0 && rig.faults().isEmpty());
         }
     }
@@ -169,7 +169,7 @@ public final class FaultRun {
             Rig.pause(Duration.ofSeconds(12));
             Map<String, Object> after = rig.holdings();
             check(
-                    "no wrong answer and no POST twice in " + Traffic.tally(fates),
+                    "no wrong answer and no POST twice in " + Traffic.tally(fates) + ", limits " + rig.limitsHit(),
                     fates.stream().noneMatch(fate -> fate.outcome().equals("wrong")) && rig.postsDeliveredTwice() == 0);
             check("before " + before + "\n      after  " + after, after.equals(before));
         }

@@ -95,16 +95,24 @@ final class Rig implements AutoCloseable {
     }
 
     double metric(String name) throws IOException {
+        return series(name).mapToDouble(Rig::valueOf).reduce(Double::sum).orElseThrow();
+    }
+
+    List<String> limitsHit() throws IOException {
+        return series("tailcut_limit_hits_total")
+                .filter(line -> valueOf(line) > 0)
+                .map(line -> line.replaceAll(".*limit=\"(\\w+)\".*", "$1 ") + (long) valueOf(line))
+                .toList();
+    }
+
+    private Stream<String> series(String name) throws IOException {
         try (Wire wire = Wire.to(admin)) {
-            return wire.send(Wire.get("/metrics"))
-                    .read()
-                    .body()
-                    .lines()
-                    .filter(line -> line.startsWith(name + "{"))
-                    .mapToDouble(line -> Double.parseDouble(line.substring(line.lastIndexOf(' '))))
-                    .reduce(Double::sum)
-                    .orElseThrow();
+            return wire.send(Wire.get("/metrics")).read().body().lines().filter(line -> line.startsWith(name + "{"));
         }
+    }
+
+    private static double valueOf(String series) {
+        return Double.parseDouble(series.substring(series.lastIndexOf(' ')));
     }
 
     /** All that the proxy could leak, and how many faults of its own it has logged. */

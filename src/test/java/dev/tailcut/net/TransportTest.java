@@ -1,0 +1,83 @@
+package dev.tailcut.net;
+
+import static java.util.concurrent.TimeUnit.SECONDS;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.netty.bootstrap.Bootstrap;
+import io.netty.bootstrap.ServerBootstrap;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.FixedRecvByteBufAllocator;
+import io.netty.channel.SimpleChannelInboundHandler;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.util.concurrent.CompletableFuture;
+import org.junit.jupiter.api.parallel.Isolated;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+@Isolated
+class TransportTest {
+    private static final int BYTES = 32 * 1024;
+    private static final int BYTES_A_READ = 64;
+    private static final int READS_A_TURN = 16;
+
+    @ParameterizedTest
+    @EnumSource
+    void aSocketThatAlwaysHasMoreToReadLetsTheLoopRunItsTasks(Transport wanted) throws Exception {
+        Transport.Loops loops = wanted.start("test", 1);
+        var accepted = new Flooded();
+        var dialed = new Flooded();
+        try {
+            var server = new ServerBootstrap()
+                    .group(loops.group())
+                    .childOption(ChannelOption.RECVBUF_ALLOCATOR, smallReads())
+                    .childHandler(accepted);
+            var listener = loops.transport().listen(server, new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
+            new Bootstrap()
+                    .group(loops.group())
+                    .channelFactory(loops.transport().sockets())
+                    .option(ChannelOption.RECVBUF_ALLOCATOR, smallReads())
+                    .handler(dialed)
+                    .connect(listener.localAddress());
+
+            assertThat(accepted.longestRun.get(20, SECONDS)).isBetween(1, READS_A_TURN);
+            assertThat(dialed.longestRun.get(20, SECONDS)).isBetween(1, READS_A_TURN);
+        } finally {
+            loops.stop();
+        }
+    }
+
+    private static FixedRecvByteBufAllocator smallReads() {
+        var reads = new FixedRecvByteBufAllocator(BYTES_A_READ);
+        reads.maxMessagesPerRead(READS_A_TURN);
+        return reads;
+    }
+
+    /** Floods its peer, and counts its own reads while a task waits. */
+    private static final class Flooded extends SimpleChannelInboundHandler<ByteBuf> {
+        final CompletableFuture<Integer> longestRun = new CompletableFuture<>();
+        private int run;
+        private int longest;
+        private int received;
+
+        @Override
+        public void channelActive(ChannelHandlerContext context) {
+            context.writeAndFlush(Unpooled.wrappedBuffer(new byte[BYTES]));
+        }
+
+        @Override
+        protected void channelRead0(ChannelHandlerContext context, ByteBuf bytes) {
+            if (run++ == 0) {
+                context.executor().execute(() -> run = 0);
+            }
+            longest = Math.max(longest, run);
+            received += bytes.readableBytes();
+            if (received == BYTES) {
+                longestRun.complete(longest);
+            }
+        }
+    }
+}
