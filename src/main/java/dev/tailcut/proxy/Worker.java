@@ -10,8 +10,8 @@ import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpUtil;
 import java.lang.management.ManagementFactory;
-import java.util.HashMap;
 import java.util.HashSet;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -25,7 +25,7 @@ final class Worker {
     private final EventLoop loop;
     private final Dialer dialer;
     private volatile long threadId;
-    private final Map<Backend, Connections> connections = new HashMap<>();
+    private final Map<Backend, Connections> connections = new IdentityHashMap<>();
 
     /** Exchanges that have not retired. Some have outlived their clients and still have losers running. */
     private final Set<Exchange> live = new HashSet<>();
