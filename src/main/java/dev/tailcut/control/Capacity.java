@@ -23,6 +23,9 @@ import java.util.stream.Stream;
  */
 final class Capacity {
     private static final long REVIEW_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
+    /** More would add little to the evidence, and take processor time when it is scarcest. */
+    private static final int MAX_REQUESTS_A_REVIEW = 2_000;
+
     private static final double HALF_LIFE_NANOS = 10e9;
     /** Squared standard deviations. One backend's evidence is more easily swayed by a straggler. */
     private static final double TO_LOWER_POOL = 12;
@@ -93,7 +96,7 @@ final class Capacity {
         if (slots == 1 || nowNanos - reviewedNanos < REVIEW_NANOS) {
             return;
         }
-        TimingWindow.Batch batch = window.readFrom(cursor);
+        TimingWindow.Batch batch = window.readFrom(Math.max(cursor, window.added() - MAX_REQUESTS_A_REVIEW));
         cursor = batch.next();
         // Light traffic fades by its requests and not by the clock, or it would never gather enough.
         double halfLives = Math.min(

@@ -133,6 +133,11 @@ final class Exchange {
 
     // From the scheduler.
 
+    /** The only method that another thread may call. */
+    void post(Runnable decision) {
+        worker.mailbox().post(decision);
+    }
+
     void startCopy(Copy<Exchange> copy, Backend backend) {
         if (attempts.isEmpty()) {
             pool.admission().started(copy.request().queuedOnArrival(), pool.nowNanos() - submittedNanos);

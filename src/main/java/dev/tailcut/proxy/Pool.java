@@ -220,28 +220,28 @@ public final class Pool implements Steering {
         public void start(Copy<Exchange> copy) {
             Exchange exchange = copy.request().owner();
             Backend backend = seats.get(copy.backend());
-            exchange.loop().execute(() -> exchange.startCopy(copy, backend));
+            exchange.post(() -> exchange.startCopy(copy, backend));
         }
 
         @Override
         public void cancel(Copy<Exchange> copy) {
             Exchange exchange = copy.request().owner();
-            exchange.loop().execute(() -> exchange.cancelCopy(copy));
+            exchange.post(() -> exchange.cancelCopy(copy));
         }
 
         @Override
         public void scheduleHedge(Request<Exchange> request, double delaySeconds) {
-            request.owner().loop().execute(() -> request.owner().scheduleHedge(request, delaySeconds));
+            request.owner().post(() -> request.owner().scheduleHedge(request, delaySeconds));
         }
 
         @Override
         public void exhausted(Request<Exchange> request) {
-            request.owner().loop().execute(request.owner()::exhausted);
+            request.owner().post(request.owner()::exhausted);
         }
 
         @Override
         public void retired(Request<Exchange> request) {
-            request.owner().loop().execute(request.owner()::retire);
+            request.owner().post(request.owner()::retire);
         }
     }
 }

@@ -23,6 +23,7 @@ final class Worker {
 
     private final ProxyServer server;
     private final EventLoop loop;
+    private final Mailbox mailbox;
     private final Dialer dialer;
     private volatile long threadId;
     private final Map<Backend, Connections> connections = new IdentityHashMap<>();
@@ -33,6 +34,7 @@ final class Worker {
     Worker(ProxyServer server, EventLoop loop, Transport transport) {
         this.server = server;
         this.loop = loop;
+        mailbox = new Mailbox(loop);
         dialer = new Dialer(loop, transport);
         loop.execute(() -> threadId = Thread.currentThread().getId());
         loop.scheduleWithFixedDelay(this::sweep, SWEEP_MILLIS, SWEEP_MILLIS, MILLISECONDS);
@@ -56,6 +58,10 @@ final class Worker {
         return threadId == 0
                 ? 0
                 : Math.max(0, ManagementFactory.getThreadMXBean().getThreadCpuTime(threadId)) / 1e9;
+    }
+
+    Mailbox mailbox() {
+        return mailbox;
     }
 
     Dialer dialer() {
