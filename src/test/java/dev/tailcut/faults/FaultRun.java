@@ -138,8 +138,8 @@ public final class FaultRun {
             checkHonest("ordinary requests meanwhile", traffic.stop(), rig);
             double open = rig.metric("tailcut_client_connections");
             check(
-                    "%.0f idle and slow clients still connected, peak resident %s, limits %s, faults %s"
-                            .formatted(open, rig.peakResident(), rig.limitsHit(), rig.faults()),
+                    "%.0f idle and slow clients still connected, peak resident %s, faults %s"
+                            .formatted(open, rig.peakResident(), rig.faults()),
                     open >= 11_000 && crowd.dropped() == 0 && rig.faults().isEmpty());
         }
     }
@@ -208,8 +208,8 @@ public final class FaultRun {
                 .max()
                 .orElseThrow();
         check(
-                "%s: %s, slowest GET %.0f ms, %d POSTs delivered twice"
-                        .formatted(what, Traffic.tally(fates), slowest, rig.postsDeliveredTwice()),
+                "%s: %s, slowest GET %.0f ms, %d POSTs delivered twice, limits %s"
+                        .formatted(what, Traffic.tally(fates), slowest, rig.postsDeliveredTwice(), rig.limitsHit()),
                 rig.postsDeliveredTwice() == 0
                         && fates.stream()
                                 .allMatch(fate -> fate.outcome().equals("ok")
