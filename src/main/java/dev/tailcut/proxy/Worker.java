@@ -13,7 +13,6 @@ import java.lang.management.ManagementFactory;
 import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -26,7 +25,7 @@ final class Worker {
     private final Mailbox mailbox;
     private final Dialer dialer;
     private volatile long threadId;
-    private final Map<Backend, Connections> connections = new IdentityHashMap<>();
+    private final IdentityHashMap<Backend, Connections> connections = new IdentityHashMap<>();
 
     /** Exchanges that have not retired. Some have outlived their clients and still have losers running. */
     private final Set<Exchange> live = new HashSet<>();
