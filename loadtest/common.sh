@@ -74,7 +74,7 @@ stop_proxy() {
   wait "$proxy_pid" || true
 }
 
-# run_class JVM_OPTION... CLASS ARGUMENT...: runs a benchmark from the test sources.
+# run_class JVM_OPTION... CLASS ARGUMENT...: runs a program from loadtest/java.
 run_class() {
   (cd "$root" && mvn --batch-mode --quiet -Dquick test-compile >&2)
   "$tailcut" --version >/dev/null

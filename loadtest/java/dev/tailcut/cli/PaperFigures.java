@@ -17,7 +17,7 @@ import org.yaml.snakeyaml.Yaml;
 
 /**
  * Prints docs/papers.md, by running the commands on the example scenarios. Run by {@code loadtest/papers}. The page's
- * text is in papers.md among the test resources, where a line that starts with "@" is a table's row. In it, a cell that
+ * text is in loadtest/papers.md, where a line that starts with "@" is a table's row. In it, a cell that
  * starts with "$" is a command, and the cells after it quote that command's JSON as {/pointer} or {/pointer:decimals}.
  */
 public final class PaperFigures {
@@ -27,7 +27,7 @@ public final class PaperFigures {
 
     public static void main(String[] args) throws IOException {
         Locale.setDefault(Locale.ROOT);
-        for (String line : Files.readAllLines(Path.of("src/test/resources/papers.md"))) {
+        for (String line : Files.readAllLines(Path.of("loadtest/papers.md"))) {
             System.out.println(line.startsWith("@") ? row(line.substring(1).split(" *\\| *")) : line);
         }
     }
