@@ -1,5 +1,6 @@
 package dev.tailcut.cli;
 
+import dev.tailcut.server.WarmUp;
 import dev.tailcut.config.Endpoints;
 import dev.tailcut.config.ScenarioFile;
 import dev.tailcut.config.Setting;

@@ -1,5 +1,7 @@
 package dev.tailcut.cli;
 
+import dev.tailcut.server.WarmUp;
+import dev.tailcut.server.Server;
 import dev.tailcut.admin.PoolView;
 import dev.tailcut.config.Key;
 import dev.tailcut.config.ServeConfig;
@@ -71,15 +73,15 @@ final class DemoCommand implements Callable<Integer> {
         PrintWriter out = command.commandLine().getOut();
         WarmUp.run(Transport.IO_URING);
         try (var tier = new SyntheticTier(new SyntheticTier.Settings(anyPort, BACKENDS, 1, service, cancels));
-                var dispatcher = new Dispatcher(
+                var server = new Server(
                         ServeConfig.read(defaults(tier), flags, new Sources(Map.of()), Flags.warnings(command)));
-                var load = new OpenLoopLoad(dispatcher.addresses().get(0), List.of("/"), Duration.ofSeconds(30), 1)) {
+                var load = new OpenLoopLoad(server.addresses().get(0), List.of("/"), Duration.ofSeconds(30), 1)) {
             out.printf("%d one-worker backends answer in about 8 ms, but 4%% of the time in about 120 ms.%n", BACKENDS);
             out.printf(
                     "Proxy http://%s/   live page http://%s/%n%n",
-                    Addresses.format(dispatcher.addresses().get(0)), Addresses.format(dispatcher.adminAddress()));
+                    Addresses.format(server.addresses().get(0)), Addresses.format(server.adminAddress()));
             out.printf(LINE, "time", "load", "req/s", "plan", "predicted p99", "actual p99", "p99 with one copy");
-            play(load, dispatcher.views().get(0), total, out);
+            play(load, server.views().get(0), total, out);
         }
         out.printf("%n%d requests, %d failed.%n", ok + failed, failed);
         return failed == 0 ? 0 : 1;

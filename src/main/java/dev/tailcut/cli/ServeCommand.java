@@ -1,5 +1,8 @@
 package dev.tailcut.cli;
 
+import dev.tailcut.server.WarmUp;
+import dev.tailcut.server.ConfigWatcher;
+import dev.tailcut.server.Server;
 import dev.tailcut.config.Key;
 import dev.tailcut.config.ServeConfig;
 import dev.tailcut.config.Setting;
@@ -51,26 +54,26 @@ final class ServeCommand implements Callable<Integer> {
         Security.setProperty("networkaddress.cache.negative.ttl", "0");
         Logger log = LoggerFactory.getLogger("serve");
         WarmUp.run(config.ports().transport());
-        var dispatcher = new Dispatcher(config);
-        var reloader = new Reloader(reader, sources, dispatcher);
+        var server = new Server(config);
+        var watcher = new ConfigWatcher(reader, sources, server);
         Termination.onSignal(() -> {
-            reloader.close();
+            watcher.close();
             log.info("draining");
-            int cutOff = dispatcher.drain();
-            dispatcher.close();
+            int cutOff = server.drain();
+            server.close();
             log.info(
                     cutOff == 0 ? "stopped" : "stopped; {} connections outlasted drain-timeout and were closed",
                     cutOff);
         });
         List<String> addresses =
-                dispatcher.addresses().stream().map(Addresses::format).toList();
+                server.addresses().stream().map(Addresses::format).toList();
         log.info(
                 "listening on {}, {}admin on {}, {}, over {}",
                 addresses.get(0),
                 config.ports().secure() == null ? "" : "TLS on " + addresses.get(addresses.size() - 1) + ", ",
-                Addresses.format(dispatcher.adminAddress()),
+                Addresses.format(server.adminAddress()),
                 CheckCommand.summary(config),
-                Names.of(dispatcher.transport()));
+                Names.of(server.transport()));
         return Termination.await();
     }
 

@@ -1,4 +1,4 @@
-package dev.tailcut.cli;
+package dev.tailcut.server;
 
 import dev.tailcut.admin.PoolView;
 import dev.tailcut.admin.TrafficMeters;

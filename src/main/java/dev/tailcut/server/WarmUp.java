@@ -1,4 +1,4 @@
-package dev.tailcut.cli;
+package dev.tailcut.server;
 
 import dev.tailcut.admin.TrafficMeters;
 import dev.tailcut.config.Key;
@@ -30,12 +30,12 @@ import org.slf4j.LoggerFactory;
  * the classes on the request path. Without this, real clients would pay that, and the first fit would blame it on the
  * backends.
  */
-final class WarmUp {
+public final class WarmUp {
     private static final Duration LIMIT = Duration.ofSeconds(2);
 
     private WarmUp() {}
 
-    static void run(Transport transport) {
+    public static void run(Transport transport) {
         var anyPort = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
         try (var tier = new SyntheticTier(new SyntheticTier.Settings(anyPort, 2, 8, Che.erlang(1, 1e-4), false))) {
             ServeConfig config = ServeConfig.read(Setting.of(

@@ -1,4 +1,4 @@
-package dev.tailcut.cli;
+package dev.tailcut.server;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -38,7 +38,7 @@ class ReloadTest {
     Path directory;
 
     private final Deque<AutoCloseable> toClose = new ArrayDeque<>();
-    private Dispatcher dispatcher;
+    private Server server;
     private int versions;
 
     @AfterEach
@@ -53,7 +53,7 @@ class ReloadTest {
         RawBackend first = closing(new RawBackend());
         RawBackend second = closing(new RawBackend());
         serve("pools: {old: {backends: [%s]}}".formatted(url(first)));
-        Wire client = closing(Wire.to(dispatcher.addresses().get(0))).send(Wire.get("/"));
+        Wire client = closing(Wire.to(server.addresses().get(0))).send(Wire.get("/"));
         Wire running = first.acceptRequest();
 
         publish("pools: [{name: api, backends: [%s]}]\nroutes: [{path: /api, pool: api}]".formatted(url(second)));
@@ -100,12 +100,12 @@ class ReloadTest {
 
         copy("renewed.pem", "cert.pem");
         awaitMetric("tailcut_reload_failures_total{pool=\"default\"} 1");
-        assertThat(TestTls.subjectAt(dispatcher.addresses().get(0), "localhost"))
+        assertThat(TestTls.subjectAt(server.addresses().get(0), "localhost"))
                 .isEqualTo("CN=localhost");
 
         copy("renewed.pem", "key.pem");
         awaitMetric("tailcut_reloads_total{pool=\"default\"} 1");
-        assertThat(TestTls.subjectAt(dispatcher.addresses().get(0), "localhost"))
+        assertThat(TestTls.subjectAt(server.addresses().get(0), "localhost"))
                 .isEqualTo("CN=renewed");
     }
 
@@ -115,8 +115,8 @@ class ReloadTest {
         Function<Sources, ServeConfig> reader =
                 files -> ServeConfig.read(files.configuration(file), Setting.of("", Map.of()), files, warning -> {});
         var sources = new Sources(Map.of());
-        dispatcher = closing(new Dispatcher(reader.apply(sources)));
-        closing(new Reloader(reader, sources, dispatcher));
+        server = closing(new Server(reader.apply(sources)));
+        closing(new ConfigWatcher(reader, sources, server));
     }
 
     /** As Kubernetes updates a ConfigMap: a new directory, and a link to it renamed over the old link. */
@@ -145,7 +145,7 @@ class ReloadTest {
     }
 
     private String admin(String path) throws IOException {
-        try (Wire wire = Wire.to(dispatcher.adminAddress())) {
+        try (Wire wire = Wire.to(server.adminAddress())) {
             return wire.send(Wire.get(path)).read().body();
         }
     }

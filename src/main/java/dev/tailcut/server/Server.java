@@ -1,4 +1,4 @@
-package dev.tailcut.cli;
+package dev.tailcut.server;
 
 import dev.tailcut.admin.AdminServer;
 import dev.tailcut.admin.Metrics;
@@ -26,7 +26,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The running product: the proxy, its pools, the admin port and the files, wired together. */
-final class Dispatcher implements AutoCloseable {
+public final class Server implements AutoCloseable {
     private final ProxyServer proxy;
     private final Metrics metrics;
     private final List<InetSocketAddress> addresses = new ArrayList<>();
@@ -53,7 +53,7 @@ final class Dispatcher implements AutoCloseable {
         }
     }
 
-    Dispatcher(ServeConfig config) throws IOException {
+    public Server(ServeConfig config) throws IOException {
         ports = config.ports();
         proxy = new ProxyServer(ports.transport());
         metrics = new Metrics(this::views, proxy, this::droppedFromAccessLog);
@@ -83,19 +83,19 @@ final class Dispatcher implements AutoCloseable {
     }
 
     /** The plain one first, if there are two. */
-    List<InetSocketAddress> addresses() {
+    public List<InetSocketAddress> addresses() {
         return addresses;
     }
 
-    InetSocketAddress adminAddress() {
+    public InetSocketAddress adminAddress() {
         return admin.address();
     }
 
-    Transport transport() {
+    public Transport transport() {
         return proxy.transport();
     }
 
-    List<PoolView> views() {
+    public List<PoolView> views() {
         return running.pools().values().stream().map(pool -> pool.view).toList();
     }
 
@@ -128,7 +128,7 @@ final class Dispatcher implements AutoCloseable {
     }
 
     /** Lets the requests in flight finish. Returns the number of connections that outlasted the wait. */
-    int drain() {
+    public int drain() {
         return proxy.drain(running.drainTimeout());
     }
 

@@ -1,4 +1,4 @@
-package dev.tailcut.cli;
+package dev.tailcut.server;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
@@ -12,22 +12,22 @@ import java.util.function.Function;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Watches a configuration's files, certificates included, and gives the dispatcher each change that is valid. */
-final class Reloader implements AutoCloseable {
+/** Watches a configuration's files, certificates included, and gives the server each change that is valid. */
+public final class ConfigWatcher implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger("serve");
     private static final long PERIOD_MILLIS = 200;
 
     private final Function<Sources, ServeConfig> reader;
-    private final Dispatcher dispatcher;
+    private final Server server;
     private final ScheduledExecutorService thread =
             Executors.newSingleThreadScheduledExecutor(task -> new Thread(task, "tailcut-reload"));
     private Sources tried;
     private Sources seen;
 
-    /** The sources are those from which the dispatcher's configuration was read. */
-    Reloader(Function<Sources, ServeConfig> reader, Sources sources, Dispatcher dispatcher) {
+    /** The sources are those from which the server's configuration was read. */
+    public ConfigWatcher(Function<Sources, ServeConfig> reader, Sources sources, Server server) {
         this.reader = reader;
-        this.dispatcher = dispatcher;
+        this.server = server;
         tried = sources;
         seen = sources;
         thread.scheduleWithFixedDelay(this::poll, PERIOD_MILLIS, PERIOD_MILLIS, MILLISECONDS);
@@ -45,13 +45,13 @@ final class Reloader implements AutoCloseable {
         seen = now;
         if (settled && !now.holdsTheSameAs(tried)) {
             tried = new Sources(System.getenv());
-            dispatcher.metrics().countReload(reload());
+            server.metrics().countReload(reload());
         }
     }
 
     private boolean reload() {
         try {
-            dispatcher.apply(reader.apply(tried));
+            server.apply(reader.apply(tried));
             LOG.info("reloaded the configuration");
             return true;
         } catch (ConfigException | IOException e) {

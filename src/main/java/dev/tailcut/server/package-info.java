@@ -1,0 +1,4 @@
+@NullMarked
+package dev.tailcut.server;
+
+import org.jspecify.annotations.NullMarked;
