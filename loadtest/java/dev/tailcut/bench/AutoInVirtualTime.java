@@ -7,7 +7,7 @@ import dev.tailcut.dispatch.Policy;
 import dev.tailcut.dispatch.Spares;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Objective;
-import dev.tailcut.simulation.Surroundings;
+import dev.tailcut.simulation.Interference;
 import dev.tailcut.simulation.VirtualTier;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Che;
@@ -127,11 +127,11 @@ public final class AutoInVirtualTime {
     /** A backend in a spell does a tenth of its work, so that tier's load counts against what is left. */
     private static Workload workload(Tiers tier, double load, long seed) {
         var spells = Tiers.spells(seed);
-        Surroundings surroundings = tier == Tiers.SPELLS
+        Interference interference = tier == Tiers.SPELLS
                 ? (work, backend, now, running) -> work * spells.slowdown(backend, now)
-                : Surroundings.NONE;
+                : Interference.NONE;
         return new Workload(12, 1, new Poisson(1), tier.service())
-                .amid(null, surroundings)
+                .withTraffic(null, interference)
                 .atLoad(tier == Tiers.SPELLS ? load * (1 - 0.9 / 12) : load);
     }
 

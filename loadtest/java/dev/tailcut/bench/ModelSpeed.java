@@ -4,7 +4,7 @@ import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;
 import dev.tailcut.fit.Method;
 import dev.tailcut.planning.Objective;
-import dev.tailcut.planning.Patience;
+import dev.tailcut.planning.ComputeBudget;
 import dev.tailcut.planning.Predictor;
 import dev.tailcut.planning.Solver;
 import dev.tailcut.simulation.Effort;
@@ -71,8 +71,8 @@ public final class ModelSpeed {
 
     private static double p99(Solver solver, Workload workload) {
         // The warm-up batch makes up the rest.
-        Patience patience = Patience.THOROUGH.withEffort(Effort.exactly(REQUESTS * 10L / 11));
-        return new Predictor(solver, patience, 1, Objective.P99)
+        ComputeBudget computeBudget = ComputeBudget.THOROUGH.withEffort(Effort.exactly(REQUESTS * 10L / 11));
+        return new Predictor(solver, computeBudget, 1, Objective.P99)
                 .predict(workload, TWO_COPIES)
                 .value(Objective.P99);
     }

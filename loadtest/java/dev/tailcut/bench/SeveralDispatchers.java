@@ -4,7 +4,7 @@ import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;
 import dev.tailcut.dispatch.Spares;
 import dev.tailcut.planning.Latency;
-import dev.tailcut.simulation.Surroundings;
+import dev.tailcut.simulation.Interference;
 import dev.tailcut.simulation.VirtualTier;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Poisson;
@@ -73,7 +73,7 @@ public final class SeveralDispatchers {
         var tiers = new PriorityQueue<>(Comparator.comparingDouble(VirtualTier::nextEventTime));
         for (int dispatcher = 0; dispatcher < dispatchers; dispatcher++) {
             int first = dispatcher % shards * (BACKENDS / shards);
-            Surroundings queueAtBackend = (work, backend, now, running) -> {
+            Interference queueAtBackend = (work, backend, now, running) -> {
                 double[] workers = freeAt[first + backend];
                 Arrays.sort(workers);
                 workers[0] = Math.max(now, workers[0]) + work;
@@ -81,7 +81,7 @@ public final class SeveralDispatchers {
             };
             var share =
                     new Workload(BACKENDS / shards, slots, new Poisson(rate / dispatchers), Tiers.STRAGGLERS.service());
-            tiers.add(new VirtualTier(share.amid(null, queueAtBackend), plan, dispatcher, (wait, latency) -> {
+            tiers.add(new VirtualTier(share.withTraffic(null, queueAtBackend), plan, dispatcher, (wait, latency) -> {
                 if (measuring[0]) {
                     latencies.add(latency);
                 }

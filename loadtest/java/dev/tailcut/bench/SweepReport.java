@@ -2,7 +2,7 @@ package dev.tailcut.bench;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import dev.tailcut.planning.Words;
+import dev.tailcut.planning.Formats;
 import dev.tailcut.plot.Axis;
 import dev.tailcut.plot.Plot;
 import java.io.IOException;
@@ -81,8 +81,8 @@ public final class SweepReport {
                 });
         return new Plot(
                 "p" + percent + ", actual and predicted",
-                Axis.linear("requests a second", Words::number),
-                Axis.logarithmic("p" + percent, Words::time),
+                Axis.linear("requests a second", Formats::number),
+                Axis.logarithmic("p" + percent, Formats::time),
                 series);
     }
 
@@ -91,6 +91,6 @@ public final class SweepReport {
     }
 
     private static String millis(double seconds) {
-        return Double.isNaN(seconds) ? "-" : Words.number(seconds * 1e3);
+        return Double.isNaN(seconds) ? "-" : Formats.number(seconds * 1e3);
     }
 }

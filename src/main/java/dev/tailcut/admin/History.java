@@ -1,7 +1,7 @@
 package dev.tailcut.admin;
 
 import dev.tailcut.control.Comparison;
-import dev.tailcut.planning.Fields;
+import dev.tailcut.planning.JsonFields;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Objective;
 import java.util.ArrayDeque;
@@ -51,6 +51,6 @@ final class History {
     }
 
     static @Nullable Double valueOf(@Nullable Latency latency, Objective objective) {
-        return latency == null ? null : Fields.finite(objective.of(latency));
+        return latency == null ? null : JsonFields.finite(objective.of(latency));
     }
 }

@@ -3,7 +3,7 @@ package dev.tailcut.admin;
 import dev.tailcut.control.Comparison;
 import dev.tailcut.control.ControlState;
 import dev.tailcut.control.Survey;
-import dev.tailcut.planning.Fields;
+import dev.tailcut.planning.JsonFields;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.proxy.Backend;
@@ -26,9 +26,9 @@ final class LiveData {
         ControlState state = pool.state();
         Objective objective = pool.control().objective();
         Survey survey = state.survey();
-        var data = Fields.object(
+        var data = JsonFields.object(
                 "name", pool.name(), "pools", all.stream().map(PoolView::name).toList());
-        data.putAll(Fields.object(
+        data.putAll(JsonFields.object(
                 "objective",
                 objective.label(),
                 "plan",
@@ -37,16 +37,16 @@ final class LiveData {
                 state.verdict().reason()));
         data.put("load", survey == null ? null : survey.workload().load());
         data.put("rate", survey == null ? null : survey.arrivals().rate());
-        data.putAll(Fields.object(
+        data.putAll(JsonFields.object(
                 "queued", pool.occupancy().queued(), "history", pool.history().samples(), "tail", tail(pool)));
         data.put(
                 "candidates",
                 survey == null
                         ? List.of()
                         : survey.candidates().stream()
-                                .map(one -> Fields.object(
+                                .map(one -> JsonFields.object(
                                         "plan", one.plan().label(),
-                                        "value", Fields.finite(one.value(objective)),
+                                        "value", JsonFields.finite(one.value(objective)),
                                         "extra", one.cost() / survey.workload().cost(1) - 1,
                                         "chosen", one.plan().equals(state.preferred())))
                                 .toList());
@@ -68,7 +68,7 @@ final class LiveData {
                 .mapToObj(nines -> {
                     var at = new Objective(100 * (1 - Math.pow(10, -nines)));
                     boolean seen = comparison.requests() * Math.pow(10, -nines) >= MIN_BEYOND;
-                    return Fields.object(
+                    return JsonFields.object(
                             "nines", nines,
                             "predicted", History.valueOf(comparison.predictedLatency(), at),
                             "actual", History.valueOf(seen ? comparison.actual() : null, at),

@@ -3,7 +3,7 @@ package dev.tailcut.admin;
 import dev.tailcut.control.Comparison;
 import dev.tailcut.control.ControlState;
 import dev.tailcut.control.Survey;
-import dev.tailcut.dispatch.Names;
+import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Objective;
@@ -28,11 +28,11 @@ final class ModelMetrics {
                 "The plan in force, in its labels",
                 1,
                 "policy",
-                Names.of(plan.policy()),
+                EnumNames.of(plan.policy()),
                 "replicas",
                 String.valueOf(plan.replicas()),
                 "spares",
-                Names.of(plan.spares()));
+                EnumNames.of(plan.spares()));
         out.gauge("replicas", "Copies of a request under the plan in force", plan.replicas());
         out.gauge("hedge_delay_seconds", "The delay of the plan in force; 0 unless it is a hedge", plan.delaySeconds());
         out.gauge("probe_ratio", "Share of requests run as probes when slots are free", state.probeShare());

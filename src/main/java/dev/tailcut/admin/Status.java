@@ -3,9 +3,9 @@ package dev.tailcut.admin;
 import dev.tailcut.control.Comparison;
 import dev.tailcut.control.ControlState;
 import dev.tailcut.control.Survey;
-import dev.tailcut.dispatch.Names;
+import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.dispatch.Occupancy;
-import dev.tailcut.planning.Fields;
+import dev.tailcut.planning.JsonFields;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.planning.Sizing;
@@ -21,7 +21,7 @@ final class Status {
     private Status() {}
 
     static Map<String, @Nullable Object> of(List<PoolView> pools) {
-        return Fields.object("pools", pools.stream().map(Status::pool).toList());
+        return JsonFields.object("pools", pools.stream().map(Status::pool).toList());
     }
 
     private static Object pool(PoolView pool) {
@@ -32,16 +32,16 @@ final class Status {
         List<Double> percents = pool.percents();
 
         var status =
-                Fields.object("name", pool.name(), "reason", state.verdict().reason());
-        status.put("plan", Fields.of(state.verdict().plan()));
-        status.put("predicted", comparison.predicted() == null ? null : Fields.of(comparison.predicted(), percents));
+                JsonFields.object("name", pool.name(), "reason", state.verdict().reason());
+        status.put("plan", JsonFields.of(state.verdict().plan()));
+        status.put("predicted", comparison.predicted() == null ? null : JsonFields.of(comparison.predicted(), percents));
         status.put("actual", actual(comparison, percents));
         status.put(
                 "candidates",
                 survey == null
                         ? List.of()
                         : survey.candidates().stream()
-                                .map(one -> Fields.of(one, percents))
+                                .map(one -> JsonFields.of(one, percents))
                                 .toList());
         status.put("model", survey == null ? null : model(survey));
         if (pool.control().dryRun()) {
@@ -55,7 +55,7 @@ final class Status {
                             ? null
                             : sizing.best().backends());
             status.put(
-                    "sizing", sizing == null ? null : Fields.of(pool.control().slo(), sizing));
+                    "sizing", sizing == null ? null : JsonFields.of(pool.control().slo(), sizing));
         }
         status.put("probe_share", state.probeShare());
         status.put("queued", occupancy.queued());
@@ -71,24 +71,24 @@ final class Status {
         if (comparison.actual() == null) {
             return null;
         }
-        var actual = Fields.of(comparison.actual(), percents);
+        var actual = JsonFields.of(comparison.actual(), percents);
         actual.put("requests", comparison.requests());
         return actual;
     }
 
     private static Object model(Survey survey) {
         Workload.Singles singles = survey.workload().singles();
-        var model = Fields.object(
+        var model = JsonFields.object(
                 "load",
                 survey.workload().load(),
                 "arrivals",
-                Fields.of(survey.arrivals()),
+                JsonFields.of(survey.arrivals()),
                 "service",
-                Fields.of(survey.service()));
-        model.putAll(Fields.object("overhead", survey.overheadSeconds(), "contention", survey.contention()));
-        model.putAll(Fields.object(
+                JsonFields.of(survey.service()));
+        model.putAll(JsonFields.object("overhead", survey.overheadSeconds(), "contention", survey.contention()));
+        model.putAll(JsonFields.object(
                 "fit_error",
-                Fields.finite(survey.fitError()),
+                JsonFields.finite(survey.fitError()),
                 "correlation",
                 survey.service().correlation()));
         model.put("spell_share", survey.spellShare());
@@ -103,9 +103,9 @@ final class Status {
                 survey == null ? null : survey.stable(state.preferred()).orElse(null);
         Prediction.Stable single =
                 survey == null ? null : survey.stable(state.verdict().plan()).orElse(null);
-        return Fields.object(
-                "plan", Fields.of(state.preferred()),
-                "predicted", chosen == null ? null : Fields.of(chosen, objective.percents()),
+        return JsonFields.object(
+                "plan", JsonFields.of(state.preferred()),
+                "predicted", chosen == null ? null : JsonFields.of(chosen, objective.percents()),
                 "gain",
                         chosen == null || single == null
                                 ? null
@@ -115,13 +115,13 @@ final class Status {
     static Map<String, @Nullable Object> backend(PoolView pool, Backend backend) {
         Backend.Trouble trouble = backend.trouble();
 
-        var fields = Fields.object(
+        var fields = JsonFields.object(
                 "name",
                 CopyTiming.backendName(backend.number()),
                 "url",
                 backend.origin().url());
         fields.put("address", backend.address().getAddress().getHostAddress());
-        fields.putAll(Fields.object("up", trouble == null, "trouble", trouble == null ? null : Names.of(trouble)));
+        fields.putAll(JsonFields.object("up", trouble == null, "trouble", trouble == null ? null : EnumNames.of(trouble)));
         fields.put("capacity", pool.capacity(backend));
         return fields;
     }

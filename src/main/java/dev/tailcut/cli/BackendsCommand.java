@@ -6,7 +6,7 @@ import dev.tailcut.config.ScenarioFile;
 import dev.tailcut.config.Setting;
 import dev.tailcut.net.Addresses;
 import dev.tailcut.net.Transport;
-import dev.tailcut.planning.Words;
+import dev.tailcut.planning.Formats;
 import dev.tailcut.simulation.Machines;
 import dev.tailcut.testbed.SyntheticTier;
 import dev.tailcut.testbed.Tiers;
@@ -93,7 +93,7 @@ final class BackendsCommand implements Callable<Integer> {
                 .getErr()
                 .printf(
                         "mean service time %s; load 1 is %s requests a second%n",
-                        Words.time(mean), Words.number((double) backends * (machines.shared() ? 1 : each) / mean));
+                        Formats.time(mean), Formats.number((double) backends * (machines.shared() ? 1 : each) / mean));
         return Termination.await();
     }
 }

@@ -12,7 +12,7 @@ import dev.tailcut.control.ControlState;
 import dev.tailcut.net.Addresses;
 import dev.tailcut.net.Transport;
 import dev.tailcut.planning.Latency;
-import dev.tailcut.planning.Words;
+import dev.tailcut.planning.Formats;
 import dev.tailcut.stochastic.Poisson;
 import dev.tailcut.stochastic.Service;
 import dev.tailcut.testbed.LoadReport;
@@ -127,7 +127,7 @@ final class DemoCommand implements Callable<Integer> {
     }
 
     private static String p99(@Nullable Latency latency) {
-        return latency == null ? "-" : Words.time(latency.percentile(99));
+        return latency == null ? "-" : Formats.time(latency.percentile(99));
     }
 
     private static Setting defaults(SyntheticTier tier) {

@@ -3,12 +3,12 @@ package dev.tailcut.cli;
 import dev.tailcut.config.ScenarioText;
 import dev.tailcut.config.Setting;
 import dev.tailcut.config.TraceKeys;
-import dev.tailcut.dispatch.Names;
+import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.fit.ArrivalFit;
 import dev.tailcut.fit.Method;
 import dev.tailcut.fit.ShapeSearch;
 import dev.tailcut.fit.TraceFit;
-import dev.tailcut.planning.Fields;
+import dev.tailcut.planning.JsonFields;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.MarkovArrivals;
 import dev.tailcut.stochastic.Poisson;
@@ -117,7 +117,7 @@ final class FitCommand implements Callable<Integer> {
             progress.now("fitting");
             Che service = fit.service(chosen, size);
             var heldOut =
-                    fit.compareOnHeldOut(size, tried -> progress.now("comparing with the " + Names.of(tried) + " fit"));
+                    fit.compareOnHeldOut(size, tried -> progress.now("comparing with the " + EnumNames.of(tried) + " fit"));
             report = new FitReport(trace, fit, chosen, service, arrivals(fit.arrivals(), givenRate), heldOut);
             notes = fit.cautions();
         }
@@ -149,7 +149,7 @@ final class FitCommand implements Callable<Integer> {
                     + "; set your rate with --rate");
         }
         var fields =
-                Fields.object("backends", count, "arrivals", Fields.of(arrivals), "service", report.serviceFields());
+                JsonFields.object("backends", count, "arrivals", JsonFields.of(arrivals), "service", report.serviceFields());
         boolean json = target.toString().toLowerCase(Locale.ROOT).endsWith(".json");
         Output.save(target, json ? Json.text(fields) : ScenarioText.yaml(fields, notes));
     }

@@ -1,12 +1,12 @@
 package dev.tailcut.cli;
 
-import dev.tailcut.dispatch.Names;
+import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.fit.Accuracy;
 import dev.tailcut.fit.Method;
 import dev.tailcut.fit.Observed;
 import dev.tailcut.fit.TraceFit;
-import dev.tailcut.planning.Fields;
-import dev.tailcut.planning.Words;
+import dev.tailcut.planning.JsonFields;
+import dev.tailcut.planning.Formats;
 import dev.tailcut.plot.Plot;
 import dev.tailcut.stochastic.Bursty;
 import dev.tailcut.stochastic.Che;
@@ -32,7 +32,7 @@ record FitReport(
         implements Report {
 
     Map<String, @Nullable Object> serviceFields() {
-        var fields = Fields.of(service);
+        var fields = JsonFields.of(service);
         if (!fit.showsCorrelation()) {
             fields.put("correlation", "unknown");
         }
@@ -43,20 +43,20 @@ record FitReport(
     public Map<String, @Nullable Object> fields() {
         Durations durations = trace.durations();
         var fields =
-                Fields.object("service", serviceFields(), "arrivals", arrivals == null ? null : Fields.of(arrivals));
-        fields.putAll(Fields.object("method", Names.of(method), "phases", service.phases(), "mean", service.mean()));
-        fields.putAll(Fields.object("requests", durations.requests(), "copies", durations.totalCopies()));
+                JsonFields.object("service", serviceFields(), "arrivals", arrivals == null ? null : JsonFields.of(arrivals));
+        fields.putAll(JsonFields.object("method", EnumNames.of(method), "phases", service.phases(), "mean", service.mean()));
+        fields.putAll(JsonFields.object("requests", durations.requests(), "copies", durations.totalCopies()));
         fields.putAll(
-                Fields.object("censored", censored(), "correlation", Fields.finite(Observed.correlation(durations))));
-        fields.put("tail_shape", Names.of(fit.tailShape(service)));
+                JsonFields.object("censored", censored(), "correlation", JsonFields.finite(Observed.correlation(durations))));
+        fields.put("tail_shape", EnumNames.of(fit.tailShape(service)));
         fields.put("quality", fieldsOf(fit.accuracy(service)));
-        var comparison = Fields.object();
-        heldOut.forEach((tried, accuracy) -> comparison.put(Names.of(tried), fieldsOf(accuracy)));
+        var comparison = JsonFields.object();
+        heldOut.forEach((tried, accuracy) -> comparison.put(EnumNames.of(tried), fieldsOf(accuracy)));
         fields.put("held_out", comparison);
         if (!fit.showsCorrelation()) {
-            var independent = Fields.byPercent(Accuracy.PERCENTS, percent -> service.percentile(percent, 2));
-            var correlated = Fields.byPercent(Accuracy.PERCENTS, percent -> service.percentile(percent, 1));
-            fields.put("fastest_of_two", Fields.object("independent", independent, "fully_correlated", correlated));
+            var independent = JsonFields.byPercent(Accuracy.PERCENTS, percent -> service.percentile(percent, 2));
+            var correlated = JsonFields.byPercent(Accuracy.PERCENTS, percent -> service.percentile(percent, 1));
+            fields.put("fastest_of_two", JsonFields.object("independent", independent, "fully_correlated", correlated));
         }
         return fields;
     }
@@ -73,8 +73,8 @@ record FitReport(
                 Double.isNaN(correlation) ? "" : "; correlation %.2f".formatted(correlation));
         out.printf(
                 "Service   %s fit with mean %s; branches %d, classes %d, phases %d%n",
-                Names.of(method),
-                Words.time(service.mean()),
+                EnumNames.of(method),
+                Formats.time(service.mean()),
                 service.branches().size(),
                 service.classCount(),
                 service.phases());
@@ -85,14 +85,14 @@ record FitReport(
         var table = new Table("", "data", "fit", "error");
         accuracy.points()
                 .forEach(point -> table.row(
-                        label(point), Words.time(point.observed()), Words.time(point.fitted()), error(point.error())));
+                        label(point), Formats.time(point.observed()), Formats.time(point.fitted()), error(point.error())));
         table.print(out);
         if (!fit.showsCorrelation()) {
             var extremes = new Table("fastest of 2").percentileColumns(Accuracy.PERCENTS);
             extremes.row("if independent")
-                    .add(Accuracy.PERCENTS, percent -> Words.time(service.percentile(percent, 2)));
+                    .add(Accuracy.PERCENTS, percent -> Formats.time(service.percentile(percent, 2)));
             extremes.row("if fully correlated")
-                    .add(Accuracy.PERCENTS, percent -> Words.time(service.percentile(percent, 1)));
+                    .add(Accuracy.PERCENTS, percent -> Formats.time(service.percentile(percent, 1)));
             out.println();
             extremes.print(out);
         }
@@ -120,13 +120,13 @@ record FitReport(
 
     @Override
     public Plot plot(List<Plot.Series> series) {
-        return Plot.ofTails("Fit against data: " + trace.name(), "service time", Words::time, series);
+        return Plot.ofTails("Fit against data: " + trace.name(), "service time", Formats::time, series);
     }
 
     private void printHeldOut(PrintWriter out) {
         List<Method> methods = List.copyOf(heldOut.keySet());
         List<Accuracy> results = List.copyOf(heldOut.values());
-        var table = new Table("").columns(methods.stream().map(Names::of).toArray(String[]::new));
+        var table = new Table("").columns(methods.stream().map(EnumNames::of).toArray(String[]::new));
         for (int i = 0; i < results.get(0).points().size(); i++) {
             int index = i;
             table.row(label(results.get(0).points().get(i)))
@@ -141,9 +141,9 @@ record FitReport(
         if (arrivals == null) {
             return "not in the trace";
         }
-        String rate = Words.number(arrivals.rate()) + " a second";
+        String rate = Formats.number(arrivals.rate()) + " a second";
         return arrivals instanceof Bursty bursty
-                ? "bursty, " + rate + ", SCV " + Words.number(bursty.scv()) + ", decay " + Words.number(bursty.decay())
+                ? "bursty, " + rate + ", SCV " + Formats.number(bursty.scv()) + ", decay " + Formats.number(bursty.decay())
                 : "Poisson, " + rate;
     }
 
@@ -153,19 +153,19 @@ record FitReport(
 
     private static Object fieldsOf(Accuracy accuracy) {
         List<?> points = accuracy.points().stream()
-                .map(point -> Fields.object(
+                .map(point -> JsonFields.object(
                         "copies",
                         point.copies(),
                         "percentile",
                         point.percent(),
                         "data",
-                        Fields.finite(point.observed()),
+                        JsonFields.finite(point.observed()),
                         "fit",
                         point.fitted(),
                         "error",
-                        Fields.finite(point.error())))
+                        JsonFields.finite(point.error())))
                 .toList();
-        return Fields.object("mean_error", Fields.finite(accuracy.meanError()), "percentiles", points);
+        return JsonFields.object("mean_error", JsonFields.finite(accuracy.meanError()), "percentiles", points);
     }
 
     private static String label(Accuracy.Point point) {

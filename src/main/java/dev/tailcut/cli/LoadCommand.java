@@ -7,9 +7,9 @@ import dev.tailcut.config.Setting;
 import dev.tailcut.config.YamlFile;
 import dev.tailcut.net.Addresses;
 import dev.tailcut.net.Transport;
-import dev.tailcut.planning.Fields;
+import dev.tailcut.planning.JsonFields;
 import dev.tailcut.planning.Latency;
-import dev.tailcut.planning.Words;
+import dev.tailcut.planning.Formats;
 import dev.tailcut.stochastic.Percentiles;
 import dev.tailcut.stochastic.Poisson;
 import dev.tailcut.testbed.LoadReport;
@@ -106,14 +106,14 @@ final class LoadCommand implements Callable<Integer> {
     private void print(LoadReport report, PrintWriter out) throws IOException {
         var latency = new Latency(report.mean(), Double.NaN, report::percentile);
         if (json) {
-            var fields = Fields.object(
+            var fields = JsonFields.object(
                     "requests", report.ok() + report.failed(), "ok", report.ok(), "failed", report.failed());
             fields.put("error_responses", report.errorResponses());
-            fields.putAll(Fields.object("timeouts", report.timeouts(), "broken", report.broken()));
+            fields.putAll(JsonFields.object("timeouts", report.timeouts(), "broken", report.broken()));
             fields.putAll(
                     report.hasLatencies()
-                            ? Fields.of(latency, Percentiles.REPORTED)
-                            : Fields.object("mean", null, "percentiles", null));
+                            ? JsonFields.of(latency, Percentiles.REPORTED)
+                            : JsonFields.object("mean", null, "percentiles", null));
             Json.print(fields, out);
             return;
         }
@@ -122,8 +122,8 @@ final class LoadCommand implements Callable<Integer> {
                 report.ok(), report.failed(), report.errorResponses(), report.timeouts(), report.broken());
         if (report.hasLatencies()) {
             var table = new Table("mean").percentileColumns(Percentiles.REPORTED);
-            table.row(Words.time(latency.mean()))
-                    .add(Percentiles.REPORTED, percent -> Words.time(latency.percentile(percent)));
+            table.row(Formats.time(latency.mean()))
+                    .add(Percentiles.REPORTED, percent -> Formats.time(latency.percentile(percent)));
             table.print(out);
         }
     }

@@ -3,14 +3,14 @@ package dev.tailcut.cli;
 import dev.tailcut.config.Setting;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.planning.Family;
-import dev.tailcut.planning.Fields;
+import dev.tailcut.planning.JsonFields;
 import dev.tailcut.planning.ForkStrategy;
 import dev.tailcut.planning.Objective;
-import dev.tailcut.planning.Patience;
+import dev.tailcut.planning.ComputeBudget;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.planning.Predictor;
 import dev.tailcut.planning.Scenario;
-import dev.tailcut.planning.Words;
+import dev.tailcut.planning.Formats;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
@@ -37,7 +37,7 @@ final class PlanCommand extends ScenarioCommand {
     /** Where the exact solver covers some candidates and not others, it takes those and the simulator the rest. */
     static List<Prediction> survey(Scenario scenario, Progress progress) {
         List<Plan> plans = scenario.plans().candidates(scenario.workload());
-        Predictor predictor = scenario.predictor(plans.size() == 1 ? Patience.THOROUGH : Patience.SURVEY);
+        Predictor predictor = scenario.predictor(plans.size() == 1 ? ComputeBudget.THOROUGH : ComputeBudget.SURVEY);
         boolean anyCovered = plans.stream()
                 .anyMatch(plan -> plan.replicas() > scenario.workload().needed() && isCovered(scenario, plan));
         var predictions = new ArrayList<Prediction>();
@@ -72,13 +72,13 @@ final class PlanCommand extends ScenarioCommand {
 
         @Override
         public Map<String, @Nullable Object> fields() {
-            var fields = Fields.object("objective", objective.label());
+            var fields = JsonFields.object("objective", objective.label());
             fields.putAll(workloadFields());
             fields.put("best", best.map(this::fieldsOf).orElse(null));
             fields.put("gain", best.flatMap(this::gain).orElse(null));
             strategy.ifPresent(rule -> fields.put(
                     "strategy",
-                    Fields.object(
+                    JsonFields.object(
                             "fork",
                             rule.fork(),
                             "replicas",
@@ -98,15 +98,15 @@ final class PlanCommand extends ScenarioCommand {
             out.println(best.map(this::advice).orElse("No plan is stable at this load. Add backends."));
             strategy.ifPresent(rule -> out.printf(
                     "The rule of thumb (Definition 8) gives r=%d fork=%d, estimating a mean of %s at a cost of %s.%n",
-                    rule.replicas(), rule.fork(), Words.time(rule.mean()), Words.time(rule.cost())));
+                    rule.replicas(), rule.fork(), Formats.time(rule.mean()), Formats.time(rule.cost())));
         }
 
         private String advice(Prediction.Stable chosen) {
-            String figure = objective.label() + " " + Words.time(chosen.value(objective))
+            String figure = objective.label() + " " + Formats.time(chosen.value(objective))
                     + (chosen.margin(objective) == 0 ? "" : " " + margin(chosen, objective));
             String verdict = chosen.plan().replicas() > scenario.workload().needed()
                     ? gain(chosen)
-                            .map(share -> ", " + Words.percent(Math.abs(share)) + (share < 0 ? " above" : " below")
+                            .map(share -> ", " + Formats.percent(Math.abs(share)) + (share < 0 ? " above" : " below")
                                     + " that without replication")
                             .orElse("")
                     : predictions.size() > 1 ? "; replication gains little or nothing" : "";

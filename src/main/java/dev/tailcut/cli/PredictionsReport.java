@@ -1,14 +1,14 @@
 package dev.tailcut.cli;
 
-import dev.tailcut.dispatch.Names;
+import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.dispatch.Policy;
 import dev.tailcut.planning.Family;
-import dev.tailcut.planning.Fields;
+import dev.tailcut.planning.JsonFields;
 import dev.tailcut.planning.Formula;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.planning.Scenario;
-import dev.tailcut.planning.Words;
+import dev.tailcut.planning.Formats;
 import dev.tailcut.plot.Plot;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.CopyTimes;
@@ -31,15 +31,15 @@ abstract class PredictionsReport implements Report {
     }
 
     Map<String, @Nullable Object> fieldsOf(Prediction prediction) {
-        return Fields.of(scenario.workload(), prediction, scenario.objective().percents());
+        return JsonFields.of(scenario.workload(), prediction, scenario.objective().percents());
     }
 
     Map<String, @Nullable Object> workloadFields() {
-        return Fields.object(
+        return JsonFields.object(
                 "load",
                 scenario.workload().load(),
                 "tail_shape",
-                tailShape().map(Names::of).orElse(null));
+                tailShape().map(EnumNames::of).orElse(null));
     }
 
     void printFormulas(Prediction prediction, PrintWriter out) {
@@ -49,8 +49,8 @@ abstract class PredictionsReport implements Report {
         if (!formulas.isEmpty()) {
             var table = new Table(family.name() + " formulas", "value", "kind", "source");
             for (Formula one : formulas) {
-                String value = one.of().startsWith("workload") ? Words.number(one.value()) : Words.time(one.value());
-                table.row(one.of(), value, Names.of(one.basis()), one.source());
+                String value = one.of().startsWith("workload") ? Formats.number(one.value()) : Formats.time(one.value());
+                table.row(one.of(), value, EnumNames.of(one.basis()), one.source());
             }
             out.println();
             table.print(out);
@@ -70,9 +70,9 @@ abstract class PredictionsReport implements Report {
                 "%d backends %s, %s requests a second, mean service %s: load %s%n%n",
                 workload.backends(),
                 workload.machines().shared() ? "under processor sharing" : "x " + workload.slots() + " slots",
-                Words.number(workload.arrivals().rate()),
-                Words.time(workload.cost(1)),
-                Words.number(workload.load()));
+                Formats.number(workload.arrivals().rate()),
+                Formats.time(workload.cost(1)),
+                Formats.number(workload.load()));
         List<Double> percents = scenario.objective().percents();
         var table = new Table("plan", "mean").percentileColumns(percents).columns("waits", "cost", "busy", "solver");
         if (workload.service() instanceof ParallelJob) {
@@ -83,16 +83,16 @@ abstract class PredictionsReport implements Report {
                     predictions.size() > 1 && chosen.filter(prediction::equals).isPresent();
             Table.Row row = table.row(prediction.plan().label() + (marked ? " *" : ""));
             if (prediction instanceof Prediction.Stable stable) {
-                row.add(Words.time(stable.latency().mean()))
-                        .add(percents, percent -> Words.time(stable.latency().percentile(percent)))
-                        .add(Words.percent(stable.waitProbability()));
+                row.add(Formats.time(stable.latency().mean()))
+                        .add(percents, percent -> Formats.time(stable.latency().percentile(percent)))
+                        .add(Formats.percent(stable.waitProbability()));
             } else {
                 row.add("unstable").add(percents, percent -> "-").add("-");
             }
             row.add(
-                    Words.time(prediction.cost()),
-                    Words.percent(prediction.utilization()),
-                    Names.of(prediction.basis()));
+                    Formats.time(prediction.cost()),
+                    Formats.percent(prediction.utilization()),
+                    EnumNames.of(prediction.basis()));
             if (workload.service() instanceof ParallelJob job) {
                 row.add("%.5f"
                         .formatted(
@@ -112,7 +112,7 @@ abstract class PredictionsReport implements Report {
                         workload.atLoad(unstable.stableBelowLoad()).arrivals().rate();
                 out.printf(
                         "%s is unstable; it would be stable below load %s (%s requests a second).%n",
-                        unstable.plan().label(), Words.number(unstable.stableBelowLoad()), Words.number(rate));
+                        unstable.plan().label(), Formats.number(unstable.stableBelowLoad()), Formats.number(rate));
             }
         }
         if (scenario.plans().policy() == Policy.PARTIAL_FORK) {
@@ -121,7 +121,7 @@ abstract class PredictionsReport implements Report {
     }
 
     static String margin(Prediction.Stable stable, Objective objective) {
-        return stable.margin(objective) == 0 ? "" : "+-" + Words.time(stable.margin(objective));
+        return stable.margin(objective) == 0 ? "" : "+-" + Formats.time(stable.margin(objective));
     }
 
     @Override
@@ -137,9 +137,9 @@ abstract class PredictionsReport implements Report {
     @Override
     public Plot plot(List<Plot.Series> series) {
         return Plot.ofTails(
-                "Predicted tail at load " + Words.number(scenario.workload().load()),
+                "Predicted tail at load " + Formats.number(scenario.workload().load()),
                 "response time",
-                Words::time,
+                Formats::time,
                 series);
     }
 }

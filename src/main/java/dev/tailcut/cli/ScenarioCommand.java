@@ -5,7 +5,7 @@ import dev.tailcut.config.PlanKeys;
 import dev.tailcut.config.ScenarioFile;
 import dev.tailcut.config.Setting;
 import dev.tailcut.config.YamlFile;
-import dev.tailcut.dispatch.Names;
+import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.planning.Scenario;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -67,7 +67,7 @@ abstract class ScenarioCommand implements Callable<Integer> {
 
     /** The scenario with the policy that its kind of system replicates by, if it names none. */
     static Setting replicating(Setting scenario) {
-        return scenario.orElse("policy", Names.of(PlanKeys.usualPolicy(scenario)));
+        return scenario.orElse("policy", EnumNames.of(PlanKeys.usualPolicy(scenario)));
     }
 
     /** The scenario with a partial fork that is as wide as its copies, if it gives those and no fork. */

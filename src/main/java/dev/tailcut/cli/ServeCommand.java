@@ -7,7 +7,7 @@ import dev.tailcut.config.Key;
 import dev.tailcut.config.ServeConfig;
 import dev.tailcut.config.Setting;
 import dev.tailcut.config.Sources;
-import dev.tailcut.dispatch.Names;
+import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.net.Addresses;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -73,7 +73,7 @@ final class ServeCommand implements Callable<Integer> {
                 config.ports().secure() == null ? "" : "TLS on " + addresses.get(addresses.size() - 1) + ", ",
                 Addresses.format(server.adminAddress()),
                 CheckCommand.summary(config),
-                Names.of(server.transport()));
+                EnumNames.of(server.transport()));
         return Termination.await();
     }
 

@@ -3,7 +3,7 @@ package dev.tailcut.cli;
 import dev.tailcut.config.ConfigException;
 import dev.tailcut.config.Key;
 import dev.tailcut.config.Setting;
-import dev.tailcut.planning.Patience;
+import dev.tailcut.planning.ComputeBudget;
 import dev.tailcut.planning.Predictor;
 import dev.tailcut.planning.Scenario;
 import dev.tailcut.planning.Sizing;
@@ -64,8 +64,8 @@ final class SizeCommand extends ScenarioCommand {
 
     private static Sizing sizing(Scenario scenario, Solver solver, Progress progress) {
         Slo slo = scenario.slo();
-        Patience patience = scenario.predictor(Patience.SURVEY).patience();
-        var predictor = new Predictor(solver, patience, scenario.seed(), scenario.objective(), slo.percents());
+        ComputeBudget computeBudget = scenario.predictor(ComputeBudget.SURVEY).computeBudget();
+        var predictor = new Predictor(solver, computeBudget, scenario.seed(), scenario.objective(), slo.percents());
         return new Sizing(scenario.workload(), slo, predictor, ROUGH, 0, progress::now);
     }
 

@@ -1,12 +1,12 @@
 package dev.tailcut.cli;
 
-import dev.tailcut.dispatch.Names;
-import dev.tailcut.planning.Fields;
+import dev.tailcut.dispatch.EnumNames;
+import dev.tailcut.planning.JsonFields;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.planning.Scenario;
 import dev.tailcut.planning.Sizing;
-import dev.tailcut.planning.Words;
+import dev.tailcut.planning.Formats;
 import dev.tailcut.plot.Plot;
 import java.io.PrintWriter;
 import java.util.List;
@@ -25,12 +25,12 @@ record SizeReport(
         Scenario scenario, Sizing.Result result, @Nullable Integer estimate, List<Prediction> idle) implements Report {
     @Override
     public Map<String, @Nullable Object> fields() {
-        var fields = Fields.of(scenario.slo(), result);
-        fields.putAll(Fields.object("feasible", result.best() != null, "quick_estimate", estimate));
+        var fields = JsonFields.of(scenario.slo(), result);
+        fields.putAll(JsonFields.object("feasible", result.best() != null, "quick_estimate", estimate));
         fields.put(
                 "idle",
                 idle.stream()
-                        .map(one -> Fields.of(one, scenario.slo().percents()))
+                        .map(one -> JsonFields.of(one, scenario.slo().percents()))
                         .toList());
         return fields;
     }
@@ -38,7 +38,7 @@ record SizeReport(
     @Override
     public void print(PrintWriter out) {
         String target = scenario.slo().label() + " at "
-                + Words.number(scenario.workload().arrivals().rate()) + " requests a second";
+                + Formats.number(scenario.workload().arrivals().rate()) + " requests a second";
         var table = new Table("plan", "backends", "mean", "sd")
                 .percentileColumns(scenario.slo().percents())
                 .columns("busy", "solver");
@@ -75,7 +75,7 @@ record SizeReport(
 
     @Override
     public Plot plot(List<Plot.Series> series) {
-        return Plot.ofTails("Sized for " + scenario.slo().label(), "response time", Words::time, series);
+        return Plot.ofTails("Sized for " + scenario.slo().label(), "response time", Formats::time, series);
     }
 
     private static Plot.Series tail(Prediction.Stable prediction, String tier) {
@@ -91,9 +91,9 @@ record SizeReport(
     private void row(Table table, String backends, Prediction prediction) {
         if (prediction instanceof Prediction.Stable stable) {
             Latency latency = stable.latency();
-            table.row(stable.plan().label(), backends, Words.time(latency.mean()), Words.time(latency.deviation()))
-                    .add(scenario.slo().percents(), percent -> Words.time(latency.percentile(percent)))
-                    .add(Words.percent(stable.utilization()), Names.of(stable.basis()));
+            table.row(stable.plan().label(), backends, Formats.time(latency.mean()), Formats.time(latency.deviation()))
+                    .add(scenario.slo().percents(), percent -> Formats.time(latency.percentile(percent)))
+                    .add(Formats.percent(stable.utilization()), EnumNames.of(stable.basis()));
         }
     }
 }

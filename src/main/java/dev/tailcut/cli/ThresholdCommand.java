@@ -2,16 +2,16 @@ package dev.tailcut.cli;
 
 import dev.tailcut.config.ConfigException;
 import dev.tailcut.config.Setting;
-import dev.tailcut.dispatch.Names;
+import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.planning.Basis;
-import dev.tailcut.planning.Fields;
+import dev.tailcut.planning.JsonFields;
 import dev.tailcut.planning.Objective;
-import dev.tailcut.planning.Patience;
+import dev.tailcut.planning.ComputeBudget;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.planning.Scenario;
 import dev.tailcut.planning.Threshold;
-import dev.tailcut.planning.Words;
+import dev.tailcut.planning.Formats;
 import dev.tailcut.plot.Axis;
 import dev.tailcut.plot.Plot;
 import java.io.PrintWriter;
@@ -51,17 +51,17 @@ final class ThresholdCommand extends ScenarioCommand {
         Threshold threshold = Threshold.find(
                 scenario.workload(),
                 plan,
-                scenario.predictor(Patience.SURVEY),
-                load -> progress.now("trying load " + Words.number(load)));
+                scenario.predictor(ComputeBudget.SURVEY),
+                load -> progress.now("trying load " + Formats.number(load)));
         return new ThresholdReport(scenario, plan, threshold);
     }
 
     private record ThresholdReport(Scenario scenario, Plan plan, Threshold threshold) implements Report {
         @Override
         public Map<String, @Nullable Object> fields() {
-            var fields = Fields.object("threshold_load", threshold.load(), "threshold_rate", rate());
-            fields.putAll(Fields.of(plan));
-            fields.putAll(Fields.object("objective", objective().label(), "solver", Names.of(solver())));
+            var fields = JsonFields.object("threshold_load", threshold.load(), "threshold_rate", rate());
+            fields.putAll(JsonFields.of(plan));
+            fields.putAll(JsonFields.object("objective", objective().label(), "solver", EnumNames.of(solver())));
             fields.put("stable_below_load", threshold.stableBelowLoad());
             fields.put("points", threshold.points().stream().map(this::fieldsOf).toList());
             return fields;
@@ -74,17 +74,17 @@ final class ThresholdCommand extends ScenarioCommand {
             threshold
                     .points()
                     .forEach(point ->
-                            table.row(Words.number(point.load()), cell(point.single()), cell(point.replicated())));
+                            table.row(Formats.number(point.load()), cell(point.single()), cell(point.replicated())));
             table.print(out);
             out.println();
             if (threshold.load() == 0) {
                 out.printf(
                         "Threshold load 0: %s does not lower %s even on an idle tier (%s).%n",
-                        plan.label(), label, Names.of(solver()));
+                        plan.label(), label, EnumNames.of(solver()));
             } else {
                 out.printf(
                         "Threshold load %s: %s lowers %s up to %s requests a second (%s).%n",
-                        Words.number(threshold.load()), plan.label(), label, Words.number(rate()), Names.of(solver()));
+                        Formats.number(threshold.load()), plan.label(), label, Formats.number(rate()), EnumNames.of(solver()));
             }
         }
 
@@ -97,9 +97,9 @@ final class ThresholdCommand extends ScenarioCommand {
         @Override
         public Plot plot(List<Plot.Series> series) {
             return new Plot(
-                    "Threshold load " + Words.number(threshold.load()),
-                    Axis.linear("load without replication", Words::number),
-                    Axis.logarithmic(objective().label(), Words::time),
+                    "Threshold load " + Formats.number(threshold.load()),
+                    Axis.linear("load without replication", Formats::number),
+                    Axis.logarithmic(objective().label(), Formats::time),
                     series);
         }
 
@@ -115,18 +115,18 @@ final class ThresholdCommand extends ScenarioCommand {
 
         private Object fieldsOf(Threshold.Point point) {
             List<Double> percents = objective().percents();
-            return Fields.object(
+            return JsonFields.object(
                     "load",
                     point.load(),
                     "single",
-                    Fields.of(point.single(), percents),
+                    JsonFields.of(point.single(), percents),
                     "replicated",
-                    Fields.of(point.replicated(), percents));
+                    JsonFields.of(point.replicated(), percents));
         }
 
         private String cell(Prediction prediction) {
             return prediction instanceof Prediction.Stable stable
-                    ? Words.time(stable.value(objective()))
+                    ? Formats.time(stable.value(objective()))
                             + (stable.confidence() == null ? "" : " " + PredictionsReport.margin(stable, objective()))
                     : "unstable";
         }

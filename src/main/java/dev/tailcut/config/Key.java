@@ -1,6 +1,6 @@
 package dev.tailcut.config;
 
-import dev.tailcut.dispatch.Names;
+import dev.tailcut.dispatch.EnumNames;
 import java.time.Duration;
 import java.util.EnumSet;
 import java.util.List;
@@ -94,7 +94,7 @@ public enum Key {
 
     /** Its name in a file. */
     public String word() {
-        return Names.of(this);
+        return EnumNames.of(this);
     }
 
     public String flag() {

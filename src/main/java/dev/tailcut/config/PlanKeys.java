@@ -1,6 +1,6 @@
 package dev.tailcut.config;
 
-import dev.tailcut.dispatch.Names;
+import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.dispatch.Placement;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;
@@ -136,6 +136,6 @@ public final class PlanKeys {
         root.find(key.word())
                 .filter(given -> unused)
                 .ifPresent(given -> warn.accept(
-                        given.where() + ": has no effect under policy " + (policy == null ? AUTO : Names.of(policy))));
+                        given.where() + ": has no effect under policy " + (policy == null ? AUTO : EnumNames.of(policy))));
     }
 }

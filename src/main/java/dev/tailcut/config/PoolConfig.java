@@ -1,7 +1,7 @@
 package dev.tailcut.config;
 
 import dev.tailcut.control.ControlSettings;
-import dev.tailcut.dispatch.Names;
+import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.dispatch.Policy;
 import dev.tailcut.planning.Solver;
 import dev.tailcut.proxy.Discovery;
@@ -88,7 +88,7 @@ public record PoolConfig(
         Policy policy = control.plans().policy();
         if (control.solver() == Solver.EXACT
                 && (control.shared() || policy == Policy.HEDGE || policy == Policy.PARTIAL_FORK)) {
-            String system = control.shared() || policy == null ? "processor sharing with slots" : Names.of(policy);
+            String system = control.shared() || policy == null ? "processor sharing with slots" : EnumNames.of(policy);
             throw pool.get(Key.SOLVER.word())
                     .error("there is no exact solver for " + system + "; use auto or simulation");
         }

@@ -1,6 +1,6 @@
 package dev.tailcut.config;
 
-import dev.tailcut.dispatch.Names;
+import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;
 import dev.tailcut.dispatch.Spares;
@@ -23,7 +23,7 @@ final class ScenarioRules {
         }
         return root.find("needed").filter(needed -> !needed.is("1")).isPresent()
                         && PlanKeys.policy(root).isEmpty()
-                ? root.with(Key.POLICY.word(), Setting.of(root.where(), Names.of(Policy.PARTIAL_FORK)))
+                ? root.with(Key.POLICY.word(), Setting.of(root.where(), EnumNames.of(Policy.PARTIAL_FORK)))
                 : root;
     }
 

@@ -1,6 +1,6 @@
 package dev.tailcut.config;
 
-import dev.tailcut.dispatch.Names;
+import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.trace.TextInput;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
@@ -164,7 +164,7 @@ public final class Setting {
     }
 
     public static List<String> wordsOf(Class<? extends Enum<?>> type) {
-        return Arrays.stream(type.getEnumConstants()).map(Names::of).toList();
+        return Arrays.stream(type.getEnumConstants()).map(EnumNames::of).toList();
     }
 
     /** A list that is not empty. */

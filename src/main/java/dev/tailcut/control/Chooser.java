@@ -4,7 +4,7 @@ import dev.tailcut.dispatch.Plan;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.planning.Ranking;
-import dev.tailcut.planning.Words;
+import dev.tailcut.planning.Formats;
 import java.util.List;
 import java.util.Optional;
 
@@ -75,13 +75,13 @@ final class Chooser {
 
     Verdict explain(Survey survey, Prediction.Stable chosen) {
         String figure =
-                atLoad(survey) + " its predicted " + objective.label() + " is " + Words.time(chosen.value(objective));
+                atLoad(survey) + " its predicted " + objective.label() + " is " + Formats.time(chosen.value(objective));
         if (chosen.plan().replicas() > 1) {
             return new Verdict(
                     chosen.plan(),
                     figure
                             + survey.stable(single)
-                                    .map(one -> ", against " + Words.time(one.value(objective)) + " with one copy")
+                                    .map(one -> ", against " + Formats.time(one.value(objective)) + " with one copy")
                                     .orElse(", and one copy would not keep up"));
         }
         List<Prediction> others = survey.candidates().stream()
@@ -121,6 +121,6 @@ final class Chooser {
     }
 
     private static String atLoad(Survey survey) {
-        return "at load " + Words.number(survey.workload().load());
+        return "at load " + Formats.number(survey.workload().load());
     }
 }

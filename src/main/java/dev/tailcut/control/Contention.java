@@ -1,6 +1,6 @@
 package dev.tailcut.control;
 
-import dev.tailcut.simulation.Surroundings;
+import dev.tailcut.simulation.Interference;
 import dev.tailcut.trace.CopyTiming;
 import dev.tailcut.trace.Outcome;
 import dev.tailcut.trace.RequestTiming;
@@ -13,7 +13,7 @@ import java.util.List;
  * @param slope the share by which a copy slows for each one more that is running in the pool
  * @param usual the number running at which the factor is 1
  */
-record Contention(double slope, double usual) implements Surroundings {
+record Contention(double slope, double usual) implements Interference {
     private static final Contention ABSENT = new Contention(0, 0);
     /** Within so few requests, a drift in the service itself cannot pass for an effect of the crowd. */
     private static final int BLOCK = 50;

@@ -9,7 +9,7 @@ import dev.tailcut.fit.ShapeSearch;
 import dev.tailcut.planning.Solver;
 import dev.tailcut.queueing.nocancel.NoCancelQueue;
 import dev.tailcut.simulation.Machines;
-import dev.tailcut.simulation.Surroundings;
+import dev.tailcut.simulation.Interference;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.MarkovArrivals;
@@ -97,12 +97,12 @@ record Refit(
         boolean plain = settings.solver() == Solver.EXACT;
         var workload = new Workload(healthyBackends, slots, arrivals, service)
                 .withMachines(1, settings.shared() ? Machines.SHARED : Machines.PLAIN)
-                .amid(
+                .withTraffic(
                         plain || singles == 0
                                 ? null
                                 : new Workload.Singles(
                                         evidence.singleShare, CheSearch.fit(evidence.singles, maxSize(), 1)),
-                        plain ? Surroundings.NONE : surroundings(evidence));
+                        plain ? Interference.NONE : interference(evidence));
         var search = new Search(settings, workload, Evidence.overheadSeconds(timings), light, seed);
         Survey before = standing != null && isLike(standing.workload(), workload) ? standing : null;
         Search.Result result = before == null ? search.all(current) : search.again(before, current);
@@ -124,8 +124,8 @@ record Refit(
         return light ? LIGHT_SIZE : MAX_SIZE;
     }
 
-    private Surroundings surroundings(Evidence evidence) {
-        Surroundings crowd = evidence.contention.slope() == 0 ? Surroundings.NONE : evidence.contention;
+    private Interference interference(Evidence evidence) {
+        Interference crowd = evidence.contention.slope() == 0 ? Interference.NONE : evidence.contention;
         if (!evidence.spells.matter()) {
             return crowd;
         }

@@ -2,7 +2,7 @@ package dev.tailcut.control;
 
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.planning.Objective;
-import dev.tailcut.planning.Patience;
+import dev.tailcut.planning.ComputeBudget;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.planning.Predictor;
 import dev.tailcut.planning.Ranking;
@@ -73,7 +73,7 @@ record Search(ControlSettings settings, Workload workload, double overheadSecond
         }
         var predictor = new Predictor(
                 Solver.SIMULATION,
-                Patience.ONLINE,
+                ComputeBudget.ONLINE,
                 seed,
                 settings.objective(),
                 settings.slo().percents());
@@ -88,12 +88,12 @@ record Search(ControlSettings settings, Workload workload, double overheadSecond
 
     private Prediction roughly(Plan plan) {
         Solver solver = settings.solver() == Solver.EXACT ? Solver.EXACT : Solver.SIMULATION;
-        return predict(new Predictor(solver, Patience.ONLINE.withEffort(ROUGH), seed, settings.objective()), plan);
+        return predict(new Predictor(solver, ComputeBudget.ONLINE.withEffort(ROUGH), seed, settings.objective()), plan);
     }
 
     private Prediction precisely(Plan plan) {
-        Patience patience = light ? Patience.ONLINE.withEffort(ROUGH) : Patience.ONLINE;
-        return predict(new Predictor(settings.solver(), patience, seed, settings.objective()), plan);
+        ComputeBudget computeBudget = light ? ComputeBudget.ONLINE.withEffort(ROUGH) : ComputeBudget.ONLINE;
+        return predict(new Predictor(settings.solver(), computeBudget, seed, settings.objective()), plan);
     }
 
     private Prediction predict(Predictor predictor, Plan plan) {

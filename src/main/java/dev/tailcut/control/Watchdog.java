@@ -4,7 +4,7 @@ import dev.tailcut.dispatch.Plan;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.Prediction;
-import dev.tailcut.planning.Words;
+import dev.tailcut.planning.Formats;
 import java.util.Arrays;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -83,9 +83,9 @@ final class Watchdog {
                 .formatted(
                         inForce.label(),
                         objective.label(),
-                        Words.time(objective.of(Latency.measured(latencies))),
-                        Words.time(predicted),
-                        Words.time(suspensionNanos / 1e9));
+                        Formats.time(objective.of(Latency.measured(latencies))),
+                        Formats.time(predicted),
+                        Formats.time(suspensionNanos / 1e9));
         forget();
         return true;
     }

@@ -97,7 +97,7 @@ public record Plan(
 
     /** A few words for logs and tables, such as {@code hedge r=2 after 12ms idle-only}. */
     public String label() {
-        var label = new StringBuilder(Names.of(policy));
+        var label = new StringBuilder(EnumNames.of(policy));
         if (policy != Policy.NONE) {
             label.append(" r=").append(replicas);
         }
@@ -111,7 +111,7 @@ public record Plan(
                     .append("ms");
         }
         if (replicas > 1 && spares != policy.defaultSpares()) {
-            label.append(' ').append(Names.of(spares));
+            label.append(' ').append(EnumNames.of(spares));
         }
         return label.toString();
     }

@@ -8,12 +8,12 @@ import org.jspecify.annotations.Nullable;
 final class Queues<T> {
     private final Backends backends;
     /** Requests with no copy started. */
-    private final Line<T> fresh = new Line<>();
+    private final WaitQueue<T> fresh = new WaitQueue<>();
     /** Retries, and spares that keep their place. Apart from the fresh ones so that joining never walks those. */
-    private final Line<T> resumed = new Line<>();
+    private final WaitQueue<T> resumed = new WaitQueue<>();
 
-    private final Line<T> idleOnly = new Line<>();
-    private final List<Line<T>> atBackend = new ArrayList<>();
+    private final WaitQueue<T> idleOnly = new WaitQueue<>();
+    private final List<WaitQueue<T>> atBackend = new ArrayList<>();
 
     Queues(Backends backends) {
         this.backends = backends;
@@ -23,17 +23,17 @@ final class Queues<T> {
     /** Gives every backend a line. */
     void grow() {
         while (atBackend.size() < backends.count()) {
-            atBackend.add(new Line<>());
+            atBackend.add(new WaitQueue<>());
         }
     }
 
     /** Puts the request in the shared line that its next copy belongs in. */
     void await(Request<T> request) {
         if (request.ticket == null) {
-            request.ticket = new Ticket<>(request, Ticket.ANY_BACKEND);
+            request.ticket = new QueueEntry<>(request, QueueEntry.ANY_BACKEND);
         }
         Plan plan = request.plan;
-        Line<T> line =
+        WaitQueue<T> line =
                 plan == null ? fresh : plan.spares() == Spares.IDLE_ONLY && request.racing > 0 ? idleOnly : resumed;
         line.join(request.ticket);
     }
@@ -42,15 +42,15 @@ final class Queues<T> {
         if (request.forks.isEmpty()) {
             request.forks = new ArrayList<>();
         }
-        var ticket = new Ticket<>(request, backend);
+        var ticket = new QueueEntry<>(request, backend);
         request.forks.add(ticket);
         atBackend.get(backend).join(ticket);
         backends.enqueued(backend);
     }
 
-    void remove(Ticket<T> ticket) {
+    void remove(QueueEntry<T> ticket) {
         ticket.leave();
-        if (ticket.backend != Ticket.ANY_BACKEND) {
+        if (ticket.backend != QueueEntry.ANY_BACKEND) {
             ticket.request.forks.remove(ticket);
             backends.dequeued(ticket.backend);
         }
@@ -67,26 +67,26 @@ final class Queues<T> {
 
     /** Who gets a free slot at the backend. */
     @Nullable
-    Ticket<T> nextFor(int backend) {
-        Ticket<T> next = older(older(resumed.firstFor(backend), fresh.head()), headAt(backend));
+    QueueEntry<T> nextFor(int backend) {
+        QueueEntry<T> next = older(older(resumed.firstFor(backend), fresh.head()), headAt(backend));
         return next != null ? next : idleOnly.firstFor(backend);
     }
 
     @Nullable
-    Ticket<T> headAt(int backend) {
+    QueueEntry<T> headAt(int backend) {
         return atBackend.get(backend).head();
     }
 
     /** The waiting requests that have had a copy already. */
     List<Request<T>> resumed() {
         var requests = new ArrayList<Request<T>>();
-        for (Ticket<T> ticket = resumed.head(); ticket != null; ticket = ticket.behind) {
+        for (QueueEntry<T> ticket = resumed.head(); ticket != null; ticket = ticket.behind) {
             requests.add(ticket.request);
         }
         return requests;
     }
 
-    private static <T> @Nullable Ticket<T> older(@Nullable Ticket<T> one, @Nullable Ticket<T> other) {
+    private static <T> @Nullable QueueEntry<T> older(@Nullable QueueEntry<T> one, @Nullable QueueEntry<T> other) {
         return one == null || (other != null && other.request.sequence < one.request.sequence) ? other : one;
     }
 }

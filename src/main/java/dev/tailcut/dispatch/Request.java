@@ -21,9 +21,9 @@ public final class Request<T> {
     Copy<T> newestCopy;
     /** Its place in one of the shared lines, made when it first has to wait. */
     @Nullable
-    Ticket<T> ticket;
+    QueueEntry<T> ticket;
     /** Its places in the backends' own lines. */
-    List<Ticket<T>> forks = List.of();
+    List<QueueEntry<T>> forks = List.of();
 
     /** Copies that have yet to start. */
     int unsent = 1;

@@ -180,7 +180,7 @@ public final class Scheduler<T> implements Steering {
             refill(backend);
             return;
         }
-        for (Ticket<T> ticket = queues.headAt(backend); ticket != null; ticket = queues.headAt(backend)) {
+        for (QueueEntry<T> ticket = queues.headAt(backend); ticket != null; ticket = queues.headAt(backend)) {
             queues.remove(ticket);
             if (ticket.request.forks.isEmpty()) {
                 ticket.request.leaveGroup();
@@ -235,7 +235,7 @@ public final class Scheduler<T> implements Steering {
 
     private void refill(int backend) {
         while (backends.hasFreeSlot(backend)) {
-            Ticket<T> ticket = queues.nextFor(backend);
+            QueueEntry<T> ticket = queues.nextFor(backend);
             if (ticket == null) {
                 return;
             }

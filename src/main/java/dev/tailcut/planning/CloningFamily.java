@@ -2,7 +2,7 @@ package dev.tailcut.planning;
 
 import dev.tailcut.dispatch.Placement;
 import dev.tailcut.dispatch.Plan;
-import dev.tailcut.queueing.Allowance;
+import dev.tailcut.queueing.SolverLimits;
 import dev.tailcut.queueing.cloning.SharedServers;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.CopyTimes;
@@ -22,39 +22,39 @@ final class CloningFamily implements Family {
 
     @Override
     public Basis covers(Workload workload, Plan plan) {
-        Requires.poisson(workload);
-        Requires.plainTraffic(workload, plan);
+        SolverConditions.poisson(workload);
+        SolverConditions.plainTraffic(workload, plan);
         int r = workload.copies(plan);
-        Requires.that(
+        SolverConditions.that(
                 workload.slots() == Workload.UNLIMITED && workload.needed() == 1,
                 "it does not cover a limit on slots, or needed above 1, under processor sharing");
-        Requires.that(
+        SolverConditions.that(
                 r == 1 || (plan.abortsLosers() && plan.delaySeconds() == 0 && plan.fork() == plan.replicas()),
-                Requires.uncovered(plan) + " under processor sharing");
+                SolverConditions.uncovered(plan) + " under processor sharing");
         boolean inStep = r == 1 || r == workload.backends() || plan.groups();
-        Requires.that(!inStep || workload.backends() % r == 0, "it needs groups that divide the backends");
+        SolverConditions.that(!inStep || workload.backends() % r == 0, "it needs groups that divide the backends");
         boolean random = r == workload.backends() || plan.placement() == Placement.RANDOM;
         if (inStep && random && !workload.machines().hasDelays()) {
             return Basis.EXACT;
         }
-        Requires.that(
+        SolverConditions.that(
                 workload.service().period() == 1, "it covers uneven backends only in random groups without delays");
         double load = workload.utilization(
                 r * ((CopyTimes) workload.service()).nth(1, r).mean());
         if (inStep && random) {
-            Requires.that(Double.isFinite(mean(workload, plan)), "its bound for these delays is infinite");
+            SolverConditions.that(Double.isFinite(mean(workload, plan)), "its bound for these delays is infinite");
             return Basis.UPPER_BOUND;
         }
-        Requires.evenAndPrompt(workload);
-        Requires.that(random || plan.placement() == Placement.LEAST_LOADED, "it does not cover round-robin placement");
-        Requires.that(
+        SolverConditions.evenAndPrompt(workload);
+        SolverConditions.that(random || plan.placement() == Placement.LEAST_LOADED, "it does not cover round-robin placement");
+        SolverConditions.that(
                 load >= 1 ? inStep : random || SharedServers.fitCovers(load),
-                "its approximation does not hold at a utilization of " + Words.number(load));
+                "its approximation does not hold at a utilization of " + Formats.number(load));
         return load >= 1 ? Basis.EXACT : Basis.APPROXIMATION;
     }
 
     @Override
-    public Prediction solve(Workload workload, Plan plan, Allowance allowance) {
+    public Prediction solve(Workload workload, Plan plan, SolverLimits limits) {
         Basis basis = covers(workload, plan);
         int r = workload.copies(plan);
         double[] groups = groupMeans(workload, r);

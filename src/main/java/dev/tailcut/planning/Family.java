@@ -2,7 +2,7 @@ package dev.tailcut.planning;
 
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;
-import dev.tailcut.queueing.Allowance;
+import dev.tailcut.queueing.SolverLimits;
 import dev.tailcut.queueing.UnsolvableException;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.ParallelJob;
@@ -42,7 +42,7 @@ public interface Family {
     Basis covers(Workload workload, Plan plan);
 
     /** For what it {@link #covers}. It may still refuse a problem that is too large. */
-    Prediction solve(Workload workload, Plan plan, Allowance allowance);
+    Prediction solve(Workload workload, Plan plan, SolverLimits limits);
 
     /** Its bounds and estimates for this system, which may apply where it has no solution. */
     default List<Formula> formulas(Workload workload, Plan plan, List<Double> percents) {

@@ -4,7 +4,7 @@ import dev.tailcut.dispatch.Placement;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;
 import dev.tailcut.dispatch.Spares;
-import dev.tailcut.queueing.Allowance;
+import dev.tailcut.queueing.SolverLimits;
 import dev.tailcut.queueing.UnsolvableException;
 import dev.tailcut.queueing.forkjoin.ForkJoin;
 import dev.tailcut.queueing.forkjoin.SingleServer;
@@ -52,24 +52,24 @@ final class ForkJoinFamily implements Family {
     @Override
     public Basis covers(Workload workload, Plan plan) {
         check(workload);
-        Requires.plainTraffic(workload, plan);
+        SolverConditions.plainTraffic(workload, plan);
         if (workload.needed() == 1 && isWhole(workload, plan)) {
             return Basis.EXACT;
         }
         if (cancelsEarlyEverywhere(workload, plan)) {
             return Basis.APPROXIMATION;
         }
-        Requires.that(
+        SolverConditions.that(
                 ((CopyTimes) workload.service()).isIndependent() || workload.needed() == 1,
                 "its bounds need independent copies");
-        Requires.that(
+        SolverConditions.that(
                 isWhole(workload, plan) || startsOnlyTheNeeded(workload, plan),
-                Requires.uncovered(plan) + "; it needs a fork to all backends, or to a random one of equal groups");
+                SolverConditions.uncovered(plan) + "; it needs a fork to all backends, or to a random one of equal groups");
         return Basis.UPPER_BOUND;
     }
 
     @Override
-    public Prediction solve(Workload workload, Plan plan, Allowance allowance) {
+    public Prediction solve(Workload workload, Plan plan, SolverLimits limits) {
         Basis basis = covers(workload, plan);
         ForkJoin system = systemOf(workload);
         if (basis == Basis.EXACT) {
@@ -86,7 +86,7 @@ final class ForkJoinFamily implements Family {
         List<Formula> formulas = formulas(workload, plan, List.of());
         double cost = least(formulas, Formula.COST, basis);
         double mean = least(formulas, Formula.MEAN, basis);
-        Requires.that(
+        SolverConditions.that(
                 Double.isFinite(mean)
                         || (workload.copies(plan) == workload.needed() && Prediction.saturates(workload.load())),
                 "its formulas have no finite value for this system");
@@ -162,9 +162,9 @@ final class ForkJoinFamily implements Family {
     }
 
     private static void check(Workload workload) {
-        Requires.poisson(workload);
-        Requires.evenAndPrompt(workload);
-        Requires.that(
+        SolverConditions.poisson(workload);
+        SolverConditions.evenAndPrompt(workload);
+        SolverConditions.that(
                 workload.slots() == 1
                         && workload.machines().speeds() == null
                         && workload.service() instanceof CopyTimes,

@@ -4,7 +4,7 @@ import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;
 import dev.tailcut.dispatch.Spares;
 import dev.tailcut.queueing.AbsorptionTime;
-import dev.tailcut.queueing.Allowance;
+import dev.tailcut.queueing.SolverLimits;
 import dev.tailcut.queueing.nocancel.NoCancelQueue;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.MarkovArrivals;
@@ -19,22 +19,22 @@ final class NoCancelFamily implements Family {
 
     @Override
     public Basis covers(Workload workload, Plan plan) {
-        Requires.that(workload.needed() == 1, "it covers needed above 1 only under partial-fork");
-        Requires.that(
+        SolverConditions.that(workload.needed() == 1, "it covers needed above 1 only under partial-fork");
+        SolverConditions.that(
                 workload.service() instanceof PhaseService,
                 "it needs a service of type che, ph, exponential, erlang or hyperexponential");
-        Requires.markovArrivals(workload);
-        Requires.plainTraffic(workload, plan);
-        Requires.evenAndPrompt(workload);
+        SolverConditions.markovArrivals(workload);
+        SolverConditions.plainTraffic(workload, plan);
+        SolverConditions.evenAndPrompt(workload);
         int replicas = workload.copies(plan);
         boolean covered = switch (plan.policy()) {
             case NO_CANCEL -> plan.spares() == Spares.ALWAYS && !plan.groups();
             case CANCEL_ON_COMPLETE -> plan.spares() == Spares.UNTIL_ANSWERED;
             case NONE, HEDGE, PARTIAL_FORK -> false;
         };
-        Requires.that(replicas == 1 || covered, Requires.uncovered(plan));
+        SolverConditions.that(replicas == 1 || covered, SolverConditions.uncovered(plan));
         int shared = plan.groups() ? workload.backends() : workload.servers();
-        Requires.that(
+        SolverConditions.that(
                 plan.policy() != Policy.CANCEL_ON_COMPLETE || shared % replicas == 0,
                 "it covers cancel-on-complete only where r divides the " + shared + " servers");
         // With several slots a backend, the model lets two copies of a request share a backend, as tailcut never does.
@@ -42,18 +42,18 @@ final class NoCancelFamily implements Family {
     }
 
     @Override
-    public Prediction solve(Workload workload, Plan plan, Allowance allowance) {
+    public Prediction solve(Workload workload, Plan plan, SolverLimits limits) {
         Basis basis = covers(workload, plan);
         int replicas = workload.copies(plan);
         var queue = new NoCancelQueue(
                 workload.servers(), replicas, (MarkovArrivals) workload.arrivals(), (PhaseService) workload.service());
         if (plan.policy() == Policy.CANCEL_ON_COMPLETE && replicas > 1) {
-            queue = queue.cancellingLosers(allowance);
+            queue = queue.cancellingLosers(limits);
         }
         NoCancelQueue chosen = queue;
         return Prediction.ifStable(
                 workload, plan, basis, replicas * queue.service().mean(), () -> {
-                    NoCancelQueue.Solution solution = chosen.solve(allowance);
+                    NoCancelQueue.Solution solution = chosen.solve(limits);
                     AbsorptionTime time = solution.responseTime();
                     return new Prediction.Steady(
                             new Latency(time.mean(), time.deviation(), time::percentile), solution.waitProbability());

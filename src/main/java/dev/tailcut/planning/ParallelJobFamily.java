@@ -2,7 +2,7 @@ package dev.tailcut.planning;
 
 import dev.tailcut.dispatch.Placement;
 import dev.tailcut.dispatch.Plan;
-import dev.tailcut.queueing.Allowance;
+import dev.tailcut.queueing.SolverLimits;
 import dev.tailcut.queueing.paralleljobs.StationQueue;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.AcyclicPhases;
@@ -18,8 +18,8 @@ final class ParallelJobFamily implements Family {
 
     @Override
     public Basis covers(Workload workload, Plan plan) {
-        Requires.markovArrivals(workload);
-        Requires.that(
+        SolverConditions.markovArrivals(workload);
+        SolverConditions.that(
                 plan.placement() != Placement.LEAST_LOADED
                         || Stations.of(workload, plan).workload().backends() == 1,
                 "for parallel jobs, it needs round-robin or random placement");
@@ -27,15 +27,15 @@ final class ParallelJobFamily implements Family {
     }
 
     @Override
-    public Prediction solve(Workload workload, Plan plan, Allowance allowance) {
+    public Prediction solve(Workload workload, Plan plan, SolverLimits limits) {
         Stations stations = Stations.of(workload, plan);
         Workload tier = stations.workload();
         AcyclicPhases job = ((ParallelJob) tier.service()).chain();
         var arrivals = (MarkovArrivals) tier.arrivals();
         return stations.inNodes(Prediction.ifStable(tier, plan, covers(workload, plan), job.mean(), () -> {
             StationQueue queue = plan.placement() == Placement.RANDOM
-                    ? StationQueue.atRandom(arrivals, tier.backends(), job, allowance)
-                    : StationQueue.inTurn(arrivals, tier.backends(), job, allowance);
+                    ? StationQueue.atRandom(arrivals, tier.backends(), job, limits)
+                    : StationQueue.inTurn(arrivals, tier.backends(), job, limits);
             return new Prediction.Steady(
                     new Latency(queue.mean(), queue.deviation(), queue::percentile), queue.waitProbability());
         }));

@@ -5,7 +5,7 @@ import dev.tailcut.dispatch.Spares;
 import dev.tailcut.queueing.UnsolvableException;
 import dev.tailcut.simulation.Effort;
 import dev.tailcut.simulation.Simulator;
-import dev.tailcut.simulation.Tally;
+import dev.tailcut.simulation.SimulationResult;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.ParallelJob;
 import java.util.List;
@@ -16,19 +16,19 @@ import java.util.Optional;
  *
  * @param percents those that get a confidence interval
  */
-public record Predictor(Solver solver, Patience patience, long seed, Objective objective, List<Double> percents) {
-    public Predictor(Solver solver, Patience patience, long seed, Objective objective) {
-        this(solver, patience, seed, objective, objective.percents());
+public record Predictor(Solver solver, ComputeBudget computeBudget, long seed, Objective objective, List<Double> percents) {
+    public Predictor(Solver solver, ComputeBudget computeBudget, long seed, Objective objective) {
+        this(solver, computeBudget, seed, objective, objective.percents());
     }
 
     public Predictor withEffort(Effort effort) {
-        return new Predictor(solver, patience.withEffort(effort), seed, objective, percents);
+        return new Predictor(solver, computeBudget.withEffort(effort), seed, objective, percents);
     }
 
     /** Throws {@link UnsolvableException} if the exact solver was asked for by name and cannot answer. */
     public Prediction predict(Workload workload, Plan plan) {
         return solver == Solver.EXACT
-                ? Family.of(workload, plan).solve(workload, plan, patience.allowance(solver))
+                ? Family.of(workload, plan).solve(workload, plan, computeBudget.limits(solver))
                 : predictSomehow(workload, plan);
     }
 
@@ -51,7 +51,7 @@ public record Predictor(Solver solver, Patience patience, long seed, Objective o
             return solver == Solver.SIMULATION
                             || (solver == Solver.AUTO && family.covers(workload, plan) != Basis.EXACT)
                     ? Optional.empty()
-                    : Optional.of(family.solve(workload, plan, patience.allowance(solver)));
+                    : Optional.of(family.solve(workload, plan, computeBudget.limits(solver)));
         } catch (UnsolvableException beyondIt) {
             return Optional.empty();
         }
@@ -59,15 +59,15 @@ public record Predictor(Solver solver, Patience patience, long seed, Objective o
 
     /** The basis is that of the objective. */
     private Prediction withSimulatedPercentiles(Prediction.Stable exact, Workload workload) {
-        Tally tally = Simulator.run(workload, exact.plan(), patience.effort(), seed, percents);
+        SimulationResult result = Simulator.run(workload, exact.plan(), computeBudget.effort(), seed, percents);
         return new Prediction.Stable(
                 exact.plan(),
                 objective.percent() == null ? exact.basis() : Basis.SIMULATION,
                 exact.cost(),
                 exact.utilization(),
-                new Latency(exact.latency().mean(), tally.deviation(), tally.percentiles()),
-                tally.waitProbability(),
-                confidence(tally, 0));
+                new Latency(exact.latency().mean(), result.deviation(), result.percentiles()),
+                result.waitProbability(),
+                confidence(result, 0));
     }
 
     private Prediction simulate(Workload workload, Plan plan) {
@@ -84,20 +84,20 @@ public record Predictor(Solver solver, Patience patience, long seed, Objective o
         if (Prediction.saturates(demand)) {
             return new Prediction.Unstable(plan, Basis.SIMULATION, limitCost, demand, workload.load() / demand);
         }
-        Tally tally = Simulator.run(workload, plan, patience.effort(), seed, percents);
+        SimulationResult result = Simulator.run(workload, plan, computeBudget.effort(), seed, percents);
         return new Prediction.Stable(
                 plan,
                 Basis.SIMULATION,
-                tally.cost(),
-                workload.utilization(tally.cost()),
-                new Latency(tally.mean(), tally.deviation(), tally.percentiles()),
-                tally.waitProbability(),
-                confidence(tally, tally.meanMargin()));
+                result.cost(),
+                workload.utilization(result.cost()),
+                new Latency(result.mean(), result.deviation(), result.percentiles()),
+                result.waitProbability(),
+                confidence(result, result.meanMargin()));
     }
 
-    private static Prediction.Confidence confidence(Tally tally, double meanMargin) {
+    private static Prediction.Confidence confidence(SimulationResult result, double meanMargin) {
         return new Prediction.Confidence(
-                tally.requests(), meanMargin, tally.deviationMargin(), tally.percentileMargins());
+                result.requests(), meanMargin, result.deviationMargin(), result.percentileMargins());
     }
 
     /** The cost of a request with the queue never empty, or a bound on it that already shows the plan to be stable. */
@@ -112,6 +112,6 @@ public record Predictor(Solver solver, Patience patience, long seed, Objective o
         boolean runsAll = plan.spares() == Spares.ALWAYS && plan.delaySeconds() == 0 && !plan.groups();
         return regular && (runsAll || all == least || !Prediction.saturates(workload.utilization(all)))
                 ? all
-                : Simulator.saturatedCost(workload, plan, patience.effort(), seed);
+                : Simulator.saturatedCost(workload, plan, computeBudget.effort(), seed);
     }
 }

@@ -26,9 +26,9 @@ public record Scenario(
         boolean correlationUnknown,
         List<String> notes) {
 
-    public Predictor predictor(Patience patience) {
+    public Predictor predictor(ComputeBudget computeBudget) {
         return new Predictor(
-                solver, requests == null ? patience : patience.withEffort(Effort.exactly(requests)), seed, objective);
+                solver, requests == null ? computeBudget : computeBudget.withEffort(Effort.exactly(requests)), seed, objective);
     }
 
     /** Under processor sharing a copy takes its time from every other request, so the objective holds its price. */

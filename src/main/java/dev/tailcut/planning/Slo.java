@@ -60,7 +60,7 @@ public record Slo(Map<Objective, Double> limits, @Nullable Double deviation, dou
         return targets().entrySet().stream()
                 .map(target -> target.getKey().equals("reliability")
                         ? "reliability >= " + target.getValue()
-                        : target.getKey() + " <= " + Words.time(target.getValue()))
+                        : target.getKey() + " <= " + Formats.time(target.getValue()))
                 .collect(Collectors.joining(", "));
     }
 }

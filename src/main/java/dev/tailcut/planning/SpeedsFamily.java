@@ -2,7 +2,7 @@ package dev.tailcut.planning;
 
 import dev.tailcut.dispatch.Placement;
 import dev.tailcut.dispatch.Plan;
-import dev.tailcut.queueing.Allowance;
+import dev.tailcut.queueing.SolverLimits;
 import dev.tailcut.queueing.speeds.TailEstimate;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Bursty;
@@ -21,23 +21,23 @@ final class SpeedsFamily implements Family {
 
     @Override
     public Basis covers(Workload workload, Plan plan) {
-        Requires.that(
+        SolverConditions.that(
                 workload.slots() == Workload.UNLIMITED
                         && workload.copies(plan) == 1
                         && (plan.placement() == Placement.ROUND_ROBIN || workload.backends() == 1),
                 "with speeds, it covers only one copy, placed round-robin, under processor sharing");
-        Requires.plainTraffic(workload, plan);
-        Requires.evenAndPrompt(workload);
-        Requires.that(
+        SolverConditions.plainTraffic(workload, plan);
+        SolverConditions.evenAndPrompt(workload);
+        SolverConditions.that(
                 workload.arrivals() instanceof Poisson || workload.arrivals() instanceof Bursty,
                 "with speeds, it needs poisson or bursty arrivals");
         double scv = scv(workload);
-        Requires.that(scv > 0.999 && Double.isFinite(scv), "with speeds, it needs sizes of a finite SCV of at least 1");
+        SolverConditions.that(scv > 0.999 && Double.isFinite(scv), "with speeds, it needs sizes of a finite SCV of at least 1");
         return Basis.APPROXIMATION;
     }
 
     @Override
-    public Prediction solve(Workload workload, Plan plan, Allowance allowance) {
+    public Prediction solve(Workload workload, Plan plan, SolverLimits limits) {
         return Prediction.ifStable(workload, plan, covers(workload, plan), workload.cost(1), () -> {
             TailEstimate tail = estimate(workload);
             return new Prediction.Steady(

@@ -5,19 +5,19 @@ import dev.tailcut.stochastic.Processor;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Keeps the next event of each backend's {@link Processor} on the agenda. */
+/** Keeps the next event of each backend's {@link Processor} in the event queue. */
 final class Processors {
-    private final Agenda agenda;
+    private final EventQueue events;
     private final List<Processor<Runnable>> processors = new ArrayList<>();
 
-    /** An event that was overtaken stays on the agenda, and knows itself by its number. */
+    /** An event that was overtaken stays in the event queue, and knows itself by its number. */
     private final long[] eventNumbers;
 
     private final boolean[] working;
     private int busy;
 
-    Processors(int backends, Machines machines, Agenda agenda, long seed) {
-        this.agenda = agenda;
+    Processors(int backends, Machines machines, EventQueue events, long seed) {
+        this.events = events;
         eventNumbers = new long[backends];
         working = new boolean[backends];
         for (int backend = 0; backend < backends; backend++) {
@@ -50,7 +50,7 @@ final class Processors {
         long number = ++eventNumbers[backend];
         double time = processor.nextEvent();
         if (working[backend]) {
-            agenda.add(time, () -> {
+            events.add(time, () -> {
                 if (number == eventNumbers[backend]) {
                     handleEvent(backend, time);
                 }

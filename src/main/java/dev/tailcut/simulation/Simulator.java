@@ -8,18 +8,18 @@ import java.util.List;
 public final class Simulator {
     private static final int ANSWERS_A_CHECKPOINT = 16;
 
-    private final Tally tally;
+    private final SimulationResult result;
     private final VirtualTier tier;
     private long answers;
     private boolean measuring;
 
     private Simulator(Workload workload, Plan plan, long seed, List<Double> percents) {
-        tally = new Tally(workload.cost(1), percents);
+        result = new SimulationResult(workload.cost(1), percents);
         tier = new VirtualTier(workload, plan, seed, this::answered);
     }
 
     /** Runs a workload that the plan can keep up with. The given percentiles get a confidence interval. */
-    public static Tally run(Workload workload, Plan plan, Effort effort, long seed, List<Double> percents) {
+    public static SimulationResult run(Workload workload, Plan plan, Effort effort, long seed, List<Double> percents) {
         var simulator = new Simulator(workload, plan, seed, percents);
         return simulator.measure(effort, Math.max(effort.batchRequests(), 4L * workload.servers()));
     }
@@ -52,22 +52,22 @@ public final class Simulator {
         }
     }
 
-    private Tally measure(Effort effort, long warmUpRequests) {
+    private SimulationResult measure(Effort effort, long warmUpRequests) {
         while (answers < warmUpRequests) {
             tier.step();
         }
         measuring = true;
         for (int batches = 1; batches <= effort.maxBatches(); batches++) {
             double before = tier.busyTime();
-            while (tally.batchSize() < effort.batchRequests()) {
+            while (result.batchSize() < effort.batchRequests()) {
                 tier.step();
             }
-            tally.endBatch(tier.busyTime() - before);
-            if (batches >= effort.minBatches() && tally.isWithin(effort.precision())) {
+            result.endBatch(tier.busyTime() - before);
+            if (batches >= effort.minBatches() && result.isWithin(effort.precision())) {
                 break;
             }
         }
-        return tally;
+        return result;
     }
 
     private void answered(double wait, double latency) {
@@ -75,7 +75,7 @@ public final class Simulator {
             Background.checkpoint();
         }
         if (measuring) {
-            tally.add(wait, latency);
+            result.add(wait, latency);
         }
     }
 }

@@ -33,12 +33,12 @@ public final class VirtualTier {
     }
 
     private final Scheduler<Job> scheduler;
-    private final Agenda agenda = new Agenda();
+    private final EventQueue events = new EventQueue();
     private final ArrayDeque<Run> cancelled = new ArrayDeque<>();
     private final KeyedRandom arrivalRandom;
     private final KeyedRandom serviceRandom;
     private final Listener listener;
-    private final Surroundings surroundings;
+    private final Interference interference;
     private final int needed;
     private final boolean shared;
 
@@ -75,12 +75,12 @@ public final class VirtualTier {
         Workload.Singles singles = workload.singles();
         singleShare = singles == null ? 0 : singles.share();
         singleSampler = singles == null ? sampler : singles.service().sampler(serviceRandom);
-        surroundings = workload.surroundings();
+        interference = workload.interference();
         needed = workload.needed();
         Machines machines = workload.machines();
         shared = machines.shared();
         processors = shared || machines.speeds() != null
-                ? new Processors(workload.backends(), machines, agenda, seed)
+                ? new Processors(workload.backends(), machines, events, seed)
                 : null;
         arrivalDelays =
                 machines.arrivalDelay() == null ? null : machines.arrivalDelay().sampler(serviceRandom);
@@ -119,7 +119,7 @@ public final class VirtualTier {
     }
 
     public double nextEventTime() {
-        return Math.min(nextArrival, agenda.nextTime());
+        return Math.min(nextArrival, events.nextTime());
     }
 
     public void runUntil(double time) {
@@ -131,7 +131,7 @@ public final class VirtualTier {
 
     /** Handles the next arrival or other event. */
     void step() {
-        if (nextArrival < agenda.nextTime()) {
+        if (nextArrival < events.nextTime()) {
             advanceTo(nextArrival);
             nextArrival += gaps.getAsDouble();
             arrive();
@@ -149,8 +149,8 @@ public final class VirtualTier {
     }
 
     private void handleEvent() {
-        advanceTo(agenda.nextTime());
-        agenda.removeNext().run();
+        advanceTo(events.nextTime());
+        events.removeNext().run();
     }
 
     private void advanceTo(double time) {
@@ -187,7 +187,7 @@ public final class VirtualTier {
         }
     }
 
-    /** A running copy, and the event of its finishing. A cancelled one stays on the agenda and does nothing. */
+    /** A running copy, and the event of its finishing. A cancelled one stays in the event queue and does nothing. */
     private final class Run implements Runnable {
         final Copy<Job> copy;
         final @Nullable Run previous;
@@ -223,7 +223,7 @@ public final class VirtualTier {
 
         void begin(double work) {
             if (processors == null) {
-                agenda.add(now + work, this);
+                events.add(now + work, this);
             } else if (outcome == null) {
                 task = processors.start(copy.backend(), work, now, this);
             }
@@ -258,12 +258,12 @@ public final class VirtualTier {
             running++;
             serviceRandom.jumpTo(job.number, copy.number());
             double drawn = job.sampler.drawOn(copy.backend(), job.shared, copy.number() - 1);
-            double work = surroundings.duration(drawn, copy.backend(), now, running);
+            double work = interference.duration(drawn, copy.backend(), now, running);
             run.cancelDelay = cancelDelays == null ? 0 : cancelDelays.drawAlone();
             if (arrivalDelays == null) {
                 run.begin(work);
             } else {
-                agenda.add(now + arrivalDelays.drawAlone(), () -> run.begin(work));
+                events.add(now + arrivalDelays.drawAlone(), () -> run.begin(work));
             }
         }
 
@@ -273,14 +273,14 @@ public final class VirtualTier {
                 if (run.copy == copy && run.cancelDelay == 0) {
                     cancelled.add(run);
                 } else if (run.copy == copy) {
-                    agenda.add(now + run.cancelDelay, run::abort);
+                    events.add(now + run.cancelDelay, run::abort);
                 }
             }
         }
 
         @Override
         public void scheduleHedge(Request<Job> request, double delaySeconds) {
-            agenda.add(now + delaySeconds, () -> scheduler.hedgeDue(request));
+            events.add(now + delaySeconds, () -> scheduler.hedgeDue(request));
         }
 
         @Override

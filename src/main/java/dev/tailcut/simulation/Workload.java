@@ -19,7 +19,7 @@ public record Workload(
         int needed,
         Machines machines,
         @Nullable Singles singles,
-        Surroundings surroundings) {
+        Interference interference) {
     /** The slots of a backend that takes every copy at once. */
     public static final int UNLIMITED = 1 << 30;
 
@@ -27,7 +27,7 @@ public record Workload(
     public record Singles(double share, Service service) {}
 
     public Workload(int backends, int slots, Arrivals arrivals, Service service) {
-        this(backends, slots, arrivals, service, 1, Machines.PLAIN, null, Surroundings.NONE);
+        this(backends, slots, arrivals, service, 1, Machines.PLAIN, null, Interference.NONE);
     }
 
     /** The copies that can run at once at full speed. */
@@ -42,7 +42,7 @@ public record Workload(
 
     /** Whether there is one kind of request, and nothing outside the backends slows them. */
     public boolean isPlain() {
-        return singles == null && surroundings == Surroundings.NONE;
+        return singles == null && interference == Interference.NONE;
     }
 
     /** The backend seconds that a request costs if each one that can be replicated runs so many copies to the end. */
@@ -69,22 +69,22 @@ public record Workload(
     }
 
     public Workload atRate(double rate) {
-        return new Workload(backends, slots, arrivals.atRate(rate), service, needed, machines, singles, surroundings);
+        return new Workload(backends, slots, arrivals.atRate(rate), service, needed, machines, singles, interference);
     }
 
     public Workload withBackends(int count, int slotsEach) {
-        return new Workload(count, slotsEach, arrivals, service, needed, machines, singles, surroundings);
+        return new Workload(count, slotsEach, arrivals, service, needed, machines, singles, interference);
     }
 
     public Workload withService(Service other) {
-        return new Workload(backends, slots, arrivals, other, needed, machines, singles, surroundings);
+        return new Workload(backends, slots, arrivals, other, needed, machines, singles, interference);
     }
 
     public Workload withMachines(int neededCopies, Machines other) {
-        return new Workload(backends, slots, arrivals, service, neededCopies, other, singles, surroundings);
+        return new Workload(backends, slots, arrivals, service, neededCopies, other, singles, interference);
     }
 
-    public Workload amid(@Nullable Singles unreplicable, Surroundings around) {
+    public Workload withTraffic(@Nullable Singles unreplicable, Interference around) {
         return new Workload(backends, slots, arrivals, service, needed, machines, unreplicable, around);
     }
 }

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.tailcut.planning.Sizing;
 import dev.tailcut.simulation.Machines;
-import dev.tailcut.simulation.Surroundings;
+import dev.tailcut.simulation.Interference;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.Poisson;
@@ -104,7 +104,7 @@ class AutoTest {
 
     @Test
     void aSharedDatabaseIsNotBuriedInCopies() {
-        Surroundings database = (work, backend, now, running) -> work * (0.5 + 0.2 * running);
+        Interference database = (work, backend, now, running) -> work * (0.5 + 0.2 * running);
         Workload workload = world(Che.erlang(8, 0.01), 1, database).atLoad(0.2);
         var loop = new VirtualLoop(workload, "", 1).run(30);
 
@@ -119,7 +119,7 @@ class AutoTest {
         boolean[] fragile = {true};
         double[] lately = {0};
         double[] last = {0};
-        Surroundings thrashing = (work, backend, now, running) -> {
+        Interference thrashing = (work, backend, now, running) -> {
             lately[0] = lately[0] * Math.exp(last[0] - now) + 1;
             last[0] = now;
             return fragile[0] && lately[0] > 180 ? work + 0.04 : work;
@@ -149,7 +149,7 @@ class AutoTest {
     void requestsThatCannotBeReplicatedStayInThePrediction() {
         var posts = new Workload.Singles(0.3, Che.erlang(4, 0.03));
         var loop = new VirtualLoop(
-                        new Workload(12, 1, new Poisson(200), STRAGGLERS).amid(posts, Surroundings.NONE), "", 1)
+                        new Workload(12, 1, new Poisson(200), STRAGGLERS).withTraffic(posts, Interference.NONE), "", 1)
                 .run(60);
 
         assertThat(loop.controller.state().survey().workload().singles().share())
@@ -171,7 +171,7 @@ class AutoTest {
     @Test
     void slowSpellsAreFoundAndPredicted() {
         SlowSpells spells = Tiers.spells(1);
-        Surroundings neighbours = (work, backend, now, running) -> work * spells.slowdown(backend, now);
+        Interference neighbours = (work, backend, now, running) -> work * spells.slowdown(backend, now);
         var loop = new VirtualLoop(world(Tiers.SPELLS.service(), 1, neighbours).atLoad(0.4), "", 1).run(60);
 
         assertThat(loop.controller.state().survey().spellShare()).isBetween(0.04, 0.13);
@@ -208,7 +208,7 @@ class AutoTest {
 
     @Test
     void underProcessorSharingTheWorkIsRecoveredAndTheTailPredicted() {
-        Workload shared = world(STRAGGLERS, 16, Surroundings.NONE)
+        Workload shared = world(STRAGGLERS, 16, Interference.NONE)
                 .withMachines(1, Machines.SHARED)
                 .atLoad(0.5);
         String settings = "discipline: processor-sharing; max-replicas: 2; ";
@@ -239,7 +239,7 @@ class AutoTest {
         int backends = sizing.best().backends();
 
         assertThat(sizing.unreplicated()).isNull();
-        Workload traffic = world(STRAGGLERS, 1, Surroundings.NONE).atLoad(0.3);
+        Workload traffic = world(STRAGGLERS, 1, Interference.NONE).atLoad(0.3);
         assertThat(new VirtualLoop(traffic.withBackends(backends, 1), "max-replicas: 2", 1)
                         .run(20)
                         .p99Over(30))
@@ -261,14 +261,14 @@ class AutoTest {
         return loop.p99Over(15);
     }
 
-    private static Workload world(Service service, int slots, Surroundings surroundings) {
-        return new Workload(12, slots, new Poisson(1), service).amid(null, surroundings);
+    private static Workload world(Service service, int slots, Interference interference) {
+        return new Workload(12, slots, new Poisson(1), service).withTraffic(null, interference);
     }
 
     /** Sixteen slots in front of each backend's own workers and queue. The demand is in workers for each backend. */
     private static Workload withWorkers(IntUnaryOperator workers, double demand) {
         var freeAt = new double[12][16];
-        Surroundings queue = (work, backend, now, running) -> {
+        Interference queue = (work, backend, now, running) -> {
             Arrays.sort(freeAt[backend], 0, workers.applyAsInt(backend));
             freeAt[backend][0] = Math.max(now, freeAt[backend][0]) + work;
             return freeAt[backend][0] - now;

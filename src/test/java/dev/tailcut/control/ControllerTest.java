@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.tailcut.background.Background;
-import dev.tailcut.dispatch.Names;
+import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Scheduler;
 import dev.tailcut.planning.Basis;
@@ -221,7 +221,7 @@ class ControllerTest {
         var loop = new VirtualLoop(STRAGGLERS, 0.2, "policy: " + policy).run(60);
 
         Comparison comparison = loop.comparison();
-        assertThat(Names.of(loop.plan().policy())).isEqualTo(policy);
+        assertThat(EnumNames.of(loop.plan().policy())).isEqualTo(policy);
         assertThat(loop.plan().replicas()).isGreaterThan(1);
         assertThat(comparison.actual().percentile(99)).isLessThan(0.03);
         assertThat(comparison.predictedLatency().percentile(99))

@@ -119,7 +119,7 @@ class SizingTest {
     private static Sizing sizing(Case tier, Solver solver) {
         Slo slo = tier.scenario().slo();
         var predictor = new Predictor(
-                solver, Patience.SURVEY.withEffort(Effort.exactly(200_000)), 1, Objective.P99, slo.percents());
+                solver, ComputeBudget.SURVEY.withEffort(Effort.exactly(200_000)), 1, Objective.P99, slo.percents());
         return new Sizing(tier.workload(), slo, predictor, Effort.exactly(30_000), 0, step -> {});
     }
 }

@@ -6,7 +6,7 @@ import static org.ejml.dense.row.CommonOps_DDRM.mult;
 import static org.ejml.dense.row.CommonOps_DDRM.multAdd;
 import static org.ejml.dense.row.CommonOps_DDRM.sumRows;
 
-import dev.tailcut.queueing.Allowance;
+import dev.tailcut.queueing.SolverLimits;
 import dev.tailcut.queueing.Sparse;
 import dev.tailcut.queueing.UnsolvableException;
 import dev.tailcut.queueing.Vectors;
@@ -37,8 +37,8 @@ final class DensePath {
         return work;
     }
 
-    static List<double[]> solve(Levels levels, Allowance allowance) {
-        allowance.spend(work(levels), "solving the chain");
+    static List<double[]> solve(Levels levels, SolverLimits limits) {
+        limits.spend(work(levels), "solving the chain");
         int top = levels.servers();
         Levels.Level repeating = levels.at(top + 1);
         DMatrixRMaj ratio =
@@ -69,7 +69,7 @@ final class DensePath {
             stationary.addBelow(times(stationary.shape(0), below.get(level)));
         }
         while (!stationary.tailIsNegligible()) {
-            allowance.spend(ratio.getNumElements(), "following the queue");
+            limits.spend(ratio.getNumElements(), "following the queue");
             stationary.addAbove(times(stationary.shape(stationary.count() - 1), ratio));
         }
         return stationary.probabilities();

@@ -1,7 +1,7 @@
 package dev.tailcut.queueing.nocancel;
 
 import dev.tailcut.queueing.AbsorptionTime;
-import dev.tailcut.queueing.Allowance;
+import dev.tailcut.queueing.SolverLimits;
 import dev.tailcut.queueing.Sparse;
 import dev.tailcut.queueing.UnsolvableException;
 import dev.tailcut.queueing.Vectors;
@@ -36,9 +36,9 @@ public record NoCancelQueue(int servers, int replicas, MarkovArrivals arrivals, 
      * Cancelling on completion, for an r that divides the servers. The copies of a request then start and end together,
      * so each r servers act as one whose time is the fastest copy's.
      */
-    public NoCancelQueue cancellingLosers(Allowance allowance) {
+    public NoCancelQueue cancellingLosers(SolverLimits limits) {
         double phases = Crowds.count(service.phases(), replicas);
-        admit(phases, states(servers / replicas, 1, (int) Math.min(phases, 1e9), 1, arrivals.d0().length), allowance);
+        admit(phases, states(servers / replicas, 1, (int) Math.min(phases, 1e9), 1, arrivals.d0().length), limits);
         PhaseType one = service.phaseType();
         var crowds = new Crowds(one, replicas);
         double[] start = new double[crowds.size(replicas)];
@@ -63,28 +63,28 @@ public record NoCancelQueue(int servers, int replicas, MarkovArrivals arrivals, 
     }
 
     /** Needs a stable queue. Counts its states first, and refuses before it allocates if they are too many. */
-    public Solution solve(Allowance allowance) {
-        Levels levels = levels(allowance);
+    public Solution solve(SolverLimits limits) {
+        Levels levels = levels(limits);
         double denseWork = DensePath.work(levels);
-        boolean denseIsAffordable = allowance.canAfford(2.5 * denseWork);
+        boolean denseIsAffordable = limits.canAfford(2.5 * denseWork);
         if (denseIsAffordable && denseWork < QUICK_DENSE_WORK) {
-            return finish(levels, DensePath.solve(levels, allowance), allowance);
+            return finish(levels, DensePath.solve(levels, limits), limits);
         }
         if (!denseIsAffordable) {
-            return finish(levels, SparsePath.solve(levels, allowance), allowance);
+            return finish(levels, SparsePath.solve(levels, limits), limits);
         }
         // Iteration slows as the queue lengthens, by an amount that is hard to foresee. It gets half the dense budget.
         List<double[]> stationary;
         try {
-            stationary = SparsePath.solve(levels, allowance.part(denseWork / 2));
+            stationary = SparsePath.solve(levels, limits.part(denseWork / 2));
         } catch (UnsolvableException slow) {
-            stationary = DensePath.solve(levels, allowance);
+            stationary = DensePath.solve(levels, limits);
         }
-        return finish(levels, stationary, allowance);
+        return finish(levels, stationary, limits);
     }
 
     /** Checks the stationary vector, and follows a request from it. */
-    Solution finish(Levels levels, List<double[]> stationary, Allowance allowance) {
+    Solution finish(Levels levels, List<double[]> stationary, SolverLimits limits) {
         double residual = levels.residual(stationary);
         if (!(residual < MAX_RESIDUAL)) {
             throw new UnsolvableException(
@@ -95,24 +95,24 @@ public record NoCancelQueue(int servers, int replicas, MarkovArrivals arrivals, 
         stationary.forEach(seen -> Vectors.scale(seen, 1 / rate));
         double waits =
                 stationary.stream().skip(servers).mapToDouble(Vectors::sum).sum();
-        return new Solution(new TaggedRequest(levels.busy).responseTime(stationary, service.mean(), allowance), waits);
+        return new Solution(new TaggedRequest(levels.busy).responseTime(stationary, service.mean(), limits), waits);
     }
 
-    Levels levels(Allowance allowance) {
+    Levels levels(SolverLimits limits) {
         admit(
                 service.phases(),
                 states(servers, replicas, service.phases(), service.classCount(), arrivals.d0().length),
-                allowance);
+                limits);
         PhaseType phases = service.phaseType();
         return new Levels(new BusyChain(phases, servers, replicas), arrivals.atRate(arrivals.rate() * phases.mean()));
     }
 
-    private static void admit(double phases, double states, Allowance allowance) {
-        allowance.admit(states);
+    private static void admit(double phases, double states, SolverLimits limits) {
+        limits.admit(states);
         if (phases > MAX_PHASES) {
             throw new UnsolvableException(String.format(
                     Locale.ROOT, "the service has %,.0f phases, and the limit is %,d", phases, MAX_PHASES));
         }
-        allowance.spend(Math.pow(phases, 3) + 10 * states * phases, "building the chain");
+        limits.spend(Math.pow(phases, 3) + 10 * states * phases, "building the chain");
     }
 }

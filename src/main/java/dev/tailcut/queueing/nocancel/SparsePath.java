@@ -1,6 +1,6 @@
 package dev.tailcut.queueing.nocancel;
 
-import dev.tailcut.queueing.Allowance;
+import dev.tailcut.queueing.SolverLimits;
 import dev.tailcut.queueing.FixedPoint;
 import dev.tailcut.queueing.Sparse;
 import dev.tailcut.queueing.Vectors;
@@ -22,15 +22,15 @@ final class SparsePath {
     private static final int VECTORS = 6;
 
     private final Levels levels;
-    private final Allowance allowance;
+    private final SolverLimits limits;
     /** For each kind of level, the mean stay in each state. */
     private final double[][] stays;
 
     private final double[] inflow;
 
-    private SparsePath(Levels levels, Allowance allowance) {
+    private SparsePath(Levels levels, SolverLimits limits) {
         this.levels = levels;
-        this.allowance = allowance;
+        this.limits = limits;
         stays = new double[levels.servers() + 1][];
         Arrays.setAll(
                 stays,
@@ -40,8 +40,8 @@ final class SparsePath {
         inflow = new double[levels.at(levels.servers()).size()];
     }
 
-    static List<double[]> solve(Levels levels, Allowance allowance) {
-        return new SparsePath(levels, allowance).iterate();
+    static List<double[]> solve(Levels levels, SolverLimits limits) {
+        return new SparsePath(levels, limits).iterate();
     }
 
     private List<double[]> iterate() {
@@ -110,7 +110,7 @@ final class SparsePath {
     }
 
     private void relax(double[] masses, DMatrixSparseCSC local, double[] stay) {
-        allowance.spend(2.0 * local.nz_length + 16.0 * masses.length + 100, "solving the chain");
+        limits.spend(2.0 * local.nz_length + 16.0 * masses.length + 100, "solving the chain");
         for (int state = 0, i = 0; state < masses.length; state++) {
             double net = inflow[state];
             for (int end = local.col_idx[state + 1]; i < end; i++) {

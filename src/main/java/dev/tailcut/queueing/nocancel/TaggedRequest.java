@@ -1,7 +1,7 @@
 package dev.tailcut.queueing.nocancel;
 
 import dev.tailcut.queueing.AbsorptionTime;
-import dev.tailcut.queueing.Allowance;
+import dev.tailcut.queueing.SolverLimits;
 import dev.tailcut.queueing.Sparse;
 import dev.tailcut.queueing.UnsolvableException;
 import dev.tailcut.queueing.Vectors;
@@ -47,7 +47,7 @@ final class TaggedRequest {
     }
 
     /** Takes over {@code seen}: for each level, the chance that an arrival finds each state. */
-    AbsorptionTime responseTime(List<double[]> seen, double meanService, Allowance allowance) {
+    AbsorptionTime responseTime(List<double[]> seen, double meanService, SolverLimits limits) {
         int servers = busy.servers;
         int replicas = busy.replicas;
         int size = partlySize + crowds.size(replicas);
@@ -73,7 +73,7 @@ final class TaggedRequest {
         var waiting = new WaitingMass(busy, seen.subList(servers, seen.size()));
         seen.clear();
         return new AbsorptionTime(
-                uniformise(waiting, entries.build(), serving, rates.build(), stepRate, allowance),
+                uniformise(waiting, entries.build(), serving, rates.build(), stepRate, limits),
                 stepRate / meanService);
     }
 
@@ -105,7 +105,7 @@ final class TaggedRequest {
             double[] start,
             DMatrixSparseCSC rates,
             double stepRate,
-            Allowance allowance) {
+            SolverLimits limits) {
         DoubleStream.Builder surviving = DoubleStream.builder();
         double[] serving = start;
         double mass = 1;
@@ -114,7 +114,7 @@ final class TaggedRequest {
                 throw new UnsolvableException("the phase rates are too far apart to follow a request to its end");
             }
             surviving.add(mass);
-            allowance.spend(waiting.workPerStep() + rates.nz_length + 6.0 * serving.length + 20, "following a request");
+            limits.spend(waiting.workPerStep() + rates.nz_length + 6.0 * serving.length + 20, "following a request");
             double[] next = new double[serving.length];
             for (int i = 0; i < next.length; i++) {
                 // Flushing what has all but died keeps the arithmetic off the slow denormal numbers.

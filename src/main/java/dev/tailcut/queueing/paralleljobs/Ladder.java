@@ -1,6 +1,6 @@
 package dev.tailcut.queueing.paralleljobs;
 
-import dev.tailcut.queueing.Allowance;
+import dev.tailcut.queueing.SolverLimits;
 import dev.tailcut.queueing.Vectors;
 import dev.tailcut.stochastic.AcyclicPhases;
 import dev.tailcut.stochastic.MarkovArrivals;
@@ -32,26 +32,26 @@ final class Ladder {
     private double[][] busyPeriod;
 
     /** The station gets one of every {@code turns} arrivals. */
-    Ladder(MarkovArrivals arrivals, int turns, AcyclicPhases service, Allowance allowance) {
+    Ladder(MarkovArrivals arrivals, int turns, AcyclicPhases service, SolverLimits limits) {
         this.service = service;
         stay = arrivals.d0();
         arrive = arrivals.d1();
         order = stay.length;
         size = order * turns;
-        allowance.admit(size);
+        limits.admit(size);
         stepRate = CommonOps_DDRM.elementMaxAbs(new DMatrixRMaj(stay));
         for (int phase = 0; phase < order; phase++) {
             Vectors.scale(stay[phase], 1 / stepRate)[phase] += 1;
             Vectors.scale(arrive[phase], 1 / stepRate);
         }
-        stepChances = stepChances(allowance);
+        stepChances = stepChances(limits);
         double[] shares = arrivals.phaseShares();
         busyPeriod = new double[order][size];
         for (double[] row : busyPeriod) {
             Arrays.setAll(row, phase -> shares[phase % order] / turns);
         }
         for (double change = 1; change > TOLERANCE; change = improve()) {
-            allowance.spend(5.0 * stepChances.length * order * order * size, "finding the busy period");
+            limits.spend(5.0 * stepChances.length * order * order * size, "finding the busy period");
         }
     }
 
@@ -77,11 +77,11 @@ final class Ladder {
     }
 
     /** The chance of each number of steps within a service. */
-    private double[] stepChances(Allowance allowance) {
+    private double[] stepChances(SolverLimits limits) {
         DoubleStream.Builder chances = DoubleStream.builder();
         double[] byPhase = service.expectedReward(stepRate, service.endRates());
         for (double total = 0; total < 0.5 || Vectors.sum(byPhase) > NEGLIGIBLE; byPhase = oneStepMore(byPhase)) {
-            allowance.spend((20.0 + order * order) * byPhase.length, "counting the arrivals within a service");
+            limits.spend((20.0 + order * order) * byPhase.length, "counting the arrivals within a service");
             chances.add(byPhase[byPhase.length - 1]);
             total += byPhase[byPhase.length - 1];
         }

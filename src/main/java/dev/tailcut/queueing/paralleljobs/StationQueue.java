@@ -1,6 +1,6 @@
 package dev.tailcut.queueing.paralleljobs;
 
-import dev.tailcut.queueing.Allowance;
+import dev.tailcut.queueing.SolverLimits;
 import dev.tailcut.queueing.UnsolvableException;
 import dev.tailcut.queueing.Vectors;
 import dev.tailcut.stochastic.AcyclicPhases;
@@ -38,15 +38,15 @@ public final class StationQueue {
 
     private final double[] seen;
 
-    private StationQueue(MarkovArrivals arrivals, int turns, AcyclicPhases service, Allowance allowance) {
+    private StationQueue(MarkovArrivals arrivals, int turns, AcyclicPhases service, SolverLimits limits) {
         this.service = service;
         endRates = service.endRates();
         double[] shares = arrivals.phaseShares();
         order = shares.length;
         double each = (15 + 2.0 * order * order) * service.phases() + 6 * Math.pow(order, 3);
-        allowance.admit(order * order * service.phases() / 20.0);
-        allowance.spend(TRANSFORMS_FOR_A_REPORT * each, "inverting the transform");
-        ladder = new Ladder(arrivals, turns, service, allowance).overRemainingService();
+        limits.admit(order * order * service.phases() / 20.0);
+        limits.spend(TRANSFORMS_FOR_A_REPORT * each, "inverting the transform");
+        ladder = new Ladder(arrivals, turns, service, limits).overRemainingService();
         seen = Arrays.stream(arrivals.d1())
                 .mapToDouble(row -> Vectors.sum(row) / arrivals.rate())
                 .toArray();
@@ -62,19 +62,19 @@ public final class StationQueue {
 
     /** Each station must be stable. */
     public static StationQueue inTurn(
-            MarkovArrivals arrivals, int stations, AcyclicPhases service, Allowance allowance) {
-        return new StationQueue(arrivals, stations, service, allowance);
+            MarkovArrivals arrivals, int stations, AcyclicPhases service, SolverLimits limits) {
+        return new StationQueue(arrivals, stations, service, limits);
     }
 
     public static StationQueue atRandom(
-            MarkovArrivals arrivals, int stations, AcyclicPhases service, Allowance allowance) {
+            MarkovArrivals arrivals, int stations, AcyclicPhases service, SolverLimits limits) {
         double[][] elsewhere = arrivals.d0();
         double[][] here = arrivals.d1();
         for (int phase = 0; phase < here.length; phase++) {
             Vectors.addScaled(elsewhere[phase], 1 - 1.0 / stations, here[phase]);
             Vectors.scale(here[phase], 1.0 / stations);
         }
-        return new StationQueue(new MapArrivals(elsewhere, here), 1, service, allowance);
+        return new StationQueue(new MapArrivals(elsewhere, here), 1, service, limits);
     }
 
     public double waitProbability() {

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
-import dev.tailcut.queueing.Allowance;
+import dev.tailcut.queueing.SolverLimits;
 import dev.tailcut.queueing.UnsolvableException;
 import dev.tailcut.stochastic.Bursty;
 import dev.tailcut.stochastic.Che;
@@ -63,7 +63,7 @@ class NoCancelQueueTest {
         var queue = new NoCancelQueue(6, 2, new Poisson(20), TEN_PHASES);
 
         assertThat(new BusyChain(TEN_PHASES.phaseType(), 6, 2).size()).isEqualTo(15_015);
-        assertThatThrownBy(() -> queue.solve(new Allowance(50_000, 1e12)))
+        assertThatThrownBy(() -> queue.solve(new SolverLimits(50_000, 1e12)))
                 .hasMessage("the chain has 58,058 states, and the limit is 50,000");
     }
 
@@ -71,7 +71,7 @@ class NoCancelQueueTest {
     void workPastTheAllowanceIsGivenUp() {
         var queue = new NoCancelQueue(6, 2, new Poisson(20), TEN_PHASES);
 
-        assertThatThrownBy(() -> queue.solve(new Allowance(100_000, 1e8))).hasMessageContaining("takes too long");
+        assertThatThrownBy(() -> queue.solve(new SolverLimits(100_000, 1e8))).hasMessageContaining("takes too long");
     }
 
     @Test
@@ -83,7 +83,7 @@ class NoCancelQueueTest {
         assertThat(busy.responseTime().percentile(99)).isCloseTo(Math.log(100), withinPercentage(1e-4));
     }
 
-    private static Allowance ample() {
-        return new Allowance(1_000_000, 1e11);
+    private static SolverLimits ample() {
+        return new SolverLimits(1_000_000, 1e11);
     }
 }

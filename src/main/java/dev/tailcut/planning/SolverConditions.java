@@ -7,8 +7,8 @@ import dev.tailcut.stochastic.MarkovArrivals;
 import dev.tailcut.stochastic.Poisson;
 
 /** The conditions that several families share. Each fails with the reason that the user is shown. */
-final class Requires {
-    private Requires() {}
+final class SolverConditions {
+    private SolverConditions() {}
 
     static void that(boolean condition, String reason) {
         if (!condition) {

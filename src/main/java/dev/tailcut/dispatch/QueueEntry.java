@@ -2,23 +2,23 @@ package dev.tailcut.dispatch;
 
 import org.jspecify.annotations.Nullable;
 
-/** A request's place in a {@link Line}. It carries its own links, so leaving a line takes constant time. */
-final class Ticket<T> {
+/** A request's place in a {@link WaitQueue}. It carries its own links, so leaving a line takes constant time. */
+final class QueueEntry<T> {
     static final int ANY_BACKEND = -1;
 
     final Request<T> request;
     final int backend;
 
     @Nullable
-    Line<T> line;
+    WaitQueue<T> line;
 
     @Nullable
-    Ticket<T> ahead;
+    QueueEntry<T> ahead;
 
     @Nullable
-    Ticket<T> behind;
+    QueueEntry<T> behind;
 
-    Ticket(Request<T> request, int backend) {
+    QueueEntry(Request<T> request, int backend) {
         this.request = request;
         this.backend = backend;
     }

@@ -12,7 +12,7 @@ import org.HdrHistogram.IntCountsHistogram;
 import org.hipparchus.distribution.continuous.TDistribution;
 
 /** What a simulation measured. Its confidence intervals come from the spread among batches of requests. */
-public final class Tally {
+public final class SimulationResult {
     /** Histogram ticks in one mean service time. Counting in these makes the result independent of the unit. */
     private static final double TICKS = 1e8;
 
@@ -29,7 +29,7 @@ public final class Tally {
     private long waited;
     private double busyTime;
 
-    Tally(double meanService, List<Double> percents) {
+    SimulationResult(double meanService, List<Double> percents) {
         ticksPerSecond = TICKS / meanService;
         new TreeSet<>(percents).forEach(percent -> batchPercentiles.put(percent, new ArrayList<>()));
     }

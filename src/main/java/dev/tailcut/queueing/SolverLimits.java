@@ -7,12 +7,12 @@ import java.util.Locale;
  * How much one solve may use. Work is counted in multiply-adds, of which a core does about a billion a second, and not
  * by a clock, so that the same problem is solved or refused alike on every machine.
  */
-public final class Allowance {
+public final class SolverLimits {
     private final long maxStates;
     private final double maxWork;
     private double work;
 
-    public Allowance(long maxStates, double maxWork) {
+    public SolverLimits(long maxStates, double maxWork) {
         this.maxStates = maxStates;
         this.maxWork = maxWork;
     }
@@ -22,9 +22,9 @@ public final class Allowance {
     }
 
     /** Sets some work aside for an attempt that may be given up. */
-    public Allowance part(double partWork) {
+    public SolverLimits part(double partWork) {
         work += partWork;
-        return new Allowance(maxStates, partWork);
+        return new SolverLimits(maxStates, partWork);
     }
 
     public void spend(double moreWork, String task) {

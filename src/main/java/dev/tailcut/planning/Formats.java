@@ -4,8 +4,8 @@ import java.math.BigDecimal;
 import java.math.MathContext;
 
 /** Numbers as people read them, the same in every locale. */
-public final class Words {
-    private Words() {}
+public final class Formats {
+    private Formats() {}
 
     /** Three significant digits. */
     public static String number(double value) {

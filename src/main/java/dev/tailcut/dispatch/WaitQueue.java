@@ -3,22 +3,22 @@ package dev.tailcut.dispatch;
 import org.jspecify.annotations.Nullable;
 
 /** Waiting requests, oldest first. */
-final class Line<T> {
-    private @Nullable Ticket<T> head;
-    private @Nullable Ticket<T> tail;
+final class WaitQueue<T> {
+    private @Nullable QueueEntry<T> head;
+    private @Nullable QueueEntry<T> tail;
 
     @Nullable
-    Ticket<T> head() {
+    QueueEntry<T> head() {
         return head;
     }
 
     /** Moves the ticket here. Nearly every one belongs at the tail, so the search starts there. */
-    void join(Ticket<T> ticket) {
+    void join(QueueEntry<T> ticket) {
         if (ticket.line == this) {
             return;
         }
         ticket.leave();
-        Ticket<T> ahead = tail;
+        QueueEntry<T> ahead = tail;
         while (ahead != null && ahead.request.sequence > ticket.request.sequence) {
             ahead = ahead.ahead;
         }
@@ -27,7 +27,7 @@ final class Line<T> {
         ticket.line = this;
     }
 
-    void remove(Ticket<T> ticket) {
+    void remove(QueueEntry<T> ticket) {
         link(ticket.ahead, ticket.behind);
         ticket.line = null;
         ticket.ahead = null;
@@ -36,15 +36,15 @@ final class Line<T> {
 
     /** The oldest request that may use the backend. Only requests that already have a copy are passed over. */
     @Nullable
-    Ticket<T> firstFor(int backend) {
-        Ticket<T> ticket = head;
+    QueueEntry<T> firstFor(int backend) {
+        QueueEntry<T> ticket = head;
         while (ticket != null && !ticket.request.mayUse(backend)) {
             ticket = ticket.behind;
         }
         return ticket;
     }
 
-    private void link(@Nullable Ticket<T> front, @Nullable Ticket<T> back) {
+    private void link(@Nullable QueueEntry<T> front, @Nullable QueueEntry<T> back) {
         if (front == null) {
             head = back;
         } else {

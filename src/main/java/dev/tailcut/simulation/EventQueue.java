@@ -3,7 +3,7 @@ package dev.tailcut.simulation;
 import java.util.Arrays;
 
 /** Future events, earliest first. A binary heap with its times in an array of their own, which keeps it in cache. */
-final class Agenda {
+final class EventQueue {
     private double[] times = new double[64];
     private Runnable[] events = new Runnable[64];
     private int size;

@@ -3,8 +3,8 @@ package dev.tailcut.dispatch;
 import java.util.Locale;
 
 /** The spelling of policies, spares rules and the like that users read and write. */
-public final class Names {
-    private Names() {}
+public final class EnumNames {
+    private EnumNames() {}
 
     /** Gives {@code no-cancel} for {@code NO_CANCEL}. */
     public static String of(Enum<?> constant) {

@@ -1,6 +1,6 @@
 package dev.tailcut.planning;
 
-import dev.tailcut.dispatch.Names;
+import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;
 import dev.tailcut.simulation.Workload;
@@ -17,8 +17,8 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** The public JSON form of plans, predictions and models, which the commands and the admin port share. */
-public final class Fields {
-    private Fields() {}
+public final class JsonFields {
+    private JsonFields() {}
 
     /** An object with the given names and values, in order. */
     public static Map<String, @Nullable Object> object(@Nullable Object... namesAndValues) {
@@ -31,14 +31,14 @@ public final class Fields {
 
     public static Map<String, @Nullable Object> of(Plan plan) {
         var fields = object(
-                "policy", Names.of(plan.policy()), "replicas", plan.replicas(), "spares", Names.of(plan.spares()));
+                "policy", EnumNames.of(plan.policy()), "replicas", plan.replicas(), "spares", EnumNames.of(plan.spares()));
         if (plan.policy() == Policy.HEDGE) {
             fields.put("delay", plan.delaySeconds());
         }
         if (plan.policy() == Policy.PARTIAL_FORK) {
             fields.put("fork", plan.fork());
         }
-        fields.putAll(object("placement", Names.of(plan.placement()), "groups", plan.groups()));
+        fields.putAll(object("placement", EnumNames.of(plan.placement()), "groups", plan.groups()));
         if (plan.budget() != Plan.NO_BUDGET) {
             fields.put("budget", plan.budget());
         }
@@ -56,7 +56,7 @@ public final class Fields {
     public static Map<String, @Nullable Object> of(Prediction prediction, List<Double> percents) {
         var fields = of(prediction.plan());
         fields.putAll(
-                object("solver", Names.of(prediction.basis()), "stable", prediction instanceof Prediction.Stable));
+                object("solver", EnumNames.of(prediction.basis()), "stable", prediction instanceof Prediction.Stable));
         if (prediction instanceof Prediction.Stable stable) {
             fields.putAll(of(stable.latency(), percents));
             fields.put("wait_probability", finite(stable.waitProbability()));
@@ -88,7 +88,7 @@ public final class Fields {
                                 "of",
                                 one.of(),
                                 "kind",
-                                Names.of(one.basis()),
+                                EnumNames.of(one.basis()),
                                 "value",
                                 finite(one.value()),
                                 "source",
