@@ -1,6 +1,6 @@
 package dev.tailcut.bench;
 
-import dev.tailcut.control.Survey;
+import dev.tailcut.control.FittedModel;
 import dev.tailcut.control.VirtualLoop;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;
@@ -99,7 +99,7 @@ public final class AutoInVirtualTime {
         // Each prediction is read before the five seconds to which it applies.
         DoubleStream.Builder predictions = DoubleStream.builder();
         for (int second = 0; second < MEASURED_SECONDS; second += 5) {
-            Survey survey = loop.controller.state().survey();
+            FittedModel survey = loop.controller.state().survey();
             if (survey != null) {
                 survey.stable(loop.plan()).ifPresent(prediction -> predictions.add(prediction.value(Objective.P99)));
             }

@@ -2,7 +2,7 @@ package dev.tailcut.admin;
 
 import dev.tailcut.control.Comparison;
 import dev.tailcut.control.ControlState;
-import dev.tailcut.control.Survey;
+import dev.tailcut.control.FittedModel;
 import dev.tailcut.planning.JsonFields;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Objective;
@@ -25,7 +25,7 @@ final class LiveData {
     static Map<String, @Nullable Object> of(PoolView pool, List<PoolView> all) {
         ControlState state = pool.state();
         Objective objective = pool.control().objective();
-        Survey survey = state.survey();
+        FittedModel survey = state.survey();
         var data = JsonFields.object(
                 "name", pool.name(), "pools", all.stream().map(PoolView::name).toList());
         data.putAll(JsonFields.object(

@@ -2,7 +2,7 @@ package dev.tailcut.admin;
 
 import dev.tailcut.control.Comparison;
 import dev.tailcut.control.ControlState;
-import dev.tailcut.control.Survey;
+import dev.tailcut.control.FittedModel;
 import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.planning.Latency;
@@ -44,7 +44,7 @@ final class ModelMetrics {
                 counts.fallbacks());
         out.counter("solver_seconds", "Processor time spent fitting and predicting", counts.solverSeconds());
         percentiles(pool, out);
-        Survey survey = state.survey();
+        FittedModel survey = state.survey();
         out.gauge(
                 "load_ratio",
                 "Share of the slots' time that one copy of each request takes",
@@ -90,7 +90,7 @@ final class ModelMetrics {
     }
 
     /** A hedge's delay moves with each fit, so it goes by its rank, to keep the labels bounded. */
-    private static void candidates(Survey survey, Objective objective, Exposition out) {
+    private static void candidates(FittedModel survey, Objective objective, Exposition out) {
         var ranks = new HashMap<String, Integer>();
         survey.candidates().stream()
                 .sorted(Comparator.comparingDouble(candidate -> candidate.plan().delaySeconds()))

@@ -4,7 +4,7 @@ import dev.tailcut.control.Comparison;
 import dev.tailcut.control.ControlSettings;
 import dev.tailcut.control.ControlState;
 import dev.tailcut.control.Controller;
-import dev.tailcut.control.Survey;
+import dev.tailcut.control.FittedModel;
 import dev.tailcut.dispatch.Occupancy;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Prediction;
@@ -48,7 +48,7 @@ public final class PoolView {
 
     /** What one copy is predicted to give. Null without a model, or if it would not keep up. */
     public @Nullable Latency unreplicated() {
-        Survey survey = state().survey();
+        FittedModel survey = state().survey();
         return survey == null
                 ? null
                 : survey.stable(control().plans().singleCopy())

@@ -2,7 +2,7 @@ package dev.tailcut.admin;
 
 import dev.tailcut.control.Comparison;
 import dev.tailcut.control.ControlState;
-import dev.tailcut.control.Survey;
+import dev.tailcut.control.FittedModel;
 import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.dispatch.Occupancy;
 import dev.tailcut.planning.JsonFields;
@@ -27,7 +27,7 @@ final class Status {
     private static Object pool(PoolView pool) {
         ControlState state = pool.state();
         Comparison comparison = pool.comparison();
-        Survey survey = state.survey();
+        FittedModel survey = state.survey();
         Occupancy occupancy = pool.occupancy();
         List<Double> percents = pool.percents();
 
@@ -76,7 +76,7 @@ final class Status {
         return actual;
     }
 
-    private static Object model(Survey survey) {
+    private static Object model(FittedModel survey) {
         Workload.Singles singles = survey.workload().singles();
         var model = JsonFields.object(
                 "load",
@@ -98,7 +98,7 @@ final class Status {
 
     /** What would be chosen, and the share of the objective that it would save. */
     private static Object dryRun(ControlState state, Objective objective) {
-        Survey survey = state.survey();
+        FittedModel survey = state.survey();
         Prediction.Stable chosen =
                 survey == null ? null : survey.stable(state.preferred()).orElse(null);
         Prediction.Stable single =

@@ -16,7 +16,7 @@ public record ControlState(
         Plan preferred,
         double probeShare,
         List<Integer> workers,
-        @Nullable Survey survey,
+        @Nullable FittedModel survey,
         Counts counts) {
 
     /** Since the start. */

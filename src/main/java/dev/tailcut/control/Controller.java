@@ -42,14 +42,14 @@ public final class Controller {
     private final Capacity capacity;
     private final OwnLoad ownLoad;
     private volatile ControlSettings settings;
-    private Chooser chooser;
+    private PlanChooser chooser;
     private Watchdog watchdog;
     private int healthyBackends;
 
     /** What the loop would follow. Outside a dry run, it does. */
     private Verdict verdict;
 
-    private @Nullable Survey survey;
+    private @Nullable FittedModel survey;
     private Spells spells = Spells.NONE;
     private List<Integer> workers;
     private long loadSinceNanos;
@@ -64,7 +64,7 @@ public final class Controller {
     private long failures;
     private long fallbacks;
 
-    private volatile Forecasts forecasts;
+    private volatile PredictionHistory forecasts;
     private volatile ControlState state;
 
     public Controller(
@@ -82,11 +82,11 @@ public final class Controller {
         capacity = new Capacity(window);
         capacity.setSlots(settings.slots(), steering);
         capacity.growTo(steering.occupancy().backends());
-        chooser = new Chooser(settings);
+        chooser = new PlanChooser(settings);
         watchdog = new Watchdog(settings.objective());
         workers = capacity.learned();
         verdict = withoutModel(0, 0);
-        forecasts = Forecasts.startingWith(nowNanos, null);
+        forecasts = PredictionHistory.startingWith(nowNanos, null);
         state = steer(steering.occupancy());
     }
 
@@ -111,7 +111,7 @@ public final class Controller {
         Plan inForce = inForce();
         settings = next;
         capacity.setSlots(next.slots(), steering);
-        chooser = new Chooser(next);
+        chooser = new PlanChooser(next);
         watchdog = new Watchdog(next.objective());
         if (!next.plans().equals(before.plans()) || next.dryRun() != before.dryRun()) {
             survey = null;
@@ -256,7 +256,7 @@ public final class Controller {
             serviceSinceNanos = findings.serviceSinceNanos();
             chooser.conditionsChanged();
         }
-        Survey found = findings.survey();
+        FittedModel found = findings.survey();
         if (found == null) {
             schedule.refitWithinASecond(nowNanos);
             // After a shift, a plan whose copies cannot queue may as well stay while the new evidence comes in.
@@ -278,7 +278,7 @@ public final class Controller {
         }
     }
 
-    private Verdict decide(Survey found, boolean searched, long nowNanos) {
+    private Verdict decide(FittedModel found, boolean searched, long nowNanos) {
         if (!settings.chooses()) {
             return withoutModel(0, 0);
         }
@@ -311,7 +311,7 @@ public final class Controller {
         if (!inForce().equals(before)) {
             planChanges++;
             planSinceNanos = nowNanos;
-            forecasts = Forecasts.startingWith(nowNanos, prediction);
+            forecasts = PredictionHistory.startingWith(nowNanos, prediction);
         } else if (prediction != null) {
             forecasts = forecasts.with(nowNanos, prediction, Math.max(loadSinceNanos, serviceSinceNanos));
         }
@@ -342,7 +342,7 @@ public final class Controller {
     private ControlState steer(Occupancy occupancy) {
         Plan plan = inForce();
         double probeShare =
-                settings.needsPairs(occupancy.healthyBackends()) && !isHeldBack() ? Probes.shareUnder(plan, pairs) : 0;
+                settings.needsPairs(occupancy.healthyBackends()) && !isHeldBack() ? ProbeShare.shareUnder(plan, pairs) : 0;
         steering.steer(plan, probeShare);
         Verdict shown = settings.dryRun()
                 ? new Verdict(plan, "dry run, would choose " + verdict.plan().label() + ": " + verdict.reason())

@@ -39,7 +39,7 @@ record Refit(
         long planSinceNanos,
         Spells spells,
         Plan current,
-        @Nullable Survey standing,
+        @Nullable FittedModel standing,
         boolean light,
         long seed) {
 
@@ -69,7 +69,7 @@ record Refit(
             int pairs,
             long serviceSinceNanos,
             Spells spells,
-            @Nullable Survey survey,
+            @Nullable FittedModel survey,
             boolean searched) {}
 
     Findings run() {
@@ -104,9 +104,9 @@ record Refit(
                                         evidence.singleShare, CheSearch.fit(evidence.singles, maxSize(), 1)),
                         plain ? Interference.NONE : interference(evidence));
         var search = new Search(settings, workload, Evidence.overheadSeconds(timings), light, seed);
-        Survey before = standing != null && isLike(standing.workload(), workload) ? standing : null;
+        FittedModel before = standing != null && isLike(standing.workload(), workload) ? standing : null;
         Search.Result result = before == null ? search.all(current) : search.again(before, current);
-        var survey = new Survey(
+        var survey = new FittedModel(
                 service,
                 Accuracy.meanError(service, Observed.fastestOf(1, fitted)),
                 arrivals,

@@ -57,7 +57,7 @@ record Search(ControlSettings settings, Workload workload, double overheadSecond
     }
 
     /** While nothing has moved, only the plan in force needs a fresh prediction. */
-    Result again(Survey standing, Plan current) {
+    Result again(FittedModel standing, Plan current) {
         Plan inForce = settings.dryRun() ? settings.initialPlan() : current;
         return new Result(
                 standing.candidates().stream()

@@ -311,7 +311,7 @@ class ControllerTest {
     void theExactSolverRunsOnlineOnAFitHeldToFewPhases() {
         var loop = new VirtualLoop(STRAGGLERS, 0.15, "solver: exact").run(11);
 
-        Survey survey = loop.controller.state().survey();
+        FittedModel survey = loop.controller.state().survey();
         assertThat(survey.candidates()).hasSize(3).allMatch(candidate -> candidate.basis() == Basis.EXACT);
         assertThat(survey.service().phases()).isBetween(2, 5);
         assertThat(loop.plan().replicas()).isGreaterThan(1);

@@ -12,7 +12,7 @@ import java.util.Optional;
  * Turns surveys into a plan that holds still. A large gain is taken at once. A small one must show in two searches
  * running, since each rests on a noisy fit, and small switches come ever further apart while conditions stay the same.
  */
-final class Chooser {
+final class PlanChooser {
     private static final double LARGE_GAIN = 0.25;
     private static final double SMALL_GAIN = 0.04;
     /** A plan that is as good must save this share of the backend time to be worth a switch. */
@@ -30,7 +30,7 @@ final class Chooser {
     private long pauseNanos;
     private long quietUntilNanos;
 
-    Chooser(ControlSettings settings) {
+    PlanChooser(ControlSettings settings) {
         objective = settings.objective();
         single = settings.plans().singleCopy();
     }
@@ -47,7 +47,7 @@ final class Chooser {
         quietUntilNanos = 0;
     }
 
-    Verdict choose(Survey survey, Plan current, long nowNanos) {
+    Verdict choose(FittedModel survey, Plan current, long nowNanos) {
         double toBeat = survey.stable(single).map(this::worthCopiesBelow).orElse(Double.POSITIVE_INFINITY);
         List<Prediction.Stable> finalists = survey.finalists().stream()
                 .flatMap(plan -> survey.stable(plan).stream())
@@ -73,7 +73,7 @@ final class Chooser {
         return explain(survey, confirmed ? better.get() : standing);
     }
 
-    Verdict explain(Survey survey, Prediction.Stable chosen) {
+    Verdict explain(FittedModel survey, Prediction.Stable chosen) {
         String figure =
                 atLoad(survey) + " its predicted " + objective.label() + " is " + Formats.time(chosen.value(objective));
         if (chosen.plan().replicas() > 1) {
@@ -120,7 +120,7 @@ final class Chooser {
         return 1 - to.value(objective) / from.value(objective);
     }
 
-    private static String atLoad(Survey survey) {
+    private static String atLoad(FittedModel survey) {
         return "at load " + Formats.number(survey.workload().load());
     }
 }

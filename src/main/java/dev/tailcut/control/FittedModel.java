@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * @param finalists the candidates that were predicted precisely enough to choose among
  * @param sizing null without an SLO
  */
-public record Survey(
+public record FittedModel(
         Che service,
         double fitError,
         MarkovArrivals arrivals,

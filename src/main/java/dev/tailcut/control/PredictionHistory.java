@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * The predictions made for the plan in force, oldest first. It sets one of them beside the latencies of the requests
  * that arrived <em>after</em> it was made, so that agreement is a result and not a fit.
  */
-record Forecasts(List<Forecast> made, long regimeSinceNanos) {
+record PredictionHistory(List<Forecast> made, long regimeSinceNanos) {
     private static final long HORIZON_NANOS = TimeUnit.SECONDS.toNanos(30);
     private static final long SPACING_NANOS = TimeUnit.SECONDS.toNanos(1);
     private static final int KEPT = 64;
@@ -21,18 +21,18 @@ record Forecasts(List<Forecast> made, long regimeSinceNanos) {
     /** The prediction is null while there is no model. */
     record Forecast(long nanos, @Nullable Prediction prediction) {}
 
-    static Forecasts startingWith(long nowNanos, @Nullable Prediction prediction) {
-        return new Forecasts(List.of(new Forecast(nowNanos, prediction)), nowNanos);
+    static PredictionHistory startingWith(long nowNanos, @Nullable Prediction prediction) {
+        return new PredictionHistory(List.of(new Forecast(nowNanos, prediction)), nowNanos);
     }
 
-    Forecasts with(long nowNanos, Prediction prediction, long regimeSinceNanos) {
+    PredictionHistory with(long nowNanos, Prediction prediction, long regimeSinceNanos) {
         var longer = new ArrayList<>(made.subList(made.size() < KEPT ? 0 : 1, made.size()));
         Forecast last = made.get(made.size() - 1);
         if (last.prediction() != null && nowNanos - last.nanos() < SPACING_NANOS) {
             return this;
         }
         longer.add(new Forecast(nowNanos, prediction));
-        return new Forecasts(List.copyOf(longer), regimeSinceNanos);
+        return new PredictionHistory(List.copyOf(longer), regimeSinceNanos);
     }
 
     /**

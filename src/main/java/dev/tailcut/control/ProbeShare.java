@@ -4,7 +4,7 @@ import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;
 
 /** What share of the requests should run as probes. */
-final class Probes {
+final class ProbeShare {
     private static final double EAGER = 0.3;
     private static final double STEADY = 0.02;
 
@@ -13,7 +13,7 @@ final class Probes {
 
     private static final int PLENTY_OF_PAIRS = 150;
 
-    private Probes() {}
+    private ProbeShare() {}
 
     /** Probes draw on the budget too. Once there is a plan to spend it on, they get a small part of it. */
     static double shareUnder(Plan plan, int pairsSeen) {
