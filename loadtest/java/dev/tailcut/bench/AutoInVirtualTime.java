@@ -1,6 +1,6 @@
 package dev.tailcut.bench;
 
-import dev.tailcut.control.FittedModel;
+import dev.tailcut.control.model.FittedModel;
 import dev.tailcut.control.VirtualLoop;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;

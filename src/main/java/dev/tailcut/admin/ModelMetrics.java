@@ -2,7 +2,7 @@ package dev.tailcut.admin;
 
 import dev.tailcut.control.Comparison;
 import dev.tailcut.control.ControlState;
-import dev.tailcut.control.FittedModel;
+import dev.tailcut.control.model.FittedModel;
 import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.planning.Latency;

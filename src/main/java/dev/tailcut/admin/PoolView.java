@@ -4,7 +4,7 @@ import dev.tailcut.control.Comparison;
 import dev.tailcut.control.ControlSettings;
 import dev.tailcut.control.ControlState;
 import dev.tailcut.control.Controller;
-import dev.tailcut.control.FittedModel;
+import dev.tailcut.control.model.FittedModel;
 import dev.tailcut.dispatch.Occupancy;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Prediction;

@@ -40,7 +40,7 @@ public record ControlSettings(
     }
 
     /** Whether that depends on how a request's copies go together. */
-    boolean needsPairs(int healthyBackends) {
+    public boolean needsPairs(int healthyBackends) {
         return chooses() && plans.mostReplicas() > 1 && healthyBackends > 1 && plans.budget() > 0;
     }
 }

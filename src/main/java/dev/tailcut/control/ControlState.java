@@ -1,5 +1,6 @@
 package dev.tailcut.control;
 
+import dev.tailcut.control.model.FittedModel;
 import dev.tailcut.dispatch.Plan;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

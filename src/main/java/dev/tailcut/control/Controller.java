@@ -1,5 +1,14 @@
 package dev.tailcut.control;
 
+import dev.tailcut.control.capacity.CapacityLearner;
+import dev.tailcut.control.guard.Watchdog;
+import dev.tailcut.control.guard.QuickTierGuard;
+import dev.tailcut.control.guard.BusyProxyGuard;
+import dev.tailcut.control.guard.OverloadGuard;
+import dev.tailcut.control.model.ArrivalHistory;
+import dev.tailcut.control.model.SpellEstimate;
+import dev.tailcut.control.model.FittedModel;
+import dev.tailcut.control.model.Refit;
 import dev.tailcut.dispatch.Occupancy;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Steering;
@@ -34,13 +43,13 @@ public final class Controller {
 
     private final Steering steering;
     private final TimingWindow window;
-    private final LoadHistory history = new LoadHistory();
+    private final ArrivalHistory history = new ArrivalHistory();
     private final RefitSchedule schedule = new RefitSchedule();
     private final OverloadGuard guard = new OverloadGuard();
-    private final QuickTier quickTier = new QuickTier();
+    private final QuickTierGuard quickTier = new QuickTierGuard();
     private final RefitRunner runner;
-    private final Capacity capacity;
-    private final OwnLoad ownLoad;
+    private final CapacityLearner capacity;
+    private final BusyProxyGuard ownLoad;
     private volatile ControlSettings settings;
     private PlanChooser chooser;
     private Watchdog watchdog;
@@ -50,7 +59,7 @@ public final class Controller {
     private Verdict verdict;
 
     private @Nullable FittedModel survey;
-    private Spells spells = Spells.NONE;
+    private SpellEstimate spells = SpellEstimate.NONE;
     private List<Integer> workers;
     private long loadSinceNanos;
     private long serviceSinceNanos;
@@ -74,12 +83,12 @@ public final class Controller {
             Executor solver,
             DoubleSupplier loopSeconds,
             long nowNanos) {
-        ownLoad = new OwnLoad(loopSeconds, nowNanos);
+        ownLoad = new BusyProxyGuard(loopSeconds, nowNanos);
         this.settings = settings;
         this.steering = steering;
         this.window = window;
         runner = new RefitRunner(solver);
-        capacity = new Capacity(window);
+        capacity = new CapacityLearner(window);
         capacity.setSlots(settings.slots(), steering);
         capacity.growTo(steering.occupancy().backends());
         chooser = new PlanChooser(settings);
@@ -202,7 +211,7 @@ public final class Controller {
     }
 
     private void considerRefit(long nowNanos, Occupancy occupancy) {
-        LoadHistory.Regime regime = history.current();
+        ArrivalHistory.Regime regime = history.current();
         if (window.added() == timingsSeen
                 || occupancy.healthyBackends() == 0
                 || regime.arrivals() < (regime.shifted() ? MIN_ARRIVALS : 1)) {
@@ -319,7 +328,7 @@ public final class Controller {
 
     /** Why the loop's own work would cost more than it could gain, if it would. */
     private Optional<String> thrift() {
-        return Optional.ofNullable(ownLoad.isTooBusy() ? TOO_BUSY : quickTier.isQuick() ? QuickTier.REASON : null);
+        return Optional.ofNullable(ownLoad.isTooBusy() ? TOO_BUSY : quickTier.isQuick() ? QuickTierGuard.REASON : null);
     }
 
     /** Whether copies are out of the question, whatever the model says. */

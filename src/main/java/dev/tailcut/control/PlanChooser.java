@@ -1,5 +1,7 @@
 package dev.tailcut.control;
 
+import dev.tailcut.control.guard.QuickTierGuard;
+import dev.tailcut.control.model.FittedModel;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.Prediction;
@@ -95,7 +97,7 @@ final class PlanChooser {
 
     /** The value that a plan with copies has to beat. */
     private double worthCopiesBelow(Prediction.Stable oneCopy) {
-        boolean quick = QuickTier.tail(oneCopy.latency(), objective) < QuickTier.QUICK_SECONDS;
+        boolean quick = QuickTierGuard.tail(oneCopy.latency(), objective) < QuickTierGuard.QUICK_SECONDS;
         return quick ? 0 : oneCopy.value(objective) - LEAST_GAIN_SECONDS;
     }
 

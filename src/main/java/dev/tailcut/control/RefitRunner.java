@@ -1,5 +1,6 @@
 package dev.tailcut.control;
 
+import dev.tailcut.control.model.Refit;
 import java.lang.management.ManagementFactory;
 import java.lang.management.ThreadMXBean;
 import java.time.Duration;

@@ -2,6 +2,7 @@ package dev.tailcut.control;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import dev.tailcut.control.model.Refit;
 import java.time.Duration;
 
 /** When the loop next looks at the traffic, refits, and searches all the plans. */

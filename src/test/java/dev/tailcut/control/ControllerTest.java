@@ -3,6 +3,8 @@ package dev.tailcut.control;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.tailcut.control.guard.QuickTierGuard;
+import dev.tailcut.control.model.FittedModel;
 import dev.tailcut.background.Background;
 import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.dispatch.Plan;
@@ -86,7 +88,7 @@ class ControllerTest {
     void aQuickTierIsPredictedButNeitherProbedNorSearchedUntilItGrowsATail() {
         var loop = new VirtualLoop(Che.erlang(4, 2e-4), 0.02, "").run(15);
 
-        assertThat(loop.reason()).isEqualTo(QuickTier.REASON);
+        assertThat(loop.reason()).isEqualTo(QuickTierGuard.REASON);
         assertThat(loop.controller.state().probeShare()).isZero();
         assertThat(loop.controller.state().survey().candidates()).hasSize(1);
         assertThat(loop.comparison().predictedLatency().percentile(99))
@@ -109,9 +111,9 @@ class ControllerTest {
         for (int stall = 0; stall < 2; stall++) {
             awaitRefit(loop);
             loop.tier.setService(mild);
-            assertThat(awaitRefit(loop).reason()).isEqualTo(QuickTier.REASON);
+            assertThat(awaitRefit(loop).reason()).isEqualTo(QuickTierGuard.REASON);
             loop.tier.setService(quick);
-            assertThat(awaitRefit(loop).reason()).isEqualTo(QuickTier.REASON);
+            assertThat(awaitRefit(loop).reason()).isEqualTo(QuickTierGuard.REASON);
         }
 
         loop.tier.setService(mild);
@@ -134,7 +136,7 @@ class ControllerTest {
         loop.ownLoad = ownLoad;
         loop.run(25).ownLoad = 0;
 
-        assertThat(loop.run(12).reason().equals(QuickTier.REASON)).isEqualTo(ownLoad > 0);
+        assertThat(loop.run(12).reason().equals(QuickTierGuard.REASON)).isEqualTo(ownLoad > 0);
     }
 
     @Test

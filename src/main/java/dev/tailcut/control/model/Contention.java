@@ -1,4 +1,4 @@
-package dev.tailcut.control;
+package dev.tailcut.control.model;
 
 import dev.tailcut.simulation.Interference;
 import dev.tailcut.trace.CopyTiming;

@@ -1,4 +1,4 @@
-package dev.tailcut.control;
+package dev.tailcut.control.model;
 
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -11,20 +11,20 @@ import java.util.concurrent.TimeUnit;
  * <p>A split is believed when the likelihood ratio of two Poisson rates against one is large beside the noise between
  * neighbouring counts. Measuring that noise keeps short bursts from passing for shifts.
  */
-final class LoadHistory {
+public final class ArrivalHistory {
     private static final long BUCKET_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
     private static final int BUCKETS = 480;
     /** A steady rate passes this at some split in about one history of 2,000. */
     private static final double SHIFT_STATISTIC = 20;
 
     /** A stretch of steady traffic that reaches to the present; {@code shifted} if a different rate came before it. */
-    record Regime(long sinceNanos, long arrivals, double rate, boolean shifted) {}
+    public record Regime(long sinceNanos, long arrivals, double rate, boolean shifted) {}
 
     private record Mark(long nanos, long arrivals) {}
 
     private final Deque<Mark> marks = new ArrayDeque<>();
 
-    void record(long nowNanos, long arrivals) {
+    public void record(long nowNanos, long arrivals) {
         if (marks.isEmpty() || nowNanos - marks.getLast().nanos() >= BUCKET_NANOS) {
             marks.addLast(new Mark(nowNanos, arrivals));
             if (marks.size() > BUCKETS) {
@@ -34,7 +34,7 @@ final class LoadHistory {
     }
 
     /** Needs a record. */
-    Regime current() {
+    public Regime current() {
         Mark[] all = marks.toArray(Mark[]::new);
         int start = 0;
         for (int split = bestSplit(all, start); split > start; split = bestSplit(all, start)) {

@@ -1,4 +1,4 @@
-package dev.tailcut.control;
+package dev.tailcut.control.capacity;
 
 import java.util.function.IntToDoubleFunction;
 
@@ -10,7 +10,7 @@ import java.util.function.IntToDoubleFunction;
  * waits for about (n - c - 1/2) / c others beyond. The rival explanation is that there is no such limit: times are
  * flat, or grow more slowly than the square root of n, so that more copies at once get more done.
  */
-final class LevelTimes {
+final class TimesByConcurrency {
     /** Copies deeper than this count as this deep. No backend is limited to so many or more. */
     static final int MAX_LEVEL = 64;
 

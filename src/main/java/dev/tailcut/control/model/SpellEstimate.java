@@ -1,4 +1,4 @@
-package dev.tailcut.control;
+package dev.tailcut.control.model;
 
 import dev.tailcut.stochastic.SlowSpells;
 import dev.tailcut.trace.CopyTiming;
@@ -20,8 +20,8 @@ import java.util.stream.Collectors;
  * @param perSecond how many begin in a second on one backend
  * @param factor how much slower a copy is in one
  */
-record Spells(double share, double perSecond, double factor, int windows) {
-    static final Spells NONE = new Spells(0, 0, 1, 0);
+public record SpellEstimate(double share, double perSecond, double factor, int windows) {
+    public static final SpellEstimate NONE = new SpellEstimate(0, 0, 1, 0);
 
     private static final double SLOW = 3;
     private static final int MIN_RUN = 6;
@@ -29,12 +29,12 @@ record Spells(double share, double perSecond, double factor, int windows) {
     private static final double MIN_SHARE = 0.005;
 
     /** What one window shows, and which of its copies ran in a spell. */
-    record Sighting(Spells spells, Set<CopyTiming> inSpells) {
+    record Sighting(SpellEstimate spells, Set<CopyTiming> inSpells) {
         static Sighting of(List<RequestTiming> requests) {
             List<CopyTiming> copies = requests.stream()
                     .flatMap(request -> request.copies().stream())
                     .toList();
-            var nothing = new Sighting(new Spells(0, 0, 1, 1), Set.of());
+            var nothing = new Sighting(new SpellEstimate(0, 0, 1, 1), Set.of());
             // Cancelling cuts slow copies short, so their runs cannot be told.
             if (copies.size() < 500
                     || copies.stream()
@@ -74,7 +74,7 @@ record Spells(double share, double perSecond, double factor, int windows) {
                     .average()
                     .orElseThrow();
             return new Sighting(
-                    new Spells(Math.min(0.9, slowSeconds / span), runs.size() / span, inside / outside, 1), inSpells);
+                    new SpellEstimate(Math.min(0.9, slowSeconds / span), runs.size() / span, inside / outside, 1), inSpells);
         }
 
         private static List<List<CopyTiming>> runsAbove(double limit, List<CopyTiming> copies) {
@@ -105,10 +105,10 @@ record Spells(double share, double perSecond, double factor, int windows) {
         }
     }
 
-    Spells updatedBy(Spells seen) {
+    SpellEstimate updatedBy(SpellEstimate seen) {
         double weight = 1.0 / Math.min(windows + 1, REMEMBERED_WINDOWS);
         double newShare = share + weight * (seen.share - share);
-        return new Spells(
+        return new SpellEstimate(
                 newShare,
                 perSecond + weight * (seen.perSecond - perSecond),
                 newShare == 0 ? 1 : factor + weight * seen.share / newShare * (seen.factor - factor),

@@ -1,4 +1,4 @@
-package dev.tailcut.control;
+package dev.tailcut.control.model;
 
 import dev.tailcut.trace.CopyTiming;
 import dev.tailcut.trace.RequestTiming;
@@ -10,7 +10,7 @@ import java.util.List;
 import java.util.Map;
 
 /** Under processor sharing, turns each copy's duration into its work: the time that it would have taken alone. */
-final class SharedWork {
+final class ProcessorSharing {
     private record Change(long nanos, CopyTiming copy, boolean starts) {}
 
     /** One backend's copies in flight, and the work that a copy there from the beginning would have been given. */
@@ -20,7 +20,7 @@ final class SharedWork {
         double given;
     }
 
-    private SharedWork() {}
+    private ProcessorSharing() {}
 
     /** Copies at the window's two ends had company that is not in it, and so come out a little long. */
     static List<RequestTiming> of(List<RequestTiming> window) {

@@ -1,4 +1,4 @@
-package dev.tailcut.control;
+package dev.tailcut.control.model;
 
 import dev.tailcut.background.Background;
 import dev.tailcut.stochastic.Percentiles;
@@ -19,7 +19,7 @@ final class Evidence {
     final Durations replicable;
     final Durations singles;
     final Contention contention;
-    final Spells spells;
+    final SpellEstimate spells;
     /** The share of requests that could not be replicated. */
     final double singleShare;
     /** When the present regime of service times began. */
@@ -37,7 +37,7 @@ final class Evidence {
             List<Integer> workers,
             long sinceNanos,
             long planSinceNanos,
-            Spells spellsSoFar) {
+            SpellEstimate spellsSoFar) {
         List<RequestTiming> requests = window.stream()
                 .filter(request -> request.arrivalNanos() >= sinceNanos)
                 .map(request -> keeping(
@@ -68,7 +68,7 @@ final class Evidence {
             start++;
         }
         List<RequestTiming> current = requests.subList(start, requests.size());
-        Spells.Sighting sighting = Spells.Sighting.of(current);
+        SpellEstimate.Sighting sighting = SpellEstimate.Sighting.of(current);
         spells = spellsSoFar.updatedBy(sighting.spells());
         if (spells.matter()) {
             current = current.stream()

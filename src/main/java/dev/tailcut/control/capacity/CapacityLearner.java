@@ -1,4 +1,4 @@
-package dev.tailcut.control;
+package dev.tailcut.control.capacity;
 
 import dev.tailcut.dispatch.Occupancy;
 import dev.tailcut.dispatch.Steering;
@@ -21,7 +21,7 @@ import java.util.stream.Stream;
  * pooled, and each follows the pool unless its own disagrees. A limit is tested all the time: now and then one backend
  * is given double or half for a moment, and while a queue lasts all of them are given more and more.
  */
-final class Capacity {
+public final class CapacityLearner {
     private static final long REVIEW_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
     /** More would add little to the evidence, and take processor time when it is scarcest. */
     private static final int MAX_REQUESTS_A_REVIEW = 2_000;
@@ -38,7 +38,7 @@ final class Capacity {
     private static final int TICKS_TO_LIFT = 10;
 
     private final TimingWindow window;
-    private final List<LevelTimes> times = new ArrayList<>();
+    private final List<TimesByConcurrency> times = new ArrayList<>();
     private int slots = 1;
 
     /** The number of workers that stands for no limit. */
@@ -56,15 +56,15 @@ final class Capacity {
     private long testTicks;
     private int queuedTicks;
 
-    Capacity(TimingWindow window) {
+    public CapacityLearner(TimingWindow window) {
         this.window = window;
     }
 
     /** Lifts every limit for now, and keeps what was learned, as far as it lies within the slots. */
-    void setSlots(int each, Steering steering) {
+    public void setSlots(int each, Steering steering) {
         int before = unlimited;
         slots = each;
-        unlimited = Math.min(slots, LevelTimes.MAX_LEVEL);
+        unlimited = Math.min(slots, TimesByConcurrency.MAX_LEVEL);
         IntUnaryOperator kept = count -> count == before ? unlimited : Math.min(count, unlimited);
         pooled = kept.applyAsInt(pooled);
         for (int backend = 0; backend < workers.length; backend++) {
@@ -75,24 +75,24 @@ final class Capacity {
     }
 
     /** A new backend is taken to be like the pool. */
-    void growTo(int backends) {
+    public void growTo(int backends) {
         int before = workers.length;
         if (backends > before) {
             workers = Arrays.copyOf(workers, backends);
             applied = Arrays.copyOf(applied, backends);
             Arrays.fill(workers, before, backends, pooled);
-            Stream.generate(LevelTimes::new).limit(backends - (long) before).forEach(times::add);
+            Stream.generate(TimesByConcurrency::new).limit(backends - (long) before).forEach(times::add);
         }
     }
 
     /** For each backend, the copies that it is believed to serve at once. */
-    List<Integer> learned() {
+    public List<Integer> learned() {
         return Arrays.stream(workers)
                 .mapToObj(count -> count == unlimited ? slots : count)
                 .toList();
     }
 
-    void learn(long nowNanos) {
+    public void learn(long nowNanos) {
         if (slots == 1 || nowNanos - reviewedNanos < REVIEW_NANOS) {
             return;
         }
@@ -116,7 +116,7 @@ final class Capacity {
         review();
     }
 
-    void enforce(Occupancy occupancy, Steering steering) {
+    public void enforce(Occupancy occupancy, Steering steering) {
         queuedTicks = occupancy.queued() > occupancy.healthyBackends() ? queuedTicks + 1 : 0;
         int lift = 1 << Math.min(queuedTicks / TICKS_TO_LIFT, 6);
         testTicks--;

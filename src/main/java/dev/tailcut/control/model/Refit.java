@@ -1,5 +1,6 @@
-package dev.tailcut.control;
+package dev.tailcut.control.model;
 
+import dev.tailcut.control.ControlSettings;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.fit.Accuracy;
 import dev.tailcut.fit.ArrivalFit;
@@ -29,23 +30,23 @@ import org.jspecify.annotations.Nullable;
  * @param standing the newest survey, if it is recent enough to stand for the other candidates
  * @param light whether to give up precision for processor time, as no choice rests on the result
  */
-record Refit(
+public record Refit(
         ControlSettings settings,
         TimingWindow window,
-        LoadHistory.Regime regime,
+        ArrivalHistory.Regime regime,
         int healthyBackends,
         List<Integer> workers,
         long serviceSinceNanos,
         long planSinceNanos,
-        Spells spells,
+        SpellEstimate spells,
         Plan current,
         @Nullable FittedModel standing,
         boolean light,
         long seed) {
 
-    static final int MIN_REQUESTS = 100;
-    static final int MIN_PAIRS = 30;
-    static final int LIGHT_REQUESTS = 4_000;
+    public static final int MIN_REQUESTS = 100;
+    public static final int MIN_PAIRS = 30;
+    public static final int LIGHT_REQUESTS = 4_000;
 
     private static final int MAX_SIZE = 8;
     private static final int LIGHT_SIZE = 4;
@@ -64,18 +65,18 @@ record Refit(
      * @param survey null if there were too few requests or pairs
      * @param searched whether every candidate was predicted, or only the current plan
      */
-    record Findings(
+    public record Findings(
             int requests,
             int pairs,
             long serviceSinceNanos,
-            Spells spells,
+            SpellEstimate spells,
             @Nullable FittedModel survey,
             boolean searched) {}
 
-    Findings run() {
+    public Findings run() {
         List<RequestTiming> timings = light ? window.newest(LIGHT_REQUESTS) : window.snapshot();
         var evidence = new Evidence(
-                settings.shared() ? SharedWork.of(timings) : timings,
+                settings.shared() ? ProcessorSharing.of(timings) : timings,
                 workers,
                 serviceSinceNanos,
                 planSinceNanos,
@@ -103,9 +104,9 @@ record Refit(
                                 : new Workload.Singles(
                                         evidence.singleShare, CheSearch.fit(evidence.singles, maxSize(), 1)),
                         plain ? Interference.NONE : interference(evidence));
-        var search = new Search(settings, workload, Evidence.overheadSeconds(timings), light, seed);
+        var search = new PlanSearch(settings, workload, Evidence.overheadSeconds(timings), light, seed);
         FittedModel before = standing != null && isLike(standing.workload(), workload) ? standing : null;
-        Search.Result result = before == null ? search.all(current) : search.again(before, current);
+        PlanSearch.Result result = before == null ? search.all(current) : search.again(before, current);
         var survey = new FittedModel(
                 service,
                 Accuracy.meanError(service, Observed.fastestOf(1, fitted)),

@@ -1,4 +1,4 @@
-package dev.tailcut.control;
+package dev.tailcut.control.guard;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
@@ -8,7 +8,7 @@ import java.util.function.DoubleSupplier;
  * Watches how busy tailcut's own event loops are. Once they are the bottleneck, a copy only slows every request there,
  * while the model would still see backends with slots to spare.
  */
-final class OwnLoad {
+public final class BusyProxyGuard {
     private static final long PERIOD_NANOS = SECONDS.toNanos(1);
     private static final double TOO_BUSY = 0.4;
 
@@ -26,18 +26,18 @@ final class OwnLoad {
     private boolean tooBusy;
 
     /** The source gives the processor time that a loop has used so far, on average. */
-    OwnLoad(DoubleSupplier busySeconds, long nowNanos) {
+    public BusyProxyGuard(DoubleSupplier busySeconds, long nowNanos) {
         this.busySeconds = busySeconds;
         readNanos = nowNanos;
         read = Double.NaN;
     }
 
-    boolean isTooBusy() {
+    public boolean isTooBusy() {
         return tooBusy;
     }
 
     /** Returns true if that has just changed. */
-    boolean update(long nowNanos, long arrivals) {
+    public boolean update(long nowNanos, long arrivals) {
         if (nowNanos - readNanos < PERIOD_NANOS) {
             return false;
         }

@@ -1,5 +1,6 @@
-package dev.tailcut.control;
+package dev.tailcut.control.model;
 
+import dev.tailcut.control.ControlSettings;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.ComputeBudget;
@@ -16,7 +17,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Predicts the candidates within a refit's share of a core: all roughly, then the few that matter precisely. */
-record Search(ControlSettings settings, Workload workload, double overheadSeconds, boolean light, long seed) {
+record PlanSearch(ControlSettings settings, Workload workload, double overheadSeconds, boolean light, long seed) {
     private static final Effort ROUGH = Effort.exactly(12_000);
     private static final int LEADERS = 3;
     /** A plan whose copies queue is passed over above this utilization, where a small error in the model is fatal. */
@@ -35,7 +36,7 @@ record Search(ControlSettings settings, Workload workload, double overheadSecond
         List<Prediction> first = plans.stream()
                 .map(plan -> few ? precisely(plan) : roughly(plan))
                 .toList();
-        List<Prediction> safe = first.stream().filter(Search::isSafe).toList();
+        List<Prediction> safe = first.stream().filter(PlanSearch::isSafe).toList();
         Stream<Prediction> leaders = safe.stream()
                 .sorted(Comparator.comparingDouble(one -> one.value(objective)))
                 .limit(few ? plans.size() : LEADERS);

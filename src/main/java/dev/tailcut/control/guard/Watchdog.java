@@ -1,4 +1,4 @@
-package dev.tailcut.control;
+package dev.tailcut.control.guard;
 
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.planning.Latency;
@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * <p>The promise is renewed only while it is being kept, and a change of plan does not clear its breaches.
  * Otherwise copies that slow the backends would be judged by a model fitted to the damage that they did.
  */
-final class Watchdog {
+public final class Watchdog {
     private static final double SLACK = 1.25;
     private static final int STRIKES = 3;
     private static final int MIN_REQUESTS = 100;
@@ -34,27 +34,27 @@ final class Watchdog {
     private long suspendedUntilNanos;
     private @Nullable String reason;
 
-    Watchdog(Objective objective) {
+    public Watchdog(Objective objective) {
         this.objective = objective;
     }
 
     /** The start of the stretch whose latencies {@link #judge} wants. */
-    long sinceNanos() {
+    public long sinceNanos() {
         return sinceNanos;
     }
 
     /** Why replication is suspended, if it is. */
-    Optional<String> suspension(long nowNanos) {
+    public Optional<String> suspension(long nowNanos) {
         return Optional.ofNullable(reason).filter(why -> nowNanos < suspendedUntilNanos);
     }
 
     /** A promise made for another load is void. */
-    void forget() {
+    public void forget() {
         promised = false;
         strikes = 0;
     }
 
-    void promise(Prediction.Stable chosen, Prediction single, long nowNanos) {
+    public void promise(Prediction.Stable chosen, Prediction single, long nowNanos) {
         if (!promised) {
             sinceNanos = nowNanos;
         }
@@ -66,7 +66,7 @@ final class Watchdog {
     }
 
     /** Returns true if this begins a suspension. */
-    boolean judge(Plan inForce, double[] latencies, long nowNanos) {
+    public boolean judge(Plan inForce, double[] latencies, long nowNanos) {
         if (!promised || inForce.replicas() == 1 || latencies.length < MIN_REQUESTS) {
             return false;
         }

@@ -1,0 +1,4 @@
+@NullMarked
+package dev.tailcut.control.model;
+
+import org.jspecify.annotations.NullMarked;
