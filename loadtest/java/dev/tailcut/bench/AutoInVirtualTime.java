@@ -1,7 +1,7 @@
 package dev.tailcut.bench;
 
-import dev.tailcut.control.model.FittedModel;
 import dev.tailcut.control.VirtualLoop;
+import dev.tailcut.control.model.FittedModel;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;
 import dev.tailcut.dispatch.Spares;

@@ -34,7 +34,8 @@ final class Status {
         var status =
                 JsonFields.object("name", pool.name(), "reason", state.verdict().reason());
         status.put("plan", JsonFields.of(state.verdict().plan()));
-        status.put("predicted", comparison.predicted() == null ? null : JsonFields.of(comparison.predicted(), percents));
+        status.put(
+                "predicted", comparison.predicted() == null ? null : JsonFields.of(comparison.predicted(), percents));
         status.put("actual", actual(comparison, percents));
         status.put(
                 "candidates",
@@ -55,7 +56,8 @@ final class Status {
                             ? null
                             : sizing.best().backends());
             status.put(
-                    "sizing", sizing == null ? null : JsonFields.of(pool.control().slo(), sizing));
+                    "sizing",
+                    sizing == null ? null : JsonFields.of(pool.control().slo(), sizing));
         }
         status.put("probe_share", state.probeShare());
         status.put("queued", occupancy.queued());
@@ -121,7 +123,8 @@ final class Status {
                 "url",
                 backend.origin().url());
         fields.put("address", backend.address().getAddress().getHostAddress());
-        fields.putAll(JsonFields.object("up", trouble == null, "trouble", trouble == null ? null : EnumNames.of(trouble)));
+        fields.putAll(
+                JsonFields.object("up", trouble == null, "trouble", trouble == null ? null : EnumNames.of(trouble)));
         fields.put("capacity", pool.capacity(backend));
         return fields;
     }

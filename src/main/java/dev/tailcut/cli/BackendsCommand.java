@@ -1,12 +1,12 @@
 package dev.tailcut.cli;
 
-import dev.tailcut.server.WarmUp;
 import dev.tailcut.config.Endpoints;
 import dev.tailcut.config.ScenarioFile;
 import dev.tailcut.config.Setting;
 import dev.tailcut.net.Addresses;
 import dev.tailcut.net.Transport;
 import dev.tailcut.planning.Formats;
+import dev.tailcut.server.WarmUp;
 import dev.tailcut.simulation.Machines;
 import dev.tailcut.testbed.SyntheticTier;
 import dev.tailcut.testbed.Tiers;

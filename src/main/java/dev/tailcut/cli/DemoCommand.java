@@ -1,7 +1,5 @@
 package dev.tailcut.cli;
 
-import dev.tailcut.server.WarmUp;
-import dev.tailcut.server.Server;
 import dev.tailcut.admin.PoolView;
 import dev.tailcut.config.Key;
 import dev.tailcut.config.ServeConfig;
@@ -11,8 +9,10 @@ import dev.tailcut.control.Comparison;
 import dev.tailcut.control.ControlState;
 import dev.tailcut.net.Addresses;
 import dev.tailcut.net.Transport;
-import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Formats;
+import dev.tailcut.planning.Latency;
+import dev.tailcut.server.Server;
+import dev.tailcut.server.WarmUp;
 import dev.tailcut.stochastic.Poisson;
 import dev.tailcut.stochastic.Service;
 import dev.tailcut.testbed.LoadReport;

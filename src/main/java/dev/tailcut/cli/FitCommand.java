@@ -116,8 +116,8 @@ final class FitCommand implements Callable<Integer> {
             var fit = new TraceFit(trace);
             progress.now("fitting");
             Che service = fit.service(chosen, size);
-            var heldOut =
-                    fit.compareOnHeldOut(size, tried -> progress.now("comparing with the " + EnumNames.of(tried) + " fit"));
+            var heldOut = fit.compareOnHeldOut(
+                    size, tried -> progress.now("comparing with the " + EnumNames.of(tried) + " fit"));
             report = new FitReport(trace, fit, chosen, service, arrivals(fit.arrivals(), givenRate), heldOut);
             notes = fit.cautions();
         }
@@ -148,8 +148,8 @@ final class FitCommand implements Callable<Integer> {
             notes.add("the trace has no arrival times, so the scenario assumes load " + ASSUMED_LOAD
                     + "; set your rate with --rate");
         }
-        var fields =
-                JsonFields.object("backends", count, "arrivals", JsonFields.of(arrivals), "service", report.serviceFields());
+        var fields = JsonFields.object(
+                "backends", count, "arrivals", JsonFields.of(arrivals), "service", report.serviceFields());
         boolean json = target.toString().toLowerCase(Locale.ROOT).endsWith(".json");
         Output.save(target, json ? Json.text(fields) : ScenarioText.yaml(fields, notes));
     }

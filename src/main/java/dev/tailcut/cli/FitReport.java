@@ -5,8 +5,8 @@ import dev.tailcut.fit.Accuracy;
 import dev.tailcut.fit.Method;
 import dev.tailcut.fit.Observed;
 import dev.tailcut.fit.TraceFit;
-import dev.tailcut.planning.JsonFields;
 import dev.tailcut.planning.Formats;
+import dev.tailcut.planning.JsonFields;
 import dev.tailcut.plot.Plot;
 import dev.tailcut.stochastic.Bursty;
 import dev.tailcut.stochastic.Che;
@@ -42,12 +42,13 @@ record FitReport(
     @Override
     public Map<String, @Nullable Object> fields() {
         Durations durations = trace.durations();
-        var fields =
-                JsonFields.object("service", serviceFields(), "arrivals", arrivals == null ? null : JsonFields.of(arrivals));
-        fields.putAll(JsonFields.object("method", EnumNames.of(method), "phases", service.phases(), "mean", service.mean()));
-        fields.putAll(JsonFields.object("requests", durations.requests(), "copies", durations.totalCopies()));
+        var fields = JsonFields.object(
+                "service", serviceFields(), "arrivals", arrivals == null ? null : JsonFields.of(arrivals));
         fields.putAll(
-                JsonFields.object("censored", censored(), "correlation", JsonFields.finite(Observed.correlation(durations))));
+                JsonFields.object("method", EnumNames.of(method), "phases", service.phases(), "mean", service.mean()));
+        fields.putAll(JsonFields.object("requests", durations.requests(), "copies", durations.totalCopies()));
+        fields.putAll(JsonFields.object(
+                "censored", censored(), "correlation", JsonFields.finite(Observed.correlation(durations))));
         fields.put("tail_shape", EnumNames.of(fit.tailShape(service)));
         fields.put("quality", fieldsOf(fit.accuracy(service)));
         var comparison = JsonFields.object();
@@ -85,7 +86,10 @@ record FitReport(
         var table = new Table("", "data", "fit", "error");
         accuracy.points()
                 .forEach(point -> table.row(
-                        label(point), Formats.time(point.observed()), Formats.time(point.fitted()), error(point.error())));
+                        label(point),
+                        Formats.time(point.observed()),
+                        Formats.time(point.fitted()),
+                        error(point.error())));
         table.print(out);
         if (!fit.showsCorrelation()) {
             var extremes = new Table("fastest of 2").percentileColumns(Accuracy.PERCENTS);
@@ -143,7 +147,8 @@ record FitReport(
         }
         String rate = Formats.number(arrivals.rate()) + " a second";
         return arrivals instanceof Bursty bursty
-                ? "bursty, " + rate + ", SCV " + Formats.number(bursty.scv()) + ", decay " + Formats.number(bursty.decay())
+                ? "bursty, " + rate + ", SCV " + Formats.number(bursty.scv()) + ", decay "
+                        + Formats.number(bursty.decay())
                 : "Poisson, " + rate;
     }
 

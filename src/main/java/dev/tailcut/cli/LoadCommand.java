@@ -1,15 +1,15 @@
 package dev.tailcut.cli;
 
-import dev.tailcut.server.WarmUp;
 import dev.tailcut.config.ConfigException;
 import dev.tailcut.config.Endpoints;
 import dev.tailcut.config.Setting;
 import dev.tailcut.config.YamlFile;
 import dev.tailcut.net.Addresses;
 import dev.tailcut.net.Transport;
+import dev.tailcut.planning.Formats;
 import dev.tailcut.planning.JsonFields;
 import dev.tailcut.planning.Latency;
-import dev.tailcut.planning.Formats;
+import dev.tailcut.server.WarmUp;
 import dev.tailcut.stochastic.Percentiles;
 import dev.tailcut.stochastic.Poisson;
 import dev.tailcut.testbed.LoadReport;

@@ -3,12 +3,12 @@ package dev.tailcut.cli;
 import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.dispatch.Policy;
 import dev.tailcut.planning.Family;
-import dev.tailcut.planning.JsonFields;
+import dev.tailcut.planning.Formats;
 import dev.tailcut.planning.Formula;
+import dev.tailcut.planning.JsonFields;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.planning.Scenario;
-import dev.tailcut.planning.Formats;
 import dev.tailcut.plot.Plot;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.CopyTimes;
@@ -31,7 +31,8 @@ abstract class PredictionsReport implements Report {
     }
 
     Map<String, @Nullable Object> fieldsOf(Prediction prediction) {
-        return JsonFields.of(scenario.workload(), prediction, scenario.objective().percents());
+        return JsonFields.of(
+                scenario.workload(), prediction, scenario.objective().percents());
     }
 
     Map<String, @Nullable Object> workloadFields() {
@@ -49,7 +50,8 @@ abstract class PredictionsReport implements Report {
         if (!formulas.isEmpty()) {
             var table = new Table(family.name() + " formulas", "value", "kind", "source");
             for (Formula one : formulas) {
-                String value = one.of().startsWith("workload") ? Formats.number(one.value()) : Formats.time(one.value());
+                String value =
+                        one.of().startsWith("workload") ? Formats.number(one.value()) : Formats.time(one.value());
                 table.row(one.of(), value, EnumNames.of(one.basis()), one.source());
             }
             out.println();

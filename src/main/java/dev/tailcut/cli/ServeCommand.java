@@ -1,14 +1,14 @@
 package dev.tailcut.cli;
 
-import dev.tailcut.server.WarmUp;
-import dev.tailcut.server.ConfigWatcher;
-import dev.tailcut.server.Server;
 import dev.tailcut.config.Key;
 import dev.tailcut.config.ServeConfig;
 import dev.tailcut.config.Setting;
 import dev.tailcut.config.Sources;
 import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.net.Addresses;
+import dev.tailcut.server.ConfigWatcher;
+import dev.tailcut.server.Server;
+import dev.tailcut.server.WarmUp;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.security.Security;

@@ -1,12 +1,12 @@
 package dev.tailcut.cli;
 
 import dev.tailcut.dispatch.EnumNames;
+import dev.tailcut.planning.Formats;
 import dev.tailcut.planning.JsonFields;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.planning.Scenario;
 import dev.tailcut.planning.Sizing;
-import dev.tailcut.planning.Formats;
 import dev.tailcut.plot.Plot;
 import java.io.PrintWriter;
 import java.util.List;

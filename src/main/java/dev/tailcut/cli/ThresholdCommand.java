@@ -5,13 +5,13 @@ import dev.tailcut.config.Setting;
 import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.planning.Basis;
+import dev.tailcut.planning.ComputeBudget;
+import dev.tailcut.planning.Formats;
 import dev.tailcut.planning.JsonFields;
 import dev.tailcut.planning.Objective;
-import dev.tailcut.planning.ComputeBudget;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.planning.Scenario;
 import dev.tailcut.planning.Threshold;
-import dev.tailcut.planning.Formats;
 import dev.tailcut.plot.Axis;
 import dev.tailcut.plot.Plot;
 import java.io.PrintWriter;
@@ -84,7 +84,11 @@ final class ThresholdCommand extends ScenarioCommand {
             } else {
                 out.printf(
                         "Threshold load %s: %s lowers %s up to %s requests a second (%s).%n",
-                        Formats.number(threshold.load()), plan.label(), label, Formats.number(rate()), EnumNames.of(solver()));
+                        Formats.number(threshold.load()),
+                        plan.label(),
+                        label,
+                        Formats.number(rate()),
+                        EnumNames.of(solver()));
             }
         }
 

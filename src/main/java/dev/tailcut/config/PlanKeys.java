@@ -135,7 +135,7 @@ public final class PlanKeys {
     private static void warnIf(boolean unused, Setting root, Key key, @Nullable Policy policy, Consumer<String> warn) {
         root.find(key.word())
                 .filter(given -> unused)
-                .ifPresent(given -> warn.accept(
-                        given.where() + ": has no effect under policy " + (policy == null ? AUTO : EnumNames.of(policy))));
+                .ifPresent(given -> warn.accept(given.where() + ": has no effect under policy "
+                        + (policy == null ? AUTO : EnumNames.of(policy))));
     }
 }

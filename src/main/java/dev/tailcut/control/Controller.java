@@ -1,14 +1,14 @@
 package dev.tailcut.control;
 
 import dev.tailcut.control.capacity.CapacityLearner;
-import dev.tailcut.control.guard.Watchdog;
-import dev.tailcut.control.guard.QuickTierGuard;
 import dev.tailcut.control.guard.BusyProxyGuard;
 import dev.tailcut.control.guard.OverloadGuard;
+import dev.tailcut.control.guard.QuickTierGuard;
+import dev.tailcut.control.guard.Watchdog;
 import dev.tailcut.control.model.ArrivalHistory;
-import dev.tailcut.control.model.SpellEstimate;
 import dev.tailcut.control.model.FittedModel;
 import dev.tailcut.control.model.Refit;
+import dev.tailcut.control.model.SpellEstimate;
 import dev.tailcut.dispatch.Occupancy;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Steering;
@@ -350,8 +350,9 @@ public final class Controller {
 
     private ControlState steer(Occupancy occupancy) {
         Plan plan = inForce();
-        double probeShare =
-                settings.needsPairs(occupancy.healthyBackends()) && !isHeldBack() ? ProbeShare.shareUnder(plan, pairs) : 0;
+        double probeShare = settings.needsPairs(occupancy.healthyBackends()) && !isHeldBack()
+                ? ProbeShare.shareUnder(plan, pairs)
+                : 0;
         steering.steer(plan, probeShare);
         Verdict shown = settings.dryRun()
                 ? new Verdict(plan, "dry run, would choose " + verdict.plan().label() + ": " + verdict.reason())

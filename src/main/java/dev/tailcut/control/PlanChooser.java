@@ -3,10 +3,10 @@ package dev.tailcut.control;
 import dev.tailcut.control.guard.QuickTierGuard;
 import dev.tailcut.control.model.FittedModel;
 import dev.tailcut.dispatch.Plan;
+import dev.tailcut.planning.Formats;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.planning.Ranking;
-import dev.tailcut.planning.Formats;
 import java.util.List;
 import java.util.Optional;
 

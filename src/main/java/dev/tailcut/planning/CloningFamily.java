@@ -46,7 +46,8 @@ final class CloningFamily implements Family {
             return Basis.UPPER_BOUND;
         }
         SolverConditions.evenAndPrompt(workload);
-        SolverConditions.that(random || plan.placement() == Placement.LEAST_LOADED, "it does not cover round-robin placement");
+        SolverConditions.that(
+                random || plan.placement() == Placement.LEAST_LOADED, "it does not cover round-robin placement");
         SolverConditions.that(
                 load >= 1 ? inStep : random || SharedServers.fitCovers(load),
                 "its approximation does not hold at a utilization of " + Formats.number(load));

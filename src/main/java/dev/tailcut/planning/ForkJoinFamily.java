@@ -64,7 +64,8 @@ final class ForkJoinFamily implements Family {
                 "its bounds need independent copies");
         SolverConditions.that(
                 isWhole(workload, plan) || startsOnlyTheNeeded(workload, plan),
-                SolverConditions.uncovered(plan) + "; it needs a fork to all backends, or to a random one of equal groups");
+                SolverConditions.uncovered(plan)
+                        + "; it needs a fork to all backends, or to a random one of equal groups");
         return Basis.UPPER_BOUND;
     }
 

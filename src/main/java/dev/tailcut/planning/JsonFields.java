@@ -31,7 +31,12 @@ public final class JsonFields {
 
     public static Map<String, @Nullable Object> of(Plan plan) {
         var fields = object(
-                "policy", EnumNames.of(plan.policy()), "replicas", plan.replicas(), "spares", EnumNames.of(plan.spares()));
+                "policy",
+                EnumNames.of(plan.policy()),
+                "replicas",
+                plan.replicas(),
+                "spares",
+                EnumNames.of(plan.spares()));
         if (plan.policy() == Policy.HEDGE) {
             fields.put("delay", plan.delaySeconds());
         }

@@ -4,8 +4,8 @@ import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Spares;
 import dev.tailcut.queueing.UnsolvableException;
 import dev.tailcut.simulation.Effort;
-import dev.tailcut.simulation.Simulator;
 import dev.tailcut.simulation.SimulationResult;
+import dev.tailcut.simulation.Simulator;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.ParallelJob;
 import java.util.List;
@@ -16,7 +16,8 @@ import java.util.Optional;
  *
  * @param percents those that get a confidence interval
  */
-public record Predictor(Solver solver, ComputeBudget computeBudget, long seed, Objective objective, List<Double> percents) {
+public record Predictor(
+        Solver solver, ComputeBudget computeBudget, long seed, Objective objective, List<Double> percents) {
     public Predictor(Solver solver, ComputeBudget computeBudget, long seed, Objective objective) {
         this(solver, computeBudget, seed, objective, objective.percents());
     }

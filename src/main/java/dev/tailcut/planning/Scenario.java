@@ -28,7 +28,10 @@ public record Scenario(
 
     public Predictor predictor(ComputeBudget computeBudget) {
         return new Predictor(
-                solver, requests == null ? computeBudget : computeBudget.withEffort(Effort.exactly(requests)), seed, objective);
+                solver,
+                requests == null ? computeBudget : computeBudget.withEffort(Effort.exactly(requests)),
+                seed,
+                objective);
     }
 
     /** Under processor sharing a copy takes its time from every other request, so the objective holds its price. */

@@ -32,7 +32,8 @@ final class SpeedsFamily implements Family {
                 workload.arrivals() instanceof Poisson || workload.arrivals() instanceof Bursty,
                 "with speeds, it needs poisson or bursty arrivals");
         double scv = scv(workload);
-        SolverConditions.that(scv > 0.999 && Double.isFinite(scv), "with speeds, it needs sizes of a finite SCV of at least 1");
+        SolverConditions.that(
+                scv > 0.999 && Double.isFinite(scv), "with speeds, it needs sizes of a finite SCV of at least 1");
         return Basis.APPROXIMATION;
     }
 

@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.tailcut.planning.Sizing;
-import dev.tailcut.simulation.Machines;
 import dev.tailcut.simulation.Interference;
+import dev.tailcut.simulation.Machines;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.Poisson;

@@ -3,9 +3,9 @@ package dev.tailcut.control;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.tailcut.background.Background;
 import dev.tailcut.control.guard.QuickTierGuard;
 import dev.tailcut.control.model.FittedModel;
-import dev.tailcut.background.Background;
 import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Scheduler;

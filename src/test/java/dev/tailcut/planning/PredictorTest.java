@@ -147,7 +147,10 @@ class PredictorTest {
 
         long covered = IntStream.range(0, 100)
                 .mapToObj(seed -> new Predictor(
-                        Solver.SIMULATION, ComputeBudget.SURVEY.withEffort(Effort.exactly(30_000)), seed, Objective.P99))
+                        Solver.SIMULATION,
+                        ComputeBudget.SURVEY.withEffort(Effort.exactly(30_000)),
+                        seed,
+                        Objective.P99))
                 .map(predictor -> (Prediction.Stable) predictor.predict(workload, plan))
                 .filter(one -> Math.abs(one.value(Objective.P99) - truth) <= one.margin(Objective.P99))
                 .count();

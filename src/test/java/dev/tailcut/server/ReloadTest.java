@@ -100,13 +100,11 @@ class ReloadTest {
 
         copy("renewed.pem", "cert.pem");
         awaitMetric("tailcut_reload_failures_total{pool=\"default\"} 1");
-        assertThat(TestTls.subjectAt(server.addresses().get(0), "localhost"))
-                .isEqualTo("CN=localhost");
+        assertThat(TestTls.subjectAt(server.addresses().get(0), "localhost")).isEqualTo("CN=localhost");
 
         copy("renewed.pem", "key.pem");
         awaitMetric("tailcut_reloads_total{pool=\"default\"} 1");
-        assertThat(TestTls.subjectAt(server.addresses().get(0), "localhost"))
-                .isEqualTo("CN=renewed");
+        assertThat(TestTls.subjectAt(server.addresses().get(0), "localhost")).isEqualTo("CN=renewed");
     }
 
     private void serve(String text) throws IOException {

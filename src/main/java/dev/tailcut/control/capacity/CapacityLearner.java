@@ -81,7 +81,9 @@ public final class CapacityLearner {
             workers = Arrays.copyOf(workers, backends);
             applied = Arrays.copyOf(applied, backends);
             Arrays.fill(workers, before, backends, pooled);
-            Stream.generate(TimesByConcurrency::new).limit(backends - (long) before).forEach(times::add);
+            Stream.generate(TimesByConcurrency::new)
+                    .limit(backends - (long) before)
+                    .forEach(times::add);
         }
     }
 

@@ -1,10 +1,10 @@
 package dev.tailcut.control.guard;
 
 import dev.tailcut.dispatch.Plan;
+import dev.tailcut.planning.Formats;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.Prediction;
-import dev.tailcut.planning.Formats;
 import java.util.Arrays;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;

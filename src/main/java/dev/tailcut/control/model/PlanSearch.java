@@ -2,8 +2,8 @@ package dev.tailcut.control.model;
 
 import dev.tailcut.control.ControlSettings;
 import dev.tailcut.dispatch.Plan;
-import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.ComputeBudget;
+import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.planning.Predictor;
 import dev.tailcut.planning.Ranking;

@@ -74,7 +74,8 @@ public record SpellEstimate(double share, double perSecond, double factor, int w
                     .average()
                     .orElseThrow();
             return new Sighting(
-                    new SpellEstimate(Math.min(0.9, slowSeconds / span), runs.size() / span, inside / outside, 1), inSpells);
+                    new SpellEstimate(Math.min(0.9, slowSeconds / span), runs.size() / span, inside / outside, 1),
+                    inSpells);
         }
 
         private static List<List<CopyTiming>> runsAbove(double limit, List<CopyTiming> copies) {

@@ -1,7 +1,7 @@
 package dev.tailcut.queueing.nocancel;
 
-import dev.tailcut.queueing.SolverLimits;
 import dev.tailcut.queueing.FixedPoint;
+import dev.tailcut.queueing.SolverLimits;
 import dev.tailcut.queueing.Sparse;
 import dev.tailcut.queueing.Vectors;
 import java.util.ArrayList;

@@ -73,8 +73,7 @@ final class TaggedRequest {
         var waiting = new WaitingMass(busy, seen.subList(servers, seen.size()));
         seen.clear();
         return new AbsorptionTime(
-                uniformise(waiting, entries.build(), serving, rates.build(), stepRate, limits),
-                stepRate / meanService);
+                uniformise(waiting, entries.build(), serving, rates.build(), stepRate, limits), stepRate / meanService);
     }
 
     private int offset(int own, int k) {
