@@ -78,11 +78,29 @@ class Http2BackendTest extends ProxyHarness {
 
         Frames first = Frames.server(backend.accept(), 1);
         Frames second = Frames.server(backend.accept(), 1);
-        first.respond(first.read().stream(), "ok");
-        second.respond(second.read().stream(), "ok");
+        // Both are read before either is answered, since an answer would give the first connection room again.
+        int onFirst = first.read().stream();
+        int onSecond = second.read().stream();
+        first.respond(onFirst, "ok");
+        second.respond(onSecond, "ok");
 
         assertThat(List.of(client.readMessage().stream(), client.readMessage().stream()))
                 .containsExactlyInAnyOrder(1, 3);
+    }
+
+    @Test
+    void aRequestTakesAStreamThatCameFreeWhileItsNewConnectionWasOpening() throws IOException {
+        RawBackend backend = startWithOneBackend();
+        Frames client = Frames.client(client()).request(1, true, "GET", "/1").request(3, true, "GET", "/2");
+        Frames first = Frames.server(backend.accept(), 1);
+        Wire opening = backend.accept();
+        first.respond(first.read().stream(), "one");
+        assertThat(client.readMessage().payload()).isEqualTo("one");
+
+        Frames.server(opening, 1);
+        first.respond(first.read().stream(), "two");
+
+        assertThat(client.readMessage().payload()).isEqualTo("two");
     }
 
     @ParameterizedTest
