@@ -103,7 +103,7 @@ final class Attempt implements Link.User {
     /** Stops at once, wherever it is. The scheduler must already know that the copy cannot win. */
     void abort(Outcome outcome) {
         if (outcome == Outcome.TIMEOUT && stage == Stage.AWAITING_HEAD) {
-            pool.health().gaveNoResponse(backend);
+            pool.health().gaveNoResponse(backend, pool.nowNanos());
         }
         if (stage == Stage.CONNECTING && connecting != null) {
             stage = Stage.ENDED;
@@ -217,7 +217,7 @@ final class Attempt implements Link.User {
             reply.cutShort();
         } else {
             if (stage == Stage.AWAITING_HEAD && loss != Link.Loss.STALE) {
-                pool.health().gaveNoResponse(backend);
+                pool.health().gaveNoResponse(backend, pool.nowNanos());
             }
             fail(unharmed && loss == Link.Loss.UNPROCESSED ? Failure.NOT_SENT : Failure.NO_RESPONSE);
         }
@@ -228,7 +228,7 @@ final class Attempt implements Link.User {
         if (stage == Stage.AWAITING_HEAD
                 && !stalled
                 && !upload.isStreamed()
-                && pool.health().isStalled(backend, startNanos, nowNanos)) {
+                && pool.health().isStalled(backend, pool.settings(), startNanos, nowNanos)) {
             stalled = true;
             pool.observer().limitHit(Limit.STALL_TIMEOUT);
             pool.stalled(copy);

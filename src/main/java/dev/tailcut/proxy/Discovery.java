@@ -17,6 +17,7 @@ import java.util.Set;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ScheduledFuture;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -34,7 +35,8 @@ public final class Discovery implements AutoCloseable {
         List<InetAddress> resolve(String host) throws UnknownHostException;
     }
 
-    private final Pool pool;
+    private final String poolName;
+    private final Consumer<Map<InetSocketAddress, Origin>> setBackends;
     private final Resolver resolver;
     private final ScheduledExecutorService thread =
             Executors.newSingleThreadScheduledExecutor(new DefaultThreadFactory("tailcut-discovery", true));
@@ -46,8 +48,9 @@ public final class Discovery implements AutoCloseable {
     private List<Origin> origins = List.of();
     private @Nullable ScheduledFuture<?> repeats;
 
-    public Discovery(Pool pool, Resolver resolver) {
-        this.pool = pool;
+    public Discovery(String poolName, Consumer<Map<InetSocketAddress, Origin>> setBackends, Resolver resolver) {
+        this.poolName = poolName;
+        this.setBackends = setBackends;
         this.resolver = resolver;
     }
 
@@ -81,7 +84,7 @@ public final class Discovery implements AutoCloseable {
                 }
             }
         }
-        pool.setBackends(backends);
+        setBackends.accept(backends);
     }
 
     private void lookUp(String host) {
@@ -92,7 +95,7 @@ public final class Discovery implements AutoCloseable {
             if (failing.add(host)) {
                 LOG.warn(
                         "pool {}: cannot resolve {}; {}",
-                        pool.settings().name(),
+                        poolName,
                         host,
                         known.containsKey(host)
                                 ? "keeping its last addresses"

@@ -4,7 +4,6 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import io.netty.util.concurrent.GlobalEventExecutor;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -14,8 +13,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * A pool's members, and which of them get copies. A backend that is broken is always idle, so least-loaded placement
@@ -26,7 +23,17 @@ import org.slf4j.LoggerFactory;
  * then fail at once, and succeed as soon as any backend is back.
  */
 final class Health {
-    private static final Logger LOG = LoggerFactory.getLogger("proxy");
+    /** Carries out the decisions. It is called under the lock of its {@code Health}, so it must not wait. */
+    interface Effects {
+        /** Makes a backend of each newcomer, under a number that is free. */
+        List<Backend> assignNumbers(Map<InetSocketAddress, Origin> newcomers);
+
+        /** Says whether the backend may be sent copies. */
+        void setUsable(Backend backend, boolean usable);
+
+        void log(String message);
+    }
+
     private static final int STRIKES = 5;
     private static final int CHECKS_TO_TURN = 2;
     private static final long FIRST_PAUSE_NANOS = MILLISECONDS.toNanos(500);
@@ -36,7 +43,8 @@ final class Health {
     /** A backend is not frozen for taking this many times what the pool's answers usually take. */
     private static final int USUAL_TIMES = 10;
 
-    private final Pool pool;
+    private final Effects effects;
+    private volatile PoolSettings.Checks checks;
     private volatile List<Backend> members = List.of();
     private int down;
     private int silent;
@@ -46,8 +54,13 @@ final class Health {
     /** A running mean, which loses nothing that matters when two loops race on it. */
     private volatile long usualNanos;
 
-    Health(Pool pool) {
-        this.pool = pool;
+    Health(PoolSettings.Checks checks, Effects effects) {
+        this.checks = checks;
+        this.effects = effects;
+    }
+
+    void configure(PoolSettings.Checks next) {
+        checks = next;
     }
 
     List<Backend> members() {
@@ -75,11 +88,11 @@ final class Health {
         if (joining.isEmpty() && leaving.isEmpty()) {
             return;
         }
-        List<Backend> joined = pool.seat(joining);
+        List<Backend> joined = effects.assignNumbers(joining);
         next.addAll(joined);
         next.sort(Comparator.comparingInt(Backend::number));
         if (!members.isEmpty()) {
-            log("backends " + joined + " join, and " + leaving.values() + " leave");
+            effects.log("backends " + joined + " join, and " + leaving.values() + " leave");
         }
         members = List.copyOf(next);
         down = (int) next.stream().filter(backend -> backend.trouble != null).count();
@@ -88,7 +101,7 @@ final class Health {
                 .count();
         members.forEach(this::tellScheduler);
         for (Backend backend : leaving.values()) {
-            pool.setUsable(backend, false);
+            effects.setUsable(backend, false);
             backend.gone = true;
         }
     }
@@ -112,11 +125,11 @@ final class Health {
     }
 
     /** A connection broke, or the time ran out, before any response. */
-    synchronized void gaveNoResponse(Backend backend) {
+    synchronized void gaveNoResponse(Backend backend, long nowNanos) {
         int strikes = backend.strikes + 1;
         backend.strikes = strikes;
         if (strikes >= STRIKES) {
-            silenced(backend, "gave no response " + STRIKES + " times running");
+            silenced(backend, nowNanos, "gave no response " + STRIKES + " times running");
         }
     }
 
@@ -124,15 +137,15 @@ final class Health {
      * Whether a backend that was sent a request then seems frozen, in which case it is ejected. If no other has
      * answered either, there may be nowhere better to go, and it gets twice as long.
      */
-    boolean isStalled(Backend backend, long sentNanos, long nowNanos) {
+    boolean isStalled(Backend backend, PoolSettings settings, long sentNanos, long nowNanos) {
         long since = Math.max(sentNanos, backend.heardNanos);
-        long least = pool.settings().checks().stallTimeout().toNanos();
+        long least = settings.checks().stallTimeout().toNanos();
         long longer = Math.max(USUAL_TIMES * usualNanos, heardNanos > since ? 0 : 2 * least);
         if (nowNanos - since
-                < Math.max(least, Math.min(longer, pool.settings().timeout().toNanos() / 2))) {
+                < Math.max(least, Math.min(longer, settings.timeout().toNanos() / 2))) {
             return false;
         }
-        silenced(backend, "has been silent for " + NANOSECONDS.toMillis(nowNanos - since) + " ms");
+        silenced(backend, nowNanos, "has been silent for " + NANOSECONDS.toMillis(nowNanos - since) + " ms");
         return true;
     }
 
@@ -147,8 +160,7 @@ final class Health {
 
     /** With active checks, only they bring a backend back: a server may listen long before it is ready. */
     void connected(Backend backend) {
-        if (backend.trouble == Backend.Trouble.REFUSING
-                && pool.settings().checks().path() == null) {
+        if (backend.trouble == Backend.Trouble.REFUSING && checks.path() == null) {
             set(backend, null, "is up");
         }
     }
@@ -167,7 +179,7 @@ final class Health {
 
     /** The backends to look at now. None is given again until {@link #probed}. */
     synchronized List<Backend> dueForProbe(long nowNanos) {
-        boolean active = pool.settings().checks().path() != null;
+        boolean active = checks.path() != null;
         var due = new ArrayList<Backend>();
         for (Backend backend : active || down > 0 ? members : List.<Backend>of()) {
             if (!active && backend.trouble == Backend.Trouble.FAILING_CHECKS) {
@@ -181,21 +193,19 @@ final class Health {
         return due;
     }
 
-    synchronized void probed(Backend backend) {
-        PoolSettings.Checks checks = pool.settings().checks();
+    synchronized void probed(Backend backend, long nowNanos) {
         backend.probing = false;
-        backend.nextProbeNanos = pool.nowNanos()
+        backend.nextProbeNanos = nowNanos
                 + (checks.path() == null ? FIRST_PAUSE_NANOS : checks.interval().toNanos());
     }
 
     /** One that answers probes but not requests is kept out for longer each time. */
-    private synchronized void silenced(Backend backend, String news) {
+    private synchronized void silenced(Backend backend, long nowNanos, String news) {
         if (backend.trouble == null && silent < members.size() / 2) {
-            long now = pool.nowNanos();
-            long longer = now - backend.ejectedNanos < FORGIVEN_NANOS ? 2 * backend.pauseNanos : 0;
+            long longer = nowNanos - backend.ejectedNanos < FORGIVEN_NANOS ? 2 * backend.pauseNanos : 0;
             backend.pauseNanos = Math.min(Math.max(FIRST_PAUSE_NANOS, longer), LONGEST_PAUSE_NANOS);
-            backend.ejectedNanos = now;
-            backend.nextProbeNanos = now + backend.pauseNanos;
+            backend.ejectedNanos = nowNanos;
+            backend.nextProbeNanos = nowNanos + backend.pauseNanos;
             set(backend, Backend.Trouble.SILENT, news);
         }
     }
@@ -214,16 +224,10 @@ final class Health {
         backend.strikes = 0;
         backend.checksAgainst = 0;
         (allWereDown || down == members.size() ? members : List.of(backend)).forEach(this::tellScheduler);
-        log("backend " + backend + " " + news);
+        effects.log("backend " + backend + " " + news);
     }
 
     private void tellScheduler(Backend backend) {
-        pool.setUsable(backend, backend.trouble == null || down == members.size());
-    }
-
-    /** Standard error can block, so the line is written off the event loop. */
-    private void log(String news) {
-        GlobalEventExecutor.INSTANCE.execute(
-                () -> LOG.info("pool {}: {}", pool.settings().name(), news));
+        effects.setUsable(backend, backend.trouble == null || down == members.size());
     }
 }

@@ -12,6 +12,7 @@ import dev.tailcut.dispatch.Scheduler;
 import dev.tailcut.dispatch.Steering;
 import io.netty.channel.Channel;
 import io.netty.util.concurrent.Future;
+import io.netty.util.concurrent.GlobalEventExecutor;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
@@ -21,6 +22,8 @@ import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * The one thing that the event loops share: a scheduler behind a lock.
@@ -29,11 +32,12 @@ import org.jspecify.annotations.Nullable;
  * of decisions in the order they were made and is never re-entered.
  */
 public final class Pool implements Steering {
+    private static final Logger LOG = LoggerFactory.getLogger("proxy");
     private static final long PROBE_SWEEP_MILLIS = 100;
 
     private final PoolObserver observer;
     private final Scheduler<Exchange> scheduler;
-    private final Health health = new Health(this);
+    private final Health health;
     private final Admission admission = new Admission();
     private final long epochNanos = System.nanoTime();
     private final AtomicLong requests = new AtomicLong();
@@ -53,6 +57,7 @@ public final class Pool implements Steering {
     Pool(PoolSettings settings, Plan plan, PoolObserver observer, Worker worker) {
         this.settings = settings;
         this.observer = observer;
+        health = new Health(settings.checks(), new HealthEffects());
         scheduler = new Scheduler<>(
                 0, settings.slots(), settings.queueing().maxLength(), plan, new SplittableRandom(), new Poster());
         admission.allow(settings.queueing().overloadWait());
@@ -67,6 +72,7 @@ public final class Pool implements Steering {
     /** Requests in flight keep the timeouts that they began with. */
     public synchronized void configure(PoolSettings next) {
         settings = next;
+        health.configure(next.checks());
         admission.allow(next.queueing().overloadWait());
         scheduler.resize(next.slots(), next.queueing().maxLength());
     }
@@ -184,12 +190,12 @@ public final class Pool implements Steering {
         scheduler.withdraw(request);
     }
 
-    synchronized void setUsable(Backend backend, boolean usable) {
+    private synchronized void setUsable(Backend backend, boolean usable) {
         scheduler.setHealthy(backend.number(), usable);
     }
 
     /** Gives each newcomer the lowest number that no member has and no copy still runs under. */
-    synchronized List<Backend> seat(Map<InetSocketAddress, Origin> newcomers) {
+    private synchronized List<Backend> seat(Map<InetSocketAddress, Origin> newcomers) {
         var seated = new ArrayList<Backend>();
         int number = 0;
         for (var newcomer : newcomers.entrySet()) {
@@ -212,6 +218,24 @@ public final class Pool implements Steering {
     private void probe(Worker worker) {
         if (worker.hasSite()) {
             health.dueForProbe(nowNanos()).forEach(backend -> Probe.start(worker, this, backend));
+        }
+    }
+
+    private final class HealthEffects implements Health.Effects {
+        @Override
+        public List<Backend> assignNumbers(Map<InetSocketAddress, Origin> newcomers) {
+            return seat(newcomers);
+        }
+
+        @Override
+        public void setUsable(Backend backend, boolean usable) {
+            Pool.this.setUsable(backend, usable);
+        }
+
+        /** Standard error can block, so the line is written off the event loop. */
+        @Override
+        public void log(String message) {
+            GlobalEventExecutor.INSTANCE.execute(() -> LOG.info("pool {}: {}", settings.name(), message));
         }
     }
 

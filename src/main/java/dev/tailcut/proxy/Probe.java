@@ -101,7 +101,7 @@ final class Probe implements Link.User {
             if (checks.path() != null) {
                 pool.health().checked(backend, problem);
             }
-            pool.health().probed(backend);
+            pool.health().probed(backend, pool.nowNanos());
         }
     }
 

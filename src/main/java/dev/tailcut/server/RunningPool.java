@@ -22,7 +22,7 @@ final class RunningPool implements AutoCloseable {
     RunningPool(PoolConfig config, ProxyServer proxy, LongSupplier droppedFromTrace) {
         var traffic = new TrafficMeters(window::add);
         pool = proxy.newPool(config.settings(), config.control().initialPlan(), traffic);
-        discovery = new Discovery(pool, Addresses::resolveAll);
+        discovery = new Discovery(config.name(), pool::setBackends, Addresses::resolveAll);
         control = new ControlLoop(config.control(), pool, window, pool::nowNanos, proxy::loopSeconds);
         view = new PoolView(pool, control.controller(), window, traffic, droppedFromTrace);
     }

@@ -146,7 +146,7 @@ class HealthTest extends ProxyHarness {
         startWithOneBackend();
         var answer = new AtomicReference<List<String>>();
         var lookups = new AtomicInteger();
-        var discovery = closing(new Discovery(pool, host -> {
+        var discovery = closing(new Discovery("test", pool::setBackends, host -> {
             lookups.incrementAndGet();
             var addresses = new ArrayList<InetAddress>();
             for (String one : Optional.ofNullable(answer.get()).orElseThrow(UnknownHostException::new)) {
