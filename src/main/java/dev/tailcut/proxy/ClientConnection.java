@@ -48,7 +48,7 @@ final class ClientConnection extends ChannelInboundHandlerAdapter implements Cli
         this.channel = channel;
         this.worker = worker;
         this.peer = peer;
-        decoder = new RequestDecoder(worker.site().settings().decoderConfig());
+        decoder = new RequestDecoder(worker.site().settings().maxHeadBytes());
     }
 
     static void install(SocketChannel channel, Worker worker, Peer peer) {

@@ -17,10 +17,11 @@ final class Connections {
     /** Below any common server's keep-alive time, so that a request which cannot be resent does not race a close. */
     private static final long MAX_IDLE_WITHOUT_RESEND_NANOS = SECONDS.toNanos(1);
 
-    private final Worker worker;
-    private final Pool pool;
+    private final PoolConnections pool;
+    private final Dialer dialer;
     private final Backend backend;
     private final PoolSettings.Dialing dialing;
+    private final int maxHeadBytes;
 
     /** The most recently used first. */
     private final Deque<Http1Link> idle = new ArrayDeque<>(1);
@@ -29,11 +30,12 @@ final class Connections {
     private @Nullable Future<SocketChannel> newSession;
     private boolean retired;
 
-    Connections(Worker worker, Pool pool, Backend backend, PoolSettings.Dialing dialing) {
-        this.worker = worker;
+    Connections(PoolConnections pool, Backend backend, Dialer dialer, int maxHeadBytes) {
+        this.dialer = dialer;
         this.pool = pool;
         this.backend = backend;
-        this.dialing = dialing;
+        this.maxHeadBytes = maxHeadBytes;
+        dialing = pool.settings().dialing();
     }
 
     /** False once the backend has left, or a reload has changed how it is reached. */
@@ -55,15 +57,12 @@ final class Connections {
 
     /** A new connection, or a new stream. An upgrade needs HTTP/1.1, whatever the pool speaks. It can be cancelled. */
     Future<Link> open(boolean upgrade) {
-        Promise<Link> link = worker.loop().newPromise();
+        Promise<Link> link = dialer.loop().newPromise();
         if (dialing.http2() && !upgrade) {
             openStream(link);
             return link;
         }
-        Future<SocketChannel> dialed = dial(
-                false,
-                (channel, ready) ->
-                        new Http1Link(channel, this, worker.site().settings().decoderConfig()));
+        Future<SocketChannel> dialed = dial(false, (channel, ready) -> new Http1Link(channel, this, maxHeadBytes));
         dialed.addListener(done -> {
             if (done.isSuccess()) {
                 link.trySuccess(dialed.getNow().pipeline().get(Http1Link.class));
@@ -118,7 +117,6 @@ final class Connections {
     }
 
     private Future<SocketChannel> dialSession() {
-        int maxHeadBytes = worker.site().settings().maxHeadBytes();
         Future<SocketChannel> dialed = dial(
                 true,
                 (channel, ready) ->
@@ -129,7 +127,7 @@ final class Connections {
                 sessions.add(session);
                 if (retired) {
                     // Later, once those who wait for it have their streams.
-                    worker.loop().execute(session::retire);
+                    dialer.loop().execute(session::retire);
                 }
             }
         });
@@ -137,9 +135,8 @@ final class Connections {
 
     /** Tells the pool's health how it went before any later listener hears. */
     private Future<SocketChannel> dial(boolean http2, BiConsumer<SocketChannel, Promise<SocketChannel>> install) {
-        return worker.dialer()
-                .dial(backend, dialing, http2, (channel, ready) -> {
-                    pool.countConnection(channel);
+        return dialer.dial(backend, dialing, http2, (channel, ready) -> {
+                    pool.countUntilClosed(channel);
                     install.accept(channel, ready);
                 })
                 .addListener(done -> {

@@ -35,6 +35,10 @@ final class Dialer {
                 .option(ChannelOption.AUTO_CLOSE, false);
     }
 
+    EventLoop loop() {
+        return loop;
+    }
+
     /**
      * A failure or a cancellation closes the channel.
      *

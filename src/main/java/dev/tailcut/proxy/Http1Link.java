@@ -3,7 +3,6 @@ package dev.tailcut.proxy;
 import dev.tailcut.net.Tls;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.socket.SocketChannel;
-import io.netty.handler.codec.http.HttpDecoderConfig;
 
 /** An HTTP/1.1 connection to a backend. */
 final class Http1Link extends Link {
@@ -12,10 +11,10 @@ final class Http1Link extends Link {
     private boolean reused;
     private long idleSinceNanos;
 
-    Http1Link(SocketChannel channel, Connections owner, HttpDecoderConfig limits) {
+    Http1Link(SocketChannel channel, Connections owner, int maxHeadBytes) {
         super(channel);
         this.owner = owner;
-        decoder = new ResponseDecoder(limits);
+        decoder = new ResponseDecoder(maxHeadBytes);
         channel.pipeline().addLast(decoder, new RequestEncoder(), this);
     }
 

@@ -2,7 +2,6 @@ package dev.tailcut.proxy;
 
 import dev.tailcut.net.ServerTls;
 import dev.tailcut.net.Subnet;
-import io.netty.handler.codec.http.HttpDecoderConfig;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.List;
@@ -28,15 +27,6 @@ public record ListenerSettings(
         Duration streamTimeout,
         int maxReplayBytes,
         long replayMemory) {
-    private static final int MAX_CHUNK_BYTES = 64 * 1024;
-
-    HttpDecoderConfig decoderConfig() {
-        return new HttpDecoderConfig()
-                .setMaxInitialLineLength(maxHeadBytes)
-                .setMaxHeaderSize(maxHeadBytes)
-                .setMaxChunkSize(MAX_CHUNK_BYTES);
-    }
-
     boolean trusts(InetSocketAddress peer) {
         for (Subnet proxy : trusted) {
             if (proxy.contains(peer)) {

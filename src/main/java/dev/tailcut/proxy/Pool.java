@@ -10,7 +10,6 @@ import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Request;
 import dev.tailcut.dispatch.Scheduler;
 import dev.tailcut.dispatch.Steering;
-import io.netty.channel.Channel;
 import io.netty.util.concurrent.Future;
 import io.netty.util.concurrent.GlobalEventExecutor;
 import java.net.InetSocketAddress;
@@ -19,7 +18,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.concurrent.ThreadLocalRandom;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -41,7 +39,7 @@ public final class Pool implements Steering {
     private final Admission admission = new Admission();
     private final long epochNanos = System.nanoTime();
     private final AtomicLong requests = new AtomicLong();
-    private final AtomicInteger connections = new AtomicInteger();
+    private final PoolConnections connections;
     private final Future<?> prober;
 
     /** Keeps request ids apart across pools, restarts and dispatchers. */
@@ -58,6 +56,7 @@ public final class Pool implements Steering {
         this.settings = settings;
         this.observer = observer;
         health = new Health(settings.checks(), new HealthEffects());
+        connections = new PoolConnections(health, this::settings, this::nowNanos);
         scheduler = new Scheduler<>(
                 0, settings.slots(), settings.queueing().maxLength(), plan, new SplittableRandom(), new Poster());
         admission.allow(settings.queueing().overloadWait());
@@ -92,12 +91,13 @@ public final class Pool implements Steering {
 
     /** Open connections to the backends. */
     public int connections() {
-        return connections.get();
+        return connections.count();
     }
 
     /** Stops probing and keeping connections. The requests that it already has are still served. */
     public void close() {
         prober.cancel(false);
+        connections.close();
     }
 
     /** The time since the pool began. All of its timings are on this clock. */
@@ -145,13 +145,8 @@ public final class Pool implements Steering {
         return admission;
     }
 
-    boolean isClosed() {
-        return prober.isCancelled();
-    }
-
-    void countConnection(Channel channel) {
-        connections.incrementAndGet();
-        channel.closeFuture().addListener(closed -> connections.decrementAndGet());
+    PoolConnections sharedByConnections() {
+        return connections;
     }
 
     /** Returns null if the request was taken. */
@@ -217,7 +212,7 @@ public final class Pool implements Steering {
 
     private void probe(Worker worker) {
         if (worker.hasSite()) {
-            health.dueForProbe(nowNanos()).forEach(backend -> Probe.start(worker, this, backend));
+            connections.startDueChecks(worker.dialer(), worker.site().settings().maxHeadBytes());
         }
     }
 

@@ -20,27 +20,27 @@ import org.jspecify.annotations.Nullable;
  * all.
  */
 final class Probe implements Link.User {
-    private final Pool pool;
+    private final PoolConnections pool;
     private final Backend backend;
     private final PoolSettings.Checks checks;
     private @Nullable Link link;
     private @Nullable Future<?> timer;
     private boolean done;
 
-    private Probe(Pool pool, Backend backend) {
+    private Probe(PoolConnections pool, Backend backend) {
         this.pool = pool;
         this.backend = backend;
         checks = pool.settings().checks();
     }
 
-    static void start(Worker worker, Pool pool, Backend backend) {
+    static void start(PoolConnections pool, Backend backend, Dialer dialer, int maxHeadBytes) {
         var probe = new Probe(pool, backend);
-        var connections = new Connections(worker, pool, backend, pool.settings().dialing());
+        var connections = new Connections(pool, backend, dialer, maxHeadBytes);
         Future<Link> opening = connections.open(false);
         connections.retire();
         opening.addListener(opened -> {
             if (opened.isSuccess()) {
-                probe.ask(opening.getNow(), worker.loop());
+                probe.ask(opening.getNow(), dialer.loop());
             } else {
                 probe.end(String.valueOf(opened.cause().getMessage()));
             }

@@ -5,7 +5,6 @@ import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.handler.codec.DecoderException;
 import io.netty.handler.codec.DecoderResult;
-import io.netty.handler.codec.http.HttpDecoderConfig;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpRequestDecoder;
 import io.netty.handler.codec.http.LastHttpContent;
@@ -31,8 +30,8 @@ final class RequestDecoder extends HttpRequestDecoder {
     private boolean withinHead;
     private boolean folded;
 
-    RequestDecoder(HttpDecoderConfig limits) {
-        super(limits);
+    RequestDecoder(int maxHeadBytes) {
+        super(DecoderLimits.of(maxHeadBytes));
     }
 
     void setPaused(boolean pause) {

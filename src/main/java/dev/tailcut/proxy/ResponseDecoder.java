@@ -1,7 +1,6 @@
 package dev.tailcut.proxy;
 
 import io.netty.channel.ChannelHandlerContext;
-import io.netty.handler.codec.http.HttpDecoderConfig;
 import io.netty.handler.codec.http.HttpMessage;
 import io.netty.handler.codec.http.HttpResponse;
 import io.netty.handler.codec.http.HttpResponseDecoder;
@@ -11,8 +10,8 @@ final class ResponseDecoder extends HttpResponseDecoder {
     private boolean answeringHead;
     private boolean heard;
 
-    ResponseDecoder(HttpDecoderConfig limits) {
-        super(limits);
+    ResponseDecoder(int maxHeadBytes) {
+        super(DecoderLimits.of(maxHeadBytes));
     }
 
     /** Begins to listen afresh: for the response to a request, or for anything at all on an idle connection. */

@@ -70,7 +70,11 @@ final class Worker {
     Connections connections(Pool pool, Backend backend) {
         return connections.computeIfAbsent(
                 backend,
-                unknown -> new Connections(this, pool, backend, pool.settings().dialing()));
+                unknown -> new Connections(
+                        pool.sharedByConnections(),
+                        backend,
+                        dialer,
+                        site().settings().maxHeadBytes()));
     }
 
     /** Routes a request and begins its exchange, or else refuses it and returns null. The client may have a reason. */
