@@ -12,6 +12,7 @@ import io.netty.channel.WriteBufferWaterMark;
 import io.netty.channel.group.ChannelGroup;
 import io.netty.channel.group.DefaultChannelGroup;
 import io.netty.channel.socket.SocketChannel;
+import io.netty.util.concurrent.EventExecutor;
 import io.netty.util.concurrent.GlobalEventExecutor;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -50,7 +51,10 @@ public final class ProxyServer implements AutoCloseable {
     /** Clients wait in the backlog until it has been given a site. */
     public ProxyServer(Transport preferred) {
         loops = preferred.start("tailcut-io", Runtime.getRuntime().availableProcessors());
-        loops.group().forEach(loop -> workers.put((EventLoop) loop, new Worker(this, (EventLoop) loop, transport())));
+        for (EventExecutor executor : loops.group()) {
+            var loop = (EventLoop) executor;
+            workers.put(loop, new Worker(loop, transport(), () -> site, replayBytes));
+        }
     }
 
     public Transport transport() {
@@ -135,16 +139,8 @@ public final class ProxyServer implements AutoCloseable {
         loops.stop();
     }
 
-    boolean hasSite() {
-        return site != null;
-    }
-
-    Site site() {
+    private Site site() {
         return Objects.requireNonNull(site);
-    }
-
-    AtomicLong replayBytes() {
-        return replayBytes;
     }
 
     private Worker workerOf(EventLoop loop) {

@@ -13,14 +13,18 @@ import java.lang.management.ManagementFactory;
 import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** What one event loop owns. A request, its copies and their connections never leave their worker. */
 final class Worker {
     private static final long SWEEP_MILLIS = 1_000;
 
-    private final ProxyServer server;
+    private final Supplier<@Nullable Site> site;
+    private final AtomicLong replayBytes;
     private final EventLoop loop;
     private final Mailbox mailbox;
     private final Dialer dialer;
@@ -30,8 +34,10 @@ final class Worker {
     /** Exchanges that have not retired. Some have outlived their clients and still have losers running. */
     private final Set<Exchange> live = new HashSet<>();
 
-    Worker(ProxyServer server, EventLoop loop, Transport transport) {
-        this.server = server;
+    /** All loops share {@code replayBytes}, the count of the request bodies' bytes in memory. */
+    Worker(EventLoop loop, Transport transport, Supplier<@Nullable Site> site, AtomicLong replayBytes) {
+        this.site = site;
+        this.replayBytes = replayBytes;
         this.loop = loop;
         mailbox = new Mailbox(loop);
         dialer = new Dialer(loop, transport);
@@ -41,11 +47,11 @@ final class Worker {
 
     /** False only while the first configuration is being set up. */
     boolean hasSite() {
-        return server.hasSite();
+        return site.get() != null;
     }
 
     Site site() {
-        return server.site();
+        return Objects.requireNonNull(site.get());
     }
 
     EventLoop loop() {
@@ -94,7 +100,7 @@ final class Worker {
                     reply.sendContinue();
                 }
                 long number = pool.nextRequestNumber();
-                var upload = new Upload(head, route.replicable(), site.settings(), server.replayBytes());
+                var upload = new Upload(head, route.replicable(), site.settings(), replayBytes);
                 Heads.rewriteForBackend(
                         head,
                         client.peer(),
