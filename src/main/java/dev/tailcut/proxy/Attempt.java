@@ -291,7 +291,7 @@ final class Attempt implements Link.User {
         exchange.decide();
         end(Outcome.STREAMED);
         exchange.relayEnded(Result.ANSWERED, false);
-        reply.switchProtocols(head, from.channel());
+        reply.switchProtocols(head, from);
     }
 
     /** The response is whole. */

@@ -1,11 +1,12 @@
 package dev.tailcut.proxy;
 
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandler;
 import io.netty.handler.codec.http.HttpResponse;
 import io.netty.util.concurrent.Future;
 
-/** Where a request came from: an HTTP/1.1 connection or an HTTP/2 stream. */
-interface Client {
+/** Where a request came from: an HTTP/1.1 connection or an HTTP/2 stream. It is its channel's last handler. */
+interface Client extends ChannelHandler {
     /** It takes the same messages either way. */
     Channel channel();
 

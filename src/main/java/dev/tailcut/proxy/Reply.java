@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
-import io.netty.channel.socket.SocketChannel;
 import io.netty.handler.codec.http.DefaultHttpResponse;
 import io.netty.handler.codec.http.DefaultLastHttpContent;
 import io.netty.handler.codec.http.HttpContent;
@@ -77,12 +76,12 @@ final class Reply {
     }
 
     /** Sends the 101, and leaves both connections to a tunnel. Only HTTP/1.1 has upgrades, on either side. */
-    void switchProtocols(HttpResponse head, Channel backend) {
+    void switchProtocols(HttpResponse head, Link backend) {
         status = head.status().code();
         end();
         Heads.rewriteForClient(head);
         sendInterim(head);
-        Tunnel.join((SocketChannel) channel, (SocketChannel) backend, site);
+        Tunnel.join(client, backend, site);
     }
 
     void relayHead(HttpResponse head) {

@@ -25,12 +25,14 @@ final class Tunnel extends ChannelInboundHandlerAdapter {
     }
 
     /** Takes over both channels, once the 101 has been written. */
-    static void join(SocketChannel client, SocketChannel backend, Site site) {
+    static void join(Client from, Link to, Site site) {
+        var client = (SocketChannel) from.channel();
+        var backend = (SocketChannel) to.channel();
         var up = new Tunnel(client, backend);
         var down = new Tunnel(backend, client);
         backend.config().setAllowHalfClosure(true).setAutoClose(true);
-        client.pipeline().replace(ClientConnection.class, null, up);
-        backend.pipeline().replace(Http1Link.class, null, down);
+        client.pipeline().replace(from, null, up);
+        backend.pipeline().replace(to, null, down);
         client.pipeline().remove(ResponseEncoder.class);
         backend.pipeline().remove(RequestEncoder.class);
         // The decoders go last: as they leave, they pass on the bytes that followed the heads.
