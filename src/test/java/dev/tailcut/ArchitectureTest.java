@@ -10,7 +10,7 @@ import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import dev.tailcut.control.Controller;
 import dev.tailcut.dispatch.Plan;
-import dev.tailcut.proxy.Pool;
+import dev.tailcut.proxy.exchange.Pool;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;

@@ -6,7 +6,7 @@ import dev.tailcut.control.model.FittedModel;
 import dev.tailcut.planning.JsonFields;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Objective;
-import dev.tailcut.proxy.Backend;
+import dev.tailcut.proxy.backend.Backend;
 import dev.tailcut.trace.Outcome;
 import java.util.List;
 import java.util.Map;

@@ -1,8 +1,8 @@
 package dev.tailcut.admin;
 
 import dev.tailcut.dispatch.Occupancy;
-import dev.tailcut.proxy.Backend;
-import dev.tailcut.proxy.ProxyServer;
+import dev.tailcut.proxy.backend.Backend;
+import dev.tailcut.proxy.listener.ProxyServer;
 import dev.tailcut.trace.CopyTiming;
 import dev.tailcut.trace.Outcome;
 import io.micrometer.prometheusmetrics.PrometheusConfig;

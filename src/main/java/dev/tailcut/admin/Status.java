@@ -9,7 +9,7 @@ import dev.tailcut.planning.JsonFields;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.planning.Sizing;
-import dev.tailcut.proxy.Backend;
+import dev.tailcut.proxy.backend.Backend;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.trace.CopyTiming;
 import java.util.List;

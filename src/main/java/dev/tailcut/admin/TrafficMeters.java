@@ -1,8 +1,8 @@
 package dev.tailcut.admin;
 
-import dev.tailcut.proxy.Limit;
-import dev.tailcut.proxy.PoolObserver;
-import dev.tailcut.proxy.Result;
+import dev.tailcut.proxy.api.Limit;
+import dev.tailcut.proxy.api.PoolObserver;
+import dev.tailcut.proxy.api.Result;
 import dev.tailcut.trace.CopyTiming;
 import dev.tailcut.trace.Outcome;
 import dev.tailcut.trace.RequestTiming;

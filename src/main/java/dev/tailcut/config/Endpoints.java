@@ -1,7 +1,7 @@
 package dev.tailcut.config;
 
 import dev.tailcut.net.Subnet;
-import dev.tailcut.proxy.Origin;
+import dev.tailcut.proxy.backend.Origin;
 import java.net.InetSocketAddress;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;

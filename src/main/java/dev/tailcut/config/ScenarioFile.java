@@ -2,7 +2,7 @@ package dev.tailcut.config;
 
 import dev.tailcut.planning.PlanSpace;
 import dev.tailcut.planning.Scenario;
-import dev.tailcut.proxy.Discovery;
+import dev.tailcut.proxy.backend.Discovery;
 import dev.tailcut.simulation.Machines;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Arrivals;

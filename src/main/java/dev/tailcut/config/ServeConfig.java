@@ -1,7 +1,7 @@
 package dev.tailcut.config;
 
 import dev.tailcut.net.Transport;
-import dev.tailcut.proxy.ListenerSettings;
+import dev.tailcut.proxy.api.ListenerSettings;
 import dev.tailcut.routing.Router;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;

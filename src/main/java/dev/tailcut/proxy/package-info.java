@@ -1,4 +1,7 @@
-/** Listeners, exchanges, upstream connections and backend health. */
+/**
+ * The reverse proxy, in layers: {@code http}, {@code api}, {@code backend}, {@code upstream}, {@code exchange} and
+ * {@code listener}. Each may use only those named before it.
+ */
 @NullMarked
 package dev.tailcut.proxy;
 

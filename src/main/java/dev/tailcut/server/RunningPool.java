@@ -5,9 +5,9 @@ import dev.tailcut.admin.TrafficMeters;
 import dev.tailcut.config.PoolConfig;
 import dev.tailcut.control.ControlLoop;
 import dev.tailcut.net.Addresses;
-import dev.tailcut.proxy.Discovery;
-import dev.tailcut.proxy.Pool;
-import dev.tailcut.proxy.ProxyServer;
+import dev.tailcut.proxy.backend.Discovery;
+import dev.tailcut.proxy.exchange.Pool;
+import dev.tailcut.proxy.listener.ProxyServer;
 import dev.tailcut.trace.TimingWindow;
 import java.util.function.LongSupplier;
 

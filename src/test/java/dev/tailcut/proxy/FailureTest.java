@@ -11,6 +11,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;
 import dev.tailcut.proxy.Wire.Message;
+import dev.tailcut.proxy.api.Result;
 import dev.tailcut.trace.Outcome;
 import java.io.EOFException;
 import java.io.IOException;

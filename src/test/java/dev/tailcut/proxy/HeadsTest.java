@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.tailcut.proxy.Wire.Message;
+import dev.tailcut.proxy.api.Result;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.NetworkInterface;

@@ -6,6 +6,10 @@ import static dev.tailcut.proxy.Wire.response;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tailcut.proxy.Wire.Message;
+import dev.tailcut.proxy.api.Limit;
+import dev.tailcut.proxy.backend.Backend;
+import dev.tailcut.proxy.backend.Discovery;
+import dev.tailcut.proxy.backend.Origin;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.UnknownHostException;

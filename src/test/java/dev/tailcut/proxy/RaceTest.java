@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;
 import dev.tailcut.proxy.Wire.Message;
+import dev.tailcut.proxy.api.Result;
 import dev.tailcut.trace.Outcome;
 import java.io.IOException;
 import java.net.InetSocketAddress;

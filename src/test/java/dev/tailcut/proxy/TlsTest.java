@@ -7,6 +7,7 @@ import static dev.tailcut.proxy.Wire.response;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.tailcut.proxy.backend.Backend;
 import java.io.IOException;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.junit.jupiter.api.Test;

@@ -1,0 +1,46 @@
+package dev.tailcut.proxy.api;
+
+import dev.tailcut.net.ClientTls;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A set of interchangeable backends and the limits on using them.
+ *
+ * @param slots the copies that each backend may work on at once
+ * @param timeout the longest wait from a request's arrival to its response head
+ * @param earlyHints whether 103 responses go on to the client
+ */
+public record PoolSettings(
+        String name,
+        int slots,
+        Queueing queueing,
+        Duration timeout,
+        boolean earlyHints,
+        Dialing dialing,
+        Checks checks) {
+    /**
+     * How many requests may wait for a slot, and for how long.
+     *
+     * @param overloadWait a newcomer is refused if it would have to wait longer
+     */
+    public record Queueing(int maxLength, Duration timeout, Duration overloadWait) {}
+
+    /**
+     * How connections to the backends are made.
+     *
+     * @param tls null if no backend speaks it
+     * @param maxResets the streams that may be reset on one HTTP/2 connection within 30 s
+     */
+    public record Dialing(
+            boolean http2, @Nullable ClientTls tls, Duration connectTimeout, Duration idleTimeout, int maxResets) {}
+
+    /**
+     * How the backends' health is judged.
+     *
+     * @param path null for no active checks
+     * @param host null for the backend's own
+     * @param stallTimeout the silence after which a backend that owes an answer counts as frozen
+     */
+    public record Checks(@Nullable String path, @Nullable String host, Duration interval, Duration stallTimeout) {}
+}

@@ -1,0 +1,106 @@
+package dev.tailcut.proxy.backend;
+
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import io.netty.util.NetUtil;
+import io.netty.util.concurrent.DefaultThreadFactory;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.UnknownHostException;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.ScheduledFuture;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Keeps a pool's backends in step with what their names resolve to. Lookups block, so it has a thread of its own. */
+public final class Discovery implements AutoCloseable {
+    public static final int MAX_BACKENDS = 10_000;
+
+    private static final Logger LOG = LoggerFactory.getLogger("proxy");
+
+    /** Every address of a host. */
+    @FunctionalInterface
+    public interface Resolver {
+        List<InetAddress> resolve(String host) throws UnknownHostException;
+    }
+
+    private final String poolName;
+    private final Consumer<Map<InetSocketAddress, Origin>> setBackends;
+    private final Resolver resolver;
+    private final ScheduledExecutorService thread =
+            Executors.newSingleThreadScheduledExecutor(new DefaultThreadFactory("tailcut-discovery", true));
+
+    /** A name that stops resolving keeps its last addresses: the name server may be what has failed. */
+    private final Map<String, List<InetAddress>> known = new HashMap<>();
+
+    private final Set<String> failing = new HashSet<>();
+    private List<Origin> origins = List.of();
+    private @Nullable ScheduledFuture<?> repeats;
+
+    public Discovery(String poolName, Consumer<Map<InetSocketAddress, Origin>> setBackends, Resolver resolver) {
+        this.poolName = poolName;
+        this.setBackends = setBackends;
+        this.resolver = resolver;
+    }
+
+    /** Returns once the pool has these backends. */
+    public synchronized void follow(List<Origin> listed, Duration every) {
+        origins = List.copyOf(listed);
+        Set<String> hosts = origins.stream().map(Origin::host).collect(Collectors.toSet());
+        known.keySet().retainAll(hosts);
+        failing.retainAll(hosts);
+        refresh();
+        if (repeats != null) {
+            repeats.cancel(false);
+        }
+        repeats = hosts.stream().allMatch(host -> NetUtil.createByteArrayFromIpAddressString(host) != null)
+                ? null
+                : thread.scheduleWithFixedDelay(this::refresh, every.toNanos(), every.toNanos(), NANOSECONDS);
+    }
+
+    @Override
+    public void close() {
+        thread.shutdownNow();
+    }
+
+    private synchronized void refresh() {
+        origins.stream().map(Origin::host).distinct().forEach(this::lookUp);
+        var backends = new LinkedHashMap<InetSocketAddress, Origin>();
+        for (Origin origin : origins) {
+            for (InetAddress address : known.getOrDefault(origin.host(), List.of())) {
+                if (backends.size() < MAX_BACKENDS) {
+                    backends.putIfAbsent(new InetSocketAddress(address, origin.port()), origin);
+                }
+            }
+        }
+        setBackends.accept(backends);
+    }
+
+    private void lookUp(String host) {
+        try {
+            known.put(host, resolver.resolve(host));
+            failing.remove(host);
+        } catch (UnknownHostException e) {
+            if (failing.add(host)) {
+                LOG.warn(
+                        "pool {}: cannot resolve {}; {}",
+                        poolName,
+                        host,
+                        known.containsKey(host)
+                                ? "keeping its last addresses"
+                                : "check its spelling. It is tried again");
+            }
+        }
+    }
+}

@@ -1,0 +1,234 @@
+package dev.tailcut.proxy.backend;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import dev.tailcut.proxy.api.PoolSettings;
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A pool's members, and which of them get copies. A backend that is broken is always idle, so least-loaded placement
+ * would otherwise try it first every time.
+ *
+ * <p>No status counts against a backend, since an application's error is no fault of its server. Silence does, but a
+ * bad request can cause that anywhere, so it never takes out more than half. When all are down, all are tried: requests
+ * then fail at once, and succeed as soon as any backend is back.
+ */
+public final class Health {
+    /** Carries out the decisions. It is called under the lock of its {@code Health}, so it must not wait. */
+    public interface Effects {
+        /** Makes a backend of each newcomer, under a number that is free. */
+        List<Backend> assignNumbers(Map<InetSocketAddress, Origin> newcomers);
+
+        /** Says whether the backend may be sent copies. */
+        void setUsable(Backend backend, boolean usable);
+
+        void log(String message);
+    }
+
+    private static final int STRIKES = 5;
+    private static final int CHECKS_TO_TURN = 2;
+    private static final long FIRST_PAUSE_NANOS = MILLISECONDS.toNanos(500);
+    private static final long LONGEST_PAUSE_NANOS = SECONDS.toNanos(8);
+    private static final long FORGIVEN_NANOS = SECONDS.toNanos(60);
+
+    /** A backend is not frozen for taking this many times what the pool's answers usually take. */
+    private static final int USUAL_TIMES = 10;
+
+    private final Effects effects;
+    private volatile PoolSettings.Checks checks;
+    private volatile List<Backend> members = List.of();
+    private int down;
+    private int silent;
+    private volatile long ejections;
+    private volatile long heardNanos;
+
+    /** A running mean, which loses nothing that matters when two loops race on it. */
+    private volatile long usualNanos;
+
+    public Health(PoolSettings.Checks checks, Effects effects) {
+        this.checks = checks;
+        this.effects = effects;
+    }
+
+    public void configure(PoolSettings.Checks next) {
+        checks = next;
+    }
+
+    public List<Backend> members() {
+        return members;
+    }
+
+    public long ejections() {
+        return ejections;
+    }
+
+    /** Those that stay keep their numbers and their health. The new ones join before the old ones leave. */
+    public synchronized void setMembers(Map<InetSocketAddress, Origin> wanted) {
+        Map<InetSocketAddress, Backend> leaving = new HashMap<>();
+        members.forEach(backend -> leaving.put(backend.address(), backend));
+        var joining = new LinkedHashMap<InetSocketAddress, Origin>();
+        var next = new ArrayList<Backend>();
+        wanted.forEach((address, origin) -> {
+            Backend known = leaving.get(address);
+            if (known != null && known.origin().equals(origin)) {
+                next.add(leaving.remove(address));
+            } else {
+                joining.put(address, origin);
+            }
+        });
+        if (joining.isEmpty() && leaving.isEmpty()) {
+            return;
+        }
+        List<Backend> joined = effects.assignNumbers(joining);
+        next.addAll(joined);
+        next.sort(Comparator.comparingInt(Backend::number));
+        if (!members.isEmpty()) {
+            effects.log("backends " + joined + " join, and " + leaving.values() + " leave");
+        }
+        members = List.copyOf(next);
+        down = (int) next.stream().filter(backend -> backend.trouble != null).count();
+        silent = (int) next.stream()
+                .filter(backend -> backend.trouble == Backend.Trouble.SILENT)
+                .count();
+        members.forEach(this::tellScheduler);
+        for (Backend backend : leaving.values()) {
+            effects.setUsable(backend, false);
+            backend.gone = true;
+        }
+    }
+
+    /** A request's response has begun, so long after it was sent. */
+    public void answered(Backend backend, long nowNanos, long tookNanos) {
+        backend.heardNanos = nowNanos;
+        heardNanos = nowNanos;
+        long usual = usualNanos;
+        usualNanos = usual + (tookNanos - usual) / 32;
+        if (backend.strikes > 0 || backend.trouble == Backend.Trouble.SILENT) {
+            responsive(backend);
+        }
+    }
+
+    public synchronized void responsive(Backend backend) {
+        backend.strikes = 0;
+        if (backend.trouble == Backend.Trouble.SILENT) {
+            set(backend, null, "is up");
+        }
+    }
+
+    /** A connection broke, or the time ran out, before any response. */
+    public synchronized void gaveNoResponse(Backend backend, long nowNanos) {
+        int strikes = backend.strikes + 1;
+        backend.strikes = strikes;
+        if (strikes >= STRIKES) {
+            silenced(backend, nowNanos, "gave no response " + STRIKES + " times running");
+        }
+    }
+
+    /**
+     * Whether a backend that was sent a request then seems frozen, in which case it is ejected. If no other has
+     * answered either, there may be nowhere better to go, and it gets twice as long.
+     */
+    public boolean isStalled(Backend backend, PoolSettings settings, long sentNanos, long nowNanos) {
+        long since = Math.max(sentNanos, backend.heardNanos);
+        long least = settings.checks().stallTimeout().toNanos();
+        long longer = Math.max(USUAL_TIMES * usualNanos, heardNanos > since ? 0 : 2 * least);
+        if (nowNanos - since
+                < Math.max(least, Math.min(longer, settings.timeout().toNanos() / 2))) {
+            return false;
+        }
+        silenced(backend, nowNanos, "has been silent for " + NANOSECONDS.toMillis(nowNanos - since) + " ms");
+        return true;
+    }
+
+    public synchronized void connectFailed(Backend backend, Throwable cause) {
+        if (backend.trouble == null) {
+            set(
+                    backend,
+                    Backend.Trouble.REFUSING,
+                    "is down: " + Objects.requireNonNullElse(cause.getMessage(), "the connection closed"));
+        }
+    }
+
+    /** With active checks, only they bring a backend back: a server may listen long before it is ready. */
+    public void connected(Backend backend) {
+        if (backend.trouble == Backend.Trouble.REFUSING && checks.path() == null) {
+            set(backend, null, "is up");
+        }
+    }
+
+    /** The problem is null for a check that passed. */
+    public synchronized void checked(Backend backend, @Nullable String problem) {
+        boolean against = (problem == null) != (backend.trouble == null);
+        backend.checksAgainst = against ? backend.checksAgainst + 1 : 0;
+        if (backend.checksAgainst >= CHECKS_TO_TURN) {
+            set(
+                    backend,
+                    problem == null ? null : Backend.Trouble.FAILING_CHECKS,
+                    problem == null ? "is up" : "fails its checks: " + problem);
+        }
+    }
+
+    /** The backends to look at now. None is given again until {@link #probed}. */
+    public synchronized List<Backend> dueForProbe(long nowNanos) {
+        boolean active = checks.path() != null;
+        var due = new ArrayList<Backend>();
+        for (Backend backend : active || down > 0 ? members : List.<Backend>of()) {
+            if (!active && backend.trouble == Backend.Trouble.FAILING_CHECKS) {
+                set(backend, null, "is up, now that it is not checked");
+            }
+            if ((active || backend.trouble != null) && !backend.probing && nowNanos >= backend.nextProbeNanos) {
+                backend.probing = true;
+                due.add(backend);
+            }
+        }
+        return due;
+    }
+
+    public synchronized void probed(Backend backend, long nowNanos) {
+        backend.probing = false;
+        backend.nextProbeNanos = nowNanos
+                + (checks.path() == null ? FIRST_PAUSE_NANOS : checks.interval().toNanos());
+    }
+
+    /** One that answers probes but not requests is kept out for longer each time. */
+    private synchronized void silenced(Backend backend, long nowNanos, String news) {
+        if (backend.trouble == null && silent < members.size() / 2) {
+            long longer = nowNanos - backend.ejectedNanos < FORGIVEN_NANOS ? 2 * backend.pauseNanos : 0;
+            backend.pauseNanos = Math.min(Math.max(FIRST_PAUSE_NANOS, longer), LONGEST_PAUSE_NANOS);
+            backend.ejectedNanos = nowNanos;
+            backend.nextProbeNanos = nowNanos + backend.pauseNanos;
+            set(backend, Backend.Trouble.SILENT, news);
+        }
+    }
+
+    private synchronized void set(Backend backend, Backend.@Nullable Trouble trouble, String news) {
+        Backend.Trouble before = backend.trouble;
+        if (backend.gone || before == trouble) {
+            return;
+        }
+        boolean allWereDown = down == members.size();
+        down += (trouble == null ? 0 : 1) - (before == null ? 0 : 1);
+        silent += (trouble == Backend.Trouble.SILENT ? 1 : 0) - (before == Backend.Trouble.SILENT ? 1 : 0);
+        long count = ejections + (before == null ? 1 : 0);
+        ejections = count;
+        backend.trouble = trouble;
+        backend.strikes = 0;
+        backend.checksAgainst = 0;
+        (allWereDown || down == members.size() ? members : List.of(backend)).forEach(this::tellScheduler);
+        effects.log("backend " + backend + " " + news);
+    }
+
+    private void tellScheduler(Backend backend) {
+        effects.setUsable(backend, backend.trouble == null || down == members.size());
+    }
+}

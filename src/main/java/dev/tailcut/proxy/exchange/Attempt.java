@@ -1,0 +1,379 @@
+package dev.tailcut.proxy.exchange;
+
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import dev.tailcut.dispatch.Copy;
+import dev.tailcut.dispatch.Failure;
+import dev.tailcut.proxy.api.Limit;
+import dev.tailcut.proxy.api.Result;
+import dev.tailcut.proxy.backend.Backend;
+import dev.tailcut.proxy.http.BodyBuffer;
+import dev.tailcut.proxy.http.Heads;
+import dev.tailcut.proxy.upstream.Link;
+import dev.tailcut.trace.CopyTiming;
+import dev.tailcut.trace.Outcome;
+import io.netty.handler.codec.http.HttpContent;
+import io.netty.handler.codec.http.HttpResponse;
+import io.netty.handler.codec.http.LastHttpContent;
+import io.netty.util.concurrent.Future;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** One copy on the wire: it connects, sends, and then relays, holds back or discards the response. */
+final class Attempt implements Link.User {
+    private static final long STREAM_AFTER_SECONDS = 1;
+    private static final int MAX_RECONNECTS = 2;
+
+    private enum Stage {
+        CONNECTING,
+        AWAITING_HEAD,
+        /** It is the client's answer. */
+        RELAYING,
+        /** It is an error, kept in case no other copy does better. */
+        HOLDING,
+        /** It lost, and is read to the end for its timing and its connection. */
+        DISCARDING,
+        ENDED
+    }
+
+    private final Exchange exchange;
+    private final Pool pool;
+    private final Worker worker;
+    private final Backend backend;
+    private final Upload upload;
+    private final Reply reply;
+    private final Copy<Exchange> copy;
+    private final long startNanos;
+    private Stage stage = Stage.CONNECTING;
+    private @Nullable Future<Link> connecting;
+    private @Nullable Link connection;
+    private @Nullable HttpResponse heldHead;
+    private @Nullable BodyBuffer heldBody;
+    private @Nullable Future<?> streamTimer;
+    private @Nullable CopyTiming timing;
+    private boolean errorResponse;
+    private boolean reusable;
+    private boolean stalled;
+    private int reconnects;
+
+    Attempt(Exchange exchange, Worker worker, Pool pool, Upload upload, Copy<Exchange> copy, Backend backend) {
+        this.exchange = exchange;
+        this.worker = worker;
+        this.pool = pool;
+        this.upload = upload;
+        this.reply = exchange.reply();
+        this.copy = copy;
+        this.backend = backend;
+        this.startNanos = pool.nowNanos();
+    }
+
+    /** Known once the slot has been given back. */
+    CopyTiming timing() {
+        return Objects.requireNonNull(timing);
+    }
+
+    boolean isUnsent() {
+        return stage == Stage.CONNECTING;
+    }
+
+    boolean holdsSlot() {
+        return timing == null;
+    }
+
+    boolean lacksHead() {
+        return stage == Stage.CONNECTING || stage == Stage.AWAITING_HEAD;
+    }
+
+    boolean isRelaying() {
+        return stage == Stage.RELAYING;
+    }
+
+    boolean holdsError() {
+        return stage == Stage.HOLDING;
+    }
+
+    boolean holdsWholeError() {
+        return holdsError() && connection == null;
+    }
+
+    void start() {
+        Link idle = worker.connections(pool, backend).takeIdle(exchange.isReplicable());
+        if (idle != null) {
+            send(idle);
+        } else {
+            connect();
+        }
+    }
+
+    /** Stops at once, wherever it is. The scheduler must already know that the copy cannot win. */
+    void abort(Outcome outcome) {
+        if (outcome == Outcome.TIMEOUT && stage == Stage.AWAITING_HEAD) {
+            pool.health().gaveNoResponse(backend, pool.nowNanos());
+        }
+        if (stage == Stage.CONNECTING && connecting != null) {
+            stage = Stage.ENDED;
+            connecting.cancel(false);
+        }
+        if (connection != null) {
+            connection.reset();
+        }
+        end(outcome);
+    }
+
+    /** Makes the error that it holds the client's answer. */
+    void relayHeld() {
+        BodyBuffer body = Objects.requireNonNull(heldBody);
+        stage = body.isWhole() ? Stage.ENDED : Stage.RELAYING;
+        if (body.isWhole()) {
+            exchange.relayEnded(Result.BACKEND_ERROR, false);
+        }
+        reply.relayHead(Objects.requireNonNull(heldHead));
+        reply.relay(body.replay());
+        dropHeld();
+        if (!body.isWhole()) {
+            reply.flush();
+            updateReading();
+        }
+    }
+
+    /** The client has its answer from elsewhere, or has left. */
+    void discardHeld() {
+        if (connection == null || timing != null) {
+            abort(Outcome.FAILED);
+        } else {
+            dropHeld();
+            stage = Stage.DISCARDING;
+            updateReading();
+        }
+    }
+
+    /** Reads no faster than the response's destination takes it. */
+    void updateReading() {
+        if (connection != null) {
+            boolean full = stage == Stage.RELAYING ? !reply.isWritable() : heldBody != null && heldBody.isOverLimit();
+            connection.channel().config().setAutoRead(!full);
+        }
+    }
+
+    @Override
+    public void onHead(HttpResponse head) {
+        int status = head.status().code();
+        Link from = Objects.requireNonNull(connection);
+        long now = pool.nowNanos();
+        pool.health().answered(backend, now, upload.isStreamed() ? 0 : now - startNanos);
+        if (status < 100 || Heads.hasOddCoding(head) || (status == 101 && !(upload.isUpgrade() && upload.isWhole()))) {
+            from.reset();
+            fail(Failure.NO_RESPONSE);
+        } else if (status == 101) {
+            onSwitch(head, from);
+        } else if (status == 103 && copy.number() == 1 && pool.settings().earlyHints() && !exchange.isDecided()) {
+            reply.sendHint(head);
+        } else if (status >= 200) {
+            onFinalHead(head);
+        }
+    }
+
+    @Override
+    public void onContent(HttpContent part) {
+        boolean last = part instanceof LastHttpContent && stage != Stage.AWAITING_HEAD;
+        Stage destination = stage;
+        if (last) {
+            // First, because relaying the end may set off the client's next request, which can use the connection.
+            finish();
+        }
+        if (destination == Stage.RELAYING) {
+            reply.relay(part);
+        } else if (destination == Stage.HOLDING) {
+            Objects.requireNonNull(heldBody).add(part);
+        } else {
+            part.release();
+        }
+        updateReading();
+    }
+
+    @Override
+    public void onReadPaused() {
+        if (stage == Stage.RELAYING) {
+            exchange.noteProgress();
+            reply.flush();
+        }
+        if (connection != null && !lacksHead() && streamTimer == null) {
+            streamTimer = exchange.loop().schedule(this::becomeStream, STREAM_AFTER_SECONDS, SECONDS);
+        }
+    }
+
+    @Override
+    public void onWritabilityChanged() {
+        exchange.onBackendWritabilityChanged();
+    }
+
+    @Override
+    public void onBroken(Link.Loss loss) {
+        connection = null;
+        boolean unharmed = stage == Stage.AWAITING_HEAD
+                && (loss == Link.Loss.UNPROCESSED
+                        ? !upload.isStreamed()
+                        : loss == Link.Loss.STALE && exchange.isReplicable());
+        if (unharmed && !exchange.isDecided() && reconnects++ < MAX_RECONNECTS) {
+            stage = Stage.CONNECTING;
+            connect();
+        } else if (stage == Stage.RELAYING) {
+            end(Outcome.FAILED);
+            reply.cutShort();
+        } else {
+            if (stage == Stage.AWAITING_HEAD && loss != Link.Loss.STALE) {
+                pool.health().gaveNoResponse(backend, pool.nowNanos());
+            }
+            fail(unharmed && loss == Link.Loss.UNPROCESSED ? Failure.NOT_SENT : Failure.NO_RESPONSE);
+        }
+    }
+
+    /** If its backend seems frozen, the request need not wait for this copy alone. */
+    void checkForStall(long nowNanos) {
+        if (stage == Stage.AWAITING_HEAD
+                && !stalled
+                && !upload.isStreamed()
+                && pool.health().isStalled(backend, pool.settings(), startNanos, nowNanos)) {
+            stalled = true;
+            pool.observer().limitHit(Limit.STALL_TIMEOUT);
+            pool.stalled(copy);
+        }
+    }
+
+    private void connect() {
+        Future<Link> pending = worker.connections(pool, backend).open(upload.isUpgrade());
+        connecting = pending;
+        pending.addListener(done -> {
+            if (stage != Stage.CONNECTING) {
+                if (done.isSuccess()) {
+                    pending.getNow().reset();
+                }
+            } else if (done.isSuccess()) {
+                send(pending.getNow());
+            } else {
+                fail(Failure.NOT_SENT);
+            }
+        });
+    }
+
+    private void send(Link to) {
+        stage = Stage.AWAITING_HEAD;
+        connection = to;
+        to.attach(this, upload.isHeadRequest());
+        upload.sendTo(to.channel(), backend.origin(), copy.number());
+        if (upload.isStreamed()) {
+            // Otherwise a few slow uploads would hold every slot.
+            streamTimer = exchange.loop().schedule(() -> giveSlotBack(Outcome.STREAMED), STREAM_AFTER_SECONDS, SECONDS);
+        }
+        exchange.onBackendWritabilityChanged();
+    }
+
+    private void onFinalHead(HttpResponse head) {
+        stopStreamTimer();
+        streamTimer = null;
+        reusable = Heads.leavesConnectionUsable(head, upload.isHeadRequest());
+        errorResponse = Heads.isError(head.status().code());
+        if (errorResponse && !exchange.isDecided()) {
+            stage = Stage.HOLDING;
+            heldHead = head;
+            heldBody = new BodyBuffer(worker.site().settings().maxReplayBytes());
+            pool.failed(copy, Failure.ERROR_RESPONSE);
+        } else if (!errorResponse && pool.answered(copy)) {
+            stage = Stage.RELAYING;
+            pool.observer().copyWon(copy.number());
+            exchange.decide();
+            reply.relayHead(head);
+        } else {
+            stage = Stage.DISCARDING;
+        }
+    }
+
+    private void onSwitch(HttpResponse head, Link from) {
+        if (!pool.answered(copy)) {
+            abort(Outcome.STREAMED);
+            return;
+        }
+        exchange.decide();
+        end(Outcome.STREAMED);
+        exchange.relayEnded(Result.ANSWERED, false);
+        reply.switchProtocols(head, from);
+    }
+
+    /** The response is whole. */
+    private void finish() {
+        Link used = Objects.requireNonNull(connection);
+        connection = null;
+        used.release(reusable, upload.isWhole());
+        giveSlotBack(upload.isStreamed() ? Outcome.STREAMED : Outcome.OK);
+        if (stage == Stage.RELAYING) {
+            exchange.relayEnded(
+                    errorResponse ? Result.BACKEND_ERROR : Result.ANSWERED, timing().outcome() == Outcome.OK);
+        }
+        stage = stage == Stage.HOLDING ? Stage.HOLDING : Stage.ENDED;
+    }
+
+    private void becomeStream() {
+        if (stage == Stage.DISCARDING) {
+            abort(Outcome.STREAMED);
+        } else {
+            giveSlotBack(Outcome.STREAMED);
+            watchStream();
+        }
+    }
+
+    /**
+     * A backend that has frozen in mid-body, or a client that has stopped reading, would hold both sockets for ever.
+     */
+    private void watchStream() {
+        long left = worker.site().settings().streamTimeout().toNanos() - exchange.nanosSinceProgress();
+        if (left > 0 || stage != Stage.RELAYING) {
+            streamTimer = exchange.loop().schedule(this::watchStream, Math.max(left, SECONDS.toNanos(1)), NANOSECONDS);
+        } else {
+            pool.observer().limitHit(Limit.STREAM_TIMEOUT);
+            abort(Outcome.STREAMED);
+            reply.cutShort();
+        }
+    }
+
+    private void fail(Failure failure) {
+        pool.failed(copy, failure);
+        end(Outcome.FAILED);
+    }
+
+    private void end(Outcome outcome) {
+        stage = Stage.ENDED;
+        connection = null;
+        dropHeld();
+        giveSlotBack(outcome);
+    }
+
+    private void dropHeld() {
+        if (heldBody != null) {
+            heldBody.release();
+            heldBody = null;
+            heldHead = null;
+        }
+    }
+
+    private void giveSlotBack(Outcome outcome) {
+        stopStreamTimer();
+        if (timing == null) {
+            long duration = pool.nowNanos() - startNanos;
+            timing = new CopyTiming(
+                    copy.backend(),
+                    startNanos,
+                    duration,
+                    errorResponse ? Outcome.FAILED : outcome,
+                    copy.atBackend(),
+                    copy.inPool());
+        }
+        pool.release(copy, timing.durationNanos() / 1e9);
+    }
+
+    private void stopStreamTimer() {
+        if (streamTimer != null) {
+            streamTimer.cancel(false);
+        }
+    }
+}

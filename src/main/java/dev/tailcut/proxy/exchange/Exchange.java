@@ -1,0 +1,331 @@
+package dev.tailcut.proxy.exchange;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import dev.tailcut.dispatch.Copy;
+import dev.tailcut.dispatch.Request;
+import dev.tailcut.proxy.api.Limit;
+import dev.tailcut.proxy.api.PoolSettings;
+import dev.tailcut.proxy.api.Refusal;
+import dev.tailcut.proxy.api.Result;
+import dev.tailcut.proxy.backend.Backend;
+import dev.tailcut.trace.CopyTiming;
+import dev.tailcut.trace.Outcome;
+import dev.tailcut.trace.RequestTiming;
+import io.netty.channel.EventLoop;
+import io.netty.handler.codec.http.HttpContent;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Future;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One request from its head to its last copy, on one event loop.
+ *
+ * <p>It gathers the body, submits the request, and is then <em>decided</em> once: by a winner, by the failure of every
+ * copy, by its deadline or by its client's leaving. It <em>retires</em> when no copy holds a slot. Either can come well
+ * before the other: losers outlast the answer, and a stream outlasts its slot.
+ */
+public final class Exchange {
+    /**
+     * How long a body that cannot be replicated is awaited before it is streamed. Most bodies come within it, so they
+     * are checked whole before a backend sees them and hold no slot meanwhile.
+     */
+    private static final long GATHER_MILLIS = 50;
+
+    private final Worker worker;
+    private final Pool pool;
+    private final PoolSettings settings;
+    private final Client client;
+    private final Reply reply;
+
+    private final Upload upload;
+    private final long number;
+    private final long arrivalNanos;
+    /** In the order of the copies' numbers. */
+    private final List<Attempt> attempts = new ArrayList<>(2);
+
+    private @Nullable Request<Exchange> request;
+    private @Nullable Future<?> deadlineTimer;
+    /** The wait for the body and then, once the request is submitted, the wait for its hedge. */
+    private @Nullable Future<?> stepTimer;
+
+    private long deadlineNanos;
+    private long submittedNanos;
+    private long progressNanos;
+    private long latencyNanos = RequestTiming.NO_LATENCY;
+    private boolean replicable;
+    private boolean decided;
+    private boolean withdrawn;
+
+    Exchange(Worker worker, Pool pool, Client client, Upload upload, Reply reply, long number) {
+        this.worker = worker;
+        this.pool = pool;
+        this.client = client;
+        this.upload = upload;
+        this.reply = reply;
+        this.number = number;
+        settings = pool.settings();
+        arrivalNanos = pool.nowNanos();
+        progressNanos = arrivalNanos;
+        deadlineNanos = arrivalNanos + settings.timeout().toNanos();
+        awaitCheck(arrivalNanos);
+    }
+
+    EventLoop loop() {
+        return worker.loop();
+    }
+
+    public Reply reply() {
+        return reply;
+    }
+
+    boolean isReplicable() {
+        return replicable;
+    }
+
+    boolean isDecided() {
+        return decided;
+    }
+
+    // From the client.
+
+    public boolean acceptsBody() {
+        return upload.acceptsMore();
+    }
+
+    /** Takes over the part's reference. */
+    public void onBody(HttpContent part) {
+        if (part.decoderResult().isFailure()) {
+            part.release();
+            giveUp(Refusal.MALFORMED_BODY, Outcome.CANCELLED);
+            return;
+        }
+        if (!upload.add(part)) {
+            giveUp(Refusal.NO_MEMORY, Outcome.CANCELLED);
+        } else if (upload.isStreamed()) {
+            // An upload that is moving is not late, however long it is.
+            noteProgress();
+            deadlineNanos = progressNanos + settings.timeout().toNanos();
+        } else if (request == null && (upload.isWhole() || !upload.acceptsMore())) {
+            submit();
+        }
+    }
+
+    /** The client has sent all that it has for now. */
+    public void flushBody() {
+        upload.flush();
+        if (request == null && !decided && stepTimer == null && !upload.couldBeReplicated()) {
+            stepTimer = loop().schedule(this::submit, GATHER_MILLIS, MILLISECONDS);
+        }
+    }
+
+    public void onClientWritabilityChanged() {
+        attempts.forEach(Attempt::updateReading);
+    }
+
+    /** A copy that its backend has whole runs on and keeps its slot, unless the scheduler says to cancel it. */
+    public void onClientLeft() {
+        reply.abandon();
+        withdraw();
+        decide();
+        abortWhere(
+                attempt -> attempt.isUnsent() || attempt.isRelaying() || !attempt.holdsSlot() || !upload.isWhole(),
+                Outcome.CANCELLED);
+    }
+
+    // From the scheduler.
+
+    /** The only method that another thread may call. */
+    void post(Runnable decision) {
+        worker.mailbox().post(decision);
+    }
+
+    void startCopy(Copy<Exchange> copy, Backend backend) {
+        if (attempts.isEmpty()) {
+            pool.admission().started(copy.request().queuedOnArrival(), pool.nowNanos() - submittedNanos);
+        }
+        var attempt = new Attempt(this, worker, pool, upload, copy, backend);
+        attempts.add(attempt);
+        if (withdrawn) {
+            attempt.abort(Outcome.CANCELLED);
+        } else {
+            attempt.start();
+        }
+    }
+
+    void cancelCopy(Copy<Exchange> copy) {
+        attempts.get(copy.number() - 1).abort(Outcome.CANCELLED);
+    }
+
+    void scheduleHedge(Request<Exchange> hedged, double delaySeconds) {
+        if (!decided) {
+            stepTimer = loop().schedule(() -> pool.hedgeDue(hedged), (long) (delaySeconds * 1e9), NANOSECONDS);
+        }
+    }
+
+    void exhausted() {
+        if (!decided && !relayHeldError()) {
+            giveUp(Refusal.NO_RESPONSE, Outcome.CANCELLED);
+        }
+    }
+
+    void retire() {
+        cancel(deadlineTimer);
+        upload.release();
+        worker.remove(this);
+        if (!attempts.isEmpty() || latencyNanos != RequestTiming.NO_LATENCY) {
+            var copies = new ArrayList<CopyTiming>(attempts.size());
+            attempts.forEach(attempt -> copies.add(attempt.timing()));
+            pool.observer().requestTimed(new RequestTiming(number, arrivalNanos, latencyNanos, replicable, copies));
+        }
+    }
+
+    // From the attempts.
+
+    /** Ends the race, and with it the need for any error that was held back. */
+    void decide() {
+        decided = true;
+        cancel(stepTimer);
+        for (Attempt attempt : attempts) {
+            if (attempt.holdsError()) {
+                attempt.discardHeld();
+            }
+        }
+    }
+
+    /** {@code timed} says that the time taken is a latency, as that of a stream or an error is not. */
+    void relayEnded(Result result, boolean timed) {
+        if (timed) {
+            latencyNanos = pool.nowNanos() - arrivalNanos;
+        }
+        reply.report(result);
+    }
+
+    void noteProgress() {
+        progressNanos = pool.nowNanos();
+    }
+
+    /** Since a byte of either body last moved. */
+    long nanosSinceProgress() {
+        return pool.nowNanos() - progressNanos;
+    }
+
+    void onBackendWritabilityChanged() {
+        if (!upload.isWhole() && !reply.hasEnded()) {
+            client.updateReading();
+        }
+    }
+
+    /** Stops every copy. Those still running are recorded with the outcome. */
+    void abort(Outcome outcome) {
+        withdraw();
+        decide();
+        abortWhere(attempt -> true, outcome);
+    }
+
+    private void submit() {
+        cancel(stepTimer);
+        replicable = upload.isWhole() && upload.couldBeReplicated();
+        if (upload.isTooLargeForCopies()) {
+            pool.observer().limitHit(Limit.MAX_REPLAY_SIZE);
+        }
+        var submitted = new Request<>(this, replicable);
+        submittedNanos = pool.nowNanos();
+        Refusal refusal = pool.submit(submitted);
+        if (refusal == null) {
+            request = submitted;
+        } else {
+            giveUp(refusal, Outcome.CANCELLED);
+        }
+    }
+
+    /**
+     * One timer serves the deadline, the queue's timeout and the watch for frozen backends. Few requests see it fire.
+     */
+    private void awaitCheck(long nowNanos) {
+        long wait = Math.min(
+                deadlineNanos - nowNanos, settings.checks().stallTimeout().toNanos() / 4);
+        if (attempts.isEmpty()) {
+            wait = Math.min(
+                    wait, settings.queueing().timeout().toNanos() - (request == null ? 0 : nowNanos - submittedNanos));
+        }
+        deadlineTimer = loop().schedule(this::check, wait, NANOSECONDS);
+    }
+
+    private void check() {
+        long now = pool.nowNanos();
+        if (now >= deadlineNanos) {
+            expire();
+        } else if (request != null
+                && attempts.isEmpty()
+                && now - submittedNanos >= settings.queueing().timeout().toNanos()) {
+            giveUp(Refusal.QUEUED_TOO_LONG, Outcome.CANCELLED);
+        } else {
+            attempts.forEach(attempt -> attempt.checkForStall(now));
+            awaitCheck(now);
+        }
+    }
+
+    /** The deadline also ends losers that have not answered, so that a frozen backend holds no slot for ever. */
+    private void expire() {
+        withdraw();
+        if (decided || relayHeldError()) {
+            abortWhere(Attempt::lacksHead, Outcome.TIMEOUT);
+        } else if (!upload.isWhole() && upload.acceptsMore() && (request == null || upload.isStreamed())) {
+            giveUp(Refusal.SLOW_BODY, Outcome.STREAMED);
+        } else {
+            latencyNanos = pool.nowNanos() - arrivalNanos;
+            giveUp(Refusal.TIMEOUT, Outcome.TIMEOUT);
+        }
+    }
+
+    private boolean relayHeldError() {
+        Attempt chosen = null;
+        for (Attempt attempt : attempts) {
+            if (attempt.holdsWholeError() || (chosen == null && attempt.holdsError())) {
+                chosen = attempt;
+            }
+        }
+        if (chosen != null) {
+            chosen.relayHeld();
+            decide();
+        }
+        return chosen != null;
+    }
+
+    private void giveUp(Refusal refusal, Outcome outcome) {
+        abort(outcome);
+        if (!reply.hasEnded()) {
+            reply.refuse(refusal);
+        }
+    }
+
+    private void withdraw() {
+        if (withdrawn) {
+            return;
+        }
+        withdrawn = true;
+        if (request == null) {
+            retire();
+        } else {
+            pool.withdraw(request);
+        }
+    }
+
+    private void abortWhere(Predicate<Attempt> condition, Outcome outcome) {
+        for (Attempt attempt : attempts) {
+            if (condition.test(attempt)) {
+                attempt.abort(outcome);
+            }
+        }
+    }
+
+    private static void cancel(@Nullable Future<?> timer) {
+        if (timer != null) {
+            timer.cancel(false);
+        }
+    }
+}

@@ -1,0 +1,273 @@
+package dev.tailcut.proxy.exchange;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import dev.tailcut.dispatch.Copy;
+import dev.tailcut.dispatch.Driver;
+import dev.tailcut.dispatch.Failure;
+import dev.tailcut.dispatch.Occupancy;
+import dev.tailcut.dispatch.Plan;
+import dev.tailcut.dispatch.Request;
+import dev.tailcut.dispatch.Scheduler;
+import dev.tailcut.dispatch.Steering;
+import dev.tailcut.proxy.api.PoolObserver;
+import dev.tailcut.proxy.api.PoolSettings;
+import dev.tailcut.proxy.api.Refusal;
+import dev.tailcut.proxy.backend.Backend;
+import dev.tailcut.proxy.backend.Health;
+import dev.tailcut.proxy.backend.Origin;
+import dev.tailcut.proxy.upstream.PoolConnections;
+import io.netty.util.concurrent.Future;
+import io.netty.util.concurrent.GlobalEventExecutor;
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The one thing that the event loops share: a scheduler behind a lock.
+ *
+ * <p>No I/O happens under the lock. Each decision is posted to the loop that owns its request, so an exchange hears
+ * of decisions in the order they were made and is never re-entered.
+ */
+public final class Pool implements Steering {
+    private static final Logger LOG = LoggerFactory.getLogger("proxy");
+    private static final long PROBE_SWEEP_MILLIS = 100;
+
+    private final PoolObserver observer;
+    private final Scheduler<Exchange> scheduler;
+    private final Health health;
+    private final Admission admission = new Admission();
+    private final long epochNanos = System.nanoTime();
+    private final AtomicLong requests = new AtomicLong();
+    private final PoolConnections connections;
+    private final Future<?> prober;
+
+    /** Keeps request ids apart across pools, restarts and dispatchers. */
+    private final String idPrefix =
+            "%016x-".formatted(ThreadLocalRandom.current().nextLong());
+
+    /** By number. One that has left keeps its place until a newcomer takes it. */
+    private final List<Backend> seats = new ArrayList<>();
+
+    private volatile PoolSettings settings;
+
+    /** It begins with no backend. Its probes run on the given worker. */
+    public Pool(PoolSettings settings, Plan plan, PoolObserver observer, Worker worker) {
+        this.settings = settings;
+        this.observer = observer;
+        health = new Health(settings.checks(), new HealthEffects());
+        connections = new PoolConnections(health, this::settings, this::nowNanos);
+        scheduler = new Scheduler<>(
+                0, settings.slots(), settings.queueing().maxLength(), plan, new SplittableRandom(), new Poster());
+        admission.allow(settings.queueing().overloadWait());
+        prober = worker.loop()
+                .scheduleWithFixedDelay(() -> probe(worker), PROBE_SWEEP_MILLIS, PROBE_SWEEP_MILLIS, MILLISECONDS);
+    }
+
+    public PoolSettings settings() {
+        return settings;
+    }
+
+    /** Requests in flight keep the timeouts that they began with. */
+    public synchronized void configure(PoolSettings next) {
+        settings = next;
+        health.configure(next.checks());
+        admission.allow(next.queueing().overloadWait());
+        scheduler.resize(next.slots(), next.queueing().maxLength());
+    }
+
+    /** A backend that is no longer listed finishes the copies that it has. */
+    public void setBackends(Map<InetSocketAddress, Origin> backends) {
+        health.setMembers(backends);
+    }
+
+    public List<Backend> backends() {
+        return health.members();
+    }
+
+    public long ejections() {
+        return health.ejections();
+    }
+
+    /** Open connections to the backends. */
+    public int connections() {
+        return connections.count();
+    }
+
+    /** Stops probing and keeping connections. The requests that it already has are still served. */
+    public void close() {
+        prober.cancel(false);
+        connections.close();
+    }
+
+    /** The time since the pool began. All of its timings are on this clock. */
+    public long nowNanos() {
+        return System.nanoTime() - epochNanos;
+    }
+
+    @Override
+    public synchronized Occupancy occupancy() {
+        return scheduler.occupancy();
+    }
+
+    @Override
+    public synchronized void steer(Plan plan, double probeShare) {
+        scheduler.steer(plan, probeShare);
+    }
+
+    @Override
+    public synchronized void expectCopySeconds(double mean) {
+        scheduler.expectCopySeconds(mean);
+    }
+
+    @Override
+    public synchronized void limit(int backend, int copies) {
+        scheduler.limit(backend, copies);
+    }
+
+    PoolObserver observer() {
+        return observer;
+    }
+
+    Health health() {
+        return health;
+    }
+
+    long nextRequestNumber() {
+        return requests.incrementAndGet();
+    }
+
+    String requestId(long number) {
+        return idPrefix + number;
+    }
+
+    Admission admission() {
+        return admission;
+    }
+
+    PoolConnections sharedByConnections() {
+        return connections;
+    }
+
+    /** Returns null if the request was taken. */
+    synchronized @Nullable Refusal submit(Request<Exchange> request) {
+        if (health.members().isEmpty()) {
+            return Refusal.NO_BACKEND;
+        }
+        int room = admission.room();
+        if (scheduler.submit(request, room)) {
+            return null;
+        }
+        return room < settings.queueing().maxLength() ? Refusal.OVERLOADED : Refusal.QUEUE_FULL;
+    }
+
+    synchronized void stalled(Copy<Exchange> copy) {
+        scheduler.stalled(copy);
+    }
+
+    synchronized void hedgeDue(Request<Exchange> request) {
+        scheduler.hedgeDue(request);
+    }
+
+    synchronized boolean answered(Copy<Exchange> copy) {
+        return scheduler.answered(copy);
+    }
+
+    synchronized void failed(Copy<Exchange> copy, Failure failure) {
+        scheduler.failed(copy, failure);
+    }
+
+    synchronized void release(Copy<Exchange> copy, double seconds) {
+        scheduler.release(copy, seconds);
+    }
+
+    synchronized void withdraw(Request<Exchange> request) {
+        scheduler.withdraw(request);
+    }
+
+    private synchronized void setUsable(Backend backend, boolean usable) {
+        scheduler.setHealthy(backend.number(), usable);
+    }
+
+    /** Gives each newcomer the lowest number that no member has and no copy still runs under. */
+    private synchronized List<Backend> seat(Map<InetSocketAddress, Origin> newcomers) {
+        var seated = new ArrayList<Backend>();
+        int number = 0;
+        for (var newcomer : newcomers.entrySet()) {
+            while (number < seats.size() && (!seats.get(number).gone || scheduler.isRunningAt(number))) {
+                number++;
+            }
+            var backend = new Backend(number, newcomer.getValue(), newcomer.getKey());
+            if (number < seats.size()) {
+                seats.set(number, backend);
+            } else {
+                seats.add(backend);
+            }
+            seated.add(backend);
+            number++;
+        }
+        scheduler.grow(seats.size());
+        return seated;
+    }
+
+    private void probe(Worker worker) {
+        if (worker.hasSite()) {
+            connections.startDueChecks(worker.dialer(), worker.site().settings().maxHeadBytes());
+        }
+    }
+
+    private final class HealthEffects implements Health.Effects {
+        @Override
+        public List<Backend> assignNumbers(Map<InetSocketAddress, Origin> newcomers) {
+            return seat(newcomers);
+        }
+
+        @Override
+        public void setUsable(Backend backend, boolean usable) {
+            Pool.this.setUsable(backend, usable);
+        }
+
+        /** Standard error can block, so the line is written off the event loop. */
+        @Override
+        public void log(String message) {
+            GlobalEventExecutor.INSTANCE.execute(() -> LOG.info("pool {}: {}", settings.name(), message));
+        }
+    }
+
+    private final class Poster implements Driver<Exchange> {
+        @Override
+        public void start(Copy<Exchange> copy) {
+            Exchange exchange = copy.request().owner();
+            Backend backend = seats.get(copy.backend());
+            exchange.post(() -> exchange.startCopy(copy, backend));
+        }
+
+        @Override
+        public void cancel(Copy<Exchange> copy) {
+            Exchange exchange = copy.request().owner();
+            exchange.post(() -> exchange.cancelCopy(copy));
+        }
+
+        @Override
+        public void scheduleHedge(Request<Exchange> request, double delaySeconds) {
+            request.owner().post(() -> request.owner().scheduleHedge(request, delaySeconds));
+        }
+
+        @Override
+        public void exhausted(Request<Exchange> request) {
+            request.owner().post(request.owner()::exhausted);
+        }
+
+        @Override
+        public void retired(Request<Exchange> request) {
+            request.owner().post(request.owner()::retire);
+        }
+    }
+}

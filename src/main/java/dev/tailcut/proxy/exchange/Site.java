@@ -1,0 +1,28 @@
+package dev.tailcut.proxy.exchange;
+
+import dev.tailcut.proxy.api.AccessLog;
+import dev.tailcut.proxy.api.Limit;
+import dev.tailcut.proxy.api.ListenerSettings;
+import dev.tailcut.routing.Router;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * All that a reload replaces at once. A request keeps the one that it began under.
+ *
+ * @param pools by name, in the order of the configuration
+ */
+public record Site(
+        ListenerSettings settings,
+        Router router,
+        Map<String, Pool> pools,
+        @Nullable AccessLog accessLog) {
+    /** What belongs to no pool is counted under this one. */
+    public Pool firstPool() {
+        return pools.values().iterator().next();
+    }
+
+    public void count(Limit limit) {
+        firstPool().observer().limitHit(limit);
+    }
+}

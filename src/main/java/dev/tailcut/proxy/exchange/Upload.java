@@ -1,0 +1,113 @@
+package dev.tailcut.proxy.exchange;
+
+import static io.netty.handler.codec.http.HttpHeaderNames.HOST;
+
+import dev.tailcut.proxy.api.ListenerSettings;
+import dev.tailcut.proxy.backend.Origin;
+import dev.tailcut.proxy.http.BodyBuffer;
+import dev.tailcut.proxy.http.Heads;
+import io.netty.channel.Channel;
+import io.netty.handler.codec.http.HttpContent;
+import io.netty.handler.codec.http.HttpMethod;
+import io.netty.handler.codec.http.HttpRequest;
+import io.netty.handler.codec.http.HttpUtil;
+import io.netty.handler.codec.http.LastHttpContent;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A request on its way to the backends. A body that is whole in memory can be sent any number of times. One that is
+ * not follows its head to the first connection that takes it, and is gone.
+ */
+final class Upload {
+    private final HttpRequest head;
+    private final boolean upgrade;
+    private final boolean lacksHost;
+    private final boolean wantsCopies;
+    private final ListenerSettings settings;
+    private final AtomicLong total;
+    private final BodyBuffer held;
+    private @Nullable Channel stream;
+    private boolean whole;
+
+    /** The total counts the bytes that all uploads hold. */
+    Upload(HttpRequest head, boolean routeReplicates, ListenerSettings settings, AtomicLong total) {
+        this.head = head;
+        this.upgrade = Heads.isUpgrade(head);
+        this.lacksHost = !head.headers().contains(HOST);
+        this.wantsCopies = routeReplicates && !upgrade;
+        this.settings = settings;
+        this.total = total;
+        held = new BodyBuffer(settings.maxReplayBytes());
+    }
+
+    /** Whether only its size keeps it from being replicated. */
+    boolean isTooLargeForCopies() {
+        return wantsCopies && !couldBeReplicated();
+    }
+
+    boolean isUpgrade() {
+        return upgrade;
+    }
+
+    boolean isHeadRequest() {
+        return head.method().equals(HttpMethod.HEAD);
+    }
+
+    /** Whether it may go to several backends, provided that the rest of the body stays within the replay limit. */
+    boolean couldBeReplicated() {
+        return wantsCopies && !held.isOverLimit() && HttpUtil.getContentLength(head, 0L) <= settings.maxReplayBytes();
+    }
+
+    boolean isWhole() {
+        return whole;
+    }
+
+    /** Whether a backend has been made to wait for the client. */
+    boolean isStreamed() {
+        return stream != null;
+    }
+
+    boolean acceptsMore() {
+        return stream == null ? !held.isOverLimit() : stream.isWritable();
+    }
+
+    /** Takes over the part's reference. Returns false if holding it has passed the limit on all uploads together. */
+    boolean add(HttpContent part) {
+        whole = part instanceof LastHttpContent;
+        if (stream != null) {
+            stream.write(part);
+            return true;
+        }
+        int size = part.content().readableBytes();
+        held.add(part);
+        return size == 0 || total.addAndGet(size) <= settings.replayMemory();
+    }
+
+    void flush() {
+        if (stream != null) {
+            stream.flush();
+        }
+    }
+
+    void sendTo(Channel backend, Origin origin, int copyNumber) {
+        // The encoder is done with the head once it is flushed, so the copies can take turns with it.
+        head.headers().setInt(Heads.COPY, copyNumber);
+        if (lacksHost) {
+            head.headers().set(HOST, origin.authority());
+        }
+        backend.write(head);
+        backend.writeAndFlush(held.replay());
+        if (!whole) {
+            stream = backend;
+            release();
+        }
+    }
+
+    void release() {
+        if (held.size() > 0) {
+            total.addAndGet(-held.size());
+        }
+        held.release();
+    }
+}

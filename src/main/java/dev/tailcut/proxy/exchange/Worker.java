@@ -1,0 +1,143 @@
+package dev.tailcut.proxy.exchange;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import dev.tailcut.net.Transport;
+import dev.tailcut.proxy.api.Refusal;
+import dev.tailcut.proxy.backend.Backend;
+import dev.tailcut.proxy.http.Heads;
+import dev.tailcut.proxy.upstream.Connections;
+import dev.tailcut.proxy.upstream.Dialer;
+import dev.tailcut.routing.Router;
+import dev.tailcut.trace.Outcome;
+import io.netty.channel.EventLoop;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpRequest;
+import io.netty.handler.codec.http.HttpUtil;
+import java.lang.management.ManagementFactory;
+import java.util.HashSet;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** What one event loop owns. A request, its copies and their connections never leave their worker. */
+public final class Worker {
+    private static final long SWEEP_MILLIS = 1_000;
+
+    private final Supplier<@Nullable Site> site;
+    private final AtomicLong replayBytes;
+    private final EventLoop loop;
+    private final Mailbox mailbox;
+    private final Dialer dialer;
+    private volatile long threadId;
+    private final IdentityHashMap<Backend, Connections> connections = new IdentityHashMap<>();
+
+    /** Exchanges that have not retired. Some have outlived their clients and still have losers running. */
+    private final Set<Exchange> live = new HashSet<>();
+
+    /** All loops share {@code replayBytes}, the count of the request bodies' bytes in memory. */
+    public Worker(EventLoop loop, Transport transport, Supplier<@Nullable Site> site, AtomicLong replayBytes) {
+        this.site = site;
+        this.replayBytes = replayBytes;
+        this.loop = loop;
+        mailbox = new Mailbox(loop);
+        dialer = new Dialer(loop, transport);
+        loop.execute(() -> threadId = Thread.currentThread().getId());
+        loop.scheduleWithFixedDelay(this::sweep, SWEEP_MILLIS, SWEEP_MILLIS, MILLISECONDS);
+    }
+
+    /** False only while the first configuration is being set up. */
+    boolean hasSite() {
+        return site.get() != null;
+    }
+
+    public Site site() {
+        return Objects.requireNonNull(site.get());
+    }
+
+    public EventLoop loop() {
+        return loop;
+    }
+
+    /** The processor time that its thread has used. */
+    public double busySeconds() {
+        return threadId == 0
+                ? 0
+                : Math.max(0, ManagementFactory.getThreadMXBean().getThreadCpuTime(threadId)) / 1e9;
+    }
+
+    Mailbox mailbox() {
+        return mailbox;
+    }
+
+    Dialer dialer() {
+        return dialer;
+    }
+
+    Connections connections(Pool pool, Backend backend) {
+        return connections.computeIfAbsent(
+                backend,
+                unknown -> new Connections(
+                        pool.sharedByConnections(),
+                        backend,
+                        dialer,
+                        site().settings().maxHeadBytes()));
+    }
+
+    /** Routes a request and begins its exchange, or else refuses it and returns null. The client may have a reason. */
+    public @Nullable Exchange begin(Client client, HttpRequest head, @Nullable Refusal given) {
+        Site site = site();
+        Refusal refusal =
+                client.peer().surplus() ? Refusal.TOO_MANY_CONNECTIONS : given != null ? given : Refusal.of(head);
+        if (refusal == null) {
+            Router.Decision route =
+                    site.router().route(head.method().name(), head.headers().get(HttpHeaderNames.HOST), head.uri());
+            Pool pool = route.pool() == null ? null : site.pools().get(route.pool());
+            if (pool != null) {
+                var reply = new Reply(client, head, site, pool);
+                if (HttpUtil.is100ContinueExpected(head)) {
+                    // Answered here: many backends never do, and several copies could not agree.
+                    reply.sendContinue();
+                }
+                long number = pool.nextRequestNumber();
+                var upload = new Upload(head, route.replicable(), site.settings(), replayBytes);
+                Heads.rewriteForBackend(
+                        head,
+                        client.peer(),
+                        site.settings().trusts(client.peer().address()),
+                        pool.requestId(number));
+                var exchange = new Exchange(this, pool, client, upload, reply, number);
+                live.add(exchange);
+                return exchange;
+            }
+        }
+        new Reply(client, head, site, site.firstPool()).refuse(refusal != null ? refusal : Refusal.NO_ROUTE);
+        return null;
+    }
+
+    void remove(Exchange exchange) {
+        live.remove(exchange);
+    }
+
+    /** Aborts whatever is still running, and returns true once everything has retired. */
+    public boolean abortAll() {
+        List.copyOf(live).forEach(exchange -> exchange.abort(Outcome.CANCELLED));
+        return live.isEmpty();
+    }
+
+    /** Closes the connections that have idled too long, or that a change in the pools has left behind. */
+    public void sweep() {
+        for (var all = connections.values().iterator(); all.hasNext(); ) {
+            Connections each = all.next();
+            each.closeExpired();
+            if (!each.isCurrent()) {
+                each.retire();
+                all.remove();
+            }
+        }
+    }
+}

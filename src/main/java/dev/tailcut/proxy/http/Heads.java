@@ -1,0 +1,170 @@
+package dev.tailcut.proxy.http;
+
+import static io.netty.handler.codec.http.HttpHeaderNames.CONNECTION;
+import static io.netty.handler.codec.http.HttpHeaderNames.CONTENT_LENGTH;
+import static io.netty.handler.codec.http.HttpHeaderNames.EXPECT;
+import static io.netty.handler.codec.http.HttpHeaderNames.HOST;
+import static io.netty.handler.codec.http.HttpHeaderNames.TRANSFER_ENCODING;
+import static io.netty.handler.codec.http.HttpHeaderNames.UPGRADE;
+
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaderValues;
+import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpMessage;
+import io.netty.handler.codec.http.HttpRequest;
+import io.netty.handler.codec.http.HttpResponse;
+import io.netty.handler.codec.http.HttpUtil;
+import io.netty.handler.codec.http.HttpVersion;
+import io.netty.util.AsciiString;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.regex.Pattern;
+
+/** What a proxy changes in a message head (RFC 9110 §7.6). Everything else passes as it came. */
+public final class Heads {
+    public static final AsciiString REQUEST_ID = AsciiString.cached("tailcut-request-id");
+    public static final AsciiString COPY = AsciiString.cached("tailcut-copy");
+
+    private static final AsciiString FORWARDED_FOR = AsciiString.cached("x-forwarded-for");
+    private static final AsciiString FORWARDED_HOST = AsciiString.cached("x-forwarded-host");
+    private static final AsciiString FORWARDED_PROTO = AsciiString.cached("x-forwarded-proto");
+    private static final Pattern ANY_FORWARDED = Pattern.compile("(?i)x[-_]forwarded[-_]");
+    private static final AsciiString[] HOP_BY_HOP = {
+        CONNECTION,
+        TRANSFER_ENCODING,
+        UPGRADE,
+        HttpHeaderNames.TE,
+        HttpHeaderNames.PROXY_AUTHENTICATE,
+        HttpHeaderNames.PROXY_AUTHORIZATION,
+        AsciiString.cached("keep-alive"),
+        AsciiString.cached("proxy-connection")
+    };
+
+    private Heads() {}
+
+    public static boolean isHttp10(HttpMessage message) {
+        return message.protocolVersion().equals(HttpVersion.HTTP_1_0);
+    }
+
+    /** An offer of h2c is declined: some clients make it on every request, and its tunnel would bypass every rule. */
+    public static boolean isUpgrade(HttpRequest request) {
+        HttpHeaders headers = request.headers();
+        return headers.contains(UPGRADE)
+                && request.protocolVersion().equals(HttpVersion.HTTP_1_1)
+                && headers.containsValue(CONNECTION, HttpHeaderValues.UPGRADE, true)
+                && !headers.containsValue(UPGRADE, "h2c", true);
+    }
+
+    public static boolean isError(int status) {
+        return status >= 500 || status == 429;
+    }
+
+    static boolean forbidsBody(int status) {
+        return status < 200 || status == 204 || status == 304;
+    }
+
+    /** Whether a response goes to the client with no content, whatever its fields say. */
+    public static boolean lacksContent(HttpResponse response, boolean answersHead) {
+        int status = response.status().code();
+        return answersHead || forbidsBody(status) || status == 205;
+    }
+
+    /** Whether the head says where the body ends. */
+    static boolean isFramed(HttpMessage message) {
+        return message.headers().contains(CONTENT_LENGTH) || message.headers().contains(TRANSFER_ENCODING);
+    }
+
+    /** Whether the head has a transfer coding other than a single {@code chunked}, the only one that can be undone. */
+    public static boolean hasOddCoding(HttpMessage message) {
+        if (!message.headers().contains(TRANSFER_ENCODING)) {
+            return false;
+        }
+        List<String> codings = message.headers().getAll(TRANSFER_ENCODING);
+        return codings.size() > 1 || !HttpHeaderValues.CHUNKED.contentEqualsIgnoreCase(codings.get(0));
+    }
+
+    /** A trusted peer is a proxy whose forwarding fields are kept. */
+    public static void rewriteForBackend(HttpRequest request, Peer peer, boolean trusted, String requestId) {
+        HttpHeaders headers = request.headers();
+        boolean chunked = headers.contains(TRANSFER_ENCODING);
+        crossHop(request, isUpgrade(request));
+        if (chunked) {
+            headers.set(TRANSFER_ENCODING, HttpHeaderValues.CHUNKED);
+        }
+        if (headers.contains(EXPECT, HttpHeaderValues.CONTINUE, true)) {
+            headers.remove(EXPECT);
+        }
+        if (!trusted) {
+            // Any client can write these, and backends act on them.
+            dropForwardingFields(headers);
+        }
+        String before = trusted && headers.contains(FORWARDED_FOR)
+                ? String.join(", ", headers.getAll(FORWARDED_FOR)) + ", "
+                : "";
+        headers.set(FORWARDED_FOR, before.concat(peer.text()));
+        if (!headers.contains(FORWARDED_PROTO)) {
+            headers.add(FORWARDED_PROTO, peer.tls() ? "https" : "http");
+        }
+        if (headers.contains(HOST) && !headers.contains(FORWARDED_HOST)) {
+            headers.add(FORWARDED_HOST, headers.get(HOST));
+        }
+        headers.set(REQUEST_ID, requestId);
+    }
+
+    /** Leaves the framing to the caller, who knows what the client can read. */
+    public static void rewriteForClient(HttpResponse response) {
+        crossHop(response, response.status().code() == 101);
+        response.setProtocolVersion(HttpVersion.HTTP_1_1);
+    }
+
+    /** Whether the backend will take another request on the connection after this response. */
+    public static boolean leavesConnectionUsable(HttpResponse response, boolean answersHead) {
+        return HttpUtil.isKeepAlive(response)
+                && (answersHead || forbidsBody(response.status().code()) || isFramed(response));
+    }
+
+    /** CGI reads an underscore as a hyphen, so that spelling counts too. */
+    private static void dropForwardingFields(HttpHeaders headers) {
+        List<CharSequence> claimed = null;
+        for (var fields = headers.iteratorCharSequence(); fields.hasNext(); ) {
+            CharSequence name = fields.next().getKey();
+            if (AsciiString.regionMatchesAscii(name, true, 2, "forwarded", 0, 9)
+                    && ANY_FORWARDED.matcher(name).lookingAt()) {
+                claimed = claimed == null ? new ArrayList<>() : claimed;
+                claimed.add(name);
+            }
+        }
+        if (claimed != null) {
+            claimed.forEach(headers::remove);
+        }
+    }
+
+    private static void dropNamedFields(HttpHeaders headers) {
+        for (String options : headers.getAll(CONNECTION)) {
+            for (String option : options.split(",", -1)) {
+                String name = option.trim();
+                // Dropping these two on a peer's word would let it change the framing or the site behind our back.
+                if (!CONTENT_LENGTH.contentEqualsIgnoreCase(name) && !HOST.contentEqualsIgnoreCase(name)) {
+                    headers.remove(name);
+                }
+            }
+        }
+    }
+
+    private static void crossHop(HttpMessage message, boolean upgrade) {
+        HttpHeaders headers = message.headers();
+        List<String> protocols = upgrade ? headers.getAll(UPGRADE) : List.of();
+        dropNamedFields(headers);
+        for (AsciiString name : HOP_BY_HOP) {
+            headers.remove(name);
+        }
+        if (upgrade) {
+            headers.add(UPGRADE, protocols).add(CONNECTION, "Upgrade");
+        }
+        headers.add(
+                HttpHeaderNames.VIA,
+                message.protocolVersion().majorVersion() == 2
+                        ? "2 tailcut"
+                        : isHttp10(message) ? "1.0 tailcut" : "1.1 tailcut");
+    }
+}

@@ -1,0 +1,74 @@
+package dev.tailcut.proxy.http;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufAllocator;
+import io.netty.util.AsciiString;
+import io.netty.util.concurrent.FastThreadLocal;
+import java.util.Arrays;
+
+/** Text on its way to the wire, a byte for each character. Direct buffers are slow to fill in small pieces. */
+final class Latin1 {
+    private static final FastThreadLocal<Latin1> OWN = new FastThreadLocal<>() {
+        @Override
+        protected Latin1 initialValue() {
+            return new Latin1();
+        }
+    };
+
+    private byte[] bytes = new byte[1024];
+    private int length;
+
+    private Latin1() {}
+
+    /** This thread's, emptied. It is good until the next call. */
+    static Latin1 scratch() {
+        Latin1 own = OWN.get();
+        own.length = 0;
+        return own;
+    }
+
+    boolean isEmpty() {
+        return length == 0;
+    }
+
+    Latin1 add(AsciiString text) {
+        makeRoom(text.length());
+        System.arraycopy(text.array(), text.arrayOffset(), bytes, length, text.length());
+        length += text.length();
+        return this;
+    }
+
+    Latin1 add(CharSequence text) {
+        return text instanceof AsciiString ascii ? add(ascii) : add(text.toString());
+    }
+
+    Latin1 add(String text) {
+        makeRoom(text.length());
+        for (int i = 0; i < text.length(); i++) {
+            bytes[length + i] = AsciiString.c2b(text.charAt(i));
+        }
+        length += text.length();
+        return this;
+    }
+
+    Latin1 add(char letter) {
+        makeRoom(1);
+        bytes[length++] = (byte) letter;
+        return this;
+    }
+
+    Latin1 endLine() {
+        return add('\r').add('\n');
+    }
+
+    /** A new buffer that holds the text and has room for more. */
+    ByteBuf toBuffer(ByteBufAllocator allocator, int room) {
+        return allocator.ioBuffer(length + room).writeBytes(bytes, 0, length);
+    }
+
+    private void makeRoom(int more) {
+        if (length + more > bytes.length) {
+            bytes = Arrays.copyOf(bytes, Math.max(length + more, 2 * bytes.length));
+        }
+    }
+}

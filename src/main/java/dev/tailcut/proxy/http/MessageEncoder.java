@@ -1,0 +1,121 @@
+package dev.tailcut.proxy.http;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelOutboundHandlerAdapter;
+import io.netty.channel.ChannelPromise;
+import io.netty.handler.codec.http.HttpContent;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpMessage;
+import io.netty.handler.codec.http.LastHttpContent;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Writes HTTP/1.1 messages whose fields a decoder has checked. A head waits for what follows it, or for a flush, so
+ * that a small message is one buffer and one plain write. Netty's encoders make several, at a cost that shows.
+ */
+abstract class MessageEncoder<H extends HttpMessage> extends ChannelOutboundHandlerAdapter {
+    /** Up to here, copying a part costs less than writing it as a buffer of its own. */
+    private static final int MAX_JOINED_BYTES = 4096;
+
+    private final Class<H> headType;
+    private @Nullable H heldHead;
+    private boolean bodiless;
+    private boolean chunked;
+
+    MessageEncoder(Class<H> headType) {
+        this.headType = headType;
+    }
+
+    /** Without its line ending. */
+    abstract void addStartLine(Latin1 text, H head);
+
+    /** Returns false if the message has no body, whatever its fields say. It may correct them. */
+    abstract boolean prepare(H head);
+
+    @Override
+    public final void write(ChannelHandlerContext context, Object message, ChannelPromise promise) {
+        if (headType.isInstance(message)) {
+            H head = headType.cast(message);
+            bodiless = !prepare(head);
+            chunked = !bodiless && head.headers().contains(HttpHeaderNames.TRANSFER_ENCODING);
+            heldHead = head;
+            promise.trySuccess();
+        } else if (message instanceof HttpContent part) {
+            writeContent(context, part, promise);
+        } else {
+            writeHead(context);
+            context.write(message, promise);
+        }
+    }
+
+    @Override
+    public final void flush(ChannelHandlerContext context) {
+        writeHead(context);
+        context.flush();
+    }
+
+    private void writeHead(ChannelHandlerContext context) {
+        if (heldHead != null) {
+            context.write(takeHead().toBuffer(context.alloc(), 0));
+        }
+    }
+
+    private void writeContent(ChannelHandlerContext context, HttpContent part, ChannelPromise promise) {
+        int size = bodiless ? 0 : part.content().readableBytes();
+        Latin1 before = takeHead();
+        if (chunked && size > 0) {
+            before.add(Integer.toHexString(size)).endLine();
+        }
+        ByteBuf body;
+        if (size > 0 && (before.isEmpty() || size > MAX_JOINED_BYTES)) {
+            if (!before.isEmpty()) {
+                context.write(before.toBuffer(context.alloc(), 0));
+            }
+            body = part.content();
+        } else {
+            body = before.isEmpty()
+                    ? Unpooled.EMPTY_BUFFER
+                    : before.toBuffer(context.alloc(), size).writeBytes(part.content(), size);
+            part.release();
+        }
+        if (chunked) {
+            context.write(body);
+            context.write(endOfChunk(part, size).toBuffer(context.alloc(), 0), promise);
+        } else {
+            context.write(body, promise);
+        }
+    }
+
+    /** Empty if it has been written. */
+    private Latin1 takeHead() {
+        Latin1 text = Latin1.scratch();
+        if (heldHead != null) {
+            addStartLine(text, heldHead);
+            addFields(text.endLine(), heldHead.headers());
+            heldHead = null;
+        }
+        return text;
+    }
+
+    private static Latin1 endOfChunk(HttpContent part, int size) {
+        Latin1 text = Latin1.scratch();
+        if (size > 0) {
+            text.endLine();
+        }
+        if (part instanceof LastHttpContent last) {
+            addFields(text.add('0').endLine(), last.trailingHeaders());
+        }
+        return text;
+    }
+
+    private static void addFields(Latin1 text, HttpHeaders fields) {
+        for (var all = fields.iteratorCharSequence(); all.hasNext(); ) {
+            var field = all.next();
+            text.add(field.getKey()).add(':').add(' ').add(field.getValue()).endLine();
+        }
+        text.endLine();
+    }
+}

@@ -1,0 +1,41 @@
+package dev.tailcut.proxy.http;
+
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.handler.codec.http.HttpMessage;
+import io.netty.handler.codec.http.HttpResponse;
+import io.netty.handler.codec.http.HttpResponseDecoder;
+
+/** Reads a backend's responses, one request at a time. */
+public final class ResponseDecoder extends HttpResponseDecoder {
+    private boolean answeringHead;
+    private boolean heard;
+
+    public ResponseDecoder(int maxHeadBytes) {
+        super(DecoderLimits.of(maxHeadBytes));
+    }
+
+    /** Begins to listen afresh: for the response to a request, or for anything at all on an idle connection. */
+    public void expect(boolean responseToHead) {
+        answeringHead = responseToHead;
+        heard = actualReadableBytes() > 0;
+    }
+
+    /** Whether any byte has come since {@link #expect}, or was left over then. */
+    public boolean hasHeard() {
+        return heard;
+    }
+
+    @Override
+    public void channelRead(ChannelHandlerContext context, Object bytes) throws Exception {
+        heard = true;
+        super.channelRead(context, bytes);
+    }
+
+    @Override
+    protected boolean isContentAlwaysEmpty(HttpMessage message) {
+        var response = (HttpResponse) message;
+        int status = response.status().code();
+        // A 205 has no content. Without a length it would be read until a close that a keep-alive server never sends.
+        return answeringHead || Heads.forbidsBody(status) || (status == 205 && !Heads.isFramed(response));
+    }
+}

@@ -1,0 +1,278 @@
+package dev.tailcut.proxy.listener;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import dev.tailcut.net.Tls;
+import dev.tailcut.proxy.api.Limit;
+import dev.tailcut.proxy.api.Refusal;
+import dev.tailcut.proxy.exchange.Client;
+import dev.tailcut.proxy.exchange.Exchange;
+import dev.tailcut.proxy.exchange.Worker;
+import dev.tailcut.proxy.http.Faults;
+import dev.tailcut.proxy.http.Heads;
+import dev.tailcut.proxy.http.Peer;
+import dev.tailcut.proxy.http.RequestDecoder;
+import dev.tailcut.proxy.http.ResponseEncoder;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.socket.ChannelInputShutdownEvent;
+import io.netty.channel.socket.SocketChannel;
+import io.netty.handler.codec.http.DefaultHttpRequest;
+import io.netty.handler.codec.http.HttpContent;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaderValues;
+import io.netty.handler.codec.http.HttpMethod;
+import io.netty.handler.codec.http.HttpRequest;
+import io.netty.handler.codec.http.HttpResponse;
+import io.netty.handler.codec.http.HttpUtil;
+import io.netty.handler.codec.http.HttpVersion;
+import io.netty.handler.codec.http.LastHttpContent;
+import io.netty.util.ReferenceCountUtil;
+import io.netty.util.concurrent.Future;
+import org.jspecify.annotations.Nullable;
+
+/** A client's HTTP/1.1 connection. It serves one exchange at a time, and decides when to read and when to close. */
+final class ClientConnection extends ChannelInboundHandlerAdapter implements Client {
+    private final SocketChannel channel;
+    private final Worker worker;
+    private final Peer peer;
+    private final RequestDecoder decoder;
+    private final ResponseEncoder encoder = new ResponseEncoder();
+    private @Nullable Exchange exchange;
+    private @Nullable Exchange watched;
+    private @Nullable Future<?> idleTimer;
+    private @Nullable Future<?> headTimer;
+    private long idleSinceNanos = System.nanoTime();
+    private boolean requestWhole = true;
+    private boolean http10;
+    private boolean keepAlive;
+    private boolean closeDelimited;
+    private boolean inputEnded;
+    private boolean draining;
+    private boolean closing;
+
+    private ClientConnection(SocketChannel channel, Worker worker, Peer peer) {
+        this.channel = channel;
+        this.worker = worker;
+        this.peer = peer;
+        decoder = new RequestDecoder(worker.site().settings().maxHeadBytes());
+    }
+
+    static void install(SocketChannel channel, Worker worker, Peer peer) {
+        var connection = new ClientConnection(channel, worker, peer);
+        // Under TLS a client that is done says so with close_notify, and none half-closes to wait for its answer.
+        channel.config().setAllowHalfClosure(!peer.tls());
+        channel.pipeline().addLast(connection.decoder, connection.encoder, connection);
+        connection.checkIdle();
+    }
+
+    @Override
+    public Channel channel() {
+        return channel;
+    }
+
+    @Override
+    public Peer peer() {
+        return peer;
+    }
+
+    @Override
+    public void updateReading() {
+        decoder.setPaused(!wantsInput());
+        checkInputEnded();
+    }
+
+    /** An early response leaves the rest of a body on the wire, so no other request can follow it. */
+    @Override
+    public void frame(HttpResponse head, boolean unmeasured, boolean last) {
+        closeDelimited = unmeasured && http10;
+        keepAlive &= !last && !closeDelimited && requestWhole && !draining;
+        if (unmeasured && !http10) {
+            head.headers().set(HttpHeaderNames.TRANSFER_ENCODING, HttpHeaderValues.CHUNKED);
+        }
+        if (!keepAlive) {
+            head.headers().set(HttpHeaderNames.CONNECTION, HttpHeaderValues.CLOSE);
+        } else if (http10) {
+            head.headers().set(HttpHeaderNames.CONNECTION, HttpHeaderValues.KEEP_ALIVE);
+        }
+    }
+
+    @Override
+    public void replyEnded(Future<?> written) {
+        exchange = null;
+        watched = null;
+        idleSinceNanos = System.nanoTime();
+        if (keepAlive && !draining) {
+            updateReading();
+        } else {
+            close();
+        }
+    }
+
+    @Override
+    public void cutShort() {
+        exchange = null;
+        idleSinceNanos = System.nanoTime();
+        if (closeDelimited) {
+            // Here an orderly close would mean "complete".
+            closing = true;
+            channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(written -> Tls.reset(channel));
+        } else {
+            close();
+        }
+    }
+
+    @Override
+    public void channelRead(ChannelHandlerContext context, Object message) {
+        if (message instanceof HttpRequest head && !closing) {
+            begin(head);
+            ReferenceCountUtil.release(message);
+        } else if (message instanceof HttpContent part && exchange != null) {
+            requestWhole =
+                    part instanceof LastHttpContent && part.decoderResult().isSuccess();
+            exchange.onBody(part);
+        } else {
+            ReferenceCountUtil.release(message);
+        }
+        decoder.setPaused(!wantsInput());
+    }
+
+    @Override
+    public void channelReadComplete(ChannelHandlerContext context) {
+        if (exchange != null) {
+            exchange.flushBody();
+        }
+        watchHead();
+        checkInputEnded();
+    }
+
+    @Override
+    public void channelWritabilityChanged(ChannelHandlerContext context) {
+        if (exchange != null) {
+            exchange.onClientWritabilityChanged();
+        } else {
+            updateReading();
+        }
+    }
+
+    @Override
+    public void userEventTriggered(ChannelHandlerContext context, Object event) {
+        if (event instanceof ChannelInputShutdownEvent) {
+            inputEnded = true;
+            checkInputEnded();
+        } else if (event == Greeting.DRAIN) {
+            draining = true;
+            channel.eventLoop().schedule(this::closeIfIdle, Greeting.DRAIN_GRACE_MILLIS, MILLISECONDS);
+        }
+    }
+
+    @Override
+    public void channelInactive(ChannelHandlerContext context) {
+        closing = true;
+        if (exchange != null) {
+            exchange.onClientLeft();
+            exchange = null;
+        }
+    }
+
+    @Override
+    public void handlerRemoved(ChannelHandlerContext context) {
+        closing = true;
+        stopHeadTimer();
+        if (idleTimer != null) {
+            idleTimer.cancel(false);
+        }
+    }
+
+    @Override
+    public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+        Faults.report(cause);
+        channel.close();
+    }
+
+    private void begin(HttpRequest head) {
+        stopHeadTimer();
+        requestWhole = false;
+        http10 = Heads.isHttp10(head);
+        keepAlive = HttpUtil.isKeepAlive(head);
+        encoder.setAnsweringHead(head.method().equals(HttpMethod.HEAD));
+        exchange = worker.begin(
+                this, head, http10 || head.protocolVersion().equals(HttpVersion.HTTP_1_1) ? null : Refusal.VERSION);
+    }
+
+    /** Most heads come in one read, and never have a timer. */
+    private void watchHead() {
+        if (exchange == null && headTimer == null && !closing && decoder.isWithinHead()) {
+            headTimer = channel.eventLoop()
+                    .schedule(
+                            this::refuseSlowHead,
+                            worker.site().settings().headTimeout().toNanos(),
+                            NANOSECONDS);
+        }
+    }
+
+    private void refuseSlowHead() {
+        if (!closing) {
+            encoder.setAnsweringHead(false);
+            worker.begin(this, new DefaultHttpRequest(HttpVersion.HTTP_1_1, HttpMethod.GET, "/"), Refusal.SLOW_HEAD);
+        }
+    }
+
+    private void stopHeadTimer() {
+        if (headTimer != null) {
+            headTimer.cancel(false);
+            headTimer = null;
+        }
+    }
+
+    /** Reads on if the body has somewhere to go or, between requests, if the client is taking its responses. */
+    private boolean wantsInput() {
+        return !closing && (exchange == null ? channel.isWritable() : !requestWhole && exchange.acceptsBody());
+    }
+
+    private void checkInputEnded() {
+        if (!inputEnded || closing) {
+            return;
+        }
+        if (exchange == null) {
+            if (decoder.isStarved()) {
+                close();
+            }
+        } else if (!requestWhole) {
+            if (decoder.isStarved()) {
+                channel.close();
+            }
+        } else if (watched != exchange) {
+            watched = exchange;
+            DepartureWatch.begin(channel, encoder, exchange.reply());
+        }
+    }
+
+    private void checkIdle() {
+        long limit = worker.site().settings().idleTimeout().toNanos();
+        long left = exchange != null ? limit : idleSinceNanos + limit - System.nanoTime();
+        if (left <= 0) {
+            worker.site().count(Limit.IDLE_TIMEOUT);
+            channel.close();
+        } else {
+            idleTimer = channel.eventLoop().schedule(this::checkIdle, left, NANOSECONDS);
+        }
+    }
+
+    private void closeIfIdle() {
+        if (exchange == null) {
+            close();
+        }
+    }
+
+    private void close() {
+        if (!closing) {
+            closing = true;
+            decoder.setPaused(true);
+            LingeringClose.begin(channel);
+        }
+    }
+}

@@ -1,0 +1,143 @@
+package dev.tailcut.proxy.listener;
+
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import dev.tailcut.proxy.exchange.Client;
+import dev.tailcut.proxy.exchange.Exchange;
+import dev.tailcut.proxy.exchange.Worker;
+import dev.tailcut.proxy.http.Faults;
+import dev.tailcut.proxy.http.Peer;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.handler.codec.http.HttpContent;
+import io.netty.handler.codec.http.HttpRequest;
+import io.netty.handler.codec.http.HttpResponse;
+import io.netty.handler.codec.http.LastHttpContent;
+import io.netty.handler.codec.http2.DefaultHttp2ResetFrame;
+import io.netty.handler.codec.http2.Http2Error;
+import io.netty.handler.codec.http2.Http2Exception;
+import io.netty.handler.codec.http2.Http2ResetFrame;
+import io.netty.handler.codec.http2.Http2StreamChannel;
+import io.netty.util.ReferenceCountUtil;
+import io.netty.util.concurrent.Future;
+import org.jspecify.annotations.Nullable;
+
+/** One request of an HTTP/2 client. */
+final class ClientStream extends ChannelInboundHandlerAdapter implements Client {
+    private final Http2StreamChannel stream;
+    private final Worker worker;
+    private final Peer peer;
+    private @Nullable Exchange exchange;
+    private boolean requestWhole;
+
+    ClientStream(Http2StreamChannel stream, Worker worker, Peer peer) {
+        this.stream = stream;
+        this.worker = worker;
+        this.peer = peer;
+    }
+
+    @Override
+    public Channel channel() {
+        return stream;
+    }
+
+    @Override
+    public Peer peer() {
+        return peer;
+    }
+
+    @Override
+    public void updateReading() {
+        stream.config().setAutoRead(exchange == null || requestWhole || exchange.acceptsBody());
+    }
+
+    @Override
+    public void frame(HttpResponse head, boolean unmeasured, boolean last) {
+        // Frames say where a body ends, and one stream's trouble is no reason to close the others.
+    }
+
+    @Override
+    public void replyEnded(Future<?> written) {
+        exchange = null;
+        updateReading();
+        if (!written.isDone()) {
+            Future<?> timer = stream.eventLoop()
+                    .schedule(
+                            () -> stream.close(),
+                            worker.site().settings().streamTimeout().toNanos(),
+                            NANOSECONDS);
+            written.addListener(done -> timer.cancel(false));
+        }
+        // The response is whole, and the rest of the request is not wanted (RFC 9113 §8.1).
+        written.addListener(done -> stream.eventLoop().execute(() -> {
+            if (!requestWhole) {
+                reset(Http2Error.NO_ERROR);
+            }
+        }));
+    }
+
+    @Override
+    public void cutShort() {
+        exchange = null;
+        stream.flush();
+        reset(Http2Error.INTERNAL_ERROR);
+    }
+
+    @Override
+    public void channelRead(ChannelHandlerContext context, Object message) {
+        if (message instanceof HttpRequest head) {
+            exchange = worker.begin(this, head, null);
+        } else if (message instanceof HttpContent part) {
+            requestWhole = part instanceof LastHttpContent;
+            if (exchange != null) {
+                exchange.onBody(part);
+            } else {
+                part.release();
+            }
+        }
+        updateReading();
+    }
+
+    @Override
+    public void channelReadComplete(ChannelHandlerContext context) {
+        if (exchange != null) {
+            exchange.flushBody();
+        }
+    }
+
+    @Override
+    public void channelWritabilityChanged(ChannelHandlerContext context) {
+        if (exchange != null) {
+            exchange.onClientWritabilityChanged();
+        }
+    }
+
+    @Override
+    public void userEventTriggered(ChannelHandlerContext context, Object event) {
+        if (event instanceof Http2ResetFrame) {
+            stream.close();
+        }
+        ReferenceCountUtil.release(event);
+    }
+
+    @Override
+    public void channelInactive(ChannelHandlerContext context) {
+        if (exchange != null) {
+            exchange.onClientLeft();
+            exchange = null;
+        }
+    }
+
+    @Override
+    public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+        Faults.report(cause);
+        reset(cause instanceof Http2Exception broken ? broken.error() : Http2Error.INTERNAL_ERROR);
+    }
+
+    private void reset(Http2Error why) {
+        if (stream.isActive()) {
+            stream.writeAndFlush(new DefaultHttp2ResetFrame(why));
+        }
+    }
+}

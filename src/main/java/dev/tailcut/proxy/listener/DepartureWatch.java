@@ -1,0 +1,67 @@
+package dev.tailcut.proxy.listener;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import dev.tailcut.proxy.exchange.Reply;
+import dev.tailcut.proxy.http.ResponseEncoder;
+import io.netty.channel.Channel;
+
+/**
+ * Tells a client that has left from one that has only finished sending. TCP shows both as the same FIN.
+ *
+ * <p>Before the response begins, it writes the bytes that open every response, one at a time and ever more slowly. A
+ * client that has left resets the connection, and the next write fails; one that is waiting just gets them early.
+ * Once the response has begun there are no such bytes, so a FIN followed by a second of silence counts as leaving.
+ */
+final class DepartureWatch {
+    private static final long FIRST_WAIT_MILLIS = 4;
+    private static final long SILENCE_MILLIS = 1_000;
+
+    private final Channel channel;
+    private final ResponseEncoder encoder;
+    private final Reply reply;
+
+    private DepartureWatch(Channel channel, ResponseEncoder encoder, Reply reply) {
+        this.channel = channel;
+        this.encoder = encoder;
+        this.reply = reply;
+    }
+
+    /** Watches until the reply ends. A departure closes the channel. */
+    static void begin(Channel channel, ResponseEncoder encoder, Reply reply) {
+        var watch = new DepartureWatch(channel, encoder, reply);
+        if (reply.hasBegun()) {
+            watch.awaitSilence();
+        } else {
+            watch.knock(FIRST_WAIT_MILLIS);
+        }
+    }
+
+    private void knock(long waitMillis) {
+        later(waitMillis, () -> {
+            if (!reply.hasBegun() && encoder.sendAhead()) {
+                knock(2 * waitMillis);
+            }
+        });
+    }
+
+    private void awaitSilence() {
+        long parts = reply.partsWritten();
+        later(SILENCE_MILLIS, () -> {
+            if (reply.partsWritten() == parts && channel.isWritable()) {
+                channel.close();
+            } else {
+                awaitSilence();
+            }
+        });
+    }
+
+    private void later(long millis, Runnable step) {
+        Runnable ifStillNeeded = () -> {
+            if (channel.isActive() && !reply.hasEnded()) {
+                step.run();
+            }
+        };
+        channel.eventLoop().schedule(ifStillNeeded, millis, MILLISECONDS);
+    }
+}

@@ -1,0 +1,103 @@
+package dev.tailcut.proxy.listener;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import dev.tailcut.net.Tls;
+import dev.tailcut.proxy.api.Limit;
+import dev.tailcut.proxy.exchange.Worker;
+import dev.tailcut.proxy.http.Faults;
+import dev.tailcut.proxy.http.Peer;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.socket.SocketChannel;
+import io.netty.handler.codec.ByteToMessageDecoder;
+import io.netty.util.concurrent.Future;
+import java.time.Duration;
+import java.util.List;
+
+/**
+ * Waits for a client's first bytes, and hands the connection to HTTP/2 if they are its preface, or else to HTTP/1.1. A
+ * client that chose h2 by ALPN opens with the preface too, so this serves with TLS and without.
+ */
+final class Greeting extends ByteToMessageDecoder {
+    /** The event that asks a connection to finish its requests and close. */
+    static final Object DRAIN = new Object();
+
+    /** Lets a request that is already on the wire be served rather than lost. */
+    static final long DRAIN_GRACE_MILLIS = 250;
+
+    private static final byte[] PREFACE = "PRI * HTTP/2.0".getBytes(US_ASCII);
+    private static final Duration SURPLUS_PATIENCE = Duration.ofSeconds(1);
+
+    private final SocketChannel channel;
+    private final Worker worker;
+    private final Peer peer;
+    private Future<?> timer;
+    private boolean begun;
+    private boolean draining;
+
+    Greeting(SocketChannel channel, Worker worker, Peer peer) {
+        this.channel = channel;
+        this.worker = worker;
+        this.peer = peer;
+        timer = closeAfter(worker.site().settings().idleTimeout(), Limit.IDLE_TIMEOUT);
+        if (peer.surplus()) {
+            channel.eventLoop().schedule(() -> Tls.reset(channel), SURPLUS_PATIENCE.toNanos(), NANOSECONDS);
+        }
+    }
+
+    @Override
+    protected void decode(ChannelHandlerContext context, ByteBuf in, List<Object> out) {
+        int matched = 0;
+        while (matched < Math.min(in.readableBytes(), PREFACE.length)
+                && in.getByte(in.readerIndex() + matched) == PREFACE[matched]) {
+            matched++;
+        }
+        if (matched == PREFACE.length) {
+            MultiplexedClient.install(channel, worker, peer);
+        } else if (matched < in.readableBytes()) {
+            ClientConnection.install(channel, worker, peer);
+        } else {
+            if (!begun) {
+                begun = true;
+                timer.cancel(false);
+                timer = closeAfter(worker.site().settings().headTimeout(), Limit.HEAD_TIMEOUT);
+            }
+            return;
+        }
+        if (draining) {
+            context.fireUserEventTriggered(DRAIN);
+        }
+        context.pipeline().remove(this);
+    }
+
+    @Override
+    public void userEventTriggered(ChannelHandlerContext context, Object event) {
+        if (event == DRAIN) {
+            draining = true;
+            timer.cancel(false);
+            timer = channel.eventLoop().schedule(() -> channel.close(), DRAIN_GRACE_MILLIS, MILLISECONDS);
+        }
+    }
+
+    @Override
+    public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+        Faults.report(cause);
+        context.close();
+    }
+
+    @Override
+    protected void handlerRemoved0(ChannelHandlerContext context) {
+        timer.cancel(false);
+    }
+
+    private Future<?> closeAfter(Duration time, Limit limit) {
+        Runnable close = () -> {
+            worker.site().count(limit);
+            channel.close();
+        };
+        return channel.eventLoop().schedule(close, time.toNanos(), NANOSECONDS);
+    }
+}

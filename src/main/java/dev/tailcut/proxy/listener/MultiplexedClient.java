@@ -1,0 +1,117 @@
+package dev.tailcut.proxy.listener;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import dev.tailcut.net.Tls;
+import dev.tailcut.proxy.api.Limit;
+import dev.tailcut.proxy.api.ListenerSettings;
+import dev.tailcut.proxy.exchange.Worker;
+import dev.tailcut.proxy.http.Faults;
+import dev.tailcut.proxy.http.Peer;
+import dev.tailcut.proxy.http.StreamCodec;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.ChannelInitializer;
+import io.netty.channel.socket.SocketChannel;
+import io.netty.handler.codec.http2.Http2FrameCodecBuilder;
+import io.netty.handler.codec.http2.Http2MultiplexHandler;
+import io.netty.handler.codec.http2.Http2Settings;
+import io.netty.handler.codec.http2.Http2StreamChannel;
+import io.netty.util.ReferenceCountUtil;
+import io.netty.util.concurrent.Future;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** A client's HTTP/2 connection. Each of its streams is a {@link ClientStream}. */
+final class MultiplexedClient extends ChannelInboundHandlerAdapter {
+    private static final long GOODBYE_SECONDS = 2;
+
+    private final SocketChannel channel;
+    private final Worker worker;
+    private final Set<Channel> streams = new HashSet<>();
+    private @Nullable Future<?> idleTimer;
+    private long idleSinceNanos = System.nanoTime();
+
+    private MultiplexedClient(SocketChannel channel, Worker worker) {
+        this.channel = channel;
+        this.worker = worker;
+    }
+
+    static void install(SocketChannel channel, Worker worker, Peer peer) {
+        ListenerSettings settings = worker.site().settings();
+        var connection = new MultiplexedClient(channel, worker);
+        var codec = Http2FrameCodecBuilder.forServer()
+                .initialSettings(new Http2Settings()
+                        .maxConcurrentStreams(settings.maxStreams())
+                        .maxHeaderListSize(settings.maxHeadBytes()))
+                // A close sends GOAWAY and then waits for the streams. Whoever closes has a limit of its own.
+                .gracefulShutdownTimeoutMillis(-1)
+                .build();
+        var streams = new Http2MultiplexHandler(new ChannelInitializer<Http2StreamChannel>() {
+            @Override
+            protected void initChannel(Http2StreamChannel stream) {
+                connection.add(stream);
+                stream.pipeline().addLast(StreamCodec.fromClient(), new ClientStream(stream, worker, peer));
+            }
+        });
+        channel.pipeline().addLast(codec, streams, connection);
+        StreamCodec.widenWindow(channel.pipeline().context(connection), settings.maxStreams());
+        connection.checkIdle();
+    }
+
+    @Override
+    public void channelRead(ChannelHandlerContext context, Object frame) {
+        ReferenceCountUtil.release(frame);
+    }
+
+    @Override
+    public void userEventTriggered(ChannelHandlerContext context, Object event) {
+        if (event == Greeting.DRAIN) {
+            channel.eventLoop().schedule(() -> channel.close(), Greeting.DRAIN_GRACE_MILLIS, MILLISECONDS);
+        }
+    }
+
+    /** Netty would leave a stream open until all that it has buffered is read. */
+    @Override
+    public void channelInactive(ChannelHandlerContext context) {
+        List.copyOf(streams).forEach(Channel::close);
+        if (idleTimer != null) {
+            idleTimer.cancel(false);
+        }
+    }
+
+    @Override
+    public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+        Faults.report(cause);
+        leave();
+    }
+
+    private void add(Channel stream) {
+        streams.add(stream);
+        stream.closeFuture().addListener(closed -> {
+            streams.remove(stream);
+            idleSinceNanos = System.nanoTime();
+        });
+    }
+
+    private void checkIdle() {
+        long limit = worker.site().settings().idleTimeout().toNanos();
+        long left = streams.isEmpty() ? idleSinceNanos + limit - System.nanoTime() : limit;
+        if (left > 0) {
+            idleTimer = channel.eventLoop().schedule(this::checkIdle, left, NANOSECONDS);
+        } else {
+            worker.site().count(Limit.IDLE_TIMEOUT);
+            leave();
+        }
+    }
+
+    private void leave() {
+        channel.close();
+        channel.eventLoop().schedule(() -> Tls.reset(channel), GOODBYE_SECONDS, SECONDS);
+    }
+}

@@ -1,0 +1,204 @@
+package dev.tailcut.proxy.listener;
+
+import dev.tailcut.dispatch.Plan;
+import dev.tailcut.net.Tls;
+import dev.tailcut.net.Transport;
+import dev.tailcut.proxy.api.Limit;
+import dev.tailcut.proxy.api.ListenerSettings;
+import dev.tailcut.proxy.api.PoolObserver;
+import dev.tailcut.proxy.api.PoolSettings;
+import dev.tailcut.proxy.exchange.Pool;
+import dev.tailcut.proxy.exchange.Site;
+import dev.tailcut.proxy.exchange.Worker;
+import dev.tailcut.proxy.http.Peer;
+import io.netty.bootstrap.ServerBootstrap;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelInitializer;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.EventLoop;
+import io.netty.channel.WriteBufferWaterMark;
+import io.netty.channel.group.ChannelGroup;
+import io.netty.channel.group.DefaultChannelGroup;
+import io.netty.channel.socket.SocketChannel;
+import io.netty.util.concurrent.EventExecutor;
+import io.netty.util.concurrent.GlobalEventExecutor;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+
+/** The listeners and their event loops. */
+public final class ProxyServer implements AutoCloseable {
+    /** How long a drain waits for losers once the clients have gone, so that their timings are whole. */
+    private static final Duration LOSER_GRACE = Duration.ofSeconds(1);
+
+    /** So many connections past the limit are told why. Any more are just closed. */
+    private static final int SURPLUS_CONNECTIONS = 256;
+
+    private static final int MAX_HELLO_BYTES = 64 * 1024;
+
+    /** Two full reads. With less, a backend would be paused and resumed for each one. */
+    private static final WriteBufferWaterMark UNWRITTEN_BYTES = new WriteBufferWaterMark(64 * 1024, 128 * 1024);
+
+    private final Transport.Loops loops;
+    private final Map<EventLoop, Worker> workers = new HashMap<>();
+    private final ChannelGroup clients = new DefaultChannelGroup(GlobalEventExecutor.INSTANCE);
+    private final ChannelGroup listeners = new DefaultChannelGroup(GlobalEventExecutor.INSTANCE);
+    private final AtomicInteger admitted = new AtomicInteger();
+    private final AtomicLong replayBytes = new AtomicLong();
+    private volatile @Nullable Site site;
+    private volatile boolean draining;
+
+    /** Clients wait in the backlog until it has been given a site. */
+    public ProxyServer(Transport preferred) {
+        loops = preferred.start("tailcut-io", Runtime.getRuntime().availableProcessors());
+        for (EventExecutor executor : loops.group()) {
+            var loop = (EventLoop) executor;
+            workers.put(loop, new Worker(loop, transport(), () -> site, replayBytes));
+        }
+    }
+
+    public Transport transport() {
+        return loops.transport();
+    }
+
+    public Pool newPool(PoolSettings settings, Plan plan, PoolObserver observer) {
+        return new Pool(settings, plan, observer, workerOf(loops.group().next()));
+    }
+
+    /** Applies to the requests and the connections that come from now on. */
+    public void serve(Site next) {
+        site = next;
+        listeners.forEach(listener -> listener.config().setAutoRead(true));
+        workers.values().forEach(worker -> worker.loop().execute(worker::sweep));
+    }
+
+    /** Returns the address with the port that it got. */
+    public InetSocketAddress listen(InetSocketAddress address, boolean tls) throws IOException {
+        var server = new ServerBootstrap()
+                .group(loops.group())
+                .option(ChannelOption.AUTO_READ, site != null)
+                .childOption(ChannelOption.SO_KEEPALIVE, true)
+                .childOption(ChannelOption.WRITE_BUFFER_WATER_MARK, UNWRITTEN_BYTES)
+                .childHandler(new ChannelInitializer<SocketChannel>() {
+                    @Override
+                    protected void initChannel(SocketChannel channel) {
+                        accept(channel, tls);
+                    }
+                });
+        Channel listener = transport().listen(server, address);
+        listeners.add(listener);
+        return new InetSocketAddress(address.getAddress(), ((InetSocketAddress) listener.localAddress()).getPort());
+    }
+
+    /** The processor time that an event loop has used, on average. */
+    public double loopSeconds() {
+        return workers.values().stream()
+                .mapToDouble(Worker::busySeconds)
+                .average()
+                .orElseThrow();
+    }
+
+    public int connections() {
+        return clients.size();
+    }
+
+    /** The bytes of request bodies that are held in memory. */
+    public long replayBytesHeld() {
+        return replayBytes.get();
+    }
+
+    public boolean isDraining() {
+        return draining;
+    }
+
+    /** Stops accepting, and waits up to the limit for the requests in flight. Returns the connections still open. */
+    public int drain(Duration limit) {
+        draining = true;
+        listeners.close().awaitUninterruptibly();
+        clients.forEach(client -> client.pipeline().fireUserEventTriggered(Greeting.DRAIN));
+        if (waitUntil(clients::isEmpty, limit)) {
+            waitUntil(
+                    () -> site().pools().values().stream()
+                            .allMatch(pool -> pool.occupancy().busySlots() == 0),
+                    LOSER_GRACE);
+        }
+        return clients.size();
+    }
+
+    /** Cuts off whatever is still in flight. */
+    @Override
+    public void close() {
+        if (loops.group().isShuttingDown()) {
+            return;
+        }
+        listeners.close().awaitUninterruptibly();
+        clients.forEach(client -> client.eventLoop().execute(() -> Tls.reset(client)));
+        clients.newCloseFuture().awaitUninterruptibly();
+        // The loops post to one another until the last exchange has retired, so none may stop before that.
+        waitUntil(this::abortAll, LOSER_GRACE);
+        loops.stop();
+    }
+
+    private Site site() {
+        return Objects.requireNonNull(site);
+    }
+
+    private Worker workerOf(EventLoop loop) {
+        return Objects.requireNonNull(workers.get(loop));
+    }
+
+    private void accept(SocketChannel channel, boolean tls) {
+        ListenerSettings settings = site().settings();
+        boolean surplus = admitted.incrementAndGet() > settings.maxConnections();
+        if (surplus) {
+            admitted.decrementAndGet();
+            site().count(Limit.MAX_CONNECTIONS);
+        } else {
+            channel.closeFuture().addListener(closed -> admitted.decrementAndGet());
+        }
+        if (surplus && clients.size() >= settings.maxConnections() + SURPLUS_CONNECTIONS) {
+            channel.close();
+            return;
+        }
+        clients.add(channel);
+        if (tls) {
+            channel.pipeline()
+                    .addLast(
+                            Objects.requireNonNull(settings.tls()).newHandler(MAX_HELLO_BYTES, settings.headTimeout()));
+        }
+        channel.pipeline()
+                .addLast(new Greeting(
+                        channel, workerOf(channel.eventLoop()), new Peer(channel.remoteAddress(), tls, surplus)));
+        if (draining) {
+            channel.pipeline().fireUserEventTriggered(Greeting.DRAIN);
+        }
+    }
+
+    private boolean abortAll() {
+        boolean retired = true;
+        for (Worker worker : workers.values()) {
+            retired &=
+                    worker.loop().submit(worker::abortAll).syncUninterruptibly().getNow();
+        }
+        return retired;
+    }
+
+    private static boolean waitUntil(BooleanSupplier condition, Duration limit) {
+        long start = System.nanoTime();
+        while (!condition.getAsBoolean()) {
+            if (System.nanoTime() - start > limit.toNanos()) {
+                return false;
+            }
+            LockSupport.parkNanos(Duration.ofMillis(5).toNanos());
+        }
+        return true;
+    }
+}

@@ -1,0 +1,68 @@
+package dev.tailcut.proxy.upstream;
+
+import dev.tailcut.net.Tls;
+import dev.tailcut.proxy.http.RequestEncoder;
+import dev.tailcut.proxy.http.ResponseDecoder;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.socket.SocketChannel;
+
+/** An HTTP/1.1 connection to a backend. */
+final class Http1Link extends Link {
+    private final Connections owner;
+    private final ResponseDecoder decoder;
+    private boolean reused;
+    private long idleSinceNanos;
+
+    Http1Link(SocketChannel channel, Connections owner, int maxHeadBytes) {
+        super(channel);
+        this.owner = owner;
+        decoder = new ResponseDecoder(maxHeadBytes);
+        channel.pipeline().addLast(decoder, new RequestEncoder(), this);
+    }
+
+    long idleNanos() {
+        return System.nanoTime() - idleSinceNanos;
+    }
+
+    @Override
+    public void attach(User next, boolean headRequest) {
+        super.attach(next, headRequest);
+        decoder.expect(headRequest);
+    }
+
+    @Override
+    public void release(boolean keepAlive, boolean requestWhole) {
+        detach();
+        reused = true;
+        idleSinceNanos = System.nanoTime();
+        decoder.expect(false);
+        var socket = (SocketChannel) channel();
+        if (keepAlive && requestWhole && socket.isActive() && !socket.isOutputShutdown() && !decoder.hasHeard()) {
+            // An idle connection is read, so that a close is noticed.
+            socket.config().setAutoRead(true);
+            owner.keep(this);
+        } else {
+            socket.close();
+        }
+    }
+
+    /** A reset and not a close: cancelling thousands of copies a second would use up the ports in TIME_WAIT. */
+    @Override
+    public void reset() {
+        detach();
+        Tls.reset(channel());
+    }
+
+    @Override
+    Loss loss() {
+        return reused && !decoder.hasHeard() ? Loss.STALE : Loss.UNKNOWN;
+    }
+
+    @Override
+    public void channelReadComplete(ChannelHandlerContext context) {
+        super.channelReadComplete(context);
+        if (!isAttached() && decoder.hasHeard()) {
+            context.close();
+        }
+    }
+}

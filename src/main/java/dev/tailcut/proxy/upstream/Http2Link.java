@@ -1,0 +1,63 @@
+package dev.tailcut.proxy.upstream;
+
+import dev.tailcut.proxy.http.StreamCodec;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.handler.codec.http2.Http2Error;
+import io.netty.handler.codec.http2.Http2GoAwayFrame;
+import io.netty.handler.codec.http2.Http2ResetFrame;
+import io.netty.handler.codec.http2.Http2StreamChannel;
+import io.netty.util.ReferenceCountUtil;
+
+/** One stream to a backend. Ending it early resets the stream and keeps the connection. */
+final class Http2Link extends Link {
+    private final Http2Session session;
+    private final boolean reused;
+    private boolean unprocessed;
+    private boolean heard;
+
+    Http2Link(Http2StreamChannel stream, Http2Session session, boolean tls, boolean reused) {
+        super(stream);
+        this.session = session;
+        this.reused = reused;
+        stream.pipeline().addLast(StreamCodec.toBackend(tls), this);
+    }
+
+    @Override
+    public void release(boolean keepAlive, boolean requestWhole) {
+        detach();
+        channel().config().setAutoRead(true);
+        // Netty closes a stream that has ended both ways, but only after the frame in hand.
+        channel().eventLoop().execute(this::reset);
+    }
+
+    @Override
+    public void reset() {
+        detach();
+        if (channel().isOpen()) {
+            session.countReset();
+            channel().close();
+        }
+    }
+
+    @Override
+    Loss loss() {
+        if (heard) {
+            return Loss.UNKNOWN;
+        }
+        return unprocessed ? Loss.UNPROCESSED : reused && !channel().parent().isActive() ? Loss.STALE : Loss.UNKNOWN;
+    }
+
+    @Override
+    public void channelRead(ChannelHandlerContext context, Object message) {
+        heard = true;
+        super.channelRead(context, message);
+    }
+
+    /** A GOAWAY reaches only the streams above the last that the backend took up (RFC 9113 §8.7). */
+    @Override
+    public void userEventTriggered(ChannelHandlerContext context, Object event) {
+        unprocessed |= event instanceof Http2GoAwayFrame
+                || (event instanceof Http2ResetFrame reset && reset.errorCode() == Http2Error.REFUSED_STREAM.code());
+        ReferenceCountUtil.release(event);
+    }
+}

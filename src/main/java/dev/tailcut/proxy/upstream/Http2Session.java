@@ -1,0 +1,161 @@
+package dev.tailcut.proxy.upstream;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import dev.tailcut.proxy.http.Faults;
+import dev.tailcut.proxy.http.StreamCodec;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFutureListener;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.ChannelInitializer;
+import io.netty.channel.socket.SocketChannel;
+import io.netty.handler.codec.http2.DefaultHttp2GoAwayFrame;
+import io.netty.handler.codec.http2.Http2Error;
+import io.netty.handler.codec.http2.Http2FrameCodec;
+import io.netty.handler.codec.http2.Http2FrameCodecBuilder;
+import io.netty.handler.codec.http2.Http2GoAwayFrame;
+import io.netty.handler.codec.http2.Http2MultiplexHandler;
+import io.netty.handler.codec.http2.Http2Settings;
+import io.netty.handler.codec.http2.Http2SettingsFrame;
+import io.netty.handler.codec.http2.Http2StreamChannel;
+import io.netty.handler.codec.http2.Http2StreamChannelBootstrap;
+import io.netty.util.ReferenceCountUtil;
+import io.netty.util.concurrent.Future;
+import io.netty.util.concurrent.Promise;
+import java.io.IOException;
+import java.util.ArrayDeque;
+import java.util.Deque;
+
+/**
+ * An HTTP/2 connection to a backend.
+ *
+ * <p>Servers drop a connection that resets too many streams, as a guard against the rapid-reset attack, and every
+ * request on it with it. Any stream may come to be cancelled, so one is opened only while that could not pass the
+ * limit.
+ */
+final class Http2Session extends ChannelInboundHandlerAdapter {
+    private static final long RESET_WINDOW_NANOS = SECONDS.toNanos(31);
+    private static final int MAX_STREAMS = 100;
+    private static final int STREAMS_IN_A_LIFE = 1 << 29;
+
+    /** How long a close waits for its GOAWAY to be written. */
+    private static final long GOODBYE_MILLIS = 250;
+
+    private final SocketChannel channel;
+    private final Http2FrameCodec codec;
+    private final Promise<SocketChannel> ready;
+    private final boolean tls;
+    private final int maxResets;
+    private final Deque<Long> resets = new ArrayDeque<>();
+    private int streams;
+    private int opened;
+    private boolean retired;
+    private long idleSinceNanos = System.nanoTime();
+
+    /** The promise is kept once the backend has said how many streams it takes. */
+    Http2Session(SocketChannel channel, Promise<SocketChannel> ready, boolean tls, int maxResets, int maxHeadBytes) {
+        this.channel = channel;
+        this.ready = ready;
+        this.tls = tls;
+        this.maxResets = maxResets;
+        codec = Http2FrameCodecBuilder.forClient()
+                .initialSettings(
+                        Http2Settings.defaultSettings().pushEnabled(false).maxHeaderListSize(maxHeadBytes))
+                .encoderEnforceMaxConcurrentStreams(true)
+                .build();
+        channel.config().setAutoClose(true);
+        // With push turned off, no stream is ever the backend's.
+        channel.pipeline().addLast(codec, new Http2MultiplexHandler(new NoInboundStreams()), this);
+    }
+
+    boolean isOpen() {
+        return channel.isActive();
+    }
+
+    boolean hasRoom() {
+        while (!resets.isEmpty() && System.nanoTime() - resets.getFirst() > RESET_WINDOW_NANOS) {
+            resets.removeFirst();
+        }
+        int allowed = Math.min(codec.connection().local().maxActiveStreams(), MAX_STREAMS);
+        return isOpen() && !retired && streams < allowed && streams + resets.size() < maxResets;
+    }
+
+    long idleNanos() {
+        return streams > 0 ? 0 : System.nanoTime() - idleSinceNanos;
+    }
+
+    /** On its own event loop a stream opens at once. */
+    void open(Promise<Link> link) {
+        Future<Http2StreamChannel> opening = new Http2StreamChannelBootstrap(channel).open();
+        streams++;
+        opening.addListener(done -> {
+            if (!done.isSuccess()) {
+                streamClosed();
+                link.tryFailure(done.cause());
+                return;
+            }
+            Http2StreamChannel stream = opening.getNow();
+            stream.closeFuture().addListener(closed -> streamClosed());
+            retired |= ++opened >= STREAMS_IN_A_LIFE;
+            if (!link.trySuccess(new Http2Link(stream, this, tls, opened > 1))) {
+                stream.close();
+            }
+        });
+    }
+
+    void countReset() {
+        resets.addLast(System.nanoTime());
+        retired |= resets.size() >= maxResets;
+    }
+
+    /** Takes no more streams, and closes after the last. */
+    void retire() {
+        retired = true;
+        if (streams == 0) {
+            // The codec's own GOAWAY is lost if it queues behind a reset: it closes once the reset is written.
+            channel.writeAndFlush(new DefaultHttp2GoAwayFrame(Http2Error.NO_ERROR))
+                    .addListener(ChannelFutureListener.CLOSE);
+            channel.eventLoop().schedule(() -> channel.close(), GOODBYE_MILLIS, MILLISECONDS);
+        }
+    }
+
+    @Override
+    public void channelRead(ChannelHandlerContext context, Object frame) {
+        if (frame instanceof Http2SettingsFrame && !ready.isDone()) {
+            StreamCodec.widenWindow(context, MAX_STREAMS);
+            if (hasRoom()) {
+                ready.trySuccess(channel);
+            } else {
+                ready.tryFailure(new IOException("it allows no HTTP/2 stream"));
+            }
+        } else if (frame instanceof Http2GoAwayFrame) {
+            retire();
+        }
+        ReferenceCountUtil.release(frame);
+    }
+
+    @Override
+    public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+        Faults.report(cause);
+        ready.tryFailure(cause);
+        context.close();
+    }
+
+    private void streamClosed() {
+        streams--;
+        idleSinceNanos = System.nanoTime();
+        if (retired) {
+            // Later, so that a reset for this stream goes out first.
+            channel.eventLoop().execute(this::retire);
+        }
+    }
+
+    private static final class NoInboundStreams extends ChannelInitializer<Channel> {
+        @Override
+        protected void initChannel(Channel stream) {
+            stream.close();
+        }
+    }
+}

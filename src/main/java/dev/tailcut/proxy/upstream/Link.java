@@ -1,0 +1,127 @@
+package dev.tailcut.proxy.upstream;
+
+import dev.tailcut.proxy.http.Faults;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.handler.codec.http.HttpContent;
+import io.netty.handler.codec.http.HttpObject;
+import io.netty.handler.codec.http.HttpResponse;
+import io.netty.util.ReferenceCountUtil;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The way to a backend for one request at a time: an HTTP/1.1 connection or an HTTP/2 stream. Its channel takes and
+ * gives the same messages either way. It closes on anything unasked for.
+ */
+public abstract class Link extends ChannelInboundHandlerAdapter {
+    /** What is known of a request whose link broke. */
+    public enum Loss {
+        /** The backend says that it did nothing with it. */
+        UNPROCESSED,
+        /** It looks like a server that had given up on an idle connection. */
+        STALE,
+        UNKNOWN
+    }
+
+    /** Hears the response. */
+    public interface User {
+        void onHead(HttpResponse head);
+
+        /** Takes over the part's reference. */
+        void onContent(HttpContent part);
+
+        void onBroken(Loss loss);
+
+        /** There is nothing more to read for now. */
+        default void onReadPaused() {}
+
+        default void onWritabilityChanged() {}
+    }
+
+    private final Channel channel;
+    private @Nullable User user;
+
+    Link(Channel channel) {
+        this.channel = channel;
+    }
+
+    public Channel channel() {
+        return channel;
+    }
+
+    public void attach(User next, boolean headRequest) {
+        user = next;
+    }
+
+    /**
+     * Ends a use whose response is whole.
+     *
+     * @param keepAlive whether an HTTP/1.1 backend would take another request
+     * @param requestWhole whether all of the request was written
+     */
+    public abstract void release(boolean keepAlive, boolean requestWhole);
+
+    /** Ends a use at once, so that the backend can tell. */
+    public abstract void reset();
+
+    abstract Loss loss();
+
+    final void detach() {
+        user = null;
+    }
+
+    final boolean isAttached() {
+        return user != null;
+    }
+
+    @Override
+    public void channelRead(ChannelHandlerContext context, Object message) {
+        if (user == null
+                || !(message instanceof HttpObject part)
+                || part.decoderResult().isFailure()) {
+            ReferenceCountUtil.release(message);
+            broken();
+        } else if (part instanceof HttpResponse head) {
+            user.onHead(head);
+        } else {
+            user.onContent((HttpContent) part);
+        }
+    }
+
+    @Override
+    public void channelReadComplete(ChannelHandlerContext context) {
+        if (user != null) {
+            user.onReadPaused();
+        }
+    }
+
+    @Override
+    public void channelWritabilityChanged(ChannelHandlerContext context) {
+        if (user != null) {
+            user.onWritabilityChanged();
+        }
+    }
+
+    @Override
+    public void channelInactive(ChannelHandlerContext context) {
+        broken();
+    }
+
+    /** Acts before the close does, or the decoder would take a reset for the end of a close-delimited body. */
+    @Override
+    public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+        Faults.report(cause);
+        broken();
+    }
+
+    private void broken() {
+        User last = user;
+        Loss loss = loss();
+        user = null;
+        channel.close();
+        if (last != null) {
+            last.onBroken(loss);
+        }
+    }
+}

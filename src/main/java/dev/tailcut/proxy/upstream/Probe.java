@@ -1,0 +1,119 @@
+package dev.tailcut.proxy.upstream;
+
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import dev.tailcut.proxy.api.PoolSettings;
+import dev.tailcut.proxy.backend.Backend;
+import io.netty.channel.EventLoop;
+import io.netty.handler.codec.http.DefaultHttpRequest;
+import io.netty.handler.codec.http.HttpContent;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpMethod;
+import io.netty.handler.codec.http.HttpResponse;
+import io.netty.handler.codec.http.HttpVersion;
+import io.netty.handler.codec.http.LastHttpContent;
+import io.netty.util.concurrent.Future;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One look at a backend, on a connection of its own and outside its slots. With active checks it is a GET that must
+ * give 2xx or 3xx. Without, a backend that refused has only to accept, and one that was silent to answer anything at
+ * all.
+ */
+final class Probe implements Link.User {
+    private final PoolConnections pool;
+    private final Backend backend;
+    private final PoolSettings.Checks checks;
+    private @Nullable Link link;
+    private @Nullable Future<?> timer;
+    private boolean done;
+
+    private Probe(PoolConnections pool, Backend backend) {
+        this.pool = pool;
+        this.backend = backend;
+        checks = pool.settings().checks();
+    }
+
+    static void start(PoolConnections pool, Backend backend, Dialer dialer, int maxHeadBytes) {
+        var probe = new Probe(pool, backend);
+        var connections = new Connections(pool, backend, dialer, maxHeadBytes);
+        Future<Link> opening = connections.open(false);
+        connections.retire();
+        opening.addListener(opened -> {
+            if (opened.isSuccess()) {
+                probe.ask(opening.getNow(), dialer.loop());
+            } else {
+                probe.end(String.valueOf(opened.cause().getMessage()));
+            }
+        });
+    }
+
+    private void ask(Link opened, EventLoop loop) {
+        link = opened;
+        String path = checks.path();
+        if (path == null && backend.trouble() != Backend.Trouble.SILENT) {
+            end(null);
+            return;
+        }
+        var head = new DefaultHttpRequest(
+                HttpVersion.HTTP_1_1, path == null ? HttpMethod.OPTIONS : HttpMethod.GET, path == null ? "*" : path);
+        head.headers()
+                .set(
+                        HttpHeaderNames.HOST,
+                        Objects.requireNonNullElse(
+                                checks.host(), backend.origin().authority()))
+                .set(HttpHeaderNames.USER_AGENT, "tailcut-health");
+        long patience =
+                Math.max(checks.interval().toNanos(), checks.stallTimeout().toNanos());
+        timer = loop.schedule(() -> end("no answer in time"), patience, NANOSECONDS);
+        opened.attach(this, false);
+        opened.channel().write(head);
+        opened.channel().writeAndFlush(LastHttpContent.EMPTY_LAST_CONTENT);
+    }
+
+    @Override
+    public void onHead(HttpResponse head) {
+        int status = head.status().code();
+        if (status >= 200) {
+            if (checks.path() == null) {
+                pool.health().responsive(backend);
+            }
+            report(status < 400 ? null : "status " + status);
+        }
+    }
+
+    /** The body is read to its end, so that the backend's log shows no aborted request. */
+    @Override
+    public void onContent(HttpContent part) {
+        part.release();
+        if (done && part instanceof LastHttpContent) {
+            end(null);
+        }
+    }
+
+    @Override
+    public void onBroken(Link.Loss loss) {
+        end("the connection broke");
+    }
+
+    private void report(@Nullable String problem) {
+        if (!done) {
+            done = true;
+            if (checks.path() != null) {
+                pool.health().checked(backend, problem);
+            }
+            pool.health().probed(backend, pool.nowNanos());
+        }
+    }
+
+    private void end(@Nullable String problem) {
+        report(problem);
+        if (timer != null) {
+            timer.cancel(false);
+        }
+        if (link != null) {
+            link.release(false, true);
+        }
+    }
+}
