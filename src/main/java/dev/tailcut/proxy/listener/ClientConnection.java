@@ -163,9 +163,9 @@ final class ClientConnection extends ChannelInboundHandlerAdapter implements Cli
         if (event instanceof ChannelInputShutdownEvent) {
             inputEnded = true;
             checkInputEnded();
-        } else if (event == Greeting.DRAIN) {
+        } else if (event == ProtocolDetector.DRAIN) {
             draining = true;
-            channel.eventLoop().schedule(this::closeIfIdle, Greeting.DRAIN_GRACE_MILLIS, MILLISECONDS);
+            channel.eventLoop().schedule(this::closeIfIdle, ProtocolDetector.DRAIN_GRACE_MILLIS, MILLISECONDS);
         }
     }
 

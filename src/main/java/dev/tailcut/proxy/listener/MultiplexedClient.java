@@ -71,8 +71,8 @@ final class MultiplexedClient extends ChannelInboundHandlerAdapter {
 
     @Override
     public void userEventTriggered(ChannelHandlerContext context, Object event) {
-        if (event == Greeting.DRAIN) {
-            channel.eventLoop().schedule(() -> channel.close(), Greeting.DRAIN_GRACE_MILLIS, MILLISECONDS);
+        if (event == ProtocolDetector.DRAIN) {
+            channel.eventLoop().schedule(() -> channel.close(), ProtocolDetector.DRAIN_GRACE_MILLIS, MILLISECONDS);
         }
     }
 

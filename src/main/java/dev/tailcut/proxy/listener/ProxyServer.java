@@ -123,7 +123,7 @@ public final class ProxyServer implements AutoCloseable {
     public int drain(Duration limit) {
         draining = true;
         listeners.close().awaitUninterruptibly();
-        clients.forEach(client -> client.pipeline().fireUserEventTriggered(Greeting.DRAIN));
+        clients.forEach(client -> client.pipeline().fireUserEventTriggered(ProtocolDetector.DRAIN));
         if (waitUntil(clients::isEmpty, limit)) {
             waitUntil(
                     () -> site().pools().values().stream()
@@ -175,10 +175,10 @@ public final class ProxyServer implements AutoCloseable {
                             Objects.requireNonNull(settings.tls()).newHandler(MAX_HELLO_BYTES, settings.headTimeout()));
         }
         channel.pipeline()
-                .addLast(new Greeting(
+                .addLast(new ProtocolDetector(
                         channel, workerOf(channel.eventLoop()), new Peer(channel.remoteAddress(), tls, surplus)));
         if (draining) {
-            channel.pipeline().fireUserEventTriggered(Greeting.DRAIN);
+            channel.pipeline().fireUserEventTriggered(ProtocolDetector.DRAIN);
         }
     }
 

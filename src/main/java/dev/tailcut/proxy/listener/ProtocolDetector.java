@@ -21,7 +21,7 @@ import java.util.List;
  * Waits for a client's first bytes, and hands the connection to HTTP/2 if they are its preface, or else to HTTP/1.1. A
  * client that chose h2 by ALPN opens with the preface too, so this serves with TLS and without.
  */
-final class Greeting extends ByteToMessageDecoder {
+final class ProtocolDetector extends ByteToMessageDecoder {
     /** The event that asks a connection to finish its requests and close. */
     static final Object DRAIN = new Object();
 
@@ -38,7 +38,7 @@ final class Greeting extends ByteToMessageDecoder {
     private boolean begun;
     private boolean draining;
 
-    Greeting(SocketChannel channel, Worker worker, Peer peer) {
+    ProtocolDetector(SocketChannel channel, Worker worker, Peer peer) {
         this.channel = channel;
         this.worker = worker;
         this.peer = peer;
