@@ -8,8 +8,8 @@ import dev.tailcut.config.ServeConfig;
 import dev.tailcut.net.Addresses;
 import dev.tailcut.net.Transport;
 import dev.tailcut.proxy.api.AccessLog;
+import dev.tailcut.proxy.exchange.ActiveConfig;
 import dev.tailcut.proxy.exchange.Pool;
-import dev.tailcut.proxy.exchange.Site;
 import dev.tailcut.proxy.listener.ProxyServer;
 import dev.tailcut.trace.RecordFile;
 import java.io.IOException;
@@ -121,7 +121,7 @@ public final class Server implements AutoCloseable {
         AccessLog log = next.log();
         Stream.concat(next.traces().values().stream(), Stream.ofNullable(log).map(AccessLog::file))
                 .forEach(file -> file.limitTo(config.maxFileBytes()));
-        proxy.serve(new Site(config.listener(), config.router(), pools, log));
+        proxy.serve(new ActiveConfig(config.listener(), config.router(), pools, log));
 
         running = next;
         before.closeAllBut(next);

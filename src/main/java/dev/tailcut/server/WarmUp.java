@@ -9,8 +9,8 @@ import dev.tailcut.dispatch.Policy;
 import dev.tailcut.net.Transport;
 import dev.tailcut.proxy.api.PoolSettings;
 import dev.tailcut.proxy.backend.Origin;
+import dev.tailcut.proxy.exchange.ActiveConfig;
 import dev.tailcut.proxy.exchange.Pool;
-import dev.tailcut.proxy.exchange.Site;
 import dev.tailcut.proxy.listener.ProxyServer;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.Poisson;
@@ -47,7 +47,7 @@ public final class WarmUp {
                 pool.setBackends(tier.addresses().stream()
                         .collect(Collectors.toMap(
                                 address -> address, address -> new Origin("localhost", address.getPort(), false))));
-                proxy.serve(new Site(config.listener(), config.router(), Map.of(settings.name(), pool), null));
+                proxy.serve(new ActiveConfig(config.listener(), config.router(), Map.of(settings.name(), pool), null));
                 try (var load = new OpenLoopLoad(proxy.listen(anyPort, false), List.of("/"), LIMIT, 1)) {
                     load.run(new Poisson(1000), Duration.ofMillis(20)).join();
                 }

@@ -14,8 +14,8 @@ import dev.tailcut.proxy.api.Limit;
 import dev.tailcut.proxy.api.PoolObserver;
 import dev.tailcut.proxy.api.Result;
 import dev.tailcut.proxy.backend.Origin;
+import dev.tailcut.proxy.exchange.ActiveConfig;
 import dev.tailcut.proxy.exchange.Pool;
-import dev.tailcut.proxy.exchange.Site;
 import dev.tailcut.proxy.listener.ProxyServer;
 import dev.tailcut.trace.CopyTiming;
 import dev.tailcut.trace.Outcome;
@@ -96,7 +96,7 @@ abstract class ProxyHarness implements PoolObserver {
         proxy = new ProxyServer(transport);
         pool = proxy.newPool(config.pools().get(0).settings(), plan.withPlacement(Placement.ROUND_ROBIN, false), this);
         setBackends(backends);
-        proxy.serve(new Site(
+        proxy.serve(new ActiveConfig(
                 config.listener(), config.router(), Map.of(pool.settings().name(), pool), accessLog));
         address = proxy.listen(
                 new InetSocketAddress(loopback, 0), config.listener().tls() != null);

@@ -277,7 +277,7 @@ final class Attempt implements Link.User {
         if (errorResponse && !exchange.isDecided()) {
             stage = Stage.HOLDING;
             heldHead = head;
-            heldBody = new BodyBuffer(worker.site().settings().maxReplayBytes());
+            heldBody = new BodyBuffer(worker.config().settings().maxReplayBytes());
             pool.failed(copy, Failure.ERROR_RESPONSE);
         } else if (!errorResponse && pool.answered(copy)) {
             stage = Stage.RELAYING;
@@ -326,7 +326,7 @@ final class Attempt implements Link.User {
      * A backend that has frozen in mid-body, or a client that has stopped reading, would hold both sockets for ever.
      */
     private void watchStream() {
-        long left = worker.site().settings().streamTimeout().toNanos() - exchange.nanosSinceProgress();
+        long left = worker.config().settings().streamTimeout().toNanos() - exchange.nanosSinceProgress();
         if (left > 0 || stage != Stage.RELAYING) {
             streamTimer = exchange.loop().schedule(this::watchStream, Math.max(left, SECONDS.toNanos(1)), NANOSECONDS);
         } else {

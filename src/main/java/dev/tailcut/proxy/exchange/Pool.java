@@ -218,8 +218,9 @@ public final class Pool implements Steering {
     }
 
     private void probe(Worker worker) {
-        if (worker.hasSite()) {
-            connections.startDueChecks(worker.dialer(), worker.site().settings().maxHeadBytes());
+        if (worker.hasConfig()) {
+            connections.startDueChecks(
+                    worker.dialer(), worker.config().settings().maxHeadBytes());
         }
     }
 

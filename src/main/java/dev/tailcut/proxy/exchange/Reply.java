@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
 public final class Reply {
     private final Client client;
     private final Channel channel;
-    private final Site site;
+    private final ActiveConfig config;
     private final Pool pool;
     private final HttpRequest request;
     private final long startNanos = System.nanoTime();
@@ -36,11 +36,11 @@ public final class Reply {
     private long partsWritten;
     private long bytes;
 
-    Reply(Client client, HttpRequest request, Site site, Pool pool) {
+    Reply(Client client, HttpRequest request, ActiveConfig config, Pool pool) {
         this.client = client;
         this.channel = client.channel();
         this.request = request;
-        this.site = site;
+        this.config = config;
         this.pool = pool;
     }
 
@@ -86,7 +86,7 @@ public final class Reply {
         end();
         Heads.rewriteForClient(head);
         sendInterim(head);
-        Tunnel.join(client, backend, site);
+        Tunnel.join(client, backend, config);
     }
 
     void relayHead(HttpResponse head) {
@@ -156,7 +156,7 @@ public final class Reply {
     }
 
     private void end() {
-        AccessLog log = site.accessLog();
+        AccessLog log = config.accessLog();
         if (log != null && !ended) {
             log.add(
                     request,

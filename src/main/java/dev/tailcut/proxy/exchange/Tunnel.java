@@ -32,7 +32,7 @@ final class Tunnel extends ChannelInboundHandlerAdapter {
     }
 
     /** Takes over both channels, once the 101 has been written. */
-    static void join(Client from, Link to, Site site) {
+    static void join(Client from, Link to, ActiveConfig config) {
         var client = (SocketChannel) from.channel();
         var backend = (SocketChannel) to.channel();
         var up = new Tunnel(client, backend);
@@ -48,10 +48,10 @@ final class Tunnel extends ChannelInboundHandlerAdapter {
         client.pipeline()
                 .addFirst(
                         new IdleStateHandler(
-                                0, 0, site.settings().streamTimeout().toNanos(), NANOSECONDS) {
+                                0, 0, config.settings().streamTimeout().toNanos(), NANOSECONDS) {
                             @Override
                             protected void channelIdle(ChannelHandlerContext context, IdleStateEvent event) {
-                                site.count(Limit.STREAM_TIMEOUT);
+                                config.count(Limit.STREAM_TIMEOUT);
                                 Tls.reset(client);
                                 Tls.reset(backend);
                             }

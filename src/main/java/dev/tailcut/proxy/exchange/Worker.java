@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
 public final class Worker {
     private static final long SWEEP_MILLIS = 1_000;
 
-    private final Supplier<@Nullable Site> site;
+    private final Supplier<@Nullable ActiveConfig> config;
     private final AtomicLong replayBytes;
     private final EventLoop loop;
     private final Mailbox mailbox;
@@ -40,8 +40,9 @@ public final class Worker {
     private final Set<Exchange> live = new HashSet<>();
 
     /** All loops share {@code replayBytes}, the count of the request bodies' bytes in memory. */
-    public Worker(EventLoop loop, Transport transport, Supplier<@Nullable Site> site, AtomicLong replayBytes) {
-        this.site = site;
+    public Worker(
+            EventLoop loop, Transport transport, Supplier<@Nullable ActiveConfig> config, AtomicLong replayBytes) {
+        this.config = config;
         this.replayBytes = replayBytes;
         this.loop = loop;
         mailbox = new Mailbox(loop);
@@ -51,12 +52,12 @@ public final class Worker {
     }
 
     /** False only while the first configuration is being set up. */
-    boolean hasSite() {
-        return site.get() != null;
+    boolean hasConfig() {
+        return config.get() != null;
     }
 
-    public Site site() {
-        return Objects.requireNonNull(site.get());
+    public ActiveConfig config() {
+        return Objects.requireNonNull(config.get());
     }
 
     public EventLoop loop() {
@@ -85,37 +86,37 @@ public final class Worker {
                         pool.sharedByConnections(),
                         backend,
                         dialer,
-                        site().settings().maxHeadBytes()));
+                        config().settings().maxHeadBytes()));
     }
 
     /** Routes a request and begins its exchange, or else refuses it and returns null. The client may have a reason. */
     public @Nullable Exchange begin(Client client, HttpRequest head, @Nullable Refusal given) {
-        Site site = site();
+        ActiveConfig config = config();
         Refusal refusal =
                 client.peer().surplus() ? Refusal.TOO_MANY_CONNECTIONS : given != null ? given : Refusal.of(head);
         if (refusal == null) {
             Router.Decision route =
-                    site.router().route(head.method().name(), head.headers().get(HttpHeaderNames.HOST), head.uri());
-            Pool pool = route.pool() == null ? null : site.pools().get(route.pool());
+                    config.router().route(head.method().name(), head.headers().get(HttpHeaderNames.HOST), head.uri());
+            Pool pool = route.pool() == null ? null : config.pools().get(route.pool());
             if (pool != null) {
-                var reply = new Reply(client, head, site, pool);
+                var reply = new Reply(client, head, config, pool);
                 if (HttpUtil.is100ContinueExpected(head)) {
                     // Answered here: many backends never do, and several copies could not agree.
                     reply.sendContinue();
                 }
                 long number = pool.nextRequestNumber();
-                var upload = new Upload(head, route.replicable(), site.settings(), replayBytes);
+                var upload = new Upload(head, route.replicable(), config.settings(), replayBytes);
                 Heads.rewriteForBackend(
                         head,
                         client.peer(),
-                        site.settings().trusts(client.peer().address()),
+                        config.settings().trusts(client.peer().address()),
                         pool.requestId(number));
                 var exchange = new Exchange(this, pool, client, upload, reply, number);
                 live.add(exchange);
                 return exchange;
             }
         }
-        new Reply(client, head, site, site.firstPool()).refuse(refusal != null ? refusal : Refusal.NO_ROUTE);
+        new Reply(client, head, config, config.firstPool()).refuse(refusal != null ? refusal : Refusal.NO_ROUTE);
         return null;
     }
 

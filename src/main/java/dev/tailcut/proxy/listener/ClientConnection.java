@@ -58,7 +58,7 @@ final class ClientConnection extends ChannelInboundHandlerAdapter implements Cli
         this.channel = channel;
         this.worker = worker;
         this.peer = peer;
-        decoder = new RequestDecoder(worker.site().settings().maxHeadBytes());
+        decoder = new RequestDecoder(worker.config().settings().maxHeadBytes());
     }
 
     static void install(SocketChannel channel, Worker worker, Peer peer) {
@@ -209,7 +209,7 @@ final class ClientConnection extends ChannelInboundHandlerAdapter implements Cli
             headTimer = channel.eventLoop()
                     .schedule(
                             this::refuseSlowHead,
-                            worker.site().settings().headTimeout().toNanos(),
+                            worker.config().settings().headTimeout().toNanos(),
                             NANOSECONDS);
         }
     }
@@ -252,10 +252,10 @@ final class ClientConnection extends ChannelInboundHandlerAdapter implements Cli
     }
 
     private void checkIdle() {
-        long limit = worker.site().settings().idleTimeout().toNanos();
+        long limit = worker.config().settings().idleTimeout().toNanos();
         long left = exchange != null ? limit : idleSinceNanos + limit - System.nanoTime();
         if (left <= 0) {
-            worker.site().count(Limit.IDLE_TIMEOUT);
+            worker.config().count(Limit.IDLE_TIMEOUT);
             channel.close();
         } else {
             idleTimer = channel.eventLoop().schedule(this::checkIdle, left, NANOSECONDS);

@@ -65,7 +65,7 @@ final class ClientStream extends ChannelInboundHandlerAdapter implements Client 
             Future<?> timer = stream.eventLoop()
                     .schedule(
                             () -> stream.close(),
-                            worker.site().settings().streamTimeout().toNanos(),
+                            worker.config().settings().streamTimeout().toNanos(),
                             NANOSECONDS);
             written.addListener(done -> timer.cancel(false));
         }

@@ -43,7 +43,7 @@ final class MultiplexedClient extends ChannelInboundHandlerAdapter {
     }
 
     static void install(SocketChannel channel, Worker worker, Peer peer) {
-        ListenerSettings settings = worker.site().settings();
+        ListenerSettings settings = worker.config().settings();
         var connection = new MultiplexedClient(channel, worker);
         var codec = Http2FrameCodecBuilder.forServer()
                 .initialSettings(new Http2Settings()
@@ -100,12 +100,12 @@ final class MultiplexedClient extends ChannelInboundHandlerAdapter {
     }
 
     private void checkIdle() {
-        long limit = worker.site().settings().idleTimeout().toNanos();
+        long limit = worker.config().settings().idleTimeout().toNanos();
         long left = streams.isEmpty() ? idleSinceNanos + limit - System.nanoTime() : limit;
         if (left > 0) {
             idleTimer = channel.eventLoop().schedule(this::checkIdle, left, NANOSECONDS);
         } else {
-            worker.site().count(Limit.IDLE_TIMEOUT);
+            worker.config().count(Limit.IDLE_TIMEOUT);
             leave();
         }
     }

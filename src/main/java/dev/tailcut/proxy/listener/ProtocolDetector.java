@@ -42,7 +42,7 @@ final class ProtocolDetector extends ByteToMessageDecoder {
         this.channel = channel;
         this.worker = worker;
         this.peer = peer;
-        timer = closeAfter(worker.site().settings().idleTimeout(), Limit.IDLE_TIMEOUT);
+        timer = closeAfter(worker.config().settings().idleTimeout(), Limit.IDLE_TIMEOUT);
         if (peer.surplus()) {
             channel.eventLoop().schedule(() -> Tls.reset(channel), SURPLUS_PATIENCE.toNanos(), NANOSECONDS);
         }
@@ -63,7 +63,7 @@ final class ProtocolDetector extends ByteToMessageDecoder {
             if (!begun) {
                 begun = true;
                 timer.cancel(false);
-                timer = closeAfter(worker.site().settings().headTimeout(), Limit.HEAD_TIMEOUT);
+                timer = closeAfter(worker.config().settings().headTimeout(), Limit.HEAD_TIMEOUT);
             }
             return;
         }
@@ -95,7 +95,7 @@ final class ProtocolDetector extends ByteToMessageDecoder {
 
     private Future<?> closeAfter(Duration time, Limit limit) {
         Runnable close = () -> {
-            worker.site().count(limit);
+            worker.config().count(limit);
             channel.close();
         };
         return channel.eventLoop().schedule(close, time.toNanos(), NANOSECONDS);

@@ -7,8 +7,8 @@ import dev.tailcut.proxy.api.Limit;
 import dev.tailcut.proxy.api.ListenerSettings;
 import dev.tailcut.proxy.api.PoolObserver;
 import dev.tailcut.proxy.api.PoolSettings;
+import dev.tailcut.proxy.exchange.ActiveConfig;
 import dev.tailcut.proxy.exchange.Pool;
-import dev.tailcut.proxy.exchange.Site;
 import dev.tailcut.proxy.exchange.Worker;
 import dev.tailcut.proxy.http.Peer;
 import io.netty.bootstrap.ServerBootstrap;
@@ -53,7 +53,7 @@ public final class ProxyServer implements AutoCloseable {
     private final ChannelGroup listeners = new DefaultChannelGroup(GlobalEventExecutor.INSTANCE);
     private final AtomicInteger admitted = new AtomicInteger();
     private final AtomicLong replayBytes = new AtomicLong();
-    private volatile @Nullable Site site;
+    private volatile @Nullable ActiveConfig config;
     private volatile boolean draining;
 
     /** Clients wait in the backlog until it has been given a site. */
@@ -61,7 +61,7 @@ public final class ProxyServer implements AutoCloseable {
         loops = preferred.start("tailcut-io", Runtime.getRuntime().availableProcessors());
         for (EventExecutor executor : loops.group()) {
             var loop = (EventLoop) executor;
-            workers.put(loop, new Worker(loop, transport(), () -> site, replayBytes));
+            workers.put(loop, new Worker(loop, transport(), () -> config, replayBytes));
         }
     }
 
@@ -74,8 +74,8 @@ public final class ProxyServer implements AutoCloseable {
     }
 
     /** Applies to the requests and the connections that come from now on. */
-    public void serve(Site next) {
-        site = next;
+    public void serve(ActiveConfig next) {
+        config = next;
         listeners.forEach(listener -> listener.config().setAutoRead(true));
         workers.values().forEach(worker -> worker.loop().execute(worker::sweep));
     }
@@ -84,7 +84,7 @@ public final class ProxyServer implements AutoCloseable {
     public InetSocketAddress listen(InetSocketAddress address, boolean tls) throws IOException {
         var server = new ServerBootstrap()
                 .group(loops.group())
-                .option(ChannelOption.AUTO_READ, site != null)
+                .option(ChannelOption.AUTO_READ, config != null)
                 .childOption(ChannelOption.SO_KEEPALIVE, true)
                 .childOption(ChannelOption.WRITE_BUFFER_WATER_MARK, UNWRITTEN_BYTES)
                 .childHandler(new ChannelInitializer<SocketChannel>() {
@@ -126,7 +126,7 @@ public final class ProxyServer implements AutoCloseable {
         clients.forEach(client -> client.pipeline().fireUserEventTriggered(ProtocolDetector.DRAIN));
         if (waitUntil(clients::isEmpty, limit)) {
             waitUntil(
-                    () -> site().pools().values().stream()
+                    () -> config().pools().values().stream()
                             .allMatch(pool -> pool.occupancy().busySlots() == 0),
                     LOSER_GRACE);
         }
@@ -147,8 +147,8 @@ public final class ProxyServer implements AutoCloseable {
         loops.stop();
     }
 
-    private Site site() {
-        return Objects.requireNonNull(site);
+    private ActiveConfig config() {
+        return Objects.requireNonNull(config);
     }
 
     private Worker workerOf(EventLoop loop) {
@@ -156,11 +156,11 @@ public final class ProxyServer implements AutoCloseable {
     }
 
     private void accept(SocketChannel channel, boolean tls) {
-        ListenerSettings settings = site().settings();
+        ListenerSettings settings = config().settings();
         boolean surplus = admitted.incrementAndGet() > settings.maxConnections();
         if (surplus) {
             admitted.decrementAndGet();
-            site().count(Limit.MAX_CONNECTIONS);
+            config().count(Limit.MAX_CONNECTIONS);
         } else {
             channel.closeFuture().addListener(closed -> admitted.decrementAndGet());
         }

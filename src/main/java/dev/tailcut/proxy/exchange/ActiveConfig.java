@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param pools by name, in the order of the configuration
  */
-public record Site(
+public record ActiveConfig(
         ListenerSettings settings,
         Router router,
         Map<String, Pool> pools,
