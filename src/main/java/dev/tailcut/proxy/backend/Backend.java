@@ -20,11 +20,11 @@ public final class Backend {
     volatile long heardNanos;
     volatile int strikes;
     public volatile boolean gone;
-    boolean probing;
+    boolean beingChecked;
     int checksAgainst;
     long pauseNanos;
     long ejectedNanos;
-    long nextProbeNanos;
+    long nextCheckNanos;
 
     private final int number;
     private final Origin origin;

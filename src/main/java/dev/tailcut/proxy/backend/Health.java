@@ -178,25 +178,25 @@ public final class Health {
         }
     }
 
-    /** The backends to look at now. None is given again until {@link #probed}. */
-    public synchronized List<Backend> dueForProbe(long nowNanos) {
+    /** The backends to look at now. None is given again until {@link #checkEnded}. */
+    public synchronized List<Backend> dueForCheck(long nowNanos) {
         boolean active = checks.path() != null;
         var due = new ArrayList<Backend>();
         for (Backend backend : active || down > 0 ? members : List.<Backend>of()) {
             if (!active && backend.trouble == Backend.Trouble.FAILING_CHECKS) {
                 set(backend, null, "is up, now that it is not checked");
             }
-            if ((active || backend.trouble != null) && !backend.probing && nowNanos >= backend.nextProbeNanos) {
-                backend.probing = true;
+            if ((active || backend.trouble != null) && !backend.beingChecked && nowNanos >= backend.nextCheckNanos) {
+                backend.beingChecked = true;
                 due.add(backend);
             }
         }
         return due;
     }
 
-    public synchronized void probed(Backend backend, long nowNanos) {
-        backend.probing = false;
-        backend.nextProbeNanos = nowNanos
+    public synchronized void checkEnded(Backend backend, long nowNanos) {
+        backend.beingChecked = false;
+        backend.nextCheckNanos = nowNanos
                 + (checks.path() == null ? FIRST_PAUSE_NANOS : checks.interval().toNanos());
     }
 
@@ -206,7 +206,7 @@ public final class Health {
             long longer = nowNanos - backend.ejectedNanos < FORGIVEN_NANOS ? 2 * backend.pauseNanos : 0;
             backend.pauseNanos = Math.min(Math.max(FIRST_PAUSE_NANOS, longer), LONGEST_PAUSE_NANOS);
             backend.ejectedNanos = nowNanos;
-            backend.nextProbeNanos = nowNanos + backend.pauseNanos;
+            backend.nextCheckNanos = nowNanos + backend.pauseNanos;
             set(backend, Backend.Trouble.SILENT, news);
         }
     }

@@ -38,7 +38,7 @@ import org.slf4j.LoggerFactory;
  */
 public final class Pool implements Steering {
     private static final Logger LOG = LoggerFactory.getLogger("proxy");
-    private static final long PROBE_SWEEP_MILLIS = 100;
+    private static final long CHECK_SWEEP_MILLIS = 100;
 
     private final PoolObserver observer;
     private final Scheduler<Exchange> scheduler;
@@ -47,7 +47,7 @@ public final class Pool implements Steering {
     private final long epochNanos = System.nanoTime();
     private final AtomicLong requests = new AtomicLong();
     private final PoolConnections connections;
-    private final Future<?> prober;
+    private final Future<?> checkTimer;
 
     /** Keeps request ids apart across pools, restarts and dispatchers. */
     private final String idPrefix =
@@ -67,8 +67,8 @@ public final class Pool implements Steering {
         scheduler = new Scheduler<>(
                 0, settings.slots(), settings.queueing().maxLength(), plan, new SplittableRandom(), new Poster());
         admission.allow(settings.queueing().overloadWait());
-        prober = worker.loop()
-                .scheduleWithFixedDelay(() -> probe(worker), PROBE_SWEEP_MILLIS, PROBE_SWEEP_MILLIS, MILLISECONDS);
+        checkTimer = worker.loop()
+                .scheduleWithFixedDelay(() -> check(worker), CHECK_SWEEP_MILLIS, CHECK_SWEEP_MILLIS, MILLISECONDS);
     }
 
     public PoolSettings settings() {
@@ -103,7 +103,7 @@ public final class Pool implements Steering {
 
     /** Stops probing and keeping connections. The requests that it already has are still served. */
     public void close() {
-        prober.cancel(false);
+        checkTimer.cancel(false);
         connections.close();
     }
 
@@ -217,7 +217,7 @@ public final class Pool implements Steering {
         return seated;
     }
 
-    private void probe(Worker worker) {
+    private void check(Worker worker) {
         if (worker.hasConfig()) {
             connections.startDueChecks(
                     worker.dialer(), worker.config().settings().maxHeadBytes());

@@ -34,8 +34,8 @@ public final class PoolConnections {
 
     /** Starts the health checks that are due, on the dialer's event loop, which must be the caller's. */
     public void startDueChecks(Dialer dialer, int maxHeadBytes) {
-        for (Backend backend : health.dueForProbe(nowNanos())) {
-            Probe.start(this, backend, dialer, maxHeadBytes);
+        for (Backend backend : health.dueForCheck(nowNanos())) {
+            HealthCheck.start(this, backend, dialer, maxHeadBytes);
         }
     }
 

@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * give 2xx or 3xx. Without, a backend that refused has only to accept, and one that was silent to answer anything at
  * all.
  */
-final class Probe implements Link.User {
+final class HealthCheck implements Link.User {
     private final PoolConnections pool;
     private final Backend backend;
     private final PoolSettings.Checks checks;
@@ -29,22 +29,22 @@ final class Probe implements Link.User {
     private @Nullable Future<?> timer;
     private boolean done;
 
-    private Probe(PoolConnections pool, Backend backend) {
+    private HealthCheck(PoolConnections pool, Backend backend) {
         this.pool = pool;
         this.backend = backend;
         checks = pool.settings().checks();
     }
 
     static void start(PoolConnections pool, Backend backend, Dialer dialer, int maxHeadBytes) {
-        var probe = new Probe(pool, backend);
+        var check = new HealthCheck(pool, backend);
         var connections = new Connections(pool, backend, dialer, maxHeadBytes);
         Future<Link> opening = connections.open(false);
         connections.retire();
         opening.addListener(opened -> {
             if (opened.isSuccess()) {
-                probe.ask(opening.getNow(), dialer.loop());
+                check.ask(opening.getNow(), dialer.loop());
             } else {
-                probe.end(String.valueOf(opened.cause().getMessage()));
+                check.end(String.valueOf(opened.cause().getMessage()));
             }
         });
     }
@@ -103,7 +103,7 @@ final class Probe implements Link.User {
             if (checks.path() != null) {
                 pool.health().checked(backend, problem);
             }
-            pool.health().probed(backend, pool.nowNanos());
+            pool.health().checkEnded(backend, pool.nowNanos());
         }
     }
 
