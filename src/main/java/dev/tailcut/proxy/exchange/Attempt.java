@@ -39,7 +39,7 @@ final class Attempt implements Link.User {
 
     private final Exchange exchange;
     private final Pool pool;
-    private final Worker worker;
+    private final LoopContext loopContext;
     private final Backend backend;
     private final Upload upload;
     private final Reply reply;
@@ -57,9 +57,15 @@ final class Attempt implements Link.User {
     private boolean stalled;
     private int reconnects;
 
-    Attempt(Exchange exchange, Worker worker, Pool pool, Upload upload, Copy<Exchange> copy, Backend backend) {
+    Attempt(
+            Exchange exchange,
+            LoopContext loopContext,
+            Pool pool,
+            Upload upload,
+            Copy<Exchange> copy,
+            Backend backend) {
         this.exchange = exchange;
-        this.worker = worker;
+        this.loopContext = loopContext;
         this.pool = pool;
         this.upload = upload;
         this.reply = exchange.reply();
@@ -98,7 +104,7 @@ final class Attempt implements Link.User {
     }
 
     void start() {
-        Link idle = worker.connections(pool, backend).takeIdle(exchange.isReplicable());
+        Link idle = loopContext.connections(pool, backend).takeIdle(exchange.isReplicable());
         if (idle != null) {
             send(idle);
         } else {
@@ -242,7 +248,7 @@ final class Attempt implements Link.User {
     }
 
     private void connect() {
-        Future<Link> pending = worker.connections(pool, backend).open(upload.isUpgrade());
+        Future<Link> pending = loopContext.connections(pool, backend).open(upload.isUpgrade());
         connecting = pending;
         pending.addListener(done -> {
             if (stage != Stage.CONNECTING) {
@@ -277,7 +283,7 @@ final class Attempt implements Link.User {
         if (errorResponse && !exchange.isDecided()) {
             stage = Stage.HOLDING;
             heldHead = head;
-            heldBody = new BodyBuffer(worker.config().settings().maxReplayBytes());
+            heldBody = new BodyBuffer(loopContext.config().settings().maxReplayBytes());
             pool.failed(copy, Failure.ERROR_RESPONSE);
         } else if (!errorResponse && pool.answered(copy)) {
             stage = Stage.RELAYING;
@@ -326,7 +332,7 @@ final class Attempt implements Link.User {
      * A backend that has frozen in mid-body, or a client that has stopped reading, would hold both sockets for ever.
      */
     private void watchStream() {
-        long left = worker.config().settings().streamTimeout().toNanos() - exchange.nanosSinceProgress();
+        long left = loopContext.config().settings().streamTimeout().toNanos() - exchange.nanosSinceProgress();
         if (left > 0 || stage != Stage.RELAYING) {
             streamTimer = exchange.loop().schedule(this::watchStream, Math.max(left, SECONDS.toNanos(1)), NANOSECONDS);
         } else {

@@ -35,7 +35,7 @@ public final class Exchange {
      */
     private static final long GATHER_MILLIS = 50;
 
-    private final Worker worker;
+    private final LoopContext loopContext;
     private final Pool pool;
     private final PoolSettings settings;
     private final Client client;
@@ -60,8 +60,8 @@ public final class Exchange {
     private boolean decided;
     private boolean withdrawn;
 
-    Exchange(Worker worker, Pool pool, Client client, Upload upload, Reply reply, long number) {
-        this.worker = worker;
+    Exchange(LoopContext loopContext, Pool pool, Client client, Upload upload, Reply reply, long number) {
+        this.loopContext = loopContext;
         this.pool = pool;
         this.client = client;
         this.upload = upload;
@@ -75,7 +75,7 @@ public final class Exchange {
     }
 
     EventLoop loop() {
-        return worker.loop();
+        return loopContext.loop();
     }
 
     public Reply reply() {
@@ -140,14 +140,14 @@ public final class Exchange {
 
     /** The only method that another thread may call. */
     void post(Runnable decision) {
-        worker.mailbox().post(decision);
+        loopContext.mailbox().post(decision);
     }
 
     void startCopy(Copy<Exchange> copy, Backend backend) {
         if (attempts.isEmpty()) {
             pool.admission().started(copy.request().queuedOnArrival(), pool.nowNanos() - submittedNanos);
         }
-        var attempt = new Attempt(this, worker, pool, upload, copy, backend);
+        var attempt = new Attempt(this, loopContext, pool, upload, copy, backend);
         attempts.add(attempt);
         if (withdrawn) {
             attempt.abort(Outcome.CANCELLED);
@@ -175,7 +175,7 @@ public final class Exchange {
     void retire() {
         cancel(deadlineTimer);
         upload.release();
-        worker.remove(this);
+        loopContext.remove(this);
         if (!attempts.isEmpty() || latencyNanos != RequestTiming.NO_LATENCY) {
             var copies = new ArrayList<CopyTiming>(attempts.size());
             attempts.forEach(attempt -> copies.add(attempt.timing()));

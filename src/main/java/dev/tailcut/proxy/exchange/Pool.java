@@ -59,7 +59,7 @@ public final class Pool implements Steering {
     private volatile PoolSettings settings;
 
     /** It begins with no backend. Its probes run on the given worker. */
-    public Pool(PoolSettings settings, Plan plan, PoolObserver observer, Worker worker) {
+    public Pool(PoolSettings settings, Plan plan, PoolObserver observer, LoopContext loopContext) {
         this.settings = settings;
         this.observer = observer;
         health = new Health(settings.checks(), new HealthEffects());
@@ -67,8 +67,9 @@ public final class Pool implements Steering {
         scheduler = new Scheduler<>(
                 0, settings.slots(), settings.queueing().maxLength(), plan, new SplittableRandom(), new Poster());
         admission.allow(settings.queueing().overloadWait());
-        checkTimer = worker.loop()
-                .scheduleWithFixedDelay(() -> check(worker), CHECK_SWEEP_MILLIS, CHECK_SWEEP_MILLIS, MILLISECONDS);
+        checkTimer = loopContext
+                .loop()
+                .scheduleWithFixedDelay(() -> check(loopContext), CHECK_SWEEP_MILLIS, CHECK_SWEEP_MILLIS, MILLISECONDS);
     }
 
     public PoolSettings settings() {
@@ -217,10 +218,10 @@ public final class Pool implements Steering {
         return seated;
     }
 
-    private void check(Worker worker) {
-        if (worker.hasConfig()) {
+    private void check(LoopContext loopContext) {
+        if (loopContext.hasConfig()) {
             connections.startDueChecks(
-                    worker.dialer(), worker.config().settings().maxHeadBytes());
+                    loopContext.dialer(), loopContext.config().settings().maxHeadBytes());
         }
     }
 

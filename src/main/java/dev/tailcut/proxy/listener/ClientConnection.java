@@ -8,7 +8,7 @@ import dev.tailcut.proxy.api.Limit;
 import dev.tailcut.proxy.api.Refusal;
 import dev.tailcut.proxy.exchange.Client;
 import dev.tailcut.proxy.exchange.Exchange;
-import dev.tailcut.proxy.exchange.Worker;
+import dev.tailcut.proxy.exchange.LoopContext;
 import dev.tailcut.proxy.http.Faults;
 import dev.tailcut.proxy.http.Heads;
 import dev.tailcut.proxy.http.Peer;
@@ -37,7 +37,7 @@ import org.jspecify.annotations.Nullable;
 /** A client's HTTP/1.1 connection. It serves one exchange at a time, and decides when to read and when to close. */
 final class ClientConnection extends ChannelInboundHandlerAdapter implements Client {
     private final SocketChannel channel;
-    private final Worker worker;
+    private final LoopContext loopContext;
     private final Peer peer;
     private final RequestDecoder decoder;
     private final ResponseEncoder encoder = new ResponseEncoder();
@@ -54,15 +54,15 @@ final class ClientConnection extends ChannelInboundHandlerAdapter implements Cli
     private boolean draining;
     private boolean closing;
 
-    private ClientConnection(SocketChannel channel, Worker worker, Peer peer) {
+    private ClientConnection(SocketChannel channel, LoopContext loopContext, Peer peer) {
         this.channel = channel;
-        this.worker = worker;
+        this.loopContext = loopContext;
         this.peer = peer;
-        decoder = new RequestDecoder(worker.config().settings().maxHeadBytes());
+        decoder = new RequestDecoder(loopContext.config().settings().maxHeadBytes());
     }
 
-    static void install(SocketChannel channel, Worker worker, Peer peer) {
-        var connection = new ClientConnection(channel, worker, peer);
+    static void install(SocketChannel channel, LoopContext loopContext, Peer peer) {
+        var connection = new ClientConnection(channel, loopContext, peer);
         // Under TLS a client that is done says so with close_notify, and none half-closes to wait for its answer.
         channel.config().setAllowHalfClosure(!peer.tls());
         channel.pipeline().addLast(connection.decoder, connection.encoder, connection);
@@ -199,7 +199,7 @@ final class ClientConnection extends ChannelInboundHandlerAdapter implements Cli
         http10 = Heads.isHttp10(head);
         keepAlive = HttpUtil.isKeepAlive(head);
         encoder.setAnsweringHead(head.method().equals(HttpMethod.HEAD));
-        exchange = worker.begin(
+        exchange = loopContext.begin(
                 this, head, http10 || head.protocolVersion().equals(HttpVersion.HTTP_1_1) ? null : Refusal.VERSION);
     }
 
@@ -209,7 +209,7 @@ final class ClientConnection extends ChannelInboundHandlerAdapter implements Cli
             headTimer = channel.eventLoop()
                     .schedule(
                             this::refuseSlowHead,
-                            worker.config().settings().headTimeout().toNanos(),
+                            loopContext.config().settings().headTimeout().toNanos(),
                             NANOSECONDS);
         }
     }
@@ -217,7 +217,8 @@ final class ClientConnection extends ChannelInboundHandlerAdapter implements Cli
     private void refuseSlowHead() {
         if (!closing) {
             encoder.setAnsweringHead(false);
-            worker.begin(this, new DefaultHttpRequest(HttpVersion.HTTP_1_1, HttpMethod.GET, "/"), Refusal.SLOW_HEAD);
+            loopContext.begin(
+                    this, new DefaultHttpRequest(HttpVersion.HTTP_1_1, HttpMethod.GET, "/"), Refusal.SLOW_HEAD);
         }
     }
 
@@ -252,10 +253,10 @@ final class ClientConnection extends ChannelInboundHandlerAdapter implements Cli
     }
 
     private void checkIdle() {
-        long limit = worker.config().settings().idleTimeout().toNanos();
+        long limit = loopContext.config().settings().idleTimeout().toNanos();
         long left = exchange != null ? limit : idleSinceNanos + limit - System.nanoTime();
         if (left <= 0) {
-            worker.config().count(Limit.IDLE_TIMEOUT);
+            loopContext.config().count(Limit.IDLE_TIMEOUT);
             channel.close();
         } else {
             idleTimer = channel.eventLoop().schedule(this::checkIdle, left, NANOSECONDS);

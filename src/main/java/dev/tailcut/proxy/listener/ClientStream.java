@@ -4,7 +4,7 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.tailcut.proxy.exchange.Client;
 import dev.tailcut.proxy.exchange.Exchange;
-import dev.tailcut.proxy.exchange.Worker;
+import dev.tailcut.proxy.exchange.LoopContext;
 import dev.tailcut.proxy.http.Faults;
 import dev.tailcut.proxy.http.Peer;
 import io.netty.channel.Channel;
@@ -26,14 +26,14 @@ import org.jspecify.annotations.Nullable;
 /** One request of an HTTP/2 client. */
 final class ClientStream extends ChannelInboundHandlerAdapter implements Client {
     private final Http2StreamChannel stream;
-    private final Worker worker;
+    private final LoopContext loopContext;
     private final Peer peer;
     private @Nullable Exchange exchange;
     private boolean requestWhole;
 
-    ClientStream(Http2StreamChannel stream, Worker worker, Peer peer) {
+    ClientStream(Http2StreamChannel stream, LoopContext loopContext, Peer peer) {
         this.stream = stream;
-        this.worker = worker;
+        this.loopContext = loopContext;
         this.peer = peer;
     }
 
@@ -65,7 +65,7 @@ final class ClientStream extends ChannelInboundHandlerAdapter implements Client 
             Future<?> timer = stream.eventLoop()
                     .schedule(
                             () -> stream.close(),
-                            worker.config().settings().streamTimeout().toNanos(),
+                            loopContext.config().settings().streamTimeout().toNanos(),
                             NANOSECONDS);
             written.addListener(done -> timer.cancel(false));
         }
@@ -87,7 +87,7 @@ final class ClientStream extends ChannelInboundHandlerAdapter implements Client 
     @Override
     public void channelRead(ChannelHandlerContext context, Object message) {
         if (message instanceof HttpRequest head) {
-            exchange = worker.begin(this, head, null);
+            exchange = loopContext.begin(this, head, null);
         } else if (message instanceof HttpContent part) {
             requestWhole = part instanceof LastHttpContent;
             if (exchange != null) {

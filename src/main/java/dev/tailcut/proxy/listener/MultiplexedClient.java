@@ -7,7 +7,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import dev.tailcut.net.Tls;
 import dev.tailcut.proxy.api.Limit;
 import dev.tailcut.proxy.api.ListenerSettings;
-import dev.tailcut.proxy.exchange.Worker;
+import dev.tailcut.proxy.exchange.LoopContext;
 import dev.tailcut.proxy.http.Faults;
 import dev.tailcut.proxy.http.Peer;
 import dev.tailcut.proxy.http.StreamCodec;
@@ -32,19 +32,19 @@ final class MultiplexedClient extends ChannelInboundHandlerAdapter {
     private static final long GOODBYE_SECONDS = 2;
 
     private final SocketChannel channel;
-    private final Worker worker;
+    private final LoopContext loopContext;
     private final Set<Channel> streams = new HashSet<>();
     private @Nullable Future<?> idleTimer;
     private long idleSinceNanos = System.nanoTime();
 
-    private MultiplexedClient(SocketChannel channel, Worker worker) {
+    private MultiplexedClient(SocketChannel channel, LoopContext loopContext) {
         this.channel = channel;
-        this.worker = worker;
+        this.loopContext = loopContext;
     }
 
-    static void install(SocketChannel channel, Worker worker, Peer peer) {
-        ListenerSettings settings = worker.config().settings();
-        var connection = new MultiplexedClient(channel, worker);
+    static void install(SocketChannel channel, LoopContext loopContext, Peer peer) {
+        ListenerSettings settings = loopContext.config().settings();
+        var connection = new MultiplexedClient(channel, loopContext);
         var codec = Http2FrameCodecBuilder.forServer()
                 .initialSettings(new Http2Settings()
                         .maxConcurrentStreams(settings.maxStreams())
@@ -56,7 +56,7 @@ final class MultiplexedClient extends ChannelInboundHandlerAdapter {
             @Override
             protected void initChannel(Http2StreamChannel stream) {
                 connection.add(stream);
-                stream.pipeline().addLast(StreamCodec.fromClient(), new ClientStream(stream, worker, peer));
+                stream.pipeline().addLast(StreamCodec.fromClient(), new ClientStream(stream, loopContext, peer));
             }
         });
         channel.pipeline().addLast(codec, streams, connection);
@@ -100,12 +100,12 @@ final class MultiplexedClient extends ChannelInboundHandlerAdapter {
     }
 
     private void checkIdle() {
-        long limit = worker.config().settings().idleTimeout().toNanos();
+        long limit = loopContext.config().settings().idleTimeout().toNanos();
         long left = streams.isEmpty() ? idleSinceNanos + limit - System.nanoTime() : limit;
         if (left > 0) {
             idleTimer = channel.eventLoop().schedule(this::checkIdle, left, NANOSECONDS);
         } else {
-            worker.config().count(Limit.IDLE_TIMEOUT);
+            loopContext.config().count(Limit.IDLE_TIMEOUT);
             leave();
         }
     }

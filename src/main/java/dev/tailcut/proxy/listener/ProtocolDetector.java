@@ -6,7 +6,7 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.tailcut.net.Tls;
 import dev.tailcut.proxy.api.Limit;
-import dev.tailcut.proxy.exchange.Worker;
+import dev.tailcut.proxy.exchange.LoopContext;
 import dev.tailcut.proxy.http.Faults;
 import dev.tailcut.proxy.http.Peer;
 import io.netty.buffer.ByteBuf;
@@ -32,17 +32,17 @@ final class ProtocolDetector extends ByteToMessageDecoder {
     private static final Duration SURPLUS_PATIENCE = Duration.ofSeconds(1);
 
     private final SocketChannel channel;
-    private final Worker worker;
+    private final LoopContext loopContext;
     private final Peer peer;
     private Future<?> timer;
     private boolean begun;
     private boolean draining;
 
-    ProtocolDetector(SocketChannel channel, Worker worker, Peer peer) {
+    ProtocolDetector(SocketChannel channel, LoopContext loopContext, Peer peer) {
         this.channel = channel;
-        this.worker = worker;
+        this.loopContext = loopContext;
         this.peer = peer;
-        timer = closeAfter(worker.config().settings().idleTimeout(), Limit.IDLE_TIMEOUT);
+        timer = closeAfter(loopContext.config().settings().idleTimeout(), Limit.IDLE_TIMEOUT);
         if (peer.surplus()) {
             channel.eventLoop().schedule(() -> Tls.reset(channel), SURPLUS_PATIENCE.toNanos(), NANOSECONDS);
         }
@@ -56,14 +56,14 @@ final class ProtocolDetector extends ByteToMessageDecoder {
             matched++;
         }
         if (matched == PREFACE.length) {
-            MultiplexedClient.install(channel, worker, peer);
+            MultiplexedClient.install(channel, loopContext, peer);
         } else if (matched < in.readableBytes()) {
-            ClientConnection.install(channel, worker, peer);
+            ClientConnection.install(channel, loopContext, peer);
         } else {
             if (!begun) {
                 begun = true;
                 timer.cancel(false);
-                timer = closeAfter(worker.config().settings().headTimeout(), Limit.HEAD_TIMEOUT);
+                timer = closeAfter(loopContext.config().settings().headTimeout(), Limit.HEAD_TIMEOUT);
             }
             return;
         }
@@ -95,7 +95,7 @@ final class ProtocolDetector extends ByteToMessageDecoder {
 
     private Future<?> closeAfter(Duration time, Limit limit) {
         Runnable close = () -> {
-            worker.config().count(limit);
+            loopContext.config().count(limit);
             channel.close();
         };
         return channel.eventLoop().schedule(close, time.toNanos(), NANOSECONDS);

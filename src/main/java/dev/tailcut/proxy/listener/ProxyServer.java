@@ -8,8 +8,8 @@ import dev.tailcut.proxy.api.ListenerSettings;
 import dev.tailcut.proxy.api.PoolObserver;
 import dev.tailcut.proxy.api.PoolSettings;
 import dev.tailcut.proxy.exchange.ActiveConfig;
+import dev.tailcut.proxy.exchange.LoopContext;
 import dev.tailcut.proxy.exchange.Pool;
-import dev.tailcut.proxy.exchange.Worker;
 import dev.tailcut.proxy.http.Peer;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.Channel;
@@ -48,7 +48,7 @@ public final class ProxyServer implements AutoCloseable {
     private static final WriteBufferWaterMark UNWRITTEN_BYTES = new WriteBufferWaterMark(64 * 1024, 128 * 1024);
 
     private final Transport.Loops loops;
-    private final Map<EventLoop, Worker> workers = new HashMap<>();
+    private final Map<EventLoop, LoopContext> loopContexts = new HashMap<>();
     private final ChannelGroup clients = new DefaultChannelGroup(GlobalEventExecutor.INSTANCE);
     private final ChannelGroup listeners = new DefaultChannelGroup(GlobalEventExecutor.INSTANCE);
     private final AtomicInteger admitted = new AtomicInteger();
@@ -61,7 +61,7 @@ public final class ProxyServer implements AutoCloseable {
         loops = preferred.start("tailcut-io", Runtime.getRuntime().availableProcessors());
         for (EventExecutor executor : loops.group()) {
             var loop = (EventLoop) executor;
-            workers.put(loop, new Worker(loop, transport(), () -> config, replayBytes));
+            loopContexts.put(loop, new LoopContext(loop, transport(), () -> config, replayBytes));
         }
     }
 
@@ -70,14 +70,14 @@ public final class ProxyServer implements AutoCloseable {
     }
 
     public Pool newPool(PoolSettings settings, Plan plan, PoolObserver observer) {
-        return new Pool(settings, plan, observer, workerOf(loops.group().next()));
+        return new Pool(settings, plan, observer, contextOf(loops.group().next()));
     }
 
     /** Applies to the requests and the connections that come from now on. */
     public void serve(ActiveConfig next) {
         config = next;
         listeners.forEach(listener -> listener.config().setAutoRead(true));
-        workers.values().forEach(worker -> worker.loop().execute(worker::sweep));
+        loopContexts.values().forEach(loopContext -> loopContext.loop().execute(loopContext::sweep));
     }
 
     /** Returns the address with the port that it got. */
@@ -100,8 +100,8 @@ public final class ProxyServer implements AutoCloseable {
 
     /** The processor time that an event loop has used, on average. */
     public double loopSeconds() {
-        return workers.values().stream()
-                .mapToDouble(Worker::busySeconds)
+        return loopContexts.values().stream()
+                .mapToDouble(LoopContext::busySeconds)
                 .average()
                 .orElseThrow();
     }
@@ -151,8 +151,8 @@ public final class ProxyServer implements AutoCloseable {
         return Objects.requireNonNull(config);
     }
 
-    private Worker workerOf(EventLoop loop) {
-        return Objects.requireNonNull(workers.get(loop));
+    private LoopContext contextOf(EventLoop loop) {
+        return Objects.requireNonNull(loopContexts.get(loop));
     }
 
     private void accept(SocketChannel channel, boolean tls) {
@@ -176,7 +176,7 @@ public final class ProxyServer implements AutoCloseable {
         }
         channel.pipeline()
                 .addLast(new ProtocolDetector(
-                        channel, workerOf(channel.eventLoop()), new Peer(channel.remoteAddress(), tls, surplus)));
+                        channel, contextOf(channel.eventLoop()), new Peer(channel.remoteAddress(), tls, surplus)));
         if (draining) {
             channel.pipeline().fireUserEventTriggered(ProtocolDetector.DRAIN);
         }
@@ -184,9 +184,12 @@ public final class ProxyServer implements AutoCloseable {
 
     private boolean abortAll() {
         boolean retired = true;
-        for (Worker worker : workers.values()) {
-            retired &=
-                    worker.loop().submit(worker::abortAll).syncUninterruptibly().getNow();
+        for (LoopContext loopContext : loopContexts.values()) {
+            retired &= loopContext
+                    .loop()
+                    .submit(loopContext::abortAll)
+                    .syncUninterruptibly()
+                    .getNow();
         }
         return retired;
     }

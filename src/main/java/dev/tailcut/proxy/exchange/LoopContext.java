@@ -25,7 +25,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** What one event loop owns. A request, its copies and their connections never leave their worker. */
-public final class Worker {
+public final class LoopContext {
     private static final long SWEEP_MILLIS = 1_000;
 
     private final Supplier<@Nullable ActiveConfig> config;
@@ -40,7 +40,7 @@ public final class Worker {
     private final Set<Exchange> live = new HashSet<>();
 
     /** All loops share {@code replayBytes}, the count of the request bodies' bytes in memory. */
-    public Worker(
+    public LoopContext(
             EventLoop loop, Transport transport, Supplier<@Nullable ActiveConfig> config, AtomicLong replayBytes) {
         this.config = config;
         this.replayBytes = replayBytes;
