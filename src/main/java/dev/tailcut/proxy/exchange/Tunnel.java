@@ -4,11 +4,11 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.tailcut.net.Tls;
 import dev.tailcut.proxy.api.Limit;
-import dev.tailcut.proxy.http.Faults;
 import dev.tailcut.proxy.http.RequestDecoder;
 import dev.tailcut.proxy.http.RequestEncoder;
 import dev.tailcut.proxy.http.ResponseDecoder;
 import dev.tailcut.proxy.http.ResponseEncoder;
+import dev.tailcut.proxy.http.UnexpectedErrors;
 import dev.tailcut.proxy.upstream.Link;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -95,7 +95,7 @@ final class Tunnel extends ChannelInboundHandlerAdapter {
 
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-        Faults.report(cause);
+        UnexpectedErrors.report(cause);
         source.close();
     }
 

@@ -9,11 +9,11 @@ import dev.tailcut.proxy.api.Refusal;
 import dev.tailcut.proxy.exchange.Client;
 import dev.tailcut.proxy.exchange.Exchange;
 import dev.tailcut.proxy.exchange.LoopContext;
-import dev.tailcut.proxy.http.Faults;
 import dev.tailcut.proxy.http.Heads;
 import dev.tailcut.proxy.http.Peer;
 import dev.tailcut.proxy.http.RequestDecoder;
 import dev.tailcut.proxy.http.ResponseEncoder;
+import dev.tailcut.proxy.http.UnexpectedErrors;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
@@ -189,7 +189,7 @@ final class ClientConnection extends ChannelInboundHandlerAdapter implements Cli
 
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-        Faults.report(cause);
+        UnexpectedErrors.report(cause);
         channel.close();
     }
 

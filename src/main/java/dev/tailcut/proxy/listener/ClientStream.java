@@ -5,8 +5,8 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import dev.tailcut.proxy.exchange.Client;
 import dev.tailcut.proxy.exchange.Exchange;
 import dev.tailcut.proxy.exchange.LoopContext;
-import dev.tailcut.proxy.http.Faults;
 import dev.tailcut.proxy.http.Peer;
+import dev.tailcut.proxy.http.UnexpectedErrors;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
@@ -131,7 +131,7 @@ final class ClientStream extends ChannelInboundHandlerAdapter implements Client 
 
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-        Faults.report(cause);
+        UnexpectedErrors.report(cause);
         reset(cause instanceof Http2Exception broken ? broken.error() : Http2Error.INTERNAL_ERROR);
     }
 

@@ -8,9 +8,9 @@ import dev.tailcut.net.Tls;
 import dev.tailcut.proxy.api.Limit;
 import dev.tailcut.proxy.api.ListenerSettings;
 import dev.tailcut.proxy.exchange.LoopContext;
-import dev.tailcut.proxy.http.Faults;
 import dev.tailcut.proxy.http.Peer;
 import dev.tailcut.proxy.http.StreamCodec;
+import dev.tailcut.proxy.http.UnexpectedErrors;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
@@ -87,7 +87,7 @@ final class MultiplexedClient extends ChannelInboundHandlerAdapter {
 
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-        Faults.report(cause);
+        UnexpectedErrors.report(cause);
         leave();
     }
 

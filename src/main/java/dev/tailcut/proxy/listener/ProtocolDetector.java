@@ -7,8 +7,8 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import dev.tailcut.net.Tls;
 import dev.tailcut.proxy.api.Limit;
 import dev.tailcut.proxy.exchange.LoopContext;
-import dev.tailcut.proxy.http.Faults;
 import dev.tailcut.proxy.http.Peer;
+import dev.tailcut.proxy.http.UnexpectedErrors;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.socket.SocketChannel;
@@ -84,7 +84,7 @@ final class ProtocolDetector extends ByteToMessageDecoder {
 
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-        Faults.report(cause);
+        UnexpectedErrors.report(cause);
         context.close();
     }
 

@@ -3,8 +3,8 @@ package dev.tailcut.proxy.upstream;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import dev.tailcut.proxy.http.Faults;
 import dev.tailcut.proxy.http.StreamCodec;
+import dev.tailcut.proxy.http.UnexpectedErrors;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandlerContext;
@@ -138,7 +138,7 @@ final class Http2Session extends ChannelInboundHandlerAdapter {
 
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-        Faults.report(cause);
+        UnexpectedErrors.report(cause);
         ready.tryFailure(cause);
         context.close();
     }

@@ -1,6 +1,6 @@
 package dev.tailcut.proxy.upstream;
 
-import dev.tailcut.proxy.http.Faults;
+import dev.tailcut.proxy.http.UnexpectedErrors;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
@@ -111,7 +111,7 @@ public abstract class Link extends ChannelInboundHandlerAdapter {
     /** Acts before the close does, or the decoder would take a reset for the end of a close-delimited body. */
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-        Faults.report(cause);
+        UnexpectedErrors.report(cause);
         broken();
     }
 

@@ -15,11 +15,11 @@ import org.slf4j.LoggerFactory;
  * Logs the exceptions that point to a fault in tailcut. A peer's reset, which epoll may report as not being connected,
  * or its bad bytes are everyday traffic, and are not.
  */
-public final class Faults {
+public final class UnexpectedErrors {
     private static final Logger LOG = LoggerFactory.getLogger("proxy");
     private static final AtomicLong LAST_SECOND = new AtomicLong(Long.MIN_VALUE);
 
-    private Faults() {}
+    private UnexpectedErrors() {}
 
     /** Writes at most one a second, off the event loop. */
     public static void report(Throwable cause) {
