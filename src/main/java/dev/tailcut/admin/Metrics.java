@@ -75,7 +75,7 @@ public final class Metrics {
         out.gauge("busy_slots", "Slots that a copy holds", occupancy.busySlots());
         out.gauge("backends", "Backends in the pool", backends.size());
         out.gauge("up_backends", "Backends that are not ejected", (double)
-                backends.stream().filter(one -> one.trouble() == null).count());
+                backends.stream().filter(one -> one.downReason() == null).count());
         out.gauge("backend_connections", "Open connections to the backends", pool.connections());
         out.counter("ejections", "Times that a backend was ejected", (double) pool.ejections());
         out.counter("trace_dropped_requests", "Requests missing from the trace file", (double) pool.droppedFromTrace());
@@ -86,7 +86,7 @@ public final class Metrics {
                     out.gauge(
                             "backend_up",
                             "Whether the backend is not ejected",
-                            backend.trouble() == null ? 1 : 0,
+                            backend.downReason() == null ? 1 : 0,
                             "backend",
                             name);
                     out.gauge(

@@ -115,7 +115,7 @@ final class Status {
     }
 
     static Map<String, @Nullable Object> backend(PoolView pool, Backend backend) {
-        Backend.Trouble trouble = backend.trouble();
+        Backend.DownReason trouble = backend.downReason();
 
         var fields = JsonFields.object(
                 "name",

@@ -37,7 +37,7 @@ class HealthTest extends ProxyHarness {
 
         alive.acceptRequest().send(response(200, "served"));
         assertThat(client.read().body()).isEqualTo("served");
-        assertThat(pool.backends().get(0).trouble()).isEqualTo(Backend.Trouble.SILENT);
+        assertThat(pool.backends().get(0).downReason()).isEqualTo(Backend.DownReason.SILENT);
 
         stuck.send(response(200, "late"));
         until(() -> pool.occupancy().healthyBackends() == 2);
@@ -117,11 +117,11 @@ class HealthTest extends ProxyHarness {
                 .isEqualTo("b1b1");
 
         statuses.get(1).set(503);
-        until(() -> pool.backends().get(1).trouble() != null);
+        until(() -> pool.backends().get(1).downReason() != null);
         assertThat(client.send(get("/")).read().status()).isEqualTo(200);
 
         statuses.get(0).set(200);
-        until(() -> pool.backends().get(0).trouble() == null);
+        until(() -> pool.backends().get(0).downReason() == null);
         assertThat(client.send(get("/")).read().body()
                         + client.send(get("/")).read().body())
                 .isEqualTo("b0b0");

@@ -188,7 +188,7 @@ class RaceTest extends ProxyHarness {
 
         assertThat(client.read().body()).isEqualTo("winner");
         assertThat(outcomes(0)).containsExactly(Outcome.OK, Outcome.CANCELLED);
-        assertThat(pool.backends().get(1).trouble() == null)
+        assertThat(pool.backends().get(1).downReason() == null)
                 .as("a cancelled connect says nothing of health")
                 .isTrue();
     }

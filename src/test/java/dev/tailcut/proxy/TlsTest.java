@@ -85,7 +85,7 @@ class TlsTest extends ProxyHarness {
         assertThat(client().send(get("/")).read().status()).isEqualTo(status);
         if (status == 502) {
             assertThat(seen).doesNotContain("/");
-            assertThat(pool.backends().get(0).trouble()).isEqualTo(Backend.Trouble.REFUSING);
+            assertThat(pool.backends().get(0).downReason()).isEqualTo(Backend.DownReason.REFUSING);
         }
     }
 

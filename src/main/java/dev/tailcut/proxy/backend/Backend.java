@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 /** One address of a pool, from its joining to its leaving. The fields are {@link Health}'s. */
 public final class Backend {
     /** Why it gets no copies. */
-    public enum Trouble {
+    public enum DownReason {
         /** It does not accept connections, or fails the TLS handshake. */
         REFUSING,
         /** It takes requests and gives no response. */
@@ -16,7 +16,7 @@ public final class Backend {
         FAILING_CHECKS
     }
 
-    volatile @Nullable Trouble trouble;
+    volatile @Nullable DownReason downReason;
     volatile long heardNanos;
     volatile int strikes;
     public volatile boolean gone;
@@ -50,8 +50,8 @@ public final class Backend {
     }
 
     /** Null while it is up. */
-    public @Nullable Trouble trouble() {
-        return trouble;
+    public @Nullable DownReason downReason() {
+        return downReason;
     }
 
     @Override

@@ -96,9 +96,9 @@ public final class Health {
             effects.log("backends " + joined + " join, and " + leaving.values() + " leave");
         }
         members = List.copyOf(next);
-        down = (int) next.stream().filter(backend -> backend.trouble != null).count();
+        down = (int) next.stream().filter(backend -> backend.downReason != null).count();
         silent = (int) next.stream()
-                .filter(backend -> backend.trouble == Backend.Trouble.SILENT)
+                .filter(backend -> backend.downReason == Backend.DownReason.SILENT)
                 .count();
         members.forEach(this::tellScheduler);
         for (Backend backend : leaving.values()) {
@@ -113,14 +113,14 @@ public final class Health {
         heardNanos = nowNanos;
         long usual = usualNanos;
         usualNanos = usual + (tookNanos - usual) / 32;
-        if (backend.strikes > 0 || backend.trouble == Backend.Trouble.SILENT) {
+        if (backend.strikes > 0 || backend.downReason == Backend.DownReason.SILENT) {
             responsive(backend);
         }
     }
 
     public synchronized void responsive(Backend backend) {
         backend.strikes = 0;
-        if (backend.trouble == Backend.Trouble.SILENT) {
+        if (backend.downReason == Backend.DownReason.SILENT) {
             set(backend, null, "is up");
         }
     }
@@ -151,29 +151,29 @@ public final class Health {
     }
 
     public synchronized void connectFailed(Backend backend, Throwable cause) {
-        if (backend.trouble == null) {
+        if (backend.downReason == null) {
             set(
                     backend,
-                    Backend.Trouble.REFUSING,
+                    Backend.DownReason.REFUSING,
                     "is down: " + Objects.requireNonNullElse(cause.getMessage(), "the connection closed"));
         }
     }
 
     /** With active checks, only they bring a backend back: a server may listen long before it is ready. */
     public void connected(Backend backend) {
-        if (backend.trouble == Backend.Trouble.REFUSING && checks.path() == null) {
+        if (backend.downReason == Backend.DownReason.REFUSING && checks.path() == null) {
             set(backend, null, "is up");
         }
     }
 
     /** The problem is null for a check that passed. */
     public synchronized void checked(Backend backend, @Nullable String problem) {
-        boolean against = (problem == null) != (backend.trouble == null);
+        boolean against = (problem == null) != (backend.downReason == null);
         backend.checksAgainst = against ? backend.checksAgainst + 1 : 0;
         if (backend.checksAgainst >= CHECKS_TO_TURN) {
             set(
                     backend,
-                    problem == null ? null : Backend.Trouble.FAILING_CHECKS,
+                    problem == null ? null : Backend.DownReason.FAILING_CHECKS,
                     problem == null ? "is up" : "fails its checks: " + problem);
         }
     }
@@ -183,10 +183,10 @@ public final class Health {
         boolean active = checks.path() != null;
         var due = new ArrayList<Backend>();
         for (Backend backend : active || down > 0 ? members : List.<Backend>of()) {
-            if (!active && backend.trouble == Backend.Trouble.FAILING_CHECKS) {
+            if (!active && backend.downReason == Backend.DownReason.FAILING_CHECKS) {
                 set(backend, null, "is up, now that it is not checked");
             }
-            if ((active || backend.trouble != null) && !backend.beingChecked && nowNanos >= backend.nextCheckNanos) {
+            if ((active || backend.downReason != null) && !backend.beingChecked && nowNanos >= backend.nextCheckNanos) {
                 backend.beingChecked = true;
                 due.add(backend);
             }
@@ -202,26 +202,26 @@ public final class Health {
 
     /** One that answers probes but not requests is kept out for longer each time. */
     private synchronized void silenced(Backend backend, long nowNanos, String news) {
-        if (backend.trouble == null && silent < members.size() / 2) {
+        if (backend.downReason == null && silent < members.size() / 2) {
             long longer = nowNanos - backend.ejectedNanos < FORGIVEN_NANOS ? 2 * backend.pauseNanos : 0;
             backend.pauseNanos = Math.min(Math.max(FIRST_PAUSE_NANOS, longer), LONGEST_PAUSE_NANOS);
             backend.ejectedNanos = nowNanos;
             backend.nextCheckNanos = nowNanos + backend.pauseNanos;
-            set(backend, Backend.Trouble.SILENT, news);
+            set(backend, Backend.DownReason.SILENT, news);
         }
     }
 
-    private synchronized void set(Backend backend, Backend.@Nullable Trouble trouble, String news) {
-        Backend.Trouble before = backend.trouble;
-        if (backend.gone || before == trouble) {
+    private synchronized void set(Backend backend, Backend.@Nullable DownReason downReason, String news) {
+        Backend.DownReason before = backend.downReason;
+        if (backend.gone || before == downReason) {
             return;
         }
         boolean allWereDown = down == members.size();
-        down += (trouble == null ? 0 : 1) - (before == null ? 0 : 1);
-        silent += (trouble == Backend.Trouble.SILENT ? 1 : 0) - (before == Backend.Trouble.SILENT ? 1 : 0);
+        down += (downReason == null ? 0 : 1) - (before == null ? 0 : 1);
+        silent += (downReason == Backend.DownReason.SILENT ? 1 : 0) - (before == Backend.DownReason.SILENT ? 1 : 0);
         long count = ejections + (before == null ? 1 : 0);
         ejections = count;
-        backend.trouble = trouble;
+        backend.downReason = downReason;
         backend.strikes = 0;
         backend.checksAgainst = 0;
         (allWereDown || down == members.size() ? members : List.of(backend)).forEach(this::tellScheduler);
@@ -229,6 +229,6 @@ public final class Health {
     }
 
     private void tellScheduler(Backend backend) {
-        effects.setUsable(backend, backend.trouble == null || down == members.size());
+        effects.setUsable(backend, backend.downReason == null || down == members.size());
     }
 }

@@ -52,7 +52,7 @@ final class HealthCheck implements Link.User {
     private void ask(Link opened, EventLoop loop) {
         link = opened;
         String path = checks.path();
-        if (path == null && backend.trouble() != Backend.Trouble.SILENT) {
+        if (path == null && backend.downReason() != Backend.DownReason.SILENT) {
             end(null);
             return;
         }
