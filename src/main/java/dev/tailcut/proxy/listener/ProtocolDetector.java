@@ -56,9 +56,9 @@ final class ProtocolDetector extends ByteToMessageDecoder {
             matched++;
         }
         if (matched == PREFACE.length) {
-            MultiplexedClient.install(channel, loopContext, peer);
+            Http2ClientConnection.install(channel, loopContext, peer);
         } else if (matched < in.readableBytes()) {
-            ClientConnection.install(channel, loopContext, peer);
+            Http1ClientConnection.install(channel, loopContext, peer);
         } else {
             if (!begun) {
                 begun = true;

@@ -24,14 +24,14 @@ import io.netty.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
 
 /** One request of an HTTP/2 client. */
-final class ClientStream extends ChannelInboundHandlerAdapter implements Client {
+final class Http2ClientStream extends ChannelInboundHandlerAdapter implements Client {
     private final Http2StreamChannel stream;
     private final LoopContext loopContext;
     private final Peer peer;
     private @Nullable Exchange exchange;
     private boolean requestWhole;
 
-    ClientStream(Http2StreamChannel stream, LoopContext loopContext, Peer peer) {
+    Http2ClientStream(Http2StreamChannel stream, LoopContext loopContext, Peer peer) {
         this.stream = stream;
         this.loopContext = loopContext;
         this.peer = peer;

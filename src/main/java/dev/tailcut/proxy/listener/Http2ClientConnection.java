@@ -27,8 +27,8 @@ import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** A client's HTTP/2 connection. Each of its streams is a {@link ClientStream}. */
-final class MultiplexedClient extends ChannelInboundHandlerAdapter {
+/** A client's HTTP/2 connection. Each of its streams is a {@link Http2ClientStream}. */
+final class Http2ClientConnection extends ChannelInboundHandlerAdapter {
     private static final long GOODBYE_SECONDS = 2;
 
     private final SocketChannel channel;
@@ -37,14 +37,14 @@ final class MultiplexedClient extends ChannelInboundHandlerAdapter {
     private @Nullable Future<?> idleTimer;
     private long idleSinceNanos = System.nanoTime();
 
-    private MultiplexedClient(SocketChannel channel, LoopContext loopContext) {
+    private Http2ClientConnection(SocketChannel channel, LoopContext loopContext) {
         this.channel = channel;
         this.loopContext = loopContext;
     }
 
     static void install(SocketChannel channel, LoopContext loopContext, Peer peer) {
         ListenerSettings settings = loopContext.config().settings();
-        var connection = new MultiplexedClient(channel, loopContext);
+        var connection = new Http2ClientConnection(channel, loopContext);
         var codec = Http2FrameCodecBuilder.forServer()
                 .initialSettings(new Http2Settings()
                         .maxConcurrentStreams(settings.maxStreams())
@@ -56,7 +56,7 @@ final class MultiplexedClient extends ChannelInboundHandlerAdapter {
             @Override
             protected void initChannel(Http2StreamChannel stream) {
                 connection.add(stream);
-                stream.pipeline().addLast(StreamCodec.fromClient(), new ClientStream(stream, loopContext, peer));
+                stream.pipeline().addLast(StreamCodec.fromClient(), new Http2ClientStream(stream, loopContext, peer));
             }
         });
         channel.pipeline().addLast(codec, streams, connection);

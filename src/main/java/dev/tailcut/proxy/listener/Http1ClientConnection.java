@@ -35,7 +35,7 @@ import io.netty.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
 
 /** A client's HTTP/1.1 connection. It serves one exchange at a time, and decides when to read and when to close. */
-final class ClientConnection extends ChannelInboundHandlerAdapter implements Client {
+final class Http1ClientConnection extends ChannelInboundHandlerAdapter implements Client {
     private final SocketChannel channel;
     private final LoopContext loopContext;
     private final Peer peer;
@@ -54,7 +54,7 @@ final class ClientConnection extends ChannelInboundHandlerAdapter implements Cli
     private boolean draining;
     private boolean closing;
 
-    private ClientConnection(SocketChannel channel, LoopContext loopContext, Peer peer) {
+    private Http1ClientConnection(SocketChannel channel, LoopContext loopContext, Peer peer) {
         this.channel = channel;
         this.loopContext = loopContext;
         this.peer = peer;
@@ -62,7 +62,7 @@ final class ClientConnection extends ChannelInboundHandlerAdapter implements Cli
     }
 
     static void install(SocketChannel channel, LoopContext loopContext, Peer peer) {
-        var connection = new ClientConnection(channel, loopContext, peer);
+        var connection = new Http1ClientConnection(channel, loopContext, peer);
         // Under TLS a client that is done says so with close_notify, and none half-closes to wait for its answer.
         channel.config().setAllowHalfClosure(!peer.tls());
         channel.pipeline().addLast(connection.decoder, connection.encoder, connection);
