@@ -6,7 +6,7 @@ import dev.tailcut.net.Transport;
 import dev.tailcut.proxy.api.Refusal;
 import dev.tailcut.proxy.backend.Backend;
 import dev.tailcut.proxy.http.Heads;
-import dev.tailcut.proxy.upstream.Connections;
+import dev.tailcut.proxy.upstream.BackendConnections;
 import dev.tailcut.proxy.upstream.Dialer;
 import dev.tailcut.routing.Router;
 import dev.tailcut.trace.Outcome;
@@ -34,7 +34,7 @@ public final class LoopContext {
     private final Mailbox mailbox;
     private final Dialer dialer;
     private volatile long threadId;
-    private final IdentityHashMap<Backend, Connections> connections = new IdentityHashMap<>();
+    private final IdentityHashMap<Backend, BackendConnections> connections = new IdentityHashMap<>();
 
     /** Exchanges that have not retired. Some have outlived their clients and still have losers running. */
     private final Set<Exchange> live = new HashSet<>();
@@ -79,10 +79,10 @@ public final class LoopContext {
         return dialer;
     }
 
-    Connections connections(Pool pool, Backend backend) {
+    BackendConnections connections(Pool pool, Backend backend) {
         return connections.computeIfAbsent(
                 backend,
-                unknown -> new Connections(
+                unknown -> new BackendConnections(
                         pool.sharedByConnections(),
                         backend,
                         dialer,
@@ -133,7 +133,7 @@ public final class LoopContext {
     /** Closes the connections that have idled too long, or that a change in the pools has left behind. */
     public void sweep() {
         for (var all = connections.values().iterator(); all.hasNext(); ) {
-            Connections each = all.next();
+            BackendConnections each = all.next();
             each.closeExpired();
             if (!each.isCurrent()) {
                 each.retire();

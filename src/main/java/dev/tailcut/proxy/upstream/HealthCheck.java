@@ -37,7 +37,7 @@ final class HealthCheck implements Link.User {
 
     static void start(PoolConnections pool, Backend backend, Dialer dialer, int maxHeadBytes) {
         var check = new HealthCheck(pool, backend);
-        var connections = new Connections(pool, backend, dialer, maxHeadBytes);
+        var connections = new BackendConnections(pool, backend, dialer, maxHeadBytes);
         Future<Link> opening = connections.open(false);
         connections.retire();
         opening.addListener(opened -> {

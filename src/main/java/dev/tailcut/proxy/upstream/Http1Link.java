@@ -8,12 +8,12 @@ import io.netty.channel.socket.SocketChannel;
 
 /** An HTTP/1.1 connection to a backend. */
 final class Http1Link extends Link {
-    private final Connections owner;
+    private final BackendConnections owner;
     private final ResponseDecoder decoder;
     private boolean reused;
     private long idleSinceNanos;
 
-    Http1Link(SocketChannel channel, Connections owner, int maxHeadBytes) {
+    Http1Link(SocketChannel channel, BackendConnections owner, int maxHeadBytes) {
         super(channel);
         this.owner = owner;
         decoder = new ResponseDecoder(maxHeadBytes);

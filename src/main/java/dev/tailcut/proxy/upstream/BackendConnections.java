@@ -15,7 +15,7 @@ import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** One event loop's connections to one backend. */
-public final class Connections {
+public final class BackendConnections {
     /** Below any common server's keep-alive time, so that a request which cannot be resent does not race a close. */
     private static final long MAX_IDLE_WITHOUT_RESEND_NANOS = SECONDS.toNanos(1);
 
@@ -32,7 +32,7 @@ public final class Connections {
     private @Nullable Future<SocketChannel> newSession;
     private boolean retired;
 
-    public Connections(PoolConnections pool, Backend backend, Dialer dialer, int maxHeadBytes) {
+    public BackendConnections(PoolConnections pool, Backend backend, Dialer dialer, int maxHeadBytes) {
         this.dialer = dialer;
         this.pool = pool;
         this.backend = backend;
