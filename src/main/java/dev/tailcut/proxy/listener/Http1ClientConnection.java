@@ -248,7 +248,7 @@ final class Http1ClientConnection extends ChannelInboundHandlerAdapter implement
             }
         } else if (watched != exchange) {
             watched = exchange;
-            DepartureWatch.begin(channel, encoder, exchange.reply());
+            DisconnectDetector.begin(channel, encoder, exchange.reply());
         }
     }
 

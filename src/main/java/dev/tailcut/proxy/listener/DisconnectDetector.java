@@ -13,7 +13,7 @@ import io.netty.channel.Channel;
  * client that has left resets the connection, and the next write fails; one that is waiting just gets them early.
  * Once the response has begun there are no such bytes, so a FIN followed by a second of silence counts as leaving.
  */
-final class DepartureWatch {
+final class DisconnectDetector {
     private static final long FIRST_WAIT_MILLIS = 4;
     private static final long SILENCE_MILLIS = 1_000;
 
@@ -21,7 +21,7 @@ final class DepartureWatch {
     private final ResponseEncoder encoder;
     private final Reply reply;
 
-    private DepartureWatch(Channel channel, ResponseEncoder encoder, Reply reply) {
+    private DisconnectDetector(Channel channel, ResponseEncoder encoder, Reply reply) {
         this.channel = channel;
         this.encoder = encoder;
         this.reply = reply;
@@ -29,7 +29,7 @@ final class DepartureWatch {
 
     /** Watches until the reply ends. A departure closes the channel. */
     static void begin(Channel channel, ResponseEncoder encoder, Reply reply) {
-        var watch = new DepartureWatch(channel, encoder, reply);
+        var watch = new DisconnectDetector(channel, encoder, reply);
         if (reply.hasBegun()) {
             watch.awaitSilence();
         } else {
