@@ -30,7 +30,7 @@ abstract class MessageEncoder<H extends HttpMessage> extends ChannelOutboundHand
     }
 
     /** Without its line ending. */
-    abstract void addStartLine(Latin1 text, H head);
+    abstract void addStartLine(Latin1Builder text, H head);
 
     /** Returns false if the message has no body, whatever its fields say. It may correct them. */
     abstract boolean prepare(H head);
@@ -65,7 +65,7 @@ abstract class MessageEncoder<H extends HttpMessage> extends ChannelOutboundHand
 
     private void writeContent(ChannelHandlerContext context, HttpContent part, ChannelPromise promise) {
         int size = bodiless ? 0 : part.content().readableBytes();
-        Latin1 before = takeHead();
+        Latin1Builder before = takeHead();
         if (chunked && size > 0) {
             before.add(Integer.toHexString(size)).endLine();
         }
@@ -90,8 +90,8 @@ abstract class MessageEncoder<H extends HttpMessage> extends ChannelOutboundHand
     }
 
     /** Empty if it has been written. */
-    private Latin1 takeHead() {
-        Latin1 text = Latin1.scratch();
+    private Latin1Builder takeHead() {
+        Latin1Builder text = Latin1Builder.scratch();
         if (heldHead != null) {
             addStartLine(text, heldHead);
             addFields(text.endLine(), heldHead.headers());
@@ -100,8 +100,8 @@ abstract class MessageEncoder<H extends HttpMessage> extends ChannelOutboundHand
         return text;
     }
 
-    private static Latin1 endOfChunk(HttpContent part, int size) {
-        Latin1 text = Latin1.scratch();
+    private static Latin1Builder endOfChunk(HttpContent part, int size) {
+        Latin1Builder text = Latin1Builder.scratch();
         if (size > 0) {
             text.endLine();
         }
@@ -111,7 +111,7 @@ abstract class MessageEncoder<H extends HttpMessage> extends ChannelOutboundHand
         return text;
     }
 
-    private static void addFields(Latin1 text, HttpHeaders fields) {
+    private static void addFields(Latin1Builder text, HttpHeaders fields) {
         for (var all = fields.iteratorCharSequence(); all.hasNext(); ) {
             var field = all.next();
             text.add(field.getKey()).add(':').add(' ').add(field.getValue()).endLine();

@@ -9,7 +9,7 @@ public final class RequestEncoder extends MessageEncoder<HttpRequest> {
     }
 
     @Override
-    void addStartLine(Latin1 text, HttpRequest request) {
+    void addStartLine(Latin1Builder text, HttpRequest request) {
         text.add(request.method().asciiName()).add(' ').add(request.uri()).add(" HTTP/1.1");
     }
 

@@ -41,7 +41,7 @@ public final class ResponseEncoder extends MessageEncoder<HttpResponse> {
     }
 
     @Override
-    void addStartLine(Latin1 text, HttpResponse response) {
+    void addStartLine(Latin1Builder text, HttpResponse response) {
         HttpResponseStatus status = response.status();
         text.add(OPENING.substring(sentAhead)).add(status.codeAsText()).add(' ').add(status.reasonPhrase());
         sentAhead = 0;

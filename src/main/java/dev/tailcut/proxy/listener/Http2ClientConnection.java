@@ -8,8 +8,8 @@ import dev.tailcut.net.Tls;
 import dev.tailcut.proxy.api.Limit;
 import dev.tailcut.proxy.api.ListenerSettings;
 import dev.tailcut.proxy.exchange.LoopContext;
+import dev.tailcut.proxy.http.Http2StreamCodec;
 import dev.tailcut.proxy.http.Peer;
-import dev.tailcut.proxy.http.StreamCodec;
 import dev.tailcut.proxy.http.UnexpectedErrors;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
@@ -56,11 +56,12 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter {
             @Override
             protected void initChannel(Http2StreamChannel stream) {
                 connection.add(stream);
-                stream.pipeline().addLast(StreamCodec.fromClient(), new Http2ClientStream(stream, loopContext, peer));
+                stream.pipeline()
+                        .addLast(Http2StreamCodec.fromClient(), new Http2ClientStream(stream, loopContext, peer));
             }
         });
         channel.pipeline().addLast(codec, streams, connection);
-        StreamCodec.widenWindow(channel.pipeline().context(connection), settings.maxStreams());
+        Http2StreamCodec.widenWindow(channel.pipeline().context(connection), settings.maxStreams());
         connection.checkIdle();
     }
 

@@ -1,6 +1,6 @@
 package dev.tailcut.proxy.upstream;
 
-import dev.tailcut.proxy.http.StreamCodec;
+import dev.tailcut.proxy.http.Http2StreamCodec;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.handler.codec.http2.Http2Error;
 import io.netty.handler.codec.http2.Http2GoAwayFrame;
@@ -19,7 +19,7 @@ final class Http2Link extends Link {
         super(stream);
         this.session = session;
         this.reused = reused;
-        stream.pipeline().addLast(StreamCodec.toBackend(tls), this);
+        stream.pipeline().addLast(Http2StreamCodec.toBackend(tls), this);
     }
 
     @Override

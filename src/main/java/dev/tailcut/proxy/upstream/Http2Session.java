@@ -3,7 +3,7 @@ package dev.tailcut.proxy.upstream;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import dev.tailcut.proxy.http.StreamCodec;
+import dev.tailcut.proxy.http.Http2StreamCodec;
 import dev.tailcut.proxy.http.UnexpectedErrors;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFutureListener;
@@ -124,7 +124,7 @@ final class Http2Session extends ChannelInboundHandlerAdapter {
     @Override
     public void channelRead(ChannelHandlerContext context, Object frame) {
         if (frame instanceof Http2SettingsFrame && !ready.isDone()) {
-            StreamCodec.widenWindow(context, MAX_STREAMS);
+            Http2StreamCodec.widenWindow(context, MAX_STREAMS);
             if (hasRoom()) {
                 ready.trySuccess(channel);
             } else {

@@ -31,7 +31,7 @@ import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
 /** Makes an HTTP/2 stream, on either side, take and give the messages that the HTTP/1.1 codecs do. */
-public final class StreamCodec extends ChannelDuplexHandler {
+public final class Http2StreamCodec extends ChannelDuplexHandler {
     private final boolean fromClient;
     private final boolean tls;
     private boolean headRequest;
@@ -43,17 +43,17 @@ public final class StreamCodec extends ChannelDuplexHandler {
     /** A head waits for what follows it, so that a message without a body is a single frame. */
     private @Nullable Http2Headers heldHead;
 
-    private StreamCodec(boolean fromClient, boolean tls) {
+    private Http2StreamCodec(boolean fromClient, boolean tls) {
         this.fromClient = fromClient;
         this.tls = tls;
     }
 
-    public static StreamCodec fromClient() {
-        return new StreamCodec(true, false);
+    public static Http2StreamCodec fromClient() {
+        return new Http2StreamCodec(true, false);
     }
 
-    public static StreamCodec toBackend(boolean tls) {
-        return new StreamCodec(false, tls);
+    public static Http2StreamCodec toBackend(boolean tls) {
+        return new Http2StreamCodec(false, tls);
     }
 
     /** Gives the connection a window for every stream's, so that one which is not being read holds up no other. */

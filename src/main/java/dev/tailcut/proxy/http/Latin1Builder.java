@@ -7,22 +7,22 @@ import io.netty.util.concurrent.FastThreadLocal;
 import java.util.Arrays;
 
 /** Text on its way to the wire, a byte for each character. Direct buffers are slow to fill in small pieces. */
-final class Latin1 {
-    private static final FastThreadLocal<Latin1> OWN = new FastThreadLocal<>() {
+final class Latin1Builder {
+    private static final FastThreadLocal<Latin1Builder> OWN = new FastThreadLocal<>() {
         @Override
-        protected Latin1 initialValue() {
-            return new Latin1();
+        protected Latin1Builder initialValue() {
+            return new Latin1Builder();
         }
     };
 
     private byte[] bytes = new byte[1024];
     private int length;
 
-    private Latin1() {}
+    private Latin1Builder() {}
 
     /** This thread's, emptied. It is good until the next call. */
-    static Latin1 scratch() {
-        Latin1 own = OWN.get();
+    static Latin1Builder scratch() {
+        Latin1Builder own = OWN.get();
         own.length = 0;
         return own;
     }
@@ -31,18 +31,18 @@ final class Latin1 {
         return length == 0;
     }
 
-    Latin1 add(AsciiString text) {
+    Latin1Builder add(AsciiString text) {
         makeRoom(text.length());
         System.arraycopy(text.array(), text.arrayOffset(), bytes, length, text.length());
         length += text.length();
         return this;
     }
 
-    Latin1 add(CharSequence text) {
+    Latin1Builder add(CharSequence text) {
         return text instanceof AsciiString ascii ? add(ascii) : add(text.toString());
     }
 
-    Latin1 add(String text) {
+    Latin1Builder add(String text) {
         makeRoom(text.length());
         for (int i = 0; i < text.length(); i++) {
             bytes[length + i] = AsciiString.c2b(text.charAt(i));
@@ -51,13 +51,13 @@ final class Latin1 {
         return this;
     }
 
-    Latin1 add(char letter) {
+    Latin1Builder add(char letter) {
         makeRoom(1);
         bytes[length++] = (byte) letter;
         return this;
     }
 
-    Latin1 endLine() {
+    Latin1Builder endLine() {
         return add('\r').add('\n');
     }
 
