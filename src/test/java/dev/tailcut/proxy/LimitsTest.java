@@ -37,11 +37,11 @@ class LimitsTest extends ProxyHarness {
         backend.acceptRequest().send(response(200, "ok", "Connection: close"));
         first.read();
 
-        Wire surplus = client().send(get("/"));
-        assertRefused(surplus, 503, "too many connections", Limit.MAX_CONNECTIONS);
+        Wire overLimit = client().send(get("/"));
+        assertRefused(overLimit, 503, "too many connections", Limit.MAX_CONNECTIONS);
 
         first.close();
-        surplus.close();
+        overLimit.close();
         until(() -> proxy.connections() == 0);
         client().send(get("/later"));
         assertThat(backend.accept().read().target()).isEqualTo("/later");

@@ -56,8 +56,8 @@ public final class RawBackend implements AutoCloseable {
         }
     }
 
-    private Wire accept(int patienceMillis) throws IOException {
-        server.setSoTimeout(patienceMillis);
+    private Wire accept(int timeoutMillis) throws IOException {
+        server.setSoTimeout(timeoutMillis);
         var wire = new Wire(server.accept());
         accepted.add(wire);
         return wire;

@@ -15,7 +15,7 @@ import java.util.List;
 
 /** One end of a socket, with just enough HTTP to show exactly what was on the wire. One character is one byte. */
 public final class Wire implements AutoCloseable {
-    private static final int PATIENCE_MILLIS = 20_000;
+    private static final int TIMEOUT_MILLIS = 20_000;
 
     /** A message, whose trailers are among its fields. */
     public record Message(String firstLine, List<String> fields, String body) {
@@ -43,12 +43,12 @@ public final class Wire implements AutoCloseable {
     private final InputStream in;
 
     public Wire(Socket socket) throws IOException {
-        this(socket, Duration.ofMillis(PATIENCE_MILLIS));
+        this(socket, Duration.ofMillis(TIMEOUT_MILLIS));
     }
 
-    public Wire(Socket socket, Duration patience) throws IOException {
+    public Wire(Socket socket, Duration timeLimit) throws IOException {
         this.socket = socket;
-        socket.setSoTimeout((int) patience.toMillis());
+        socket.setSoTimeout((int) timeLimit.toMillis());
         socket.setTcpNoDelay(true);
         in = new BufferedInputStream(socket.getInputStream());
     }

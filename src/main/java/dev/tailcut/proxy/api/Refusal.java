@@ -94,7 +94,7 @@ public record Refusal(
     private static boolean isAmbiguouslyFramed(HttpRequest request) {
         HttpHeaders headers = request.headers();
         if (headers.contains(TRANSFER_ENCODING)) {
-            return Heads.hasOddCoding(request) || Heads.isHttp10(request) || headers.contains(CONTENT_LENGTH);
+            return Heads.hasUnsupportedCoding(request) || Heads.isHttp10(request) || headers.contains(CONTENT_LENGTH);
         }
         if (headers.contains(CONTENT_LENGTH)) {
             List<String> lengths = headers.getAll(CONTENT_LENGTH);

@@ -17,13 +17,13 @@ public final class Backend {
     }
 
     volatile @Nullable DownReason downReason;
-    volatile long heardNanos;
-    volatile int strikes;
-    public volatile boolean gone;
+    volatile long lastAnswerNanos;
+    volatile int failuresInARow;
+    public volatile boolean removed;
     boolean beingChecked;
-    int checksAgainst;
-    long pauseNanos;
-    long ejectedNanos;
+    int contraryChecks;
+    long ejectionNanos;
+    long ejectedAtNanos;
     long nextCheckNanos;
 
     private final int number;

@@ -35,14 +35,14 @@ public final class Health {
         void log(String message);
     }
 
-    private static final int STRIKES = 5;
-    private static final int CHECKS_TO_TURN = 2;
-    private static final long FIRST_PAUSE_NANOS = MILLISECONDS.toNanos(500);
-    private static final long LONGEST_PAUSE_NANOS = SECONDS.toNanos(8);
-    private static final long FORGIVEN_NANOS = SECONDS.toNanos(60);
+    private static final int FAILURES_TO_EJECT = 5;
+    private static final int CHECKS_TO_CHANGE = 2;
+    private static final long MIN_EJECTION_NANOS = MILLISECONDS.toNanos(500);
+    private static final long MAX_EJECTION_NANOS = SECONDS.toNanos(8);
+    private static final long BACKOFF_RESET_NANOS = SECONDS.toNanos(60);
 
     /** A backend is not frozen for taking this many times what the pool's answers usually take. */
-    private static final int USUAL_TIMES = 10;
+    private static final int STALL_FACTOR = 10;
 
     private final Effects effects;
     private volatile PoolSettings.Checks checks;
@@ -50,10 +50,10 @@ public final class Health {
     private int down;
     private int silent;
     private volatile long ejections;
-    private volatile long heardNanos;
+    private volatile long lastAnswerNanos;
 
     /** A running mean, which loses nothing that matters when two loops race on it. */
-    private volatile long usualNanos;
+    private volatile long meanAnswerNanos;
 
     public Health(PoolSettings.Checks checks, Effects effects) {
         this.checks = checks;
@@ -103,23 +103,23 @@ public final class Health {
         members.forEach(this::tellScheduler);
         for (Backend backend : leaving.values()) {
             effects.setUsable(backend, false);
-            backend.gone = true;
+            backend.removed = true;
         }
     }
 
     /** A request's response has begun, so long after it was sent. */
     public void answered(Backend backend, long nowNanos, long tookNanos) {
-        backend.heardNanos = nowNanos;
-        heardNanos = nowNanos;
-        long usual = usualNanos;
-        usualNanos = usual + (tookNanos - usual) / 32;
-        if (backend.strikes > 0 || backend.downReason == Backend.DownReason.SILENT) {
+        backend.lastAnswerNanos = nowNanos;
+        lastAnswerNanos = nowNanos;
+        long usual = meanAnswerNanos;
+        meanAnswerNanos = usual + (tookNanos - usual) / 32;
+        if (backend.failuresInARow > 0 || backend.downReason == Backend.DownReason.SILENT) {
             responsive(backend);
         }
     }
 
     public synchronized void responsive(Backend backend) {
-        backend.strikes = 0;
+        backend.failuresInARow = 0;
         if (backend.downReason == Backend.DownReason.SILENT) {
             set(backend, null, "is up");
         }
@@ -127,10 +127,10 @@ public final class Health {
 
     /** A connection broke, or the time ran out, before any response. */
     public synchronized void gaveNoResponse(Backend backend, long nowNanos) {
-        int strikes = backend.strikes + 1;
-        backend.strikes = strikes;
-        if (strikes >= STRIKES) {
-            silenced(backend, nowNanos, "gave no response " + STRIKES + " times running");
+        int failuresInARow = backend.failuresInARow + 1;
+        backend.failuresInARow = failuresInARow;
+        if (failuresInARow >= FAILURES_TO_EJECT) {
+            ejectForSilence(backend, nowNanos, "gave no response " + FAILURES_TO_EJECT + " times running");
         }
     }
 
@@ -139,14 +139,14 @@ public final class Health {
      * answered either, there may be nowhere better to go, and it gets twice as long.
      */
     public boolean isStalled(Backend backend, PoolSettings settings, long sentNanos, long nowNanos) {
-        long since = Math.max(sentNanos, backend.heardNanos);
+        long since = Math.max(sentNanos, backend.lastAnswerNanos);
         long least = settings.checks().stallTimeout().toNanos();
-        long longer = Math.max(USUAL_TIMES * usualNanos, heardNanos > since ? 0 : 2 * least);
+        long longer = Math.max(STALL_FACTOR * meanAnswerNanos, lastAnswerNanos > since ? 0 : 2 * least);
         if (nowNanos - since
                 < Math.max(least, Math.min(longer, settings.timeout().toNanos() / 2))) {
             return false;
         }
-        silenced(backend, nowNanos, "has been silent for " + NANOSECONDS.toMillis(nowNanos - since) + " ms");
+        ejectForSilence(backend, nowNanos, "has been silent for " + NANOSECONDS.toMillis(nowNanos - since) + " ms");
         return true;
     }
 
@@ -169,8 +169,8 @@ public final class Health {
     /** The problem is null for a check that passed. */
     public synchronized void checked(Backend backend, @Nullable String problem) {
         boolean against = (problem == null) != (backend.downReason == null);
-        backend.checksAgainst = against ? backend.checksAgainst + 1 : 0;
-        if (backend.checksAgainst >= CHECKS_TO_TURN) {
+        backend.contraryChecks = against ? backend.contraryChecks + 1 : 0;
+        if (backend.contraryChecks >= CHECKS_TO_CHANGE) {
             set(
                     backend,
                     problem == null ? null : Backend.DownReason.FAILING_CHECKS,
@@ -197,23 +197,25 @@ public final class Health {
     public synchronized void checkEnded(Backend backend, long nowNanos) {
         backend.beingChecked = false;
         backend.nextCheckNanos = nowNanos
-                + (checks.path() == null ? FIRST_PAUSE_NANOS : checks.interval().toNanos());
+                + (checks.path() == null
+                        ? MIN_EJECTION_NANOS
+                        : checks.interval().toNanos());
     }
 
     /** One that answers probes but not requests is kept out for longer each time. */
-    private synchronized void silenced(Backend backend, long nowNanos, String news) {
+    private synchronized void ejectForSilence(Backend backend, long nowNanos, String message) {
         if (backend.downReason == null && silent < members.size() / 2) {
-            long longer = nowNanos - backend.ejectedNanos < FORGIVEN_NANOS ? 2 * backend.pauseNanos : 0;
-            backend.pauseNanos = Math.min(Math.max(FIRST_PAUSE_NANOS, longer), LONGEST_PAUSE_NANOS);
-            backend.ejectedNanos = nowNanos;
-            backend.nextCheckNanos = nowNanos + backend.pauseNanos;
-            set(backend, Backend.DownReason.SILENT, news);
+            long longer = nowNanos - backend.ejectedAtNanos < BACKOFF_RESET_NANOS ? 2 * backend.ejectionNanos : 0;
+            backend.ejectionNanos = Math.min(Math.max(MIN_EJECTION_NANOS, longer), MAX_EJECTION_NANOS);
+            backend.ejectedAtNanos = nowNanos;
+            backend.nextCheckNanos = nowNanos + backend.ejectionNanos;
+            set(backend, Backend.DownReason.SILENT, message);
         }
     }
 
-    private synchronized void set(Backend backend, Backend.@Nullable DownReason downReason, String news) {
+    private synchronized void set(Backend backend, Backend.@Nullable DownReason downReason, String message) {
         Backend.DownReason before = backend.downReason;
-        if (backend.gone || before == downReason) {
+        if (backend.removed || before == downReason) {
             return;
         }
         boolean allWereDown = down == members.size();
@@ -222,10 +224,10 @@ public final class Health {
         long count = ejections + (before == null ? 1 : 0);
         ejections = count;
         backend.downReason = downReason;
-        backend.strikes = 0;
-        backend.checksAgainst = 0;
+        backend.failuresInARow = 0;
+        backend.contraryChecks = 0;
         (allWereDown || down == members.size() ? members : List.of(backend)).forEach(this::tellScheduler);
-        effects.log("backend " + backend + " " + news);
+        effects.log("backend " + backend + " " + message);
     }
 
     private void tellScheduler(Backend backend) {

@@ -10,7 +10,7 @@ import java.time.Duration;
  */
 final class Admission {
     /** With slow backends, a queue this short can wait long without any overload. */
-    private static final int ALWAYS_ROOM_FOR = 32;
+    private static final int MIN_QUEUE_LIMIT = 32;
 
     private volatile long allowedNanos;
     private volatile int room = Integer.MAX_VALUE;
@@ -26,7 +26,7 @@ final class Admission {
 
     void started(int queuedOnArrival, long waitedNanos) {
         int next = waitedNanos > allowedNanos / 2
-                ? (int) Math.max(ALWAYS_ROOM_FOR, (queuedOnArrival + 1.0) * allowedNanos / waitedNanos)
+                ? (int) Math.max(MIN_QUEUE_LIMIT, (queuedOnArrival + 1.0) * allowedNanos / waitedNanos)
                 : Integer.MAX_VALUE;
         if (next != room) {
             room = next;

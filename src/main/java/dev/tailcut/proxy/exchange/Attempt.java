@@ -21,7 +21,7 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** One copy on the wire: it connects, sends, and then relays, holds back or discards the response. */
-final class Attempt implements Link.User {
+final class Attempt implements Link.Listener {
     private static final long STREAM_AFTER_SECONDS = 1;
     private static final int MAX_RECONNECTS = 2;
 
@@ -168,7 +168,9 @@ final class Attempt implements Link.User {
         Link from = Objects.requireNonNull(connection);
         long now = pool.nowNanos();
         pool.health().answered(backend, now, upload.isStreamed() ? 0 : now - startNanos);
-        if (status < 100 || Heads.hasOddCoding(head) || (status == 101 && !(upload.isUpgrade() && upload.isWhole()))) {
+        if (status < 100
+                || Heads.hasUnsupportedCoding(head)
+                || (status == 101 && !(upload.isUpgrade() && upload.isWhole()))) {
             from.reset();
             fail(Failure.NO_RESPONSE);
         } else if (status == 101) {
@@ -217,11 +219,11 @@ final class Attempt implements Link.User {
     @Override
     public void onBroken(Link.Loss loss) {
         connection = null;
-        boolean unharmed = stage == Stage.AWAITING_HEAD
+        boolean safeToResend = stage == Stage.AWAITING_HEAD
                 && (loss == Link.Loss.UNPROCESSED
                         ? !upload.isStreamed()
                         : loss == Link.Loss.STALE && exchange.isReplicable());
-        if (unharmed && !exchange.isDecided() && reconnects++ < MAX_RECONNECTS) {
+        if (safeToResend && !exchange.isDecided() && reconnects++ < MAX_RECONNECTS) {
             stage = Stage.CONNECTING;
             connect();
         } else if (stage == Stage.RELAYING) {
@@ -231,7 +233,7 @@ final class Attempt implements Link.User {
             if (stage == Stage.AWAITING_HEAD && loss != Link.Loss.STALE) {
                 pool.health().gaveNoResponse(backend, pool.nowNanos());
             }
-            fail(unharmed && loss == Link.Loss.UNPROCESSED ? Failure.NOT_SENT : Failure.NO_RESPONSE);
+            fail(safeToResend && loss == Link.Loss.UNPROCESSED ? Failure.NOT_SENT : Failure.NO_RESPONSE);
         }
     }
 

@@ -19,10 +19,10 @@ public interface Client extends ChannelHandler {
     /**
      * Adds what the protocol needs to a final head.
      *
-     * @param unmeasured whether a body follows whose length the head does not give
+     * @param lengthUnknown whether a body follows whose length the head does not give
      * @param last whether the connection should take no other request
      */
-    void frame(HttpResponse head, boolean unmeasured, boolean last);
+    void frame(HttpResponse head, boolean lengthUnknown, boolean last);
 
     /** The response's last part has been written, and is out when the future is done. */
     void replyEnded(Future<?> written);

@@ -33,7 +33,7 @@ public final class Exchange {
      * How long a body that cannot be replicated is awaited before it is streamed. Most bodies come within it, so they
      * are checked whole before a backend sees them and hold no slot meanwhile.
      */
-    private static final long GATHER_MILLIS = 50;
+    private static final long BODY_WAIT_MILLIS = 50;
 
     private final LoopContext loopContext;
     private final Pool pool;
@@ -118,7 +118,7 @@ public final class Exchange {
     public void flushBody() {
         upload.flush();
         if (request == null && !decided && stepTimer == null && !upload.couldBeReplicated()) {
-            stepTimer = loop().schedule(this::submit, GATHER_MILLIS, MILLISECONDS);
+            stepTimer = loop().schedule(this::submit, BODY_WAIT_MILLIS, MILLISECONDS);
         }
     }
 

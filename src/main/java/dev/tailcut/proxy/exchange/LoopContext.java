@@ -93,7 +93,7 @@ public final class LoopContext {
     public @Nullable Exchange begin(Client client, HttpRequest head, @Nullable Refusal given) {
         ActiveConfig config = config();
         Refusal refusal =
-                client.peer().surplus() ? Refusal.TOO_MANY_CONNECTIONS : given != null ? given : Refusal.of(head);
+                client.peer().overLimit() ? Refusal.TOO_MANY_CONNECTIONS : given != null ? given : Refusal.of(head);
         if (refusal == null) {
             Router.Decision route =
                     config.router().route(head.method().name(), head.headers().get(HttpHeaderNames.HOST), head.uri());

@@ -54,7 +54,7 @@ public final class Pool implements Steering {
             "%016x-".formatted(ThreadLocalRandom.current().nextLong());
 
     /** By number. One that has left keeps its place until a newcomer takes it. */
-    private final List<Backend> seats = new ArrayList<>();
+    private final List<Backend> backendsByNumber = new ArrayList<>();
 
     private volatile PoolSettings settings;
 
@@ -65,7 +65,12 @@ public final class Pool implements Steering {
         health = new Health(settings.checks(), new HealthEffects());
         connections = new PoolConnections(health, this::settings, this::nowNanos);
         scheduler = new Scheduler<>(
-                0, settings.slots(), settings.queueing().maxLength(), plan, new SplittableRandom(), new Poster());
+                0,
+                settings.slots(),
+                settings.queueing().maxLength(),
+                plan,
+                new SplittableRandom(),
+                new MailboxDriver());
         admission.allow(settings.queueing().overloadWait());
         checkTimer = loopContext
                 .loop()
@@ -198,24 +203,25 @@ public final class Pool implements Steering {
     }
 
     /** Gives each newcomer the lowest number that no member has and no copy still runs under. */
-    private synchronized List<Backend> seat(Map<InetSocketAddress, Origin> newcomers) {
-        var seated = new ArrayList<Backend>();
+    private synchronized List<Backend> assignNumbers(Map<InetSocketAddress, Origin> newcomers) {
+        var numbered = new ArrayList<Backend>();
         int number = 0;
         for (var newcomer : newcomers.entrySet()) {
-            while (number < seats.size() && (!seats.get(number).gone || scheduler.isRunningAt(number))) {
+            while (number < backendsByNumber.size()
+                    && (!backendsByNumber.get(number).removed || scheduler.isRunningAt(number))) {
                 number++;
             }
             var backend = new Backend(number, newcomer.getValue(), newcomer.getKey());
-            if (number < seats.size()) {
-                seats.set(number, backend);
+            if (number < backendsByNumber.size()) {
+                backendsByNumber.set(number, backend);
             } else {
-                seats.add(backend);
+                backendsByNumber.add(backend);
             }
-            seated.add(backend);
+            numbered.add(backend);
             number++;
         }
-        scheduler.grow(seats.size());
-        return seated;
+        scheduler.grow(backendsByNumber.size());
+        return numbered;
     }
 
     private void check(LoopContext loopContext) {
@@ -228,7 +234,7 @@ public final class Pool implements Steering {
     private final class HealthEffects implements Health.Effects {
         @Override
         public List<Backend> assignNumbers(Map<InetSocketAddress, Origin> newcomers) {
-            return seat(newcomers);
+            return assignNumbers(newcomers);
         }
 
         @Override
@@ -243,11 +249,11 @@ public final class Pool implements Steering {
         }
     }
 
-    private final class Poster implements Driver<Exchange> {
+    private final class MailboxDriver implements Driver<Exchange> {
         @Override
         public void start(Copy<Exchange> copy) {
             Exchange exchange = copy.request().owner();
-            Backend backend = seats.get(copy.backend());
+            Backend backend = backendsByNumber.get(copy.backend());
             exchange.post(() -> exchange.startCopy(copy, backend));
         }
 

@@ -148,8 +148,8 @@ public final class Reply {
         channel.writeAndFlush(LastHttpContent.EMPTY_LAST_CONTENT);
     }
 
-    private void writeHead(HttpResponse head, boolean unmeasured, boolean last) {
-        client.frame(head, unmeasured, last);
+    private void writeHead(HttpResponse head, boolean lengthUnknown, boolean last) {
+        client.frame(head, lengthUnknown, last);
         status = head.status().code();
         partsWritten++;
         channel.write(head);

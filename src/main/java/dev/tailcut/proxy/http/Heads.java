@@ -75,7 +75,7 @@ public final class Heads {
     }
 
     /** Whether the head has a transfer coding other than a single {@code chunked}, the only one that can be undone. */
-    public static boolean hasOddCoding(HttpMessage message) {
+    public static boolean hasUnsupportedCoding(HttpMessage message) {
         if (!message.headers().contains(TRANSFER_ENCODING)) {
             return false;
         }
@@ -87,7 +87,7 @@ public final class Heads {
     public static void rewriteForBackend(HttpRequest request, Peer peer, boolean trusted, String requestId) {
         HttpHeaders headers = request.headers();
         boolean chunked = headers.contains(TRANSFER_ENCODING);
-        crossHop(request, isUpgrade(request));
+        rewriteHopFields(request, isUpgrade(request));
         if (chunked) {
             headers.set(TRANSFER_ENCODING, HttpHeaderValues.CHUNKED);
         }
@@ -113,7 +113,7 @@ public final class Heads {
 
     /** Leaves the framing to the caller, who knows what the client can read. */
     public static void rewriteForClient(HttpResponse response) {
-        crossHop(response, response.status().code() == 101);
+        rewriteHopFields(response, response.status().code() == 101);
         response.setProtocolVersion(HttpVersion.HTTP_1_1);
     }
 
@@ -151,7 +151,7 @@ public final class Heads {
         }
     }
 
-    private static void crossHop(HttpMessage message, boolean upgrade) {
+    private static void rewriteHopFields(HttpMessage message, boolean upgrade) {
         HttpHeaders headers = message.headers();
         List<String> protocols = upgrade ? headers.getAll(UPGRADE) : List.of();
         dropNamedFields(headers);

@@ -45,7 +45,7 @@ public final class RequestDecoder extends HttpRequestDecoder {
     }
 
     /** Whether it can give nothing more until the client sends more. */
-    public boolean isStarved() {
+    public boolean needsInput() {
         return !paused && !catchingUp;
     }
 

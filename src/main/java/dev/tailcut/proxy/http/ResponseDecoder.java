@@ -8,7 +8,7 @@ import io.netty.handler.codec.http.HttpResponseDecoder;
 /** Reads a backend's responses, one request at a time. */
 public final class ResponseDecoder extends HttpResponseDecoder {
     private boolean answeringHead;
-    private boolean heard;
+    private boolean received;
 
     public ResponseDecoder(int maxHeadBytes) {
         super(DecoderLimits.of(maxHeadBytes));
@@ -17,17 +17,17 @@ public final class ResponseDecoder extends HttpResponseDecoder {
     /** Begins to listen afresh: for the response to a request, or for anything at all on an idle connection. */
     public void expect(boolean responseToHead) {
         answeringHead = responseToHead;
-        heard = actualReadableBytes() > 0;
+        received = actualReadableBytes() > 0;
     }
 
     /** Whether any byte has come since {@link #expect}, or was left over then. */
-    public boolean hasHeard() {
-        return heard;
+    public boolean hasReceivedBytes() {
+        return received;
     }
 
     @Override
     public void channelRead(ChannelHandlerContext context, Object bytes) throws Exception {
-        heard = true;
+        received = true;
         super.channelRead(context, bytes);
     }
 

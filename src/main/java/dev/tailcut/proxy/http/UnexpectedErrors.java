@@ -24,17 +24,17 @@ public final class UnexpectedErrors {
     /** Writes at most one a second, off the event loop. */
     public static void report(Throwable cause) {
         long second = TimeUnit.NANOSECONDS.toSeconds(System.nanoTime());
-        if (!isThePeers(cause) && LAST_SECOND.getAndSet(second) != second) {
+        if (!isCausedByPeer(cause) && LAST_SECOND.getAndSet(second) != second) {
             GlobalEventExecutor.INSTANCE.execute(() -> LOG.error("closing a connection after a fault", cause));
         }
     }
 
-    private static boolean isThePeers(@Nullable Throwable cause) {
+    private static boolean isCausedByPeer(@Nullable Throwable cause) {
         return cause != null
                 && (cause instanceof IOException
                         || cause instanceof NotYetConnectedException
                         || cause instanceof Http2Exception
                         || cause instanceof TooLongFrameException
-                        || isThePeers(cause.getCause()));
+                        || isCausedByPeer(cause.getCause()));
     }
 }

@@ -33,14 +33,14 @@ final class DisconnectDetector {
         if (reply.hasBegun()) {
             watch.awaitSilence();
         } else {
-            watch.knock(FIRST_WAIT_MILLIS);
+            watch.sendByteAhead(FIRST_WAIT_MILLIS);
         }
     }
 
-    private void knock(long waitMillis) {
+    private void sendByteAhead(long waitMillis) {
         later(waitMillis, () -> {
             if (!reply.hasBegun() && encoder.sendAhead()) {
-                knock(2 * waitMillis);
+                sendByteAhead(2 * waitMillis);
             }
         });
     }

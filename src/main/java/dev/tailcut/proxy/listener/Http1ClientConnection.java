@@ -87,10 +87,10 @@ final class Http1ClientConnection extends ChannelInboundHandlerAdapter implement
 
     /** An early response leaves the rest of a body on the wire, so no other request can follow it. */
     @Override
-    public void frame(HttpResponse head, boolean unmeasured, boolean last) {
-        closeDelimited = unmeasured && http10;
+    public void frame(HttpResponse head, boolean lengthUnknown, boolean last) {
+        closeDelimited = lengthUnknown && http10;
         keepAlive &= !last && !closeDelimited && requestWhole && !draining;
-        if (unmeasured && !http10) {
+        if (lengthUnknown && !http10) {
             head.headers().set(HttpHeaderNames.TRANSFER_ENCODING, HttpHeaderValues.CHUNKED);
         }
         if (!keepAlive) {
@@ -239,11 +239,11 @@ final class Http1ClientConnection extends ChannelInboundHandlerAdapter implement
             return;
         }
         if (exchange == null) {
-            if (decoder.isStarved()) {
+            if (decoder.needsInput()) {
                 close();
             }
         } else if (!requestWhole) {
-            if (decoder.isStarved()) {
+            if (decoder.needsInput()) {
                 channel.close();
             }
         } else if (watched != exchange) {

@@ -29,7 +29,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A client's HTTP/2 connection. Each of its streams is a {@link Http2ClientStream}. */
 final class Http2ClientConnection extends ChannelInboundHandlerAdapter {
-    private static final long GOODBYE_SECONDS = 2;
+    private static final long GOAWAY_WAIT_SECONDS = 2;
 
     private final SocketChannel channel;
     private final LoopContext loopContext;
@@ -113,6 +113,6 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter {
 
     private void leave() {
         channel.close();
-        channel.eventLoop().schedule(() -> Tls.reset(channel), GOODBYE_SECONDS, SECONDS);
+        channel.eventLoop().schedule(() -> Tls.reset(channel), GOAWAY_WAIT_SECONDS, SECONDS);
     }
 }

@@ -21,7 +21,7 @@ final class LingeringClose extends ChannelInboundHandlerAdapter {
     private static final int MAX_SECONDS = 30;
 
     private final SocketChannel channel;
-    private boolean heard;
+    private boolean received;
     private int lingeredSeconds;
 
     private LingeringClose(SocketChannel channel) {
@@ -53,15 +53,15 @@ final class LingeringClose extends ChannelInboundHandlerAdapter {
 
     private void check() {
         lingeredSeconds += QUIET_SECONDS;
-        if (!heard || lingeredSeconds >= MAX_SECONDS) {
+        if (!received || lingeredSeconds >= MAX_SECONDS) {
             channel.close();
         }
-        heard = false;
+        received = false;
     }
 
     @Override
     public void channelRead(ChannelHandlerContext context, Object bytes) {
-        heard = true;
+        received = true;
         ReferenceCountUtil.release(bytes);
     }
 

@@ -29,7 +29,7 @@ final class ProtocolDetector extends ByteToMessageDecoder {
     static final long DRAIN_GRACE_MILLIS = 250;
 
     private static final byte[] PREFACE = "PRI * HTTP/2.0".getBytes(US_ASCII);
-    private static final Duration SURPLUS_PATIENCE = Duration.ofSeconds(1);
+    private static final Duration OVER_LIMIT_LIFETIME = Duration.ofSeconds(1);
 
     private final SocketChannel channel;
     private final LoopContext loopContext;
@@ -43,8 +43,8 @@ final class ProtocolDetector extends ByteToMessageDecoder {
         this.loopContext = loopContext;
         this.peer = peer;
         timer = closeAfter(loopContext.config().settings().idleTimeout(), Limit.IDLE_TIMEOUT);
-        if (peer.surplus()) {
-            channel.eventLoop().schedule(() -> Tls.reset(channel), SURPLUS_PATIENCE.toNanos(), NANOSECONDS);
+        if (peer.overLimit()) {
+            channel.eventLoop().schedule(() -> Tls.reset(channel), OVER_LIMIT_LIFETIME.toNanos(), NANOSECONDS);
         }
     }
 

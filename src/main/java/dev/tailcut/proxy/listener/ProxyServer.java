@@ -40,7 +40,7 @@ public final class ProxyServer implements AutoCloseable {
     private static final Duration LOSER_GRACE = Duration.ofSeconds(1);
 
     /** So many connections past the limit are told why. Any more are just closed. */
-    private static final int SURPLUS_CONNECTIONS = 256;
+    private static final int MAX_OVER_LIMIT_CONNECTIONS = 256;
 
     private static final int MAX_HELLO_BYTES = 64 * 1024;
 
@@ -157,14 +157,14 @@ public final class ProxyServer implements AutoCloseable {
 
     private void accept(SocketChannel channel, boolean tls) {
         ListenerSettings settings = config().settings();
-        boolean surplus = admitted.incrementAndGet() > settings.maxConnections();
-        if (surplus) {
+        boolean overLimit = admitted.incrementAndGet() > settings.maxConnections();
+        if (overLimit) {
             admitted.decrementAndGet();
             config().count(Limit.MAX_CONNECTIONS);
         } else {
             channel.closeFuture().addListener(closed -> admitted.decrementAndGet());
         }
-        if (surplus && clients.size() >= settings.maxConnections() + SURPLUS_CONNECTIONS) {
+        if (overLimit && clients.size() >= settings.maxConnections() + MAX_OVER_LIMIT_CONNECTIONS) {
             channel.close();
             return;
         }
@@ -176,7 +176,7 @@ public final class ProxyServer implements AutoCloseable {
         }
         channel.pipeline()
                 .addLast(new ProtocolDetector(
-                        channel, contextOf(channel.eventLoop()), new Peer(channel.remoteAddress(), tls, surplus)));
+                        channel, contextOf(channel.eventLoop()), new Peer(channel.remoteAddress(), tls, overLimit)));
         if (draining) {
             channel.pipeline().fireUserEventTriggered(ProtocolDetector.DRAIN);
         }

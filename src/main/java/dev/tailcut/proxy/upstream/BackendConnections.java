@@ -42,7 +42,7 @@ public final class BackendConnections {
 
     /** False once the backend has left, or a reload has changed how it is reached. */
     public boolean isCurrent() {
-        return !backend.gone
+        return !backend.removed
                 && !pool.isClosed()
                 && dialing.equals(pool.settings().dialing());
     }

@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * give 2xx or 3xx. Without, a backend that refused has only to accept, and one that was silent to answer anything at
  * all.
  */
-final class HealthCheck implements Link.User {
+final class HealthCheck implements Link.Listener {
     private final PoolConnections pool;
     private final Backend backend;
     private final PoolSettings.Checks checks;
@@ -64,9 +64,9 @@ final class HealthCheck implements Link.User {
                         Objects.requireNonNullElse(
                                 checks.host(), backend.origin().authority()))
                 .set(HttpHeaderNames.USER_AGENT, "tailcut-health");
-        long patience =
+        long timeLimit =
                 Math.max(checks.interval().toNanos(), checks.stallTimeout().toNanos());
-        timer = loop.schedule(() -> end("no answer in time"), patience, NANOSECONDS);
+        timer = loop.schedule(() -> end("no answer in time"), timeLimit, NANOSECONDS);
         opened.attach(this, false);
         opened.channel().write(head);
         opened.channel().writeAndFlush(LastHttpContent.EMPTY_LAST_CONTENT);

@@ -25,7 +25,7 @@ final class Http1Link extends Link {
     }
 
     @Override
-    public void attach(User next, boolean headRequest) {
+    public void attach(Listener next, boolean headRequest) {
         super.attach(next, headRequest);
         decoder.expect(headRequest);
     }
@@ -37,7 +37,11 @@ final class Http1Link extends Link {
         idleSinceNanos = System.nanoTime();
         decoder.expect(false);
         var socket = (SocketChannel) channel();
-        if (keepAlive && requestWhole && socket.isActive() && !socket.isOutputShutdown() && !decoder.hasHeard()) {
+        if (keepAlive
+                && requestWhole
+                && socket.isActive()
+                && !socket.isOutputShutdown()
+                && !decoder.hasReceivedBytes()) {
             // An idle connection is read, so that a close is noticed.
             socket.config().setAutoRead(true);
             owner.keep(this);
@@ -55,13 +59,13 @@ final class Http1Link extends Link {
 
     @Override
     Loss loss() {
-        return reused && !decoder.hasHeard() ? Loss.STALE : Loss.UNKNOWN;
+        return reused && !decoder.hasReceivedBytes() ? Loss.STALE : Loss.UNKNOWN;
     }
 
     @Override
     public void channelReadComplete(ChannelHandlerContext context) {
         super.channelReadComplete(context);
-        if (!isAttached() && decoder.hasHeard()) {
+        if (!isAttached() && decoder.hasReceivedBytes()) {
             context.close();
         }
     }

@@ -13,7 +13,7 @@ final class Http2Link extends Link {
     private final Http2Session session;
     private final boolean reused;
     private boolean unprocessed;
-    private boolean heard;
+    private boolean received;
 
     Http2Link(Http2StreamChannel stream, Http2Session session, boolean tls, boolean reused) {
         super(stream);
@@ -41,7 +41,7 @@ final class Http2Link extends Link {
 
     @Override
     Loss loss() {
-        if (heard) {
+        if (received) {
             return Loss.UNKNOWN;
         }
         return unprocessed ? Loss.UNPROCESSED : reused && !channel().parent().isActive() ? Loss.STALE : Loss.UNKNOWN;
@@ -49,7 +49,7 @@ final class Http2Link extends Link {
 
     @Override
     public void channelRead(ChannelHandlerContext context, Object message) {
-        heard = true;
+        received = true;
         super.channelRead(context, message);
     }
 

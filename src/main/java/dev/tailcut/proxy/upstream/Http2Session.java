@@ -38,10 +38,10 @@ import java.util.Deque;
 final class Http2Session extends ChannelInboundHandlerAdapter {
     private static final long RESET_WINDOW_NANOS = SECONDS.toNanos(31);
     private static final int MAX_STREAMS = 100;
-    private static final int STREAMS_IN_A_LIFE = 1 << 29;
+    private static final int MAX_STREAMS_EVER = 1 << 29;
 
     /** How long a close waits for its GOAWAY to be written. */
-    private static final long GOODBYE_MILLIS = 250;
+    private static final long GOAWAY_WAIT_MILLIS = 250;
 
     private final SocketChannel channel;
     private final Http2FrameCodec codec;
@@ -98,7 +98,7 @@ final class Http2Session extends ChannelInboundHandlerAdapter {
             }
             Http2StreamChannel stream = opening.getNow();
             stream.closeFuture().addListener(closed -> streamClosed());
-            retired |= ++opened >= STREAMS_IN_A_LIFE;
+            retired |= ++opened >= MAX_STREAMS_EVER;
             if (!link.trySuccess(new Http2Link(stream, this, tls, opened > 1))) {
                 stream.close();
             }
@@ -117,7 +117,7 @@ final class Http2Session extends ChannelInboundHandlerAdapter {
             // The codec's own GOAWAY is lost if it queues behind a reset: it closes once the reset is written.
             channel.writeAndFlush(new DefaultHttp2GoAwayFrame(Http2Error.NO_ERROR))
                     .addListener(ChannelFutureListener.CLOSE);
-            channel.eventLoop().schedule(() -> channel.close(), GOODBYE_MILLIS, MILLISECONDS);
+            channel.eventLoop().schedule(() -> channel.close(), GOAWAY_WAIT_MILLIS, MILLISECONDS);
         }
     }
 

@@ -25,7 +25,7 @@ public abstract class Link extends ChannelInboundHandlerAdapter {
     }
 
     /** Hears the response. */
-    public interface User {
+    public interface Listener {
         void onHead(HttpResponse head);
 
         /** Takes over the part's reference. */
@@ -40,7 +40,7 @@ public abstract class Link extends ChannelInboundHandlerAdapter {
     }
 
     private final Channel channel;
-    private @Nullable User user;
+    private @Nullable Listener listener;
 
     Link(Channel channel) {
         this.channel = channel;
@@ -50,8 +50,8 @@ public abstract class Link extends ChannelInboundHandlerAdapter {
         return channel;
     }
 
-    public void attach(User next, boolean headRequest) {
-        user = next;
+    public void attach(Listener next, boolean headRequest) {
+        listener = next;
     }
 
     /**
@@ -68,38 +68,38 @@ public abstract class Link extends ChannelInboundHandlerAdapter {
     abstract Loss loss();
 
     final void detach() {
-        user = null;
+        listener = null;
     }
 
     final boolean isAttached() {
-        return user != null;
+        return listener != null;
     }
 
     @Override
     public void channelRead(ChannelHandlerContext context, Object message) {
-        if (user == null
+        if (listener == null
                 || !(message instanceof HttpObject part)
                 || part.decoderResult().isFailure()) {
             ReferenceCountUtil.release(message);
             broken();
         } else if (part instanceof HttpResponse head) {
-            user.onHead(head);
+            listener.onHead(head);
         } else {
-            user.onContent((HttpContent) part);
+            listener.onContent((HttpContent) part);
         }
     }
 
     @Override
     public void channelReadComplete(ChannelHandlerContext context) {
-        if (user != null) {
-            user.onReadPaused();
+        if (listener != null) {
+            listener.onReadPaused();
         }
     }
 
     @Override
     public void channelWritabilityChanged(ChannelHandlerContext context) {
-        if (user != null) {
-            user.onWritabilityChanged();
+        if (listener != null) {
+            listener.onWritabilityChanged();
         }
     }
 
@@ -116,9 +116,9 @@ public abstract class Link extends ChannelInboundHandlerAdapter {
     }
 
     private void broken() {
-        User last = user;
+        Listener last = listener;
         Loss loss = loss();
-        user = null;
+        listener = null;
         channel.close();
         if (last != null) {
             last.onBroken(loss);
