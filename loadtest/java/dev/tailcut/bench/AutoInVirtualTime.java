@@ -12,7 +12,7 @@ import dev.tailcut.simulation.VirtualTier;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.Poisson;
-import dev.tailcut.testbed.Tiers;
+import dev.tailcut.testbed.TierPreset;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -33,7 +33,7 @@ public final class AutoInVirtualTime {
     private record Fixed(Plan plan, double p99) {}
 
     private record Point(
-            Tiers tier,
+            TierPreset tier,
             double load,
             double auto,
             double predicted,
@@ -52,12 +52,12 @@ public final class AutoInVirtualTime {
     public static void main(String[] args) {
         Locale.setDefault(Locale.ROOT);
         long seed = args.length > 0 ? Long.parseLong(args[0]) : 1;
-        List<Tiers> tiers = args.length > 1
+        List<TierPreset> tiers = args.length > 1
                 ? Stream.of(args)
                         .skip(1)
-                        .map(name -> Tiers.valueOf(name.toUpperCase()))
+                        .map(name -> TierPreset.valueOf(name.toUpperCase()))
                         .toList()
-                : List.of(Tiers.values());
+                : List.of(TierPreset.values());
         List<Point> points = IntStream.range(0, 9 * tiers.size())
                 .parallel()
                 .mapToObj(i -> measure(tiers.get(i / 9), (i % 9 + 1) / 10.0, seed))
@@ -92,7 +92,7 @@ public final class AutoInVirtualTime {
                 points.stream().mapToLong(Point::changes).max().orElseThrow());
     }
 
-    private static Point measure(Tiers tier, double load, long seed) {
+    private static Point measure(TierPreset tier, double load, long seed) {
         var loop = new VirtualLoop(workload(tier, load, seed), "", seed).run(SETTLE_SECONDS);
         loop.takeLatencies();
         long changes = loop.planChanges();
@@ -125,14 +125,14 @@ public final class AutoInVirtualTime {
     }
 
     /** A backend in a spell does a tenth of its work, so that tier's load counts against what is left. */
-    private static Workload workload(Tiers tier, double load, long seed) {
-        var spells = Tiers.spells(seed);
-        Interference interference = tier == Tiers.SPELLS
+    private static Workload workload(TierPreset tier, double load, long seed) {
+        var spells = TierPreset.spells(seed);
+        Interference interference = tier == TierPreset.SPELLS
                 ? (work, backend, now, running) -> work * spells.slowdown(backend, now)
                 : Interference.NONE;
         return new Workload(12, 1, new Poisson(1), tier.service())
                 .withTraffic(null, interference)
-                .atLoad(tier == Tiers.SPELLS ? load * (1 - 0.9 / 12) : load);
+                .atLoad(tier == TierPreset.SPELLS ? load * (1 - 0.9 / 12) : load);
     }
 
     private static List<Plan> fixedPlans(Che service) {

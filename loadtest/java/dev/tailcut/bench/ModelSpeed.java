@@ -16,7 +16,7 @@ import dev.tailcut.stochastic.Poisson;
 import dev.tailcut.stochastic.Product;
 import dev.tailcut.stochastic.Service;
 import dev.tailcut.stochastic.Services;
-import dev.tailcut.testbed.Tiers;
+import dev.tailcut.testbed.TierPreset;
 import dev.tailcut.trace.Durations;
 import java.util.Arrays;
 import java.util.Collections;
@@ -34,8 +34,8 @@ public final class ModelSpeed {
 
     public static void main(String[] args) {
         double peer = report("peer: bare M/M/12 recursion, 2M requests", 5, 0, ModelSpeed::bareQueue);
-        Workload stragglers = new Workload(12, 1, new Poisson(1), Tiers.STRAGGLERS.service()).atLoad(0.3);
-        Workload thousand = new Workload(1000, 1, new Poisson(1), Tiers.STRAGGLERS.service()).atLoad(0.3);
+        Workload stragglers = new Workload(12, 1, new Poisson(1), TierPreset.STRAGGLERS.service()).atLoad(0.3);
+        Workload thousand = new Workload(1000, 1, new Poisson(1), TierPreset.STRAGGLERS.service()).atLoad(0.3);
         report("simulate 2M requests, 12 backends", 5, peer, () -> p99(Solver.SIMULATION, stragglers));
         report("simulate 2M requests, 1,000 backends", 5, peer, () -> p99(Solver.SIMULATION, thousand));
 
@@ -45,7 +45,7 @@ public final class ModelSpeed {
         report("solve 50 servers, two phases", 15, peer, () -> p99(Solver.EXACT, fifty));
         report("solve 6 servers, ten phases", 3, peer, () -> p99(Solver.EXACT, ten));
 
-        Durations mixed = pairs(Tiers.MIXED.service());
+        Durations mixed = pairs(TierPreset.MIXED.service());
         Durations smooth = pairs(new Product(
                 Services.lognormal(-4.6, 0.8), Services.discrete(List.of(1.0, 1.2, 10.0), List.of(0.6, 0.36, 0.04))));
         report("fit 10,000 pairs, two sizes", 5, peer, () -> Method.GENERAL.fit(mixed, null));

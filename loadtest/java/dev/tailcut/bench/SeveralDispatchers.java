@@ -8,7 +8,7 @@ import dev.tailcut.simulation.Interference;
 import dev.tailcut.simulation.VirtualTier;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Poisson;
-import dev.tailcut.testbed.Tiers;
+import dev.tailcut.testbed.TierPreset;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
@@ -66,7 +66,7 @@ public final class SeveralDispatchers {
     /** The backends are cut into shards, and each dispatcher uses one. */
     private static double p99(int dispatchers, int slots, int shards, double load, Plan plan) {
         var freeAt = new double[BACKENDS][WORKERS];
-        double rate = load * BACKENDS * WORKERS / Tiers.STRAGGLERS.service().mean();
+        double rate = load * BACKENDS * WORKERS / TierPreset.STRAGGLERS.service().mean();
         double end = REQUESTS / rate;
         DoubleStream.Builder latencies = DoubleStream.builder();
         boolean[] measuring = {false};
@@ -80,7 +80,7 @@ public final class SeveralDispatchers {
                 return workers[0] - now;
             };
             var share =
-                    new Workload(BACKENDS / shards, slots, new Poisson(rate / dispatchers), Tiers.STRAGGLERS.service());
+                    new Workload(BACKENDS / shards, slots, new Poisson(rate / dispatchers), TierPreset.STRAGGLERS.service());
             tiers.add(new VirtualTier(share.withTraffic(null, queueAtBackend), plan, dispatcher, (wait, latency) -> {
                 if (measuring[0]) {
                     latencies.add(latency);

@@ -9,7 +9,7 @@ import dev.tailcut.planning.Formats;
 import dev.tailcut.server.WarmUp;
 import dev.tailcut.simulation.Machines;
 import dev.tailcut.testbed.SyntheticTier;
-import dev.tailcut.testbed.Tiers;
+import dev.tailcut.testbed.TierPreset;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.net.InetSocketAddress;
@@ -66,7 +66,7 @@ final class BackendsCommand implements Callable<Integer> {
         InetSocketAddress first = Addresses.resolve(Endpoints.listenAddress(Setting.of("--listen", listen)));
         int backends = Setting.of("--count", count).integer(1, Math.min(10_000, 65_536 - first.getPort()));
 
-        Tiers kind = Setting.of("--tier", tier).choice(Tiers.class);
+        TierPreset kind = Setting.of("--tier", tier).choice(TierPreset.class);
         var given =
                 scenario != null ? ScenarioFile.tier(scenario) : new ScenarioFile.Tier(kind.service(), Machines.PLAIN);
         Machines machines = given.machines();
@@ -81,7 +81,7 @@ final class BackendsCommand implements Callable<Integer> {
                 each,
                 given.service(),
                 cancel,
-                kind == Tiers.SPELLS,
+                kind == TierPreset.SPELLS,
                 machines.shared(),
                 machines.speeds(),
                 seed));

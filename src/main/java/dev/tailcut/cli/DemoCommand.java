@@ -18,7 +18,7 @@ import dev.tailcut.stochastic.Service;
 import dev.tailcut.testbed.LoadReport;
 import dev.tailcut.testbed.OpenLoopLoad;
 import dev.tailcut.testbed.SyntheticTier;
-import dev.tailcut.testbed.Tiers;
+import dev.tailcut.testbed.TierPreset;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.net.InetAddress;
@@ -59,7 +59,7 @@ final class DemoCommand implements Callable<Integer> {
     @Option(names = "--duration", paramLabel = "D", description = "How long to run (60s).")
     private String duration = "60s";
 
-    private final Service service = Tiers.STRAGGLERS.service();
+    private final Service service = TierPreset.STRAGGLERS.service();
     private long ok;
     private long failed;
 

@@ -1,6 +1,6 @@
 package dev.tailcut.cli;
 
-import dev.tailcut.config.ScenarioText;
+import dev.tailcut.config.ScenarioWriter;
 import dev.tailcut.config.Setting;
 import dev.tailcut.config.TraceKeys;
 import dev.tailcut.dispatch.EnumNames;
@@ -48,7 +48,7 @@ final class FitCommand implements Callable<Integer> {
     private Path file;
 
     @Mixin
-    private Output output;
+    private OutputOptions output;
 
     @Option(
             names = {"-o", "--output"},
@@ -106,7 +106,7 @@ final class FitCommand implements Callable<Integer> {
                 columns);
         output.check(file);
         if (scenario != null) {
-            Output.checkTarget(scenario, file);
+            OutputOptions.checkTarget(scenario, file);
         }
 
         FitReport report;
@@ -151,7 +151,7 @@ final class FitCommand implements Callable<Integer> {
         var fields = JsonFields.object(
                 "backends", count, "arrivals", JsonFields.of(arrivals), "service", report.serviceFields());
         boolean json = target.toString().toLowerCase(Locale.ROOT).endsWith(".json");
-        Output.save(target, json ? Json.text(fields) : ScenarioText.yaml(fields, notes));
+        OutputOptions.save(target, json ? Json.text(fields) : ScenarioWriter.yaml(fields, notes));
     }
 
     private static Optional<Setting> flag(String name, @Nullable String value) {

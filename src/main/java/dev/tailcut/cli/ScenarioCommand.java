@@ -30,7 +30,7 @@ abstract class ScenarioCommand implements Callable<Integer> {
     private Path file;
 
     @Mixin
-    private Output output;
+    private OutputOptions output;
 
     @Option(names = "--backends", paramLabel = "N", description = "The number of backends.")
     private @Nullable String backends;
@@ -57,7 +57,7 @@ abstract class ScenarioCommand implements Callable<Integer> {
             scenario = read();
             report = answer(scenario, progress);
             if (scenario.correlationUnknown() && scenario.plans().mostReplicas() > 1) {
-                report = new BothExtremes(report, answer(scenario.fullyCorrelated(), progress));
+                report = new CorrelationExtremesReport(report, answer(scenario.fullyCorrelated(), progress));
             }
         }
 

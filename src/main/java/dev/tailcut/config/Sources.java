@@ -19,7 +19,7 @@ public final class Sources {
 
     /** The YAML file, with the environment's variables put in. */
     public Setting configuration(Path file) {
-        return YamlFile.parse(file, text(file), new Variables(environment));
+        return YamlFile.parse(file, text(file), new EnvironmentVariables(environment));
     }
 
     /** What the same files hold now. Comparing texts sees through symbolic links, renames and coarse clocks alike. */

@@ -28,10 +28,10 @@ public final class YamlFile {
 
     private final String name;
     private final Path directory;
-    private final Variables variables;
+    private final EnvironmentVariables variables;
     private int values;
 
-    private YamlFile(String name, Path directory, Variables variables) {
+    private YamlFile(String name, Path directory, EnvironmentVariables variables) {
         this.name = name;
         this.directory = directory;
         this.variables = variables;
@@ -39,11 +39,11 @@ public final class YamlFile {
 
     /** {@code -} is standard input. */
     public static Setting read(Path path) {
-        return parse(path, textOf(path), Variables.NONE);
+        return parse(path, textOf(path), EnvironmentVariables.NONE);
     }
 
     public static Setting parse(String name, String text) {
-        return parse(Path.of(name), text, Variables.NONE);
+        return parse(Path.of(name), text, EnvironmentVariables.NONE);
     }
 
     /** Any small file that a user wrote. */
@@ -63,7 +63,7 @@ public final class YamlFile {
         }
     }
 
-    static Setting parse(Path path, String text, Variables variables) {
+    static Setting parse(Path path, String text, EnvironmentVariables variables) {
         String name = TextInput.nameOf(path);
         // JSON is YAML but for this: it may be indented with tabs.
         String yaml = text.stripLeading().startsWith("{") ? text.replace('\t', ' ') : text;

@@ -56,7 +56,7 @@ public final class SyntheticTier implements AutoCloseable {
     /** Listens at once. */
     public SyntheticTier(Settings settings) throws IOException {
         random = new KeyedRandom(settings.seed());
-        spells = settings.spells() ? Tiers.spells(settings.seed()) : null;
+        spells = settings.spells() ? TierPreset.spells(settings.seed()) : null;
         sampler = settings.service().sampler(random);
         try {
             for (int i = 0; i < settings.count(); i++) {

@@ -14,7 +14,7 @@ import dev.tailcut.stochastic.Recorded;
 import dev.tailcut.stochastic.Service;
 import dev.tailcut.stochastic.Services;
 import dev.tailcut.stochastic.SlowSpells;
-import dev.tailcut.testbed.Tiers;
+import dev.tailcut.testbed.TierPreset;
 import dev.tailcut.trace.Durations;
 import dev.tailcut.trace.TraceOptions;
 import dev.tailcut.trace.TraceReader;
@@ -31,7 +31,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** {@code auto} in worlds that break the model's assumptions. */
 class AutoTest {
-    private static final Service STRAGGLERS = Tiers.STRAGGLERS.service();
+    private static final Service STRAGGLERS = TierPreset.STRAGGLERS.service();
     private static final String NONE = "policy: none; refit-every: 1h";
 
     static Stream<Named<Service>> servicesThatAreNotChe() {
@@ -170,9 +170,9 @@ class AutoTest {
 
     @Test
     void slowSpellsAreFoundAndPredicted() {
-        SlowSpells spells = Tiers.spells(1);
+        SlowSpells spells = TierPreset.spells(1);
         Interference neighbours = (work, backend, now, running) -> work * spells.slowdown(backend, now);
-        var loop = new VirtualLoop(world(Tiers.SPELLS.service(), 1, neighbours).atLoad(0.4), "", 1).run(60);
+        var loop = new VirtualLoop(world(TierPreset.SPELLS.service(), 1, neighbours).atLoad(0.4), "", 1).run(60);
 
         assertThat(loop.controller.state().survey().spellShare()).isBetween(0.04, 0.13);
         assertThat(loop.comparison().predictedLatency().percentile(99))
@@ -256,7 +256,7 @@ class AutoTest {
     }
 
     private static double p99AfterJump(String settings) {
-        var loop = new VirtualLoop(Tiers.CORRELATED.service(), 0.15, settings).run(30);
+        var loop = new VirtualLoop(TierPreset.CORRELATED.service(), 0.15, settings).run(30);
         loop.setLoad(0.7);
         return loop.p99Over(15);
     }

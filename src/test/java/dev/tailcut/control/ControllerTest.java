@@ -18,7 +18,7 @@ import dev.tailcut.stochastic.Poisson;
 import dev.tailcut.stochastic.Product;
 import dev.tailcut.stochastic.Service;
 import dev.tailcut.stochastic.Services;
-import dev.tailcut.testbed.Tiers;
+import dev.tailcut.testbed.TierPreset;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -27,14 +27,14 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class ControllerTest {
-    private static final Service STRAGGLERS = Tiers.STRAGGLERS.service();
+    private static final Service STRAGGLERS = TierPreset.STRAGGLERS.service();
     private static final Service QUICK_WITH_STRAGGLERS =
             Che.independent(List.of(Erlang.withMean(4, 2e-4), Erlang.withMean(4, 0.03)), List.of(0.97, 0.03));
     private static final String PAPER = "policy: no-cancel; refit-every: 2s";
 
     @Test
     void aReloadKeepsThePlanAndTheEvidence() {
-        var loop = new VirtualLoop(Tiers.STRAGGLERS.service(), 0.2, "").run(15);
+        var loop = new VirtualLoop(TierPreset.STRAGGLERS.service(), 0.2, "").run(15);
         Plan plan = loop.plan();
         long changes = loop.planChanges();
 
@@ -48,7 +48,7 @@ class ControllerTest {
 
     @Test
     void aProxyThatIsShortOfProcessorTimeSendsOneCopyAndStillPredicts() {
-        var loop = new VirtualLoop(Tiers.STRAGGLERS.service(), 0.2, "").run(10);
+        var loop = new VirtualLoop(TierPreset.STRAGGLERS.service(), 0.2, "").run(10);
 
         loop.ownLoad = 0.6;
         assertThat(loop.run(3).plan().replicas()).isOne();
@@ -165,7 +165,7 @@ class ControllerTest {
 
     @Test
     void theModelFollowsTheHealthyBackendsAtOnce() {
-        var loop = new VirtualLoop(Tiers.STRAGGLERS.service(), 0.2, "refit-every: 10s").run(15);
+        var loop = new VirtualLoop(TierPreset.STRAGGLERS.service(), 0.2, "refit-every: 10s").run(15);
 
         for (int backend = 0; backend < 6; backend++) {
             ((Scheduler<?>) loop.tier.steering()).setHealthy(backend, false);

@@ -13,7 +13,7 @@ import dev.tailcut.stochastic.Poisson;
 import dev.tailcut.stochastic.Product;
 import dev.tailcut.stochastic.Service;
 import dev.tailcut.stochastic.Services;
-import dev.tailcut.testbed.Tiers;
+import dev.tailcut.testbed.TierPreset;
 import dev.tailcut.trace.Durations;
 import java.util.Arrays;
 import java.util.List;
@@ -26,11 +26,11 @@ import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class FitTest {
-    private static final Che MIXED = Tiers.MIXED.service();
+    private static final Che MIXED = TierPreset.MIXED.service();
 
     @ParameterizedTest
-    @EnumSource(Tiers.class)
-    void pairsPredictOneTwoAndThreeCopies(Tiers tier) {
+    @EnumSource(TierPreset.class)
+    void pairsPredictOneTwoAndThreeCopies(TierPreset tier) {
         assertTailsMatch(Method.GENERAL.fit(draw(tier.service(), 10_000, 2, 1), null), tier.service(), 8);
     }
 

@@ -24,7 +24,7 @@ import dev.tailcut.stochastic.MarkovArrivals;
 import dev.tailcut.stochastic.PhaseType;
 import dev.tailcut.stochastic.Poisson;
 import dev.tailcut.stochastic.Service;
-import dev.tailcut.testbed.Tiers;
+import dev.tailcut.testbed.TierPreset;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
@@ -127,8 +127,8 @@ class PredictorTest {
 
     @Test
     void plansThatShedCopiesUnderLoadStayStable() {
-        Workload stragglers = new Workload(12, 1, new Poisson(1), Tiers.STRAGGLERS.service()).atLoad(0.8);
-        Workload correlated = new Workload(12, 1, new Poisson(1), Tiers.CORRELATED.service()).atLoad(0.8);
+        Workload stragglers = new Workload(12, 1, new Poisson(1), TierPreset.STRAGGLERS.service()).atLoad(0.8);
+        Workload correlated = new Workload(12, 1, new Poisson(1), TierPreset.CORRELATED.service()).atLoad(0.8);
         Plan hedge = Plan.of(HEDGE, 2).withDelay(0.04);
 
         assertThat(SIMULATION

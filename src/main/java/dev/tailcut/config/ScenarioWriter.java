@@ -7,8 +7,8 @@ import org.yaml.snakeyaml.DumperOptions;
 import org.yaml.snakeyaml.Yaml;
 
 /** Writes a scenario for a person to edit. */
-public final class ScenarioText {
-    private ScenarioText() {}
+public final class ScenarioWriter {
+    private ScenarioWriter() {}
 
     /** The notes become comments. Each must be one line. */
     public static String yaml(Map<String, @Nullable Object> fields, List<String> notes) {

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** The flags that say where an offline command's report goes. */
-final class Output {
+final class OutputOptions {
     @Option(names = "--json", description = "Print one JSON object, with times in seconds.")
     private boolean json;
 

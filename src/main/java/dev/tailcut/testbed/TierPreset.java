@@ -6,7 +6,7 @@ import dev.tailcut.stochastic.SlowSpells;
 import java.util.List;
 
 /** Ready-made service times for synthetic backends. */
-public enum Tiers {
+public enum TierPreset {
     /** About 8 ms, but 4% of copies take about 120 ms, each by its own bad luck. Copies help greatly. */
     STRAGGLERS(Che.independent(List.of(Erlang.withMean(8, 0.008), Erlang.withMean(2, 0.120)), List.of(0.96, 0.04))),
     /** Four requests in five take about 5 ms and the rest 25 ms, with stragglers among both. */
@@ -25,7 +25,7 @@ public enum Tiers {
     @SuppressWarnings("ImmutableEnumChecker") // A Che copies its lists into unmodifiable ones.
     private final Che service;
 
-    Tiers(Che service) {
+    TierPreset(Che service) {
         this.service = service;
     }
 

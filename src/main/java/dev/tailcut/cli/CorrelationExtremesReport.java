@@ -8,7 +8,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** The two answers for a service whose correlation is unknown. */
-record BothExtremes(Report independent, Report fullyCorrelated) implements Report {
+record CorrelationExtremesReport(Report independent, Report fullyCorrelated) implements Report {
     @Override
     public Map<String, @Nullable Object> fields() {
         var fields = independent.fields();

@@ -12,9 +12,9 @@ import org.jspecify.annotations.Nullable;
  * Puts environment variables into a configuration, each with a default if it has one.
  * They are masked before the YAML is parsed and filled in after, so a value is only ever text, wherever it stands.
  */
-final class Variables {
+final class EnvironmentVariables {
     /** Leaves everything as it is written. */
-    static final Variables NONE = new Variables(null);
+    static final EnvironmentVariables NONE = new EnvironmentVariables(null);
 
     private static final Pattern REFERENCE = Pattern.compile("\\$\\$\\{|\\$\\{([A-Za-z_]\\w*)(?::-([^}\\n]*))?}");
     private static final char MARK = 0xE000;
@@ -23,7 +23,7 @@ final class Variables {
     private final @Nullable Map<String, String> environment;
     private final List<MatchResult> references = new ArrayList<>();
 
-    Variables(@Nullable Map<String, String> environment) {
+    EnvironmentVariables(@Nullable Map<String, String> environment) {
         this.environment = environment;
     }
 
