@@ -17,7 +17,7 @@ final class Exposition {
     private final Map<String, HistogramSnapshot.Builder> histograms = new HashMap<>();
     private Labels pool = Labels.EMPTY;
 
-    void turnTo(String poolName) {
+    void setPool(String poolName) {
         pool = Labels.of("pool", poolName);
     }
 

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 /** A pool's objective, predicted and actual, over the last minutes, so that the live page opens with a past. */
 final class History {
     static final long PERIOD_MILLIS = 1_000;
-    private static final int KEPT = 600;
+    private static final int MAX_SAMPLES = 600;
 
     /** Just after a change of plan only its quickest requests have ended. */
     private static final int MIN_REQUESTS = 50;
@@ -38,7 +38,7 @@ final class History {
                 pool.state().verdict().plan().label());
         synchronized (samples) {
             samples.addLast(sample);
-            if (samples.size() > KEPT) {
+            if (samples.size() > MAX_SAMPLES) {
                 samples.removeFirst();
             }
         }

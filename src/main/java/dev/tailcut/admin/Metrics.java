@@ -49,13 +49,13 @@ public final class Metrics {
         var out = new Exposition();
         List<PoolView> all = pools.get();
         for (PoolView pool : all) {
-            out.turnTo(pool.name());
+            out.setPool(pool.name());
             pool.traffic().expose(out);
             ModelMetrics.expose(pool, out);
             tier(pool, out);
         }
         if (!all.isEmpty()) {
-            out.turnTo(all.get(0).name());
+            out.setPool(all.get(0).name());
             out.gauge("client_connections", "Open connections of clients", proxy.connections());
             out.gauge("replay_bytes", "Request bodies held in memory", (double) proxy.replayBytesHeld());
             out.counter("reloads", "Changes of the configuration that were taken up", reloads.doubleValue());

@@ -11,11 +11,11 @@ import org.jspecify.annotations.Nullable;
  * priority would not do instead: a starved thread holds up the collector, and with it every request.
  */
 public final class Background {
-    private static final long STINT_NANOS = 250_000;
+    private static final long TIME_SLICE_NANOS = 250_000;
     private static final long PAUSE_NANOS = 10_000;
     private static final ThreadLocal<@Nullable Background> CURRENT = new ThreadLocal<>();
 
-    private long stintEndNanos = System.nanoTime();
+    private long sliceEndNanos = System.nanoTime();
 
     private Background() {}
 
@@ -36,20 +36,20 @@ public final class Background {
     public static void checkpoint() {
         Background current = CURRENT.get();
         if (current != null) {
-            current.giveWay();
+            current.pauseIfDue();
         }
     }
 
-    private void giveWay() {
+    private void pauseIfDue() {
         if (Thread.currentThread().isInterrupted()) {
             throw new CancellationException();
         }
         long before = System.nanoTime();
-        if (before - stintEndNanos >= 0) {
+        if (before - sliceEndNanos >= 0) {
             LockSupport.parkNanos(PAUSE_NANOS);
             long after = System.nanoTime();
             // It works for as long as it waited, so on a crowded host it keeps at least half of its speed.
-            stintEndNanos = after + Math.max(STINT_NANOS, after - before);
+            sliceEndNanos = after + Math.max(TIME_SLICE_NANOS, after - before);
         }
     }
 }

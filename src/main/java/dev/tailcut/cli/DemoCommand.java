@@ -50,8 +50,8 @@ final class DemoCommand implements Callable<Integer> {
     private static final int BACKENDS = 12;
     private static final List<Double> LOADS = List.of(0.15, 0.45, 0.8, 0.15);
     private static final Duration LONGEST_PHASE = Duration.ofSeconds(30);
-    private static final long LINE_NANOS = TimeUnit.SECONDS.toNanos(2);
-    private static final String LINE = "%5s  %4s  %5s  %-34s  %13s  %10s  %17s%n";
+    private static final long PRINT_INTERVAL_NANOS = TimeUnit.SECONDS.toNanos(2);
+    private static final String LINE_FORMAT = "%5s  %4s  %5s  %-34s  %13s  %10s  %17s%n";
 
     @Spec
     private CommandSpec command;
@@ -80,7 +80,7 @@ final class DemoCommand implements Callable<Integer> {
             out.printf(
                     "Proxy http://%s/   live page http://%s/%n%n",
                     Addresses.format(server.addresses().get(0)), Addresses.format(server.adminAddress()));
-            out.printf(LINE, "time", "load", "req/s", "plan", "predicted p99", "actual p99", "p99 with one copy");
+            out.printf(LINE_FORMAT, "time", "load", "req/s", "plan", "predicted p99", "actual p99", "p99 with one copy");
             play(load, server.views().get(0), total, out);
         }
         out.printf("%n%d requests, %d failed.%n", ok + failed, failed);
@@ -91,14 +91,14 @@ final class DemoCommand implements Callable<Integer> {
         int phases = (int) Math.max(LOADS.size(), total.dividedBy(LONGEST_PHASE));
         long phaseNanos = total.toNanos() / phases;
         long start = System.nanoTime();
-        long nextLine = Math.min(LINE_NANOS, phaseNanos);
+        long nextLine = Math.min(PRINT_INTERVAL_NANOS, phaseNanos);
         CompletableFuture<?> counted = CompletableFuture.completedFuture(this);
         for (int phase = 0; phase < phases; phase++) {
             double level = LOADS.get(phase % LOADS.size());
             var arrivals = new Poisson(level * BACKENDS / service.mean());
             counted = counted.thenAcceptBoth(
                     load.run(arrivals, Duration.ofNanos(phaseNanos)), (before, report) -> count(report));
-            for (; nextLine <= (phase + 1) * phaseNanos; nextLine += Math.min(LINE_NANOS, phaseNanos)) {
+            for (; nextLine <= (phase + 1) * phaseNanos; nextLine += Math.min(PRINT_INTERVAL_NANOS, phaseNanos)) {
                 TimeUnit.NANOSECONDS.sleep(start + nextLine - System.nanoTime());
                 printLine(nextLine, level, arrivals.rate(), view, out);
             }
@@ -116,7 +116,7 @@ final class DemoCommand implements Callable<Integer> {
         ControlState state = view.state();
         Comparison comparison = view.comparison();
         out.printf(
-                LINE,
+                LINE_FORMAT,
                 Math.round(nanos / 1e9) + "s",
                 "%.2f".formatted(level),
                 Math.round(rate),

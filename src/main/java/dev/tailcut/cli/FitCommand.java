@@ -112,12 +112,12 @@ final class FitCommand implements Callable<Integer> {
         FitReport report;
         List<String> notes;
         try (var progress = new Progress(command.commandLine().getErr())) {
-            Trace trace = TraceReader.read(options, rows -> progress.now("read %,d rows".formatted(rows)));
+            Trace trace = TraceReader.read(options, rows -> progress.setStep("read %,d rows".formatted(rows)));
             var fit = new TraceFit(trace);
-            progress.now("fitting");
+            progress.setStep("fitting");
             Che service = fit.service(chosen, size);
             var heldOut = fit.compareOnHeldOut(
-                    size, tried -> progress.now("comparing with the " + EnumNames.of(tried) + " fit"));
+                    size, tried -> progress.setStep("comparing with the " + EnumNames.of(tried) + " fit"));
             report = new FitReport(trace, fit, chosen, service, arrivals(fit.arrivals(), givenRate), heldOut);
             notes = fit.cautions();
         }

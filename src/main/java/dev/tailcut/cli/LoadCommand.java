@@ -73,12 +73,12 @@ final class LoadCommand implements Callable<Integer> {
         Duration measured = Setting.of("--duration", duration).duration();
         Duration unmeasured =
                 warmUp == null ? Duration.ZERO : Setting.of("--warm-up", warmUp).duration();
-        Duration patience = Setting.of("--timeout", timeout).duration();
+        Duration requestTimeout = Setting.of("--timeout", timeout).duration();
         LoadReport report;
         try (var load = new OpenLoopLoad(
                 Addresses.resolve(target.server()),
                 targets == null ? List.of(target.target()) : readTargets(targets),
-                patience,
+                requestTimeout,
                 seed)) {
             WarmUp.run(Transport.EPOLL);
             load.run(arrivals, unmeasured);

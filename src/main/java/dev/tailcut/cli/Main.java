@@ -78,7 +78,7 @@ public final class Main {
         CommandSpec spec = command.getCommandSpec();
         List<String> known = Stream.concat(spec.optionsMap().keySet().stream(), spec.subcommands().keySet().stream())
                 .toList();
-        String mend = (problem instanceof UnmatchedArgumentException unmatched
+        String hint = (problem instanceof UnmatchedArgumentException unmatched
                         ? unmatched.getUnmatched()
                         : List.<String>of())
                 .stream()
@@ -86,7 +86,7 @@ public final class Main {
                         .flatMap(word -> Suggestions.nearest(word.replaceFirst("=.*", ""), known))
                         .map(word -> "did you mean " + word + "?")
                         .orElse("see '" + spec.qualifiedName() + " --help'");
-        err.println("tailcut: " + problem.getMessage() + "; " + mend);
+        err.println("tailcut: " + problem.getMessage() + "; " + hint);
         return BAD_INPUT;
     }
 

@@ -31,21 +31,21 @@ final class PlanCommand extends ScenarioCommand {
 
     @Override
     Report answer(Scenario scenario, Progress progress) {
-        return new PlanReport(scenario, survey(scenario, progress));
+        return new PlanReport(scenario, predictCandidates(scenario, progress));
     }
 
     /** Where the exact solver covers some candidates and not others, it takes those and the simulator the rest. */
-    static List<Prediction> survey(Scenario scenario, Progress progress) {
+    static List<Prediction> predictCandidates(Scenario scenario, Progress progress) {
         List<Plan> plans = scenario.plans().candidates(scenario.workload());
-        Predictor predictor = scenario.predictor(plans.size() == 1 ? ComputeBudget.THOROUGH : ComputeBudget.SURVEY);
+        Predictor predictor = scenario.predictor(plans.size() == 1 ? ComputeBudget.THOROUGH : ComputeBudget.SEARCH);
         boolean anyCovered = plans.stream()
                 .anyMatch(plan -> plan.replicas() > scenario.workload().needed() && isCovered(scenario, plan));
         var predictions = new ArrayList<Prediction>();
         for (Plan plan : plans) {
-            progress.now("predicting " + plan.label() + " (" + (predictions.size() + 1) + " of " + plans.size() + ")");
-            boolean excused = anyCovered && !isCovered(scenario, plan);
+            progress.setStep("predicting " + plan.label() + " (" + (predictions.size() + 1) + " of " + plans.size() + ")");
+            boolean maySimulate = anyCovered && !isCovered(scenario, plan);
             predictions.add(
-                    excused
+                    maySimulate
                             ? predictor.predictSomehow(scenario.workload(), plan)
                             : predictor.predict(scenario.workload(), plan));
         }

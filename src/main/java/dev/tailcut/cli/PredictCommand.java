@@ -23,12 +23,12 @@ final class PredictCommand extends ScenarioCommand {
         boolean replicates = Stream.of("replicas", "fork")
                         .anyMatch(key -> scenario.find(key).isPresent())
                 || scenario.find("needed").filter(needed -> !needed.is("1")).isPresent();
-        return replicates ? narrowlyForked(replicating(scenario)) : scenario.orElse("policy", "none");
+        return replicates ? withDefaultFork(withDefaultPolicy(scenario)) : scenario.orElse("policy", "none");
     }
 
     @Override
     Report answer(Scenario scenario, Progress progress) {
-        List<Prediction> candidates = PlanCommand.survey(scenario, progress);
+        List<Prediction> candidates = PlanCommand.predictCandidates(scenario, progress);
         Prediction chosen = candidates.size() == 1
                 ? candidates.get(0)
                 : scenario.best(candidates).map(Prediction.class::cast).orElse(candidates.get(0));

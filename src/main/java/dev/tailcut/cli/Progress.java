@@ -19,7 +19,7 @@ final class Progress implements AutoCloseable {
         timer.scheduleAtFixedRate(report, PERIOD_SECONDS, PERIOD_SECONDS, TimeUnit.SECONDS);
     }
 
-    void now(String doing) {
+    void setStep(String doing) {
         step = doing;
     }
 

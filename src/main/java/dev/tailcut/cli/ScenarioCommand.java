@@ -66,12 +66,12 @@ abstract class ScenarioCommand implements Callable<Integer> {
     }
 
     /** The scenario with the policy that its kind of system replicates by, if it names none. */
-    static Setting replicating(Setting scenario) {
-        return scenario.orElse("policy", EnumNames.of(PlanKeys.usualPolicy(scenario)));
+    static Setting withDefaultPolicy(Setting scenario) {
+        return scenario.orElse("policy", EnumNames.of(PlanKeys.defaultPolicy(scenario)));
     }
 
     /** The scenario with a partial fork that is as wide as its copies, if it gives those and no fork. */
-    static Setting narrowlyForked(Setting scenario) {
+    static Setting withDefaultFork(Setting scenario) {
         boolean forks = scenario.find("policy")
                 .filter(policy -> policy.is("partial-fork"))
                 .isPresent();

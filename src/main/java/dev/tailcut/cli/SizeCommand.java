@@ -24,7 +24,7 @@ import picocli.CommandLine.Command;
         modelTransformer = ScenarioCommand.Keys.class)
 final class SizeCommand extends ScenarioCommand {
     /** The reader checks the plan against a number of backends. Every size of group up to 8 divides this one. */
-    private static final String BACKENDS = "840";
+    private static final String PLACEHOLDER_BACKENDS = "840";
 
     private static final Effort ROUGH = Effort.exactly(50_000);
 
@@ -35,7 +35,7 @@ final class SizeCommand extends ScenarioCommand {
 
     @Override
     Setting withDefaults(Setting scenario) {
-        return scenario.with("backends", Setting.of(scenario.where(), BACKENDS));
+        return scenario.with("backends", Setting.of(scenario.where(), PLACEHOLDER_BACKENDS));
     }
 
     @Override
@@ -64,9 +64,9 @@ final class SizeCommand extends ScenarioCommand {
 
     private static Sizing sizing(Scenario scenario, Solver solver, Progress progress) {
         Slo slo = scenario.slo();
-        ComputeBudget computeBudget = scenario.predictor(ComputeBudget.SURVEY).computeBudget();
+        ComputeBudget computeBudget = scenario.predictor(ComputeBudget.SEARCH).computeBudget();
         var predictor = new Predictor(solver, computeBudget, scenario.seed(), scenario.objective(), slo.percents());
-        return new Sizing(scenario.workload(), slo, predictor, ROUGH, 0, progress::now);
+        return new Sizing(scenario.workload(), slo, predictor, ROUGH, 0, progress::setStep);
     }
 
     /** The number that the rule of thumb for changing speeds gives for one copy, where it applies. */

@@ -31,7 +31,7 @@ import picocli.CommandLine.Command;
 final class ThresholdCommand extends ScenarioCommand {
     @Override
     Setting withDefaults(Setting scenario) {
-        Setting planned = narrowlyForked(replicating(scenario).orElse("replicas", "2"));
+        Setting planned = withDefaultFork(withDefaultPolicy(scenario).orElse("replicas", "2"));
         if (planned.find("arrivals").isPresent()) {
             return planned;
         }
@@ -51,8 +51,8 @@ final class ThresholdCommand extends ScenarioCommand {
         Threshold threshold = Threshold.find(
                 scenario.workload(),
                 plan,
-                scenario.predictor(ComputeBudget.SURVEY),
-                load -> progress.now("trying load " + Formats.number(load)));
+                scenario.predictor(ComputeBudget.SEARCH),
+                load -> progress.setStep("trying load " + Formats.number(load)));
         return new ThresholdReport(scenario, plan, threshold);
     }
 

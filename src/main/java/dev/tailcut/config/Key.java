@@ -119,16 +119,16 @@ public enum Key {
         return in(mapping).filter(Setting::bool).isPresent();
     }
 
-    int integer(Setting mapping, int most, int usual) {
-        return in(mapping).map(given -> given.integer(1, most)).orElse(usual);
+    int integer(Setting mapping, int most, int defaultValue) {
+        return in(mapping).map(given -> given.integer(1, most)).orElse(defaultValue);
     }
 
-    Duration duration(Setting mapping, Duration usual) {
-        return in(mapping).map(Setting::duration).orElse(usual);
+    Duration duration(Setting mapping, Duration defaultValue) {
+        return in(mapping).map(Setting::duration).orElse(defaultValue);
     }
 
-    long bytes(Setting mapping, long least, long most, long usual) {
-        return in(mapping).map(given -> given.bytes(least, most)).orElse(usual);
+    long bytes(Setting mapping, long least, long most, long defaultValue) {
+        return in(mapping).map(given -> given.bytes(least, most)).orElse(defaultValue);
     }
 
     /** Its values, of which a single one need not be written as a list. */

@@ -29,7 +29,7 @@ final class MachineKeys {
 
     private static @Nullable Service delay(Setting delay, ServiceKeys times) {
         if (delay.isMapping()) {
-            return times.even(delay);
+            return times.sameOnEveryBackend(delay);
         }
         return delay.seconds(true) == 0 ? null : Services.constant(delay.seconds(true));
     }

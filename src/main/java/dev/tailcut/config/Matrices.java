@@ -6,7 +6,7 @@ import java.util.List;
 /** Reads the vectors and matrices of a scenario. */
 final class Matrices {
     /** Hand-written figures such as three times 0.333 are close enough, and are then made exact. */
-    private static final double ROUNDING = 2e-3;
+    private static final double ROUNDING_TOLERANCE = 2e-3;
 
     private static final int MAX_ORDER = 200;
 
@@ -23,7 +23,7 @@ final class Matrices {
     /** Fails at {@code where} unless the weights add up to 1. */
     static List<Double> shares(Setting where, List<Double> weights) {
         double sum = weights.stream().mapToDouble(weight -> weight).sum();
-        if (!(Math.abs(sum - 1) <= ROUNDING)) {
+        if (!(Math.abs(sum - 1) <= ROUNDING_TOLERANCE)) {
             throw where.error("the weights add up to " + (float) sum + "; make them add up to 1");
         }
         return weights.stream().map(weight -> weight / sum).toList();
@@ -53,12 +53,12 @@ final class Matrices {
     }
 
     /** The sum of a generator's row and of the rates beside it, as a share of its diagonal, with rounding taken out. */
-    static double surplus(double[][] generator, int row, double beside) {
-        double share = (Arrays.stream(generator[row]).sum() + beside) / -generator[row][row];
+    static double surplus(double[][] generator, int row, double otherRates) {
+        double share = (Arrays.stream(generator[row]).sum() + otherRates) / -generator[row][row];
         return Math.abs(share) <= 1e-9 ? 0 : share;
     }
 
     static boolean isRounding(double surplus) {
-        return Math.abs(surplus) <= ROUNDING;
+        return Math.abs(surplus) <= ROUNDING_TOLERANCE;
     }
 }

@@ -17,19 +17,19 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads the keys that describe a plan, which configurations and scenarios share. */
 public final class PlanKeys {
-    static final int USUAL_MAX_REPLICAS = 3;
+    static final int DEFAULT_MAX_REPLICAS = 3;
 
     private static final String AUTO = "auto";
     private static final int MAX_COPIES = 1_000;
     /** Each one more is another round of predictions at every refit. */
-    private static final int MAX_SEARCHED = 32;
+    private static final int MAX_SEARCHED_REPLICAS = 32;
 
     private PlanKeys() {}
 
     /** A key that the policy has no use for is reported to {@code warn}, and otherwise ignored. */
-    static PlanSpace plans(Setting root, boolean bareSeconds, int usualMaxReplicas, Consumer<String> warn) {
+    static PlanSpace plans(Setting root, boolean bareSeconds, int defaultMaxReplicas, Consumer<String> warn) {
         // With the policy left open, the exact solver gets the one that it covers at every r.
-        Policy policy = policy(root).orElse(solver(root) == Solver.EXACT ? usualPolicy(root) : null);
+        Policy policy = policy(root).orElse(solver(root) == Solver.EXACT ? defaultPolicy(root) : null);
         Integer replicas =
                 unlessAuto(root, Key.REPLICAS).map(PlanKeys::countOrAuto).orElse(null);
         Integer fork = unlessAuto(root, Key.FORK).map(PlanKeys::countOrAuto).orElse(null);
@@ -52,10 +52,10 @@ public final class PlanKeys {
         Optional<Integer> maxFork = Key.MAX_FORK.in(root).map(most -> most.integer(1, MAX_COPIES));
         int maxReplicas = Key.MAX_REPLICAS
                 .in(root)
-                .map(most -> most.integer(1, MAX_SEARCHED))
+                .map(most -> most.integer(1, MAX_SEARCHED_REPLICAS))
                 .orElse(Math.min(
-                        MAX_SEARCHED,
-                        maxFork.filter(most -> policy == Policy.PARTIAL_FORK).orElse(usualMaxReplicas)));
+                        MAX_SEARCHED_REPLICAS,
+                        maxFork.filter(most -> policy == Policy.PARTIAL_FORK).orElse(defaultMaxReplicas)));
         return new PlanSpace(
                 policy,
                 replicas,
@@ -73,7 +73,7 @@ public final class PlanKeys {
     }
 
     /** The policy that replicates in the way of the paper that this scenario belongs to. */
-    public static Policy usualPolicy(Setting root) {
+    public static Policy defaultPolicy(Setting root) {
         if (root.find("needed").filter(needed -> !needed.is("1")).isPresent()
                 || Key.FORK.in(root).isPresent()) {
             return Policy.PARTIAL_FORK;

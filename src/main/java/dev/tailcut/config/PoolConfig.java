@@ -26,15 +26,15 @@ public record PoolConfig(
     public static final String DEFAULT = "default";
     static final int MAX_SLOTS = 100_000;
 
-    private static final Duration LONGEST_USUAL_STALL = Duration.ofSeconds(3);
+    private static final Duration MAX_DEFAULT_STALL_TIMEOUT = Duration.ofSeconds(3);
 
     public String name() {
         return settings.name();
     }
 
     static PoolConfig read(
-            String name, Setting pool, List<InetSocketAddress> own, Sources sources, Consumer<String> warn) {
-        List<Origin> backends = backends(pool, own);
+            String name, Setting pool, List<InetSocketAddress> ownAddresses, Sources sources, Consumer<String> warn) {
+        List<Origin> backends = backends(pool, ownAddresses);
         int slots = Key.SLOTS.integer(pool, MAX_SLOTS, 16);
         Duration timeout = Key.TIMEOUT.duration(pool, Duration.ofSeconds(30));
         var queueing = new PoolSettings.Queueing(
@@ -61,7 +61,7 @@ public record PoolConfig(
                         .map(host -> host.matching("[\\w.:\\[\\]-]+", "a host name"))
                         .orElse(null),
                 Key.HEALTH_INTERVAL.duration(pool, Duration.ofSeconds(2)),
-                Key.STALL_TIMEOUT.duration(pool, Collections.min(List.of(LONGEST_USUAL_STALL, timeout.dividedBy(4)))));
+                Key.STALL_TIMEOUT.duration(pool, Collections.min(List.of(MAX_DEFAULT_STALL_TIMEOUT, timeout.dividedBy(4)))));
         return new PoolConfig(
                 new PoolSettings(name, slots, queueing, timeout, Key.EARLY_HINTS.isOn(pool), dialing, checks),
                 backends,
@@ -77,7 +77,7 @@ public record PoolConfig(
     private static ControlSettings control(String name, Setting pool, int slots, Consumer<String> warn) {
         var control = new ControlSettings(
                 name,
-                PlanKeys.plans(pool, false, PlanKeys.USUAL_MAX_REPLICAS, warn),
+                PlanKeys.plans(pool, false, PlanKeys.DEFAULT_MAX_REPLICAS, warn),
                 PlanKeys.objective(pool),
                 SloKeys.read(pool, false),
                 PlanKeys.solver(pool),
@@ -95,7 +95,7 @@ public record PoolConfig(
         return control;
     }
 
-    private static List<Origin> backends(Setting pool, List<InetSocketAddress> own) {
+    private static List<Origin> backends(Setting pool, List<InetSocketAddress> ownAddresses) {
         Setting given = Key.BACKENDS
                 .in(pool)
                 .orElseThrow(
@@ -104,7 +104,7 @@ public record PoolConfig(
         for (Setting item : given.items("a list of URLs")) {
             Origin backend = Endpoints.backend(item);
             var address = InetSocketAddress.createUnresolved(backend.host(), backend.port());
-            if (own.contains(address)) {
+            if (ownAddresses.contains(address)) {
                 throw item.error("this is tailcut's own address, so requests would loop; name a backend");
             }
             if (backends.put(address, backend) != null) {

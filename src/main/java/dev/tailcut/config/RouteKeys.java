@@ -70,7 +70,7 @@ final class RouteKeys {
     private static String poolName(Setting pool, List<String> pools) {
         String name = pool.text("a pool's name");
         if (!pools.contains(name)) {
-            throw pool.error("there is no such pool; " + Suggestions.mend(name, pools));
+            throw pool.error("there is no such pool; " + Suggestions.hint(name, pools));
         }
         return name;
     }

@@ -37,7 +37,7 @@ public final class ScenarioFile {
         // The equal groups of a tier are few, and each has a formula.
         boolean everyGroupSize = PlanKeys.isShared(root) && Key.GROUPS.isOn(root);
         PlanSpace plans = PlanKeys.plans(
-                root, true, everyGroupSize ? backends : PlanKeys.USUAL_MAX_REPLICAS + needed - 1, notes::add);
+                root, true, everyGroupSize ? backends : PlanKeys.DEFAULT_MAX_REPLICAS + needed - 1, notes::add);
         if (plans.replicas() != null && plans.mostReplicas() > backends) {
             notes.add("replicas is above the number of backends, so " + backends + " copies run");
         }

@@ -70,7 +70,7 @@ final class ServiceKeys {
     }
 
     /** Times that are the same on every backend. */
-    CopyTimes even(Setting setting) {
+    CopyTimes sameOnEveryBackend(Setting setting) {
         CopyTimes times = ofType(setting);
         if (times.period() > 1) {
             throw setting.error("only the service itself, or a product's slowdown, can be uneven");
@@ -108,7 +108,7 @@ final class ServiceKeys {
             case "lognormal" -> lognormal(service.having("mu", "sigma", "median", "mean", "scv"));
             case "discrete" -> discrete(service.having("values", "weights"));
             case "product" ->
-                new Product(even(service.having("size", "slowdown").get("size")), ofType(service.get("slowdown")));
+                new Product(sameOnEveryBackend(service.having("size", "slowdown").get("size")), ofType(service.get("slowdown")));
             case "mixture" -> mixture(service.having("services", "weights"));
             case "uneven" -> uneven(service.having("services").get("services"));
             case PARALLEL_JOB -> throw service.error("a parallel job cannot be part of another service");
@@ -127,7 +127,7 @@ final class ServiceKeys {
     }
 
     private List<CopyTimes> parts(Setting services) {
-        return services.items("a list of services").stream().map(this::even).toList();
+        return services.items("a list of services").stream().map(this::sameOnEveryBackend).toList();
     }
 
     private static List<Double> weightsOrEqual(Setting service, int count, String each) {

@@ -153,7 +153,7 @@ public final class Setting {
     public String word(Collection<String> words) {
         String text = text("one of " + String.join(", ", words));
         if (!words.contains(text.toLowerCase(Locale.ROOT))) {
-            throw error("unknown value " + quote(text) + "; " + Suggestions.mend(text, words));
+            throw error("unknown value " + quote(text) + "; " + Suggestions.hint(text, words));
         }
         return text.toLowerCase(Locale.ROOT);
     }
@@ -208,7 +208,7 @@ public final class Setting {
     public Setting allowing(Collection<String> keys) {
         entries().forEach((key, entry) -> {
             if (!keys.contains(key)) {
-                throw entry.error("unknown key; " + Suggestions.mend(key, keys));
+                throw entry.error("unknown key; " + Suggestions.hint(key, keys));
             }
         });
         return this;

@@ -9,8 +9,8 @@ import java.util.Map;
 
 /** Reads {@code slo}: targets such as {@code p99=200ms}, in a list or between commas, or else a mapping. */
 final class SloKeys {
-    private static final String WHAT = "targets such as p99=200ms, mean=50ms, sd=20ms or reliability=99%";
-    private static final List<String> DEVIATION = List.of("sd", "std", "stddev");
+    private static final String EXPECTED = "targets such as p99=200ms, mean=50ms, sd=20ms or reliability=99%";
+    private static final List<String> DEVIATION_NAMES = List.of("sd", "std", "stddev");
 
     private SloKeys() {}
 
@@ -26,17 +26,17 @@ final class SloKeys {
             String name = target.getKey().toLowerCase(Locale.ROOT);
             Setting value = target.getValue();
             if (name.equals("reliability")) {
-                reliability = value.text(WHAT).endsWith("%") ? value.share() : value.positive();
+                reliability = value.text(EXPECTED).endsWith("%") ? value.share() : value.positive();
                 if (!ServiceKeys.isParallelJob(root) || reliability <= 0 || reliability > 1) {
                     throw value.error("reliability is a target for a parallel-job service, above 0 and up to 100%");
                 }
-            } else if (DEVIATION.contains(name)) {
+            } else if (DEVIATION_NAMES.contains(name)) {
                 deviation = limit(value, bareSeconds);
             } else if (name.matches("mean|p[\\d.]+")) {
                 limits.merge(
                         PlanKeys.parseObjective(Setting.of(value.where(), name)), limit(value, bareSeconds), Math::min);
             } else {
-                throw Setting.of(value.where(), name).expected(WHAT);
+                throw Setting.of(value.where(), name).expected(EXPECTED);
             }
         }
         return new Slo(limits, deviation, reliability);
@@ -54,11 +54,11 @@ final class SloKeys {
             return given.entries();
         }
         var targets = new LinkedHashMap<String, Setting>();
-        for (Setting item : given.itemsOrItself(WHAT)) {
-            for (String target : item.text(WHAT).split(",", -1)) {
+        for (Setting item : given.itemsOrItself(EXPECTED)) {
+            for (String target : item.text(EXPECTED).split(",", -1)) {
                 String[] sides = target.split("<=|>=|=", -1);
                 if (sides.length != 2) {
-                    throw item.expected(WHAT);
+                    throw item.expected(EXPECTED);
                 }
                 if (targets.put(sides[0].strip(), Setting.of(item.where(), sides[1].strip())) != null) {
                     throw item.error("a target is given twice; keep one");

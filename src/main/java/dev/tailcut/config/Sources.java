@@ -35,8 +35,8 @@ public final class Sources {
 
     String text(Path file) {
         // A pipe can be read only once.
-        boolean lasting = !TextInput.isStandardInput(file) && (Files.isRegularFile(file) || !Files.exists(file));
-        if (lasting) {
+        boolean rereadable = !TextInput.isStandardInput(file) && (Files.isRegularFile(file) || !Files.exists(file));
+        if (rereadable) {
             // First, so that a write between the two reads is seen as a change.
             texts.putIfAbsent(file, textOrReason(file));
         }

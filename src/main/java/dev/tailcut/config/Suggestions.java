@@ -12,7 +12,7 @@ public final class Suggestions {
     private Suggestions() {}
 
     /** The mend for an error message. */
-    static String mend(String wrong, Collection<String> known) {
+    static String hint(String wrong, Collection<String> known) {
         return nearest(wrong, known)
                 .map(word -> "did you mean '" + word + "'?")
                 .orElse("use one of " + String.join(", ", known));

@@ -22,34 +22,34 @@ final class CloningFamily implements Family {
 
     @Override
     public Basis covers(Workload workload, Plan plan) {
-        SolverConditions.poisson(workload);
-        SolverConditions.plainTraffic(workload, plan);
+        SolverConditions.requirePoisson(workload);
+        SolverConditions.requirePlainTraffic(workload, plan);
         int r = workload.copies(plan);
-        SolverConditions.that(
+        SolverConditions.require(
                 workload.slots() == Workload.UNLIMITED && workload.needed() == 1,
                 "it does not cover a limit on slots, or needed above 1, under processor sharing");
-        SolverConditions.that(
+        SolverConditions.require(
                 r == 1 || (plan.abortsLosers() && plan.delaySeconds() == 0 && plan.fork() == plan.replicas()),
                 SolverConditions.uncovered(plan) + " under processor sharing");
-        boolean inStep = r == 1 || r == workload.backends() || plan.groups();
-        SolverConditions.that(!inStep || workload.backends() % r == 0, "it needs groups that divide the backends");
+        boolean synchronous = r == 1 || r == workload.backends() || plan.groups();
+        SolverConditions.require(!synchronous || workload.backends() % r == 0, "it needs groups that divide the backends");
         boolean random = r == workload.backends() || plan.placement() == Placement.RANDOM;
-        if (inStep && random && !workload.machines().hasDelays()) {
+        if (synchronous && random && !workload.machines().hasDelays()) {
             return Basis.EXACT;
         }
-        SolverConditions.that(
+        SolverConditions.require(
                 workload.service().period() == 1, "it covers uneven backends only in random groups without delays");
         double load = workload.utilization(
                 r * ((CopyTimes) workload.service()).nth(1, r).mean());
-        if (inStep && random) {
-            SolverConditions.that(Double.isFinite(mean(workload, plan)), "its bound for these delays is infinite");
+        if (synchronous && random) {
+            SolverConditions.require(Double.isFinite(mean(workload, plan)), "its bound for these delays is infinite");
             return Basis.UPPER_BOUND;
         }
-        SolverConditions.evenAndPrompt(workload);
-        SolverConditions.that(
+        SolverConditions.requireIdenticalBackendsWithoutDelays(workload);
+        SolverConditions.require(
                 random || plan.placement() == Placement.LEAST_LOADED, "it does not cover round-robin placement");
-        SolverConditions.that(
-                load >= 1 ? inStep : random || SharedServers.fitCovers(load),
+        SolverConditions.require(
+                load >= 1 ? synchronous : random || SharedServers.fitCovers(load),
                 "its approximation does not hold at a utilization of " + Formats.number(load));
         return load >= 1 ? Basis.EXACT : Basis.APPROXIMATION;
     }
@@ -66,7 +66,7 @@ final class CloningFamily implements Family {
                 plan,
                 basis,
                 Prediction.saturates(workload.utilization(slowest)) ? slowest : cost,
-                () -> Prediction.Steady.ofMean(mean(workload, plan), 0));
+                () -> Prediction.SteadyState.ofMean(mean(workload, plan), 0));
     }
 
     @Override

@@ -13,7 +13,7 @@ public record ComputeBudget(Effort effort, double quickWork, double fullWork) {
     /** For one answer that a person is waiting for. */
     public static final ComputeBudget THOROUGH = new ComputeBudget(new Effort(100_000, 10, 200, 0.007), 1e10, 2e11);
     /** For each of many candidates or loads. */
-    public static final ComputeBudget SURVEY = new ComputeBudget(new Effort(40_000, 10, 50, 0.015), 3e9, 2e11);
+    public static final ComputeBudget SEARCH = new ComputeBudget(new Effort(40_000, 10, 50, 0.015), 3e9, 2e11);
     /** For each finalist of a refit, beside live traffic. */
     public static final ComputeBudget ONLINE = new ComputeBudget(Effort.exactly(70_000), 2e7, 1e9);
 

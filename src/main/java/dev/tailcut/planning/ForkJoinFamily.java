@@ -52,18 +52,18 @@ final class ForkJoinFamily implements Family {
     @Override
     public Basis covers(Workload workload, Plan plan) {
         check(workload);
-        SolverConditions.plainTraffic(workload, plan);
-        if (workload.needed() == 1 && isWhole(workload, plan)) {
+        SolverConditions.requirePlainTraffic(workload, plan);
+        if (workload.needed() == 1 && isFullFork(workload, plan)) {
             return Basis.EXACT;
         }
         if (cancelsEarlyEverywhere(workload, plan)) {
             return Basis.APPROXIMATION;
         }
-        SolverConditions.that(
+        SolverConditions.require(
                 ((CopyTimes) workload.service()).isIndependent() || workload.needed() == 1,
                 "its bounds need independent copies");
-        SolverConditions.that(
-                isWhole(workload, plan) || startsOnlyTheNeeded(workload, plan),
+        SolverConditions.require(
+                isFullFork(workload, plan) || startsOnlyTheNeeded(workload, plan),
                 SolverConditions.uncovered(plan)
                         + "; it needs a fork to all backends, or to a random one of equal groups");
         return Basis.UPPER_BOUND;
@@ -81,17 +81,17 @@ final class ForkJoinFamily implements Family {
                     plan,
                     basis,
                     r * server.meanService(),
-                    () -> new Prediction.Steady(
+                    () -> new Prediction.SteadyState(
                             new Latency(server.meanResponse(), server.deviation(), server::percentile), server.load()));
         }
         List<Formula> formulas = formulas(workload, plan, List.of());
         double cost = least(formulas, Formula.COST, basis);
         double mean = least(formulas, Formula.MEAN, basis);
-        SolverConditions.that(
+        SolverConditions.require(
                 Double.isFinite(mean)
                         || (workload.copies(plan) == workload.needed() && Prediction.saturates(workload.load())),
                 "its formulas have no finite value for this system");
-        return Prediction.ifStable(workload, plan, basis, cost, () -> Prediction.Steady.ofMean(mean, Double.NaN));
+        return Prediction.ifStable(workload, plan, basis, cost, () -> Prediction.SteadyState.ofMean(mean, Double.NaN));
     }
 
     @Override
@@ -105,8 +105,8 @@ final class ForkJoinFamily implements Family {
         ForkJoin system = systemOf(workload);
         ForkJoin group = system.group(r);
         SingleServer splitMerge = group.splitMerge();
-        boolean whole = isWhole(workload, plan);
-        if (whole && k == 1) {
+        boolean fullFork = isFullFork(workload, plan);
+        if (fullFork && k == 1) {
             String source = r == workload.backends() ? "Theorem 1" : "Lemma 3";
             all.add(new Formula(Formula.MEAN, Basis.EXACT, splitMerge.meanResponse(), source));
             all.add(new Formula(Formula.COST, Basis.EXACT, r * splitMerge.meanService(), source));
@@ -117,10 +117,10 @@ final class ForkJoinFamily implements Family {
         }
         if (cancelsEarlyEverywhere(workload, plan) && !Prediction.saturates(workload.load())) {
             all.add(new Formula(Formula.MEAN, Basis.APPROXIMATION, system.earlyCancelLatency(), "Theorem 2"));
-        } else if (!whole) {
+        } else if (!fullFork) {
             all.add(new Formula(Formula.MEAN, Basis.APPROXIMATION, splitMerge.meanResponse(), "Definition 8"));
         }
-        if (!whole && r > k) {
+        if (!fullFork && r > k) {
             all.add(new Formula(Formula.COST, Basis.APPROXIMATION, r * splitMerge.meanService(), "Definition 8"));
         }
         if (system.service().isIndependent()) {
@@ -146,7 +146,7 @@ final class ForkJoinFamily implements Family {
         var all = new ArrayList<Formula>();
         ForkJoin system = systemOf(workload);
         ForkJoin group = system.group(workload.copies(plan));
-        if (isWhole(workload, plan)) {
+        if (isFullFork(workload, plan)) {
             all.add(new Formula(Formula.MEAN, Basis.LOWER_BOUND, group.latencyAtLeast(), "Theorem 4"));
             all.add(new Formula(
                     Formula.MEAN, Basis.UPPER_BOUND, group.splitMerge().meanResponse(), "Theorem 4"));
@@ -163,9 +163,9 @@ final class ForkJoinFamily implements Family {
     }
 
     private static void check(Workload workload) {
-        SolverConditions.poisson(workload);
-        SolverConditions.evenAndPrompt(workload);
-        SolverConditions.that(
+        SolverConditions.requirePoisson(workload);
+        SolverConditions.requireIdenticalBackendsWithoutDelays(workload);
+        SolverConditions.require(
                 workload.slots() == 1
                         && workload.machines().speeds() == null
                         && workload.service() instanceof CopyTimes,
@@ -175,7 +175,7 @@ final class ForkJoinFamily implements Family {
     /**
      * Whether each request keeps a copy on every backend of the tier, or of one of its equal groups taken at random.
      */
-    private static boolean isWhole(Workload workload, Plan plan) {
+    private static boolean isFullFork(Workload workload, Plan plan) {
         int r = workload.copies(plan);
         return r == workload.backends()
                 || (plan.fork() == r

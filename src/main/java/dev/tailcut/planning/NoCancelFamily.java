@@ -19,22 +19,22 @@ final class NoCancelFamily implements Family {
 
     @Override
     public Basis covers(Workload workload, Plan plan) {
-        SolverConditions.that(workload.needed() == 1, "it covers needed above 1 only under partial-fork");
-        SolverConditions.that(
+        SolverConditions.require(workload.needed() == 1, "it covers needed above 1 only under partial-fork");
+        SolverConditions.require(
                 workload.service() instanceof PhaseService,
                 "it needs a service of type che, ph, exponential, erlang or hyperexponential");
-        SolverConditions.markovArrivals(workload);
-        SolverConditions.plainTraffic(workload, plan);
-        SolverConditions.evenAndPrompt(workload);
+        SolverConditions.requireMarkovArrivals(workload);
+        SolverConditions.requirePlainTraffic(workload, plan);
+        SolverConditions.requireIdenticalBackendsWithoutDelays(workload);
         int replicas = workload.copies(plan);
         boolean covered = switch (plan.policy()) {
             case NO_CANCEL -> plan.spares() == Spares.ALWAYS && !plan.groups();
             case CANCEL_ON_COMPLETE -> plan.spares() == Spares.UNTIL_ANSWERED;
             case NONE, HEDGE, PARTIAL_FORK -> false;
         };
-        SolverConditions.that(replicas == 1 || covered, SolverConditions.uncovered(plan));
+        SolverConditions.require(replicas == 1 || covered, SolverConditions.uncovered(plan));
         int shared = plan.groups() ? workload.backends() : workload.servers();
-        SolverConditions.that(
+        SolverConditions.require(
                 plan.policy() != Policy.CANCEL_ON_COMPLETE || shared % replicas == 0,
                 "it covers cancel-on-complete only where r divides the " + shared + " servers");
         // With several slots a backend, the model lets two copies of a request share a backend, as tailcut never does.
@@ -55,7 +55,7 @@ final class NoCancelFamily implements Family {
                 workload, plan, basis, replicas * queue.service().mean(), () -> {
                     NoCancelQueue.Solution solution = chosen.solve(limits);
                     AbsorptionTime time = solution.responseTime();
-                    return new Prediction.Steady(
+                    return new Prediction.SteadyState(
                             new Latency(time.mean(), time.deviation(), time::percentile), solution.waitProbability());
                 });
     }

@@ -18,8 +18,8 @@ final class ParallelJobFamily implements Family {
 
     @Override
     public Basis covers(Workload workload, Plan plan) {
-        SolverConditions.markovArrivals(workload);
-        SolverConditions.that(
+        SolverConditions.requireMarkovArrivals(workload);
+        SolverConditions.require(
                 plan.placement() != Placement.LEAST_LOADED
                         || Stations.of(workload, plan).workload().backends() == 1,
                 "for parallel jobs, it needs round-robin or random placement");
@@ -36,7 +36,7 @@ final class ParallelJobFamily implements Family {
             StationQueue queue = plan.placement() == Placement.RANDOM
                     ? StationQueue.atRandom(arrivals, tier.backends(), job, limits)
                     : StationQueue.inTurn(arrivals, tier.backends(), job, limits);
-            return new Prediction.Steady(
+            return new Prediction.SteadyState(
                     new Latency(queue.mean(), queue.deviation(), queue::percentile), queue.waitProbability());
         }));
     }

@@ -25,12 +25,12 @@ public sealed interface Prediction {
     }
 
     /** An analytic result. The steady state is asked for only if the plan keeps up at that cost. */
-    static Prediction ifStable(Workload workload, Plan plan, Basis basis, double cost, Supplier<Steady> solve) {
+    static Prediction ifStable(Workload workload, Plan plan, Basis basis, double cost, Supplier<SteadyState> solve) {
         double utilization = workload.utilization(cost);
         if (saturates(utilization)) {
             return new Unstable(plan, basis, cost, utilization, workload.load() / utilization);
         }
-        Steady steady = solve.get();
+        SteadyState steady = solve.get();
         return new Stable(plan, basis, cost, utilization, steady.latency(), steady.waitProbability(), null);
     }
 
@@ -92,9 +92,9 @@ public sealed interface Prediction {
     record Confidence(long requests, double meanMargin, double deviationMargin, Map<Double, Double> margins) {}
 
     /** What a solver finds of a stable queue. */
-    record Steady(Latency latency, double waitProbability) {
-        static Steady ofMean(double mean, double waitProbability) {
-            return new Steady(new Latency(mean, Double.NaN, percent -> Double.NaN), waitProbability);
+    record SteadyState(Latency latency, double waitProbability) {
+        static SteadyState ofMean(double mean, double waitProbability) {
+            return new SteadyState(new Latency(mean, Double.NaN, percent -> Double.NaN), waitProbability);
         }
     }
 }

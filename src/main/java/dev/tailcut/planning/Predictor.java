@@ -53,7 +53,7 @@ public record Predictor(
                             || (solver == Solver.AUTO && family.covers(workload, plan) != Basis.EXACT)
                     ? Optional.empty()
                     : Optional.of(family.solve(workload, plan, computeBudget.limits(solver)));
-        } catch (UnsolvableException beyondIt) {
+        } catch (UnsolvableException unsolvable) {
             return Optional.empty();
         }
     }

@@ -10,30 +10,30 @@ import dev.tailcut.stochastic.Poisson;
 final class SolverConditions {
     private SolverConditions() {}
 
-    static void that(boolean condition, String reason) {
+    static void require(boolean condition, String reason) {
         if (!condition) {
             throw new UnsolvableException(reason);
         }
     }
 
-    static void plainTraffic(Workload workload, Plan plan) {
-        that(
+    static void requirePlainTraffic(Workload workload, Plan plan) {
+        require(
                 workload.isPlain() && (workload.copies(plan) == workload.needed() || plan.budget() == Plan.NO_BUDGET),
                 "it does not cover a budget, or requests that affect each other");
     }
 
-    static void evenAndPrompt(Workload workload) {
-        that(
+    static void requireIdenticalBackendsWithoutDelays(Workload workload) {
+        require(
                 workload.service().period() == 1 && !workload.machines().hasDelays(),
                 "it does not cover uneven backends or delays here");
     }
 
-    static void poisson(Workload workload) {
-        that(workload.arrivals() instanceof Poisson, "it needs poisson arrivals here");
+    static void requirePoisson(Workload workload) {
+        require(workload.arrivals() instanceof Poisson, "it needs poisson arrivals here");
     }
 
-    static void markovArrivals(Workload workload) {
-        that(workload.arrivals() instanceof MarkovArrivals, "it needs arrivals of type poisson, bursty or map");
+    static void requireMarkovArrivals(Workload workload) {
+        require(workload.arrivals() instanceof MarkovArrivals, "it needs arrivals of type poisson, bursty or map");
     }
 
     static String uncovered(Plan plan) {

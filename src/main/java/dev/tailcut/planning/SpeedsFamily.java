@@ -21,18 +21,18 @@ final class SpeedsFamily implements Family {
 
     @Override
     public Basis covers(Workload workload, Plan plan) {
-        SolverConditions.that(
+        SolverConditions.require(
                 workload.slots() == Workload.UNLIMITED
                         && workload.copies(plan) == 1
                         && (plan.placement() == Placement.ROUND_ROBIN || workload.backends() == 1),
                 "with speeds, it covers only one copy, placed round-robin, under processor sharing");
-        SolverConditions.plainTraffic(workload, plan);
-        SolverConditions.evenAndPrompt(workload);
-        SolverConditions.that(
+        SolverConditions.requirePlainTraffic(workload, plan);
+        SolverConditions.requireIdenticalBackendsWithoutDelays(workload);
+        SolverConditions.require(
                 workload.arrivals() instanceof Poisson || workload.arrivals() instanceof Bursty,
                 "with speeds, it needs poisson or bursty arrivals");
         double scv = scv(workload);
-        SolverConditions.that(
+        SolverConditions.require(
                 scv > 0.999 && Double.isFinite(scv), "with speeds, it needs sizes of a finite SCV of at least 1");
         return Basis.APPROXIMATION;
     }
@@ -41,7 +41,7 @@ final class SpeedsFamily implements Family {
     public Prediction solve(Workload workload, Plan plan, SolverLimits limits) {
         return Prediction.ifStable(workload, plan, covers(workload, plan), workload.cost(1), () -> {
             TailEstimate tail = estimate(workload);
-            return new Prediction.Steady(
+            return new Prediction.SteadyState(
                     new Latency(Double.NaN, Double.NaN, percent -> tail.responseTime(1 - percent / 100)), 0);
         });
     }

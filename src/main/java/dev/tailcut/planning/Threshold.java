@@ -15,7 +15,7 @@ import java.util.function.DoubleConsumer;
  */
 public record Threshold(double load, double stableBelowLoad, List<Point> points) {
     /** Shares of the stable range at which to look for the first loss, before halving the gap that holds it. */
-    private static final List<Double> LADDER = List.of(0.02, 0.3, 0.5, 0.7, 0.8, 0.88, 0.94, 0.98);
+    private static final List<Double> SCAN_SHARES = List.of(0.02, 0.3, 0.5, 0.7, 0.8, 0.88, 0.94, 0.98);
 
     private static final double RESOLUTION = 0.002;
 
@@ -24,11 +24,11 @@ public record Threshold(double load, double stableBelowLoad, List<Point> points)
     /** A gain has to pass the simulation's noise, or a plan no better than one copy would win at random. */
     public static Threshold find(Workload workload, Plan plan, Predictor predictor, DoubleConsumer onLoad) {
         // Far past saturation every plan is unstable, and says where it stops being so.
-        Prediction swamped = predictor.predictSomehow(workload.atLoad(1e6), plan);
-        double limit = swamped instanceof Prediction.Unstable unstable ? unstable.stableBelowLoad() : 1;
+        Prediction overloaded = predictor.predictSomehow(workload.atLoad(1e6), plan);
+        double limit = overloaded instanceof Prediction.Unstable unstable ? unstable.stableBelowLoad() : 1;
         var search = new Search(workload, plan, predictor, onLoad, new TreeMap<>());
         double wins = 0;
-        for (double share : LADDER) {
+        for (double share : SCAN_SHARES) {
             double load = share * Math.min(1, limit);
             if (search.gainAt(load) <= 0) {
                 return search.result(wins == 0 ? 0 : search.crossing(wins, load), limit);

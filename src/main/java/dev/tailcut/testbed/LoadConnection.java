@@ -1,6 +1,6 @@
 package dev.tailcut.testbed;
 
-import dev.tailcut.testbed.LoadReport.Ending;
+import dev.tailcut.testbed.LoadReport.Outcome;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.handler.codec.http.HttpObject;
@@ -12,21 +12,21 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads the responses on one of the load generator's connections, and says how each request ended. */
 final class LoadConnection extends SimpleChannelInboundHandler<HttpObject> {
-    private @Nullable Consumer<Ending> caller;
+    private @Nullable Consumer<Outcome> caller;
     private int status;
     private boolean keepAlive;
 
-    void await(Consumer<Ending> onEnd) {
+    void await(Consumer<Outcome> onEnd) {
         caller = onEnd;
         status = 0;
     }
 
     /** Tells the caller, unless it has been told. */
-    void end(Ending ending) {
-        Consumer<Ending> waiting = caller;
+    void end(Outcome outcome) {
+        Consumer<Outcome> waiting = caller;
         caller = null;
         if (waiting != null) {
-            waiting.accept(ending);
+            waiting.accept(outcome);
         }
     }
 
@@ -41,18 +41,18 @@ final class LoadConnection extends SimpleChannelInboundHandler<HttpObject> {
             if (!keepAlive) {
                 context.close();
             }
-            end(status < 400 ? Ending.OK : Ending.ERROR_RESPONSE);
+            end(status < 400 ? Outcome.OK : Outcome.ERROR_RESPONSE);
         }
     }
 
     @Override
     public void channelInactive(ChannelHandlerContext context) {
-        end(Ending.BROKEN);
+        end(Outcome.BROKEN);
     }
 
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-        end(Ending.BROKEN);
+        end(Outcome.BROKEN);
         context.close();
     }
 }

@@ -11,7 +11,7 @@ public final class LoadReport {
     private long broken;
 
     /** How one request went. */
-    enum Ending {
+    enum Outcome {
         OK,
         /** A status of 400 or more. */
         ERROR_RESPONSE,
@@ -20,14 +20,14 @@ public final class LoadReport {
         BROKEN
     }
 
-    void add(Ending ending, long latencyNanos) {
-        switch (ending) {
+    void add(Outcome outcome, long latencyNanos) {
+        switch (outcome) {
             case OK -> ok++;
             case ERROR_RESPONSE -> errorResponses++;
             case TIMEOUT -> timeouts++;
             case BROKEN -> broken++;
         }
-        if (ending == Ending.OK || ending == Ending.TIMEOUT) {
+        if (outcome == Outcome.OK || outcome == Outcome.TIMEOUT) {
             micros.recordValue(Math.max(0, latencyNanos / 1000));
         }
     }

@@ -6,7 +6,7 @@ import dev.tailcut.net.Addresses;
 import dev.tailcut.net.Transport;
 import dev.tailcut.stochastic.Arrivals;
 import dev.tailcut.stochastic.KeyedRandom;
-import dev.tailcut.testbed.LoadReport.Ending;
+import dev.tailcut.testbed.LoadReport.Outcome;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
@@ -72,7 +72,7 @@ public final class OpenLoopLoad implements AutoCloseable {
         loop.execute(() -> {
             long start = Math.max(plannedEndNanos, System.nanoTime());
             plannedEndNanos = start + duration.toNanos();
-            new Stretch(arrivals.gaps(random), plannedEndNanos, done).planAfter(start);
+            new Phase(arrivals.gaps(random), plannedEndNanos, done).planAfter(start);
         });
         return done;
     }
@@ -82,7 +82,7 @@ public final class OpenLoopLoad implements AutoCloseable {
         loops.stop();
     }
 
-    private final class Stretch {
+    private final class Phase {
         private final DoubleSupplier gaps;
         private final long endNanos;
         private final CompletableFuture<LoadReport> done;
@@ -90,7 +90,7 @@ public final class OpenLoopLoad implements AutoCloseable {
         /** The requests in flight, plus one until the stretch's time is up. */
         private int unfinished = 1;
 
-        Stretch(DoubleSupplier gaps, long endNanos, CompletableFuture<LoadReport> done) {
+        Phase(DoubleSupplier gaps, long endNanos, CompletableFuture<LoadReport> done) {
             this.gaps = gaps;
             this.endNanos = endNanos;
             this.done = done;
@@ -111,24 +111,24 @@ public final class OpenLoopLoad implements AutoCloseable {
         private void send(long planned) {
             String target = targets.get(random.nextInt(targets.size()));
             if (inFlight >= MAX_IN_FLIGHT) {
-                report.add(Ending.BROKEN, 0);
+                report.add(Outcome.BROKEN, 0);
                 return;
             }
             ChannelFuture connected = connection();
             Channel channel = connected.channel();
             if (connected.cause() != null) {
-                report.add(Ending.BROKEN, 0);
+                report.add(Outcome.BROKEN, 0);
                 return;
             }
             inFlight++;
             unfinished++;
             LoadConnection reader = channel.pipeline().get(LoadConnection.class);
-            Runnable giveUp = () -> reader.end(Ending.TIMEOUT);
+            Runnable giveUp = () -> reader.end(Outcome.TIMEOUT);
             Future<?> timer = loop.schedule(giveUp, planned + timeoutNanos - System.nanoTime(), NANOSECONDS);
-            reader.await(ending -> {
+            reader.await(outcome -> {
                 timer.cancel(false);
-                report.add(ending, System.nanoTime() - planned);
-                if (ending == Ending.TIMEOUT || ending == Ending.BROKEN) {
+                report.add(outcome, System.nanoTime() - planned);
+                if (outcome == Outcome.TIMEOUT || outcome == Outcome.BROKEN) {
                     channel.close();
                 } else if (channel.isActive()) {
                     idle.addFirst(channel);
@@ -142,7 +142,7 @@ public final class OpenLoopLoad implements AutoCloseable {
                     request.headers().set(HttpHeaderNames.HOST, host);
                     channel.writeAndFlush(request);
                 } else {
-                    reader.end(Ending.BROKEN);
+                    reader.end(Outcome.BROKEN);
                 }
             });
         }

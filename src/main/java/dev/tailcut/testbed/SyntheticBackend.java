@@ -40,7 +40,7 @@ final class SyntheticBackend extends SimpleChannelInboundHandler<HttpObject> {
     private final Queue<Job> waiting = new ArrayDeque<>();
     private final Processor<Channel> processor;
     private final long startNanos = System.nanoTime();
-    private double caughtUp;
+    private double elapsedSeconds;
     private int idleWorkers;
     private @Nullable Future<?> timer;
 
@@ -64,19 +64,19 @@ final class SyntheticBackend extends SimpleChannelInboundHandler<HttpObject> {
             context.close();
         } else if (message instanceof HttpRequest request) {
             waiting.add(new Job(context.channel(), serviceTime.applyAsDouble(request)));
-            carryOn(context.executor());
+            advance(context.executor());
         }
     }
 
     @Override
     public void channelInactive(ChannelHandlerContext context) {
         if (cancels) {
-            carryOn(context.executor());
+            advance(context.executor());
             Processor.Task<Channel> work = context.channel().attr(WORK).getAndSet(null);
             if (work != null) {
-                processor.remove(work, caughtUp);
+                processor.remove(work, elapsedSeconds);
                 idleWorkers++;
-                carryOn(context.executor());
+                advance(context.executor());
             }
         }
     }
@@ -87,9 +87,9 @@ final class SyntheticBackend extends SimpleChannelInboundHandler<HttpObject> {
     }
 
     /** Catches up with the clock, starts what it can, and sets the timer for the processor's next event. */
-    private void carryOn(EventExecutor loop) {
-        caughtUp = (System.nanoTime() - startNanos) / 1e9;
-        while (processor.nextEvent() <= caughtUp) {
+    private void advance(EventExecutor loop) {
+        elapsedSeconds = (System.nanoTime() - startNanos) / 1e9;
+        while (processor.nextEvent() <= elapsedSeconds) {
             Channel done = processor.handleEvent(processor.nextEvent());
             if (done != null) {
                 finish(done);
@@ -99,7 +99,7 @@ final class SyntheticBackend extends SimpleChannelInboundHandler<HttpObject> {
             Job job = waiting.remove();
             if (!cancels || job.client().isActive()) {
                 idleWorkers--;
-                job.client().attr(WORK).set(processor.add(job.client(), job.seconds(), caughtUp));
+                job.client().attr(WORK).set(processor.add(job.client(), job.seconds(), elapsedSeconds));
             }
         }
         if (timer != null) {
@@ -107,7 +107,7 @@ final class SyntheticBackend extends SimpleChannelInboundHandler<HttpObject> {
         }
         timer = processor.isIdle()
                 ? null
-                : loop.schedule(() -> carryOn(loop), (long) ((processor.nextEvent() - caughtUp) * 1e9), NANOSECONDS);
+                : loop.schedule(() -> advance(loop), (long) ((processor.nextEvent() - elapsedSeconds) * 1e9), NANOSECONDS);
     }
 
     private void finish(Channel client) {

@@ -42,7 +42,7 @@ record Case(Scenario scenario) {
     }
 
     Prediction by(Solver solver, Plan plan) {
-        return new Predictor(solver, ComputeBudget.SURVEY, 1, scenario.objective()).predict(workload(), plan);
+        return new Predictor(solver, ComputeBudget.SEARCH, 1, scenario.objective()).predict(workload(), plan);
     }
 
     Prediction.Stable solved() {

@@ -45,7 +45,7 @@ class CloningTest {
 
     @ParameterizedTest
     @ValueSource(strings = {"", "backends: 6; replicas: 2; groups: true; placement: random"})
-    void soDoesAGroupOfUnevenBackends(String keys) {
+    void aGroupOfUnevenBackendsActsAsOneServer(String keys) {
         Case.example("cloning-uneven", keys).assertExact();
     }
 

@@ -49,7 +49,7 @@ class ParallelJobsTest {
 
     /** A job of one subtask is exponential, so the general solver, which shares no code with this one, can take it. */
     @Test
-    void itAgreesWithTheGeneralSolverNearSaturation() {
+    void theSolverAgreesWithTheGeneralSolverNearSaturation() {
         String tier = "backends: 1; policy: none; arrivals: {type: bursty, rate: 0.9, scv: 10, decay: 0.9}; service: ";
         Latency job = Case.of(tier + "{type: parallel-job, subtasks: 1, rate: 1}")
                 .solved()

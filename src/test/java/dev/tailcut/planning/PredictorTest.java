@@ -148,7 +148,7 @@ class PredictorTest {
         long covered = IntStream.range(0, 100)
                 .mapToObj(seed -> new Predictor(
                         Solver.SIMULATION,
-                        ComputeBudget.SURVEY.withEffort(Effort.exactly(30_000)),
+                        ComputeBudget.SEARCH.withEffort(Effort.exactly(30_000)),
                         seed,
                         Objective.P99))
                 .map(predictor -> (Prediction.Stable) predictor.predict(workload, plan))
@@ -181,7 +181,7 @@ class PredictorTest {
                 1,
                 arrivalScv == 1 ? new Poisson(1) : new Bursty(1, arrivalScv, 0.5),
                 serviceScv == 1 ? EXPONENTIAL : Che.hyperexponential(1, serviceScv));
-        var predictor = new Predictor(Solver.EXACT, ComputeBudget.SURVEY, 1, new Objective(percent));
+        var predictor = new Predictor(Solver.EXACT, ComputeBudget.SEARCH, 1, new Objective(percent));
 
         assertThat(Threshold.find(workload, Plan.of(NO_CANCEL, 2), predictor, load -> {})
                         .load())
@@ -202,7 +202,7 @@ class PredictorTest {
     }
 
     private static Predictor predictor(Solver solver, long seed) {
-        return new Predictor(solver, ComputeBudget.SURVEY.withEffort(Effort.exactly(400_000)), seed, Objective.P99);
+        return new Predictor(solver, ComputeBudget.SEARCH.withEffort(Effort.exactly(400_000)), seed, Objective.P99);
     }
 
     private static MarkovArrivals randomArrivals(Random random) {

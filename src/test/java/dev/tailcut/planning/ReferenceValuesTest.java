@@ -16,7 +16,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** Values computed by an independent solver and simulator. */
 class ReferenceValuesTest {
-    private static final ComputeBudget PATIENCE = ComputeBudget.THOROUGH.withEffort(new Effort(100_000, 10, 200, 0.01));
+    private static final ComputeBudget COMPUTE_BUDGET = ComputeBudget.THOROUGH.withEffort(new Effort(100_000, 10, 200, 0.01));
 
     static Stream<Named<JsonNode>> all() throws IOException {
         JsonNode cases = new ObjectMapper().readTree(ReferenceValuesTest.class.getResource("/reference-values.json"));
@@ -43,7 +43,7 @@ class ReferenceValuesTest {
     private static void check(JsonNode reference, Solver solver, double tolerance, double highestPercent) {
         Scenario scenario = ScenarioFile.read(
                 YamlFile.parse("reference", reference.get("scenario").toString()));
-        var predictor = new Predictor(solver, PATIENCE, scenario.seed(), Objective.P99);
+        var predictor = new Predictor(solver, COMPUTE_BUDGET, scenario.seed(), Objective.P99);
 
         var prediction = (Prediction.Stable)
                 predictor.predict(scenario.workload(), scenario.plans().initialPlan());

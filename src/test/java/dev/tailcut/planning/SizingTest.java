@@ -26,7 +26,7 @@ class SizingTest {
     }
 
     @Test
-    void simulationShowsThatNoNumberMeetsTheLastOfThose() {
+    void simulationShowsThatNoNumberMeetsTheTightestTargetForChangingSpeeds() {
         assertThat(find(Case.example("changing-speeds", "slo: p99.5=15s")).best())
                 .isNull();
     }
@@ -119,7 +119,7 @@ class SizingTest {
     private static Sizing sizing(Case tier, Solver solver) {
         Slo slo = tier.scenario().slo();
         var predictor = new Predictor(
-                solver, ComputeBudget.SURVEY.withEffort(Effort.exactly(200_000)), 1, Objective.P99, slo.percents());
+                solver, ComputeBudget.SEARCH.withEffort(Effort.exactly(200_000)), 1, Objective.P99, slo.percents());
         return new Sizing(tier.workload(), slo, predictor, Effort.exactly(30_000), 0, step -> {});
     }
 }
