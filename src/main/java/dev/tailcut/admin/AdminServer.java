@@ -32,7 +32,9 @@ public final class AdminServer implements AutoCloseable {
     private static final String JSON = "application/json";
     private static final String UPLOT = "/META-INF/resources/webjars/uplot/1.6.30/dist/";
 
-    /** The live page's files, by path. No request names a resource itself. */
+    /**
+     * The resources of the live page, by URL path. A request can reach only these, and never names a resource itself.
+     */
     private static final Map<String, String> FILES = Map.of(
             "/", "live/index.html",
             "/live.css", "live/live.css",
@@ -47,7 +49,7 @@ public final class AdminServer implements AutoCloseable {
 
     private record Page(int status, String type, String body) {}
 
-    /** Loaded on first use, to keep it out of the time to start. */
+    /** Holds the JSON mapper, so that it is loaded on first use and does not slow the start. */
     private static final class Json {
         static final ObjectMapper MAPPER = new ObjectMapper();
     }
@@ -63,13 +65,13 @@ public final class AdminServer implements AutoCloseable {
     private final ScheduledExecutorService sampler =
             Executors.newSingleThreadScheduledExecutor(task -> new Thread(task, "tailcut-admin"));
 
-    /** Listens at once. */
+    /** Starts the server, which is listening when this returns. */
     public AdminServer(InetSocketAddress listen, Supplier<List<PoolView>> pools, Metrics metrics, BooleanSupplier ready)
             throws IOException {
         this.pools = pools;
         this.metrics = metrics;
         this.ready = ready;
-        // The JDK's server has no other way to be told to drop a stalled client.
+        // These properties are the only way to make the JDK's server drop a stalled client.
         System.setProperty("sun.net.httpserver.maxReqTime", "10");
         System.setProperty("sun.net.httpserver.maxRspTime", "60");
         System.setProperty("sun.net.httpserver.nodelay", "true");

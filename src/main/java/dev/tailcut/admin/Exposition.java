@@ -10,7 +10,10 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.Map;
 
-/** One scrape, as it is gathered. Every name gains the prefix, and every series the label of the pool in hand. */
+/**
+ * Collects the metrics of one scrape. It prefixes each name with {@code tailcut_}, and labels each series with the pool
+ * last given to {@link #setPool}.
+ */
 final class Exposition {
     private final Map<String, GaugeSnapshot.Builder> gauges = new HashMap<>();
     private final Map<String, CounterSnapshot.Builder> counters = new HashMap<>();
@@ -21,7 +24,7 @@ final class Exposition {
         pool = Labels.of("pool", poolName);
     }
 
-    /** The labels are names and values in turn. */
+    /** Adds a gauge's value. {@code labels} alternates names and values. */
     void gauge(String name, String help, double value, String... labels) {
         gauges.computeIfAbsent(
                         name,

@@ -9,15 +9,22 @@ import java.util.Deque;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** A pool's objective, predicted and actual, over the last minutes, so that the live page opens with a past. */
+/**
+ * Recent samples of a pool's objective, predicted and actual, so that the live page's chart is not empty when it opens.
+ */
 final class History {
     static final long PERIOD_MILLIS = 1_000;
+
+    /** Ten minutes of samples. */
     private static final int MAX_SAMPLES = 600;
 
-    /** Just after a change of plan only its quickest requests have ended. */
+    /**
+     * The actual figure is left out until this many requests have ended under the plan. Just after a change of plan
+     * only the quickest have, so the figure would be too low.
+     */
     private static final int MIN_REQUESTS = 50;
 
-    /** Times are in seconds, and null where they are not known. */
+    /** One point of the chart. Times are in seconds, and null where they are not known. */
     record Sample(
             double time,
             @Nullable Double predicted,

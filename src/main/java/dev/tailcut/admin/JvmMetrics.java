@@ -15,8 +15,8 @@ final class JvmMetrics {
     private JvmMetrics() {}
 
     /**
-     * Micrometer's own binders for collections and CPU count only from their start, and have names that promtool
-     * faults.
+     * Registers the metrics. Garbage collection and CPU time are read directly, because Micrometer's binders for them
+     * count only from when they are bound, and use names that promtool rejects.
      */
     static void bindTo(MeterRegistry registry) {
         new JvmMemoryMetrics().bindTo(registry);

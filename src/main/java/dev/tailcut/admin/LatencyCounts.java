@@ -11,8 +11,12 @@ import java.util.concurrent.atomic.DoubleAdder;
 import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
 
-/** A histogram whose buckets are under 5% wide from a millisecond to a minute, so that any percentile is as good. */
+/**
+ * A latency histogram whose buckets are under 5% wide from a millisecond to a minute, so that any percentile in that
+ * range is accurate to 5%.
+ */
 final class LatencyCounts {
+    /** The ratio of neighbouring bounds. It stays under 1.05 after the bounds are rounded to four digits. */
     private static final double GROWTH = 1.047;
     private static final double[] BOUNDS = Stream.of(
                     DoubleStream.of(0.000_1, 0.000_25, 0.000_5, 0.000_75, 0.000_955),

@@ -15,7 +15,10 @@ import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** The content of {@code /metrics}. It is read off the pools at each scrape, so a reload leaves nothing behind. */
+/**
+ * The content of {@code /metrics}. It is read from the pools at each scrape, so a pool or backend that a reload removes
+ * leaves no series behind.
+ */
 public final class Metrics {
     private final Supplier<List<PoolView>> pools;
     private final ProxyServer proxy;
@@ -23,7 +26,7 @@ public final class Metrics {
     private final AtomicLong reloads = new AtomicLong();
     private final AtomicLong failedReloads = new AtomicLong();
 
-    /** Made at the first scrape, to keep it out of the time to start. */
+    /** Null until the first scrape, so that making it does not slow the start. */
     private @Nullable PrometheusMeterRegistry registry;
 
     public Metrics(Supplier<List<PoolView>> pools, ProxyServer proxy, LongSupplier droppedFromAccessLog) {

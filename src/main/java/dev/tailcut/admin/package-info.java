@@ -1,4 +1,4 @@
-/** The read-only admin port: status, metrics and the trace window. */
+/** The read-only admin port: status, metrics, recent timings and the live page. */
 @NullMarked
 package dev.tailcut.admin;
 

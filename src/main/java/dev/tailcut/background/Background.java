@@ -5,10 +5,11 @@ import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Runs a computation that leaves its core for a moment now and then, and that an interrupt ends.
+ * Runs a long computation so that it regularly gives up its core for a moment, and ends if its thread is interrupted.
  *
- * <p>Linux can leave a woken event loop waiting behind a busy thread until the next tick, some milliseconds away. A low
- * priority would not do instead: a starved thread holds up the collector, and with it every request.
+ * <p>Without the pauses, Linux can leave a woken event loop waiting behind the busy thread until the next scheduler
+ * tick, some milliseconds away. A low thread priority is no substitute: a starved thread holds up the garbage
+ * collector, and with it every request.
  */
 public final class Background {
     private static final long TIME_SLICE_NANOS = 250_000;
@@ -29,7 +30,8 @@ public final class Background {
     }
 
     /**
-     * Long loops call this often. It does nothing outside {@link #run}.
+     * Pauses briefly if the time slice is used up. Long loops should call this often. It does nothing outside
+     * {@link #run}.
      *
      * @throws CancellationException if the thread has been interrupted
      */
@@ -48,7 +50,8 @@ public final class Background {
         if (before - sliceEndNanos >= 0) {
             LockSupport.parkNanos(PAUSE_NANOS);
             long after = System.nanoTime();
-            // It works for as long as it waited, so on a crowded host it keeps at least half of its speed.
+            // The next slice is at least as long as the pause was, so on a crowded host the work keeps half of its
+            // speed.
             sliceEndNanos = after + Math.max(TIME_SLICE_NANOS, after - before);
         }
     }

@@ -7,7 +7,10 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** The two answers for a service whose correlation is unknown. */
+/**
+ * The report for a service whose correlation is unknown: one answer for independent copies, and one for fully
+ * correlated copies.
+ */
 record CorrelationExtremesReport(Report independent, Report fullyCorrelated) implements Report {
     @Override
     public Map<String, @Nullable Object> fields() {

@@ -142,7 +142,9 @@ final class DemoCommand implements Callable<Integer> {
         return Setting.of("demo", settings);
     }
 
-    /** The demo should run beside whatever else is on the machine. */
+    /**
+     * Returns the port if it is free, and otherwise 0 for any free port, so that the demo can run beside other servers.
+     */
     private static int portIfFree(int port) {
         try (var socket = new ServerSocket(port, 1, InetAddress.getLoopbackAddress())) {
             return socket.getLocalPort();

@@ -33,7 +33,10 @@ import picocli.CommandLine.Spec;
 
 @Command(name = "fit", description = "Fit service and arrival models to a trace, and say how well they fit.")
 final class FitCommand implements Callable<Integer> {
-    /** What a written scenario assumes where the trace is silent. It says so. */
+    /**
+     * The backends and the load that a written scenario assumes if neither the trace nor a flag gives them. A note in
+     * the output says so.
+     */
     private static final int ASSUMED_BACKENDS = 10;
 
     private static final double ASSUMED_LOAD = 0.2;

@@ -26,7 +26,7 @@ final class Flags {
         return command;
     }
 
-    /** Those of the declared keys that were given, as a mapping. */
+    /** Returns a mapping of the keys whose flags were given. */
     static Setting given(CommandSpec command, List<Key> keys) {
         var given = new LinkedHashMap<String, Setting>();
         for (Key key : keys) {
@@ -46,7 +46,7 @@ final class Flags {
         return Setting.of(command.name(), given);
     }
 
-    /** A flag's value or its default, if it has either. */
+    /** Returns a flag's value, or else its default, if it has either. */
     static Optional<Setting> find(CommandSpec command, String flag) {
         OptionSpec option = command.findOption(flag);
         boolean known = command.commandLine().getParseResult().hasMatchedOption(flag) || option.defaultValue() != null;

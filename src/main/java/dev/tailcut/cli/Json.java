@@ -4,7 +4,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.IOException;
 import java.io.PrintWriter;
 
-/** What {@code --json} prints. */
+/** Formats the output of {@code --json}. */
 final class Json {
     private Json() {}
 

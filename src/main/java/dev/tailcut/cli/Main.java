@@ -51,11 +51,12 @@ public final class Main {
     private Main() {}
 
     public static void main(String[] args) {
-        // Tables, logs and JSON read the same on every machine.
+        // Numbers in tables, logs and JSON must be formatted alike on every machine.
         Locale.setDefault(Locale.ROOT);
-        // Netty's sampling for leaks takes a stack trace now and then. The tests check every buffer instead.
+        // Netty's leak detector samples buffers, at the cost of a stack trace each. The tests check every buffer
+        // instead.
         System.getProperties().putIfAbsent("io.netty.leakDetection.level", "disabled");
-        // Its pools of small objects cost more than the collector does.
+        // Netty's pools of small objects cost more than collecting those objects does.
         System.getProperties().putIfAbsent("io.netty.recycler.maxCapacityPerThread", "0");
         System.exit(commandLine().execute(args));
     }

@@ -17,7 +17,7 @@ final class OutputOptions {
     @Option(names = "--plot", paramLabel = "FILE.svg", description = "Also draw the result.")
     private @Nullable Path plot;
 
-    /** Fails before the work is done rather than after. */
+    /** Checks the plot's path, so that a bad path fails the command before the work is done. */
     void check(Path input) throws IOException {
         if (plot != null) {
             checkTarget(plot, input);

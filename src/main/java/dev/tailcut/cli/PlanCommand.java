@@ -34,7 +34,10 @@ final class PlanCommand extends ScenarioCommand {
         return new PlanReport(scenario, predictCandidates(scenario, progress));
     }
 
-    /** Where the exact solver covers some candidates and not others, it takes those and the simulator the rest. */
+    /**
+     * Predicts every candidate plan. If the exact solver was asked for and covers only some of the replicating plans,
+     * the rest are simulated. If it covers none, that is an error.
+     */
     static List<Prediction> predictCandidates(Scenario scenario, Progress progress) {
         List<Plan> plans = scenario.plans().candidates(scenario.workload());
         Predictor predictor = scenario.predictor(plans.size() == 1 ? ComputeBudget.THOROUGH : ComputeBudget.SEARCH);
@@ -113,7 +116,7 @@ final class PlanCommand extends ScenarioCommand {
             return "Best: " + chosen.plan().label() + ", with " + figure + verdict + ".";
         }
 
-        /** The share of the objective that the plan saves, if one copy is a stable candidate. */
+        /** Returns the share of the objective that the plan saves, if an unreplicated plan is a stable candidate. */
         private Optional<Double> gain(Prediction.Stable chosen) {
             return predictions.stream()
                     .filter(one -> one.plan().replicas() == scenario.workload().needed()

@@ -65,7 +65,10 @@ abstract class PredictionsReport implements Report {
                 : Optional.empty();
     }
 
-    /** Marks the chosen plan, and ends with what a table cannot hold about it. */
+    /**
+     * Prints the table of plans, with a star on the chosen plan. Below it, says at what load each unstable plan would
+     * be stable.
+     */
     void printTable(Optional<? extends Prediction> chosen, PrintWriter out) {
         Workload workload = scenario.workload();
         out.printf(

@@ -5,7 +5,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 
-/** Says on standard error what long work is doing. Work that ends within three seconds says nothing. */
+/** Prints the current step of long work to standard error every three seconds. Shorter work prints nothing. */
 final class Progress implements AutoCloseable {
     private static final long PERIOD_SECONDS = 3;
 

@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** A result of an offline command, in each of its three forms. */
+/** The result of an offline command, in its three forms: JSON fields, text and a plot. */
 interface Report {
     Map<String, @Nullable Object> fields();
 
@@ -14,6 +14,6 @@ interface Report {
 
     List<Plot.Series> series();
 
-    /** A plot with the axes that suit {@link #series}. */
+    /** Returns a plot of the given series, on axes that suit this report's {@link #series}. */
     Plot plot(List<Plot.Series> series);
 }

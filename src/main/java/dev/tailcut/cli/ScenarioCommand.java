@@ -38,12 +38,12 @@ abstract class ScenarioCommand implements Callable<Integer> {
     @Option(names = "--rate", paramLabel = "N", description = "Play the arrivals at so many requests a second.")
     private @Nullable String rate;
 
-    /** Fills in what this command takes a missing key to mean. */
+    /** Returns the scenario with this command's defaults for its missing keys. */
     abstract Setting withDefaults(Setting scenario);
 
     abstract Report answer(Scenario scenario, Progress progress);
 
-    /** The keys that it takes as flags. */
+    /** Returns the scenario keys that this command also takes as flags. */
     List<Key> keys() {
         return Key.PLAN;
     }
@@ -65,12 +65,15 @@ abstract class ScenarioCommand implements Callable<Integer> {
         return 0;
     }
 
-    /** The scenario with the policy that its kind of system replicates by, if it names none. */
+    /** Returns the scenario with the usual replicating policy for its kind of system, unless it names a policy. */
     static Setting withDefaultPolicy(Setting scenario) {
         return scenario.orElse("policy", EnumNames.of(PlanKeys.defaultPolicy(scenario)));
     }
 
-    /** The scenario with a partial fork that is as wide as its copies, if it gives those and no fork. */
+    /**
+     * Returns the scenario with {@code fork} equal to {@code replicas}, if it is a partial fork that gives only the
+     * latter.
+     */
     static Setting withDefaultFork(Setting scenario) {
         boolean forks = scenario.find("policy")
                 .filter(policy -> policy.is("partial-fork"))

@@ -23,9 +23,13 @@ import picocli.CommandLine.Command;
                 "%nThe scenario's own number of backends is not used. Plan keys that are auto or missing are searched.",
         modelTransformer = ScenarioCommand.Keys.class)
 final class SizeCommand extends ScenarioCommand {
-    /** The reader checks the plan against a number of backends. Every size of group up to 8 divides this one. */
+    /**
+     * The scenario reader needs a number of backends to check the plan against, though sizing ignores it. Every size of
+     * group up to 8 divides 840.
+     */
     private static final String PLACEHOLDER_BACKENDS = "840";
 
+    /** A short simulation, which is enough to judge the numbers of backends that are far from the target. */
     private static final Effort ROUGH = Effort.exactly(50_000);
 
     @Override
@@ -43,7 +47,7 @@ final class SizeCommand extends ScenarioCommand {
         if (scenario.slo().isEmpty()) {
             throw new ConfigException("size needs a target; add --slo p99=200ms, or an slo key to the scenario");
         }
-        // A bound or an approximation never decides, so by name the exact solver is no different from auto.
+        // Sizing must not rest on a bound or an approximation, so the exact solver is treated as auto.
         Sizing sizing =
                 sizing(scenario, scenario.solver() == Solver.SIMULATION ? Solver.SIMULATION : Solver.AUTO, progress);
         Sizing.Result found = sizing.find(scenario.plans());
@@ -69,7 +73,9 @@ final class SizeCommand extends ScenarioCommand {
         return new Sizing(scenario.workload(), slo, predictor, ROUGH, 0, progress::setStep);
     }
 
-    /** The number that the rule of thumb for changing speeds gives for one copy, where it applies. */
+    /**
+     * Returns the backends that one copy needs by the quick estimate for changing speeds, where that estimate applies.
+     */
     private static Optional<Integer> quickEstimate(Scenario scenario, Progress progress) {
         if (scenario.workload().machines().speeds() == null) {
             return Optional.empty();

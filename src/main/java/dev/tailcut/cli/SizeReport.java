@@ -18,8 +18,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * What {@code size} found.
  *
- * @param estimate the number by a rule of thumb, where one applies
- * @param idle if no number will do, what each plan gives when nothing waits
+ * @param estimate the number of backends by a rule of thumb, or null if none applies
+ * @param idle what each plan gives when no request waits; empty unless no number of backends meets the SLO
  */
 record SizeReport(
         Scenario scenario, Sizing.Result result, @Nullable Integer estimate, List<Prediction> idle) implements Report {

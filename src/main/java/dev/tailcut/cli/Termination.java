@@ -6,7 +6,7 @@ import java.util.concurrent.CountDownLatch;
 final class Termination {
     private Termination() {}
 
-    /** From now on a signal runs the clean-up and then exits with 0, where the JVM would give 143 or 130. */
+    /** Makes SIGTERM and SIGINT run the clean-up and then exit with 0, where the JVM would exit with 143 or 130. */
     static void onSignal(Runnable cleanUp) {
         Runnable stop = () -> {
             cleanUp.run();

@@ -135,7 +135,7 @@ final class ThresholdCommand extends ScenarioCommand {
                     : "unstable";
         }
 
-        /** The least certain among the points. */
+        /** Returns the least certain basis of any point's prediction. */
         private Basis solver() {
             return threshold.points().stream()
                     .flatMap(point ->

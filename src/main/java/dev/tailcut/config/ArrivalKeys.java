@@ -56,7 +56,7 @@ final class ArrivalKeys {
         return process;
     }
 
-    /** A trace without arrival times is a column of gaps. */
+    /** Replays the gaps between the trace's arrivals. A trace without arrival times is read as one column of gaps. */
     private static Arrivals replay(Setting arrivals, Trace trace) {
         double[] instants = trace.arrivalInstants();
         double[] gaps = instants.length > 1

@@ -18,7 +18,7 @@ public final class Endpoints {
 
     private Endpoints() {}
 
-    /** {@code :8080} is every interface, and port 0 is any free port. */
+    /** Reads an address to listen on. {@code :8080} means every interface, and port 0 means any free port. */
     public static InetSocketAddress listenAddress(Setting setting) {
         String what = "HOST:PORT, such as 127.0.0.1:8080";
         Matcher parts = HOST_PORT.matcher(setting.text(what));

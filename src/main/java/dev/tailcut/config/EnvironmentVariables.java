@@ -9,14 +9,16 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Puts environment variables into a configuration, each with a default if it has one.
- * They are masked before the YAML is parsed and filled in after, so a value is only ever text, wherever it stands.
+ * Substitutes environment variables, and their defaults, in a configuration. References are masked before the YAML is
+ * parsed and filled in afterwards, so a variable's value is always plain text and cannot change the file's structure.
  */
 final class EnvironmentVariables {
-    /** Leaves everything as it is written. */
+    /** Substitutes nothing. */
     static final EnvironmentVariables NONE = new EnvironmentVariables(null);
 
     private static final Pattern REFERENCE = Pattern.compile("\\$\\$\\{|\\$\\{([A-Za-z_]\\w*)(?::-([^}\\n]*))?}");
+
+    /** Delimits a masked reference. It is a private-use character, which means nothing to YAML. */
     private static final char MARK = 0xE000;
     private static final Pattern MASK = Pattern.compile(MARK + "(\\d{1,7})" + MARK);
 

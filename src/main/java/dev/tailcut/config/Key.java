@@ -28,7 +28,7 @@ public enum Key {
     MAX_FILE_SIZE("SIZE", "The size at which the trace and the access log are rotated (1GiB)."),
     DRAIN_TIMEOUT("D", "How long a shutdown waits for requests in flight (25s)."),
 
-    // From here on, each pool has its own.
+    // From here on, each pool can have its own value.
     BACKENDS("URL", "A backend, as http://HOST:PORT or https://HOST:PORT. Repeat it for each."),
     SLOTS("N", "Copies that a backend may work on at once (16)."),
     TIMEOUT("D", "Longest time from arrival to the response head (30s)."),
@@ -67,7 +67,7 @@ public enum Key {
     DRY_RUN("", "Send one copy, with probes, and only show what would be chosen."),
     TRACE("FILE", "Write the timing of every copy to this CSV file.");
 
-    /** Those that describe a plan, in a scenario as in a configuration. */
+    /** The keys that describe a plan. Scenarios and configurations share them. */
     public static final List<Key> PLAN = List.of(
             POLICY,
             REPLICAS,
@@ -92,7 +92,7 @@ public enum Key {
         this.help = help;
     }
 
-    /** Its name in a file. */
+    /** Returns the key's name in a file, such as {@code max-queue}. */
     public String word() {
         return EnumNames.of(this);
     }
@@ -101,16 +101,17 @@ public enum Key {
         return this == BACKENDS ? "--backend" : "--" + word();
     }
 
-    /** Empty for a switch. */
+    /** Returns the placeholder that the help shows for the value, or an empty string if the flag takes no value. */
     public String valueLabel() {
         return valueLabel;
     }
 
-    /** Those that each pool has for itself. */
+    /** Returns the keys that each pool can set for itself. */
     static List<Key> ofPools() {
         return List.copyOf(EnumSet.range(BACKENDS, TRACE));
     }
 
+    /** Returns the key's value in the mapping, if it is there. */
     Optional<Setting> in(Setting mapping) {
         return mapping.find(word());
     }
@@ -131,12 +132,14 @@ public enum Key {
         return in(mapping).map(given -> given.bytes(least, most)).orElse(defaultValue);
     }
 
-    /** Its values, of which a single one need not be written as a list. */
+    /**
+     * Returns the key's values in the mapping, or none if it is absent. A single value need not be written as a list.
+     */
     List<Setting> all(Setting mapping) {
         return in(mapping).map(given -> given.itemsOrItself("a list")).orElse(List.of());
     }
 
-    /** Whether its flag may be given several times, and its key holds a list. */
+    /** Returns whether the flag may be given several times, in which case the key holds a list. */
     public boolean repeats() {
         return Set.of(BACKENDS, SLO, TLS_CERT, TLS_KEY, TRUSTED_PROXIES).contains(this);
     }

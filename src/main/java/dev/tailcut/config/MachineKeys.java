@@ -10,11 +10,14 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Reads how a scenario's backends go about their work. */
+/** Reads the keys of a scenario that describe its backends: their discipline, speeds and delays. */
 final class MachineKeys {
     static final List<String> KEYS = List.of("speeds", "arrival-delay", "cancel-delay");
 
-    /** Each change is an event, so faster ones would take the simulator minutes and change nothing. */
+    /**
+     * The most changes of speed during a copy of mean length. Each change is a simulated event, so more would take the
+     * simulator minutes and give the same result as a constant mean speed.
+     */
     private static final double MAX_CHANGES_IN_A_COPY = 1_000;
 
     private MachineKeys() {}

@@ -5,7 +5,10 @@ import java.util.List;
 
 /** Reads the vectors and matrices of a scenario. */
 final class Matrices {
-    /** Hand-written figures such as three times 0.333 are close enough, and are then made exact. */
+    /**
+     * How far a sum may be from its exact value. Hand-written figures such as three times 0.333 pass, and are then made
+     * exact.
+     */
     private static final double ROUNDING_TOLERANCE = 2e-3;
 
     private static final int MAX_ORDER = 200;
@@ -20,7 +23,9 @@ final class Matrices {
         return shares(setting, items.stream().map(item -> item.atLeast(0)).toList());
     }
 
-    /** Fails at {@code where} unless the weights add up to 1. */
+    /**
+     * Returns the weights scaled to add up to exactly 1. Fails at {@code where} if they are off by more than rounding.
+     */
     static List<Double> shares(Setting where, List<Double> weights) {
         double sum = weights.stream().mapToDouble(weight -> weight).sum();
         if (!(Math.abs(sum - 1) <= ROUNDING_TOLERANCE)) {
@@ -29,7 +34,7 @@ final class Matrices {
         return weights.stream().map(weight -> weight / sum).toList();
     }
 
-    /** A square matrix of rates. The diagonal is negative if it is a generator's, and like the rest otherwise. */
+    /** Reads a square matrix of rates. No entry may be negative, except that a generator's diagonal must be. */
     static double[][] rates(Setting setting, boolean generator) {
         List<Setting> rows = setting.items("a square matrix, as a list of rows");
         if (rows.size() > MAX_ORDER) {
@@ -52,7 +57,10 @@ final class Matrices {
         return matrix;
     }
 
-    /** The sum of a generator's row and of the rates beside it, as a share of its diagonal, with rounding taken out. */
+    /**
+     * Returns the sum of a generator's row and {@code otherRates}, as a share of the size of the row's diagonal entry.
+     * A result within floating-point error of 0 is returned as 0.
+     */
     static double surplus(double[][] generator, int row, double otherRates) {
         double share = (Arrays.stream(generator[row]).sum() + otherRates) / -generator[row][row];
         return Math.abs(share) <= 1e-9 ? 0 : share;

@@ -21,14 +21,19 @@ public final class PlanKeys {
 
     private static final String AUTO = "auto";
     private static final int MAX_COPIES = 1_000;
-    /** Each one more is another round of predictions at every refit. */
+    /** The limit on {@code max-replicas}. Each further copy adds a round of predictions to every refit. */
     private static final int MAX_SEARCHED_REPLICAS = 32;
 
     private PlanKeys() {}
 
-    /** A key that the policy has no use for is reported to {@code warn}, and otherwise ignored. */
+    /**
+     * Reads the plans that the settings allow. A key that the policy does not use is reported to {@code warn}, and
+     * otherwise ignored.
+     *
+     * @param bareSeconds whether a number without a unit is accepted, as seconds
+     */
     static PlanSpace plans(Setting root, boolean bareSeconds, int defaultMaxReplicas, Consumer<String> warn) {
-        // With the policy left open, the exact solver gets the one that it covers at every r.
+        // If the exact solver is asked for and no policy is, use the policy that it covers for any number of copies.
         Policy policy = policy(root).orElse(solver(root) == Solver.EXACT ? defaultPolicy(root) : null);
         Integer replicas =
                 unlessAuto(root, Key.REPLICAS).map(PlanKeys::countOrAuto).orElse(null);
@@ -72,7 +77,7 @@ public final class PlanKeys {
                 Key.BUDGET.in(root).map(Setting::share).orElse(Plan.NO_BUDGET));
     }
 
-    /** The policy that replicates in the way of the paper that this scenario belongs to. */
+    /** Returns the replicating policy of the paper that describes this scenario's kind of system. */
     public static Policy defaultPolicy(Setting root) {
         if (root.find("needed").filter(needed -> !needed.is("1")).isPresent()
                 || Key.FORK.in(root).isPresent()) {
@@ -85,6 +90,7 @@ public final class PlanKeys {
         return chosen(root, Key.POLICY, Policy.class);
     }
 
+    /** Returns whether the discipline is processor sharing. */
     static boolean isShared(Setting root) {
         return Key.DISCIPLINE
                 .in(root)

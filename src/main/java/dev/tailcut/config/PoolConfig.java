@@ -16,7 +16,7 @@ import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** One pool of a configuration, checked. Its backends' names are not resolved yet. */
+/** The validated configuration of one pool. Its backends' names are not resolved yet. */
 public record PoolConfig(
         PoolSettings settings,
         List<Origin> backends,

@@ -5,7 +5,7 @@ import java.util.function.ToDoubleBiFunction;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Numbers with units, as people write them. Each reading is NaN for a text that is not of its kind. */
+/** Parses numbers with units, as people write them. Each parser returns NaN for text that it cannot read. */
 final class Quantities {
     private static final Pattern QUANTITY =
             Pattern.compile("([-+]?(?:\\d+\\.?\\d*|\\.\\d+)(?:[eE][-+]?\\d+)?)\\s*([a-zA-Zµ%]*)");
@@ -19,7 +19,7 @@ final class Quantities {
         return read(text, (number, unit) -> unit.isEmpty() ? number : Double.NaN);
     }
 
-    /** Zero needs no unit. Any other bare number is seconds only where that is allowed. */
+    /** Parses a duration into seconds. A number without a unit is accepted if it is zero, or if {@code bareSeconds}. */
     static double seconds(String text, boolean bareSeconds) {
         return read(
                 text,
@@ -28,12 +28,12 @@ final class Quantities {
                         : number / PER_SECOND.getOrDefault(unit, Double.NaN));
     }
 
-    /** A bare number is refused, since 20 and 0.2 could each mean 20%. */
+    /** Parses a percentage into a share. Any bare number but zero is refused, since 20 and 0.2 could each mean 20%. */
     static double share(String text) {
         return read(text, (number, unit) -> unit.equals("%") || number == 0 ? number / 100 : Double.NaN);
     }
 
-    /** K, M, G and T count in 1,024s, with or without {@code iB} or {@code B}. */
+    /** Parses a size into bytes. K, M, G and T are powers of 1,024, with or without {@code iB} or {@code B}. */
     static double bytes(String text) {
         return read(
                 text,
@@ -42,7 +42,10 @@ final class Quantities {
                         : unit.matches("[bB]?") ? number : Double.NaN);
     }
 
-    /** For a power of two. */
+    /**
+     * Formats a size such as {@code 64KiB}. It rounds down to a whole number of units, which is exact for a power of
+     * two.
+     */
     static String sizeOf(long bytes) {
         int power = (63 - Long.numberOfLeadingZeros(Math.max(1, bytes))) / 10;
         return (bytes >> (10 * power)) + (power == 0 ? "B" : SIZE_PREFIXES.charAt(power) + "iB");

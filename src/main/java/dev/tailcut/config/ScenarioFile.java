@@ -22,7 +22,7 @@ public final class ScenarioFile {
             .flatMap(keys -> keys)
             .toList();
 
-    /** What synthetic backends take from a scenario. */
+    /** The part of a scenario that synthetic backends use. */
     public record Tier(Service service, Machines machines) {}
 
     private ScenarioFile() {}
@@ -34,7 +34,7 @@ public final class ScenarioFile {
         int needed = root.find("needed")
                 .map(count -> count.integer(1, Math.min(backends, 1_000)))
                 .orElse(1);
-        // The equal groups of a tier are few, and each has a formula.
+        // Under processor sharing, search every size of group: few sizes divide the tier, and each has a formula.
         boolean everyGroupSize = PlanKeys.isShared(root) && Key.GROUPS.isOn(root);
         PlanSpace plans = PlanKeys.plans(
                 root, true, everyGroupSize ? backends : PlanKeys.DEFAULT_MAX_REPLICAS + needed - 1, notes::add);

@@ -10,12 +10,13 @@ import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.ParallelJob;
 import java.util.function.Consumer;
 
-/** How a scenario's keys bear on each other. */
+/** The defaults and checks that involve several of a scenario's keys. */
 final class ScenarioRules {
     private ScenarioRules() {}
 
     /**
-     * Parallel jobs are placed in turn, and a request of several parts is forked, unless the scenario says otherwise.
+     * Returns the scenario with the defaults that its other keys imply: round-robin placement for parallel jobs, and
+     * partial-fork for requests that need several copies to finish.
      */
     static Setting withImpliedKeys(Setting root) {
         if (ServiceKeys.isParallelJob(root)) {

@@ -10,7 +10,7 @@ import org.yaml.snakeyaml.Yaml;
 public final class ScenarioWriter {
     private ScenarioWriter() {}
 
-    /** The notes become comments. Each must be one line. */
+    /** Returns the fields as YAML, with the notes as comments above them. Each note must be one line. */
     public static String yaml(Map<String, @Nullable Object> fields, List<String> notes) {
         var text = new StringBuilder(
                 "# Fitted by tailcut. Times are in seconds, and each backend has one slot unless you add slots.\n");

@@ -16,7 +16,7 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Everything that {@code serve} needs, checked. Its addresses are not resolved yet. */
+/** The validated configuration of {@code serve}. Its addresses are not resolved yet. */
 public record ServeConfig(
         Ports ports,
         ListenerSettings listener,
@@ -31,7 +31,7 @@ public record ServeConfig(
     private static final List<String> POOL_KEYS =
             Key.ofPools().stream().map(Key::word).toList();
 
-    /** What only a restart can change. At least one of the first two is there. */
+    /** The settings that only a restart can change. At least one of {@code plain} and {@code secure} is not null. */
     public record Ports(
             @Nullable InetSocketAddress plain,
             @Nullable InetSocketAddress secure,
@@ -43,12 +43,14 @@ public record ServeConfig(
         }
     }
 
-    /** From settings that are no file's. */
+    /**
+     * Reads a configuration from settings made in code, with no file or environment variables. Warnings are dropped.
+     */
     public static ServeConfig read(Setting settings) {
         return read(Setting.of("", Map.of()), settings, new Sources(Map.of()), warning -> {});
     }
 
-    /** A flag beats the file, in every pool. */
+    /** Reads a configuration from a file's settings and the flags. A flag overrides the file, in every pool. */
     public static ServeConfig read(Setting file, Setting flags, Sources sources, Consumer<String> warn) {
         Setting root = file.overriddenBy(flags)
                 .allowing(Stream.concat(Stream.of(Key.values()).map(Key::word), Stream.of("pools", "routes"))
@@ -112,7 +114,10 @@ public record ServeConfig(
                 Key.REPLAY_MEMORY.bytes(root, KIB, MIB * MIB, 64 * MIB));
     }
 
-    /** The top level's keys are every pool's defaults. Its backends, if it has any, are the pool named default. */
+    /**
+     * Reads the pools. The top level's keys are every pool's defaults, and its backends, if it has any, form the pool
+     * named {@code default}.
+     */
     private static List<PoolConfig> pools(
             Setting root, Setting flags, Ports ports, Sources sources, Consumer<String> warn) {
         Map<String, Setting> declared =
@@ -148,7 +153,10 @@ public record ServeConfig(
         return pools;
     }
 
-    /** From a mapping by name, or a list in which each has a {@code name}. */
+    /**
+     * Returns each pool's settings by its name. They may be written as a mapping, or as a list with a {@code name} in
+     * each item.
+     */
     private static Map<String, Setting> byName(Setting pools) {
         var named = new LinkedHashMap<String, Setting>();
         List<String> keys = Stream.concat(POOL_KEYS.stream(), pools.isList() ? Stream.of("name") : Stream.empty())

@@ -49,7 +49,10 @@ final class ServiceKeys {
 
     private final int mostCopies;
 
-    /** A trace is replayed if it has {@code mostCopies} for each request, and fitted otherwise. */
+    /**
+     * Makes a reader for plans that run up to {@code mostCopies} copies. A trace is replayed if it has that many for
+     * each request, and fitted otherwise.
+     */
     ServiceKeys(int mostCopies) {
         this.mostCopies = mostCopies;
     }
@@ -69,7 +72,7 @@ final class ServiceKeys {
         return service;
     }
 
-    /** Times that are the same on every backend. */
+    /** Reads a distribution of times, and fails if it differs between backends. */
     CopyTimes sameOnEveryBackend(Setting setting) {
         CopyTimes times = ofType(setting);
         if (times.period() > 1) {
@@ -211,7 +214,7 @@ final class ServiceKeys {
         return Services.uniform(min, time(service.get("max")));
     }
 
-    /** Any one of mu, median and mean, with either of sigma and scv. */
+    /** Reads a lognormal, given by one of mu, median and mean, together with one of sigma and scv. */
     private static CopyTimes lognormal(Setting service) {
         Setting spread = service.oneOf("sigma", "scv");
         double sigma = service.find("sigma").isPresent() ? spread.positive() : Math.sqrt(Math.log1p(spread.positive()));

@@ -17,15 +17,16 @@ import java.util.function.ToDoubleFunction;
 import java.util.stream.Stream;
 
 /**
- * A value that a user wrote, in a flag or in a file, which remembers where. Each way of reading it either gives a
- * valid value or fails with a message that names that place.
+ * A value that a user wrote, in a flag or in a file, with the place where it was written. Each method that reads it
+ * either returns a valid value or fails with a message that names that place. A parameter {@code what} describes a
+ * valid value, for that message.
  */
 public final class Setting {
     private final String where;
     /** A string, a list of settings, or a map of them. */
     private final Object value;
 
-    /** What a relative path starts from. */
+    /** The directory against which a relative path is resolved. */
     private final Path directory;
 
     private Setting(String where, Object value) {
@@ -62,7 +63,7 @@ public final class Setting {
         return new ConfigException(where + ": " + problem);
     }
 
-    /** An error that quotes the value. */
+    /** Returns an error that says what was expected, and quotes the value that was found. */
     public ConfigException expected(String what) {
         String found = value instanceof String text
                 ? text.isEmpty() ? "nothing" : quote(text)
@@ -106,7 +107,7 @@ public final class Setting {
         };
     }
 
-    /** A time of zero or more. A bare number is seconds where {@code bareSeconds} allows, and otherwise an error. */
+    /** Reads a time of zero or more, in seconds. Any bare number but zero is an error unless {@code bareSeconds}. */
     public double seconds(boolean bareSeconds) {
         return checked(
                 text -> Quantities.seconds(text, bareSeconds),
@@ -118,7 +119,7 @@ public final class Setting {
         return checked(Quantities::share, "a percentage such as 20%", share -> share >= 0 && share <= 1e4);
     }
 
-    /** A duration with its unit, from a millisecond to a year. */
+    /** Reads a duration with its unit, from a millisecond to a year. */
     public Duration duration() {
         double seconds = seconds(false);
         if (seconds < 1e-3 || seconds > 365 * 86_400) {
@@ -132,7 +133,7 @@ public final class Setting {
         return (long) checked(Quantities::bytes, what, bytes -> bytes >= least && bytes <= most);
     }
 
-    /** In a file, a relative path starts from that file's directory. */
+    /** Reads a path. A relative path that was written in a file is resolved against that file's directory. */
     Path path() {
         try {
             return directory.resolve(text("a file's path"));
@@ -141,7 +142,7 @@ public final class Setting {
         }
     }
 
-    /** Text of the given form. */
+    /** Reads text that must match the regular expression. */
     String matching(String regex, String what) {
         if (!text(what).matches(regex)) {
             throw expected(what);
@@ -149,7 +150,7 @@ public final class Setting {
         return text(what);
     }
 
-    /** One of the words, in lower case. */
+    /** Reads text that must be one of the words, in either case, and returns it in lower case. */
     public String word(Collection<String> words) {
         String text = text("one of " + String.join(", ", words));
         if (!words.contains(text.toLowerCase(Locale.ROOT))) {
@@ -167,7 +168,7 @@ public final class Setting {
         return Arrays.stream(type.getEnumConstants()).map(EnumNames::of).toList();
     }
 
-    /** A list that is not empty. */
+    /** Reads a list, which must not be empty. */
     @SuppressWarnings("unchecked") // The factories admit no other kind of list.
     public List<Setting> items(String what) {
         if (value instanceof List<?> items && !items.isEmpty()) {
@@ -176,7 +177,7 @@ public final class Setting {
         throw value instanceof List ? error("expected " + what + ", but the list is empty") : expected(what);
     }
 
-    /** A list, or one item that stands for a list of itself. */
+    /** Reads a list. A value that is not a list is taken as a list of one item. */
     List<Setting> itemsOrItself(String what) {
         return value instanceof List ? items(what) : List.of(this);
     }
@@ -185,7 +186,7 @@ public final class Setting {
         return value instanceof List;
     }
 
-    /** This mapping with only those of its keys. */
+    /** Returns this mapping without the entries whose keys are not listed. */
     Setting only(Collection<String> keys) {
         var kept = new LinkedHashMap<>(entries());
         kept.keySet().retainAll(keys);
@@ -204,7 +205,9 @@ public final class Setting {
         return find(key).orElseThrow(() -> error("the key '" + key + "' is missing; add it"));
     }
 
-    /** Fails on any other key, and suggests the nearest. */
+    /**
+     * Returns this mapping, after checking that it has only the listed keys. The error suggests the nearest of them.
+     */
     public Setting allowing(Collection<String> keys) {
         entries().forEach((key, entry) -> {
             if (!keys.contains(key)) {
@@ -214,10 +217,10 @@ public final class Setting {
         return this;
     }
 
-    /** The kind of thing that this mapping describes. */
+    /** Reads the key "type" of this mapping, whose value must be one of {@code types}. */
     String type(List<String> types) {
         if (find("type").isEmpty()) {
-            // The likeliest cause is a misspelling, which this names.
+            // The likeliest cause is a misspelt key, so point to that if there is one.
             entries().forEach((key, entry) -> {
                 if (Suggestions.nearest(key, List.of("type")).isPresent()) {
                     throw entry.error("unknown key; did you mean 'type'?");
@@ -227,12 +230,12 @@ public final class Setting {
         return get("type").word(types);
     }
 
-    /** Fails on any key but these and {@code type}. */
+    /** Returns this mapping, after checking that it has only {@code type} and the listed keys. */
     Setting having(String... keys) {
         return allowing(Stream.concat(Stream.of("type"), Stream.of(keys)).toList());
     }
 
-    /** The value of whichever of the keys is given. */
+    /** Returns the value of whichever of the keys is given. Fails unless exactly one is. */
     Setting oneOf(String... keys) {
         List<Setting> given = Stream.of(keys).flatMap(key -> find(key).stream()).toList();
         if (given.size() != 1) {
@@ -245,12 +248,12 @@ public final class Setting {
         return overriddenBy(of(where, Map.of(key, entry)));
     }
 
-    /** This mapping with a value for a key that it lacks. */
+    /** Returns this mapping, with {@code key} set to {@code text} if it was missing. */
     public Setting orElse(String key, String text) {
         return find(key).isPresent() ? this : with(key, of(where, text));
     }
 
-    /** This mapping with the other's entries laid over it. */
+    /** Returns this mapping merged with the other. Where both have a key, the other's value is kept. */
     public Setting overriddenBy(Setting other) {
         var merged = new LinkedHashMap<>(entries());
         merged.putAll(other.entries());

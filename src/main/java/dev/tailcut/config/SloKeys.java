@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 
-/** Reads {@code slo}: targets such as {@code p99=200ms}, in a list or between commas, or else a mapping. */
+/** Reads {@code slo}: targets such as {@code p99=200ms}, written as a list, separated by commas, or as a mapping. */
 final class SloKeys {
     private static final String EXPECTED = "targets such as p99=200ms, mean=50ms, sd=20ms or reliability=99%";
     private static final List<String> DEVIATION_NAMES = List.of("sd", "std", "stddev");

@@ -10,19 +10,22 @@ import java.util.Map;
 public final class Sources {
     private final Map<String, String> environment;
 
-    /** A file that could not be read has the reason for its text. */
+    /** The text of each file that was read, or the error message if it could not be. */
     private final Map<Path, String> texts = new HashMap<>();
 
     public Sources(Map<String, String> environment) {
         this.environment = environment;
     }
 
-    /** The YAML file, with the environment's variables put in. */
+    /** Reads a YAML configuration, and substitutes environment variables in it. */
     public Setting configuration(Path file) {
         return YamlFile.parse(file, text(file), new EnvironmentVariables(environment));
     }
 
-    /** What the same files hold now. Comparing texts sees through symbolic links, renames and coarse clocks alike. */
+    /**
+     * Reads the same files again, into a new instance. Texts are compared instead of modification times, which symbolic
+     * links, renames and coarse clocks make unreliable.
+     */
     public Sources reread() {
         var now = new Sources(environment);
         texts.keySet().forEach(file -> now.texts.put(file, textOrReason(file)));
@@ -37,7 +40,7 @@ public final class Sources {
         // A pipe can be read only once.
         boolean rereadable = !TextInput.isStandardInput(file) && (Files.isRegularFile(file) || !Files.exists(file));
         if (rereadable) {
-            // First, so that a write between the two reads is seen as a change.
+            // Record the text before reading it for use, so that a write between the two reads is seen as a change.
             texts.putIfAbsent(file, textOrReason(file));
         }
         return YamlFile.textOf(file);

@@ -7,11 +7,11 @@ import java.util.Locale;
 import java.util.Optional;
 import org.apache.commons.text.similarity.DamerauLevenshteinDistance;
 
-/** What a mistyped word was probably meant to be. */
+/** Guesses which word a mistyped word was meant to be. */
 public final class Suggestions {
     private Suggestions() {}
 
-    /** The mend for an error message. */
+    /** Returns the advice that ends an error message: the nearest known word, or all of them if none is near. */
     static String hint(String wrong, Collection<String> known) {
         return nearest(wrong, known)
                 .map(word -> "did you mean '" + word + "'?")

@@ -31,7 +31,7 @@ public final class TraceKeys {
         try {
             return TraceReader.read(options, rows -> {});
         } catch (TraceException e) {
-            // The mends that it names are flags of fit. Here they are keys beside 'file'.
+            // The message suggests flags of the fit command. In a scenario those are keys beside 'file'.
             throw mapping.error(String.valueOf(e.getMessage()).replaceAll("--(unit|decimal|columns)\\b", "$1:"));
         }
     }

@@ -18,10 +18,13 @@ import org.yaml.snakeyaml.nodes.ScalarNode;
 import org.yaml.snakeyaml.nodes.SequenceNode;
 import org.yaml.snakeyaml.nodes.Tag;
 
-/** Reads a YAML or JSON file into settings that know their lines. It builds no object that the file names. */
+/**
+ * Reads a YAML or JSON file into settings that know their line numbers. It never instantiates a class that the file
+ * names.
+ */
 public final class YamlFile {
     private static final int MAX_CHARS = 1 << 20;
-    /** These two also stop aliases that multiply or that refer to themselves. */
+    /** With {@link #MAX_DEPTH}, this limit also stops aliases that expand exponentially or refer to themselves. */
     private static final int MAX_VALUES = 200_000;
 
     private static final int MAX_DEPTH = 32;
@@ -37,7 +40,7 @@ public final class YamlFile {
         this.variables = variables;
     }
 
-    /** {@code -} is standard input. */
+    /** Reads a file, without substituting environment variables. The path {@code -} means standard input. */
     public static Setting read(Path path) {
         return parse(path, textOf(path), EnvironmentVariables.NONE);
     }
@@ -46,7 +49,7 @@ public final class YamlFile {
         return parse(Path.of(name), text, EnvironmentVariables.NONE);
     }
 
-    /** Any small file that a user wrote. */
+    /** Returns the text of any small file that a user wrote. Fails if it is over about 1 MiB. */
     public static String textOf(Path path) {
         String name = TextInput.nameOf(path);
         try (Reader reader = TextInput.open(path)) {
@@ -65,7 +68,7 @@ public final class YamlFile {
 
     static Setting parse(Path path, String text, EnvironmentVariables variables) {
         String name = TextInput.nameOf(path);
-        // JSON is YAML but for this: it may be indented with tabs.
+        // JSON is valid YAML, except that it may be indented with tabs.
         String yaml = text.stripLeading().startsWith("{") ? text.replace('\t', ' ') : text;
         try {
             Node root = new Yaml().compose(new StringReader(variables.mask(yaml)));

@@ -10,16 +10,16 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** Socket addresses as users write them. */
+/** Formats and resolves socket addresses. */
 public final class Addresses {
     private Addresses() {}
 
-    /** {@code HOST:PORT}, with brackets around an IPv6 address. */
+    /** Formats an address as {@code HOST:PORT}, with brackets around an IPv6 address. */
     public static String format(InetSocketAddress address) {
         return NetUtil.toSocketAddressString(address.getHostString(), address.getPort());
     }
 
-    /** Blocks, so it is never called on an event loop. */
+    /** Looks up the address's host. This blocks, so it must not be called on an event loop. */
     public static InetSocketAddress resolve(InetSocketAddress address) throws UnknownHostException {
         var resolved = new InetSocketAddress(address.getHostString(), address.getPort());
         if (resolved.isUnresolved()) {
@@ -29,8 +29,8 @@ public final class Addresses {
     }
 
     /**
-     * Every address of the host, which also blocks. A host with both IPv4 and IPv6 addresses lists each server twice,
-     * so only those of the first one's kind count.
+     * Looks up every address of the host, sorted. This blocks, so it must not be called on an event loop. A host with
+     * both IPv4 and IPv6 addresses lists each server twice, so only addresses of the same family as the first are kept.
      */
     public static List<InetAddress> resolveAll(String host) throws UnknownHostException {
         InetAddress[] all = InetAddress.getAllByName(host);
@@ -41,7 +41,7 @@ public final class Addresses {
     }
 
     public static IOException cannotListen(InetSocketAddress address, Throwable cause) {
-        // The native transport puts the system call and its error number before the words.
+        // The native transport puts the system call and its error number before the reason. Strip them.
         String reason = String.valueOf(cause.getMessage()).replaceFirst("^.*: ", "");
         return new IOException(
                 "cannot listen on " + format(address) + ": " + reason + "; choose another address", cause);

@@ -12,7 +12,10 @@ import java.util.Objects;
 import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 
-/** How backends' certificates are checked. Two that check alike are equal, so that a reload can keep connections. */
+/**
+ * The TLS settings for connections to backends. Two instances that check certificates alike are equal, so that a reload
+ * can keep its connections.
+ */
 public final class ClientTls {
     private record Rules(
             List<X509Certificate> authorities,
@@ -24,9 +27,9 @@ public final class ClientTls {
     private final SslContext http2;
 
     /**
-     * Loads the trust store, so it is never called on an event loop.
+     * Loads the trust store. This blocks, so it must not be called on an event loop.
      *
-     * @param authorities empty for the JDK's own
+     * @param authorities the certificates to trust, or empty for the JDK's own
      * @param serverName the name to ask for and to check, if it is not the backend's host
      */
     public ClientTls(List<X509Certificate> authorities, boolean verifies, @Nullable String serverName)

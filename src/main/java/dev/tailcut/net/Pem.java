@@ -39,7 +39,10 @@ public final class Pem {
         return certificates;
     }
 
-    /** Fails unless the key is the certificate's own, as it is not in the middle of a renewal. */
+    /**
+     * Reads the certificate's private key from PEM text. Fails if the key does not match the certificate, which can
+     * happen in the middle of a renewal.
+     */
     public static PrivateKey keyOf(X509Certificate certificate, String text) throws GeneralSecurityException {
         Matcher block = KEY.matcher(text);
         if (!block.find()) {
@@ -78,7 +81,8 @@ public final class Pem {
     }
 
     /**
-     * The JDK reads only PKCS #8, which is the older forms behind an algorithm identifier. The certificate has that.
+     * Converts a key in the older RSA or EC form to PKCS #8, the only form that the JDK reads. PKCS #8 is the older
+     * form preceded by an algorithm identifier, which is copied from the certificate.
      */
     private static byte[] asPkcs8(byte[] key, X509Certificate certificate) {
         byte[] info = certificate.getPublicKey().getEncoded();

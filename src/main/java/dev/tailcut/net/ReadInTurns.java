@@ -8,10 +8,10 @@ import io.netty.channel.ChannelOutboundHandlerAdapter;
 import io.netty.channel.socket.SocketChannel;
 
 /**
- * Lets a socket be read again only after its loop has run its tasks and timers.
+ * Lets a socket be read again only after its event loop has run its tasks and timers.
  *
- * <p>Epoll works so by itself. Netty's io_uring loop goes on while reads complete, so a crowd of fast streams could
- * keep it from starting a request, or from ending one, for seconds.
+ * <p>The epoll loop does this by itself. Netty's io_uring loop keeps reading for as long as reads complete, so many
+ * fast streams could keep it from starting or ending a request for seconds.
  */
 @Sharable
 final class ReadInTurns extends ChannelOutboundHandlerAdapter {
@@ -24,7 +24,7 @@ final class ReadInTurns extends ChannelOutboundHandlerAdapter {
         return socket;
     }
 
-    /** A listener's handler. */
+    /** Returns a handler for a listening channel, which adds this class's handler to each accepted socket. */
     static ChannelHandler addToAccepted() {
         return new ChannelInboundHandlerAdapter() {
             @Override
@@ -36,7 +36,7 @@ final class ReadInTurns extends ChannelOutboundHandlerAdapter {
 
     @Override
     public void read(ChannelHandlerContext context) {
-        // A handler may ask for the rest of a message while reading is off. That request must not be dropped.
+        // A handler may ask for the rest of a message while auto-read is off. That read must not be dropped.
         boolean automatic = context.channel().config().isAutoRead();
         context.executor().execute(() -> {
             if (!automatic || context.channel().config().isAutoRead()) {

@@ -16,8 +16,12 @@ import java.util.stream.Stream;
 import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 
-/** The listener's certificates. A client gets the first that covers the name it asks for, or else the first. */
+/**
+ * The listener's certificates. A client gets a certificate that covers the name it asks for, an exact name before a
+ * wildcard. If none does, it gets the first certificate.
+ */
 public final class ServerTls {
+    /** The tag of a DNS name among a certificate's subject alternative names (RFC 5280, section 4.2.1.6). */
     private static final int DNS_NAME = 2;
 
     /** One certificate, ready to serve. */

@@ -15,7 +15,7 @@ public final class Subnet {
         rule = new IpSubnetFilterRule(address, bits, IpFilterRuleType.ACCEPT);
     }
 
-    /** From {@code 10.0.0.0/8}, or a single address. No name is looked up. */
+    /** Parses a range such as {@code 10.0.0.0/8}, or a single address. No name is looked up. */
     public static Optional<Subnet> parse(String text) {
         String[] parts = text.split("/", -1);
         InetAddress address = text.matches("[0-9a-fA-F:.]+(/\\d{1,3})?")

@@ -8,13 +8,13 @@ import io.netty.handler.ssl.ApplicationProtocolConfig;
 import io.netty.handler.ssl.SslHandler;
 import java.util.List;
 
-/** What both ends of TLS have in common, and the ways of closing that it changes. */
+/** The TLS settings that clients and servers share, and ways to close a connection that work with or without TLS. */
 public final class Tls {
     static final List<String> PROTOCOLS = List.of("TLSv1.3", "TLSv1.2");
 
     private Tls() {}
 
-    /** Ends the output in order. Under TLS that takes a close_notify, or the peer would see a truncation. */
+    /** Shuts down the output cleanly. Under TLS it sends a close_notify first, or the peer would see a truncation. */
     public static void halfClose(SocketChannel channel) {
         SslHandler tls = channel.pipeline().get(SslHandler.class);
         if (tls == null) {
@@ -24,7 +24,10 @@ public final class Tls {
         }
     }
 
-    /** Resets the connection behind the back of every handler, so that none can send a word that means "complete". */
+    /**
+     * Resets the connection, bypassing every handler, so that none can send anything, such as a close_notify, that the
+     * peer would take for a clean end.
+     */
     public static void reset(Channel channel) {
         ChannelHandlerContext first = channel.pipeline().firstContext();
         if (channel.isActive() && first != null) {

@@ -35,10 +35,13 @@ public enum Transport {
     EPOLL,
     NIO;
 
-    /** Linux would queue megabytes for each slow reader, until the whole machine's TCP ran short of memory. */
+    /**
+     * The most unsent data that the kernel holds for an accepted socket. Without a limit, Linux would queue megabytes
+     * for each slow reader, until the whole machine's TCP ran short of memory.
+     */
     private static final long MAX_UNSENT_BYTES = 256 * 1024;
 
-    /** Event loops, and the kind that they turned out to be. */
+    /** Running event loops, and the transport that they use after any fallback. */
     public record Loops(Transport transport, EventLoopGroup group) {
         /** Closes the loops' channels and waits for their threads to end. */
         public void stop() {
@@ -46,7 +49,10 @@ public enum Transport {
         }
     }
 
-    /** Where the system lacks or forbids this kind, as containers often do io_uring, it gives the next. */
+    /**
+     * Starts event loops. If the system lacks or forbids this transport, as containers often forbid io_uring, falls
+     * back to the next in this enum.
+     */
     public Loops start(String name, int threads) {
         if (this == NIO) {
             return start(name, threads, NioIoHandler.newFactory());
@@ -55,7 +61,7 @@ public enum Transport {
             return Epoll.isAvailable() ? start(name, threads, HalfOpenEpoll.factory()) : NIO.start(name, threads);
         }
         try {
-            // Buffer rings mark Linux 5.19, before which io_uring's networking was young.
+            // Support for buffer rings shows Linux 5.19 or later. Before that, io_uring's networking was immature.
             if (IoUring.isAvailable() && IoUring.isRegisterBufferRingSupported()) {
                 return start(name, threads, IoUringIoHandler.newFactory());
             }
@@ -78,7 +84,7 @@ public enum Transport {
         };
     }
 
-    /** Binds, or fails with a message that names the address. */
+    /** Binds the server to the address, or fails with a message that names the address. */
     public Channel listen(ServerBootstrap server, InetSocketAddress address) throws IOException {
         switch (this) {
             case IO_URING ->

@@ -1,4 +1,4 @@
-/** The choice of socket transport, shared by the proxy and the testbed. */
+/** Socket transports, addresses and TLS, shared by the proxy and the testbed. */
 @NullMarked
 package dev.tailcut.net;
 

@@ -1,6 +1,6 @@
 package dev.tailcut.planning;
 
-/** What a figure rests on. */
+/** How a predicted figure was obtained. */
 public enum Basis {
     EXACT,
     APPROXIMATION,

@@ -13,7 +13,10 @@ import java.util.stream.IntStream;
 import org.hipparchus.util.ArithmeticUtils;
 import org.jspecify.annotations.Nullable;
 
-/** Cloning under processor sharing, where a group of backends acts as one of the {@link SharedServers}. Means only. */
+/**
+ * Solves cloning under processor sharing, where a group of backends acts as one of the {@link SharedServers}. It gives
+ * means, and no percentiles.
+ */
 final class CloningFamily implements Family {
     @Override
     public String name() {
@@ -94,7 +97,10 @@ final class CloningFamily implements Family {
                         .orElseThrow();
     }
 
-    /** For each kind of group: its fastest copy, and the time for which the losers go on. */
+    /**
+     * Returns the mean time for which a request occupies each distinct group of {@code r} backends: the time of its
+     * fastest copy, plus the delay in cancelling the others.
+     */
     private static double[] groupMeans(Workload workload, int r) {
         var service = (CopyTimes) workload.service();
         double lingering = r == 1 ? 0 : meanOf(workload.machines().cancelDelay());

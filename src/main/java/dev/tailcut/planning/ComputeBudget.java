@@ -4,22 +4,26 @@ import dev.tailcut.queueing.SolverLimits;
 import dev.tailcut.simulation.Effort;
 
 /**
- * How much computing one prediction is worth.
+ * How much computation one prediction may use.
  *
- * @param quickWork what {@link Solver#AUTO} lets the exact solver try, in multiply-adds
- * @param fullWork what it gets when it was asked for by name
+ * @param effort how long a simulation runs
+ * @param quickWork the multiply-adds that the exact solver may use under {@link Solver#AUTO}
+ * @param fullWork the multiply-adds that the exact solver may use under {@link Solver#EXACT}
  */
 public record ComputeBudget(Effort effort, double quickWork, double fullWork) {
-    /** For one answer that a person is waiting for. */
+    /** The budget for a single prediction that a person is waiting for. */
     public static final ComputeBudget THOROUGH = new ComputeBudget(new Effort(100_000, 10, 200, 0.007), 1e10, 2e11);
-    /** For each of many candidates or loads. */
+    /** The budget for each prediction of a search over many plans, loads or sizes. */
     public static final ComputeBudget SEARCH = new ComputeBudget(new Effort(40_000, 10, 50, 0.015), 3e9, 2e11);
-    /** For each finalist of a refit, beside live traffic. */
+    /** The budget for each of the best candidates of a refit, which runs beside live traffic. */
     public static final ComputeBudget ONLINE = new ComputeBudget(Effort.exactly(70_000), 2e7, 1e9);
 
-    /** About what fits in a gibibyte. */
+    /** The most states of a Markov chain under {@link Solver#EXACT}: about as many as fit in a gibibyte. */
     private static final long MAX_STATES = 2_000_000;
-    /** A chain takes at least this much work for each state, so a larger one is not worth starting. */
+    /**
+     * The least work that a Markov chain takes for each state. Under {@link Solver#AUTO}, a chain with more states than
+     * the budget pays for at this rate is not started.
+     */
     private static final double WORK_PER_STATE = 1e5;
 
     public ComputeBudget withEffort(Effort simulation) {

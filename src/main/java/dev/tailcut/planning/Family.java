@@ -10,7 +10,10 @@ import dev.tailcut.stochastic.PhaseService;
 import java.util.List;
 import java.util.Optional;
 
-/** The analytic solver of one kind of system. Every workload and plan belongs to one, which may still not cover it. */
+/**
+ * The analytic solver for one family of systems. Every workload and plan belongs to exactly one family, whose formulas
+ * may still not cover it.
+ */
 public interface Family {
     static Family of(Workload workload, Plan plan) {
         if (workload.service() instanceof ParallelJob) {
@@ -35,20 +38,27 @@ public interface Family {
     String name();
 
     /**
-     * What {@link #solve} would give.
+     * Returns the basis of the prediction that {@link #solve} would give.
      *
-     * @throws UnsolvableException with the reason, if the family does not cover this
+     * @throws UnsolvableException with the reason, if the family does not cover this workload and plan
      */
     Basis covers(Workload workload, Plan plan);
 
-    /** For what it {@link #covers}. It may still refuse a problem that is too large. */
+    /**
+     * Predicts a workload and plan that the family {@link #covers}.
+     *
+     * @throws UnsolvableException if they are not covered, or the problem is too large for the limits
+     */
     Prediction solve(Workload workload, Plan plan, SolverLimits limits);
 
-    /** Its bounds and estimates for this system, which may apply where it has no solution. */
+    /** Returns the family's bounds and estimates for this system. Some apply even where {@link #solve} does not. */
     default List<Formula> formulas(Workload workload, Plan plan, List<Double> percents) {
         return List.of();
     }
 
+    /**
+     * Returns the basis of the prediction that {@link #solve} would give, or nothing if the family does not cover this.
+     */
     default Optional<Basis> coverage(Workload workload, Plan plan) {
         try {
             return Optional.of(covers(workload, plan));

@@ -14,14 +14,19 @@ import dev.tailcut.stochastic.TailShape;
 import java.util.ArrayList;
 import java.util.List;
 
-/** The (n, r_f, r, k) systems of {@link ForkJoin}: n backends, {@code fork}, {@code replicas} and {@code needed}. */
+/**
+ * Solves the (n, r_f, r, k) systems of {@link ForkJoin}: n backends, {@code fork}, {@code replicas} and {@code needed}.
+ */
 final class ForkJoinFamily implements Family {
-    /** Queued at every backend with one copy kept, a request is served just as from a central queue. */
+    /**
+     * Returns whether the plan queues a request at every backend and keeps only the first copy to start. That serves
+     * requests just as a central queue does.
+     */
     static boolean cancelsEarlyEverywhere(Workload workload, Plan plan) {
         return plan.replicas() == 1 && plan.fork() >= workload.backends();
     }
 
-    /** Whether a central queue's plan puts every request on every backend, as a full fork does. */
+    /** Returns whether a plan with a central queue runs every request on every backend, as a full fork does. */
     static boolean actsAsOneServer(Workload workload, Plan plan) {
         return workload.copies(plan) == workload.servers()
                 && workload.needed() == 1
@@ -34,7 +39,7 @@ final class ForkJoinFamily implements Family {
                 workload.backends(), workload.needed(), workload.arrivals().rate(), (CopyTimes) workload.service());
     }
 
-    /** What all of its formulas take for granted. */
+    /** Returns whether the workload meets the assumptions that all of this family's formulas share. */
     static boolean applies(Workload workload) {
         try {
             check(workload);
@@ -129,7 +134,7 @@ final class ForkJoinFamily implements Family {
         return all;
     }
 
-    /** Theorem 3, which holds however the copies' starts are staggered. */
+    /** Returns the bounds on cost of Theorem 3, which hold however the copies' starts are staggered. */
     private static List<Formula> costBounds(ForkJoin system, int r) {
         TailShape shape = system.service().tailShape();
         if (r == 1 || shape == TailShape.NEITHER) {
@@ -173,7 +178,8 @@ final class ForkJoinFamily implements Family {
     }
 
     /**
-     * Whether each request keeps a copy on every backend of the tier, or of one of its equal groups taken at random.
+     * Returns whether each request keeps a copy on every backend of the tier, or on every backend of one of its equal
+     * groups, chosen at random.
      */
     private static boolean isFullFork(Workload workload, Plan plan) {
         int r = workload.copies(plan);

@@ -11,10 +11,13 @@ import java.util.stream.IntStream;
  * The rule of thumb of Joshi, Soljanin and Wornell's Definition 8: fork as widely as is allowed, and keep the number of
  * copies whose estimated mean is lowest within the budget. It needs no simulation.
  *
- * @param mean the estimate, which is that of groups of this many backends
+ * @param mean the estimated mean response time, which is that of fixed groups of {@code replicas} backends
  */
 public record ForkStrategy(int fork, int replicas, double mean, double cost) {
-    /** Nothing unless the plans are partial forks, and some number of copies is stable within the budget. */
+    /**
+     * Applies the rule. Returns nothing unless the plans are partial forks that the fork-join formulas apply to, and
+     * some number of copies is stable within the budget.
+     */
     public static Optional<ForkStrategy> of(Workload workload, PlanSpace plans) {
         if (plans.policy() != Policy.PARTIAL_FORK || !ForkJoinFamily.applies(workload)) {
             return Optional.empty();

@@ -3,11 +3,11 @@ package dev.tailcut.planning;
 import java.math.BigDecimal;
 import java.math.MathContext;
 
-/** Numbers as people read them, the same in every locale. */
+/** Formats numbers for people to read, alike in every locale. */
 public final class Formats {
     private Formats() {}
 
-    /** Three significant digits. */
+    /** Formats a number to three significant digits. */
     public static String number(double value) {
         return Double.isFinite(value)
                 ? new BigDecimal(value, new MathContext(3)).stripTrailingZeros().toPlainString()

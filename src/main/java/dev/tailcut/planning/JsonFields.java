@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 public final class JsonFields {
     private JsonFields() {}
 
-    /** An object with the given names and values, in order. */
+    /** Returns a JSON object with the given alternating names and values, in order. */
     public static Map<String, @Nullable Object> object(@Nullable Object... namesAndValues) {
         var fields = new LinkedHashMap<String, @Nullable Object>();
         for (int i = 0; i < namesAndValues.length; i += 2) {
@@ -57,7 +57,7 @@ public final class JsonFields {
                 "percentiles", latency.hasPercentiles() ? byPercent(percents, latency::percentile) : null);
     }
 
-    /** A plan's keys beside its prediction's. */
+    /** Returns the fields of a prediction, together with those of its plan. */
     public static Map<String, @Nullable Object> of(Prediction prediction, List<Double> percents) {
         var fields = of(prediction.plan());
         fields.putAll(
@@ -76,7 +76,7 @@ public final class JsonFields {
         return fields;
     }
 
-    /** The same, with all that the papers' formulas say of the plan. */
+    /** Returns the fields of a prediction and its plan, together with what the papers' formulas say of that plan. */
     public static Map<String, @Nullable Object> of(Workload workload, Prediction prediction, List<Double> percents) {
         var fields = of(prediction, percents);
         if (workload.service() instanceof ParallelJob job) {
@@ -119,12 +119,12 @@ public final class JsonFields {
         return object("backends", size.backends(), "plan", of(size.prediction().plan()), "prediction", prediction);
     }
 
-    /** JSON has no word for a figure that is unknown or infinite. */
+    /** Returns the value, or null if it is NaN or infinite, which JSON cannot express. */
     public static @Nullable Double finite(double value) {
         return Double.isFinite(value) ? value : null;
     }
 
-    /** As a scenario's {@code service}. */
+    /** Returns the model in the form of a scenario's {@code service}. */
     public static Map<String, @Nullable Object> of(Che service) {
         return object(
                 "type",
@@ -139,7 +139,7 @@ public final class JsonFields {
                         .toList());
     }
 
-    /** As a scenario's {@code arrivals}. */
+    /** Returns the process in the form of a scenario's {@code arrivals}. */
     public static Map<String, @Nullable Object> of(MarkovArrivals arrivals) {
         if (arrivals instanceof Poisson) {
             return object("type", "poisson", "rate", arrivals.rate());

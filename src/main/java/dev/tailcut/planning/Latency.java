@@ -4,9 +4,9 @@ import dev.tailcut.stochastic.Percentiles;
 import java.util.Arrays;
 import java.util.function.DoubleUnaryOperator;
 
-/** A distribution of response times, predicted or measured, in seconds. What is not known is NaN. */
+/** A distribution of response times, predicted or measured, in seconds. A figure that is not known is NaN. */
 public record Latency(double mean, double deviation, DoubleUnaryOperator percentiles) {
-    /** Of a sample that is not empty. */
+    /** Returns the distribution of a sample of times, which must not be empty. */
     public static Latency measured(double[] seconds) {
         double[] sorted = seconds.clone();
         Arrays.sort(sorted);

@@ -10,7 +10,7 @@ import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.MarkovArrivals;
 import dev.tailcut.stochastic.PhaseService;
 
-/** One central queue with phase-type service, which {@link NoCancelQueue} solves exactly. */
+/** Solves one central queue with phase-type service, by {@link NoCancelQueue}. */
 final class NoCancelFamily implements Family {
     @Override
     public String name() {
@@ -37,7 +37,7 @@ final class NoCancelFamily implements Family {
         SolverConditions.require(
                 plan.policy() != Policy.CANCEL_ON_COMPLETE || shared % replicas == 0,
                 "it covers cancel-on-complete only where r divides the " + shared + " servers");
-        // With several slots a backend, the model lets two copies of a request share a backend, as tailcut never does.
+        // With several slots on a backend, the model lets two copies of a request share it, which tailcut never does.
         return workload.slots() == 1 || replicas == 1 ? Basis.EXACT : Basis.APPROXIMATION;
     }
 

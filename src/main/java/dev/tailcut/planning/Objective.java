@@ -18,7 +18,7 @@ public record Objective(@Nullable Double percent) {
         return percent == null ? latency.mean() : latency.percentile(percent);
     }
 
-    /** The percentiles that a report should give: the usual ones, and this. */
+    /** Returns the percentiles that a report should give: the usual ones, and this objective's. */
     public List<Double> percents() {
         return Stream.concat(Percentiles.REPORTED.stream(), Stream.ofNullable(percent))
                 .distinct()

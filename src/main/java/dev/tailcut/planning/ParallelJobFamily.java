@@ -9,7 +9,7 @@ import dev.tailcut.stochastic.AcyclicPhases;
 import dev.tailcut.stochastic.MarkovArrivals;
 import dev.tailcut.stochastic.ParallelJob;
 
-/** Parallel jobs on {@link Stations} with a queue each, which {@link StationQueue} solves exactly. */
+/** Solves parallel jobs on {@link Stations} that have a queue each, by {@link StationQueue}. */
 final class ParallelJobFamily implements Family {
     @Override
     public String name() {

@@ -13,18 +13,21 @@ public sealed interface Prediction {
 
     Basis basis();
 
-    /** Backend seconds a request. */
+    /** Returns the mean backend time that a request takes, over all its copies, in seconds. */
     double cost();
 
-    /** The share of the slots' time that the plan asks for. At 1 or more, it cannot keep up. */
+    /** Returns the share of the slots' time that the plan needs. At 1 or more, the backends cannot keep up. */
     double utilization();
 
-    /** Whether a queue at this utilization grows without end. Exactly 1 must not pass for less by rounding. */
+    /**
+     * Returns whether a queue at this utilization grows without end. The tolerance keeps rounding from making exactly 1
+     * look stable.
+     */
     static boolean saturates(double utilization) {
         return utilization >= 1 - 1e-9;
     }
 
-    /** An analytic result. The steady state is asked for only if the plan keeps up at that cost. */
+    /** Makes an analytic prediction. It calls {@code solve} only if the backends keep up at the given cost. */
     static Prediction ifStable(Workload workload, Plan plan, Basis basis, double cost, Supplier<SteadyState> solve) {
         double utilization = workload.utilization(cost);
         if (saturates(utilization)) {
@@ -34,13 +37,13 @@ public sealed interface Prediction {
         return new Stable(plan, basis, cost, utilization, steady.latency(), steady.waitProbability(), null);
     }
 
-    /** The objective's value, which is infinite if the queue grows without end. */
+    /** Returns the objective's value, which is infinite if the queue grows without end. */
     double value(Objective objective);
 
     /**
-     * A steady state.
+     * The prediction for a plan under which the backends keep up.
      *
-     * @param waitProbability the chance that a request's first copy has to wait for a slot, or NaN
+     * @param waitProbability the chance that a request's first copy has to wait for a slot, or NaN if it is not known
      * @param confidence null if nothing was simulated
      */
     record Stable(
@@ -67,7 +70,7 @@ public sealed interface Prediction {
             return new Stable(plan, basis, cost, utilization, latency.plus(seconds), waitProbability, confidence);
         }
 
-        /** Half the width of the objective's confidence interval. */
+        /** Returns half the width of the objective's confidence interval, or 0 if it has none. */
         public double margin(Objective objective) {
             if (confidence == null) {
                 return 0;
@@ -79,7 +82,11 @@ public sealed interface Prediction {
         }
     }
 
-    /** A queue that grows without end. The plan would keep up below the given load, counted without replication. */
+    /**
+     * The prediction for a plan whose queue grows without end.
+     *
+     * @param stableBelowLoad the load, counted without replication, below which the backends would keep up
+     */
     record Unstable(Plan plan, Basis basis, double cost, double utilization, double stableBelowLoad)
             implements Prediction {
         @Override
@@ -91,7 +98,7 @@ public sealed interface Prediction {
     /** Half the widths of the 95% confidence intervals of a simulation's figures. */
     record Confidence(long requests, double meanMargin, double deviationMargin, Map<Double, Double> margins) {}
 
-    /** What a solver finds of a stable queue. */
+    /** An analytic solver's result for a stable queue. */
     record SteadyState(Latency latency, double waitProbability) {
         static SteadyState ofMean(double mean, double waitProbability) {
             return new SteadyState(new Latency(mean, Double.NaN, percent -> Double.NaN), waitProbability);

@@ -12,9 +12,9 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * Predicts plans with the chosen solver. All simulations use one seed, so plans meet the same luck.
+ * Predicts plans with the chosen solver. All simulations use one seed, so plans are compared on the same random draws.
  *
- * @param percents those that get a confidence interval
+ * @param percents the percentiles that get a confidence interval
  */
 public record Predictor(
         Solver solver, ComputeBudget computeBudget, long seed, Objective objective, List<Double> percents) {
@@ -26,14 +26,21 @@ public record Predictor(
         return new Predictor(solver, computeBudget.withEffort(effort), seed, objective, percents);
     }
 
-    /** Throws {@link UnsolvableException} if the exact solver was asked for by name and cannot answer. */
+    /**
+     * Predicts a plan with the chosen solver.
+     *
+     * @throws UnsolvableException if that is {@link Solver#EXACT}, and it cannot answer
+     */
     public Prediction predict(Workload workload, Plan plan) {
         return solver == Solver.EXACT
                 ? Family.of(workload, plan).solve(workload, plan, computeBudget.limits(solver))
                 : predictSomehow(workload, plan);
     }
 
-    /** Simulates whatever no formula answers. The prediction says which was used. */
+    /**
+     * Predicts a plan with the chosen solver, and simulates it if no formula answers, even under {@link Solver#EXACT}.
+     * The prediction's basis says which was used.
+     */
     public Prediction predictSomehow(Workload workload, Plan plan) {
         Prediction solved = solve(workload, plan).orElse(null);
         if (solved == null) {
@@ -58,7 +65,10 @@ public record Predictor(
         }
     }
 
-    /** The basis is that of the objective. */
+    /**
+     * Adds simulated percentiles to a prediction that has only an exact mean. The result's basis is that of the figure
+     * that the objective uses.
+     */
     private Prediction withSimulatedPercentiles(Prediction.Stable exact, Workload workload) {
         SimulationResult result = Simulator.run(workload, exact.plan(), computeBudget.effort(), seed, percents);
         return new Prediction.Stable(
@@ -101,7 +111,10 @@ public record Predictor(
                 result.requests(), meanMargin, result.deviationMargin(), result.percentileMargins());
     }
 
-    /** The cost of a request with the queue never empty, or a bound on it that already shows the plan to be stable. */
+    /**
+     * Returns the cost of a request when the queue is never empty, which decides whether the plan is stable. If an
+     * upper bound on that cost already shows stability, returns the bound and saves a simulation.
+     */
     private double limitCost(Workload workload, Plan plan) {
         boolean regular = workload.service().period() == 1
                 && (workload.machines().shared() || !workload.machines().hasDelays());

@@ -6,12 +6,12 @@ import java.util.Optional;
 
 /** Chooses among predictions. */
 public final class Ranking {
-    /** Plans this close to the lowest objective count as equally good. */
+    /** Plans within this share of the lowest objective count as equally good. */
     public static final double TOLERANCE = 0.05;
 
     private Ranking() {}
 
-    /** The cheapest of the plans within {@link #TOLERANCE} of the best, or nothing if none is stable. */
+    /** Returns the cheapest of the plans within {@link #TOLERANCE} of the best, or nothing if none is stable. */
     public static Optional<Prediction.Stable> best(List<? extends Prediction> candidates, Objective objective) {
         return best(candidates, objective, TOLERANCE);
     }
@@ -30,7 +30,8 @@ public final class Ranking {
                 .filter(candidate -> candidate.value(objective) <= lowest * (1 + tolerance))
                 .toList();
         double cheapest = good.stream().mapToDouble(Prediction::cost).min().orElse(0);
-        // Costs within two percent differ by little more than noise. Then copies that cannot queue are safer.
+        // Costs within two percent differ by little more than noise. Among such plans prefer fewer copies, then copies
+        // that cannot overload the backends, then the lower objective.
         return good.stream()
                 .filter(candidate -> candidate.cost() <= cheapest * 1.02)
                 .min(Comparator.<Prediction>comparingInt(

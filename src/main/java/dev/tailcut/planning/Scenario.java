@@ -9,10 +9,11 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A question for the offline commands.
+ * The input of the offline commands: a workload, the plans to consider, and how to judge them.
  *
- * @param requests how many to simulate, or null to go on until the result is precise
- * @param correlationUnknown whether the service came from a trace without pairs; its copies are then independent here
+ * @param requests how many requests to simulate, or null to go on until the result is precise
+ * @param correlationUnknown whether the service came from a trace without pairs of copies; {@code workload} then takes
+ *     the copies as independent
  * @param notes what the reader should know about how the scenario was understood
  */
 public record Scenario(
@@ -34,7 +35,10 @@ public record Scenario(
                 objective);
     }
 
-    /** Under processor sharing a copy takes its time from every other request, so the objective holds its price. */
+    /**
+     * Returns the best stable candidate. Under processor sharing that is simply the lowest objective: a copy slows
+     * every other request on its backend, so the objective already includes its cost.
+     */
     public Optional<Prediction.Stable> best(List<Prediction> candidates) {
         return Ranking.best(candidates, objective, workload.machines().shared() ? 0 : Ranking.TOLERANCE);
     }
@@ -44,7 +48,10 @@ public record Scenario(
                 workload.atRate(rate), plans, objective, slo, solver, seed, requests, correlationUnknown, notes);
     }
 
-    /** The other extreme for a service whose correlation is unknown. Only the simulator can take it. */
+    /**
+     * Returns this scenario with fully correlated copies, the opposite extreme for a service whose correlation is
+     * unknown. Only the simulator can predict it.
+     */
     public Scenario fullyCorrelated() {
         Workload alike = workload.withService(Product.fullyCorrelated((CopyTimes) workload.service()));
         return new Scenario(alike, plans, objective, slo, Solver.SIMULATION, seed, requests, false, List.of());

@@ -8,10 +8,10 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a tier must meet. It may be empty.
+ * A service-level objective: the targets that a tier must meet. There may be none.
  *
  * @param limits the most that the mean or a percentile may be
- * @param deviation the most that the standard deviation may be, if that matters
+ * @param deviation the most that the standard deviation may be, or null for no limit
  * @param reliability the least share of parallel jobs that must succeed, or 0
  */
 public record Slo(Map<Objective, Double> limits, @Nullable Double deviation, double reliability) {
@@ -21,7 +21,7 @@ public record Slo(Map<Objective, Double> limits, @Nullable Double deviation, dou
         return equals(NONE);
     }
 
-    /** The usual percentiles, and its own. */
+    /** Returns the percentiles that a report should give: the usual ones, and those that have a target. */
     public List<Double> percents() {
         return Stream.concat(Stream.of(Objective.MEAN), limits.keySet().stream())
                 .flatMap(objective -> objective.percents().stream())
@@ -30,7 +30,12 @@ public record Slo(Map<Objective, Double> limits, @Nullable Double deviation, dou
                 .toList();
     }
 
-    /** Whether it holds with every figure moved by so many of its margins, upwards if that number is positive. */
+    /**
+     * Returns whether the prediction meets the targets on response time.
+     *
+     * @param margins how many confidence margins to add to each figure first: positive to be strict, negative to be
+     *     lenient
+     */
     boolean holds(Prediction prediction, double margins) {
         if (!(prediction instanceof Prediction.Stable stable)) {
             return false;
@@ -43,7 +48,7 @@ public record Slo(Map<Objective, Double> limits, @Nullable Double deviation, dou
                                 <= limit.getValue());
     }
 
-    /** Its targets by their names in {@code --slo}. */
+    /** Returns the targets, keyed by their names in {@code --slo}. */
     public Map<String, Double> targets() {
         var targets = new LinkedHashMap<String, Double>();
         limits.forEach((objective, limit) -> targets.put(objective.label(), limit));

@@ -4,7 +4,7 @@ package dev.tailcut.planning;
 public enum Solver {
     /** Exactly where that is quick, and otherwise by simulation. */
     AUTO,
-    /** By formula: an exact one if there is one, and otherwise a bound or an approximation that says so. */
+    /** By an exact formula if there is one, and otherwise by a bound or an approximation, labelled as such. */
     EXACT,
     SIMULATION
 }

@@ -6,7 +6,10 @@ import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.MarkovArrivals;
 import dev.tailcut.stochastic.Poisson;
 
-/** The conditions that several families share. Each fails with the reason that the user is shown. */
+/**
+ * The preconditions that several solver families share. Each check throws {@link UnsolvableException} with the reason
+ * that the user is shown.
+ */
 final class SolverConditions {
     private SolverConditions() {}
 

@@ -12,7 +12,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 
-/** Backends of changing speed, by the quick {@link TailEstimate}. Percentiles only. */
+/** Approximates backends whose speed changes, by the quick {@link TailEstimate}. It gives percentiles, and no mean. */
 final class SpeedsFamily implements Family {
     @Override
     public String name() {

@@ -7,8 +7,13 @@ import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.ParallelJob;
 
 /**
- * A tier for parallel jobs, restated as one that does not replicate. Each node, or each pair of nodes, is a backend
- * whose service is the whole job, with its race inside. A node without a partner stays idle.
+ * A tier for parallel jobs, restated as a tier without replication. A station is a node, or under replication a pair of
+ * nodes. It acts as one backend whose service time is the whole job's, including the race between the pair. A node
+ * without a partner stays idle.
+ *
+ * @param nodes the original workload, whose backends are nodes
+ * @param asked the original plan
+ * @param workload the restated workload, whose backends are stations
  */
 record Stations(Workload nodes, Plan asked, Workload workload) {
     static Stations of(Workload nodes, Plan plan) {
@@ -18,13 +23,16 @@ record Stations(Workload nodes, Plan asked, Workload workload) {
                 nodes, plan, nodes.withBackends(nodes.backends() / each, 1).withService(job));
     }
 
-    /** A job is dispatched as it arrives, and waits at its station. Only least-loaded placement keeps one queue. */
+    /**
+     * Returns the one-copy plan for the stations. A job is dispatched as it arrives and waits at its station, except
+     * under least-loaded placement, which keeps one central queue.
+     */
     Plan plan() {
         Policy queues = asked.placement() == Placement.LEAST_LOADED ? Policy.NONE : Policy.PARTIAL_FORK;
         return Plan.of(queues, 1).withPlacement(asked.placement(), false);
     }
 
-    /** A prediction for the stations, with its cost and its loads counted in nodes. */
+    /** Converts a prediction for the stations into a prediction whose cost and loads are counted in nodes. */
     Prediction inNodes(Prediction found) {
         double cost = found.cost() * nodes.copies(asked);
         return found instanceof Prediction.Stable stable

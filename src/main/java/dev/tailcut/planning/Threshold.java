@@ -11,19 +11,23 @@ import java.util.function.DoubleConsumer;
  *
  * @param load 0 if the plan does not win even on an idle tier
  * @param stableBelowLoad the load at which the plan's queue stops draining
- * @param points every load that was tried, in order
+ * @param points every load that was tried, from the lowest to the highest
  */
 public record Threshold(double load, double stableBelowLoad, List<Point> points) {
-    /** Shares of the stable range at which to look for the first loss, before halving the gap that holds it. */
+    /** The loads to scan, as shares of the stable range. The first at which the plan loses starts a bisection. */
     private static final List<Double> SCAN_SHARES = List.of(0.02, 0.3, 0.5, 0.7, 0.8, 0.88, 0.94, 0.98);
 
+    /** The bisection stops when its midpoint is within this much load of the threshold. */
     private static final double RESOLUTION = 0.002;
 
     public record Point(double load, Prediction single, Prediction replicated) {}
 
-    /** A gain has to pass the simulation's noise, or a plan no better than one copy would win at random. */
+    /**
+     * Finds the threshold, passing each load that it tries to {@code onLoad}. A gain counts only if it exceeds the
+     * simulation's margin, or a plan no better than one copy would win at random.
+     */
     public static Threshold find(Workload workload, Plan plan, Predictor predictor, DoubleConsumer onLoad) {
-        // Far past saturation every plan is unstable, and says where it stops being so.
+        // Far past saturation every plan is unstable, and its prediction gives the load below which it is stable.
         Prediction overloaded = predictor.predictSomehow(workload.atLoad(1e6), plan);
         double limit = overloaded instanceof Prediction.Unstable unstable ? unstable.stableBelowLoad() : 1;
         var search = new Search(workload, plan, predictor, onLoad, new TreeMap<>());

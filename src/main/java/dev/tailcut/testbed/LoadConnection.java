@@ -21,7 +21,7 @@ final class LoadConnection extends SimpleChannelInboundHandler<HttpObject> {
         status = 0;
     }
 
-    /** Tells the caller, unless it has been told. */
+    /** Reports the outcome of the request in flight. Does nothing if its outcome has been reported already. */
     void end(Outcome outcome) {
         Consumer<Outcome> waiting = caller;
         caller = null;

@@ -2,7 +2,10 @@ package dev.tailcut.testbed;
 
 import org.HdrHistogram.Histogram;
 
-/** What an open-loop client saw. Latencies run from each request's planned start, and include those that timed out. */
+/**
+ * What an open-loop client saw. Latencies are measured from each request's planned start, and cover the requests that
+ * succeeded or timed out.
+ */
 public final class LoadReport {
     private final Histogram micros = new Histogram(3);
     private long ok;
@@ -10,13 +13,13 @@ public final class LoadReport {
     private long timeouts;
     private long broken;
 
-    /** How one request went. */
+    /** How a request ended. */
     enum Outcome {
         OK,
         /** A status of 400 or more. */
         ERROR_RESPONSE,
         TIMEOUT,
-        /** No connection, or one that closed too soon. */
+        /** The connection could not be made, or closed before the response ended. */
         BROKEN
     }
 

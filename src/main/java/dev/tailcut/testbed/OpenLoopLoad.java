@@ -31,7 +31,7 @@ import java.util.function.DoubleSupplier;
  * means that a stall, in the server or in this client, counts against every request that it delayed.
  */
 public final class OpenLoopLoad implements AutoCloseable {
-    /** A request planned beyond this many counts as broken. */
+    /** A request that comes due while this many are in flight is not sent, and counts as broken. */
     private static final int MAX_IN_FLIGHT = 10_000;
 
     private final Transport.Loops loops;
@@ -45,7 +45,7 @@ public final class OpenLoopLoad implements AutoCloseable {
     private long plannedEndNanos = System.nanoTime();
     private int inFlight;
 
-    /** Each request asks for one of the targets, at random. */
+    /** Makes a client that asks the server for one of the targets, chosen at random, in each request. */
     public OpenLoopLoad(InetSocketAddress server, List<String> targets, Duration timeout, long seed) {
 
         this.loops = Transport.EPOLL.start("tailcut-load", 1);
@@ -66,7 +66,10 @@ public final class OpenLoopLoad implements AutoCloseable {
                 });
     }
 
-    /** Adds a stretch of load right after those already asked for. Its report comes when its last request ends. */
+    /**
+     * Schedules a phase of load right after the phases already scheduled. The future completes when the phase's last
+     * request ends.
+     */
     public CompletableFuture<LoadReport> run(Arrivals arrivals, Duration duration) {
         var done = new CompletableFuture<LoadReport>();
         loop.execute(() -> {
@@ -87,7 +90,7 @@ public final class OpenLoopLoad implements AutoCloseable {
         private final long endNanos;
         private final CompletableFuture<LoadReport> done;
         private final LoadReport report = new LoadReport();
-        /** The requests in flight, plus one until the stretch's time is up. */
+        /** The requests in flight, plus one until the phase's time is up. */
         private int unfinished = 1;
 
         Phase(DoubleSupplier gaps, long endNanos, CompletableFuture<LoadReport> done) {

@@ -44,7 +44,9 @@ final class SyntheticBackend extends SimpleChannelInboundHandler<HttpObject> {
     private int idleWorkers;
     private @Nullable Future<?> timer;
 
-    /** Unless it {@code cancels}, it finishes a job whose client has gone, as PHP and servlets do. */
+    /**
+     * Makes a backend. Unless {@code cancels} is set, it finishes a job whose client has gone, as PHP and servlets do.
+     */
     SyntheticBackend(
             String name,
             int workers,
@@ -86,7 +88,10 @@ final class SyntheticBackend extends SimpleChannelInboundHandler<HttpObject> {
         context.close();
     }
 
-    /** Catches up with the clock, starts what it can, and sets the timer for the processor's next event. */
+    /**
+     * Finishes the jobs that are due, starts waiting jobs on idle workers, and sets the timer for the processor's next
+     * event.
+     */
     private void advance(EventExecutor loop) {
         elapsedSeconds = (System.nanoTime() - startNanos) / 1e9;
         while (processor.nextEvent() <= elapsedSeconds) {

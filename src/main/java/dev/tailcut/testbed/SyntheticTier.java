@@ -19,7 +19,10 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Synthetic backends on one thread. The copies of a request, known by their shared id, draw the same class. */
+/**
+ * Synthetic backends on one thread. The copies of a request, recognised by their request id, draw the same request
+ * class, so their times are correlated as the service says.
+ */
 public final class SyntheticTier implements AutoCloseable {
     /**
      * What to run.
@@ -39,7 +42,7 @@ public final class SyntheticTier implements AutoCloseable {
             boolean shared,
             @Nullable Speeds speeds,
             long seed) {
-        /** Backends of one steady speed. */
+        /** Settings for backends of constant speed, without slow spells or processor sharing. */
         public Settings(InetSocketAddress first, int count, int workers, Service service, boolean cancels) {
             this(first, count, workers, service, cancels, false, false, null, 1);
         }
@@ -53,7 +56,7 @@ public final class SyntheticTier implements AutoCloseable {
     private final long startNanos = System.nanoTime();
     private long copies;
 
-    /** Listens at once. */
+    /** Starts the backends, which are listening when this returns. */
     public SyntheticTier(Settings settings) throws IOException {
         random = new KeyedRandom(settings.seed());
         spells = settings.spells() ? TierPreset.spells(settings.seed()) : null;

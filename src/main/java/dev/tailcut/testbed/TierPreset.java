@@ -7,7 +7,7 @@ import java.util.List;
 
 /** Ready-made service times for synthetic backends. */
 public enum TierPreset {
-    /** About 8 ms, but 4% of copies take about 120 ms, each by its own bad luck. Copies help greatly. */
+    /** About 8 ms, but 4% of copies take about 120 ms, independently of each other. Copies help greatly. */
     STRAGGLERS(Che.independent(List.of(Erlang.withMean(8, 0.008), Erlang.withMean(2, 0.120)), List.of(0.96, 0.04))),
     /** Four requests in five take about 5 ms and the rest 25 ms, with stragglers among both. */
     MIXED(new Che(
@@ -29,7 +29,10 @@ public enum TierPreset {
         this.service = service;
     }
 
-    /** The spells of that tier: ten times slower, in about one stretch of two seconds in twelve. */
+    /**
+     * Returns the slow spells of {@link #SPELLS}: a backend is ten times slower in about one two-second period in
+     * twelve.
+     */
     public static SlowSpells spells(long seed) {
         return new SlowSpells(2, 1.0 / 12, 10, seed);
     }

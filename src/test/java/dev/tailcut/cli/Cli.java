@@ -34,7 +34,7 @@ record Cli(int exit, String out, String err) {
         return out;
     }
 
-    /** The one line with which it turned the input down. */
+    /** Asserts that the command refused its input with a single line, and returns that line. */
     String refused() {
         assertThat(exit).as(out + err).isEqualTo(Main.BAD_INPUT);
         assertThat(out).isEmpty();

@@ -14,7 +14,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** The four other papers' systems, through the same commands. */
+/** Runs the offline commands on the examples of cloning, fork-join, parallel jobs and changing speeds. */
 class PapersCommandsTest {
     private static final String EXAMPLES = "examples/papers/";
 

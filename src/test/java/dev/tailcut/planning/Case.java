@@ -12,7 +12,7 @@ import dev.tailcut.simulation.Workload;
 import java.nio.file.Path;
 import java.util.List;
 
-/** A scenario for a test: one of the examples or none, under keys that are written with semicolons between them. */
+/** A scenario for a test. Its keys are written with semicolons between them, alone or on top of an example file. */
 record Case(Scenario scenario) {
     static Case of(String keys) {
         return new Case(ScenarioFile.read(parse(keys)));
@@ -57,7 +57,7 @@ record Case(Scenario scenario) {
         return Family.of(workload(), plan()).formulas(workload(), plan(), List.of(95.0, 99.0));
     }
 
-    /** The exact solution is within 2% of the simulation, in all that it gives up to p99. */
+    /** Asserts that the exact solution is within 2% of the simulation, in every figure that it gives up to p99. */
     void assertExact() {
         Prediction.Stable exact = solved();
         Prediction.Stable simulated = simulated();
@@ -73,7 +73,9 @@ record Case(Scenario scenario) {
         }
     }
 
-    /** Checks each exact formula and bound against the simulation, which may be off by 1%, and names them. */
+    /**
+     * Checks each exact formula and bound against the simulation, which may be off by 1%, and returns their sources.
+     */
     List<String> checkedFormulas() {
         Prediction.Stable simulated = simulated();
         List<Formula> checked = formulas().stream()

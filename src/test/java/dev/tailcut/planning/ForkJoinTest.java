@@ -101,7 +101,7 @@ class ForkJoinTest {
         assertThat(bound.value()).isCloseTo(2 * (1 + 1 / 2.0 + 1 / 3.0), withinPercentage(0.05));
     }
 
-    /** The paper's Corollary 4 has it the other way round. */
+    /** The paper's Corollary 4 states the opposite of what this test shows. */
     @Test
     void cancellingEarlyCostsLessWithALogConcaveTailAndMoreWithALogConvexOne() {
         for (String service : List.of(SHIFTED, HYPER)) {

@@ -47,7 +47,10 @@ class ParallelJobsTest {
                 .isCloseTo(tier.simulated().latency().deviation(), withinPercentage(2));
     }
 
-    /** A job of one subtask is exponential, so the general solver, which shares no code with this one, can take it. */
+    /**
+     * A job of one subtask is exponential, so the no-cancel solver, which shares no code with the parallel-job solver,
+     * can check it.
+     */
     @Test
     void theSolverAgreesWithTheGeneralSolverNearSaturation() {
         String tier = "backends: 1; policy: none; arrivals: {type: bursty, rate: 0.9, scv: 10, decay: 0.9}; service: ";
