@@ -66,7 +66,8 @@ public final class SeveralDispatchers {
     /** The backends are cut into shards, and each dispatcher uses one. */
     private static double p99(int dispatchers, int slots, int shards, double load, Plan plan) {
         var freeAt = new double[BACKENDS][WORKERS];
-        double rate = load * BACKENDS * WORKERS / TierPreset.STRAGGLERS.service().mean();
+        double rate =
+                load * BACKENDS * WORKERS / TierPreset.STRAGGLERS.service().mean();
         double end = REQUESTS / rate;
         DoubleStream.Builder latencies = DoubleStream.builder();
         boolean[] measuring = {false};
@@ -79,8 +80,8 @@ public final class SeveralDispatchers {
                 workers[0] = Math.max(now, workers[0]) + work;
                 return workers[0] - now;
             };
-            var share =
-                    new Workload(BACKENDS / shards, slots, new Poisson(rate / dispatchers), TierPreset.STRAGGLERS.service());
+            var share = new Workload(
+                    BACKENDS / shards, slots, new Poisson(rate / dispatchers), TierPreset.STRAGGLERS.service());
             tiers.add(new VirtualTier(share.withTraffic(null, queueAtBackend), plan, dispatcher, (wait, latency) -> {
                 if (measuring[0]) {
                     latencies.add(latency);

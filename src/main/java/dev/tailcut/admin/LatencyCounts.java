@@ -18,6 +18,7 @@ import java.util.stream.Stream;
 final class LatencyCounts {
     /** The ratio of neighbouring bounds. It stays under 1.05 after the bounds are rounded to four digits. */
     private static final double GROWTH = 1.047;
+
     private static final double[] BOUNDS = Stream.of(
                     DoubleStream.of(0.000_1, 0.000_25, 0.000_5, 0.000_75, 0.000_955),
                     DoubleStream.iterate(0.001, bound -> bound < 60 * GROWTH, bound -> bound * GROWTH)

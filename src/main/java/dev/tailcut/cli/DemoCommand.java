@@ -80,7 +80,8 @@ final class DemoCommand implements Callable<Integer> {
             out.printf(
                     "Proxy http://%s/   live page http://%s/%n%n",
                     Addresses.format(server.addresses().get(0)), Addresses.format(server.adminAddress()));
-            out.printf(LINE_FORMAT, "time", "load", "req/s", "plan", "predicted p99", "actual p99", "p99 with one copy");
+            out.printf(
+                    LINE_FORMAT, "time", "load", "req/s", "plan", "predicted p99", "actual p99", "p99 with one copy");
             play(load, server.views().get(0), total, out);
         }
         out.printf("%n%d requests, %d failed.%n", ok + failed, failed);

@@ -45,7 +45,8 @@ final class PlanCommand extends ScenarioCommand {
                 .anyMatch(plan -> plan.replicas() > scenario.workload().needed() && isCovered(scenario, plan));
         var predictions = new ArrayList<Prediction>();
         for (Plan plan : plans) {
-            progress.setStep("predicting " + plan.label() + " (" + (predictions.size() + 1) + " of " + plans.size() + ")");
+            progress.setStep(
+                    "predicting " + plan.label() + " (" + (predictions.size() + 1) + " of " + plans.size() + ")");
             boolean maySimulate = anyCovered && !isCovered(scenario, plan);
             predictions.add(
                     maySimulate

@@ -20,6 +20,7 @@ final class EnvironmentVariables {
 
     /** Delimits a masked reference. It is a private-use character, which means nothing to YAML. */
     private static final char MARK = 0xE000;
+
     private static final Pattern MASK = Pattern.compile(MARK + "(\\d{1,7})" + MARK);
 
     private final @Nullable Map<String, String> environment;

@@ -61,7 +61,8 @@ public record PoolConfig(
                         .map(host -> host.matching("[\\w.:\\[\\]-]+", "a host name"))
                         .orElse(null),
                 Key.HEALTH_INTERVAL.duration(pool, Duration.ofSeconds(2)),
-                Key.STALL_TIMEOUT.duration(pool, Collections.min(List.of(MAX_DEFAULT_STALL_TIMEOUT, timeout.dividedBy(4)))));
+                Key.STALL_TIMEOUT.duration(
+                        pool, Collections.min(List.of(MAX_DEFAULT_STALL_TIMEOUT, timeout.dividedBy(4)))));
         return new PoolConfig(
                 new PoolSettings(name, slots, queueing, timeout, Key.EARLY_HINTS.isOn(pool), dialing, checks),
                 backends,

@@ -111,7 +111,9 @@ final class ServiceKeys {
             case "lognormal" -> lognormal(service.having("mu", "sigma", "median", "mean", "scv"));
             case "discrete" -> discrete(service.having("values", "weights"));
             case "product" ->
-                new Product(sameOnEveryBackend(service.having("size", "slowdown").get("size")), ofType(service.get("slowdown")));
+                new Product(
+                        sameOnEveryBackend(service.having("size", "slowdown").get("size")),
+                        ofType(service.get("slowdown")));
             case "mixture" -> mixture(service.having("services", "weights"));
             case "uneven" -> uneven(service.having("services").get("services"));
             case PARALLEL_JOB -> throw service.error("a parallel job cannot be part of another service");
@@ -130,7 +132,9 @@ final class ServiceKeys {
     }
 
     private List<CopyTimes> parts(Setting services) {
-        return services.items("a list of services").stream().map(this::sameOnEveryBackend).toList();
+        return services.items("a list of services").stream()
+                .map(this::sameOnEveryBackend)
+                .toList();
     }
 
     private static List<Double> weightsOrEqual(Setting service, int count, String each) {

@@ -35,7 +35,8 @@ final class CloningFamily implements Family {
                 r == 1 || (plan.abortsLosers() && plan.delaySeconds() == 0 && plan.fork() == plan.replicas()),
                 SolverConditions.uncovered(plan) + " under processor sharing");
         boolean synchronous = r == 1 || r == workload.backends() || plan.groups();
-        SolverConditions.require(!synchronous || workload.backends() % r == 0, "it needs groups that divide the backends");
+        SolverConditions.require(
+                !synchronous || workload.backends() % r == 0, "it needs groups that divide the backends");
         boolean random = r == workload.backends() || plan.placement() == Placement.RANDOM;
         if (synchronous && random && !workload.machines().hasDelays()) {
             return Basis.EXACT;

@@ -112,7 +112,8 @@ final class SyntheticBackend extends SimpleChannelInboundHandler<HttpObject> {
         }
         timer = processor.isIdle()
                 ? null
-                : loop.schedule(() -> advance(loop), (long) ((processor.nextEvent() - elapsedSeconds) * 1e9), NANOSECONDS);
+                : loop.schedule(
+                        () -> advance(loop), (long) ((processor.nextEvent() - elapsedSeconds) * 1e9), NANOSECONDS);
     }
 
     private void finish(Channel client) {

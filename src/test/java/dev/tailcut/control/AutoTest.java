@@ -172,7 +172,9 @@ class AutoTest {
     void slowSpellsAreFoundAndPredicted() {
         SlowSpells spells = TierPreset.spells(1);
         Interference neighbours = (work, backend, now, running) -> work * spells.slowdown(backend, now);
-        var loop = new VirtualLoop(world(TierPreset.SPELLS.service(), 1, neighbours).atLoad(0.4), "", 1).run(60);
+        var loop = new VirtualLoop(
+                        world(TierPreset.SPELLS.service(), 1, neighbours).atLoad(0.4), "", 1)
+                .run(60);
 
         assertThat(loop.controller.state().survey().spellShare()).isBetween(0.04, 0.13);
         assertThat(loop.comparison().predictedLatency().percentile(99))
