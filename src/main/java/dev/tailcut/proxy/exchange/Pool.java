@@ -234,7 +234,7 @@ public final class Pool implements Steering {
     private final class HealthEffects implements Health.Effects {
         @Override
         public List<Backend> assignNumbers(Map<InetSocketAddress, Origin> newcomers) {
-            return assignNumbers(newcomers);
+            return Pool.this.assignNumbers(newcomers);
         }
 
         @Override
