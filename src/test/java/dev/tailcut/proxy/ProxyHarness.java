@@ -90,16 +90,32 @@ abstract class ProxyHarness implements PoolObserver {
 
     /** Backends are taken in turn, so that a test knows which gets which copy. */
     void start(Plan plan, List<InetSocketAddress> backends) throws IOException {
-        String yaml = "backends: [%s://unused:1]\nslots: %d\nmax-queue: %d\ntimeout: %dms\nearly-hints: %s\n%s"
-                .formatted(scheme, slots, maxQueue, timeout.toMillis(), earlyHints, keys.replace("; ", "\n"));
-        config = ServeConfig.read(YamlFile.parse("test", yaml));
+        readConfig();
         proxy = new ProxyServer(transport);
         pool = proxy.newPool(config.pools().get(0).settings(), plan.withPlacement(Placement.ROUND_ROBIN, false), this);
         setBackends(backends);
-        proxy.serve(new ActiveConfig(
-                config.listener(), config.router(), Map.of(pool.settings().name(), pool), accessLog));
+        serve();
         address = proxy.listen(
                 new InetSocketAddress(loopback, 0), config.listener().tls() != null);
+    }
+
+    /** Puts the running proxy under these keys, and under whatever the other fields now say. */
+    void reload(String newKeys) {
+        keys = newKeys;
+        readConfig();
+        pool.configure(config.pools().get(0).settings());
+        serve();
+    }
+
+    private void readConfig() {
+        String yaml = "backends: [%s://unused:1]\nslots: %d\nmax-queue: %d\ntimeout: %dms\nearly-hints: %s\n%s"
+                .formatted(scheme, slots, maxQueue, timeout.toMillis(), earlyHints, keys.replace("; ", "\n"));
+        config = ServeConfig.read(YamlFile.parse("test", yaml));
+    }
+
+    private void serve() {
+        proxy.serve(new ActiveConfig(
+                config.listener(), config.router(), Map.of(pool.settings().name(), pool), accessLog));
     }
 
     void setBackends(List<InetSocketAddress> backends) {

@@ -10,6 +10,7 @@ import dev.tailcut.proxy.api.Result;
 import dev.tailcut.proxy.backend.Backend;
 import dev.tailcut.proxy.http.BodyBuffer;
 import dev.tailcut.proxy.http.Heads;
+import dev.tailcut.proxy.upstream.BackendConnections;
 import dev.tailcut.proxy.upstream.Link;
 import dev.tailcut.trace.CopyTiming;
 import dev.tailcut.trace.Outcome;
@@ -104,7 +105,7 @@ final class Attempt implements Link.Listener {
     }
 
     void start() {
-        Link idle = loopContext.connections(pool, backend).takeIdle(exchange.isReplicable());
+        Link idle = connections().takeIdle(exchange.isReplicable());
         if (idle != null) {
             send(idle);
         } else {
@@ -175,7 +176,10 @@ final class Attempt implements Link.Listener {
             fail(Failure.NO_RESPONSE);
         } else if (status == 101) {
             onSwitch(head, from);
-        } else if (status == 103 && copy.number() == 1 && pool.settings().earlyHints() && !exchange.isDecided()) {
+        } else if (status == 103
+                && copy.number() == 1
+                && exchange.poolSettings().earlyHints()
+                && !exchange.isDecided()) {
             reply.sendHint(head);
         } else if (status >= 200) {
             onFinalHead(head);
@@ -242,15 +246,20 @@ final class Attempt implements Link.Listener {
         if (stage == Stage.AWAITING_HEAD
                 && !stalled
                 && !upload.isStreamed()
-                && pool.health().isStalled(backend, pool.settings(), startNanos, nowNanos)) {
+                && pool.health().isStalled(backend, exchange.poolSettings(), startNanos, nowNanos)) {
             stalled = true;
             pool.observer().limitHit(Limit.STALL_TIMEOUT);
             pool.stalled(copy);
         }
     }
 
+    private BackendConnections connections() {
+        return loopContext.connections(
+                pool, backend, exchange.listenerSettings().maxHeadBytes());
+    }
+
     private void connect() {
-        Future<Link> pending = loopContext.connections(pool, backend).open(upload.isUpgrade());
+        Future<Link> pending = connections().open(upload.isUpgrade());
         connecting = pending;
         pending.addListener(done -> {
             if (stage != Stage.CONNECTING) {
@@ -285,7 +294,7 @@ final class Attempt implements Link.Listener {
         if (errorResponse && !exchange.isDecided()) {
             stage = Stage.HOLDING;
             heldHead = head;
-            heldBody = new BodyBuffer(loopContext.config().settings().maxReplayBytes());
+            heldBody = new BodyBuffer(exchange.listenerSettings().maxReplayBytes());
             pool.failed(copy, Failure.ERROR_RESPONSE);
         } else if (!errorResponse && pool.answered(copy)) {
             stage = Stage.RELAYING;
@@ -334,7 +343,7 @@ final class Attempt implements Link.Listener {
      * A backend that has frozen in mid-body, or a client that has stopped reading, would hold both sockets for ever.
      */
     private void watchStream() {
-        long left = loopContext.config().settings().streamTimeout().toNanos() - exchange.nanosSinceProgress();
+        long left = exchange.listenerSettings().streamTimeout().toNanos() - exchange.nanosSinceProgress();
         if (left > 0 || stage != Stage.RELAYING) {
             streamTimer = exchange.loop().schedule(this::watchStream, Math.max(left, SECONDS.toNanos(1)), NANOSECONDS);
         } else {

@@ -5,6 +5,7 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandler;
 import io.netty.handler.codec.http.HttpResponse;
 import io.netty.util.concurrent.Future;
+import java.time.Duration;
 
 /** Where a request came from: an HTTP/1.1 connection or an HTTP/2 stream. It is its channel's last handler. */
 public interface Client extends ChannelHandler {
@@ -24,8 +25,13 @@ public interface Client extends ChannelHandler {
      */
     void frame(HttpResponse head, boolean lengthUnknown, boolean last);
 
-    /** The response's last part has been written, and is out when the future is done. */
-    void replyEnded(Future<?> written);
+    /**
+     * The response's last part has been written.
+     *
+     * @param written is done once that part has gone out
+     * @param streamTimeout the one that the request began with
+     */
+    void replyEnded(Future<?> written, Duration streamTimeout);
 
     /** Ends a response that has begun in such a way that the client cannot take it for whole. */
     void cutShort();

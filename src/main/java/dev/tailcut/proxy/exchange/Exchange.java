@@ -6,6 +6,7 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import dev.tailcut.dispatch.Copy;
 import dev.tailcut.dispatch.Request;
 import dev.tailcut.proxy.api.Limit;
+import dev.tailcut.proxy.api.ListenerSettings;
 import dev.tailcut.proxy.api.PoolSettings;
 import dev.tailcut.proxy.api.Refusal;
 import dev.tailcut.proxy.api.Result;
@@ -37,7 +38,11 @@ public final class Exchange {
 
     private final LoopContext loopContext;
     private final Pool pool;
-    private final PoolSettings settings;
+
+    // As they were when the request began. Its copies read these, never the current ones.
+    private final PoolSettings poolSettings;
+    private final ListenerSettings listenerSettings;
+
     private final Client client;
     private final Reply reply;
 
@@ -67,10 +72,11 @@ public final class Exchange {
         this.upload = upload;
         this.reply = reply;
         this.number = number;
-        settings = pool.settings();
+        poolSettings = pool.settings();
+        listenerSettings = upload.settings();
         arrivalNanos = pool.nowNanos();
         progressNanos = arrivalNanos;
-        deadlineNanos = arrivalNanos + settings.timeout().toNanos();
+        deadlineNanos = arrivalNanos + poolSettings.timeout().toNanos();
         awaitCheck(arrivalNanos);
     }
 
@@ -80,6 +86,14 @@ public final class Exchange {
 
     public Reply reply() {
         return reply;
+    }
+
+    PoolSettings poolSettings() {
+        return poolSettings;
+    }
+
+    ListenerSettings listenerSettings() {
+        return listenerSettings;
     }
 
     boolean isReplicable() {
@@ -108,7 +122,7 @@ public final class Exchange {
         } else if (upload.isStreamed()) {
             // An upload that is moving is not late, however long it is.
             noteProgress();
-            deadlineNanos = progressNanos + settings.timeout().toNanos();
+            deadlineNanos = progressNanos + poolSettings.timeout().toNanos();
         } else if (request == null && (upload.isWhole() || !upload.acceptsMore())) {
             submit();
         }
@@ -247,10 +261,11 @@ public final class Exchange {
      */
     private void awaitCheck(long nowNanos) {
         long wait = Math.min(
-                deadlineNanos - nowNanos, settings.checks().stallTimeout().toNanos() / 4);
+                deadlineNanos - nowNanos, poolSettings.checks().stallTimeout().toNanos() / 4);
         if (attempts.isEmpty()) {
             wait = Math.min(
-                    wait, settings.queueing().timeout().toNanos() - (request == null ? 0 : nowNanos - submittedNanos));
+                    wait,
+                    poolSettings.queueing().timeout().toNanos() - (request == null ? 0 : nowNanos - submittedNanos));
         }
         deadlineTimer = loop().schedule(this::check, wait, NANOSECONDS);
     }
@@ -261,7 +276,7 @@ public final class Exchange {
             expire();
         } else if (request != null
                 && attempts.isEmpty()
-                && now - submittedNanos >= settings.queueing().timeout().toNanos()) {
+                && now - submittedNanos >= poolSettings.queueing().timeout().toNanos()) {
             giveUp(Refusal.QUEUED_TOO_LONG, Outcome.CANCELLED);
         } else {
             attempts.forEach(attempt -> attempt.checkForStall(now));

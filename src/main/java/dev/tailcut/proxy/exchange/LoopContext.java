@@ -79,14 +79,23 @@ public final class LoopContext {
         return dialer;
     }
 
-    BackendConnections connections(Pool pool, Backend backend) {
-        return connections.computeIfAbsent(
-                backend,
-                unknown -> new BackendConnections(
-                        pool.sharedByConnections(),
-                        backend,
-                        dialer,
-                        config().settings().maxHeadBytes()));
+    /**
+     * Connections to the backend that take response heads up to the given size. A connection's limit is fixed when it
+     * opens, so around a reload that changes it a request may need a connection of its own.
+     */
+    BackendConnections connections(Pool pool, Backend backend, int maxHeadBytes) {
+        BackendConnections kept = connections.get(backend);
+        if (kept == null) {
+            kept = new BackendConnections(pool.sharedByConnections(), backend, dialer, currentMaxHeadBytes());
+            connections.put(backend, kept);
+        }
+        return kept.maxHeadBytes() == maxHeadBytes
+                ? kept
+                : BackendConnections.singleUse(pool.sharedByConnections(), backend, dialer, maxHeadBytes);
+    }
+
+    int currentMaxHeadBytes() {
+        return config().settings().maxHeadBytes();
     }
 
     /** Routes a request and begins its exchange, or else refuses it and returns null. The client may have a reason. */
@@ -135,7 +144,7 @@ public final class LoopContext {
         for (var all = connections.values().iterator(); all.hasNext(); ) {
             BackendConnections each = all.next();
             each.closeExpired();
-            if (!each.isCurrent()) {
+            if (!each.isCurrent() || each.maxHeadBytes() != currentMaxHeadBytes()) {
                 each.retire();
                 all.remove();
             }

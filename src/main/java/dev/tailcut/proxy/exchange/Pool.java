@@ -226,8 +226,7 @@ public final class Pool implements Steering {
 
     private void check(LoopContext loopContext) {
         if (loopContext.hasConfig()) {
-            connections.startDueChecks(
-                    loopContext.dialer(), loopContext.config().settings().maxHeadBytes());
+            connections.startDueChecks(loopContext.dialer(), loopContext.currentMaxHeadBytes());
         }
     }
 

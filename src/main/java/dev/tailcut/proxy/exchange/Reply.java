@@ -101,7 +101,7 @@ public final class Reply {
         bytes += part.content().readableBytes();
         if (part instanceof LastHttpContent) {
             end();
-            client.replyEnded(channel.writeAndFlush(part));
+            client.replyEnded(channel.writeAndFlush(part), config.settings().streamTimeout());
         } else {
             channel.write(part);
         }

@@ -46,6 +46,11 @@ final class Upload {
         return wantsCopies && !couldBeReplicated();
     }
 
+    /** The listener's settings as they were when the request began. */
+    ListenerSettings settings() {
+        return settings;
+    }
+
     boolean isUpgrade() {
         return upgrade;
     }

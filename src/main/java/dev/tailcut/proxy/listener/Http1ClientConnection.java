@@ -32,6 +32,7 @@ import io.netty.handler.codec.http.HttpVersion;
 import io.netty.handler.codec.http.LastHttpContent;
 import io.netty.util.ReferenceCountUtil;
 import io.netty.util.concurrent.Future;
+import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /** A client's HTTP/1.1 connection. It serves one exchange at a time, and decides when to read and when to close. */
@@ -101,7 +102,7 @@ final class Http1ClientConnection extends ChannelInboundHandlerAdapter implement
     }
 
     @Override
-    public void replyEnded(Future<?> written) {
+    public void replyEnded(Future<?> written, Duration streamTimeout) {
         exchange = null;
         watched = null;
         idleSinceNanos = System.nanoTime();

@@ -21,6 +21,7 @@ import io.netty.handler.codec.http2.Http2ResetFrame;
 import io.netty.handler.codec.http2.Http2StreamChannel;
 import io.netty.util.ReferenceCountUtil;
 import io.netty.util.concurrent.Future;
+import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /** One request of an HTTP/2 client. */
@@ -58,15 +59,13 @@ final class Http2ClientStream extends ChannelInboundHandlerAdapter implements Cl
     }
 
     @Override
-    public void replyEnded(Future<?> written) {
+    public void replyEnded(Future<?> written, Duration streamTimeout) {
         exchange = null;
         updateReading();
         if (!written.isDone()) {
-            Future<?> timer = stream.eventLoop()
-                    .schedule(
-                            () -> stream.close(),
-                            loopContext.config().settings().streamTimeout().toNanos(),
-                            NANOSECONDS);
+            // Closing would not do: Netty sends no reset once a stream's last frame is queued.
+            Future<?> timer =
+                    stream.eventLoop().schedule(() -> reset(Http2Error.CANCEL), streamTimeout.toNanos(), NANOSECONDS);
             written.addListener(done -> timer.cancel(false));
         }
         // The response is whole, and the rest of the request is not wanted (RFC 9113 §8.1).

@@ -40,6 +40,18 @@ public final class BackendConnections {
         dialing = pool.settings().dialing();
     }
 
+    /** Keeps nothing: each connection that it opens is closed after its first use. */
+    public static BackendConnections singleUse(PoolConnections pool, Backend backend, Dialer dialer, int maxHeadBytes) {
+        var connections = new BackendConnections(pool, backend, dialer, maxHeadBytes);
+        connections.retire();
+        return connections;
+    }
+
+    /** The largest response head that these connections take. */
+    public int maxHeadBytes() {
+        return maxHeadBytes;
+    }
+
     /** False once the backend has left, or a reload has changed how it is reached. */
     public boolean isCurrent() {
         return !backend.removed

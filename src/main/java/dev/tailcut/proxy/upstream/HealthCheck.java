@@ -37,9 +37,8 @@ final class HealthCheck implements Link.Listener {
 
     static void start(PoolConnections pool, Backend backend, Dialer dialer, int maxHeadBytes) {
         var check = new HealthCheck(pool, backend);
-        var connections = new BackendConnections(pool, backend, dialer, maxHeadBytes);
-        Future<Link> opening = connections.open(false);
-        connections.retire();
+        Future<Link> opening = BackendConnections.singleUse(pool, backend, dialer, maxHeadBytes)
+                .open(false);
         opening.addListener(opened -> {
             if (opened.isSuccess()) {
                 check.ask(opening.getNow(), dialer.loop());
