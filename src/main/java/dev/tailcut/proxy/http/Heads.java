@@ -29,16 +29,15 @@ public final class Heads {
     private static final AsciiString FORWARDED_HOST = AsciiString.cached("x-forwarded-host");
     private static final AsciiString FORWARDED_PROTO = AsciiString.cached("x-forwarded-proto");
     private static final Pattern ANY_FORWARDED = Pattern.compile("(?i)x[-_]forwarded[-_]");
-    private static final AsciiString[] HOP_BY_HOP = {
-        CONNECTION,
-        TRANSFER_ENCODING,
-        UPGRADE,
-        HttpHeaderNames.TE,
-        HttpHeaderNames.PROXY_AUTHENTICATE,
-        HttpHeaderNames.PROXY_AUTHORIZATION,
-        AsciiString.cached("keep-alive"),
-        AsciiString.cached("proxy-connection")
-    };
+    private static final List<AsciiString> HOP_BY_HOP = List.of(
+            CONNECTION,
+            TRANSFER_ENCODING,
+            UPGRADE,
+            HttpHeaderNames.TE,
+            HttpHeaderNames.PROXY_AUTHENTICATE,
+            HttpHeaderNames.PROXY_AUTHORIZATION,
+            AsciiString.cached("keep-alive"),
+            AsciiString.cached("proxy-connection"));
 
     private Heads() {}
 
@@ -155,8 +154,8 @@ public final class Heads {
         HttpHeaders headers = message.headers();
         List<String> protocols = upgrade ? headers.getAll(UPGRADE) : List.of();
         dropNamedFields(headers);
-        for (AsciiString name : HOP_BY_HOP) {
-            headers.remove(name);
+        for (int i = 0; i < HOP_BY_HOP.size(); i++) {
+            headers.remove(HOP_BY_HOP.get(i));
         }
         if (upgrade) {
             headers.add(UPGRADE, protocols).add(CONNECTION, "Upgrade");
