@@ -89,7 +89,7 @@ class LimitsTest extends ProxyHarness {
     @Test
     void aQueueThatMovesTooSlowlyTakesNoNewcomerButServesThoseInIt() throws Exception {
         slots = 1;
-        keys = "overload-wait: 1ms";
+        keys = "overload-wait: 1m";
         RawBackend backend = startWithOneBackend();
         Frames burst = Frames.client(client());
         for (int stream = 1; stream < 80; stream += 2) {
@@ -97,6 +97,8 @@ class LimitsTest extends ProxyHarness {
         }
         Wire upstream = backend.acceptRequest();
         until(() -> pool.occupancy().queued() == 39);
+        // Only now, or the first request's own start could count as a long wait, and cut the burst short.
+        reload("overload-wait: 1ms");
         upstream.send(response(200, "ok")).read();
 
         assertRefused(client().send(get("/")), 503, "overloaded", Limit.OVERLOAD_WAIT);
