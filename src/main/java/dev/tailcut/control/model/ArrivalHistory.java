@@ -3,6 +3,7 @@ package dev.tailcut.control.model;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.concurrent.TimeUnit;
+import java.util.function.IntToDoubleFunction;
 
 /**
  * Counts of arrivals over the last two minutes, from which it finds the stretch in which the rate has been what it is
@@ -12,7 +13,10 @@ import java.util.concurrent.TimeUnit;
  * neighbouring counts. Measuring that noise keeps short bursts from passing for shifts.
  */
 public final class ArrivalHistory {
+    /** Short enough to place a jump within a second, with a few counts on either side of it. */
     private static final long BUCKET_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
+
+    /** Two minutes, which gives the rate of one request a second to within 10%. */
     private static final int BUCKETS = 480;
     /** A steady rate passes this at some split in about one history of 2,000. */
     private static final double SHIFT_STATISTIC = 20;
@@ -33,13 +37,10 @@ public final class ArrivalHistory {
         }
     }
 
-    /** Needs a record. */
+    /** The newest stretch of steady traffic. At least one count must have been recorded. */
     public Regime current() {
         Mark[] all = marks.toArray(Mark[]::new);
-        int start = 0;
-        for (int split = bestSplit(all, start); split > start; split = bestSplit(all, start)) {
-            start = split;
-        }
+        int start = ChangePoint.newest(all.length - 2, from -> scores(all, from));
         // The bucket after a shift may hold some of both rates.
         Mark first = all[start > 0 && start < all.length - 2 ? start + 1 : start];
         Mark last = all[all.length - 1];
@@ -47,20 +48,14 @@ public final class ArrivalHistory {
         return new Regime(first.nanos(), arrivals, arrivals == 0 ? 0 : rate(first, last), start > 0);
     }
 
-    /** Returns {@code start} if the rate is steady from there on. */
-    private static int bestSplit(Mark[] all, int start) {
-        Mark first = all[start];
-        Mark last = all[all.length - 1];
-        double highest = SHIFT_STATISTIC * dispersion(all, start);
-        int best = start;
-        for (int split = start + 1; split < all.length - 1; split++) {
-            double statistic = 2 * (fit(first, all[split]) + fit(all[split], last) - fit(first, last));
-            if (statistic > highest) {
-                highest = statistic;
-                best = split;
-            }
-        }
-        return best;
+    private static IntToDoubleFunction scores(Mark[] all, int start) {
+        double least = SHIFT_STATISTIC * dispersion(all, start);
+        return split -> statistic(all[start], all[split], all[all.length - 1]) / least;
+    }
+
+    /** Twice the log-likelihood ratio of a rate on each side of the split, against one rate throughout. */
+    private static double statistic(Mark from, Mark split, Mark to) {
+        return 2 * (logLikelihood(from, split) + logLikelihood(split, to) - logLikelihood(from, to));
     }
 
     /** The counts' variance over their mean, from the steps between neighbours. The largest step may be the shift. */
@@ -69,7 +64,7 @@ public final class ArrivalHistory {
         double largest = 0;
         int steps = 0;
         for (int i = start + 1; i < all.length - 1; i++) {
-            double statistic = 2 * (fit(all[i - 1], all[i]) + fit(all[i], all[i + 1]) - fit(all[i - 1], all[i + 1]));
+            double statistic = statistic(all[i - 1], all[i], all[i + 1]);
             sum += statistic;
             largest = Math.max(largest, statistic);
             steps += all[i + 1].arrivals() > all[i - 1].arrivals() ? 1 : 0;
@@ -78,7 +73,7 @@ public final class ArrivalHistory {
     }
 
     /** The log-likelihood of a stretch at its own rate, less terms that cancel. */
-    private static double fit(Mark from, Mark to) {
+    private static double logLikelihood(Mark from, Mark to) {
         long arrivals = to.arrivals() - from.arrivals();
         return arrivals == 0 ? 0 : arrivals * Math.log(rate(from, to));
     }

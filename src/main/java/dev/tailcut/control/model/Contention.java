@@ -2,7 +2,6 @@ package dev.tailcut.control.model;
 
 import dev.tailcut.simulation.Interference;
 import dev.tailcut.trace.CopyTiming;
-import dev.tailcut.trace.Outcome;
 import dev.tailcut.trace.RequestTiming;
 import java.util.List;
 
@@ -15,40 +14,43 @@ import java.util.List;
  */
 record Contention(double slope, double usual) implements Interference {
     private static final Contention ABSENT = new Contention(0, 0);
-    /** Within so few requests, a drift in the service itself cannot pass for an effect of the crowd. */
+
+    /** Copies are compared within blocks this short, so that a drift in the service cannot pass for contention. */
     private static final int BLOCK = 50;
 
+    /** Neighbouring copies see nearly the same number running, so the regression overstates its own certainty. */
     private static final double MIN_DEVIATIONS = 5;
-    /** Doubling the crowd must slow copies by this much for the effect to be worth modelling. */
+
+    /** If doubling the number running slows copies by less than this, the effect is within the fit's own error. */
     private static final double MIN_EFFECT = 0.05;
 
+    /** The line is fitted near the usual number running, and is not trusted to change a time more than fourfold. */
     private static final double MAX_FACTOR = 4;
 
-    /** A regression of log duration on the crowd, over first copies that ran to the end. */
+    /** A regression of the first copies' log durations on the number of copies that were running in the pool. */
     static Contention of(List<RequestTiming> requests) {
-        List<CopyTiming> copies =
-                requests.stream().map(request -> request.copies().get(0)).toList();
-        if (copies.stream().filter(copy -> copy.outcome() != Outcome.OK).count() > copies.size() / 50) {
+        List<CopyTiming> copies = Timings.firstCopies(requests);
+        if (Timings.manyWereCutShort(copies)) {
             // Cancelling cuts short the copies that had company, which would read as the opposite of contention.
             return ABSENT;
         }
-        double crowdSquares = 0;
+        double runningSquares = 0;
         double timeSquares = 0;
         double products = 0;
         for (int start = 0; start + BLOCK <= copies.size(); start += BLOCK) {
             List<CopyTiming> block = copies.subList(start, start + BLOCK);
-            double crowd = block.stream().mapToInt(CopyTiming::inPool).average().orElseThrow();
+            double running = block.stream().mapToInt(CopyTiming::inPool).average().orElseThrow();
             double time =
-                    block.stream().mapToDouble(Contention::logTime).average().orElseThrow();
+                    block.stream().mapToDouble(Timings::logDuration).average().orElseThrow();
             for (CopyTiming copy : block) {
-                crowdSquares += Math.pow(copy.inPool() - crowd, 2);
-                timeSquares += Math.pow(logTime(copy) - time, 2);
-                products += (copy.inPool() - crowd) * (logTime(copy) - time);
+                runningSquares += Math.pow(copy.inPool() - running, 2);
+                timeSquares += Math.pow(Timings.logDuration(copy) - time, 2);
+                products += (copy.inPool() - running) * (Timings.logDuration(copy) - time);
             }
         }
         double usual = copies.stream().mapToInt(CopyTiming::inPool).average().orElse(0);
-        double slope = products / crowdSquares;
-        double deviations = products / Math.sqrt(crowdSquares * timeSquares / copies.size());
+        double slope = products / runningSquares;
+        double deviations = products / Math.sqrt(runningSquares * timeSquares / copies.size());
         return deviations > MIN_DEVIATIONS && slope * usual > MIN_EFFECT
                 ? new Contention(Math.min(slope, 1 / usual), usual)
                 : ABSENT;
@@ -61,9 +63,5 @@ record Contention(double slope, double usual) implements Interference {
     @Override
     public double duration(double work, int backend, double now, int running) {
         return work * factor(running);
-    }
-
-    private static double logTime(CopyTiming copy) {
-        return Math.log(copy.durationNanos() + 1000.0);
     }
 }

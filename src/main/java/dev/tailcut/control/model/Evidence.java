@@ -1,20 +1,25 @@
 package dev.tailcut.control.model;
 
+import static java.util.concurrent.TimeUnit.MINUTES;
+
 import dev.tailcut.background.Background;
 import dev.tailcut.stochastic.Percentiles;
 import dev.tailcut.trace.CopyTiming;
 import dev.tailcut.trace.Durations;
 import dev.tailcut.trace.RequestTiming;
-import java.util.Comparator;
 import java.util.List;
 import java.util.function.Predicate;
 
-/** The part of the timing window that speaks of the backends as they are now. */
+/** The part of the timing window that describes the backends as they are now. */
 final class Evidence {
-    /** Older timings are dropped, as long as this many remain. */
-    private static final int PLENTY = 4_000;
+    /** This many requests put 40 beyond p99, so timings past the age limit are dropped only while as many remain. */
+    private static final int ENOUGH_REQUESTS = 4_000;
 
-    private static final long MAX_AGE_NANOS = 300_000_000_000L;
+    /** A drift too slow to be found as a shift is followed by forgetting timings of this age. */
+    private static final long MAX_AGE_NANOS = MINUTES.toNanos(5);
+
+    /** The percentile of the time outside the first copy that is taken as overhead. It is low, as most may queue. */
+    private static final double OVERHEAD_PERCENT = 10;
 
     final Durations replicable;
     final Durations singles;
@@ -26,7 +31,7 @@ final class Evidence {
     final long sinceNanos;
 
     /**
-     * Sifts the window.
+     * Selects the timings to fit.
      *
      * @param workers for each backend, how many copies it serves at once; any deeper one spent time waiting there
      * @param sinceNanos the start of the regime as last found
@@ -38,7 +43,7 @@ final class Evidence {
             long sinceNanos,
             long planSinceNanos,
             SpellEstimate spellsSoFar) {
-        List<RequestTiming> requests = window.stream()
+        List<RequestTiming> usable = window.stream()
                 .filter(request -> request.arrivalNanos() >= sinceNanos)
                 .map(request -> keeping(
                         request,
@@ -46,14 +51,10 @@ final class Evidence {
                                 && copy.backend() < workers.size()
                                 && copy.atBackend() <= workers.get(copy.backend())))
                 .filter(request -> !request.copies().isEmpty())
-                .sorted(Comparator.comparingLong(RequestTiming::arrivalNanos))
                 .toList();
+        List<RequestTiming> requests = Timings.sortedBy(usable, RequestTiming::arrivalNanos);
         // Cancelling shortens copies, so across a change of plan it would look like a shift in the service.
-        boolean cancels = requests.stream()
-                        .filter(request -> request.copies().get(0).outcome().isCensored())
-                        .count()
-                > requests.size() / 50;
-        int comparable = cancels
+        int comparable = Timings.manyWereCutShort(Timings.firstCopies(requests))
                 ? (int) requests.stream()
                         .filter(request -> request.arrivalNanos() < planSinceNanos)
                         .count()
@@ -61,19 +62,19 @@ final class Evidence {
         int shift = ServiceShift.startOfRegime(requests.subList(comparable, requests.size()));
         int start = shift == 0 ? 0 : comparable + shift;
         this.sinceNanos = start == 0 ? sinceNanos : requests.get(start).arrivalNanos();
-        while (requests.size() - start > PLENTY
+        while (requests.size() - start > ENOUGH_REQUESTS
                 && requests.get(requests.size() - 1).arrivalNanos()
                                 - requests.get(start).arrivalNanos()
                         > MAX_AGE_NANOS) {
             start++;
         }
         List<RequestTiming> current = requests.subList(start, requests.size());
-        SpellEstimate.Sighting sighting = SpellEstimate.Sighting.of(current);
-        spells = spellsSoFar.updatedBy(sighting.spells());
-        if (spells.matter()) {
+        SpellDetector.Found found = SpellDetector.search(current);
+        spells = spellsSoFar.updatedBy(found.estimate());
+        if (spells.isSignificant()) {
             current = current.stream()
                     .map(request ->
-                            keeping(request, copy -> !sighting.inSpells().contains(copy)))
+                            keeping(request, copy -> !found.inSpells().contains(copy)))
                     .filter(request -> !request.copies().isEmpty())
                     .toList();
         }
@@ -83,10 +84,7 @@ final class Evidence {
         singleShare = current.isEmpty() ? 0 : (double) singles.requests() / current.size();
     }
 
-    /**
-     * What tailcut adds to a request that does not queue. A copy's duration already holds the network and the connect.
-     * Most requests may be queueing, so this is a low percentile of the time outside the first copy.
-     */
+    /** What tailcut adds to a request that does not queue. A copy's duration already holds the network and connect. */
     static double overheadSeconds(List<RequestTiming> window) {
         double[] outside = window.stream()
                 .filter(request -> request.latencyNanos() != RequestTiming.NO_LATENCY
@@ -96,7 +94,7 @@ final class Evidence {
                 .filter(nanos -> nanos >= 0)
                 .sorted()
                 .toArray();
-        return outside.length == 0 ? 0 : Percentiles.ofSorted(outside, 10) / 1e9;
+        return outside.length == 0 ? 0 : Percentiles.ofSorted(outside, OVERHEAD_PERCENT) / 1e9;
     }
 
     private static RequestTiming keeping(RequestTiming request, Predicate<CopyTiming> wanted) {
@@ -110,7 +108,7 @@ final class Evidence {
         return request;
     }
 
-    /** Each as it would have been with the usual number of copies running. */
+    /** The copies' durations, each as it would have been with the usual number of copies running. */
     private Durations durations(List<RequestTiming> requests, boolean ofReplicable) {
         var builder = new Durations.Builder();
         for (RequestTiming request : requests) {

@@ -3,7 +3,6 @@ package dev.tailcut.control.model;
 import dev.tailcut.trace.CopyTiming;
 import dev.tailcut.trace.RequestTiming;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.HashMap;
 import java.util.IdentityHashMap;
 import java.util.List;
@@ -22,8 +21,8 @@ final class ProcessorSharing {
 
     private ProcessorSharing() {}
 
-    /** Copies at the window's two ends had company that is not in it, and so come out a little long. */
-    static List<RequestTiming> of(List<RequestTiming> window) {
+    /** The window with work for durations. At its two ends some concurrent copies are missing, so work comes out high. */
+    static List<RequestTiming> toWork(List<RequestTiming> window) {
         var changes = new ArrayList<Change>();
         for (RequestTiming request : window) {
             for (CopyTiming copy : request.copies()) {
@@ -31,10 +30,9 @@ final class ProcessorSharing {
                 changes.add(new Change(copy.startNanos() + copy.durationNanos(), copy, false));
             }
         }
-        changes.sort(Comparator.comparingLong(Change::nanos));
         Map<Integer, Share> backends = new HashMap<>();
         IdentityHashMap<CopyTiming, Double> work = new IdentityHashMap<>();
-        for (Change change : changes) {
+        for (Change change : Timings.sortedBy(changes, Change::nanos)) {
             Share share = backends.computeIfAbsent(change.copy().backend(), backend -> new Share());
             share.given += share.running == 0 ? 0 : (double) (change.nanos() - share.nanos) / share.running;
             share.nanos = change.nanos();

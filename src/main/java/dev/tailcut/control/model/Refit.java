@@ -76,7 +76,7 @@ public record Refit(
     public Findings run() {
         List<RequestTiming> timings = light ? window.newest(LIGHT_REQUESTS) : window.snapshot();
         var evidence = new Evidence(
-                settings.shared() ? ProcessorSharing.of(timings) : timings,
+                settings.shared() ? ProcessorSharing.toWork(timings) : timings,
                 workers,
                 serviceSinceNanos,
                 planSinceNanos,
@@ -113,7 +113,7 @@ public record Refit(
                 arrivals,
                 workload,
                 evidence.contention.slope(),
-                evidence.spells.matter() ? evidence.spells.share() : 0,
+                evidence.spells.isSignificant() ? evidence.spells.share() : 0,
                 search.overheadSeconds(),
                 result.candidates(),
                 result.finalists(),
@@ -127,7 +127,7 @@ public record Refit(
 
     private Interference interference(Evidence evidence) {
         Interference crowd = evidence.contention.slope() == 0 ? Interference.NONE : evidence.contention;
-        if (!evidence.spells.matter()) {
+        if (!evidence.spells.isSignificant()) {
             return crowd;
         }
         SlowSpells pattern = evidence.spells.pattern(seed);

@@ -1,16 +1,24 @@
 package dev.tailcut.control.model;
 
-import dev.tailcut.trace.CopyTiming;
 import dev.tailcut.trace.RequestTiming;
 import java.util.List;
+import java.util.function.IntToDoubleFunction;
 
 /**
  * Finds where service times last shifted, so that a fit never mixes the old regime into the new. It compares mean log
  * durations, which a few stragglers or one backend's slow spell barely move.
  */
 final class ServiceShift {
+    /** The mean of this many log durations is close to normal, even with stragglers among them. */
     private static final int BLOCK = 25;
+
+    /** The noise is estimated from the blocks themselves, and fewer than this give too rough an estimate. */
+    private static final int MIN_BLOCKS = 8;
+
+    /** High, because every refit tries hundreds of splits, and a false shift throws away good timings. */
     private static final double MIN_DEVIATIONS = 6;
+
+    /** A change of under about 15% is left to the window, whose turnover follows it without losing timings. */
     private static final double MIN_LOG_CHANGE = 0.15;
 
     private ServiceShift() {}
@@ -24,21 +32,21 @@ final class ServiceShift {
         for (int block = 0; block < blocks; block++) {
             double sum = 0;
             for (RequestTiming request : requests.subList(skipped + block * BLOCK, skipped + (block + 1) * BLOCK)) {
-                CopyTiming first = request.copies().get(0);
-                sum += Math.log(first.durationNanos() + 1000.0);
+                sum += Timings.logDuration(request.copies().get(0));
             }
             sums[block + 1] = sums[block] + sum / BLOCK;
         }
-        int start = 0;
-        for (int split = bestSplit(sums, 0); split > start; split = bestSplit(sums, start)) {
-            start = split;
-        }
+        int start = ChangePoint.newest(blocks - 2, from -> scores(sums, from));
         // The block after a shift may hold some of both regimes.
         return start == 0 ? 0 : skipped + (start + 1) * BLOCK;
     }
 
-    private static int bestSplit(double[] sums, int start) {
+    /** A two-sample test of the blocks' means on either side of each split, given their running sums. */
+    private static IntToDoubleFunction scores(double[] sums, int start) {
         int end = sums.length - 1;
+        if (end - start < MIN_BLOCKS) {
+            return split -> 0;
+        }
         double steps = 0;
         double largest = 0;
         for (int block = start + 1; block < end; block++) {
@@ -46,21 +54,13 @@ final class ServiceShift {
             steps += step;
             largest = Math.max(largest, step);
         }
-        if (end - start < 8) {
-            return start;
-        }
+        // The noise comes from the steps between neighbours, without the largest, which may be the shift itself.
         double deviation = Math.sqrt((steps - largest) / (2.0 * (end - start - 2))) + 1e-9;
-        double highest = MIN_DEVIATIONS;
-        int best = start;
-        for (int split = start + 1; split <= end - 2; split++) {
+        return split -> {
             double change =
                     Math.abs((sums[end] - sums[split]) / (end - split) - (sums[split] - sums[start]) / (split - start));
             double deviations = change / deviation / Math.sqrt(1.0 / (end - split) + 1.0 / (split - start));
-            if (deviations > highest && change > MIN_LOG_CHANGE) {
-                highest = deviations;
-                best = split;
-            }
-        }
-        return best;
+            return change > MIN_LOG_CHANGE ? deviations / MIN_DEVIATIONS : 0;
+        };
     }
 }
