@@ -28,7 +28,7 @@ public final class TimingWindow {
      * What a reader found.
      *
      * @param next where its next read should start
-     * @param overwritten how many records were gone before it came
+     * @param overwritten how many records it missed, as they were gone or beyond the number asked for
      */
     public record Batch(List<RequestTiming> timings, long next, long overwritten) {}
 
@@ -83,12 +83,7 @@ public final class TimingWindow {
         return readFrom(0).timings();
     }
 
-    /** The last so many of those. */
-    public List<RequestTiming> newest(int count) {
-        return readFrom(Math.max(0, added - count)).timings();
-    }
-
-    /** In seconds, those of the newest so many requests that arrived since an instant. It builds no records. */
+    /** The latencies in seconds of the requests that arrived since an instant, among the {@code newest} records. */
     public double[] latenciesSince(long arrivalNanos, int newest) {
         long end = added;
         double[] seconds = new double[(int) Math.min(end, Math.min(newest, capacity))];
@@ -108,9 +103,15 @@ public final class TimingWindow {
         return latenciesSince(arrivalNanos, capacity);
     }
 
+    /** The records from position {@code start} on, where the first ever added is at 0. */
     public Batch readFrom(long start) {
+        return readFrom(start, capacity);
+    }
+
+    /** The records from position {@code start} on, but at most the {@code newest} of them. */
+    public Batch readFrom(long start, int newest) {
         long end = added;
-        long first = Math.max(start, end - capacity);
+        long first = Math.max(start, end - Math.min(newest, capacity));
         var timings = new ArrayList<RequestTiming>((int) (end - first));
         for (long position = first; position < end; position++) {
             Background.checkpoint();
@@ -122,7 +123,7 @@ public final class TimingWindow {
         return new Batch(timings, end, end - start - timings.size());
     }
 
-    /** Null if it has been overwritten. No word is believed until that has been ruled out. */
+    /** The record at a position, or null if it has been overwritten. No word is used until that is ruled out. */
     private @Nullable RequestTiming read(long position) {
         long start = startOf(position);
         long request = word(start);
@@ -138,12 +139,12 @@ public final class TimingWindow {
             long began = word(at);
             long duration = word(at + 1);
             long place = word(at + 2);
-            long company = word(at + 3);
+            long concurrency = word(at + 3);
             if (isOverwritten(start)) {
                 return null;
             }
             copies[i] =
-                    new CopyTiming(high(place), began, duration, OUTCOMES[(int) place], high(company), (int) company);
+                    new CopyTiming(high(place), began, duration, OUTCOMES[(int) place], high(concurrency), (int) concurrency);
         }
         return new RequestTiming(request, arrival, latency, (int) kind == 1, List.of(copies));
     }

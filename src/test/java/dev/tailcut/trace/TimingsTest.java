@@ -50,7 +50,7 @@ class TimingsTest {
     void theWindowGivesTheLatenciesOfTheNewestRequestsThatHaveOne() {
         var window = new TimingWindow(4);
         assertThat(window.latenciesSince(0)).isEmpty();
-        assertThat(window.newest(2)).isEmpty();
+        assertThat(window.readFrom(0, 2).timings()).isEmpty();
         for (long i = 1; i <= 6; i++) {
             window.add(new RequestTiming(i, i, i == 5 ? RequestTiming.NO_LATENCY : i * 1_000_000_000, true, List.of()));
         }
@@ -58,7 +58,7 @@ class TimingsTest {
         assertThat(window.latenciesSince(0)).containsExactly(3, 4, 6);
         assertThat(window.latenciesSince(4)).containsExactly(4, 6);
         assertThat(window.latenciesSince(0, 2)).containsExactly(6);
-        assertThat(window.newest(2)).extracting(RequestTiming::request).containsExactly(5L, 6L);
+        assertThat(window.readFrom(0, 2).timings()).extracting(RequestTiming::request).containsExactly(5L, 6L);
     }
 
     @Test

@@ -98,7 +98,7 @@ public final class CapacityLearner {
         if (slots == 1 || nowNanos - reviewedNanos < REVIEW_NANOS) {
             return;
         }
-        TimingWindow.Batch batch = window.readFrom(Math.max(cursor, window.added() - MAX_REQUESTS_A_REVIEW));
+        TimingWindow.Batch batch = window.readFrom(cursor, MAX_REQUESTS_A_REVIEW);
         cursor = batch.next();
         // Light traffic fades by its requests and not by the clock, or it would never gather enough.
         double halfLives = Math.min(

@@ -74,7 +74,7 @@ public record Refit(
             boolean searched) {}
 
     public Findings run() {
-        List<RequestTiming> timings = light ? window.newest(LIGHT_REQUESTS) : window.snapshot();
+        List<RequestTiming> timings = light ? window.readFrom(0, LIGHT_REQUESTS).timings() : window.snapshot();
         var evidence = new Evidence(
                 settings.shared() ? ProcessorSharing.toWork(timings) : timings,
                 workers,
