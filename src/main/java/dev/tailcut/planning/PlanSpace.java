@@ -201,7 +201,12 @@ public record PlanSpace(
     }
 
     private Plan plan(Policy chosen, int count, Spares rule, double delay, int queues) {
-        Placement where = Objects.requireNonNullElse(placement, chosen.defaultPlacement());
-        return new Plan(chosen, count, rule, delay, queues, where, groups, backendsCancel, budget);
+        return Plan.of(chosen, count)
+                .withSpares(rule)
+                .withDelay(delay)
+                .withFork(queues)
+                .withPlacement(Objects.requireNonNullElse(placement, chosen.defaultPlacement()), groups)
+                .withBackendsCancel(backendsCancel)
+                .withBudget(budget);
     }
 }
