@@ -13,10 +13,9 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.concurrent.atomic.LongAdder;
-import java.util.function.Consumer;
 import java.util.stream.Stream;
 
-/** Counts a pool's requests and copies, and passes their timings on. Counting takes no lock and allocates nothing. */
+/** Counts a pool's requests and copies. Counting takes no lock and allocates nothing. */
 public final class TrafficMeters implements PoolObserver {
     /** Backends with higher numbers have no series of their own. */
     static final int MAX_BACKENDS = 1_000;
@@ -24,7 +23,6 @@ public final class TrafficMeters implements PoolObserver {
     private static final List<String> COPY_NUMBERS = List.of("1", "2", "3", "4+");
     private static final int OUTCOMES = Outcome.values().length;
 
-    private final Consumer<RequestTiming> timings;
     private final Map<Result, LongAdder> requests = addersFor(Result.class);
     private final Map<Outcome, LongAdder> copies = addersFor(Outcome.class);
     private final Map<Limit, LongAdder> limits = addersFor(Limit.class);
@@ -36,10 +34,6 @@ public final class TrafficMeters implements PoolObserver {
     private final AtomicLongArray nanosByBackend = new AtomicLongArray(MAX_BACKENDS);
     private final LatencyCounts requestLatency = new LatencyCounts();
     private final LatencyCounts copyLatency = new LatencyCounts();
-
-    public TrafficMeters(Consumer<RequestTiming> timings) {
-        this.timings = timings;
-    }
 
     @Override
     public void requestEnded(Result result) {
@@ -58,7 +52,6 @@ public final class TrafficMeters implements PoolObserver {
 
     @Override
     public void requestTimed(RequestTiming timing) {
-        timings.accept(timing);
         if (timing.latencyNanos() != RequestTiming.NO_LATENCY) {
             requestLatency.add(timing.latencyNanos());
         }

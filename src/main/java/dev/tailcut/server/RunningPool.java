@@ -20,8 +20,8 @@ final class RunningPool implements AutoCloseable {
     private final ControlLoop control;
 
     RunningPool(PoolConfig config, ProxyServer proxy, LongSupplier droppedFromTrace) {
-        var traffic = new TrafficMeters(window::add);
-        pool = proxy.newPool(config.settings(), config.control().initialPlan(), traffic);
+        var traffic = new TrafficMeters();
+        pool = proxy.newPool(config.settings(), config.control().initialPlan(), new TimingFanOut(window, traffic));
         discovery = new Discovery(config.name(), pool::setBackends, Addresses::resolveAll);
         control = new ControlLoop(config.control(), pool, window, pool::nowNanos, proxy::loopSeconds);
         view = new PoolView(pool, control.controller(), window, traffic, droppedFromTrace);

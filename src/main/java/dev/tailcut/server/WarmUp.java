@@ -43,7 +43,7 @@ public final class WarmUp {
                     Map.of(Key.BACKENDS.word(), Setting.of("warm-up", List.of(Setting.of("warm-up", "unused:1"))))));
             PoolSettings settings = config.pools().get(0).settings();
             try (var proxy = new ProxyServer(transport)) {
-                Pool pool = proxy.newPool(settings, Plan.of(Policy.NO_CANCEL, 2), new TrafficMeters(timing -> {}));
+                Pool pool = proxy.newPool(settings, Plan.of(Policy.NO_CANCEL, 2), new TrafficMeters());
                 pool.setBackends(tier.addresses().stream()
                         .collect(Collectors.toMap(
                                 address -> address, address -> new Origin("localhost", address.getPort(), false))));

@@ -33,7 +33,7 @@ class MetersTest {
 
     @Test
     void aCancelledCopyCostsTimeButIsNeitherASuccessNorAnError() {
-        var meters = new TrafficMeters(timing -> {});
+        var meters = new TrafficMeters();
         var cancelled = new CopyTiming(0, 0, 30_000_000, Outcome.CANCELLED, 1, 1);
         var winner = new CopyTiming(1, 20_000_000, 10_000_000, Outcome.OK, 1, 2);
 
