@@ -1,0 +1,4 @@
+@NullMarked
+package dev.tailcut.time;
+
+import org.jspecify.annotations.NullMarked;
