@@ -99,9 +99,9 @@ public final class AutoInVirtualTime {
         // Each prediction is read before the five seconds to which it applies.
         DoubleStream.Builder predictions = DoubleStream.builder();
         for (int second = 0; second < MEASURED_SECONDS; second += 5) {
-            FittedModel survey = loop.controller.state().survey();
-            if (survey != null) {
-                survey.stable(loop.plan()).ifPresent(prediction -> predictions.add(prediction.value(Objective.P99)));
+            FittedModel model = loop.controller.state().model();
+            if (model != null) {
+                model.stable(loop.plan()).ifPresent(prediction -> predictions.add(prediction.value(Objective.P99)));
             }
             loop.run(5);
         }

@@ -25,7 +25,7 @@ final class LiveData {
     static Map<String, @Nullable Object> of(PoolView pool, List<PoolView> all) {
         ControlState state = pool.state();
         Objective objective = pool.control().objective();
-        FittedModel survey = state.survey();
+        FittedModel model = state.model();
         var data = JsonFields.object(
                 "name", pool.name(), "pools", all.stream().map(PoolView::name).toList());
         data.putAll(JsonFields.object(
@@ -35,19 +35,19 @@ final class LiveData {
                 state.verdict().plan().label(),
                 "reason",
                 state.verdict().reason()));
-        data.put("load", survey == null ? null : survey.workload().load());
-        data.put("rate", survey == null ? null : survey.arrivals().rate());
+        data.put("load", model == null ? null : model.workload().load());
+        data.put("rate", model == null ? null : model.arrivals().rate());
         data.putAll(JsonFields.object(
                 "queued", pool.occupancy().queued(), "history", pool.history().samples(), "tail", tail(pool)));
         data.put(
                 "candidates",
-                survey == null
+                model == null
                         ? List.of()
-                        : survey.candidates().stream()
+                        : model.candidates().stream()
                                 .map(one -> JsonFields.object(
                                         "plan", one.plan().label(),
                                         "value", JsonFields.finite(one.value(objective)),
-                                        "extra", one.cost() / survey.workload().cost(1) - 1,
+                                        "extra", one.cost() / model.workload().cost(1) - 1,
                                         "chosen", one.plan().equals(state.preferred())))
                                 .toList());
         data.put(

@@ -2,6 +2,7 @@ package dev.tailcut.admin;
 
 import dev.tailcut.control.Comparison;
 import dev.tailcut.control.ControlState;
+import dev.tailcut.control.guard.Hold;
 import dev.tailcut.control.model.FittedModel;
 import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.dispatch.Plan;
@@ -33,6 +34,9 @@ final class ModelMetrics {
                 String.valueOf(plan.replicas()),
                 "spares",
                 EnumNames.of(plan.spares()));
+        for (Hold.Kind kind : Hold.Kind.values()) {
+            out.gauge("hold", "1 for the reason that copies are being held back, if they are", state.verdict().hold() == kind ? 1 : 0, "hold", EnumNames.of(kind));
+        }
         out.gauge("replicas", "Copies of a request under the plan in force", plan.replicas());
         out.gauge("hedge_delay_seconds", "The delay of the plan in force; 0 unless it is a hedge", plan.delaySeconds());
         out.gauge("probe_ratio", "Share of requests run as probes when slots are free", state.probeShare());
@@ -44,30 +48,30 @@ final class ModelMetrics {
                 counts.fallbacks());
         out.counter("solver_seconds", "Processor time spent fitting and predicting", counts.solverSeconds());
         percentiles(pool, out);
-        FittedModel survey = state.survey();
+        FittedModel model = state.model();
         out.gauge(
                 "load_ratio",
                 "Share of the slots' time that one copy of each request takes",
-                survey == null ? Double.NaN : survey.workload().load());
+                model == null ? Double.NaN : model.workload().load());
         out.gauge(
                 "fit_error_ratio",
                 "The fit's mean error over percentiles 1 to 99 of one copy",
-                survey == null ? Double.NaN : survey.fitError());
+                model == null ? Double.NaN : model.fitError());
         out.gauge(
                 "correlation_ratio",
                 "The fitted correlation between a request's copies",
-                survey == null ? Double.NaN : survey.service().correlation());
+                model == null ? Double.NaN : model.service().correlation());
         if (!pool.control().slo().isEmpty()) {
-            Sizing.Size size = survey == null || survey.sizing() == null
+            Sizing.Size size = model == null || model.sizing() == null
                     ? null
-                    : survey.sizing().best();
+                    : model.sizing().best();
             out.gauge(
                     "recommended_backends",
                     "The fewest backends that are predicted to meet the SLO",
                     size == null ? Double.NaN : size.backends());
         }
-        if (survey != null) {
-            candidates(survey, pool.control().objective(), out);
+        if (model != null) {
+            candidates(model, pool.control().objective(), out);
         }
     }
 
@@ -90,9 +94,9 @@ final class ModelMetrics {
     }
 
     /** A hedge's delay moves with each fit, so it goes by its rank, to keep the labels bounded. */
-    private static void candidates(FittedModel survey, Objective objective, Exposition out) {
+    private static void candidates(FittedModel model, Objective objective, Exposition out) {
         var ranks = new HashMap<String, Integer>();
-        survey.candidates().stream()
+        model.candidates().stream()
                 .sorted(Comparator.comparingDouble(candidate -> candidate.plan().delaySeconds()))
                 .limit(MAX_CANDIDATES)
                 .forEach(candidate -> {

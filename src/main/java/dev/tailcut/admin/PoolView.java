@@ -48,10 +48,10 @@ public final class PoolView {
 
     /** What one copy is predicted to give. Null without a model, or if it would not keep up. */
     public @Nullable Latency unreplicated() {
-        FittedModel survey = state().survey();
-        return survey == null
+        FittedModel model = state().model();
+        return model == null
                 ? null
-                : survey.stable(control().plans().singleCopy())
+                : model.stable(control().plans().singleCopy())
                         .map(Prediction.Stable::latency)
                         .orElse(null);
     }

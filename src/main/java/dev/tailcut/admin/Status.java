@@ -2,6 +2,7 @@ package dev.tailcut.admin;
 
 import dev.tailcut.control.Comparison;
 import dev.tailcut.control.ControlState;
+import dev.tailcut.control.guard.Hold;
 import dev.tailcut.control.model.FittedModel;
 import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.dispatch.Occupancy;
@@ -27,29 +28,31 @@ final class Status {
     private static Object pool(PoolView pool) {
         ControlState state = pool.state();
         Comparison comparison = pool.comparison();
-        FittedModel survey = state.survey();
+        FittedModel model = state.model();
         Occupancy occupancy = pool.occupancy();
         List<Double> percents = pool.percents();
 
         var status =
                 JsonFields.object("name", pool.name(), "reason", state.verdict().reason());
+        Hold.Kind hold = state.verdict().hold();
+        status.put("hold", hold == null ? null : EnumNames.of(hold));
         status.put("plan", JsonFields.of(state.verdict().plan()));
         status.put(
                 "predicted", comparison.predicted() == null ? null : JsonFields.of(comparison.predicted(), percents));
         status.put("actual", actual(comparison, percents));
         status.put(
                 "candidates",
-                survey == null
+                model == null
                         ? List.of()
-                        : survey.candidates().stream()
+                        : model.candidates().stream()
                                 .map(one -> JsonFields.of(one, percents))
                                 .toList());
-        status.put("model", survey == null ? null : model(survey));
+        status.put("model", model == null ? null : model(model));
         if (pool.control().dryRun()) {
             status.put("dry_run", dryRun(state, pool.control().objective()));
         }
         if (!pool.control().slo().isEmpty()) {
-            Sizing.Result sizing = survey == null ? null : survey.sizing();
+            Sizing.Result sizing = model == null ? null : model.sizing();
             status.put(
                     "recommended_backends",
                     sizing == null || sizing.best() == null
@@ -78,33 +81,33 @@ final class Status {
         return actual;
     }
 
-    private static Object model(FittedModel survey) {
-        Workload.Singles singles = survey.workload().singles();
-        var model = JsonFields.object(
+    private static Object model(FittedModel model) {
+        Workload.Singles singles = model.workload().singles();
+        var fields = JsonFields.object(
                 "load",
-                survey.workload().load(),
+                model.workload().load(),
                 "arrivals",
-                JsonFields.of(survey.arrivals()),
+                JsonFields.of(model.arrivals()),
                 "service",
-                JsonFields.of(survey.service()));
-        model.putAll(JsonFields.object("overhead", survey.overheadSeconds(), "contention", survey.contention()));
-        model.putAll(JsonFields.object(
+                JsonFields.of(model.service()));
+        fields.putAll(JsonFields.object("overhead", model.overheadSeconds(), "contention", model.contention()));
+        fields.putAll(JsonFields.object(
                 "fit_error",
-                JsonFields.finite(survey.fitError()),
+                JsonFields.finite(model.fitError()),
                 "correlation",
-                survey.service().correlation()));
-        model.put("spell_share", survey.spellShare());
-        model.put("unreplicable_share", singles == null ? 0 : singles.share());
-        return model;
+                model.service().correlation()));
+        fields.put("spell_share", model.spellShare());
+        fields.put("unreplicable_share", singles == null ? 0 : singles.share());
+        return fields;
     }
 
     /** What would be chosen, and the share of the objective that it would save. */
     private static Object dryRun(ControlState state, Objective objective) {
-        FittedModel survey = state.survey();
+        FittedModel model = state.model();
         Prediction.Stable chosen =
-                survey == null ? null : survey.stable(state.preferred()).orElse(null);
+                model == null ? null : model.stable(state.preferred()).orElse(null);
         Prediction.Stable single =
-                survey == null ? null : survey.stable(state.verdict().plan()).orElse(null);
+                model == null ? null : model.stable(state.verdict().plan()).orElse(null);
         return JsonFields.object(
                 "plan", JsonFields.of(state.preferred()),
                 "predicted", chosen == null ? null : JsonFields.of(chosen, objective.percents()),

@@ -4,10 +4,10 @@ import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Prediction;
 import org.jspecify.annotations.Nullable;
 
-/** A prediction for the plan in force, beside what was measured on so many requests that came after it. */
+/** A prediction for the plan in force, beside what was measured on the requests that came after it, and their number. */
 public record Comparison(
         @Nullable Prediction predicted, @Nullable Latency actual, int requests) {
-    /** Null without a model, and for a plan that cannot keep up. */
+    /** The predicted latency. It is null without a model, and for a plan that cannot keep up. */
     public @Nullable Latency predictedLatency() {
         return predicted instanceof Prediction.Stable stable ? stable.latency() : null;
     }

@@ -39,7 +39,7 @@ public final class ControlLoop implements AutoCloseable {
         return controller;
     }
 
-    /** Returns once the controller has the settings. */
+    /** Gives the controller new settings, on its own thread, and waits until it has them. */
     public void reconfigure(ControlSettings settings) {
         CompletableFuture.runAsync(() -> controller.reconfigure(settings, clock.getAsLong()), ticker)
                 .join();

@@ -1,5 +1,6 @@
 package dev.tailcut.control;
 
+import dev.tailcut.control.model.ModelSettings;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.PlanSpace;
@@ -28,10 +29,10 @@ public record ControlSettings(
         return dryRun ? plans.singleCopy() : plans.initialPlan();
     }
 
-    /** The same, with nothing to choose but one copy. */
-    ControlSettings unreplicated() {
-        return new ControlSettings(
-                pool, PlanSpace.only(plans.singleCopy()), objective, slo, solver, shared, refitEvery, false, slots);
+    /** The settings of a refit. Unless it is {@code learning}, it has no plan to weigh but one copy. */
+    ModelSettings forRefit(int healthyBackends, boolean learning) {
+        PlanSpace space = learning ? plans : PlanSpace.only(plans.singleCopy());
+        return new ModelSettings(space, objective, slo, solver, shared, learning && needsPairs(healthyBackends));
     }
 
     /** Whether the loop weighs plans, as opposed to predicting the one that it was given. */
@@ -39,8 +40,8 @@ public record ControlSettings(
         return dryRun || !plans.isFixed();
     }
 
-    /** Whether that depends on how a request's copies go together. */
-    public boolean needsPairs(int healthyBackends) {
+    /** Whether the choice of plan depends on how a request's copies go together. */
+    boolean needsPairs(int healthyBackends) {
         return chooses() && plans.mostReplicas() > 1 && healthyBackends > 1 && plans.budget() > 0;
     }
 }

@@ -10,16 +10,16 @@ import org.jspecify.annotations.Nullable;
  *
  * @param preferred the plan that it has chosen, which only in a dry run is not the one in force
  * @param workers for each backend, the copies that it is believed to serve at once
- * @param survey the newest, or null before there is a model
+ * @param model the newest, or null before there is a model
  */
 public record ControlState(
         Verdict verdict,
         Plan preferred,
         double probeShare,
         List<Integer> workers,
-        @Nullable FittedModel survey,
+        @Nullable FittedModel model,
         Counts counts) {
 
-    /** Since the start. */
+    /** Totals since the loop began. */
     public record Counts(long planChanges, long refits, long failures, long fallbacks, double solverSeconds) {}
 }

@@ -1,79 +1,85 @@
 package dev.tailcut.control;
 
-import dev.tailcut.control.capacity.CapacityLearner;
-import dev.tailcut.control.guard.BusyProxyGuard;
-import dev.tailcut.control.guard.OverloadGuard;
-import dev.tailcut.control.guard.QuickTierGuard;
-import dev.tailcut.control.guard.Watchdog;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import dev.tailcut.control.guard.Guards;
+import dev.tailcut.control.guard.Hold;
+import dev.tailcut.control.guard.Observation;
 import dev.tailcut.control.model.ArrivalHistory;
 import dev.tailcut.control.model.FittedModel;
-import dev.tailcut.control.model.Refit;
-import dev.tailcut.control.model.SpellEstimate;
+import dev.tailcut.control.model.RefitOutcome;
 import dev.tailcut.dispatch.Occupancy;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Steering;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.trace.TimingWindow;
-import java.util.Collections;
-import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Executor;
-import java.util.concurrent.TimeUnit;
 import java.util.function.DoubleSupplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The online loop of one pool, as a state machine that is told the time.
+ * The online loop of one pool, as a state machine that is told the time. One thread ticks; any thread may read. Ticks
+ * are quick, and refits run on another thread, so a slow refit never delays the answer to an overload.
  *
- * <p>Each tick is quick: it watches the queue and takes up a finished refit. The refits run on the given executor, so
- * a slow one never delays the answer to an overload. One thread ticks; any thread may read.
+ * <h2>States</h2>
+ *
+ * <ul>
+ *   <li><b>Fixed.</b> The settings leave nothing to choose. The plan is predicted, and no guard changes it.
+ *   <li><b>Held.</b> A guard asks for a {@link Hold}, and one copy is sent. The loop begins here, with too little
+ *       data. A hold outlasts its guard's request until the next search, since the old choice no longer applies.
+ *   <li><b>Following the model.</b> The plan is what {@link PlanChooser} made of the newest search.
+ * </ul>
+ *
+ * A dry run goes through the same states, but only reports its plan. {@link #deriveVerdict} alone decides among them.
+ * When a hold begins or ends between refits, or the load or the tier shifts, the refit in progress is dropped and a
+ * whole search is due.
+ *
+ * <h2>The guards' order</h2>
+ *
+ * {@link Guards} lists them, and the first that asks for a hold prevails:
+ *
+ * <ol>
+ *   <li>The proxy is busy, and then
+ *   <li>the tier is quick. These come first because they also stop the probes and searches that the others wait for.
+ *   <li>The watchdog's fallback, which lasts for its set time whatever a model says.
+ *   <li>An overload or a backlog, which lasts until the next refit.
+ *   <li>There is no model. It is last because the others cause it, and their reasons say more.
+ * </ol>
  */
 public final class Controller {
-    public static final long TICK_NANOS = TimeUnit.MILLISECONDS.toNanos(50);
+    /** Short enough to meet an overload within a few ticks, and long enough for the ticks to cost next to nothing. */
+    public static final long TICK_NANOS = MILLISECONDS.toNanos(50);
 
     private static final Logger LOG = LoggerFactory.getLogger("control");
     private static final String FIXED = "the plan is fixed by the configuration";
-    private static final String TOO_BUSY = "tailcut itself is short of processor time, which copies would add to";
-    private static final long SECOND = TimeUnit.SECONDS.toNanos(1);
-
-    /** Fewer arrivals than this since a shift say only that the traffic has paused. */
-    private static final int MIN_ARRIVALS = 20;
 
     private final Steering steering;
     private final TimingWindow window;
-    private final ArrivalHistory history = new ArrivalHistory();
-    private final RefitSchedule schedule = new RefitSchedule();
-    private final OverloadGuard guard = new OverloadGuard();
-    private final QuickTierGuard quickTier = new QuickTierGuard();
-    private final RefitRunner runner;
-    private final CapacityLearner capacity;
-    private final BusyProxyGuard ownLoad;
+    private final DoubleSupplier loopSeconds;
+    private final Guards guards = new Guards();
+    private final ModelKeeper models;
+    private final TierTracker tier;
     private volatile ControlSettings settings;
     private PlanChooser chooser;
-    private Watchdog watchdog;
-    private int healthyBackends;
+    private Occupancy occupancy;
+
+    /** What to follow once no guard asks for a hold. */
+    private Verdict choice;
 
     /** What the loop would follow. Outside a dry run, it does. */
     private Verdict verdict;
 
-    private @Nullable FittedModel survey;
-    private SpellEstimate spells = SpellEstimate.NONE;
-    private List<Integer> workers;
-    private long loadSinceNanos;
-    private long serviceSinceNanos;
+    /** The kind of hold that the guards asked for when they were last consulted. */
+    private Hold.@Nullable Kind held;
+
+    private Plan inForce;
     private long planSinceNanos;
-
-    private long timingsSeen;
-
-    private int pairs;
     private long planChanges;
-    private long refits;
-    private long failures;
     private long fallbacks;
-
-    private volatile PredictionHistory forecasts;
+    private volatile PredictionHistory predictions;
     private volatile ControlState state;
 
     public Controller(
@@ -83,20 +89,20 @@ public final class Controller {
             Executor solver,
             DoubleSupplier loopSeconds,
             long nowNanos) {
-        ownLoad = new BusyProxyGuard(loopSeconds, nowNanos);
         this.settings = settings;
         this.steering = steering;
         this.window = window;
-        runner = new RefitRunner(solver);
-        capacity = new CapacityLearner(window);
-        capacity.setSlots(settings.slots(), steering);
-        capacity.growTo(steering.occupancy().backends());
+        this.loopSeconds = loopSeconds;
+        models = new ModelKeeper(window, solver);
+        tier = new TierTracker(settings, steering, window);
         chooser = new PlanChooser(settings);
-        watchdog = new Watchdog(settings.objective());
-        workers = capacity.learned();
-        verdict = withoutModel(0, 0);
-        forecasts = PredictionHistory.startingWith(nowNanos, null);
-        state = steer(steering.occupancy());
+        occupancy = steering.occupancy();
+        inForce = settings.initialPlan();
+        choice = new Verdict(inForce, FIXED);
+        verdict = choice;
+        predictions = PredictionHistory.startingWith(nowNanos, null);
+        consultGuards(nowNanos);
+        state = steer();
     }
 
     public ControlSettings settings() {
@@ -108,265 +114,196 @@ public final class Controller {
     }
 
     public Comparison comparison(long nowNanos) {
-        return forecasts.compare(nowNanos, window);
+        return predictions.compare(nowNanos, window);
     }
 
-    /** Keeps the timings, the capacities and, if the new settings allow the same plans, the plan. */
+    /** Keeps the timings, the capacities, any hold and, if the new settings allow the same plans, the plan. */
     public void reconfigure(ControlSettings next, long nowNanos) {
         ControlSettings before = settings;
         if (next.equals(before)) {
             return;
         }
-        Plan inForce = inForce();
         settings = next;
-        capacity.setSlots(next.slots(), steering);
-        chooser = new PlanChooser(next);
-        watchdog = new Watchdog(next.objective());
-        if (!next.plans().equals(before.plans()) || next.dryRun() != before.dryRun()) {
-            survey = null;
-            verdict = new Verdict(next.initialPlan(), next.chooses() ? "the configuration has changed" : FIXED);
-            notePlan(inForce, nowNanos);
+        occupancy = steering.occupancy();
+        tier.reconfigure(next);
+        boolean newPlans = !next.plans().equals(before.plans()) || next.dryRun() != before.dryRun();
+        if (newPlans) {
+            models.discardModel();
+            choice = new Verdict(next.initialPlan(), next.chooses() ? "the configuration has changed" : FIXED);
+            verdict = choice;
         }
-        startAfresh(nowNanos);
-        timingsSeen = 0;
-        state = steer(steering.occupancy());
+        if (newPlans || !next.objective().equals(before.objective())) {
+            chooser = new PlanChooser(next);
+            conditionsChanged(nowNanos);
+        }
+        models.searchAtOnce(nowNanos);
+        models.refitWithoutNewTimings();
+        consultGuards(nowNanos);
+        state = steer();
     }
 
     public void tick(long nowNanos) {
-        Occupancy occupancy = steering.occupancy();
-        history.record(nowNanos, occupancy.arrivals());
         Plan before = verdict.plan();
-        capacity.growTo(occupancy.backends());
-        // Copies that share a backend are meant to slow each other, so their times show no limit.
-        if (settings.chooses() && !settings.shared()) {
-            learnCapacity(nowNanos, occupancy);
+        occupancy = steering.occupancy();
+        if (tier.update(nowNanos, occupancy)) {
+            conditionsChanged(nowNanos);
         }
-        followTier(nowNanos, occupancy);
-        if (ownLoad.update(nowNanos, occupancy.arrivals()) && settings.chooses()) {
-            startAfresh(nowNanos);
-            adopt(ownLoad.isTooBusy() ? new Verdict(settings.plans().singleCopy(), TOO_BUSY) : verdict, nowNanos);
-        }
-        if (settings.chooses()) {
-            watchQueue(nowNanos, occupancy);
-        }
-        if (runner.isIdle() && schedule.claimLook(nowNanos, settings.refitEvery())) {
-            considerRefit(nowNanos, occupancy);
-        }
-        runner.poll(nowNanos, findings -> takeUp(findings, nowNanos), why -> {
-            failures++;
-            survey = null;
-            adopt(new Verdict(settings.initialPlan(), why), nowNanos);
+        guards.onTick(observe(nowNanos));
+        consultGuardsBetweenRefits(nowNanos);
+        models.lookAtTraffic(nowNanos, occupancy, settings.refitEvery())
+                .ifPresent(traffic -> refitIfDue(traffic, nowNanos));
+        long serviceSinceNanos = models.serviceSinceNanos();
+        models.poll(nowNanos).ifPresent(outcome -> {
+            if (models.serviceSinceNanos() > serviceSinceNanos) {
+                chooser.conditionsChanged();
+            }
+            takeUp(outcome, nowNanos);
         });
-        state = steer(occupancy);
+        state = steer();
         if (!verdict.plan().equals(before)) {
-            String change = settings.dryRun() ? "dry run, would change" : "plan";
             LOG.info(
                     "pool {}: {} {} -> {}: {}",
                     settings.pool(),
-                    change,
+                    settings.dryRun() ? "dry run, would change" : "plan",
                     before.label(),
                     verdict.plan().label(),
                     verdict.reason());
         }
     }
 
-    private void learnCapacity(long nowNanos, Occupancy occupancy) {
-        capacity.learn(nowNanos);
-        if (!settings.dryRun()) {
-            capacity.enforce(occupancy, steering);
-        }
-    }
-
-    private void followTier(long nowNanos, Occupancy occupancy) {
-        List<Integer> learned = settings.chooses() && !settings.shared()
-                ? capacity.learned()
-                : Collections.nCopies(occupancy.backends(), settings.slots());
-        // A tier of hundreds always has some backend coming or going, which the next refit will see.
-        if (Math.abs((double) total(learned) / total(workers) - 1) > 0.2
-                || Math.abs(occupancy.healthyBackends() - healthyBackends) > 0.05 * healthyBackends) {
-            healthyBackends = occupancy.healthyBackends();
-            startAfresh(nowNanos);
-        }
-        workers = learned;
-    }
-
-    private void watchQueue(long nowNanos, Occupancy occupancy) {
-        guard.observe(
-                occupancy, survey == null ? null : survey.stable(inForce()).orElse(null));
-        if (guard.isTripped() && inForce().canOverload()) {
-            survey = null;
-            String reason = "overload: " + occupancy.queued() + " requests are queued, more than the model can explain";
-            adopt(new Verdict(settings.plans().singleCopy(), reason), nowNanos);
-            startAfresh(nowNanos);
-            schedule.lookAfterASecond(nowNanos);
-        }
-    }
-
-    /** Conditions have changed, so what was predicted no longer binds, and a whole search is due. */
-    private void startAfresh(long nowNanos) {
-        runner.disown();
-        chooser.conditionsChanged();
-        watchdog.forget();
-        schedule.searchAtOnce(nowNanos);
-    }
-
-    private void considerRefit(long nowNanos, Occupancy occupancy) {
-        ArrivalHistory.Regime regime = history.current();
-        if (window.added() == timingsSeen
-                || occupancy.healthyBackends() == 0
-                || regime.arrivals() < (regime.shifted() ? MIN_ARRIVALS : 1)) {
-            return;
-        }
-        boolean newLoad = regime.shifted() && regime.sinceNanos() > loadSinceNanos + SECOND;
-        if (newLoad
-                && survey != null
-                && Math.abs(regime.rate() / survey.arrivals().rate() - 1) > 0.15) {
-            startAfresh(nowNanos);
-        }
-        if (!schedule.claimRefit(nowNanos, settings.refitEvery(), ownLoad.isTooBusy())) {
-            return;
-        }
-        timingsSeen = window.added();
-        loadSinceNanos = regime.sinceNanos();
-        if (settings.chooses() && watchdog.judge(inForce(), window.latenciesSince(watchdog.sinceNanos()), nowNanos)) {
-            fallbacks++;
-            serviceSinceNanos = nowNanos;
-            adopt(
-                    new Verdict(
-                            settings.plans().singleCopy(),
-                            watchdog.suspension(nowNanos).orElseThrow()),
-                    nowNanos);
-            return;
-        }
-        if (quickTier.update(window, settings.objective(), inForce().replicas(), ownLoad.isTooBusy())) {
-            schedule.searchNext(nowNanos);
-        }
-        boolean search = schedule.isSearchDue(nowNanos) || chooser.wantsSecondOpinion(nowNanos);
-        var refit = new Refit(
-                isHeldBack() ? settings.unreplicated() : settings,
-                window,
-                regime,
-                occupancy.healthyBackends(),
-                workers,
-                serviceSinceNanos,
-                planSinceNanos,
-                spells,
-                verdict.plan(),
-                search ? null : survey,
-                thrift().isPresent(),
-                refits);
-        runner.start(refit::run, settings.refitEvery(), nowNanos);
-    }
-
-    private void takeUp(Refit.Findings findings, long nowNanos) {
-        pairs = findings.pairs();
-        spells = findings.spells();
-        if (findings.serviceSinceNanos() > serviceSinceNanos) {
-            serviceSinceNanos = findings.serviceSinceNanos();
-            chooser.conditionsChanged();
-        }
-        FittedModel found = findings.survey();
-        if (found == null) {
-            schedule.refitWithinASecond(nowNanos);
-            // After a shift, a plan whose copies cannot queue may as well stay while the new evidence comes in.
-            if (watchdog.suspension(nowNanos).isEmpty()
-                    && (survey == null || inForce().canOverload())) {
-                survey = null;
-                adopt(withoutModel(findings.requests(), pairs), nowNanos);
-            }
-            return;
-        }
-        refits++;
-        survey = found;
-        steering.expectCopySeconds(found.service().mean());
-        schedule.fitted(findings, nowNanos);
-        adopt(decide(found, findings.searched(), nowNanos), nowNanos);
-        Prediction single = found.of(settings.plans().singleCopy()).orElse(null);
-        if (single != null) {
-            found.stable(inForce()).ifPresent(chosen -> watchdog.promise(chosen, single, nowNanos));
-        }
-    }
-
-    private Verdict decide(FittedModel found, boolean searched, long nowNanos) {
+    private Verdict deriveVerdict(@Nullable Hold hold) {
         if (!settings.chooses()) {
-            return withoutModel(0, 0);
+            boolean failed = hold != null && hold.kind() == Hold.Kind.MODEL_FAILED;
+            return new Verdict(settings.initialPlan(), hold != null && failed ? hold.reason() : FIXED);
         }
-        String suspension = thrift().or(() -> watchdog.suspension(nowNanos)).orElse(null);
-        if (suspension != null) {
-            schedule.searchNext(nowNanos);
-            return new Verdict(settings.plans().singleCopy(), suspension);
+        if (hold == null) {
+            return choice;
         }
-        if (!searched) {
-            return found.stable(verdict.plan())
-                    .map(same -> chooser.explain(found, same))
-                    .orElse(verdict);
-        }
-        Verdict next = chooser.choose(found, verdict.plan(), nowNanos);
-        if (guard.seesBacklog() && next.plan().canOverload() && !next.plan().equals(verdict.plan())) {
-            schedule.searchNext(nowNanos);
-            return new Verdict(verdict.plan(), "the queue has to drain before more copies are added");
-        }
-        return next;
+        Plan plan = hold.kind().keepsPlan() ? verdict.plan() : settings.plans().singleCopy();
+        return new Verdict(plan, hold.reason(), hold.kind());
     }
 
-    private void adopt(Verdict next, long nowNanos) {
-        Plan before = inForce();
-        verdict = next;
-        notePlan(before, nowNanos);
+    private void refitIfDue(ArrivalHistory.Regime traffic, long nowNanos) {
+        if (models.isOutdatedBy(traffic)) {
+            conditionsChanged(nowNanos);
+        }
+        if (!models.isRefitDue(nowNanos, held == Hold.Kind.PROXY_BUSY)) {
+            return;
+        }
+        guards.beforeRefit(observe(nowNanos));
+        consultGuardsBetweenRefits(nowNanos);
+        var order = new ModelKeeper.Order(
+                settings,
+                occupancy.healthyBackends(),
+                tier.workers(),
+                tier.meanWorkers(),
+                verdict.plan(),
+                inForce,
+                planSinceNanos,
+                !isLearning(),
+                chooser.wantsConfirmation(nowNanos));
+        models.startRefit(order, traffic, nowNanos);
     }
 
-    private void notePlan(Plan before, long nowNanos) {
-        Prediction prediction = survey == null ? null : survey.of(inForce()).orElse(null);
-        if (!inForce().equals(before)) {
+    private void takeUp(RefitOutcome outcome, long nowNanos) {
+        RefitOutcome.Findings findings = outcome instanceof RefitOutcome.Findings found ? found : null;
+        FittedModel model = findings == null ? null : findings.model();
+        if (findings != null && model != null) {
+            steering.expectCopySeconds(model.service().mean());
+            if (settings.chooses()) {
+                choice = findings.searched()
+                        ? chooser.choose(model, verdict.plan(), nowNanos)
+                        : model.stable(verdict.plan()).map(same -> chooser.explain(model, same)).orElse(choice);
+            }
+        }
+        guards.afterRefit(observe(nowNanos), outcome);
+        consultGuards(nowNanos);
+        if (model != null) {
+            predictionOfPlan().ifPresent(made -> predictions = predictions.with(nowNanos, made, models.steadySinceNanos()));
+        }
+    }
+
+    private void consultGuardsBetweenRefits(long nowNanos) {
+        Hold.Kind before = held;
+        consultGuards(nowNanos);
+        if (held != before) {
+            conditionsChanged(nowNanos);
+        }
+    }
+
+    /** Derives the verdict, and puts its plan in force. */
+    private void consultGuards(long nowNanos) {
+        Hold hold = guards.hold().orElse(null);
+        held = hold == null ? null : hold.kind();
+        verdict = deriveVerdict(hold);
+        choice = verdict;
+        Plan plan = settings.dryRun() ? settings.initialPlan() : verdict.plan();
+        if (!plan.equals(inForce)) {
+            inForce = plan;
             planChanges++;
             planSinceNanos = nowNanos;
-            forecasts = PredictionHistory.startingWith(nowNanos, prediction);
-        } else if (prediction != null) {
-            forecasts = forecasts.with(nowNanos, prediction, Math.max(loadSinceNanos, serviceSinceNanos));
+            discardWhatIsDiscredited(nowNanos);
+            predictions = PredictionHistory.startingWith(nowNanos, predictionOfPlan().orElse(null));
         }
     }
 
-    /** Why the loop's own work would cost more than it could gain, if it would. */
-    private Optional<String> thrift() {
-        return Optional.ofNullable(ownLoad.isTooBusy() ? TOO_BUSY : quickTier.isQuick() ? QuickTierGuard.REASON : null);
+    /** A hold that has just withdrawn a plan may show that the model behind the plan, or its timings, were wrong. */
+    private void discardWhatIsDiscredited(long nowNanos) {
+        if (held == Hold.Kind.FALLBACK) {
+            fallbacks++;
+            models.discardTimingsBefore(nowNanos);
+        } else if (held == Hold.Kind.OVERLOAD) {
+            models.discardModel();
+            models.awaitFreshTimings(nowNanos);
+        } else if (held == Hold.Kind.TOO_LITTLE_DATA) {
+            models.discardModel();
+        }
     }
 
-    /** Whether copies are out of the question, whatever the model says. */
-    private boolean isHeldBack() {
-        return settings.chooses() && thrift().isPresent();
+    /** What was predicted no longer binds, and a whole search is due. */
+    private void conditionsChanged(long nowNanos) {
+        models.searchAtOnce(nowNanos);
+        chooser.conditionsChanged();
+        guards.conditionsChanged();
     }
 
-    private Plan inForce() {
-        return settings.dryRun() ? settings.initialPlan() : verdict.plan();
+    private Observation observe(long nowNanos) {
+        // A fixed plan's copies are the operator's choice, so the guards that judge a plan are shown none.
+        Plan single = settings.plans().singleCopy();
+        return new Observation(
+                nowNanos,
+                occupancy,
+                window,
+                loopSeconds,
+                settings.objective(),
+                models.model(),
+                settings.chooses() ? inForce : single,
+                settings.chooses() ? choice.plan() : single,
+                single,
+                held);
     }
 
-    private Verdict withoutModel(int requests, int pairsSeen) {
-        String reason = settings.chooses()
-                ? "too little data: %d of %d timed requests and %d of %d pairs of copies; probing for more"
-                        .formatted(requests, Refit.MIN_REQUESTS, pairsSeen, Refit.MIN_PAIRS)
-                : FIXED;
-        return new Verdict(settings.initialPlan(), reason);
+    private Optional<Prediction> predictionOfPlan() {
+        return Optional.ofNullable(models.model()).flatMap(model -> model.of(inForce));
     }
 
-    private ControlState steer(Occupancy occupancy) {
-        Plan plan = inForce();
-        double probeShare = settings.needsPairs(occupancy.healthyBackends()) && !isHeldBack()
-                ? ProbeShare.shareUnder(plan, pairs)
+    private boolean isLearning() {
+        return held == null || !held.stopsLearning();
+    }
+
+    private ControlState steer() {
+        double probeShare = settings.needsPairs(occupancy.healthyBackends()) && isLearning()
+                ? ProbeShare.under(inForce, models.pairs())
                 : 0;
-        steering.steer(plan, probeShare);
+        steering.steer(inForce, probeShare);
         Verdict shown = settings.dryRun()
-                ? new Verdict(plan, "dry run, would choose " + verdict.plan().label() + ": " + verdict.reason())
+                ? new Verdict(
+                        inForce,
+                        "dry run, would choose " + verdict.plan().label() + ": " + verdict.reason(),
+                        verdict.hold())
                 : verdict;
-        return new ControlState(
-                shown,
-                verdict.plan(),
-                probeShare,
-                workers,
-                survey,
-                new ControlState.Counts(planChanges, refits, failures, fallbacks, runner.workedSeconds()));
-    }
-
-    private static int total(List<Integer> counts) {
-        return counts.stream().mapToInt(count -> count).sum();
+        var counts = new ControlState.Counts(
+                planChanges, models.refits(), models.failures(), fallbacks, models.solverSeconds());
+        return new ControlState(shown, verdict.plan(), probeShare, tier.workers(), models.model(), counts);
     }
 }

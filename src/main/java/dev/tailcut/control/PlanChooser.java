@@ -7,30 +7,42 @@ import dev.tailcut.planning.Formats;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.planning.Ranking;
+import dev.tailcut.time.Backoff;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 
 /**
- * Turns surveys into a plan that holds still. A large gain is taken at once. A small one must show in two searches
- * running, since each rests on a noisy fit, and small switches come ever further apart while conditions stay the same.
+ * Turns each search into a plan that holds still. A large gain is taken at once. A small one must show in two
+ * consecutive searches, since each rests on a noisy fit, and small switches come ever further apart while conditions
+ * stay the same.
  */
 final class PlanChooser {
+    /** A gain of this share is more than the error of a fit, so it needs no confirmation. */
     private static final double LARGE_GAIN = 0.25;
+
+    /** A difference of less than this share is within the noise of a search, and counts as none. */
     private static final double SMALL_GAIN = 0.04;
+
+    /** A plan stays while it is this close to the best. That is wider than a ranking's tolerance, so it does not flap. */
+    private static final double KEEP_WITHIN = Ranking.TOLERANCE + 0.02;
+
     /** A plan that is as good must save this share of the backend time to be worth a switch. */
     private static final double WORTHWHILE_SAVING = 0.1;
+
+    /** Copies that gain less than this share on one copy are dropped, however little they cost. */
+    private static final double NO_GAIN = 0.01;
 
     /** A busy host's own scheduling moves a latency by this much, and no model of the backends predicts that. */
     private static final double LEAST_GAIN_SECONDS = 0.5e-3;
 
-    private static final long FIRST_PAUSE_NANOS = 20_000_000_000L;
-    private static final long LONGEST_PAUSE_NANOS = 600_000_000_000L;
+    /** Small switches are 20 s, 80 s, 320 s and then 10 minutes apart: at most three or four in ten minutes. */
+    private final Backoff pause = new Backoff(Duration.ofSeconds(20), 4, Duration.ofMinutes(10));
 
     private final Objective objective;
     private final Plan single;
-    private boolean doubting;
-    private long pauseNanos;
-    private long quietUntilNanos;
+    /** Whether a small gain is taken as soon as a search shows it. */
+    private boolean smallGainSeen;
 
     PlanChooser(ControlSettings settings) {
         objective = settings.objective();
@@ -38,55 +50,53 @@ final class PlanChooser {
     }
 
     /** Whether the last search found a small gain, which the next should confirm or dismiss. */
-    boolean wantsSecondOpinion(long nowNanos) {
-        return doubting && nowNanos >= quietUntilNanos;
+    boolean wantsConfirmation(long nowNanos) {
+        return smallGainSeen && !pause.isPausing(nowNanos);
     }
 
     /** The load or the service has shifted, so the present plan has no claim to stay. */
     void conditionsChanged() {
-        doubting = true;
-        pauseNanos = 0;
-        quietUntilNanos = 0;
+        smallGainSeen = true;
+        pause.reset();
     }
 
-    Verdict choose(FittedModel survey, Plan current, long nowNanos) {
-        double toBeat = survey.stable(single).map(this::worthCopiesBelow).orElse(Double.POSITIVE_INFINITY);
-        List<Prediction.Stable> finalists = survey.finalists().stream()
-                .flatMap(plan -> survey.stable(plan).stream())
+    Verdict choose(FittedModel model, Plan currentPlan, long nowNanos) {
+        double toBeat = model.stable(single).map(this::worthCopiesBelow).orElse(Double.POSITIVE_INFINITY);
+        List<Prediction.Stable> finalists = model.finalists().stream()
+                .flatMap(plan -> model.stable(plan).stream())
                 .filter(one -> one.plan().equals(single) || one.value(objective) < toBeat)
                 .toList();
         Prediction.Stable best = Ranking.best(finalists, objective).orElse(null);
         if (best == null) {
-            return new Verdict(single, atLoad(survey) + " no plan keeps up, so no copies are added");
+            return new Verdict(single, atLoad(model) + " no plan keeps up, so no copies are added");
         }
-        Prediction.Stable standing =
-                survey.stable(current).filter(finalists::contains).orElse(null);
-        if (standing == null || gain(standing, best) > LARGE_GAIN) {
-            doubting = false;
-            return explain(survey, best);
+        Prediction.Stable current =
+                model.stable(currentPlan).filter(finalists::contains).orElse(null);
+        if (current == null || gain(current, best) > LARGE_GAIN) {
+            smallGainSeen = false;
+            return explain(model, best);
         }
-        Optional<Prediction.Stable> better = improvement(standing, best, finalists);
-        boolean confirmed = better.isPresent() && wantsSecondOpinion(nowNanos);
-        doubting = better.isPresent() && !confirmed;
+        Optional<Prediction.Stable> better = improvement(current, best, finalists);
+        boolean confirmed = better.isPresent() && wantsConfirmation(nowNanos);
+        smallGainSeen = better.isPresent() && !confirmed;
         if (confirmed) {
-            pauseNanos = Math.min(Math.max(FIRST_PAUSE_NANOS, 4 * pauseNanos), LONGEST_PAUSE_NANOS);
-            quietUntilNanos = nowNanos + pauseNanos;
+            pause.begin(nowNanos);
         }
-        return explain(survey, confirmed ? better.get() : standing);
+        return explain(model, confirmed ? better.get() : current);
     }
 
-    Verdict explain(FittedModel survey, Prediction.Stable chosen) {
+    Verdict explain(FittedModel model, Prediction.Stable chosen) {
         String figure =
-                atLoad(survey) + " its predicted " + objective.label() + " is " + Formats.time(chosen.value(objective));
+                atLoad(model) + " its predicted " + objective.label() + " is " + Formats.time(chosen.value(objective));
         if (chosen.plan().replicas() > 1) {
             return new Verdict(
                     chosen.plan(),
                     figure
-                            + survey.stable(single)
+                            + model.stable(single)
                                     .map(one -> ", against " + Formats.time(one.value(objective)) + " with one copy")
                                     .orElse(", and one copy would not keep up"));
         }
-        List<Prediction> others = survey.candidates().stream()
+        List<Prediction> others = model.candidates().stream()
                 .filter(other -> other.plan().replicas() > 1)
                 .toList();
         String why = others.stream().anyMatch(Prediction.Stable.class::isInstance)
@@ -97,24 +107,23 @@ final class PlanChooser {
 
     /** The value that a plan with copies has to beat. */
     private double worthCopiesBelow(Prediction.Stable oneCopy) {
-        boolean quick = QuickTierGuard.tail(oneCopy.latency(), objective) < QuickTierGuard.QUICK_SECONDS;
-        return quick ? 0 : oneCopy.value(objective) - LEAST_GAIN_SECONDS;
+        return QuickTierGuard.isQuick(oneCopy.latency(), objective) ? 0 : oneCopy.value(objective) - LEAST_GAIN_SECONDS;
     }
 
     private Optional<Prediction.Stable> improvement(
-            Prediction.Stable standing, Prediction.Stable best, List<Prediction.Stable> finalists) {
+            Prediction.Stable current, Prediction.Stable best, List<Prediction.Stable> finalists) {
         double lowest = finalists.stream()
                 .mapToDouble(one -> one.value(objective))
                 .min()
                 .orElseThrow();
         // Both ran on the same random numbers, so their difference is less noisy than their two intervals together.
-        double noise = Math.max(standing.margin(objective), best.margin(objective)) / standing.value(objective);
-        boolean outclassed = 1 - lowest / standing.value(objective) > Math.max(noise, Ranking.TOLERANCE + 0.02)
-                && gain(standing, best) > SMALL_GAIN;
+        double noise = Math.max(current.margin(objective), best.margin(objective)) / current.value(objective);
+        boolean outclassed = 1 - lowest / current.value(objective) > Math.max(noise, KEEP_WITHIN)
+                && gain(current, best) > SMALL_GAIN;
         boolean wasteful =
-                best.cost() < standing.cost() * (1 - WORTHWHILE_SAVING) && gain(standing, best) > -SMALL_GAIN;
+                best.cost() < current.cost() * (1 - WORTHWHILE_SAVING) && gain(current, best) > -SMALL_GAIN;
         boolean pointless =
-                best.plan().replicas() == 1 && standing.plan().replicas() > 1 && gain(standing, best) > -0.01;
+                best.plan().replicas() == 1 && current.plan().replicas() > 1 && gain(current, best) > -NO_GAIN;
         return outclassed || wasteful || pointless ? Optional.of(best) : Optional.empty();
     }
 
@@ -122,7 +131,7 @@ final class PlanChooser {
         return 1 - to.value(objective) / from.value(objective);
     }
 
-    private static String atLoad(FittedModel survey) {
-        return "at load " + Formats.number(survey.workload().load());
+    private static String atLoad(FittedModel model) {
+        return "at load " + Formats.number(model.workload().load());
     }
 }

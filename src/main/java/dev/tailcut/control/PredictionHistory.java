@@ -12,31 +12,38 @@ import org.jspecify.annotations.Nullable;
  * The predictions made for the plan in force, oldest first. It sets one of them beside the latencies of the requests
  * that arrived <em>after</em> it was made, so that agreement is a result and not a fit.
  */
-record PredictionHistory(List<Forecast> made, long regimeSinceNanos) {
+record PredictionHistory(List<Entry> made, long regimeSinceNanos) {
+    /** No prediction is shown that is older than this, so that the comparison describes the present. */
     private static final long HORIZON_NANOS = TimeUnit.SECONDS.toNanos(30);
+
+    /** Predictions are kept at least this far apart, so that a short period of refits cannot crowd out the old ones. */
     private static final long SPACING_NANOS = TimeUnit.SECONDS.toNanos(1);
+
+    /** At that spacing, twice the horizon, which leaves earlier predictions to fall back on in light traffic. */
     private static final int KEPT = 64;
+
+    /** Percentiles of fewer requests than this would jump with each new one. */
     private static final int ENOUGH_REQUESTS = 50;
 
-    /** The prediction is null while there is no model. */
-    record Forecast(long nanos, @Nullable Prediction prediction) {}
+    /** A prediction and when it was made. It is null while there is no model. */
+    record Entry(long nanos, @Nullable Prediction prediction) {}
 
     static PredictionHistory startingWith(long nowNanos, @Nullable Prediction prediction) {
-        return new PredictionHistory(List.of(new Forecast(nowNanos, prediction)), nowNanos);
+        return new PredictionHistory(List.of(new Entry(nowNanos, prediction)), nowNanos);
     }
 
     PredictionHistory with(long nowNanos, Prediction prediction, long regimeSinceNanos) {
         var longer = new ArrayList<>(made.subList(made.size() < KEPT ? 0 : 1, made.size()));
-        Forecast last = made.get(made.size() - 1);
+        Entry last = made.get(made.size() - 1);
         if (last.prediction() != null && nowNanos - last.nanos() < SPACING_NANOS) {
             return this;
         }
-        longer.add(new Forecast(nowNanos, prediction));
+        longer.add(new Entry(nowNanos, prediction));
         return new PredictionHistory(List.copyOf(longer), regimeSinceNanos);
     }
 
     /**
-     * Takes the forecast from halfway through the present load, which has as much data before it as after, but none
+     * Takes the prediction from halfway through the present load, which has as much data before it as after, but none
      * older than the horizon. It takes an earlier one if too little has followed that.
      */
     Comparison compare(long nowNanos, TimingWindow window) {

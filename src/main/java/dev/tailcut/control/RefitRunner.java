@@ -1,27 +1,31 @@
 package dev.tailcut.control;
 
-import dev.tailcut.control.model.Refit;
+import dev.tailcut.control.model.RefitOutcome;
 import java.lang.management.ManagementFactory;
 import java.lang.management.ThreadMXBean;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
 /** Runs one refit at a time on another thread, and brings its outcome back to the thread that ticks. */
 final class RefitRunner {
+    /** A refit is given up after this long, which is many times what a search takes even on a crowded host. */
     private static final long MIN_OVERRUN_NANOS = TimeUnit.SECONDS.toNanos(20);
+
+    /** A refit also gets this many of its periods, since an operator who sets a long period can wait for longer. */
+    private static final int OVERRUN_PERIODS = 4;
 
     private final Executor solver;
     private long overrunNanos;
-    private @Nullable CompletableFuture<Refit.Findings> running;
+    private @Nullable CompletableFuture<RefitOutcome.Findings> running;
     private long startedNanos;
     private boolean wanted;
     private volatile @Nullable Thread working;
@@ -40,14 +44,14 @@ final class RefitRunner {
         return running == null;
     }
 
-    void start(Supplier<Refit.Findings> refit, Duration refitEvery, long nowNanos) {
+    void start(Supplier<RefitOutcome.Findings> refit, Duration refitEvery, long nowNanos) {
         startedNanos = nowNanos;
-        overrunNanos = Math.max(MIN_OVERRUN_NANOS, 4 * refitEvery.toNanos());
+        overrunNanos = Math.max(MIN_OVERRUN_NANOS, OVERRUN_PERIODS * refitEvery.toNanos());
         wanted = true;
         running = CompletableFuture.supplyAsync(() -> work(refit), solver);
     }
 
-    /** The refit in progress describes a world that is gone. It ends at its next checkpoint. */
+    /** Drops the refit in progress. It stops at its next checkpoint, and its outcome is never reported. */
     void disown() {
         wanted = false;
         Thread thread = working;
@@ -56,32 +60,38 @@ final class RefitRunner {
         }
     }
 
-    void poll(long nowNanos, Consumer<Refit.Findings> onFindings, Consumer<String> onFailure) {
-        CompletableFuture<Refit.Findings> refit = running;
-        if (refit == null) {
-            return;
-        }
-        if (refit.isDone()) {
+    /** The outcome of the refit in progress, once, when it has ended or overrun. */
+    Optional<RefitOutcome> poll(long nowNanos) {
+        CompletableFuture<RefitOutcome.Findings> refit = running;
+        if (refit != null && refit.isDone()) {
             running = null;
-            try {
-                Refit.Findings findings = refit.join();
-                if (wanted) {
-                    onFindings.accept(findings);
-                }
-            } catch (CompletionException e) {
-                if (!(e.getCause() instanceof CancellationException)) {
-                    onFailure.accept("the model failed: " + e.getCause());
-                    LoggerFactory.getLogger("control").warn("a refit failed", e.getCause());
-                }
-            }
-        } else if (wanted && nowNanos - startedNanos > overrunNanos) {
+            return wanted ? outcomeOf(refit) : Optional.empty();
+        }
+        if (refit != null && wanted && nowNanos - startedNanos > overrunNanos) {
             disown();
-            onFailure.accept("the model failed: a refit has run for over "
-                    + TimeUnit.NANOSECONDS.toSeconds(overrunNanos) + " s");
+            return failure("a refit has run for over " + TimeUnit.NANOSECONDS.toSeconds(overrunNanos) + " s");
+        }
+        return Optional.empty();
+    }
+
+    private static Optional<RefitOutcome> outcomeOf(CompletableFuture<RefitOutcome.Findings> ended) {
+        try {
+            return Optional.of(ended.join());
+        } catch (CompletionException e) {
+            // The interrupt that disowned one refit can reach the next, which has then not failed.
+            if (e.getCause() instanceof CancellationException) {
+                return Optional.empty();
+            }
+            LoggerFactory.getLogger("control").warn("a refit failed", e.getCause());
+            return failure(String.valueOf(e.getCause()));
         }
     }
 
-    private Refit.Findings work(Supplier<Refit.Findings> refit) {
+    private static Optional<RefitOutcome> failure(String cause) {
+        return Optional.of(new RefitOutcome.Failure("the model failed: " + cause));
+    }
+
+    private RefitOutcome.Findings work(Supplier<RefitOutcome.Findings> refit) {
         ThreadMXBean threads = ManagementFactory.getThreadMXBean();
         long before = threads.getCurrentThreadCpuTime();
         working = Thread.currentThread();

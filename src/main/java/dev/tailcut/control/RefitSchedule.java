@@ -1,19 +1,24 @@
 package dev.tailcut.control;
 
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import dev.tailcut.control.model.Refit;
+import dev.tailcut.control.model.RefitOutcome;
 import java.time.Duration;
 
 /** When the loop next looks at the traffic, refits, and searches all the plans. */
 final class RefitSchedule {
-    private static final long SECOND = SECONDS.toNanos(1);
+    /** The traffic is checked for a shift this often, which is every second count of the arrivals. */
+    private static final long LOOK_EVERY_NANOS = MILLISECONDS.toNanos(500);
 
-    /** While nothing moves, the whole search is repeated this often, and whenever the evidence has doubled. */
-    private static final long SEARCH_EVERY_NANOS = 60 * SECOND;
+    /** A refit that waits for fresh timings waits this long, which on a busy tier brings enough of them. */
+    private static final long FRESH_TIMINGS_NANOS = SECONDS.toNanos(1);
+
+    /** While nothing moves, the whole search is repeated this often. It then takes about 1% of a core. */
+    private static final long SEARCH_EVERY_NANOS = SECONDS.toNanos(60);
 
     /** The rate of a saturated proxy swings all the time, and each refit would take more of what it lacks. */
-    private static final long BUSY_REFIT_NANOS = 20 * SECOND;
+    private static final long BUSY_REFIT_EVERY_NANOS = SECONDS.toNanos(20);
 
     private long nextLookNanos;
     private long lastRefitNanos;
@@ -21,49 +26,45 @@ final class RefitSchedule {
     private long nextSearchNanos;
     private int requestsAtSearch;
 
+    /** Returns true if it is time to look at the traffic, and then sets the time of the next look. */
     boolean claimLook(long nowNanos, Duration refitEvery) {
         boolean due = nowNanos >= nextLookNanos;
-        nextLookNanos = due ? nowNanos + Math.min(SECOND / 2, refitEvery.toNanos()) : nextLookNanos;
+        nextLookNanos = due ? nowNanos + Math.min(LOOK_EVERY_NANOS, refitEvery.toNanos()) : nextLookNanos;
         return due;
     }
 
-    boolean claimRefit(long nowNanos, Duration refitEvery, boolean tooBusy) {
-        if (nowNanos < nextRefitNanos || (tooBusy && nowNanos < lastRefitNanos + BUSY_REFIT_NANOS)) {
-            return false;
-        }
-        lastRefitNanos = nowNanos;
-        nextRefitNanos = nowNanos + refitEvery.toNanos();
-        return true;
+    boolean isRefitDue(long nowNanos, boolean proxyBusy) {
+        return nowNanos >= nextRefitNanos && !(proxyBusy && nowNanos < lastRefitNanos + BUSY_REFIT_EVERY_NANOS);
     }
 
     boolean isSearchDue(long nowNanos) {
         return nowNanos >= nextSearchNanos;
     }
 
-    void lookAfterASecond(long nowNanos) {
-        nextLookNanos = nowNanos + SECOND;
-    }
-
-    void refitWithinASecond(long nowNanos) {
-        nextRefitNanos = Math.min(nextRefitNanos, nowNanos + SECOND);
-    }
-
-    /** The next refit, whenever that is, searches. */
-    void searchNext(long nowNanos) {
-        nextSearchNanos = nowNanos;
+    /** Puts off the next look, and so the next refit, until there are fresh timings. */
+    void awaitFreshTimings(long nowNanos) {
+        nextLookNanos = nowNanos + FRESH_TIMINGS_NANOS;
     }
 
     void searchAtOnce(long nowNanos) {
         nextRefitNanos = nowNanos;
-        searchNext(nowNanos);
+        nextSearchNanos = nowNanos;
     }
 
-    void fitted(Refit.Findings findings, long nowNanos) {
-        if (findings.searched()) {
+    void started(long nowNanos, Duration refitEvery) {
+        lastRefitNanos = nowNanos;
+        nextRefitNanos = nowNanos + refitEvery.toNanos();
+    }
+
+    /** A refit with too little data is soon repeated. A search is repeated whenever the evidence has doubled. */
+    void finished(RefitOutcome.Findings findings, long nowNanos) {
+        if (findings.model() == null) {
+            nextRefitNanos = Math.min(nextRefitNanos, nowNanos + FRESH_TIMINGS_NANOS);
+        } else if (findings.searched()) {
             requestsAtSearch = findings.requests();
             nextSearchNanos = nowNanos + SEARCH_EVERY_NANOS;
         } else if (findings.requests() >= 2 * requestsAtSearch) {
-            searchNext(nowNanos);
+            nextSearchNanos = nowNanos;
         }
     }
 }

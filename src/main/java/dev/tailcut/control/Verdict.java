@@ -1,6 +1,16 @@
 package dev.tailcut.control;
 
+import dev.tailcut.control.guard.Hold;
 import dev.tailcut.dispatch.Plan;
+import org.jspecify.annotations.Nullable;
 
-/** The plan to follow, and why in a sentence. */
-public record Verdict(Plan plan, String reason) {}
+/**
+ * The plan to follow, and why in a sentence.
+ *
+ * @param hold why the plan has fewer copies than the model might choose, or null if nothing holds it back
+ */
+public record Verdict(Plan plan, String reason, Hold.@Nullable Kind hold) {
+    Verdict(Plan plan, String reason) {
+        this(plan, reason, null);
+    }
+}

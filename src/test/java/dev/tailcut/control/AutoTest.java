@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.tailcut.control.guard.Hold;
 import dev.tailcut.planning.Sizing;
 import dev.tailcut.simulation.Interference;
 import dev.tailcut.simulation.Machines;
@@ -108,15 +109,35 @@ class AutoTest {
         Workload workload = world(Che.erlang(8, 0.01), 1, database).atLoad(0.2);
         var loop = new VirtualLoop(workload, "", 1).run(30);
 
-        assertThat(loop.controller.state().survey().contention()).isPositive();
+        assertThat(loop.controller.state().model().contention()).isPositive();
         assertThat(loop.p99Over(60))
                 .isLessThan(1.1 * new VirtualLoop(workload, NONE, 1).run(30).p99Over(60));
     }
 
     @Test
     void harmThatTheModelCannotSeeBringsAFallbackAndThenARecovery() {
-        // While it lasts, a tier that has lately been sent over 180 copies a second is slow throughout.
         boolean[] fragile = {true};
+        var loop = runUntilFallback(fragile);
+        assertThat(loop.plan().replicas()).isOne();
+
+        fragile[0] = false;
+        assertThat(loop.run(30).plan().replicas()).isGreaterThan(1);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"slo: p99=1s", "objective: p95", "max-replicas: 2"})
+    void aReloadDoesNotEndAFallback(String changed) {
+        var loop = runUntilFallback(new boolean[] {true});
+
+        loop.reconfigure("refit-every: 2s; " + changed);
+
+        for (int second = 0; second < 12; second++) {
+            assertThat(loop.run(1).hold()).isEqualTo(Hold.Kind.FALLBACK);
+        }
+    }
+
+    /** While it is fragile, a tier that has lately been sent over 180 copies a second is slow throughout. */
+    private static VirtualLoop runUntilFallback(boolean[] fragile) {
         double[] lately = {0};
         double[] last = {0};
         Interference thrashing = (work, backend, now, running) -> {
@@ -125,15 +146,12 @@ class AutoTest {
             return fragile[0] && lately[0] > 180 ? work + 0.04 : work;
         };
         var loop = new VirtualLoop(world(Che.erlang(2, 0.01), 1, thrashing).atLoad(0.1), "refit-every: 2s", 1);
-
-        for (int second = 0; second < 60 && !loop.reason().startsWith("fallback"); second++) {
+        for (int second = 0; second < 60 && loop.hold() != Hold.Kind.FALLBACK; second++) {
             loop.run(1);
         }
-        assertThat(loop.reason()).startsWith("fallback: under ");
-        assertThat(loop.plan().replicas()).isOne();
-
-        fragile[0] = false;
-        assertThat(loop.run(30).plan().replicas()).isGreaterThan(1);
+        assertThat(loop.hold()).isEqualTo(Hold.Kind.FALLBACK);
+        assertThat(loop.controller.state().counts().fallbacks()).isOne();
+        return loop;
     }
 
     @Test
@@ -142,7 +160,7 @@ class AutoTest {
 
         loop.tier.setService(Che.erlang(8, 0.02));
 
-        assertThat(loop.run(16).controller.state().survey().service().mean()).isCloseTo(0.02, withinPercentage(4));
+        assertThat(loop.run(16).controller.state().model().service().mean()).isCloseTo(0.02, withinPercentage(4));
     }
 
     @Test
@@ -152,7 +170,7 @@ class AutoTest {
                         new Workload(12, 1, new Poisson(200), STRAGGLERS).withTraffic(posts, Interference.NONE), "", 1)
                 .run(60);
 
-        assertThat(loop.controller.state().survey().workload().singles().share())
+        assertThat(loop.controller.state().model().workload().singles().share())
                 .isCloseTo(0.3, within(0.02));
         assertThat(loop.comparison().predictedLatency().percentile(99))
                 .isCloseTo(loop.p99Over(60), withinPercentage(8));
@@ -176,7 +194,7 @@ class AutoTest {
                         world(TierPreset.SPELLS.service(), 1, neighbours).atLoad(0.4), "", 1)
                 .run(60);
 
-        assertThat(loop.controller.state().survey().spellShare()).isBetween(0.04, 0.13);
+        assertThat(loop.controller.state().model().spellShare()).isBetween(0.04, 0.13);
         assertThat(loop.comparison().predictedLatency().percentile(99))
                 .isCloseTo(loop.p99Over(120), withinPercentage(20));
     }
@@ -205,6 +223,7 @@ class AutoTest {
         loop.solver = refit -> {};
 
         assertThat(loop.run(30).plan().replicas()).isOne();
+        assertThat(loop.hold()).isEqualTo(Hold.Kind.MODEL_FAILED);
         assertThat(loop.reason()).contains("has run for over 20 s");
     }
 
@@ -220,7 +239,7 @@ class AutoTest {
         double actual = loop.p99Over(20);
 
         assertThat(loop.controller.state().workers()).containsOnly(16);
-        assertThat(loop.controller.state().survey().service().mean())
+        assertThat(loop.controller.state().model().service().mean())
                 .isCloseTo(STRAGGLERS.mean(), withinPercentage(20));
         assertThat(predicted).isCloseTo(actual, withinPercentage(10));
         assertThat(actual).isLessThan(0.3 * new VirtualLoop(shared, settings + NONE, 1).p99Over(20));
@@ -237,7 +256,7 @@ class AutoTest {
     @Test
     void theRecommendedBackendsMeetTheSloAndFollowTheLoad() {
         var loop = new VirtualLoop(STRAGGLERS, 0.3, "slo: p99=30ms; max-replicas: 2").run(20);
-        Sizing.Result sizing = loop.controller.state().survey().sizing();
+        Sizing.Result sizing = loop.controller.state().model().sizing();
         int backends = sizing.best().backends();
 
         assertThat(sizing.unreplicated()).isNull();
@@ -245,7 +264,7 @@ class AutoTest {
         assertThat(new VirtualLoop(traffic.withBackends(backends, 1), "max-replicas: 2", 1)
                         .run(20)
                         .p99Over(30))
-                .isLessThan(0.033);
+                .isLessThan(0.03);
         assertThat(new VirtualLoop(traffic.withBackends(backends - 2, 1), "max-replicas: 2", 1)
                         .run(20)
                         .p99Over(30))
@@ -253,7 +272,7 @@ class AutoTest {
 
         loop.setLoad(0.75);
 
-        assertThat(loop.run(10).controller.state().survey().sizing().best().backends())
+        assertThat(loop.run(10).controller.state().model().sizing().best().backends())
                 .isGreaterThan(12);
     }
 

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.tailcut.background.Background;
-import dev.tailcut.control.guard.QuickTierGuard;
+import dev.tailcut.control.guard.Hold;
 import dev.tailcut.control.model.FittedModel;
 import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.dispatch.Plan;
@@ -53,13 +53,13 @@ class ControllerTest {
         loop.ownLoad = 0.6;
         assertThat(loop.run(3).plan().replicas()).isOne();
         loop.ownLoad = 0.3;
-        assertThat(loop.run(30).reason()).contains("short of processor time");
+        assertThat(loop.run(30).hold()).isEqualTo(Hold.Kind.PROXY_BUSY);
         assertThat(loop.controller.state().probeShare()).isZero();
         assertThat(loop.comparison().predictedLatency().percentile(99)).isGreaterThan(0.1);
 
         loop.ownLoad = 0;
         loop.setLoad(1e-9);
-        assertThat(loop.run(60).reason()).contains("short of processor time");
+        assertThat(loop.run(60).hold()).isEqualTo(Hold.Kind.PROXY_BUSY);
 
         loop.ownLoad = 0.1;
         loop.setLoad(0.2);
@@ -88,9 +88,9 @@ class ControllerTest {
     void aQuickTierIsPredictedButNeitherProbedNorSearchedUntilItGrowsATail() {
         var loop = new VirtualLoop(Che.erlang(4, 2e-4), 0.02, "").run(15);
 
-        assertThat(loop.reason()).isEqualTo(QuickTierGuard.REASON);
+        assertThat(loop.hold()).isEqualTo(Hold.Kind.QUICK_TIER);
         assertThat(loop.controller.state().probeShare()).isZero();
-        assertThat(loop.controller.state().survey().candidates()).hasSize(1);
+        assertThat(loop.controller.state().model().candidates()).hasSize(1);
         assertThat(loop.comparison().predictedLatency().percentile(99))
                 .isCloseTo(loop.comparison().actual().percentile(99), withinPercentage(10));
 
@@ -111,9 +111,9 @@ class ControllerTest {
         for (int stall = 0; stall < 2; stall++) {
             awaitRefit(loop);
             loop.tier.setService(mild);
-            assertThat(awaitRefit(loop).reason()).isEqualTo(QuickTierGuard.REASON);
+            assertThat(awaitRefit(loop).hold()).isEqualTo(Hold.Kind.QUICK_TIER);
             loop.tier.setService(quick);
-            assertThat(awaitRefit(loop).reason()).isEqualTo(QuickTierGuard.REASON);
+            assertThat(awaitRefit(loop).hold()).isEqualTo(Hold.Kind.QUICK_TIER);
         }
 
         loop.tier.setService(mild);
@@ -136,7 +136,7 @@ class ControllerTest {
         loop.ownLoad = ownLoad;
         loop.run(25).ownLoad = 0;
 
-        assertThat(loop.run(12).reason().equals(QuickTierGuard.REASON)).isEqualTo(ownLoad > 0);
+        assertThat(loop.run(12).hold() == Hold.Kind.QUICK_TIER).isEqualTo(ownLoad > 0);
     }
 
     @Test
@@ -171,7 +171,7 @@ class ControllerTest {
             ((Scheduler<?>) loop.tier.steering()).setHealthy(backend, false);
         }
 
-        assertThat(loop.run(1).controller.state().survey().workload().load()).isBetween(0.33, 0.47);
+        assertThat(loop.run(1).controller.state().model().workload().load()).isBetween(0.33, 0.47);
     }
 
     @Test
@@ -197,7 +197,7 @@ class ControllerTest {
         loop.run(2).setLoad(0.65);
 
         assertThat(loop.run(1).plan().replicas()).isOne();
-        assertThat(loop.reason()).startsWith("overload");
+        assertThat(loop.hold()).isEqualTo(Hold.Kind.OVERLOAD);
 
         loop.run(3);
         assertThat(hung).hasSize(1);
@@ -211,6 +211,7 @@ class ControllerTest {
 
         assertThat(loop.plan().replicas()).isOne();
         assertThat(loop.controller.state().probeShare()).isPositive();
+        assertThat(loop.hold()).isEqualTo(Hold.Kind.TOO_LITTLE_DATA);
         assertThat(loop.reason()).matches("too little data: \\d+ of 100 timed requests.*");
         assertThat(loop.comparison().predicted()).isNull();
         assertThat(loop.comparison().actual()).isNotNull();
@@ -250,7 +251,7 @@ class ControllerTest {
 
         assertThat(loop.controller.state().counts().planChanges()).isZero();
         assertThat(loop.controller.state().probeShare()).isZero();
-        assertThat(loop.controller.state().survey().candidates())
+        assertThat(loop.controller.state().model().candidates())
                 .map(Object::getClass)
                 .isEqualTo(List.of(Prediction.Unstable.class, Prediction.Stable.class));
     }
@@ -265,7 +266,7 @@ class ControllerTest {
 
         assertThat(comparison.predictedLatency().percentile(99)).isLessThan(0.02);
         assertThat(comparison.actual().percentile(99)).isGreaterThan(0.06);
-        assertThat(loop.controller.state().survey().service().percentile(99.9, 1))
+        assertThat(loop.controller.state().model().service().percentile(99.9, 1))
                 .as("the newest fit knows better")
                 .isGreaterThan(0.06);
     }
@@ -288,7 +289,7 @@ class ControllerTest {
         var loop = new VirtualLoop(STRAGGLERS, 0.15, PAPER);
         loop.tier.setService(Services.discrete(List.of(0.0), List.of(1.0)));
 
-        assertThat(loop.run(5).reason()).startsWith("the model failed");
+        assertThat(loop.run(5).hold()).isEqualTo(Hold.Kind.MODEL_FAILED);
         assertThat(loop.plan().replicas()).isOne();
         assertThat(loop.controller.state().counts().failures()).isPositive();
 
@@ -299,11 +300,11 @@ class ControllerTest {
     @Test
     void burstyTrafficIsModelledAsSuch() {
         var loop = new VirtualLoop(STRAGGLERS, 0.2, "policy: none");
-        assertThat(loop.run(20).controller.state().survey().arrivals()).isInstanceOf(Poisson.class);
+        assertThat(loop.run(20).controller.state().model().arrivals()).isInstanceOf(Poisson.class);
 
         loop.tier.setArrivals(new Bursty(200, 6, 0.5));
 
-        assertThat(loop.run(90).controller.state().survey().arrivals()).isInstanceOfSatisfying(Bursty.class, bursty -> {
+        assertThat(loop.run(90).controller.state().model().arrivals()).isInstanceOfSatisfying(Bursty.class, bursty -> {
             assertThat(bursty.rate()).isCloseTo(200, withinPercentage(15));
             assertThat(bursty.scv()).isCloseTo(6, withinPercentage(20));
         });
@@ -313,9 +314,9 @@ class ControllerTest {
     void theExactSolverRunsOnlineOnAFitHeldToFewPhases() {
         var loop = new VirtualLoop(STRAGGLERS, 0.15, "solver: exact").run(11);
 
-        FittedModel survey = loop.controller.state().survey();
-        assertThat(survey.candidates()).hasSize(3).allMatch(candidate -> candidate.basis() == Basis.EXACT);
-        assertThat(survey.service().phases()).isBetween(2, 5);
+        FittedModel model = loop.controller.state().model();
+        assertThat(model.candidates()).hasSize(3).allMatch(candidate -> candidate.basis() == Basis.EXACT);
+        assertThat(model.service().phases()).isBetween(2, 5);
         assertThat(loop.plan().replicas()).isGreaterThan(1);
     }
 }

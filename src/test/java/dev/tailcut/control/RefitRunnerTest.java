@@ -16,7 +16,6 @@ class RefitRunnerTest {
         var solver = Executors.newSingleThreadExecutor();
         var runner = new RefitRunner(work -> solver.execute(() -> Background.run(work)));
         var begun = new CountDownLatch(1);
-        var heard = new ArrayList<Object>();
         try {
             runner.start(
                     () -> {
@@ -36,8 +35,20 @@ class RefitRunnerTest {
         } finally {
             solver.shutdownNow();
         }
-        runner.poll(1, heard::add, heard::add);
+        assertThat(runner.poll(1)).isEmpty();
         assertThat(runner.isIdle()).isTrue();
-        assertThat(heard).isEmpty();
+    }
+
+    @Test
+    void aDisownedRefitThatFailsIsNeverHeardOf() {
+        var waiting = new ArrayList<Runnable>();
+        var runner = new RefitRunner(waiting::add);
+        runner.start(() -> { throw new IllegalStateException("no fit"); }, Duration.ofSeconds(5), 0);
+
+        runner.disown();
+        waiting.get(0).run();
+        assertThat(runner.poll(1)).isEmpty();
+
+        assertThat(runner.isIdle()).isTrue();
     }
 }

@@ -2,6 +2,7 @@ package dev.tailcut.control;
 
 import dev.tailcut.config.ServeConfig;
 import dev.tailcut.config.YamlFile;
+import dev.tailcut.control.guard.Hold;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.simulation.VirtualTier;
@@ -84,6 +85,10 @@ public final class VirtualLoop {
 
     public long planChanges() {
         return controller.state().counts().planChanges();
+    }
+
+    Hold.Kind hold() {
+        return controller.state().verdict().hold();
     }
 
     String reason() {

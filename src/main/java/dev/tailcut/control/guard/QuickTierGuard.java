@@ -3,49 +3,65 @@ package dev.tailcut.control.guard;
 import dev.tailcut.control.model.Refit;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Objective;
-import dev.tailcut.trace.TimingWindow;
+import java.util.Optional;
 
-/** Tells a tier whose tail is so short that searching for a plan would add more to it than any plan could cut. */
-public final class QuickTierGuard {
-    public static final String REASON = "one copy's tail is within a few milliseconds, which leaves too little to gain";
+/** Holds copies back on a tier whose tail is so short that the search for a plan would add more than it could cut. */
+public final class QuickTierGuard implements Guard {
+    private static final Hold HOLD = new Hold(
+            Hold.Kind.QUICK_TIER, "one copy's tail is within a few milliseconds, which leaves too little to gain");
 
-    /** A shorter tail is not worth a copy. */
-    public static final double QUICK_SECONDS = 2e-3;
+    /** The hold begins below this tail, which is about what a search on a busy core adds to it. */
+    private static final double QUICK_SECONDS = 2e-3;
 
-    /** One stall of a busy host gives a tail between these two, so such a tail has to show twice running. */
+    /** The hold ends when the tail exceeds this in two consecutive refits. One stall of the host can exceed it once. */
     private static final double SLOW_SECONDS = 5e-3;
 
+    /** The hold ends at once above this tail, which is more than a stall of the host gives. */
     private static final double PLAINLY_SLOW_SECONDS = 20e-3;
+
+    /** This many requests put 30 beyond p99. With fewer, rare stragglers could be missed. */
     private static final int MIN_REQUESTS = 3_000;
 
     private boolean quick;
-    private double limit = QUICK_SECONDS;
+    private double limitSeconds = QUICK_SECONDS;
 
-    /** A short mean can hide a long tail. */
-    public static double tail(Latency latency, Objective objective) {
-        return Math.max(objective.of(latency), Objective.P99.of(latency));
+    QuickTierGuard() {}
+
+    /** Whether a latency with one copy is too short to be worth another copy. */
+    public static boolean isQuick(Latency oneCopy, Objective objective) {
+        return tail(oneCopy, objective) < QUICK_SECONDS;
     }
 
-    public boolean isQuick() {
-        return quick;
+    @Override
+    public Optional<Hold> hold() {
+        return quick ? Optional.of(HOLD) : Optional.empty();
     }
 
-    /**
-     * Returns true if that has just changed. A tier that is being sent copies may owe its speed to them, and one behind
-     * a proxy that was too busy may owe its tail to that.
-     */
-    public boolean update(TimingWindow window, Objective objective, int replicas, boolean tooBusy) {
-        boolean before = quick;
-        double[] latencies = window.latenciesSince(0, Refit.LIGHT_REQUESTS);
-        double tail = replicas == 1 && latencies.length >= MIN_REQUESTS
-                ? tail(Latency.measured(latencies), objective)
-                : Double.POSITIVE_INFINITY;
-        quick = tail < limit;
+    @Override
+    public void beforeRefit(Observation pool) {
+        double tail = tailWithOneCopy(pool);
+        quick = tail < limitSeconds;
         if (quick && tail < SLOW_SECONDS) {
-            limit = PLAINLY_SLOW_SECONDS;
+            limitSeconds = PLAINLY_SLOW_SECONDS;
         } else {
-            limit = quick || tooBusy ? SLOW_SECONDS : QUICK_SECONDS;
+            // A proxy that is too busy adds a few milliseconds of its own to the tail that the next refit will see.
+            limitSeconds = quick || pool.held() == Hold.Kind.PROXY_BUSY ? SLOW_SECONDS : QUICK_SECONDS;
         }
-        return quick != before;
+    }
+
+    /** Infinite where it is not known. A tier that is being sent copies may owe its speed to them. */
+    private static double tailWithOneCopy(Observation pool) {
+        if (pool.inForce().replicas() > 1) {
+            return Double.POSITIVE_INFINITY;
+        }
+        double[] latencies = pool.window().latenciesSince(0, Refit.LIGHT_REQUESTS);
+        return latencies.length < MIN_REQUESTS
+                ? Double.POSITIVE_INFINITY
+                : tail(Latency.measured(latencies), pool.objective());
+    }
+
+    /** The greater of the objective and p99, since a short mean can hide a long tail. */
+    private static double tail(Latency latency, Objective objective) {
+        return Math.max(objective.of(latency), Objective.P99.of(latency));
     }
 }

@@ -1,102 +1,140 @@
 package dev.tailcut.control.guard;
 
-import dev.tailcut.dispatch.Plan;
+import dev.tailcut.control.model.FittedModel;
+import dev.tailcut.control.model.RefitOutcome;
 import dev.tailcut.planning.Formats;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.Prediction;
+import dev.tailcut.time.Backoff;
+import java.time.Duration;
 import java.util.Arrays;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Holds a replicating plan to its promise. It is broken when requests are well slower than predicted and slower
- * than one copy was predicted to be when the plan was chosen; a plan that misses its figure but still beats one copy is
- * worth keeping. Three breaches running suspend replication, for twice as long each time.
+ * Suspends replication when a plan keeps doing worse than was predicted. A refit's period is a breach if requests were
+ * well slower than predicted, and also slower than one copy was predicted to be: a plan that misses its figure but
+ * still beats one copy is worth keeping.
  *
- * <p>The promise is renewed only while it is being kept, and a change of plan does not clear its breaches.
- * Otherwise copies that slow the backends would be judged by a model fitted to the damage that they did.
+ * <p>The limit is renewed from each new model only while it is being met, and a change of plan does not clear the
+ * breaches. Otherwise copies that slow the backends would be judged by a model fitted to the damage that they did.
  */
-public final class Watchdog {
-    private static final double SLACK = 1.25;
-    private static final int STRIKES = 3;
+final class Watchdog implements Guard {
+    /** A sound prediction is within this factor. The largest error on the benchmark's tiers is just under it. */
+    private static final double TOLERATED_FACTOR = 1.25;
+
+    /** Replication is suspended after this many consecutive breaches. One slow spell can span two periods. */
+    private static final int BREACHES = 3;
+
+    /** A period is extended until it has this many requests, the fewest that have a p99. */
     private static final int MIN_REQUESTS = 100;
-    private static final long FIRST_SUSPENSION_NANOS = 15_000_000_000L;
-    private static final long LONGEST_SUSPENSION_NANOS = 960_000_000_000L;
 
-    private final Objective objective;
-    private boolean promised;
-    private double predicted;
-    private double limit;
-    private long sinceNanos;
-    private int strikes;
-    private long suspensionNanos;
-    private long suspendedUntilNanos;
-    private @Nullable String reason;
+    /** A count of slow requests must exceed the expected count by this many deviations: chance does so once in 40. */
+    private static final double DEVIATIONS = 2;
 
-    public Watchdog(Objective objective) {
-        this.objective = objective;
+    /** Three refits at the default period, which is time to gather timings that the copies have not affected. */
+    private static final Duration FIRST_SUSPENSION = Duration.ofSeconds(15);
+
+    /** Trying a harmful plan takes three periods, which is then under 2% of the time. As long a calm ends back-off. */
+    private static final Duration LONGEST_SUSPENSION = Duration.ofMinutes(16);
+
+    private final Backoff suspension = new Backoff(FIRST_SUSPENSION, 2, LONGEST_SUSPENSION);
+    private @Nullable Hold hold;
+
+    /** A model from which the limit is yet to be renewed, once the plan that it leads to is in force. */
+    private @Nullable FittedModel newModel;
+
+    private boolean watching;
+    private double predictedSeconds;
+    private double limitSeconds;
+    private long periodStartNanos;
+    private int breaches;
+
+    @Override
+    public Optional<Hold> hold() {
+        return Optional.ofNullable(hold);
     }
 
-    /** The start of the stretch whose latencies {@link #judge} wants. */
-    public long sinceNanos() {
-        return sinceNanos;
-    }
-
-    /** Why replication is suspended, if it is. */
-    public Optional<String> suspension(long nowNanos) {
-        return Optional.ofNullable(reason).filter(why -> nowNanos < suspendedUntilNanos);
-    }
-
-    /** A promise made for another load is void. */
-    public void forget() {
-        promised = false;
-        strikes = 0;
-    }
-
-    public void promise(Prediction.Stable chosen, Prediction single, long nowNanos) {
-        if (!promised) {
-            sinceNanos = nowNanos;
+    @Override
+    public void onTick(Observation pool) {
+        if (!suspension.isPausing(pool.nowNanos())) {
+            hold = null;
         }
-        promised = chosen.plan().replicas() > 1;
-        if (strikes == 0) {
-            predicted = chosen.value(objective);
-            limit = Math.max(SLACK * predicted, single.value(objective));
+        if (newModel != null) {
+            renewLimit(newModel, pool);
+            newModel = null;
         }
     }
 
-    /** Returns true if this begins a suspension. */
-    public boolean judge(Plan inForce, double[] latencies, long nowNanos) {
-        if (!promised || inForce.replicas() == 1 || latencies.length < MIN_REQUESTS) {
-            return false;
+    @Override
+    public void beforeRefit(Observation pool) {
+        if (!watching || pool.inForce().replicas() == 1) {
+            return;
         }
-        sinceNanos = nowNanos;
-        strikes = isBreach(latencies) ? strikes + 1 : 0;
-        if (strikes < STRIKES) {
-            return false;
+        double[] latencies = pool.window().latenciesSince(periodStartNanos);
+        if (latencies.length >= MIN_REQUESTS) {
+            periodStartNanos = pool.nowNanos();
+            breaches = isBreach(latencies, pool.objective()) ? breaches + 1 : 0;
+            if (breaches >= BREACHES) {
+                suspend(pool, Latency.measured(latencies));
+            }
         }
-        boolean recent = nowNanos - suspendedUntilNanos < LONGEST_SUSPENSION_NANOS;
-        suspensionNanos =
-                Math.min(Math.max(FIRST_SUSPENSION_NANOS, recent ? 2 * suspensionNanos : 0), LONGEST_SUSPENSION_NANOS);
-        suspendedUntilNanos = nowNanos + suspensionNanos;
-        reason = "fallback: under %s the actual %s stayed near %s against a predicted %s, so one copy is sent for %s"
-                .formatted(
-                        inForce.label(),
-                        objective.label(),
-                        Formats.time(objective.of(Latency.measured(latencies))),
-                        Formats.time(predicted),
-                        Formats.time(suspensionNanos / 1e9));
-        forget();
-        return true;
     }
 
-    private boolean isBreach(double[] latencies) {
+    @Override
+    public void afterRefit(Observation pool, RefitOutcome outcome) {
+        newModel = outcome instanceof RefitOutcome.Findings findings ? findings.model() : null;
+    }
+
+    /** Forgets the limit and the breaches. A suspension, and its back-off, stay. */
+    @Override
+    public void conditionsChanged() {
+        newModel = null;
+        watching = false;
+        breaches = 0;
+    }
+
+    private void renewLimit(FittedModel model, Observation pool) {
+        Prediction.Stable inForce = model.stable(pool.inForce()).orElse(null);
+        Prediction single = model.of(pool.single()).orElse(null);
+        if (inForce == null || single == null) {
+            return;
+        }
+        if (!watching) {
+            periodStartNanos = pool.nowNanos();
+        }
+        watching = pool.inForce().replicas() > 1;
+        if (breaches == 0) {
+            predictedSeconds = inForce.value(pool.objective());
+            limitSeconds = Math.max(TOLERATED_FACTOR * predictedSeconds, single.value(pool.objective()));
+        }
+    }
+
+    private boolean isBreach(double[] latencies, Objective objective) {
         Double percent = objective.percent();
         if (percent == null) {
-            return Arrays.stream(latencies).average().orElseThrow() > limit;
+            return Arrays.stream(latencies).average().orElseThrow() > limitSeconds;
         }
         double expected = latencies.length * (1 - percent / 100);
-        return Arrays.stream(latencies).filter(latency -> latency > limit).count()
-                > expected + 2 * Math.sqrt(expected) + 1;
+        return Arrays.stream(latencies).filter(latency -> latency > limitSeconds).count()
+                > expected + DEVIATIONS * Math.sqrt(expected) + 1;
+    }
+
+    private void suspend(Observation pool, Latency actual) {
+        if (pool.nowNanos() - suspension.endNanos() >= LONGEST_SUSPENSION.toNanos()) {
+            suspension.reset();
+        }
+        suspension.begin(pool.nowNanos());
+        hold = new Hold(
+                Hold.Kind.FALLBACK,
+                "fallback: under %s the actual %s stayed near %s against a predicted %s, so one copy is sent for %s"
+                        .formatted(
+                                pool.inForce().label(),
+                                pool.objective().label(),
+                                Formats.time(pool.objective().of(actual)),
+                                Formats.time(predictedSeconds),
+                                Formats.time(suspension.lengthNanos() / 1e9)));
+        conditionsChanged();
     }
 }

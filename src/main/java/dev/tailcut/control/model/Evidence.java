@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.function.Predicate;
 
 /** The part of the timing window that describes the backends as they are now. */
-final class Evidence {
+public final class Evidence {
     /** This many requests put 40 beyond p99, so timings past the age limit are dropped only while as many remain. */
     private static final int ENOUGH_REQUESTS = 4_000;
 
@@ -31,20 +31,19 @@ final class Evidence {
     final long sinceNanos;
 
     /**
-     * Selects the timings to fit.
+     * What is already known of which timings count.
      *
      * @param workers for each backend, how many copies it serves at once; any deeper one spent time waiting there
-     * @param sinceNanos the start of the regime as last found
+     * @param serviceSinceNanos the start of the regime of service times, as last found
      * @param planSinceNanos when the plan last changed
+     * @param spells the estimate from earlier windows
      */
-    Evidence(
-            List<RequestTiming> window,
-            List<Integer> workers,
-            long sinceNanos,
-            long planSinceNanos,
-            SpellEstimate spellsSoFar) {
+    public record Scope(List<Integer> workers, long serviceSinceNanos, long planSinceNanos, SpellEstimate spells) {}
+
+    Evidence(List<RequestTiming> window, Scope scope) {
+        List<Integer> workers = scope.workers();
         List<RequestTiming> usable = window.stream()
-                .filter(request -> request.arrivalNanos() >= sinceNanos)
+                .filter(request -> request.arrivalNanos() >= scope.serviceSinceNanos())
                 .map(request -> keeping(
                         request,
                         copy -> copy.outcome().measuresService()
@@ -56,12 +55,12 @@ final class Evidence {
         // Cancelling shortens copies, so across a change of plan it would look like a shift in the service.
         int comparable = Timings.manyWereCutShort(Timings.firstCopies(requests))
                 ? (int) requests.stream()
-                        .filter(request -> request.arrivalNanos() < planSinceNanos)
+                        .filter(request -> request.arrivalNanos() < scope.planSinceNanos())
                         .count()
                 : 0;
         int shift = ServiceShift.startOfRegime(requests.subList(comparable, requests.size()));
         int start = shift == 0 ? 0 : comparable + shift;
-        this.sinceNanos = start == 0 ? sinceNanos : requests.get(start).arrivalNanos();
+        sinceNanos = start == 0 ? scope.serviceSinceNanos() : requests.get(start).arrivalNanos();
         while (requests.size() - start > ENOUGH_REQUESTS
                 && requests.get(requests.size() - 1).arrivalNanos()
                                 - requests.get(start).arrivalNanos()
@@ -70,7 +69,7 @@ final class Evidence {
         }
         List<RequestTiming> current = requests.subList(start, requests.size());
         SpellDetector.Found found = SpellDetector.search(current);
-        spells = spellsSoFar.updatedBy(found.estimate());
+        spells = scope.spells().updatedBy(found.estimate());
         if (spells.isSignificant()) {
             current = current.stream()
                     .map(request ->

@@ -1,6 +1,5 @@
 package dev.tailcut.control.model;
 
-import dev.tailcut.control.ControlSettings;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.planning.ComputeBudget;
 import dev.tailcut.planning.Objective;
@@ -17,13 +16,20 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Predicts the candidates within a refit's share of a core: all roughly, then the few that matter precisely. */
-record PlanSearch(ControlSettings settings, Workload workload, double overheadSeconds, boolean light, long seed) {
+record PlanSearch(ModelSettings settings, Workload workload, double overheadSeconds, boolean light, long seed) {
+    /** Puts 120 requests beyond p99, which ranks plans well, as they all meet the same random numbers. */
     private static final Effort ROUGH = Effort.exactly(12_000);
+
+    /** So many of the roughly best plans are predicted precisely. Each costs as much as six rough predictions. */
     private static final int LEADERS = 3;
+
     /** A plan whose copies queue is passed over above this utilization, where a small error in the model is fatal. */
     private static final double MAX_UTILIZATION = 0.95;
 
-    /** Only the finalists may be chosen. */
+    /** Idle-only copies may fill every slot, and a simulation's noise can then put the utilization a little over 1. */
+    private static final double MAX_IDLE_ONLY_UTILIZATION = 1.02;
+
+    /** The finalists are the candidates that are safe, and were predicted precisely enough to choose among. */
     record Result(List<Prediction> candidates, List<Plan> finalists) {}
 
     Result all(Plan current) {
@@ -57,17 +63,16 @@ record PlanSearch(ControlSettings settings, Workload workload, double overheadSe
                         .toList());
     }
 
-    /** While nothing has moved, only the plan in force needs a fresh prediction. */
-    Result again(FittedModel standing, Plan current) {
-        Plan inForce = settings.dryRun() ? settings.initialPlan() : current;
+    /** Predicts only the plan in force. While nothing has moved, the previous predictions stand for the others. */
+    Result renew(FittedModel previous, Plan inForce) {
         return new Result(
-                standing.candidates().stream()
+                previous.candidates().stream()
                         .map(one -> one.plan().equals(inForce) ? precisely(inForce) : one)
                         .toList(),
-                standing.finalists());
+                previous.finalists());
     }
 
-    /** The backends that the SLO needs, under the best of the plans that the loop could follow. Null without one. */
+    /** The backends that the SLO needs, under the best plan that the loop could follow. Null without an SLO. */
     Sizing.@Nullable Result sizing() {
         if (settings.slo().isEmpty()) {
             return null;
@@ -84,7 +89,7 @@ record PlanSearch(ControlSettings settings, Workload workload, double overheadSe
 
     private static boolean isSafe(Prediction prediction) {
         return prediction instanceof Prediction.Stable
-                && prediction.utilization() <= (prediction.plan().canOverload() ? MAX_UTILIZATION : 1.02);
+                && prediction.utilization() <= (prediction.plan().canOverload() ? MAX_UTILIZATION : MAX_IDLE_ONLY_UTILIZATION);
     }
 
     private Prediction roughly(Plan plan) {

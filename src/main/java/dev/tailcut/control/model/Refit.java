@@ -1,6 +1,5 @@
 package dev.tailcut.control.model;
 
-import dev.tailcut.control.ControlSettings;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.fit.Accuracy;
 import dev.tailcut.fit.ArrivalFit;
@@ -25,75 +24,75 @@ import org.jspecify.annotations.Nullable;
 /**
  * The slow part of the loop: fit the window, then predict. It shares no state with the controller.
  *
- * @param workers for each backend, the copies that it serves at once
- * @param current the plan to beat, which in a dry run is not the one in force
- * @param standing the newest survey, if it is recent enough to stand for the other candidates
+ * @param regime the present stretch of steady traffic
+ * @param slots the copies that a healthy backend serves at once, on average
+ * @param chosen the plan to beat, which in a dry run is not the one in force
+ * @param previous the newest model, whose predictions may stand for the other candidates; null to search them all
  * @param light whether to give up precision for processor time, as no choice rests on the result
  */
 public record Refit(
-        ControlSettings settings,
+        ModelSettings settings,
         TimingWindow window,
+        Evidence.Scope scope,
         ArrivalHistory.Regime regime,
         int healthyBackends,
-        List<Integer> workers,
-        long serviceSinceNanos,
-        long planSinceNanos,
-        SpellEstimate spells,
-        Plan current,
-        @Nullable FittedModel standing,
+        int slots,
+        Plan chosen,
+        Plan inForce,
+        @Nullable FittedModel previous,
         boolean light,
         long seed) {
 
+    /** The fewest requests that have a p99. */
     public static final int MIN_REQUESTS = 100;
+
+    /** The fewest pairs that tell copies which go together from copies which do not. */
     public static final int MIN_PAIRS = 30;
+
+    /** A light refit reads only this many requests: a quarter of the window, and still 40 beyond p99. */
     public static final int LIGHT_REQUESTS = 4_000;
 
+    /** The most branches, and the most classes. MediaWiki's times need about this many to be fitted within 10%. */
     private static final int MAX_SIZE = 8;
-    private static final int LIGHT_SIZE = 4;
+
+    /** The same limit for a light refit: a body, stragglers, and two to spare. */
+    private static final int LIGHT_MAX_SIZE = 4;
+
+    /** The size of the no-cancel paper's own fit. The shapes to try multiply with each further phase. */
     private static final int MAX_EXACT_PHASES = 10;
+
+    /** A chain of this many states takes the exact solver about a second. */
     private static final int MAX_EXACT_STATES = 10_000;
-    /** A standing survey is void once the load or the mean service time has moved by this share. */
+
+    /** A previous search is void once the rate or the mean time has moved by this share, which is above their noise. */
     private static final double DRIFT = 0.06;
 
     /** The mean of a very quick service wanders by this much with nothing changed. */
     private static final double JITTER_SECONDS = 100e-6;
 
-    /**
-     * What a refit found.
-     *
-     * @param pairs the requests of which two copies ran to the end
-     * @param survey null if there were too few requests or pairs
-     * @param searched whether every candidate was predicted, or only the current plan
-     */
-    public record Findings(
-            int requests,
-            int pairs,
-            long serviceSinceNanos,
-            SpellEstimate spells,
-            @Nullable FittedModel survey,
-            boolean searched) {}
+    /** Above this share of requests that cannot be replicated, the rest could not move p99, so no pairs are awaited. */
+    private static final double NEARLY_ALL = 0.99;
 
-    public Findings run() {
+    /**
+     * The share of the window, at its old end, that is left out of the arrivals. The window fills in order of ending,
+     * so only the slow requests are left there, and their gaps would look like bursts.
+     */
+    private static final double RAGGED_SHARE = 0.05;
+
+    public RefitOutcome.Findings run() {
         List<RequestTiming> timings = light ? window.readFrom(0, LIGHT_REQUESTS).timings() : window.snapshot();
-        var evidence = new Evidence(
-                settings.shared() ? ProcessorSharing.toWork(timings) : timings,
-                workers,
-                serviceSinceNanos,
-                planSinceNanos,
-                spells);
+        var evidence = new Evidence(settings.shared() ? ProcessorSharing.toWork(timings) : timings, scope);
         int singles = evidence.singles.requestsWithFinished(1);
         int replicable = evidence.replicable.requestsWithFinished(1);
+        int requests = singles + replicable;
         int pairs = evidence.replicable.requestsWithFinished(2);
-        boolean nothingToReplicate = evidence.singleShare > 0.99;
-        if (singles + replicable < MIN_REQUESTS
-                || (pairs < MIN_PAIRS && settings.needsPairs(healthyBackends) && !nothingToReplicate)) {
-            return new Findings(singles + replicable, pairs, evidence.sinceNanos, evidence.spells, null, false);
+        if (requests < MIN_REQUESTS
+                || (pairs < MIN_PAIRS && settings.needsPairs() && evidence.singleShare <= NEARLY_ALL)) {
+            return new RefitOutcome.Findings(requests, pairs, evidence.sinceNanos, evidence.spells, null, false);
         }
         MarkovArrivals arrivals = arrivals(timings);
-        int slots = (int)
-                Math.round(workers.stream().mapToInt(count -> count).average().orElseThrow());
         Durations fitted = replicable == 0 ? evidence.singles : evidence.replicable;
-        Che service = fit(fitted, slots, arrivals);
+        Che service = fit(fitted, arrivals);
         // The exact solver knows one kind of request and no contention, and was asked for by name.
         boolean plain = settings.solver() == Solver.EXACT;
         var workload = new Workload(healthyBackends, slots, arrivals, service)
@@ -105,9 +104,9 @@ public record Refit(
                                         evidence.singleShare, CheSearch.fit(evidence.singles, maxSize(), 1)),
                         plain ? Interference.NONE : interference(evidence));
         var search = new PlanSearch(settings, workload, Evidence.overheadSeconds(timings), light, seed);
-        FittedModel before = standing != null && isLike(standing.workload(), workload) ? standing : null;
-        PlanSearch.Result result = before == null ? search.all(current) : search.again(before, current);
-        var survey = new FittedModel(
+        FittedModel valid = previous != null && isLike(previous.workload(), workload) ? previous : null;
+        PlanSearch.Result result = valid == null ? search.all(chosen) : search.renew(valid, inForce);
+        var model = new FittedModel(
                 service,
                 Accuracy.meanError(service, Observed.fastestOf(1, fitted)),
                 arrivals,
@@ -117,22 +116,22 @@ public record Refit(
                 search.overheadSeconds(),
                 result.candidates(),
                 result.finalists(),
-                before == null ? search.sizing() : before.sizing());
-        return new Findings(singles + replicable, pairs, evidence.sinceNanos, evidence.spells, survey, before == null);
+                valid == null ? search.sizing() : valid.sizing());
+        return new RefitOutcome.Findings(requests, pairs, evidence.sinceNanos, evidence.spells, model, valid == null);
     }
 
     private int maxSize() {
-        return light ? LIGHT_SIZE : MAX_SIZE;
+        return light ? LIGHT_MAX_SIZE : MAX_SIZE;
     }
 
     private Interference interference(Evidence evidence) {
-        Interference crowd = evidence.contention.slope() == 0 ? Interference.NONE : evidence.contention;
+        Interference contention = evidence.contention.slope() == 0 ? Interference.NONE : evidence.contention;
         if (!evidence.spells.isSignificant()) {
-            return crowd;
+            return contention;
         }
         SlowSpells pattern = evidence.spells.pattern(seed);
         return (work, backend, now, running) ->
-                crowd.duration(work, backend, now, running) * pattern.slowdown(backend, now);
+                contention.duration(work, backend, now, running) * pattern.slowdown(backend, now);
     }
 
     private static boolean isLike(Workload old, Workload now) {
@@ -141,8 +140,8 @@ public record Refit(
                 && Math.abs(now.cost(1) - old.cost(1)) < Math.max(DRIFT * old.cost(1), JITTER_SECONDS);
     }
 
-    /** For the exact solver, with the most phases that leave it a chain which it can solve within a refit. */
-    private Che fit(Durations durations, int slots, MarkovArrivals arrivals) {
+    /** Fits the service. For the exact solver it takes the most phases whose chain can be solved within a refit. */
+    private Che fit(Durations durations, MarkovArrivals arrivals) {
         if (settings.solver() != Solver.EXACT) {
             return CheSearch.fit(durations, maxSize(), maxSize());
         }
@@ -161,17 +160,15 @@ public record Refit(
         return ShapeSearch.fit(durations, phases, ShapeSearch.Classes.GENERAL);
     }
 
-    /** The rate comes from the scheduler's count, since the window lacks the requests still queued or refused. */
+    /** Fits the arrivals. Their rate is the scheduler's count, since the window lacks queued and refused requests. */
     private MarkovArrivals arrivals(List<RequestTiming> timings) {
-        // The window fills in order of ending, so at its old end only the slow requests are left. Their gaps would look
-        // like bursts.
-        long whole = timings.stream()
-                .limit(timings.size() / 20)
+        long completeSinceNanos = timings.stream()
+                .limit((long) (RAGGED_SHARE * timings.size()))
                 .mapToLong(RequestTiming::arrivalNanos)
                 .max()
                 .orElse(0);
         double[] instants = timings.stream()
-                .filter(timing -> timing.arrivalNanos() >= Math.max(whole, regime.sinceNanos()))
+                .filter(timing -> timing.arrivalNanos() >= Math.max(completeSinceNanos, regime.sinceNanos()))
                 .mapToDouble(timing -> timing.arrivalNanos() / 1e9)
                 .sorted()
                 .toArray();

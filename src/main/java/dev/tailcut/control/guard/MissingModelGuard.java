@@ -1,0 +1,35 @@
+package dev.tailcut.control.guard;
+
+import dev.tailcut.control.model.Refit;
+import dev.tailcut.control.model.RefitOutcome;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Holds copies back while there is no model to justify them: at the start, after a failure, and after a shift. */
+final class MissingModelGuard implements Guard {
+    private @Nullable Hold hold = tooLittleData(0, 0);
+
+    @Override
+    public Optional<Hold> hold() {
+        return Optional.ofNullable(hold);
+    }
+
+    @Override
+    public void afterRefit(Observation pool, RefitOutcome outcome) {
+        if (outcome instanceof RefitOutcome.Failure failure) {
+            hold = new Hold(Hold.Kind.MODEL_FAILED, failure.reason());
+        } else if (outcome instanceof RefitOutcome.Findings findings) {
+            // After a shift, a plan whose copies cannot queue does no harm, so it stays while new timings come in.
+            boolean hasModel = pool.model() != null
+                    && (findings.model() != null || !pool.inForce().canOverload());
+            hold = hasModel ? null : tooLittleData(findings.requests(), findings.pairs());
+        }
+    }
+
+    private static Hold tooLittleData(int requests, int pairs) {
+        return new Hold(
+                Hold.Kind.TOO_LITTLE_DATA,
+                "too little data: %d of %d timed requests and %d of %d pairs of copies; probing for more"
+                        .formatted(requests, Refit.MIN_REQUESTS, pairs, Refit.MIN_PAIRS));
+    }
+}

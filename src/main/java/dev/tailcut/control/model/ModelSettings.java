@@ -1,0 +1,15 @@
+package dev.tailcut.control.model;
+
+import dev.tailcut.planning.Objective;
+import dev.tailcut.planning.PlanSpace;
+import dev.tailcut.planning.Slo;
+import dev.tailcut.planning.Solver;
+
+/**
+ * The settings that a refit works under.
+ *
+ * @param shared whether a backend's copies share its speed
+ * @param needsPairs whether the choice of plan depends on how a request's copies go together
+ */
+public record ModelSettings(
+        PlanSpace plans, Objective objective, Slo slo, Solver solver, boolean shared, boolean needsPairs) {}
