@@ -1,11 +1,13 @@
 package dev.tailcut.control;
 
 import dev.tailcut.control.capacity.CapacityLearner;
+import dev.tailcut.dispatch.Member;
 import dev.tailcut.dispatch.Occupancy;
 import dev.tailcut.dispatch.Steering;
 import dev.tailcut.trace.TimingWindow;
 import java.util.Collections;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /** Follows what the backends can take, holds them to it, and tells when the tier has changed under the model. */
 final class TierTracker {
@@ -18,6 +20,7 @@ final class TierTracker {
     private final Steering steering;
     private final CapacityLearner capacity;
     private ControlSettings settings;
+    private List<Member> members = List.of();
     private List<Integer> workers = List.of();
     private double meanWorkers;
     private int healthyBackendsAtChange;
@@ -27,7 +30,8 @@ final class TierTracker {
         this.steering = steering;
         capacity = new CapacityLearner(window);
         capacity.setSlots(settings.slots(), steering);
-        readWorkers(steering.occupancy());
+        followMembers();
+        readWorkers();
     }
 
     /** For each backend's number, the copies that it is believed to serve at once. */
@@ -35,7 +39,7 @@ final class TierTracker {
         return workers;
     }
 
-    /** The copies that a backend serves at once, on average. */
+    /** The copies that a healthy backend serves at once, on average. */
     int meanWorkers() {
         return (int) Math.round(meanWorkers);
     }
@@ -47,7 +51,7 @@ final class TierTracker {
 
     /** Returns true if the tier has changed so much that the model no longer describes it. */
     boolean update(long nowNanos, Occupancy occupancy) {
-        capacity.growTo(occupancy.backends());
+        followMembers();
         if (learnsCapacity()) {
             capacity.learn(nowNanos);
             if (!settings.dryRun()) {
@@ -55,7 +59,7 @@ final class TierTracker {
             }
         }
         double before = meanWorkers;
-        readWorkers(occupancy);
+        readWorkers();
         boolean changed = Math.abs(meanWorkers - before) > CAPACITY_CHANGE * before
                 || Math.abs(occupancy.healthyBackends() - healthyBackendsAtChange)
                         > BACKENDS_CHANGE * healthyBackendsAtChange;
@@ -70,9 +74,20 @@ final class TierTracker {
         return settings.chooses() && !settings.shared();
     }
 
-    private void readWorkers(Occupancy occupancy) {
-        capacity.growTo(occupancy.backends());
-        workers = learnsCapacity() ? capacity.learned() : Collections.nCopies(occupancy.backends(), settings.slots());
-        meanWorkers = workers.stream().mapToInt(count -> count).average().orElse(settings.slots());
+    private void followMembers() {
+        List<Member> current = steering.members();
+        if (!current.equals(members)) {
+            members = current;
+            capacity.follow(members);
+        }
+    }
+
+    private void readWorkers() {
+        workers = learnsCapacity() ? capacity.learned() : Collections.nCopies(members.size(), settings.slots());
+        meanWorkers = IntStream.range(0, members.size())
+                .filter(backend -> members.get(backend).healthy())
+                .map(workers::get)
+                .average()
+                .orElse(settings.slots());
     }
 }

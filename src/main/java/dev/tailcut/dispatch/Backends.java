@@ -2,7 +2,10 @@ package dev.tailcut.dispatch;
 
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.List;
 import java.util.random.RandomGenerator;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** The slots and health of each backend, and the placement rules that choose among them. */
 final class Backends {
@@ -18,6 +21,10 @@ final class Backends {
     private int[] running = {};
     private int[] queued = {};
     private boolean[] down = {};
+    private int[] generations = {};
+
+    /** Made when it is first asked for after a change, as the controller asks at every tick. */
+    private @Nullable List<Member> members;
     /** Level 0 is down. Otherwise it is one more than the copies running or queued, and a limit counts as full. */
     private LoadOrder order = new LoadOrder(0);
 
@@ -43,6 +50,8 @@ final class Backends {
         running = Arrays.copyOf(running, count);
         queued = Arrays.copyOf(queued, count);
         down = Arrays.copyOf(down, count);
+        generations = Arrays.copyOf(generations, count);
+        members = null;
         Arrays.fill(limits, before, count, slots);
         Arrays.fill(down, before, count, true);
         order = new LoadOrder(count);
@@ -59,6 +68,19 @@ final class Backends {
                 setLimit(backend, each);
             }
         }
+    }
+
+    void reassign(int backend) {
+        generations[backend]++;
+        members = null;
+        setLimit(backend, slots);
+    }
+
+    List<Member> members() {
+        if (members == null) {
+            members = IntStream.range(0, count()).mapToObj(backend -> new Member(generations[backend], !down[backend])).toList();
+        }
+        return members;
     }
 
     int count() {
@@ -112,6 +134,7 @@ final class Backends {
     void setHealthy(int backend, boolean healthy) {
         usableSlots += down[backend] != healthy ? 0 : healthy ? limits[backend] : -limits[backend];
         down[backend] = !healthy;
+        members = null;
         reindex(backend);
     }
 

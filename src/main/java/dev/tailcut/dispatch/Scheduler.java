@@ -1,6 +1,7 @@
 package dev.tailcut.dispatch;
 
 import dev.tailcut.dispatch.Copy.Standing;
+import java.util.List;
 import java.util.random.RandomGenerator;
 
 /**
@@ -43,6 +44,11 @@ public final class Scheduler<T> implements Steering {
                 backends.count(),
                 backends.healthyCount(),
                 backends.usableSlots());
+    }
+
+    @Override
+    public List<Member> members() {
+        return backends.members();
     }
 
     @Override
@@ -158,6 +164,11 @@ public final class Scheduler<T> implements Steering {
             backends.grow(count);
             queues.grow();
         }
+    }
+
+    /** Gives the number of a backend that has left to a newcomer, which inherits nothing from it. */
+    public void reassign(int backend) {
+        backends.reassign(backend);
     }
 
     /** Copies beyond the new slots, and requests beyond the new queue, carry on. */

@@ -1,8 +1,13 @@
 package dev.tailcut.dispatch;
 
+import java.util.List;
+
 /** What a controller can see of a scheduler and do to it. */
 public interface Steering {
     Occupancy occupancy();
+
+    /** The backends, by their numbers. */
+    List<Member> members();
 
     /**
      * Sets the plan for every request that has not started yet, queued ones included.

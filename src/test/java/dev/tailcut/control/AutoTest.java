@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.tailcut.control.guard.Hold;
+import dev.tailcut.dispatch.Scheduler;
 import dev.tailcut.planning.Sizing;
 import dev.tailcut.simulation.Interference;
 import dev.tailcut.simulation.Machines;
@@ -80,6 +81,22 @@ class AutoTest {
 
         assertThat(loop.controller.state().workers().subList(0, 6)).containsOnly(1);
         assertThat(loop.controller.state().workers().subList(6, 12)).containsOnly(16);
+    }
+
+    @Test
+    void backendsThatHaveLeftAreForgotten() {
+        var loop = new VirtualLoop(withWorkers(backend -> backend < 2 ? 1 : 16, 3), "", 1).run(30);
+        assertThat(loop.controller.state().workers().subList(0, 2)).containsOnly(1);
+        var scheduler = (Scheduler<?>) loop.tier.steering();
+
+        scheduler.setHealthy(0, false);
+        scheduler.setHealthy(1, false);
+        assertThat(loop.run(1).controller.state().model().workload().slots()).isEqualTo(16);
+
+        scheduler.reassign(0);
+        scheduler.setHealthy(0, true);
+        assertThat(loop.run(0.05).controller.state().workers().get(0)).isEqualTo(16);
+        assertThat(scheduler.occupancy().slots()).isEqualTo(11 * 16);
     }
 
     @ParameterizedTest

@@ -1,5 +1,6 @@
 package dev.tailcut.control.capacity;
 
+import dev.tailcut.dispatch.Member;
 import dev.tailcut.dispatch.Occupancy;
 import dev.tailcut.dispatch.Steering;
 import dev.tailcut.trace.CopyTiming;
@@ -11,7 +12,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.function.IntUnaryOperator;
-import java.util.stream.Stream;
 
 /**
  * Learns how many copies each backend really serves at once, and holds it to that. Beyond it a copy only waits in the
@@ -22,23 +22,45 @@ import java.util.stream.Stream;
  * is given double or half for a moment, and while a queue lasts all of them are given more and more.
  */
 public final class CapacityLearner {
+    /** Often enough to find a limit within a second or two, and seldom enough for each review to have new timings. */
     private static final long REVIEW_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
+
     /** More would add little to the evidence, and take processor time when it is scarcest. */
     private static final int MAX_REQUESTS_A_REVIEW = 2_000;
 
+    /** Evidence fades at this pace, so that a backend that gains or loses workers is followed within a minute. */
     private static final double HALF_LIFE_NANOS = 10e9;
-    /** Squared standard deviations. One backend's evidence is more easily swayed by a straggler. */
+
+    /** Evidence also takes this many requests a backend to halve, or light traffic would never gather enough. */
+    private static final double HALF_LIFE_REQUESTS = 100;
+
+    /** The pool's limit is lowered on this gain in misfit: 3.5 standard deviations, as it is tested many times. */
     private static final double TO_LOWER_POOL = 12;
 
+    /** One backend's limit needs 5 standard deviations, since one straggler can sway its few timings. */
     private static final double TO_LOWER_ONE = 25;
+
+    /** A limit is raised on 2.5 standard deviations, since one that is too low does more harm than one too high. */
     private static final double TO_RAISE = 6;
+
+    /** A limit is raised only after this many copies above it, since one or two may be quick by luck. */
     private static final double MIN_COPIES_ABOVE = 4;
+
+    /** A test disturbs a few requests, so at this spacing tests stay below p99. */
     private static final int REQUESTS_BETWEEN_TESTS = 500;
-    /** A tier that keeps up seldom has a queue for this many ticks on end. */
+
+    /** A test of a lower limit lasts this many ticks, since the copies that are running have to end first. */
+    private static final int TICKS_OF_A_LOWER_TEST = 4;
+
+    /** Limits double after this many consecutive ticks with a queue, which a tier that keeps up seldom has. */
     private static final int TICKS_TO_LIFT = 10;
+
+    /** This many doublings take a limit of 1 past the highest that is learned. */
+    private static final int MAX_DOUBLINGS = 6;
 
     private final TimingWindow window;
     private final List<TimesByConcurrency> times = new ArrayList<>();
+    private List<Member> members = List.of();
     private int slots = 1;
 
     /** The number of workers that stands for no limit. */
@@ -74,17 +96,21 @@ public final class CapacityLearner {
         }
     }
 
-    /** A new backend is taken to be like the pool. */
-    public void growTo(int backends) {
-        int before = workers.length;
-        if (backends > before) {
-            workers = Arrays.copyOf(workers, backends);
-            applied = Arrays.copyOf(applied, backends);
-            Arrays.fill(workers, before, backends, pooled);
-            Stream.generate(TimesByConcurrency::new)
-                    .limit(backends - (long) before)
-                    .forEach(times::add);
+    /** Takes up the pool's backends. A newcomer is taken to be like the pool, even if it has a departed one's number. */
+    public void follow(List<Member> current) {
+        workers = Arrays.copyOf(workers, current.size());
+        applied = Arrays.copyOf(applied, current.size());
+        for (int backend = 0; backend < current.size(); backend++) {
+            if (backend == times.size()) {
+                times.add(new TimesByConcurrency());
+            }
+            if (backend >= members.size() || members.get(backend).generation() != current.get(backend).generation()) {
+                times.set(backend, new TimesByConcurrency());
+                workers[backend] = pooled;
+                applied[backend] = slots;
+            }
         }
+        members = current;
     }
 
     /** For each backend, the copies that it is believed to serve at once. */
@@ -100,9 +126,8 @@ public final class CapacityLearner {
         }
         TimingWindow.Batch batch = window.readFrom(cursor, MAX_REQUESTS_A_REVIEW);
         cursor = batch.next();
-        // Light traffic fades by its requests and not by the clock, or it would never gather enough.
         double halfLives = Math.min(
-                (nowNanos - reviewedNanos) / HALF_LIFE_NANOS, batch.timings().size() / (100.0 * workers.length));
+                (nowNanos - reviewedNanos) / HALF_LIFE_NANOS, batch.timings().size() / (HALF_LIFE_REQUESTS * workers.length));
         reviewedNanos = nowNanos;
         if (batch.timings().isEmpty()) {
             return;
@@ -120,14 +145,13 @@ public final class CapacityLearner {
 
     public void enforce(Occupancy occupancy, Steering steering) {
         queuedTicks = occupancy.queued() > occupancy.healthyBackends() ? queuedTicks + 1 : 0;
-        int lift = 1 << Math.min(queuedTicks / TICKS_TO_LIFT, 6);
+        int lift = 1 << Math.min(queuedTicks / TICKS_TO_LIFT, MAX_DOUBLINGS);
         testTicks--;
         if (occupancy.arrivals() - arrivalsAtTest >= REQUESTS_BETWEEN_TESTS && workers.length > 0) {
             arrivalsAtTest = occupancy.arrivals();
             testedBackend = (int) (tests % workers.length);
             testingBelow = tests++ / workers.length % 2 == 1;
-            // Copies that are running have to end before a lower limit shows anything.
-            testTicks = testingBelow && workers[testedBackend] > 1 ? 4 : 1;
+            testTicks = testingBelow && workers[testedBackend] > 1 ? TICKS_OF_A_LOWER_TEST : 1;
         }
         for (int backend = 0; backend < workers.length; backend++) {
             int believed = backend == testedBackend && testTicks > 0 ? onTest(workers[backend]) : workers[backend];

@@ -1,5 +1,7 @@
 package dev.tailcut.control.capacity;
 
+import static org.assertj.core.api.Assertions.within;
+
 import java.util.function.IntToDoubleFunction;
 
 /**
@@ -14,11 +16,15 @@ final class TimesByConcurrency {
     /** Copies deeper than this count as this deep. No backend is limited to so many or more. */
     static final int MAX_LEVEL = 64;
 
+    /** The powers of n by which a backend with no limit may slow. Up to 0.5, more copies still get more done. */
     private static final double[] EXPONENTS = {0.1, 0.2, 0.3, 0.4, 0.5};
     /** The wait for a copy ahead, in typical times. It is 1 if all times are alike, and more with stragglers. */
     private static final double[] STEEPNESSES = {1, 1.4, 2, 2.8, 4};
     /** Timers and the scheduler add at least this much noise, whatever the backend does. */
     private static final double MIN_VARIANCE = 0.01;
+
+    /** With fewer copies than this, the variance cannot be estimated. */
+    private static final double MIN_COPIES = 5;
 
     private final double[] weights = new double[MAX_LEVEL + 1];
     private final double[] sums = new double[MAX_LEVEL + 1];
@@ -57,7 +63,7 @@ final class TimesByConcurrency {
     double[] misfits(int unlimited) {
         double total = weightAbove(0);
         double[] misfits = new double[unlimited + 1];
-        if (total < 5) {
+        if (total < MIN_COPIES) {
             return misfits;
         }
         double within = squares;

@@ -5,6 +5,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import dev.tailcut.dispatch.Copy;
 import dev.tailcut.dispatch.Driver;
 import dev.tailcut.dispatch.Failure;
+import dev.tailcut.dispatch.Member;
 import dev.tailcut.dispatch.Occupancy;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Request;
@@ -124,6 +125,11 @@ public final class Pool implements Steering {
     }
 
     @Override
+    public synchronized List<Member> members() {
+        return scheduler.members();
+    }
+
+    @Override
     public synchronized void steer(Plan plan, double probeShare) {
         scheduler.steer(plan, probeShare);
     }
@@ -214,6 +220,7 @@ public final class Pool implements Steering {
             var backend = new Backend(number, newcomer.getValue(), newcomer.getKey());
             if (number < backendsByNumber.size()) {
                 backendsByNumber.set(number, backend);
+                scheduler.reassign(number);
             } else {
                 backendsByNumber.add(backend);
             }
