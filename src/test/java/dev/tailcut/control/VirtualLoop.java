@@ -35,7 +35,7 @@ public final class VirtualLoop {
     /** The settings are YAML, with semicolons between lines. */
     public VirtualLoop(Workload workload, String settings, long seed) {
         this.workload = workload;
-        ControlSettings control = read(settings);
+        ControlSettings control = settings(workload.slots(), settings);
         var window = new TimingWindow(TimingWindow.DEFAULT_CAPACITY);
         tier = new VirtualTier(workload, control.initialPlan(), seed, (wait, latency) -> latencies.add(latency));
         tier.recordTo(window::add);
@@ -44,11 +44,11 @@ public final class VirtualLoop {
     }
 
     void reconfigure(String settings) {
-        controller.reconfigure(read(settings), nowNanos);
+        controller.reconfigure(settings(workload.slots(), settings), nowNanos);
     }
 
-    private ControlSettings read(String settings) {
-        String yaml = "backends: [unused:1]\nslots: " + workload.slots() + "\n" + settings.replace("; ", "\n");
+    static ControlSettings settings(int slots, String settings) {
+        String yaml = "backends: [unused:1]\nslots: " + slots + "\n" + settings.replace("; ", "\n");
         return ServeConfig.read(YamlFile.parse("test", yaml)).pools().get(0).control();
     }
 
