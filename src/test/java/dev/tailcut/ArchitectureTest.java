@@ -6,75 +6,102 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaCodeUnitAccess;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import dev.tailcut.control.ControlLoop;
 import dev.tailcut.control.Controller;
-import dev.tailcut.dispatch.Plan;
+import dev.tailcut.dispatch.Steering;
+import dev.tailcut.proxy.backend.Discovery;
 import dev.tailcut.proxy.exchange.Pool;
+import dev.tailcut.proxy.listener.ProxyServer;
+import dev.tailcut.trace.TimingWindow;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
-import java.util.TreeMap;
+import java.util.SplittableRandom;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.NullMarked;
 import org.junit.jupiter.api.Test;
 
 class ArchitectureTest {
+    private static final String ROOT = "dev.tailcut.";
     private static final JavaClasses CLASSES = new ClassFileImporter()
             .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
             .importPackages("dev.tailcut");
 
+    /** Each package, and those that it may use. A name that ends in a dot also stands for the subpackages. */
     private static final Map<String, List<String>> MAY_USE = table("""
             dispatch
             stochastic
             background
-            trace       background
+            time
             net
             plot
-            fit         stochastic trace background
-            queueing    stochastic background
-            simulation  dispatch stochastic trace background
-            planning    dispatch stochastic trace fit queueing simulation
-            control     dispatch stochastic trace fit queueing simulation planning background
             routing
-            proxy       dispatch trace net routing
-            admin       dispatch stochastic trace simulation planning control proxy net
-            testbed     stochastic net
+            trace             background
+            fit               stochastic trace background
+            queueing.         stochastic background queueing
+            simulation        dispatch stochastic trace background
+            planning          dispatch stochastic trace fit queueing. simulation
+            control.model     dispatch stochastic trace fit queueing. simulation planning background
+            control.capacity  dispatch trace
+            control.guard     dispatch trace planning time control.model
+            control           dispatch stochastic trace simulation planning background time control.
+            proxy.http        net routing
+            proxy.api         net trace proxy.http
+            proxy.backend     net trace time proxy.api
+            proxy.upstream    net proxy.http proxy.api proxy.backend
+            proxy.exchange    dispatch trace net routing proxy.http proxy.api proxy.backend proxy.upstream
+            proxy.listener    dispatch net proxy.http proxy.api proxy.exchange
+            admin             dispatch stochastic trace simulation planning net control. proxy.
+            testbed           stochastic net
+            config            dispatch stochastic trace fit simulation planning net routing control proxy.api proxy.backend
+            server            dispatch stochastic trace net routing testbed control proxy. admin config
             """);
 
     @Test
     void packagesUseOnlyWhatTheyMay() {
+        var forbidden = new TreeSet<String>();
         for (JavaClass type : CLASSES) {
             String from = packageOf(type);
-            if (Set.of("config", "cli").contains(from)) {
-                continue;
-            }
-            assertThat(MAY_USE).containsKey(from);
-            assertThat(type.getDirectDependenciesFromSelf())
-                    .filteredOn(use -> use.getTargetClass().getPackageName().startsWith("dev.tailcut."))
-                    .filteredOn(use -> !packageOf(use.getTargetClass()).equals(from))
-                    .allMatch(use -> MAY_USE.get(from).contains(packageOf(use.getTargetClass())));
+            type.getDirectDependenciesFromSelf().stream()
+                    .map(use -> use.getTargetClass().getBaseComponentType())
+                    .filter(target -> target.getPackageName().startsWith(ROOT))
+                    .map(ArchitectureTest::packageOf)
+                    .filter(to -> !from.equals("cli") && !to.equals(from) && !mayUse(from, to))
+                    .forEach(to -> forbidden.add(from + " -> " + to));
         }
+
+        assertThat(forbidden).isEmpty();
     }
 
     @Test
     void packagesFormNoCycle() {
-        slices().matching("dev.tailcut.(*)..").should().beFreeOfCycles().check(CLASSES);
+        slices().matching("dev.tailcut.(**)").should().beFreeOfCycles().check(CLASSES);
     }
 
     @Test
-    void theSchedulerHasNoClockThreadIoOrRandomSourceOfItsOwn() {
+    void theSchedulerAndTheGuardsHaveNoClockThreadIoOrRandomSourceOfTheirOwn() {
+        noClasses()
+                .that()
+                .resideInAnyPackage("..dispatch..", "..control.guard..", "..control.capacity..", ROOT + "time")
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage("java.io..", "java.nio..", "java.net..")
+                .orShould()
+                .dependOnClassesThat()
+                .belongToAnyOf(System.class, Thread.class, java.util.Random.class, SplittableRandom.class)
+                .orShould()
+                .callMethod(Math.class, "random")
+                .check(CLASSES);
         noClasses()
                 .that()
                 .resideInAPackage("..dispatch..")
                 .should()
                 .dependOnClassesThat()
-                .resideInAnyPackage("java.io..", "java.nio..", "java.net..", "java.time..", "java.util.concurrent..")
-                .orShould()
-                .dependOnClassesThat()
-                .belongToAnyOf(System.class, Thread.class, java.util.Random.class, java.util.SplittableRandom.class)
-                .orShould()
-                .callMethod(Math.class, "random")
+                .resideInAnyPackage("java.time..", "java.util.concurrent..")
                 .check(CLASSES);
     }
 
@@ -89,20 +116,21 @@ class ArchitectureTest {
                 .check(CLASSES);
     }
 
+    /** The methods are listed by what is allowed, so that a new way to change the proxy is refused by default. */
     @Test
     void theAdminPortChangesNothing() {
-        noClasses()
-                .that()
-                .resideInAPackage("..admin..")
-                .should()
-                .callMethod(Pool.class, "steer", Plan.class, double.class)
-                .orShould()
-                .callMethod(Pool.class, "limit", int.class, int.class)
-                .orShould()
-                .callMethod(Pool.class, "setBackends", Map.class)
-                .orShould()
-                .callMethod(Controller.class, "tick", long.class)
-                .check(CLASSES);
+        List<Class<?>> changeable = List.of(
+                Pool.class, ProxyServer.class, Steering.class, Controller.class, ControlLoop.class, TimingWindow.class, Discovery.class);
+
+        assertThat(CLASSES.stream()
+                        .filter(type -> packageOf(type).equals("admin"))
+                        .flatMap(type -> type.getCodeUnitAccessesFromSelf().stream())
+                        .filter(call -> changeable.stream().anyMatch(call.getTargetOwner()::isAssignableTo))
+                        .map(JavaCodeUnitAccess::getName))
+                .isNotEmpty()
+                .isSubsetOf(
+                        "settings", "state", "comparison", "nowNanos", "occupancy", "backends", "ejections", "connections",
+                        "clientConnections", "replayBytesHeld", "snapshot");
     }
 
     @Test
@@ -110,15 +138,24 @@ class ArchitectureTest {
         assertThat(CLASSES).allMatch(type -> type.getPackage().isAnnotatedWith(NullMarked.class));
     }
 
+    private static boolean mayUse(String from, String to) {
+        return MAY_USE.entrySet().stream()
+                .filter(row -> covers(row.getKey(), from))
+                .flatMap(row -> row.getValue().stream())
+                .anyMatch(allowed -> covers(allowed, to));
+    }
+
+    private static boolean covers(String pattern, String name) {
+        return pattern.endsWith(".") ? (name + ".").startsWith(pattern) : name.equals(pattern);
+    }
+
     private static String packageOf(JavaClass type) {
-        return type.getPackageName().split("\\.")[2];
+        return type.getPackageName().substring(ROOT.length());
     }
 
     private static Map<String, List<String>> table(String text) {
-        var table = new TreeMap<String, List<String>>();
-        text.lines()
+        return text.lines()
                 .map(line -> Arrays.asList(line.split(" +")))
-                .forEach(row -> table.put(row.get(0), row.subList(1, row.size())));
-        return table;
+                .collect(Collectors.toMap(row -> row.get(0), row -> row.subList(1, row.size())));
     }
 }
