@@ -120,7 +120,13 @@ class ArchitectureTest {
     @Test
     void theAdminPortChangesNothing() {
         List<Class<?>> changeable = List.of(
-                Pool.class, ProxyServer.class, Steering.class, Controller.class, ControlLoop.class, TimingWindow.class, Discovery.class);
+                Pool.class,
+                ProxyServer.class,
+                Steering.class,
+                Controller.class,
+                ControlLoop.class,
+                TimingWindow.class,
+                Discovery.class);
 
         assertThat(CLASSES.stream()
                         .filter(type -> packageOf(type).equals("admin"))
@@ -129,8 +135,17 @@ class ArchitectureTest {
                         .map(JavaCodeUnitAccess::getName))
                 .isNotEmpty()
                 .isSubsetOf(
-                        "settings", "state", "comparison", "nowNanos", "occupancy", "backends", "ejections", "connections",
-                        "clientConnections", "replayBytesHeld", "snapshot");
+                        "settings",
+                        "state",
+                        "comparison",
+                        "nowNanos",
+                        "occupancy",
+                        "backends",
+                        "ejections",
+                        "connections",
+                        "clientConnections",
+                        "replayBytesHeld",
+                        "snapshot");
     }
 
     @Test

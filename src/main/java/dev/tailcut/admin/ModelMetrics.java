@@ -35,7 +35,12 @@ final class ModelMetrics {
                 "spares",
                 EnumNames.of(plan.spares()));
         for (Hold.Kind kind : Hold.Kind.values()) {
-            out.gauge("hold", "1 for the reason that copies are being held back, if they are", state.verdict().hold() == kind ? 1 : 0, "hold", EnumNames.of(kind));
+            out.gauge(
+                    "hold",
+                    "1 for the reason that copies are being held back, if they are",
+                    state.verdict().hold() == kind ? 1 : 0,
+                    "hold",
+                    EnumNames.of(kind));
         }
         out.gauge("replicas", "Copies of a request under the plan in force", plan.replicas());
         out.gauge("hedge_delay_seconds", "The delay of the plan in force; 0 unless it is a hedge", plan.delaySeconds());

@@ -213,13 +213,16 @@ public final class Controller {
             if (settings.chooses()) {
                 choice = findings.searched()
                         ? chooser.choose(model, verdict.plan(), nowNanos)
-                        : model.stable(verdict.plan()).map(same -> chooser.explain(model, same)).orElse(choice);
+                        : model.stable(verdict.plan())
+                                .map(same -> chooser.explain(model, same))
+                                .orElse(choice);
             }
         }
         guards.afterRefit(observe(nowNanos), outcome);
         consultGuards(nowNanos);
         if (model != null) {
-            predictionOfPlan().ifPresent(made -> predictions = predictions.with(nowNanos, made, models.steadySinceNanos()));
+            predictionOfPlan()
+                    .ifPresent(made -> predictions = predictions.with(nowNanos, made, models.steadySinceNanos()));
         }
     }
 
@@ -243,7 +246,8 @@ public final class Controller {
             planChanges++;
             planSinceNanos = nowNanos;
             discardWhatIsDiscredited(nowNanos);
-            predictions = PredictionHistory.startingWith(nowNanos, predictionOfPlan().orElse(null));
+            predictions =
+                    PredictionHistory.startingWith(nowNanos, predictionOfPlan().orElse(null));
         }
     }
 

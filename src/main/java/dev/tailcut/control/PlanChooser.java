@@ -120,8 +120,7 @@ final class PlanChooser {
         double noise = Math.max(current.margin(objective), best.margin(objective)) / current.value(objective);
         boolean outclassed = 1 - lowest / current.value(objective) > Math.max(noise, KEEP_WITHIN)
                 && gain(current, best) > SMALL_GAIN;
-        boolean wasteful =
-                best.cost() < current.cost() * (1 - WORTHWHILE_SAVING) && gain(current, best) > -SMALL_GAIN;
+        boolean wasteful = best.cost() < current.cost() * (1 - WORTHWHILE_SAVING) && gain(current, best) > -SMALL_GAIN;
         boolean pointless =
                 best.plan().replicas() == 1 && current.plan().replicas() > 1 && gain(current, best) > -NO_GAIN;
         return outclassed || wasteful || pointless ? Optional.of(best) : Optional.empty();

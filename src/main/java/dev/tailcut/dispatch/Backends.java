@@ -78,7 +78,9 @@ final class Backends {
 
     List<Member> members() {
         if (members == null) {
-            members = IntStream.range(0, count()).mapToObj(backend -> new Member(generations[backend], !down[backend])).toList();
+            members = IntStream.range(0, count())
+                    .mapToObj(backend -> new Member(generations[backend], !down[backend]))
+                    .toList();
         }
         return members;
     }

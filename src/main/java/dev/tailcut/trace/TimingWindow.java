@@ -143,8 +143,8 @@ public final class TimingWindow {
             if (isOverwritten(start)) {
                 return null;
             }
-            copies[i] =
-                    new CopyTiming(high(place), began, duration, OUTCOMES[(int) place], high(concurrency), (int) concurrency);
+            copies[i] = new CopyTiming(
+                    high(place), began, duration, OUTCOMES[(int) place], high(concurrency), (int) concurrency);
         }
         return new RequestTiming(request, arrival, latency, (int) kind == 1, List.of(copies));
     }

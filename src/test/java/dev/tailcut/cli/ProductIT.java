@@ -48,8 +48,9 @@ class ProductIT {
                     "t.csv")) {
                 InetSocketAddress admin = proxy.addressAfter("admin on");
                 assertThat(status(admin).get("hold").asText()).isEqualTo("too-little-data");
-                assertThat(get(admin, "/metrics").body()).contains("tailcut_hold{hold=\"too-little-data\",pool=\"default\"} 1");
-assertThat(status(admin).get("reason").asText()).startsWith("too little data");
+                assertThat(get(admin, "/metrics").body())
+                        .contains("tailcut_hold{hold=\"too-little-data\",pool=\"default\"} 1");
+                assertThat(status(admin).get("reason").asText()).startsWith("too little data");
                 String url =
                         "http://127.0.0.1:" + proxy.addressAfter("listening on").getPort();
 

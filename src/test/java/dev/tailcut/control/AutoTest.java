@@ -187,8 +187,7 @@ class AutoTest {
                         new Workload(12, 1, new Poisson(200), STRAGGLERS).withTraffic(posts, Interference.NONE), "", 1)
                 .run(60);
 
-        assertThat(loop.controller.state().model().workload().singles().share())
-                .isCloseTo(0.3, within(0.02));
+        assertThat(loop.controller.state().model().workload().singles().share()).isCloseTo(0.3, within(0.02));
         assertThat(loop.comparison().predictedLatency().percentile(99))
                 .isCloseTo(loop.p99Over(60), withinPercentage(8));
     }
@@ -256,8 +255,7 @@ class AutoTest {
         double actual = loop.p99Over(20);
 
         assertThat(loop.controller.state().workers()).containsOnly(16);
-        assertThat(loop.controller.state().model().service().mean())
-                .isCloseTo(STRAGGLERS.mean(), withinPercentage(20));
+        assertThat(loop.controller.state().model().service().mean()).isCloseTo(STRAGGLERS.mean(), withinPercentage(20));
         assertThat(predicted).isCloseTo(actual, withinPercentage(10));
         assertThat(actual).isLessThan(0.3 * new VirtualLoop(shared, settings + NONE, 1).p99Over(20));
     }

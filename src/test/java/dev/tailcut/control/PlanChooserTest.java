@@ -62,7 +62,8 @@ class PlanChooserTest {
     @Test
     void smallSwitchesComeEverFurtherApart() {
         List<Integer> switches = IntStream.range(0, 1_700)
-                .filter(second -> choose(ONE_COPY, second, prediction(HEDGE, 0.08, 0.011)).equals(HEDGE))
+                .filter(second ->
+                        choose(ONE_COPY, second, prediction(HEDGE, 0.08, 0.011)).equals(HEDGE))
                 .boxed()
                 .toList();
 
@@ -71,7 +72,8 @@ class PlanChooserTest {
 
     /** One copy is predicted to take 100 ms. */
     private Plan choose(Plan current, int second, Prediction... others) {
-        Prediction[] all = Stream.concat(Stream.of(prediction(ONE_COPY, 0.1, 0.01)), Stream.of(others)).toArray(Prediction[]::new);
+        Prediction[] all = Stream.concat(Stream.of(prediction(ONE_COPY, 0.1, 0.01)), Stream.of(others))
+                .toArray(Prediction[]::new);
         return chooser.choose(model(all), current, nanos(second)).plan();
     }
 }

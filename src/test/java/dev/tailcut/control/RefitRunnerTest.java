@@ -43,7 +43,12 @@ class RefitRunnerTest {
     void aDisownedRefitThatFailsIsNeverHeardOf() {
         var waiting = new ArrayList<Runnable>();
         var runner = new RefitRunner(waiting::add);
-        runner.start(() -> { throw new IllegalStateException("no fit"); }, Duration.ofSeconds(5), 0);
+        runner.start(
+                () -> {
+                    throw new IllegalStateException("no fit");
+                },
+                Duration.ofSeconds(5),
+                0);
 
         runner.disown();
         waiting.get(0).run();

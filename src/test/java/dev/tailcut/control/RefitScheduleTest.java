@@ -20,8 +20,10 @@ class RefitScheduleTest {
     void aRefitIsDueAfterItsPeriodOrMuchLaterWhileTheProxyIsBusy() {
         schedule.started(0, PERIOD);
 
-        assertThat(Stream.of(4.9, 5.0).map(at -> schedule.isRefitDue(nanos(at), false))).containsExactly(false, true);
-        assertThat(Stream.of(19.9, 20.0).map(at -> schedule.isRefitDue(nanos(at), true))).containsExactly(false, true);
+        assertThat(Stream.of(4.9, 5.0).map(at -> schedule.isRefitDue(nanos(at), false)))
+                .containsExactly(false, true);
+        assertThat(Stream.of(19.9, 20.0).map(at -> schedule.isRefitDue(nanos(at), true)))
+                .containsExactly(false, true);
     }
 
     @Test
@@ -29,13 +31,15 @@ class RefitScheduleTest {
         schedule.started(0, PERIOD);
         schedule.finished(findings(null), 0);
 
-        assertThat(Stream.of(0.9, 1.0).map(at -> schedule.isRefitDue(nanos(at), false))).containsExactly(false, true);
+        assertThat(Stream.of(0.9, 1.0).map(at -> schedule.isRefitDue(nanos(at), false)))
+                .containsExactly(false, true);
     }
 
     @Test
     void aSearchIsDueAfterAMinuteOrWhenTheEvidenceHasDoubled() {
         schedule.finished(findings(model()), 0);
-        assertThat(Stream.of(59.9, 60.0).map(at -> schedule.isSearchDue(nanos(at)))).containsExactly(false, true);
+        assertThat(Stream.of(59.9, 60.0).map(at -> schedule.isSearchDue(nanos(at))))
+                .containsExactly(false, true);
 
         schedule.finished(new RefitOutcome.Findings(1_999, 100, 0, SpellEstimate.NONE, model(), false), 0);
         assertThat(schedule.isSearchDue(1)).isFalse();
@@ -45,6 +49,7 @@ class RefitScheduleTest {
 
     @Test
     void theTrafficIsLookedAtTwiceASecond() {
-        assertThat(Stream.of(0.0, 0.45, 0.5).map(at -> schedule.claimLook(nanos(at), PERIOD))).containsExactly(true, false, true);
+        assertThat(Stream.of(0.0, 0.45, 0.5).map(at -> schedule.claimLook(nanos(at), PERIOD)))
+                .containsExactly(true, false, true);
     }
 }

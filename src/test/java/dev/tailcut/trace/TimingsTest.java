@@ -58,7 +58,9 @@ class TimingsTest {
         assertThat(window.latenciesSince(0)).containsExactly(3, 4, 6);
         assertThat(window.latenciesSince(4)).containsExactly(4, 6);
         assertThat(window.latenciesSince(0, 2)).containsExactly(6);
-        assertThat(window.readFrom(0, 2).timings()).extracting(RequestTiming::request).containsExactly(5L, 6L);
+        assertThat(window.readFrom(0, 2).timings())
+                .extracting(RequestTiming::request)
+                .containsExactly(5L, 6L);
     }
 
     @Test

@@ -104,7 +104,8 @@ public final class CapacityLearner {
             if (backend == times.size()) {
                 times.add(new TimesByConcurrency());
             }
-            if (backend >= members.size() || members.get(backend).generation() != current.get(backend).generation()) {
+            if (backend >= members.size()
+                    || members.get(backend).generation() != current.get(backend).generation()) {
                 times.set(backend, new TimesByConcurrency());
                 workers[backend] = pooled;
                 applied[backend] = slots;
@@ -127,7 +128,8 @@ public final class CapacityLearner {
         TimingWindow.Batch batch = window.readFrom(cursor, MAX_REQUESTS_A_REVIEW);
         cursor = batch.next();
         double halfLives = Math.min(
-                (nowNanos - reviewedNanos) / HALF_LIFE_NANOS, batch.timings().size() / (HALF_LIFE_REQUESTS * workers.length));
+                (nowNanos - reviewedNanos) / HALF_LIFE_NANOS,
+                batch.timings().size() / (HALF_LIFE_REQUESTS * workers.length));
         reviewedNanos = nowNanos;
         if (batch.timings().isEmpty()) {
             return;

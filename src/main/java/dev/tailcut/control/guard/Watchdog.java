@@ -117,7 +117,9 @@ final class Watchdog implements Guard {
             return Arrays.stream(latencies).average().orElseThrow() > limitSeconds;
         }
         double expected = latencies.length * (1 - percent / 100);
-        return Arrays.stream(latencies).filter(latency -> latency > limitSeconds).count()
+        return Arrays.stream(latencies)
+                        .filter(latency -> latency > limitSeconds)
+                        .count()
                 > expected + DEVIATIONS * Math.sqrt(expected) + 1;
     }
 

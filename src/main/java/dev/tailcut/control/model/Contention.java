@@ -39,7 +39,8 @@ record Contention(double slope, double usual) implements Interference {
         double products = 0;
         for (int start = 0; start + BLOCK <= copies.size(); start += BLOCK) {
             List<CopyTiming> block = copies.subList(start, start + BLOCK);
-            double running = block.stream().mapToInt(CopyTiming::inPool).average().orElseThrow();
+            double running =
+                    block.stream().mapToInt(CopyTiming::inPool).average().orElseThrow();
             double time =
                     block.stream().mapToDouble(Timings::logDuration).average().orElseThrow();
             for (CopyTiming copy : block) {

@@ -60,7 +60,8 @@ public final class Evidence {
                 : 0;
         int shift = ServiceShift.startOfRegime(requests.subList(comparable, requests.size()));
         int start = shift == 0 ? 0 : comparable + shift;
-        sinceNanos = start == 0 ? scope.serviceSinceNanos() : requests.get(start).arrivalNanos();
+        sinceNanos =
+                start == 0 ? scope.serviceSinceNanos() : requests.get(start).arrivalNanos();
         while (requests.size() - start > ENOUGH_REQUESTS
                 && requests.get(requests.size() - 1).arrivalNanos()
                                 - requests.get(start).arrivalNanos()
@@ -72,8 +73,7 @@ public final class Evidence {
         spells = scope.spells().updatedBy(found.estimate());
         if (spells.isSignificant()) {
             current = current.stream()
-                    .map(request ->
-                            keeping(request, copy -> !found.inSpells().contains(copy)))
+                    .map(request -> keeping(request, copy -> !found.inSpells().contains(copy)))
                     .filter(request -> !request.copies().isEmpty())
                     .toList();
         }

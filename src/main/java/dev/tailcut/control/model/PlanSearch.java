@@ -89,7 +89,8 @@ record PlanSearch(ModelSettings settings, Workload workload, double overheadSeco
 
     private static boolean isSafe(Prediction prediction) {
         return prediction instanceof Prediction.Stable
-                && prediction.utilization() <= (prediction.plan().canOverload() ? MAX_UTILIZATION : MAX_IDLE_ONLY_UTILIZATION);
+                && prediction.utilization()
+                        <= (prediction.plan().canOverload() ? MAX_UTILIZATION : MAX_IDLE_ONLY_UTILIZATION);
     }
 
     private Prediction roughly(Plan plan) {

@@ -42,27 +42,36 @@ final class SpellDetector {
         if (copies.size() < MIN_COPIES || Timings.manyWereCutShort(copies)) {
             return NOTHING;
         }
-        long[] durations = copies.stream().mapToLong(CopyTiming::durationNanos).sorted().toArray();
+        long[] durations =
+                copies.stream().mapToLong(CopyTiming::durationNanos).sorted().toArray();
         double slowNanos = SLOW_TIMES_MEDIAN * durations[durations.length / 2];
         List<List<CopyTiming>> runs = runsAbove(slowNanos, copies);
         Set<CopyTiming> inSpells = runs.stream().flatMap(List::stream).collect(Collectors.toCollection(HashSet::new));
-        double slowShare = (double) Arrays.stream(durations).filter(nanos -> nanos > slowNanos).count() / copies.size();
+        double slowShare = (double) Arrays.stream(durations)
+                        .filter(nanos -> nanos > slowNanos)
+                        .count()
+                / copies.size();
         double byChance = MIN_RUN * copies.size() * Math.pow(slowShare, MIN_RUN);
         if (inSpells.size() <= TIMES_CHANCE * byChance + MIN_RUN) {
             return NOTHING;
         }
-        double backendSeconds = copies.stream().mapToInt(CopyTiming::backend).distinct().count()
-                * (requests.get(requests.size() - 1).arrivalNanos() - requests.get(0).arrivalNanos())
-                / 1e9;
+        double backendSeconds =
+                copies.stream().mapToInt(CopyTiming::backend).distinct().count()
+                        * (requests.get(requests.size() - 1).arrivalNanos()
+                                - requests.get(0).arrivalNanos())
+                        / 1e9;
         double slowSeconds = runs.stream().mapToDouble(SpellDetector::seconds).sum();
-        double factor = meanNanos(inSpells.stream()) / meanNanos(copies.stream().filter(copy -> !inSpells.contains(copy)));
+        double factor =
+                meanNanos(inSpells.stream()) / meanNanos(copies.stream().filter(copy -> !inSpells.contains(copy)));
         return new Found(
-                new SpellEstimate(Math.min(MAX_SHARE, slowSeconds / backendSeconds), runs.size() / backendSeconds, factor, 1),
+                new SpellEstimate(
+                        Math.min(MAX_SHARE, slowSeconds / backendSeconds), runs.size() / backendSeconds, factor, 1),
                 inSpells);
     }
 
     private static List<List<CopyTiming>> runsAbove(double slowNanos, List<CopyTiming> copies) {
-        List<CopyTiming> ordered = Timings.sortedBy(Timings.sortedBy(copies, CopyTiming::startNanos), CopyTiming::backend);
+        List<CopyTiming> ordered =
+                Timings.sortedBy(Timings.sortedBy(copies, CopyTiming::startNanos), CopyTiming::backend);
         var runs = new ArrayList<List<CopyTiming>>();
         for (int start = 0, end = 0; start < ordered.size(); start = Math.max(end, start + 1)) {
             end = start;

@@ -70,6 +70,7 @@ final class GuardedPool {
 
     private Observation observe() {
         var occupancy = new Occupancy(arrivals, queued, 4, 4, 4, 4);
-        return new Observation(nanos(now), occupancy, window, () -> loopSeconds, objective, model, inForce, chosen, ONE_COPY, held);
+        return new Observation(
+                nanos(now), occupancy, window, () -> loopSeconds, objective, model, inForce, chosen, ONE_COPY, held);
     }
 }

@@ -77,7 +77,8 @@ class WatchdogTest {
 
     @Test
     void suspensionsDoubleUpToSixteenMinutesUntilALongCalm() {
-        assertThat(Stream.generate(this::secondsOfNextSuspension).limit(8)).containsExactly(15, 30, 60, 120, 240, 480, 960, 960);
+        assertThat(Stream.generate(this::secondsOfNextSuspension).limit(8))
+                .containsExactly(15, 30, 60, 120, 240, 480, 960, 960);
 
         pool.run(960);
 
@@ -96,7 +97,8 @@ class WatchdogTest {
 
     private void predict(double withCopies, double oneCopy) {
         pool.inForce = IDLE_COPIES;
-        pool.afterRefit(findings(model(prediction(IDLE_COPIES, withCopies, 0.02), prediction(ONE_COPY, oneCopy, 0.01))));
+        pool.afterRefit(
+                findings(model(prediction(IDLE_COPIES, withCopies, 0.02), prediction(ONE_COPY, oneCopy, 0.01))));
         pool.run(0.05);
     }
 

@@ -50,12 +50,15 @@ class ContentionTest {
     /** From one to nine copies are running. */
     private List<RequestTiming> requests(double slope, double cancelledShare) {
         return random.ints(10_000, 1, 10).boxed().toList().stream()
-                .map(running -> timing(0.01 * (1 + slope * (running - 5)), running,
+                .map(running -> timing(
+                        0.01 * (1 + slope * (running - 5)),
+                        running,
                         random.nextDouble() < cancelledShare ? Outcome.CANCELLED : Outcome.OK))
                 .toList();
     }
 
     private RequestTiming timing(double typical, int running, Outcome outcome) {
-        return request(new CopyTiming(0, 0, nanos(typical * Math.exp(0.2 * random.nextGaussian())), outcome, 1, running));
+        return request(
+                new CopyTiming(0, 0, nanos(typical * Math.exp(0.2 * random.nextGaussian())), outcome, 1, running));
     }
 }

@@ -39,7 +39,8 @@ class EvidenceTest {
     @ParameterizedTest
     @CsvSource({"0.01, 10000", "0.05, 6001", "1, 4000"})
     void oldTimingsAreDroppedOnlyWhileEnoughRemain(double gap, int kept) {
-        List<RequestTiming> window = IntStream.range(0, 10_000).mapToObj(i -> request(i * gap, 0.01)).toList();
+        List<RequestTiming> window =
+                IntStream.range(0, 10_000).mapToObj(i -> request(i * gap, 0.01)).toList();
 
         assertThat(new Evidence(window, ONE_WORKER).replicable.requests()).isEqualTo(kept);
     }
@@ -58,7 +59,9 @@ class EvidenceTest {
     void copiesThatShareAProcessorEachGetTheirPartOfIt() {
         List<RequestTiming> work = ProcessorSharing.toWork(List.of(request(0, 3), request(1, 1), request(5, 1)));
 
-        assertThat(Timings.firstCopies(work)).map(CopyTiming::durationNanos).containsExactly(nanos(2.5), nanos(0.5), nanos(1));
+        assertThat(Timings.firstCopies(work))
+                .map(CopyTiming::durationNanos)
+                .containsExactly(nanos(2.5), nanos(0.5), nanos(1));
     }
 
     @Test
@@ -68,7 +71,9 @@ class EvidenceTest {
             List<Integer> items = random.ints(size, -500, 500).boxed().toList();
 
             assertThat(Timings.sortedBy(items, item -> item / 50))
-                    .isEqualTo(items.stream().sorted(Comparator.comparingInt(item -> item / 50)).toList());
+                    .isEqualTo(items.stream()
+                            .sorted(Comparator.comparingInt(item -> item / 50))
+                            .toList());
         }
     }
 }

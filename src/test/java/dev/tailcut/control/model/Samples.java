@@ -38,15 +38,25 @@ public final class Samples {
 
     /** A prediction whose mean and percentiles all have one value. */
     public static Prediction.Stable prediction(Plan plan, double seconds, double cost) {
-        return new Prediction.Stable(plan, Basis.EXACT, cost, 0.5, new Latency(seconds, 0, percent -> seconds), 0, null);
+        return new Prediction.Stable(
+                plan, Basis.EXACT, cost, 0.5, new Latency(seconds, 0, percent -> seconds), 0, null);
     }
 
     /** A model in which every candidate is a finalist. */
     public static FittedModel model(Prediction... candidates) {
         Che service = Che.erlang(1, 0.01);
         var arrivals = new Poisson(100);
-        return new FittedModel(service, 0, arrivals, new Workload(4, 1, arrivals, service), 0, 0, 0,
-                List.of(candidates), Stream.of(candidates).map(Prediction::plan).toList(), null);
+        return new FittedModel(
+                service,
+                0,
+                arrivals,
+                new Workload(4, 1, arrivals, service),
+                0,
+                0,
+                0,
+                List.of(candidates),
+                Stream.of(candidates).map(Prediction::plan).toList(),
+                null);
     }
 
     /** The findings of a search. The model is null for too little data. */

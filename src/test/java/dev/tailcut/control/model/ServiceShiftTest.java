@@ -47,7 +47,9 @@ class ServiceShiftTest {
             requests.clear();
             add(2_000, 0.01);
 
-            assertThat(ServiceShift.startOfRegime(requests)).as("window %d", window).isZero();
+            assertThat(ServiceShift.startOfRegime(requests))
+                    .as("window %d", window)
+                    .isZero();
         }
     }
 

@@ -34,7 +34,8 @@ class SpellsTest {
     @ParameterizedTest
     @ValueSource(doubles = {0.04, 0.4})
     void independentStragglersAreNoSpell(double share) {
-        assertThat(search(8_000, i -> random.nextDouble() < share ? 10 : 1).inSpells()).isEmpty();
+        assertThat(search(8_000, i -> random.nextDouble() < share ? 10 : 1).inSpells())
+                .isEmpty();
     }
 
     @Test
@@ -68,7 +69,8 @@ class SpellsTest {
     /** A hundred requests a second, over four backends in turn. */
     private static SpellDetector.Found search(int requests, IntToDoubleFunction slowdown) {
         return SpellDetector.search(IntStream.range(0, requests)
-                .mapToObj(i -> request(new CopyTiming(i % 4, nanos(i / 100.0), nanos(0.002 * slowdown.applyAsDouble(i)), Outcome.OK, 1, 1)))
+                .mapToObj(i -> request(new CopyTiming(
+                        i % 4, nanos(i / 100.0), nanos(0.002 * slowdown.applyAsDouble(i)), Outcome.OK, 1, 1)))
                 .toList());
     }
 }
