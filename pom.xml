@@ -209,7 +209,7 @@
           <argLine>${test.jvm.options}</argLine>
         </configuration>
         <executions>
-          <!-- The proxy's tests run on io_uring where there is one, so they run again on what containers get. -->
+          <!-- The proxy's tests run on the best transport that the system has, and again on what containers get. -->
           <execution>
             <id>epoll</id>
             <phase>integration-test</phase>

@@ -27,7 +27,8 @@ class TransportTest {
     @ParameterizedTest
     @EnumSource
     void aSocketThatAlwaysHasMoreToReadLetsTheLoopRunItsTasks(Transport wanted) throws Exception {
-        Transport.Loops loops = wanted.start("test", 1);
+        Transport.Loops loops = Transports.start(
+                wanted, kind -> kind.start("test", 1), Transport.Loops::transport, Transport.Loops::stop);
         var accepted = new Flooded();
         var dialed = new Flooded();
         try {

@@ -9,6 +9,7 @@ import dev.tailcut.dispatch.Placement;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;
 import dev.tailcut.net.Transport;
+import dev.tailcut.net.Transports;
 import dev.tailcut.proxy.api.AccessLog;
 import dev.tailcut.proxy.api.Limit;
 import dev.tailcut.proxy.api.PoolObserver;
@@ -53,7 +54,9 @@ abstract class ProxyHarness implements PoolObserver {
     final List<RequestTiming> timings = new CopyOnWriteArrayList<>();
     private final Deque<AutoCloseable> toClose = new ArrayDeque<>();
 
-    Transport transport = Transport.valueOf(System.getProperty("transport", "IO_URING"));
+    /** A test is skipped where this is missing. If it is null, the test runs on the best that the system has. */
+    Transport transport = Transports.namedByBuild();
+
     int slots = 4;
     int maxQueue = 100;
     Duration timeout = Duration.ofSeconds(30);
@@ -91,7 +94,7 @@ abstract class ProxyHarness implements PoolObserver {
     /** Backends are taken in turn, so that a test knows which gets which copy. */
     void start(Plan plan, List<InetSocketAddress> backends) throws IOException {
         readConfig();
-        proxy = new ProxyServer(transport);
+        proxy = Transports.start(transport, ProxyServer::new, ProxyServer::transport, ProxyServer::close);
         pool = proxy.newPool(config.pools().get(0).settings(), plan.withPlacement(Placement.ROUND_ROBIN, false), this);
         setBackends(backends);
         serve();
