@@ -2,10 +2,10 @@ package dev.tailcut.config;
 
 import dev.tailcut.stochastic.Arrivals;
 import dev.tailcut.stochastic.Bursty;
-import dev.tailcut.stochastic.Chains;
+import dev.tailcut.stochastic.MarkovChains;
 import dev.tailcut.stochastic.MapArrivals;
 import dev.tailcut.stochastic.Poisson;
-import dev.tailcut.stochastic.Replay;
+import dev.tailcut.stochastic.ReplayedArrivals;
 import dev.tailcut.trace.Trace;
 import java.util.Arrays;
 import java.util.List;
@@ -46,7 +46,7 @@ final class ArrivalKeys {
                 both[from][to] = d0[from][to] + d1[from][to];
             }
         }
-        if (!IntStream.range(0, both.length).allMatch(phase -> Chains.allReach(both, phase))) {
+        if (!IntStream.range(0, both.length).allMatch(phase -> MarkovChains.allReach(both, phase))) {
             throw arrivals.error("some phase of d0 + d1 cannot be reached from another; remove it or add a rate");
         }
         var process = new MapArrivals(d0, d1);
@@ -72,6 +72,6 @@ final class ArrivalKeys {
         if (!(Arrays.stream(gaps).sum() > 0)) {
             throw arrivals.error("all of the trace's requests arrive at one instant; use a longer trace");
         }
-        return new Replay(gaps);
+        return new ReplayedArrivals(gaps);
     }
 }

@@ -1,7 +1,7 @@
 package dev.tailcut.config;
 
 import dev.tailcut.simulation.Machines;
-import dev.tailcut.stochastic.Chains;
+import dev.tailcut.stochastic.MarkovChains;
 import dev.tailcut.stochastic.Service;
 import dev.tailcut.stochastic.Services;
 import dev.tailcut.stochastic.Speeds;
@@ -58,7 +58,7 @@ final class MachineKeys {
             }
             generator[from][from] *= 1 + surplus;
         }
-        if (!IntStream.range(0, values.length).allMatch(state -> Chains.allReach(generator, state))) {
+        if (!IntStream.range(0, values.length).allMatch(state -> MarkovChains.allReach(generator, state))) {
             throw rates.error("some speed cannot be reached from another; remove it or add a rate");
         }
         var speeds = new Speeds(values, generator);

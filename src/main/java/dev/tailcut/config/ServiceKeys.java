@@ -2,7 +2,7 @@ package dev.tailcut.config;
 
 import dev.tailcut.fit.Method;
 import dev.tailcut.fit.TraceFit;
-import dev.tailcut.stochastic.Chains;
+import dev.tailcut.stochastic.MarkovChains;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.CopyTimes;
 import dev.tailcut.stochastic.Erlang;
@@ -200,7 +200,7 @@ final class ServiceKeys {
             withExit[from] = Arrays.copyOf(generator[from], order + 1);
             withExit[from][order] = -surplus;
         }
-        if (!Chains.allReach(withExit, order)) {
+        if (!MarkovChains.allReach(withExit, order)) {
             throw service.get("generator")
                     .error("a copy could stay in some phase for ever; let a row add up to less than 0");
         }

@@ -3,7 +3,7 @@ package dev.tailcut.planning;
 import dev.tailcut.dispatch.Placement;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.queueing.SolverLimits;
-import dev.tailcut.queueing.cloning.SharedServers;
+import dev.tailcut.queueing.cloning.ProcessorSharing;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.CopyTimes;
 import dev.tailcut.stochastic.Service;
@@ -14,7 +14,7 @@ import org.hipparchus.util.ArithmeticUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Solves cloning under processor sharing, where a group of backends acts as one of the {@link SharedServers}. It gives
+ * Solves cloning under processor sharing, where a group of backends acts as one of the {@link ProcessorSharing}. It gives
  * means, and no percentiles.
  */
 final class CloningFamily implements Family {
@@ -53,7 +53,7 @@ final class CloningFamily implements Family {
         SolverConditions.require(
                 random || plan.placement() == Placement.LEAST_LOADED, "it does not cover round-robin placement");
         SolverConditions.require(
-                load >= 1 ? synchronous : random || SharedServers.fitCovers(load),
+                load >= 1 ? synchronous : random || ProcessorSharing.fitCovers(load),
                 "its approximation does not hold at a utilization of " + Formats.number(load));
         return load >= 1 ? Basis.EXACT : Basis.APPROXIMATION;
     }
@@ -91,8 +91,8 @@ final class CloningFamily implements Family {
                         .map(mean -> {
                             double load = workload.utilization(r * mean);
                             return random || load >= 1
-                                    ? SharedServers.random(mean, load)
-                                    : SharedServers.leastLoaded(mean, load, (double) workload.backends() / r);
+                                    ? ProcessorSharing.random(mean, load)
+                                    : ProcessorSharing.leastLoaded(mean, load, (double) workload.backends() / r);
                         })
                         .average()
                         .orElseThrow();

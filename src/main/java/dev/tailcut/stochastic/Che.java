@@ -161,9 +161,9 @@ public record Che(List<Erlang> branches, List<RequestClass> classes) implements 
 
     @Override
     public Sampler sampler(UniformRandomProvider random) {
-        var classChoice = new Choice(classes.stream().map(RequestClass::weight).toList());
-        Choice[] branchChoices =
-                classes.stream().map(k -> new Choice(k.branches())).toArray(Choice[]::new);
+        var classChoice = new WeightedChoice(classes.stream().map(RequestClass::weight).toList());
+        WeightedChoice[] branchChoices =
+                classes.stream().map(k -> new WeightedChoice(k.branches())).toArray(WeightedChoice[]::new);
         ContinuousSampler[] times = branches.stream()
                 .map(b -> b.shape() == 1
                         ? ZigguratSampler.Exponential.of(random, b.mean())

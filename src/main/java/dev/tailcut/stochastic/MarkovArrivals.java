@@ -23,7 +23,7 @@ public interface MarkovArrivals extends Arrivals {
                 generator[from][to] += marked[from][to];
             }
         }
-        return Chains.stationary(generator);
+        return MarkovChains.stationary(generator);
     }
 
     @Override

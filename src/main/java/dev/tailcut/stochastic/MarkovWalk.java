@@ -11,7 +11,7 @@ final class MarkovWalk {
     private final ContinuousSampler exponential;
     private final double[] meanStay;
     /** For each state, the choice of its unmarked targets followed by its marked ones. */
-    private final Choice[] moves;
+    private final WeightedChoice[] moves;
 
     private int state;
 
@@ -19,7 +19,7 @@ final class MarkovWalk {
         this.random = random;
         exponential = ZigguratSampler.Exponential.of(random);
         meanStay = new double[unmarked.length];
-        moves = new Choice[unmarked.length];
+        moves = new WeightedChoice[unmarked.length];
         for (int from = 0; from < unmarked.length; from++) {
             var rates = new ArrayList<Double>();
             for (int to = 0; to < unmarked.length; to++) {
@@ -29,7 +29,7 @@ final class MarkovWalk {
                 rates.add(rate);
             }
             meanStay[from] = -1 / unmarked[from][from];
-            moves[from] = new Choice(rates);
+            moves[from] = new WeightedChoice(rates);
         }
     }
 

@@ -26,7 +26,7 @@ public final class PhaseType implements PhaseService {
                 i -> IntStream.range(0, starts.length)
                         .mapToDouble(k -> classWeights[k] * starts[k][i])
                         .sum());
-        timeInPhase = Chains.timeBeforeAbsorption(generator, start);
+        timeInPhase = MarkovChains.timeBeforeAbsorption(generator, start);
     }
 
     public double rate(int from, int to) {
@@ -73,7 +73,7 @@ public final class PhaseType implements PhaseService {
 
     @Override
     public Distribution nth(int needed, int copies, int firstBackend) {
-        DoubleFunction<double[]> byPhase = Chains.survivalByPhase(generator);
+        DoubleFunction<double[]> byPhase = MarkovChains.survivalByPhase(generator);
         return Distribution.smooth(time -> survival(byPhase.apply(time), needed, copies), mean());
     }
 
@@ -99,8 +99,8 @@ public final class PhaseType implements PhaseService {
         var exits = new double[phases()][];
         Arrays.setAll(exits, phase -> new double[] {exitRate(phase)});
         var walk = new MarkovWalk(generator, exits, random);
-        Choice classChoice = Choice.of(classWeights);
-        Choice[] startChoices = Arrays.stream(starts).map(Choice::of).toArray(Choice[]::new);
+        WeightedChoice classChoice = WeightedChoice.of(classWeights);
+        WeightedChoice[] startChoices = Arrays.stream(starts).map(WeightedChoice::of).toArray(WeightedChoice[]::new);
         return Sampler.of(() -> classChoice.draw(random), k -> {
             walk.jumpTo(startChoices[(int) k].draw(random));
             return walk.timeToNextMark();

@@ -87,7 +87,7 @@ public final class Services {
 
     /** Each copy draws one of the parts by its weight, and then a time from it. The weights must add up to 1. */
     public static CopyTimes mixture(List<CopyTimes> parts, List<Double> weights) {
-        var choice = new Choice(weights);
+        var choice = new WeightedChoice(weights);
         return new Independent(
                 weighted(weights, parts.stream().mapToDouble(Service::mean).toArray()),
                 () -> Distribution.combining(

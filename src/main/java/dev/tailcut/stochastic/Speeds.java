@@ -14,18 +14,18 @@ public final class Speeds {
     private final double[] values;
     private final double[][] generator;
     private final double[] shares;
-    private final Choice[] moves;
+    private final WeightedChoice[] moves;
     private final double forgetSeconds;
 
     /** The generator must be irreducible, with two states or more. */
     public Speeds(double[] values, double[][] generator) {
         this.values = values;
         this.generator = generator;
-        shares = Chains.stationary(generator);
+        shares = MarkovChains.stationary(generator);
         moves = Arrays.stream(generator)
-                .map(row -> Choice.of(
+                .map(row -> WeightedChoice.of(
                         Arrays.stream(row).map(rate -> Math.max(0, rate)).toArray()))
-                .toArray(Choice[]::new);
+                .toArray(WeightedChoice[]::new);
         forgetSeconds = STAYS_TO_FORGET
                 / Arrays.stream(generator)
                         .flatMapToDouble(Arrays::stream)
@@ -77,7 +77,7 @@ public final class Speeds {
 
         void advanceTo(double now) {
             if (now - nextChange > forgetSeconds) {
-                enter(Choice.of(shares).draw(random), now);
+                enter(WeightedChoice.of(shares).draw(random), now);
             }
             while (nextChange <= now) {
                 enter(moves[state].draw(random), nextChange);

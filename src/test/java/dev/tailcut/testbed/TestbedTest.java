@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.tailcut.proxy.RawBackend;
 import dev.tailcut.proxy.Wire;
 import dev.tailcut.stochastic.Recorded;
-import dev.tailcut.stochastic.Replay;
+import dev.tailcut.stochastic.ReplayedArrivals;
 import dev.tailcut.stochastic.Service;
 import dev.tailcut.stochastic.Services;
 import java.io.IOException;
@@ -18,7 +18,7 @@ import org.junit.jupiter.api.parallel.Isolated;
 
 @Isolated
 class TestbedTest {
-    private static final Replay EVERY_MILLISECOND = new Replay(new double[] {0.001});
+    private static final ReplayedArrivals EVERY_MILLISECOND = new ReplayedArrivals(new double[] {0.001});
     private static final Duration TEN_REQUESTS = Duration.ofNanos(10_500_000);
 
     @Test
@@ -61,7 +61,7 @@ class TestbedTest {
                         .close();
             }
             try (var load = new OpenLoopLoad(tier.addresses().get(0), List.of("/"), Duration.ofMillis(300), 1)) {
-                assertThat(load.run(new Replay(new double[] {0.1}), Duration.ofSeconds(2))
+                assertThat(load.run(new ReplayedArrivals(new double[] {0.1}), Duration.ofSeconds(2))
                                 .join()
                                 .ok())
                         .isPositive();

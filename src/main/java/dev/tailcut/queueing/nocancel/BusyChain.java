@@ -9,7 +9,7 @@ import org.ejml.data.DMatrixSparseCSC;
  * request that still wait, and, if any do, that request's class. The states with none waiting come first.
  */
 final class BusyChain {
-    final Crowds crowds;
+    final PhaseCounts crowds;
     final int servers;
     final int replicas;
     /** What happens without a new request starting. This is S in the paper's Table 1. */
@@ -20,7 +20,7 @@ final class BusyChain {
     final DMatrixSparseCSC free;
 
     BusyChain(PhaseType service, int servers, int replicas) {
-        this.crowds = new Crowds(service, servers);
+        this.crowds = new PhaseCounts(service, servers);
         this.servers = servers;
         this.replicas = replicas;
         var staying = new Sparse(size(), size()).add(0, 0, 1, crowds.move(servers));

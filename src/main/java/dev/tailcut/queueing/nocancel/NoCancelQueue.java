@@ -37,10 +37,10 @@ public record NoCancelQueue(int servers, int replicas, MarkovArrivals arrivals, 
      * so each r servers act as one whose time is the fastest copy's.
      */
     public NoCancelQueue cancellingLosers(SolverLimits limits) {
-        double phases = Crowds.count(service.phases(), replicas);
+        double phases = PhaseCounts.count(service.phases(), replicas);
         admit(phases, states(servers / replicas, 1, (int) Math.min(phases, 1e9), 1, arrivals.d0().length), limits);
         PhaseType one = service.phaseType();
-        var crowds = new Crowds(one, replicas);
+        var crowds = new PhaseCounts(one, replicas);
         double[] start = new double[crowds.size(replicas)];
         for (int k = 0; k < one.classCount(); k++) {
             Sparse.addProduct(one.classWeight(k), new double[] {1}, crowds.start(0, k, replicas), start);
@@ -53,38 +53,38 @@ public record NoCancelQueue(int servers, int replicas, MarkovArrivals arrivals, 
 
     /** The states with an idle server, those of one all-busy level, and those of a request partly in service. */
     public static double states(int servers, int replicas, int phases, int classes, int arrivalPhases) {
-        double idle = Crowds.count(phases + 1, servers - 1);
-        double allBusy = Crowds.count(phases, servers) * (1 + (replicas - 1.0) * classes);
+        double idle = PhaseCounts.count(phases + 1, servers - 1);
+        double allBusy = PhaseCounts.count(phases, servers) * (1 + (replicas - 1.0) * classes);
         double partly = 0;
         for (int own = 1; own < replicas; own++) {
-            partly += classes * Crowds.count(phases, servers - own) * Crowds.count(phases, own);
+            partly += classes * PhaseCounts.count(phases, servers - own) * PhaseCounts.count(phases, own);
         }
         return (idle + allBusy) * arrivalPhases + partly;
     }
 
     /** Needs a stable queue. Counts its states first, and refuses before it allocates if they are too many. */
     public Solution solve(SolverLimits limits) {
-        Levels levels = levels(limits);
-        double denseWork = DensePath.work(levels);
+        LevelChain levels = levels(limits);
+        double denseWork = DenseSolver.work(levels);
         boolean denseIsAffordable = limits.canAfford(2.5 * denseWork);
         if (denseIsAffordable && denseWork < QUICK_DENSE_WORK) {
-            return finish(levels, DensePath.solve(levels, limits), limits);
+            return finish(levels, DenseSolver.solve(levels, limits), limits);
         }
         if (!denseIsAffordable) {
-            return finish(levels, SparsePath.solve(levels, limits), limits);
+            return finish(levels, SparseSolver.solve(levels, limits), limits);
         }
         // Iteration slows as the queue lengthens, by an amount that is hard to foresee. It gets half the dense budget.
         List<double[]> stationary;
         try {
-            stationary = SparsePath.solve(levels, limits.part(denseWork / 2));
+            stationary = SparseSolver.solve(levels, limits.part(denseWork / 2));
         } catch (UnsolvableException slow) {
-            stationary = DensePath.solve(levels, limits);
+            stationary = DenseSolver.solve(levels, limits);
         }
         return finish(levels, stationary, limits);
     }
 
     /** Checks the stationary vector, and follows a request from it. */
-    Solution finish(Levels levels, List<double[]> stationary, SolverLimits limits) {
+    Solution finish(LevelChain levels, List<double[]> stationary, SolverLimits limits) {
         double residual = levels.residual(stationary);
         if (!(residual < MAX_RESIDUAL)) {
             throw new UnsolvableException(
@@ -98,13 +98,13 @@ public record NoCancelQueue(int servers, int replicas, MarkovArrivals arrivals, 
         return new Solution(new TaggedRequest(levels.busy).responseTime(stationary, service.mean(), limits), waits);
     }
 
-    Levels levels(SolverLimits limits) {
+    LevelChain levels(SolverLimits limits) {
         admit(
                 service.phases(),
                 states(servers, replicas, service.phases(), service.classCount(), arrivals.d0().length),
                 limits);
         PhaseType phases = service.phaseType();
-        return new Levels(new BusyChain(phases, servers, replicas), arrivals.atRate(arrivals.rate() * phases.mean()));
+        return new LevelChain(new BusyChain(phases, servers, replicas), arrivals.atRate(arrivals.rate() * phases.mean()));
     }
 
     private static void admit(double phases, double states, SolverLimits limits) {

@@ -24,7 +24,7 @@ final class TaggedRequest {
     private static final int MAX_STEPS = 20_000_000;
 
     private final BusyChain busy;
-    private final Crowds crowds;
+    private final PhaseCounts crowds;
     private final PhaseType service;
     /** Where the block of each class and number of own copies starts, among the partly started states. */
     private final int[][] offsets;

@@ -46,7 +46,7 @@ public final class StationQueue {
         double each = (15 + 2.0 * order * order) * service.phases() + 6 * Math.pow(order, 3);
         limits.admit(order * order * service.phases() / 20.0);
         limits.spend(TRANSFORMS_FOR_A_REPORT * each, "inverting the transform");
-        ladder = new Ladder(arrivals, turns, service, limits).overRemainingService();
+        ladder = new BusyPeriodSolver(arrivals, turns, service, limits).overRemainingService();
         seen = Arrays.stream(arrivals.d1())
                 .mapToDouble(row -> Vectors.sum(row) / arrivals.rate())
                 .toArray();

@@ -36,10 +36,10 @@ class NoCancelQueueTest {
         double rate = Math.pow(random.nextDouble(0.001, 0.6), 0.5) * servers / replicas / service.mean();
         var queue = new NoCancelQueue(
                 servers, replicas, random.nextBoolean() ? new Poisson(rate) : new Bursty(rate, 3, 0.4), service);
-        Levels levels = queue.levels(ample());
+        LevelChain levels = queue.levels(ample());
 
-        var dense = queue.finish(levels, DensePath.solve(levels, ample()), ample());
-        var sparse = queue.finish(levels, SparsePath.solve(levels, ample()), ample());
+        var dense = queue.finish(levels, DenseSolver.solve(levels, ample()), ample());
+        var sparse = queue.finish(levels, SparseSolver.solve(levels, ample()), ample());
 
         assertThat(sparse.waitProbability()).isCloseTo(dense.waitProbability(), withinPercentage(1e-3));
         assertThat(sparse.responseTime().percentile(99.9))
@@ -49,8 +49,8 @@ class NoCancelQueueTest {
     @Test
     void aWrongStationaryVectorFailsTheResidualCheck() {
         var queue = new NoCancelQueue(4, 2, new Poisson(1), Che.erlang(2, 1));
-        Levels levels = queue.levels(ample());
-        List<double[]> stationary = DensePath.solve(levels, ample());
+        LevelChain levels = queue.levels(ample());
+        List<double[]> stationary = DenseSolver.solve(levels, ample());
         stationary.get(2)[0] *= 1.001;
 
         assertThatThrownBy(() -> queue.finish(levels, stationary, ample()))

@@ -13,7 +13,7 @@ import org.ejml.sparse.csc.CommonOps_DSCC;
  * and q whole requests waiting. The chain falls one level at a time, and from C + 1 on all levels are alike, so the
  * top is a quasi-birth-death process. Within a level, the arrival phase is the fastest-running index.
  */
-final class Levels {
+final class LevelChain {
     /** The transitions out of a level: within it, to the level below, and by an arrival. */
     record Level(DMatrixSparseCSC local, DMatrixSparseCSC down, DMatrixSparseCSC up) {
         int size() {
@@ -27,7 +27,7 @@ final class Levels {
     private final DMatrixSparseCSC d1;
 
     /** The arrivals are per mean service time. */
-    Levels(BusyChain busy, MarkovArrivals arrivals) {
+    LevelChain(BusyChain busy, MarkovArrivals arrivals) {
         this.busy = busy;
         arrivalPhases = arrivals.phaseShares();
         d1 = Sparse.of(arrivals.d1());

@@ -9,7 +9,7 @@ import java.util.List;
  * A stationary vector under construction: for each level, its shape, which sums to 1, and the logarithm of its mass.
  * With a thousand servers the masses span far more than a double's range.
  */
-final class Stationary {
+final class StationaryVector {
     /** The mass beyond the last level. It moves the 99.9th percentile in about its eighth digit. */
     static final double NEGLIGIBLE = 1e-10;
     /** 512 MiB of doubles. */

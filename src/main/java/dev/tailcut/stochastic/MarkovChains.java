@@ -8,8 +8,8 @@ import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 
 /** Small dense Markov chains. */
-public final class Chains {
-    private Chains() {}
+public final class MarkovChains {
+    private MarkovChains() {}
 
     /**
      * The stationary vector of a generator whose diagonal is ignored. The elimination of Grassmann, Taksar and Heyman

@@ -10,7 +10,7 @@ import dev.tailcut.queueing.SolverLimits;
 import dev.tailcut.queueing.Sparse;
 import dev.tailcut.queueing.UnsolvableException;
 import dev.tailcut.queueing.Vectors;
-import dev.tailcut.stochastic.Chains;
+import dev.tailcut.stochastic.MarkovChains;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -24,12 +24,12 @@ import org.ejml.dense.row.CommonOps_DDRM;
  * <p>Logarithmic reduction (Latouche and Ramaswami) folds the unending top into level C. The levels below are folded
  * in from the bottom, one at a time, which the chain allows because it never falls two at once.
  */
-final class DensePath {
+final class DenseSolver {
     private static final int MAX_DOUBLINGS = 60;
 
-    private DensePath() {}
+    private DenseSolver() {}
 
-    static double work(Levels levels) {
+    static double work(LevelChain levels) {
         double work = 80 * Math.pow(levels.at(levels.servers()).size(), 3);
         for (int level = 0; level < levels.servers(); level++) {
             work += (2 + levels.busy.replicas) * Math.pow(levels.at(level).size(), 3);
@@ -37,10 +37,10 @@ final class DensePath {
         return work;
     }
 
-    static List<double[]> solve(Levels levels, SolverLimits limits) {
+    static List<double[]> solve(LevelChain levels, SolverLimits limits) {
         limits.spend(work(levels), "solving the chain");
         int top = levels.servers();
-        Levels.Level repeating = levels.at(top + 1);
+        LevelChain.Level repeating = levels.at(top + 1);
         DMatrixRMaj ratio =
                 ratio(Sparse.dense(repeating.up()), Sparse.dense(repeating.local()), Sparse.dense(repeating.down()));
 
@@ -49,7 +49,7 @@ final class DensePath {
         DMatrixRMaj local = Sparse.dense(levels.at(0).local());
         Map<Integer, DMatrixRMaj> jumps = new HashMap<>();
         for (int level = 0; level < top; level++) {
-            jumps.merge(levels.above(level), Sparse.dense(levels.at(level).up()), DensePath::plus);
+            jumps.merge(levels.above(level), Sparse.dense(levels.at(level).up()), DenseSolver::plus);
             conserve(local, jumps);
             DMatrixRMaj visits = mult(Sparse.dense(levels.at(level + 1).down()), negatedInverse(local), null);
             below.add(visits);
@@ -62,8 +62,8 @@ final class DensePath {
         }
         multAdd(ratio, Sparse.dense(repeating.down()), local);
 
-        var stationary = new Stationary();
-        double[] allBusy = Chains.stationary(local.get2DData());
+        var stationary = new StationaryVector();
+        double[] allBusy = MarkovChains.stationary(local.get2DData());
         stationary.add(allBusy, 0);
         for (int level = top - 1; level >= 0; level--) {
             stationary.addBelow(times(stationary.shape(0), below.get(level)));

@@ -6,8 +6,8 @@ package dev.tailcut.queueing.cloning;
  * (Nylander, Ruuskanen, Årzén and Maggio, "Modeling of Request Cloning in Cloud Server Systems using Processor
  * Sharing", Theorem 2).
  */
-public final class SharedServers {
-    private SharedServers() {}
+public final class ProcessorSharing {
+    private ProcessorSharing() {}
 
     /** One server, or several that are chosen at random. Infinite if it is unstable. */
     public static double random(double meanService, double load) {

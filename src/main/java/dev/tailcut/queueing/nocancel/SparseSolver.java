@@ -15,20 +15,20 @@ import org.ejml.data.DMatrixSparseCSC;
  * <p>The queue is cut at a level whose arrivals are lost, and the cut chain is solved by accelerated Gauss-Seidel
  * sweeps. The cut moves up, by as much as the tail's decay suggests, until the mass that reaches it is negligible.
  */
-final class SparsePath {
+final class SparseSolver {
     private static final double TOLERANCE = 1e-10;
     private static final int FIRST_QUEUE_LEVELS = 6;
     /** The iteration holds this many vectors. */
     private static final int VECTORS = 6;
 
-    private final Levels levels;
+    private final LevelChain levels;
     private final SolverLimits limits;
     /** For each kind of level, the mean stay in each state. */
     private final double[][] stays;
 
     private final double[] inflow;
 
-    private SparsePath(Levels levels, SolverLimits limits) {
+    private SparseSolver(LevelChain levels, SolverLimits limits) {
         this.levels = levels;
         this.limits = limits;
         stays = new double[levels.servers() + 1][];
@@ -40,8 +40,8 @@ final class SparsePath {
         inflow = new double[levels.at(levels.servers()).size()];
     }
 
-    static List<double[]> solve(Levels levels, SolverLimits limits) {
-        return new SparsePath(levels, limits).iterate();
+    static List<double[]> solve(LevelChain levels, SolverLimits limits) {
+        return new SparseSolver(levels, limits).iterate();
     }
 
     private List<double[]> iterate() {
@@ -49,7 +49,7 @@ final class SparsePath {
         while (true) {
             double tolerance = Math.max(TOLERANCE, Math.min(1e-3, Vectors.sum(x[x.length - 1]) / 100));
             FixedPoint.solve(x, this::sweep, tolerance);
-            if (Vectors.sum(x[x.length - 1]) > 10 * Stationary.NEGLIGIBLE) {
+            if (Vectors.sum(x[x.length - 1]) > 10 * StationaryVector.NEGLIGIBLE) {
                 x = extended(x);
             } else if (tolerance == TOLERANCE) {
                 return new ArrayList<>(Arrays.asList(x));
@@ -59,7 +59,7 @@ final class SparsePath {
 
     /** Guessed shapes, with the masses that balance the flow across each cut.  */
     private double[][] firstGuess() {
-        var guess = new Stationary();
+        var guess = new StationaryVector();
         List<double[]> shapes = levels.guesses();
         double[] upRates = new double[levels.servers() + FIRST_QUEUE_LEVELS + 1];
         for (int level = 0; level < upRates.length; level++) {
@@ -78,10 +78,10 @@ final class SparsePath {
     private double[][] extended(double[][] x) {
         int last = x.length - 1;
         double decay = Math.min(0.999, Math.max(0.1, Vectors.sum(x[last - 2]) / Vectors.sum(x[last - 3])));
-        double needed = Math.log(Stationary.NEGLIGIBLE / Vectors.sum(x[last])) / Math.log(decay);
+        double needed = Math.log(StationaryVector.NEGLIGIBLE / Vectors.sum(x[last])) / Math.log(decay);
         // A short queue understates the decay, so it at most triples before it is measured again.
         int more = (int) Math.min(needed + 1, 2.0 * (last - levels.servers()));
-        Stationary.requireRoom(
+        StationaryVector.requireRoom(
                 VECTORS * (Arrays.stream(x).mapToLong(block -> block.length).sum() + (long) more * inflow.length));
         double[][] longer = Arrays.copyOf(x, x.length + more);
         for (int level = last - 1; level < longer.length; level++) {

@@ -18,7 +18,7 @@ import org.ejml.dense.row.CommonOps_DDRM;
  * needed, and Q is never formed. The service enters only through the number of uniformisation steps that fall within
  * it.
  */
-final class Ladder {
+final class BusyPeriodSolver {
     private static final double NEGLIGIBLE = 1e-14;
     private static final double TOLERANCE = 1e-13;
 
@@ -32,7 +32,7 @@ final class Ladder {
     private double[][] busyPeriod;
 
     /** The station gets one of every {@code turns} arrivals. */
-    Ladder(MarkovArrivals arrivals, int turns, AcyclicPhases service, SolverLimits limits) {
+    BusyPeriodSolver(MarkovArrivals arrivals, int turns, AcyclicPhases service, SolverLimits limits) {
         this.service = service;
         stay = arrivals.d0();
         arrive = arrivals.d1();

@@ -5,12 +5,12 @@ import java.util.function.DoubleSupplier;
 import org.apache.commons.rng.UniformRandomProvider;
 
 /** Recorded gaps between arrivals, played round and round in their order. */
-public final class Replay implements Arrivals {
+public final class ReplayedArrivals implements Arrivals {
     private final double[] gaps;
     private final double rate;
 
     /** The gaps must not all be zero. */
-    public Replay(double[] gaps) {
+    public ReplayedArrivals(double[] gaps) {
         this.gaps = gaps.clone();
         this.rate = gaps.length / Arrays.stream(gaps).sum();
     }
@@ -21,8 +21,8 @@ public final class Replay implements Arrivals {
     }
 
     @Override
-    public Replay atRate(double target) {
-        return new Replay(Arrays.stream(gaps).map(gap -> gap * rate / target).toArray());
+    public ReplayedArrivals atRate(double target) {
+        return new ReplayedArrivals(Arrays.stream(gaps).map(gap -> gap * rate / target).toArray());
     }
 
     @Override

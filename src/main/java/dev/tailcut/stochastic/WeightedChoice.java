@@ -5,10 +5,10 @@ import java.util.List;
 import org.apache.commons.rng.UniformRandomProvider;
 
 /** A weighted choice among a handful of options, where a scan is quicker than any table. */
-final class Choice {
+final class WeightedChoice {
     private final double[] cumulative;
 
-    Choice(List<Double> weights) {
+    WeightedChoice(List<Double> weights) {
         cumulative = new double[weights.size()];
         double total = 0;
         for (int i = 0; i < cumulative.length; i++) {
@@ -17,8 +17,8 @@ final class Choice {
         }
     }
 
-    static Choice of(double[] weights) {
-        return new Choice(Arrays.stream(weights).boxed().toList());
+    static WeightedChoice of(double[] weights) {
+        return new WeightedChoice(Arrays.stream(weights).boxed().toList());
     }
 
     int draw(UniformRandomProvider random) {

@@ -16,7 +16,7 @@ import org.ejml.data.DMatrixSparseCSC;
  * <p>A state counts the copies in each phase. States are ordered so that a move to a later phase leads to a later
  * state, which lets a Gauss-Seidel sweep follow an Erlang branch from end to end. Rates are per mean service time.
  */
-final class Crowds {
+final class PhaseCounts {
     private final PhaseType service;
     private final int phases;
     private final double unit;
@@ -29,7 +29,7 @@ final class Crowds {
     private final Map<Integer, DMatrixSparseCSC> finishes = new HashMap<>();
     private final Map<Integer, DMatrixSparseCSC> starts = new HashMap<>();
 
-    Crowds(PhaseType service, int mostCopies) {
+    PhaseCounts(PhaseType service, int mostCopies) {
         this.service = service;
         phases = service.phases();
         unit = service.mean();
