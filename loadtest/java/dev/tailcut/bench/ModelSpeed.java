@@ -2,7 +2,7 @@ package dev.tailcut.bench;
 
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;
-import dev.tailcut.fit.Method;
+import dev.tailcut.fit.FitMethod;
 import dev.tailcut.planning.ComputeBudget;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.Predictor;
@@ -48,8 +48,8 @@ public final class ModelSpeed {
         Durations mixed = pairs(TierPreset.MIXED.service());
         Durations smooth = pairs(new Product(
                 Services.lognormal(-4.6, 0.8), Services.discrete(List.of(1.0, 1.2, 10.0), List.of(0.6, 0.36, 0.04))));
-        report("fit 10,000 pairs, two sizes", 5, peer, () -> Method.GENERAL.fit(mixed, null));
-        report("fit 10,000 pairs, lognormal sizes", 5, peer, () -> Method.GENERAL.fit(smooth, null));
+        report("fit 10,000 pairs, two sizes", 5, peer, () -> FitMethod.GENERAL.fit(mixed, null));
+        report("fit 10,000 pairs, lognormal sizes", 5, peer, () -> FitMethod.GENERAL.fit(smooth, null));
     }
 
     /** Prints and returns the median of the runs that follow as many unmeasured ones. */

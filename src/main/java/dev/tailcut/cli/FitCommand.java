@@ -5,14 +5,14 @@ import dev.tailcut.config.Setting;
 import dev.tailcut.config.TraceKeys;
 import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.fit.ArrivalFit;
-import dev.tailcut.fit.Method;
+import dev.tailcut.fit.FitMethod;
 import dev.tailcut.fit.ShapeSearch;
 import dev.tailcut.fit.TraceFit;
 import dev.tailcut.planning.JsonFields;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.MarkovArrivals;
 import dev.tailcut.stochastic.Poisson;
-import dev.tailcut.trace.Decimal;
+import dev.tailcut.trace.DecimalMark;
 import dev.tailcut.trace.Trace;
 import dev.tailcut.trace.TraceOptions;
 import dev.tailcut.trace.TraceReader;
@@ -95,16 +95,16 @@ final class FitCommand implements Callable<Integer> {
         Integer size = flag("--phases", phases)
                 .map(count -> count.integer(1, ShapeSearch.MAX_PHASES))
                 .orElse(null);
-        Method chosen = flag("--method", method)
-                .map(name -> name.choice(Method.class))
-                .orElse(size == null ? Method.GENERAL : Method.BASIC);
+        FitMethod chosen = flag("--method", method)
+                .map(name -> name.choice(FitMethod.class))
+                .orElse(size == null ? FitMethod.GENERAL : FitMethod.BASIC);
         Optional<Integer> givenBackends = flag("--backends", backends).map(count -> count.integer(1, 10_000));
         Optional<Double> givenRate = flag("--rate", rate).map(Setting::positive);
         var options = new TraceOptions(
                 file,
                 flag("--unit", unit).map(TraceKeys::unit).orElse(null),
                 flag("--decimal", decimal)
-                        .map(mark -> mark.choice(Decimal.class))
+                        .map(mark -> mark.choice(DecimalMark.class))
                         .orElse(null),
                 columns);
         output.check(file);

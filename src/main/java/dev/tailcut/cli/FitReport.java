@@ -2,7 +2,7 @@ package dev.tailcut.cli;
 
 import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.fit.Accuracy;
-import dev.tailcut.fit.Method;
+import dev.tailcut.fit.FitMethod;
 import dev.tailcut.fit.Observed;
 import dev.tailcut.fit.TraceFit;
 import dev.tailcut.planning.Formats;
@@ -25,10 +25,10 @@ import org.jspecify.annotations.Nullable;
 record FitReport(
         Trace trace,
         TraceFit fit,
-        Method method,
+        FitMethod method,
         Che service,
         @Nullable MarkovArrivals arrivals,
-        Map<Method, Accuracy> heldOut)
+        Map<FitMethod, Accuracy> heldOut)
         implements Report {
 
     Map<String, @Nullable Object> serviceFields() {
@@ -128,7 +128,7 @@ record FitReport(
     }
 
     private void printHeldOut(PrintWriter out) {
-        List<Method> methods = List.copyOf(heldOut.keySet());
+        List<FitMethod> methods = List.copyOf(heldOut.keySet());
         List<Accuracy> results = List.copyOf(heldOut.values());
         var table = new Table("").columns(methods.stream().map(EnumNames::of).toArray(String[]::new));
         for (int i = 0; i < results.get(0).points().size(); i++) {

@@ -1,6 +1,6 @@
 package dev.tailcut.config;
 
-import dev.tailcut.fit.Method;
+import dev.tailcut.fit.FitMethod;
 import dev.tailcut.fit.TraceFit;
 import dev.tailcut.stochastic.MarkovChains;
 import dev.tailcut.stochastic.Che;
@@ -256,7 +256,7 @@ final class ServiceKeys {
         }
         notes.add("a general CHE fitted to the trace stands in for it: a replay needs " + MIN_ROWS_TO_REPLAY
                 + " requests, all with the same number of finished copies and at least " + mostCopies);
-        return fit.service(Method.GENERAL, null);
+        return fit.service(FitMethod.GENERAL, null);
     }
 
     private static double time(Setting setting) {

@@ -1,6 +1,6 @@
 package dev.tailcut.config;
 
-import dev.tailcut.trace.Decimal;
+import dev.tailcut.trace.DecimalMark;
 import dev.tailcut.trace.Trace;
 import dev.tailcut.trace.TraceException;
 import dev.tailcut.trace.TraceOptions;
@@ -22,7 +22,7 @@ public final class TraceKeys {
         var options = new TraceOptions(
                 mapping.get("file").path(),
                 mapping.find("unit").map(TraceKeys::unit).orElse(null),
-                mapping.find("decimal").map(mark -> mark.choice(Decimal.class)).orElse(null),
+                mapping.find("decimal").map(mark -> mark.choice(DecimalMark.class)).orElse(null),
                 mapping.find("columns")
                         .map(names -> names.items("a list of columns").stream()
                                 .map(name -> name.text("a column"))

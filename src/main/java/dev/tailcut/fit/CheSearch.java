@@ -17,15 +17,15 @@ public final class CheSearch {
     private static final double SLOW_SHARE = 0.8;
     private static final double OFFERED_REQUESTS = 2;
 
-    private final Sample sample;
+    private final BinnedSample sample;
 
-    private CheSearch(Sample sample) {
+    private CheSearch(BinnedSample sample) {
         this.sample = sample;
     }
 
     /** Needs a positive time. One class at most gives the independent hyper-Erlang, as does a trace without pairs. */
     public static Che fit(Durations durations, int maxBranches, int maxClasses) {
-        var sample = new Sample(durations);
+        var sample = new BinnedSample(durations);
         return new CheSearch(sample)
                 .grow(maxBranches, sample.hasPairs() ? maxClasses : 1)
                 .toChe(sample);
@@ -35,7 +35,7 @@ public final class CheSearch {
         Mixture current = Em.improve(sample, Mixture.exponential(), true, 50, 1e-3);
         Mixture best = current;
         for (int misses = 0; misses < PATIENCE; ) {
-            List<Mixture> larger = Splits.of(current, current.branches() < maxBranches, current.classes() < maxClasses);
+            List<Mixture> larger = MixtureSplits.of(current, current.branches() < maxBranches, current.classes() < maxClasses);
             if (larger.isEmpty()) {
                 break;
             }
@@ -61,7 +61,7 @@ public final class CheSearch {
     private Mixture withSlowClasses(Mixture model) {
         Mixture offered = Em.improve(
                 sample,
-                Splits.withClassForEachBranchAbove(
+                MixtureSplits.withClassForEachBranchAbove(
                         model, sample.quantile(SLOW_SHARE), OFFERED_REQUESTS / sample.requests),
                 true,
                 150,

@@ -24,7 +24,7 @@ final class Em {
     /** A branch may be only as narrow as its copies can show, or every stray value would get a spike of its own. */
     private static final double SHAPE_PER_COPY = 4;
 
-    private final Sample sample;
+    private final BinnedSample sample;
     private final Mixture model;
     private final boolean freeShapes;
     private final int branches;
@@ -42,7 +42,7 @@ final class Em {
     /** By branch and bin: the copies that the branch is given. */
     private final double[][] branchShare;
 
-    private Em(Sample sample, Mixture model, boolean freeShapes) {
+    private Em(BinnedSample sample, Mixture model, boolean freeShapes) {
         this.sample = sample;
         this.model = model;
         this.freeShapes = freeShapes;
@@ -57,7 +57,7 @@ final class Em {
     }
 
     /** Improves the model for so many steps, or until one gains less than the tolerance in log-likelihood. */
-    static Mixture improve(Sample sample, Mixture model, boolean freeShapes, int steps, double tolerance) {
+    static Mixture improve(BinnedSample sample, Mixture model, boolean freeShapes, int steps, double tolerance) {
         var em = new Em(sample, model, freeShapes);
         double previous = Double.NEGATIVE_INFINITY;
         for (int step = 0; step < steps; step++) {

@@ -7,7 +7,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
 
-/** The parameters of a CHE while it is being fitted, in a {@link Sample}'s unit of time. EM changes them in place. */
+/** The parameters of a CHE while it is being fitted, in a {@link BinnedSample}'s unit of time. EM changes them in place. */
 final class Mixture {
     /** A weight that accounts for fewer copies than this is taken to be zero. */
     private static final double NEGLIGIBLE_COUNT = 0.05;
@@ -52,7 +52,7 @@ final class Mixture {
     }
 
     /** The free parameters that the data have put to use. Most of a class's branch weights end at zero. */
-    int parameters(Sample sample) {
+    int parameters(BinnedSample sample) {
         int count = 2 * branches() - 1;
         for (int k = 0; k < classes(); k++) {
             double copies = classWeight[k] * sample.copies;
@@ -66,7 +66,7 @@ final class Mixture {
     }
 
     /** In seconds, fastest branch and class first, and without the parts that explain nothing. */
-    Che toChe(Sample sample) {
+    Che toChe(BinnedSample sample) {
         double least = NEGLIGIBLE_COUNT / sample.copies;
         List<Integer> used = IntStream.range(0, branches())
                 .filter(b -> IntStream.range(0, classes()).anyMatch(k -> classWeight[k] * branchWeight[k][b] >= least))

@@ -33,7 +33,7 @@ public final class ShapeSearch {
 
     /** Needs a positive time. */
     public static Che fit(Durations durations, int phases, Classes classes) {
-        var sample = new Sample(durations);
+        var sample = new BinnedSample(durations);
         Classes tie = sample.hasPairs() ? classes : Classes.INDEPENDENT;
         double[] quantiles = new double[100];
         Arrays.setAll(quantiles, percent -> sample.quantile((percent + 0.5) / 100));

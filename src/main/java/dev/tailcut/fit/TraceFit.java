@@ -44,7 +44,7 @@ public final class TraceFit {
     }
 
     /** Where the correlation does not show, the copies are made independent. */
-    public Che service(Method method, @Nullable Integer phases) {
+    public Che service(FitMethod method, @Nullable Integer phases) {
         Che fitted = method.fit(durations, phases);
         return showsCorrelation() ? fitted : fitted.withoutCorrelation();
     }
@@ -62,8 +62,8 @@ public final class TraceFit {
     }
 
     /** Each method fitted to two requests in three and judged on the third. Empty if there are too few to divide. */
-    public Map<Method, Accuracy> compareOnHeldOut(@Nullable Integer phases, Consumer<Method> onMethod) {
-        var results = new EnumMap<Method, Accuracy>(Method.class);
+    public Map<FitMethod, Accuracy> compareOnHeldOut(@Nullable Integer phases, Consumer<FitMethod> onMethod) {
+        var results = new EnumMap<FitMethod, Accuracy>(FitMethod.class);
         // Scrambled, so that a workload which cycles through a list of pages cannot fall in step with the division.
         IntPredicate heldOut = request -> Integer.toUnsignedLong(request * 0x9e3779b9) < (1L << 32) / 3;
         Durations training = durations.select(heldOut.negate());
@@ -71,9 +71,9 @@ public final class TraceFit {
                 || Arrays.stream(training.finishedTimes()).allMatch(time -> time == 0)) {
             return results;
         }
-        for (Method method : Method.values()) {
+        for (FitMethod method : FitMethod.values()) {
             onMethod.accept(method);
-            Che model = method.fit(training, method == Method.GENERAL ? null : phases);
+            Che model = method.fit(training, method == FitMethod.GENERAL ? null : phases);
             results.put(method, Accuracy.of(model, durations.select(heldOut), trace.startedTogether(heldOut)));
         }
         return results;

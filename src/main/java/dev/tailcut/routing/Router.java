@@ -45,7 +45,7 @@ public final class Router {
             return new Decision(fallback, safe);
         }
         Target target = Target.of(requestTarget);
-        Spelling path = Spelling.of(target.path());
+        ParsedPath path = ParsedPath.of(target.path());
         String host =
                 nameOf(target.authority() != null ? target.authority() : Objects.requireNonNullElse(hostField, ""));
         // Backends also differ on whether the target's host or the field's counts.
@@ -65,7 +65,7 @@ public final class Router {
         return Objects.requireNonNull(route.replicates()).test(method);
     }
 
-    private static @Nullable Route firstCovering(List<Route> routes, String host, Spelling path) {
+    private static @Nullable Route firstCovering(List<Route> routes, String host, ParsedPath path) {
         for (Route route : routes) {
             if (route.coversHost(host) && route.coversPath(path.segments())) {
                 return route;

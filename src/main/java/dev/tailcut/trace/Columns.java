@@ -1,6 +1,6 @@
 package dev.tailcut.trace;
 
-import dev.tailcut.trace.Rows.Row;
+import dev.tailcut.trace.RowReader.Row;
 import java.util.List;
 import java.util.stream.IntStream;
 
@@ -14,7 +14,7 @@ final class Columns {
     /** One in a trace with a row for each copy; several where a row is a request. */
     final List<Integer> durations;
 
-    private final List<Heading> headings;
+    private final List<ColumnName> headings;
     private final List<Row> data;
 
     Columns(Dialect dialect, TraceOptions options) {
@@ -34,8 +34,8 @@ final class Columns {
         }
     }
 
-    Heading heading(int column) {
-        return column < headings.size() ? headings.get(column) : new Heading("");
+    ColumnName heading(int column) {
+        return column < headings.size() ? headings.get(column) : new ColumnName("");
     }
 
     /** The name of a column, or its number, for a message. */
@@ -49,13 +49,13 @@ final class Columns {
     }
 
     /** A row above the data that is too short to name its columns is a title. */
-    private static List<Heading> headingsOf(Dialect dialect) {
+    private static List<ColumnName> headingsOf(Dialect dialect) {
         Row header = dialect.header();
         if (header == null
                 || header.cells().size() < dialect.data().get(0).cells().size()) {
             return List.of();
         }
-        return header.cells().stream().map(Heading::new).toList();
+        return header.cells().stream().map(ColumnName::new).toList();
     }
 
     private int find(String... stems) {
@@ -75,9 +75,9 @@ final class Columns {
                 : headings.size();
         List<Integer> numeric = IntStream.range(0, width)
                 .filter(column -> column != request && column != arrival && column != start && column != backend)
-                .filter(column -> data.stream().anyMatch(row -> Decimal.isNumber(row.cell(column))))
-                .filter(column -> width == 1 || (rank(column) < Heading.UNNAMED || !countsRows(column)))
-                .filter(column -> rank(column) <= Heading.UNNAMED)
+                .filter(column -> data.stream().anyMatch(row -> DecimalMark.isNumber(row.cell(column))))
+                .filter(column -> width == 1 || (rank(column) < ColumnName.UNNAMED || !countsRows(column)))
+                .filter(column -> rank(column) <= ColumnName.UNNAMED)
                 .boxed()
                 .toList();
         int best = numeric.stream().mapToInt(this::rank).min().orElse(0);
@@ -85,15 +85,15 @@ final class Columns {
     }
 
     private int rank(int column) {
-        return headings.isEmpty() ? Heading.UNNAMED : headings.get(column).durationRank();
+        return headings.isEmpty() ? ColumnName.UNNAMED : headings.get(column).durationRank();
     }
 
     /** Whether the column just numbers the rows, as a spreadsheet or a data frame does. */
     private boolean countsRows(int column) {
-        double first = Decimal.POINT.parse(data.get(0).cell(column));
+        double first = DecimalMark.POINT.parse(data.get(0).cell(column));
         return data.size() >= 5
                 && IntStream.range(0, data.size())
-                        .allMatch(i -> Decimal.POINT.parse(data.get(i).cell(column)) == first + i);
+                        .allMatch(i -> DecimalMark.POINT.parse(data.get(i).cell(column)) == first + i);
     }
 
     private int named(String name, TraceOptions options) {

@@ -1,6 +1,6 @@
 package dev.tailcut.trace;
 
-import dev.tailcut.trace.Rows.Row;
+import dev.tailcut.trace.RowReader.Row;
 import java.io.IOException;
 import java.io.StringReader;
 import java.util.ArrayList;
@@ -15,13 +15,13 @@ import org.jspecify.annotations.Nullable;
  */
 record Dialect(char separator, @Nullable Row header, List<Row> data) {
     /** In order of preference. The comma is last because it is also a decimal mark. */
-    private static final List<Character> SEPARATORS = List.of(Rows.NO_SEPARATOR, '\t', ';', '|', ' ', ',');
+    private static final List<Character> SEPARATORS = List.of(RowReader.NO_SEPARATOR, '\t', ';', '|', ' ', ',');
 
     private static final int MAX_ROWS = 2_000;
 
     /** Takes the separator that reveals the most numbers. */
     static Dialect of(String opening, TraceOptions options) throws IOException {
-        Dialect best = split(opening, Rows.NO_SEPARATOR);
+        Dialect best = split(opening, RowReader.NO_SEPARATOR);
         Dialect single = best;
         for (char separator : SEPARATORS) {
             Dialect tried = split(opening, separator);
@@ -31,14 +31,14 @@ record Dialect(char separator, @Nullable Row header, List<Row> data) {
         }
         boolean couldBeOneColumn =
                 !single.data.isEmpty() && single.data.stream().allMatch(row -> row.numbers() == 1);
-        return couldBeOneColumn && best.separator != Rows.NO_SEPARATOR && best.isOneColumnCutInTwo(options)
+        return couldBeOneColumn && best.separator != RowReader.NO_SEPARATOR && best.isOneColumnCutInTwo(options)
                 ? single
                 : best;
     }
 
     private static Dialect split(String opening, char separator) throws IOException {
         var rows = new ArrayList<Row>();
-        var source = new Rows(new StringReader(opening), separator);
+        var source = new RowReader(new StringReader(opening), separator);
         try {
             for (Row row = source.next(); row != null && rows.size() < MAX_ROWS; row = source.next()) {
                 rows.add(row);
@@ -72,7 +72,7 @@ record Dialect(char separator, @Nullable Row header, List<Row> data) {
             return false;
         }
         if (options.decimal() != null) {
-            return options.decimal() == Decimal.COMMA;
+            return options.decimal() == DecimalMark.COMMA;
         }
         List<String> seconds = data.stream()
                 .map(row -> row.cell(1))

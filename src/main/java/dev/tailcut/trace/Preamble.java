@@ -1,6 +1,6 @@
 package dev.tailcut.trace;
 
-import dev.tailcut.trace.Rows.Row;
+import dev.tailcut.trace.RowReader.Row;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -61,7 +61,7 @@ final class Preamble {
                 && below.numbers() > 0
                 && IntStream.range(0, header.cells().size())
                         .anyMatch(column -> namesDuration(header.cell(column))
-                                && (header.cells().size() > 1 || Decimal.isNumber(below.cell(column))));
+                                && (header.cells().size() > 1 || DecimalMark.isNumber(below.cell(column))));
     }
 
     /** As wide as the data, and either partly numbers, or a gap, or nameless right under a real header. */
@@ -70,21 +70,21 @@ final class Preamble {
         if (row.cells().size() != width || holdsOnlyUnits(row) || row.cell(0).startsWith("# ")) {
             return false;
         }
-        if (row.numbers() > 0 || row.cells().stream().allMatch(Times::isMissing)) {
+        if (row.numbers() > 0 || row.cells().stream().allMatch(TimeParser::isMissing)) {
             return true;
         }
         return index > 0
                 && row.cells().stream().noneMatch(Preamble::namesDuration)
                 && rows.get(index - 1).cells().stream()
-                        .anyMatch(cell -> new Heading(cell).unit().isPresent());
+                        .anyMatch(cell -> new ColumnName(cell).unit().isPresent());
     }
 
     private static boolean holdsOnlyUnits(Row row) {
-        return row.cells().stream().anyMatch(cell -> new Heading(cell).unit().isPresent())
-                && row.cells().stream().allMatch(cell -> new Heading(cell).is(""));
+        return row.cells().stream().anyMatch(cell -> new ColumnName(cell).unit().isPresent())
+                && row.cells().stream().allMatch(cell -> new ColumnName(cell).is(""));
     }
 
     private static boolean namesDuration(String cell) {
-        return new Heading(cell).durationRank() < Heading.UNNAMED;
+        return new ColumnName(cell).durationRank() < ColumnName.UNNAMED;
     }
 }

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * @param columns the names, or the numbers from 1, of the columns that hold service times; empty to find them
  */
 public record TraceOptions(
-        Path path, @Nullable Unit unit, @Nullable Decimal decimal, List<String> columns) {
+        Path path, @Nullable Unit unit, @Nullable DecimalMark decimal, List<String> columns) {
     public String name() {
         return TextInput.nameOf(path);
     }

@@ -1,6 +1,6 @@
 package dev.tailcut.trace;
 
-import dev.tailcut.trace.Rows.Row;
+import dev.tailcut.trace.RowReader.Row;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -24,7 +24,7 @@ public final class TraceReader {
     private final TraceOptions options;
     private final Dialect dialect;
     private final Columns columns;
-    private final Times times;
+    private final TimeParser times;
     private final boolean hasArrivals;
     private final boolean hasStarts;
     private final RequestSample sample = new RequestSample();
@@ -39,7 +39,7 @@ public final class TraceReader {
         this.options = options;
         this.dialect = dialect;
         columns = new Columns(dialect, options);
-        times = new Times(dialect, columns, options);
+        times = new TimeParser(dialect, columns, options);
         hasArrivals = times.canRead(columns.arrival, dialect.data());
         hasStarts = times.canRead(columns.start, dialect.data());
         if (columns.arrival >= 0 && !hasArrivals) {
@@ -65,7 +65,7 @@ public final class TraceReader {
                 throw new TraceException(
                         options.name() + ": it holds no rows of numbers; a trace is a CSV file of latencies");
             }
-            return new TraceReader(options, dialect).readRows(new Rows(text, dialect.separator()), onRows);
+            return new TraceReader(options, dialect).readRows(new RowReader(text, dialect.separator()), onRows);
         } catch (IOException e) {
             throw new TraceException(options.name() + ": " + TextInput.describe(e));
         }
@@ -91,7 +91,7 @@ public final class TraceReader {
                 : opening.substring(0, Math.max(opening.lastIndexOf('\n'), opening.lastIndexOf('\r')) + 1);
     }
 
-    private Trace readRows(Rows rows, LongConsumer onRows) throws IOException {
+    private Trace readRows(RowReader rows, LongConsumer onRows) throws IOException {
         long firstLine = dialect.data().get(0).line();
         long count = 0;
         Row row = rows.next();
@@ -153,7 +153,7 @@ public final class TraceReader {
         double start = hasStarts ? times.instant(row, columns.start) : 0;
         for (int column : columns.durations) {
             // In a row of copies a gap is a copy that was not sent. In a row that is one copy it is damage.
-            if (columns.durations.size() > 1 && Times.isMissing(row.cell(column))) {
+            if (columns.durations.size() > 1 && TimeParser.isMissing(row.cell(column))) {
                 continue;
             }
             double seconds = times.duration(row, column);

@@ -31,25 +31,25 @@ class FitTest {
     @ParameterizedTest
     @EnumSource(TierPreset.class)
     void pairsPredictOneTwoAndThreeCopies(TierPreset tier) {
-        assertTailsMatch(Method.GENERAL.fit(draw(tier.service(), 10_000, 2, 1), null), tier.service(), 8);
+        assertTailsMatch(FitMethod.GENERAL.fit(draw(tier.service(), 10_000, 2, 1), null), tier.service(), 8);
     }
 
     @Test
     void theSimplerModelsMissATierWithBothSizesAndStragglers() {
         Durations pairs = draw(MIXED, 5_000, 2, 1);
 
-        assertThat(Method.BASIC.fit(pairs, null).percentile(99, 2)).isGreaterThan(1.5 * MIXED.percentile(99, 2));
-        assertThat(Method.INDEPENDENT.fit(pairs, null).percentile(99, 3)).isLessThan(0.9 * MIXED.percentile(99, 3));
+        assertThat(FitMethod.BASIC.fit(pairs, null).percentile(99, 2)).isGreaterThan(1.5 * MIXED.percentile(99, 2));
+        assertThat(FitMethod.INDEPENDENT.fit(pairs, null).percentile(99, 3)).isLessThan(0.9 * MIXED.percentile(99, 3));
     }
 
     @Test
     void cancelledLosersWithAFewProbesStillShowTheTail() {
-        assertTailsMatch(Method.GENERAL.fit(draw(MIXED, 20_000, 2, 0.1), null), MIXED, 10);
+        assertTailsMatch(FitMethod.GENERAL.fit(draw(MIXED, 20_000, 2, 0.1), null), MIXED, 10);
     }
 
     @Test
     void aLowerBoundIsNotTakenForATime() {
-        Che fitted = Method.GENERAL.fit(draw(Che.erlang(1, 1), 20_000, 3, 0), null);
+        Che fitted = FitMethod.GENERAL.fit(draw(Che.erlang(1, 1), 20_000, 3, 0), null);
 
         assertThat(fitted.percentile(50, 1)).isCloseTo(Math.log(2), withinPercentage(4));
     }
@@ -58,7 +58,7 @@ class FitTest {
     void aSmoothSpreadOfSizesGetsTheClassesItNeeds() {
         Service service = new Product(Services.lognormal(-4.6, 0.8), Services.lognormal(0, 0.2));
 
-        Che fitted = Method.GENERAL.fit(draw(service, 10_000, 2, 1), null);
+        Che fitted = FitMethod.GENERAL.fit(draw(service, 10_000, 2, 1), null);
 
         assertThat(fitted.percentile(99, 3))
                 .isCloseTo(Observed.fastestOf(3, draw(service, 200_000, 3, 1)).percentile(99), withinPercentage(8));
@@ -68,7 +68,7 @@ class FitTest {
     void algorithmTwoRecoversABasicModel() {
         Che truth = Che.basic(List.of(new Erlang(5, 500), new Erlang(2, 10)), List.of(0.9, 0.1));
 
-        Che fitted = Method.BASIC.fit(draw(truth, 10_000, 2, 1), 7);
+        Che fitted = FitMethod.BASIC.fit(draw(truth, 10_000, 2, 1), 7);
 
         assertThat(fitted.branches()).extracting(Erlang::shape).containsExactly(5, 2);
         assertThat(fitted.classes())
@@ -83,7 +83,7 @@ class FitTest {
         Durations data = draw(Services.lognormal(0, sigma), 2_000, 1, 1);
         double[] times = data.finishedTimes();
 
-        Che fitted = Method.MOMENTS.fit(data, null);
+        Che fitted = FitMethod.MOMENTS.fit(data, null);
 
         double second = 0;
         for (int b = 0; b < fitted.branches().size(); b++) {
@@ -102,15 +102,15 @@ class FitTest {
             builder.addCopy(0.01, false).addCopy(i == 7 ? 86_400 : 0.01, false).endRequest();
         }
 
-        Che fitted = Method.GENERAL.fit(builder.build(), null);
+        Che fitted = FitMethod.GENERAL.fit(builder.build(), null);
 
         assertThat(new double[] {fitted.percentile(1, 2), fitted.percentile(99, 1)})
                 .containsOnly(new double[] {0.01}, within(0.0003));
     }
 
     @ParameterizedTest
-    @EnumSource(Method.class)
-    void awkwardDataAlwaysGiveAProperModel(Method method) {
+    @EnumSource(FitMethod.class)
+    void awkwardDataAlwaysGiveAProperModel(FitMethod method) {
         double[] values = {0, 0, 1e-9, 1e-3, 1e-3, 2e-3, 0.5, 1e6};
         for (int seed = 0; seed < 60; seed++) {
             var random = new Random(seed * 31L);
@@ -125,7 +125,7 @@ class FitTest {
                 builder.endRequest();
             }
 
-            Che fitted = method.fit(builder.build(), method == Method.BASIC ? 4 : null);
+            Che fitted = method.fit(builder.build(), method == FitMethod.BASIC ? 4 : null);
 
             assertThat(fitted.survival(0, 2)).as("seed %d", seed).isCloseTo(1, within(1e-9));
             assertThat(fitted.percentile(99, 2))
@@ -137,7 +137,7 @@ class FitTest {
 
     @Test
     void noStepOfEmLowersTheLikelihood() {
-        var sample = new Sample(draw(MIXED, 2_000, 2, 0.3));
+        var sample = new BinnedSample(draw(MIXED, 2_000, 2, 0.3));
         var model = new Mixture(new int[] {3, 5, 1}, new double[] {0.5, 2, 9}, new double[] {0.5, 0.5}, new double[][] {
             {0.6, 0.3, 0.1}, {0.2, 0.4, 0.4}
         });

@@ -129,7 +129,7 @@ class TraceReaderTest {
             1,234/987 > POINT > 1234|987
             1;5;6/2;5;6/3;5;6/4;5;6/5;5;6 >> 5 6|5 6|5 6|5 6|5 6
             """)
-    void aFileWithoutAHeaderTakesItsUnitFromTheUser(String rows, Decimal decimal, String expected) throws IOException {
+    void aFileWithoutAHeaderTakesItsUnitFromTheUser(String rows, DecimalMark decimal, String expected) throws IOException {
         assertThat(millis(read(rows.replace('/', '\n').getBytes(UTF_8), Unit.MS, decimal)))
                 .isEqualTo(expected);
     }
@@ -198,7 +198,7 @@ class TraceReaderTest {
         return read(text.getBytes(UTF_8), null, null);
     }
 
-    private Trace read(byte[] bytes, Unit unit, Decimal decimal) throws IOException {
+    private Trace read(byte[] bytes, Unit unit, DecimalMark decimal) throws IOException {
         Path file = Files.write(directory.resolve("trace.csv"), bytes);
         return TraceReader.read(new TraceOptions(file, unit, decimal, List.of()), rows -> {});
     }

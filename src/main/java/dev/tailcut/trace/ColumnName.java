@@ -7,7 +7,7 @@ import java.util.Optional;
 import java.util.Set;
 
 /** What a column's name says. {@code Duration (ms)}, {@code duration_ms} and {@code durationMs} say the same. */
-final class Heading {
+final class ColumnName {
     /** The rank of a name that does not speak of a duration. */
     static final int UNNAMED = 4;
 
@@ -43,7 +43,7 @@ final class Heading {
     private final String text;
     private final List<String> words;
 
-    Heading(String text) {
+    ColumnName(String text) {
         this.text = text;
         words = Arrays.stream(text.replaceAll("(?<=\\p{Ll})(?=\\p{Lu})", " ")
                         .toLowerCase(Locale.ROOT)

@@ -5,7 +5,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** The two ways to write a number. Each allows the other's mark, a space or an apostrophe between thousands. */
-public enum Decimal {
+public enum DecimalMark {
     POINT('.', ','),
     COMMA(',', '.');
 
@@ -14,7 +14,7 @@ public enum Decimal {
     private final char mark;
     private final Pattern number;
 
-    Decimal(char mark, char grouping) {
+    DecimalMark(char mark, char grouping) {
         this.mark = mark;
         String whole = "(?:\\d+|[1-9]\\d{0,2}(?:[" + grouping + "\\h'’]\\d{3})+)";
         number = Pattern.compile("[-+]?(?:" + whole + "(?:[" + mark + "]\\d+)?|[" + mark + "]\\d+)(?:[eE][-+]?\\d+)?");

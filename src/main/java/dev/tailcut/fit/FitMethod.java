@@ -8,7 +8,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The ways to fit a service model. */
-public enum Method {
+public enum FitMethod {
     /** The general CHE, with its size chosen from the data. */
     GENERAL,
     /** The basic CHE, in which all copies of a request take one branch. */

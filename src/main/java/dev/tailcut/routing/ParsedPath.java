@@ -17,13 +17,13 @@ import java.util.regex.Pattern;
  * @param pieces all that any reading could make a segment of, in order and in lower case
  * @param isPlain whether every server reads the same segments
  */
-record Spelling(List<String> segments, List<String> pieces, boolean isPlain) {
+record ParsedPath(List<String> segments, List<String> pieces, boolean isPlain) {
     private static final int MAX_UNESCAPES = 3;
     private static final Pattern ODD = Pattern.compile("//|/\\.\\.?(/|$)|[\\\\;#%\\x00-\\x1f]");
     private static final Pattern ANY_SEPARATOR = Pattern.compile("[/\\\\;?#\\x00]");
 
     /** One character is one byte. */
-    static Spelling of(String target) {
+    static ParsedPath of(String target) {
         int query = target.indexOf('?');
         String path = query < 0 ? target : target.substring(0, query);
         String once = unescape(path);
@@ -40,12 +40,12 @@ record Spelling(List<String> segments, List<String> pieces, boolean isPlain) {
             }
         }
         boolean plain = !ODD.matcher(once).find() && count(once, '/') == count(path, '/') && count(once, '?') == 0;
-        return new Spelling(
+        return new ParsedPath(
                 segments,
                 ANY_SEPARATOR
                         .splitAsStream(fully)
                         .filter(piece -> !piece.isEmpty())
-                        .map(Spelling::folded)
+                        .map(ParsedPath::folded)
                         .toList(),
                 plain);
     }

@@ -1,6 +1,6 @@
 package dev.tailcut.trace;
 
-import dev.tailcut.trace.Rows.Row;
+import dev.tailcut.trace.RowReader.Row;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
@@ -9,17 +9,17 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /** Turns the cells of a file's time columns into seconds. It asks about a unit or a decimal mark that is not clear. */
-final class Times {
+final class TimeParser {
     private static final Set<String> MISSING = Set.of("", "-", "na", "n/a", "#n/a", "nan", "null", "none");
     /** A billion seconds as a service time is a timestamp or a mistake, and the fit's sums should stay finite. */
     private static final double MAX_SECONDS = 1e9;
 
     private final TraceOptions options;
     private final Columns columns;
-    private final Decimal decimal;
+    private final DecimalMark decimal;
     private final Map<Integer, Unit> units = new HashMap<>();
 
-    Times(Dialect dialect, Columns columns, TraceOptions options) {
+    TimeParser(Dialect dialect, Columns columns, TraceOptions options) {
         this.options = options;
         this.columns = columns;
         List<Integer> timeColumns = Stream.concat(columns.durations.stream(), Stream.of(columns.arrival, columns.start))
@@ -51,8 +51,8 @@ final class Times {
     boolean canRead(int column, List<Row> rows) {
         return rows.stream()
                 .map(row -> row.cell(column))
-                .anyMatch(cell -> Decimal.isNumber(cell)
-                        && (units.containsKey(column) || Decimal.unitIn(cell).isPresent()));
+                .anyMatch(cell -> DecimalMark.isNumber(cell)
+                        && (units.containsKey(column) || DecimalMark.unitIn(cell).isPresent()));
     }
 
     double duration(Row row, int column) {
@@ -67,7 +67,7 @@ final class Times {
         String cell = row.cell(column);
         double amount = decimal.parse(cell);
         if (!Double.isFinite(amount)) {
-            boolean otherMark = Double.isNaN(amount) && Decimal.isNumber(cell);
+            boolean otherMark = Double.isNaN(amount) && DecimalMark.isNumber(cell);
             throw error(
                     row,
                     column,
@@ -75,7 +75,7 @@ final class Times {
                             ? "has another decimal mark than the rest; use one throughout"
                             : "is not a number; mend or remove the row");
         }
-        Unit unit = Decimal.unitIn(cell).orElse(units.get(column));
+        Unit unit = DecimalMark.unitIn(cell).orElse(units.get(column));
         if (unit == null) {
             throw error(
                     row,
@@ -91,16 +91,16 @@ final class Times {
     }
 
     /** The first cell that can be read only one way decides. {@code 1,234} can be read both ways. */
-    private Decimal decimalOf(List<Row> data, List<Integer> timeColumns) {
+    private DecimalMark decimalOf(List<Row> data, List<Integer> timeColumns) {
         Row withComma = null;
         int commaColumn = 0;
         boolean anyWhole = false;
         for (Row row : data) {
             for (int column : timeColumns) {
                 String cell = row.cell(column);
-                boolean point = !Double.isNaN(Decimal.POINT.parse(cell));
-                if (point == Double.isNaN(Decimal.COMMA.parse(cell))) {
-                    return point ? Decimal.POINT : Decimal.COMMA;
+                boolean point = !Double.isNaN(DecimalMark.POINT.parse(cell));
+                if (point == Double.isNaN(DecimalMark.COMMA.parse(cell))) {
+                    return point ? DecimalMark.POINT : DecimalMark.COMMA;
                 }
                 if (point && cell.contains(",")) {
                     withComma = row;
@@ -115,6 +115,6 @@ final class Times {
                     commaColumn,
                     "may have decimals or thousands; say which with --decimal comma or --decimal point");
         }
-        return withComma != null ? Decimal.COMMA : Decimal.POINT;
+        return withComma != null ? DecimalMark.COMMA : DecimalMark.POINT;
     }
 }

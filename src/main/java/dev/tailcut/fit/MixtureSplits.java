@@ -6,11 +6,11 @@ import java.util.List;
 import java.util.stream.IntStream;
 
 /** The ways to make a model one step larger. Each keeps the distribution nearly as it was, for EM to pull apart. */
-final class Splits {
+final class MixtureSplits {
     /** Lets a weight that EM has driven to nothing grow again in the larger model. */
     private static final double REVIVAL = 1e-3;
 
-    private Splits() {}
+    private MixtureSplits() {}
 
     static List<Mixture> of(Mixture model, boolean moreBranches, boolean moreClasses) {
         var larger = new ArrayList<Mixture>();

@@ -13,7 +13,7 @@ import org.apache.commons.csv.CSVRecord;
 import org.jspecify.annotations.Nullable;
 
 /** The rows of delimited text, trimmed and without the blank ones. */
-final class Rows {
+final class RowReader {
     /** The separator of a file with one column. No text holds it. */
     static final char NO_SEPARATOR = '\u001f';
 
@@ -26,7 +26,7 @@ final class Rows {
         }
 
         long numbers() {
-            return cells.stream().filter(Decimal::isNumber).count();
+            return cells.stream().filter(DecimalMark::isNumber).count();
         }
     }
 
@@ -35,7 +35,7 @@ final class Rows {
     private final Iterator<CSVRecord> records;
     private long charsInRow;
 
-    Rows(Reader text, char separator) throws IOException {
+    RowReader(Reader text, char separator) throws IOException {
         this.separator = separator;
         CSVFormat format = CSVFormat.DEFAULT
                 .builder()

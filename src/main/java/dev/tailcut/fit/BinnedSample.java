@@ -15,7 +15,7 @@ import java.util.stream.DoubleStream;
  * times and of their logarithms, which are all that an Erlang likelihood needs, so a distribution narrower than a bin
  * is still seen for what it is. Times are divided by {@link #unit}.
  */
-final class Sample {
+final class BinnedSample {
     /** A request with more copies counts as several. This keeps a product of likelihoods within a double's range. */
     static final int MAX_COPIES = 4;
 
@@ -40,7 +40,7 @@ final class Sample {
     final double copies;
 
     /** Needs a positive time. */
-    Sample(Durations durations) {
+    BinnedSample(Durations durations) {
         double[] positive = positiveTimes(durations);
         unit = positive[positive.length / 2];
         // A zero is a time below the clock's resolution, for which the shortest time seen is the only evidence.
