@@ -14,7 +14,7 @@ public final class TraceKeys {
 
     public static Unit unit(Setting setting) {
         String what = "s, ms, us or ns";
-        return Unit.spelt(setting.text(what)).orElseThrow(() -> setting.expected(what));
+        return Unit.parse(setting.text(what)).orElseThrow(() -> setting.expected(what));
     }
 
     static Trace read(Setting mapping) {

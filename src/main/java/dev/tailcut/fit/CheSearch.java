@@ -11,7 +11,7 @@ import java.util.List;
  */
 public final class CheSearch {
     /** Rounds without a better model before giving up. One split often pays only after the next. */
-    private static final int PATIENCE = 2;
+    private static final int MAX_ROUNDS_WITHOUT_GAIN = 2;
 
     private static final int FINALISTS = 3;
     private static final double SLOW_SHARE = 0.8;
@@ -34,7 +34,7 @@ public final class CheSearch {
     private Mixture grow(int maxBranches, int maxClasses) {
         Mixture current = Em.improve(sample, Mixture.exponential(), true, 50, 1e-3);
         Mixture best = current;
-        for (int misses = 0; misses < PATIENCE; ) {
+        for (int misses = 0; misses < MAX_ROUNDS_WITHOUT_GAIN; ) {
             List<Mixture> larger = MixtureSplits.of(current, current.branches() < maxBranches, current.classes() < maxClasses);
             if (larger.isEmpty()) {
                 break;

@@ -8,7 +8,7 @@ import java.util.stream.IntStream;
 /** The ways to make a model one step larger. Each keeps the distribution nearly as it was, for EM to pull apart. */
 final class MixtureSplits {
     /** Lets a weight that EM has driven to nothing grow again in the larger model. */
-    private static final double REVIVAL = 1e-3;
+    private static final double ADDED_WEIGHT = 1e-3;
 
     private MixtureSplits() {}
 
@@ -26,7 +26,7 @@ final class MixtureSplits {
         }
         for (Mixture candidate : larger) {
             for (double[] weights : candidate.branchWeight) {
-                Arrays.setAll(weights, b -> weights[b] + REVIVAL / weights.length);
+                Arrays.setAll(weights, b -> weights[b] + ADDED_WEIGHT / weights.length);
                 Mixture.normalise(weights);
             }
         }

@@ -38,7 +38,7 @@ public final class ShapeSearch {
         double[] quantiles = new double[100];
         Arrays.setAll(quantiles, percent -> sample.quantile((percent + 0.5) / 100));
         List<Mixture> candidates = new ArrayList<>();
-        for (int[] shapes : divisions(phases, phases)) {
+        for (int[] shapes : partitions(phases, phases)) {
             for (int[] arranged : arrangements(shapes)) {
                 candidates.add(start(arranged, quantiles, tie));
             }
@@ -54,13 +54,13 @@ public final class ShapeSearch {
     }
 
     /** Each has its largest part first. */
-    private static List<int[]> divisions(int phases, int largest) {
+    private static List<int[]> partitions(int phases, int largest) {
         var all = new ArrayList<int[]>();
         if (phases == 0) {
             all.add(new int[0]);
         }
         for (int first = Math.min(phases, largest); first >= 1; first--) {
-            for (int[] rest : divisions(phases - first, first)) {
+            for (int[] rest : partitions(phases - first, first)) {
                 int[] shapes = new int[rest.length + 1];
                 shapes[0] = first;
                 System.arraycopy(rest, 0, shapes, 1, rest.length);

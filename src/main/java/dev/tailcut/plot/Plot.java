@@ -11,7 +11,7 @@ import java.util.stream.Collectors;
 import org.apache.commons.text.StringEscapeUtils;
 
 /** A line chart. Points that an axis cannot show, such as the infinite tail of an unstable plan, are left out. */
-public record Plot(String title, Axis across, Axis up, List<Series> series) {
+public record Plot(String title, Axis xAxis, Axis yAxis, List<Series> series) {
     private static final List<String> COLOURS = List.of(
             "#1f2937", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7b3294", "#8c510a",
             "#a3a500", "#e7298a", "#01665e", "#999999");
@@ -48,8 +48,8 @@ public record Plot(String title, Axis across, Axis up, List<Series> series) {
 
     public String toSvg() {
         List<Point> all = series.stream().flatMap(one -> visible(one).stream()).toList();
-        List<Double> xs = across.ticks(all.stream().mapToDouble(Point::x).summaryStatistics());
-        List<Double> ys = up.ticks(all.stream().mapToDouble(Point::y).summaryStatistics());
+        List<Double> xs = xAxis.ticks(all.stream().mapToDouble(Point::x).summaryStatistics());
+        List<Double> ys = yAxis.ticks(all.stream().mapToDouble(Point::y).summaryStatistics());
         int width = LEFT + WIDTH + LEGEND_WIDTH;
         int height = TOP + Math.max(HEIGHT + 60, LEGEND_LINE * (series.size() + 1));
         var svg = new StringBuilder();
@@ -90,7 +90,7 @@ public record Plot(String title, Axis across, Axis up, List<Series> series) {
                     "<text x='%.1f' y='%d' text-anchor='middle'>%s</text>",
                     x(tick, xs),
                     TOP + HEIGHT + 20,
-                    escape(across.format().apply(tick)));
+                    escape(xAxis.format().apply(tick)));
         }
         for (double tick : ys) {
             add(svg, "<path stroke='#e5e7eb' d='M%d %.1fh%d'/>", LEFT, y(tick, ys), WIDTH);
@@ -99,33 +99,33 @@ public record Plot(String title, Axis across, Axis up, List<Series> series) {
                     "<text x='%d' y='%.1f' text-anchor='end'>%s</text>",
                     LEFT - 8,
                     y(tick, ys) + 4,
-                    escape(up.format().apply(tick)));
+                    escape(yAxis.format().apply(tick)));
         }
         add(
                 svg,
                 "<text x='%d' y='%d' text-anchor='middle'>%s</text>",
                 LEFT + WIDTH / 2,
                 TOP + HEIGHT + 44,
-                escape(across.title()));
+                escape(xAxis.title()));
         add(
                 svg,
                 "<text transform='translate(18 %d) rotate(-90)' text-anchor='middle'>%s</text>",
                 TOP + HEIGHT / 2,
-                escape(up.title()));
+                escape(yAxis.title()));
     }
 
     private List<Point> visible(Series one) {
         return one.points().stream()
-                .filter(point -> across.canShow(point.x()) && up.canShow(point.y()))
+                .filter(point -> xAxis.canShow(point.x()) && yAxis.canShow(point.y()))
                 .toList();
     }
 
     private double x(double value, List<Double> ticks) {
-        return LEFT + WIDTH * across.position(value, ticks);
+        return LEFT + WIDTH * xAxis.position(value, ticks);
     }
 
     private double y(double value, List<Double> ticks) {
-        return TOP + HEIGHT * (1 - up.position(value, ticks));
+        return TOP + HEIGHT * (1 - yAxis.position(value, ticks));
     }
 
     private static String escape(String text) {

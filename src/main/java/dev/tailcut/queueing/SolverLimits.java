@@ -22,9 +22,9 @@ public final class SolverLimits {
     }
 
     /** Sets some work aside for an attempt that may be given up. */
-    public SolverLimits part(double partWork) {
-        work += partWork;
-        return new SolverLimits(maxStates, partWork);
+    public SolverLimits reserve(double reservedWork) {
+        work += reservedWork;
+        return new SolverLimits(maxStates, reservedWork);
     }
 
     public void spend(double moreWork, String task) {
@@ -36,7 +36,7 @@ public final class SolverLimits {
         }
     }
 
-    public void admit(double states) {
+    public void requireStatesWithinLimit(double states) {
         if (!(states <= maxStates)) {
             String count = String.format(Locale.ROOT, states < 1e15 ? "%,.0f" : "%.1e", states);
             throw new UnsolvableException(String.format(

@@ -23,9 +23,9 @@ public record Route(
         @Nullable Predicate<String> replicates) {
     /** The segments of a prefix as it is written, or nothing if it is not spelled plainly. */
     public static Optional<List<String>> prefixOf(String path) {
-        var spelling = ParsedPath.of(new String(path.getBytes(UTF_8), ISO_8859_1));
-        return path.startsWith("/") && spelling.isPlain() && !path.contains("?") && !path.contains("*")
-                ? Optional.of(spelling.segments())
+        var parsed = ParsedPath.of(new String(path.getBytes(UTF_8), ISO_8859_1));
+        return path.startsWith("/") && parsed.isPlain() && !path.contains("?") && !path.contains("*")
+                ? Optional.of(parsed.segments())
                 : Optional.empty();
     }
 

@@ -20,8 +20,8 @@ public final class Router {
      */
     public record Decision(@Nullable String pool, boolean replicable) {}
 
-    private final List<Route> choosingPools;
-    private final List<Route> rulingOnCopies;
+    private final List<Route> poolRoutes;
+    private final List<Route> replicationRoutes;
     private final @Nullable String fallback;
 
     public Router(List<Route> routes, @Nullable String fallback) {
@@ -29,11 +29,11 @@ public final class Router {
         Comparator<Route> byHost = Comparator.comparingInt(route -> -route.hostRank());
         Comparator<Route> byPath =
                 Comparator.comparingInt(route -> -route.prefix().size());
-        choosingPools = routes.stream()
+        poolRoutes = routes.stream()
                 .filter(route -> route.pool() != null)
                 .sorted(byHost.thenComparing(byPath))
                 .toList();
-        rulingOnCopies = routes.stream()
+        replicationRoutes = routes.stream()
                 .filter(route -> route.replicates() != null)
                 .sorted(byPath.thenComparing(byHost))
                 .toList();
@@ -41,24 +41,24 @@ public final class Router {
 
     public Decision route(String method, @Nullable String hostField, String requestTarget) {
         boolean safe = method.equals("GET") || method.equals("HEAD") || method.equals("OPTIONS");
-        if (choosingPools.isEmpty() && rulingOnCopies.isEmpty()) {
+        if (poolRoutes.isEmpty() && replicationRoutes.isEmpty()) {
             return new Decision(fallback, safe);
         }
         Target target = Target.of(requestTarget);
         ParsedPath path = ParsedPath.of(target.path());
         String host =
-                nameOf(target.authority() != null ? target.authority() : Objects.requireNonNullElse(hostField, ""));
+                hostNameOf(target.authority() != null ? target.authority() : Objects.requireNonNullElse(hostField, ""));
         // Backends also differ on whether the target's host or the field's counts.
         boolean plain = path.isPlain() && target.authority() == null;
-        Route ruling = plain ? firstCovering(rulingOnCopies, host, path) : null;
-        boolean allowed = ruling == null ? safe : allows(ruling, method);
-        for (Route route : rulingOnCopies) {
+        Route replicationRoute = plain ? firstCovering(replicationRoutes, host, path) : null;
+        boolean allowed = replicationRoute == null ? safe : allows(replicationRoute, method);
+        for (Route route : replicationRoutes) {
             boolean outranked = (target.authority() == null && !route.coversHost(host))
                     || (plain && route.coversPath(path.segments()));
             allowed &= outranked || allows(route, method) || !path.couldMean(route.prefix());
         }
-        Route choosing = firstCovering(choosingPools, host, path);
-        return new Decision(choosing == null ? fallback : choosing.pool(), allowed);
+        Route poolRoute = firstCovering(poolRoutes, host, path);
+        return new Decision(poolRoute == null ? fallback : poolRoute.pool(), allowed);
     }
 
     private static boolean allows(Route route, String method) {
@@ -75,7 +75,7 @@ public final class Router {
     }
 
     /** Without its port and its final dot, in lower case. */
-    private static String nameOf(String authority) {
+    private static String hostNameOf(String authority) {
         int port = authority.indexOf(':', authority.lastIndexOf(']') + 1);
         String name = (port < 0 ? authority : authority.substring(0, port)).toLowerCase(Locale.ROOT);
         return name.endsWith(".") ? name.substring(0, name.length() - 1) : name;

@@ -87,7 +87,7 @@ public final class MarkovChains {
     static DoubleFunction<double[]> survivalByPhase(double[][] generator) {
         var rates = new DMatrixRMaj(generator);
         double step = 0x1p-10 / CommonOps_DDRM.elementMaxAbs(rates);
-        var powers = new ArrayList<>(List.of(briefly(rates, step, CommonOps_DDRM.identity(generator.length))));
+        var powers = new ArrayList<>(List.of(shortTimeExponential(rates, step, CommonOps_DDRM.identity(generator.length))));
         for (DMatrixRMaj last = powers.get(0); powers.size() < 62 && CommonOps_DDRM.elementMaxAbs(last) > 0; ) {
             last = CommonOps_DDRM.mult(last, last, null);
             powers.add(last);
@@ -97,7 +97,7 @@ public final class MarkovChains {
             long steps = (long) (time / step);
             if (steps >> powers.size() == 0) {
                 chances.fill(1);
-                chances = briefly(rates, time - steps * step, chances);
+                chances = shortTimeExponential(rates, time - steps * step, chances);
                 for (long rest = steps; rest != 0; rest &= rest - 1) {
                     chances = CommonOps_DDRM.mult(powers.get(Long.numberOfTrailingZeros(rest)), chances, null);
                 }
@@ -107,7 +107,7 @@ public final class MarkovChains {
     }
 
     /** The generator's exponential over a short time, by its series, times a matrix. */
-    private static DMatrixRMaj briefly(DMatrixRMaj generator, double time, DMatrixRMaj matrix) {
+    private static DMatrixRMaj shortTimeExponential(DMatrixRMaj generator, double time, DMatrixRMaj matrix) {
         DMatrixRMaj sum = matrix;
         for (int order = 4; order > 0; order--) {
             DMatrixRMaj next = matrix.copy();

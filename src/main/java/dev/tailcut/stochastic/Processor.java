@@ -16,21 +16,21 @@ public final class Processor<T> {
     /** Work in progress. */
     public static final class Task<T> {
         private final T owner;
-        private final double mark;
-        private boolean gone;
+        private final double finishesAt;
+        private boolean ended;
 
-        private Task(T owner, double mark) {
+        private Task(T owner, double finishesAt) {
             this.owner = owner;
-            this.mark = mark;
+            this.finishesAt = finishesAt;
         }
     }
 
     private final boolean shared;
     private final Speeds.@Nullable Walk walk;
-    private final PriorityQueue<Task<T>> tasks = new PriorityQueue<>(Comparator.comparingDouble(task -> task.mark));
+    private final PriorityQueue<Task<T>> tasks = new PriorityQueue<>(Comparator.comparingDouble(task -> task.finishesAt));
     private int running;
-    private double given;
-    private double updated;
+    private double workDoneEach;
+    private double updatedAt;
 
     /** Without {@code speeds}, it does one unit of work a second. */
     public Processor(boolean shared, @Nullable Speeds speeds, UniformRandomProvider random) {
@@ -44,7 +44,7 @@ public final class Processor<T> {
 
     public Task<T> add(T owner, double work, double now) {
         advanceTo(now);
-        var task = new Task<>(owner, given + work);
+        var task = new Task<>(owner, workDoneEach + work);
         tasks.add(task);
         running++;
         return task;
@@ -52,11 +52,11 @@ public final class Processor<T> {
 
     /** Does nothing to a task that has ended. */
     public void remove(Task<T> task, double now) {
-        if (!task.gone) {
+        if (!task.ended) {
             advanceTo(now);
-            task.gone = true;
+            task.ended = true;
             running--;
-            while (!tasks.isEmpty() && tasks.element().gone) {
+            while (!tasks.isEmpty() && tasks.element().ended) {
                 tasks.remove();
             }
         }
@@ -79,8 +79,8 @@ public final class Processor<T> {
     }
 
     private double nextEnd() {
-        double left = tasks.element().mark - given;
-        return left <= 0 ? updated : updated + left / pace();
+        double left = tasks.element().finishesAt - workDoneEach;
+        return left <= 0 ? updatedAt : updatedAt + left / pace();
     }
 
     private double pace() {
@@ -88,8 +88,8 @@ public final class Processor<T> {
     }
 
     private void advanceTo(double now) {
-        given = isIdle() ? 0 : given + pace() * (now - updated);
-        updated = now;
+        workDoneEach = isIdle() ? 0 : workDoneEach + pace() * (now - updatedAt);
+        updatedAt = now;
         if (walk != null) {
             walk.advanceTo(now);
         }

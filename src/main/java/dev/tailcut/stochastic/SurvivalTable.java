@@ -20,9 +20,9 @@ public final class SurvivalTable {
     private final double tailIndex;
 
     /** From 0 to each knot: the integral of the survival, and the integral of that. */
-    private final double[] once;
+    private final double[] integrals;
 
-    private final double[] twice;
+    private final double[] secondIntegrals;
 
     SurvivalTable(DoubleUnaryOperator survival, double scale, double[] jumps) {
         DoubleStream.Builder seeds = DoubleStream.builder().add(0);
@@ -40,22 +40,22 @@ public final class SurvivalTable {
         times = knots.times.build().toArray();
         survivals = knots.survivals.build().toArray();
         tailIndex = Math.log(survival.applyAsDouble(knots.time / 2) / knots.value) / Math.log(2);
-        once = new double[times.length];
-        twice = new double[times.length];
+        integrals = new double[times.length];
+        secondIntegrals = new double[times.length];
         for (int i = 1; i < times.length; i++) {
-            once[i] = once(i - 1, times[i]);
-            twice[i] = twice(i - 1, times[i]);
+            integrals[i] = integralIn(i - 1, times[i]);
+            secondIntegrals[i] = secondIntegralIn(i - 1, times[i]);
         }
     }
 
     /** The mean of a time that is cut off at the limit. Below 0 it is the limit itself. */
     public double integral(double limit) {
-        return limit <= 0 ? limit : once(cellOf(limit), limit);
+        return limit <= 0 ? limit : integralIn(cellOf(limit), limit);
     }
 
     /** The integral of {@link #integral} from 0. */
     public double secondIntegral(double limit) {
-        return twice(cellOf(limit), limit);
+        return secondIntegralIn(cellOf(limit), limit);
     }
 
     /** The first time at which the survival is down to the given value. */
@@ -127,14 +127,14 @@ public final class SurvivalTable {
         return cell == times.length - 1 ? 0 : (survivals[cell + 1] - survivals[cell]) / (times[cell + 1] - times[cell]);
     }
 
-    private double once(int cell, double limit) {
+    private double integralIn(int cell, double limit) {
         double width = limit - times[cell];
-        return once[cell] + width * (survivals[cell] + width * slope(cell) / 2);
+        return integrals[cell] + width * (survivals[cell] + width * slope(cell) / 2);
     }
 
-    private double twice(int cell, double limit) {
+    private double secondIntegralIn(int cell, double limit) {
         double width = limit - times[cell];
-        return twice[cell] + width * (once[cell] + width * (survivals[cell] / 2 + width * slope(cell) / 6));
+        return secondIntegrals[cell] + width * (integrals[cell] + width * (survivals[cell] / 2 + width * slope(cell) / 6));
     }
 
     /** Lays knots from left to right, halving each stretch until a straight line will do. */

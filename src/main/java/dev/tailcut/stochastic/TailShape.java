@@ -40,7 +40,7 @@ public enum TailShape {
                 : DoubleStream.of(0.9, 0.75, 0.5, 0.25, 0.1, 0.03, 0.01, 0.003, 0.001)
                         .filter(survival -> survival * observations >= MIN_IN_BAND)
                         .toArray();
-        double[] paces = new double[edges.length];
+        double[] inverseHazards = new double[edges.length];
         double[] errors = new double[edges.length];
         boolean rises = false;
         boolean falls = false;
@@ -48,13 +48,13 @@ public enum TailShape {
         double survival = 1;
         for (int band = 0; band < edges.length; band++) {
             double end = distribution.table().timeOf(edges[band]);
-            paces[band] = (end - time) / Math.log(survival / edges[band]);
+            inverseHazards[band] = (end - time) / Math.log(survival / edges[band]);
             errors[band] = observations == 0 ? TABLE_ERROR : 1 / Math.sqrt(observations * (survival - edges[band]));
             for (int earlier = 0; earlier < band; earlier++) {
                 double slack = Math.exp(DEVIATIONS * Math.hypot(errors[band], errors[earlier]));
                 // Within a jump the pace is zero but for rounding.
-                rises |= paces[band] > slack * paces[earlier] + 1e-6 * end;
-                falls |= paces[earlier] > slack * paces[band] + 1e-6 * end;
+                rises |= inverseHazards[band] > slack * inverseHazards[earlier] + 1e-6 * end;
+                falls |= inverseHazards[earlier] > slack * inverseHazards[band] + 1e-6 * end;
             }
             time = end;
             survival = edges[band];

@@ -58,10 +58,10 @@ final class ColumnName {
 
     Optional<Unit> unit() {
         // "Second" is also an ordinal, and "s" a possessive, unless they come last.
-        Optional<Unit> last = words.isEmpty() ? Optional.empty() : Unit.spelt(words.get(words.size() - 1));
+        Optional<Unit> last = words.isEmpty() ? Optional.empty() : Unit.parse(words.get(words.size() - 1));
         return last.filter(unit -> !words.get(words.size() - 1).equals("second") && !text.matches("(?i)s\\d+"))
                 .or(() -> words.stream()
-                        .flatMap(word -> Unit.spelt(word).stream())
+                        .flatMap(word -> Unit.parse(word).stream())
                         .filter(unit -> unit != Unit.S)
                         .findFirst());
     }
@@ -69,7 +69,7 @@ final class ColumnName {
     /** Whether the name, without its unit, is one of these. */
     boolean is(String... stems) {
         String stem = String.join(
-                " ", words.stream().filter(word -> Unit.spelt(word).isEmpty()).toList());
+                " ", words.stream().filter(word -> Unit.parse(word).isEmpty()).toList());
         return List.of(stems).contains(stem) && text.chars().noneMatch(Character::isDigit);
     }
 

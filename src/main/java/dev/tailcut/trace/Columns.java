@@ -14,12 +14,12 @@ final class Columns {
     /** One in a trace with a row for each copy; several where a row is a request. */
     final List<Integer> durations;
 
-    private final List<ColumnName> headings;
+    private final List<ColumnName> header;
     private final List<Row> data;
 
     Columns(Dialect dialect, TraceOptions options) {
         data = dialect.data();
-        headings = headingsOf(dialect);
+        header = headerOf(dialect);
         request = find("request", "request id", "req", "req id", "requestid", "job", "job id");
         arrival = find("arrival", "arrival time", "arrived", "arrived at");
         start = find("start", "start time", "started", "started at");
@@ -34,33 +34,33 @@ final class Columns {
         }
     }
 
-    ColumnName heading(int column) {
-        return column < headings.size() ? headings.get(column) : new ColumnName("");
+    ColumnName name(int column) {
+        return column < header.size() ? header.get(column) : new ColumnName("");
     }
 
     /** The name of a column, or its number, for a message. */
     String describe(int column) {
-        String name = heading(column).text();
+        String name = name(column).text();
         return name.isEmpty() ? "column " + (column + 1) : "column '" + TextInput.printable(name) + "'";
     }
 
     int width() {
-        return headings.size();
+        return header.size();
     }
 
     /** A row above the data that is too short to name its columns is a title. */
-    private static List<ColumnName> headingsOf(Dialect dialect) {
-        Row header = dialect.header();
-        if (header == null
-                || header.cells().size() < dialect.data().get(0).cells().size()) {
+    private static List<ColumnName> headerOf(Dialect dialect) {
+        Row names = dialect.header();
+        if (names == null
+                || names.cells().size() < dialect.data().get(0).cells().size()) {
             return List.of();
         }
-        return header.cells().stream().map(ColumnName::new).toList();
+        return names.cells().stream().map(ColumnName::new).toList();
     }
 
     private int find(String... stems) {
-        return IntStream.range(0, headings.size())
-                .filter(column -> headings.get(column).is(stems))
+        return IntStream.range(0, header.size())
+                .filter(column -> header.get(column).is(stems))
                 .findFirst()
                 .orElse(-1);
     }
@@ -70,9 +70,9 @@ final class Columns {
         if (own >= 0 && (request >= 0 || outcome >= 0)) {
             return List.of(own);
         }
-        int width = headings.isEmpty()
+        int width = header.isEmpty()
                 ? data.stream().mapToInt(row -> row.cells().size()).max().orElse(0)
-                : headings.size();
+                : header.size();
         List<Integer> numeric = IntStream.range(0, width)
                 .filter(column -> column != request && column != arrival && column != start && column != backend)
                 .filter(column -> data.stream().anyMatch(row -> DecimalMark.isNumber(row.cell(column))))
@@ -85,7 +85,7 @@ final class Columns {
     }
 
     private int rank(int column) {
-        return headings.isEmpty() ? ColumnName.UNNAMED : headings.get(column).durationRank();
+        return header.isEmpty() ? ColumnName.UNNAMED : header.get(column).durationRank();
     }
 
     /** Whether the column just numbers the rows, as a spreadsheet or a data frame does. */
@@ -97,16 +97,16 @@ final class Columns {
     }
 
     private int named(String name, TraceOptions options) {
-        for (int column = 0; column < headings.size(); column++) {
-            if (headings.get(column).text().equalsIgnoreCase(name)) {
+        for (int column = 0; column < header.size(); column++) {
+            if (header.get(column).text().equalsIgnoreCase(name)) {
                 return column;
             }
         }
         if (name.matches("[1-9]\\d{0,3}")) {
             return Integer.parseInt(name) - 1;
         }
-        List<String> names = headings.stream()
-                .map(heading -> TextInput.printable(heading.text()))
+        List<String> names = header.stream()
+                .map(column -> TextInput.printable(column.text()))
                 .limit(20)
                 .toList();
         throw new TraceException(options.name() + ": there is no column '" + TextInput.printable(name)

@@ -31,7 +31,7 @@ public enum DecimalMark {
             return Optional.empty();
         }
         Matcher suffix = UNIT.matcher(cell);
-        return suffix.find() ? Unit.spelt(suffix.group(1)) : Optional.empty();
+        return suffix.find() ? Unit.parse(suffix.group(1)) : Optional.empty();
     }
 
     /** The number in a cell, without any unit, or NaN. */

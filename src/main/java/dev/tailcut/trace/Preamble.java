@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 /** The rows above the data: titles, which may hold numbers too, a header, and perhaps a row of units. */
 final class Preamble {
     /** So many rows with numbers in a run are data, and not a title with a date in it. */
-    private static final int RUN = 3;
+    private static final int MIN_DATA_RUN = 3;
 
     private Preamble() {}
 
@@ -50,7 +50,7 @@ final class Preamble {
             }
         }
         int start = 0;
-        while (!rows.subList(start, Math.min(rows.size(), start + RUN)).stream().allMatch(row -> row.numbers() > 0)) {
+        while (!rows.subList(start, Math.min(rows.size(), start + MIN_DATA_RUN)).stream().allMatch(row -> row.numbers() > 0)) {
             start++;
         }
         return start;

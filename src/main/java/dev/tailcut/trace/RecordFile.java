@@ -59,7 +59,7 @@ public final class RecordFile implements AutoCloseable {
         } catch (IOException e) {
             throw new IOException("cannot write " + path + ": " + TextInput.describe(e), e);
         }
-        writer.scheduleWithFixedDelay(this::catchUp, 0, PERIOD_MILLIS, TimeUnit.MILLISECONDS);
+        writer.scheduleWithFixedDelay(this::writeBatch, 0, PERIOD_MILLIS, TimeUnit.MILLISECONDS);
     }
 
     /** The timings that enter the window from now on, as CSV. */
@@ -89,7 +89,7 @@ public final class RecordFile implements AutoCloseable {
     @Override
     public void close() {
         writer.execute(() -> {
-            catchUp();
+            writeBatch();
             try {
                 out.close();
             } catch (IOException e) {
@@ -104,7 +104,7 @@ public final class RecordFile implements AutoCloseable {
         }
     }
 
-    private void catchUp() {
+    private void writeBatch() {
         Batch batch = source.get();
         dropped.addAndGet(batch.lost());
         if (batch.records() == 0 && (bytes > 0 || header.isEmpty())) {

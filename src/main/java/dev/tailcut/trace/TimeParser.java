@@ -27,7 +27,7 @@ final class TimeParser {
                 .toList();
         decimal = options.decimal() != null ? options.decimal() : decimalOf(dialect.data(), timeColumns);
         for (int column : timeColumns) {
-            Unit named = columns.heading(column).unit().orElse(null);
+            Unit named = columns.name(column).unit().orElse(null);
             if (named != null
                     && options.unit() != null
                     && named != options.unit()

@@ -20,7 +20,7 @@ public enum Unit {
         this.spellings = spellings;
     }
 
-    public static Optional<Unit> spelt(String word) {
+    public static Optional<Unit> parse(String word) {
         String lower = word.toLowerCase(Locale.ROOT);
         return Arrays.stream(values())
                 .filter(unit -> List.of(unit.spellings.split(" ")).contains(lower))

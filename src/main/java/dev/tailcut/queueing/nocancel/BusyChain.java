@@ -9,7 +9,7 @@ import org.ejml.data.DMatrixSparseCSC;
  * request that still wait, and, if any do, that request's class. The states with none waiting come first.
  */
 final class BusyChain {
-    final PhaseCounts crowds;
+    final PhaseCounts phaseCounts;
     final int servers;
     final int replicas;
     /** What happens without a new request starting. This is S in the paper's Table 1. */
@@ -20,28 +20,28 @@ final class BusyChain {
     final DMatrixSparseCSC free;
 
     BusyChain(PhaseType service, int servers, int replicas) {
-        this.crowds = new PhaseCounts(service, servers);
+        this.phaseCounts = new PhaseCounts(service, servers);
         this.servers = servers;
         this.replicas = replicas;
-        var staying = new Sparse(size(), size()).add(0, 0, 1, crowds.move(servers));
+        var staying = new Sparse(size(), size()).add(0, 0, 1, phaseCounts.move(servers));
         var admitting = new Sparse(size(), size());
         for (int k = 0; k < service.classCount(); k++) {
-            DMatrixSparseCSC replace = Sparse.product(crowds.finish(servers), crowds.start(servers - 1, k));
+            DMatrixSparseCSC replace = Sparse.product(phaseCounts.finish(servers), phaseCounts.start(servers - 1, k));
             admitting.add(0, offset(replicas - 1, k), service.classWeight(k), replace);
             for (int waiting = 1; waiting < replicas; waiting++) {
-                staying.add(offset(waiting, k), offset(waiting, k), 1, crowds.move(servers));
+                staying.add(offset(waiting, k), offset(waiting, k), 1, phaseCounts.move(servers));
                 staying.add(offset(waiting, k), offset(waiting - 1, k), 1, replace);
             }
         }
         stay = staying.build();
         admit = admitting.build();
-        free = new Sparse(size(), crowds.size(servers - 1))
-                .add(0, 0, 1, crowds.finish(servers))
+        free = new Sparse(size(), phaseCounts.size(servers - 1))
+                .add(0, 0, 1, phaseCounts.finish(servers))
                 .build();
     }
 
     int size() {
-        return crowds.size(servers) * (1 + (replicas - 1) * crowds.service().classCount());
+        return phaseCounts.size(servers) * (1 + (replicas - 1) * phaseCounts.service().classCount());
     }
 
     /** The copies that an arrival starts at once when so many servers are busy. */
@@ -52,16 +52,16 @@ final class BusyChain {
     /** Where an arrival takes the chain from a state with an idle server. */
     DMatrixSparseCSC arrive(int busy) {
         int started = startedAt(busy);
-        PhaseType service = crowds.service();
-        var chances = new Sparse(crowds.size(busy), busy + started == servers ? size() : crowds.size(busy + started));
+        PhaseType service = phaseCounts.service();
+        var chances = new Sparse(phaseCounts.size(busy), busy + started == servers ? size() : phaseCounts.size(busy + started));
         for (int k = 0; k < service.classCount(); k++) {
-            chances.add(0, offset(replicas - started, k), service.classWeight(k), crowds.start(busy, k, started));
+            chances.add(0, offset(replicas - started, k), service.classWeight(k), phaseCounts.start(busy, k, started));
         }
         return chances.build();
     }
 
     /** The blocks of one class run from most waiting to fewest, in the order that the chain passes through them. */
     private int offset(int waiting, int k) {
-        return waiting == 0 ? 0 : crowds.size(servers) * (k * (replicas - 1) + replicas - waiting);
+        return waiting == 0 ? 0 : phaseCounts.size(servers) * (k * (replicas - 1) + replicas - waiting);
     }
 }

@@ -29,38 +29,38 @@ final class DenseSolver {
 
     private DenseSolver() {}
 
-    static double work(LevelChain levels) {
-        double work = 80 * Math.pow(levels.at(levels.servers()).size(), 3);
-        for (int level = 0; level < levels.servers(); level++) {
-            work += (2 + levels.busy.replicas) * Math.pow(levels.at(level).size(), 3);
+    static double work(LevelChain chain) {
+        double work = 80 * Math.pow(chain.at(chain.servers()).size(), 3);
+        for (int level = 0; level < chain.servers(); level++) {
+            work += (2 + chain.busy.replicas) * Math.pow(chain.at(level).size(), 3);
         }
         return work;
     }
 
-    static List<double[]> solve(LevelChain levels, SolverLimits limits) {
-        limits.spend(work(levels), "solving the chain");
-        int top = levels.servers();
-        LevelChain.Level repeating = levels.at(top + 1);
-        DMatrixRMaj ratio =
-                ratio(Sparse.dense(repeating.up()), Sparse.dense(repeating.local()), Sparse.dense(repeating.down()));
+    static List<double[]> solve(LevelChain chain, SolverLimits limits) {
+        limits.spend(work(chain), "solving the chain");
+        int top = chain.servers();
+        LevelChain.Level repeating = chain.at(top + 1);
+        DMatrixRMaj rateMatrix =
+                rateMatrix(Sparse.dense(repeating.up()), Sparse.dense(repeating.local()), Sparse.dense(repeating.down()));
 
         // For the lowest level left: its transitions to itself and to higher levels, by way of those folded in.
         var below = new ArrayList<DMatrixRMaj>();
-        DMatrixRMaj local = Sparse.dense(levels.at(0).local());
+        DMatrixRMaj local = Sparse.dense(chain.at(0).local());
         Map<Integer, DMatrixRMaj> jumps = new HashMap<>();
         for (int level = 0; level < top; level++) {
-            jumps.merge(levels.above(level), Sparse.dense(levels.at(level).up()), DenseSolver::plus);
-            conserve(local, jumps);
-            DMatrixRMaj visits = mult(Sparse.dense(levels.at(level + 1).down()), negatedInverse(local), null);
+            jumps.merge(chain.above(level), Sparse.dense(chain.at(level).up()), DenseSolver::plus);
+            recomputeDiagonal(local, jumps);
+            DMatrixRMaj visits = mult(Sparse.dense(chain.at(level + 1).down()), negatedInverse(local), null);
             below.add(visits);
             jumps.replaceAll((target, rates) -> mult(visits, rates, null));
-            local = Sparse.dense(levels.at(level + 1).local());
+            local = Sparse.dense(chain.at(level + 1).local());
             DMatrixRMaj returns = jumps.remove(level + 1);
             if (returns != null) {
                 addEquals(local, returns);
             }
         }
-        multAdd(ratio, Sparse.dense(repeating.down()), local);
+        multAdd(rateMatrix, Sparse.dense(repeating.down()), local);
 
         var stationary = new StationaryVector();
         double[] allBusy = MarkovChains.stationary(local.get2DData());
@@ -69,14 +69,14 @@ final class DenseSolver {
             stationary.addBelow(times(stationary.shape(0), below.get(level)));
         }
         while (!stationary.tailIsNegligible()) {
-            limits.spend(ratio.getNumElements(), "following the queue");
-            stationary.addAbove(times(stationary.shape(stationary.count() - 1), ratio));
+            limits.spend(rateMatrix.getNumElements(), "following the queue");
+            stationary.addAbove(times(stationary.shape(stationary.count() - 1), rateMatrix));
         }
         return stationary.probabilities();
     }
 
     /** The matrix R that leads from one level's stationary vector to the next one's. */
-    private static DMatrixRMaj ratio(DMatrixRMaj up, DMatrixRMaj local, DMatrixRMaj down) {
+    private static DMatrixRMaj rateMatrix(DMatrixRMaj up, DMatrixRMaj local, DMatrixRMaj down) {
         DMatrixRMaj inverse = negatedInverse(local);
         DMatrixRMaj rise = mult(inverse, up, null);
         DMatrixRMaj fall = mult(inverse, down, null);
@@ -99,7 +99,7 @@ final class DenseSolver {
     }
 
     /** Sets the diagonal from the other rates. Reached by subtraction, it loses its digits at light load. */
-    private static void conserve(DMatrixRMaj local, Map<Integer, DMatrixRMaj> jumps) {
+    private static void recomputeDiagonal(DMatrixRMaj local, Map<Integer, DMatrixRMaj> jumps) {
         for (int i = 0; i < local.numRows; i++) {
             local.set(i, i, 0);
         }

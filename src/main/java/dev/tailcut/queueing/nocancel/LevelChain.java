@@ -35,8 +35,8 @@ final class LevelChain {
         DMatrixSparseCSC samePhase = CommonOps_DSCC.identity(d0.numRows);
         for (int level = 0; level < busy.servers; level++) {
             levels.add(new Level(
-                    Sparse.kroneckerSum(busy.crowds.move(level), d0),
-                    Sparse.kronecker(level == 0 ? new DMatrixSparseCSC(1, 1) : busy.crowds.finish(level), samePhase),
+                    Sparse.kroneckerSum(busy.phaseCounts.move(level), d0),
+                    Sparse.kronecker(level == 0 ? new DMatrixSparseCSC(1, 1) : busy.phaseCounts.finish(level), samePhase),
                     Sparse.kronecker(busy.arrive(level), d1)));
         }
         DMatrixSparseCSC local = Sparse.kroneckerSum(busy.stay, d0);
@@ -66,16 +66,16 @@ final class LevelChain {
     /** For each level up to C, the state if every copy's phase were independent of all else: a good first guess. */
     List<double[]> guesses() {
         var guesses = new ArrayList<double[]>();
-        double[] occupancy = busy.crowds.service().occupancy();
-        double[] crowd = {1};
+        double[] occupancy = busy.phaseCounts.service().occupancy();
+        double[] inService = {1};
         for (int level = 0; level <= servers(); level++) {
             double[] guess = new double[at(level).size()];
             for (int i = 0; i < guess.length; i++) {
-                guess[i] = crowd[i / arrivalPhases.length % crowd.length] * arrivalPhases[i % arrivalPhases.length];
+                guess[i] = inService[i / arrivalPhases.length % inService.length] * arrivalPhases[i % arrivalPhases.length];
             }
             Vectors.normalise(guess);
             guesses.add(guess);
-            crowd = level < servers() ? Sparse.product(crowd, busy.crowds.join(level, occupancy)) : crowd;
+            inService = level < servers() ? Sparse.product(inService, busy.phaseCounts.join(level, occupancy)) : inService;
         }
         return guesses;
     }

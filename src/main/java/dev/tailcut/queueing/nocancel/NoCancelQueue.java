@@ -38,14 +38,14 @@ public record NoCancelQueue(int servers, int replicas, MarkovArrivals arrivals, 
      */
     public NoCancelQueue cancellingLosers(SolverLimits limits) {
         double phases = PhaseCounts.count(service.phases(), replicas);
-        admit(phases, states(servers / replicas, 1, (int) Math.min(phases, 1e9), 1, arrivals.d0().length), limits);
+        checkSize(phases, states(servers / replicas, 1, (int) Math.min(phases, 1e9), 1, arrivals.d0().length), limits);
         PhaseType one = service.phaseType();
-        var crowds = new PhaseCounts(one, replicas);
-        double[] start = new double[crowds.size(replicas)];
+        var phaseCounts = new PhaseCounts(one, replicas);
+        double[] start = new double[phaseCounts.size(replicas)];
         for (int k = 0; k < one.classCount(); k++) {
-            Sparse.addProduct(one.classWeight(k), new double[] {1}, crowds.start(0, k, replicas), start);
+            Sparse.addProduct(one.classWeight(k), new double[] {1}, phaseCounts.start(0, k, replicas), start);
         }
-        DMatrixRMaj generator = Sparse.dense(crowds.move(replicas));
+        DMatrixRMaj generator = Sparse.dense(phaseCounts.move(replicas));
         CommonOps_DDRM.divide(generator, one.mean());
         var fastest = new PhaseType(generator.get2DData(), new double[] {1}, new double[][] {start});
         return new NoCancelQueue(servers / replicas, 1, arrivals, fastest);
@@ -64,42 +64,42 @@ public record NoCancelQueue(int servers, int replicas, MarkovArrivals arrivals, 
 
     /** Needs a stable queue. Counts its states first, and refuses before it allocates if they are too many. */
     public Solution solve(SolverLimits limits) {
-        LevelChain levels = levels(limits);
-        double denseWork = DenseSolver.work(levels);
+        LevelChain chain = chain(limits);
+        double denseWork = DenseSolver.work(chain);
         boolean denseIsAffordable = limits.canAfford(2.5 * denseWork);
         if (denseIsAffordable && denseWork < QUICK_DENSE_WORK) {
-            return finish(levels, DenseSolver.solve(levels, limits), limits);
+            return finish(chain, DenseSolver.solve(chain, limits), limits);
         }
         if (!denseIsAffordable) {
-            return finish(levels, SparseSolver.solve(levels, limits), limits);
+            return finish(chain, SparseSolver.solve(chain, limits), limits);
         }
         // Iteration slows as the queue lengthens, by an amount that is hard to foresee. It gets half the dense budget.
         List<double[]> stationary;
         try {
-            stationary = SparseSolver.solve(levels, limits.part(denseWork / 2));
+            stationary = SparseSolver.solve(chain, limits.reserve(denseWork / 2));
         } catch (UnsolvableException slow) {
-            stationary = DenseSolver.solve(levels, limits);
+            stationary = DenseSolver.solve(chain, limits);
         }
-        return finish(levels, stationary, limits);
+        return finish(chain, stationary, limits);
     }
 
     /** Checks the stationary vector, and follows a request from it. */
-    Solution finish(LevelChain levels, List<double[]> stationary, SolverLimits limits) {
-        double residual = levels.residual(stationary);
+    Solution finish(LevelChain chain, List<double[]> stationary, SolverLimits limits) {
+        double residual = chain.residual(stationary);
         if (!(residual < MAX_RESIDUAL)) {
             throw new UnsolvableException(
                     String.format(Locale.ROOT, "the solution failed its check, with a residual of %.1e", residual));
         }
-        stationary.replaceAll(levels::seenByArrivals);
+        stationary.replaceAll(chain::seenByArrivals);
         double rate = stationary.stream().mapToDouble(Vectors::sum).sum();
         stationary.forEach(seen -> Vectors.scale(seen, 1 / rate));
         double waits =
                 stationary.stream().skip(servers).mapToDouble(Vectors::sum).sum();
-        return new Solution(new TaggedRequest(levels.busy).responseTime(stationary, service.mean(), limits), waits);
+        return new Solution(new TaggedRequest(chain.busy).responseTime(stationary, service.mean(), limits), waits);
     }
 
-    LevelChain levels(SolverLimits limits) {
-        admit(
+    LevelChain chain(SolverLimits limits) {
+        checkSize(
                 service.phases(),
                 states(servers, replicas, service.phases(), service.classCount(), arrivals.d0().length),
                 limits);
@@ -107,8 +107,8 @@ public record NoCancelQueue(int servers, int replicas, MarkovArrivals arrivals, 
         return new LevelChain(new BusyChain(phases, servers, replicas), arrivals.atRate(arrivals.rate() * phases.mean()));
     }
 
-    private static void admit(double phases, double states, SolverLimits limits) {
-        limits.admit(states);
+    private static void checkSize(double phases, double states, SolverLimits limits) {
+        limits.requireStatesWithinLimit(states);
         if (phases > MAX_PHASES) {
             throw new UnsolvableException(String.format(
                     Locale.ROOT, "the service has %,.0f phases, and the limit is %,d", phases, MAX_PHASES));

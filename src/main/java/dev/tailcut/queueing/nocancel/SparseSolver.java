@@ -21,27 +21,27 @@ final class SparseSolver {
     /** The iteration holds this many vectors. */
     private static final int VECTORS = 6;
 
-    private final LevelChain levels;
+    private final LevelChain chain;
     private final SolverLimits limits;
     /** For each kind of level, the mean stay in each state. */
     private final double[][] stays;
 
     private final double[] inflow;
 
-    private SparseSolver(LevelChain levels, SolverLimits limits) {
-        this.levels = levels;
+    private SparseSolver(LevelChain chain, SolverLimits limits) {
+        this.chain = chain;
         this.limits = limits;
-        stays = new double[levels.servers() + 1][];
+        stays = new double[chain.servers() + 1][];
         Arrays.setAll(
                 stays,
-                level -> Arrays.stream(Sparse.diagonal(levels.at(level).local()))
+                level -> Arrays.stream(Sparse.diagonal(chain.at(level).local()))
                         .map(rate -> -1 / rate)
                         .toArray());
-        inflow = new double[levels.at(levels.servers()).size()];
+        inflow = new double[chain.at(chain.servers()).size()];
     }
 
-    static List<double[]> solve(LevelChain levels, SolverLimits limits) {
-        return new SparseSolver(levels, limits).iterate();
+    static List<double[]> solve(LevelChain chain, SolverLimits limits) {
+        return new SparseSolver(chain, limits).iterate();
     }
 
     private List<double[]> iterate() {
@@ -60,16 +60,16 @@ final class SparseSolver {
     /** Guessed shapes, with the masses that balance the flow across each cut.  */
     private double[][] firstGuess() {
         var guess = new StationaryVector();
-        List<double[]> shapes = levels.guesses();
-        double[] upRates = new double[levels.servers() + FIRST_QUEUE_LEVELS + 1];
+        List<double[]> shapes = chain.guesses();
+        double[] upRates = new double[chain.servers() + FIRST_QUEUE_LEVELS + 1];
         for (int level = 0; level < upRates.length; level++) {
-            double[] shape = shapes.get(Math.min(level, levels.servers())).clone();
-            upRates[level] = Vectors.sum(Sparse.product(shape, levels.at(level).up()));
+            double[] shape = shapes.get(Math.min(level, chain.servers())).clone();
+            upRates[level] = Vectors.sum(Sparse.product(shape, chain.at(level).up()));
             double rising = 0;
-            for (int from = levels.lowestReaching(level); from < level; from++) {
+            for (int from = chain.lowestReaching(level); from < level; from++) {
                 rising += Math.exp(guess.logMass(from) - guess.logMass(level - 1)) * upRates[from];
             }
-            double falling = Vectors.sum(Sparse.product(shape, levels.at(level).down()));
+            double falling = Vectors.sum(Sparse.product(shape, chain.at(level).down()));
             guess.add(shape, level == 0 ? 0 : guess.logMass(level - 1) + Math.log(rising / falling));
         }
         return guess.probabilities().toArray(double[][]::new);
@@ -80,7 +80,7 @@ final class SparseSolver {
         double decay = Math.min(0.999, Math.max(0.1, Vectors.sum(x[last - 2]) / Vectors.sum(x[last - 3])));
         double needed = Math.log(StationaryVector.NEGLIGIBLE / Vectors.sum(x[last])) / Math.log(decay);
         // A short queue understates the decay, so it at most triples before it is measured again.
-        int more = (int) Math.min(needed + 1, 2.0 * (last - levels.servers()));
+        int more = (int) Math.min(needed + 1, 2.0 * (last - chain.servers()));
         StationaryVector.requireRoom(
                 VECTORS * (Arrays.stream(x).mapToLong(block -> block.length).sum() + (long) more * inflow.length));
         double[][] longer = Arrays.copyOf(x, x.length + more);
@@ -98,14 +98,14 @@ final class SparseSolver {
             Sparse.addProduct(
                     1,
                     x[Math.min(level + 1, last)],
-                    level < last ? levels.at(level + 1).down() : levels.at(last).up(),
+                    level < last ? chain.at(level + 1).down() : chain.at(last).up(),
                     inflow);
-            for (int from = levels.lowestReaching(level); from < level; from++) {
-                if (levels.above(from) == level) {
-                    Sparse.addProduct(1, x[from], levels.at(from).up(), inflow);
+            for (int from = chain.lowestReaching(level); from < level; from++) {
+                if (chain.above(from) == level) {
+                    Sparse.addProduct(1, x[from], chain.at(from).up(), inflow);
                 }
             }
-            relax(x[level], levels.at(level).local(), stays[Math.min(level, levels.servers())]);
+            relax(x[level], chain.at(level).local(), stays[Math.min(level, chain.servers())]);
         }
     }
 

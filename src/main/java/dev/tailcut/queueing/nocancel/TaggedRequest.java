@@ -24,7 +24,7 @@ final class TaggedRequest {
     private static final int MAX_STEPS = 20_000_000;
 
     private final BusyChain busy;
-    private final PhaseCounts crowds;
+    private final PhaseCounts phaseCounts;
     private final PhaseType service;
     /** Where the block of each class and number of own copies starts, among the partly started states. */
     private final int[][] offsets;
@@ -33,14 +33,14 @@ final class TaggedRequest {
 
     TaggedRequest(BusyChain busy) {
         this.busy = busy;
-        crowds = busy.crowds;
-        service = crowds.service();
+        phaseCounts = busy.phaseCounts;
+        service = phaseCounts.service();
         offsets = new int[service.classCount()][busy.replicas];
         int size = 0;
         for (int[] ofClass : offsets) {
             for (int own = 1; own < busy.replicas; own++) {
                 ofClass[own] = size;
-                size += crowds.size(busy.servers - own) * crowds.size(own);
+                size += phaseCounts.size(busy.servers - own) * phaseCounts.size(own);
             }
         }
         partlySize = size;
@@ -50,9 +50,9 @@ final class TaggedRequest {
     AbsorptionTime responseTime(List<double[]> seen, double meanService, SolverLimits limits) {
         int servers = busy.servers;
         int replicas = busy.replicas;
-        int size = partlySize + crowds.size(replicas);
+        int size = partlySize + phaseCounts.size(replicas);
         double[] serving = new double[size];
-        var rates = new Sparse(size, size).add(partlySize, partlySize, 1, crowds.move(replicas));
+        var rates = new Sparse(size, size).add(partlySize, partlySize, 1, phaseCounts.move(replicas));
         var entries = new Sparse(busy.size(), size);
         for (int k = 0; k < service.classCount(); k++) {
             entries.add(0, offset(1, k), service.classWeight(k), startAnother(0, k));
@@ -61,7 +61,7 @@ final class TaggedRequest {
                         offset(own, k),
                         offset(own, k),
                         1,
-                        Sparse.kroneckerSum(crowds.move(servers - own), crowds.move(own)));
+                        Sparse.kroneckerSum(phaseCounts.move(servers - own), phaseCounts.move(own)));
                 rates.add(offset(own, k), offset(own + 1, k), 1, startAnother(own, k));
             }
             for (int level = 0; level < servers; level++) {
@@ -69,7 +69,7 @@ final class TaggedRequest {
             }
         }
         double stepRate =
-                -Arrays.stream(Sparse.diagonal(crowds.move(servers))).min().orElseThrow();
+                -Arrays.stream(Sparse.diagonal(phaseCounts.move(servers))).min().orElseThrow();
         var waiting = new WaitingMass(busy, seen.subList(servers, seen.size()));
         seen.clear();
         return new AbsorptionTime(
@@ -82,16 +82,16 @@ final class TaggedRequest {
 
     /** Another request's copy finishes and one of ours takes its server. With our last, the others are forgotten. */
     private DMatrixSparseCSC startAnother(int own, int k) {
-        DMatrixSparseCSC others = crowds.finish(busy.servers - own);
+        DMatrixSparseCSC others = phaseCounts.finish(busy.servers - own);
         if (own + 1 == busy.replicas) {
             others = Sparse.product(others, Sparse.ones(others.numCols));
         }
-        return Sparse.kronecker(others, crowds.start(own, k));
+        return Sparse.kronecker(others, phaseCounts.start(own, k));
     }
 
     private void startAtOnce(double[] found, int own, int k, double[] serving) {
         double[] others = own == busy.replicas ? new double[] {Vectors.sum(found)} : found;
-        double[] ours = Sparse.product(new double[] {service.classWeight(k)}, crowds.start(0, k, own));
+        double[] ours = Sparse.product(new double[] {service.classWeight(k)}, phaseCounts.start(0, k, own));
         for (int i = 0; i < others.length * ours.length; i++) {
             serving[offset(own, k) + i] += others[i / ours.length] * ours[i % ours.length];
         }

@@ -38,7 +38,7 @@ final class BusyPeriodSolver {
         arrive = arrivals.d1();
         order = stay.length;
         size = order * turns;
-        limits.admit(size);
+        limits.requireStatesWithinLimit(size);
         stepRate = CommonOps_DDRM.elementMaxAbs(new DMatrixRMaj(stay));
         for (int phase = 0; phase < order; phase++) {
             Vectors.scale(stay[phase], 1 / stepRate)[phase] += 1;

@@ -31,12 +31,12 @@ public final class StationQueue {
     private final AcyclicPhases service;
     private final double[] endRates;
     private final int order;
-    private final double[][] ladder;
+    private final double[][] rCoefficients;
 
     /** The chance of being idle in each phase, and the phase's arrival rate as a share of the mean rate. */
     private final double[] idle;
 
-    private final double[] seen;
+    private final double[] relativeRates;
 
     private StationQueue(MarkovArrivals arrivals, int turns, AcyclicPhases service, SolverLimits limits) {
         this.service = service;
@@ -44,16 +44,16 @@ public final class StationQueue {
         double[] shares = arrivals.phaseShares();
         order = shares.length;
         double each = (15 + 2.0 * order * order) * service.phases() + 6 * Math.pow(order, 3);
-        limits.admit(order * order * service.phases() / 20.0);
+        limits.requireStatesWithinLimit(order * order * service.phases() / 20.0);
         limits.spend(TRANSFORMS_FOR_A_REPORT * each, "inverting the transform");
-        ladder = new BusyPeriodSolver(arrivals, turns, service, limits).overRemainingService();
-        seen = Arrays.stream(arrivals.d1())
+        rCoefficients = new BusyPeriodSolver(arrivals, turns, service, limits).overRemainingService();
+        relativeRates = Arrays.stream(arrivals.d1())
                 .mapToDouble(row -> Vectors.sum(row) / arrivals.rate())
                 .toArray();
         idle = shares.clone();
         double[] time = service.presenceTransform(0, 0)[0];
-        for (int entry = 0; entry < ladder.length; entry++) {
-            idle[entry % order] -= shares[entry / order] * Vectors.dot(time, ladder[entry]);
+        for (int entry = 0; entry < rCoefficients.length; entry++) {
+            idle[entry % order] -= shares[entry / order] * Vectors.dot(time, rCoefficients[entry]);
         }
         if (!Arrays.stream(idle).allMatch(chance -> chance > -1e-9)) {
             throw new UnsolvableException("the solution failed its check, with a negative chance of being idle");
@@ -78,7 +78,7 @@ public final class StationQueue {
     }
 
     public double waitProbability() {
-        return Math.max(0, 1 - Vectors.dot(idle, seen));
+        return Math.max(0, 1 - Vectors.dot(idle, relativeRates));
     }
 
     /** By a complex step, which takes no difference and so can be tiny. */
@@ -122,11 +122,11 @@ public final class StationQueue {
     private Complex transform(double real, double imaginary) {
         double[][] presence = service.presenceTransform(real, imaginary);
         DMatrixRMaj system = CommonOps_DDRM.identity(2 * order);
-        for (int entry = 0; entry < ladder.length; entry++) {
+        for (int entry = 0; entry < rCoefficients.length; entry++) {
             int from = entry / order;
             int to = entry % order;
-            double re = Vectors.dot(presence[0], ladder[entry]);
-            double im = Vectors.dot(presence[1], ladder[entry]);
+            double re = Vectors.dot(presence[0], rCoefficients[entry]);
+            double im = Vectors.dot(presence[1], rCoefficients[entry]);
             system.add(to, from, -re);
             system.add(order + to, order + from, -re);
             system.add(to, order + from, im);
@@ -135,7 +135,7 @@ public final class StationQueue {
         var work = new DMatrixRMaj(2 * order, 1);
         CommonOps_DDRM.solve(system, new DMatrixRMaj(Arrays.copyOf(idle, 2 * order)), work);
         var wait = new Complex(
-                Vectors.dot(seen, work.data), Vectors.dot(seen, Arrays.copyOfRange(work.data, order, 2 * order)));
+                Vectors.dot(relativeRates, work.data), Vectors.dot(relativeRates, Arrays.copyOfRange(work.data, order, 2 * order)));
         return wait.multiply(new Complex(Vectors.dot(presence[0], endRates), Vectors.dot(presence[1], endRates)));
     }
 }

@@ -26,7 +26,7 @@ class NoCancelQueueTest {
 
     @ParameterizedTest(name = "seed {0}")
     @MethodSource("seeds")
-    void theDenseAndSparsePathsAgree(int seed) {
+    void theDenseAndSparseSolversAgree(int seed) {
         var random = new Random(seed * 104_729L);
         int servers = random.nextInt(1, 6);
         int replicas = random.nextInt(1, Math.min(servers, 3) + 1);
@@ -36,10 +36,10 @@ class NoCancelQueueTest {
         double rate = Math.pow(random.nextDouble(0.001, 0.6), 0.5) * servers / replicas / service.mean();
         var queue = new NoCancelQueue(
                 servers, replicas, random.nextBoolean() ? new Poisson(rate) : new Bursty(rate, 3, 0.4), service);
-        LevelChain levels = queue.levels(ample());
+        LevelChain chain = queue.chain(ample());
 
-        var dense = queue.finish(levels, DenseSolver.solve(levels, ample()), ample());
-        var sparse = queue.finish(levels, SparseSolver.solve(levels, ample()), ample());
+        var dense = queue.finish(chain, DenseSolver.solve(chain, ample()), ample());
+        var sparse = queue.finish(chain, SparseSolver.solve(chain, ample()), ample());
 
         assertThat(sparse.waitProbability()).isCloseTo(dense.waitProbability(), withinPercentage(1e-3));
         assertThat(sparse.responseTime().percentile(99.9))
@@ -49,11 +49,11 @@ class NoCancelQueueTest {
     @Test
     void aWrongStationaryVectorFailsTheResidualCheck() {
         var queue = new NoCancelQueue(4, 2, new Poisson(1), Che.erlang(2, 1));
-        LevelChain levels = queue.levels(ample());
-        List<double[]> stationary = DenseSolver.solve(levels, ample());
+        LevelChain chain = queue.chain(ample());
+        List<double[]> stationary = DenseSolver.solve(chain, ample());
         stationary.get(2)[0] *= 1.001;
 
-        assertThatThrownBy(() -> queue.finish(levels, stationary, ample()))
+        assertThatThrownBy(() -> queue.finish(chain, stationary, ample()))
                 .isInstanceOf(UnsolvableException.class)
                 .hasMessageContaining("residual");
     }
@@ -68,7 +68,7 @@ class NoCancelQueueTest {
     }
 
     @Test
-    void workPastTheAllowanceIsGivenUp() {
+    void aSolveThatPassesTheLimitOnWorkIsGivenUp() {
         var queue = new NoCancelQueue(6, 2, new Poisson(20), TEN_PHASES);
 
         assertThatThrownBy(() -> queue.solve(new SolverLimits(100_000, 1e8))).hasMessageContaining("takes too long");
