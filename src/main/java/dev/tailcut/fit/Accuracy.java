@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.stream.IntStream;
 
 /**
- * A model beside data.
+ * How closely a fitted model's percentiles match the data's.
  *
  * @param meanError the mean relative error of one copy's percentiles 1 to 99; NaN if the data give none
  */
@@ -16,14 +16,19 @@ public record Accuracy(List<Point> points, double meanError) {
 
     private static final int MAX_COPIES = 4;
 
-    /** A percentile of the fastest of so many copies. The observed value is NaN where the data do not show it. */
+    /**
+     * A percentile of the fastest of {@code copies} copies. The observed value is NaN where the data do not show it.
+     */
     public record Point(int copies, double percent, double observed, double fitted) {
         public double error() {
             return observed > 0 ? fitted / observed - 1 : Double.NaN;
         }
     }
 
-    /** The fastest of several is measured on {@code together}, the requests whose copies started at one moment. */
+    /**
+     * Compares a model with data. One copy is measured on {@code all}, and the fastest of several on {@code together},
+     * the requests whose copies started at the same moment.
+     */
     public static Accuracy of(Che model, Durations all, Durations together) {
         var points = new ArrayList<Point>();
         Observed one = Observed.fastestOf(1, all);

@@ -5,17 +5,18 @@ import dev.tailcut.stochastic.MarkovArrivals;
 import dev.tailcut.stochastic.Poisson;
 
 /**
- * What the gaps between arrivals show.
+ * The rate and burstiness of arrivals, estimated from the gaps between them.
  *
  * @param scv the gaps' squared coefficient of variation
- * @param decay the decay of a {@link Bursty} process with the same sum of autocorrelations, which is what queues feel
+ * @param decay the decay of a {@link Bursty} process with the same sum of autocorrelations, since that sum is what
+ *     affects a queue
  */
 public record ArrivalFit(int gaps, double rate, double scv, double decay) {
     private static final int MIN_GAPS_FOR_BURSTS = 100;
     private static final int MAX_LAG = 200;
     private static final double MAX_DECAY = 0.99;
 
-    /** Needs sorted instants, of which the last is later than the first. */
+    /** Fits arrival instants. They must be sorted, and the last must be later than the first. */
     public static ArrivalFit of(double[] instants) {
         int count = instants.length - 1;
         double mean = (instants[count] - instants[0]) / count;
@@ -33,7 +34,7 @@ public record ArrivalFit(int gaps, double rate, double scv, double decay) {
             }
             sum += correlation;
         }
-        // The process has autocorrelation (1 - 1 / scv) / 2 * decay^lag.
+        // A Bursty process has autocorrelation (1 - 1 / scv) / 2 * decay^lag. Solve for the decay that gives this sum.
         double decay = sum == 0 ? 0 : sum / (sum + (1 - 1 / scv) / 2);
         return new ArrivalFit(count, 1 / mean, scv, Math.min(decay, MAX_DECAY));
     }
@@ -43,7 +44,10 @@ public record ArrivalFit(int gaps, double rate, double scv, double decay) {
         return gaps >= MIN_GAPS_FOR_BURSTS && scv > Math.max(1.2, 1 + 8 / Math.sqrt(gaps));
     }
 
-    /** Arrivals smoother than Poisson are taken as Poisson, which errs on the safe side. */
+    /**
+     * Returns a bursty process if the gaps are bursty, and otherwise a Poisson process. For arrivals smoother than
+     * Poisson, that errs on the safe side.
+     */
     public MarkovArrivals model() {
         return isBursty() ? new Bursty(rate, scv, decay) : new Poisson(rate);
     }

@@ -16,13 +16,17 @@ import java.util.stream.DoubleStream;
  * is still seen for what it is. Times are divided by {@link #unit}.
  */
 final class BinnedSample {
-    /** A request with more copies counts as several. This keeps a product of likelihoods within a double's range. */
+    /**
+     * A request with more copies than this counts as several requests. That keeps a product of likelihoods within a
+     * double's range.
+     */
     static final int MAX_COPIES = 4;
 
     private static final double LOG_BIN_WIDTH = 0.04;
-    /** Times are held within this factor of the median, either way. */
+    /** Times are clamped to within this factor of the median, either way. */
     private static final double RANGE = 1e12;
 
+    /** The bits of one bin's key in a packed pattern: {@link #MAX_COPIES} keys fill a long. */
     private static final int BITS = 16;
 
     /** The median of the positive times, in seconds. */
@@ -31,7 +35,10 @@ final class BinnedSample {
     final double[] time;
     final double[] logTime;
     final boolean[] censored;
-    /** The bins of each pattern's copies, one pattern after another. */
+    /**
+     * The bins of each pattern's copies, one pattern after another. A pattern stands for all the requests whose copies
+     * fall in the same bins.
+     */
     final int[] patternBins;
 
     final int[] patternEnds;
@@ -39,7 +46,7 @@ final class BinnedSample {
     final double requests;
     final double copies;
 
-    /** Needs a positive time. */
+    /** Bins the durations, of which at least one must be above zero. */
     BinnedSample(Durations durations) {
         double[] positive = positiveTimes(durations);
         unit = positive[positive.length / 2];
@@ -99,7 +106,7 @@ final class BinnedSample {
         return time[time.length - 1];
     }
 
-    /** Whether any request shows how its copies go together. */
+    /** Returns whether any request has more than one copy. */
     boolean hasPairs() {
         return patternBins.length > patternEnds.length;
     }
@@ -129,7 +136,10 @@ final class BinnedSample {
         return times.build().filter(time -> time > 0).sorted().toArray();
     }
 
-    /** Returns the bin's key, which is positive, rises with the time, and is odd for a lower bound. */
+    /**
+     * Adds a time to its bin's sums. Returns the bin's key, which is positive, rises with the time, and is odd for a
+     * lower bound.
+     */
     private static int addToBin(Map<Integer, double[]> sums, double value, boolean lowerBound) {
         double log = Math.log(value);
         int key = 2 * (1024 + (int) Math.rint(log / LOG_BIN_WIDTH)) + (lowerBound ? 1 : 0);

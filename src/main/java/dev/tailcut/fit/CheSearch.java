@@ -6,15 +6,23 @@ import java.util.Comparator;
 import java.util.List;
 
 /**
- * Fits a CHE whose size is chosen from the data. It starts from one Erlang branch and grows by the best split of a
- * branch or a class, for as long as the likelihood gained is worth the parameters spent. Nothing in it is random.
+ * Fits a correlated hyper-Erlang (CHE) whose size is chosen from the data. It starts from one Erlang branch and grows
+ * by the best split of a branch or a class, for as long as the likelihood gained is worth the parameters spent. Nothing
+ * in it is random.
  */
 public final class CheSearch {
-    /** Rounds without a better model before giving up. One split often pays only after the next. */
+    /**
+     * The search stops after this many consecutive rounds without a better model. It is more than 1 because a split
+     * often pays only after the next split.
+     */
     private static final int MAX_ROUNDS_WITHOUT_GAIN = 2;
 
     private static final int FINALISTS = 3;
+
+    /** A branch counts as slow if its mean is above this quantile of the copies' times. */
     private static final double SLOW_SHARE = 0.8;
+
+    /** The starting weight of each class that {@link #withSlowClasses} adds, as a number of requests. */
     private static final double OFFERED_REQUESTS = 2;
 
     private final BinnedSample sample;
@@ -23,7 +31,10 @@ public final class CheSearch {
         this.sample = sample;
     }
 
-    /** Needs a positive time. One class at most gives the independent hyper-Erlang, as does a trace without pairs. */
+    /**
+     * Fits the durations, of which at least one must be above zero. The copies come out independent if
+     * {@code maxClasses} is 1, or if no request has two copies.
+     */
     public static Che fit(Durations durations, int maxBranches, int maxClasses) {
         var sample = new BinnedSample(durations);
         return new CheSearch(sample)
@@ -54,8 +65,8 @@ public final class CheSearch {
     }
 
     /**
-     * Offers the data a class for each slow branch in which every copy is slow, and keeps those that explain a
-     * request. Such requests are too few to pay for a class under the score, yet they are the tail that replication
+     * Adds, for each slow branch, a class whose copies are all slow, and keeps the classes that explain at least one
+     * request. Such requests are too few for the score to justify a class. Yet they are the tail that replication
      * leaves, and a model that misses them promises too much.
      */
     private Mixture withSlowClasses(Mixture model) {
@@ -83,7 +94,10 @@ public final class CheSearch {
                 .toList();
     }
 
-    /** The criterion of Hannan and Quinn. BIC's heavier penalty stops before the tail has the branches it needs. */
+    /**
+     * Returns the model's score by the criterion of Hannan and Quinn; higher is better. BIC's heavier penalty would
+     * stop the search before the tail has the branches it needs.
+     */
     private double score(Mixture model) {
         return model.logLikelihood - model.parameters(sample) * Math.max(1, Math.log(Math.log(sample.requests + 2)));
     }

@@ -6,22 +6,28 @@ import java.util.Arrays;
 import org.hipparchus.special.Gamma;
 
 /**
- * Expectation-maximisation for the general CHE, with censoring.
+ * Expectation-maximisation (EM) for the general correlated hyper-Erlang (CHE), with censoring.
  *
- * <p>With g<sub>b</sub> the density of branch b for a finished copy, and its survival function for a censored one, a
+ * <p>With g<sub>b</sub> the density of branch b for a finished copy, and its survival function for a censored copy, a
  * copy's likelihood in class k is f<sub>k</sub> = Σ β<sub>kb</sub> g<sub>b</sub>, and a request's is Σ α<sub>k</sub> Π
- * f<sub>k</sub>. Each step shares every request among the classes, and every copy among the branches, in proportion
- * to these, and then sets each parameter from its share. A censored copy counts with its expected length. A weight of
- * zero stays zero, so the same steps fit the basic CHE and the independent hyper-Erlang.
+ * f<sub>k</sub>. Each step shares every request among the classes, and every copy among the branches, in proportion to
+ * these, and then sets each parameter from its share. A censored copy counts with its expected length. A weight of zero
+ * stays zero, so the same steps fit the basic CHE and the independent hyper-Erlang.
  *
- * <p>It finds the nearest maximum only. Where to start is the searches' job.
+ * <p>It finds only the nearest local maximum. {@link CheSearch} and {@link ShapeSearch} choose where it starts.
  */
 final class Em {
-    /** The least likelihood of a copy, relative to its best branch. Four of them multiply without underflow. */
+    /**
+     * The floor on a copy's log-likelihood, relative to its best branch. {@link BinnedSample#MAX_COPIES} such
+     * likelihoods multiply without underflow.
+     */
     private static final double LOG_FLOOR = -160;
 
     private static final int MAX_SHAPE = 10_000;
-    /** A branch may be only as narrow as its copies can show, or every stray value would get a spike of its own. */
+    /**
+     * A branch's shape is limited to this many times its finished copies. Otherwise every stray value would get a
+     * narrow spike of its own.
+     */
     private static final double SHAPE_PER_COPY = 4;
 
     private final BinnedSample sample;
@@ -32,14 +38,16 @@ final class Em {
     /** By bin and branch: g, divided by the bin's largest. */
     private final double[] branchFit;
 
+    /** By bin: the logarithm of its largest g. */
     private final double[] logScale;
     /** By bin and branch: log g. */
     private final double[] logFit;
-    /** By bin and class: f on the same scale, and the copies that the class is given. */
+    /** By bin and class: f, divided by the bin's largest g. */
     private final double[] classFit;
 
+    /** By bin and class: the number of copies attributed to the class. */
     private final double[] classShare;
-    /** By branch and bin: the copies that the branch is given. */
+    /** By branch and bin: the number of copies attributed to the branch. */
     private final double[][] branchShare;
 
     private Em(BinnedSample sample, Mixture model, boolean freeShapes) {
@@ -56,7 +64,10 @@ final class Em {
         branchShare = new double[branches][sample.bins()];
     }
 
-    /** Improves the model for so many steps, or until one gains less than the tolerance in log-likelihood. */
+    /**
+     * Improves the model in place and returns it. Stops after {@code steps} steps, or once a step gains less than the
+     * tolerance in log-likelihood.
+     */
     static Mixture improve(BinnedSample sample, Mixture model, boolean freeShapes, int steps, double tolerance) {
         var em = new Em(sample, model, freeShapes);
         double previous = Double.NEGATIVE_INFINITY;
@@ -105,7 +116,10 @@ final class Em {
         }
     }
 
-    /** Sets the class weights, and returns the log-likelihood that the model had before. */
+    /**
+     * Shares the requests among the classes and sets the class weights. Returns the log-likelihood from before the
+     * change.
+     */
     private double shareRequests() {
         Arrays.fill(classShare, 0);
         double[] share = new double[classes];
@@ -141,7 +155,7 @@ final class Em {
         return logLikelihood;
     }
 
-    /** Sets the branch weights. */
+    /** Shares each class's copies among the branches, and sets the branch weights. */
     private void shareCopies() {
         for (double[] shares : branchShare) {
             Arrays.fill(shares, 0);
@@ -196,7 +210,10 @@ final class Em {
         }
     }
 
-    /** Moves the shape uphill at a fixed mean: to a neighbour, or to the best shape for the finished copies alone. */
+    /**
+     * Improves a branch's shape at a fixed mean. It tries a step either way, and the best shape for the finished copies
+     * alone.
+     */
     private void refitShape(int b, double finished, double sum, double logSum) {
         int limit = (int) Math.min(MAX_SHAPE, Math.max(1, SHAPE_PER_COPY * finished));
         int current = Math.min(model.shape[b], limit);
@@ -223,7 +240,10 @@ final class Em {
         }
     }
 
-    /** Keeps a weight that is not zero away from the denormal numbers, on which arithmetic is very slow. */
+    /**
+     * Sets the weights in proportion to the counts. A zero weight stays zero, and any other is kept away from the
+     * denormal numbers, on which arithmetic is very slow.
+     */
     private static void setWeights(double[] weights, double[] counts) {
         double total = Mixture.sum(counts);
         for (int i = 0; i < weights.length && total > 0; i++) {

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The ways to fit a service model. */
 public enum FitMethod {
-    /** The general CHE, with its size chosen from the data. */
+    /** The general correlated hyper-Erlang (CHE), with its size chosen from the data. */
     GENERAL,
     /** The basic CHE, in which all copies of a request take one branch. */
     BASIC,
@@ -18,13 +18,18 @@ public enum FitMethod {
     /** Independent copies with the data's mean and variance. */
     MOMENTS;
 
-    /** The size that the basic CHE's paper uses for MediaWiki. */
+    /** The number of phases that the basic CHE's paper uses for MediaWiki. */
     private static final int DEFAULT_BASIC_PHASES = 10;
 
     private static final int MAX_SIZE = 16;
     private static final int MAX_MOMENT_SHAPE = 10_000;
 
-    /** Needs a positive time. Given {@code phases}, the model has at most so many; moment matching ignores them. */
+    /**
+     * Fits the durations, of which at least one must be above zero.
+     *
+     * @param phases the most phases that the model may have, or null for the method's default; {@link #MOMENTS} ignores
+     *     it
+     */
     public Che fit(Durations durations, @Nullable Integer phases) {
         return switch (this) {
             case GENERAL ->
@@ -44,7 +49,7 @@ public enum FitMethod {
     private static Che matchMoments(Durations durations) {
         double[] times = durations.finishedTimes();
         if (times.length < durations.totalCopies()) {
-            // Lower bounds have no moments, so they come from a fit that allows for them.
+            // Censored times give no moments, so take the moments from a fit that allows for censoring.
             Che fitted = INDEPENDENT.fit(durations, null);
             double second = 0;
             for (int b = 0; b < fitted.branches().size(); b++) {
@@ -64,7 +69,10 @@ public enum FitMethod {
                         .orElseThrow());
     }
 
-    /** Below an exponential's variation, Tijms's mixture of two neighbouring Erlang shapes at one rate. */
+    /**
+     * Returns a model with the given mean and squared coefficient of variation. Below an exponential's variation, that
+     * is Tijms's mixture of two neighbouring Erlang shapes at one rate.
+     */
     private static Che withMoments(double mean, double scv) {
         if (scv >= 1) {
             return Che.hyperexponential(mean, scv);

@@ -39,7 +39,7 @@ final class Mixture {
         return classWeight.length;
     }
 
-    /** A copy with room for more branches and classes. The new places are zero. */
+    /** Returns a clone with room for more branches and classes, whose new entries are zero. */
     Mixture grown(int moreBranches, int moreClasses) {
         int branches = branches() + moreBranches;
         var weights = new double[classes() + moreClasses][];
@@ -51,7 +51,10 @@ final class Mixture {
                 weights);
     }
 
-    /** The free parameters that the data have put to use. Most of a class's branch weights end at zero. */
+    /**
+     * Returns the number of free parameters, for the score. Branch weights that explain under half a copy do not count,
+     * and most end at zero.
+     */
     int parameters(BinnedSample sample) {
         int count = 2 * branches() - 1;
         for (int k = 0; k < classes(); k++) {
@@ -65,7 +68,10 @@ final class Mixture {
         return count;
     }
 
-    /** In seconds, fastest branch and class first, and without the parts that explain nothing. */
+    /**
+     * Converts this to a model in seconds, with the fastest branch and class first, and without those of negligible
+     * weight.
+     */
     Che toChe(BinnedSample sample) {
         double least = NEGLIGIBLE_COUNT / sample.copies;
         List<Integer> used = IntStream.range(0, branches())
@@ -110,7 +116,7 @@ final class Mixture {
         return sum;
     }
 
-    /** Leaves weights that are all zero as they are. */
+    /** Scales the weights in place to a sum of 1, unless all are zero. */
     static void normalise(double[] weights) {
         double sum = sum(weights);
         for (int i = 0; i < weights.length && sum > 0; i++) {

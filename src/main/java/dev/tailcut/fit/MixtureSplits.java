@@ -5,9 +5,15 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 
-/** The ways to make a model one step larger. Each keeps the distribution nearly as it was, for EM to pull apart. */
+/**
+ * The ways to make a model one step larger, by splitting a branch or a class. Each split leaves the distribution nearly
+ * as it was, and EM then pulls the halves apart.
+ */
 final class MixtureSplits {
-    /** Lets a weight that EM has driven to nothing grow again in the larger model. */
+    /**
+     * Spread over each class's branch weights after a split, so that a weight that EM has driven to nothing can grow
+     * again.
+     */
     private static final double ADDED_WEIGHT = 1e-3;
 
     private MixtureSplits() {}
@@ -50,6 +56,7 @@ final class MixtureSplits {
         return larger;
     }
 
+    /** Splits a branch into a faster and a slower half, each narrower than the original. */
     private static Mixture sideBySide(Mixture model, int b) {
         double factor = Math.exp(0.7 / Math.sqrt(model.shape[b]));
         Mixture split = withTwin(model, b, 0.5);
@@ -60,7 +67,7 @@ final class MixtureSplits {
         return split;
     }
 
-    /** Finds a tail under a body. */
+    /** Splits a branch into a narrow body and a wide, slower tail of small weight. */
     private static Mixture narrowAndWide(Mixture model, int b) {
         Mixture split = withTwin(model, b, 0.15);
         split.shape[b] *= 2;
@@ -81,7 +88,10 @@ final class MixtureSplits {
         return split;
     }
 
-    /** Divides the class that most uses a branch just split, so that each half leans to one of the twins. */
+    /**
+     * Divides the class that most uses branch {@code b}, which has just been split, so that each half favours one of
+     * the two new branches.
+     */
     private static Mixture withClassOfItsOwn(Mixture model, int b) {
         int user = 0;
         for (int k = 1; k < model.classes(); k++) {
@@ -96,7 +106,7 @@ final class MixtureSplits {
         return divide(model, user, lean);
     }
 
-    /** Divides a class into one that leans to its faster branches and one that leans to its slower. */
+    /** Divides a class into two, which favour its faster and its slower branches. */
     private static Mixture fastAndSlow(Mixture model, int k) {
         double centre = 0;
         for (int b = 0; b < model.branches(); b++) {

@@ -6,8 +6,8 @@ import java.util.stream.DoubleStream;
 import org.hipparchus.util.MathArrays;
 
 /**
- * What the data themselves say about one copy, or about the fastest of several. Lower bounds are allowed for by the
- * estimate of Kaplan and Meier, which takes a copy's being cut off to be unrelated to how long it would have run.
+ * The empirical distribution of one copy's time, or of the fastest of several. Censored times are allowed for by the
+ * estimate of Kaplan and Meier, which assumes that when a copy is cut off is unrelated to how long it would have run.
  */
 public final class Observed {
     private final double[] finished;
@@ -30,7 +30,10 @@ public final class Observed {
         }
     }
 
-    /** For one copy, every copy counts. For more, the first so many of each request that has them. */
+    /**
+     * Returns the distribution of the fastest of {@code copies} copies. For 1 it uses every copy. Otherwise it uses the
+     * first {@code copies} copies of each request that has that many.
+     */
     public static Observed fastestOf(int copies, Durations durations) {
         DoubleStream.Builder finished = DoubleStream.builder();
         DoubleStream.Builder bounds = DoubleStream.builder();
@@ -46,7 +49,8 @@ public final class Observed {
                         fastest = Math.min(fastest, durations.seconds(request, copy));
                     }
                 }
-                // A loser is cancelled within moments of the winner's end, on either side of it by the clock.
+                // A loser is cancelled within moments of the winner's end, so its lower bound may be slightly below the
+                // winner's time.
                 if (fastest <= lowestBound * 1.1) {
                     finished.add(fastest);
                 } else {
@@ -62,7 +66,10 @@ public final class Observed {
         return count;
     }
 
-    /** NaN if the data do not reach so far: too many were cut off, or there are too few for it to mean anything. */
+    /**
+     * Returns a percentile, or NaN if the data do not reach that far: too many times were censored, or there are too
+     * few in all.
+     */
     public double percentile(double percent) {
         double target = 1 - percent / 100;
         if (count * target < 1 - 1e-9) {

@@ -8,21 +8,21 @@ import java.util.Comparator;
 import java.util.List;
 
 /**
- * Fits a model with a given number of phases, by trying every way to divide them among branches. With basic classes
- * this is Algorithm 2 of Qiu, Pérez, Birke, Chen and Harrison.
+ * Fits a model with a given number of phases, by trying every partition of them among branches. With basic classes this
+ * is Algorithm 2 of Qiu, Pérez, Birke, Chen and Harrison.
  *
- * <p>EM cannot move a shape from one time scale to another, so each division is started with its long branches on the
+ * <p>EM cannot move a shape from one time scale to another, so each partition is started with its long branches on the
  * fast side, on the slow side and in the middle. All starts run a few steps, and only the better ones run on.
  */
 public final class ShapeSearch {
-    /** The divisions of 30 phases already number 5,604. */
+    /** The limit on phases. 30 phases already have 5,604 partitions. */
     public static final int MAX_PHASES = 30;
 
     public static final int GENERAL_CLASSES = 2;
 
-    /** How the copies of a request are tied. */
+    /** How the copies of a request are correlated. */
     public enum Classes {
-        /** They all take one branch. */
+        /** All copies of a request take the same branch. */
         BASIC,
         INDEPENDENT,
         /** Two classes with free weights, which is as many as the exact solver can afford online. */
@@ -31,7 +31,7 @@ public final class ShapeSearch {
 
     private ShapeSearch() {}
 
-    /** Needs a positive time. */
+    /** Fits the durations, of which at least one must be above zero. */
     public static Che fit(Durations durations, int phases, Classes classes) {
         var sample = new BinnedSample(durations);
         Classes tie = sample.hasPairs() ? classes : Classes.INDEPENDENT;
@@ -53,7 +53,7 @@ public final class ShapeSearch {
         return Em.improve(sample, candidates.get(0), false, 1_000, 1e-4).toChe(sample);
     }
 
-    /** Each has its largest part first. */
+    /** Returns every partition of the phases into parts of at most {@code largest}, each in falling order. */
     private static List<int[]> partitions(int phases, int largest) {
         var all = new ArrayList<int[]>();
         if (phases == 0) {
@@ -87,7 +87,10 @@ public final class ShapeSearch {
         return distinct;
     }
 
-    /** Spreads the branches over the data, fastest first, with the last one out in the tail. */
+    /**
+     * Returns a starting model, whose branches are spread over the data's quantiles, fastest first, with the last out
+     * in the tail.
+     */
     private static Mixture start(int[] shapes, double[] quantiles, Classes tie) {
         int count = shapes.length;
         double[] means = new double[count];

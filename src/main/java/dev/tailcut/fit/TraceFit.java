@@ -43,13 +43,16 @@ public final class TraceFit {
         return durations.select(request -> durations.copies(request) > 1).requests() >= MIN_PAIRS;
     }
 
-    /** Where the correlation does not show, the copies are made independent. */
+    /** Fits a service model. If the trace does not show the correlation, the copies are made independent. */
     public Che service(FitMethod method, @Nullable Integer phases) {
         Che fitted = method.fit(durations, phases);
         return showsCorrelation() ? fitted : fitted.withoutCorrelation();
     }
 
-    /** Judged from the data, or from the fit where over one copy in a hundred was cut short. */
+    /**
+     * Returns the shape of the tail, judged from the data, or from the fitted model if over 1% of the copies are
+     * censored.
+     */
     public TailShape tailShape(Che fitted) {
         double[] times = durations.finishedTimes();
         return times.length < 0.99 * durations.totalCopies()
@@ -61,10 +64,14 @@ public final class TraceFit {
         return Accuracy.of(service, durations, trace.startedTogether(request -> true));
     }
 
-    /** Each method fitted to two requests in three and judged on the third. Empty if there are too few to divide. */
+    /**
+     * Returns each method's accuracy on a third of the requests, when it is fitted to the rest. Empty if there are too
+     * few requests to divide.
+     */
     public Map<FitMethod, Accuracy> compareOnHeldOut(@Nullable Integer phases, Consumer<FitMethod> onMethod) {
         var results = new EnumMap<FitMethod, Accuracy>(FitMethod.class);
-        // Scrambled, so that a workload which cycles through a list of pages cannot fall in step with the division.
+        // The index is hashed, so that a workload that cycles through a list of pages cannot fall in step with the
+        // split.
         IntPredicate heldOut = request -> Integer.toUnsignedLong(request * 0x9e3779b9) < (1L << 32) / 3;
         Durations training = durations.select(heldOut.negate());
         if (durations.requests() < MIN_REQUESTS_TO_HOLD_OUT
@@ -79,7 +86,7 @@ public final class TraceFit {
         return results;
     }
 
-    /** Null if the trace has no arrival times that span any time. */
+    /** Fits the arrivals. Returns null if the trace has no arrival times, or they are all the same. */
     public @Nullable ArrivalFit arrivals() {
         if (Double.isNaN(trace.arrivalRate())) {
             return null;

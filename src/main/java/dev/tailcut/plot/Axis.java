@@ -21,7 +21,7 @@ public record Axis(String title, boolean logarithmic, DoubleFunction<String> for
         return Double.isFinite(value) && (!logarithmic || value > 0);
     }
 
-    /** At least two round values, the first and last of which enclose the data. A linear axis starts at 0. */
+    /** Returns at least two round values, the first and last of which enclose the data. A linear axis starts at 0. */
     List<Double> ticks(DoubleSummaryStatistics data) {
         double low = data.getCount() == 0 ? 1 : data.getMin();
         double high = Math.max(data.getCount() == 0 ? 1 : data.getMax(), logarithmic ? low * 1.01 : Double.MIN_NORMAL);
@@ -43,7 +43,7 @@ public record Axis(String title, boolean logarithmic, DoubleFunction<String> for
         return ticks;
     }
 
-    /** From 0 at the first tick to 1 at the last. */
+    /** Returns a value's place along the axis, from 0 at the first tick to 1 at the last. */
     double position(double value, List<Double> ticks) {
         double low = ticks.get(0);
         double high = ticks.get(ticks.size() - 1);

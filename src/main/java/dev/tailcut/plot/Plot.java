@@ -24,10 +24,13 @@ public record Plot(String title, Axis xAxis, Axis yAxis, List<Series> series) {
 
     public record Point(double x, double y) {}
 
-    /** Series of one name share a colour. One with a variant, such as "data", is dotted. */
+    /**
+     * A line on the chart. Series of the same name share a colour, and a series with a variant, such as "data", is
+     * dotted.
+     */
     public record Series(String name, String variant, List<Point> points) {}
 
-    /** The share of requests that are slower than each time, down to one in a thousand. */
+    /** Returns the series of the share of requests that are slower than each time, down to one in a thousand. */
     public static Series tail(String name, String variant, DoubleUnaryOperator percentile) {
         var points = new ArrayList<Point>();
         for (int step = 0; step <= 90; step++) {

@@ -12,7 +12,7 @@ public final class AbsorptionTime {
     private final double[] surviving;
     private final double stepRate;
 
-    /** The masses start at step 0 and run on until what is left is negligible. */
+    /** Makes the distribution from the surviving masses, which run from step 0 until what is left is negligible. */
     public AbsorptionTime(double[] surviving, double stepRate) {
         this.surviving = surviving.clone();
         this.stepRate = stepRate;
@@ -33,7 +33,10 @@ public final class AbsorptionTime {
         return Percentiles.fromSurvival(this::survival, percent, mean());
     }
 
-    /** Works outwards from the likeliest number of steps, with weights relative to it, so that none underflows. */
+    /**
+     * Returns the chance of not being absorbed by the time. The sum runs outwards from the likeliest number of steps,
+     * with weights relative to that number's, so that none underflows.
+     */
     public double survival(double time) {
         double expected = stepRate * time;
         int mode = (int) Math.min(expected, 1e9);

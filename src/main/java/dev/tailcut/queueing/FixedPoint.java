@@ -8,12 +8,15 @@ import java.util.function.Consumer;
  * square root of the sweeps that plain repetition would, and five more vectors. A vector is held in blocks.
  */
 public final class FixedPoint {
-    /** The recurrences drift, and can break down. Starting again from the true residual mends both. */
+    /** BiCGSTAB's recurrences drift, and can break down. Restarting from the true residual cures both. */
     private static final int STEPS_BETWEEN_RESTARTS = 400;
 
     private FixedPoint() {}
 
-    /** Improves {@code x} in place until a sweep changes it by less than the tolerance, or throws from the sweep. */
+    /**
+     * Improves {@code x} in place until a sweep changes it by less than the tolerance. There is no limit on steps: the
+     * sweep must throw to give up.
+     */
     public static void solve(double[][] x, Consumer<double[][]> sweep, double tolerance) {
         double[][] residual = zerosLike(x);
         double[][] shadow = zerosLike(x);

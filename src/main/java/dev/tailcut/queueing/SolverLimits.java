@@ -4,8 +4,8 @@ import dev.tailcut.background.Background;
 import java.util.Locale;
 
 /**
- * How much one solve may use. Work is counted in multiply-adds, of which a core does about a billion a second, and not
- * by a clock, so that the same problem is solved or refused alike on every machine.
+ * The limits on the states and the work of one solve. Work is counted in multiply-adds, of which a core does about a
+ * billion a second. No clock is used, so that the same problem is solved or refused alike on every machine.
  */
 public final class SolverLimits {
     private final long maxStates;
@@ -21,12 +21,17 @@ public final class SolverLimits {
         return work + moreWork <= maxWork;
     }
 
-    /** Sets some work aside for an attempt that may be given up. */
+    /**
+     * Charges the given work at once, and returns separate limits of that size, for an attempt that may be given up.
+     */
     public SolverLimits reserve(double reservedWork) {
         work += reservedWork;
         return new SolverLimits(maxStates, reservedWork);
     }
 
+    /**
+     * Charges work to these limits. If they are exceeded, throws an {@link UnsolvableException} that names the task.
+     */
     public void spend(double moreWork, String task) {
         Background.checkpoint();
         work += moreWork;

@@ -15,7 +15,7 @@ public final class Sparse {
         entries = new DMatrixSparseTriplet(rows, columns, 16);
     }
 
-    /** Entries at one place add up. */
+    /** Adds a value to an entry. Values added at the same place are summed. */
     public Sparse add(int row, int column, double value) {
         if (value != 0) {
             entries.addItem(row, column, value);
@@ -68,7 +68,7 @@ public final class Sparse {
         return product.build();
     }
 
-    /** The generator of two chains that run side by side. */
+    /** Returns the Kronecker sum: the generator of two independent chains that run side by side. */
     public static DMatrixSparseCSC kroneckerSum(DMatrixSparseCSC left, DMatrixSparseCSC right) {
         return CommonOps_DSCC.add(
                 1,

@@ -20,7 +20,7 @@ public final class Vectors {
         return sum;
     }
 
-    /** In place. */
+    /** Multiplies the values by the factor in place, and returns the same array. */
     public static double[] scale(double[] values, double factor) {
         for (int i = 0; i < values.length; i++) {
             values[i] *= factor;
@@ -28,7 +28,7 @@ public final class Vectors {
         return values;
     }
 
-    /** Scales to a sum of 1, in place, and returns the sum that it had. */
+    /** Scales the values in place to a sum of 1, and returns their previous sum. */
     public static double normalise(double[] values) {
         double sum = sum(values);
         scale(values, 1 / sum);

@@ -10,11 +10,11 @@ import java.util.Locale;
 import java.util.regex.Pattern;
 
 /**
- * What a path may mean to a backend. Servers differ on dot segments, doubled slashes, backslashes, parameters after a
- * semicolon, and escapes, which some undo twice.
+ * A request's path, parsed for every meaning that a backend might give it. Servers differ on dot segments, doubled
+ * slashes, backslashes, parameters after a semicolon, and percent-escapes, which some decode twice.
  *
- * @param segments the usual reading: unescaped once, with dot segments resolved and empty ones dropped
- * @param pieces all that any reading could make a segment of, in order and in lower case
+ * @param segments the usual reading: unescaped once, with dot segments resolved and empty segments dropped
+ * @param pieces every part of the path that some server could take for a segment, in order and in lower case
  * @param isPlain whether every server reads the same segments
  */
 record ParsedPath(List<String> segments, List<String> pieces, boolean isPlain) {
@@ -22,7 +22,7 @@ record ParsedPath(List<String> segments, List<String> pieces, boolean isPlain) {
     private static final Pattern ODD = Pattern.compile("//|/\\.\\.?(/|$)|[\\\\;#%\\x00-\\x1f]");
     private static final Pattern ANY_SEPARATOR = Pattern.compile("[/\\\\;?#\\x00]");
 
-    /** One character is one byte. */
+    /** Parses the path of a target, ignoring its query. Each character of the target must stand for one byte. */
     static ParsedPath of(String target) {
         int query = target.indexOf('?');
         String path = query < 0 ? target : target.substring(0, query);
@@ -51,8 +51,8 @@ record ParsedPath(List<String> segments, List<String> pieces, boolean isPlain) {
     }
 
     /**
-     * Whether some backend could take the path to lie under the prefix. Case, a suffix such as {@code .json} and
-     * trailing spaces are overlooked. If the path is not plain, any of its pieces may also drop out.
+     * Returns whether some backend could take the path to lie under the prefix. Case, a suffix such as {@code .json}
+     * and surrounding spaces are ignored. If the path is not plain, any of its pieces may also be skipped.
      */
     boolean couldMean(List<String> prefix) {
         int matched = 0;

@@ -11,9 +11,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * A rule for the requests to a host and a path prefix.
  *
- * @param host a name in lower case, {@code *.} and a suffix, or null for any
+ * @param host a name in lower case, {@code *.} and a suffix, or null for any host
  * @param prefix the path's leading segments
- * @param pool null if the route does not choose one
+ * @param pool the pool that the requests go to, or null if the route does not choose a pool
  * @param replicates for each method, whether it may be replicated; null if the route does not say
  */
 public record Route(
@@ -21,7 +21,10 @@ public record Route(
         List<String> prefix,
         @Nullable String pool,
         @Nullable Predicate<String> replicates) {
-    /** The segments of a prefix as it is written, or nothing if it is not spelled plainly. */
+    /**
+     * Splits a configured path prefix into segments. Returns nothing if it has a query or a wildcard, lacks its leading
+     * slash, or could be read differently by different servers.
+     */
     public static Optional<List<String>> prefixOf(String path) {
         var parsed = ParsedPath.of(new String(path.getBytes(UTF_8), ISO_8859_1));
         return path.startsWith("/") && parsed.isPlain() && !path.contains("?") && !path.contains("*")
@@ -38,7 +41,7 @@ public record Route(
                 && segments.subList(0, prefix.size()).equals(prefix);
     }
 
-    /** An exact name beats any suffix, and a longer suffix a shorter one. */
+    /** Returns how specific the host is. An exact name ranks above any suffix, and a longer suffix above a shorter. */
     int hostRank() {
         return host == null ? 0 : host.startsWith("*") ? host.length() : Integer.MAX_VALUE;
     }

@@ -7,16 +7,16 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Applies the routes. Pool and replication are decided apart, each by the most specific route that speaks of it.
+ * Applies the routes. The pool and replication are decided separately, each by the most specific route that sets it.
  *
- * <p>The target goes to the backend as it came, and nobody knows how that will read an odd one. So in any doubt a
- * request is not replicated, which is always safe.
+ * <p>The target goes to the backend unchanged, and there is no knowing how the backend will read an unusual path. So in
+ * any doubt a request is not replicated, which is always safe.
  */
 public final class Router {
     /**
      * Where a request goes.
      *
-     * @param pool null if no route covers it and there is no pool for the rest
+     * @param pool null if no route covers the request and there is no default pool
      */
     public record Decision(@Nullable String pool, boolean replicable) {}
 
@@ -48,7 +48,7 @@ public final class Router {
         ParsedPath path = ParsedPath.of(target.path());
         String host =
                 hostNameOf(target.authority() != null ? target.authority() : Objects.requireNonNullElse(hostField, ""));
-        // Backends also differ on whether the target's host or the field's counts.
+        // An absolute target is ambiguous too: backends differ on whether its host or the Host field counts.
         boolean plain = path.isPlain() && target.authority() == null;
         Route replicationRoute = plain ? firstCovering(replicationRoutes, host, path) : null;
         boolean allowed = replicationRoute == null ? safe : allows(replicationRoute, method);
@@ -74,7 +74,7 @@ public final class Router {
         return null;
     }
 
-    /** Without its port and its final dot, in lower case. */
+    /** Returns the authority's host in lower case, without a port or a final dot. */
     private static String hostNameOf(String authority) {
         int port = authority.indexOf(':', authority.lastIndexOf(']') + 1);
         String name = (port < 0 ? authority : authority.substring(0, port)).toLowerCase(Locale.ROOT);

@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
  * A request's target, in the two parts that HTTP/2 keeps apart.
  *
  * @param authority null unless the target is an absolute URL
- * @param path with its query
+ * @param path the path, with its query
  */
 public record Target(@Nullable String authority, String path) {
     public static Target of(String target) {

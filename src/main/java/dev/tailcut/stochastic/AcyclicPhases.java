@@ -5,8 +5,9 @@ import java.util.Arrays;
 import java.util.List;
 
 /**
- * A chain that starts in its last phase and only ever moves to lower ones, until it ends in success or in failure. So
- * every linear system in its generator is one pass over its few moves, however many phases there are.
+ * An acyclic phase-type distribution: a Markov chain that starts in its last phase and only moves to lower phases,
+ * until it ends in success or in failure. Its generator is triangular, so a linear system in it takes one pass over the
+ * moves, however many phases there are.
  */
 public final class AcyclicPhases {
     static final int SUCCESS = -1;
@@ -14,7 +15,7 @@ public final class AcyclicPhases {
 
     private record Move(int from, int to, double rate) {}
 
-    /** Takes the moves in order of the phase that they leave. */
+    /** Builds a chain from its moves, which must be added in rising order of the phase that they leave. */
     static final class Builder {
         private final List<Move> moves = new ArrayList<>();
 
@@ -62,7 +63,7 @@ public final class AcyclicPhases {
         return leaving.length;
     }
 
-    /** The rate at which each phase ends the chain, in either way. */
+    /** Returns the rate at which the chain ends from each phase, in success or in failure. */
     public double[] endRates() {
         return ending.clone();
     }
@@ -77,7 +78,10 @@ public final class AcyclicPhases {
         return expectedReward(0, succeeding)[phases() - 1];
     }
 
-    /** From each phase, what is earned until the end at the given rates, discounted at another: (dI - S)⁻¹ r. */
+    /**
+     * Returns the expected reward earned until the chain ends, from each phase: (dI - S)⁻¹ r, where S is the generator,
+     * d the discount rate and r the reward rates.
+     */
     public double[] expectedReward(double discount, double[] rewardRates) {
         double[] reward = new double[phases()];
         for (int phase = 0; phase < reward.length; phase++) {
@@ -90,7 +94,10 @@ public final class AcyclicPhases {
         return reward;
     }
 
-    /** The Laplace transform of being in each phase, α (sI - S)⁻¹, as its real and its imaginary parts. */
+    /**
+     * Returns the Laplace transform of the chance of being in each phase, α (sI - S)⁻¹, as an array of real parts and
+     * an array of imaginary parts.
+     */
     public double[][] presenceTransform(double real, double imaginary) {
         double[] re = new double[phases()];
         double[] im = new double[phases()];

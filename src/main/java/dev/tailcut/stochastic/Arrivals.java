@@ -3,14 +3,14 @@ package dev.tailcut.stochastic;
 import java.util.function.DoubleSupplier;
 import org.apache.commons.rng.UniformRandomProvider;
 
-/** When requests come. */
+/** An arrival process: the times at which requests come. */
 public interface Arrivals {
-    /** Requests a second, in the long run. */
+    /** Returns the long-run rate, in requests a second. */
     double rate();
 
-    /** The same pattern, played faster or slower. */
+    /** Returns this process sped up or slowed down to the given rate. */
     Arrivals atRate(double rate);
 
-    /** The gaps between one request and the next. */
+    /** Returns a supplier of the successive gaps between requests, in seconds. */
     DoubleSupplier gaps(UniformRandomProvider random);
 }

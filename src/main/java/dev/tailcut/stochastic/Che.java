@@ -8,14 +8,16 @@ import org.apache.commons.rng.sampling.distribution.ContinuousSampler;
 import org.apache.commons.rng.sampling.distribution.ZigguratSampler;
 
 /**
- * The general correlated hyper-Erlang distribution. A request draws a class; each of its copies then draws an Erlang
- * branch, on its own, with that class's weights.
+ * The general correlated hyper-Erlang (CHE) distribution. A request draws a class; each of its copies then draws an
+ * Erlang branch independently, with that class's weights.
  *
- * <p>One class makes the copies independent. One class for each branch is the basic model of Qiu, Pérez, Birke, Chen
- * and Harrison, "Cutting Latency Tail: Analyzing and Validating Replication without Canceling".
+ * <p>With a single class the copies are independent. A class for each branch gives the basic model of Qiu, Pérez,
+ * Birke, Chen and Harrison, "Cutting Latency Tail: Analyzing and Validating Replication without Canceling".
  */
 public record Che(List<Erlang> branches, List<RequestClass> classes) implements PhaseService {
-    /** A kind of request: its share of all requests, and the chance that a copy of it takes each branch. */
+    /**
+     * A class of requests: its share of all requests, and the chance that a copy of such a request takes each branch.
+     */
     public record RequestClass(double weight, List<Double> branches) {
         public RequestClass {
             branches = List.copyOf(branches);
@@ -27,12 +29,12 @@ public record Che(List<Erlang> branches, List<RequestClass> classes) implements 
         classes = List.copyOf(classes);
     }
 
-    /** Copies that draw their branches independently. */
+    /** Returns a model whose copies draw their branches independently. */
     public static Che independent(List<Erlang> branches, List<Double> weights) {
         return new Che(branches, List.of(new RequestClass(1, weights)));
     }
 
-    /** Copies that all take their request's branch. */
+    /** Returns the basic model, in which all copies of a request take the same branch. */
     public static Che basic(List<Erlang> branches, List<Double> weights) {
         int count = branches.size();
         return new Che(
@@ -50,9 +52,12 @@ public record Che(List<Erlang> branches, List<RequestClass> classes) implements 
         return independent(List.of(Erlang.withMean(shape, mean)), List.of(1.0));
     }
 
-    /** Two exponential branches that contribute equally to the mean; the squared variation is 1 or more. */
+    /**
+     * Returns a model of two exponential branches that contribute equally to the mean. {@code scv}, the squared
+     * coefficient of variation, must be at least 1.
+     */
     public static Che hyperexponential(double mean, double scv) {
-        // The rare branch's weight, in a form that does not cancel when the variation is large.
+        // The rare branch's weight, in a form that avoids catastrophic cancellation when scv is large.
         double slow = 1 / ((scv + 1) * (1 + Math.sqrt((scv - 1) / (scv + 1))));
         return independent(
                 List.of(new Erlang(1, 2 * (1 - slow) / mean), new Erlang(1, 2 * slow / mean)), List.of(1 - slow, slow));
@@ -96,7 +101,7 @@ public record Che(List<Erlang> branches, List<RequestClass> classes) implements 
                 generator, classes.stream().mapToDouble(RequestClass::weight).toArray(), starts);
     }
 
-    /** One copy's distribution, with the copies made independent. */
+    /** Returns a model with the same distribution for a single copy, and independent copies. */
     public Che withoutCorrelation() {
         return independent(
                 branches,
@@ -126,7 +131,7 @@ public record Che(List<Erlang> branches, List<RequestClass> classes) implements 
         return Math.max(0, together - mean() * mean()) / (square - mean() * mean());
     }
 
-    /** The chance that all of so many copies, started together, take longer than the time. */
+    /** Returns the chance that the given number of copies, started together, all take longer than the time. */
     public double survival(double time, int copies) {
         return survival(time, 1, copies);
     }
@@ -154,7 +159,7 @@ public record Che(List<Erlang> branches, List<RequestClass> classes) implements 
         return total;
     }
 
-    /** A percentile, from 0 to 100, of the fastest of so many copies. */
+    /** Returns a percentile, from 0 to 100, of the fastest of the given number of copies. */
     public double percentile(double percent, int copies) {
         return Percentiles.fromSurvival(time -> survival(time, copies), percent, mean());
     }

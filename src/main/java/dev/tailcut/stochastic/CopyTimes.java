@@ -1,8 +1,11 @@
 package dev.tailcut.stochastic;
 
-/** A service in which each copy has a time of its own, so that formulas can ask for their order statistics. */
+/** A service whose copies' times have known order statistics, which the analytic formulas need. */
 public interface CopyTimes extends Service {
-    /** The time until {@code needed} copies have ended, of so many that start together on consecutive backends. */
+    /**
+     * Returns the distribution of the time until {@code needed} of {@code copies} copies have ended. They start
+     * together, on consecutive backends from {@code firstBackend}.
+     */
     Distribution nth(int needed, int copies, int firstBackend);
 
     /** Whether the copies of a request are independent draws from one distribution. */
@@ -12,6 +15,7 @@ public interface CopyTimes extends Service {
         return nth(needed, copies, 0);
     }
 
+    /** Returns the distribution of a single copy's time. */
     default Distribution alone() {
         return nth(1, 1);
     }

@@ -10,7 +10,10 @@ import java.util.stream.IntStream;
 import org.hipparchus.special.Beta;
 import org.jspecify.annotations.Nullable;
 
-/** The distribution of one time, in the form that formulas take. Whatever has no closed form comes from its table. */
+/**
+ * The distribution of a time, given by its survival function. Moments and integrals that have no closed form come from
+ * its {@link SurvivalTable}.
+ */
 public final class Distribution {
     private static final double[] NO_JUMPS = {};
 
@@ -26,12 +29,12 @@ public final class Distribution {
         this.jumps = jumps;
     }
 
-    /** The scale is any typical time. */
+    /** Returns a distribution whose survival function has no jumps. {@code scale} is any typical time. */
     static Distribution smooth(DoubleUnaryOperator survival, double scale) {
         return new Distribution(survival, scale, NO_JUMPS);
     }
 
-    /** The weights must add up to 1. */
+    /** Returns the distribution that takes each value with its weight. The weights must add up to 1. */
     static Distribution discrete(double[] values, double[] weights) {
         int[] order = IntStream.range(0, values.length)
                 .boxed()
@@ -47,14 +50,16 @@ public final class Distribution {
         return new Distribution(time -> from[SurvivalTable.countUpTo(sorted, time)], largest > 0 ? largest : 1, sorted);
     }
 
-    /** Each value as likely as any other. */
+    /** Returns the empirical distribution of a sample, in which every value is equally likely. */
     public static Distribution observed(double[] values) {
         double[] weights = new double[values.length];
         Arrays.fill(weights, 1.0 / values.length);
         return discrete(values, weights);
     }
 
-    /** The distribution whose survival at each time follows by the rule from the parts' survivals at that time. */
+    /**
+     * Returns the distribution whose survival at each time is the rule applied to the parts' survivals at that time.
+     */
     static Distribution combining(List<Distribution> parts, ToDoubleFunction<double[]> rule) {
         return new Distribution(
                 time -> rule.applyAsDouble(
@@ -65,13 +70,16 @@ public final class Distribution {
                         .toArray());
     }
 
-    /** The chance that fewer than {@code needed} of so many copies are done, if each is running with that chance. */
+    /**
+     * Returns the chance that fewer than {@code needed} of {@code copies} independent copies are done, if each is still
+     * running with chance {@code running}.
+     */
     static double fewerDone(int needed, int copies, double running) {
         double chance = Math.max(0, Math.min(1, running));
         return needed == 1 ? Math.pow(chance, copies) : Beta.regularizedBeta(chance, copies - needed + 1.0, needed);
     }
 
-    /** The chance of a time above this one. */
+    /** Returns the chance of exceeding the given time. */
     public double survival(double time) {
         return time < 0 ? 1 : survival.applyAsDouble(time);
     }
@@ -80,7 +88,7 @@ public final class Distribution {
         return moment(1);
     }
 
-    /** Infinite where the tail is too heavy for it. */
+    /** Returns the raw moment of the given order, which is infinite if the tail is too heavy. */
     public double moment(int order) {
         return moments != null ? moments.applyAsDouble(order) : table().moment(order);
     }
@@ -92,12 +100,12 @@ public final class Distribution {
         return table;
     }
 
-    /** The time until {@code needed} of so many independent draws have ended. */
+    /** Returns the distribution of the time until {@code needed} of {@code copies} independent draws have ended. */
     Distribution nth(int needed, int copies) {
         return copies == 1 ? this : new Distribution(time -> fewerDone(needed, copies, survival(time)), scale, jumps);
     }
 
-    /** Its product with an independent factor. */
+    /** Returns the distribution of this time multiplied by an independent factor. */
     Distribution times(Distribution factor) {
         var product = smooth(time -> table().survivalOfProduct(factor.table(), time), scale * factor.scale);
         product.moments = order -> moment(order) * factor.moment(order);

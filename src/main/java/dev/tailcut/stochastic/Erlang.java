@@ -22,13 +22,17 @@ public record Erlang(int shape, double rate) {
         return Math.exp(logSurvival(time));
     }
 
-    /** Stays finite far into the tail, where the library's incomplete gamma function underflows to zero. */
+    /**
+     * Returns the logarithm of the survival function. It stays finite far into the tail, where the library's incomplete
+     * gamma function underflows to zero.
+     */
     public double logSurvival(double time) {
         double x = rate * time;
         if (x <= 0) {
             return 0;
         }
-        // A Poisson(x) count is below the shape. Sum whichever side of it has falling terms, relative to the edge.
+        // Survival is the chance that a Poisson(x) count is below the shape. Sum the side of that distribution whose
+        // terms fall, each relative to the term at shape - 1.
         double logEdge = (shape - 1) * Math.log(x) - x - Gamma.logGamma(shape);
         double sum = 0;
         double term = 1;

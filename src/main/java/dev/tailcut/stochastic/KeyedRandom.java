@@ -4,7 +4,7 @@ import org.apache.commons.rng.UniformRandomProvider;
 
 /**
  * A SplitMix64 generator that can jump, at no cost, to the stream that belongs to a key. Keyed by request and copy, it
- * gives a copy the same time under every plan, so that plans are compared on the same luck.
+ * gives a copy the same time under every plan, so that plans are compared on common random numbers.
  */
 public final class KeyedRandom implements UniformRandomProvider {
     private static final long GOLDEN_GAMMA = 0x9e3779b97f4a7c15L;

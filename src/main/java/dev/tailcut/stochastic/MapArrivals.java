@@ -8,7 +8,7 @@ public final class MapArrivals implements MarkovArrivals {
     private final double[][] d1;
     private final double rate;
 
-    /** The sum of the matrices must be an irreducible generator. */
+    /** Makes the process with the given matrices, whose sum must be an irreducible generator. */
     public MapArrivals(double[][] d0, double[][] d1) {
         this.d0 = scaled(d0, 1);
         this.d1 = scaled(d1, 1);

@@ -8,10 +8,10 @@ public interface MarkovArrivals extends Arrivals {
     @Override
     MarkovArrivals atRate(double rate);
 
-    /** The rates of the transitions that bring no request, with the diagonal of a generator. A fresh array. */
+    /** Returns a new array of the rates of the transitions that bring no request, with the diagonal of a generator. */
     double[][] d0();
 
-    /** The rates of the transitions that bring one. */
+    /** Returns a new array of the rates of the transitions that bring a request. */
     double[][] d1();
 
     /** The share of the time that the hidden chain spends in each phase. */

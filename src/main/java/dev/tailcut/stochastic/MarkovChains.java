@@ -7,13 +7,14 @@ import java.util.function.DoubleFunction;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 
-/** Small dense Markov chains. */
+/** Computations on small, dense, continuous-time Markov chains. */
 public final class MarkovChains {
     private MarkovChains() {}
 
     /**
-     * The stationary vector of a generator whose diagonal is ignored. The elimination of Grassmann, Taksar and Heyman
-     * never subtracts, so tiny probabilities keep their digits. Transient states are allowed.
+     * Returns the stationary vector of a generator, whose diagonal is ignored. It uses the elimination of Grassmann,
+     * Taksar and Heyman, which never subtracts, so tiny probabilities keep their precision. Transient states are
+     * allowed.
      */
     public static double[] stationary(double[][] generator) {
         int size = generator.length;
@@ -41,7 +42,7 @@ public final class MarkovChains {
                 weights[state] += weights[from] * rates[from][state];
                 total += weights[from];
             }
-            // Normalising as it goes keeps a steep distribution from overflowing.
+            // Normalising after each state keeps a steep distribution from overflowing.
             total += weights[state];
             for (int done = first; done <= state; done++) {
                 weights[done] /= total;
@@ -68,7 +69,7 @@ public final class MarkovChains {
         return count == rates.length;
     }
 
-    /** The expected time spent in each phase. */
+    /** Returns the expected time spent in each phase before absorption, from the given starting distribution. */
     static double[] timeBeforeAbsorption(double[][] generator, double[] start) {
         var system = new DMatrixRMaj(generator);
         CommonOps_DDRM.transpose(system);
@@ -81,8 +82,9 @@ public final class MarkovChains {
     }
 
     /**
-     * The chance, from each phase, of not being absorbed by a time. The time is written in binary, in steps far shorter
-     * than any phase, and each digit is one squaring of that step's exponential.
+     * Returns a function from a time to the chance, from each phase, of not being absorbed by then. It computes the
+     * matrix exponential by repeated squaring: the time is counted in steps far shorter than any phase, and each binary
+     * digit of that count selects one precomputed square.
      */
     static DoubleFunction<double[]> survivalByPhase(double[][] generator) {
         var rates = new DMatrixRMaj(generator);
@@ -106,7 +108,7 @@ public final class MarkovChains {
         };
     }
 
-    /** The generator's exponential over a short time, by its series, times a matrix. */
+    /** Returns exp(generator * time) * matrix, by a Taylor series that holds only for a short time. */
     private static DMatrixRMaj shortTimeExponential(DMatrixRMaj generator, double time, DMatrixRMaj matrix) {
         DMatrixRMaj sum = matrix;
         for (int order = 4; order > 0; order--) {

@@ -10,7 +10,7 @@ final class MarkovWalk {
     private final UniformRandomProvider random;
     private final ContinuousSampler exponential;
     private final double[] meanStay;
-    /** For each state, the choice of its unmarked targets followed by its marked ones. */
+    /** For each state, the choice of the next transition: first the unmarked to each state, then the marked. */
     private final WeightedChoice[] moves;
 
     private int state;

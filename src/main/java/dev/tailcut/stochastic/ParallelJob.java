@@ -9,13 +9,14 @@ import org.apache.commons.rng.UniformRandomProvider;
  * A job of exponential subtasks that run side by side and can fail, after Qiu and Pérez, "Evaluating Replication for
  * Parallel Jobs: an Efficient Approach". Its time runs until it succeeds or fails.
  *
- * @param correlation the chance that a subtask's failure also fails its twin, if that is still running
- * @param paired whether it runs on two nodes, replicated at that granularity
+ * @param correlation the chance that a subtask's failure also fails its twin on the other node, if that is still
+ *     running
+ * @param paired whether the job runs on two nodes, replicated at the given granularity
  */
 public record ParallelJob(
         int subtasks, double rate, double failureRate, double correlation, Granularity granularity, boolean paired)
         implements Service {
-    /** What races its twin. */
+    /** The unit that is replicated: each subtask races its twin, or the whole job races its twin. */
     public enum Granularity {
         TASK,
         JOB
@@ -35,7 +36,9 @@ public record ParallelJob(
         return chain().mean();
     }
 
-    /** Plays out the subtasks, and so shares nothing with {@link #chain}. */
+    /**
+     * Returns a sampler that draws every subtask. It shares no code with {@link #chain}, so each can check the other.
+     */
     @Override
     public Sampler sampler(UniformRandomProvider random) {
         var jobs = new SubtaskDraws(this, random);
@@ -63,7 +66,10 @@ public record ParallelJob(
         return chain.build();
     }
 
-    /** So many subtasks are left, and so many of those still have both twins. */
+    /**
+     * Adds the moves from the state with {@code left} unfinished subtasks, of which {@code pairs} still have both twins
+     * running.
+     */
     private void taskMoves(AcyclicPhases.Builder chain, int left, int pairs) {
         int from = phase(left, pairs);
         int singles = left - pairs;
@@ -73,7 +79,10 @@ public record ParallelJob(
         chain.move(from, FAILURE, (2 * pairs * correlation + singles) * failureRate);
     }
 
-    /** The subtasks left in each of the job's two copies. None in the second means that it has failed. */
+    /**
+     * Adds the moves from the state in which the job's two copies have {@code more} and {@code fewer} subtasks left. If
+     * {@code fewer} is 0, that copy has failed.
+     */
     private void jobMoves(AcyclicPhases.Builder chain, int more, int fewer) {
         int from = phase(more, fewer);
         chain.move(

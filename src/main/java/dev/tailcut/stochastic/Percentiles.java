@@ -7,23 +7,26 @@ import org.hipparchus.analysis.solvers.BrentSolver;
 
 /** Percentiles, on the scale of 0 to 100, of samples and of distributions. */
 public final class Percentiles {
-    /** Those that every report gives. */
+    /** The percentiles that every report gives. */
     public static final List<Double> REPORTED = List.of(50.0, 90.0, 95.0, 99.0, 99.9);
 
     private Percentiles() {}
 
-    /** Gives {@code 99} and {@code 99.9}. */
+    /** Formats a percentile without trailing zeros, as in {@code 99} or {@code 99.9}. */
     public static String label(double percent) {
         return BigDecimal.valueOf(percent).stripTrailingZeros().toPlainString();
     }
 
-    /** The smallest value of a sorted, non-empty sample that is no less than the given share of it. */
+    /** Returns the nearest-rank percentile of a sorted, non-empty sample. */
     public static double ofSorted(double[] sorted, double percent) {
         int rank = (int) Math.ceil(percent / 100 * sorted.length - 1e-9);
         return sorted[Math.max(0, rank - 1)];
     }
 
-    /** Inverts a falling survival function. The search starts at {@code scale}, so the unit of time does not matter. */
+    /**
+     * Returns a percentile by inverting a survival function. The search starts at {@code scale}, a typical time, so the
+     * unit of time does not matter.
+     */
     public static double fromSurvival(DoubleUnaryOperator survival, double percent, double scale) {
         double target = 1 - percent / 100;
         if (survival.applyAsDouble(0) <= target) {

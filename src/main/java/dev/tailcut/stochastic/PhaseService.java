@@ -2,7 +2,7 @@ package dev.tailcut.stochastic;
 
 /** A service that is the absorption time of a Markov chain, which the exact solvers can take. */
 public interface PhaseService extends CopyTimes {
-    /** Known without building the matrices, so that a solver can refuse before it allocates. */
+    /** Returns the number of phases without building the matrices, so that a solver can refuse before it allocates. */
     int phases();
 
     int classCount();

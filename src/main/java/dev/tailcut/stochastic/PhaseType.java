@@ -15,7 +15,7 @@ public final class PhaseType implements PhaseService {
     private final double[][] starts;
     private final double[] timeInPhase;
 
-    /** Every phase of the generator must lead to absorption. */
+    /** Makes a distribution that keeps the given arrays. Every phase of the generator must lead to absorption. */
     public PhaseType(double[][] generator, double[] classWeights, double[][] starts) {
         this.generator = generator;
         this.classWeights = classWeights;

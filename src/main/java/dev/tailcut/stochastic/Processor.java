@@ -6,11 +6,11 @@ import org.apache.commons.rng.UniformRandomProvider;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Works off one backend's tasks when their pace changes as they run, because they share the backend or because its
- * speed changes. It is told the time, so the simulator and the synthetic backends both use it.
+ * Runs one backend's tasks when their pace changes as they run, because they share the backend or because its speed
+ * changes. The caller supplies the time, so both the simulator and the synthetic backends can use it.
  *
- * <p>All tasks advance alike. So one counter holds the work that each has been given, a task ends when the counter
- * reaches its mark, and no change of pace has to touch the tasks.
+ * <p>All tasks advance at the same pace. So a single counter holds the work done on each, a task ends when the counter
+ * reaches that task's finishing value, and a change of pace does not have to touch the tasks.
  */
 public final class Processor<T> {
     /** Work in progress. */
@@ -32,7 +32,12 @@ public final class Processor<T> {
     private double workDoneEach;
     private double updatedAt;
 
-    /** Without {@code speeds}, it does one unit of work a second. */
+    /**
+     * Makes an idle processor.
+     *
+     * @param shared whether the running tasks divide the speed between them
+     * @param speeds null for a constant speed of one unit of work a second
+     */
     public Processor(boolean shared, @Nullable Speeds speeds, UniformRandomProvider random) {
         this.shared = shared;
         walk = speeds == null ? null : speeds.new Walk(random);
@@ -50,7 +55,7 @@ public final class Processor<T> {
         return task;
     }
 
-    /** Does nothing to a task that has ended. */
+    /** Removes a task. Does nothing if the task has already ended. */
     public void remove(Task<T> task, double now) {
         if (!task.ended) {
             advanceTo(now);
@@ -62,12 +67,18 @@ public final class Processor<T> {
         }
     }
 
-    /** When {@link #handleEvent} is due. Every other call can move it, and it is infinite while idle. */
+    /**
+     * Returns the time at which {@link #handleEvent} is due, or infinity while idle. Adding or removing a task, or
+     * handling an event, can change that time.
+     */
     public double nextEvent() {
         return isIdle() ? Double.POSITIVE_INFINITY : Math.min(nextEnd(), walk == null ? nextEnd() : walk.nextChange());
     }
 
-    /** Returns the owner of the task that has ended, or null if only the speed has changed. */
+    /**
+     * Handles the event that is due. Returns the owner of the task that has ended, or null if only the speed has
+     * changed.
+     */
     public @Nullable T handleEvent(double now) {
         Task<T> first = tasks.element();
         if (nextEnd() > now) {

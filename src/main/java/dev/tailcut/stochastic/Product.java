@@ -2,9 +2,14 @@ package dev.tailcut.stochastic;
 
 import org.apache.commons.rng.UniformRandomProvider;
 
-/** A size that a request's copies share, times a slowdown that each draws for itself. */
+/**
+ * A service in which a copy's time is a size that all the request's copies share, times a slowdown that each copy draws
+ * for itself.
+ */
 public record Product(CopyTimes size, CopyTimes slowdown) implements CopyTimes {
-    /** Every copy of a request takes the very same time: the worst case for replication. */
+    /**
+     * Returns a service in which every copy of a request takes exactly the same time: the worst case for replication.
+     */
     public static Product fullyCorrelated(CopyTimes service) {
         return new Product(service, Services.constant(1));
     }
@@ -51,7 +56,10 @@ public record Product(CopyTimes size, CopyTimes slowdown) implements CopyTimes {
         };
     }
 
-    /** Each copy draws its slowdown as if it were a request's only one. */
+    /**
+     * Returns an order statistic of the copies' slowdowns. They are drawn independently, even from a service whose
+     * copies are correlated.
+     */
     private Distribution slowdowns(int needed, int copies, int firstBackend) {
         return period() == 1 ? slowdown.alone().nth(needed, copies) : slowdown.nth(needed, copies, firstBackend);
     }

@@ -4,12 +4,12 @@ import java.util.Arrays;
 import java.util.function.DoubleSupplier;
 import org.apache.commons.rng.UniformRandomProvider;
 
-/** Recorded gaps between arrivals, played round and round in their order. */
+/** Arrivals that repeat a recorded sequence of gaps, in order and without end. */
 public final class ReplayedArrivals implements Arrivals {
     private final double[] gaps;
     private final double rate;
 
-    /** The gaps must not all be zero. */
+    /** Makes a process from gaps in seconds, which must not all be zero. */
     public ReplayedArrivals(double[] gaps) {
         this.gaps = gaps.clone();
         this.rate = gaps.length / Arrays.stream(gaps).sum();

@@ -5,8 +5,8 @@ import java.util.function.DoubleUnaryOperator;
 import org.apache.commons.rng.UniformRandomProvider;
 
 /**
- * How long copies take. A request draws what its copies share, such as a class or a size; given that, each copy draws
- * its time on its own.
+ * A model of how long copies take. A request first draws what its copies share, such as a class or a size. Given that,
+ * each copy draws its time independently.
  */
 public interface Service {
     /** The mean time of one copy. */
@@ -14,30 +14,36 @@ public interface Service {
 
     Sampler sampler(UniformRandomProvider random);
 
-    /** Backends this far apart have the same times. It is 1 unless they are uneven. */
+    /**
+     * Returns the number of backends after which the distributions of times repeat. It is 1 unless the service is
+     * {@link Uneven}.
+     */
     default int period() {
         return 1;
     }
 
-    /** Draws from one random stream. */
+    /** Draws the times of copies from one random stream. */
     interface Sampler {
-        /** What the copies of a new request share. Only {@link #drawCopy} knows what the number means. */
+        /**
+         * Draws what the copies of a new request share. The number has meaning only as an argument to {@link #drawCopy}
+         * or {@link #drawOn}.
+         */
         double drawRequest();
 
-        /** The time of a request's copy; {@code index} counts its copies from 0. */
+        /** Draws the time of a request's copy; {@code index} counts the request's copies from 0. */
         double drawCopy(double request, int index);
 
-        /** The same, where it may matter which backend runs the copy. */
+        /** Draws the time of a request's copy on the given backend, which matters only if the backends are uneven. */
         default double drawOn(int backend, double request, int index) {
             return drawCopy(request, index);
         }
 
-        /** The time of the only copy of a new request. */
+        /** Draws the time of the only copy of a new request. */
         default double drawAlone() {
             return drawCopy(drawRequest(), 0);
         }
 
-        /** For the usual case, in which a copy's place among its siblings does not matter. */
+        /** Returns a sampler whose times depend on neither the copy's index nor its backend. */
         static Sampler of(DoubleSupplier requests, DoubleUnaryOperator copies) {
             return new Sampler() {
                 @Override

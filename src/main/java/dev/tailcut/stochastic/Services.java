@@ -13,7 +13,7 @@ import org.apache.commons.rng.sampling.distribution.ZigguratSampler;
 import org.hipparchus.special.Erf;
 import org.hipparchus.special.Gamma;
 
-/** The services without phases whose copies are independent. */
+/** Factories for the services that are not phase-type and whose copies are independent. */
 public final class Services {
     private record Independent(
             double mean, Supplier<Distribution> one, Function<UniformRandomProvider, DoubleSupplier> times)
@@ -45,7 +45,7 @@ public final class Services {
         return ofHazard(shift + 1 / rate, time -> (time - shift) * rate, e -> shift + e / rate);
     }
 
-    /** The shape must be above 1, or there is no mean. */
+    /** Returns a Pareto service. The shape must be above 1, or the mean is infinite. */
     public static CopyTimes pareto(double scale, double shape) {
         return ofHazard(
                 scale * shape / (shape - 1), time -> shape * Math.log(time / scale), e -> scale * Math.exp(e / shape));
@@ -67,7 +67,9 @@ public final class Services {
                         random -> () -> min + (max - min) * random.nextDouble());
     }
 
-    /** The logarithm of the time has mean {@code mu} and standard deviation {@code sigma}. */
+    /**
+     * Returns a service whose time's logarithm is normal, with mean {@code mu} and standard deviation {@code sigma}.
+     */
     public static CopyTimes lognormal(double mu, double sigma) {
         return smooth(
                 Math.exp(mu + sigma * sigma / 2),
@@ -75,7 +77,7 @@ public final class Services {
                 random -> LogNormalSampler.of(ZigguratSampler.NormalizedGaussian.of(random), mu, sigma)::sample);
     }
 
-    /** The weights must add up to 1. */
+    /** Returns a service that takes each value with its weight. The weights must add up to 1. */
     public static CopyTimes discrete(List<Double> values, List<Double> weights) {
         double[] times = values.stream().mapToDouble(value -> value).toArray();
         double[] chances = weights.stream().mapToDouble(weight -> weight).toArray();
@@ -85,7 +87,10 @@ public final class Services {
                 random -> new DiscreteProbabilityCollectionSampler<>(random, values, chances)::sample);
     }
 
-    /** Each copy draws one of the parts by its weight, and then a time from it. The weights must add up to 1. */
+    /**
+     * Returns a service in which each copy draws a part by its weight, and then a time from that part. The weights must
+     * add up to 1.
+     */
     public static CopyTimes mixture(List<CopyTimes> parts, List<Double> weights) {
         var choice = new WeightedChoice(weights);
         return new Independent(
@@ -99,7 +104,9 @@ public final class Services {
                 });
     }
 
-    /** From the cumulative hazard at a time, and its inverse, which turns an exponential draw into a time. */
+    /**
+     * Returns the service with the given cumulative hazard function. Its inverse turns an exponential draw into a time.
+     */
     private static CopyTimes ofHazard(double mean, DoubleUnaryOperator hazard, DoubleUnaryOperator inverse) {
         return smooth(mean, time -> Math.exp(-Math.max(0, hazard.applyAsDouble(time))), random -> {
             var exponential = ZigguratSampler.Exponential.of(random);

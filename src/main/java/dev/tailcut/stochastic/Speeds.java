@@ -8,7 +8,10 @@ import org.apache.commons.rng.sampling.distribution.ZigguratSampler;
 
 /** A backend's speed, in work a second, as the state of a Markov chain. The arrays are never changed. */
 public final class Speeds {
-    /** After this many times its slowest move, a chain that nobody watched is taken to have forgotten its state. */
+    /**
+     * A chain left idle for this many mean times of its slowest transition is taken to have forgotten its state. The
+     * next state is then drawn from the stationary distribution, instead of walking through every change.
+     */
     private static final double STAYS_TO_FORGET = 100;
 
     private final double[] values;
@@ -17,7 +20,7 @@ public final class Speeds {
     private final WeightedChoice[] moves;
     private final double forgetSeconds;
 
-    /** The generator must be irreducible, with two states or more. */
+    /** Makes a chain with a speed for each state. The generator must be irreducible, with two states or more. */
     public Speeds(double[] values, double[][] generator) {
         this.values = values;
         this.generator = generator;
@@ -46,7 +49,7 @@ public final class Speeds {
                 .sum();
     }
 
-    /** The generator, less the speeds times a factor on its diagonal. */
+    /** Returns a copy of the generator, with {@code factor} times each state's speed subtracted from the diagonal. */
     public double[][] tilted(double factor) {
         double[][] tilted = Arrays.stream(generator).map(double[]::clone).toArray(double[][]::new);
         for (int i = 0; i < values.length; i++) {

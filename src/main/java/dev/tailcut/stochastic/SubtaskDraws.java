@@ -4,7 +4,10 @@ import org.apache.commons.rng.UniformRandomProvider;
 import org.apache.commons.rng.sampling.distribution.ContinuousSampler;
 import org.apache.commons.rng.sampling.distribution.ZigguratSampler;
 
-/** Draws parallel jobs subtask by subtask. An <em>end</em> is a time, made negative if it is that of a failure. */
+/**
+ * Draws parallel jobs subtask by subtask. It represents the <em>end</em> of a job or a subtask as one number: the time
+ * taken, negated if it failed.
+ */
 final class SubtaskDraws {
     private final ParallelJob job;
     private final UniformRandomProvider random;
@@ -18,7 +21,7 @@ final class SubtaskDraws {
         failureChance = job.failureRate() / (job.rate() + job.failureRate());
     }
 
-    /** The end of a new job. */
+    /** Draws the end of a new job. */
     double draw() {
         if (job.paired() && job.granularity() == ParallelJob.Granularity.JOB) {
             return twoWholeCopies();
@@ -53,12 +56,15 @@ final class SubtaskDraws {
         return random.nextDouble() < failureChance ? -times.sample() : times.sample();
     }
 
-    /** Where both must succeed: the first failure, or else the last success. */
+    /** Combines two ends when both must succeed. Returns the first failure, or else the last success. */
     private static double ofBoth(double one, double other) {
         return (one < 0) == (other < 0) ? Math.max(one, other) : Math.min(one, other);
     }
 
-    /** Where one success is enough: the first end, unless it is a failure that leaves the other running. */
+    /**
+     * Combines two ends when one success is enough. Returns the earlier, unless that is a failure which does not spread
+     * to the other.
+     */
     private double ofEither(double one, double other, boolean failureCanSpread) {
         double first = Math.abs(one) < Math.abs(other) ? one : other;
         boolean decisive = first >= 0 || (failureCanSpread && random.nextDouble() < job.correlation());

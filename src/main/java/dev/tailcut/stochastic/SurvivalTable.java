@@ -5,11 +5,14 @@ import java.util.function.DoubleUnaryOperator;
 import java.util.stream.DoubleStream;
 
 /**
- * A survival function as straight lines between knots, placed where it bends. Moments and integrals are then plain
- * sums, good to about five digits. Past the last knot the tail is taken to be a power law.
+ * A piecewise-linear approximation of a survival function, with knots placed where it bends. Moments and integrals are
+ * then plain sums, good to about five digits. Past the last knot the tail is taken to be a power law.
  */
 public final class SurvivalTable {
+    /** The relative error allowed at the middle of a cell, which is the interval between two knots. */
     private static final double TOLERANCE = 3e-6;
+
+    /** Below this survival the looser {@link #FAR_TOLERANCE} applies. */
     private static final double FAR_TAIL = 1e-5;
     private static final double FAR_TOLERANCE = 1e-4;
     private static final double MAX_CELL_MASS = 2e-3;
@@ -19,9 +22,10 @@ public final class SurvivalTable {
     private final double[] survivals;
     private final double tailIndex;
 
-    /** From 0 to each knot: the integral of the survival, and the integral of that. */
+    /** The integral of the survival function from 0 to each knot. */
     private final double[] integrals;
 
+    /** The integral of {@link #integral} from 0 to each knot. */
     private final double[] secondIntegrals;
 
     SurvivalTable(DoubleUnaryOperator survival, double scale, double[] jumps) {
@@ -48,12 +52,12 @@ public final class SurvivalTable {
         }
     }
 
-    /** The mean of a time that is cut off at the limit. Below 0 it is the limit itself. */
+    /** Returns the mean of min(time, limit). For a positive limit, that is the integral of the survival up to it. */
     public double integral(double limit) {
         return limit <= 0 ? limit : integralIn(cellOf(limit), limit);
     }
 
-    /** The integral of {@link #integral} from 0. */
+    /** Returns the integral of {@link #integral} from 0 to the limit. */
     public double secondIntegral(double limit) {
         return secondIntegralIn(cellOf(limit), limit);
     }
@@ -137,7 +141,7 @@ public final class SurvivalTable {
         return secondIntegrals[cell] + width * (integrals[cell] + width * (survivals[cell] / 2 + width * slope(cell) / 6));
     }
 
-    /** Lays knots from left to right, halving each stretch until a straight line will do. */
+    /** Places knots from left to right, halving each interval until a straight line fits it closely enough. */
     private static final class Knots {
         final DoubleStream.Builder times = DoubleStream.builder();
         final DoubleStream.Builder survivals = DoubleStream.builder();

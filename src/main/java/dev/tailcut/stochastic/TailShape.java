@@ -27,10 +27,10 @@ public enum TailShape {
     }
 
     /**
-     * Cuts the distribution into bands of survival, and compares the time that each takes for a unit of hazard. That
-     * never rises in a log-concave tail, and never falls in a log-convex one.
+     * Classifies a distribution. It cuts the distribution into bands of survival, and compares the inverse of the
+     * hazard rate in each. That inverse never rises in a log-concave tail, and never falls in a log-convex tail.
      *
-     * @param observations the size of the sample, whose noise a bend must exceed, or 0 for a formula
+     * @param observations the size of the sample, whose noise a change must exceed to count, or 0 for a formula
      */
     public static TailShape of(Distribution distribution, int observations) {
         double[] edges = observations == 0
@@ -52,7 +52,7 @@ public enum TailShape {
             errors[band] = observations == 0 ? TABLE_ERROR : 1 / Math.sqrt(observations * (survival - edges[band]));
             for (int earlier = 0; earlier < band; earlier++) {
                 double slack = Math.exp(DEVIATIONS * Math.hypot(errors[band], errors[earlier]));
-                // Within a jump the pace is zero but for rounding.
+                // Within a jump the inverse hazard is zero but for rounding.
                 rises |= inverseHazards[band] > slack * inverseHazards[earlier] + 1e-6 * end;
                 falls |= inverseHazards[earlier] > slack * inverseHazards[band] + 1e-6 * end;
             }

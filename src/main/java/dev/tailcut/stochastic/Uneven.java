@@ -5,13 +5,16 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.apache.commons.rng.UniformRandomProvider;
 
-/** Backends that take their services in turn from a list. Copies on different backends are independent. */
+/**
+ * The service of backends that differ: they take their services in turn from a list. Copies on different backends are
+ * independent.
+ */
 public record Uneven(List<CopyTimes> services) implements CopyTimes {
     public Uneven {
         services = List.copyOf(services);
     }
 
-    /** The harmonic mean, so that a load of 1 is what all the backends together can serve. */
+    /** Returns the harmonic mean of the backends' means, so that a load of 1 is what all of them together can serve. */
     @Override
     public double mean() {
         return period() / services.stream().mapToDouble(one -> 1 / one.mean()).sum();

@@ -4,7 +4,7 @@ import java.util.Arrays;
 import java.util.List;
 import org.apache.commons.rng.UniformRandomProvider;
 
-/** A weighted choice among a handful of options, where a scan is quicker than any table. */
+/** Draws an index in proportion to its weight. It scans the weights, which for a handful is quicker than any table. */
 final class WeightedChoice {
     private final double[] cumulative;
 

@@ -6,9 +6,12 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
 
-/** What a column's name says. {@code Duration (ms)}, {@code duration_ms} and {@code durationMs} say the same. */
+/**
+ * A column's name, parsed into words and a unit. {@code Duration (ms)}, {@code duration_ms} and {@code durationMs} mean
+ * the same.
+ */
 final class ColumnName {
-    /** The rank of a name that does not speak of a duration. */
+    /** The {@link #durationRank} of a name that gives no sign of whether it is a duration. */
     static final int UNNAMED = 4;
 
     private static final List<Set<String>> DURATION_WORDS = List.of(
@@ -57,7 +60,8 @@ final class ColumnName {
     }
 
     Optional<Unit> unit() {
-        // "Second" is also an ordinal, and "s" a possessive, unless they come last.
+        // Seconds count only as the last word, since "s" is also a possessive. "second" never counts, since it is also
+        // an ordinal.
         Optional<Unit> last = words.isEmpty() ? Optional.empty() : Unit.parse(words.get(words.size() - 1));
         return last.filter(unit -> !words.get(words.size() - 1).equals("second") && !text.matches("(?i)s\\d+"))
                 .or(() -> words.stream()
@@ -66,14 +70,17 @@ final class ColumnName {
                         .findFirst());
     }
 
-    /** Whether the name, without its unit, is one of these. */
+    /** Returns whether the name, without its unit, is one of the stems and has no digits. */
     boolean is(String... stems) {
         String stem = String.join(
                 " ", words.stream().filter(word -> Unit.parse(word).isEmpty()).toList());
         return List.of(stems).contains(stem) && text.chars().noneMatch(Character::isDigit);
     }
 
-    /** Lower for a name that more surely is a service time, and above {@link #UNNAMED} for one that surely is not. */
+    /**
+     * Ranks how likely the column is to hold service times. Lower is likelier, and above {@link #UNNAMED} means surely
+     * not.
+     */
     int durationRank() {
         for (int rank = 0; rank < DURATION_WORDS.size(); rank++) {
             if (words.stream().anyMatch(DURATION_WORDS.get(rank)::contains) && (rank < 2 || !isSomethingElse())) {

@@ -4,14 +4,14 @@ import dev.tailcut.trace.RowReader.Row;
 import java.util.List;
 import java.util.stream.IntStream;
 
-/** Which column holds what. An index of -1 means that the file has no such column. */
+/** Finds which column of a trace holds what. An index of -1 means that the file has no such column. */
 final class Columns {
     final int request;
     final int arrival;
     final int start;
     final int backend;
     final int outcome;
-    /** One in a trace with a row for each copy; several where a row is a request. */
+    /** The columns of service times: one if each row is a copy, and several if each row is a request. */
     final List<Integer> durations;
 
     private final List<ColumnName> header;
@@ -48,7 +48,10 @@ final class Columns {
         return header.size();
     }
 
-    /** A row above the data that is too short to name its columns is a title. */
+    /**
+     * Returns the columns' names, or none if there is no header. A row above the data with fewer cells than the data is
+     * a title, and not a header.
+     */
     private static List<ColumnName> headerOf(Dialect dialect) {
         Row names = dialect.header();
         if (names == null

@@ -5,10 +5,13 @@ package dev.tailcut.trace;
  *
  * @param backend the backend's index in its pool, from 0
  * @param atBackend the copies that the backend had when this one started, itself included
- * @param inPool the same for all backends together
+ * @param inPool the copies that the whole pool had when this one started, itself included
  */
 public record CopyTiming(int backend, long startNanos, long durationNanos, Outcome outcome, int atBackend, int inPool) {
-    /** Backends go by number in traces, status and logs, since a trace holds no URLs. */
+    /**
+     * Returns the name of a backend in traces, status and logs, such as {@code b1}. It is a number because a trace
+     * holds no URLs.
+     */
     public static String backendName(int backend) {
         return "b" + (backend + 1);
     }

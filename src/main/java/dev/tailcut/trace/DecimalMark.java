@@ -4,7 +4,10 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** The two ways to write a number. Each allows the other's mark, a space or an apostrophe between thousands. */
+/**
+ * The two decimal marks, and the parsing of numbers written with each. Thousands may be separated by the other mark, a
+ * space or an apostrophe.
+ */
 public enum DecimalMark {
     POINT('.', ','),
     COMMA(',', '.');
@@ -20,7 +23,7 @@ public enum DecimalMark {
         number = Pattern.compile("[-+]?(?:" + whole + "(?:[" + mark + "]\\d+)?|[" + mark + "]\\d+)(?:[eE][-+]?\\d+)?");
     }
 
-    /** Whether the cell is a number written either way. */
+    /** Returns whether the cell is a number under either mark. */
     static boolean isNumber(String cell) {
         return !Double.isNaN(POINT.parse(cell)) || !Double.isNaN(COMMA.parse(cell));
     }
@@ -34,7 +37,7 @@ public enum DecimalMark {
         return suffix.find() ? Unit.parse(suffix.group(1)) : Optional.empty();
     }
 
-    /** The number in a cell, without any unit, or NaN. */
+    /** Returns the number in a cell, ignoring any unit after it, or NaN if there is none. */
     double parse(String cell) {
         if (cell.length() > 64) {
             return Double.NaN;
@@ -50,7 +53,10 @@ public enum DecimalMark {
                 digits.replaceAll("[^-+\\deE" + mark + "]", "").replace(mark, '.'));
     }
 
-    /** Nearly every cell is digits with at most one mark, and ten million of them should not each meet a regex. */
+    /**
+     * Returns whether the cell is digits with at most one mark. Nearly every cell is, so this spares a long trace the
+     * regular expression.
+     */
     private boolean isPlain(String cell) {
         int marks = 0;
         for (int i = 0; i < cell.length(); i++) {
@@ -61,7 +67,8 @@ public enum DecimalMark {
                 return false;
             }
         }
-        // A mark at the end is a separator that was missed, and taking it for decimals could turn 28.677, into 28677.
+        // A trailing mark is a stray separator. Accepting it would let "28.677," pass as a number with a decimal comma,
+        // which could then be read as 28677.
         return marks <= 1 && !cell.isEmpty() && cell.charAt(cell.length() - 1) != mark;
     }
 }

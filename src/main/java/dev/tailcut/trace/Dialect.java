@@ -8,18 +8,18 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How a file is laid out, as judged from its opening.
+ * The CSV dialect of a file, as judged from its opening, which is its first lines.
  *
  * @param header the row that names the columns, if there is one
- * @param data the opening's rows from the first that holds data
+ * @param data the opening's rows, starting at the first that holds data
  */
 record Dialect(char separator, @Nullable Row header, List<Row> data) {
-    /** In order of preference. The comma is last because it is also a decimal mark. */
+    /** The separators to try, in order of preference. The comma is last because it is also a decimal mark. */
     private static final List<Character> SEPARATORS = List.of(RowReader.NO_SEPARATOR, '\t', ';', '|', ' ', ',');
 
     private static final int MAX_ROWS = 2_000;
 
-    /** Takes the separator that reveals the most numbers. */
+    /** Detects the dialect, choosing the separator that yields the most numbers. */
     static Dialect of(String opening, TraceOptions options) throws IOException {
         Dialect best = split(opening, RowReader.NO_SEPARATOR);
         Dialect single = best;
@@ -44,7 +44,7 @@ record Dialect(char separator, @Nullable Row header, List<Row> data) {
                 rows.add(row);
             }
         } catch (IOException openQuote) {
-            // The opening may end inside a quote. One that never closes is reported when the whole file is read.
+            // The opening may end inside a quote. A quote that never closes is reported when the whole file is read.
             return around(separator, rows);
         }
         return around(separator, rows);
@@ -59,7 +59,10 @@ record Dialect(char separator, @Nullable Row header, List<Row> data) {
         return data.stream().mapToLong(Row::numbers).sum();
     }
 
-    /** Every line is also one number, as {@code 12,5} and {@code 1 250} are. Decides which reading is meant. */
+    /**
+     * Returns whether the separator has wrongly cut single numbers in two. It is called when every line also reads as
+     * one number, as {@code 12,5} and {@code 1 250} do, and fails if neither reading is clear.
+     */
     private boolean isOneColumnCutInTwo(TraceOptions options) {
         if (header != null && separator == ',' && header.cells().size() > 1) {
             return false;
@@ -81,7 +84,7 @@ record Dialect(char separator, @Nullable Row header, List<Row> data) {
         if (seconds.stream().anyMatch(cell -> cell.startsWith("0") || cell.contains("E"))) {
             return true;
         }
-        // One decimal in ten would begin with a zero.
+        // If the second cells were decimals, one in ten would begin with a zero, and none does.
         if (seconds.size() >= 100 || data.stream().anyMatch(row -> row.cell(1).contains("."))) {
             return false;
         }

@@ -46,7 +46,7 @@ public final class Durations {
                 .toArray();
     }
 
-    /** The number of requests with at least so many copies that ran to the end. */
+    /** Returns the number of requests of which at least {@code copies} copies ran to the end. */
     public int requestsWithFinished(int copies) {
         int count = 0;
         for (int request = 0; request < requests(); request++) {
@@ -76,7 +76,7 @@ public final class Durations {
         return request == 0 ? 0 : ends[request - 1];
     }
 
-    /** Takes the copies of one request after another. */
+    /** Builds durations one request at a time: add a request's copies, and then end it. */
     public static final class Builder {
         private int[] ends = new int[64];
         private double[] seconds = new double[64];
@@ -93,7 +93,7 @@ public final class Durations {
             return this;
         }
 
-        /** A request without copies is left out. */
+        /** Ends the current request. A request without copies is left out. */
         public Builder endRequest() {
             if (copies > (requests == 0 ? 0 : ends[requests - 1])) {
                 if (requests == ends.length) {

@@ -4,15 +4,15 @@ import java.util.Locale;
 
 /** How a copy ended, which says what its duration means. */
 public enum Outcome {
-    /** It ran to the end and gave a good answer, whether or not it won. */
+    /** The copy ran to the end and gave a good answer, whether or not it won. */
     OK,
-    /** It was aborted; the duration is a lower bound. */
+    /** The copy was cancelled; its duration is a lower bound. */
     CANCELLED,
-    /** It had not answered by the request's deadline; the duration is a lower bound. */
+    /** The copy had not answered by the request's deadline; its duration is a lower bound. */
     TIMEOUT,
-    /** It ended in an error response or a broken connection. */
+    /** The copy ended in an error response or a broken connection. */
     FAILED,
-    /** It was a long upload, a long response or a tunnel, whose duration is no service time. */
+    /** The copy was a long upload, a long response or a tunnel, so its duration is not a service time. */
     STREAMED;
 
     public boolean isCensored() {

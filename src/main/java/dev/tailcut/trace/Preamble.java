@@ -7,12 +7,15 @@ import org.jspecify.annotations.Nullable;
 
 /** The rows above the data: titles, which may hold numbers too, a header, and perhaps a row of units. */
 final class Preamble {
-    /** So many rows with numbers in a run are data, and not a title with a date in it. */
+    /** This many consecutive rows with numbers are taken as data, and not as a title with a date in it. */
     private static final int MIN_DATA_RUN = 3;
 
     private Preamble() {}
 
-    /** Never takes in a row that could be damaged data, since that must be named in an error and not skipped. */
+    /**
+     * Returns the number of rows above the data. It never counts a row that could be damaged data, since that must be
+     * named in an error and not skipped.
+     */
     static int length(List<Row> rows) {
         int start = firstSoundRow(rows);
         while (start > 0
@@ -23,7 +26,10 @@ final class Preamble {
         return start;
     }
 
-    /** The last row, or the last two joined if the lower holds only units. */
+    /**
+     * Returns the header: the preamble's last row, or its last two joined if the lower holds only units. Null if the
+     * preamble is empty.
+     */
     static @Nullable Row header(List<Row> preamble) {
         if (preamble.isEmpty()) {
             return null;
@@ -64,7 +70,10 @@ final class Preamble {
                                 && (header.cells().size() > 1 || DecimalMark.isNumber(below.cell(column))));
     }
 
-    /** As wide as the data, and either partly numbers, or a gap, or nameless right under a real header. */
+    /**
+     * Returns whether a row above the first good data may be damaged data. It must be as wide as the data, and either
+     * hold a number, or hold only missing values, or name no duration while lying right under a header with units.
+     */
     private static boolean isDamagedData(List<Row> rows, int index, int width) {
         Row row = rows.get(index);
         if (row.cells().size() != width || holdsOnlyUnits(row) || row.cell(0).startsWith("# ")) {

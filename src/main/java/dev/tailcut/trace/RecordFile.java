@@ -19,17 +19,17 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * A file of lines that a thread of its own fills from a source. A slow or full disk costs records, which are counted,
- * and never holds up whoever makes them. At its limit the file moves to {@code FILE.1}.
+ * A file of records, one on each line, which its own thread fills from a source. A slow or full disk loses records,
+ * which are counted, and never holds up their producer. At its size limit the file is moved to {@code FILE.1}.
  */
 public final class RecordFile implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger("files");
     private static final long PERIOD_MILLIS = 100;
 
     /**
-     * What has gathered since the last batch.
+     * The records produced since the last batch.
      *
-     * @param lost records that were gone before it was taken
+     * @param lost the records that the source dropped before this batch was taken
      */
     public record Batch(String text, int records, long lost) {}
 
@@ -43,12 +43,18 @@ public final class RecordFile implements AutoCloseable {
     private volatile long maxBytes;
     private FileChannel out;
 
-    /** Only a plain file is counted past 1, since a pipe, a device or a link is never moved. */
+    /**
+     * The file's size after the last write, or 0 before the first. It stays at 1 for a pipe, a device or a link, which
+     * must never be rotated.
+     */
     private long bytes;
 
     private boolean failing;
 
-    /** With a header, a file that holds an earlier run is moved away first. Without one, it is continued. */
+    /**
+     * Opens the file and starts writing. If there is a header, a file from an earlier run is first moved to
+     * {@code FILE.1}. If the header is empty, that file is appended to.
+     */
     public RecordFile(Path path, long maxBytes, String header, Supplier<Batch> source) throws IOException {
         this.path = path;
         this.maxBytes = maxBytes;
@@ -62,7 +68,7 @@ public final class RecordFile implements AutoCloseable {
         writer.scheduleWithFixedDelay(this::writeBatch, 0, PERIOD_MILLIS, TimeUnit.MILLISECONDS);
     }
 
-    /** The timings that enter the window from now on, as CSV. */
+    /** Returns a file that records, as CSV, the timings that enter the window from now on. */
     public static RecordFile following(TimingWindow window, Path path, long maxBytes) throws IOException {
         long[] cursor = {window.added()};
         return new RecordFile(path, maxBytes, TraceCsv.HEADER, () -> {
@@ -85,7 +91,7 @@ public final class RecordFile implements AutoCloseable {
         return dropped.get();
     }
 
-    /** Writes what is left, but gives up on a disk that does not answer. */
+    /** Writes the remaining records and closes the file. Waits at most five seconds for the disk. */
     @Override
     public void close() {
         writer.execute(() -> {
@@ -111,7 +117,7 @@ public final class RecordFile implements AutoCloseable {
             return;
         }
         try {
-            // A file that is gone was taken by logrotate, or by somebody who needed the room.
+            // A missing file was moved by logrotate, or deleted to free space.
             if (bytes >= maxBytes || !out.isOpen() || !Files.exists(path)) {
                 out.close();
                 out = begin(path, true);
@@ -128,7 +134,10 @@ public final class RecordFile implements AutoCloseable {
         }
     }
 
-    /** Writes all of the lines or, where the file can be cut back, none: half a line would make it unreadable. */
+    /**
+     * Appends the lines. After a failure it truncates the file to where it was, if it can, since half a line would make
+     * it unreadable.
+     */
     private void append(String lines) throws IOException {
         ByteBuffer text = US_ASCII.encode(bytes == 0 ? header + lines : lines);
         try {

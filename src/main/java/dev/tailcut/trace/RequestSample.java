@@ -31,7 +31,7 @@ final class RequestSample {
             this.arrival = arrival;
         }
 
-        /** False if it has too many already. */
+        /** Adds a copy. Returns false, adding nothing, if the request already has {@link #MAX_COPIES}. */
         boolean add(double time, boolean lowerBound, double start) {
             int copy = seconds.length;
             if (copy == MAX_COPIES) {
@@ -46,7 +46,10 @@ final class RequestSample {
             return true;
         }
 
-        /** A hedge's second copy is sent only if the first is slow, so such pairs are no fair sample of the fastest. */
+        /**
+         * Returns whether the copies started at about the same moment. A hedge's second copy is sent only if the first
+         * is slow, so such pairs are not a fair sample of the fastest of two.
+         */
         private boolean startedTogether() {
             return lastStart - firstStart <= 0.25 * Arrays.stream(seconds).max().orElse(0);
         }
@@ -61,7 +64,10 @@ final class RequestSample {
     private double span;
     private int parts;
 
-    /** The request with this id, or null if it is not in the sample. The arrival is NaN if it is not known. */
+    /**
+     * Returns the entry of the request with this id, adding it if it is new, or null if the request is not in the
+     * sample. {@code arrival} is NaN if it is not known.
+     */
     @Nullable
     Entry enter(long id, double arrival) {
         if (arrival < earliest) {
@@ -81,7 +87,7 @@ final class RequestSample {
         return isSampled(id) ? kept.computeIfAbsent(id, absent -> new Entry(arrival)) : null;
     }
 
-    /** The rows that follow come from another file, whose clock may start again. */
+    /** Ends one of several files that were joined into the trace. The next file's clock may start again. */
     void endPart() {
         rememberArrivals();
         span += Math.max(0, latest - earliest);
@@ -113,7 +119,10 @@ final class RequestSample {
         return new Trace(name, durations.build(), together, rememberArrivals(), rate, backends, notes);
     }
 
-    /** Bursts show only in an unbroken stretch, so the arrivals are taken before any request is dropped. */
+    /**
+     * Saves the arrival times at its first call, and returns them. Bursts show only in an unbroken sequence, so it is
+     * called before any request is dropped.
+     */
     private double[] rememberArrivals() {
         if (firstArrivals == null) {
             firstArrivals = kept.values().stream()

@@ -12,14 +12,14 @@ import org.apache.commons.csv.CSVParser;
 import org.apache.commons.csv.CSVRecord;
 import org.jspecify.annotations.Nullable;
 
-/** The rows of delimited text, trimmed and without the blank ones. */
+/** Reads the rows of delimited text, trimming the cells and skipping blank rows. */
 final class RowReader {
-    /** The separator of a file with one column. No text holds it. */
+    /** The separator to use for a file with one column: a control character that no text holds. */
     static final char NO_SEPARATOR = '\u001f';
 
     private static final int MAX_ROW_CHARS = 1 << 20;
 
-    /** The cells up to the last that is not empty. */
+    /** A row's line number, and its cells up to the last that is not empty. */
     record Row(long line, List<String> cells) {
         String cell(int column) {
             return column >= 0 && column < cells.size() ? cells.get(column) : "";
@@ -57,7 +57,7 @@ final class RowReader {
         records = parser.iterator();
     }
 
-    /** Null at the end. */
+    /** Returns the next row, or null at the end of the text. */
     @Nullable
     Row next() throws IOException {
         try {
@@ -89,7 +89,10 @@ final class RowReader {
         return cells;
     }
 
-    /** A spreadsheet's empty row is all separators, also when a file with one column is read without any. */
+    /**
+     * Returns whether a cell is empty or only separators. A spreadsheet writes an empty row as separators, which form
+     * one cell if the file is read as a single column.
+     */
     private static boolean isBlank(String cell) {
         return cell.isEmpty() || (",;".indexOf(cell.charAt(0)) >= 0 && cell.matches("[,;]+"));
     }
@@ -106,7 +109,10 @@ final class RowReader {
         return cell.substring(start, end);
     }
 
-    /** Takes in no-break spaces, the marks of joined files, and the end-of-file byte of DOS. */
+    /**
+     * Returns whether a character is to be trimmed. Besides white space, that covers no-break spaces, the byte-order
+     * marks of joined files, and the end-of-file byte of DOS.
+     */
     private static boolean isPadding(char c) {
         return c <= ' ' || (c > '~' && (Character.isSpaceChar(c) || c == '\uFEFF' || c == '\u200B'));
     }

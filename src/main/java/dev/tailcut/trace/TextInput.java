@@ -28,13 +28,13 @@ public final class TextInput {
 
     private TextInput() {}
 
-    /** Users' text, made safe for one line of a terminal or a log. */
+    /** Returns a user's text, shortened and made safe for one line of a terminal or a log. */
     public static String printable(String text) {
         String shown = text.length() > MAX_QUOTED ? text.substring(0, MAX_QUOTED) + "..." : text;
         return shown.replaceAll("[\\p{Cc}\\p{Cf}\\p{Zl}\\p{Zp}]", "?");
     }
 
-    /** {@code -} is standard input. A byte-order mark is skipped. */
+    /** Opens a file as text, skipping any byte-order mark. The path {@code -} means standard input. */
     public static BufferedReader open(Path path) throws IOException {
         InputStream raw = isStandardInput(path) ? System.in : openFile(path);
         try {
@@ -64,7 +64,7 @@ public final class TextInput {
         return isStandardInput(path) ? "standard input" : path.toString();
     }
 
-    /** What went wrong with a file, without the path that Java's own message is often no more than. */
+    /** Describes what went wrong with a file, without naming it. Java's own message is often just the path. */
     public static String describe(IOException failure) {
         if (failure instanceof NoSuchFileException) {
             return "no such file or directory; check the path";
@@ -79,7 +79,10 @@ public final class TextInput {
                 failure instanceof FileSystemException onFile ? onFile.getReason() : failure.getMessage());
     }
 
-    /** The channel-backed stream of {@link Files} seeks, so it cannot read a named pipe or a shell's {@code <(...)}. */
+    /**
+     * Opens a file's bytes. A named pipe or a shell's {@code <(...)} needs a {@link FileInputStream}, because the
+     * stream from {@link Files} seeks.
+     */
     private static InputStream openFile(Path path) throws IOException {
         if (Files.isDirectory(path)) {
             throw new IOException("it is a directory; name a file");
@@ -89,7 +92,10 @@ public final class TextInput {
                 : Files.newInputStream(path);
     }
 
-    /** Four bytes, padded with ones that mark nothing. */
+    /**
+     * Returns the next four bytes without consuming them. A shorter input is padded with spaces, which suggest no
+     * encoding.
+     */
     private static byte[] peek(InputStream in) throws IOException {
         byte[] start = new byte[4];
         Arrays.fill(start, (byte) ' ');
@@ -99,7 +105,10 @@ public final class TextInput {
         return start;
     }
 
-    /** Without a mark, wide encodings show in the zero bytes of the first characters, which are nearly always ASCII. */
+    /**
+     * Detects the encoding from the first four bytes. Without a byte-order mark, UTF-16 and UTF-32 show in the zero
+     * bytes of the first characters, which are nearly always ASCII.
+     */
     private static Charset charsetOf(byte[] start) {
         if (start[0] == 0 && start[1] == 0) {
             return Charset.forName("UTF-32BE");

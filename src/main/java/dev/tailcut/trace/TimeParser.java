@@ -8,10 +8,15 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/** Turns the cells of a file's time columns into seconds. It asks about a unit or a decimal mark that is not clear. */
+/**
+ * Parses the cells of a file's time columns into seconds. If the unit or the decimal mark is unclear, it fails with a
+ * message that asks for it.
+ */
 final class TimeParser {
     private static final Set<String> MISSING = Set.of("", "-", "na", "n/a", "#n/a", "nan", "null", "none");
-    /** A billion seconds as a service time is a timestamp or a mistake, and the fit's sums should stay finite. */
+    /**
+     * The longest service time accepted. A longer one is a timestamp or a mistake, and the fit's sums must stay finite.
+     */
     private static final double MAX_SECONDS = 1e9;
 
     private final TraceOptions options;
@@ -90,7 +95,10 @@ final class TimeParser {
                 + "' in " + columns.describe(column) + " " + problem);
     }
 
-    /** The first cell that can be read only one way decides. {@code 1,234} can be read both ways. */
+    /**
+     * Detects the decimal mark from the first cell that can be read only one way. A cell such as {@code 1,234} can be
+     * read both ways.
+     */
     private DecimalMark decimalOf(List<Row> data, List<Integer> timeColumns) {
         Row withComma = null;
         int commaColumn = 0;

@@ -39,22 +39,25 @@ public final class Trace {
         return durations;
     }
 
-    /** Those of the chosen requests whose copies started at about one moment. */
+    /** Returns the durations of the chosen requests whose copies started at about the same moment. */
     public Durations startedTogether(IntPredicate chosen) {
         return durations.select(chosen.and(together::get));
     }
 
-    /** An unbroken stretch from the trace's start, in order. Empty if it has no arrival times. */
+    /**
+     * Returns the sorted arrival times of an unbroken run of requests from the trace's start. Empty if the trace has no
+     * arrival times.
+     */
     public double[] arrivalInstants() {
         return arrivalInstants.clone();
     }
 
-    /** Over the whole trace, or NaN. */
+    /** Returns the requests a second over the whole trace, or NaN if that is not known. */
     public double arrivalRate() {
         return arrivalRate;
     }
 
-    /** The number of different backends that it names, which may be 0. */
+    /** Returns the number of different backends that the trace names, which may be 0. */
     public int backends() {
         return backends;
     }

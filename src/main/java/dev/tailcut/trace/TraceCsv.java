@@ -8,7 +8,7 @@ public final class TraceCsv {
 
     private TraceCsv() {}
 
-    /** One row for each copy that started. */
+    /** Formats the timings as one row for each copy that started. */
     public static String rows(List<RequestTiming> timings) {
         var csv = new StringBuilder();
         for (RequestTiming request : timings) {

@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A trace to read, and what the user has said about it.
  *
- * @param unit for the columns that do not name theirs
+ * @param unit the unit of the columns that do not name their own
  * @param columns the names, or the numbers from 1, of the columns that hold service times; empty to find them
  */
 public record TraceOptions(

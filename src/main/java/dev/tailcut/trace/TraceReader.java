@@ -57,7 +57,7 @@ public final class TraceReader {
         }
     }
 
-    /** Tells {@code onRows} how many rows have been read, now and then. */
+    /** Reads a trace, and regularly passes the number of rows read to {@code onRows}. */
     public static Trace read(TraceOptions options, LongConsumer onRows) {
         try (BufferedReader text = TextInput.open(options.path())) {
             Dialect dialect = Dialect.of(opening(text, options), options);
@@ -71,7 +71,7 @@ public final class TraceReader {
         }
     }
 
-    /** Whole lines from the start, which the reader will give again. */
+    /** Returns the file's first whole lines, and resets the reader so that they are read again. */
     private static String opening(BufferedReader text, TraceOptions options) throws IOException {
         char[] chars = new char[OPENING_CHARS];
         text.mark(OPENING_CHARS + 1);
@@ -148,11 +148,12 @@ public final class TraceReader {
         }
     }
 
-    /** Every row is checked, also one whose request is not in the sample. */
+    /** Adds a row's times to its request. If the request is not in the sample, the times are still checked. */
     private void addCopies(Row row, Outcome outcome, RequestSample.@Nullable Entry request) {
         double start = hasStarts ? times.instant(row, columns.start) : 0;
         for (int column : columns.durations) {
-            // In a row of copies a gap is a copy that was not sent. In a row that is one copy it is damage.
+            // If a row holds several copies, a missing value is a copy that was not sent. If it holds one, that is an
+            // error.
             if (columns.durations.size() > 1 && TimeParser.isMissing(row.cell(column))) {
                 continue;
             }
@@ -166,7 +167,9 @@ public final class TraceReader {
         }
     }
 
-    /** A trace that is still being written may end in the middle of a row. */
+    /**
+     * Returns whether the row ends before its outcome does, as the last row may in a trace that is still being written.
+     */
     private boolean isCutOff(Row row) {
         String word = row.cell(columns.outcome);
         return Arrays.stream(Outcome.values())
@@ -184,7 +187,10 @@ public final class TraceReader {
         };
     }
 
-    /** FNV-1a. Among ten million requests, the chance that any two collide is a few in a million. */
+    /**
+     * Hashes a request's id with FNV-1a. Among ten million requests, the chance that any two collide is a few in a
+     * million.
+     */
     private long hash(String id) {
         long hash = 0xcbf29ce484222325L + part;
         for (int i = 0; i < id.length(); i++) {

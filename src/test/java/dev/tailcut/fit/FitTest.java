@@ -174,7 +174,10 @@ class FitTest {
         }
     }
 
-    /** All but the given share of the requests have their losers cancelled. */
+    /**
+     * Draws requests. The share {@code runToTheEnd} run every copy to the end, and the rest have their losers
+     * cancelled.
+     */
     private static Durations draw(Service service, int requests, int copies, double runToTheEnd) {
         var random = new KeyedRandom(3);
         Service.Sampler sampler = service.sampler(random);

@@ -203,7 +203,7 @@ class TraceReaderTest {
         return TraceReader.read(new TraceOptions(file, unit, decimal, List.of()), rows -> {});
     }
 
-    /** Requests between bars, with a plus after a lower bound. */
+    /** Formats the times in milliseconds, with a bar between requests and a plus after a lower bound. */
     private static String millis(Trace trace) {
         Durations durations = trace.durations();
         var requests = new ArrayList<String>();

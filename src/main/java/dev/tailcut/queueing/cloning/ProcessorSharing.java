@@ -9,19 +9,26 @@ package dev.tailcut.queueing.cloning;
 public final class ProcessorSharing {
     private ProcessorSharing() {}
 
-    /** One server, or several that are chosen at random. Infinite if it is unstable. */
+    /**
+     * Returns the mean response time of one server, or of several chosen at random. It is infinite if they are
+     * unstable.
+     */
     public static double random(double meanService, double load) {
         return load < 1 ? meanService / (1 - load) : Double.POSITIVE_INFINITY;
     }
 
-    /** The loads on which {@link #leastLoaded} was fitted. Outside them it is nonsense. */
+    /**
+     * Returns whether the load is in the range on which {@link #leastLoaded} was fitted. Outside that range its result
+     * is meaningless.
+     */
     public static boolean fitCovers(double load) {
         return load > 0.1 && load < 0.95;
     }
 
     /**
-     * Servers chosen by the fewest requests: the fit of Gupta, Harchol-Balter, Sigman and Whitt (2007), in which x0, x1
-     * and x2 are a server's arrival rates with 0, 1 and 2 requests.
+     * Returns the mean response time when each request joins the server with the fewest requests. This is the fit of
+     * Gupta, Harchol-Balter, Sigman and Whitt (2007), in which x0, x1 and x2 are a server's arrival rates while it has
+     * 0, 1 and 2 requests.
      */
     public static double leastLoaded(double meanService, double p, double servers) {
         double a = p / (1 - p);
@@ -37,7 +44,10 @@ public final class ProcessorSharing {
         return meanService * (1 - p) * x0 * (1 + 2 * x1 + x1 * x2 * (3 - 2 * t) / ((1 - t) * (1 - t))) / p;
     }
 
-    /** The real part, since a base can be negative and clone-to-any has a fractional number of groups. */
+    /**
+     * Returns the real part of a power. The base can be negative, and the exponent is a number of groups, which is
+     * fractional when the copies do not divide the backends.
+     */
     private static double power(double base, double exponent) {
         return Math.pow(Math.abs(base), exponent) * (base < 0 ? Math.cos(Math.PI * exponent) : 1);
     }

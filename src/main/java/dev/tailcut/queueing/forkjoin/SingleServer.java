@@ -7,11 +7,11 @@ import java.util.HashMap;
 import java.util.Map;
 
 /**
- * The M/G/1 queue in order of arrival, for any service distribution.
+ * The first-come, first-served M/G/1 queue, for any service distribution.
  *
  * <p>The wait is a geometric sum of residual service times. Its distribution up to a time depends on nothing beyond
- * that time, so it is summed on a lattice that reaches just so far. Inverting the transform instead would ring at every
- * jump of a trace's distribution. Percentiles are good to about 0.1%.
+ * that time, so it is summed on a lattice that reaches only that far. Inverting the transform instead would oscillate
+ * at every jump of a trace's distribution. Percentiles are good to about 0.1%.
  */
 public final class SingleServer {
     private static final int POINTS = 4_096;
@@ -20,7 +20,10 @@ public final class SingleServer {
     private final Distribution service;
     private final double mean;
 
-    /** By the logarithm of their reach: the wait's mass on each point, for the requests that do wait. */
+    /**
+     * The lattices computed so far, keyed by the base-2 logarithm of their reach in mean service times. Each holds the
+     * wait's mass on each point, for the requests that do wait.
+     */
     private final Map<Integer, double[]> lattices = new HashMap<>();
 
     public SingleServer(double rate, Distribution service) {
@@ -37,7 +40,7 @@ public final class SingleServer {
         return rate * mean;
     }
 
-    /** Infinite if the queue is unstable, or the service has no variance. */
+    /** Returns the mean wait, which is infinite if the queue is unstable or the service's variance is infinite. */
     public double meanWait() {
         return load() < 1 ? rate * service.moment(2) / (2 * (1 - load())) : Double.POSITIVE_INFINITY;
     }
@@ -55,12 +58,13 @@ public final class SingleServer {
         return Percentiles.fromSurvival(this::survival, percent, mean);
     }
 
-    /** The mean of the longest of so many independent response times. */
+    /** Returns the mean of the longest of {@code count} independent response times. */
     public double meanLongestOf(int count) {
         if (count == 1 || Double.isInfinite(meanResponse())) {
             return meanResponse();
         }
-        // What the longest falls short of the sum. Its integrand fades as the square of the tail, heavy or not.
+        // Integrate the amount by which the longest falls short of the sum. That integrand decays as the square of the
+        // tail, so it converges quickly even if the tail is heavy.
         double shortfall = 0;
         double survival = 1;
         for (double time = 0, step = mean / 1_000; survival > 1e-5; time += step, step = Math.max(step, time / 200)) {

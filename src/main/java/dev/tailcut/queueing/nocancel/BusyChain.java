@@ -5,18 +5,19 @@ import dev.tailcut.stochastic.PhaseType;
 import org.ejml.data.DMatrixSparseCSC;
 
 /**
- * The servers while all are busy. A state is the crowd in service, the number of copies of the youngest started
- * request that still wait, and, if any do, that request's class. The states with none waiting come first.
+ * The Markov chain of the servers while all are busy. A state is the {@link PhaseCounts} of the copies in service, the
+ * number of copies of the youngest started request that still wait, and, if any do, that request's class. The states
+ * with none waiting come first.
  */
 final class BusyChain {
     final PhaseCounts phaseCounts;
     final int servers;
     final int replicas;
-    /** What happens without a new request starting. This is S in the paper's Table 1. */
+    /** The transitions in which no new request starts: S in Table 1 of the paper cited in {@link NoCancelQueue}. */
     final DMatrixSparseCSC stay;
-    /** A finish that starts the next request, if one is waiting: the paper's A. */
+    /** The transitions in which a copy finishes and the next waiting request starts: the paper's A. */
     final DMatrixSparseCSC admit;
-    /** The same finish when none is, which frees a server. */
+    /** The transitions in which a copy finishes with nothing waiting, which frees a server. */
     final DMatrixSparseCSC free;
 
     BusyChain(PhaseType service, int servers, int replicas) {
@@ -44,12 +45,15 @@ final class BusyChain {
         return phaseCounts.size(servers) * (1 + (replicas - 1) * phaseCounts.service().classCount());
     }
 
-    /** The copies that an arrival starts at once when so many servers are busy. */
+    /** Returns how many copies an arrival starts at once when {@code busy} servers are busy. */
     int startedAt(int busy) {
         return Math.min(replicas, servers - busy);
     }
 
-    /** Where an arrival takes the chain from a state with an idle server. */
+    /**
+     * Returns the chances of the state that an arrival leads to, from each state with {@code busy} servers busy and at
+     * least one idle.
+     */
     DMatrixSparseCSC arrive(int busy) {
         int started = startedAt(busy);
         PhaseType service = phaseCounts.service();
@@ -60,7 +64,10 @@ final class BusyChain {
         return chances.build();
     }
 
-    /** The blocks of one class run from most waiting to fewest, in the order that the chain passes through them. */
+    /**
+     * Returns the first index of the states with {@code waiting} copies of class {@code k} waiting. A class's blocks
+     * run from most waiting to fewest, the order in which the chain passes through them.
+     */
     private int offset(int waiting, int k) {
         return waiting == 0 ? 0 : phaseCounts.size(servers) * (k * (replicas - 1) + replicas - waiting);
     }

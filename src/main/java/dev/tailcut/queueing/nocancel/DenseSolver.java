@@ -19,10 +19,11 @@ import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 
 /**
- * The stationary vector by direct methods, whose cost is cubic in a level's size and all but independent of the load.
+ * Finds the stationary vector by direct methods, whose cost is cubic in a level's size and almost independent of the
+ * load.
  *
- * <p>Logarithmic reduction (Latouche and Ramaswami) folds the unending top into level C. The levels below are folded
- * in from the bottom, one at a time, which the chain allows because it never falls two at once.
+ * <p>Logarithmic reduction (Latouche and Ramaswami) folds the infinite top of the chain into level C. The levels below
+ * are folded in from the bottom, one at a time, which is possible because the chain never falls two levels at once.
  */
 final class DenseSolver {
     private static final int MAX_DOUBLINGS = 60;
@@ -44,7 +45,8 @@ final class DenseSolver {
         DMatrixRMaj rateMatrix =
                 rateMatrix(Sparse.dense(repeating.up()), Sparse.dense(repeating.local()), Sparse.dense(repeating.down()));
 
-        // For the lowest level left: its transitions to itself and to higher levels, by way of those folded in.
+        // local and jumps hold the transitions of the lowest level not yet folded in, to itself and to higher levels,
+        // including those by way of the folded levels.
         var below = new ArrayList<DMatrixRMaj>();
         DMatrixRMaj local = Sparse.dense(chain.at(0).local());
         Map<Integer, DMatrixRMaj> jumps = new HashMap<>();
@@ -98,7 +100,10 @@ final class DenseSolver {
         return mult(up, negatedInverse(plus(mult(up, firstPassage, null), local)), null);
     }
 
-    /** Sets the diagonal from the other rates. Reached by subtraction, it loses its digits at light load. */
+    /**
+     * Recomputes the diagonal from the other rates. A diagonal reached by subtraction loses its precision at light
+     * load.
+     */
     private static void recomputeDiagonal(DMatrixRMaj local, Map<Integer, DMatrixRMaj> jumps) {
         for (int i = 0; i < local.numRows; i++) {
             local.set(i, i, 0);

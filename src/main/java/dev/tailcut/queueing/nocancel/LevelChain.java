@@ -9,9 +9,10 @@ import org.ejml.data.DMatrixSparseCSC;
 import org.ejml.sparse.csc.CommonOps_DSCC;
 
 /**
- * The whole system as a chain in levels. Below C, the level is the number of busy servers; level C + q has all busy
- * and q whole requests waiting. The chain falls one level at a time, and from C + 1 on all levels are alike, so the
- * top is a quasi-birth-death process. Within a level, the arrival phase is the fastest-running index.
+ * The whole system as a Markov chain in levels. Below C, the number of servers, the level is the number that are busy;
+ * level C + q has all busy and q whole requests waiting. The chain falls one level at a time, and from C + 1 on all
+ * levels are alike, so the top is a quasi-birth-death process. Within a level, the arrival phase is the fastest-running
+ * index.
  */
 final class LevelChain {
     /** The transitions out of a level: within it, to the level below, and by an arrival. */
@@ -26,7 +27,7 @@ final class LevelChain {
     private final double[] arrivalPhases;
     private final DMatrixSparseCSC d1;
 
-    /** The arrivals are per mean service time. */
+    /** Builds the chain. The arrival rates must be per mean service time. */
     LevelChain(BusyChain busy, MarkovArrivals arrivals) {
         this.busy = busy;
         arrivalPhases = arrivals.phaseShares();
@@ -58,12 +59,15 @@ final class LevelChain {
         return level < servers() ? level + busy.startedAt(level) : level + 1;
     }
 
-    /** The lowest level from which an arrival can lead to this one or past it. */
+    /** Returns the lowest level from which an arrival can lead to the given level or past it. */
     int lowestReaching(int level) {
         return level > servers() ? level - 1 : Math.max(0, level - busy.replicas);
     }
 
-    /** For each level up to C, the state if every copy's phase were independent of all else: a good first guess. */
+    /**
+     * Returns a first guess at the distribution within each level up to C, which takes every copy's phase as
+     * independent of all else.
+     */
     List<double[]> guesses() {
         var guesses = new ArrayList<double[]>();
         double[] occupancy = busy.phaseCounts.service().occupancy();
@@ -90,7 +94,7 @@ final class LevelChain {
         return seen;
     }
 
-    /** How far a stationary vector is from balancing the flows, as a share of all flow. */
+    /** Returns how far a stationary vector is from balancing the flows, as a share of all flow. */
     double residual(List<double[]> stationary) {
         double imbalance = 0;
         double flow = 0;

@@ -22,19 +22,20 @@ import org.ejml.dense.row.CommonOps_DDRM;
  * suits either few servers or few phases.
  */
 public record NoCancelQueue(int servers, int replicas, MarkovArrivals arrivals, PhaseService service) {
-    /** The service's own generator is held dense. */
+    /** The service's generator is a dense matrix, so its size is limited apart from the number of states. */
     private static final int MAX_PHASES = 1_000;
-    /** Up to here the dense path takes well under a second, and is the one to prefer. */
+    /** Up to this much work the dense solver takes well under a second, and is preferred. */
     private static final double QUICK_DENSE_WORK = 1e9;
 
     private static final double MAX_RESIDUAL = 1e-7;
 
-    /** The wait is for the request's first copy. */
+    /** The response time, and the chance that a request's first copy has to wait. */
     public record Solution(AbsorptionTime responseTime, double waitProbability) {}
 
     /**
-     * Cancelling on completion, for an r that divides the servers. The copies of a request then start and end together,
-     * so each r servers act as one whose time is the fastest copy's.
+     * Returns the queue that is equivalent to cancelling the losers on completion, for an r that divides the servers.
+     * The copies of a request then start and end together, so each group of r servers acts as one server whose time is
+     * the fastest copy's.
      */
     public NoCancelQueue cancellingLosers(SolverLimits limits) {
         double phases = PhaseCounts.count(service.phases(), replicas);
@@ -51,7 +52,10 @@ public record NoCancelQueue(int servers, int replicas, MarkovArrivals arrivals, 
         return new NoCancelQueue(servers / replicas, 1, arrivals, fastest);
     }
 
-    /** The states with an idle server, those of one all-busy level, and those of a request partly in service. */
+    /**
+     * Returns the number of states that a solve builds: those with an idle server, those of one all-busy level, and
+     * those of a request partly in service.
+     */
     public static double states(int servers, int replicas, int phases, int classes, int arrivalPhases) {
         double idle = PhaseCounts.count(phases + 1, servers - 1);
         double allBusy = PhaseCounts.count(phases, servers) * (1 + (replicas - 1.0) * classes);
@@ -62,7 +66,10 @@ public record NoCancelQueue(int servers, int replicas, MarkovArrivals arrivals, 
         return (idle + allBusy) * arrivalPhases + partly;
     }
 
-    /** Needs a stable queue. Counts its states first, and refuses before it allocates if they are too many. */
+    /**
+     * Solves the queue, which must be stable. It counts the states first, and refuses before allocating if there are
+     * too many.
+     */
     public Solution solve(SolverLimits limits) {
         LevelChain chain = chain(limits);
         double denseWork = DenseSolver.work(chain);
@@ -73,7 +80,8 @@ public record NoCancelQueue(int servers, int replicas, MarkovArrivals arrivals, 
         if (!denseIsAffordable) {
             return finish(chain, SparseSolver.solve(chain, limits), limits);
         }
-        // Iteration slows as the queue lengthens, by an amount that is hard to foresee. It gets half the dense budget.
+        // The sparse solver slows as the queue lengthens, by an amount that is hard to foresee. Try it with half of the
+        // work that the dense solver needs.
         List<double[]> stationary;
         try {
             stationary = SparseSolver.solve(chain, limits.reserve(denseWork / 2));
@@ -83,7 +91,7 @@ public record NoCancelQueue(int servers, int replicas, MarkovArrivals arrivals, 
         return finish(chain, stationary, limits);
     }
 
-    /** Checks the stationary vector, and follows a request from it. */
+    /** Checks the stationary vector, and derives the response time from it. */
     Solution finish(LevelChain chain, List<double[]> stationary, SolverLimits limits) {
         double residual = chain.residual(stationary);
         if (!(residual < MAX_RESIDUAL)) {

@@ -10,7 +10,7 @@ import java.util.stream.IntStream;
 import org.ejml.data.DMatrixSparseCSC;
 
 /**
- * The states of a crowd of running copies, and the three things that can happen to it: a copy moves, finishes or
+ * The state space of a set of running copies, and its three kinds of transition: a copy changes phase, finishes or
  * starts. Every matrix of the solver is put together from these.
  *
  * <p>A state counts the copies in each phase. States are ordered so that a move to a later phase leads to a later
@@ -22,7 +22,7 @@ final class PhaseCounts {
     private final double unit;
     private final int[][] successors;
     private final double[] exitRates;
-    /** By phases and copies: the number of states. */
+    /** The number of states, indexed by the number of phases and then of copies. */
     private final int[][] sizes;
 
     private final Map<Integer, DMatrixSparseCSC> moves = new HashMap<>();
@@ -48,7 +48,7 @@ final class PhaseCounts {
         }
     }
 
-    /** The number of states, which may be far too many to build. */
+    /** Returns the number of states without building them, since there may be far too many. */
     static double count(int phases, int copies) {
         double count = 1;
         for (int i = 1; i <= Math.min(copies, phases - 1) && count < Double.MAX_VALUE; i++) {
@@ -65,7 +65,10 @@ final class PhaseCounts {
         return sizes[phases][copies];
     }
 
-    /** Changes of phase. The diagonal holds minus the rate of leaving, finishes included. */
+    /**
+     * Returns the rates at which the copies change phase. The diagonal holds minus the total rate of leaving each
+     * state, finishes included.
+     */
     DMatrixSparseCSC move(int copies) {
         return moves.computeIfAbsent(copies, absent -> {
             var matrix = new Sparse(size(copies), size(copies));
@@ -82,7 +85,7 @@ final class PhaseCounts {
         });
     }
 
-    /** To a crowd of one fewer. */
+    /** Returns the rates at which a copy finishes, from the states of {@code copies} copies to those of one fewer. */
     DMatrixSparseCSC finish(int copies) {
         return finishes.computeIfAbsent(copies, absent -> {
             var matrix = new Sparse(size(copies), size(copies - 1));
@@ -97,12 +100,12 @@ final class PhaseCounts {
         });
     }
 
-    /** To a crowd of one more, when the newcomer is of the given class. These are chances, not rates. */
+    /** Returns the chances, not rates, of each state of one more copy when a copy of class {@code k} starts. */
     DMatrixSparseCSC start(int copies, int k) {
         return starts.computeIfAbsent(copies * service.classCount() + k, absent -> join(copies, service.start(k)));
     }
 
-    /** The same for several newcomers. */
+    /** Returns the chances of each resulting state when {@code newcomers} copies of class {@code k} start together. */
     DMatrixSparseCSC start(int copies, int k, int newcomers) {
         DMatrixSparseCSC chances = start(copies, k);
         for (int joined = 1; joined < newcomers; joined++) {
@@ -111,7 +114,9 @@ final class PhaseCounts {
         return chances;
     }
 
-    /** To a crowd of one more, when the newcomer's phase has the given chances. */
+    /**
+     * Returns the chances of each state of one more copy when the new copy enters each phase with the given chances.
+     */
     DMatrixSparseCSC join(int copies, double[] chances) {
         var matrix = new Sparse(size(copies), size(copies + 1));
         forEach(copies, (counts, state) -> {
@@ -143,7 +148,10 @@ final class PhaseCounts {
         }
     }
 
-    /** The state in which one copy has left a phase and one has entered a phase; -1 is neither. */
+    /**
+     * Returns the index of the state reached when a copy leaves phase {@code left} and a copy enters phase
+     * {@code entered}. Either may be -1, for no such copy.
+     */
     private int indexAfter(int[] counts, int left, int entered) {
         int index = 0;
         int later = 0;

@@ -10,20 +10,21 @@ import java.util.List;
 import org.ejml.data.DMatrixSparseCSC;
 
 /**
- * The stationary vector by iteration, for levels too large to invert.
+ * Finds the stationary vector by iteration, for levels too large to invert.
  *
- * <p>The queue is cut at a level whose arrivals are lost, and the cut chain is solved by accelerated Gauss-Seidel
- * sweeps. The cut moves up, by as much as the tail's decay suggests, until the mass that reaches it is negligible.
+ * <p>The queue is truncated at a level whose arrivals are lost, and the truncated chain is solved by accelerated
+ * Gauss-Seidel sweeps. That level moves up, by as much as the tail's decay suggests, until the mass that reaches it is
+ * negligible.
  */
 final class SparseSolver {
     private static final double TOLERANCE = 1e-10;
     private static final int FIRST_QUEUE_LEVELS = 6;
-    /** The iteration holds this many vectors. */
+    /** The vectors of full length that {@link FixedPoint} holds at once. */
     private static final int VECTORS = 6;
 
     private final LevelChain chain;
     private final SolverLimits limits;
-    /** For each kind of level, the mean stay in each state. */
+    /** For each level up to C, the mean time spent in each state at a visit. Higher levels share level C's. */
     private final double[][] stays;
 
     private final double[] inflow;
@@ -57,7 +58,7 @@ final class SparseSolver {
         }
     }
 
-    /** Guessed shapes, with the masses that balance the flow across each cut.  */
+    /** Returns a starting vector: each level's guessed shape, with masses that balance the flow between the levels. */
     private double[][] firstGuess() {
         var guess = new StationaryVector();
         List<double[]> shapes = chain.guesses();
@@ -79,7 +80,7 @@ final class SparseSolver {
         int last = x.length - 1;
         double decay = Math.min(0.999, Math.max(0.1, Vectors.sum(x[last - 2]) / Vectors.sum(x[last - 3])));
         double needed = Math.log(StationaryVector.NEGLIGIBLE / Vectors.sum(x[last])) / Math.log(decay);
-        // A short queue understates the decay, so it at most triples before it is measured again.
+        // A short queue gives a poor estimate of the decay, so it is at most tripled before the next estimate.
         int more = (int) Math.min(needed + 1, 2.0 * (last - chain.servers()));
         StationaryVector.requireRoom(
                 VECTORS * (Arrays.stream(x).mapToLong(block -> block.length).sum() + (long) more * inflow.length));
@@ -90,7 +91,10 @@ final class SparseSolver {
         return longer;
     }
 
-    /** From the top down, which is the way that service moves. */
+    /**
+     * Does one Gauss-Seidel sweep over the levels. It goes from the top down, the direction in which service moves
+     * mass.
+     */
     private void sweep(double[][] x) {
         int last = x.length - 1;
         for (int level = last; level >= 0; level--) {

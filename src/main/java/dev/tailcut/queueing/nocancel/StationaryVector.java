@@ -10,7 +10,7 @@ import java.util.List;
  * With a thousand servers the masses span far more than a double's range.
  */
 final class StationaryVector {
-    /** The mass beyond the last level. It moves the 99.9th percentile in about its eighth digit. */
+    /** The mass that may be left beyond the last level. It moves the 99.9th percentile in about its eighth digit. */
     static final double NEGLIGIBLE = 1e-10;
     /** 512 MiB of doubles. */
     private static final long MAX_ENTRIES = 1L << 26;
@@ -42,12 +42,12 @@ final class StationaryVector {
         insert(count(), shape, logMass);
     }
 
-    /** Adds a top level, from its vector relative to the mass of the present one. */
+    /** Adds a level on top. The vector is relative to the mass of the current top level. */
     void addAbove(double[] vector) {
         insert(count(), vector, logMass(count() - 1) + Math.log(Vectors.normalise(vector)));
     }
 
-    /** Adds a bottom level in the same way. */
+    /** Adds a level at the bottom. The vector is relative to the mass of the current bottom level. */
     void addBelow(double[] vector) {
         insert(0, vector, logMass(0) + Math.log(Vectors.normalise(vector)));
     }
@@ -71,7 +71,7 @@ final class StationaryVector {
     }
 
     private void insert(int level, double[] shape, double logMass) {
-        // Short arrays cost more than their entries.
+        // The 64 allows for each level's overhead, which outweighs the entries of a short array.
         entries += shape.length + 64;
         requireRoom(2 * entries);
         shapes.add(level, shape);

@@ -14,10 +14,11 @@ import org.ejml.data.DMatrixSparseCSC;
 /**
  * Follows one request from the state that it finds until its first copy finishes.
  *
- * <p>It waits while the requests ahead of it start. Then it is <em>partly</em> in service, where the other copies
- * still matter because their finishes start its own, and at last <em>fully</em>, where only its own do (the paper's
- * Table 2). Later arrivals never matter. The paper convolves the wait and the service as if they were independent;
- * they are not quite, so this follows the joint chain.
+ * <p>The request waits while the requests ahead of it start. Then it is <em>partly</em> in service: other requests'
+ * copies still matter, because their finishes start its remaining copies. At last it is <em>fully</em> in service, and
+ * only its own copies matter (Table 2 of the paper cited in {@link NoCancelQueue}). Later arrivals never matter. The
+ * paper convolves the wait and the service as if they were independent; they are not quite, so this follows the joint
+ * chain.
  */
 final class TaggedRequest {
     private static final double NEGLIGIBLE = 1e-9;
@@ -26,7 +27,10 @@ final class TaggedRequest {
     private final BusyChain busy;
     private final PhaseCounts phaseCounts;
     private final PhaseType service;
-    /** Where the block of each class and number of own copies starts, among the partly started states. */
+    /**
+     * The first index of each block of partly started states, by class and by the number of the request's own copies
+     * that have started.
+     */
     private final int[][] offsets;
 
     private final int partlySize;
@@ -46,7 +50,11 @@ final class TaggedRequest {
         partlySize = size;
     }
 
-    /** Takes over {@code seen}: for each level, the chance that an arrival finds each state. */
+    /**
+     * Returns the distribution of the request's response time.
+     *
+     * @param seen for each level, the chance that an arrival finds each state; this method empties the list
+     */
     AbsorptionTime responseTime(List<double[]> seen, double meanService, SolverLimits limits) {
         int servers = busy.servers;
         int replicas = busy.replicas;
@@ -80,7 +88,10 @@ final class TaggedRequest {
         return own == busy.replicas ? partlySize : offsets[k][own];
     }
 
-    /** Another request's copy finishes and one of ours takes its server. With our last, the others are forgotten. */
+    /**
+     * Returns the rates at which another request's copy finishes and a copy of the tagged request takes its server.
+     * Once the last has started, the other requests' copies are dropped from the state.
+     */
     private DMatrixSparseCSC startAnother(int own, int k) {
         DMatrixSparseCSC others = phaseCounts.finish(busy.servers - own);
         if (own + 1 == busy.replicas) {
@@ -97,7 +108,7 @@ final class TaggedRequest {
         }
     }
 
-    /** The mass that survives each step. */
+    /** Runs the uniformised chain, and returns the chance that the request is unanswered after each step. */
     private static double[] uniformise(
             WaitingMass waiting,
             DMatrixSparseCSC entries,
@@ -116,7 +127,7 @@ final class TaggedRequest {
             limits.spend(waiting.workPerStep() + rates.nz_length + 6.0 * serving.length + 20, "following a request");
             double[] next = new double[serving.length];
             for (int i = 0; i < next.length; i++) {
-                // Flushing what has all but died keeps the arithmetic off the slow denormal numbers.
+                // Flushing tiny masses to zero keeps the arithmetic off the slow denormal numbers.
                 next[i] = serving[i] < 1e-100 ? 0 : serving[i];
             }
             Sparse.addProduct(1 / stepRate, serving, rates, next);

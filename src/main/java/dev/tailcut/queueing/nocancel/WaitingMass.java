@@ -8,7 +8,8 @@ import org.ejml.data.DMatrixSparseCSC;
 
 /**
  * The chance that the tagged request is still waiting, by the servers' state and the number of requests ahead of it.
- * The same transition applies whatever that number, so each state keeps its numbers side by side for a tight loop.
+ * The same transitions apply whatever that number, so each state's chances lie side by side in one array, for a tight
+ * loop.
  */
 final class WaitingMass {
     private static final double NEGLIGIBLE = 1e-12;
@@ -20,7 +21,7 @@ final class WaitingMass {
     private int length;
     private double total;
 
-    /** Each level gives the servers' states with one more request ahead. */
+    /** Starts from the given chances of the servers' states. Element i of {@code levels} is for i requests ahead. */
     WaitingMass(BusyChain busy, List<double[]> levels) {
         this.busy = busy;
         diagonal = Sparse.diagonal(busy.stay);
@@ -48,7 +49,10 @@ final class WaitingMass {
         return isEmpty() ? 0 : (length / 2.0 + 8) * (busy.stay.nz_length + busy.admit.nz_length);
     }
 
-    /** One uniformised step. Adds to {@code serving} the mass that starts service, and drops the far end. */
+    /**
+     * Takes one uniformised step. Adds to {@code serving} the mass that starts service, and drops the last place in the
+     * queue once its mass is negligible.
+     */
     void step(double stepRate, DMatrixSparseCSC entries, double[] serving) {
         double before = Vectors.sum(serving);
         Sparse.addProduct(1 / stepRate, column(0), entries, serving);
@@ -73,7 +77,10 @@ final class WaitingMass {
         }
     }
 
-    /** Adds the flow into a state, from the same place in the queue or from the one behind. Skips the diagonal. */
+    /**
+     * Adds the flow into a state, from the same place in the queue or, if {@code movesUp}, from the place behind. Flow
+     * within a place leaves out the diagonal.
+     */
     private void gather(DMatrixSparseCSC rates, int state, boolean movesUp, double stepRate) {
         double[] to = next[state];
         for (int i = rates.col_idx[state]; i < rates.col_idx[state + 1]; i++) {

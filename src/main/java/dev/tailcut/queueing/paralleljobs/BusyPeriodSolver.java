@@ -10,13 +10,14 @@ import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 
 /**
- * The arrivals at one station, as seen with its busy periods cut out. Their generator is Q = C0 + C1 G, where G, the
- * change of phase over a busy period, is the mean of exp(Q X) over a service time X.
+ * Solves for G, the change in the arrival phase over a busy period of one station. Seen with the busy periods cut out,
+ * the arrivals have the generator Q = C0 + C1 G, where C1 holds the transitions that bring the station a job and C0 the
+ * rest. G is in turn the mean of exp(Q X) over a service time X, so it is found as a fixed point.
  *
- * <p>A phase is a pair: the arrivals since the station's last turn, and the arrival process's own phase. Only the last
- * of those blocks brings the station a job, and that leads to the first. So only the first block of G's rows is ever
- * needed, and Q is never formed. The service enters only through the number of uniformisation steps that fall within
- * it.
+ * <p>A phase is a pair: the number of arrivals since the station's last turn, which selects a block, and the arrival
+ * process's own phase. Only an arrival in the last block brings the station a job, and it leads to the first block. So
+ * only the first block of G's rows is ever needed, and Q is never formed. The service enters only through the number of
+ * uniformisation steps that fall within it.
  */
 final class BusyPeriodSolver {
     private static final double NEGLIGIBLE = 1e-14;
@@ -31,7 +32,7 @@ final class BusyPeriodSolver {
     private final double[] stepChances;
     private double[][] busyPeriod;
 
-    /** The station gets one of every {@code turns} arrivals. */
+    /** Solves for a station that gets one of every {@code turns} arrivals. */
     BusyPeriodSolver(MarkovArrivals arrivals, int turns, AcyclicPhases service, SolverLimits limits) {
         this.service = service;
         stay = arrivals.d0();
@@ -56,7 +57,8 @@ final class BusyPeriodSolver {
     }
 
     /**
-     * For each entry, by service phase: D1 times the mean of exp(Q X) from first block to last, X being what is left.
+     * Returns D1 times the mean of exp(Q X) from the first block to the last, where X is the service time that remains
+     * from a service phase. The result is indexed by the matrix entry, row by row, and then by that phase.
      */
     double[][] overRemainingService() {
         var result = new double[order * order][service.phases()];
@@ -76,7 +78,7 @@ final class BusyPeriodSolver {
         return result;
     }
 
-    /** The chance of each number of steps within a service. */
+    /** Returns the chance of each number of uniformisation steps within a service. */
     private double[] stepChances(SolverLimits limits) {
         DoubleStream.Builder chances = DoubleStream.builder();
         double[] byPhase = service.expectedReward(stepRate, service.endRates());
@@ -92,7 +94,10 @@ final class BusyPeriodSolver {
         return Vectors.scale(service.expectedReward(stepRate, chancesByPhase), stepRate);
     }
 
-    /** One round of the fixed point. Keeping the rows stochastic makes it converge far sooner. */
+    /**
+     * Does one round of the fixed-point iteration, and returns the largest change in G. Keeping the rows stochastic
+     * makes it converge far sooner.
+     */
     private double improve() {
         var next = new double[order][size];
         double[][] rows = firstRows();

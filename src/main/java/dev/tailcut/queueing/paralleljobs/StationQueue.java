@@ -16,13 +16,15 @@ import org.hipparchus.util.CombinatoricsUtils;
 /**
  * The response time at one of several stations that share Markovian arrivals, with an acyclic phase-type service.
  *
- * <p>It uses the structure that Qiu and Pérez do in "Evaluating Replication for Parallel Jobs: an Efficient Approach":
- * a triangular service with one entry, so that the queue's matrix differs from it by the rank of the arrivals. But it
- * follows the work at the station and not the age of its job, which keeps the service phases out of the iteration. The
- * work has the transform v (I - R(s))⁻¹, where R is of the arrivals' order and takes one pass over the phases. That is
- * inverted by Abate and Whitt's Euler summation, to about seven digits.
+ * <p>It uses the same structure as Qiu and Pérez in "Evaluating Replication for Parallel Jobs: an Efficient Approach":
+ * the service is triangular with one entry phase, so the queue's matrix differs from the service's by a matrix of the
+ * arrivals' rank. Unlike the paper, it follows the work at the station instead of the age of the job in service, which
+ * keeps the service phases out of the iteration. The work has the transform v (I - R(s))⁻¹, where R is of the arrivals'
+ * order and takes one pass over the phases. That transform is inverted by Abate and Whitt's Euler summation, to about
+ * seven digits.
  */
 public final class StationQueue {
+    /** Abate and Whitt's A. The discretisation error is about exp(-A), which is 1e-8. */
     private static final double DAMPING = 18.4;
     private static final int TERMS = 30;
     private static final int AVERAGED_TERMS = 11;
@@ -31,11 +33,14 @@ public final class StationQueue {
     private final AcyclicPhases service;
     private final double[] endRates;
     private final int order;
+
+    /** For each entry of R(s), the weight of each service phase's transform in it. */
     private final double[][] rCoefficients;
 
-    /** The chance of being idle in each phase, and the phase's arrival rate as a share of the mean rate. */
+    /** For each arrival phase, the chance of being in that phase with the station idle. */
     private final double[] idle;
 
+    /** For each arrival phase, its arrival rate divided by the mean rate. */
     private final double[] relativeRates;
 
     private StationQueue(MarkovArrivals arrivals, int turns, AcyclicPhases service, SolverLimits limits) {
@@ -60,12 +65,13 @@ public final class StationQueue {
         }
     }
 
-    /** Each station must be stable. */
+    /** Returns the queue at a station under round-robin placement. The station must be stable. */
     public static StationQueue inTurn(
             MarkovArrivals arrivals, int stations, AcyclicPhases service, SolverLimits limits) {
         return new StationQueue(arrivals, stations, service, limits);
     }
 
+    /** Returns the queue at a station under random placement. The station must be stable. */
     public static StationQueue atRandom(
             MarkovArrivals arrivals, int stations, AcyclicPhases service, SolverLimits limits) {
         double[][] elsewhere = arrivals.d0();
@@ -81,7 +87,10 @@ public final class StationQueue {
         return Math.max(0, 1 - Vectors.dot(idle, relativeRates));
     }
 
-    /** By a complex step, which takes no difference and so can be tiny. */
+    /**
+     * Returns the mean response time, by complex-step differentiation of the transform. That subtracts nothing, so the
+     * step can be tiny.
+     */
     public double mean() {
         double step = 1e-20 / service.mean();
         return -transform(0, step).getImaginary() / step;
@@ -118,7 +127,10 @@ public final class StationQueue {
         return Math.exp(DAMPING / 2) / time * Math.scalb(average, -AVERAGED_TERMS);
     }
 
-    /** Of the wait and the service together. The complex system is solved as a real one of twice the order. */
+    /**
+     * Returns the Laplace transform of the response time, which is the wait plus the service. The complex system is
+     * solved as a real system of twice the order.
+     */
     private Complex transform(double real, double imaginary) {
         double[][] presence = service.presenceTransform(real, imaginary);
         DMatrixRMaj system = CommonOps_DDRM.identity(2 * order);

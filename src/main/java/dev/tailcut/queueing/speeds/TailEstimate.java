@@ -10,12 +10,12 @@ import org.hipparchus.analysis.solvers.BisectionSolver;
 import org.hipparchus.distribution.discrete.PoissonDistribution;
 
 /**
- * Processor-sharing servers of changing speed that take requests in turn, by Björkqvist, Gautam, Birke, Chen and
- * Binder, "Optimizing for Tail Sojourn Times of Cloud Clusters". Sizes are matched in mean and variance by an
- * exponential with an atom at zero.
+ * Estimates the tail of processor-sharing servers of changing speed that take requests in turn, after Björkqvist,
+ * Gautam, Birke, Chen and Binder, "Optimizing for Tail Sojourn Times of Cloud Clusters". Sizes are matched in mean and
+ * variance by an exponential with an atom at zero.
  *
- * <p>The workload's tail is a large-deviation limit. The response time is only a rule of thumb on top of it, and far
- * too hopeful at light load, since it scales the size by the share q of non-zero requests.
+ * <p>The workload's tail is a large-deviation limit. The response time is only a rule of thumb on top of that, and far
+ * too low at light load, since it scales the size by the share q of non-zero requests.
  */
 public final class TailEstimate {
     private static final double EDGE = 1e-7;
@@ -27,7 +27,8 @@ public final class TailEstimate {
     private final double decay;
 
     /**
-     * Needs a stable tier, and sizes whose squared coefficient of variation is finite and at least 1.
+     * Makes the estimate. The tier must be stable, and the sizes' squared coefficient of variation finite and at least
+     * 1.
      *
      * @param dispersion the long-run variance of the number of arrivals, over its mean
      */
@@ -36,13 +37,13 @@ public final class TailEstimate {
         meanSpeed = speeds.mean();
         q = 2 / (1 + sizeScv);
         theta = q / meanSize;
-        // Equations (2) and (3). Zero is a root too, so the growth is divided by the argument.
+        // Equations (2) and (3). Dividing by the argument removes their trivial root at zero.
         UnivariateFunction growth = share -> {
             double log = Math.log1p(q * share / (1 - share));
             double arriving = serverRate * log * (1 + dispersion * log / (2 * servers));
             return (arriving + largestEigenvalue(speeds.tilted(share * theta))) / share;
         };
-        // Near idleness and near saturation, the root is closer to an end than the arithmetic can tell.
+        // Near idleness and near saturation, the root is closer to 1 or to 0 than the arithmetic can resolve.
         decay = theta
                 * (growth.value(1 - EDGE) <= 0
                         ? 1

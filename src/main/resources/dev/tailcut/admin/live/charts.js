@@ -1,4 +1,4 @@
-// The two charts. Each has the same three lines, against a logarithmic time.
+// The history chart and the tail chart. Each draws actual, predicted and one-copy latency on a logarithmic axis.
 import uPlot from "./uplot.js";
 
 /** @typedef {{predicted: ?number, actual: ?number, unreplicated: ?number}} Latencies */
@@ -14,13 +14,19 @@ export const time = (seconds) => {
   return seconds >= 0.9995 ? `${Number(seconds.toPrecision(3))} s` : `${Number((seconds * 1e3).toPrecision(3))} ms`;
 };
 
-/** Read at each drawing, so that the charts follow the colour scheme. @type {(name: string) => () => string} */
+/**
+ * Returns a getter of a CSS colour. The charts call it at each drawing, so they follow the colour scheme.
+ * @type {(name: string) => () => string}
+ */
 const colour = (name) => () => getComputedStyle(document.body).getPropertyValue(`--${name}`);
 
-/** @type {(nines: number) => string} */
+/** Labels a percentile given as a number of nines: 1 is p90 and 2 is p99. @type {(nines: number) => string} */
 const percentile = (nines) => `p${Number((100 * (1 - 10 ** -nines)).toFixed(nines < 1.01 ? 0 : 1))}`;
 
-/** One, two and five in each decade of the range. @type {(low: number, high: number) => number[]} */
+/**
+ * Returns ticks at 1, 2 and 5 in each decade of the range, or only at 1 if the range is wide.
+ * @type {(low: number, high: number) => number[]}
+ */
 function ticksWithin(low, high) {
   const ticks = [];
   for (let power = Math.floor(Math.log10(low)); power <= Math.log10(high); power++) {
@@ -85,7 +91,10 @@ const columns = (across, points) => [
   points.map((p) => p.unreplicated),
 ];
 
-/** Returns the function that redraws it. @type {(place: HTMLElement) => (samples: Sample[]) => void} */
+/**
+ * Makes the chart of the objective over time, and returns the function that redraws it.
+ * @type {(place: HTMLElement) => (samples: Sample[]) => void}
+ */
 export function historyChart(place) {
   /** @type {Sample[]} */
   let shown = [];
@@ -121,7 +130,10 @@ export function historyChart(place) {
   };
 }
 
-/** @type {(place: HTMLElement) => (points: TailPoint[]) => void} */
+/**
+ * Makes the chart of latency by percentile, and returns the function that redraws it.
+ * @type {(place: HTMLElement) => (points: TailPoint[]) => void}
+ */
 export function tailChart(place) {
   const plot = chart(
     place,

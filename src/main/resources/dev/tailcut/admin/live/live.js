@@ -35,7 +35,10 @@ const drawTail = tailChart(byId("tail"));
 /** The last few polls, from which each backend's busy share is worked out. @type {{millis: number, backends: Backend[]}[]} */
 const recent = [];
 
-/** A number among the cells is a bar of that share. @type {(className: string, cells: (string | number)[]) => HTMLTableRowElement} */
+/**
+ * Makes a table row. A string is shown as text, and a number as a bar that fills that share of its cell.
+ * @type {(className: string, cells: (string | number)[]) => HTMLTableRowElement}
+ */
 function row(className, cells) {
   const line = Object.assign(document.createElement("tr"), { className });
   for (const content of cells) {
