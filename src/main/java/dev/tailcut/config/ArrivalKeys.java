@@ -2,8 +2,8 @@ package dev.tailcut.config;
 
 import dev.tailcut.stochastic.Arrivals;
 import dev.tailcut.stochastic.Bursty;
-import dev.tailcut.stochastic.MarkovChains;
 import dev.tailcut.stochastic.MapArrivals;
+import dev.tailcut.stochastic.MarkovChains;
 import dev.tailcut.stochastic.Poisson;
 import dev.tailcut.stochastic.ReplayedArrivals;
 import dev.tailcut.trace.Trace;

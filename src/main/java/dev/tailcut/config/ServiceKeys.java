@@ -2,10 +2,10 @@ package dev.tailcut.config;
 
 import dev.tailcut.fit.FitMethod;
 import dev.tailcut.fit.TraceFit;
-import dev.tailcut.stochastic.MarkovChains;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.CopyTimes;
 import dev.tailcut.stochastic.Erlang;
+import dev.tailcut.stochastic.MarkovChains;
 import dev.tailcut.stochastic.ParallelJob;
 import dev.tailcut.stochastic.PhaseType;
 import dev.tailcut.stochastic.Product;

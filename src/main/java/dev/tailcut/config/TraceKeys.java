@@ -22,7 +22,9 @@ public final class TraceKeys {
         var options = new TraceOptions(
                 mapping.get("file").path(),
                 mapping.find("unit").map(TraceKeys::unit).orElse(null),
-                mapping.find("decimal").map(mark -> mark.choice(DecimalMark.class)).orElse(null),
+                mapping.find("decimal")
+                        .map(mark -> mark.choice(DecimalMark.class))
+                        .orElse(null),
                 mapping.find("columns")
                         .map(names -> names.items("a list of columns").stream()
                                 .map(name -> name.text("a column"))

@@ -46,7 +46,8 @@ public final class CheSearch {
         Mixture current = Em.improve(sample, Mixture.exponential(), true, 50, 1e-3);
         Mixture best = current;
         for (int misses = 0; misses < MAX_ROUNDS_WITHOUT_GAIN; ) {
-            List<Mixture> larger = MixtureSplits.of(current, current.branches() < maxBranches, current.classes() < maxClasses);
+            List<Mixture> larger =
+                    MixtureSplits.of(current, current.branches() < maxBranches, current.classes() < maxClasses);
             if (larger.isEmpty()) {
                 break;
             }

@@ -7,7 +7,10 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
 
-/** The parameters of a CHE while it is being fitted, in a {@link BinnedSample}'s unit of time. EM changes them in place. */
+/**
+ * The parameters of a correlated hyper-Erlang (CHE) while it is being fitted, in a {@link BinnedSample}'s unit of time.
+ * {@link Em} changes them in place.
+ */
 final class Mixture {
     /** A weight that accounts for fewer copies than this is taken to be zero. */
     private static final double NEGLIGIBLE_COUNT = 0.05;

@@ -14,8 +14,8 @@ import org.hipparchus.util.ArithmeticUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Solves cloning under processor sharing, where a group of backends acts as one of the {@link ProcessorSharing}. It gives
- * means, and no percentiles.
+ * Solves cloning under processor sharing, where a group of backends acts as one {@link ProcessorSharing} server. It
+ * gives means, and no percentiles.
  */
 final class CloningFamily implements Family {
     @Override

@@ -166,7 +166,8 @@ public record Che(List<Erlang> branches, List<RequestClass> classes) implements 
 
     @Override
     public Sampler sampler(UniformRandomProvider random) {
-        var classChoice = new WeightedChoice(classes.stream().map(RequestClass::weight).toList());
+        var classChoice =
+                new WeightedChoice(classes.stream().map(RequestClass::weight).toList());
         WeightedChoice[] branchChoices =
                 classes.stream().map(k -> new WeightedChoice(k.branches())).toArray(WeightedChoice[]::new);
         ContinuousSampler[] times = branches.stream()

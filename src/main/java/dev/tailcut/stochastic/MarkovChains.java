@@ -89,7 +89,8 @@ public final class MarkovChains {
     static DoubleFunction<double[]> survivalByPhase(double[][] generator) {
         var rates = new DMatrixRMaj(generator);
         double step = 0x1p-10 / CommonOps_DDRM.elementMaxAbs(rates);
-        var powers = new ArrayList<>(List.of(shortTimeExponential(rates, step, CommonOps_DDRM.identity(generator.length))));
+        var powers =
+                new ArrayList<>(List.of(shortTimeExponential(rates, step, CommonOps_DDRM.identity(generator.length))));
         for (DMatrixRMaj last = powers.get(0); powers.size() < 62 && CommonOps_DDRM.elementMaxAbs(last) > 0; ) {
             last = CommonOps_DDRM.mult(last, last, null);
             powers.add(last);

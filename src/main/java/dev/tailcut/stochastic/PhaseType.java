@@ -100,7 +100,8 @@ public final class PhaseType implements PhaseService {
         Arrays.setAll(exits, phase -> new double[] {exitRate(phase)});
         var walk = new MarkovWalk(generator, exits, random);
         WeightedChoice classChoice = WeightedChoice.of(classWeights);
-        WeightedChoice[] startChoices = Arrays.stream(starts).map(WeightedChoice::of).toArray(WeightedChoice[]::new);
+        WeightedChoice[] startChoices =
+                Arrays.stream(starts).map(WeightedChoice::of).toArray(WeightedChoice[]::new);
         return Sampler.of(() -> classChoice.draw(random), k -> {
             walk.jumpTo(startChoices[(int) k].draw(random));
             return walk.timeToNextMark();

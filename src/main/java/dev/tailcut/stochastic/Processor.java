@@ -27,7 +27,8 @@ public final class Processor<T> {
 
     private final boolean shared;
     private final Speeds.@Nullable Walk walk;
-    private final PriorityQueue<Task<T>> tasks = new PriorityQueue<>(Comparator.comparingDouble(task -> task.finishesAt));
+    private final PriorityQueue<Task<T>> tasks =
+            new PriorityQueue<>(Comparator.comparingDouble(task -> task.finishesAt));
     private int running;
     private double workDoneEach;
     private double updatedAt;

@@ -22,7 +22,8 @@ public final class ReplayedArrivals implements Arrivals {
 
     @Override
     public ReplayedArrivals atRate(double target) {
-        return new ReplayedArrivals(Arrays.stream(gaps).map(gap -> gap * rate / target).toArray());
+        return new ReplayedArrivals(
+                Arrays.stream(gaps).map(gap -> gap * rate / target).toArray());
     }
 
     @Override

@@ -14,6 +14,7 @@ public final class SurvivalTable {
 
     /** Below this survival the looser {@link #FAR_TOLERANCE} applies. */
     private static final double FAR_TAIL = 1e-5;
+
     private static final double FAR_TOLERANCE = 1e-4;
     private static final double MAX_CELL_MASS = 2e-3;
     private static final int MAX_KNOTS = 2_000_000;
@@ -138,7 +139,8 @@ public final class SurvivalTable {
 
     private double secondIntegralIn(int cell, double limit) {
         double width = limit - times[cell];
-        return secondIntegrals[cell] + width * (integrals[cell] + width * (survivals[cell] / 2 + width * slope(cell) / 6));
+        return secondIntegrals[cell]
+                + width * (integrals[cell] + width * (survivals[cell] / 2 + width * slope(cell) / 6));
     }
 
     /** Places knots from left to right, halving each interval until a straight line fits it closely enough. */

@@ -56,7 +56,8 @@ final class Preamble {
             }
         }
         int start = 0;
-        while (!rows.subList(start, Math.min(rows.size(), start + MIN_DATA_RUN)).stream().allMatch(row -> row.numbers() > 0)) {
+        while (!rows.subList(start, Math.min(rows.size(), start + MIN_DATA_RUN)).stream()
+                .allMatch(row -> row.numbers() > 0)) {
             start++;
         }
         return start;

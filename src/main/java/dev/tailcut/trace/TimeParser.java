@@ -57,7 +57,8 @@ final class TimeParser {
         return rows.stream()
                 .map(row -> row.cell(column))
                 .anyMatch(cell -> DecimalMark.isNumber(cell)
-                        && (units.containsKey(column) || DecimalMark.unitIn(cell).isPresent()));
+                        && (units.containsKey(column)
+                                || DecimalMark.unitIn(cell).isPresent()));
     }
 
     double duration(Row row, int column) {

@@ -129,7 +129,8 @@ class TraceReaderTest {
             1,234/987 > POINT > 1234|987
             1;5;6/2;5;6/3;5;6/4;5;6/5;5;6 >> 5 6|5 6|5 6|5 6|5 6
             """)
-    void aFileWithoutAHeaderTakesItsUnitFromTheUser(String rows, DecimalMark decimal, String expected) throws IOException {
+    void aFileWithoutAHeaderTakesItsUnitFromTheUser(String rows, DecimalMark decimal, String expected)
+            throws IOException {
         assertThat(millis(read(rows.replace('/', '\n').getBytes(UTF_8), Unit.MS, decimal)))
                 .isEqualTo(expected);
     }

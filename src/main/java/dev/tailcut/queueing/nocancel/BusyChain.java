@@ -42,7 +42,8 @@ final class BusyChain {
     }
 
     int size() {
-        return phaseCounts.size(servers) * (1 + (replicas - 1) * phaseCounts.service().classCount());
+        return phaseCounts.size(servers)
+                * (1 + (replicas - 1) * phaseCounts.service().classCount());
     }
 
     /** Returns how many copies an arrival starts at once when {@code busy} servers are busy. */
@@ -57,7 +58,8 @@ final class BusyChain {
     DMatrixSparseCSC arrive(int busy) {
         int started = startedAt(busy);
         PhaseType service = phaseCounts.service();
-        var chances = new Sparse(phaseCounts.size(busy), busy + started == servers ? size() : phaseCounts.size(busy + started));
+        var chances = new Sparse(
+                phaseCounts.size(busy), busy + started == servers ? size() : phaseCounts.size(busy + started));
         for (int k = 0; k < service.classCount(); k++) {
             chances.add(0, offset(replicas - started, k), service.classWeight(k), phaseCounts.start(busy, k, started));
         }

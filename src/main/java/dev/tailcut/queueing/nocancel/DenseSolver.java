@@ -42,8 +42,8 @@ final class DenseSolver {
         limits.spend(work(chain), "solving the chain");
         int top = chain.servers();
         LevelChain.Level repeating = chain.at(top + 1);
-        DMatrixRMaj rateMatrix =
-                rateMatrix(Sparse.dense(repeating.up()), Sparse.dense(repeating.local()), Sparse.dense(repeating.down()));
+        DMatrixRMaj rateMatrix = rateMatrix(
+                Sparse.dense(repeating.up()), Sparse.dense(repeating.local()), Sparse.dense(repeating.down()));
 
         // local and jumps hold the transitions of the lowest level not yet folded in, to itself and to higher levels,
         // including those by way of the folded levels.

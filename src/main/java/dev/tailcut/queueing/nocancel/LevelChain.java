@@ -37,7 +37,8 @@ final class LevelChain {
         for (int level = 0; level < busy.servers; level++) {
             levels.add(new Level(
                     Sparse.kroneckerSum(busy.phaseCounts.move(level), d0),
-                    Sparse.kronecker(level == 0 ? new DMatrixSparseCSC(1, 1) : busy.phaseCounts.finish(level), samePhase),
+                    Sparse.kronecker(
+                            level == 0 ? new DMatrixSparseCSC(1, 1) : busy.phaseCounts.finish(level), samePhase),
                     Sparse.kronecker(busy.arrive(level), d1)));
         }
         DMatrixSparseCSC local = Sparse.kroneckerSum(busy.stay, d0);
@@ -75,11 +76,13 @@ final class LevelChain {
         for (int level = 0; level <= servers(); level++) {
             double[] guess = new double[at(level).size()];
             for (int i = 0; i < guess.length; i++) {
-                guess[i] = inService[i / arrivalPhases.length % inService.length] * arrivalPhases[i % arrivalPhases.length];
+                guess[i] = inService[i / arrivalPhases.length % inService.length]
+                        * arrivalPhases[i % arrivalPhases.length];
             }
             Vectors.normalise(guess);
             guesses.add(guess);
-            inService = level < servers() ? Sparse.product(inService, busy.phaseCounts.join(level, occupancy)) : inService;
+            inService =
+                    level < servers() ? Sparse.product(inService, busy.phaseCounts.join(level, occupancy)) : inService;
         }
         return guesses;
     }

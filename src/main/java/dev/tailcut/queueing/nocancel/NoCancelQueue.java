@@ -112,7 +112,8 @@ public record NoCancelQueue(int servers, int replicas, MarkovArrivals arrivals, 
                 states(servers, replicas, service.phases(), service.classCount(), arrivals.d0().length),
                 limits);
         PhaseType phases = service.phaseType();
-        return new LevelChain(new BusyChain(phases, servers, replicas), arrivals.atRate(arrivals.rate() * phases.mean()));
+        return new LevelChain(
+                new BusyChain(phases, servers, replicas), arrivals.atRate(arrivals.rate() * phases.mean()));
     }
 
     private static void checkSize(double phases, double states, SolverLimits limits) {

@@ -26,6 +26,7 @@ import org.hipparchus.util.CombinatoricsUtils;
 public final class StationQueue {
     /** Abate and Whitt's A. The discretisation error is about exp(-A), which is 1e-8. */
     private static final double DAMPING = 18.4;
+
     private static final int TERMS = 30;
     private static final int AVERAGED_TERMS = 11;
     private static final int TRANSFORMS_FOR_A_REPORT = 3_000;
@@ -147,7 +148,8 @@ public final class StationQueue {
         var work = new DMatrixRMaj(2 * order, 1);
         CommonOps_DDRM.solve(system, new DMatrixRMaj(Arrays.copyOf(idle, 2 * order)), work);
         var wait = new Complex(
-                Vectors.dot(relativeRates, work.data), Vectors.dot(relativeRates, Arrays.copyOfRange(work.data, order, 2 * order)));
+                Vectors.dot(relativeRates, work.data),
+                Vectors.dot(relativeRates, Arrays.copyOfRange(work.data, order, 2 * order)));
         return wait.multiply(new Complex(Vectors.dot(presence[0], endRates), Vectors.dot(presence[1], endRates)));
     }
 }
