@@ -10,6 +10,9 @@ import dev.tailcut.control.model.FittedModel;
 import dev.tailcut.control.model.RefitOutcome;
 import dev.tailcut.dispatch.Occupancy;
 import dev.tailcut.dispatch.Plan;
+import dev.tailcut.dispatch.Policy;
+import dev.tailcut.dispatch.Probing;
+import dev.tailcut.dispatch.Spares;
 import dev.tailcut.dispatch.Steering;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.trace.TimingWindow;
@@ -299,7 +302,8 @@ public final class Controller {
         double probeShare = settings.needsPairs(occupancy.healthyBackends()) && isLearning()
                 ? ProbeShare.under(inForce, models.pairs())
                 : 0;
-        steering.steer(inForce, probeShare);
+        Plan probe = Plan.of(Policy.NO_CANCEL, Math.max(2, inForce.replicas())).withSpares(Spares.IDLE_ONLY).withBudget(inForce.budget());
+        steering.steer(inForce, new Probing(probe, probeShare, Plan.NO_BUDGET));
         Verdict shown = settings.dryRun()
                 ? new Verdict(
                         inForce,

@@ -14,19 +14,40 @@ final class Backends {
     /** Blind draws before a random choice resorts to a scan. They fail only when most candidates are ruled out. */
     private static final int DRAWS = 4;
 
+    /** Covers the load of most tiers, so that {@link #fullLevel} seldom has to grow. */
+    private static final int LEAST_FULL_LEVEL = 16;
+
     private int slots;
-    /** What each may run at once for now, which is at most {@link #slots}. */
+
+    /** The copies that each backend may run at once for now, which is at most {@link #slots}. */
     private int[] limits = {};
 
+    /** The copies that hold a slot. */
     private int[] running = {};
+
+    /** The copies that are at a backend but hold no slot, as their requests wait by design. */
+    private int[] parked = {};
+
+    /** The copies that wait in the backend's own queue, under a partial fork. */
     private int[] queued = {};
+
     private boolean[] down = {};
     private int[] generations = {};
 
     /** Made when it is first asked for after a change, as the controller asks at every tick. */
     private @Nullable List<Member> members;
-    /** Level 0 is down. Otherwise it is one more than the copies running or queued, and a limit counts as full. */
+
+    /**
+     * Backends that are down are at level 0. Those with a free slot follow, at one more than their copies, up to {@link
+     * #fullLevel}. Those that are full come last.
+     */
     private LoadOrder order = new LoadOrder(0);
+
+    /** The highest level of a backend with a free slot. It is kept low, since filling up takes a step for each level. */
+    private int fullLevel;
+
+    /** The copies below which a backend with no limit of its own counts as idle. */
+    private int idleBelow = Integer.MAX_VALUE;
 
     private final BitSet free = new BitSet();
     private final RandomGenerator random;
@@ -37,17 +58,19 @@ final class Backends {
     Backends(int count, int slots, RandomGenerator random) {
         this.slots = slots;
         this.random = random;
+        fullLevel = Math.min(slots, LEAST_FULL_LEVEL);
         grow(count);
         for (int backend = 0; backend < count; backend++) {
             setHealthy(backend, true);
         }
     }
 
-    /** The new ones begin unhealthy. */
+    /** Adds backends up to the given count. They begin unhealthy. */
     void grow(int count) {
         int before = count();
         limits = Arrays.copyOf(limits, count);
         running = Arrays.copyOf(running, count);
+        parked = Arrays.copyOf(parked, count);
         queued = Arrays.copyOf(queued, count);
         down = Arrays.copyOf(down, count);
         generations = Arrays.copyOf(generations, count);
@@ -60,7 +83,7 @@ final class Backends {
         }
     }
 
-    /** A change lifts every limit to the new number. */
+    /** Sets the slots of each backend. A change lifts every limit to the new number. */
     void setSlots(int each) {
         if (each != slots) {
             slots = each;
@@ -102,16 +125,37 @@ final class Backends {
     }
 
     int freeCount() {
-        return order.countUpTo(slots) - order.countUpTo(0);
+        return order.countUpTo(fullLevel) - order.countUpTo(0);
     }
 
-    /** Those of the healthy backends, within their limits. */
+    /** The slots of the healthy backends, within their limits. */
     long usableSlots() {
         return usableSlots;
     }
 
     int runningAt(int backend) {
         return running[backend];
+    }
+
+    boolean hasCopiesAt(int backend) {
+        return running[backend] + parked[backend] > 0;
+    }
+
+    /** Whether a free slot at the backend is also known to have a worker behind it. */
+    boolean isIdle(int backend) {
+        return limits[backend] < slots || running[backend] < idleBelow;
+    }
+
+    void setIdleBelow(int copies) {
+        idleBelow = copies;
+    }
+
+    /** Lowers {@link #fullLevel} once the burst that raised it has passed. */
+    void compact() {
+        int highestFree = freeCount() == 0 ? 1 : order.levelOf(order.backendAt(order.countUpTo(fullLevel) - 1));
+        if (fullLevel > LEAST_FULL_LEVEL && fullLevel > 4 * highestFree) {
+            setFullLevel(Math.max(LEAST_FULL_LEVEL, 2 * highestFree));
+        }
     }
 
     int busySlots() {
@@ -152,6 +196,16 @@ final class Backends {
         reindex(backend);
     }
 
+    void park(int backend) {
+        parked[backend]++;
+        reindex(backend);
+    }
+
+    void unpark(int backend) {
+        parked[backend]--;
+        reindex(backend);
+    }
+
     void enqueued(int backend) {
         queued[backend]++;
         reindex(backend);
@@ -187,7 +241,7 @@ final class Backends {
 
     private int pick(Placement placement, Request<?> request, boolean freeOnly) {
         int from = order.countUpTo(0);
-        int to = freeOnly ? order.countUpTo(slots) : count();
+        int to = freeOnly ? order.countUpTo(fullLevel) : count();
         if (from == to) {
             return NONE;
         }
@@ -251,8 +305,22 @@ final class Backends {
     }
 
     private void reindex(int backend) {
-        int load = running[backend] + queued[backend];
-        order.move(backend, down[backend] ? 0 : 1 + load + (load < limits[backend] ? 0 : slots - limits[backend]));
+        int beyondLimit = running[backend] + queued[backend] - limits[backend];
+        int level = down[backend]
+                ? 0
+                : 1 + parked[backend] + (beyondLimit < 0 ? running[backend] + queued[backend] : fullLevel + beyondLimit);
+        if (beyondLimit < 0 && level > fullLevel) {
+            setFullLevel(2 * level);
+            return;
+        }
+        order.move(backend, level);
         free.set(backend, hasFreeSlot(backend));
+    }
+
+    private void setFullLevel(int level) {
+        fullLevel = level;
+        for (int backend = 0; backend < count(); backend++) {
+            reindex(backend);
+        }
     }
 }

@@ -8,7 +8,7 @@ package dev.tailcut.dispatch;
  * mean time of an uncancelled copy; until it is known, the bucket errs on the strict side.
  */
 final class Budget {
-    /** The bucket holds what so many requests earn, since stragglers come in runs. */
+    /** The bucket holds what this many requests earn, since stragglers come in runs. */
     private static final int BURST_REQUESTS = 200;
     /** One copy that hangs until its timeout must not stop all copies for minutes. */
     private static final int MAX_DEBT_IN_BUCKETS = 20;
@@ -19,13 +19,14 @@ final class Budget {
     private int firstCopies;
 
     boolean allowsCopy(double share) {
-        return share == Plan.NO_BUDGET || balance > 0;
+        return share == Plan.NO_BUDGET || (share > 0 && balance > 0);
     }
 
-    /** Returns what was paid. */
-    double payAhead() {
-        balance -= typicalSeconds;
-        return typicalSeconds;
+    /** Pays a typical time for a copy that is starting, and returns what was paid. */
+    double payAhead(double share) {
+        double paid = share == Plan.NO_BUDGET ? 0 : typicalSeconds;
+        balance -= paid;
+        return paid;
     }
 
     void expect(double seconds) {
@@ -33,14 +34,18 @@ final class Budget {
     }
 
     void earn(double share, double seconds, boolean cancelling) {
-        double alone = cancelling && expectedSeconds > 0 ? expectedSeconds : seconds;
-        firstCopies = Math.min(firstCopies + 1, BURST_REQUESTS);
-        typicalSeconds += (seconds - typicalSeconds) / firstCopies;
-        add(share, (1 + share) * alone - seconds);
+        if (share != Plan.NO_BUDGET) {
+            double alone = cancelling && expectedSeconds > 0 ? expectedSeconds : seconds;
+            firstCopies = Math.min(firstCopies + 1, BURST_REQUESTS);
+            typicalSeconds += (seconds - typicalSeconds) / firstCopies;
+            add(share, (1 + share) * alone - seconds);
+        }
     }
 
     void settle(double share, double paid, double seconds) {
-        add(share, paid - seconds);
+        if (share != Plan.NO_BUDGET) {
+            add(share, paid - seconds);
+        }
     }
 
     private void add(double share, double seconds) {

@@ -19,7 +19,14 @@ public final class Copy<T> {
     private final int number;
     private final int atBackend;
     private final int inPool;
+    /** Whether it is beyond what its request needs, and so counts against the budget. */
+    boolean extra;
+
+    /** Whether it has given its slot back, or never had one, because its request waits by design. */
+    boolean parked;
+
     double paidAhead;
+    double paidAheadAsProbe;
     Standing standing = Standing.RACING;
     boolean holdsSlot = true;
 
@@ -49,7 +56,7 @@ public final class Copy<T> {
         return atBackend;
     }
 
-    /** The same for all backends together. */
+    /** The copies that all backends together were running when it started, itself included. */
     public int inPool() {
         return inPool;
     }

@@ -40,7 +40,11 @@ public final class Request<T> {
     int groupStart;
     int groupEnd = Integer.MAX_VALUE;
     boolean awaitingHedge;
-    boolean probe;
+    /** The plan that it follows as a probe, or null if it is none. */
+    @Nullable Plan probePlan;
+
+    /** Whether it is known to wait by design, and so needs no slot. */
+    boolean parked;
     /** True until it is answered, exhausted or withdrawn. */
     boolean open = true;
 
@@ -58,6 +62,16 @@ public final class Request<T> {
         this.needed = needed;
         this.owner = owner;
         this.replicable = replicable;
+    }
+
+    /**
+     * A request that is known to wait by design, such as a long poll. It starts at once, holds no slot, is never
+     * copied, and is not counted among the arrivals.
+     */
+    public static <T> Request<T> parked(T owner) {
+        var request = new Request<>(owner, false);
+        request.parked = true;
+        return request;
     }
 
     public T owner() {

@@ -20,9 +20,11 @@ public final class Scheduler<T> implements Steering {
     private final RandomGenerator random;
     private final Driver<T> driver;
     private final Budget budget = new Budget();
+    private final Budget probeBudget = new Budget();
     private int maxQueued;
     private Plan plan;
-    private double probeShare;
+    private Probing probing = Probing.NONE;
+    private long sequence;
     private long arrivals;
     private int queued;
 
@@ -52,9 +54,15 @@ public final class Scheduler<T> implements Steering {
     }
 
     @Override
-    public void steer(Plan plan, double probeShare) {
+    public void steer(Plan plan, Probing probing) {
         this.plan = plan;
-        this.probeShare = probeShare;
+        this.probing = probing;
+        backends.compact();
+    }
+
+    @Override
+    public void limitIdleCopies(int copies) {
+        backends.setIdleBelow(copies);
     }
 
     @Override
@@ -68,20 +76,23 @@ public final class Scheduler<T> implements Steering {
         budget.expect(mean);
     }
 
-    /** Returns false, and forgets the request, when the queue is full. */
+    /** Takes a request. Returns false, and forgets the request, when the queue is full. */
     public boolean submit(Request<T> request) {
         return submit(request, Integer.MAX_VALUE);
     }
 
-    /** The same, where the queue counts as full sooner. */
+    /** Takes a request, unless the queue is full or {@code mostQueued} requests are waiting already. */
     public boolean submit(Request<T> request, int mostQueued) {
-        request.sequence = ++arrivals;
-        if (queued >= Math.min(maxQueued, mostQueued)) {
-            return false;
+        request.sequence = ++sequence;
+        if (!request.parked) {
+            arrivals++;
+            if (queued >= Math.min(maxQueued, mostQueued)) {
+                return false;
+            }
         }
-        request.probe = probeShare > 0 && request.replicable && hasRoomForProbe() && random.nextDouble() < probeShare;
+        request.probePlan = isProbe(request) ? probing.plan() : null;
         request.queuedOnArrival = queued++;
-        if (plan.policy() == Policy.PARTIAL_FORK && !request.probe) {
+        if (plan.policy() == Policy.PARTIAL_FORK && request.probePlan == null && !request.parked) {
             fork(request);
         }
         offer(request);
@@ -129,8 +140,27 @@ public final class Scheduler<T> implements Steering {
     }
 
     /**
-     * Gives back a copy's slot, after so many seconds. It must be out of the race, unless it is the only copy of a
-     * request that cannot be replicated; that one is released again once it is. Otherwise a second call does nothing.
+     * Gives back the slot of a copy whose request has turned out to wait by design. The copy stays in the race, and
+     * still counts when the least loaded backend is chosen. No further copy of the request is due.
+     */
+    public void park(Copy<T> copy, double seconds) {
+        if (copy.holdsSlot && !copy.parked) {
+            copy.parked = true;
+            // A wait is not work, so a first copy earns no budget by it.
+            if (copy.extra) {
+                account(copy, seconds);
+            }
+            backends.park(copy.backend());
+            backends.release(copy.backend());
+            dropUnsent(copy.request);
+            refill(copy.backend());
+        }
+    }
+
+    /**
+     * Gives back the slot of a copy that has run for the given time. The copy must be out of the race, unless it is the
+     * only copy of a request that cannot be replicated; such a copy is released again once it is out. Otherwise a
+     * second call does nothing.
      */
     public void release(Copy<T> copy, double seconds) {
         if (copy.canWin() && copy.request.replicable) {
@@ -139,9 +169,13 @@ public final class Scheduler<T> implements Steering {
         if (copy.holdsSlot) {
             copy.holdsSlot = false;
             copy.request.slotsHeld--;
-            account(copy, seconds);
-            backends.release(copy.backend());
-            refill(copy.backend());
+            if (copy.parked) {
+                backends.unpark(copy.backend());
+            } else {
+                account(copy, seconds);
+                backends.release(copy.backend());
+                refill(copy.backend());
+            }
         }
         retireIfDone(copy.request);
     }
@@ -158,7 +192,7 @@ public final class Scheduler<T> implements Steering {
         return wasOpen;
     }
 
-    /** Makes room for backends up to that number. The new ones begin unhealthy. */
+    /** Adds backends up to the given count. They begin unhealthy. */
     public void grow(int count) {
         if (count > backends.count()) {
             backends.grow(count);
@@ -171,7 +205,7 @@ public final class Scheduler<T> implements Steering {
         backends.reassign(backend);
     }
 
-    /** Copies beyond the new slots, and requests beyond the new queue, carry on. */
+    /** Sets the slots and the queue's length. Copies and requests that are beyond them already carry on. */
     public void resize(int slots, int mostQueued) {
         maxQueued = mostQueued;
         backends.setSlots(slots);
@@ -181,7 +215,7 @@ public final class Scheduler<T> implements Steering {
     }
 
     public boolean isRunningAt(int backend) {
-        return backends.runningAt(backend) > 0;
+        return backends.hasCopiesAt(backend);
     }
 
     /** An unhealthy backend gets no new copies. Those it is running carry on. */
@@ -201,10 +235,14 @@ public final class Scheduler<T> implements Steering {
         queues.resumed().forEach(this::rescue);
     }
 
-    /** A probe leaves a quarter of the slots free, so that probing never causes the queue it would then measure. */
-    private boolean hasRoomForProbe() {
+    private boolean isProbe(Request<T> request) {
+        if (probing.share() == 0 || !request.replicable || !probeBudget.allowsCopy(probing.budget())) {
+            return false;
+        }
+        // A probe leaves a quarter of the slots free, so that probing never causes the queue it would then measure.
         long slots = backends.usableSlots();
-        return queued == 0 && backends.freeCount() >= 2 && slots - backends.busySlots() - 2 >= slots / 4;
+        boolean hasRoom = queued == 0 && backends.freeCount() >= 2 && slots - backends.busySlots() - 2 >= slots / 4;
+        return hasRoom && random.nextDouble() < probing.share();
     }
 
     private void fork(Request<T> request) {
@@ -235,7 +273,8 @@ public final class Scheduler<T> implements Steering {
     /** Starts as many of the request's due copies as have a slot, and leaves the rest waiting. */
     private void offer(Request<T> request) {
         while (request.unsent > 0 && !request.awaitingHedge && request.forks.isEmpty()) {
-            int backend = backends.pickFree(planOf(request).placement(), request);
+            Placement placement = planOf(request).placement();
+            int backend = request.parked ? backends.pickHealthy(placement, request) : backends.pickFree(placement, request);
             if (backend == Backends.NONE) {
                 queues.await(request);
                 return;
@@ -257,21 +296,24 @@ public final class Scheduler<T> implements Steering {
     }
 
     private void account(Copy<T> copy, double seconds) {
-        double share = planOf(copy.request).budget();
-        if (share == Plan.NO_BUDGET) {
+        Plan bound = planOf(copy.request);
+        if (!copy.extra) {
+            budget.earn(bound.budget(), seconds, bound.abortsLosers());
+            if (probing.share() > 0) {
+                probeBudget.earn(probing.budget(), seconds, false);
+            }
             return;
         }
-        if (copy.paidAhead > 0) {
-            budget.settle(share, copy.paidAhead, seconds);
-        } else {
-            budget.earn(share, seconds, planOf(copy.request).abortsLosers());
+        budget.settle(bound.budget(), copy.paidAhead, seconds);
+        if (copy.request.probePlan != null) {
+            probeBudget.settle(probing.budget(), copy.paidAheadAsProbe, seconds);
         }
     }
 
-    /** Starts the request's next copy, unless it is an extra one and the budget is spent. A retry is not extra. */
+    /** Starts the request's next copy, unless it is an extra one that lacks budget or room. A retry is not extra. */
     private void start(Request<T> request, int backend) {
         boolean extra = request.racing + request.answers >= request.needed || !request.open;
-        if (extra && !budget.allowsCopy(planOf(request).budget())) {
+        if (extra && !allowsExtraCopy(planOf(request), backend)) {
             dropUnsent(request);
             retireIfDone(request);
             return;
@@ -280,9 +322,18 @@ public final class Scheduler<T> implements Steering {
             queued--;
             bind(request, backend);
         }
-        backends.acquire(backend);
+        if (request.parked) {
+            backends.park(backend);
+        } else {
+            backends.acquire(backend);
+        }
         var copy = new Copy<>(request, backend, request.newestCopy, backends.runningAt(backend), backends.busySlots());
-        copy.paidAhead = extra && planOf(request).budget() != Plan.NO_BUDGET ? budget.payAhead() : 0;
+        copy.parked = request.parked;
+        copy.extra = extra;
+        if (extra) {
+            copy.paidAhead = budget.payAhead(planOf(request).budget());
+            copy.paidAheadAsProbe = request.probePlan == null ? 0 : probeBudget.payAhead(probing.budget());
+        }
         request.newestCopy = copy;
         request.slotsHeld++;
         if (request.open) {
@@ -296,9 +347,13 @@ public final class Scheduler<T> implements Steering {
         driver.start(copy);
     }
 
+    private boolean allowsExtraCopy(Plan bound, int backend) {
+        return budget.allowsCopy(bound.budget()) && (bound.spares() != Spares.IDLE_ONLY || backends.isIdle(backend));
+    }
+
     /** Fixes a request's plan as late as possible, so that a backlog drains under the plan chosen to drain it. */
     private void bind(Request<T> request, int backend) {
-        Plan bound = request.probe ? probePlan() : plan;
+        Plan bound = request.probePlan != null ? request.probePlan : plan;
         request.plan = bound;
         if (!request.replicable || bound.replicas() == 1) {
             return;
@@ -314,12 +369,6 @@ public final class Scheduler<T> implements Steering {
             request.awaitingHedge = true;
             driver.scheduleHedge(request, bound.delaySeconds());
         }
-    }
-
-    private Plan probePlan() {
-        return Plan.of(Policy.NO_CANCEL, Math.max(2, plan.replicas()))
-                .withSpares(Spares.IDLE_ONLY)
-                .withBudget(plan.budget());
     }
 
     private void joinGroup(Request<T> request, int backend, int size) {

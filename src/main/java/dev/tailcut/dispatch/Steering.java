@@ -9,17 +9,18 @@ public interface Steering {
     /** The backends, by their numbers. */
     List<Member> members();
 
-    /**
-     * Sets the plan for every request that has not started yet, queued ones included.
-     *
-     * @param probeShare the share of requests to run as probes where slots are plentiful: their copies start together
-     *     and run to the end, which shows the tail and the correlation that the plan itself may hide
-     */
-    void steer(Plan plan, double probeShare);
+    /** Sets the plan, and the probing, for every request that has not started yet, queued ones included. */
+    void steer(Plan plan, Probing probing);
 
-    /** Lets a backend run so many copies at once, within its configured slots. Those it is running carry on. */
+    /** Sets how many copies a backend may run at once, within its configured slots. Those it is running carry on. */
     void limit(int backend, int copies);
 
-    /** The mean time of a copy that runs to its end, which a plan that cancels cannot see but its budget needs. */
+    /**
+     * Keeps idle-only copies from any backend that has no limit of its own and is running this many copies already.
+     * First copies are not affected.
+     */
+    void limitIdleCopies(int copies);
+
+    /** Gives the mean time of a copy that runs to its end, which a plan that cancels cannot see but its budget needs. */
     void expectCopySeconds(double mean);
 }

@@ -186,7 +186,7 @@ class SchedulerTest {
                     .doesNotHaveDuplicates();
         }
 
-        scheduler.steer(Plan.of(NONE, 1).withPlacement(Placement.ROUND_ROBIN, false), 0);
+        scheduler.steer(Plan.of(NONE, 1).withPlacement(Placement.ROUND_ROBIN, false), Probing.NONE);
         IntStream.range(0, 7).forEach(i -> submit("r"));
         assertThat(driver.started.subList(15, 22)).extracting(Copy::backend).containsExactly(0, 1, 2, 3, 4, 0, 1);
     }
@@ -196,7 +196,7 @@ class SchedulerTest {
         given(2, 1, Plan.of(NO_CANCEL, 2));
         submit("a", "b", "c");
 
-        scheduler.steer(Plan.of(NONE, 1), 0);
+        scheduler.steer(Plan.of(NONE, 1), Probing.NONE);
         finish("a1");
         finish("a2");
 
@@ -268,7 +268,7 @@ class SchedulerTest {
     @Test
     void aProbeRunsTwoCopiesToTheEndButLeavesSlotsFree() {
         given(4, 1, Plan.of(CANCEL_ON_COMPLETE, 1));
-        scheduler.steer(Plan.of(CANCEL_ON_COMPLETE, 1), 1);
+        scheduler.steer(Plan.of(CANCEL_ON_COMPLETE, 1), new Probing(Plan.of(NO_CANCEL, 2), 1, Plan.NO_BUDGET));
 
         submit("a", "b");
         finish("a1");
@@ -287,10 +287,78 @@ class SchedulerTest {
         }
         assertThat(driver.started.size()).isBetween(499, 501);
 
-        scheduler.steer(Plan.of(NO_CANCEL, 2).withBudget(0), 0);
+        scheduler.steer(Plan.of(NO_CANCEL, 2).withBudget(0), Probing.NONE);
         submit("a");
         fail("a1", Failure.NO_RESPONSE);
         assertThat(driver.starts()).endsWith("a1", "a2");
+    }
+
+    @Test
+    void probesKeepToTheirOwnBudget() {
+        given(4, 1, Plan.of(NONE, 1));
+        scheduler.steer(Plan.of(NONE, 1), new Probing(Plan.of(NO_CANCEL, 2), 1, 0.05));
+
+        for (int i = 0; i < 400; i++) {
+            int before = driver.started.size();
+            submit("r" + i + "-");
+            List.copyOf(driver.starts().subList(before, driver.started.size())).forEach(this::finish);
+        }
+
+        assertThat(driver.started.size()).isBetween(419, 421);
+    }
+
+    @Test
+    void idleOnlyCopiesKeepToTheRoomThatIsKnownButFirstCopiesDoNot() {
+        given(2, 100, Plan.of(NO_CANCEL, 2).withSpares(Spares.IDLE_ONLY));
+        scheduler.limitIdleCopies(2);
+
+        submit("a", "b", "c", "d");
+
+        assertThat(driver.starts()).containsExactly("a1", "a2", "b1", "b2", "c1", "d1");
+    }
+
+    @Test
+    void aRequestThatIsKnownToWaitPassesTheQueueAndTakesNoSlot() {
+        given(1, 1, Plan.of(NO_CANCEL, 2));
+        submit("a", "b");
+
+        scheduler.submit(Request.parked("poll"));
+        finish("a1");
+        finish("poll1");
+
+        assertThat(driver.starts()).containsExactly("a1", "poll1", "b1");
+        assertThat(scheduler.occupancy()).isEqualTo(new Occupancy(2, 0, 1, 1, 1, 1));
+    }
+
+    @Test
+    void aParkedCopyFreesItsSlotButStillCountsInPlacementAndCanWin() {
+        given(2, 1, Plan.of(Policy.HEDGE, 2).withDelay(5));
+        submit("poll");
+
+        scheduler.park(driver.copy("poll1"), 1);
+        scheduler.hedgeDue(driver.copy("poll1").request());
+        submitOnce("a");
+        submitOnce("b");
+
+        assertThat(driver.starts()).containsExactly("poll1", "a1", "b1");
+        assertThat(driver.copy("b1").backend()).isEqualTo(driver.copy("poll1").backend());
+        assertThat(finish("poll1")).isTrue();
+        assertThat(scheduler.occupancy().busySlots()).isEqualTo(2);
+    }
+
+    @Test
+    void backendsWithThousandsOfSlotsAreFilledEvenlyAndThenHeldToALimit() {
+        given(3, 100_000, Plan.of(NONE, 1));
+        IntStream.range(0, 600).forEach(i -> submit("r" + i + "-"));
+        assertThat(driver.started).allMatch(copy -> copy.atBackend() <= 200);
+        List.copyOf(driver.starts()).forEach(this::finish);
+
+        IntStream.range(0, 3).forEach(backend -> scheduler.limit(backend, 1));
+        scheduler.steer(Plan.of(NONE, 1), Probing.NONE);
+        submit("a", "b", "c", "d");
+
+        assertThat(backendsOf("a1", "b1", "c1")).containsExactlyInAnyOrder(0, 1, 2);
+        assertThat(scheduler.occupancy().queued()).isOne();
     }
 
     private void given(int backends, int slots, Plan plan) {

@@ -14,6 +14,7 @@ import com.github.tomakehurst.wiremock.stubbing.ServeEvent;
 import com.github.tomakehurst.wiremock.verification.LoggedRequest;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;
+import dev.tailcut.dispatch.Probing;
 import dev.tailcut.dispatch.Spares;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -125,8 +126,7 @@ class WireMockTest extends ProxyHarness {
                 pool.steer(
                         plan.withSpares(Spares.values()[random.nextInt(3)])
                                 .withDelay(0.002)
-                                .withFork(3),
-                        0.1);
+                                .withFork(3), new Probing(Plan.of(Policy.NO_CANCEL, 2).withSpares(Spares.IDLE_ONLY), 0.1, Plan.NO_BUDGET));
                 responses.add(send(i % 4 == 0 ? "POST" : "GET", "/" + wave + "/" + i, ""));
             }
             for (int i = 0; i < 12; i++) {

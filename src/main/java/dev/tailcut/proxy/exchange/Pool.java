@@ -8,6 +8,7 @@ import dev.tailcut.dispatch.Failure;
 import dev.tailcut.dispatch.Member;
 import dev.tailcut.dispatch.Occupancy;
 import dev.tailcut.dispatch.Plan;
+import dev.tailcut.dispatch.Probing;
 import dev.tailcut.dispatch.Request;
 import dev.tailcut.dispatch.Scheduler;
 import dev.tailcut.dispatch.Steering;
@@ -130,8 +131,13 @@ public final class Pool implements Steering {
     }
 
     @Override
-    public synchronized void steer(Plan plan, double probeShare) {
-        scheduler.steer(plan, probeShare);
+    public synchronized void steer(Plan plan, Probing probing) {
+        scheduler.steer(plan, probing);
+    }
+
+    @Override
+    public synchronized void limitIdleCopies(int copies) {
+        scheduler.limitIdleCopies(copies);
     }
 
     @Override
