@@ -15,6 +15,7 @@ import dev.tailcut.stochastic.Poisson;
 import dev.tailcut.testbed.TierPreset;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.DoubleStream;
@@ -57,7 +58,7 @@ public final class AutoInVirtualTime {
                         .skip(1)
                         .map(name -> TierPreset.valueOf(name.toUpperCase()))
                         .toList()
-                : List.of(TierPreset.values());
+                : List.copyOf(EnumSet.range(TierPreset.STRAGGLERS, TierPreset.SPELLS));
         List<Point> points = IntStream.range(0, 9 * tiers.size())
                 .parallel()
                 .mapToObj(i -> measure(tiers.get(i / 9), (i % 9 + 1) / 10.0, seed))

@@ -8,8 +8,11 @@ import dev.tailcut.net.Transport;
 import dev.tailcut.planning.Formats;
 import dev.tailcut.server.WarmUp;
 import dev.tailcut.simulation.Machines;
+import dev.tailcut.stochastic.Che;
+import dev.tailcut.testbed.Pauses;
 import dev.tailcut.testbed.SyntheticTier;
 import dev.tailcut.testbed.TierPreset;
+import dev.tailcut.testbed.TierSpec;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.net.InetSocketAddress;
@@ -23,7 +26,8 @@ import picocli.CommandLine.Spec;
 
 @Command(name = "backends", description = "Run synthetic backends, and print their URLs.")
 final class BackendsCommand implements Callable<Integer> {
-    private static final int MAX_WORKERS = 100_000;
+    /** Queries vary as much as this Erlang shape does: less than exponential ones, and far from constant. */
+    private static final int QUERY_SHAPE = 2;
 
     @Spec
     private CommandSpec command;
@@ -39,14 +43,14 @@ final class BackendsCommand implements Callable<Integer> {
 
     @Option(
             names = "--workers",
-            paramLabel = "N",
-            description = "Requests that each serves at once (1; no limit under processor sharing).")
+            paramLabel = "N|unlimited",
+ description = "Requests that each serves at once (1; no limit under processor sharing).")
     private @Nullable String workers;
 
     @Option(
             names = "--tier",
             paramLabel = "NAME",
-            description = "stragglers, mixed, correlated, steady or spells (stragglers).")
+            description = "stragglers, mixed, correlated, steady, spells or remote (stragglers).")
     private String tier = "stragglers";
 
     @Option(
@@ -54,6 +58,18 @@ final class BackendsCommand implements Callable<Integer> {
             paramLabel = "FILE",
             description = "Take the service, the discipline and the speeds from this scenario instead.")
     private @Nullable Path scenario;
+
+    @Option(names = "--pause", paramLabel = "D", description = "Stop each backend for this long, once in every period.")
+    private @Nullable String pause;
+
+    @Option(names = "--pause-every", paramLabel = "D", description = "The period of those pauses (5s).")
+    private String pauseEvery = "5s";
+
+    @Option(names = "--query", paramLabel = "D", description = "Give each request a query of this mean time, at one database that all backends share.")
+    private @Nullable String query;
+
+    @Option(names = "--database-connections", paramLabel = "N", description = "Queries that it serves at once (1).")
+    private String databaseConnections = "1";
 
     @Option(names = "--cancel", description = "Stop working on a request whose connection closes.")
     private boolean cancel;
@@ -70,21 +86,17 @@ final class BackendsCommand implements Callable<Integer> {
         var given =
                 scenario != null ? ScenarioFile.tier(scenario) : new ScenarioFile.Tier(kind.service(), Machines.PLAIN);
         Machines machines = given.machines();
-        int each = workers != null
-                ? Setting.of("--workers", workers).integer(1, MAX_WORKERS)
-                : machines.shared() ? MAX_WORKERS : 1;
-        double mean = given.service().mean() / machines.meanSpeed();
+        int each = workers(machines.shared());
+        TierSpec.Database database = database();
+        double querySeconds = database == null ? 0 : database.queries().mean();
+        double mean = given.service().mean() / machines.meanSpeed() + querySeconds;
+        double fullRate = Math.min(
+                (double) backends * (machines.shared() ? 1 : each) / mean,
+                database == null ? Double.POSITIVE_INFINITY : database.connections() / querySeconds);
+        var spec = new TierSpec(backends, each, given.service(), cancel, machines.shared(), machines.speeds(),
+                kind == TierPreset.SPELLS ? TierPreset.spells(seed) : null, pauses(), database, seed);
         WarmUp.run(Transport.EPOLL);
-        var running = new SyntheticTier(new SyntheticTier.Settings(
-                first,
-                backends,
-                each,
-                given.service(),
-                cancel,
-                kind == TierPreset.SPELLS,
-                machines.shared(),
-                machines.speeds(),
-                seed));
+        var running = new SyntheticTier(first, spec);
         Termination.onSignal(running::close);
 
         PrintWriter out = command.commandLine().getOut();
@@ -93,7 +105,38 @@ final class BackendsCommand implements Callable<Integer> {
                 .getErr()
                 .printf(
                         "mean service time %s; load 1 is %s requests a second%n",
-                        Formats.time(mean), Formats.number((double) backends * (machines.shared() ? 1 : each) / mean));
+                        Formats.time(mean), Formats.number(fullRate));
         return Termination.await();
+    }
+
+    private int workers(boolean shared) {
+        if (workers == null) {
+            return shared ? TierSpec.UNLIMITED : 1;
+        }
+        return workers.equals("unlimited") ? TierSpec.UNLIMITED : Setting.of("--workers", workers).integer(1, TierSpec.UNLIMITED);
+    }
+
+    private Pauses pauses() {
+        if (pause == null) {
+            return Pauses.NONE;
+        }
+        double length = seconds("--pause", pause);
+        double period = seconds("--pause-every", pauseEvery);
+        if (length >= period) {
+            throw Setting.of("--pause", pause).error("a pause must be shorter than --pause-every, which is " + pauseEvery);
+        }
+        return new Pauses(length, period, seed);
+    }
+
+    private TierSpec.@Nullable Database database() {
+        return query == null
+                ? null
+                : new TierSpec.Database(
+                        Setting.of("--database-connections", databaseConnections).integer(1, TierSpec.UNLIMITED),
+                        Che.erlang(QUERY_SHAPE, seconds("--query", query)));
+    }
+
+    private static double seconds(String flag, String duration) {
+        return Setting.of(flag, duration).duration().toNanos() / 1e9;
     }
 }

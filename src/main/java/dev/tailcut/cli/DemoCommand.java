@@ -19,6 +19,7 @@ import dev.tailcut.testbed.LoadReport;
 import dev.tailcut.testbed.OpenLoopLoad;
 import dev.tailcut.testbed.SyntheticTier;
 import dev.tailcut.testbed.TierPreset;
+import dev.tailcut.testbed.TierSpec;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.net.InetAddress;
@@ -72,7 +73,7 @@ final class DemoCommand implements Callable<Integer> {
         var anyPort = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
         PrintWriter out = command.commandLine().getOut();
         WarmUp.run(Transport.IO_URING);
-        try (var tier = new SyntheticTier(new SyntheticTier.Settings(anyPort, BACKENDS, 1, service, cancels));
+        try (var tier = new SyntheticTier(anyPort, new TierSpec(BACKENDS, 1, service, cancels));
                 var server = new Server(
                         ServeConfig.read(defaults(tier), flags, new Sources(Map.of()), Flags.warnings(command)));
                 var load = new OpenLoopLoad(server.addresses().get(0), List.of("/"), Duration.ofSeconds(30), 1)) {

@@ -152,7 +152,10 @@ final class Backends {
 
     /** Lowers {@link #fullLevel} once the burst that raised it has passed. */
     void compact() {
-        int highestFree = freeCount() == 0 ? 1 : order.levelOf(order.backendAt(order.countUpTo(fullLevel) - 1));
+        if (freeCount() == 0) {
+            return;
+        }
+        int highestFree = order.levelOf(order.backendAt(order.countUpTo(fullLevel) - 1));
         if (fullLevel > LEAST_FULL_LEVEL && fullLevel > 4 * highestFree) {
             setFullLevel(Math.max(LEAST_FULL_LEVEL, 2 * highestFree));
         }

@@ -16,6 +16,7 @@ import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.Poisson;
 import dev.tailcut.testbed.OpenLoopLoad;
 import dev.tailcut.testbed.SyntheticTier;
+import dev.tailcut.testbed.TierSpec;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -37,7 +38,7 @@ public final class WarmUp {
 
     public static void run(Transport transport) {
         var anyPort = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
-        try (var tier = new SyntheticTier(new SyntheticTier.Settings(anyPort, 2, 8, Che.erlang(1, 1e-4), false))) {
+        try (var tier = new SyntheticTier(anyPort, new TierSpec(2, 8, Che.erlang(1, 1e-4), false))) {
             ServeConfig config = ServeConfig.read(Setting.of(
                     "warm-up",
                     Map.of(Key.BACKENDS.word(), Setting.of("warm-up", List.of(Setting.of("warm-up", "unused:1"))))));

@@ -1,86 +1,58 @@
 package dev.tailcut.testbed;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
-import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
-import dev.tailcut.stochastic.Processor;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
-import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.handler.codec.http.DefaultFullHttpResponse;
 import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpObject;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.HttpVersion;
-import io.netty.util.AttributeKey;
-import io.netty.util.concurrent.EventExecutor;
-import java.util.ArrayDeque;
-import java.util.Queue;
-import java.util.concurrent.Future;
-import java.util.function.ToDoubleFunction;
-import org.jspecify.annotations.Nullable;
+import java.util.function.LongSupplier;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /**
- * A server with a few workers and a queue, which waits out each request's time instead of computing. All of its
- * connections must be on one event loop.
+ * One connection to one backend of a {@link TierModel}. Three sorts of request take no worker: {@code /wait/N} is a
+ * long poll of N seconds, {@code /work} gives the whole tier's totals as JSON, and {@code OPTIONS *} is answered at once.
  */
-@ChannelHandler.Sharable
 final class SyntheticBackend extends SimpleChannelInboundHandler<HttpObject> {
+    /** Past this many requests waiting at a backend, a connection is closed, so that an overload stays bounded. */
     private static final int MAX_WAITING = 100_000;
-    private static final AttributeKey<Processor.Task<Channel>> WORK = AttributeKey.valueOf("work");
 
-    private record Job(Channel client, double seconds) {}
+    private static final Pattern LONG_POLL = Pattern.compile("/wait/(\\d{1,4})");
 
-    private final byte[] body;
-    private final boolean cancels;
-    private final ToDoubleFunction<HttpRequest> serviceTime;
-    private final Queue<Job> waiting = new ArrayDeque<>();
-    private final Processor<Channel> processor;
-    private final long startNanos = System.nanoTime();
-    private double elapsedSeconds;
-    private int idleWorkers;
-    private @Nullable Future<?> timer;
+    private final TierModel tier;
+    private final Timers timers;
+    private final int backend;
+    private final LongSupplier anonymousRequests;
+    private Runnable onClose = () -> {};
 
-    /**
-     * Makes a backend. Unless {@code cancels} is set, it finishes a job whose client has gone, as PHP and servlets do.
-     */
-    SyntheticBackend(
-            String name,
-            int workers,
-            boolean cancels,
-            Processor<Channel> processor,
-            ToDoubleFunction<HttpRequest> serviceTime) {
-        this.processor = processor;
-        this.body = (name + "\n").getBytes(US_ASCII);
-        this.idleWorkers = workers;
-        this.cancels = cancels;
-        this.serviceTime = serviceTime;
+    /** Requests that carry no id are given numbers from {@code anonymousRequests}. */
+    SyntheticBackend(TierModel tier, Timers timers, int backend, LongSupplier anonymousRequests) {
+        this.tier = tier;
+        this.timers = timers;
+        this.backend = backend;
+        this.anonymousRequests = anonymousRequests;
     }
 
     @Override
     protected void channelRead0(ChannelHandlerContext context, HttpObject message) {
-        if (message.decoderResult().isFailure() || waiting.size() >= MAX_WAITING) {
+        if (message.decoderResult().isFailure() || tier.waitingAt(backend) >= MAX_WAITING) {
             context.close();
         } else if (message instanceof HttpRequest request) {
-            waiting.add(new Job(context.channel(), serviceTime.applyAsDouble(request)));
-            advance(context.executor());
+            serve(request, context.channel());
         }
     }
 
     @Override
     public void channelInactive(ChannelHandlerContext context) {
-        if (cancels) {
-            advance(context.executor());
-            Processor.Task<Channel> work = context.channel().attr(WORK).getAndSet(null);
-            if (work != null) {
-                processor.remove(work, elapsedSeconds);
-                idleWorkers++;
-                advance(context.executor());
-            }
-        }
+        onClose.run();
     }
 
     @Override
@@ -88,42 +60,30 @@ final class SyntheticBackend extends SimpleChannelInboundHandler<HttpObject> {
         context.close();
     }
 
-    /**
-     * Finishes the jobs that are due, starts waiting jobs on idle workers, and sets the timer for the processor's next
-     * event.
-     */
-    private void advance(EventExecutor loop) {
-        elapsedSeconds = (System.nanoTime() - startNanos) / 1e9;
-        while (processor.nextEvent() <= elapsedSeconds) {
-            Channel done = processor.handleEvent(processor.nextEvent());
-            if (done != null) {
-                finish(done);
-            }
+    private void serve(HttpRequest request, Channel client) {
+        Runnable answer = () -> respond(client, "b" + (backend + 1));
+        Matcher poll = LONG_POLL.matcher(request.uri());
+        if (poll.matches()) {
+            onClose = timers.at(timers.now() + Integer.parseInt(poll.group(1)), answer);
+        } else if (request.uri().equals("/work")) {
+            respond(client, "{\"copies\": " + tier.copies() + ", \"seconds\": " + tier.workSeconds() + "}");
+        } else if (request.method().equals(HttpMethod.OPTIONS) && request.uri().equals("*")) {
+            answer.run();
+        } else {
+            TierModel.Job job = tier.serve(backend, numberOf(request), Math.max(1, request.headers().getInt("tailcut-copy", 1)), 1, answer);
+            onClose = () -> tier.abandon(job);
         }
-        while (idleWorkers > 0 && !waiting.isEmpty()) {
-            Job job = waiting.remove();
-            if (!cancels || job.client().isActive()) {
-                idleWorkers--;
-                job.client().attr(WORK).set(processor.add(job.client(), job.seconds(), elapsedSeconds));
-            }
-        }
-        if (timer != null) {
-            timer.cancel(false);
-        }
-        timer = processor.isIdle()
-                ? null
-                : loop.schedule(
-                        () -> advance(loop), (long) ((processor.nextEvent() - elapsedSeconds) * 1e9), NANOSECONDS);
     }
 
-    private void finish(Channel client) {
-        var response =
-                new DefaultFullHttpResponse(HttpVersion.HTTP_1_1, HttpResponseStatus.OK, Unpooled.wrappedBuffer(body));
-        response.headers()
-                .set(HttpHeaderNames.CONTENT_TYPE, "text/plain")
-                .setInt(HttpHeaderNames.CONTENT_LENGTH, body.length);
-        client.attr(WORK).set(null);
-        idleWorkers++;
+    private long numberOf(HttpRequest request) {
+        String id = request.headers().get("tailcut-request-id");
+        return id == null ? anonymousRequests.getAsLong() : id.hashCode();
+    }
+
+    private static void respond(Channel client, String line) {
+        byte[] body = (line + "\n").getBytes(US_ASCII);
+        var response = new DefaultFullHttpResponse(HttpVersion.HTTP_1_1, HttpResponseStatus.OK, Unpooled.wrappedBuffer(body));
+        response.headers().set(HttpHeaderNames.CONTENT_TYPE, "text/plain").setInt(HttpHeaderNames.CONTENT_LENGTH, body.length);
         client.writeAndFlush(response);
     }
 }

@@ -20,7 +20,9 @@ public enum TierPreset {
     /** Always close to 10 ms. */
     STEADY(Che.erlang(100, 0.010)),
     /** About 10 ms, outside the {@link SlowSpells} that come with this tier. */
-    SPELLS(Che.erlang(8, 0.010));
+    SPELLS(Che.erlang(8, 0.010)),
+    /** About 150 ms, but 4% of copies take about 1.4 s, as when a backend waits for a distant service. */
+    REMOTE(Che.independent(List.of(Erlang.withMean(16, 0.150), Erlang.withMean(2, 1.4)), List.of(0.96, 0.04)));
 
     @SuppressWarnings("ImmutableEnumChecker") // A Che copies its lists into unmodifiable ones.
     private final Che service;

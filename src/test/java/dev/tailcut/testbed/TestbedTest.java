@@ -71,6 +71,6 @@ class TestbedTest {
 
     private static SyntheticTier tier(Service service, boolean cancels) throws IOException {
         var anyPort = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
-        return new SyntheticTier(new SyntheticTier.Settings(anyPort, 1, 1, service, cancels));
+        return new SyntheticTier(anyPort, new TierSpec(1, 1, service, cancels));
     }
 }
