@@ -1,7 +1,5 @@
 package dev.tailcut.control.capacity;
 
-import static org.assertj.core.api.Assertions.within;
-
 import java.util.function.IntToDoubleFunction;
 
 /**
