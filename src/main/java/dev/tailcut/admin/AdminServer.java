@@ -85,8 +85,8 @@ public final class AdminServer implements AutoCloseable {
         server.start();
         sampler.scheduleAtFixedRate(
                 () -> pools.get().forEach(pool -> pool.history().sample(pool)),
-                History.PERIOD_MILLIS,
-                History.PERIOD_MILLIS,
+                ObjectiveHistory.PERIOD_MILLIS,
+                ObjectiveHistory.PERIOD_MILLIS,
                 MILLISECONDS);
         address = new InetSocketAddress(listen.getAddress(), server.getAddress().getPort());
     }

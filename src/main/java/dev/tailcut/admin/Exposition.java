@@ -48,7 +48,7 @@ final class Exposition {
                         .build());
     }
 
-    void histogram(String name, String help, LatencyCounts counts) {
+    void histogram(String name, String help, LatencyHistogram counts) {
         histograms
                 .computeIfAbsent(
                         name,

@@ -70,9 +70,9 @@ final class LiveData {
                     boolean seen = comparison.requests() * Math.pow(10, -nines) >= MIN_BEYOND;
                     return JsonFields.object(
                             "nines", nines,
-                            "predicted", History.valueOf(comparison.predictedLatency(), at),
-                            "actual", History.valueOf(seen ? comparison.actual() : null, at),
-                            "unreplicated", History.valueOf(unreplicated, at));
+                            "predicted", ObjectiveHistory.valueOf(comparison.predictedLatency(), at),
+                            "actual", ObjectiveHistory.valueOf(seen ? comparison.actual() : null, at),
+                            "unreplicated", ObjectiveHistory.valueOf(unreplicated, at));
                 })
                 .toList();
     }

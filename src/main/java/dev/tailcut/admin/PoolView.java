@@ -23,7 +23,7 @@ public final class PoolView {
     private final TimingWindow window;
     private final TrafficMeters traffic;
     private final LongSupplier droppedFromTrace;
-    private final History history = new History();
+    private final ObjectiveHistory history = new ObjectiveHistory();
 
     public PoolView(
             Pool pool,
@@ -68,7 +68,7 @@ public final class PoolView {
         return traffic;
     }
 
-    History history() {
+    ObjectiveHistory history() {
         return history;
     }
 

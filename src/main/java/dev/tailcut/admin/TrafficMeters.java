@@ -32,8 +32,8 @@ public final class TrafficMeters implements PoolObserver {
     private final LongAdder extraNanos = new LongAdder();
     private final AtomicLongArray copiesByBackend = new AtomicLongArray(MAX_BACKENDS * OUTCOMES);
     private final AtomicLongArray nanosByBackend = new AtomicLongArray(MAX_BACKENDS);
-    private final LatencyCounts requestLatency = new LatencyCounts();
-    private final LatencyCounts copyLatency = new LatencyCounts();
+    private final LatencyHistogram requestLatency = new LatencyHistogram();
+    private final LatencyHistogram copyLatency = new LatencyHistogram();
 
     @Override
     public void requestEnded(Result result) {

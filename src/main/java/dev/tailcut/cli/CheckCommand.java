@@ -2,7 +2,7 @@ package dev.tailcut.cli;
 
 import dev.tailcut.config.ServeConfig;
 import dev.tailcut.config.Setting;
-import dev.tailcut.config.Sources;
+import dev.tailcut.config.ConfigFiles;
 import dev.tailcut.planning.PlanSpace;
 import java.nio.file.Path;
 import java.util.Map;
@@ -22,7 +22,7 @@ final class CheckCommand implements Runnable {
 
     @Override
     public void run() {
-        var sources = new Sources(System.getenv());
+        var sources = new ConfigFiles(System.getenv());
         ServeConfig config = ServeConfig.read(
                 sources.configuration(file), Setting.of("", Map.of()), sources, Flags.warnings(command));
         command.commandLine().getOut().printf("%s is valid: %s%n", file, summary(config));

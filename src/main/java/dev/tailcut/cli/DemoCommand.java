@@ -4,7 +4,7 @@ import dev.tailcut.admin.PoolView;
 import dev.tailcut.config.Key;
 import dev.tailcut.config.ServeConfig;
 import dev.tailcut.config.Setting;
-import dev.tailcut.config.Sources;
+import dev.tailcut.config.ConfigFiles;
 import dev.tailcut.control.Comparison;
 import dev.tailcut.control.ControlState;
 import dev.tailcut.net.Addresses;
@@ -75,7 +75,7 @@ final class DemoCommand implements Callable<Integer> {
         WarmUp.run(Transport.IO_URING);
         try (var tier = new SyntheticTier(anyPort, new TierSpec(BACKENDS, 1, service, cancels));
                 var server = new Server(
-                        ServeConfig.read(defaults(tier), flags, new Sources(Map.of()), Flags.warnings(command)));
+                        ServeConfig.read(defaults(tier), flags, new ConfigFiles(Map.of()), Flags.warnings(command)));
                 var load = new OpenLoopLoad(server.addresses().get(0), List.of("/"), Duration.ofSeconds(30), 1)) {
             out.printf("%d one-worker backends answer in about 8 ms, but 4%% of the time in about 120 ms.%n", BACKENDS);
             out.printf(

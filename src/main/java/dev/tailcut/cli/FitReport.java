@@ -3,7 +3,7 @@ package dev.tailcut.cli;
 import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.fit.Accuracy;
 import dev.tailcut.fit.FitMethod;
-import dev.tailcut.fit.Observed;
+import dev.tailcut.fit.KaplanMeier;
 import dev.tailcut.fit.TraceFit;
 import dev.tailcut.planning.Formats;
 import dev.tailcut.planning.JsonFields;
@@ -48,7 +48,7 @@ record FitReport(
                 JsonFields.object("method", EnumNames.of(method), "phases", service.phases(), "mean", service.mean()));
         fields.putAll(JsonFields.object("requests", durations.requests(), "copies", durations.totalCopies()));
         fields.putAll(JsonFields.object(
-                "censored", censored(), "correlation", JsonFields.finite(Observed.correlation(durations))));
+                "censored", censored(), "correlation", JsonFields.finite(KaplanMeier.correlation(durations))));
         fields.put("tail_shape", EnumNames.of(fit.tailShape(service)));
         fields.put("quality", fieldsOf(fit.accuracy(service)));
         var comparison = JsonFields.object();
@@ -65,7 +65,7 @@ record FitReport(
     @Override
     public void print(PrintWriter out) {
         Durations durations = trace.durations();
-        double correlation = Observed.correlation(durations);
+        double correlation = KaplanMeier.correlation(durations);
         out.printf(
                 "Trace     %,d requests, %,d copies, %,d of them lower bounds%s%n",
                 durations.requests(),
@@ -113,7 +113,7 @@ record FitReport(
                 .map(Accuracy.Point::copies)
                 .distinct()
                 .toList()) {
-            Observed observed = Observed.fastestOf(
+            KaplanMeier observed = KaplanMeier.fastestOf(
                     copies, copies == 1 ? trace.durations() : trace.startedTogether(request -> true));
             DoubleUnaryOperator fitted = percent -> service.percentile(percent, copies);
             series.add(Plot.tail(copiesLabel(copies), "", fitted));

@@ -50,7 +50,7 @@ final class PlanCommand extends ScenarioCommand {
             boolean maySimulate = anyCovered && !isCovered(scenario, plan);
             predictions.add(
                     maySimulate
-                            ? predictor.predictSomehow(scenario.workload(), plan)
+                            ? predictor.predictOrSimulate(scenario.workload(), plan)
                             : predictor.predict(scenario.workload(), plan));
         }
         return predictions;

@@ -3,7 +3,7 @@ package dev.tailcut.cli;
 import dev.tailcut.config.Key;
 import dev.tailcut.config.ServeConfig;
 import dev.tailcut.config.Setting;
-import dev.tailcut.config.Sources;
+import dev.tailcut.config.ConfigFiles;
 import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.net.Addresses;
 import dev.tailcut.server.ConfigWatcher;
@@ -45,9 +45,9 @@ final class ServeCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException, InterruptedException {
         Setting flags = Flags.given(command, KEYS);
-        Function<Sources, ServeConfig> reader = files -> ServeConfig.read(
+        Function<ConfigFiles, ServeConfig> reader = files -> ServeConfig.read(
                 file == null ? flags : files.configuration(file), flags, files, Flags.warnings(command));
-        var sources = new Sources(System.getenv());
+        var sources = new ConfigFiles(System.getenv());
         ServeConfig config = reader.apply(sources);
         // The JVM would keep every address for 30 s, whatever resolve-every says.
         Security.setProperty("networkaddress.cache.ttl", "0");

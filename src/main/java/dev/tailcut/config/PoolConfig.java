@@ -33,7 +33,7 @@ public record PoolConfig(
     }
 
     static PoolConfig read(
-            String name, Setting pool, List<InetSocketAddress> ownAddresses, Sources sources, Consumer<String> warn) {
+            String name, Setting pool, List<InetSocketAddress> ownAddresses, ConfigFiles sources, Consumer<String> warn) {
         List<Origin> backends = backends(pool, ownAddresses);
         int slots = Key.SLOTS.integer(pool, MAX_SLOTS, 16);
         Duration timeout = Key.TIMEOUT.duration(pool, Duration.ofSeconds(30));

@@ -47,11 +47,11 @@ public record ServeConfig(
      * Reads a configuration from settings made in code, with no file or environment variables. Warnings are dropped.
      */
     public static ServeConfig read(Setting settings) {
-        return read(Setting.of("", Map.of()), settings, new Sources(Map.of()), warning -> {});
+        return read(Setting.of("", Map.of()), settings, new ConfigFiles(Map.of()), warning -> {});
     }
 
     /** Reads a configuration from a file's settings and the flags. A flag overrides the file, in every pool. */
-    public static ServeConfig read(Setting file, Setting flags, Sources sources, Consumer<String> warn) {
+    public static ServeConfig read(Setting file, Setting flags, ConfigFiles sources, Consumer<String> warn) {
         Setting root = file.overriddenBy(flags)
                 .allowing(Stream.concat(Stream.of(Key.values()).map(Key::word), Stream.of("pools", "routes"))
                         .toList());
@@ -100,7 +100,7 @@ public record ServeConfig(
         return ports;
     }
 
-    private static ListenerSettings listener(Setting root, Sources sources) {
+    private static ListenerSettings listener(Setting root, ConfigFiles sources) {
         return new ListenerSettings(
                 TlsKeys.listener(root, sources),
                 Key.TRUSTED_PROXIES.all(root).stream().map(Endpoints::subnet).toList(),
@@ -119,7 +119,7 @@ public record ServeConfig(
      * named {@code default}.
      */
     private static List<PoolConfig> pools(
-            Setting root, Setting flags, Ports ports, Sources sources, Consumer<String> warn) {
+            Setting root, Setting flags, Ports ports, ConfigFiles sources, Consumer<String> warn) {
         Map<String, Setting> declared =
                 root.find("pools").map(ServeConfig::byName).orElseGet(LinkedHashMap::new);
         List<String> shared = POOL_KEYS.stream()

@@ -9,7 +9,7 @@ import dev.tailcut.stochastic.MarkovChains;
 import dev.tailcut.stochastic.ParallelJob;
 import dev.tailcut.stochastic.PhaseType;
 import dev.tailcut.stochastic.Product;
-import dev.tailcut.stochastic.Recorded;
+import dev.tailcut.stochastic.RecordedService;
 import dev.tailcut.stochastic.Service;
 import dev.tailcut.stochastic.Services;
 import dev.tailcut.stochastic.Uneven;
@@ -245,13 +245,13 @@ final class ServiceKeys {
         double[] times = durations.finishedTimes();
         if (times.length == durations.totalCopies() && durations.requests() >= MIN_ROWS_TO_REPLAY) {
             if (!fit.showsCorrelation() || mostCopies == 1) {
-                return new Recorded(times, 1);
+                return new RecordedService(times, 1);
             }
             int width = durations.copies(0);
             if (width >= mostCopies
                     && durations.requestsWithFinished(width) * width == times.length
                     && times.length == width * durations.requests()) {
-                return new Recorded(times, width);
+                return new RecordedService(times, width);
             }
         }
         notes.add("a general CHE fitted to the trace stands in for it: a replay needs " + MIN_ROWS_TO_REPLAY

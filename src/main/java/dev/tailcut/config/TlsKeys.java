@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 final class TlsKeys {
     private TlsKeys() {}
 
-    static @Nullable ServerTls listener(Setting root, Sources sources) {
+    static @Nullable ServerTls listener(Setting root, ConfigFiles sources) {
         List<Setting> chains = Key.TLS_CERT.all(root);
         List<Setting> keys = Key.TLS_KEY.all(root);
         if (chains.isEmpty()) {
@@ -41,7 +41,7 @@ final class TlsKeys {
         return new ServerTls(identities);
     }
 
-    static ClientTls backends(Setting pool, Sources sources) {
+    static ClientTls backends(Setting pool, ConfigFiles sources) {
         try {
             return new ClientTls(
                     Key.BACKEND_CA
@@ -58,7 +58,7 @@ final class TlsKeys {
         }
     }
 
-    private static List<X509Certificate> certificates(Setting file, Sources sources) {
+    private static List<X509Certificate> certificates(Setting file, ConfigFiles sources) {
         try {
             return Pem.certificates(textOf(file, sources));
         } catch (GeneralSecurityException e) {
@@ -66,7 +66,7 @@ final class TlsKeys {
         }
     }
 
-    private static String textOf(Setting file, Sources sources) {
+    private static String textOf(Setting file, ConfigFiles sources) {
         Path path = file.path();
         try {
             return sources.text(path);

@@ -31,9 +31,9 @@ public record Accuracy(List<Point> points, double meanError) {
      */
     public static Accuracy of(Che model, Durations all, Durations together) {
         var points = new ArrayList<Point>();
-        Observed one = Observed.fastestOf(1, all);
+        KaplanMeier one = KaplanMeier.fastestOf(1, all);
         for (int copies = 1; copies <= MAX_COPIES; copies++) {
-            Observed observed = copies == 1 ? one : Observed.fastestOf(copies, together);
+            KaplanMeier observed = copies == 1 ? one : KaplanMeier.fastestOf(copies, together);
             for (double percent : observed.count() > 1 ? PERCENTS : List.<Double>of()) {
                 points.add(new Point(copies, percent, observed.percentile(percent), model.percentile(percent, copies)));
             }
@@ -41,7 +41,7 @@ public record Accuracy(List<Point> points, double meanError) {
         return new Accuracy(points, meanError(model, one));
     }
 
-    public static double meanError(Che model, Observed one) {
+    public static double meanError(Che model, KaplanMeier one) {
         return IntStream.rangeClosed(1, 99)
                 .mapToDouble(
                         percent -> new Point(1, percent, one.percentile(percent), model.percentile(percent, 1)).error())

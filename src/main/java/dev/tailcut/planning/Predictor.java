@@ -34,14 +34,14 @@ public record Predictor(
     public Prediction predict(Workload workload, Plan plan) {
         return solver == Solver.EXACT
                 ? Family.of(workload, plan).solve(workload, plan, computeBudget.limits(solver))
-                : predictSomehow(workload, plan);
+                : predictOrSimulate(workload, plan);
     }
 
     /**
      * Predicts a plan with the chosen solver, and simulates it if no formula answers, even under {@link Solver#EXACT}.
      * The prediction's basis says which was used.
      */
-    public Prediction predictSomehow(Workload workload, Plan plan) {
+    public Prediction predictOrSimulate(Workload workload, Plan plan) {
         Prediction solved = solve(workload, plan).orElse(null);
         if (solved == null) {
             return simulate(workload, plan);

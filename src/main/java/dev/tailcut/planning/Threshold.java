@@ -28,7 +28,7 @@ public record Threshold(double load, double stableBelowLoad, List<Point> points)
      */
     public static Threshold find(Workload workload, Plan plan, Predictor predictor, DoubleConsumer onLoad) {
         // Far past saturation every plan is unstable, and its prediction gives the load below which it is stable.
-        Prediction overloaded = predictor.predictSomehow(workload.atLoad(1e6), plan);
+        Prediction overloaded = predictor.predictOrSimulate(workload.atLoad(1e6), plan);
         double limit = overloaded instanceof Prediction.Unstable unstable ? unstable.stableBelowLoad() : 1;
         var search = new Search(workload, plan, predictor, onLoad, new TreeMap<>());
         double wins = 0;

@@ -4,7 +4,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import dev.tailcut.config.ConfigException;
 import dev.tailcut.config.ServeConfig;
-import dev.tailcut.config.Sources;
+import dev.tailcut.config.ConfigFiles;
 import java.io.IOException;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
@@ -17,15 +17,15 @@ public final class ConfigWatcher implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger("serve");
     private static final long PERIOD_MILLIS = 200;
 
-    private final Function<Sources, ServeConfig> reader;
+    private final Function<ConfigFiles, ServeConfig> reader;
     private final Server server;
     private final ScheduledExecutorService thread =
             Executors.newSingleThreadScheduledExecutor(task -> new Thread(task, "tailcut-reload"));
-    private Sources tried;
-    private Sources seen;
+    private ConfigFiles tried;
+    private ConfigFiles seen;
 
     /** The sources are those from which the server's configuration was read. */
-    public ConfigWatcher(Function<Sources, ServeConfig> reader, Sources sources, Server server) {
+    public ConfigWatcher(Function<ConfigFiles, ServeConfig> reader, ConfigFiles sources, Server server) {
         this.reader = reader;
         this.server = server;
         tried = sources;
@@ -40,11 +40,11 @@ public final class ConfigWatcher implements AutoCloseable {
 
     /** A change has to stand for a period, since the first half of a file that is being written may be valid too. */
     private void poll() {
-        Sources now = tried.reread();
+        ConfigFiles now = tried.reread();
         boolean settled = now.holdsTheSameAs(seen);
         seen = now;
         if (settled && !now.holdsTheSameAs(tried)) {
-            tried = new Sources(System.getenv());
+            tried = new ConfigFiles(System.getenv());
             server.metrics().countReload(reload());
         }
     }

@@ -18,7 +18,7 @@ class MetersTest {
     @Test
     void everyBucketFromAMillisecondToAMinuteIsUnderFivePercentWide() {
         for (double seconds = 0.001; seconds <= 60; seconds *= 1.003) {
-            var counts = new LatencyCounts();
+            var counts = new LatencyHistogram();
             counts.add(Math.round(seconds * 1e9));
             var buckets = counts.snapshot(Labels.EMPTY).getClassicBuckets();
             int index = IntStream.range(0, buckets.size())

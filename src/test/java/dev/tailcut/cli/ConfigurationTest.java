@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.tailcut.config.Key;
 import dev.tailcut.config.ServeConfig;
 import dev.tailcut.config.Setting;
-import dev.tailcut.config.Sources;
+import dev.tailcut.config.ConfigFiles;
 import dev.tailcut.proxy.TestTls;
 import dev.tailcut.proxy.backend.Origin;
 import java.io.IOException;
@@ -121,7 +121,7 @@ class ConfigurationTest {
                   api: {backends: [c:1], slots: 2, timeout: 9s}
                 routes: [{path: /api, pool: api}]
                 """);
-        var sources = new Sources(Map.of("SLOTS", "7", "ODD", "a\nslots: 1 #"));
+        var sources = new ConfigFiles(Map.of("SLOTS", "7", "ODD", "a\nslots: 1 #"));
         Setting flags = Setting.of("serve", Map.of("timeout", Setting.of("--timeout", "1s")));
 
         ServeConfig config = ServeConfig.read(sources.configuration(file), flags, sources, warning -> {});

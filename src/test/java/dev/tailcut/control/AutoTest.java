@@ -12,7 +12,7 @@ import dev.tailcut.simulation.Machines;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.Poisson;
-import dev.tailcut.stochastic.Recorded;
+import dev.tailcut.stochastic.RecordedService;
 import dev.tailcut.stochastic.Service;
 import dev.tailcut.stochastic.Services;
 import dev.tailcut.stochastic.SlowSpells;
@@ -43,7 +43,7 @@ class AutoTest {
         return Stream.of(
                 Named.of("lognormal", Services.lognormal(-5, 1)),
                 Named.of("Pareto", Services.pareto(0.005, 1.8)),
-                Named.of("MediaWiki", new Recorded(pairs.finishedTimes(), 2)));
+                Named.of("MediaWiki", new RecordedService(pairs.finishedTimes(), 2)));
     }
 
     @ParameterizedTest

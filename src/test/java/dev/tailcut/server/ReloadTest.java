@@ -7,7 +7,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.tailcut.config.ServeConfig;
 import dev.tailcut.config.Setting;
-import dev.tailcut.config.Sources;
+import dev.tailcut.config.ConfigFiles;
 import dev.tailcut.proxy.RawBackend;
 import dev.tailcut.proxy.TestTls;
 import dev.tailcut.proxy.Wire;
@@ -110,9 +110,9 @@ class ReloadTest {
     private void serve(String text) throws IOException {
         publish(text);
         Path file = Files.createSymbolicLink(directory.resolve("tailcut.yaml"), Path.of("..data/tailcut.yaml"));
-        Function<Sources, ServeConfig> reader =
+        Function<ConfigFiles, ServeConfig> reader =
                 files -> ServeConfig.read(files.configuration(file), Setting.of("", Map.of()), files, warning -> {});
-        var sources = new Sources(Map.of());
+        var sources = new ConfigFiles(Map.of());
         server = closing(new Server(reader.apply(sources)));
         closing(new ConfigWatcher(reader, sources, server));
     }

@@ -25,7 +25,7 @@ class DistributionsTest {
                 Arguments.of(Services.lognormal(-1, 0.5), Math.exp(-1 + 0.5 * 1.28155)),
                 Arguments.of(Services.discrete(List.of(1.0, 5.0), List.of(0.8, 0.2)), 5),
                 Arguments.of(new Product(Che.erlang(1, 1), Services.uniform(3, 3)), 3 * e90),
-                Arguments.of(new Recorded(new double[] {1, 2, 3, 7}, 2), 7),
+                Arguments.of(new RecordedService(new double[] {1, 2, 3, 7}, 2), 7),
                 Arguments.of(Che.erlang(3, 1).phaseType(), Che.erlang(3, 1).percentile(90, 1)));
     }
 

@@ -43,8 +43,8 @@ class OrderStatisticsTest {
                 new Product(HYPER, correlated),
                 new Uneven(List.of(SHIFTED, HYPER)),
                 new Product(SHIFTED, new Uneven(List.of(SHIFTED, HYPER))),
-                new Recorded(new double[] {1, 2, 3, 4, 9, 7, 8, 1}, 4),
-                new Recorded(new double[] {1, 2, 7}, 1));
+                new RecordedService(new double[] {1, 2, 3, 4, 9, 7, 8, 1}, 4),
+                new RecordedService(new double[] {1, 2, 7}, 1));
     }
 
     @ParameterizedTest
@@ -96,7 +96,7 @@ class OrderStatisticsTest {
                 .toArray();
 
         assertThat(service.tailShape()).isEqualTo(shape);
-        assertThat(new Recorded(trace, 1).tailShape()).isEqualTo(shape);
+        assertThat(new RecordedService(trace, 1).tailShape()).isEqualTo(shape);
     }
 
     @ParameterizedTest

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tailcut.proxy.RawBackend;
 import dev.tailcut.proxy.Wire;
-import dev.tailcut.stochastic.Recorded;
+import dev.tailcut.stochastic.RecordedService;
 import dev.tailcut.stochastic.ReplayedArrivals;
 import dev.tailcut.stochastic.Service;
 import dev.tailcut.stochastic.Services;
@@ -52,7 +52,7 @@ class TestbedTest {
 
     @Test
     void aCancellingBackendFreesItsWorkerWhenTheConnectionCloses() throws IOException {
-        Service anHourOrNothing = new Recorded(new double[] {3600, 0}, 2);
+        Service anHourOrNothing = new RecordedService(new double[] {3600, 0}, 2);
         try (var tier = tier(anHourOrNothing, true)) {
             // Of a request's two copies one takes an hour, whichever it is.
             for (String copy : List.of("1", "2")) {

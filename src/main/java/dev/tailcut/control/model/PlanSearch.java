@@ -104,7 +104,7 @@ record PlanSearch(ModelSettings settings, Workload workload, double overheadSeco
     }
 
     private Prediction predict(Predictor predictor, Plan plan) {
-        Prediction prediction = predictor.predictSomehow(workload, plan);
+        Prediction prediction = predictor.predictOrSimulate(workload, plan);
         return prediction instanceof Prediction.Stable stable ? stable.plus(overheadSeconds) : prediction;
     }
 }

@@ -4,7 +4,7 @@ import dev.tailcut.dispatch.Plan;
 import dev.tailcut.fit.Accuracy;
 import dev.tailcut.fit.ArrivalFit;
 import dev.tailcut.fit.CheSearch;
-import dev.tailcut.fit.Observed;
+import dev.tailcut.fit.KaplanMeier;
 import dev.tailcut.fit.ShapeSearch;
 import dev.tailcut.planning.Solver;
 import dev.tailcut.queueing.nocancel.NoCancelQueue;
@@ -81,7 +81,7 @@ public record Refit(
 
     public RefitOutcome.Findings run() {
         List<RequestTiming> timings = light ? window.readFrom(0, LIGHT_REQUESTS).timings() : window.snapshot();
-        var evidence = new Evidence(settings.shared() ? ProcessorSharing.toWork(timings) : timings, scope);
+        var evidence = new Evidence(settings.shared() ? SharedProcessor.toWork(timings) : timings, scope);
         int singles = evidence.singles.requestsWithFinished(1);
         int replicable = evidence.replicable.requestsWithFinished(1);
         int requests = singles + replicable;
@@ -108,7 +108,7 @@ public record Refit(
         PlanSearch.Result result = valid == null ? search.all(chosen) : search.renew(valid, inForce);
         var model = new FittedModel(
                 service,
-                Accuracy.meanError(service, Observed.fastestOf(1, fitted)),
+                Accuracy.meanError(service, KaplanMeier.fastestOf(1, fitted)),
                 arrivals,
                 workload,
                 evidence.contention.slope(),

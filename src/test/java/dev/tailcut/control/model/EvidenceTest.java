@@ -57,7 +57,7 @@ class EvidenceTest {
 
     @Test
     void copiesThatShareAProcessorEachGetTheirPartOfIt() {
-        List<RequestTiming> work = ProcessorSharing.toWork(List.of(request(0, 3), request(1, 1), request(5, 1)));
+        List<RequestTiming> work = SharedProcessor.toWork(List.of(request(0, 3), request(1, 1), request(5, 1)));
 
         assertThat(Timings.firstCopies(work))
                 .map(CopyTiming::durationNanos)

@@ -7,13 +7,13 @@ import java.util.HashMap;
 import java.util.Map;
 
 /** Reads the files that a configuration is made of, and remembers what they held, so that a change can be seen. */
-public final class Sources {
+public final class ConfigFiles {
     private final Map<String, String> environment;
 
     /** The text of each file that was read, or the error message if it could not be. */
     private final Map<Path, String> texts = new HashMap<>();
 
-    public Sources(Map<String, String> environment) {
+    public ConfigFiles(Map<String, String> environment) {
         this.environment = environment;
     }
 
@@ -26,13 +26,13 @@ public final class Sources {
      * Reads the same files again, into a new instance. Texts are compared instead of modification times, which symbolic
      * links, renames and coarse clocks make unreliable.
      */
-    public Sources reread() {
-        var now = new Sources(environment);
+    public ConfigFiles reread() {
+        var now = new ConfigFiles(environment);
         texts.keySet().forEach(file -> now.texts.put(file, textOrReason(file)));
         return now;
     }
 
-    public boolean holdsTheSameAs(Sources other) {
+    public boolean holdsTheSameAs(ConfigFiles other) {
         return texts.equals(other.texts);
     }
 

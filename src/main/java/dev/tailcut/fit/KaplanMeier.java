@@ -9,14 +9,14 @@ import org.hipparchus.util.MathArrays;
  * The empirical distribution of one copy's time, or of the fastest of several. Censored times are allowed for by the
  * estimate of Kaplan and Meier, which assumes that when a copy is cut off is unrelated to how long it would have run.
  */
-public final class Observed {
+public final class KaplanMeier {
     private final double[] finished;
     /** After each finished time, the share still running. */
     private final double[] surviving;
 
     private final int count;
 
-    private Observed(double[] finished, double[] bounds) {
+    private KaplanMeier(double[] finished, double[] bounds) {
         this.finished = finished;
         count = finished.length + bounds.length;
         surviving = new double[finished.length];
@@ -34,7 +34,7 @@ public final class Observed {
      * Returns the distribution of the fastest of {@code copies} copies. For 1 it uses every copy. Otherwise it uses the
      * first {@code copies} copies of each request that has that many.
      */
-    public static Observed fastestOf(int copies, Durations durations) {
+    public static KaplanMeier fastestOf(int copies, Durations durations) {
         DoubleStream.Builder finished = DoubleStream.builder();
         DoubleStream.Builder bounds = DoubleStream.builder();
         for (int request = 0; request < durations.requests(); request++) {
@@ -58,7 +58,7 @@ public final class Observed {
                 }
             }
         }
-        return new Observed(
+        return new KaplanMeier(
                 finished.build().sorted().toArray(), bounds.build().sorted().toArray());
     }
 

@@ -15,7 +15,7 @@ import java.util.stream.Stream;
  * A latency histogram whose buckets are under 5% wide from a millisecond to a minute, so that any percentile in that
  * range is accurate to 5%.
  */
-final class LatencyCounts {
+final class LatencyHistogram {
     /** The ratio of neighbouring bounds. It stays under 1.05 after the bounds are rounded to four digits. */
     private static final double GROWTH = 1.047;
 

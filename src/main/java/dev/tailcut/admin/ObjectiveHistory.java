@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Recent samples of a pool's objective, predicted and actual, so that the live page's chart is not empty when it opens.
  */
-final class History {
+final class ObjectiveHistory {
     static final long PERIOD_MILLIS = 1_000;
 
     /** Ten minutes of samples. */

@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.Map;
 
 /** Under processor sharing, turns each copy's duration into its work: the time that it would have taken alone. */
-final class ProcessorSharing {
+final class SharedProcessor {
     private record Change(long nanos, CopyTiming copy, boolean starts) {}
 
     /** One backend's copies in flight, and the work that a copy there from the beginning would have been given. */
@@ -19,7 +19,7 @@ final class ProcessorSharing {
         double given;
     }
 
-    private ProcessorSharing() {}
+    private SharedProcessor() {}
 
     /** The window with work for durations. At its two ends some concurrent copies are missing, so work comes out high. */
     static List<RequestTiming> toWork(List<RequestTiming> window) {

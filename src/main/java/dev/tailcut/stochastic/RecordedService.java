@@ -7,13 +7,13 @@ import org.apache.commons.rng.UniformRandomProvider;
  * A service that replays a trace. A request draws a random row, whose times go to its copies in turn from a random
  * start. If the rows hold one time each, every copy draws a row of its own.
  */
-public final class Recorded implements CopyTimes {
+public final class RecordedService implements CopyTimes {
     private final double[] times;
     private final int width;
     private final double mean;
 
     /** Makes a service from rows of {@code width} times, laid end to end. It keeps the array and never changes it. */
-    public Recorded(double[] times, int width) {
+    public RecordedService(double[] times, int width) {
         this.times = times;
         this.width = width;
         mean = Arrays.stream(times).average().orElseThrow();
