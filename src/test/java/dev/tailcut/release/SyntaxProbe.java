@@ -21,7 +21,8 @@ final class SyntaxProbe {
     private static final String NONSENSE = "qqqqqqqq";
     private static final Pattern CHOICES = Pattern.compile("use one of (.+)");
     private static final Pattern COMMAND = Pattern.compile("(?m)^ {2}([a-z][\\w-]*)");
-    private static final Pattern FLAG = Pattern.compile("(?m)^ {2,6}(?:(-\\w), )?(--?\\w[\\w-]*)(=?)");
+    /** All of a flag's names, as in "-c, --config=FILE". */
+    private static final Pattern FLAG = Pattern.compile("(?m)^ {2,6}(-[\\w-]+(?:, -[\\w-]+)*)(=?)");
 
     private final Jar jar;
     private final Path directory;
@@ -67,9 +68,8 @@ final class SyntaxProbe {
     /** A flag that takes a value is noted with its "=". */
     private static void readFlags(String command, String help, Facts facts) {
         FLAG.matcher(help).results().forEach(flag -> {
-            facts.add("flags of " + command, flag.group(2) + flag.group(3));
-            if (flag.group(1) != null) {
-                facts.add("flags of " + command, flag.group(1) + flag.group(3));
+            for (String name : flag.group(1).split(", ")) {
+                facts.add("flags of " + command, name + flag.group(2));
             }
         });
     }
