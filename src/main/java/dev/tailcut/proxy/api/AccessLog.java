@@ -19,7 +19,12 @@ import org.apache.commons.text.StringEscapeUtils;
 
 /** A line of JSON for each request. The event loops only queue it; past the queue's bound it is dropped and counted. */
 public final class AccessLog implements AutoCloseable {
+    /** Entries that may wait for the file's thread: enough to ride out a short stall of the disk, in bounded memory. */
     private static final int MAX_QUEUED = 16_384;
+
+    /**
+     * Longer texts are cut, which keeps ordinary URLs whole and stops a client from making an entry as large as a head.
+     */
     private static final int MAX_FIELD_CHARS = 1_024;
 
     private record Entry(long millis, List<String> texts, int status, long bytes, long nanos) {}

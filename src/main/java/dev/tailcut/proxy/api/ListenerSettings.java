@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * How clients are served, whichever pool they reach.
  *
- * @param tls null if no listener speaks it
+ * @param tls null if no listener uses TLS
  * @param trusted the proxies whose X-Forwarded fields are believed
  * @param streamTimeout how long a response or a tunnel may move no byte
  * @param maxReplayBytes the largest body that is kept in memory, to replay a request or to hold back an error
@@ -27,6 +27,7 @@ public record ListenerSettings(
         Duration streamTimeout,
         int maxReplayBytes,
         long replayMemory) {
+    /** Whether the peer's X-Forwarded fields are believed. */
     public boolean trusts(InetSocketAddress peer) {
         for (Subnet proxy : trusted) {
             if (proxy.contains(peer)) {

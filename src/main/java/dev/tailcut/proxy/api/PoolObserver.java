@@ -2,15 +2,15 @@ package dev.tailcut.proxy.api;
 
 import dev.tailcut.trace.RequestTiming;
 
-/** Hears what a pool does. Called on the event loops, so it must never wait. */
+/** Is told what a pool does. It is called on the event loops, so it must never block. */
 public interface PoolObserver {
     void requestEnded(Result result);
 
     void limitHit(Limit limit);
 
-    /** The copy of this number, from 1, gave the answer. */
+    /** Reports which copy, counted from 1, gave the client its answer. */
     void copyWon(int number);
 
-    /** Follows the end of a request's last copy, which may be well after its client was answered. */
+    /** Is called when a request's last copy has ended, which may be well after its client was answered. */
     void requestTimed(RequestTiming timing);
 }

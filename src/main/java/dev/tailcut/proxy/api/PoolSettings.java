@@ -22,14 +22,14 @@ public record PoolSettings(
     /**
      * How many requests may wait for a slot, and for how long.
      *
-     * @param overloadWait a newcomer is refused if it would have to wait longer
+     * @param overloadWait a new request is refused if it would have to wait longer than this
      */
     public record Queueing(int maxLength, Duration timeout, Duration overloadWait) {}
 
     /**
      * How connections to the backends are made.
      *
-     * @param tls null if no backend speaks it
+     * @param tls null if no backend uses TLS
      * @param maxResets the streams that may be reset on one HTTP/2 connection within 30 s
      */
     public record Dialing(
@@ -38,8 +38,8 @@ public record PoolSettings(
     /**
      * How the backends' health is judged.
      *
-     * @param path null for no active checks
-     * @param host null for the backend's own
+     * @param path what active checks request, or null if there are none
+     * @param host the Host field of a check, or null for the backend's own name
      * @param stallTimeout the silence after which a backend that owes an answer counts as frozen
      */
     public record Checks(@Nullable String path, @Nullable String host, Duration interval, Duration stallTimeout) {}

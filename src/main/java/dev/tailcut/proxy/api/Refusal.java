@@ -16,7 +16,11 @@ import io.netty.handler.codec.http.TooLongHttpLineException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** An answer of tailcut's own. Its text is fixed, so nothing that a client sent is ever echoed. */
+/**
+ * An error response that tailcut gives itself. Its text is fixed, so nothing that a client sent is ever echoed.
+ *
+ * @param limit the limit whose hit this counts as, if any
+ */
 public record Refusal(
         HttpResponseStatus status,
         String reason,

@@ -16,9 +16,10 @@ public enum Result {
     OVER_LIMIT,
     /** 404: no pool serves the host and path. */
     NO_ROUTE,
-    /** 504. */
+    /** 504: no backend answered in time. */
     TIMEOUT,
     /** The request was malformed, too large or too slow in coming. */
     BAD_REQUEST,
+    /** The client closed or reset before the response ended. */
     CLIENT_LEFT
 }

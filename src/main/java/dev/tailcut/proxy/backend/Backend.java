@@ -5,24 +5,33 @@ import io.netty.util.NetUtil;
 import java.net.InetSocketAddress;
 import org.jspecify.annotations.Nullable;
 
-/** One address of a pool, from its joining to its leaving. The fields are {@link Health}'s. */
+/** One address of a pool, from when it joins until it leaves. Only {@link Health} writes its mutable fields. */
 public final class Backend {
-    /** Why it gets no copies. */
+    /** Why a backend is ejected. The names appear in /status. */
     public enum DownReason {
         /** It does not accept connections, or fails the TLS handshake. */
         REFUSING,
         /** It takes requests and gives no response. */
         SILENT,
+        /** It fails its active health checks. */
         FAILING_CHECKS
     }
 
     volatile @Nullable DownReason downReason;
     volatile long lastAnswerNanos;
+
+    /** Consecutive requests that got no response. */
     volatile int failuresInARow;
-    public volatile boolean removed;
+
+    volatile boolean removed;
     boolean beingChecked;
+
+    /** Consecutive active checks whose result contradicts its present state. */
     int contraryChecks;
+
+    /** How long its last ejection for silence was to last before the first check. */
     long ejectionNanos;
+
     long ejectedAtNanos;
     long nextCheckNanos;
 
@@ -49,7 +58,12 @@ public final class Backend {
         return address;
     }
 
-    /** Null while it is up. */
+    /** Whether it has left its pool. It may still be finishing copies. */
+    public boolean isRemoved() {
+        return removed;
+    }
+
+    /** Why it is ejected, or null while it is up. */
     public @Nullable DownReason downReason() {
         return downReason;
     }

@@ -25,11 +25,12 @@ import org.slf4j.LoggerFactory;
 
 /** Keeps a pool's backends in step with what their names resolve to. Lookups block, so it has a thread of its own. */
 public final class Discovery implements AutoCloseable {
+    /** The most that a pool takes. It bounds the memory and the metrics that a name's answer can cause. */
     public static final int MAX_BACKENDS = 10_000;
 
     private static final Logger LOG = LoggerFactory.getLogger("proxy");
 
-    /** Every address of a host. */
+    /** Looks up every address of a host. */
     @FunctionalInterface
     public interface Resolver {
         List<InetAddress> resolve(String host) throws UnknownHostException;
@@ -41,7 +42,7 @@ public final class Discovery implements AutoCloseable {
     private final ScheduledExecutorService thread =
             Executors.newSingleThreadScheduledExecutor(new DefaultThreadFactory("tailcut-discovery", true));
 
-    /** A name that stops resolving keeps its last addresses: the name server may be what has failed. */
+    /** Each name's last addresses. They are kept when a lookup fails, since the fault may be the name server's. */
     private final Map<String, List<InetAddress>> known = new HashMap<>();
 
     private final Set<String> failing = new HashSet<>();
@@ -54,7 +55,7 @@ public final class Discovery implements AutoCloseable {
         this.resolver = resolver;
     }
 
-    /** Returns once the pool has these backends. */
+    /** Resolves these origins now and then at the given interval. Returns once the pool has the first result. */
     public synchronized void follow(List<Origin> listed, Duration every) {
         origins = List.copyOf(listed);
         Set<String> hosts = origins.stream().map(Origin::host).collect(Collectors.toSet());

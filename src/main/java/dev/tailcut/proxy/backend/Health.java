@@ -16,12 +16,15 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A pool's members, and which of them get copies. A backend that is broken is always idle, so least-loaded placement
- * would otherwise try it first every time.
+ * A pool's members, and which of them get copies. A broken backend is always idle, so without ejection least-loaded
+ * placement would try it first every time.
  *
  * <p>No status counts against a backend, since an application's error is no fault of its server. Silence does, but a
- * bad request can cause that anywhere, so it never takes out more than half. When all are down, all are tried: requests
- * then fail at once, and succeed as soon as any backend is back.
+ * bad request can cause that on any backend, so at most half are ejected for it. When all are down, all are tried:
+ * requests then fail at once, and succeed as soon as any backend is back.
+ *
+ * <p>This is a state machine with no clock or I/O: it is told what happened and when, and acts through {@link Effects}.
+ * Any thread may call it. A response from a healthy backend takes no lock.
  */
 public final class Health {
     /** Carries out the decisions. It is called under the lock of its {@code Health}, so it must not wait. */
@@ -35,14 +38,32 @@ public final class Health {
         void log(String message);
     }
 
+    /** So many consecutive requests without a response eject a backend. One or two can be the requests' own fault. */
     private static final int FAILURES_TO_EJECT = 5;
+
+    /** So many consecutive active checks change a backend's state: the fewest that ignore a single odd result. */
     private static final int CHECKS_TO_CHANGE = 2;
+
+    /**
+     * Without active checks, how long an ejected backend waits for each check. A restarted server is soon back in use,
+     * and a dead one costs two connection attempts a second.
+     */
     private static final long MIN_EJECTION_NANOS = MILLISECONDS.toNanos(500);
+
+    /** An ejection for silence doubles with each relapse up to this, so a mended backend is back within seconds. */
     private static final long MAX_EJECTION_NANOS = SECONDS.toNanos(8);
+
+    /** An ejection this long after the previous one is no relapse. It is well above the longest ejection. */
     private static final long BACKOFF_RESET_NANOS = SECONDS.toNanos(60);
 
-    /** A backend is not frozen for taking this many times what the pool's answers usually take. */
+    /**
+     * A backend is not taken for frozen before this many times the pool's mean time to a response. Ordinary slow
+     * responses seldom take so long.
+     */
     private static final int STALL_FACTOR = 10;
+
+    /** The mean time to a response follows about this many, so that one slow response hardly moves it. */
+    private static final int MEAN_SPAN = 32;
 
     private final Effects effects;
     private volatile PoolSettings.Checks checks;
@@ -52,7 +73,7 @@ public final class Health {
     private volatile long ejections;
     private volatile long lastAnswerNanos;
 
-    /** A running mean, which loses nothing that matters when two loops race on it. */
+    /** The running mean time to a response. Event loops update it without a lock, since a lost sample does no harm. */
     private volatile long meanAnswerNanos;
 
     public Health(PoolSettings.Checks checks, Effects effects) {
@@ -68,11 +89,14 @@ public final class Health {
         return members;
     }
 
+    /** How many times a backend has gone from up to down. */
     public long ejections() {
         return ejections;
     }
 
-    /** Those that stay keep their numbers and their health. The new ones join before the old ones leave. */
+    /**
+     * Replaces the members. Those that stay keep their numbers and their health. New ones join before old ones leave.
+     */
     public synchronized void setMembers(Map<InetSocketAddress, Origin> wanted) {
         Map<InetSocketAddress, Backend> leaving = new HashMap<>();
         members.forEach(backend -> leaving.put(backend.address(), backend));
@@ -100,91 +124,100 @@ public final class Health {
         silent = (int) next.stream()
                 .filter(backend -> backend.downReason == Backend.DownReason.SILENT)
                 .count();
-        members.forEach(this::tellScheduler);
+        members.forEach(this::publishUsable);
         for (Backend backend : leaving.values()) {
             effects.setUsable(backend, false);
             backend.removed = true;
         }
     }
 
-    /** A request's response has begun, so long after it was sent. */
+    /** Records that a response has begun, {@code tookNanos} after its request was sent. */
     public void answered(Backend backend, long nowNanos, long tookNanos) {
         backend.lastAnswerNanos = nowNanos;
         lastAnswerNanos = nowNanos;
-        long usual = meanAnswerNanos;
-        meanAnswerNanos = usual + (tookNanos - usual) / 32;
+        long mean = meanAnswerNanos;
+        meanAnswerNanos = mean + (tookNanos - mean) / MEAN_SPAN;
         if (backend.failuresInARow > 0 || backend.downReason == Backend.DownReason.SILENT) {
             responsive(backend);
         }
     }
 
+    /** Records any response, to a request or to a check. It ends an ejection for silence. */
     public synchronized void responsive(Backend backend) {
         backend.failuresInARow = 0;
         if (backend.downReason == Backend.DownReason.SILENT) {
-            set(backend, null, "is up");
+            changeState(backend, null, "is up");
         }
     }
 
-    /** A connection broke, or the time ran out, before any response. */
+    /** Records that a connection broke, or the time ran out, before any response. */
     public synchronized void gaveNoResponse(Backend backend, long nowNanos) {
         int failuresInARow = backend.failuresInARow + 1;
         backend.failuresInARow = failuresInARow;
         if (failuresInARow >= FAILURES_TO_EJECT) {
-            ejectForSilence(backend, nowNanos, "gave no response " + FAILURES_TO_EJECT + " times running");
+            ejectForSilence(backend, nowNanos, "gave no response " + FAILURES_TO_EJECT + " times in a row");
         }
     }
 
     /**
-     * Whether a backend that was sent a request then seems frozen, in which case it is ejected. If no other has
-     * answered either, there may be nowhere better to go, and it gets twice as long.
+     * Whether a backend that has owed a response since {@code sentNanos} seems frozen, in which case it is also
+     * ejected. That takes a silence of stall-timeout. The wait is stretched, up to half of the request's timeout, in a
+     * slow pool, and doubled if no other backend has answered meanwhile, since the cause may be one that all share.
+     *
+     * @param settings those that the waiting request began with
      */
     public boolean isStalled(Backend backend, PoolSettings settings, long sentNanos, long nowNanos) {
-        long since = Math.max(sentNanos, backend.lastAnswerNanos);
-        long least = settings.checks().stallTimeout().toNanos();
-        long longer = Math.max(STALL_FACTOR * meanAnswerNanos, lastAnswerNanos > since ? 0 : 2 * least);
-        if (nowNanos - since
-                < Math.max(least, Math.min(longer, settings.timeout().toNanos() / 2))) {
+        long silentSince = Math.max(sentNanos, backend.lastAnswerNanos);
+        long stallTimeout = settings.checks().stallTimeout().toNanos();
+        long stretched = Math.max(STALL_FACTOR * meanAnswerNanos, lastAnswerNanos > silentSince ? 0 : 2 * stallTimeout);
+        if (nowNanos - silentSince
+                < Math.max(stallTimeout, Math.min(stretched, settings.timeout().toNanos() / 2))) {
             return false;
         }
-        ejectForSilence(backend, nowNanos, "has been silent for " + NANOSECONDS.toMillis(nowNanos - since) + " ms");
+        ejectForSilence(
+                backend, nowNanos, "has been silent for " + NANOSECONDS.toMillis(nowNanos - silentSince) + " ms");
         return true;
     }
 
     public synchronized void connectFailed(Backend backend, Throwable cause) {
         if (backend.downReason == null) {
-            set(
+            changeState(
                     backend,
                     Backend.DownReason.REFUSING,
                     "is down: " + Objects.requireNonNullElse(cause.getMessage(), "the connection closed"));
         }
     }
 
-    /** With active checks, only they bring a backend back: a server may listen long before it is ready. */
+    /** Ends an ejection for refusing, unless there are active checks: a server may listen long before it is ready. */
     public void connected(Backend backend) {
         if (backend.downReason == Backend.DownReason.REFUSING && checks.path() == null) {
-            set(backend, null, "is up");
+            changeState(backend, null, "is up");
         }
     }
 
-    /** The problem is null for a check that passed. */
+    /**
+     * Records the result of an active check.
+     *
+     * @param problem why it failed, or null if it passed
+     */
     public synchronized void checked(Backend backend, @Nullable String problem) {
-        boolean against = (problem == null) != (backend.downReason == null);
-        backend.contraryChecks = against ? backend.contraryChecks + 1 : 0;
+        boolean contrary = (problem == null) != (backend.downReason == null);
+        backend.contraryChecks = contrary ? backend.contraryChecks + 1 : 0;
         if (backend.contraryChecks >= CHECKS_TO_CHANGE) {
-            set(
+            changeState(
                     backend,
                     problem == null ? null : Backend.DownReason.FAILING_CHECKS,
                     problem == null ? "is up" : "fails its checks: " + problem);
         }
     }
 
-    /** The backends to look at now. None is given again until {@link #checkEnded}. */
+    /** The backends to check now. None is returned again until {@link #checkEnded} is called for it. */
     public synchronized List<Backend> dueForCheck(long nowNanos) {
         boolean active = checks.path() != null;
         var due = new ArrayList<Backend>();
         for (Backend backend : active || down > 0 ? members : List.<Backend>of()) {
             if (!active && backend.downReason == Backend.DownReason.FAILING_CHECKS) {
-                set(backend, null, "is up, now that it is not checked");
+                changeState(backend, null, "is up, now that it is not checked");
             }
             if ((active || backend.downReason != null) && !backend.beingChecked && nowNanos >= backend.nextCheckNanos) {
                 backend.beingChecked = true;
@@ -202,18 +235,18 @@ public final class Health {
                         : checks.interval().toNanos());
     }
 
-    /** One that answers probes but not requests is kept out for longer each time. */
+    /** Ejects the backend unless half are already silent. Each relapse doubles the time until it is checked. */
     private synchronized void ejectForSilence(Backend backend, long nowNanos, String message) {
         if (backend.downReason == null && silent < members.size() / 2) {
-            long longer = nowNanos - backend.ejectedAtNanos < BACKOFF_RESET_NANOS ? 2 * backend.ejectionNanos : 0;
-            backend.ejectionNanos = Math.min(Math.max(MIN_EJECTION_NANOS, longer), MAX_EJECTION_NANOS);
+            long doubled = nowNanos - backend.ejectedAtNanos < BACKOFF_RESET_NANOS ? 2 * backend.ejectionNanos : 0;
+            backend.ejectionNanos = Math.min(Math.max(MIN_EJECTION_NANOS, doubled), MAX_EJECTION_NANOS);
             backend.ejectedAtNanos = nowNanos;
             backend.nextCheckNanos = nowNanos + backend.ejectionNanos;
-            set(backend, Backend.DownReason.SILENT, message);
+            changeState(backend, Backend.DownReason.SILENT, message);
         }
     }
 
-    private synchronized void set(Backend backend, Backend.@Nullable DownReason downReason, String message) {
+    private synchronized void changeState(Backend backend, Backend.@Nullable DownReason downReason, String message) {
         Backend.DownReason before = backend.downReason;
         if (backend.removed || before == downReason) {
             return;
@@ -226,11 +259,11 @@ public final class Health {
         backend.downReason = downReason;
         backend.failuresInARow = 0;
         backend.contraryChecks = 0;
-        (allWereDown || down == members.size() ? members : List.of(backend)).forEach(this::tellScheduler);
+        (allWereDown || down == members.size() ? members : List.of(backend)).forEach(this::publishUsable);
         effects.log("backend " + backend + " " + message);
     }
 
-    private void tellScheduler(Backend backend) {
+    private void publishUsable(Backend backend) {
         effects.setUsable(backend, backend.downReason == null || down == members.size());
     }
 }

@@ -17,7 +17,7 @@ public record ActiveConfig(
         Router router,
         Map<String, Pool> pools,
         @Nullable AccessLog accessLog) {
-    /** What belongs to no pool is counted under this one. */
+    /** The pool under which events that belong to no pool are counted. */
     public Pool firstPool() {
         return pools.values().iterator().next();
     }

@@ -3,33 +3,39 @@ package dev.tailcut.proxy.exchange;
 import java.time.Duration;
 
 /**
- * Keeps a standing queue short. Under overload a queue only adds its length to every wait, and to the time to recover.
+ * Keeps the queue short under overload, when a long one only adds to every wait and to the time to recover.
  *
- * <p>The last request to leave the queue shows how fast it moves. Once that one has waited long, the queue is held to
- * the length that would drain within the allowed wait. A burst is all in before then, and is served whole.
+ * <p>The last request to leave the queue shows how fast it moves. Once that request has waited over half of the allowed
+ * wait, the queue is limited to the length that would drain within that wait. A short burst has arrived whole before
+ * then, so none of it is refused.
  */
 final class Admission {
-    /** With slow backends, a queue this short can wait long without any overload. */
+    /** The limit is never lower: with slow backends, a queue this short can wait long without any overload. */
     private static final int MIN_QUEUE_LIMIT = 32;
 
-    private volatile long allowedNanos;
-    private volatile int room = Integer.MAX_VALUE;
+    private volatile long maxWaitNanos;
+    private volatile int queueLimit = Integer.MAX_VALUE;
 
-    void allow(Duration wait) {
-        allowedNanos = wait.toNanos();
+    void setMaxWait(Duration wait) {
+        maxWaitNanos = wait.toNanos();
     }
 
-    /** How long the queue may be for a newcomer to join it. */
-    int room() {
-        return room;
+    /** A new request is refused if so many are already waiting. */
+    int queueLimit() {
+        return queueLimit;
     }
 
+    /**
+     * Records that a request's first copy has started.
+     *
+     * @param queuedOnArrival how many requests were waiting when it joined the queue
+     */
     void started(int queuedOnArrival, long waitedNanos) {
-        int next = waitedNanos > allowedNanos / 2
-                ? (int) Math.max(MIN_QUEUE_LIMIT, (queuedOnArrival + 1.0) * allowedNanos / waitedNanos)
+        int next = waitedNanos > maxWaitNanos / 2
+                ? (int) Math.max(MIN_QUEUE_LIMIT, (queuedOnArrival + 1.0) * maxWaitNanos / waitedNanos)
                 : Integer.MAX_VALUE;
-        if (next != room) {
-            room = next;
+        if (next != queueLimit) {
+            queueLimit = next;
         }
     }
 }

@@ -23,8 +23,17 @@ import org.jspecify.annotations.Nullable;
 
 /** One copy on the wire: it connects, sends, and then relays, holds back or discards the response. */
 final class Attempt implements Link.Listener {
+    /**
+     * A body that is still flowing after this long is a stream, and gives back its slot. Ordinary bodies take far less,
+     * and a longer one is paced by the client or by events, not by the backend's work.
+     */
     private static final long STREAM_AFTER_SECONDS = 1;
+
+    /** How often a copy that its backend never processed is resent. Two cover a stale connection and then a GOAWAY. */
     private static final int MAX_RECONNECTS = 2;
+
+    /** The least time between checks of stream-timeout, so that a held error that is past it does not spin. */
+    private static final long MIN_STREAM_CHECK_NANOS = SECONDS.toNanos(1);
 
     private enum Stage {
         CONNECTING,
@@ -75,7 +84,7 @@ final class Attempt implements Link.Listener {
         this.startNanos = pool.nowNanos();
     }
 
-    /** Known once the slot has been given back. */
+    /** The copy's timing, which exists once its slot has been given back. */
     CopyTiming timing() {
         return Objects.requireNonNull(timing);
     }
@@ -144,7 +153,7 @@ final class Attempt implements Link.Listener {
         }
     }
 
-    /** The client has its answer from elsewhere, or has left. */
+    /** Drops the error that it holds, because the client has its answer from another copy, or has left. */
     void discardHeld() {
         if (connection == null || timing != null) {
             abort(Outcome.FAILED);
@@ -191,7 +200,7 @@ final class Attempt implements Link.Listener {
         boolean last = part instanceof LastHttpContent && stage != Stage.AWAITING_HEAD;
         Stage destination = stage;
         if (last) {
-            // First, because relaying the end may set off the client's next request, which can use the connection.
+            // Before relaying the end, which may start the client's next request, so that it can reuse the link.
             finish();
         }
         if (destination == Stage.RELAYING) {
@@ -241,7 +250,7 @@ final class Attempt implements Link.Listener {
         }
     }
 
-    /** If its backend seems frozen, the request need not wait for this copy alone. */
+    /** If the backend seems frozen, tells the scheduler, which may then send the request to another. */
     void checkForStall(long nowNanos) {
         if (stage == Stage.AWAITING_HEAD
                 && !stalled
@@ -280,7 +289,7 @@ final class Attempt implements Link.Listener {
         to.attach(this, upload.isHeadRequest());
         upload.sendTo(to.channel(), backend.origin(), copy.number());
         if (upload.isStreamed()) {
-            // Otherwise a few slow uploads would hold every slot.
+            // A slow upload gives its slot back, or a few of them would hold every slot.
             streamTimer = exchange.loop().schedule(() -> giveSlotBack(Outcome.STREAMED), STREAM_AFTER_SECONDS, SECONDS);
         }
         exchange.onBackendWritabilityChanged();
@@ -317,7 +326,7 @@ final class Attempt implements Link.Listener {
         reply.switchProtocols(head, from);
     }
 
-    /** The response is whole. */
+    /** Frees the link and the slot once the response is whole. */
     private void finish() {
         Link used = Objects.requireNonNull(connection);
         connection = null;
@@ -340,12 +349,14 @@ final class Attempt implements Link.Listener {
     }
 
     /**
-     * A backend that has frozen in mid-body, or a client that has stopped reading, would hold both sockets for ever.
+     * Enforces stream-timeout. A backend that freezes in mid-body, or a client that stops reading, would otherwise hold
+     * both sockets for ever.
      */
     private void watchStream() {
         long left = exchange.listenerSettings().streamTimeout().toNanos() - exchange.nanosSinceProgress();
         if (left > 0 || stage != Stage.RELAYING) {
-            streamTimer = exchange.loop().schedule(this::watchStream, Math.max(left, SECONDS.toNanos(1)), NANOSECONDS);
+            streamTimer =
+                    exchange.loop().schedule(this::watchStream, Math.max(left, MIN_STREAM_CHECK_NANOS), NANOSECONDS);
         } else {
             pool.observer().limitHit(Limit.STREAM_TIMEOUT);
             abort(Outcome.STREAMED);

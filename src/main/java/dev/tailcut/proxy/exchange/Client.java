@@ -9,12 +9,12 @@ import java.time.Duration;
 
 /** Where a request came from: an HTTP/1.1 connection or an HTTP/2 stream. It is its channel's last handler. */
 public interface Client extends ChannelHandler {
-    /** It takes the same messages either way. */
+    /** The channel to write the response to. It takes the same messages in either protocol. */
     Channel channel();
 
     Peer peer();
 
-    /** Reads on or stops, by whether the request's body has somewhere to go. */
+    /** Pauses or resumes reading, according to whether the request's body can be taken. */
     void updateReading();
 
     /**

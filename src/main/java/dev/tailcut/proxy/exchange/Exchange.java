@@ -36,6 +36,9 @@ public final class Exchange {
      */
     private static final long BODY_WAIT_MILLIS = 50;
 
+    /** With four checks in each stall-timeout, a frozen backend is noticed at most a quarter late. */
+    private static final int CHECKS_PER_STALL_TIMEOUT = 4;
+
     private final LoopContext loopContext;
     private final Pool pool;
 
@@ -49,12 +52,14 @@ public final class Exchange {
     private final Upload upload;
     private final long number;
     private final long arrivalNanos;
-    /** In the order of the copies' numbers. */
+
+    /** The copies that have started, in the order of their numbers. */
     private final List<Attempt> attempts = new ArrayList<>(2);
 
     private @Nullable Request<Exchange> request;
     private @Nullable Future<?> deadlineTimer;
-    /** The wait for the body and then, once the request is submitted, the wait for its hedge. */
+
+    /** Times the wait for the body and then, once the request is submitted, the wait for its hedge. */
     private @Nullable Future<?> stepTimer;
 
     private long deadlineNanos;
@@ -128,7 +133,7 @@ public final class Exchange {
         }
     }
 
-    /** The client has sent all that it has for now. */
+    /** Is called when the client has sent all that it has for now. */
     public void flushBody() {
         upload.flush();
         if (request == null && !decided && stepTimer == null && !upload.couldBeReplicated()) {
@@ -140,7 +145,7 @@ public final class Exchange {
         attempts.forEach(Attempt::updateReading);
     }
 
-    /** A copy that its backend has whole runs on and keeps its slot, unless the scheduler says to cancel it. */
+    /** Abandons the request. A copy that was sent whole runs on and keeps its slot, unless the scheduler cancels it. */
     public void onClientLeft() {
         reply.abandon();
         withdraw();
@@ -152,7 +157,7 @@ public final class Exchange {
 
     // From the scheduler.
 
-    /** The only method that another thread may call. */
+    /** Runs a decision of the scheduler on this exchange's loop. It is the only method that another thread may call. */
     void post(Runnable decision) {
         loopContext.mailbox().post(decision);
     }
@@ -210,7 +215,11 @@ public final class Exchange {
         }
     }
 
-    /** {@code timed} says that the time taken is a latency, as that of a stream or an error is not. */
+    /**
+     * Records how the relayed response ended.
+     *
+     * @param timed whether the time taken counts as a latency, which that of a stream or an error does not
+     */
     void relayEnded(Result result, boolean timed) {
         if (timed) {
             latencyNanos = pool.nowNanos() - arrivalNanos;
@@ -222,7 +231,7 @@ public final class Exchange {
         progressNanos = pool.nowNanos();
     }
 
-    /** Since a byte of either body last moved. */
+    /** The time since a byte of the request's or the response's body last moved. */
     long nanosSinceProgress() {
         return pool.nowNanos() - progressNanos;
     }
@@ -256,12 +265,10 @@ public final class Exchange {
         }
     }
 
-    /**
-     * One timer serves the deadline, the queue's timeout and the watch for frozen backends. Few requests see it fire.
-     */
+    /** Sets the one timer that serves the deadline, queue-timeout and the stall check. Few requests see it fire. */
     private void awaitCheck(long nowNanos) {
         long wait = Math.min(
-                deadlineNanos - nowNanos, poolSettings.checks().stallTimeout().toNanos() / 4);
+                deadlineNanos - nowNanos, poolSettings.checks().stallTimeout().toNanos() / CHECKS_PER_STALL_TIMEOUT);
         if (attempts.isEmpty()) {
             wait = Math.min(
                     wait,
@@ -284,7 +291,10 @@ public final class Exchange {
         }
     }
 
-    /** The deadline also ends losers that have not answered, so that a frozen backend holds no slot for ever. */
+    /**
+     * Acts on the deadline. It also ends losers that have not answered, so that a frozen backend holds no slot for
+     * ever.
+     */
     private void expire() {
         withdraw();
         if (decided || relayHeldError()) {

@@ -24,8 +24,11 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** What one event loop owns. A request, its copies and their connections never leave their worker. */
+/** What one event loop owns. A request, its copies and their connections never leave their loop. */
 public final class LoopContext {
+    /**
+     * How often idle and outdated connections are closed. Idle timeouts are many seconds, so a second late is harmless.
+     */
     private static final long SWEEP_MILLIS = 1_000;
 
     private final Supplier<@Nullable ActiveConfig> config;
@@ -64,7 +67,7 @@ public final class LoopContext {
         return loop;
     }
 
-    /** The processor time that its thread has used. */
+    /** The processor time that the loop's thread has used. */
     public double busySeconds() {
         return threadId == 0
                 ? 0
@@ -98,7 +101,11 @@ public final class LoopContext {
         return config().settings().maxHeadBytes();
     }
 
-    /** Routes a request and begins its exchange, or else refuses it and returns null. The client may have a reason. */
+    /**
+     * Routes a request and begins its exchange, or else refuses it and returns null.
+     *
+     * @param given a reason to refuse it that the client's connection has already found
+     */
     public @Nullable Exchange begin(Client client, HttpRequest head, @Nullable Refusal given) {
         ActiveConfig config = config();
         Refusal refusal =

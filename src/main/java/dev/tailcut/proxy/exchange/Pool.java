@@ -33,13 +33,16 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The one thing that the event loops share: a scheduler behind a lock.
+ * A set of backends with their scheduler, health and admission. All event loops share it, with the scheduler behind a
+ * lock.
  *
- * <p>No I/O happens under the lock. Each decision is posted to the loop that owns its request, so an exchange hears
- * of decisions in the order they were made and is never re-entered.
+ * <p>No I/O happens under the lock. Each decision is posted to the loop that owns its request, so an exchange hears of
+ * decisions in the order they were made and is never re-entered.
  */
 public final class Pool implements Steering {
     private static final Logger LOG = LoggerFactory.getLogger("proxy");
+
+    /** How often due health checks are started. It is a fifth of the shortest ejection, so little is added to one. */
     private static final long CHECK_SWEEP_MILLIS = 100;
 
     private final PoolObserver observer;
@@ -55,12 +58,12 @@ public final class Pool implements Steering {
     private final String idPrefix =
             "%016x-".formatted(ThreadLocalRandom.current().nextLong());
 
-    /** By number. One that has left keeps its place until a newcomer takes it. */
+    /** Indexed by number. A backend that has left keeps its place until a new one takes it. */
     private final List<Backend> backendsByNumber = new ArrayList<>();
 
     private volatile PoolSettings settings;
 
-    /** It begins with no backend. Its probes run on the given worker. */
+    /** Makes a pool with no backends, whose health checks run on the given loop. */
     public Pool(PoolSettings settings, Plan plan, PoolObserver observer, LoopContext loopContext) {
         this.settings = settings;
         this.observer = observer;
@@ -73,25 +76,26 @@ public final class Pool implements Steering {
                 plan,
                 new SplittableRandom(),
                 new MailboxDriver());
-        admission.allow(settings.queueing().overloadWait());
+        admission.setMaxWait(settings.queueing().overloadWait());
         checkTimer = loopContext
                 .loop()
-                .scheduleWithFixedDelay(() -> check(loopContext), CHECK_SWEEP_MILLIS, CHECK_SWEEP_MILLIS, MILLISECONDS);
+                .scheduleWithFixedDelay(
+                        () -> startDueChecks(loopContext), CHECK_SWEEP_MILLIS, CHECK_SWEEP_MILLIS, MILLISECONDS);
     }
 
     public PoolSettings settings() {
         return settings;
     }
 
-    /** Requests in flight keep the timeouts that they began with. */
+    /** Applies new settings. Requests in flight keep those that they began with. */
     public synchronized void configure(PoolSettings next) {
         settings = next;
         health.configure(next.checks());
-        admission.allow(next.queueing().overloadWait());
+        admission.setMaxWait(next.queueing().overloadWait());
         scheduler.resize(next.slots(), next.queueing().maxLength());
     }
 
-    /** A backend that is no longer listed finishes the copies that it has. */
+    /** Replaces the backends. One that is no longer listed finishes the copies that it has. */
     public void setBackends(Map<InetSocketAddress, Origin> backends) {
         health.setMembers(backends);
     }
@@ -109,7 +113,7 @@ public final class Pool implements Steering {
         return connections.count();
     }
 
-    /** Stops probing and keeping connections. The requests that it already has are still served. */
+    /** Stops checking backends and keeping idle connections. The requests that it already has are still served. */
     public void close() {
         checkTimer.cancel(false);
         connections.close();
@@ -174,16 +178,16 @@ public final class Pool implements Steering {
         return connections;
     }
 
-    /** Returns null if the request was taken. */
+    /** Gives the request to the scheduler. Returns why it was refused, or null if it was taken. */
     synchronized @Nullable Refusal submit(Request<Exchange> request) {
         if (health.members().isEmpty()) {
             return Refusal.NO_BACKEND;
         }
-        int room = admission.room();
-        if (scheduler.submit(request, room)) {
+        int queueLimit = admission.queueLimit();
+        if (scheduler.submit(request, queueLimit)) {
             return null;
         }
-        return room < settings.queueing().maxLength() ? Refusal.OVERLOADED : Refusal.QUEUE_FULL;
+        return queueLimit < settings.queueing().maxLength() ? Refusal.OVERLOADED : Refusal.QUEUE_FULL;
     }
 
     synchronized void stalled(Copy<Exchange> copy) {
@@ -220,7 +224,7 @@ public final class Pool implements Steering {
         int number = 0;
         for (var newcomer : newcomers.entrySet()) {
             while (number < backendsByNumber.size()
-                    && (!backendsByNumber.get(number).removed || scheduler.isRunningAt(number))) {
+                    && (!backendsByNumber.get(number).isRemoved() || scheduler.isRunningAt(number))) {
                 number++;
             }
             var backend = new Backend(number, newcomer.getValue(), newcomer.getKey());
@@ -237,7 +241,7 @@ public final class Pool implements Steering {
         return numbered;
     }
 
-    private void check(LoopContext loopContext) {
+    private void startDueChecks(LoopContext loopContext) {
         if (loopContext.hasConfig()) {
             connections.startDueChecks(loopContext.dialer(), loopContext.currentMaxHeadBytes());
         }

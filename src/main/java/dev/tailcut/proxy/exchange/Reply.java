@@ -60,7 +60,7 @@ public final class Reply {
         return channel.isWritable();
     }
 
-    /** Only the first result counts. It is given before the response ends. */
+    /** Counts how the request ended. Only the first call counts, and it must come before the response ends. */
     void report(Result how) {
         if (result == null) {
             result = how;
@@ -111,7 +111,7 @@ public final class Reply {
         channel.flush();
     }
 
-    /** Tells the client why, if it is not too late for that. */
+    /** Answers with the refusal, or cuts the response short if it has already begun. */
     void refuse(Refusal refusal) {
         report(refusal.result());
         if (refusal.limit() != null) {

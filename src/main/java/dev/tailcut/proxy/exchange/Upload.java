@@ -16,8 +16,8 @@ import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A request on its way to the backends. A body that is whole in memory can be sent any number of times. One that is
- * not follows its head to the first connection that takes it, and is gone.
+ * A request on its way to the backends. A body that is whole in memory can be sent any number of times. Any other is
+ * streamed to the first connection that takes its head, and cannot be sent again.
  */
 final class Upload {
     private final HttpRequest head;
@@ -30,7 +30,7 @@ final class Upload {
     private @Nullable Channel stream;
     private boolean whole;
 
-    /** The total counts the bytes that all uploads hold. */
+    /** {@code total} counts the bytes that all uploads hold together. */
     Upload(HttpRequest head, boolean routeReplicates, ListenerSettings settings, AtomicLong total) {
         this.head = head;
         this.upgrade = Heads.isUpgrade(head);
@@ -68,7 +68,7 @@ final class Upload {
         return whole;
     }
 
-    /** Whether a backend has been made to wait for the client. */
+    /** Whether the head was sent before the body was whole, so that the backend has had to wait for the client. */
     boolean isStreamed() {
         return stream != null;
     }
@@ -96,7 +96,7 @@ final class Upload {
     }
 
     void sendTo(Channel backend, Origin origin, int copyNumber) {
-        // The encoder is done with the head once it is flushed, so the copies can take turns with it.
+        // The encoder is done with the head once it is flushed, so the next copy may change it.
         head.headers().setInt(Heads.COPY, copyNumber);
         if (lacksHost) {
             head.headers().set(HOST, origin.authority());

@@ -45,7 +45,7 @@ public final class BodyBuffer {
         return whole;
     }
 
-    /** Whether the source should stop. The buffer passes the limit by no more than was already read. */
+    /** Whether reading from the source should pause. The buffer exceeds its limit by at most what was already read. */
     public boolean isOverLimit() {
         return size() > limit;
     }

@@ -29,6 +29,8 @@ public final class Heads {
     private static final AsciiString FORWARDED_HOST = AsciiString.cached("x-forwarded-host");
     private static final AsciiString FORWARDED_PROTO = AsciiString.cached("x-forwarded-proto");
     private static final Pattern ANY_FORWARDED = Pattern.compile("(?i)x[-_]forwarded[-_]");
+
+    /** The fields that describe one connection, and so must not be forwarded (RFC 9110 §7.6.1). */
     private static final List<AsciiString> HOP_BY_HOP = List.of(
             CONNECTION,
             TRANSFER_ENCODING,
@@ -45,7 +47,10 @@ public final class Heads {
         return message.protocolVersion().equals(HttpVersion.HTTP_1_0);
     }
 
-    /** An offer of h2c is declined: some clients make it on every request, and its tunnel would bypass every rule. */
+    /**
+     * Whether the request asks to switch protocols. An offer of h2c does not count: some clients make it on every
+     * request, and its tunnel would bypass every rule.
+     */
     public static boolean isUpgrade(HttpRequest request) {
         HttpHeaders headers = request.headers();
         return headers.contains(UPGRADE)
@@ -54,6 +59,7 @@ public final class Heads {
                 && !headers.containsValue(UPGRADE, "h2c", true);
     }
 
+    /** Whether a response with this status should wait for another copy that may do better. */
     public static boolean isError(int status) {
         return status >= 500 || status == 429;
     }
@@ -82,7 +88,11 @@ public final class Heads {
         return codings.size() > 1 || !HttpHeaderValues.CHUNKED.contentEqualsIgnoreCase(codings.get(0));
     }
 
-    /** A trusted peer is a proxy whose forwarding fields are kept. */
+    /**
+     * Prepares a request for a backend.
+     *
+     * @param trusted whether the peer is a proxy whose X-Forwarded fields are kept
+     */
     public static void rewriteForBackend(HttpRequest request, Peer peer, boolean trusted, String requestId) {
         HttpHeaders headers = request.headers();
         boolean chunked = headers.contains(TRANSFER_ENCODING);
@@ -110,7 +120,7 @@ public final class Heads {
         headers.set(REQUEST_ID, requestId);
     }
 
-    /** Leaves the framing to the caller, who knows what the client can read. */
+    /** Prepares a response for the client. The framing is left to the caller, who knows what the client can read. */
     public static void rewriteForClient(HttpResponse response) {
         rewriteHopFields(response, response.status().code() == 101);
         response.setProtocolVersion(HttpVersion.HTTP_1_1);
@@ -122,7 +132,7 @@ public final class Heads {
                 && (answersHead || forbidsBody(response.status().code()) || isFramed(response));
     }
 
-    /** CGI reads an underscore as a hyphen, so that spelling counts too. */
+    /** Removes every X-Forwarded field, also when spelled with underscores, which CGI reads as hyphens. */
     private static void dropForwardingFields(HttpHeaders headers) {
         List<CharSequence> claimed = null;
         for (var fields = headers.iteratorCharSequence(); fields.hasNext(); ) {
@@ -138,11 +148,12 @@ public final class Heads {
         }
     }
 
+    /** Removes the fields that Connection names as being for this hop only. */
     private static void dropNamedFields(HttpHeaders headers) {
         for (String options : headers.getAll(CONNECTION)) {
             for (String option : options.split(",", -1)) {
                 String name = option.trim();
-                // Dropping these two on a peer's word would let it change the framing or the site behind our back.
+                // A peer that could have Content-Length or Host dropped could change the framing or the site.
                 if (!CONTENT_LENGTH.contentEqualsIgnoreCase(name) && !HOST.contentEqualsIgnoreCase(name)) {
                     headers.remove(name);
                 }

@@ -34,7 +34,7 @@ final class Http2Heads {
         HttpMethod method = HttpMethod.valueOf(text(fields.method()));
         String path = method.equals(HttpMethod.CONNECT) ? "/" : text(fields.path());
         if (!path.startsWith("/") && !path.equals("*")) {
-            throw new IllegalArgumentException("the path is not one");
+            throw new IllegalArgumentException("the path does not begin with a slash");
         }
         var request = new DefaultHttpRequest(VERSION, method, path);
         HttpHeaders headers = request.headers();
@@ -96,7 +96,7 @@ final class Http2Heads {
         return fields;
     }
 
-    /** Netty's HTTP/1.1 fields refuse a line break in a value, and anything but a token in a name. */
+    /** Copies all but the pseudo-headers. Netty throws on a line break in a value, or a name that is not a token. */
     private static void copy(Http2Headers fields, HttpHeaders headers) {
         for (Map.Entry<CharSequence, CharSequence> field : fields) {
             if (!Http2Headers.PseudoHeaderName.hasPseudoHeaderFormat(field.getKey())) {

@@ -56,7 +56,10 @@ public final class Http2StreamCodec extends ChannelDuplexHandler {
         return new Http2StreamCodec(false, tls);
     }
 
-    /** Gives the connection a window for every stream's, so that one which is not being read holds up no other. */
+    /**
+     * Makes the connection's flow-control window larger than all its streams' windows together, so that a stream which
+     * is not being read blocks no other.
+     */
     public static void widenWindow(ChannelHandlerContext connection, int streams) {
         connection.writeAndFlush(new DefaultHttp2WindowUpdateFrame(2 * streams * Http2CodecUtil.DEFAULT_WINDOW_SIZE));
     }

@@ -6,8 +6,11 @@ import io.netty.util.AsciiString;
 import io.netty.util.concurrent.FastThreadLocal;
 import java.util.Arrays;
 
-/** Text on its way to the wire, a byte for each character. Direct buffers are slow to fill in small pieces. */
+/** Builds text for the wire in an array, a byte for each character. Direct buffers are slow to fill in small pieces. */
 final class Latin1Builder {
+    /** Enough for most heads. The array grows for the rest. */
+    private static final int INITIAL_BYTES = 1024;
+
     private static final FastThreadLocal<Latin1Builder> OWN = new FastThreadLocal<>() {
         @Override
         protected Latin1Builder initialValue() {
@@ -15,12 +18,12 @@ final class Latin1Builder {
         }
     };
 
-    private byte[] bytes = new byte[1024];
+    private byte[] bytes = new byte[INITIAL_BYTES];
     private int length;
 
     private Latin1Builder() {}
 
-    /** This thread's, emptied. It is good until the next call. */
+    /** This thread's builder, emptied. It is valid until the thread's next call. */
     static Latin1Builder scratch() {
         Latin1Builder own = OWN.get();
         own.length = 0;

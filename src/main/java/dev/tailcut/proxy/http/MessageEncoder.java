@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * that a small message is one buffer and one plain write. Netty's encoders make several, at a cost that shows.
  */
 abstract class MessageEncoder<H extends HttpMessage> extends ChannelOutboundHandlerAdapter {
-    /** Up to here, copying a part costs less than writing it as a buffer of its own. */
+    /** A part up to this size is copied in after its head, which costs less than writing a second buffer. */
     private static final int MAX_JOINED_BYTES = 4096;
 
     private final Class<H> headType;
@@ -29,10 +29,10 @@ abstract class MessageEncoder<H extends HttpMessage> extends ChannelOutboundHand
         this.headType = headType;
     }
 
-    /** Without its line ending. */
+    /** Adds the request line or the status line, without its line ending. */
     abstract void addStartLine(Latin1Builder text, H head);
 
-    /** Returns false if the message has no body, whatever its fields say. It may correct them. */
+    /** Corrects the head's fields if need be. Returns false if the message has no body, whatever its fields say. */
     abstract boolean prepare(H head);
 
     @Override
@@ -89,7 +89,7 @@ abstract class MessageEncoder<H extends HttpMessage> extends ChannelOutboundHand
         }
     }
 
-    /** Empty if it has been written. */
+    /** The text of the head that is waiting to be written, which is empty if none is. */
     private Latin1Builder takeHead() {
         Latin1Builder text = Latin1Builder.scratch();
         if (heldHead != null) {

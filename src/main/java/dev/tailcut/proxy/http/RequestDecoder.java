@@ -21,6 +21,7 @@ import org.jspecify.annotations.Nullable;
  * read, up to a bound, so that a client who leaves is noticed.
  */
 public final class RequestDecoder extends HttpRequestDecoder {
+    /** How much is read while paused. It is one full read, and bounds the memory that a waiting client can take. */
     private static final int READ_AHEAD_BYTES = 64 * 1024;
 
     private @Nullable ChannelHandlerContext context;
@@ -38,18 +39,18 @@ public final class RequestDecoder extends HttpRequestDecoder {
         boolean resuming = paused && !pause;
         paused = pause;
         if (resuming && !catchingUp && actualReadableBytes() > 0) {
-            // Later, because the caller may be handling a message from this very decoder.
+            // Deferred, because the caller may be handling a message from this very decoder.
             catchingUp = true;
             Objects.requireNonNull(context).executor().execute(this::catchUp);
         }
     }
 
-    /** Whether it can give nothing more until the client sends more. */
+    /** Whether everything received has been decoded, so that no message can come until the client sends more. */
     public boolean needsInput() {
         return !paused && !catchingUp;
     }
 
-    /** Whether a head has begun and not ended. Empty lines between requests are none. */
+    /** Whether a head has begun and not ended. Empty lines between requests do not begin one. */
     public boolean isWithinHead() {
         return withinHead;
     }
@@ -77,11 +78,11 @@ public final class RequestDecoder extends HttpRequestDecoder {
         }
     }
 
-    /** A message that the close cut short is no request, and the connection knows what it was waiting for. */
+    /** Emits nothing for a message that the close cut short. The connection handles the close itself. */
     @Override
     protected void decodeLast(ChannelHandlerContext ctx, ByteBuf in, List<Object> out) {}
 
-    /** Netty would ask for more whenever a read gave no message, which would defeat the bound. */
+    /** Unlike Netty, does not read again after a read that gave no message, which would defeat the read-ahead bound. */
     @Override
     public void channelReadComplete(ChannelHandlerContext ctx) {
         discardSomeReadBytes();
@@ -113,7 +114,9 @@ public final class RequestDecoder extends HttpRequestDecoder {
         }
     }
 
-    /** Netty joins such a line to the one before. Servers disagree on that, so RFC 9112 §5.2 lets us refuse it. */
+    /**
+     * Detects obsolete line folding. Netty unfolds it, but servers disagree on it, so it is refused (RFC 9112 §5.2).
+     */
     private static boolean hasIndentedLine(ByteBuf bytes, int start, int end) {
         for (int line = start; line < end; ) {
             byte first = bytes.getByte(line);

@@ -14,7 +14,7 @@ public final class ResponseDecoder extends HttpResponseDecoder {
         super(DecoderLimits.of(maxHeadBytes));
     }
 
-    /** Begins to listen afresh: for the response to a request, or for anything at all on an idle connection. */
+    /** Prepares for the next response, or for an idle spell, and resets {@link #hasReceivedBytes}. */
     public void expect(boolean responseToHead) {
         answeringHead = responseToHead;
         received = actualReadableBytes() > 0;

@@ -47,7 +47,7 @@ public final class ResponseEncoder extends MessageEncoder<HttpResponse> {
         sentAhead = 0;
     }
 
-    /** RFC 9110 §8.6 and §15.3.6. */
+    /** Corrects Content-Length for the statuses that have no content (RFC 9110 §8.6 and §15.3.6). */
     @Override
     boolean prepare(HttpResponse response) {
         int status = response.status().code();

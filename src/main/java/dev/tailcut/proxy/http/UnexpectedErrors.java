@@ -12,8 +12,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Logs the exceptions that point to a fault in tailcut. A peer's reset, which epoll may report as not being connected,
- * or its bad bytes are everyday traffic, and are not.
+ * Logs the exceptions that point to a bug in tailcut. Those that a peer causes, by a reset or by malformed bytes, are
+ * everyday traffic and are not logged. (On epoll a reset may appear as {@link NotYetConnectedException}.)
  */
 public final class UnexpectedErrors {
     private static final Logger LOG = LoggerFactory.getLogger("proxy");
@@ -21,7 +21,7 @@ public final class UnexpectedErrors {
 
     private UnexpectedErrors() {}
 
-    /** Writes at most one a second, off the event loop. */
+    /** Logs the exception unless a peer caused it. At most one is written a second, off the event loop. */
     public static void report(Throwable cause) {
         long second = TimeUnit.NANOSECONDS.toSeconds(System.nanoTime());
         if (!isCausedByPeer(cause) && LAST_SECOND.getAndSet(second) != second) {

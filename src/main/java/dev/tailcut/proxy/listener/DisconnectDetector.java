@@ -14,7 +14,10 @@ import io.netty.channel.Channel;
  * Once the response has begun there are no such bytes, so a FIN followed by a second of silence counts as leaving.
  */
 final class DisconnectDetector {
+    /** The wait before the first byte is sent ahead. Doubling from here, the nine bytes last about two seconds. */
     private static final long FIRST_WAIT_MILLIS = 4;
+
+    /** A response that pauses this long after a FIN is dropped. It matches the time after which a body is a stream. */
     private static final long SILENCE_MILLIS = 1_000;
 
     private final Channel channel;
@@ -27,7 +30,7 @@ final class DisconnectDetector {
         this.reply = reply;
     }
 
-    /** Watches until the reply ends. A departure closes the channel. */
+    /** Watches until the reply ends, and closes the channel if the client has left. */
     static void begin(Channel channel, ResponseEncoder encoder, Reply reply) {
         var watch = new DisconnectDetector(channel, encoder, reply);
         if (reply.hasBegun()) {

@@ -86,7 +86,10 @@ final class Http1ClientConnection extends ChannelInboundHandlerAdapter implement
         checkInputEnded();
     }
 
-    /** An early response leaves the rest of a body on the wire, so no other request can follow it. */
+    /**
+     * Sets the framing and keep-alive. A response that comes before the request's end closes the connection, since the
+     * rest of that body is still on the wire.
+     */
     @Override
     public void frame(HttpResponse head, boolean lengthUnknown, boolean last) {
         closeDelimited = lengthUnknown && http10;
@@ -118,7 +121,7 @@ final class Http1ClientConnection extends ChannelInboundHandlerAdapter implement
         exchange = null;
         idleSinceNanos = System.nanoTime();
         if (closeDelimited) {
-            // Here an orderly close would mean "complete".
+            // An orderly close would tell the client that a close-delimited body is complete, so reset instead.
             closing = true;
             channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(written -> Tls.reset(channel));
         } else {
@@ -204,7 +207,7 @@ final class Http1ClientConnection extends ChannelInboundHandlerAdapter implement
                 this, head, http10 || head.protocolVersion().equals(HttpVersion.HTTP_1_1) ? null : Refusal.VERSION);
     }
 
-    /** Most heads come in one read, and never have a timer. */
+    /** Starts head-timeout if a head is incomplete. Most heads come in one read, and never need the timer. */
     private void watchHead() {
         if (exchange == null && headTimer == null && !closing && decoder.isWithinHead()) {
             headTimer = channel.eventLoop()
@@ -230,7 +233,10 @@ final class Http1ClientConnection extends ChannelInboundHandlerAdapter implement
         }
     }
 
-    /** Reads on if the body has somewhere to go or, between requests, if the client is taking its responses. */
+    /**
+     * Whether to read on: within a request, if its body can be taken; between requests, if the client reads its
+     * responses.
+     */
     private boolean wantsInput() {
         return !closing && (exchange == null ? channel.isWritable() : !requestWhole && exchange.acceptsBody());
     }

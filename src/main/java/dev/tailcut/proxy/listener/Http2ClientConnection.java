@@ -29,6 +29,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A client's HTTP/2 connection. Each of its streams is a {@link Http2ClientStream}. */
 final class Http2ClientConnection extends ChannelInboundHandlerAdapter {
+    /** How long after a GOAWAY the connection is reset. It is ample for a client that still reads. */
     private static final long GOAWAY_WAIT_SECONDS = 2;
 
     private final SocketChannel channel;
@@ -49,7 +50,7 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter {
                 .initialSettings(new Http2Settings()
                         .maxConcurrentStreams(settings.maxStreams())
                         .maxHeaderListSize(settings.maxHeadBytes()))
-                // A close sends GOAWAY and then waits for the streams. Whoever closes has a limit of its own.
+                // A close sends GOAWAY and then waits for the streams. Each caller sets its own time limit.
                 .gracefulShutdownTimeoutMillis(-1)
                 .build();
         var streams = new Http2MultiplexHandler(new ChannelInitializer<Http2StreamChannel>() {
@@ -77,7 +78,7 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter {
         }
     }
 
-    /** Netty would leave a stream open until all that it has buffered is read. */
+    /** Closes the streams at once. Netty would leave each open until all that it has buffered is read. */
     @Override
     public void channelInactive(ChannelHandlerContext context) {
         List.copyOf(streams).forEach(Channel::close);
@@ -89,7 +90,7 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter {
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
         UnexpectedErrors.report(cause);
-        leave();
+        closeWithGoAway();
     }
 
     private void add(Channel stream) {
@@ -107,11 +108,11 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter {
             idleTimer = channel.eventLoop().schedule(this::checkIdle, left, NANOSECONDS);
         } else {
             loopContext.config().count(Limit.IDLE_TIMEOUT);
-            leave();
+            closeWithGoAway();
         }
     }
 
-    private void leave() {
+    private void closeWithGoAway() {
         channel.close();
         channel.eventLoop().schedule(() -> Tls.reset(channel), GOAWAY_WAIT_SECONDS, SECONDS);
     }

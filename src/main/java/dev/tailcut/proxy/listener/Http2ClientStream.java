@@ -55,7 +55,7 @@ final class Http2ClientStream extends ChannelInboundHandlerAdapter implements Cl
 
     @Override
     public void frame(HttpResponse head, boolean lengthUnknown, boolean last) {
-        // Frames say where a body ends, and one stream's trouble is no reason to close the others.
+        // Frames say where a body ends, and one stream's failure is no reason to close the connection.
     }
 
     @Override

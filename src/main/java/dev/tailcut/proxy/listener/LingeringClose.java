@@ -17,7 +17,10 @@ import java.util.concurrent.Future;
  * unread input would reset the connection, and the client could lose the response that says why.
  */
 final class LingeringClose extends ChannelInboundHandlerAdapter {
+    /** The connection closes once the client has sent nothing for this long, which is several round trips anywhere. */
     private static final int QUIET_SECONDS = 2;
+
+    /** The longest that a client which keeps sending is read. It is the default of nginx's lingering_time. */
     private static final int MAX_SECONDS = 30;
 
     private final SocketChannel channel;
@@ -35,7 +38,7 @@ final class LingeringClose extends ChannelInboundHandlerAdapter {
         var closer = new LingeringClose(channel);
         channel.pipeline()
                 .addBefore(channel.pipeline().context(RequestDecoder.class).name(), null, closer);
-        // Later, because the decoder may be at work now and stop the reading as its last act.
+        // Deferred, because the decoder may be running now, and would turn reading off again as it returns.
         channel.eventLoop().execute(() -> channel.config().setAutoRead(true));
         channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(written -> closer.halfClose());
     }

@@ -25,10 +25,13 @@ final class ProtocolDetector extends ByteToMessageDecoder {
     /** The event that asks a connection to finish its requests and close. */
     static final Object DRAIN = new Object();
 
-    /** Lets a request that is already on the wire be served rather than lost. */
+    /** How long a drain keeps an idle connection: about a slow round trip, so that a request on its way is served. */
     static final long DRAIN_GRACE_MILLIS = 250;
 
+    /** The start of HTTP/2's connection preface, which is enough to tell it from any HTTP/1.1 request. */
     private static final byte[] PREFACE = "PRI * HTTP/2.0".getBytes(US_ASCII);
+
+    /** How long a connection beyond max-connections is kept: enough for a handshake, a request and its 503. */
     private static final Duration OVER_LIMIT_LIFETIME = Duration.ofSeconds(1);
 
     private final SocketChannel channel;

@@ -36,16 +36,22 @@ import org.jspecify.annotations.Nullable;
 
 /** The listeners and their event loops. */
 public final class ProxyServer implements AutoCloseable {
-    /** How long a drain waits for losers once the clients have gone, so that their timings are whole. */
+    /** How long a drain waits for losing copies once the clients have gone. Most end within it, and are timed whole. */
     private static final Duration LOSER_GRACE = Duration.ofSeconds(1);
 
-    /** So many connections past the limit are told why. Any more are just closed. */
+    /** So many connections beyond max-connections get a 503; more are just closed, to bound the descriptors in use. */
     private static final int MAX_OVER_LIMIT_CONNECTIONS = 256;
 
+    /** The largest TLS ClientHello that is buffered. Real ones take a few KiB at most. */
     private static final int MAX_HELLO_BYTES = 64 * 1024;
 
-    /** Two full reads. With less, a backend would be paused and resumed for each one. */
+    /**
+     * Reading from a backend pauses once two full reads wait for the client. With less it would pause at every read.
+     */
     private static final WriteBufferWaterMark UNWRITTEN_BYTES = new WriteBufferWaterMark(64 * 1024, 128 * 1024);
+
+    /** How often a drain or a close looks whether it is done. It adds nothing noticeable to a shutdown. */
+    private static final Duration POLL_INTERVAL = Duration.ofMillis(5);
 
     private final Transport.Loops loops;
     private final Map<EventLoop, LoopContext> loopContexts = new HashMap<>();
@@ -56,7 +62,7 @@ public final class ProxyServer implements AutoCloseable {
     private volatile @Nullable ActiveConfig config;
     private volatile boolean draining;
 
-    /** Clients wait in the backlog until it has been given a site. */
+    /** Starts the event loops. Clients wait in the backlog until {@link #serve} is first called. */
     public ProxyServer(Transport preferred) {
         loops = preferred.start("tailcut-io", Runtime.getRuntime().availableProcessors());
         for (EventExecutor executor : loops.group()) {
@@ -73,14 +79,14 @@ public final class ProxyServer implements AutoCloseable {
         return new Pool(settings, plan, observer, contextOf(loops.group().next()));
     }
 
-    /** Applies to the requests and the connections that come from now on. */
+    /** Puts a configuration in force for the requests and the connections that come from now on. */
     public void serve(ActiveConfig next) {
         config = next;
         listeners.forEach(listener -> listener.config().setAutoRead(true));
         loopContexts.values().forEach(loopContext -> loopContext.loop().execute(loopContext::sweep));
     }
 
-    /** Returns the address with the port that it got. */
+    /** Opens a listener. Returns its address, with the port that it got. */
     public InetSocketAddress listen(InetSocketAddress address, boolean tls) throws IOException {
         var server = new ServerBootstrap()
                 .group(loops.group())
@@ -200,7 +206,7 @@ public final class ProxyServer implements AutoCloseable {
             if (System.nanoTime() - start > limit.toNanos()) {
                 return false;
             }
-            LockSupport.parkNanos(Duration.ofMillis(5).toNanos());
+            LockSupport.parkNanos(POLL_INTERVAL.toNanos());
         }
         return true;
     }

@@ -25,7 +25,7 @@ public final class BackendConnections {
     private final PoolSettings.Dialing dialing;
     private final int maxHeadBytes;
 
-    /** The most recently used first. */
+    /** Idle HTTP/1.1 connections, the most recently used first. */
     private final Deque<Http1Link> idle = new ArrayDeque<>(1);
 
     private final List<Http2Session> sessions = new ArrayList<>(0);
@@ -54,12 +54,16 @@ public final class BackendConnections {
 
     /** False once the backend has left, or a reload has changed how it is reached. */
     public boolean isCurrent() {
-        return !backend.removed
+        return !backend.isRemoved()
                 && !pool.isClosed()
                 && dialing.equals(pool.settings().dialing());
     }
 
-    /** A link that is ready now, if there is one. */
+    /**
+     * An idle HTTP/1.1 connection, if there is one that suits the request.
+     *
+     * @param canResend whether the request may be sent again, should the backend be closing the connection
+     */
     public @Nullable Link takeIdle(boolean canResend) {
         while (!idle.isEmpty() && !idle.getFirst().channel().isActive()) {
             idle.removeFirst();
@@ -68,7 +72,9 @@ public final class BackendConnections {
         return usable ? idle.removeFirst() : null;
     }
 
-    /** A new connection, or a new stream. An upgrade needs HTTP/1.1, whatever the pool speaks. It can be cancelled. */
+    /**
+     * Opens a connection or a stream. An upgrade gets HTTP/1.1, whatever the pool uses. The future can be cancelled.
+     */
     public Future<Link> open(boolean upgrade) {
         Promise<Link> link = dialer.loop().newPromise();
         if (dialing.http2() && !upgrade) {
@@ -139,14 +145,14 @@ public final class BackendConnections {
                 Http2Session session = dialed.getNow().pipeline().get(Http2Session.class);
                 sessions.add(session);
                 if (retired) {
-                    // Later, once those who wait for it have their streams.
+                    // Deferred, so that the requests waiting for this session open their streams first.
                     dialer.loop().execute(session::retire);
                 }
             }
         });
     }
 
-    /** Tells the pool's health how it went before any later listener hears. */
+    /** Opens a connection. The pool's health learns the result before any listener that the caller adds. */
     private Future<SocketChannel> dial(boolean http2, BiConsumer<SocketChannel, Promise<SocketChannel>> install) {
         return dialer.dial(backend, dialing, http2, (channel, ready) -> {
                     pool.countUntilClosed(channel);

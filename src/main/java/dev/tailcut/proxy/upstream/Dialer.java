@@ -43,9 +43,10 @@ public final class Dialer {
     }
 
     /**
-     * A failure or a cancellation closes the channel.
+     * Connects to the backend. A failure or a cancellation closes the channel.
      *
-     * @param install adds the protocol's handlers. For HTTP/2 they keep the promise, which is otherwise kept here
+     * @param install adds the protocol's handlers. For HTTP/2 they must complete the promise that they are given; for
+     *     HTTP/1.1 the dialer does
      */
     Future<SocketChannel> dial(
             Backend backend,
@@ -101,7 +102,7 @@ public final class Dialer {
         channel.pipeline().addLast(tls);
         tls.handshakeFuture().addListener(shaken -> {
             if (!shaken.isSuccess()) {
-                // Without a connection there was no handshake, and the connect has the better reason.
+                // Any other cause means that the connection itself failed, which is reported with a better reason.
                 if (shaken.cause() instanceof SSLException) {
                     ready.tryFailure(shaken.cause());
                 }

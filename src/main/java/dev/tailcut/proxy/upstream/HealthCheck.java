@@ -17,9 +17,9 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One look at a backend, on a connection of its own and outside its slots. With active checks it is a GET that must
- * give 2xx or 3xx. Without, a backend that refused has only to accept, and one that was silent to answer anything at
- * all.
+ * One check of a backend, on a connection of its own and outside its slots. An active check is a GET that must give 2xx
+ * or 3xx. Without active checks, only ejected backends are checked: one that refused has only to accept a connection,
+ * and one that was silent to give any response to {@code OPTIONS *}.
  */
 final class HealthCheck implements Link.Listener {
     private final PoolConnections pool;

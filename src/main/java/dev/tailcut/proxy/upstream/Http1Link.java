@@ -50,7 +50,7 @@ final class Http1Link extends Link {
         }
     }
 
-    /** A reset and not a close: cancelling thousands of copies a second would use up the ports in TIME_WAIT. */
+    /** Sends a TCP reset. Closing thousands of cancelled copies a second would use up the ports in TIME_WAIT. */
     @Override
     public void reset() {
         detach();

@@ -26,7 +26,7 @@ final class Http2Link extends Link {
     public void release(boolean keepAlive, boolean requestWhole) {
         detach();
         channel().config().setAutoRead(true);
-        // Netty closes a stream that has ended both ways, but only after the frame in hand.
+        // Netty closes a stream that has ended both ways, but only after this frame, so the reset waits until then.
         channel().eventLoop().execute(this::reset);
     }
 
@@ -53,7 +53,10 @@ final class Http2Link extends Link {
         super.channelRead(context, message);
     }
 
-    /** A GOAWAY reaches only the streams above the last that the backend took up (RFC 9113 §8.7). */
+    /**
+     * Notes that the backend did not process the request: it refused the stream, or sent a GOAWAY, which Netty passes
+     * only to the streams above the last one processed (RFC 9113 §8.7).
+     */
     @Override
     public void userEventTriggered(ChannelHandlerContext context, Object event) {
         unprocessed |= event instanceof Http2GoAwayFrame

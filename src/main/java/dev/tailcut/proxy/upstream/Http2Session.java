@@ -36,11 +36,16 @@ import java.util.Deque;
  * limit.
  */
 final class Http2Session extends ChannelInboundHandlerAdapter {
+    /** Servers commonly count resets over 30 s. One second more allows for the time that a reset takes to arrive. */
     private static final long RESET_WINDOW_NANOS = SECONDS.toNanos(31);
+
+    /** The most streams at once, whatever the backend allows. It is the least that RFC 9113 §6.5.2 advises it to. */
     private static final int MAX_STREAMS = 100;
+
+    /** A connection is retired after so many streams, which is half of the 2^30 ids that a client has. */
     private static final int MAX_STREAMS_EVER = 1 << 29;
 
-    /** How long a close waits for its GOAWAY to be written. */
+    /** How long a close waits for its GOAWAY to be written. Only a backend that has stopped reading takes so long. */
     private static final long GOAWAY_WAIT_MILLIS = 250;
 
     private final SocketChannel channel;
@@ -54,7 +59,7 @@ final class Http2Session extends ChannelInboundHandlerAdapter {
     private boolean retired;
     private long idleSinceNanos = System.nanoTime();
 
-    /** The promise is kept once the backend has said how many streams it takes. */
+    /** Completes {@code ready} once the backend's SETTINGS have said how many streams it takes. */
     Http2Session(SocketChannel channel, Promise<SocketChannel> ready, boolean tls, int maxResets, int maxHeadBytes) {
         this.channel = channel;
         this.ready = ready;
@@ -86,7 +91,7 @@ final class Http2Session extends ChannelInboundHandlerAdapter {
         return streams > 0 ? 0 : System.nanoTime() - idleSinceNanos;
     }
 
-    /** On its own event loop a stream opens at once. */
+    /** Opens a stream. It counts against the limits at once, even if the promise is completed later. */
     void open(Promise<Link> link) {
         Future<Http2StreamChannel> opening = new Http2StreamChannelBootstrap(channel).open();
         streams++;
@@ -147,7 +152,7 @@ final class Http2Session extends ChannelInboundHandlerAdapter {
         streams--;
         idleSinceNanos = System.nanoTime();
         if (retired) {
-            // Later, so that a reset for this stream goes out first.
+            // Deferred, so that a reset for this stream goes out first.
             channel.eventLoop().execute(this::retire);
         }
     }

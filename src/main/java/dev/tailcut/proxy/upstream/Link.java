@@ -12,19 +12,20 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The way to a backend for one request at a time: an HTTP/1.1 connection or an HTTP/2 stream. Its channel takes and
- * gives the same messages either way. It closes on anything unasked for.
+ * gives the same messages either way. It closes if the backend sends anything while no request is attached.
  */
 public abstract class Link extends ChannelInboundHandlerAdapter {
     /** What is known of a request whose link broke. */
     public enum Loss {
-        /** The backend says that it did nothing with it. */
+        /** The backend says that it did not process the request. */
         UNPROCESSED,
-        /** It looks like a server that had given up on an idle connection. */
+        /** A reused connection closed before any byte came, as when a server times out an idle connection. */
         STALE,
+        /** The backend may have acted on the request. */
         UNKNOWN
     }
 
-    /** Hears the response. */
+    /** Receives the response. */
     public interface Listener {
         void onHead(HttpResponse head);
 
@@ -62,7 +63,7 @@ public abstract class Link extends ChannelInboundHandlerAdapter {
      */
     public abstract void release(boolean keepAlive, boolean requestWhole);
 
-    /** Ends a use at once, so that the backend can tell. */
+    /** Abandons the request at once, in a way that the backend can notice. */
     public abstract void reset();
 
     abstract Loss loss();
@@ -108,7 +109,10 @@ public abstract class Link extends ChannelInboundHandlerAdapter {
         broken();
     }
 
-    /** Acts before the close does, or the decoder would take a reset for the end of a close-delimited body. */
+    /**
+     * Breaks the link before the channel closes, or the decoder would take a reset for the end of a close-delimited
+     * body.
+     */
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
         UnexpectedErrors.report(cause);
