@@ -24,7 +24,7 @@ import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.Test;
 
 /** Backends that freeze, fail their checks, join and leave. */
-class HealthTest extends ProxyHarness {
+class BackendChangesTest extends ProxyHarness {
     @Test
     void aGetEscapesAFrozenBackendWhichComesBackWhenItAnswers() throws IOException {
         keys = "stall-timeout: 200ms";
