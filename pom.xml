@@ -218,7 +218,7 @@
             </goals>
             <configuration>
               <includes>
-                <include>**/proxy/**/*Test.java</include>
+                <include>**/proxy/*Test.java</include>
               </includes>
               <reportNameSuffix>epoll</reportNameSuffix>
               <systemPropertyVariables>
