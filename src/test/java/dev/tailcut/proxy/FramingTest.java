@@ -176,8 +176,7 @@ class FramingTest extends ProxyHarness {
     @ParameterizedTest
     @EnumSource(Transport.class)
     void pipelinedRequestsAreAnsweredInOrderEvenAfterAHalfClose(Transport kind) throws IOException {
-        transport = kind;
-        RawBackend backend = startWithOneBackend();
+        RawBackend backend = startWithOneBackendOn(kind);
         var requests = new StringBuilder();
         for (int i = 0; i < 300; i++) {
             requests.append(

@@ -2,6 +2,7 @@ package dev.tailcut.proxy;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.tailcut.config.ServeConfig;
 import dev.tailcut.config.YamlFile;
@@ -55,7 +56,7 @@ abstract class ProxyHarness implements PoolObserver {
     private final Deque<AutoCloseable> toClose = new ArrayDeque<>();
 
     /** A test is skipped where this is missing. If it is null, the test runs on the best that the system has. */
-    Transport transport = Transports.namedByBuild();
+    private Transport transport = Transports.namedByBuild();
 
     int slots = 4;
     int maxQueue = 100;
@@ -135,6 +136,14 @@ abstract class ProxyHarness implements PoolObserver {
     RawBackend startWithOneBackend() throws IOException {
         RawBackend backend = backend();
         start(ONE_COPY, backend);
+        return backend;
+    }
+
+    /** Skips the test, visibly, where the system would run it on a fallback for this transport. */
+    RawBackend startWithOneBackendOn(Transport wanted) throws IOException {
+        transport = wanted;
+        RawBackend backend = startWithOneBackend();
+        assumeTrue(proxy.transport() == wanted, () -> wanted + " is not available here");
         return backend;
     }
 

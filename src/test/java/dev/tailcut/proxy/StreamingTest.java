@@ -34,8 +34,7 @@ class StreamingTest extends ProxyHarness {
     @ParameterizedTest
     @EnumSource(Transport.class)
     void aSlowReaderHoldsBackTheBackendAndGetsEveryByte(Transport kind) throws Exception {
-        transport = kind;
-        RawBackend backend = startWithOneBackend();
+        RawBackend backend = startWithOneBackendOn(kind);
         Wire client = client().send(get("/"));
         Wire upstream = backend.acceptRequest().send(head("HTTP/1.1 200 OK", "Content-Length: " + BLOCK * BLOCKS));
         client.readHead();
