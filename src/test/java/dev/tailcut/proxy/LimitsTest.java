@@ -97,6 +97,8 @@ class LimitsTest extends ProxyHarness {
         }
         Wire upstream = backend.acceptRequest();
         until(() -> pool.occupancy().queued() == 39);
+        long queuedNanos = pool.nowNanos();
+        until(() -> pool.nowNanos() - queuedNanos > 2_000_000);
         // Only now, or the first request's own start could count as a long wait, and cut the burst short.
         reload("overload-wait: 1ms");
         upstream.send(response(200, "ok")).read();

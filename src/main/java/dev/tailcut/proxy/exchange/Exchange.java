@@ -164,7 +164,7 @@ public final class Exchange {
 
     void startCopy(Copy<Exchange> copy, Backend backend) {
         if (attempts.isEmpty()) {
-            pool.admission().started(copy.request().queuedOnArrival(), pool.nowNanos() - submittedNanos);
+            pool.admission().started(copy.request().queuedOnArrival(), submittedNanos, pool.nowNanos());
         }
         var attempt = new Attempt(this, loopContext, pool, upload, copy, backend);
         attempts.add(attempt);
