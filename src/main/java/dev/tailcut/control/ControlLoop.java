@@ -1,6 +1,7 @@
 package dev.tailcut.control;
 
 import dev.tailcut.background.Background;
+import dev.tailcut.background.Priority;
 import dev.tailcut.dispatch.Steering;
 import dev.tailcut.trace.TimingWindow;
 import java.util.concurrent.CompletableFuture;
@@ -18,7 +19,7 @@ import org.slf4j.LoggerFactory;
 public final class ControlLoop implements AutoCloseable {
     private final ScheduledExecutorService ticker =
             Executors.newSingleThreadScheduledExecutor(daemon("tailcut-control"));
-    private final ExecutorService solver = Executors.newSingleThreadExecutor(daemon("tailcut-solver"));
+    private final ExecutorService solver = Executors.newSingleThreadExecutor(lowPriority(daemon("tailcut-solver")));
     private final Controller controller;
     private final LongSupplier clock;
 
@@ -60,6 +61,13 @@ public final class ControlLoop implements AutoCloseable {
                 LoggerFactory.getLogger("control").error("a tick of the control loop failed", e);
             }
         }
+    }
+
+    private static ThreadFactory lowPriority(ThreadFactory threads) {
+        return task -> threads.newThread(() -> {
+            Priority.lowerCurrentThread();
+            task.run();
+        });
     }
 
     private static ThreadFactory daemon(String name) {
