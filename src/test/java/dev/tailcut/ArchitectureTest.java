@@ -58,7 +58,7 @@ class ArchitectureTest {
             admin             dispatch stochastic trace simulation planning net control. proxy.
             testbed           stochastic net
             config            dispatch stochastic trace fit simulation planning net routing control proxy.api proxy.backend
-            server            dispatch stochastic trace net routing testbed control proxy. admin config
+            server            dispatch stochastic trace net routing testbed background control proxy. admin config
             """);
 
     @Test

@@ -4,7 +4,6 @@ import dev.tailcut.config.Endpoints;
 import dev.tailcut.config.ScenarioFile;
 import dev.tailcut.config.Setting;
 import dev.tailcut.net.Addresses;
-import dev.tailcut.net.Transport;
 import dev.tailcut.planning.Formats;
 import dev.tailcut.server.WarmUp;
 import dev.tailcut.simulation.Machines;
@@ -95,7 +94,7 @@ final class BackendsCommand implements Callable<Integer> {
                 database == null ? Double.POSITIVE_INFINITY : database.connections() / querySeconds);
         var spec = new TierSpec(backends, each, given.service(), cancel, machines.shared(), machines.speeds(),
                 kind == TierPreset.SPELLS ? TierPreset.spells(seed) : null, pauses(), database, seed);
-        WarmUp.run(Transport.EPOLL);
+        WarmUp.testbed();
         var running = new SyntheticTier(first, spec);
         Termination.onSignal(running::close);
 

@@ -1,10 +1,10 @@
 package dev.tailcut.cli;
 
 import dev.tailcut.admin.PoolView;
+import dev.tailcut.config.ConfigFiles;
 import dev.tailcut.config.Key;
 import dev.tailcut.config.ServeConfig;
 import dev.tailcut.config.Setting;
-import dev.tailcut.config.ConfigFiles;
 import dev.tailcut.control.Comparison;
 import dev.tailcut.control.ControlState;
 import dev.tailcut.net.Addresses;
@@ -72,7 +72,8 @@ final class DemoCommand implements Callable<Integer> {
                 flags.find(Key.BACKENDS_CANCEL.word()).map(Setting::bool).orElse(false);
         var anyPort = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
         PrintWriter out = command.commandLine().getOut();
-        WarmUp.run(Transport.IO_URING);
+        WarmUp.testbed();
+        WarmUp.proxy(Transport.IO_URING);
         try (var tier = new SyntheticTier(anyPort, new TierSpec(BACKENDS, 1, service, cancels));
                 var server = new Server(
                         ServeConfig.read(defaults(tier), flags, new ConfigFiles(Map.of()), Flags.warnings(command)));

@@ -5,7 +5,6 @@ import dev.tailcut.config.Endpoints;
 import dev.tailcut.config.Setting;
 import dev.tailcut.config.YamlFile;
 import dev.tailcut.net.Addresses;
-import dev.tailcut.net.Transport;
 import dev.tailcut.planning.Formats;
 import dev.tailcut.planning.JsonFields;
 import dev.tailcut.planning.Latency;
@@ -80,7 +79,7 @@ final class LoadCommand implements Callable<Integer> {
                 targets == null ? List.of(target.target()) : readTargets(targets),
                 requestTimeout,
                 seed)) {
-            WarmUp.run(Transport.EPOLL);
+            WarmUp.testbed();
             load.run(arrivals, unmeasured);
             report = load.run(arrivals, measured).join();
         }

@@ -1,9 +1,9 @@
 package dev.tailcut.cli;
 
+import dev.tailcut.config.ConfigFiles;
 import dev.tailcut.config.Key;
 import dev.tailcut.config.ServeConfig;
 import dev.tailcut.config.Setting;
-import dev.tailcut.config.ConfigFiles;
 import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.net.Addresses;
 import dev.tailcut.server.ConfigWatcher;
@@ -53,7 +53,7 @@ final class ServeCommand implements Callable<Integer> {
         Security.setProperty("networkaddress.cache.ttl", "0");
         Security.setProperty("networkaddress.cache.negative.ttl", "0");
         Logger log = LoggerFactory.getLogger("serve");
-        WarmUp.run(config.ports().transport());
+        WarmUp.proxy(config.ports().transport());
         var server = new Server(config);
         var watcher = new ConfigWatcher(reader, sources, server);
         Termination.onSignal(() -> {

@@ -1,17 +1,12 @@
 package dev.tailcut.server;
 
-import dev.tailcut.admin.TrafficMeters;
+import dev.tailcut.background.Priority;
 import dev.tailcut.config.Key;
 import dev.tailcut.config.ServeConfig;
 import dev.tailcut.config.Setting;
-import dev.tailcut.dispatch.Plan;
-import dev.tailcut.dispatch.Policy;
+import dev.tailcut.dispatch.EnumNames;
+import dev.tailcut.net.Addresses;
 import dev.tailcut.net.Transport;
-import dev.tailcut.proxy.api.PoolSettings;
-import dev.tailcut.proxy.backend.Origin;
-import dev.tailcut.proxy.exchange.ActiveConfig;
-import dev.tailcut.proxy.exchange.Pool;
-import dev.tailcut.proxy.listener.ProxyServer;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.Poisson;
 import dev.tailcut.testbed.OpenLoopLoad;
@@ -21,40 +16,89 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Collectors;
 import org.slf4j.LoggerFactory;
 
 /**
- * Sends a few requests through a throwaway proxy on loopback. A cold JVM takes some hundreds of milliseconds to load
- * the classes on the request path. Without this, real clients would pay that, and the first fit would blame it on the
- * backends.
+ * Rehearsals on loopback, which leave nothing but loaded and compiled code. A cold JVM is many times slower than a warm
+ * one. Without a rehearsal the first clients would pay for that, and the first fit would blame it on the backends.
  */
 public final class WarmUp {
-    private static final Duration LIMIT = Duration.ofSeconds(2);
+    private static final InetSocketAddress ANY_PORT = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
+
+    /**
+     * Between them, these take single copies, hedges, losing copies and the queue. Each is fixed, so the control loop
+     * has no change to log. The last is what a real pool starts with.
+     */
+    private static final List<Map<Key, String>> PLANS = List.of(
+            Map.of(Key.POLICY, "hedge", Key.REPLICAS, "2", Key.DELAY, "1ms"),
+            Map.of(Key.POLICY, "no-cancel", Key.REPLICAS, "2", Key.SLOTS, "2"),
+            Map.of(Key.POLICY, "none"));
+
+    /**
+     * With five requests on each, this makes 600 in all. The JVM compiles a method after some 200 calls, or a few times
+     * that while its compiler is busy. It is a count and not a time, so a slow host is ready later and just as warm.
+     */
+    private static final int CONNECTIONS_PER_PLAN = 40;
 
     private WarmUp() {}
 
-    public static void run(Transport transport) {
-        var anyPort = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
-        try (var tier = new SyntheticTier(anyPort, new TierSpec(2, 8, Che.erlang(1, 1e-4), false))) {
-            ServeConfig config = ServeConfig.read(Setting.of(
-                    "warm-up",
-                    Map.of(Key.BACKENDS.word(), Setting.of("warm-up", List.of(Setting.of("warm-up", "unused:1"))))));
-            PoolSettings settings = config.pools().get(0).settings();
-            try (var proxy = new ProxyServer(transport)) {
-                Pool pool = proxy.newPool(settings, Plan.of(Policy.NO_CANCEL, 2), new TrafficMeters());
-                pool.setBackends(tier.addresses().stream()
-                        .collect(Collectors.toMap(
-                                address -> address, address -> new Origin("localhost", address.getPort(), false))));
-                proxy.serve(new ActiveConfig(config.listener(), config.router(), Map.of(settings.name(), pool), null));
-                try (var load = new OpenLoopLoad(proxy.listen(anyPort, false), List.of("/"), LIMIT, 1)) {
-                    load.run(new Poisson(1000), Duration.ofMillis(20)).join();
-                }
-            }
+    /** Readies the process to be a proxy. From then on, the compilers give way to requests and to other processes. */
+    public static void proxy(Transport transport) throws InterruptedException {
+        // The rehearsal needs the cores for itself and for the quick compiler, so only the other is lowered before it.
+        Priority.lower(Priority.Compiler.C2);
+        try {
+            rehearse(transport);
         } catch (IOException e) {
             LoggerFactory.getLogger("serve").warn("starting cold: {}", e.getMessage());
         }
+        // Otherwise the first few collections would each copy all that the start has built, while requests wait.
+        System.gc();
+        Priority.lower(Priority.Compiler.C1);
+    }
+
+    /** Loads the classes of the synthetic backends and of the load client, by a few requests from one to the other. */
+    public static void testbed() throws IOException {
+        try (var tier = new SyntheticTier(ANY_PORT, new TierSpec(1, 8, Che.erlang(1, 1e-4), false));
+                var load = new OpenLoopLoad(tier.addresses().get(0), List.of("/"), Duration.ofSeconds(2), 1)) {
+            load.run(new Poisson(1000), Duration.ofMillis(20)).join();
+        }
+    }
+
+    /** Runs a whole throwaway server, so that requests meet the same meters and control loop as real ones will. */
+    private static void rehearse(Transport transport) throws IOException, InterruptedException {
+        try (var standIns = new StandIns()) {
+            List<InetSocketAddress> backends = List.of(standIns.startBackend(), standIns.startBackend());
+            try (var server = new Server(config(transport, backends, PLANS.get(0)))) {
+                standIns.askIfReady(server.adminAddress());
+                for (Map<Key, String> plan : PLANS) {
+                    server.apply(config(transport, backends, plan));
+                    standIns.visit(server.addresses().get(0), CONNECTIONS_PER_PLAN);
+                }
+            }
+        }
+    }
+
+    private static ServeConfig config(Transport transport, List<InetSocketAddress> backends, Map<Key, String> plan) {
+        var keys = new HashMap<String, Setting>();
+        keys.put(
+                Key.BACKENDS.word(),
+                Setting.of(
+                        "warm-up",
+                        backends.stream()
+                                .map(Addresses::format)
+                                .map(WarmUp::setting)
+                                .toList()));
+        keys.put(Key.LISTEN.word(), setting(Addresses.format(ANY_PORT)));
+        keys.put(Key.ADMIN.word(), setting(Addresses.format(ANY_PORT)));
+        keys.put(Key.TRANSPORT.word(), setting(EnumNames.of(transport)));
+        plan.forEach((key, value) -> keys.put(key.word(), setting(value)));
+        return ServeConfig.read(Setting.of("warm-up", keys));
+    }
+
+    private static Setting setting(String value) {
+        return Setting.of("warm-up", value);
     }
 }
