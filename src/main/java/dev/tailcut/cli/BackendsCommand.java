@@ -43,7 +43,7 @@ final class BackendsCommand implements Callable<Integer> {
     @Option(
             names = "--workers",
             paramLabel = "N|unlimited",
- description = "Requests that each serves at once (1; no limit under processor sharing).")
+            description = "Requests that each serves at once (1; no limit under processor sharing).")
     private @Nullable String workers;
 
     @Option(
@@ -64,7 +64,10 @@ final class BackendsCommand implements Callable<Integer> {
     @Option(names = "--pause-every", paramLabel = "D", description = "The period of those pauses (5s).")
     private String pauseEvery = "5s";
 
-    @Option(names = "--query", paramLabel = "D", description = "Give each request a query of this mean time, at one database that all backends share.")
+    @Option(
+            names = "--query",
+            paramLabel = "D",
+            description = "Give each request a query of this mean time, at one database that all backends share.")
     private @Nullable String query;
 
     @Option(names = "--database-connections", paramLabel = "N", description = "Queries that it serves at once (1).")
@@ -92,8 +95,17 @@ final class BackendsCommand implements Callable<Integer> {
         double fullRate = Math.min(
                 (double) backends * (machines.shared() ? 1 : each) / mean,
                 database == null ? Double.POSITIVE_INFINITY : database.connections() / querySeconds);
-        var spec = new TierSpec(backends, each, given.service(), cancel, machines.shared(), machines.speeds(),
-                kind == TierPreset.SPELLS ? TierPreset.spells(seed) : null, pauses(), database, seed);
+        var spec = new TierSpec(
+                backends,
+                each,
+                given.service(),
+                cancel,
+                machines.shared(),
+                machines.speeds(),
+                kind == TierPreset.SPELLS ? TierPreset.spells(seed) : null,
+                pauses(),
+                database,
+                seed);
         WarmUp.testbed();
         var running = new SyntheticTier(first, spec);
         Termination.onSignal(running::close);
@@ -112,7 +124,9 @@ final class BackendsCommand implements Callable<Integer> {
         if (workers == null) {
             return shared ? TierSpec.UNLIMITED : 1;
         }
-        return workers.equals("unlimited") ? TierSpec.UNLIMITED : Setting.of("--workers", workers).integer(1, TierSpec.UNLIMITED);
+        return workers.equals("unlimited")
+                ? TierSpec.UNLIMITED
+                : Setting.of("--workers", workers).integer(1, TierSpec.UNLIMITED);
     }
 
     private Pauses pauses() {
@@ -122,7 +136,8 @@ final class BackendsCommand implements Callable<Integer> {
         double length = seconds("--pause", pause);
         double period = seconds("--pause-every", pauseEvery);
         if (length >= period) {
-            throw Setting.of("--pause", pause).error("a pause must be shorter than --pause-every, which is " + pauseEvery);
+            throw Setting.of("--pause", pause)
+                    .error("a pause must be shorter than --pause-every, which is " + pauseEvery);
         }
         return new Pauses(length, period, seed);
     }
@@ -131,7 +146,8 @@ final class BackendsCommand implements Callable<Integer> {
         return query == null
                 ? null
                 : new TierSpec.Database(
-                        Setting.of("--database-connections", databaseConnections).integer(1, TierSpec.UNLIMITED),
+                        Setting.of("--database-connections", databaseConnections)
+                                .integer(1, TierSpec.UNLIMITED),
                         Che.erlang(QUERY_SHAPE, seconds("--query", query)));
     }
 

@@ -1,8 +1,8 @@
 package dev.tailcut.cli;
 
+import dev.tailcut.config.ConfigFiles;
 import dev.tailcut.config.ServeConfig;
 import dev.tailcut.config.Setting;
-import dev.tailcut.config.ConfigFiles;
 import dev.tailcut.planning.PlanSpace;
 import java.nio.file.Path;
 import java.util.Map;

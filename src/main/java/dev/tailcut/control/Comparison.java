@@ -4,7 +4,9 @@ import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Prediction;
 import org.jspecify.annotations.Nullable;
 
-/** A prediction for the plan in force, beside what was measured on the requests that came after it, and their number. */
+/**
+ * A prediction for the plan in force, beside what was measured on the requests that came after it, and their number.
+ */
 public record Comparison(
         @Nullable Prediction predicted, @Nullable Latency actual, int requests) {
     /** The predicted latency. It is null without a model, and for a plan that cannot keep up. */

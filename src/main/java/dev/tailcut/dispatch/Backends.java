@@ -43,7 +43,9 @@ final class Backends {
      */
     private LoadOrder order = new LoadOrder(0);
 
-    /** The highest level of a backend with a free slot. It is kept low, since filling up takes a step for each level. */
+    /**
+     * The highest level of a backend with a free slot. It is kept low, since filling up takes a step for each level.
+     */
     private int fullLevel;
 
     /** The copies below which a backend with no limit of its own counts as idle. */
@@ -311,7 +313,9 @@ final class Backends {
         int beyondLimit = running[backend] + queued[backend] - limits[backend];
         int level = down[backend]
                 ? 0
-                : 1 + parked[backend] + (beyondLimit < 0 ? running[backend] + queued[backend] : fullLevel + beyondLimit);
+                : 1
+                        + parked[backend]
+                        + (beyondLimit < 0 ? running[backend] + queued[backend] : fullLevel + beyondLimit);
         if (beyondLimit < 0 && level > fullLevel) {
             setFullLevel(2 * level);
             return;

@@ -21,6 +21,8 @@ public interface Steering {
      */
     void limitIdleCopies(int copies);
 
-    /** Gives the mean time of a copy that runs to its end, which a plan that cancels cannot see but its budget needs. */
+    /**
+     * Gives the mean time of a copy that runs to its end, which a plan that cancels cannot see but its budget needs.
+     */
     void expectCopySeconds(double mean);
 }

@@ -3,8 +3,8 @@ package dev.tailcut.server;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import dev.tailcut.config.ConfigException;
-import dev.tailcut.config.ServeConfig;
 import dev.tailcut.config.ConfigFiles;
+import dev.tailcut.config.ServeConfig;
 import java.io.IOException;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;

@@ -19,7 +19,8 @@ import java.util.regex.Pattern;
 
 /**
  * One connection to one backend of a {@link TierModel}. Three sorts of request take no worker: {@code /wait/N} is a
- * long poll of N seconds, {@code /work} gives the whole tier's totals as JSON, and {@code OPTIONS *} is answered at once.
+ * long poll of N seconds, {@code /work} gives the whole tier's totals as JSON, and {@code OPTIONS *} is answered at
+ * once.
  */
 final class SyntheticBackend extends SimpleChannelInboundHandler<HttpObject> {
     /** Past this many requests waiting at a backend, a connection is closed, so that an overload stays bounded. */
@@ -70,7 +71,8 @@ final class SyntheticBackend extends SimpleChannelInboundHandler<HttpObject> {
         } else if (request.method().equals(HttpMethod.OPTIONS) && request.uri().equals("*")) {
             answer.run();
         } else {
-            TierModel.Job job = tier.serve(backend, numberOf(request), Math.max(1, request.headers().getInt("tailcut-copy", 1)), 1, answer);
+            TierModel.Job job = tier.serve(
+                    backend, numberOf(request), Math.max(1, request.headers().getInt("tailcut-copy", 1)), 1, answer);
             onClose = () -> tier.abandon(job);
         }
     }
@@ -82,8 +84,11 @@ final class SyntheticBackend extends SimpleChannelInboundHandler<HttpObject> {
 
     private static void respond(Channel client, String line) {
         byte[] body = (line + "\n").getBytes(US_ASCII);
-        var response = new DefaultFullHttpResponse(HttpVersion.HTTP_1_1, HttpResponseStatus.OK, Unpooled.wrappedBuffer(body));
-        response.headers().set(HttpHeaderNames.CONTENT_TYPE, "text/plain").setInt(HttpHeaderNames.CONTENT_LENGTH, body.length);
+        var response =
+                new DefaultFullHttpResponse(HttpVersion.HTTP_1_1, HttpResponseStatus.OK, Unpooled.wrappedBuffer(body));
+        response.headers()
+                .set(HttpHeaderNames.CONTENT_TYPE, "text/plain")
+                .setInt(HttpHeaderNames.CONTENT_LENGTH, body.length);
         client.writeAndFlush(response);
     }
 }

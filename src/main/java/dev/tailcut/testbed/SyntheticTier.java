@@ -28,7 +28,9 @@ public final class SyntheticTier implements AutoCloseable {
         tier = new TierModel(spec, timers);
         try {
             for (int backend = 0; backend < spec.count(); backend++) {
-                listen(new InetSocketAddress(first.getAddress(), first.getPort() == 0 ? 0 : first.getPort() + backend), backend);
+                listen(
+                        new InetSocketAddress(first.getAddress(), first.getPort() == 0 ? 0 : first.getPort() + backend),
+                        backend);
             }
         } catch (IOException e) {
             close();
@@ -55,7 +57,8 @@ public final class SyntheticTier implements AutoCloseable {
                         .addLast(new SyntheticBackend(tier, timers, backend, () -> ++anonymousRequests));
             }
         });
-        int port = ((InetSocketAddress) loops.transport().listen(server, address).localAddress()).getPort();
+        int port =
+                ((InetSocketAddress) loops.transport().listen(server, address).localAddress()).getPort();
         addresses.add(new InetSocketAddress(address.getAddress(), port));
     }
 

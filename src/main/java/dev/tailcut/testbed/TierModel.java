@@ -147,7 +147,9 @@ public final class TierModel {
             }
             cancelTimer.run();
             double next = processor.nextEvent();
-            cancelTimer = processor.isIdle() ? () -> {} : timers.at(spec.pauses().realTime(backend, next), () -> carryOn(next));
+            cancelTimer = processor.isIdle()
+                    ? () -> {}
+                    : timers.at(spec.pauses().realTime(backend, next), () -> carryOn(next));
         }
 
         private void query(Job job) {

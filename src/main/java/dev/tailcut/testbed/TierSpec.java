@@ -35,7 +35,9 @@ public record TierSpec(
         this(count, workers, service, cancels, false, null, null, Pauses.NONE, null, 1);
     }
 
-    public TierSpec with(@Nullable SlowSpells newSpells, Pauses newPauses, @Nullable Database newDatabase, long newSeed) {
-        return new TierSpec(count, workers, service, cancels, shared, speeds, newSpells, newPauses, newDatabase, newSeed);
+    public TierSpec with(
+            @Nullable SlowSpells newSpells, Pauses newPauses, @Nullable Database newDatabase, long newSeed) {
+        return new TierSpec(
+                count, workers, service, cancels, shared, speeds, newSpells, newPauses, newDatabase, newSeed);
     }
 }

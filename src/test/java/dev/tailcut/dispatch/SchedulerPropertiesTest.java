@@ -92,7 +92,12 @@ class SchedulerPropertiesTest {
                 limits.clear();
                 scheduler.resize(slots, random.nextInt(1, 30));
             } else if (random.nextBoolean()) {
-                scheduler.steer(randomPlan(), new Probing(Plan.of(Policy.NO_CANCEL, 2).withSpares(Spares.IDLE_ONLY), random.nextBoolean() ? 0 : 0.5, 0.5));
+                scheduler.steer(
+                        randomPlan(),
+                        new Probing(
+                                Plan.of(Policy.NO_CANCEL, 2).withSpares(Spares.IDLE_ONLY),
+                                random.nextBoolean() ? 0 : 0.5,
+                                0.5));
             } else {
                 int backend = random.nextInt(backends);
                 limits.put(backend, random.nextInt(1, slots + 1));

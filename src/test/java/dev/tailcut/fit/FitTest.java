@@ -61,7 +61,8 @@ class FitTest {
         Che fitted = FitMethod.GENERAL.fit(draw(service, 10_000, 2, 1), null);
 
         assertThat(fitted.percentile(99, 3))
-                .isCloseTo(KaplanMeier.fastestOf(3, draw(service, 200_000, 3, 1)).percentile(99), withinPercentage(8));
+                .isCloseTo(
+                        KaplanMeier.fastestOf(3, draw(service, 200_000, 3, 1)).percentile(99), withinPercentage(8));
     }
 
     @Test

@@ -126,7 +126,8 @@ class WireMockTest extends ProxyHarness {
                 pool.steer(
                         plan.withSpares(Spares.values()[random.nextInt(3)])
                                 .withDelay(0.002)
-                                .withFork(3), new Probing(Plan.of(Policy.NO_CANCEL, 2).withSpares(Spares.IDLE_ONLY), 0.1, Plan.NO_BUDGET));
+                                .withFork(3),
+                        new Probing(Plan.of(Policy.NO_CANCEL, 2).withSpares(Spares.IDLE_ONLY), 0.1, Plan.NO_BUDGET));
                 responses.add(send(i % 4 == 0 ? "POST" : "GET", "/" + wave + "/" + i, ""));
             }
             for (int i = 0; i < 12; i++) {

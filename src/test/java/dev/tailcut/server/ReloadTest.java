@@ -5,9 +5,9 @@ import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.tailcut.config.ConfigFiles;
 import dev.tailcut.config.ServeConfig;
 import dev.tailcut.config.Setting;
-import dev.tailcut.config.ConfigFiles;
 import dev.tailcut.proxy.RawBackend;
 import dev.tailcut.proxy.TestTls;
 import dev.tailcut.proxy.Wire;

@@ -43,12 +43,14 @@ class TierModelTest {
 
     @Test
     void aPauseInEveryPeriodStopsAllWork() {
-        var tier = new TierModel(new TierSpec(1, 1, ONE_SECOND, false).with(null, new Pauses(3, 13, 1), null, 1), timers);
+        var tier =
+                new TierModel(new TierSpec(1, 1, ONE_SECOND, false).with(null, new Pauses(3, 13, 1), null, 1), timers);
         serve(tier, 0, 100);
 
         timers.runUntil(200);
 
-        assertThat(IntStream.range(1, 100).mapToObj(i -> Math.round(answers.get(i) - answers.get(i - 1)))).containsOnly(1L, 4L);
+        assertThat(IntStream.range(1, 100).mapToObj(i -> Math.round(answers.get(i) - answers.get(i - 1))))
+                .containsOnly(1L, 4L);
         assertThat(answers.get(99)).isCloseTo(130, within(1e-6));
     }
 

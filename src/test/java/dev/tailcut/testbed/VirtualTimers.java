@@ -10,8 +10,9 @@ public final class VirtualTimers implements Timers {
         Runnable task;
     }
 
-    private final PriorityQueue<Entry> entries = new PriorityQueue<>(
-            (one, other) -> one.seconds == other.seconds ? Long.compare(one.order, other.order) : Double.compare(one.seconds, other.seconds));
+    private final PriorityQueue<Entry> entries = new PriorityQueue<>((one, other) -> one.seconds == other.seconds
+            ? Long.compare(one.order, other.order)
+            : Double.compare(one.seconds, other.seconds));
     private double now;
     private long set;
 
