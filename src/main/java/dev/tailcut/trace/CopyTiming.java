@@ -16,6 +16,14 @@ public record CopyTiming(int backend, long startNanos, long durationNanos, Outco
         return "b" + (backend + 1);
     }
 
+    /**
+     * The logarithm of the duration in nanoseconds. Stragglers sway a mean of these far less than a mean duration. A
+     * microsecond is added, so that a duration of zero stays finite.
+     */
+    public double logDuration() {
+        return Math.log(durationNanos + 1e3);
+    }
+
     public CopyTiming lasting(long nanos) {
         return new CopyTiming(backend, startNanos, nanos, outcome, atBackend, inPool);
     }

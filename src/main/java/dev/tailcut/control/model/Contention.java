@@ -41,12 +41,14 @@ record Contention(double slope, double usual) implements Interference {
             List<CopyTiming> block = copies.subList(start, start + BLOCK);
             double running =
                     block.stream().mapToInt(CopyTiming::inPool).average().orElseThrow();
-            double time =
-                    block.stream().mapToDouble(Timings::logDuration).average().orElseThrow();
+            double time = block.stream()
+                    .mapToDouble(CopyTiming::logDuration)
+                    .average()
+                    .orElseThrow();
             for (CopyTiming copy : block) {
                 runningSquares += Math.pow(copy.inPool() - running, 2);
-                timeSquares += Math.pow(Timings.logDuration(copy) - time, 2);
-                products += (copy.inPool() - running) * (Timings.logDuration(copy) - time);
+                timeSquares += Math.pow(copy.logDuration() - time, 2);
+                products += (copy.inPool() - running) * (copy.logDuration() - time);
             }
         }
         double usual = copies.stream().mapToInt(CopyTiming::inPool).average().orElse(0);

@@ -7,6 +7,7 @@ import dev.tailcut.stochastic.Percentiles;
 import dev.tailcut.trace.CopyTiming;
 import dev.tailcut.trace.Durations;
 import dev.tailcut.trace.RequestTiming;
+import dev.tailcut.trace.Sorting;
 import java.util.List;
 import java.util.function.Predicate;
 
@@ -51,7 +52,7 @@ public final class Evidence {
                                 && copy.atBackend() <= workers.get(copy.backend())))
                 .filter(request -> !request.copies().isEmpty())
                 .toList();
-        List<RequestTiming> requests = Timings.sortedBy(usable, RequestTiming::arrivalNanos);
+        List<RequestTiming> requests = Sorting.by(usable, RequestTiming::arrivalNanos);
         // Cancelling shortens copies, so across a change of plan it would look like a shift in the service.
         int comparable = Timings.manyWereCutShort(Timings.firstCopies(requests))
                 ? (int) requests.stream()

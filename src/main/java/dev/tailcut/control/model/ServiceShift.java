@@ -32,7 +32,7 @@ final class ServiceShift {
         for (int block = 0; block < blocks; block++) {
             double sum = 0;
             for (RequestTiming request : requests.subList(skipped + block * BLOCK, skipped + (block + 1) * BLOCK)) {
-                sum += Timings.logDuration(request.copies().get(0));
+                sum += request.copies().get(0).logDuration();
             }
             sums[block + 1] = sums[block] + sum / BLOCK;
         }

@@ -2,6 +2,7 @@ package dev.tailcut.control.model;
 
 import dev.tailcut.trace.CopyTiming;
 import dev.tailcut.trace.RequestTiming;
+import dev.tailcut.trace.Sorting;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.IdentityHashMap;
@@ -21,7 +22,9 @@ final class SharedProcessor {
 
     private SharedProcessor() {}
 
-    /** The window with work for durations. At its two ends some concurrent copies are missing, so work comes out high. */
+    /**
+     * The window with work for durations. At its two ends some concurrent copies are missing, so work comes out high.
+     */
     static List<RequestTiming> toWork(List<RequestTiming> window) {
         var changes = new ArrayList<Change>();
         for (RequestTiming request : window) {
@@ -32,7 +35,7 @@ final class SharedProcessor {
         }
         Map<Integer, Share> backends = new HashMap<>();
         IdentityHashMap<CopyTiming, Double> work = new IdentityHashMap<>();
-        for (Change change : Timings.sortedBy(changes, Change::nanos)) {
+        for (Change change : Sorting.by(changes, Change::nanos)) {
             Share share = backends.computeIfAbsent(change.copy().backend(), backend -> new Share());
             share.given += share.running == 0 ? 0 : (double) (change.nanos() - share.nanos) / share.running;
             share.nanos = change.nanos();

@@ -2,6 +2,7 @@ package dev.tailcut.control.model;
 
 import dev.tailcut.trace.CopyTiming;
 import dev.tailcut.trace.RequestTiming;
+import dev.tailcut.trace.Sorting;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
@@ -70,8 +71,7 @@ final class SpellDetector {
     }
 
     private static List<List<CopyTiming>> runsAbove(double slowNanos, List<CopyTiming> copies) {
-        List<CopyTiming> ordered =
-                Timings.sortedBy(Timings.sortedBy(copies, CopyTiming::startNanos), CopyTiming::backend);
+        List<CopyTiming> ordered = Sorting.by(Sorting.by(copies, CopyTiming::startNanos), CopyTiming::backend);
         var runs = new ArrayList<List<CopyTiming>>();
         for (int start = 0, end = 0; start < ordered.size(); start = Math.max(end, start + 1)) {
             end = start;

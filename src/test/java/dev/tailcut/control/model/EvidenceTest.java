@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.within;
 import dev.tailcut.trace.CopyTiming;
 import dev.tailcut.trace.Outcome;
 import dev.tailcut.trace.RequestTiming;
+import dev.tailcut.trace.Sorting;
 import java.util.Comparator;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -70,7 +71,7 @@ class EvidenceTest {
         for (int size = 0; size < 200; size++) {
             List<Integer> items = random.ints(size, -500, 500).boxed().toList();
 
-            assertThat(Timings.sortedBy(items, item -> item / 50))
+            assertThat(Sorting.by(items, item -> item / 50))
                     .isEqualTo(items.stream()
                             .sorted(Comparator.comparingInt(item -> item / 50))
                             .toList());
