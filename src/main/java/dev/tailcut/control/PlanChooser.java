@@ -24,8 +24,8 @@ final class PlanChooser {
     /** A difference of less than this share is within the noise of a search, and counts as none. */
     private static final double SMALL_GAIN = 0.04;
 
-    /** A plan stays while it is this close to the best. That is wider than a ranking's tolerance, so it does not flap. */
-    private static final double KEEP_WITHIN = Ranking.TOLERANCE + 0.02;
+    /** A plan stays while it is within a ranking's tolerance of the best, and this share more, so it does not flap. */
+    private static final double HYSTERESIS = 0.02;
 
     /** A plan that is as good must save this share of the backend time to be worth a switch. */
     private static final double WORTHWHILE_SAVING = 0.1;
@@ -35,6 +35,9 @@ final class PlanChooser {
 
     /** A busy host's own scheduling moves a latency by this much, and no model of the backends predicts that. */
     private static final double LEAST_GAIN_SECONDS = 0.5e-3;
+
+    /** Under a budget, each 1% of extra work must cut this many percent. A smaller gain is within a model's error. */
+    private static final double GAIN_FOR_WORK = 0.6;
 
     /** Small switches are 20 s, 80 s, 320 s and then 10 minutes apart: at most three or four in ten minutes. */
     private final Backoff pause = new Backoff(Duration.ofSeconds(20), 4, Duration.ofMinutes(10));
@@ -61,12 +64,13 @@ final class PlanChooser {
     }
 
     Verdict choose(FittedModel model, Plan currentPlan, long nowNanos) {
-        double toBeat = model.stable(single).map(this::worthCopiesBelow).orElse(Double.POSITIVE_INFINITY);
+        Prediction.Stable oneCopy = model.stable(single).orElse(null);
         List<Prediction.Stable> finalists = model.finalists().stream()
                 .flatMap(plan -> model.stable(plan).stream())
-                .filter(one -> one.plan().equals(single) || one.value(objective) < toBeat)
+                .filter(one -> oneCopy == null || one.plan().equals(single) || isWorthItsCopies(one, oneCopy))
                 .toList();
-        Prediction.Stable best = Ranking.best(finalists, objective).orElse(null);
+        Prediction.Stable best = Ranking.best(finalists, objective, Ranking.tolerance(finalists, objective))
+                .orElse(null);
         if (best == null) {
             return new Verdict(single, atLoad(model) + " no plan keeps up, so no copies are added");
         }
@@ -105,9 +109,11 @@ final class PlanChooser {
         return new Verdict(chosen.plan(), figure + (others.isEmpty() ? "" : ", and more copies " + why));
     }
 
-    /** The value that a plan with copies has to beat. */
-    private double worthCopiesBelow(Prediction.Stable oneCopy) {
-        return QuickTierGuard.isQuick(oneCopy.latency(), objective) ? 0 : oneCopy.value(objective) - LEAST_GAIN_SECONDS;
+    private boolean isWorthItsCopies(Prediction.Stable plan, Prediction.Stable oneCopy) {
+        double extraWork = plan.plan().budget() == Plan.NO_BUDGET ? 0 : plan.cost() / oneCopy.cost() - 1;
+        return !QuickTierGuard.isQuick(oneCopy.latency(), objective)
+                && plan.value(objective) < oneCopy.value(objective) - LEAST_GAIN_SECONDS
+                && gain(oneCopy, plan) > GAIN_FOR_WORK * extraWork;
     }
 
     private Optional<Prediction.Stable> improvement(
@@ -118,9 +124,11 @@ final class PlanChooser {
                 .orElseThrow();
         // Both ran on the same random numbers, so their difference is less noisy than their two intervals together.
         double noise = Math.max(current.margin(objective), best.margin(objective)) / current.value(objective);
-        boolean outclassed = 1 - lowest / current.value(objective) > Math.max(noise, KEEP_WITHIN)
+        double tolerance = Ranking.tolerance(finalists, objective);
+        boolean outclassed = 1 - lowest / current.value(objective) > Math.max(noise, tolerance + HYSTERESIS)
                 && gain(current, best) > SMALL_GAIN;
-        boolean wasteful = best.cost() < current.cost() * (1 - WORTHWHILE_SAVING) && gain(current, best) > -SMALL_GAIN;
+        boolean wasteful = best.cost() < current.cost() * (1 - WORTHWHILE_SAVING)
+                && gain(current, best) > Ranking.TOLERANCE - tolerance - SMALL_GAIN;
         boolean pointless =
                 best.plan().replicas() == 1 && current.plan().replicas() > 1 && gain(current, best) > -NO_GAIN;
         return outclassed || wasteful || pointless ? Optional.of(best) : Optional.empty();

@@ -1,5 +1,6 @@
 package dev.tailcut.planning;
 
+import dev.tailcut.dispatch.Plan;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
@@ -9,7 +10,29 @@ public final class Ranking {
     /** Plans within this share of the lowest objective count as equally good. */
     public static final double TOLERANCE = 0.05;
 
+    /** Under a budget, a plan may give up this share of the best gain to be cheaper. The last of a gain costs most. */
+    private static final double GAIN_TO_FORGO = 0.05;
+
     private Ranking() {}
+
+    /**
+     * How far above the lowest objective a plan counts as equally good, as a share of that objective. A budget says
+     * that backend time is dear, so under one it is enough to get nearly all of the gain on one copy.
+     */
+    public static double tolerance(List<? extends Prediction> candidates, Objective objective) {
+        double lowest = candidates.stream()
+                .mapToDouble(one -> one.value(objective))
+                .min()
+                .orElse(0);
+        return candidates.stream()
+                .filter(one -> one instanceof Prediction.Stable
+                        && one.plan().replicas() == 1
+                        && one.plan().budget() != Plan.NO_BUDGET)
+                .mapToDouble(single -> GAIN_TO_FORGO * (single.value(objective) / lowest - 1))
+                .filter(tolerance -> tolerance > TOLERANCE)
+                .findFirst()
+                .orElse(TOLERANCE);
+    }
 
     /** Returns the cheapest of the plans within {@link #TOLERANCE} of the best, or nothing if none is stable. */
     public static Optional<Prediction.Stable> best(List<? extends Prediction> candidates, Objective objective) {

@@ -70,6 +70,36 @@ class PlanChooserTest {
         assertThat(switches).containsExactly(1, 21, 101, 421, 1_021, 1_621);
     }
 
+    @ParameterizedTest
+    @CsvSource({
+        "0.023, 0.0125, true", // Nearly all of the gain, for far less work.
+        "0.025, 0.0125, false"
+    })
+    void underABudgetTheCheapestPlanWithNearlyAllOfTheGainIsChosen(double seconds, double dearCost, boolean cheapWins) {
+        Plan cheap = HEDGE.withDelay(0.02).withBudget(0.25);
+        Plan dear = HEDGE.withBudget(0.25);
+
+        assertThat(chooseUnderBudget(prediction(dear, 0.02, dearCost), prediction(cheap, seconds, 0.0105)))
+                .isEqualTo(cheapWins ? cheap : dear);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"0.089, 1", "0.087, 2"})
+    void underABudgetTheGainMustBeWorthTheWork(double seconds, int replicas) {
+        assertThat(chooseUnderBudget(prediction(HEDGE.withBudget(0.25), seconds, 0.012))
+                        .replicas())
+                .isEqualTo(replicas);
+    }
+
+    private static Plan chooseUnderBudget(Prediction... others) {
+        var budgeted = new PlanChooser(VirtualLoop.settings(1, "budget: 25%"));
+        Plan single = ONE_COPY.withBudget(0.25);
+        budgeted.conditionsChanged();
+        Prediction[] all = Stream.concat(Stream.of(prediction(single, 0.1, 0.01)), Stream.of(others))
+                .toArray(Prediction[]::new);
+        return budgeted.choose(model(all), single, 0).plan();
+    }
+
     /** One copy is predicted to take 100 ms. */
     private Plan choose(Plan current, int second, Prediction... others) {
         Prediction[] all = Stream.concat(Stream.of(prediction(ONE_COPY, 0.1, 0.01)), Stream.of(others))
