@@ -46,7 +46,7 @@ class ArchitectureTest {
             simulation        dispatch stochastic trace background
             planning          dispatch stochastic trace fit queueing. simulation
             control.model     dispatch stochastic trace fit queueing. simulation planning background
-            control.capacity  dispatch trace
+            control.capacity  dispatch stochastic trace time
             control.guard     dispatch trace planning time control.model
             control           dispatch stochastic trace simulation planning background time control.
             proxy.http        net routing
@@ -57,7 +57,7 @@ class ArchitectureTest {
             proxy.listener    dispatch net proxy.http proxy.api proxy.exchange
             admin             dispatch stochastic trace simulation planning net control. proxy.
             testbed           stochastic net
-            config            dispatch stochastic trace fit simulation planning net routing control proxy.api proxy.backend
+            config            dispatch stochastic trace fit simulation planning net routing control proxy.
             server            dispatch stochastic trace net routing testbed background control proxy. admin config
             """);
 

@@ -30,7 +30,7 @@ public enum Key {
 
     // From here on, each pool can have its own value.
     BACKENDS("URL", "A backend, as http://HOST:PORT or https://HOST:PORT. Repeat it for each."),
-    SLOTS("N", "Copies that a backend may work on at once (16)."),
+    SLOTS("N|auto", "The most copies that a backend is given at once; auto learns it (auto)."),
     TIMEOUT("D", "Longest time from arrival to the response head (30s)."),
     MAX_QUEUE("N", "Requests that may wait for a slot; more get 503 (4096)."),
     QUEUE_TIMEOUT("D", "Longest wait for a slot; then 503 (no limit but timeout)."),
@@ -59,7 +59,7 @@ public enum Key {
     GROUPS("", "Keep a request's copies within a fixed group of backends."),
     BACKENDS_CANCEL("", "The backends stop work when a connection closes, so auto may cancel copies."),
     OBJECTIVE("pNN|mean", "What to make small (p99)."),
-    BUDGET("SHARE", "The most extra backend time, such as 20%% (no limit)."),
+    BUDGET("SHARE", "The most extra backend time, such as 20%%, or unlimited (25%% for policy auto in serve)."),
     SOLVER("NAME", "exact, simulation, or auto: exact where that is quick (auto)."),
     DISCIPLINE("NAME", "How a backend serves its copies: fcfs, or processor-sharing if they share its speed (fcfs)."),
     SLO("TARGETS", "What to size for, such as p99=200ms,mean=50ms,sd=20ms. It may be repeated."),

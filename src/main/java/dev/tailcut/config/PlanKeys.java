@@ -32,7 +32,8 @@ public final class PlanKeys {
      *
      * @param bareSeconds whether a number without a unit is accepted, as seconds
      */
-    static PlanSpace plans(Setting root, boolean bareSeconds, int defaultMaxReplicas, Consumer<String> warn) {
+    static PlanSpace plans(
+            Setting root, boolean bareSeconds, int defaultMaxReplicas, double autoBudget, Consumer<String> warn) {
         // If the exact solver is asked for and no policy is, use the policy that it covers for any number of copies.
         Policy policy = policy(root).orElse(solver(root) == Solver.EXACT ? defaultPolicy(root) : null);
         Integer replicas =
@@ -74,7 +75,7 @@ public final class PlanKeys {
                 Key.PLACEMENT.in(root).map(rule -> rule.choice(Placement.class)).orElse(null),
                 Key.GROUPS.isOn(root),
                 Key.BACKENDS_CANCEL.isOn(root),
-                Key.BUDGET.in(root).map(Setting::share).orElse(Plan.NO_BUDGET));
+                Key.BUDGET.in(root).map(PlanKeys::budget).orElse(policy == null ? autoBudget : Plan.NO_BUDGET));
     }
 
     /** Returns the replicating policy of the paper that describes this scenario's kind of system. */
@@ -118,6 +119,10 @@ public final class PlanKeys {
             throw setting.expected(what);
         }
         return new Objective(percent);
+    }
+
+    private static double budget(Setting setting) {
+        return setting.is("unlimited") ? Plan.NO_BUDGET : setting.share();
     }
 
     private static int countOrAuto(Setting setting) {

@@ -13,6 +13,7 @@ import java.time.Duration;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -28,14 +29,29 @@ public record PoolConfig(
 
     private static final Duration MAX_DEFAULT_STALL_TIMEOUT = Duration.ofSeconds(3);
 
+    /**
+     * Enough for a hedge to get nearly all of the gain. Idle workers are not free: copies reach what backends share.
+     */
+    private static final double DEFAULT_BUDGET = 0.25;
+
     public String name() {
         return settings.name();
     }
 
     static PoolConfig read(
-            String name, Setting pool, List<InetSocketAddress> ownAddresses, ConfigFiles sources, Consumer<String> warn) {
+            String name,
+            Setting pool,
+            List<InetSocketAddress> ownAddresses,
+            ConfigFiles sources,
+            Consumer<String> warn) {
         List<Origin> backends = backends(pool, ownAddresses);
-        int slots = Key.SLOTS.integer(pool, MAX_SLOTS, 16);
+        Optional<Integer> givenSlots = Key.SLOTS
+                .in(pool)
+                .filter(given -> !given.is("auto"))
+                .map(given -> (int) given.number(
+                        "auto or a whole number from 1 to " + MAX_SLOTS,
+                        count -> count >= 1 && count <= MAX_SLOTS && count == Math.rint(count)));
+        int slots = givenSlots.orElse(MAX_SLOTS);
         Duration timeout = Key.TIMEOUT.duration(pool, Duration.ofSeconds(30));
         var queueing = new PoolSettings.Queueing(
                 Key.MAX_QUEUE.integer(pool, 10_000_000, 4096),
@@ -63,11 +79,13 @@ public record PoolConfig(
                 Key.HEALTH_INTERVAL.duration(pool, Duration.ofSeconds(2)),
                 Key.STALL_TIMEOUT.duration(
                         pool, Collections.min(List.of(MAX_DEFAULT_STALL_TIMEOUT, timeout.dividedBy(4)))));
+        ControlSettings control = control(name, pool, slots, givenSlots.isEmpty(), warn);
         return new PoolConfig(
-                new PoolSettings(name, slots, queueing, timeout, Key.EARLY_HINTS.isOn(pool), dialing, checks),
+                new PoolSettings(
+                        name, slots, queueing, timeout, Key.EARLY_HINTS.isOn(pool), dialing, checks),
                 backends,
                 Key.RESOLVE_EVERY.duration(pool, Duration.ofSeconds(5)),
-                control(name, pool, slots, warn),
+                control,
                 Key.TRACE.in(pool).map(Setting::path).orElse(null));
     }
 
@@ -75,17 +93,19 @@ public record PoolConfig(
         return new PoolConfig(settings, backends, resolveEvery, control, file);
     }
 
-    private static ControlSettings control(String name, Setting pool, int slots, Consumer<String> warn) {
+    private static ControlSettings control(
+            String name, Setting pool, int slots, boolean autoSlots, Consumer<String> warn) {
         var control = new ControlSettings(
                 name,
-                PlanKeys.plans(pool, false, PlanKeys.DEFAULT_MAX_REPLICAS, warn),
+                PlanKeys.plans(pool, false, PlanKeys.DEFAULT_MAX_REPLICAS, DEFAULT_BUDGET, warn),
                 PlanKeys.objective(pool),
                 SloKeys.read(pool, false),
                 PlanKeys.solver(pool),
                 PlanKeys.isShared(pool),
                 Key.REFIT_EVERY.duration(pool, Duration.ofSeconds(5)),
                 Key.DRY_RUN.isOn(pool),
-                slots);
+                slots,
+                autoSlots);
         Policy policy = control.plans().policy();
         if (control.solver() == Solver.EXACT
                 && (control.shared() || policy == Policy.HEDGE || policy == Policy.PARTIAL_FORK)) {

@@ -1,5 +1,6 @@
 package dev.tailcut.config;
 
+import dev.tailcut.dispatch.Plan;
 import dev.tailcut.planning.PlanSpace;
 import dev.tailcut.planning.Scenario;
 import dev.tailcut.proxy.backend.Discovery;
@@ -37,7 +38,11 @@ public final class ScenarioFile {
         // Under processor sharing, search every size of group: few sizes divide the tier, and each has a formula.
         boolean everyGroupSize = PlanKeys.isShared(root) && Key.GROUPS.isOn(root);
         PlanSpace plans = PlanKeys.plans(
-                root, true, everyGroupSize ? backends : PlanKeys.DEFAULT_MAX_REPLICAS + needed - 1, notes::add);
+                root,
+                true,
+                everyGroupSize ? backends : PlanKeys.DEFAULT_MAX_REPLICAS + needed - 1,
+                Plan.NO_BUDGET,
+                notes::add);
         if (plans.replicas() != null && plans.mostReplicas() > backends) {
             notes.add("replicas is above the number of backends, so " + backends + " copies run");
         }

@@ -12,6 +12,8 @@ import java.time.Duration;
  * What the operator has told the online loop.
  *
  * @param shared whether a backend's copies share its speed
+ * @param slots the most copies that a backend is ever given at once
+ * @param autoSlots whether that is only a bound, and says nothing of what a backend can take
  */
 public record ControlSettings(
         String pool,
@@ -22,7 +24,8 @@ public record ControlSettings(
         boolean shared,
         Duration refitEvery,
         boolean dryRun,
-        int slots) {
+        int slots,
+        boolean autoSlots) {
 
     /** The plan to follow without a model. */
     public Plan initialPlan() {
@@ -31,8 +34,8 @@ public record ControlSettings(
 
     /** The settings of a refit. Unless it is {@code learning}, it has no plan to weigh but one copy. */
     ModelSettings forRefit(int healthyBackends, boolean learning) {
-        PlanSpace space = learning ? plans : PlanSpace.only(plans.singleCopy());
-        return new ModelSettings(space, objective, slo, solver, shared, learning && needsPairs(healthyBackends));
+        var all = new ModelSettings(plans, objective, slo, solver, shared, needsPairs(healthyBackends));
+        return learning ? all : all.withOneCopy();
     }
 
     /** Whether the loop weighs plans, as opposed to predicting the one that it was given. */
@@ -43,5 +46,13 @@ public record ControlSettings(
     /** Whether the choice of plan depends on how a request's copies go together. */
     boolean needsPairs(int healthyBackends) {
         return chooses() && plans.mostReplicas() > 1 && healthyBackends > 1 && plans.budget() > 0;
+    }
+
+    /**
+     * Whether the backends' limits are learned. A fixed plan with a number of slots is run just as it was given. Copies
+     * that share a backend's processor are meant to slow each other, so they show no limit.
+     */
+    boolean learnsCapacity() {
+        return (chooses() || autoSlots) && !shared && slots > 1;
     }
 }

@@ -10,9 +10,7 @@ import dev.tailcut.control.model.FittedModel;
 import dev.tailcut.control.model.RefitOutcome;
 import dev.tailcut.dispatch.Occupancy;
 import dev.tailcut.dispatch.Plan;
-import dev.tailcut.dispatch.Policy;
 import dev.tailcut.dispatch.Probing;
-import dev.tailcut.dispatch.Spares;
 import dev.tailcut.dispatch.Steering;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.trace.TimingWindow;
@@ -59,10 +57,20 @@ public final class Controller {
     private static final Logger LOG = LoggerFactory.getLogger("control");
     private static final String FIXED = "the plan is fixed by the configuration";
 
+    /** New timings are reviewed this often, which finds a limit within a second or two. */
+    private static final long REVIEW_NANOS = MILLISECONDS.toNanos(250);
+
+    /** A review reads at most this many, which spans several times the copies of backends with 1,000 workers. */
+    private static final int REVIEWED_REQUESTS = 8_000;
+
+    /** It reads only this many while learning is stopped to save processor time. */
+    private static final int LIGHTLY_REVIEWED_REQUESTS = 500;
+
     private final Steering steering;
     private final TimingWindow window;
     private final DoubleSupplier loopSeconds;
     private final Guards guards = new Guards();
+    private final ProbePlanner probes = new ProbePlanner();
     private final ModelKeeper models;
     private final TierTracker tier;
     private volatile ControlSettings settings;
@@ -79,6 +87,8 @@ public final class Controller {
     private Hold.@Nullable Kind held;
 
     private Plan inForce;
+    private long reviewedNanos;
+    private long reviewedTimings;
     private long planSinceNanos;
     private long planChanges;
     private long fallbacks;
@@ -97,7 +107,7 @@ public final class Controller {
         this.window = window;
         this.loopSeconds = loopSeconds;
         models = new ModelKeeper(window, solver);
-        tier = new TierTracker(settings, steering, window);
+        tier = new TierTracker(settings, steering);
         chooser = new PlanChooser(settings);
         occupancy = steering.occupancy();
         inForce = settings.initialPlan();
@@ -148,6 +158,9 @@ public final class Controller {
     public void tick(long nowNanos) {
         Plan before = verdict.plan();
         occupancy = steering.occupancy();
+        if (nowNanos - reviewedNanos >= REVIEW_NANOS) {
+            review(nowNanos);
+        }
         if (tier.update(nowNanos, occupancy)) {
             conditionsChanged(nowNanos);
         }
@@ -186,6 +199,15 @@ public final class Controller {
         return new Verdict(plan, hold.reason(), hold.kind());
     }
 
+    private void review(long nowNanos) {
+        TimingWindow.Batch batch =
+                window.readFrom(reviewedTimings, isLearning() ? REVIEWED_REQUESTS : LIGHTLY_REVIEWED_REQUESTS);
+        reviewedNanos = nowNanos;
+        reviewedTimings = batch.next();
+        tier.review(batch, occupancy, nowNanos);
+        probes.review(batch.timings());
+    }
+
     private void refitIfDue(ArrivalHistory.Regime traffic, long nowNanos) {
         if (models.isOutdatedBy(traffic)) {
             conditionsChanged(nowNanos);
@@ -199,7 +221,7 @@ public final class Controller {
                 settings,
                 occupancy.healthyBackends(),
                 tier.workers(),
-                tier.meanWorkers(),
+                tier.modelSlots(),
                 verdict.plan(),
                 inForce,
                 planSinceNanos,
@@ -299,11 +321,11 @@ public final class Controller {
     }
 
     private ControlState steer() {
-        double probeShare = settings.needsPairs(occupancy.healthyBackends()) && isLearning()
-                ? ProbeShare.under(inForce, models.pairs())
-                : 0;
-        Plan probe = Plan.of(Policy.NO_CANCEL, Math.max(2, inForce.replicas())).withSpares(Spares.IDLE_ONLY).withBudget(inForce.budget());
-        steering.steer(inForce, new Probing(probe, probeShare, Plan.NO_BUDGET));
+        FittedModel model = models.model();
+        Probing probing = settings.needsPairs(occupancy.healthyBackends()) && isLearning()
+                ? probes.probing(inForce, settings.objective(), models.pairs(), model != null && model.contention() > 0)
+                : Probing.NONE;
+        steering.steer(inForce, probing);
         Verdict shown = settings.dryRun()
                 ? new Verdict(
                         inForce,
@@ -312,6 +334,13 @@ public final class Controller {
                 : verdict;
         var counts = new ControlState.Counts(
                 planChanges, models.refits(), models.failures(), fallbacks, models.solverSeconds());
-        return new ControlState(shown, verdict.plan(), probeShare, tier.workers(), models.model(), counts);
+        return new ControlState(
+                shown,
+                verdict.plan(),
+                Math.min(probing.share(), probing.budget()),
+                tier.workers(),
+                tier.room(),
+                model,
+                counts);
     }
 }

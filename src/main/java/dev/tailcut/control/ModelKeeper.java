@@ -36,6 +36,7 @@ final class ModelKeeper {
     private SpellEstimate spells = SpellEstimate.NONE;
     private long loadSinceNanos;
     private long serviceSinceNanos;
+    private long fittedNanos;
     private long timingsSeen;
     private int pairs;
     private long refits;
@@ -46,7 +47,7 @@ final class ModelKeeper {
             ControlSettings settings,
             int healthyBackends,
             List<Integer> workers,
-            int meanWorkers,
+            int slots,
             Plan chosen,
             Plan inForce,
             long planSinceNanos,
@@ -125,11 +126,13 @@ final class ModelKeeper {
                 new Evidence.Scope(order.workers(), serviceSinceNanos, order.planSinceNanos(), spells),
                 traffic,
                 order.healthyBackends(),
-                order.meanWorkers(),
+                order.slots(),
                 order.chosen(),
                 order.inForce(),
                 order.search() || schedule.isSearchDue(nowNanos) ? null : model,
                 order.light(),
+                order.inForce().replicas() == 1
+                        && nowNanos - fittedNanos >= settings.refitEvery().toNanos(),
                 refits);
         schedule.started(nowNanos, settings.refitEvery());
         runner.start(refit::run, settings.refitEvery(), nowNanos);
@@ -145,6 +148,7 @@ final class ModelKeeper {
             schedule.finished(findings, nowNanos);
             if (findings.model() != null) {
                 refits++;
+                fittedNanos = nowNanos;
                 model = findings.model();
             }
         } else if (outcome.isPresent()) {

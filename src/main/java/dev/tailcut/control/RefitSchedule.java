@@ -58,7 +58,7 @@ final class RefitSchedule {
 
     /** A refit with too little data is soon repeated. A search is repeated whenever the evidence has doubled. */
     void finished(RefitOutcome.Findings findings, long nowNanos) {
-        if (findings.model() == null) {
+        if (findings.model() == null || findings.model().lacksPairs()) {
             nextRefitNanos = Math.min(nextRefitNanos, nowNanos + FRESH_TIMINGS_NANOS);
         } else if (findings.searched()) {
             requestsAtSearch = findings.requests();

@@ -1,6 +1,7 @@
 package dev.tailcut.control;
 
 import dev.tailcut.control.capacity.CapacityLearner;
+import dev.tailcut.control.capacity.ProvenRoom;
 import dev.tailcut.dispatch.Member;
 import dev.tailcut.dispatch.Occupancy;
 import dev.tailcut.dispatch.Steering;
@@ -19,29 +20,34 @@ final class TierTracker {
 
     private final Steering steering;
     private final CapacityLearner capacity;
+    private final ProvenRoom room = new ProvenRoom();
     private ControlSettings settings;
     private List<Member> members = List.of();
     private List<Integer> workers = List.of();
-    private double meanWorkers;
+    private double meanSlots;
     private int healthyBackendsAtChange;
 
-    TierTracker(ControlSettings settings, Steering steering, TimingWindow window) {
+    TierTracker(ControlSettings settings, Steering steering) {
         this.settings = settings;
         this.steering = steering;
-        capacity = new CapacityLearner(window);
-        capacity.setSlots(settings.slots(), steering);
+        capacity = new CapacityLearner(settings.slots());
         followMembers();
         readWorkers();
     }
 
-    /** For each backend's number, the copies that it is believed to serve at once. */
+    /** For each backend's number, the most copies that it can be serving at once. */
     List<Integer> workers() {
         return workers;
     }
 
-    /** The copies that a healthy backend serves at once, on average. */
-    int meanWorkers() {
-        return (int) Math.round(meanWorkers);
+    /** The copies at once that a backend with no known limit is trusted with. A configured number is taken on trust. */
+    int room() {
+        return settings.autoSlots() ? room.copies() : settings.slots();
+    }
+
+    /** The slots that the model gives each backend: its limit, or else the room, on average over the healthy ones. */
+    int modelSlots() {
+        return (int) Math.round(meanSlots);
     }
 
     void reconfigure(ControlSettings next) {
@@ -49,29 +55,33 @@ final class TierTracker {
         capacity.setSlots(next.slots(), steering);
     }
 
-    /** Returns true if the tier has changed so much that the model no longer describes it. */
+    /** Takes the timings that have come since the last review. */
+    void review(TimingWindow.Batch batch, Occupancy occupancy, long nowNanos) {
+        followMembers();
+        room.review(batch.timings(), nowNanos);
+        if (settings.learnsCapacity()) {
+            capacity.review(batch, occupancy.healthyBackends(), nowNanos);
+        }
+    }
+
+    /**
+     * Holds the backends to their limits. Returns true if the tier has changed too much for the model to describe it.
+     */
     boolean update(long nowNanos, Occupancy occupancy) {
         followMembers();
-        if (learnsCapacity()) {
-            capacity.learn(nowNanos);
-            if (!settings.dryRun()) {
-                capacity.enforce(occupancy, steering);
-            }
+        if (settings.learnsCapacity() && !settings.dryRun()) {
+            capacity.enforce(occupancy, steering, nowNanos);
         }
-        double before = meanWorkers;
+        steering.limitIdleCopies(room());
+        double before = meanSlots;
         readWorkers();
-        boolean changed = Math.abs(meanWorkers - before) > CAPACITY_CHANGE * before
+        boolean changed = Math.abs(meanSlots - before) > CAPACITY_CHANGE * before
                 || Math.abs(occupancy.healthyBackends() - healthyBackendsAtChange)
                         > BACKENDS_CHANGE * healthyBackendsAtChange;
         if (changed) {
             healthyBackendsAtChange = occupancy.healthyBackends();
         }
         return changed;
-    }
-
-    /** Copies that share a backend's processor are meant to slow each other, so their times show no limit. */
-    private boolean learnsCapacity() {
-        return settings.chooses() && !settings.shared();
     }
 
     private void followMembers() {
@@ -83,11 +93,11 @@ final class TierTracker {
     }
 
     private void readWorkers() {
-        workers = learnsCapacity() ? capacity.learned() : Collections.nCopies(members.size(), settings.slots());
-        meanWorkers = IntStream.range(0, members.size())
+        workers = settings.learnsCapacity() ? capacity.limits() : Collections.nCopies(members.size(), settings.slots());
+        meanSlots = IntStream.range(0, members.size())
                 .filter(backend -> members.get(backend).healthy())
-                .map(workers::get)
+                .map(backend -> workers.get(backend) < settings.slots() ? workers.get(backend) : room())
                 .average()
-                .orElse(settings.slots());
+                .orElse(room());
     }
 }

@@ -15,8 +15,12 @@ public record ComputeBudget(Effort effort, double quickWork, double fullWork) {
     public static final ComputeBudget THOROUGH = new ComputeBudget(new Effort(100_000, 10, 200, 0.007), 1e10, 2e11);
     /** The budget for each prediction of a search over many plans, loads or sizes. */
     public static final ComputeBudget SEARCH = new ComputeBudget(new Effort(40_000, 10, 50, 0.015), 3e9, 2e11);
+
+    /** Puts 700 requests beyond p99, which gives it to within a few percent. */
+    public static final int ONLINE_REQUESTS = 70_000;
+
     /** The budget for each of the best candidates of a refit, which runs beside live traffic. */
-    public static final ComputeBudget ONLINE = new ComputeBudget(Effort.exactly(70_000), 2e7, 1e9);
+    public static final ComputeBudget ONLINE = new ComputeBudget(Effort.exactly(ONLINE_REQUESTS), 2e7, 1e9);
 
     /** The most states of a Markov chain under {@link Solver#EXACT}: about as many as fit in a gibibyte. */
     private static final long MAX_STATES = 2_000_000;

@@ -2,10 +2,12 @@ package dev.tailcut.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.tailcut.config.ConfigFiles;
 import dev.tailcut.config.Key;
 import dev.tailcut.config.ServeConfig;
 import dev.tailcut.config.Setting;
-import dev.tailcut.config.ConfigFiles;
+import dev.tailcut.config.YamlFile;
+import dev.tailcut.control.ControlSettings;
 import dev.tailcut.proxy.TestTls;
 import dev.tailcut.proxy.backend.Origin;
 import java.io.IOException;
@@ -44,7 +46,7 @@ class ConfigurationTest {
     @CsvSource(delimiter = '>', quoteCharacter = '`', textBlock = """
             slot: 4 > c.yaml:2: slot: unknown key; did you mean 'slots'?
             max_replicas: 4 > did you mean 'max-replicas'?
-            slots: 0 > c.yaml:2: slots: expected a whole number from 1 to 100000, but found '0'
+            slots: 0 > c.yaml:2: slots: expected auto or a whole number from 1 to 100000, but found '0'
             slots: > but found nothing
             timeout: 30 > expected a duration such as 250ms or 2s, but found '30'
             listen: 8080 > expected HOST:PORT
@@ -150,7 +152,7 @@ class ConfigurationTest {
     @Test
     void badFlagsAreNamed() {
         assertThat(Cli.run("serve", "--backend", "127.0.0.1:1", "--slots", "x").refused())
-                .contains("--slots: expected a whole number");
+                .contains("--slots: expected auto or a whole number");
         assertThat(Cli.run("serve", "--replcas", "2").refused()).contains("did you mean --replicas");
         assertThat(Cli.run("serv").refused()).contains("did you mean serve");
         assertThat(Cli.run("load", "http://127.0.0.1:1/", "--rate", "0").refused())
@@ -159,5 +161,25 @@ class ConfigurationTest {
 
     private Cli check(String text) throws IOException {
         return Cli.run("check", Files.writeString(directory.resolve("c.yaml"), text));
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "policy: auto, 0.25, true",
+        "slots: auto, 0.25, true",
+        "slots: 16; budget: unlimited, Infinity, false",
+        "policy: no-cancel, Infinity, true",
+        "solver: exact, Infinity, true",
+        "policy: hedge; budget: 10%, 0.1, true",
+        "budget: 0%, 0, true"
+    })
+    void onlyPolicyAutoHasABudgetByDefault(String lines, double budget, boolean autoSlots) {
+        String yaml = "backends: [unused:1]\n" + lines.replace("; ", "\n");
+
+        ControlSettings control =
+                ServeConfig.read(YamlFile.parse("test", yaml)).pools().get(0).control();
+
+        assertThat(control.plans().budget()).isEqualTo(budget);
+        assertThat(control.autoSlots()).isEqualTo(autoSlots);
     }
 }

@@ -32,7 +32,7 @@ public final class VirtualLoop {
         this(new Workload(12, 1, new Poisson(1), service).atLoad(load), settings, 42);
     }
 
-    /** The settings are YAML, with semicolons between lines. */
+    /** The settings are YAML, with semicolons between lines. There is no budget unless they give one. */
     public VirtualLoop(Workload workload, String settings, long seed) {
         this.workload = workload;
         ControlSettings control = settings(workload.slots(), settings);
@@ -48,7 +48,8 @@ public final class VirtualLoop {
     }
 
     static ControlSettings settings(int slots, String settings) {
-        String yaml = "backends: [unused:1]\nslots: " + slots + "\n" + settings.replace("; ", "\n");
+        String yaml = "backends: [unused:1]\nslots: " + slots + "\n"
+                + (settings.contains("budget") ? "" : "budget: unlimited\n") + settings.replace("; ", "\n");
         return ServeConfig.read(YamlFile.parse("test", yaml)).pools().get(0).control();
     }
 

@@ -8,203 +8,153 @@ import dev.tailcut.trace.Outcome;
 import dev.tailcut.trace.RequestTiming;
 import dev.tailcut.trace.TimingWindow;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
-import java.util.concurrent.TimeUnit;
 import java.util.function.IntUnaryOperator;
 
 /**
- * Learns how many copies each backend really serves at once, and holds it to that. Beyond it a copy only waits in the
- * backend, where it cannot be dropped or overtaken, and where the model would take its wait for work.
+ * Learns the most workers that each backend can have. A copy beyond that only waits in the backend, where it cannot be
+ * dropped or overtaken, and where the model would take its wait for work.
  *
- * <p>A backend keeps all its slots until its times say otherwise. Backends are usually alike, so their evidence is
- * pooled, and each follows the pool unless its own disagrees. A limit is tested all the time: now and then one backend
- * is given double or half for a moment, and while a queue lasts all of them are given more and more.
+ * <p>A backend has no limit but its slots until a {@link QueueTest} proves one. Backends are usually alike, so their
+ * evidence is pooled, and each follows the pool unless its own copies disagree. A limit stays until a lower one is
+ * proved, or until a {@link Refutation} lifts it altogether. {@link LowerTrials} and {@link HigherTrials} get the
+ * copies that each of those needs, where ordinary traffic would not give them.
  */
 public final class CapacityLearner {
-    /** Often enough to find a limit within a second or two, and seldom enough for each review to have new timings. */
-    private static final long REVIEW_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
+    /** A backend's own evidence can take 400 KiB, so only this many have it. The others follow the pool. */
+    private static final int MAX_WITH_OWN_EVIDENCE = 128;
 
-    /** More would add little to the evidence, and take processor time when it is scarcest. */
-    private static final int MAX_REQUESTS_A_REVIEW = 2_000;
-
-    /** Evidence fades at this pace, so that a backend that gains or loses workers is followed within a minute. */
-    private static final double HALF_LIFE_NANOS = 10e9;
-
-    /** Evidence also takes this many requests a backend to halve, or light traffic would never gather enough. */
-    private static final double HALF_LIFE_REQUESTS = 100;
-
-    /** The pool's limit is lowered on this gain in misfit: 3.5 standard deviations, as it is tested many times. */
-    private static final double TO_LOWER_POOL = 12;
-
-    /** One backend's limit needs 5 standard deviations, since one straggler can sway its few timings. */
-    private static final double TO_LOWER_ONE = 25;
-
-    /** A limit is raised on 2.5 standard deviations, since one that is too low does more harm than one too high. */
-    private static final double TO_RAISE = 6;
-
-    /** A limit is raised only after this many copies above it, since one or two may be quick by luck. */
-    private static final double MIN_COPIES_ABOVE = 4;
-
-    /** A test disturbs a few requests, so at this spacing tests stay below p99. */
-    private static final int REQUESTS_BETWEEN_TESTS = 500;
-
-    /** A test of a lower limit lasts this many ticks, since the copies that are running have to end first. */
-    private static final int TICKS_OF_A_LOWER_TEST = 4;
-
-    /** Limits double after this many consecutive ticks with a queue, which a tier that keeps up seldom has. */
-    private static final int TICKS_TO_LIFT = 10;
-
-    /** This many doublings take a limit of 1 past the highest that is learned. */
-    private static final int MAX_DOUBLINGS = 6;
-
-    private final TimingWindow window;
-    private final List<TimesByConcurrency> times = new ArrayList<>();
+    private final List<BackendRecord> backends = new ArrayList<>();
+    private final Refutation poolRefutation = new Refutation();
+    private final StartOrder startOrder = new StartOrder();
+    private final HigherTrials higher = new HigherTrials();
+    private final LowerTrials lower = new LowerTrials();
+    private QueueEvidence poolEvidence = new QueueEvidence();
     private List<Member> members = List.of();
-    private int slots = 1;
-
-    /** The number of workers that stands for no limit. */
-    private int unlimited = 1;
-
-    private int[] workers = {};
-    private int[] applied = {};
-    private int pooled = 1;
-    private long cursor;
-    private long reviewedNanos;
-    private long arrivalsAtTest;
-    private long tests;
-    private int testedBackend;
-    private boolean testingBelow;
-    private long testTicks;
+    private int slots;
+    private int poolLimit;
     private int queuedTicks;
 
-    public CapacityLearner(TimingWindow window) {
-        this.window = window;
+    public CapacityLearner(int slots) {
+        this.slots = slots;
+        poolLimit = slots;
     }
 
-    /** Lifts every limit for now, and keeps what was learned, as far as it lies within the slots. */
+    /** Keeps the limits that were learned, as far as they lie within the new slots. */
     public void setSlots(int each, Steering steering) {
-        int before = unlimited;
+        int before = slots;
         slots = each;
-        unlimited = Math.min(slots, TimesByConcurrency.MAX_LEVEL);
-        IntUnaryOperator kept = count -> count == before ? unlimited : Math.min(count, unlimited);
-        pooled = kept.applyAsInt(pooled);
-        for (int backend = 0; backend < workers.length; backend++) {
-            workers[backend] = kept.applyAsInt(workers[backend]);
-            applied[backend] = slots;
-            steering.limit(backend, slots);
+        IntUnaryOperator kept = limit -> limit == before ? each : Math.min(limit, each);
+        poolLimit = kept.applyAsInt(poolLimit);
+        for (int number = 0; number < backends.size(); number++) {
+            BackendRecord backend = backends.get(number);
+            backend.setLimit(kept.applyAsInt(backend.limit()), 0);
+            backend.applied = each;
+            steering.limit(number, each);
         }
     }
 
-    /** Takes up the pool's backends. A newcomer is taken to be like the pool, even if it has a departed one's number. */
+    /**
+     * Takes up the pool's backends. A newcomer is taken to be like the pool, even if it has a departed one's number.
+     */
     public void follow(List<Member> current) {
-        workers = Arrays.copyOf(workers, current.size());
-        applied = Arrays.copyOf(applied, current.size());
-        for (int backend = 0; backend < current.size(); backend++) {
-            if (backend == times.size()) {
-                times.add(new TimesByConcurrency());
-            }
-            if (backend >= members.size()
-                    || members.get(backend).generation() != current.get(backend).generation()) {
-                times.set(backend, new TimesByConcurrency());
-                workers[backend] = pooled;
-                applied[backend] = slots;
+        for (int number = 0; number < current.size(); number++) {
+            if (number == backends.size()) {
+                backends.add(new BackendRecord(poolLimit, slots));
+            } else if (members.get(number).generation() != current.get(number).generation()) {
+                backends.set(number, new BackendRecord(poolLimit, slots));
             }
         }
         members = current;
     }
 
-    /** For each backend, the copies that it is believed to serve at once. */
-    public List<Integer> learned() {
-        return Arrays.stream(workers)
-                .mapToObj(count -> count == unlimited ? slots : count)
-                .toList();
+    /** For each backend, the most copies that it can be serving at once. */
+    public List<Integer> limits() {
+        return backends.stream().map(backend -> backend.limit()).toList();
     }
 
-    public void learn(long nowNanos) {
-        if (slots == 1 || nowNanos - reviewedNanos < REVIEW_NANOS) {
-            return;
-        }
-        TimingWindow.Batch batch = window.readFrom(cursor, MAX_REQUESTS_A_REVIEW);
-        cursor = batch.next();
-        double halfLives = Math.min(
-                (nowNanos - reviewedNanos) / HALF_LIFE_NANOS,
-                batch.timings().size() / (HALF_LIFE_REQUESTS * workers.length));
-        reviewedNanos = nowNanos;
-        if (batch.timings().isEmpty()) {
-            return;
-        }
-        times.forEach(backend -> backend.fade(Math.pow(0.5, halfLives)));
+    /** Takes the timings that have come since the last review. */
+    public void review(TimingWindow.Batch batch, int healthyBackends, long nowNanos) {
+        List<CopyTiming> copies = new ArrayList<>();
         for (RequestTiming request : batch.timings()) {
             for (CopyTiming copy : request.copies()) {
-                if (copy.outcome() == Outcome.OK && copy.backend() < workers.length) {
-                    times.get(copy.backend()).add(copy.atBackend(), copy.durationNanos() / 1e9);
+                if (copy.backend() < backends.size() && copy.outcome() != Outcome.STREAMED) {
+                    copies.add(copy);
+                    backends.get(copy.backend()).addDeparture(copy);
                 }
             }
         }
-        review();
+        if (batch.overwritten() > 0 && !copies.isEmpty()) {
+            long firstEndNanos = copies.get(0).startNanos() + copies.get(0).durationNanos();
+            backends.forEach(backend -> backend.departures.missedUntil(firstEndNanos));
+        }
+        List<CopyTiming> finished =
+                copies.stream().filter(copy -> copy.outcome() == Outcome.OK).toList();
+        finished.forEach(lower::observeAsItEnds);
+        for (CopyTiming copy : startOrder.pass(finished, nowNanos)) {
+            weigh(copy, Math.max(1, healthyBackends), nowNanos);
+        }
+        backends.forEach(backend -> backend.endReview(poolRefutation));
+        revise(nowNanos);
     }
 
-    public void enforce(Occupancy occupancy, Steering steering) {
+    /** Gives the scheduler each backend's limit, or that of a trial. */
+    public void enforce(Occupancy occupancy, Steering steering, long nowNanos) {
         queuedTicks = occupancy.queued() > occupancy.healthyBackends() ? queuedTicks + 1 : 0;
-        int lift = 1 << Math.min(queuedTicks / TICKS_TO_LIFT, MAX_DOUBLINGS);
-        testTicks--;
-        if (occupancy.arrivals() - arrivalsAtTest >= REQUESTS_BETWEEN_TESTS && workers.length > 0) {
-            arrivalsAtTest = occupancy.arrivals();
-            testedBackend = (int) (tests % workers.length);
-            testingBelow = tests++ / workers.length % 2 == 1;
-            testTicks = testingBelow && workers[testedBackend] > 1 ? TICKS_OF_A_LOWER_TEST : 1;
-        }
-        for (int backend = 0; backend < workers.length; backend++) {
-            int believed = backend == testedBackend && testTicks > 0 ? onTest(workers[backend]) : workers[backend];
-            int limit = workers[backend] == unlimited ? slots : Math.min(slots, believed * lift);
-            if (limit != applied[backend]) {
-                applied[backend] = limit;
-                steering.limit(backend, limit);
+        var pool = new TrialPool(backends, members, occupancy, slots, queuedTicks);
+        higher.advance(pool);
+        lower.advance(pool, nowNanos);
+        for (int number = 0; number < backends.size(); number++) {
+            BackendRecord backend = backends.get(number);
+            int limit = Math.min(slots, lower.limitOf(number, higher.limitOf(number, backend.limit())));
+            if (limit != backend.applied) {
+                backend.applied = limit;
+                steering.limit(number, limit);
             }
         }
     }
 
-    /** A backend that is always full shows only its limit, so every other round tests below that instead of above. */
-    private int onTest(int limit) {
-        return limit > 1 && testingBelow ? limit / 2 : 2 * limit;
-    }
-
-    private void review() {
-        List<double[]> misfits =
-                times.stream().map(backend -> backend.misfits(unlimited)).toList();
-        double[] together = new double[unlimited + 1];
-        misfits.forEach(own -> Arrays.setAll(together, count -> together[count] + own[count]));
-        int before = pooled;
-        pooled = revised(
-                before,
-                together,
-                TO_LOWER_POOL,
-                times.stream()
-                        .mapToDouble(backend -> backend.weightAbove(before))
-                        .sum());
-        for (int backend = 0; backend < workers.length; backend++) {
-            double[] own = misfits.get(backend);
-            if (pooled != before && own[pooled] <= own[workers[backend]] + TO_RAISE / 2) {
-                workers[backend] = pooled;
+    private void weigh(CopyTiming copy, int healthyBackends, long nowNanos) {
+        BackendRecord backend = backends.get(copy.backend());
+        backend.add(copy);
+        if (copy.atBackend() <= backend.limit()) {
+            lower.observe(copy, nowNanos);
+        }
+        poolEvidence.add(copy, backend.departures, healthyBackends, false);
+        if (copy.backend() < MAX_WITH_OWN_EVIDENCE) {
+            if (backend.evidence == null) {
+                backend.evidence = new QueueEvidence();
             }
-            workers[backend] = revised(
-                    workers[backend], own, TO_LOWER_ONE, times.get(backend).weightAbove(workers[backend]));
+            // A backend on trial has no cases of its own until the trial ends.
+            backend.evidence.add(copy, backend.departures, healthyBackends, lower.isLastingControl(copy));
         }
     }
 
-    /** Of the guesses that fit about as well as the best, the largest, if it is clearly better than the current. */
-    private int revised(int current, double[] misfits, double toLower, double copiesAbove) {
-        double lowest = Arrays.stream(misfits, 1, misfits.length).min().orElseThrow();
-        int best = unlimited;
-        while (misfits[best] > lowest + 1) {
-            best--;
+    private void revise(long nowNanos) {
+        if (poolRefutation.claimProof()) {
+            poolLimit = slots;
+            poolEvidence = new QueueEvidence();
+            backends.forEach(backend -> lift(backend, nowNanos));
         }
-        double gain = misfits[current] - misfits[best];
-        // Only copies above a limit can show that it is too low. Below it, no limit must be beaten too.
-        boolean believed = best > current
-                ? gain > TO_RAISE && copiesAbove >= MIN_COPIES_ABOVE
-                : gain > toLower && misfits[unlimited] - misfits[best] > toLower;
-        return believed ? best : current;
+        int before = poolLimit;
+        poolLimit = poolEvidence.lower(poolLimit);
+        for (BackendRecord backend : backends) {
+            if (backend.refutation.claimProof()) {
+                lift(backend, nowNanos);
+            }
+            int limit = backend.evidence == null ? backend.limit() : backend.evidence.lower(backend.limit());
+            if (poolLimit < before && poolLimit >= backend.withinLimit().provenWorkers()) {
+                limit = Math.min(limit, poolLimit);
+            }
+            if (limit < backend.limit()) {
+                backend.setLimit(limit, nowNanos);
+                lower.limitFell();
+            }
+        }
+    }
+
+    private void lift(BackendRecord backend, long nowNanos) {
+        backend.setLimit(slots, nowNanos);
+        backend.evidence = null;
     }
 }

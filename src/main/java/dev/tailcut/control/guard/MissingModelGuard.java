@@ -21,6 +21,7 @@ final class MissingModelGuard implements Guard {
         } else if (outcome instanceof RefitOutcome.Findings findings) {
             // After a shift, a plan whose copies cannot queue does no harm, so it stays while new timings come in.
             boolean hasModel = pool.model() != null
+                    && !pool.model().lacksPairs()
                     && (findings.model() != null || !pool.inForce().canOverload());
             hold = hasModel ? null : tooLittleData(findings.requests(), findings.pairs());
         }

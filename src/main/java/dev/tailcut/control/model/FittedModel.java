@@ -18,6 +18,8 @@ import org.jspecify.annotations.Nullable;
  * @param spellShare the share of a backend's time that is spent in slow spells
  * @param overheadSeconds what tailcut itself adds, which is in every prediction
  * @param finalists the candidates that were predicted precisely enough to choose among
+ * @param withoutBudget the best plan if there were no budget; null if there is none already, or no plan to choose
+ * @param lacksPairs whether it has too few pairs to weigh copies, and so predicts only one copy
  * @param sizing null without an SLO
  */
 public record FittedModel(
@@ -30,6 +32,8 @@ public record FittedModel(
         double overheadSeconds,
         List<Prediction> candidates,
         List<Plan> finalists,
+        Prediction.@Nullable Stable withoutBudget,
+        boolean lacksPairs,
         Sizing.@Nullable Result sizing) {
 
     public Optional<Prediction> of(Plan plan) {

@@ -12,4 +12,10 @@ import dev.tailcut.planning.Solver;
  * @param needsPairs whether the choice of plan depends on how a request's copies go together
  */
 public record ModelSettings(
-        PlanSpace plans, Objective objective, Slo slo, Solver solver, boolean shared, boolean needsPairs) {}
+        PlanSpace plans, Objective objective, Slo slo, Solver solver, boolean shared, boolean needsPairs) {
+
+    /** These settings, with no plan to weigh but one copy. */
+    public ModelSettings withOneCopy() {
+        return new ModelSettings(PlanSpace.only(plans.singleCopy()), objective, slo, solver, shared, false);
+    }
+}

@@ -15,10 +15,21 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Predicts the candidates within a refit's share of a core: all roughly, then the few that matter precisely. */
-record PlanSearch(ModelSettings settings, Workload workload, double overheadSeconds, boolean light, long seed) {
+/**
+ * Predicts the candidates within a refit's share of a core: all roughly, then the few that matter precisely.
+ *
+ * @param requests how many the workload was fitted to
+ */
+record PlanSearch(
+        ModelSettings settings, Workload workload, double overheadSeconds, int requests, boolean light, long seed) {
     /** Puts 120 requests beyond p99, which ranks plans well, as they all meet the same random numbers. */
-    private static final Effort ROUGH = Effort.exactly(12_000);
+    private static final int ROUGH_REQUESTS = 12_000;
+
+    /** A model that was fitted to fewer requests than this is too rough to be worth a simulation of full length. */
+    private static final int FULL_EFFORT_FROM_REQUESTS = 2_000;
+
+    /** A simulation is cut to no less than this share, which still puts 40 requests of a rough one beyond p99. */
+    private static final double LEAST_EFFORT = 1.0 / 3;
 
     /** So many of the roughly best plans are predicted precisely. Each costs as much as six rough predictions. */
     private static final int LEADERS = 3;
@@ -47,7 +58,9 @@ record PlanSearch(ModelSettings settings, Workload workload, double overheadSeco
                 .sorted(Comparator.comparingDouble(one -> one.value(objective)))
                 .limit(few ? plans.size() : LEADERS);
         List<Plan> finalists = Stream.concat(
-                        Stream.concat(leaders, Ranking.best(safe, objective).stream())
+                        Stream.concat(
+                                        leaders,
+                                        Ranking.best(safe, objective, Ranking.tolerance(safe, objective)).stream())
                                 .map(Prediction::plan),
                         always.stream())
                 .distinct()
@@ -72,6 +85,25 @@ record PlanSearch(ModelSettings settings, Workload workload, double overheadSeco
                 previous.finalists());
     }
 
+    /** What lifting the budget would give: the best of the plans whose copies all start at once. */
+    Prediction.@Nullable Stable withoutBudget() {
+        if (settings.plans().budget() == Plan.NO_BUDGET || settings.plans().isFixed()) {
+            return null;
+        }
+        List<Plan> candidates = settings.plans().candidates(workload);
+        double soonest = candidates.stream()
+                .filter(plan -> plan.replicas() > 1)
+                .mapToDouble(Plan::delaySeconds)
+                .min()
+                .orElse(0);
+        List<Prediction> unbudgeted = candidates.stream()
+                .filter(plan -> plan.replicas() == 1 || plan.delaySeconds() == soonest)
+                .map(plan -> roughly(plan.withBudget(Plan.NO_BUDGET)))
+                .filter(PlanSearch::isSafe)
+                .toList();
+        return Ranking.best(unbudgeted, settings.objective()).orElse(null);
+    }
+
     /** The backends that the SLO needs, under the best plan that the loop could follow. Null without an SLO. */
     Sizing.@Nullable Result sizing() {
         if (settings.slo().isEmpty()) {
@@ -83,7 +115,8 @@ record PlanSearch(ModelSettings settings, Workload workload, double overheadSeco
                 seed,
                 settings.objective(),
                 settings.slo().percents());
-        var sizing = new Sizing(workload, settings.slo(), predictor, ROUGH, overheadSeconds, step -> {});
+        var sizing =
+                new Sizing(workload, settings.slo(), predictor, effortOf(ROUGH_REQUESTS), overheadSeconds, step -> {});
         return sizing.find(settings.plans());
     }
 
@@ -93,13 +126,22 @@ record PlanSearch(ModelSettings settings, Workload workload, double overheadSeco
                         <= (prediction.plan().canOverload() ? MAX_UTILIZATION : MAX_IDLE_ONLY_UTILIZATION);
     }
 
+    private Effort effortOf(long simulatedRequests) {
+        double share = Math.max(LEAST_EFFORT, Math.min(1, (double) requests / FULL_EFFORT_FROM_REQUESTS));
+        return Effort.exactly((int) (share * simulatedRequests));
+    }
+
     private Prediction roughly(Plan plan) {
         Solver solver = settings.solver() == Solver.EXACT ? Solver.EXACT : Solver.SIMULATION;
-        return predict(new Predictor(solver, ComputeBudget.ONLINE.withEffort(ROUGH), seed, settings.objective()), plan);
+        return predict(
+                new Predictor(
+                        solver, ComputeBudget.ONLINE.withEffort(effortOf(ROUGH_REQUESTS)), seed, settings.objective()),
+                plan);
     }
 
     private Prediction precisely(Plan plan) {
-        ComputeBudget computeBudget = light ? ComputeBudget.ONLINE.withEffort(ROUGH) : ComputeBudget.ONLINE;
+        ComputeBudget computeBudget =
+                ComputeBudget.ONLINE.withEffort(effortOf(light ? ROUGH_REQUESTS : ComputeBudget.ONLINE_REQUESTS));
         return predict(new Predictor(settings.solver(), computeBudget, seed, settings.objective()), plan);
     }
 

@@ -19,6 +19,7 @@ import dev.tailcut.trace.Durations;
 import dev.tailcut.trace.RequestTiming;
 import dev.tailcut.trace.TimingWindow;
 import java.util.List;
+import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,6 +30,7 @@ import org.jspecify.annotations.Nullable;
  * @param chosen the plan to beat, which in a dry run is not the one in force
  * @param previous the newest model, whose predictions may stand for the other candidates; null to search them all
  * @param light whether to give up precision for processor time, as no choice rests on the result
+ * @param withoutPairs whether to predict one copy if there are too few pairs, or else to give no model
  */
 public record Refit(
         ModelSettings settings,
@@ -41,13 +43,14 @@ public record Refit(
         Plan inForce,
         @Nullable FittedModel previous,
         boolean light,
+        boolean withoutPairs,
         long seed) {
 
     /** The fewest requests that have a p99. */
     public static final int MIN_REQUESTS = 100;
 
-    /** The fewest pairs that tell copies which go together from copies which do not. */
-    public static final int MIN_PAIRS = 30;
+    /** Probes aim at slow requests, so this few pairs tell copies which go together from copies which do not. */
+    public static final int MIN_PAIRS = 15;
 
     /** A light refit reads only this many requests: a quarter of the window, and still 40 beyond p99. */
     public static final int LIGHT_REQUESTS = 4_000;
@@ -66,6 +69,9 @@ public record Refit(
 
     /** A previous search is void once the rate or the mean time has moved by this share, which is above their noise. */
     private static final double DRIFT = 0.06;
+
+    /** It is also void once p99 of one copy, or of two, has moved by this factor, as when a first pause is seen. */
+    private static final double TAIL_DRIFT = 1.5;
 
     /** The mean of a very quick service wanders by this much with nothing changed. */
     private static final double JITTER_SECONDS = 100e-6;
@@ -86,8 +92,8 @@ public record Refit(
         int replicable = evidence.replicable.requestsWithFinished(1);
         int requests = singles + replicable;
         int pairs = evidence.replicable.requestsWithFinished(2);
-        if (requests < MIN_REQUESTS
-                || (pairs < MIN_PAIRS && settings.needsPairs() && evidence.singleShare <= NEARLY_ALL)) {
+        boolean lacksPairs = pairs < MIN_PAIRS && settings.needsPairs() && evidence.singleShare <= NEARLY_ALL;
+        if (requests < MIN_REQUESTS || (lacksPairs && !withoutPairs)) {
             return new RefitOutcome.Findings(requests, pairs, evidence.sinceNanos, evidence.spells, null, false);
         }
         MarkovArrivals arrivals = arrivals(timings);
@@ -103,9 +109,19 @@ public record Refit(
                                 : new Workload.Singles(
                                         evidence.singleShare, CheSearch.fit(evidence.singles, maxSize(), 1)),
                         plain ? Interference.NONE : interference(evidence));
-        var search = new PlanSearch(settings, workload, Evidence.overheadSeconds(timings), light, seed);
-        FittedModel valid = previous != null && isLike(previous.workload(), workload) ? previous : null;
-        PlanSearch.Result result = valid == null ? search.all(chosen) : search.renew(valid, inForce);
+        var search = new PlanSearch(
+                lacksPairs ? settings.withOneCopy() : settings,
+                workload,
+                Evidence.overheadSeconds(timings),
+                requests,
+                light || lacksPairs,
+                seed);
+        FittedModel valid =
+                previous != null && !previous.lacksPairs() && !lacksPairs && isLike(previous, workload, service)
+                        ? previous
+                        : null;
+        PlanSearch.Result result =
+                valid == null ? search.all(lacksPairs ? inForce : chosen) : search.renew(valid, inForce);
         var model = new FittedModel(
                 service,
                 Accuracy.meanError(service, KaplanMeier.fastestOf(1, fitted)),
@@ -116,6 +132,8 @@ public record Refit(
                 search.overheadSeconds(),
                 result.candidates(),
                 result.finalists(),
+                valid == null ? search.withoutBudget() : valid.withoutBudget(),
+                lacksPairs,
                 valid == null ? search.sizing() : valid.sizing());
         return new RefitOutcome.Findings(requests, pairs, evidence.sinceNanos, evidence.spells, model, valid == null);
     }
@@ -134,8 +152,15 @@ public record Refit(
                 contention.duration(work, backend, now, running) * pattern.slowdown(backend, now);
     }
 
-    private static boolean isLike(Workload old, Workload now) {
-        return old.servers() == now.servers()
+    private static boolean isLike(FittedModel previous, Workload now, Che service) {
+        Workload old = previous.workload();
+        IntPredicate sameTail = copies -> Math.abs(Math.log(
+                        service.percentile(99, copies) / previous.service().percentile(99, copies)))
+                < Math.log(TAIL_DRIFT);
+        return old.backends() == now.backends()
+                && Math.abs((double) now.slots() / old.slots() - 1) < DRIFT
+                && sameTail.test(1)
+                && sameTail.test(2)
                 && Math.abs(now.arrivals().rate() / old.arrivals().rate() - 1) < DRIFT
                 && Math.abs(now.cost(1) - old.cost(1)) < Math.max(DRIFT * old.cost(1), JITTER_SECONDS);
     }

@@ -56,6 +56,8 @@ public final class Samples {
                 0,
                 List.of(candidates),
                 Stream.of(candidates).map(Prediction::plan).toList(),
+                null,
+                false,
                 null);
     }
 

@@ -1,0 +1,207 @@
+package dev.tailcut.control;
+
+import dev.tailcut.config.ServeConfig;
+import dev.tailcut.config.YamlFile;
+import dev.tailcut.dispatch.Copy;
+import dev.tailcut.dispatch.Driver;
+import dev.tailcut.dispatch.Plan;
+import dev.tailcut.dispatch.Policy;
+import dev.tailcut.dispatch.Request;
+import dev.tailcut.dispatch.Scheduler;
+import dev.tailcut.planning.Latency;
+import dev.tailcut.testbed.TierModel;
+import dev.tailcut.testbed.TierSpec;
+import dev.tailcut.testbed.VirtualTimers;
+import dev.tailcut.trace.CopyTiming;
+import dev.tailcut.trace.Outcome;
+import dev.tailcut.trace.RequestTiming;
+import dev.tailcut.trace.TimingWindow;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.SplittableRandom;
+import java.util.stream.DoubleStream;
+import java.util.stream.Stream;
+
+/**
+ * Clients, proxies and a {@link TierModel} in virtual time. Unlike {@link VirtualLoop}'s, its backends have workers and
+ * queues of their own, of which the proxies are told nothing. Sites with the same seed meet the same requests.
+ */
+public final class VirtualSite {
+    public final TierModel tier;
+
+    /** Multiplies the time of the requests that arrive from now on. */
+    public double weight = 1;
+
+    private final VirtualTimers timers = new VirtualTimers();
+    private final List<Proxy> proxies = new ArrayList<>();
+    private final SplittableRandom random;
+
+    /** The arrival and the latency of each request that has been answered. */
+    private final List<double[]> answers = new ArrayList<>();
+
+    private Runnable cancelArrival = () -> {};
+    private long requests;
+
+    private VirtualSite(TierSpec spec) {
+        tier = new TierModel(spec, timers);
+        random = new SplittableRandom(spec.seed());
+    }
+
+    /** Some tailcuts, among which clients choose at random. The settings are YAML, with semicolons between lines. */
+    public static VirtualSite behindTailcut(TierSpec spec, int dispatchers, String settings) {
+        var site = new VirtualSite(spec);
+        String yaml = "backends: [unused:1]\n" + settings.replace("; ", "\n");
+        ControlSettings control =
+                ServeConfig.read(YamlFile.parse("test", yaml)).pools().get(0).control();
+        for (int i = 0; i < dispatchers; i++) {
+            site.proxies.add(site.new Proxy(spec, control.slots(), control));
+        }
+        return site;
+    }
+
+    /** Proxies that act as HAProxy does with {@code balance leastconn} and the given {@code maxconn}. */
+    public static VirtualSite behindPlainProxy(TierSpec spec, int dispatchers, int maxconn) {
+        var site = new VirtualSite(spec);
+        for (int i = 0; i < dispatchers; i++) {
+            site.proxies.add(site.new Proxy(spec, maxconn, null));
+        }
+        return site;
+    }
+
+    /** Sets the rate of the requests, which come as a Poisson process. */
+    public VirtualSite at(double perSecond) {
+        cancelArrival.run();
+        cancelArrival = timers.at(timers.now() + random.nextExponential() / perSecond, () -> {
+            Proxy proxy = proxies.get(random.nextInt(proxies.size()));
+            proxy.scheduler.submit(new Request<>(new Job(++requests, timers.now(), weight, 0), true));
+            at(perSecond);
+        });
+        return this;
+    }
+
+    /** Keeps long polls open through the first proxy, which knows them for what they are. */
+    public VirtualSite withLongPolls(int count, double seconds) {
+        for (int i = 0; i < count; i++) {
+            timers.at(timers.now() + i * seconds / count, () -> poll(seconds));
+        }
+        return this;
+    }
+
+    public VirtualSite run(double seconds) {
+        timers.runUntil(timers.now() + seconds);
+        return this;
+    }
+
+    public ControlState state() {
+        return proxies.get(0).controller.state();
+    }
+
+    public int queued() {
+        return proxies.get(0).scheduler.occupancy().queued();
+    }
+
+    /** The latencies of the answered requests that arrived in the given stretch. */
+    public DoubleStream latencies(double from, double until) {
+        return answers.stream().filter(one -> one[0] >= from && one[0] < until).mapToDouble(one -> one[1]);
+    }
+
+    public double p99(double from, double until) {
+        return Latency.measured(latencies(from, until).toArray()).percentile(99);
+    }
+
+    private void poll(double seconds) {
+        var job = new Job(0, timers.now(), 0, seconds);
+        proxies.get(0).scheduler.submit(Request.parked(job));
+        timers.at(timers.now() + seconds, () -> poll(seconds));
+    }
+
+    private static long nanos(double seconds) {
+        return Math.round(seconds * 1e9);
+    }
+
+    private static final class Job {
+        final long number;
+        final double arrival;
+        final double weight;
+        final double pollSeconds;
+        final CopyTiming[] copies = new CopyTiming[8];
+        double latency;
+
+        Job(long number, double arrival, double weight, double pollSeconds) {
+            this.number = number;
+            this.arrival = arrival;
+            this.weight = weight;
+            this.pollSeconds = pollSeconds;
+        }
+    }
+
+    private final class Proxy implements Driver<Job> {
+        final Scheduler<Job> scheduler;
+        final TimingWindow window = new TimingWindow(TimingWindow.DEFAULT_CAPACITY);
+        final Controller controller;
+
+        Proxy(TierSpec spec, int slots, ControlSettings control) {
+            var placements = new SplittableRandom(spec.seed() + 1 + proxies.size());
+            scheduler =
+                    new Scheduler<>(spec.count(), slots, Integer.MAX_VALUE, Plan.of(Policy.NONE, 1), placements, this);
+            controller = control == null ? null : new Controller(control, scheduler, window, Runnable::run, () -> 0, 0);
+            if (controller != null) {
+                tick(1);
+            }
+        }
+
+        private void tick(long number) {
+            timers.at(number * Controller.TICK_NANOS / 1e9, () -> {
+                controller.tick(number * Controller.TICK_NANOS);
+                tick(number + 1);
+            });
+        }
+
+        @Override
+        public void start(Copy<Job> copy) {
+            Job job = copy.request().owner();
+            double start = timers.now();
+            Runnable answer = () -> {
+                double seconds = timers.now() - start;
+                job.copies[copy.number() - 1] = new CopyTiming(
+                        copy.backend(), nanos(start), nanos(seconds), Outcome.OK, copy.atBackend(), copy.inPool());
+                if (scheduler.answered(copy) && job.pollSeconds == 0) {
+                    job.latency = timers.now() - job.arrival;
+                    answers.add(new double[] {job.arrival, job.latency});
+                }
+                scheduler.release(copy, seconds);
+            };
+            if (job.pollSeconds > 0) {
+                timers.at(start + job.pollSeconds, answer);
+            } else {
+                tier.serve(copy.backend(), job.number, copy.number(), job.weight, answer);
+            }
+        }
+
+        @Override
+        public void cancel(Copy<Job> copy) {
+            throw new UnsupportedOperationException("no plan here cancels");
+        }
+
+        @Override
+        public void scheduleHedge(Request<Job> request, double delaySeconds) {
+            timers.at(timers.now() + delaySeconds, () -> scheduler.hedgeDue(request));
+        }
+
+        @Override
+        public void exhausted(Request<Job> request) {
+            throw new IllegalStateException("no copy here fails");
+        }
+
+        @Override
+        public void retired(Request<Job> request) {
+            Job job = request.owner();
+            if (job.pollSeconds == 0) {
+                List<CopyTiming> copies =
+                        Stream.of(job.copies).filter(Objects::nonNull).toList();
+                window.add(new RequestTiming(job.number, nanos(job.arrival), nanos(job.latency), true, copies));
+            }
+        }
+    }
+}
