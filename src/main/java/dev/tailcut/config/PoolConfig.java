@@ -80,9 +80,11 @@ public record PoolConfig(
                 Key.STALL_TIMEOUT.duration(
                         pool, Collections.min(List.of(MAX_DEFAULT_STALL_TIMEOUT, timeout.dividedBy(4)))));
         ControlSettings control = control(name, pool, slots, givenSlots.isEmpty(), warn);
+        boolean copiesAreAskedFor =
+                control.plans().policy() != null || control.plans().replicas() != null;
         return new PoolConfig(
                 new PoolSettings(
-                        name, slots, queueing, timeout, Key.EARLY_HINTS.isOn(pool), dialing, checks),
+                        name, slots, queueing, timeout, Key.EARLY_HINTS.isOn(pool), copiesAreAskedFor, dialing, checks),
                 backends,
                 Key.RESOLVE_EVERY.duration(pool, Duration.ofSeconds(5)),
                 control,

@@ -41,10 +41,14 @@ public final class Request<T> {
     int groupEnd = Integer.MAX_VALUE;
     boolean awaitingHedge;
     /** The plan that it follows as a probe, or null if it is none. */
-    @Nullable Plan probePlan;
+    @Nullable
+    Plan probePlan;
 
     /** Whether it is known to wait by design, and so needs no slot. */
     boolean parked;
+
+    /** Whether it gets extra copies. One that does not may still be resent after a failure, if it is replicable. */
+    boolean copied;
     /** True until it is answered, exhausted or withdrawn. */
     boolean open = true;
 
@@ -62,6 +66,7 @@ public final class Request<T> {
         this.needed = needed;
         this.owner = owner;
         this.replicable = replicable;
+        copied = replicable;
     }
 
     /**
@@ -71,6 +76,13 @@ public final class Request<T> {
     public static <T> Request<T> parked(T owner) {
         var request = new Request<>(owner, false);
         request.parked = true;
+        return request;
+    }
+
+    /** A request that gets no extra copy under any plan. If it is replicable, it is still resent after a failure. */
+    public static <T> Request<T> uncopied(T owner, boolean replicable) {
+        var request = new Request<>(owner, replicable);
+        request.copied = false;
         return request;
     }
 

@@ -236,7 +236,7 @@ public final class Scheduler<T> implements Steering {
     }
 
     private boolean isProbe(Request<T> request) {
-        if (probing.share() == 0 || !request.replicable || !probeBudget.allowsCopy(probing.budget())) {
+        if (probing.share() == 0 || !request.copied || !probeBudget.allowsCopy(probing.budget())) {
             return false;
         }
         // A probe leaves a quarter of the slots free, so that probing never causes the queue it would then measure.
@@ -274,7 +274,8 @@ public final class Scheduler<T> implements Steering {
     private void offer(Request<T> request) {
         while (request.unsent > 0 && !request.awaitingHedge && request.forks.isEmpty()) {
             Placement placement = planOf(request).placement();
-            int backend = request.parked ? backends.pickHealthy(placement, request) : backends.pickFree(placement, request);
+            int backend =
+                    request.parked ? backends.pickHealthy(placement, request) : backends.pickFree(placement, request);
             if (backend == Backends.NONE) {
                 queues.await(request);
                 return;
@@ -355,7 +356,7 @@ public final class Scheduler<T> implements Steering {
     private void bind(Request<T> request, int backend) {
         Plan bound = request.probePlan != null ? request.probePlan : plan;
         request.plan = bound;
-        if (!request.replicable || bound.replicas() == 1) {
+        if (!request.copied || bound.replicas() == 1) {
             return;
         }
         if (bound.groups() && !request.inGroup() && request.forks.isEmpty()) {

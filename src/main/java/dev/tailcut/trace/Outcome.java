@@ -12,7 +12,9 @@ public enum Outcome {
     TIMEOUT,
     /** The copy ended in an error response or a broken connection. */
     FAILED,
-    /** The copy was a long upload, a long response or a tunnel, so its duration is not a service time. */
+    /**
+     * The copy was a long upload, a long response, a tunnel or a wait by design, so its duration is not a service time.
+     */
     STREAMED;
 
     public boolean isCensored() {

@@ -68,6 +68,9 @@ abstract class ProxyHarness implements PoolObserver {
     /** More of the configuration, with semicolons between its lines. */
     String keys = "";
 
+    /** A named policy gives copies to any request, as the plans that tests start with expect. */
+    String policy = "none";
+
     AccessLog accessLog;
     ServeConfig config;
     InetSocketAddress address;
@@ -112,8 +115,16 @@ abstract class ProxyHarness implements PoolObserver {
     }
 
     private void readConfig() {
-        String yaml = "backends: [%s://unused:1]\nslots: %d\nmax-queue: %d\ntimeout: %dms\nearly-hints: %s\n%s"
-                .formatted(scheme, slots, maxQueue, timeout.toMillis(), earlyHints, keys.replace("; ", "\n"));
+        String yaml =
+                "backends: [%s://unused:1]\nslots: %d\nmax-queue: %d\ntimeout: %dms\nearly-hints: %s\npolicy: %s\n%s"
+                        .formatted(
+                                scheme,
+                                slots,
+                                maxQueue,
+                                timeout.toMillis(),
+                                earlyHints,
+                                policy,
+                                keys.replace("; ", "\n"));
         config = ServeConfig.read(YamlFile.parse("test", yaml));
     }
 

@@ -10,6 +10,7 @@ import org.jspecify.annotations.Nullable;
  * @param slots the copies that each backend may work on at once
  * @param timeout the longest wait from a request's arrival to its response head
  * @param earlyHints whether 103 responses go on to the client
+ * @param copiesUnknown whether a sort of request that has never been answered here gets copies like any other
  */
 public record PoolSettings(
         String name,
@@ -17,6 +18,7 @@ public record PoolSettings(
         Queueing queueing,
         Duration timeout,
         boolean earlyHints,
+        boolean copiesUnknown,
         Dialing dialing,
         Checks checks) {
     /**

@@ -1,5 +1,6 @@
 package dev.tailcut.proxy.backend;
 
+import dev.tailcut.time.Backoff;
 import dev.tailcut.trace.CopyTiming;
 import io.netty.util.NetUtil;
 import java.net.InetSocketAddress;
@@ -20,6 +21,15 @@ public final class Backend {
     volatile @Nullable DownReason downReason;
     volatile long lastAnswerNanos;
 
+    /** When the newest of the requests that it has answered was sent. */
+    volatile long answeredSentNanos;
+
+    /** Whether a request has waited for so long in silence that the backend is to be asked if it is alive. */
+    volatile boolean suspect;
+
+    /** When it was last asked whether it is alive. */
+    long checkedNanos = Long.MIN_VALUE;
+
     /** Consecutive requests that got no response. */
     volatile int failuresInARow;
 
@@ -29,8 +39,8 @@ public final class Backend {
     /** Consecutive active checks whose result contradicts its present state. */
     int contraryChecks;
 
-    /** How long its last ejection for silence was to last before the first check. */
-    long ejectionNanos;
+    /** How long an ejection for silence lasts before the first check. */
+    final Backoff ejection = Health.newEjectionBackoff();
 
     long ejectedAtNanos;
     long nextCheckNanos;
@@ -61,6 +71,16 @@ public final class Backend {
     /** Whether it has left its pool. It may still be finishing copies. */
     public boolean isRemoved() {
         return removed;
+    }
+
+    /** Whether it has answered a request that was sent after the given instant, or a question about its silence. */
+    public boolean hasAnsweredOneSentAfter(long sentNanos) {
+        return answeredSentNanos > sentNanos;
+    }
+
+    /** Whether it is being checked because a request has waited long in silence. */
+    public boolean isSuspect() {
+        return suspect;
     }
 
     /** Why it is ejected, or null while it is up. */

@@ -5,7 +5,9 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.tailcut.proxy.api.PoolSettings;
+import dev.tailcut.time.Backoff;
 import java.net.InetSocketAddress;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -70,6 +72,10 @@ public final class Health {
     private volatile List<Backend> members = List.of();
     private int down;
     private int silent;
+
+    /** Whether any backend may be a suspect that has not been checked yet. */
+    private boolean suspects;
+
     private volatile long ejections;
     private volatile long lastAnswerNanos;
 
@@ -79,6 +85,10 @@ public final class Health {
     public Health(PoolSettings.Checks checks, Effects effects) {
         this.checks = checks;
         this.effects = effects;
+    }
+
+    static Backoff newEjectionBackoff() {
+        return new Backoff(Duration.ofNanos(MIN_EJECTION_NANOS), 2, Duration.ofNanos(MAX_EJECTION_NANOS));
     }
 
     public void configure(PoolSettings.Checks next) {
@@ -131,19 +141,39 @@ public final class Health {
         }
     }
 
-    /** Records that a response has begun, {@code tookNanos} after its request was sent. */
-    public void answered(Backend backend, long nowNanos, long tookNanos) {
+    /**
+     * Records that a response has begun.
+     *
+     * @param timed whether its time says how quick the pool is, as that of an upload or a long poll does not
+     */
+    public void answered(Backend backend, long sentNanos, long nowNanos, boolean timed) {
         backend.lastAnswerNanos = nowNanos;
         lastAnswerNanos = nowNanos;
-        long mean = meanAnswerNanos;
-        meanAnswerNanos = mean + (tookNanos - mean) / MEAN_SPAN;
+        if (sentNanos > backend.answeredSentNanos) {
+            backend.answeredSentNanos = sentNanos;
+        }
+        if (timed) {
+            long mean = meanAnswerNanos;
+            meanAnswerNanos = mean + (nowNanos - sentNanos - mean) / MEAN_SPAN;
+        }
         if (backend.failuresInARow > 0 || backend.downReason == Backend.DownReason.SILENT) {
             responsive(backend);
         }
     }
 
-    /** Records any response, to a request or to a check. It ends an ejection for silence. */
-    public synchronized void responsive(Backend backend) {
+    /** Records that a check has had a response, with any status. The backend is then not frozen. */
+    public synchronized void answeredCheck(Backend backend, long nowNanos) {
+        backend.lastAnswerNanos = nowNanos;
+        if (backend.suspect) {
+            backend.answeredSentNanos = Math.max(backend.answeredSentNanos, backend.checkedNanos);
+        }
+        if (checks.path() == null && backend.downReason == Backend.DownReason.SILENT) {
+            responsive(backend);
+        }
+    }
+
+    /** Ends a run of failures, and an ejection for silence. */
+    private synchronized void responsive(Backend backend) {
         backend.failuresInARow = 0;
         if (backend.downReason == Backend.DownReason.SILENT) {
             changeState(backend, null, "is up");
@@ -164,14 +194,21 @@ public final class Health {
      * ejected. That takes a silence of stall-timeout. The wait is stretched, up to half of the request's timeout, in a
      * slow pool, and doubled if no other backend has answered meanwhile, since the cause may be one that all share.
      *
+     * <p>Silence alone may be one long request on a quiet site. So after half of stall-timeout the backend is due for a
+     * check, and it is frozen only if that too has gone unanswered for a quarter of stall-timeout.
+     *
      * @param settings those that the waiting request began with
      */
     public boolean isStalled(Backend backend, PoolSettings settings, long sentNanos, long nowNanos) {
         long silentSince = Math.max(sentNanos, backend.lastAnswerNanos);
         long stallTimeout = settings.checks().stallTimeout().toNanos();
         long stretched = Math.max(STALL_FACTOR * meanAnswerNanos, lastAnswerNanos > silentSince ? 0 : 2 * stallTimeout);
-        if (nowNanos - silentSince
-                < Math.max(stallTimeout, Math.min(stretched, settings.timeout().toNanos() / 2))) {
+        if (nowNanos - silentSince < stallTimeout / 2
+                || !hasIgnoredCheck(backend, silentSince, nowNanos - stallTimeout / 4)
+                || nowNanos - silentSince
+                        < Math.max(
+                                stallTimeout,
+                                Math.min(stretched, settings.timeout().toNanos() / 2))) {
             return false;
         }
         ejectForSilence(
@@ -215,12 +252,19 @@ public final class Health {
     public synchronized List<Backend> dueForCheck(long nowNanos) {
         boolean active = checks.path() != null;
         var due = new ArrayList<Backend>();
-        for (Backend backend : active || down > 0 ? members : List.<Backend>of()) {
+        List<Backend> toLookAt = active || down > 0 || suspects ? members : List.of();
+        suspects = false;
+        for (Backend backend : toLookAt) {
             if (!active && backend.downReason == Backend.DownReason.FAILING_CHECKS) {
                 changeState(backend, null, "is up, now that it is not checked");
             }
-            if ((active || backend.downReason != null) && !backend.beingChecked && nowNanos >= backend.nextCheckNanos) {
+            boolean routine = (active || backend.downReason != null) && nowNanos >= backend.nextCheckNanos;
+            if ((routine || backend.suspect) && !backend.beingChecked) {
                 backend.beingChecked = true;
+                // The first check that goes unanswered dates the question, however many follow it.
+                if (backend.checkedNanos <= backend.lastAnswerNanos || backend.suspect) {
+                    backend.checkedNanos = nowNanos;
+                }
                 due.add(backend);
             }
         }
@@ -229,19 +273,31 @@ public final class Health {
 
     public synchronized void checkEnded(Backend backend, long nowNanos) {
         backend.beingChecked = false;
+        backend.suspect = false;
         backend.nextCheckNanos = nowNanos
                 + (checks.path() == null
                         ? MIN_EJECTION_NANOS
                         : checks.interval().toNanos());
     }
 
+    /** Whether a check began between the two instants. If none has since the first, one is now due. */
+    private synchronized boolean hasIgnoredCheck(Backend backend, long silentSinceNanos, long latestNanos) {
+        if (backend.checkedNanos <= silentSinceNanos && !backend.suspect) {
+            backend.suspect = true;
+            suspects = true;
+        }
+        return backend.checkedNanos > silentSinceNanos && backend.checkedNanos <= latestNanos;
+    }
+
     /** Ejects the backend unless half are already silent. Each relapse doubles the time until it is checked. */
     private synchronized void ejectForSilence(Backend backend, long nowNanos, String message) {
         if (backend.downReason == null && silent < members.size() / 2) {
-            long doubled = nowNanos - backend.ejectedAtNanos < BACKOFF_RESET_NANOS ? 2 * backend.ejectionNanos : 0;
-            backend.ejectionNanos = Math.min(Math.max(MIN_EJECTION_NANOS, doubled), MAX_EJECTION_NANOS);
+            if (nowNanos - backend.ejectedAtNanos >= BACKOFF_RESET_NANOS) {
+                backend.ejection.reset();
+            }
+            backend.ejection.begin(nowNanos);
             backend.ejectedAtNanos = nowNanos;
-            backend.nextCheckNanos = nowNanos + backend.ejectionNanos;
+            backend.nextCheckNanos = backend.ejection.endNanos();
             changeState(backend, Backend.DownReason.SILENT, message);
         }
     }

@@ -65,6 +65,7 @@ final class Attempt implements Link.Listener {
     private boolean errorResponse;
     private boolean reusable;
     private boolean stalled;
+    private boolean parked;
     private int reconnects;
 
     Attempt(
@@ -124,7 +125,7 @@ final class Attempt implements Link.Listener {
 
     /** Stops at once, wherever it is. The scheduler must already know that the copy cannot win. */
     void abort(Outcome outcome) {
-        if (outcome == Outcome.TIMEOUT && stage == Stage.AWAITING_HEAD) {
+        if (outcome == Outcome.TIMEOUT && stage == Stage.AWAITING_HEAD && !exchange.waitsByDesign()) {
             pool.health().gaveNoResponse(backend, pool.nowNanos());
         }
         if (stage == Stage.CONNECTING && connecting != null) {
@@ -177,7 +178,11 @@ final class Attempt implements Link.Listener {
         int status = head.status().code();
         Link from = Objects.requireNonNull(connection);
         long now = pool.nowNanos();
-        pool.health().answered(backend, now, upload.isStreamed() ? 0 : now - startNanos);
+        boolean timed = !upload.isStreamed() && !exchange.waitsByDesign();
+        if (status >= 200 && !upload.isStreamed() && !exchange.isDecided()) {
+            pool.longWaits().answered(exchange.shape(), now - startNanos, backend.hasAnsweredOneSentAfter(startNanos));
+        }
+        pool.health().answered(backend, startNanos, now, timed);
         if (status < 100
                 || Heads.hasUnsupportedCoding(head)
                 || (status == 101 && !(upload.isUpgrade() && upload.isWhole()))) {
@@ -250,11 +255,23 @@ final class Attempt implements Link.Listener {
         }
     }
 
-    /** If the backend seems frozen, tells the scheduler, which may then send the request to another. */
-    void checkForStall(long nowNanos) {
-        if (stage == Stage.AWAITING_HEAD
-                && !stalled
-                && !upload.isStreamed()
+    /**
+     * Looks into a copy that has no response yet. If its backend serves later requests, the copy need not keep a slot.
+     * If the backend seems frozen, the request need not wait for this copy alone.
+     */
+    void checkWait(long nowNanos) {
+        if (stage != Stage.AWAITING_HEAD || upload.isStreamed()) {
+            return;
+        }
+        if (!parked
+                && backend.hasAnsweredOneSentAfter(startNanos)
+                && pool.longWaits().isOverdue(exchange.shape(), nowNanos - startNanos)) {
+            parked = true;
+            pool.park(copy, (nowNanos - startNanos) / 1e9);
+            exchange.foundWaiting();
+        }
+        if (!stalled
+                && !exchange.waitsByDesign()
                 && pool.health().isStalled(backend, exchange.poolSettings(), startNanos, nowNanos)) {
             stalled = true;
             pool.observer().limitHit(Limit.STALL_TIMEOUT);
@@ -392,7 +409,9 @@ final class Attempt implements Link.Listener {
                     copy.backend(),
                     startNanos,
                     duration,
-                    errorResponse ? Outcome.FAILED : outcome,
+                    errorResponse
+                            ? Outcome.FAILED
+                            : exchange.waitsByDesign() && outcome.measuresService() ? Outcome.STREAMED : outcome,
                     copy.atBackend(),
                     copy.inPool());
         }

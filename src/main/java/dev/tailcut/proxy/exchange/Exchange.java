@@ -51,6 +51,7 @@ public final class Exchange {
 
     private final Upload upload;
     private final long number;
+    private final int shape;
     private final long arrivalNanos;
 
     /** The copies that have started, in the order of their numbers. */
@@ -67,16 +68,18 @@ public final class Exchange {
     private long progressNanos;
     private long latencyNanos = RequestTiming.NO_LATENCY;
     private boolean replicable;
+    private boolean waitsByDesign;
     private boolean decided;
     private boolean withdrawn;
 
-    Exchange(LoopContext loopContext, Pool pool, Client client, Upload upload, Reply reply, long number) {
+    Exchange(LoopContext loopContext, Pool pool, Client client, Upload upload, Reply reply, long number, int shape) {
         this.loopContext = loopContext;
         this.pool = pool;
         this.client = client;
         this.upload = upload;
         this.reply = reply;
         this.number = number;
+        this.shape = shape;
         poolSettings = pool.settings();
         listenerSettings = upload.settings();
         arrivalNanos = pool.nowNanos();
@@ -103,6 +106,16 @@ public final class Exchange {
 
     boolean isReplicable() {
         return replicable;
+    }
+
+    /** Whether it is a long poll, an export or the like, whose time says nothing of its backend. */
+    boolean waitsByDesign() {
+        return waitsByDesign;
+    }
+
+    /** Its {@code RequestShape}. */
+    int shape() {
+        return shape;
     }
 
     boolean isDecided() {
@@ -163,7 +176,8 @@ public final class Exchange {
     }
 
     void startCopy(Copy<Exchange> copy, Backend backend) {
-        if (attempts.isEmpty()) {
+        // A request that waits by design may have passed the queue, and so says nothing of its pace.
+        if (attempts.isEmpty() && !waitsByDesign) {
             pool.admission().started(copy.request().queuedOnArrival(), submittedNanos, pool.nowNanos());
         }
         var attempt = new Attempt(this, loopContext, pool, upload, copy, backend);
@@ -227,6 +241,12 @@ public final class Exchange {
         reply.report(result);
     }
 
+    /** A copy is overdue, and its backend has answered something that was sent later. */
+    void foundWaiting() {
+        pool.longWaits().waited(shape);
+        waitsByDesign |= pool.longWaits().habitOf(shape) == LongWaits.Habit.WAITS;
+    }
+
     void noteProgress() {
         progressNanos = pool.nowNanos();
     }
@@ -255,7 +275,13 @@ public final class Exchange {
         if (upload.isTooLargeForCopies()) {
             pool.observer().limitHit(Limit.MAX_REPLAY_SIZE);
         }
-        var submitted = new Request<>(this, replicable);
+        LongWaits.Habit habit = pool.longWaits().habitOf(shape);
+        waitsByDesign = habit == LongWaits.Habit.LONG || habit == LongWaits.Habit.WAITS;
+        boolean copied =
+                habit == LongWaits.Habit.ORDINARY || (habit == LongWaits.Habit.UNKNOWN && poolSettings.copiesUnknown());
+        Request<Exchange> submitted = habit == LongWaits.Habit.WAITS
+                ? Request.parked(this)
+                : copied ? new Request<>(this, replicable) : Request.uncopied(this, replicable);
         submittedNanos = pool.nowNanos();
         Refusal refusal = pool.submit(submitted);
         if (refusal == null) {
@@ -286,7 +312,7 @@ public final class Exchange {
                 && now - submittedNanos >= poolSettings.queueing().timeout().toNanos()) {
             giveUp(Refusal.QUEUED_TOO_LONG, Outcome.CANCELLED);
         } else {
-            attempts.forEach(attempt -> attempt.checkForStall(now));
+            attempts.forEach(attempt -> attempt.checkWait(now));
             awaitCheck(now);
         }
     }
@@ -302,7 +328,7 @@ public final class Exchange {
         } else if (!upload.isWhole() && upload.acceptsMore() && (request == null || upload.isStreamed())) {
             giveUp(Refusal.SLOW_BODY, Outcome.STREAMED);
         } else {
-            latencyNanos = pool.nowNanos() - arrivalNanos;
+            latencyNanos = waitsByDesign ? RequestTiming.NO_LATENCY : pool.nowNanos() - arrivalNanos;
             giveUp(Refusal.TIMEOUT, Outcome.TIMEOUT);
         }
     }

@@ -8,6 +8,7 @@ import dev.tailcut.proxy.backend.Backend;
 import dev.tailcut.proxy.http.Heads;
 import dev.tailcut.proxy.upstream.BackendConnections;
 import dev.tailcut.proxy.upstream.Dialer;
+import dev.tailcut.routing.RequestShape;
 import dev.tailcut.routing.Router;
 import dev.tailcut.trace.Outcome;
 import io.netty.channel.EventLoop;
@@ -127,7 +128,14 @@ public final class LoopContext {
                         client.peer(),
                         config.settings().trusts(client.peer().address()),
                         pool.requestId(number));
-                var exchange = new Exchange(this, pool, client, upload, reply, number);
+                var exchange = new Exchange(
+                        this,
+                        pool,
+                        client,
+                        upload,
+                        reply,
+                        number,
+                        RequestShape.of(head.method().name(), head.uri()));
                 live.add(exchange);
                 return exchange;
             }

@@ -49,6 +49,7 @@ public final class Pool implements Steering {
     private final Scheduler<Exchange> scheduler;
     private final Health health;
     private final Admission admission = new Admission();
+    private final LongWaits longWaits = new LongWaits();
     private final long epochNanos = System.nanoTime();
     private final AtomicLong requests = new AtomicLong();
     private final PoolConnections connections;
@@ -170,6 +171,10 @@ public final class Pool implements Steering {
         return idPrefix + number;
     }
 
+    LongWaits longWaits() {
+        return longWaits;
+    }
+
     Admission admission() {
         return admission;
     }
@@ -192,6 +197,10 @@ public final class Pool implements Steering {
 
     synchronized void stalled(Copy<Exchange> copy) {
         scheduler.stalled(copy);
+    }
+
+    synchronized void park(Copy<Exchange> copy, double seconds) {
+        scheduler.park(copy, seconds);
     }
 
     synchronized void hedgeDue(Request<Exchange> request) {

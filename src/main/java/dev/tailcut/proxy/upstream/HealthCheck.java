@@ -18,8 +18,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One check of a backend, on a connection of its own and outside its slots. An active check is a GET that must give 2xx
- * or 3xx. Without active checks, only ejected backends are checked: one that refused has only to accept a connection,
- * and one that was silent to give any response to {@code OPTIONS *}.
+ * or 3xx. Without active checks, only ejected and silent backends are checked: one that refused has only to accept a
+ * connection, and one that is silent to give any response to {@code OPTIONS *}.
  */
 final class HealthCheck implements Link.Listener {
     private final PoolConnections pool;
@@ -51,7 +51,7 @@ final class HealthCheck implements Link.Listener {
     private void ask(Link opened, EventLoop loop) {
         link = opened;
         String path = checks.path();
-        if (path == null && backend.downReason() != Backend.DownReason.SILENT) {
+        if (path == null && backend.downReason() != Backend.DownReason.SILENT && !backend.isSuspect()) {
             end(null);
             return;
         }
@@ -75,9 +75,7 @@ final class HealthCheck implements Link.Listener {
     public void onHead(HttpResponse head) {
         int status = head.status().code();
         if (status >= 200) {
-            if (checks.path() == null) {
-                pool.health().responsive(backend);
-            }
+            pool.health().answeredCheck(backend, pool.nowNanos());
             report(status < 400 ? null : "status " + status);
         }
     }

@@ -35,6 +35,7 @@ class HealthTest implements Health.Effects {
             new PoolSettings.Queueing(1, Duration.ofSeconds(30), Duration.ofSeconds(2)),
             Duration.ofSeconds(30),
             false,
+            true,
             new PoolSettings.Dialing(false, null, Duration.ofSeconds(3), Duration.ofSeconds(30), 100),
             PASSIVE);
 
@@ -124,11 +125,41 @@ class HealthTest implements Health.Effects {
             answer(backends.get(1), meanMillis);
         }
 
+        assertThat(health.isStalled(frozen, SETTINGS, 0, nanos(1_500))).isFalse();
+        assertThat(health.dueForCheck(nanos(1_500))).containsExactly(frozen);
         assertThat(health.isStalled(frozen, SETTINGS, 0, nanos(limitMillis - 1)))
                 .isFalse();
         assertThat(frozen.downReason()).isNull();
         assertThat(health.isStalled(frozen, SETTINGS, 0, nanos(limitMillis))).isTrue();
         assertThat(frozen.downReason()).isEqualTo(SILENT);
+    }
+
+    @Test
+    void aBackendIsNotFrozenUntilItHasBeenAskedAndHasHadTimeToAnswer() {
+        Backend backend = members(1, 2).get(0);
+
+        assertThat(health.isStalled(backend, SETTINGS, 0, nanos(20_000))).isFalse();
+        assertThat(health.dueForCheck(nanos(20_000))).containsExactly(backend);
+        assertThat(health.isStalled(backend, SETTINGS, 0, nanos(20_749))).isFalse();
+        assertThat(health.isStalled(backend, SETTINGS, 0, nanos(20_750))).isTrue();
+    }
+
+    @Test
+    void aBackendThatAnswersWhenAskedIsNeverFrozen() {
+        Backend backend = members(1, 2).get(0);
+        int asked = 0;
+
+        for (long millis = 0; millis < 30_000; millis += 750) {
+            assertThat(health.isStalled(backend, SETTINGS, 0, nanos(millis))).isFalse();
+            for (Backend due : health.dueForCheck(nanos(millis))) {
+                asked++;
+                health.answeredCheck(due, nanos(millis));
+                health.checkEnded(due, nanos(millis));
+            }
+        }
+
+        assertThat(asked).isEqualTo(19);
+        assertThat(backend.hasAnsweredOneSentAfter(0)).isTrue();
     }
 
     @Test
@@ -244,7 +275,10 @@ class HealthTest implements Health.Effects {
                 case 2 -> health.connected(backend);
                 case 3 -> health.checked(backend, random.nextBoolean() ? null : "status 503");
                 case 4 -> health.dueForCheck(nanos(nowMillis)).forEach(due -> health.checkEnded(due, nanos(nowMillis)));
-                case 5 -> health.isStalled(backend, SETTINGS, 0, nanos(nowMillis));
+                case 5 -> {
+                    health.isStalled(backend, SETTINGS, 0, nanos(nowMillis));
+                    health.dueForCheck(nanos(nowMillis)).forEach(due -> health.checkEnded(due, nanos(nowMillis)));
+                }
                 default -> giveNoResponse(backend, random.nextInt(1, 6));
             }
             List<Backend> up =
@@ -288,7 +322,7 @@ class HealthTest implements Health.Effects {
     }
 
     private void answer(Backend backend, long tookMillis) {
-        health.answered(backend, nanos(nowMillis), nanos(tookMillis));
+        health.answered(backend, nanos(nowMillis) - nanos(tookMillis), nanos(nowMillis), true);
     }
 
     private void giveNoResponse(Backend backend, int times) {
@@ -304,7 +338,7 @@ class HealthTest implements Health.Effects {
         while (health.dueForCheck(nanos(nowMillis)).isEmpty() && nowMillis - start < 60_000) {
             nowMillis++;
         }
-        health.responsive(backend);
+        health.answeredCheck(backend, nanos(nowMillis));
         health.checkEnded(backend, nanos(nowMillis));
         return nowMillis - start;
     }
