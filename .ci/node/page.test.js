@@ -85,7 +85,7 @@ test("without a model it says so, text stays text, and a lost server shows", asy
     url: markup,
     address: markup,
     trouble: "refusing",
-    capacity: 1,
+    room: 1,
     busySeconds: 0,
     errors: 0,
   };
@@ -97,6 +97,8 @@ test("without a model it says so, text stays text, and a lost server shows", asy
     reason: markup,
     load: null,
     rate: null,
+    budget: 0.25,
+    withoutBudget: null,
     queued: 0,
   };
   const body = JSON.stringify({ ...cold, history: [], tail: [], candidates: [], backends: [backend] });

@@ -6,6 +6,7 @@ import dev.tailcut.control.model.FittedModel;
 import dev.tailcut.planning.JsonFields;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Objective;
+import dev.tailcut.planning.Prediction;
 import dev.tailcut.proxy.backend.Backend;
 import dev.tailcut.trace.Outcome;
 import java.util.List;
@@ -44,12 +45,11 @@ final class LiveData {
                 model == null
                         ? List.of()
                         : model.candidates().stream()
-                                .map(one -> JsonFields.object(
-                                        "plan", one.plan().label(),
-                                        "value", JsonFields.finite(one.value(objective)),
-                                        "extra", one.cost() / model.workload().cost(1) - 1,
-                                        "chosen", one.plan().equals(state.preferred())))
+                                .map(one -> candidate(one, model, pool))
                                 .toList());
+        Prediction unbudgeted = model == null ? null : model.withoutBudget();
+        data.put("budget", JsonFields.finite(pool.control().plans().budget()));
+        data.put("withoutBudget", model == null || unbudgeted == null ? null : candidate(unbudgeted, model, pool));
         data.put(
                 "backends",
                 pool.backends().stream()
@@ -57,6 +57,14 @@ final class LiveData {
                         .map(backend -> backend(pool, backend))
                         .toList());
         return data;
+    }
+
+    private static Object candidate(Prediction prediction, FittedModel model, PoolView pool) {
+        return JsonFields.object(
+                "plan", prediction.plan().label(),
+                "value", JsonFields.finite(prediction.value(pool.control().objective())),
+                "extra", prediction.cost() / model.workload().cost(1) - 1,
+                "chosen", prediction.plan().equals(pool.state().preferred()));
     }
 
     /** From the median to one in a thousand, evenly in the number of nines. */
@@ -79,6 +87,10 @@ final class LiveData {
 
     private static Object backend(PoolView pool, Backend backend) {
         var fields = Status.backend(pool, backend);
+        fields.put(
+                "unlimited",
+                pool.control().autoSlots()
+                        && pool.capacity(backend) == pool.control().slots());
         fields.put("busySeconds", pool.traffic().busySeconds(backend.number()));
         fields.put(
                 "errors",

@@ -93,8 +93,14 @@ public final class Metrics {
                             "backend",
                             name);
                     out.gauge(
+                            "backend_room",
+                            "The copies at once that the backend is known to take",
+                            pool.room(backend),
+                            "backend",
+                            name);
+                    out.gauge(
                             "backend_capacity",
-                            "The copies that the backend is believed to serve at once",
+                            "The most copies that the backend can be serving at once",
                             pool.capacity(backend),
                             "backend",
                             name);

@@ -44,7 +44,7 @@ final class ModelMetrics {
         }
         out.gauge("replicas", "Copies of a request under the plan in force", plan.replicas());
         out.gauge("hedge_delay_seconds", "The delay of the plan in force; 0 unless it is a hedge", plan.delaySeconds());
-        out.gauge("probe_ratio", "Share of requests run as probes when slots are free", state.probeShare());
+        out.gauge("probe_ratio", "The most that probes may add to the backends' work", state.probeShare());
         ControlState.Counts counts = state.counts();
         out.counter("plan_changes", "Changes of plan", (double) counts.planChanges());
         out.counter("refits", "Refits that gave a model", (double) counts.refits());

@@ -46,7 +46,7 @@ public final class PoolView {
         return controller.comparison(pool.nowNanos());
     }
 
-    /** What one copy is predicted to give. Null without a model, or if it would not keep up. */
+    /** The latency that one copy is predicted to give. It is null without a model, or if it would not keep up. */
     public @Nullable Latency unreplicated() {
         FittedModel model = state().model();
         return model == null
@@ -56,12 +56,19 @@ public final class PoolView {
                         .orElse(null);
     }
 
-    /** The copies that it is believed to serve at once. */
+    /** The most copies that the backend can be serving at once. */
     int capacity(Backend backend) {
         List<Integer> workers = state().workers();
         return backend.number() < workers.size()
                 ? workers.get(backend.number())
                 : control().slots();
+    }
+
+    /**
+     * The copies at once that the backend is known to take: its limit if it has one, or else the room that was seen.
+     */
+    int room(Backend backend) {
+        return capacity(backend) < control().slots() ? capacity(backend) : state().room();
     }
 
     TrafficMeters traffic() {

@@ -48,6 +48,8 @@ final class Status {
                                 .map(one -> JsonFields.of(one, percents))
                                 .toList());
         status.put("model", model == null ? null : model(model));
+        Prediction unbudgeted = model == null ? null : model.withoutBudget();
+        status.put("without_budget", unbudgeted == null ? null : JsonFields.of(unbudgeted, percents));
         if (pool.control().dryRun()) {
             status.put("dry_run", dryRun(state, pool.control().objective()));
         }
@@ -129,6 +131,7 @@ final class Status {
         fields.putAll(
                 JsonFields.object("up", trouble == null, "trouble", trouble == null ? null : EnumNames.of(trouble)));
         fields.put("capacity", pool.capacity(backend));
+        fields.put("room", pool.room(backend));
         return fields;
     }
 }

@@ -7,6 +7,7 @@ import dev.tailcut.config.ServeConfig;
 import dev.tailcut.config.Setting;
 import dev.tailcut.control.Comparison;
 import dev.tailcut.control.ControlState;
+import dev.tailcut.dispatch.Plan;
 import dev.tailcut.net.Addresses;
 import dev.tailcut.net.Transport;
 import dev.tailcut.planning.Formats;
@@ -79,6 +80,11 @@ final class DemoCommand implements Callable<Integer> {
                         ServeConfig.read(defaults(tier), flags, new ConfigFiles(Map.of()), Flags.warnings(command)));
                 var load = new OpenLoopLoad(server.addresses().get(0), List.of("/"), Duration.ofSeconds(30), 1)) {
             out.printf("%d one-worker backends answer in about 8 ms, but 4%% of the time in about 120 ms.%n", BACKENDS);
+            double budget = server.views().get(0).state().preferred().budget();
+            out.println(
+                    budget == Plan.NO_BUDGET
+                            ? "The budget for copies is unlimited here. --budget 25% shows the default of serve."
+                            : "The budget for copies is " + Formats.percent(budget) + ".");
             out.printf(
                     "Proxy http://%s/   live page http://%s/%n%n",
                     Addresses.format(server.addresses().get(0)), Addresses.format(server.adminAddress()));
@@ -139,6 +145,8 @@ final class DemoCommand implements Callable<Integer> {
         var settings = new HashMap<String, Setting>();
         settings.put(Key.BACKENDS.word(), Setting.of("demo", urls));
         settings.put(Key.SLOTS.word(), Setting.of("demo", "1"));
+        // With no budget the number of copies follows the load. Within 25%, a hedge of two wins at every load.
+        settings.put(Key.BUDGET.word(), Setting.of("demo", "unlimited"));
         settings.put(Key.REFIT_EVERY.word(), Setting.of("demo", "2s"));
         settings.put(Key.LISTEN.word(), Setting.of("demo", "127.0.0.1:" + portIfFree(8080)));
         settings.put(Key.ADMIN.word(), Setting.of("demo", "127.0.0.1:" + portIfFree(9901)));

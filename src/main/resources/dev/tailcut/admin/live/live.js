@@ -2,7 +2,7 @@
 import { historyChart, tailChart, time } from "./charts.js";
 
 /** @typedef {{plan: string, value: ?number, extra: number, chosen: boolean}} Candidate */
-/** @typedef {{name: string, url: string, address: string, trouble: ?string, capacity: number, busySeconds: number, errors: number}} Backend */
+/** @typedef {{name: string, url: string, address: string, trouble: ?string, room: number, unlimited: boolean, busySeconds: number, errors: number}} Backend */
 /**
  * @typedef {object} Live
  * @property {string} name
@@ -16,11 +16,15 @@ import { historyChart, tailChart, time } from "./charts.js";
  * @property {import("./charts.js").Sample[]} history
  * @property {import("./charts.js").TailPoint[]} tail
  * @property {Candidate[]} candidates
+ * @property {?number} budget
+ * @property {?Candidate} withoutBudget
  * @property {Backend[]} backends
  */
 
 const PERIOD_MILLIS = 1000;
 const POLLS_AVERAGED = 5;
+/** A gain of under 5% is within the noise of a prediction. */
+const WORTH_MENTIONING = 0.95;
 
 /** @type {(id: string) => HTMLElement} */
 const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
@@ -86,6 +90,21 @@ function showCandidates(candidates) {
   );
 }
 
+/** What lifting the budget would buy, in a sentence. @type {(live: Live) => string} */
+function budgetNote({ budget, withoutBudget, candidates, objective }) {
+  if (budget === null) {
+    return "There is no budget. The cheapest plan within 5% of the best is chosen.";
+  }
+  const rule = `The budget is ${percent(budget)} extra work. The cheapest plan with nearly all of the gain is chosen.`;
+  const chosen = candidates.find((one) => one.chosen)?.value;
+  if (!withoutBudget?.value || !chosen) {
+    return rule;
+  }
+  return withoutBudget.value < WORTH_MENTIONING * chosen
+    ? `${rule} With no budget, ${withoutBudget.plan} would cut ${objective} from ${time(chosen)} to ${time(withoutBudget.value)}, for ${percent(withoutBudget.extra)} extra work.`
+    : `${rule} More budget would buy nothing.`;
+}
+
 /** @type {(backends: Backend[]) => void} */
 function showBackends(backends) {
   const now = { millis: performance.now(), backends };
@@ -93,16 +112,14 @@ function showBackends(backends) {
   const then = (recent.length > POLLS_AVERAGED ? recent.shift() : recent[0]) ?? now;
   const before = new Map(then.backends.map((backend) => [backend.name, backend.busySeconds]));
   const seconds = (now.millis - then.millis) / 1e3;
-  const rows = backends.map(({ name, url, address, trouble, capacity, busySeconds, errors }) => {
+  const rows = backends.map(({ name, url, address, trouble, room, unlimited, busySeconds, errors }) => {
     const busy =
-      seconds === 0
-        ? 0
-        : Math.min(1, Math.max(0, busySeconds - (before.get(name) ?? busySeconds)) / seconds / capacity);
+      seconds === 0 ? 0 : Math.min(1, Math.max(0, busySeconds - (before.get(name) ?? busySeconds)) / seconds / room);
     const line = row(trouble ? "down" : "", [
       `${name} · ${url.replace(/^\w+:../, "")}`,
       busy,
       trouble ?? percent(busy),
-      `${capacity}`,
+      unlimited ? `${room}+` : `${room}`,
       `${errors}`,
     ]);
     line.title = address;
@@ -123,6 +140,7 @@ function show(live) {
   say("plan", live.plan);
   say("reason", `${live.reason}.`);
   showFigures(live);
+  say("budget", budgetNote(live));
   showCandidates(live.candidates);
   showBackends(live.backends);
   drawHistory(live.history);
