@@ -18,7 +18,9 @@ import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
@@ -74,16 +76,18 @@ final class LoadCommand implements Callable<Integer> {
                 warmUp == null ? Duration.ZERO : Setting.of("--warm-up", warmUp).duration();
         Duration requestTimeout = Setting.of("--timeout", timeout).duration();
         LoadReport report;
+        LoadReport whole;
         try (var load = new OpenLoopLoad(
                 Addresses.resolve(target.server()),
                 targets == null ? List.of(target.target()) : readTargets(targets),
                 requestTimeout,
                 seed)) {
             WarmUp.testbed();
-            load.run(arrivals, unmeasured);
+            CompletableFuture<LoadReport> first = load.run(arrivals, unmeasured);
             report = load.run(arrivals, measured).join();
+            whole = report.plus(first.join());
         }
-        print(report, command.commandLine().getOut());
+        print(report, whole, command.commandLine().getOut());
         return report.failed() == 0 ? 0 : 1;
     }
 
@@ -102,17 +106,23 @@ final class LoadCommand implements Callable<Integer> {
         return paths;
     }
 
-    private void print(LoadReport report, PrintWriter out) throws IOException {
-        var latency = new Latency(report.mean(), Double.NaN, report::percentile);
+    private static Map<String, @Nullable Object> fieldsOf(LoadReport report) {
+        var fields = JsonFields.object(
+                "requests", report.ok() + report.failed(), "ok", report.ok(), "failed", report.failed());
+        fields.put("error_responses", report.errorResponses());
+        fields.putAll(JsonFields.object("timeouts", report.timeouts(), "broken", report.broken()));
+        fields.putAll(
+                report.hasLatencies()
+                        ? JsonFields.of(
+                                new Latency(report.mean(), Double.NaN, report::percentile), Percentiles.REPORTED)
+                        : JsonFields.object("mean", null, "percentiles", null));
+        return fields;
+    }
+
+    private void print(LoadReport report, LoadReport withWarmUp, PrintWriter out) throws IOException {
         if (json) {
-            var fields = JsonFields.object(
-                    "requests", report.ok() + report.failed(), "ok", report.ok(), "failed", report.failed());
-            fields.put("error_responses", report.errorResponses());
-            fields.putAll(JsonFields.object("timeouts", report.timeouts(), "broken", report.broken()));
-            fields.putAll(
-                    report.hasLatencies()
-                            ? JsonFields.of(latency, Percentiles.REPORTED)
-                            : JsonFields.object("mean", null, "percentiles", null));
+            var fields = fieldsOf(report);
+            fields.put("with_warm_up", fieldsOf(withWarmUp));
             Json.print(fields, out);
             return;
         }
@@ -121,8 +131,8 @@ final class LoadCommand implements Callable<Integer> {
                 report.ok(), report.failed(), report.errorResponses(), report.timeouts(), report.broken());
         if (report.hasLatencies()) {
             var table = new Table("mean").percentileColumns(Percentiles.REPORTED);
-            table.row(Formats.time(latency.mean()))
-                    .add(Percentiles.REPORTED, percent -> Formats.time(latency.percentile(percent)));
+            table.row(Formats.time(report.mean()))
+                    .add(Percentiles.REPORTED, percent -> Formats.time(report.percentile(percent)));
             table.print(out);
         }
     }

@@ -1,5 +1,6 @@
 package dev.tailcut.testbed;
 
+import java.util.List;
 import org.HdrHistogram.Histogram;
 
 /**
@@ -33,6 +34,19 @@ public final class LoadReport {
         if (outcome == Outcome.OK || outcome == Outcome.TIMEOUT) {
             micros.recordValue(Math.max(0, latencyNanos / 1000));
         }
+    }
+
+    /** A report of this one's requests and the other's together. */
+    public LoadReport plus(LoadReport other) {
+        var both = new LoadReport();
+        for (LoadReport part : List.of(this, other)) {
+            both.micros.add(part.micros);
+            both.ok += part.ok;
+            both.errorResponses += part.errorResponses;
+            both.timeouts += part.timeouts;
+            both.broken += part.broken;
+        }
+        return both;
     }
 
     public long ok() {

@@ -28,6 +28,7 @@ class TestbedTest {
             LoadReport report = load.run(EVERY_MILLISECOND, TEN_REQUESTS).join();
 
             assertThat(report.ok()).isEqualTo(10);
+            assertThat(report.plus(report).ok()).isEqualTo(20);
             assertThat(report.percentile(100))
                     .as("the last waited for one worker to serve nine")
                     .isGreaterThan(0.48);
