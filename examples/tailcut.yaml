@@ -6,7 +6,7 @@ backends:
   - http://127.0.0.1:9002
   - http://127.0.0.1:9003
   - http://127.0.0.1:9004
-slots: 1          # the workers that each backend has
+slots: auto       # or the workers that each backend has
 policy: auto
 objective: p99
 timeout: 30s
