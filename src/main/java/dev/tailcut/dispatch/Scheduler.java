@@ -314,7 +314,7 @@ public final class Scheduler<T> implements Steering {
     /** Starts the request's next copy, unless it is an extra one that lacks budget or room. A retry is not extra. */
     private void start(Request<T> request, int backend) {
         boolean extra = request.racing + request.answers >= request.needed || !request.open;
-        if (extra && !allowsExtraCopy(planOf(request), backend)) {
+        if (extra && !allowsExtraCopy(request, backend)) {
             dropUnsent(request);
             retireIfDone(request);
             return;
@@ -348,8 +348,10 @@ public final class Scheduler<T> implements Steering {
         driver.start(copy);
     }
 
-    private boolean allowsExtraCopy(Plan bound, int backend) {
-        return budget.allowsCopy(bound.budget()) && (bound.spares() != Spares.IDLE_ONLY || backends.isIdle(backend));
+    private boolean allowsExtraCopy(Request<T> request, int backend) {
+        Plan bound = planOf(request);
+        return budget.allowsCopy(bound.budget())
+ && (request.probePlan == null || probeBudget.allowsCopy(probing.budget())) && (bound.spares() != Spares.IDLE_ONLY || backends.isIdle(backend));
     }
 
     /** Fixes a request's plan as late as possible, so that a backlog drains under the plan chosen to drain it. */

@@ -308,6 +308,19 @@ class SchedulerTest {
     }
 
     @Test
+    void probesThatAllTurnSlowAtOnceKeepToItToo() {
+        given(4, 100, Plan.of(NONE, 1));
+        scheduler.steer(Plan.of(NONE, 1), new Probing(Plan.of(Policy.HEDGE, 2).withDelay(1), 1, 0.05));
+        submit("first");
+        finish("first1");
+        IntStream.range(0, 50).forEach(i -> submit("r" + i + "-"));
+
+        List.copyOf(driver.started).forEach(copy -> scheduler.hedgeDue(copy.request()));
+
+        assertThat(driver.started).filteredOn(copy -> copy.number() == 2).hasSize(1);
+    }
+
+    @Test
     void idleOnlyCopiesKeepToTheRoomThatIsKnownButFirstCopiesDoNot() {
         given(2, 100, Plan.of(NO_CANCEL, 2).withSpares(Spares.IDLE_ONLY));
         scheduler.limitIdleCopies(2);
