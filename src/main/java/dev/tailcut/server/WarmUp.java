@@ -43,6 +43,9 @@ public final class WarmUp {
      */
     private static final int CONNECTIONS_PER_PLAN = 40;
 
+    /** Of about 40 requests each. A cold client or tier would pass its own slowness off as that of the proxy. */
+    private static final int TESTBED_BURSTS = 20;
+
     private WarmUp() {}
 
     /** Readies the process to be a proxy. From then on, the compilers give way to requests and to other processes. */
@@ -59,11 +62,13 @@ public final class WarmUp {
         Priority.lower(Priority.Compiler.C1);
     }
 
-    /** Loads the classes of the synthetic backends and of the load client, by a few requests from one to the other. */
+    /** Warms the synthetic backends and the load client, by requests from one to the other. */
     public static void testbed() throws IOException {
         try (var tier = new SyntheticTier(ANY_PORT, new TierSpec(1, 8, Che.erlang(1, 1e-4), false));
                 var load = new OpenLoopLoad(tier.addresses().get(0), List.of("/"), Duration.ofSeconds(2), 1)) {
-            load.run(new Poisson(1000), Duration.ofMillis(20)).join();
+            for (int burst = 0; burst < TESTBED_BURSTS; burst++) {
+ load.run(new Poisson(4000), Duration.ofMillis(10)).join();
+ }
         }
     }
 
