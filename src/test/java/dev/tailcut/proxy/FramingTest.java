@@ -179,9 +179,10 @@ class FramingTest extends ProxyHarness {
         RawBackend backend = startWithOneBackendOn(kind);
         var requests = new StringBuilder();
         for (int i = 0; i < 300; i++) {
+            // Not POST, which would be given a new connection if this one had idled through a stall of the host.
             requests.append(
                     i % 3 == 0
-                            ? request("POST", "/" + i, "Content-Length: 2") + "hi"
+                            ? request("OPTIONS", "/" + i, "Content-Length: 2") + "hi"
                             : get("/" + i, "Pad: " + "x".repeat(500)));
         }
         Wire client = client();

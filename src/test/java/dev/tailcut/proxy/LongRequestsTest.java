@@ -38,6 +38,7 @@ class LongRequestsTest extends ProxyHarness {
     @Test
     void aLongPollGivesUpItsSlotAndTheNextNeedsNoneAndNeitherIsTimed() throws IOException {
         slots = 1;
+        keys = "stall-timeout: 3s";
         RawBackend backend = startWithOneBackend();
         Wire poller = client();
         Wire upstream = serveFirstPages(poller, backend);

@@ -125,7 +125,9 @@ abstract class ProxyHarness implements PoolObserver {
                                 earlyHints,
                                 policy,
                                 keys.replace("; ", "\n"));
-        config = ServeConfig.read(YamlFile.parse("test", yaml));
+        // A silent backend is asked on a new connection, which only a test that sets stall-timeout expects.
+        String noStalls = keys.contains("stall-timeout") ? "" : "\nstall-timeout: 1h";
+        config = ServeConfig.read(YamlFile.parse("test", yaml + noStalls));
     }
 
     private void serve() {
