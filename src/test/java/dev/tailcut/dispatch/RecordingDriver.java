@@ -4,7 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** Notes what the scheduler asks for. */
-class RecordingDriver implements Driver<String> {
+public class RecordingDriver implements Driver<String> {
     final List<Copy<String>> started = new ArrayList<>();
     final List<Copy<String>> cancelled = new ArrayList<>();
     final List<Request<String>> hedges = new ArrayList<>();
