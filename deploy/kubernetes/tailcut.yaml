@@ -9,6 +9,7 @@ data:
     admin: ":9901"
     backends: [http://web:9001] # a headless service: each ready pod is a backend
     resolve-every: 2s
+    slots: 2 # for sizing: the 6 workers of each backend, split among 3 dispatchers
     slo: p99=50ms
 ---
 apiVersion: apps/v1
