@@ -11,7 +11,7 @@ import dev.tailcut.simulation.Interference;
 import dev.tailcut.simulation.VirtualTier;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Che;
-import dev.tailcut.stochastic.Poisson;
+import dev.tailcut.stochastic.arrivals.Poisson;
 import dev.tailcut.testbed.TierPreset;
 import java.util.ArrayList;
 import java.util.Comparator;

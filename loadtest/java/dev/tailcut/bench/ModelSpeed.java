@@ -12,7 +12,7 @@ import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.Erlang;
 import dev.tailcut.stochastic.KeyedRandom;
-import dev.tailcut.stochastic.Poisson;
+import dev.tailcut.stochastic.arrivals.Poisson;
 import dev.tailcut.stochastic.Product;
 import dev.tailcut.stochastic.Service;
 import dev.tailcut.stochastic.Services;

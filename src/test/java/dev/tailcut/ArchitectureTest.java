@@ -34,31 +34,31 @@ class ArchitectureTest {
     /** Each package, and those that it may use. A name that ends in a dot also stands for the subpackages. */
     private static final Map<String, List<String>> MAY_USE = table("""
             dispatch
-            stochastic
+            stochastic.       stochastic
             background
             time
             net
             plot
             routing
             trace             background
-            fit               stochastic trace background
-            queueing.         stochastic background queueing
-            simulation        dispatch stochastic trace background
-            planning          dispatch stochastic trace fit queueing. simulation
-            control.model     dispatch stochastic trace fit queueing. simulation planning background
-            control.capacity  dispatch stochastic trace time
+            fit               stochastic. trace background
+            queueing.         stochastic. background queueing
+            simulation        dispatch stochastic. trace background
+            planning          dispatch stochastic. trace fit queueing. simulation
+            control.model     dispatch stochastic. trace fit queueing. simulation planning background
+            control.capacity  dispatch stochastic. trace time
             control.guard     dispatch trace planning time control.model
-            control           dispatch stochastic trace simulation planning background time control.
+            control           dispatch stochastic. trace simulation planning background time control.
             proxy.http        net routing
             proxy.api         net trace proxy.http
             proxy.backend     net trace time proxy.api
             proxy.upstream    net proxy.http proxy.api proxy.backend
             proxy.exchange    dispatch trace net routing proxy.http proxy.api proxy.backend proxy.upstream
             proxy.listener    dispatch net proxy.http proxy.api proxy.exchange
-            admin             dispatch stochastic trace simulation planning net control. proxy.
-            testbed           stochastic net
-            config            dispatch stochastic trace fit simulation planning net routing control proxy.
-            server            dispatch stochastic trace net routing testbed background control proxy. admin config
+            admin             dispatch stochastic. trace simulation planning net control. proxy.
+            testbed           stochastic. net
+            config            dispatch stochastic. trace fit simulation planning net routing control proxy.
+            server            dispatch stochastic. trace net routing testbed background control proxy. admin config
             """);
 
     @Test

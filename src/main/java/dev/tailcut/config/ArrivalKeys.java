@@ -1,11 +1,11 @@
 package dev.tailcut.config;
 
-import dev.tailcut.stochastic.Arrivals;
-import dev.tailcut.stochastic.Bursty;
-import dev.tailcut.stochastic.MapArrivals;
+import dev.tailcut.stochastic.arrivals.Arrivals;
+import dev.tailcut.stochastic.arrivals.Bursty;
+import dev.tailcut.stochastic.arrivals.MapArrivals;
 import dev.tailcut.stochastic.MarkovChains;
-import dev.tailcut.stochastic.Poisson;
-import dev.tailcut.stochastic.ReplayedArrivals;
+import dev.tailcut.stochastic.arrivals.Poisson;
+import dev.tailcut.stochastic.arrivals.ReplayedArrivals;
 import dev.tailcut.trace.Trace;
 import java.util.Arrays;
 import java.util.List;

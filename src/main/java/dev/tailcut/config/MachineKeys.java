@@ -4,7 +4,7 @@ import dev.tailcut.simulation.Machines;
 import dev.tailcut.stochastic.MarkovChains;
 import dev.tailcut.stochastic.Service;
 import dev.tailcut.stochastic.Services;
-import dev.tailcut.stochastic.Speeds;
+import dev.tailcut.stochastic.speeds.Speeds;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;

@@ -6,7 +6,7 @@ import dev.tailcut.planning.Scenario;
 import dev.tailcut.proxy.backend.Discovery;
 import dev.tailcut.simulation.Machines;
 import dev.tailcut.simulation.Workload;
-import dev.tailcut.stochastic.Arrivals;
+import dev.tailcut.stochastic.arrivals.Arrivals;
 import dev.tailcut.stochastic.Service;
 import java.nio.file.Path;
 import java.util.ArrayList;

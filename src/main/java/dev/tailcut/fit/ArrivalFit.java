@@ -1,8 +1,8 @@
 package dev.tailcut.fit;
 
-import dev.tailcut.stochastic.Bursty;
-import dev.tailcut.stochastic.MarkovArrivals;
-import dev.tailcut.stochastic.Poisson;
+import dev.tailcut.stochastic.arrivals.Bursty;
+import dev.tailcut.stochastic.arrivals.MarkovArrivals;
+import dev.tailcut.stochastic.arrivals.Poisson;
 
 /**
  * The rate and burstiness of arrivals, estimated from the gaps between them.

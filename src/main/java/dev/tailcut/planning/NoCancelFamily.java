@@ -7,7 +7,7 @@ import dev.tailcut.queueing.AbsorptionTime;
 import dev.tailcut.queueing.SolverLimits;
 import dev.tailcut.queueing.nocancel.NoCancelQueue;
 import dev.tailcut.simulation.Workload;
-import dev.tailcut.stochastic.MarkovArrivals;
+import dev.tailcut.stochastic.arrivals.MarkovArrivals;
 import dev.tailcut.stochastic.PhaseService;
 
 /** Solves one central queue with phase-type service, by {@link NoCancelQueue}. */

@@ -6,7 +6,7 @@ import dev.tailcut.queueing.SolverLimits;
 import dev.tailcut.queueing.paralleljobs.StationQueue;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.AcyclicPhases;
-import dev.tailcut.stochastic.MarkovArrivals;
+import dev.tailcut.stochastic.arrivals.MarkovArrivals;
 import dev.tailcut.stochastic.ParallelJob;
 
 /** Solves parallel jobs on {@link Stations} that have a queue each, by {@link StationQueue}. */

@@ -3,8 +3,8 @@ package dev.tailcut.planning;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.queueing.UnsolvableException;
 import dev.tailcut.simulation.Workload;
-import dev.tailcut.stochastic.MarkovArrivals;
-import dev.tailcut.stochastic.Poisson;
+import dev.tailcut.stochastic.arrivals.MarkovArrivals;
+import dev.tailcut.stochastic.arrivals.Poisson;
 
 /**
  * The preconditions that several solver families share. Each check throws {@link UnsolvableException} with the reason

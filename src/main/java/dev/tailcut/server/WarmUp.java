@@ -8,7 +8,7 @@ import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.net.Addresses;
 import dev.tailcut.net.Transport;
 import dev.tailcut.stochastic.Che;
-import dev.tailcut.stochastic.Poisson;
+import dev.tailcut.stochastic.arrivals.Poisson;
 import dev.tailcut.testbed.OpenLoopLoad;
 import dev.tailcut.testbed.SyntheticTier;
 import dev.tailcut.testbed.TierSpec;

@@ -1,7 +1,7 @@
 package dev.tailcut.simulation;
 
 import dev.tailcut.stochastic.Service;
-import dev.tailcut.stochastic.Speeds;
+import dev.tailcut.stochastic.speeds.Speeds;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -1,7 +1,7 @@
 package dev.tailcut.simulation;
 
 import dev.tailcut.stochastic.KeyedRandom;
-import dev.tailcut.stochastic.Processor;
+import dev.tailcut.stochastic.speeds.Processor;
 import java.util.ArrayList;
 import java.util.List;
 

@@ -1,7 +1,7 @@
 package dev.tailcut.simulation;
 
 import dev.tailcut.dispatch.Plan;
-import dev.tailcut.stochastic.Arrivals;
+import dev.tailcut.stochastic.arrivals.Arrivals;
 import dev.tailcut.stochastic.Service;
 import org.jspecify.annotations.Nullable;
 

@@ -6,7 +6,7 @@ import org.apache.commons.rng.sampling.distribution.ContinuousSampler;
 import org.apache.commons.rng.sampling.distribution.ZigguratSampler;
 
 /** A random walk on a continuous-time Markov chain, timed from one marked transition to the next. */
-final class MarkovWalk {
+public final class MarkovWalk {
     private final UniformRandomProvider random;
     private final ContinuousSampler exponential;
     private final double[] meanStay;
@@ -15,7 +15,7 @@ final class MarkovWalk {
 
     private int state;
 
-    MarkovWalk(double[][] unmarked, double[][] marked, UniformRandomProvider random) {
+    public MarkovWalk(double[][] unmarked, double[][] marked, UniformRandomProvider random) {
         this.random = random;
         exponential = ZigguratSampler.Exponential.of(random);
         meanStay = new double[unmarked.length];
@@ -33,11 +33,11 @@ final class MarkovWalk {
         }
     }
 
-    void jumpTo(int target) {
+    public void jumpTo(int target) {
         state = target;
     }
 
-    double timeToNextMark() {
+    public double timeToNextMark() {
         double time = 0;
         int move;
         do {

@@ -5,10 +5,10 @@ import java.util.List;
 import org.apache.commons.rng.UniformRandomProvider;
 
 /** Draws an index in proportion to its weight. It scans the weights, which for a handful is quicker than any table. */
-final class WeightedChoice {
+public final class WeightedChoice {
     private final double[] cumulative;
 
-    WeightedChoice(List<Double> weights) {
+    public WeightedChoice(List<Double> weights) {
         cumulative = new double[weights.size()];
         double total = 0;
         for (int i = 0; i < cumulative.length; i++) {
@@ -17,11 +17,11 @@ final class WeightedChoice {
         }
     }
 
-    static WeightedChoice of(double[] weights) {
+    public static WeightedChoice of(double[] weights) {
         return new WeightedChoice(Arrays.stream(weights).boxed().toList());
     }
 
-    int draw(UniformRandomProvider random) {
+    public int draw(UniformRandomProvider random) {
         int last = cumulative.length - 1;
         if (last == 0) {
             return 0;

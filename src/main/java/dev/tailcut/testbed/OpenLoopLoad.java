@@ -4,7 +4,7 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.tailcut.net.Addresses;
 import dev.tailcut.net.Transport;
-import dev.tailcut.stochastic.Arrivals;
+import dev.tailcut.stochastic.arrivals.Arrivals;
 import dev.tailcut.stochastic.KeyedRandom;
 import dev.tailcut.testbed.LoadReport.Outcome;
 import io.netty.bootstrap.Bootstrap;

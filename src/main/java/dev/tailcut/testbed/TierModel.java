@@ -1,7 +1,7 @@
 package dev.tailcut.testbed;
 
 import dev.tailcut.stochastic.KeyedRandom;
-import dev.tailcut.stochastic.Processor;
+import dev.tailcut.stochastic.speeds.Processor;
 import dev.tailcut.stochastic.Service;
 import java.util.ArrayDeque;
 import java.util.Collections;

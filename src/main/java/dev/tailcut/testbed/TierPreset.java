@@ -2,7 +2,7 @@ package dev.tailcut.testbed;
 
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.Erlang;
-import dev.tailcut.stochastic.SlowSpells;
+import dev.tailcut.stochastic.speeds.SlowSpells;
 import java.util.List;
 
 /** Ready-made service times for synthetic backends. */

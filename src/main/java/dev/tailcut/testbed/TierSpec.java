@@ -1,8 +1,8 @@
 package dev.tailcut.testbed;
 
 import dev.tailcut.stochastic.Service;
-import dev.tailcut.stochastic.SlowSpells;
-import dev.tailcut.stochastic.Speeds;
+import dev.tailcut.stochastic.speeds.SlowSpells;
+import dev.tailcut.stochastic.speeds.Speeds;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -7,7 +7,7 @@ import dev.tailcut.dispatch.Plan;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.simulation.VirtualTier;
 import dev.tailcut.simulation.Workload;
-import dev.tailcut.stochastic.Poisson;
+import dev.tailcut.stochastic.arrivals.Poisson;
 import dev.tailcut.stochastic.Service;
 import dev.tailcut.trace.TimingWindow;
 import java.util.concurrent.Executor;

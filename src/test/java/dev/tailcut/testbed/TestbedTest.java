@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.tailcut.proxy.RawBackend;
 import dev.tailcut.proxy.Wire;
 import dev.tailcut.stochastic.RecordedService;
-import dev.tailcut.stochastic.ReplayedArrivals;
+import dev.tailcut.stochastic.arrivals.ReplayedArrivals;
 import dev.tailcut.stochastic.Service;
 import dev.tailcut.stochastic.Services;
 import java.io.IOException;

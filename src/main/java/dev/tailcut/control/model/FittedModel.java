@@ -5,7 +5,7 @@ import dev.tailcut.planning.Prediction;
 import dev.tailcut.planning.Sizing;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Che;
-import dev.tailcut.stochastic.MarkovArrivals;
+import dev.tailcut.stochastic.arrivals.MarkovArrivals;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;

@@ -1,6 +1,6 @@
 package dev.tailcut.control.model;
 
-import dev.tailcut.stochastic.SlowSpells;
+import dev.tailcut.stochastic.speeds.SlowSpells;
 
 /**
  * How often backends have slow spells, and how bad those are. As stragglers, spells would explain the tail of one copy,

@@ -2,7 +2,7 @@ package dev.tailcut.queueing.nocancel;
 
 import dev.tailcut.queueing.Sparse;
 import dev.tailcut.queueing.Vectors;
-import dev.tailcut.stochastic.MarkovArrivals;
+import dev.tailcut.stochastic.arrivals.MarkovArrivals;
 import java.util.ArrayList;
 import java.util.List;
 import org.ejml.data.DMatrixSparseCSC;

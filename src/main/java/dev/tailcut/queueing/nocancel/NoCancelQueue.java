@@ -5,7 +5,7 @@ import dev.tailcut.queueing.SolverLimits;
 import dev.tailcut.queueing.Sparse;
 import dev.tailcut.queueing.UnsolvableException;
 import dev.tailcut.queueing.Vectors;
-import dev.tailcut.stochastic.MarkovArrivals;
+import dev.tailcut.stochastic.arrivals.MarkovArrivals;
 import dev.tailcut.stochastic.PhaseService;
 import dev.tailcut.stochastic.PhaseType;
 import java.util.List;

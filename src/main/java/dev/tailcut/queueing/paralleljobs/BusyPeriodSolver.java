@@ -3,7 +3,7 @@ package dev.tailcut.queueing.paralleljobs;
 import dev.tailcut.queueing.SolverLimits;
 import dev.tailcut.queueing.Vectors;
 import dev.tailcut.stochastic.AcyclicPhases;
-import dev.tailcut.stochastic.MarkovArrivals;
+import dev.tailcut.stochastic.arrivals.MarkovArrivals;
 import java.util.Arrays;
 import java.util.stream.DoubleStream;
 import org.ejml.data.DMatrixRMaj;

@@ -1,7 +1,7 @@
 package dev.tailcut.queueing.speeds;
 
 import dev.tailcut.queueing.UnsolvableException;
-import dev.tailcut.stochastic.Speeds;
+import dev.tailcut.stochastic.speeds.Speeds;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.factory.DecompositionFactory_DDRM;

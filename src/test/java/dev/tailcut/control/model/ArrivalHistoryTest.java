@@ -5,10 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
-import dev.tailcut.stochastic.Arrivals;
-import dev.tailcut.stochastic.Bursty;
+import dev.tailcut.stochastic.arrivals.Arrivals;
+import dev.tailcut.stochastic.arrivals.Bursty;
 import dev.tailcut.stochastic.KeyedRandom;
-import dev.tailcut.stochastic.Poisson;
+import dev.tailcut.stochastic.arrivals.Poisson;
 import java.util.function.DoubleSupplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;

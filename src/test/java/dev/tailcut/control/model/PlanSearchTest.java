@@ -12,7 +12,7 @@ import dev.tailcut.planning.Slo;
 import dev.tailcut.planning.Solver;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Che;
-import dev.tailcut.stochastic.Poisson;
+import dev.tailcut.stochastic.arrivals.Poisson;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 

@@ -8,7 +8,7 @@ import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Che;
-import dev.tailcut.stochastic.Poisson;
+import dev.tailcut.stochastic.arrivals.Poisson;
 import dev.tailcut.trace.CopyTiming;
 import dev.tailcut.trace.Outcome;
 import dev.tailcut.trace.RequestTiming;

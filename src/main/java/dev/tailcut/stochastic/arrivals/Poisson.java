@@ -1,4 +1,4 @@
-package dev.tailcut.stochastic;
+package dev.tailcut.stochastic.arrivals;
 
 import java.util.function.DoubleSupplier;
 import org.apache.commons.rng.UniformRandomProvider;

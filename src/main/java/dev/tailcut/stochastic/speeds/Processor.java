@@ -1,4 +1,4 @@
-package dev.tailcut.stochastic;
+package dev.tailcut.stochastic.speeds;
 
 import java.util.Comparator;
 import java.util.PriorityQueue;

@@ -1,4 +1,6 @@
-package dev.tailcut.stochastic;
+package dev.tailcut.stochastic.speeds;
+
+import dev.tailcut.stochastic.KeyedRandom;
 
 /**
  * Models noisy neighbours. A backend's time is cut into periods of {@code seconds}, and in a share of them it is slower

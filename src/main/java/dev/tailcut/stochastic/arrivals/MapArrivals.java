@@ -1,4 +1,4 @@
-package dev.tailcut.stochastic;
+package dev.tailcut.stochastic.arrivals;
 
 import java.util.Arrays;
 

@@ -1,5 +1,7 @@
-package dev.tailcut.stochastic;
+package dev.tailcut.stochastic.speeds;
 
+import dev.tailcut.stochastic.WeightedChoice;
+import dev.tailcut.stochastic.MarkovChains;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.apache.commons.rng.UniformRandomProvider;

@@ -1,5 +1,7 @@
-package dev.tailcut.stochastic;
+package dev.tailcut.stochastic.arrivals;
 
+import dev.tailcut.stochastic.MarkovWalk;
+import dev.tailcut.stochastic.MarkovChains;
 import java.util.function.DoubleSupplier;
 import org.apache.commons.rng.UniformRandomProvider;
 

@@ -1,5 +1,7 @@
-package dev.tailcut.stochastic;
+package dev.tailcut.stochastic.arrivals;
 
+import dev.tailcut.stochastic.Erlang;
+import dev.tailcut.stochastic.Che;
 import java.util.List;
 
 /**

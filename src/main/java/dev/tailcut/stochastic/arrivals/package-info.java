@@ -1,0 +1,4 @@
+@NullMarked
+package dev.tailcut.stochastic.arrivals;
+
+import org.jspecify.annotations.NullMarked;
