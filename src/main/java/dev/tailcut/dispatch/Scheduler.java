@@ -19,8 +19,7 @@ public final class Scheduler<T> implements Steering {
 
     private final RandomGenerator random;
     private final Driver<T> driver;
-    private final Budget budget = new Budget();
-    private final Budget probeBudget = new Budget();
+    private final Budgets budgets = new Budgets();
     private int maxQueued;
     private Plan plan;
     private Probing probing = Probing.NONE;
@@ -57,6 +56,7 @@ public final class Scheduler<T> implements Steering {
     public void steer(Plan plan, Probing probing) {
         this.plan = plan;
         this.probing = probing;
+        budgets.setProbeShare(probing.budget());
         backends.compact();
     }
 
@@ -73,7 +73,7 @@ public final class Scheduler<T> implements Steering {
 
     @Override
     public void expectCopySeconds(double mean) {
-        budget.expect(mean);
+        budgets.expect(mean);
     }
 
     /** Takes a request. Returns false, and forgets the request, when the queue is full. */
@@ -148,7 +148,7 @@ public final class Scheduler<T> implements Steering {
             copy.parked = true;
             // A wait is not work, so a first copy earns no budget by it.
             if (copy.extra) {
-                account(copy, seconds);
+                budgets.account(copy, planOf(copy.request), seconds);
             }
             backends.park(copy.backend());
             backends.release(copy.backend());
@@ -172,7 +172,7 @@ public final class Scheduler<T> implements Steering {
             if (copy.parked) {
                 backends.unpark(copy.backend());
             } else {
-                account(copy, seconds);
+                budgets.account(copy, planOf(copy.request), seconds);
                 backends.release(copy.backend());
                 refill(copy.backend());
             }
@@ -236,7 +236,7 @@ public final class Scheduler<T> implements Steering {
     }
 
     private boolean isProbe(Request<T> request) {
-        if (probing.share() == 0 || !request.copied || !probeBudget.allowsCopy(probing.budget())) {
+        if (probing.share() == 0 || !request.copied || !budgets.allowProbe()) {
             return false;
         }
         // A probe leaves a quarter of the slots free, so that probing never causes the queue it would then measure.
@@ -296,21 +296,6 @@ public final class Scheduler<T> implements Steering {
         }
     }
 
-    private void account(Copy<T> copy, double seconds) {
-        Plan bound = planOf(copy.request);
-        if (!copy.extra) {
-            budget.earn(bound.budget(), seconds, bound.abortsLosers());
-            if (probing.share() > 0) {
-                probeBudget.earn(probing.budget(), seconds, false);
-            }
-            return;
-        }
-        budget.settle(bound.budget(), copy.paidAhead, seconds);
-        if (copy.request.probePlan != null) {
-            probeBudget.settle(probing.budget(), copy.paidAheadAsProbe, seconds);
-        }
-    }
-
     /** Starts the request's next copy, unless it is an extra one that lacks budget or room. A retry is not extra. */
     private void start(Request<T> request, int backend) {
         boolean extra = request.racing + request.answers >= request.needed || !request.open;
@@ -332,8 +317,7 @@ public final class Scheduler<T> implements Steering {
         copy.parked = request.parked;
         copy.extra = extra;
         if (extra) {
-            copy.paidAhead = budget.payAhead(planOf(request).budget());
-            copy.paidAheadAsProbe = request.probePlan == null ? 0 : probeBudget.payAhead(probing.budget());
+            budgets.payAhead(copy, planOf(request));
         }
         request.newestCopy = copy;
         request.slotsHeld++;
@@ -350,8 +334,7 @@ public final class Scheduler<T> implements Steering {
 
     private boolean allowsExtraCopy(Request<T> request, int backend) {
         Plan bound = planOf(request);
-        return budget.allowsCopy(bound.budget())
- && (request.probePlan == null || probeBudget.allowsCopy(probing.budget())) && (bound.spares() != Spares.IDLE_ONLY || backends.isIdle(backend));
+        return budgets.allowExtraCopy(request, bound) && (bound.spares() != Spares.IDLE_ONLY || backends.isIdle(backend));
     }
 
     /** Fixes a request's plan as late as possible, so that a backlog drains under the plan chosen to drain it. */
