@@ -1,9 +1,9 @@
 package dev.tailcut.config;
 
+import dev.tailcut.stochastic.MarkovChains;
 import dev.tailcut.stochastic.arrivals.Arrivals;
 import dev.tailcut.stochastic.arrivals.Bursty;
 import dev.tailcut.stochastic.arrivals.MapArrivals;
-import dev.tailcut.stochastic.MarkovChains;
 import dev.tailcut.stochastic.arrivals.Poisson;
 import dev.tailcut.stochastic.arrivals.ReplayedArrivals;
 import dev.tailcut.trace.Trace;

@@ -118,7 +118,8 @@ final class ProbePlanner {
         if (inForce.budget() == Plan.NO_BUDGET && pairs < ENOUGH_PAIRS) {
             return new Probing(probe, 1, FIRST_BUDGET_IF_UNLIMITED);
         }
-        double least = pairs < Refit.MIN_PAIRS ? FIRST_BUDGET : contention ? LEAST_BUDGET_UNDER_CONTENTION : LEAST_BUDGET;
+        double least =
+                pairs < Refit.MIN_PAIRS ? FIRST_BUDGET : contention ? LEAST_BUDGET_UNDER_CONTENTION : LEAST_BUDGET;
         double most = Math.min(inForce.budget(), pairs < ENOUGH_PAIRS ? MOST_BUDGET : FIRST_BUDGET);
         return new Probing(probe, 1, Math.min(most, Math.max(least, budget)));
     }

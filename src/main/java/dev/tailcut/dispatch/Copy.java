@@ -4,7 +4,7 @@ import org.jspecify.annotations.Nullable;
 
 /** One run of a request on one backend. It holds a slot from its start until it is released. */
 public final class Copy<T> {
-    enum Standing {
+    enum State {
         RACING,
         /** It may yet win, but nothing waits for it. */
         STALLED,
@@ -27,7 +27,7 @@ public final class Copy<T> {
 
     double paidAhead;
     double paidAheadAsProbe;
-    Standing standing = Standing.RACING;
+    State state = State.RACING;
     boolean holdsSlot = true;
 
     Copy(Request<T> request, int backend, @Nullable Copy<T> previous, int atBackend, int inPool) {
@@ -40,7 +40,7 @@ public final class Copy<T> {
     }
 
     boolean canWin() {
-        return standing == Standing.RACING || standing == Standing.STALLED;
+        return state == State.RACING || state == State.STALLED;
     }
 
     public Request<T> request() {

@@ -70,7 +70,7 @@ public record Plan(
         return new Plan(policy, replicas, spares, delaySeconds, fork, placement, groups, backendsCancel, share);
     }
 
-    /** The same placement and choice of queues, with only the copies that a request needs. */
+    /** This plan's placement and choice of queues, with only the copies that a request needs. */
     public Plan unreplicated(int needed) {
         Policy plain = needed == 1 && policy != Policy.PARTIAL_FORK ? Policy.NONE : policy;
         int queues = fork > replicas ? fork : needed;

@@ -2,7 +2,7 @@ package dev.tailcut.dispatch;
 
 import org.jspecify.annotations.Nullable;
 
-/** A request's place in a {@link WaitQueue}. It carries its own links, so leaving a line takes constant time. */
+/** A request's place in a {@link WaitQueue}. It carries its own links, so leaving a queue takes constant time. */
 final class QueueEntry<T> {
     static final int ANY_BACKEND = -1;
 
@@ -10,7 +10,7 @@ final class QueueEntry<T> {
     final int backend;
 
     @Nullable
-    WaitQueue<T> line;
+    WaitQueue<T> queue;
 
     @Nullable
     QueueEntry<T> ahead;
@@ -24,8 +24,8 @@ final class QueueEntry<T> {
     }
 
     void leave() {
-        if (line != null) {
-            line.remove(this);
+        if (queue != null) {
+            queue.remove(this);
         }
     }
 }

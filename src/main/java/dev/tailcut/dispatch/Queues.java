@@ -4,12 +4,12 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Every line in which a copy can wait, and the order in which they are served. */
+/** Every queue in which a copy can wait, and the order in which they are served. */
 final class Queues<T> {
     private final Backends backends;
     /** Requests with no copy started. */
     private final WaitQueue<T> fresh = new WaitQueue<>();
-    /** Retries, and spares that keep their place. Apart from the fresh ones so that joining never walks those. */
+    /** Retries, and spares that keep their place. They have their own queue, so joining it walks no fresh request. */
     private final WaitQueue<T> resumed = new WaitQueue<>();
 
     private final WaitQueue<T> idleOnly = new WaitQueue<>();
@@ -20,52 +20,52 @@ final class Queues<T> {
         grow();
     }
 
-    /** Gives every backend a line. */
+    /** Gives every backend a queue. */
     void grow() {
         while (atBackend.size() < backends.count()) {
             atBackend.add(new WaitQueue<>());
         }
     }
 
-    /** Puts the request in the shared line that its next copy belongs in. */
+    /** Puts the request in the shared queue that its next copy belongs in. */
     void await(Request<T> request) {
-        if (request.ticket == null) {
-            request.ticket = new QueueEntry<>(request, QueueEntry.ANY_BACKEND);
+        if (request.entry == null) {
+            request.entry = new QueueEntry<>(request, QueueEntry.ANY_BACKEND);
         }
         Plan plan = request.plan;
-        WaitQueue<T> line =
+        WaitQueue<T> queue =
                 plan == null ? fresh : plan.spares() == Spares.IDLE_ONLY && request.racing > 0 ? idleOnly : resumed;
-        line.join(request.ticket);
+        queue.join(request.entry);
     }
 
     void awaitAt(Request<T> request, int backend) {
         if (request.forks.isEmpty()) {
             request.forks = new ArrayList<>();
         }
-        var ticket = new QueueEntry<>(request, backend);
-        request.forks.add(ticket);
-        atBackend.get(backend).join(ticket);
+        var entry = new QueueEntry<>(request, backend);
+        request.forks.add(entry);
+        atBackend.get(backend).join(entry);
         backends.enqueued(backend);
     }
 
-    void remove(QueueEntry<T> ticket) {
-        ticket.leave();
-        if (ticket.backend != QueueEntry.ANY_BACKEND) {
-            ticket.request.forks.remove(ticket);
-            backends.dequeued(ticket.backend);
+    void remove(QueueEntry<T> entry) {
+        entry.leave();
+        if (entry.backend != QueueEntry.ANY_BACKEND) {
+            entry.request.forks.remove(entry);
+            backends.dequeued(entry.backend);
         }
     }
 
     void removeAll(Request<T> request) {
-        if (request.ticket != null) {
-            request.ticket.leave();
+        if (request.entry != null) {
+            request.entry.leave();
         }
         while (!request.forks.isEmpty()) {
             remove(request.forks.get(request.forks.size() - 1));
         }
     }
 
-    /** Who gets a free slot at the backend. */
+    /** The waiting copy that is to get a free slot at the backend, if there is one. */
     @Nullable
     QueueEntry<T> nextFor(int backend) {
         QueueEntry<T> next = older(older(resumed.firstFor(backend), fresh.head()), headAt(backend));
@@ -80,8 +80,8 @@ final class Queues<T> {
     /** The waiting requests that have had a copy already. */
     List<Request<T>> resumed() {
         var requests = new ArrayList<Request<T>>();
-        for (QueueEntry<T> ticket = resumed.head(); ticket != null; ticket = ticket.behind) {
-            requests.add(ticket.request);
+        for (QueueEntry<T> entry = resumed.head(); entry != null; entry = entry.behind) {
+            requests.add(entry.request);
         }
         return requests;
     }

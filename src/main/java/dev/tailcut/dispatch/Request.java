@@ -19,10 +19,10 @@ public final class Request<T> {
 
     @Nullable
     Copy<T> newestCopy;
-    /** Its place in one of the shared lines, made when it first has to wait. */
+    /** Its place in one of the shared queues, made when it first has to wait. */
     @Nullable
-    QueueEntry<T> ticket;
-    /** Its places in the backends' own lines. */
+    QueueEntry<T> entry;
+    /** Its places in the backends' own queues. */
     List<QueueEntry<T>> forks = List.of();
 
     /** Copies that have yet to start. */
@@ -61,7 +61,7 @@ public final class Request<T> {
         this(owner, replicable, 1);
     }
 
-    /** It must meet a plan of at least {@code needed} copies, and none of those may fail. */
+    /** A request that needs several answers. Its plan must have that many copies, and none of them may fail. */
     public Request(T owner, boolean replicable, int needed) {
         this.needed = needed;
         this.owner = owner;
@@ -105,7 +105,7 @@ public final class Request<T> {
 
     boolean hasStalledCopy() {
         Copy<T> copy = newestCopy;
-        while (copy != null && copy.standing != Copy.Standing.STALLED) {
+        while (copy != null && copy.state != Copy.State.STALLED) {
             copy = copy.previous;
         }
         return copy != null;
@@ -138,8 +138,8 @@ public final class Request<T> {
             return false;
         }
         for (Copy<T> copy = newestCopy; copy != null; copy = copy.previous) {
-            boolean gavePart = open && copy.standing == Copy.Standing.WON;
-            if (copy.backend() == backend && (copy.holdsSlot || gavePart || copy.standing == Copy.Standing.FAILED)) {
+            boolean gavePart = open && copy.state == Copy.State.WON;
+            if (copy.backend() == backend && (copy.holdsSlot || gavePart || copy.state == Copy.State.FAILED)) {
                 return false;
             }
         }

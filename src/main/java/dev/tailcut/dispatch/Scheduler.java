@@ -1,6 +1,6 @@
 package dev.tailcut.dispatch;
 
-import dev.tailcut.dispatch.Copy.Standing;
+import dev.tailcut.dispatch.Copy.State;
 import java.util.List;
 import java.util.random.RandomGenerator;
 
@@ -113,7 +113,7 @@ public final class Scheduler<T> implements Steering {
         }
         Request<T> request = copy.request;
         Plan bound = planOf(request);
-        copy.standing = Standing.WON;
+        copy.state = State.WON;
         if (++request.answers < request.needed) {
             request.racing--;
             return false;
@@ -128,14 +128,14 @@ public final class Scheduler<T> implements Steering {
     /** Takes a copy out of the race. It keeps its slot, since an error's body may still be on its way. */
     public void failed(Copy<T> copy, Failure failure) {
         if (copy.canWin()) {
-            leaveRace(copy, Standing.FAILED, failure);
+            leaveRace(copy, State.FAILED, failure);
         }
     }
 
     /** Stops counting on a copy whose backend seems frozen. If none is left to count on, another is sent as a retry. */
     public void stalled(Copy<T> copy) {
-        if (copy.standing == Standing.RACING && copy.request.replicable) {
-            leaveRace(copy, Standing.STALLED, Failure.NO_RESPONSE);
+        if (copy.state == State.RACING && copy.request.replicable) {
+            leaveRace(copy, State.STALLED, Failure.NO_RESPONSE);
         }
     }
 
@@ -225,11 +225,11 @@ public final class Scheduler<T> implements Steering {
             refill(backend);
             return;
         }
-        for (QueueEntry<T> ticket = queues.headAt(backend); ticket != null; ticket = queues.headAt(backend)) {
-            queues.remove(ticket);
-            if (ticket.request.forks.isEmpty()) {
-                ticket.request.leaveGroup();
-                offer(ticket.request);
+        for (QueueEntry<T> entry = queues.headAt(backend); entry != null; entry = queues.headAt(backend)) {
+            queues.remove(entry);
+            if (entry.request.forks.isEmpty()) {
+                entry.request.leaveGroup();
+                offer(entry.request);
             }
         }
         queues.resumed().forEach(this::rescue);
@@ -286,13 +286,13 @@ public final class Scheduler<T> implements Steering {
 
     private void refill(int backend) {
         while (backends.hasFreeSlot(backend)) {
-            QueueEntry<T> ticket = queues.nextFor(backend);
-            if (ticket == null) {
+            QueueEntry<T> entry = queues.nextFor(backend);
+            if (entry == null) {
                 return;
             }
-            queues.remove(ticket);
-            start(ticket.request, backend);
-            offer(ticket.request);
+            queues.remove(entry);
+            start(entry.request, backend);
+            offer(entry.request);
         }
     }
 
@@ -324,7 +324,7 @@ public final class Scheduler<T> implements Steering {
         if (request.open) {
             request.racing++;
         } else {
-            copy.standing = Standing.LOST;
+            copy.state = State.LOST;
         }
         if (--request.unsent == 0) {
             queues.removeAll(request);
@@ -334,7 +334,8 @@ public final class Scheduler<T> implements Steering {
 
     private boolean allowsExtraCopy(Request<T> request, int backend) {
         Plan bound = planOf(request);
-        return budgets.allowExtraCopy(request, bound) && (bound.spares() != Spares.IDLE_ONLY || backends.isIdle(backend));
+        return budgets.allowExtraCopy(request, bound)
+                && (bound.spares() != Spares.IDLE_ONLY || backends.isIdle(backend));
     }
 
     /** Fixes a request's plan as late as possible, so that a backlog drains under the plan chosen to drain it. */
@@ -363,9 +364,9 @@ public final class Scheduler<T> implements Steering {
         backends.turnTo(request.groupEnd);
     }
 
-    private void leaveRace(Copy<T> copy, Standing standing, Failure failure) {
-        copy.request.racing -= copy.standing == Standing.RACING ? 1 : 0;
-        copy.standing = standing;
+    private void leaveRace(Copy<T> copy, State state, Failure failure) {
+        copy.request.racing -= copy.state == State.RACING ? 1 : 0;
+        copy.state = state;
         copy.request.noteFailure(failure);
         rescue(copy.request);
     }
@@ -407,7 +408,7 @@ public final class Scheduler<T> implements Steering {
         request.racing = 0;
         for (Copy<T> copy = request.newestCopy; copy != null; copy = copy.previous) {
             if (copy.canWin()) {
-                copy.standing = Standing.LOST;
+                copy.state = State.LOST;
                 if (abortLosers) {
                     driver.cancel(copy);
                 }

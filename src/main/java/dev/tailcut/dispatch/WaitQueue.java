@@ -12,36 +12,36 @@ final class WaitQueue<T> {
         return head;
     }
 
-    /** Moves the ticket here. Nearly every one belongs at the tail, so the search starts there. */
-    void join(QueueEntry<T> ticket) {
-        if (ticket.line == this) {
+    /** Moves the entry here. Nearly every one belongs at the tail, so the search starts there. */
+    void join(QueueEntry<T> entry) {
+        if (entry.queue == this) {
             return;
         }
-        ticket.leave();
+        entry.leave();
         QueueEntry<T> ahead = tail;
-        while (ahead != null && ahead.request.sequence > ticket.request.sequence) {
+        while (ahead != null && ahead.request.sequence > entry.request.sequence) {
             ahead = ahead.ahead;
         }
-        link(ticket, ahead == null ? head : ahead.behind);
-        link(ahead, ticket);
-        ticket.line = this;
+        link(entry, ahead == null ? head : ahead.behind);
+        link(ahead, entry);
+        entry.queue = this;
     }
 
-    void remove(QueueEntry<T> ticket) {
-        link(ticket.ahead, ticket.behind);
-        ticket.line = null;
-        ticket.ahead = null;
-        ticket.behind = null;
+    void remove(QueueEntry<T> entry) {
+        link(entry.ahead, entry.behind);
+        entry.queue = null;
+        entry.ahead = null;
+        entry.behind = null;
     }
 
     /** The oldest request that may use the backend. Only requests that already have a copy are passed over. */
     @Nullable
     QueueEntry<T> firstFor(int backend) {
-        QueueEntry<T> ticket = head;
-        while (ticket != null && !ticket.request.mayUse(backend)) {
-            ticket = ticket.behind;
+        QueueEntry<T> entry = head;
+        while (entry != null && !entry.request.mayUse(backend)) {
+            entry = entry.behind;
         }
-        return ticket;
+        return entry;
     }
 
     private void link(@Nullable QueueEntry<T> front, @Nullable QueueEntry<T> back) {

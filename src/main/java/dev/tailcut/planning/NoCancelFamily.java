@@ -7,8 +7,8 @@ import dev.tailcut.queueing.AbsorptionTime;
 import dev.tailcut.queueing.SolverLimits;
 import dev.tailcut.queueing.nocancel.NoCancelQueue;
 import dev.tailcut.simulation.Workload;
-import dev.tailcut.stochastic.arrivals.MarkovArrivals;
 import dev.tailcut.stochastic.PhaseService;
+import dev.tailcut.stochastic.arrivals.MarkovArrivals;
 
 /** Solves one central queue with phase-type service, by {@link NoCancelQueue}. */
 final class NoCancelFamily implements Family {

@@ -6,8 +6,8 @@ import dev.tailcut.queueing.SolverLimits;
 import dev.tailcut.queueing.paralleljobs.StationQueue;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.AcyclicPhases;
-import dev.tailcut.stochastic.arrivals.MarkovArrivals;
 import dev.tailcut.stochastic.ParallelJob;
+import dev.tailcut.stochastic.arrivals.MarkovArrivals;
 
 /** Solves parallel jobs on {@link Stations} that have a queue each, by {@link StationQueue}. */
 final class ParallelJobFamily implements Family {

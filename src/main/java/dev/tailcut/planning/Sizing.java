@@ -31,7 +31,7 @@ public record Sizing(
     /** So light that no request meets another, and no lighter, to keep the digits of the simulator's clock. */
     private static final double IDLE_LOAD = 1e-5;
 
-    /** Every number up to 12 divides it. */
+    /** A number of backends that limits no plan: every size of group up to 12 divides it. */
     private static final int ROOMY = 27_720;
 
     private static final double DECISIVE_MARGINS = 2;
@@ -39,10 +39,10 @@ public record Sizing(
     /** A number of backends, and what its plan does with them. */
     public record Size(int backends, Prediction.Stable prediction, double reliability) {}
 
-    /** Either is null if no number will do. */
+    /** The fewest backends under the best plan, and with one copy. Each is null if no number will do. */
     public record Result(@Nullable Size best, @Nullable Size unreplicated) {}
 
-    /** Of the plans that tie, the most reliable wins, and then the cheapest. */
+    /** Finds the fewest backends. Of the plans that tie, the most reliable wins, and then the cheapest. */
     public Result find(PlanSpace space) {
         Plan unreplicated = unreplicated(space);
         Size plain = fewest(unreplicated, MAX_BACKENDS).orElse(null);
@@ -112,7 +112,7 @@ public record Sizing(
                 : Optional.empty();
     }
 
-    /** The same size, predicted with full effort. */
+    /** The given size, predicted again with full effort. */
     public Size confirmed(Size size) {
         return predict(predictor, tier(size.backends()), size.prediction().plan()) instanceof Prediction.Stable stable
                 ? new Size(size.backends(), stable, size.reliability())
@@ -137,13 +137,13 @@ public record Sizing(
         return prediction instanceof Prediction.Stable stable ? stable.plus(overheadSeconds) : prediction;
     }
 
-    /** Backends come in whole groups, pairs of nodes, and rounds of uneven ones. */
+    /** The step in which backends are added: whole groups, pairs of nodes, and rounds of uneven ones. */
     private int step(Plan plan) {
         int together = plan.groups() || workload.service() instanceof ParallelJob ? plan.fork() : 1;
         return ArithmeticUtils.lcm(together, workload.service().period());
     }
 
-    /** In steps. */
+    /** The fewest backends on which the plan can run, counted in steps. */
     private int smallest(Plan plan) {
         return (plan.replicas() - 1) / step(plan) + 1;
     }

@@ -67,8 +67,8 @@ public final class WarmUp {
         try (var tier = new SyntheticTier(ANY_PORT, new TierSpec(1, 8, Che.erlang(1, 1e-4), false));
                 var load = new OpenLoopLoad(tier.addresses().get(0), List.of("/"), Duration.ofSeconds(2), 1)) {
             for (int burst = 0; burst < TESTBED_BURSTS; burst++) {
- load.run(new Poisson(4000), Duration.ofMillis(10)).join();
- }
+                load.run(new Poisson(4000), Duration.ofMillis(10)).join();
+            }
         }
     }
 

@@ -7,6 +7,7 @@ package dev.tailcut.simulation;
  * @param precision the half-width that is narrow enough, as a share of the value
  */
 public record Effort(int batchRequests, int minBatches, int maxBatches, double precision) {
+    /** Enough batches for their spread to give a confidence interval. */
     private static final int FIXED_BATCHES = 10;
 
     public static Effort exactly(long requests) {

@@ -10,7 +10,7 @@ final class Processors {
     private final EventQueue events;
     private final List<Processor<Runnable>> processors = new ArrayList<>();
 
-    /** An event that was overtaken stays in the event queue, and knows itself by its number. */
+    /** The number of each backend's newest event. An outdated one stays in the queue, and does nothing. */
     private final long[] eventNumbers;
 
     private final boolean[] working;

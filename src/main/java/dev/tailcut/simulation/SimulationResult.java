@@ -16,6 +16,7 @@ public final class SimulationResult {
     /** Histogram ticks in one mean service time. Counting in these makes the result independent of the unit. */
     private static final double TICKS = 1e8;
 
+    /** Gives each percentile to 0.1%, far below the noise of any run. */
     private static final int DIGITS = 3;
 
     private final double ticksPerSecond;
@@ -55,7 +56,7 @@ public final class SimulationResult {
         return percentileOf(total, ticksPerSecond, percent);
     }
 
-    /** The same, as a function that keeps nothing else alive. The online loop holds dozens of them. */
+    /** The percentiles, as a function that keeps nothing else alive, since the online loop holds dozens. */
     public DoubleUnaryOperator percentiles() {
         AbstractHistogram counts = total;
         double ticks = ticksPerSecond;
@@ -76,7 +77,7 @@ public final class SimulationResult {
         return margin(batchMeans);
     }
 
-    /** The same for each percentile that the run was asked to follow. */
+    /** Half the width of the 95% confidence interval of each percentile that the run was asked to follow. */
     public Map<Double, Double> percentileMargins() {
         var margins = new TreeMap<Double, Double>();
         batchPercentiles.forEach((percent, values) -> margins.put(percent, margin(values)));

@@ -6,6 +6,7 @@ import java.util.List;
 
 /** Measures a plan's steady state by running a {@link VirtualTier}. */
 public final class Simulator {
+    /** Some microseconds of work, so a checkpoint is seldom late and its look at the clock costs little. */
     private static final int ANSWERS_A_CHECKPOINT = 16;
 
     private final SimulationResult result;

@@ -6,10 +6,10 @@ import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Request;
 import dev.tailcut.dispatch.Scheduler;
 import dev.tailcut.dispatch.Steering;
-import dev.tailcut.stochastic.arrivals.Arrivals;
 import dev.tailcut.stochastic.KeyedRandom;
-import dev.tailcut.stochastic.speeds.Processor;
 import dev.tailcut.stochastic.Service;
+import dev.tailcut.stochastic.arrivals.Arrivals;
+import dev.tailcut.stochastic.speeds.Processor;
 import dev.tailcut.trace.CopyTiming;
 import dev.tailcut.trace.Outcome;
 import dev.tailcut.trace.RequestTiming;
@@ -42,7 +42,7 @@ public final class VirtualTier {
     private final int needed;
     private final boolean shared;
 
-    /** Null where a copy's time is known as it starts. */
+    /** Works off copies whose pace changes as they run. It is null where a copy's time is known as it starts. */
     private final @Nullable Processors processors;
 
     private final Service.@Nullable Sampler arrivalDelays;
@@ -113,7 +113,7 @@ public final class VirtualTier {
         nextArrival = now + gaps.getAsDouble();
     }
 
-    /** Applies to the requests that arrive from now on. */
+    /** Sets the service of the requests that arrive from now on. */
     public void setService(Service service) {
         sampler = service.sampler(serviceRandom);
     }
@@ -140,7 +140,7 @@ public final class VirtualTier {
         }
     }
 
-    /** Handles the next event with so many requests kept in the tier, whatever the arrival process. */
+    /** Handles the next event with the given number of requests kept in the tier, whatever the arrival process. */
     void stepSaturated(long population) {
         while (arrived - retired < population) {
             arrive();

@@ -1,8 +1,8 @@
 package dev.tailcut.simulation;
 
 import dev.tailcut.dispatch.Plan;
-import dev.tailcut.stochastic.arrivals.Arrivals;
 import dev.tailcut.stochastic.Service;
+import dev.tailcut.stochastic.arrivals.Arrivals;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -45,7 +45,7 @@ public record Workload(
         return singles == null && interference == Interference.NONE;
     }
 
-    /** The backend seconds that a request costs if each one that can be replicated runs so many copies to the end. */
+    /** The backend seconds that a request costs if each one that can be replicated runs this many copies to the end. */
     public double cost(int copies) {
         double replicated = copies * service.mean();
         double work = singles == null
@@ -59,7 +59,7 @@ public record Workload(
         return utilization(cost(needed));
     }
 
-    /** The share of the servers' time that is taken when each request costs so many backend seconds. */
+    /** The share of the servers' time that is taken when each request costs the given backend seconds. */
     public double utilization(double cost) {
         return arrivals.rate() * cost / servers();
     }

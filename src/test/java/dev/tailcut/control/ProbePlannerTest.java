@@ -54,7 +54,9 @@ class ProbePlannerTest {
     void lossesLowerItToAHundredthOrLessWhereCopiesSlowEachOther() {
         pairs(40, 0.07);
 
-        assertThat(probing(14, false).budget()).as("but not before a model can be had").isEqualTo(0.03);
+        assertThat(probing(14, false).budget())
+                .as("but not before a model can be had")
+                .isEqualTo(0.03);
         assertThat(probing(40, false).budget()).isEqualTo(0.01);
         assertThat(probing(40, true).budget()).isEqualTo(0.002);
     }

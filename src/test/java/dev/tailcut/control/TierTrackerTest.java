@@ -13,7 +13,8 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class TierTrackerTest {
-    private final Scheduler<String> scheduler = new Scheduler<>(100, 10, 1, Plan.of(Policy.NONE, 1), new SplittableRandom(1), new RecordingDriver());
+    private final Scheduler<String> scheduler =
+            new Scheduler<>(100, 10, 1, Plan.of(Policy.NONE, 1), new SplittableRandom(1), new RecordingDriver());
     private final TierTracker tier = new TierTracker(VirtualLoop.settings(10, ""), scheduler);
 
     @Test

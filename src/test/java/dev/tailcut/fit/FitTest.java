@@ -4,15 +4,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
-import dev.tailcut.stochastic.arrivals.Arrivals;
-import dev.tailcut.stochastic.arrivals.Bursty;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.Erlang;
 import dev.tailcut.stochastic.KeyedRandom;
-import dev.tailcut.stochastic.arrivals.Poisson;
 import dev.tailcut.stochastic.Product;
 import dev.tailcut.stochastic.Service;
 import dev.tailcut.stochastic.Services;
+import dev.tailcut.stochastic.arrivals.Arrivals;
+import dev.tailcut.stochastic.arrivals.Bursty;
+import dev.tailcut.stochastic.arrivals.Poisson;
 import dev.tailcut.testbed.TierPreset;
 import dev.tailcut.trace.Durations;
 import java.util.Arrays;

@@ -58,7 +58,7 @@ public record Refit(
     /** The most branches, and the most classes. MediaWiki's times need about this many to be fitted within 10%. */
     private static final int MAX_SIZE = 8;
 
-    /** The same limit for a light refit: a body, stragglers, and two to spare. */
+    /** The most branches and classes of a light refit: a body, stragglers, and two to spare. */
     private static final int LIGHT_MAX_SIZE = 4;
 
     /** The size of the no-cancel paper's own fit. The shapes to try multiply with each further phase. */

@@ -1,7 +1,7 @@
 package dev.tailcut.stochastic.arrivals;
 
-import dev.tailcut.stochastic.Erlang;
 import dev.tailcut.stochastic.Che;
+import dev.tailcut.stochastic.Erlang;
 import java.util.List;
 
 /**

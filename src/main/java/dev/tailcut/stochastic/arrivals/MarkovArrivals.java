@@ -1,7 +1,7 @@
 package dev.tailcut.stochastic.arrivals;
 
-import dev.tailcut.stochastic.MarkovWalk;
 import dev.tailcut.stochastic.MarkovChains;
+import dev.tailcut.stochastic.MarkovWalk;
 import java.util.function.DoubleSupplier;
 import org.apache.commons.rng.UniformRandomProvider;
 

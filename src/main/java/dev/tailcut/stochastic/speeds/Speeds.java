@@ -1,7 +1,7 @@
 package dev.tailcut.stochastic.speeds;
 
-import dev.tailcut.stochastic.WeightedChoice;
 import dev.tailcut.stochastic.MarkovChains;
+import dev.tailcut.stochastic.WeightedChoice;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.apache.commons.rng.UniformRandomProvider;

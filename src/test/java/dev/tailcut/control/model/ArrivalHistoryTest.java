@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.tailcut.stochastic.KeyedRandom;
 import dev.tailcut.stochastic.arrivals.Arrivals;
 import dev.tailcut.stochastic.arrivals.Bursty;
-import dev.tailcut.stochastic.KeyedRandom;
 import dev.tailcut.stochastic.arrivals.Poisson;
 import java.util.function.DoubleSupplier;
 import org.junit.jupiter.api.Test;

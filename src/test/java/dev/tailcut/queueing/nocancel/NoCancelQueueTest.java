@@ -6,9 +6,9 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.tailcut.queueing.SolverLimits;
 import dev.tailcut.queueing.UnsolvableException;
-import dev.tailcut.stochastic.arrivals.Bursty;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.Erlang;
+import dev.tailcut.stochastic.arrivals.Bursty;
 import dev.tailcut.stochastic.arrivals.Poisson;
 import java.util.List;
 import java.util.Random;
