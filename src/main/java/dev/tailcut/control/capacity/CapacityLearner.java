@@ -143,7 +143,7 @@ public final class CapacityLearner {
                 lift(backend, nowNanos);
             }
             int limit = backend.evidence == null ? backend.limit() : backend.evidence.lower(backend.limit());
-            if (poolLimit < before && poolLimit >= backend.withinLimit().provenWorkers()) {
+            if (poolLimit < before && !backend.withinLimit().mostProveMoreThan(poolLimit)) {
                 limit = Math.min(limit, poolLimit);
             }
             if (limit < backend.limit()) {

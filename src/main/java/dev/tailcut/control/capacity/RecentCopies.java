@@ -45,4 +45,12 @@ final class RecentCopies {
     double provenWorkers() {
         return leastWorkers.size() < ENOUGH ? 1 : Percentiles.ofSorted(leastWorkers.sorted(), OVERTAKING_PERCENT);
     }
+
+    /**
+     * Whether most copies show more workers than the given number. A few may seem to, as a copy is recorded only when
+     * the other copies of its request have ended too.
+     */
+    boolean mostProveMoreThan(int workers) {
+        return leastWorkers.size() >= ENOUGH && Percentiles.ofSorted(leastWorkers.sorted(), 50) > workers;
+    }
 }
