@@ -40,25 +40,26 @@ class ArchitectureTest {
             net
             plot
             routing
-            trace             background
+            kinds
+            trace             kinds background
             fit               stochastic. trace background
             queueing.         stochastic. background queueing
             simulation        dispatch stochastic. trace background
             planning          dispatch stochastic. trace fit queueing. simulation
-            control.model     dispatch stochastic. trace fit queueing. simulation planning background
+            control.model     kinds dispatch stochastic. trace fit queueing. simulation planning background
             control.capacity  dispatch stochastic. trace time
             control.guard     dispatch trace planning time control.model
-            control           dispatch stochastic. trace simulation planning background time control.
+            control           kinds dispatch stochastic. trace simulation planning background time control.
             proxy.http        net routing
             proxy.api         net trace proxy.http
             proxy.backend     net trace time proxy.api
             proxy.upstream    net proxy.http proxy.api proxy.backend
-            proxy.exchange    dispatch trace net routing proxy.http proxy.api proxy.backend proxy.upstream
+            proxy.exchange    kinds dispatch trace net routing proxy.http proxy.api proxy.backend proxy.upstream
             proxy.listener    dispatch net proxy.http proxy.api proxy.exchange
-            admin             dispatch stochastic. trace simulation planning net control. proxy.
+            admin             kinds dispatch stochastic. trace simulation planning net control. proxy.
             testbed           stochastic. net
-            config            dispatch stochastic. trace fit simulation planning net routing control proxy.
-            server            dispatch stochastic. trace net routing testbed background control proxy. admin config
+            config            kinds dispatch stochastic. trace fit simulation planning net routing control proxy.
+            server            kinds dispatch stochastic. trace net routing testbed background control proxy. admin config
             """);
 
     @Test
@@ -145,7 +146,8 @@ class ArchitectureTest {
                         "connections",
                         "clientConnections",
                         "replayBytesHeld",
-                        "snapshot");
+                        "snapshot",
+                        "kinds");
     }
 
     @Test
