@@ -145,7 +145,10 @@ public final class AdminServer implements AutoCloseable {
         for (PoolView pool : all) {
             if (query == null || query.equals("pool=" + pool.name())) {
                 return path.equals("/trace.csv")
-                        ? new Page(200, "text/csv; charset=utf-8", TraceCsv.HEADER + TraceCsv.rows(pool.timings()))
+                        ? new Page(
+                                200,
+                                "text/csv; charset=utf-8",
+                                TraceCsv.HEADER + TraceCsv.rows(pool.timings(), pool.kinds()))
                         : new Page(200, JSON, Json.MAPPER.writeValueAsString(LiveData.of(pool, all)));
             }
         }

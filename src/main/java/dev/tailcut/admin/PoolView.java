@@ -6,6 +6,7 @@ import dev.tailcut.control.ControlState;
 import dev.tailcut.control.Controller;
 import dev.tailcut.control.model.FittedModel;
 import dev.tailcut.dispatch.Occupancy;
+import dev.tailcut.kinds.KindTable;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.proxy.backend.Backend;
@@ -113,5 +114,9 @@ public final class PoolView {
 
     List<RequestTiming> timings() {
         return window.snapshot();
+    }
+
+    KindTable kinds() {
+        return pool.kinds().table();
     }
 }

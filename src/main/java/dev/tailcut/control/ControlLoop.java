@@ -3,6 +3,7 @@ package dev.tailcut.control;
 import dev.tailcut.background.Background;
 import dev.tailcut.background.Priority;
 import dev.tailcut.dispatch.Steering;
+import dev.tailcut.kinds.Kinds;
 import dev.tailcut.trace.TimingWindow;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
@@ -28,11 +29,12 @@ public final class ControlLoop implements AutoCloseable {
             ControlSettings settings,
             Steering steering,
             TimingWindow window,
+            Kinds kinds,
             LongSupplier clock,
             DoubleSupplier loopSeconds) {
         this.clock = clock;
         Executor background = refit -> solver.execute(() -> Background.run(refit));
-        controller = new Controller(settings, steering, window, background, loopSeconds, clock.getAsLong());
+        controller = new Controller(settings, steering, window, kinds, background, loopSeconds, clock.getAsLong());
         ticker.scheduleWithFixedDelay(this::tick, 0, Controller.TICK_NANOS, TimeUnit.NANOSECONDS);
     }
 

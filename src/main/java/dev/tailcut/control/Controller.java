@@ -12,6 +12,7 @@ import dev.tailcut.dispatch.Occupancy;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Probing;
 import dev.tailcut.dispatch.Steering;
+import dev.tailcut.kinds.Kinds;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.trace.TimingWindow;
 import java.util.Optional;
@@ -68,6 +69,7 @@ public final class Controller {
 
     private final Steering steering;
     private final TimingWindow window;
+    private final Kinds kinds;
     private final DoubleSupplier loopSeconds;
     private final Guards guards = new Guards();
     private final ProbePlanner probes = new ProbePlanner();
@@ -99,12 +101,14 @@ public final class Controller {
             ControlSettings settings,
             Steering steering,
             TimingWindow window,
+            Kinds kinds,
             Executor solver,
             DoubleSupplier loopSeconds,
             long nowNanos) {
         this.settings = settings;
         this.steering = steering;
         this.window = window;
+        this.kinds = kinds;
         this.loopSeconds = loopSeconds;
         models = new ModelKeeper(window, solver);
         tier = new TierTracker(settings, steering);
@@ -203,6 +207,7 @@ public final class Controller {
         TimingWindow.Batch batch =
                 window.readFrom(reviewedTimings, isLearning() ? REVIEWED_REQUESTS : LIGHTLY_REVIEWED_REQUESTS);
         reviewedNanos = nowNanos;
+        kinds.review(nowNanos);
         reviewedTimings = batch.next();
         tier.review(batch, occupancy, nowNanos);
         probes.review(batch.timings());

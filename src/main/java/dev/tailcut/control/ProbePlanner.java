@@ -40,10 +40,10 @@ final class ProbePlanner {
     /** With this many pairs the model can decide for itself, and the budget goes no higher than it began. */
     private static final int ENOUGH_PAIRS = 150;
 
-    /** A probe is a win if its second copy cut this share of the latency, which copies that are alike seldom do. */
-    private static final double WINNING_CUT = 0.25;
-
-    /** A win doubles the budget, and a loss multiplies it by this, so it grows if over one probe in eight wins. */
+    /**
+     * A probe wins if its second copy helps. A win doubles the budget, and a loss multiplies it by this, so it grows if
+     * over one probe in eight wins.
+     */
     private static final double AFTER_A_LOSS = 0.9;
 
     /** Probes aim at this many times the share of requests beyond the objective, since a hedge must start before it. */
@@ -80,8 +80,7 @@ final class ProbePlanner {
             CopyTiming first = copies.get(0);
             firstCopySeconds.add(first.durationNanos() / 1e9);
             if (copies.size() > 1 && copies.get(1).outcome() == Outcome.OK) {
-                long withSecond = copies.get(1).startNanos() + copies.get(1).durationNanos() - first.startNanos();
-                boolean won = withSecond < (1 - WINNING_CUT) * first.durationNanos();
+                boolean won = request.wasHelpedByACopy();
                 budget = Math.max(
                         LEAST_BUDGET_UNDER_CONTENTION,
                         Math.min(MOST_BUDGET, won ? 2 * Math.max(budget, LEAST_BUDGET) : AFTER_A_LOSS * budget));

@@ -23,7 +23,7 @@ final class RunningPool implements AutoCloseable {
         var traffic = new TrafficMeters();
         pool = proxy.newPool(config.settings(), config.control().initialPlan(), new TimingFanOut(window, traffic));
         discovery = new Discovery(config.name(), pool::setBackends, Addresses::resolveAll);
-        control = new ControlLoop(config.control(), pool, window, pool::nowNanos, proxy::loopSeconds);
+        control = new ControlLoop(config.control(), pool, window, pool.kinds(), pool::nowNanos, proxy::loopSeconds);
         view = new PoolView(pool, control.controller(), window, traffic, droppedFromTrace);
     }
 

@@ -167,7 +167,8 @@ public final class Server implements AutoCloseable {
                             each.name(),
                             trace != null && trace.path().equals(path)
                                     ? trace
-                                    : RecordFile.following(pool.window, path, config.maxFileBytes()));
+                                    : RecordFile.following(
+                                            pool.window, pool.pool.kinds(), path, config.maxFileBytes()));
                 }
             }
             Path path = config.accessLog();

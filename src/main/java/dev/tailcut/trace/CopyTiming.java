@@ -27,4 +27,8 @@ public record CopyTiming(int backend, long startNanos, long durationNanos, Outco
     public CopyTiming lasting(long nanos) {
         return new CopyTiming(backend, startNanos, nanos, outcome, atBackend, inPool);
     }
+
+    public long endNanos() {
+        return startNanos + durationNanos;
+    }
 }

@@ -2,6 +2,7 @@ package dev.tailcut.trace;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import dev.tailcut.kinds.Kinds;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
@@ -69,12 +70,15 @@ public final class RecordFile implements AutoCloseable {
     }
 
     /** Returns a file that records, as CSV, the timings that enter the window from now on. */
-    public static RecordFile following(TimingWindow window, Path path, long maxBytes) throws IOException {
+    public static RecordFile following(TimingWindow window, Kinds kinds, Path path, long maxBytes) throws IOException {
         long[] cursor = {window.added()};
         return new RecordFile(path, maxBytes, TraceCsv.HEADER, () -> {
             TimingWindow.Batch batch = window.readFrom(cursor[0]);
             cursor[0] = batch.next();
-            return new Batch(TraceCsv.rows(batch.timings()), batch.timings().size(), batch.overwritten());
+            return new Batch(
+                    TraceCsv.rows(batch.timings(), kinds.table()),
+                    batch.timings().size(),
+                    batch.overwritten());
         });
     }
 

@@ -60,7 +60,7 @@ public final class TimingWindow {
                 timing.request(),
                 timing.arrivalNanos(),
                 timing.latencyNanos(),
-                pair(copies, timing.replicable() ? 1 : 0));
+                pair(copies, timing.kind() << 1 | (timing.replicable() ? 1 : 0)));
         for (CopyTiming copy : timing.copies()) {
             at += WORDS;
             put(
@@ -129,11 +129,11 @@ public final class TimingWindow {
         long request = word(start);
         long arrival = word(start + 1);
         long latency = word(start + 2);
-        long kind = word(start + 3);
+        long traits = word(start + 3);
         if (isGone(position, start)) {
             return null;
         }
-        var copies = new CopyTiming[high(kind)];
+        var copies = new CopyTiming[high(traits)];
         for (int i = 0; i < copies.length; i++) {
             long at = start + WORDS * (i + 1L);
             long began = word(at);
@@ -146,7 +146,7 @@ public final class TimingWindow {
             copies[i] = new CopyTiming(
                     high(place), began, duration, OUTCOMES[(int) place], high(concurrency), (int) concurrency);
         }
-        return new RequestTiming(request, arrival, latency, (int) kind == 1, List.of(copies));
+        return new RequestTiming(request, arrival, latency, (traits & 1) == 1, (int) traits >> 1, List.of(copies));
     }
 
     private long startOf(long position) {

@@ -1,15 +1,16 @@
 package dev.tailcut.trace;
 
+import dev.tailcut.kinds.KindTable;
 import java.util.List;
 
-/** Writes tailcut's own trace format. No field ever needs quoting: all are numbers or fixed words. */
+/** Writes tailcut's own trace format. No field ever needs quoting: all are numbers, fixed words or names of kinds. */
 public final class TraceCsv {
-    public static final String HEADER = "request,arrival_ms,backend,start_ms,duration_ms,outcome\n";
+    public static final String HEADER = "request,arrival_ms,backend,start_ms,duration_ms,outcome,kind\n";
 
     private TraceCsv() {}
 
     /** Formats the timings as one row for each copy that started. */
-    public static String rows(List<RequestTiming> timings) {
+    public static String rows(List<RequestTiming> timings, KindTable kinds) {
         var csv = new StringBuilder();
         for (RequestTiming request : timings) {
             for (CopyTiming copy : request.copies()) {
@@ -18,7 +19,8 @@ public final class TraceCsv {
                 csv.append(CopyTiming.backendName(copy.backend())).append(',');
                 appendMillis(csv, copy.startNanos());
                 appendMillis(csv, copy.durationNanos());
-                csv.append(copy.outcome().label()).append('\n');
+                csv.append(copy.outcome().label()).append(',');
+                csv.append(kinds.numbered(request.kind()).name()).append('\n');
             }
         }
         return csv.toString();

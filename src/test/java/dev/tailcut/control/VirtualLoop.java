@@ -4,6 +4,7 @@ import dev.tailcut.config.ServeConfig;
 import dev.tailcut.config.YamlFile;
 import dev.tailcut.control.guard.Hold;
 import dev.tailcut.dispatch.Plan;
+import dev.tailcut.kinds.Kinds;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.simulation.VirtualTier;
 import dev.tailcut.simulation.Workload;
@@ -39,8 +40,8 @@ public final class VirtualLoop {
         var window = new TimingWindow(TimingWindow.DEFAULT_CAPACITY);
         tier = new VirtualTier(workload, control.initialPlan(), seed, (wait, latency) -> latencies.add(latency));
         tier.recordTo(window::add);
-        controller =
-                new Controller(control, tier.steering(), window, refit -> solver.execute(refit), () -> loopSeconds, 0);
+        controller = new Controller(
+                control, tier.steering(), window, new Kinds(), refit -> solver.execute(refit), () -> loopSeconds, 0);
     }
 
     void reconfigure(String settings) {

@@ -8,6 +8,7 @@ import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;
 import dev.tailcut.dispatch.Request;
 import dev.tailcut.dispatch.Scheduler;
+import dev.tailcut.kinds.Kinds;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.testbed.TierModel;
 import dev.tailcut.testbed.TierSpec;
@@ -145,7 +146,9 @@ public final class VirtualSite {
             var placements = new SplittableRandom(spec.seed() + 1 + proxies.size());
             scheduler =
                     new Scheduler<>(spec.count(), slots, Integer.MAX_VALUE, Plan.of(Policy.NONE, 1), placements, this);
-            controller = control == null ? null : new Controller(control, scheduler, window, Runnable::run, () -> 0, 0);
+            controller = control == null
+                    ? null
+                    : new Controller(control, scheduler, window, new Kinds(), Runnable::run, () -> 0, 0);
             if (controller != null) {
                 tick(1);
             }

@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import dev.tailcut.kinds.KindTable;
+import dev.tailcut.kinds.Kinds;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -30,8 +32,8 @@ class TimingsTest {
                         new CopyTiming(1, 1_204_400_000, 9_820_400, Outcome.OK, 1, 1),
                         new CopyTiming(4, 1_204_410_000, 5_000, Outcome.CANCELLED, 1, 2)));
 
-        assertThat(TraceCsv.rows(List.of(timing)))
-                .isEqualTo("17,1204.310,b2,1204.400,9.820,ok\n17,1204.310,b5,1204.410,0.005,cancelled\n");
+        assertThat(TraceCsv.rows(List.of(timing), KindTable.EMPTY))
+                .isEqualTo("17,1204.310,b2,1204.400,9.820,ok,other\n17,1204.310,b5,1204.410,0.005,cancelled,other\n");
     }
 
     @Test
@@ -92,7 +94,7 @@ class TimingsTest {
         Path previous = directory.resolve("trace.csv.1");
         var window = new TimingWindow(16);
 
-        try (var trace = RecordFile.following(window, file, TraceCsv.HEADER.length() + 1)) {
+        try (var trace = RecordFile.following(window, new Kinds(), file, TraceCsv.HEADER.length() + 1)) {
             assertThat(previous).hasContent("an earlier run");
             window.add(timing(1));
             await().until(() -> Files.readAllLines(file).size() == 2);
@@ -100,15 +102,15 @@ class TimingsTest {
             assertThat(trace.dropped()).isZero();
         }
 
-        assertThat(previous).hasContent(TraceCsv.HEADER + TraceCsv.rows(List.of(timing(1))));
-        assertThat(file).hasContent(TraceCsv.HEADER + TraceCsv.rows(List.of(timing(2))));
+        assertThat(previous).hasContent(TraceCsv.HEADER + TraceCsv.rows(List.of(timing(1)), KindTable.EMPTY));
+        assertThat(file).hasContent(TraceCsv.HEADER + TraceCsv.rows(List.of(timing(2)), KindTable.EMPTY));
     }
 
     @Test
     void aFullDiskCostsRecordsAndCountsThem() throws IOException {
         assumeTrue(Files.exists(Path.of("/dev/full")));
         var window = new TimingWindow(16);
-        try (var trace = RecordFile.following(window, Path.of("/dev/full"), 1)) {
+        try (var trace = RecordFile.following(window, new Kinds(), Path.of("/dev/full"), 1)) {
             window.add(timing(1));
             window.add(timing(2));
 
@@ -128,7 +130,7 @@ class TimingsTest {
                         small + 1,
                         small + 2))
                 .toList();
-        return new RequestTiming(number, number << 21, number - 1, number % 3 == 0, copies);
+        return new RequestTiming(number, number << 21, number - 1, number % 3 == 0, (int) (number % 33), copies);
     }
 
     private static RequestTiming timing(long number) {

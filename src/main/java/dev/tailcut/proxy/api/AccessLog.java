@@ -30,7 +30,7 @@ public final class AccessLog implements AutoCloseable {
     private record Entry(long millis, List<String> texts, int status, long bytes, long nanos) {}
 
     private static final List<String> TEXTS =
-            List.of("client", "method", "host", "target", "protocol", "pool", "result", "id");
+            List.of("client", "method", "host", "target", "protocol", "pool", "result", "id", "kind");
 
     private final BlockingQueue<Entry> queue = new ArrayBlockingQueue<>(MAX_QUEUED);
     private final AtomicLong overflowed = new AtomicLong();
@@ -49,7 +49,15 @@ public final class AccessLog implements AutoCloseable {
         file.close();
     }
 
-    public void add(HttpRequest request, Peer peer, String pool, int status, long bytes, long nanos, Result result) {
+    public void add(
+            HttpRequest request,
+            Peer peer,
+            String pool,
+            String kind,
+            int status,
+            long bytes,
+            long nanos,
+            Result result) {
         boolean read = request.decoderResult().isSuccess();
         List<String> texts = List.of(
                 peer.text(),
@@ -59,7 +67,8 @@ public final class AccessLog implements AutoCloseable {
                 read ? cut(request.protocolVersion().text()) : "",
                 pool,
                 result.name().toLowerCase(Locale.ROOT),
-                cut(request.headers().get(Heads.REQUEST_ID, "")));
+                cut(request.headers().get(Heads.REQUEST_ID, "")),
+                kind);
         if (!queue.offer(new Entry(System.currentTimeMillis(), texts, status, bytes, nanos))) {
             overflowed.incrementAndGet();
         }

@@ -5,12 +5,16 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.tailcut.dispatch.Copy;
 import dev.tailcut.dispatch.Request;
+import dev.tailcut.kinds.Behaviour;
+import dev.tailcut.kinds.Kind;
+import dev.tailcut.kinds.RequestLine;
 import dev.tailcut.proxy.api.Limit;
 import dev.tailcut.proxy.api.ListenerSettings;
 import dev.tailcut.proxy.api.PoolSettings;
 import dev.tailcut.proxy.api.Refusal;
 import dev.tailcut.proxy.api.Result;
 import dev.tailcut.proxy.backend.Backend;
+import dev.tailcut.routing.RequestShape;
 import dev.tailcut.trace.CopyTiming;
 import dev.tailcut.trace.Outcome;
 import dev.tailcut.trace.RequestTiming;
@@ -51,6 +55,7 @@ public final class Exchange {
 
     private final Upload upload;
     private final long number;
+    private final RequestLine line;
     private final int shape;
     private final long arrivalNanos;
 
@@ -72,14 +77,22 @@ public final class Exchange {
     private boolean decided;
     private boolean withdrawn;
 
-    Exchange(LoopContext loopContext, Pool pool, Client client, Upload upload, Reply reply, long number, int shape) {
+    Exchange(
+            LoopContext loopContext,
+            Pool pool,
+            Client client,
+            Upload upload,
+            Reply reply,
+            long number,
+            RequestLine line) {
         this.loopContext = loopContext;
         this.pool = pool;
         this.client = client;
         this.upload = upload;
         this.reply = reply;
         this.number = number;
-        this.shape = shape;
+        this.line = line;
+        shape = RequestShape.of(line.method(), line.target());
         poolSettings = pool.settings();
         listenerSettings = upload.settings();
         arrivalNanos = pool.nowNanos();
@@ -116,6 +129,10 @@ public final class Exchange {
     /** Its {@code RequestShape}. */
     int shape() {
         return shape;
+    }
+
+    Kind kind() {
+        return reply.kind();
     }
 
     boolean isDecided() {
@@ -212,7 +229,11 @@ public final class Exchange {
         if (!attempts.isEmpty() || latencyNanos != RequestTiming.NO_LATENCY) {
             var copies = new ArrayList<CopyTiming>(attempts.size());
             attempts.forEach(attempt -> copies.add(attempt.timing()));
-            pool.observer().requestTimed(new RequestTiming(number, arrivalNanos, latencyNanos, replicable, copies));
+            var timing = new RequestTiming(number, arrivalNanos, latencyNanos, replicable, kind().number(), copies);
+            pool.observer().requestTimed(timing);
+            if (!copies.isEmpty() && pool.kinds().wantsSample()) {
+                pool.kinds().offer(timing.toSample(line, Behaviour.ofStatus(reply.status())));
+            }
         }
     }
 

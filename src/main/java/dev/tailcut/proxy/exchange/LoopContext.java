@@ -2,14 +2,16 @@ package dev.tailcut.proxy.exchange;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
+import dev.tailcut.kinds.Kind;
+import dev.tailcut.kinds.RequestLine;
 import dev.tailcut.net.Transport;
 import dev.tailcut.proxy.api.Refusal;
 import dev.tailcut.proxy.backend.Backend;
 import dev.tailcut.proxy.http.Heads;
 import dev.tailcut.proxy.upstream.BackendConnections;
 import dev.tailcut.proxy.upstream.Dialer;
-import dev.tailcut.routing.RequestShape;
 import dev.tailcut.routing.Router;
+import dev.tailcut.routing.Target;
 import dev.tailcut.trace.Outcome;
 import io.netty.channel.EventLoop;
 import io.netty.handler.codec.http.HttpHeaderNames;
@@ -116,7 +118,12 @@ public final class LoopContext {
                     config.router().route(head.method().name(), head.headers().get(HttpHeaderNames.HOST), head.uri());
             Pool pool = route.pool() == null ? null : config.pools().get(route.pool());
             if (pool != null) {
-                var reply = new Reply(client, head, config, pool);
+                var line = new RequestLine(
+                        head.method().name(),
+                        head.headers().get(HttpHeaderNames.HOST, ""),
+                        Target.of(head.uri()).path());
+                var reply = new Reply(
+                        client, head, config, pool, pool.kinds().table().classify(line));
                 if (HttpUtil.is100ContinueExpected(head)) {
                     // Answered here: many backends never do, and several copies could not agree.
                     reply.sendContinue();
@@ -128,19 +135,13 @@ public final class LoopContext {
                         client.peer(),
                         config.settings().trusts(client.peer().address()),
                         pool.requestId(number));
-                var exchange = new Exchange(
-                        this,
-                        pool,
-                        client,
-                        upload,
-                        reply,
-                        number,
-                        RequestShape.of(head.method().name(), head.uri()));
+                var exchange = new Exchange(this, pool, client, upload, reply, number, line);
                 live.add(exchange);
                 return exchange;
             }
         }
-        new Reply(client, head, config, config.firstPool()).refuse(refusal != null ? refusal : Refusal.NO_ROUTE);
+        new Reply(client, head, config, config.firstPool(), Kind.OTHER)
+                .refuse(refusal != null ? refusal : Refusal.NO_ROUTE);
         return null;
     }
 

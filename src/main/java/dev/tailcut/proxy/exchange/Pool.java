@@ -12,6 +12,7 @@ import dev.tailcut.dispatch.Probing;
 import dev.tailcut.dispatch.Request;
 import dev.tailcut.dispatch.Scheduler;
 import dev.tailcut.dispatch.Steering;
+import dev.tailcut.kinds.Kinds;
 import dev.tailcut.proxy.api.PoolObserver;
 import dev.tailcut.proxy.api.PoolSettings;
 import dev.tailcut.proxy.api.Refusal;
@@ -50,6 +51,7 @@ public final class Pool implements Steering {
     private final Health health;
     private final Admission admission = new Admission();
     private final LongWaits longWaits = new LongWaits();
+    private final Kinds kinds = new Kinds();
     private final long epochNanos = System.nanoTime();
     private final AtomicLong requests = new AtomicLong();
     private final PoolConnections connections;
@@ -103,6 +105,10 @@ public final class Pool implements Steering {
 
     public List<Backend> backends() {
         return health.members();
+    }
+
+    public Kinds kinds() {
+        return kinds;
     }
 
     public long ejections() {

@@ -2,6 +2,7 @@ package dev.tailcut.proxy.exchange;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import dev.tailcut.kinds.Kind;
 import dev.tailcut.proxy.api.AccessLog;
 import dev.tailcut.proxy.api.Refusal;
 import dev.tailcut.proxy.api.Result;
@@ -28,6 +29,7 @@ public final class Reply {
     private final Channel channel;
     private final ActiveConfig config;
     private final Pool pool;
+    private final Kind kind;
     private final HttpRequest request;
     private final long startNanos = System.nanoTime();
     private @Nullable Result result;
@@ -36,7 +38,8 @@ public final class Reply {
     private long partsWritten;
     private long bytes;
 
-    Reply(Client client, HttpRequest request, ActiveConfig config, Pool pool) {
+    Reply(Client client, HttpRequest request, ActiveConfig config, Pool pool, Kind kind) {
+        this.kind = kind;
         this.client = client;
         this.channel = client.channel();
         this.request = request;
@@ -54,6 +57,15 @@ public final class Reply {
 
     public long partsWritten() {
         return partsWritten;
+    }
+
+    Kind kind() {
+        return kind;
+    }
+
+    /** The status that the client was sent, or 0 if it has been sent none. */
+    int status() {
+        return status;
     }
 
     boolean isWritable() {
@@ -162,6 +174,7 @@ public final class Reply {
                     request,
                     client.peer(),
                     pool.settings().name(),
+                    kind.name(),
                     status,
                     bytes,
                     System.nanoTime() - startNanos,
