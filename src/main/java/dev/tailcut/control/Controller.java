@@ -12,12 +12,15 @@ import dev.tailcut.dispatch.Occupancy;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Probing;
 import dev.tailcut.dispatch.Steering;
+import dev.tailcut.kinds.Kind;
 import dev.tailcut.kinds.Kinds;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.trace.TimingWindow;
 import java.util.Optional;
 import java.util.concurrent.Executor;
 import java.util.function.DoubleSupplier;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -239,7 +242,9 @@ public final class Controller {
         RefitOutcome.Findings findings = outcome instanceof RefitOutcome.Findings found ? found : null;
         FittedModel model = findings == null ? null : findings.model();
         if (findings != null && model != null) {
-            steering.expectCopySeconds(model.service().mean());
+            IntStream.rangeClosed(0, Kind.MAX)
+                    .forEach(kind ->
+                            steering.expectCopySeconds(kind, model.service().mean()));
             if (settings.chooses()) {
                 choice = findings.searched()
                         ? chooser.choose(model, verdict.plan(), nowNanos)
@@ -330,7 +335,9 @@ public final class Controller {
         Probing probing = settings.needsPairs(occupancy.healthyBackends()) && isLearning()
                 ? probes.probing(inForce, settings.objective(), models.pairs(), model != null && model.contention() > 0)
                 : Probing.NONE;
-        steering.steer(inForce, probing);
+        steering.steer(
+                inForce,
+                IntStream.rangeClosed(0, Kind.MAX).boxed().collect(Collectors.toMap(kind -> kind, kind -> probing)));
         Verdict shown = settings.dryRun()
                 ? new Verdict(
                         inForce,

@@ -17,6 +17,11 @@ final class Backends {
     /** Covers the load of most tiers, so that {@link #fullLevel} seldom has to grow. */
     private static final int LEAST_FULL_LEVEL = 16;
 
+    /** The most backends that are compared with the least loaded one, so that a choice costs the same in any pool. */
+    private static final int RIVALS = 8;
+
+    final Paces paces;
+
     private int slots;
 
     /** The copies that each backend may run at once for now, which is at most {@link #slots}. */
@@ -60,6 +65,7 @@ final class Backends {
     Backends(int count, int slots, RandomGenerator random) {
         this.slots = slots;
         this.random = random;
+        paces = new Paces(random);
         fullLevel = Math.min(slots, LEAST_FULL_LEVEL);
         grow(count);
         for (int backend = 0; backend < count; backend++) {
@@ -70,6 +76,7 @@ final class Backends {
     /** Adds backends up to the given count. They begin unhealthy. */
     void grow(int count) {
         int before = count();
+        paces.grow(count);
         limits = Arrays.copyOf(limits, count);
         running = Arrays.copyOf(running, count);
         parked = Arrays.copyOf(parked, count);
@@ -184,6 +191,9 @@ final class Backends {
 
     void setHealthy(int backend, boolean healthy) {
         usableSlots += down[backend] != healthy ? 0 : healthy ? limits[backend] : -limits[backend];
+        if (healthy && down[backend]) {
+            paces.joined(backend);
+        }
         down[backend] = !healthy;
         members = null;
         reindex(backend);
@@ -254,7 +264,34 @@ final class Backends {
             case RANDOM -> anyBetween(from, to, request);
             case LEAST_LOADED -> leastLoadedBetween(from, to, request);
             case ROUND_ROBIN -> inTurn(request, freeOnly);
+            case FASTEST -> fastestBetween(from, to, request);
         };
+    }
+
+    /** The least loaded backend, unless that is slow or another is known to be quick. */
+    private int fastestBetween(int from, int to, Request<?> request) {
+        int best = leastLoadedBetween(from, to, request);
+        if (best == NONE) {
+            return NONE;
+        }
+        double cost = paces.cost(best);
+        double lowest = cost * order.levelOf(best);
+        int rivals = cost > 1 ? Math.min(RIVALS, to - from) : 0;
+        int first = rivals > 0 ? random.nextInt(to - from) : 0;
+        for (int i = 0; i <= rivals; i++) {
+            // The rivals are spread evenly over the order of load, from a random start.
+            int rival = i == rivals
+                    ? paces.quickBackend()
+                    : order.backendAt(from + (first + i * (to - from) / rivals) % (to - from));
+            if (rival != NONE && rival != best && hasFreeSlot(rival) && request.mayUse(rival)) {
+                double its = paces.cost(rival) * order.levelOf(rival);
+                if (its < lowest) {
+                    lowest = its;
+                    best = rival;
+                }
+            }
+        }
+        return best;
     }
 
     private int leastLoadedBetween(int from, int to, Request<?> request) {

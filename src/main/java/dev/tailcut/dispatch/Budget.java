@@ -3,9 +3,7 @@ package dev.tailcut.dispatch;
 /**
  * A token bucket of backend seconds. First copies earn a share of their time, and extra copies spend theirs.
  *
- * <p>A copy's time is known only when it ends, so it pays a typical time up front and settles afterwards. Where losers
- * are cancelled, first copies take less than they would alone, and what they save may be spent too. That needs the
- * mean time of an uncancelled copy; until it is known, the bucket errs on the strict side.
+ * <p>A copy's time is known only when it ends, so it pays a typical time up front and settles afterwards.
  */
 final class Budget {
     /** The bucket holds what this many requests earn, since stragglers come in runs. */
@@ -14,7 +12,6 @@ final class Budget {
     private static final int MAX_DEBT_IN_BUCKETS = 20;
 
     private double typicalSeconds;
-    private double expectedSeconds;
     private double balance;
     private int firstCopies;
 
@@ -22,22 +19,25 @@ final class Budget {
         return share == Plan.NO_BUDGET || (share > 0 && balance > 0);
     }
 
-    /** Pays a typical time for a copy that is starting, and returns what was paid. */
-    double payAhead(double share) {
-        double paid = share == Plan.NO_BUDGET ? 0 : typicalSeconds;
+    /** The mean time of the recent first copies. */
+    double typicalSeconds() {
+        return typicalSeconds;
+    }
+
+    /** Pays for a copy that is starting, and returns what was paid. */
+    double payAhead(double share, double seconds) {
+        double paid = share == Plan.NO_BUDGET ? 0 : seconds;
         balance -= paid;
         return paid;
     }
 
-    void expect(double seconds) {
-        expectedSeconds = seconds;
-    }
-
-    void earn(double share, double seconds, boolean cancelling) {
+    /**
+     * Takes a first copy that ran for {@code seconds}, and would have run for {@code alone} had it not been cancelled.
+     */
+    void earn(double share, double seconds, double alone) {
+        firstCopies = Math.min(firstCopies + 1, BURST_REQUESTS);
+        typicalSeconds += (seconds - typicalSeconds) / firstCopies;
         if (share != Plan.NO_BUDGET) {
-            double alone = cancelling && expectedSeconds > 0 ? expectedSeconds : seconds;
-            firstCopies = Math.min(firstCopies + 1, BURST_REQUESTS);
-            typicalSeconds += (seconds - typicalSeconds) / firstCopies;
             add(share, (1 + share) * alone - seconds);
         }
     }

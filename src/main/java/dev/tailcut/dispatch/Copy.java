@@ -25,6 +25,15 @@ public final class Copy<T> {
     /** Whether it has given its slot back, or never had one, because its request waits by design. */
     boolean parked;
 
+    /** Whether it is an extra copy of a long kind of request, of which only so many may run. */
+    boolean longSpare;
+
+    /** Whether the scheduler has had it aborted, so that its time is only a lower bound. */
+    boolean cancelled;
+
+    /** The slowdown that its backend was thought to have when it started, or 0 if speeds were not being followed. */
+    double expectedSlowdown;
+
     double paidAhead;
     double paidAheadAsProbe;
     State state = State.RACING;

@@ -7,6 +7,9 @@ package dev.tailcut.dispatch;
  * the scheduler.
  */
 public interface Driver<T> {
+    /** The time in seconds, from any fixed instant. */
+    double now();
+
     /** Send the copy. It holds a slot until {@link Scheduler#release}. */
     void start(Copy<T> copy);
 

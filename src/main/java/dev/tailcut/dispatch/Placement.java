@@ -5,5 +5,12 @@ public enum Placement {
     /** The one with the fewest copies; ties are broken at random. */
     LEAST_LOADED,
     RANDOM,
-    ROUND_ROBIN
+    ROUND_ROBIN,
+    /** The one that is expected to answer soonest, by its recent times and its copies. */
+    FASTEST;
+
+    /** Whether, among backends that are alike, it takes the one with the fewest copies. */
+    public boolean goesByLoad() {
+        return this == LEAST_LOADED || this == FASTEST;
+    }
 }

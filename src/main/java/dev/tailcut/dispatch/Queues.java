@@ -72,6 +72,12 @@ final class Queues<T> {
         return next != null ? next : idleOnly.firstFor(backend);
     }
 
+    /** The newest request with no copy started. */
+    @Nullable
+    QueueEntry<T> newest() {
+        return fresh.tail();
+    }
+
     @Nullable
     QueueEntry<T> headAt(int backend) {
         return atBackend.get(backend).head();

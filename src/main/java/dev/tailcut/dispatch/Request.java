@@ -11,6 +11,11 @@ public final class Request<T> {
     private final T owner;
     final boolean replicable;
 
+    /** The number of its kind. */
+    int kind;
+
+    double arrivalSeconds;
+
     /** Position in order of arrival. */
     long sequence;
     /** The plan in force when the first copy started; it governs this request to its end. */
@@ -84,6 +89,12 @@ public final class Request<T> {
         var request = new Request<>(owner, replicable);
         request.copied = false;
         return request;
+    }
+
+    /** Gives it the number of its kind, which is 0 otherwise. It must not have been submitted. */
+    public Request<T> ofKind(int number) {
+        kind = number;
+        return this;
     }
 
     public T owner() {

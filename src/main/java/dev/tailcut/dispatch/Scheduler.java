@@ -1,14 +1,16 @@
 package dev.tailcut.dispatch;
 
 import dev.tailcut.dispatch.Copy.State;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.random.RandomGenerator;
 
 /**
  * Decides which copy starts where, and which is dropped or cancelled. Not thread-safe.
  *
- * <p>Between calls, no waiting copy could use any free slot. So each event needs only local work: a new copy looks
- * for a free slot, and a freed slot looks for the oldest copy that may use it.
+ * <p>Between calls, no waiting copy could use any free slot, unless it is waiting for a quicker backend. So each event
+ * needs only local work: a new copy looks for a free slot, and a freed slot looks for the oldest copy that may use it.
  *
  * <p>A request ends exactly once: {@link #answered} returns true for it, the driver hears that it is exhausted, or
  * {@link #withdraw} returns true. Its copies keep their slots past that end, until each is released.
@@ -20,9 +22,10 @@ public final class Scheduler<T> implements Steering {
     private final RandomGenerator random;
     private final Driver<T> driver;
     private final Budgets budgets = new Budgets();
+    private final List<KindState> kinds = new ArrayList<>();
     private int maxQueued;
     private Plan plan;
-    private Probing probing = Probing.NONE;
+
     private long sequence;
     private long arrivals;
     private int queued;
@@ -53,11 +56,19 @@ public final class Scheduler<T> implements Steering {
     }
 
     @Override
-    public void steer(Plan plan, Probing probing) {
+    public void steer(Plan plan, Map<Integer, Probing> probing) {
         this.plan = plan;
-        this.probing = probing;
-        budgets.setProbeShare(probing.budget());
+        probing.keySet().forEach(this::kind);
+        for (int number = 0; number < kinds.size(); number++) {
+            kinds.get(number).plan = plan.forKind(number);
+            kinds.get(number).probing = probing.getOrDefault(number, Probing.NONE);
+        }
         backends.compact();
+        readClock();
+        if (queued > 0 && backends.freeCount() > 0) {
+            // Requests that are waiting for a quicker backend may have waited long enough.
+            refillAll();
+        }
     }
 
     @Override
@@ -72,8 +83,8 @@ public final class Scheduler<T> implements Steering {
     }
 
     @Override
-    public void expectCopySeconds(double mean) {
-        budgets.expect(mean);
+    public void expectCopySeconds(int kind, double mean) {
+        kind(kind).expectedSeconds = mean;
     }
 
     /** Takes a request. Returns false, and forgets the request, when the queue is full. */
@@ -90,10 +101,12 @@ public final class Scheduler<T> implements Steering {
                 return false;
             }
         }
-        request.probePlan = isProbe(request) ? probing.plan() : null;
+        request.arrivalSeconds = readClock();
+        KindState kind = kind(request.kind);
+        request.probePlan = isProbe(request, kind) ? kind.probing.plan() : null;
         request.queuedOnArrival = queued++;
-        if (plan.policy() == Policy.PARTIAL_FORK && request.probePlan == null && !request.parked) {
-            fork(request);
+        if (kind.plan.policy() == Policy.PARTIAL_FORK && request.probePlan == null && !request.parked) {
+            fork(request, kind.plan);
         }
         offer(request);
         return true;
@@ -101,6 +114,7 @@ public final class Scheduler<T> implements Steering {
 
     public void hedgeDue(Request<T> request) {
         if (request.awaitingHedge) {
+            readClock();
             request.awaitingHedge = false;
             offer(request);
         }
@@ -148,8 +162,9 @@ public final class Scheduler<T> implements Steering {
             copy.parked = true;
             // A wait is not work, so a first copy earns no budget by it.
             if (copy.extra) {
-                budgets.account(copy, planOf(copy.request), seconds);
+                budgets.account(copy, kind(copy.request.kind), planOf(copy.request), seconds);
             }
+            backends.paces.ended(copy, kind(copy.request.kind).usual, seconds, false);
             backends.park(copy.backend());
             backends.release(copy.backend());
             dropUnsent(copy.request);
@@ -161,8 +176,10 @@ public final class Scheduler<T> implements Steering {
      * Gives back the slot of a copy that has run for the given time. The copy must be out of the race, unless it is the
      * only copy of a request that cannot be replicated; such a copy is released again once it is out. Otherwise a
      * second call does nothing.
+     *
+     * @param served whether it ran to a good answer, and so shows its backend's speed, as a quick error does not
      */
-    public void release(Copy<T> copy, double seconds) {
+    public void release(Copy<T> copy, double seconds, boolean served) {
         if (copy.canWin() && copy.request.replicable) {
             throw new IllegalStateException("a racing copy must answer or fail before it is released");
         }
@@ -172,7 +189,10 @@ public final class Scheduler<T> implements Steering {
             if (copy.parked) {
                 backends.unpark(copy.backend());
             } else {
-                budgets.account(copy, planOf(copy.request), seconds);
+                readClock();
+                KindState kind = kind(copy.request.kind);
+                budgets.account(copy, kind, planOf(copy.request), seconds);
+                backends.paces.ended(copy, kind.usual, seconds, served);
                 backends.release(copy.backend());
                 refill(copy.backend());
             }
@@ -209,9 +229,7 @@ public final class Scheduler<T> implements Steering {
     public void resize(int slots, int mostQueued) {
         maxQueued = mostQueued;
         backends.setSlots(slots);
-        for (int backend = 0; backend < backends.count(); backend++) {
-            refill(backend);
-        }
+        refillAll();
     }
 
     public boolean isRunningAt(int backend) {
@@ -220,6 +238,7 @@ public final class Scheduler<T> implements Steering {
 
     /** An unhealthy backend gets no new copies. Those it is running carry on. */
     public void setHealthy(int backend, boolean healthy) {
+        readClock();
         backends.setHealthy(backend, healthy);
         if (healthy) {
             refill(backend);
@@ -235,17 +254,31 @@ public final class Scheduler<T> implements Steering {
         queues.resumed().forEach(this::rescue);
     }
 
-    private boolean isProbe(Request<T> request) {
-        if (probing.share() == 0 || !request.copied || !budgets.allowProbe()) {
+    private KindState kind(int number) {
+        while (kinds.size() <= number) {
+            kinds.add(new KindState(plan.forKind(kinds.size())));
+        }
+        return kinds.get(number);
+    }
+
+    /** Only placement by speed needs the time, so no other pays for reading it. */
+    private double readClock() {
+        double now = plan.placement() == Placement.FASTEST ? driver.now() : 0;
+        backends.paces.setTime(now);
+        return now;
+    }
+
+    private boolean isProbe(Request<T> request, KindState kind) {
+        if (kind.probing.share() == 0 || !request.copied || !budgets.allowProbe(kind)) {
             return false;
         }
         // A probe leaves a quarter of the slots free, so that probing never causes the queue it would then measure.
         long slots = backends.usableSlots();
         boolean hasRoom = queued == 0 && backends.freeCount() >= 2 && slots - backends.busySlots() - 2 >= slots / 4;
-        return hasRoom && random.nextDouble() < probing.share();
+        return hasRoom && random.nextDouble() < kind.probing.share();
     }
 
-    private void fork(Request<T> request) {
+    private void fork(Request<T> request, Plan plan) {
         int backend = backends.pickHealthy(plan.placement(), request);
         if (plan.groups() && backend != Backends.NONE) {
             joinGroup(request, backend, plan.fork());
@@ -276,7 +309,7 @@ public final class Scheduler<T> implements Steering {
             Placement placement = planOf(request).placement();
             int backend =
                     request.parked ? backends.pickHealthy(placement, request) : backends.pickFree(placement, request);
-            if (backend == Backends.NONE) {
+            if (backend == Backends.NONE || waitsForAQuickerOne(request, backend, queued)) {
                 queues.await(request);
                 return;
             }
@@ -284,9 +317,30 @@ public final class Scheduler<T> implements Steering {
         }
     }
 
+    /** Whether a request at the given place in the queue is better off leaving a slow backend's slot free. */
+    private boolean waitsForAQuickerOne(Request<T> request, int backend, int place) {
+        return plan.placement() == Placement.FASTEST
+                && !request.started()
+                && !request.parked
+                && request.forks.isEmpty()
+                && backends.paces.isWorthWaiting(
+                        backend, request, kind(request.kind).usual, place * budgets.typicalSeconds());
+    }
+
+    private void refillAll() {
+        for (int backend = 0; backend < backends.count(); backend++) {
+            refill(backend);
+        }
+    }
+
     private void refill(int backend) {
         while (backends.hasFreeSlot(backend)) {
             QueueEntry<T> entry = queues.nextFor(backend);
+            if (entry != null && waitsForAQuickerOne(entry.request, backend, 1)) {
+                // The newest request has the longest wait ahead of it, and so the most to gain by a slow backend.
+                entry = queues.newest();
+                entry = entry != null && waitsForAQuickerOne(entry.request, backend, queued) ? null : entry;
+            }
             if (entry == null) {
                 return;
             }
@@ -317,7 +371,10 @@ public final class Scheduler<T> implements Steering {
         copy.parked = request.parked;
         copy.extra = extra;
         if (extra) {
-            budgets.payAhead(copy, planOf(request));
+            budgets.payAhead(copy, kind(request.kind), planOf(request));
+        }
+        if (plan.placement() == Placement.FASTEST && !copy.parked) {
+            backends.paces.started(copy, kind(request.kind).usual, backends.healthyCount());
         }
         request.newestCopy = copy;
         request.slotsHeld++;
@@ -334,13 +391,15 @@ public final class Scheduler<T> implements Steering {
 
     private boolean allowsExtraCopy(Request<T> request, int backend) {
         Plan bound = planOf(request);
-        return budgets.allowExtraCopy(request, bound)
+        KindState kind = kind(request.kind);
+        return budgets.allowExtraCopy(request, kind, bound)
+                && (plan.byKind().isEmpty() || budgets.leavesRoom(kind, backends.usableSlots()))
                 && (bound.spares() != Spares.IDLE_ONLY || backends.isIdle(backend));
     }
 
     /** Fixes a request's plan as late as possible, so that a backlog drains under the plan chosen to drain it. */
     private void bind(Request<T> request, int backend) {
-        Plan bound = request.probePlan != null ? request.probePlan : plan;
+        Plan bound = request.probePlan != null ? request.probePlan : kind(request.kind).plan;
         request.plan = bound;
         if (!request.copied || bound.replicas() == 1) {
             return;
@@ -410,6 +469,7 @@ public final class Scheduler<T> implements Steering {
             if (copy.canWin()) {
                 copy.state = State.LOST;
                 if (abortLosers) {
+                    copy.cancelled = true;
                     driver.cancel(copy);
                 }
             }
@@ -432,6 +492,6 @@ public final class Scheduler<T> implements Steering {
     }
 
     private Plan planOf(Request<T> request) {
-        return request.plan != null ? request.plan : plan;
+        return request.plan != null ? request.plan : kind(request.kind).plan;
     }
 }

@@ -1,6 +1,7 @@
 package dev.tailcut.dispatch;
 
 import java.util.List;
+import java.util.Map;
 
 /** What a controller can see of a scheduler and do to it. */
 public interface Steering {
@@ -9,8 +10,10 @@ public interface Steering {
     /** The backends, by their numbers. */
     List<Member> members();
 
-    /** Sets the plan, and the probing, for every request that has not started yet, queued ones included. */
-    void steer(Plan plan, Probing probing);
+    /**
+     * Sets the plan for every request that has not started yet, queued ones included, and the kinds that are probed.
+     */
+    void steer(Plan plan, Map<Integer, Probing> probing);
 
     /** Sets how many copies a backend may run at once, within its configured slots. Those it is running carry on. */
     void limit(int backend, int copies);
@@ -22,7 +25,8 @@ public interface Steering {
     void limitIdleCopies(int copies);
 
     /**
-     * Gives the mean time of a copy that runs to its end, which a plan that cancels cannot see but its budget needs.
+     * Gives the mean time of a kind's copy that runs to its end, which a plan that cancels cannot see but its budget
+     * needs.
      */
-    void expectCopySeconds(double mean);
+    void expectCopySeconds(int kind, double mean);
 }

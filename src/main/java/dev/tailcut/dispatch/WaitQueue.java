@@ -56,4 +56,9 @@ final class WaitQueue<T> {
             back.ahead = front;
         }
     }
+
+    @Nullable
+    QueueEntry<T> tail() {
+        return tail;
+    }
 }

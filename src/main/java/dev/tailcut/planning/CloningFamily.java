@@ -50,8 +50,7 @@ final class CloningFamily implements Family {
             return Basis.UPPER_BOUND;
         }
         SolverConditions.requireIdenticalBackendsWithoutDelays(workload);
-        SolverConditions.require(
-                random || plan.placement() == Placement.LEAST_LOADED, "it does not cover round-robin placement");
+        SolverConditions.require(random || plan.placement().goesByLoad(), "it does not cover round-robin placement");
         SolverConditions.require(
                 load >= 1 ? synchronous : random || ProcessorSharing.fitCovers(load),
                 "its approximation does not hold at a utilization of " + Formats.number(load));

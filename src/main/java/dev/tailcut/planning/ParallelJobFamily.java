@@ -20,7 +20,7 @@ final class ParallelJobFamily implements Family {
     public Basis covers(Workload workload, Plan plan) {
         SolverConditions.requireMarkovArrivals(workload);
         SolverConditions.require(
-                plan.placement() != Placement.LEAST_LOADED
+                !plan.placement().goesByLoad()
                         || Stations.of(workload, plan).workload().backends() == 1,
                 "for parallel jobs, it needs round-robin or random placement");
         return Basis.EXACT;

@@ -1,6 +1,5 @@
 package dev.tailcut.planning;
 
-import dev.tailcut.dispatch.Placement;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;
 import dev.tailcut.simulation.Workload;
@@ -28,7 +27,7 @@ record Stations(Workload nodes, Plan asked, Workload workload) {
      * under least-loaded placement, which keeps one central queue.
      */
     Plan plan() {
-        Policy queues = asked.placement() == Placement.LEAST_LOADED ? Policy.NONE : Policy.PARTIAL_FORK;
+        Policy queues = asked.placement().goesByLoad() ? Policy.NONE : Policy.PARTIAL_FORK;
         return Plan.of(queues, 1).withPlacement(asked.placement(), false);
     }
 

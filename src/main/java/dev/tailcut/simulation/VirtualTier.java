@@ -86,7 +86,7 @@ public final class VirtualTier {
                 machines.arrivalDelay() == null ? null : machines.arrivalDelay().sampler(serviceRandom);
         cancelDelays =
                 machines.cancelDelay() == null ? null : machines.cancelDelay().sampler(serviceRandom);
-        scheduler.expectCopySeconds(workload.cost(1));
+        scheduler.expectCopySeconds(0, workload.cost(1));
         nextArrival = gaps.getAsDouble();
     }
 
@@ -242,11 +242,16 @@ public final class VirtualTier {
             outcome = how;
             duration = now - start;
             running--;
-            scheduler.release(copy, duration);
+            scheduler.release(copy, duration, how == Outcome.OK);
         }
     }
 
     private final class Backends implements Driver<Job> {
+        @Override
+        public double now() {
+            return now;
+        }
+
         @Override
         public void start(Copy<Job> copy) {
             Job job = copy.request().owner();

@@ -162,6 +162,11 @@ public final class VirtualSite {
         }
 
         @Override
+        public double now() {
+            return timers.now();
+        }
+
+        @Override
         public void start(Copy<Job> copy) {
             Job job = copy.request().owner();
             double start = timers.now();
@@ -173,7 +178,7 @@ public final class VirtualSite {
                     job.latency = timers.now() - job.arrival;
                     answers.add(new double[] {job.arrival, job.latency});
                 }
-                scheduler.release(copy, seconds);
+                scheduler.release(copy, seconds, true);
             };
             if (job.pollSeconds > 0) {
                 timers.at(start + job.pollSeconds, answer);

@@ -25,6 +25,11 @@ public class RecordingDriver implements Driver<String> {
     }
 
     @Override
+    public double now() {
+        return 0;
+    }
+
+    @Override
     public void start(Copy<String> copy) {
         started.add(copy);
     }

@@ -37,6 +37,7 @@ class SchedulerPropertiesTest {
         private final Set<String> possiblyDelivered = new HashSet<>();
         private final Map<Integer, Integer> limits = new HashMap<>();
         private boolean everForked;
+        private boolean everFastest;
 
         World(long seed) {
             random = new SplittableRandom(seed);
@@ -94,10 +95,12 @@ class SchedulerPropertiesTest {
             } else if (random.nextBoolean()) {
                 scheduler.steer(
                         randomPlan(),
-                        new Probing(
-                                Plan.of(Policy.NO_CANCEL, 2).withSpares(Spares.IDLE_ONLY),
-                                random.nextBoolean() ? 0 : 0.5,
-                                0.5));
+                        Map.of(
+                                random.nextInt(3),
+                                new Probing(
+                                        Plan.of(Policy.NO_CANCEL, 2).withSpares(Spares.IDLE_ONLY),
+                                        random.nextBoolean() ? 0 : 0.5,
+                                        0.5)));
             } else {
                 int backend = random.nextInt(backends);
                 limits.put(backend, random.nextInt(1, slots + 1));
@@ -108,7 +111,7 @@ class SchedulerPropertiesTest {
         private void checkOccupancy() {
             Occupancy occupancy = scheduler.occupancy();
             assertThat(occupancy.busySlots()).isEqualTo(holding.size());
-            if (!everForked && occupancy.queued() > 0) {
+            if (!everForked && !everFastest && occupancy.queued() > 0) {
                 long busyOnHealthy = holding.stream()
                         .filter(copy -> !down.contains(copy.backend()))
                         .count();
@@ -119,7 +122,7 @@ class SchedulerPropertiesTest {
         }
 
         private void submitOne() {
-            var request = new Request<>("r" + random.nextLong(), random.nextInt(4) > 0);
+            var request = new Request<>("r" + random.nextLong(), random.nextInt(4) > 0).ofKind(random.nextInt(3));
             if (scheduler.submit(request)) {
                 accepted.add(request);
             }
@@ -151,7 +154,7 @@ class SchedulerPropertiesTest {
             if (!done.isEmpty()) {
                 Copy<String> copy = done.get(random.nextInt(done.size()));
                 holding.remove(copy);
-                scheduler.release(copy, random.nextDouble());
+                scheduler.release(copy, random.nextDouble() * (copy.backend() == 0 ? 10 : 1), random.nextInt(9) > 0);
             }
         }
 
@@ -187,16 +190,19 @@ class SchedulerPropertiesTest {
         private Plan randomPlan() {
             Policy policy = pick(Policy.values());
             everForked |= policy == Policy.PARTIAL_FORK;
+            Placement placement = pick(Placement.values());
+            everFastest |= placement == Placement.FASTEST;
             return new Plan(
                     policy,
                     random.nextInt(1, 5),
                     pick(Spares.values()),
                     random.nextInt(3),
                     random.nextInt(1, 7),
-                    pick(Placement.values()),
+                    placement,
                     random.nextInt(3) == 0,
                     random.nextBoolean(),
-                    random.nextInt(3) == 0 ? random.nextDouble() : Plan.NO_BUDGET);
+                    random.nextInt(3) == 0 ? random.nextDouble() : Plan.NO_BUDGET,
+                    Map.of());
         }
 
         private <T> T pick(T[] options) {

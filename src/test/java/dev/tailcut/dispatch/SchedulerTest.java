@@ -8,6 +8,7 @@ import static dev.tailcut.dispatch.Policy.PARTIAL_FORK;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
+import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -186,7 +187,7 @@ class SchedulerTest {
                     .doesNotHaveDuplicates();
         }
 
-        scheduler.steer(Plan.of(NONE, 1).withPlacement(Placement.ROUND_ROBIN, false), Probing.NONE);
+        scheduler.steer(Plan.of(NONE, 1).withPlacement(Placement.ROUND_ROBIN, false), Map.of());
         IntStream.range(0, 7).forEach(i -> submit("r"));
         assertThat(driver.started.subList(15, 22)).extracting(Copy::backend).containsExactly(0, 1, 2, 3, 4, 0, 1);
     }
@@ -196,7 +197,7 @@ class SchedulerTest {
         given(2, 1, Plan.of(NO_CANCEL, 2));
         submit("a", "b", "c");
 
-        scheduler.steer(Plan.of(NONE, 1), Probing.NONE);
+        scheduler.steer(Plan.of(NONE, 1), Map.of());
         finish("a1");
         finish("a2");
 
@@ -268,7 +269,8 @@ class SchedulerTest {
     @Test
     void aProbeRunsTwoCopiesToTheEndButLeavesSlotsFree() {
         given(4, 1, Plan.of(CANCEL_ON_COMPLETE, 1));
-        scheduler.steer(Plan.of(CANCEL_ON_COMPLETE, 1), new Probing(Plan.of(NO_CANCEL, 2), 1, Plan.NO_BUDGET));
+        scheduler.steer(
+                Plan.of(CANCEL_ON_COMPLETE, 1), Map.of(0, new Probing(Plan.of(NO_CANCEL, 2), 1, Plan.NO_BUDGET)));
 
         submit("a", "b");
         finish("a1");
@@ -287,7 +289,7 @@ class SchedulerTest {
         }
         assertThat(driver.started.size()).isBetween(499, 501);
 
-        scheduler.steer(Plan.of(NO_CANCEL, 2).withBudget(0), Probing.NONE);
+        scheduler.steer(Plan.of(NO_CANCEL, 2).withBudget(0), Map.of());
         submit("a");
         fail("a1", Failure.NO_RESPONSE);
         assertThat(driver.starts()).endsWith("a1", "a2");
@@ -296,7 +298,7 @@ class SchedulerTest {
     @Test
     void probesKeepToTheirOwnBudget() {
         given(4, 1, Plan.of(NONE, 1));
-        scheduler.steer(Plan.of(NONE, 1), new Probing(Plan.of(NO_CANCEL, 2), 1, 0.05));
+        scheduler.steer(Plan.of(NONE, 1), Map.of(0, new Probing(Plan.of(NO_CANCEL, 2), 1, 0.05)));
 
         for (int i = 0; i < 400; i++) {
             int before = driver.started.size();
@@ -310,7 +312,8 @@ class SchedulerTest {
     @Test
     void probesThatAllTurnSlowAtOnceKeepToItToo() {
         given(4, 100, Plan.of(NONE, 1));
-        scheduler.steer(Plan.of(NONE, 1), new Probing(Plan.of(Policy.HEDGE, 2).withDelay(1), 1, 0.05));
+        scheduler.steer(
+                Plan.of(NONE, 1), Map.of(0, new Probing(Plan.of(Policy.HEDGE, 2).withDelay(1), 1, 0.05)));
         submit("first");
         finish("first1");
         IntStream.range(0, 50).forEach(i -> submit("r" + i + "-"));
@@ -367,7 +370,7 @@ class SchedulerTest {
         List.copyOf(driver.starts()).forEach(this::finish);
 
         IntStream.range(0, 3).forEach(backend -> scheduler.limit(backend, 1));
-        scheduler.steer(Plan.of(NONE, 1), Probing.NONE);
+        scheduler.steer(Plan.of(NONE, 1), Map.of());
         submit("a", "b", "c", "d");
 
         assertThat(backendsOf("a1", "b1", "c1")).containsExactlyInAnyOrder(0, 1, 2);
@@ -390,13 +393,13 @@ class SchedulerTest {
 
     private boolean finish(String copy) {
         boolean won = scheduler.answered(driver.copy(copy));
-        scheduler.release(driver.copy(copy), 1);
+        scheduler.release(driver.copy(copy), 1, true);
         return won;
     }
 
     private void fail(String copy, Failure failure) {
         scheduler.failed(driver.copy(copy), failure);
-        scheduler.release(driver.copy(copy), 1);
+        scheduler.release(driver.copy(copy), 1, true);
     }
 
     private List<Integer> backendsOf(String... copies) {

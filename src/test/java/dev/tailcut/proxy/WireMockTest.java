@@ -26,6 +26,7 @@ import java.net.http.HttpResponse;
 import java.net.http.HttpResponse.BodyHandlers;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
@@ -127,7 +128,12 @@ class WireMockTest extends ProxyHarness {
                         plan.withSpares(Spares.values()[random.nextInt(3)])
                                 .withDelay(0.002)
                                 .withFork(3),
-                        new Probing(Plan.of(Policy.NO_CANCEL, 2).withSpares(Spares.IDLE_ONLY), 0.1, Plan.NO_BUDGET));
+                        Map.of(
+                                0,
+                                new Probing(
+                                        Plan.of(Policy.NO_CANCEL, 2).withSpares(Spares.IDLE_ONLY),
+                                        0.1,
+                                        Plan.NO_BUDGET)));
                 responses.add(send(i % 4 == 0 ? "POST" : "GET", "/" + wave + "/" + i, ""));
             }
             for (int i = 0; i < 12; i++) {

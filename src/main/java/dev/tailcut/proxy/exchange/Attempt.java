@@ -63,6 +63,10 @@ final class Attempt implements Link.Listener {
     private @Nullable Future<?> streamTimer;
     private @Nullable CopyTiming timing;
     private boolean errorResponse;
+
+    /** Whether its status was 400 or more. A backend that refuses quickly must not pass for a quick one. */
+    private boolean refused;
+
     private boolean reusable;
     private boolean stalled;
     private boolean parked;
@@ -316,6 +320,7 @@ final class Attempt implements Link.Listener {
         stopStreamTimer();
         streamTimer = null;
         reusable = Heads.leavesConnectionUsable(head, upload.isHeadRequest());
+        refused = head.status().code() >= 400;
         errorResponse = Heads.isError(head.status().code());
         if (errorResponse && !exchange.isDecided()) {
             stage = Stage.HOLDING;
@@ -415,7 +420,7 @@ final class Attempt implements Link.Listener {
                     copy.atBackend(),
                     copy.inPool());
         }
-        pool.release(copy, timing.durationNanos() / 1e9);
+        pool.release(copy, timing.durationNanos() / 1e9, timing.outcome() == Outcome.OK && !refused);
     }
 
     private void stopStreamTimer() {

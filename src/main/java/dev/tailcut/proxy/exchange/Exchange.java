@@ -304,7 +304,7 @@ public final class Exchange {
                 ? Request.parked(this)
                 : copied ? new Request<>(this, replicable) : Request.uncopied(this, replicable);
         submittedNanos = pool.nowNanos();
-        Refusal refusal = pool.submit(submitted);
+        Refusal refusal = pool.submit(submitted.ofKind(kind().number()));
         if (refusal == null) {
             request = submitted;
         } else {

@@ -142,7 +142,7 @@ public final class Pool implements Steering {
     }
 
     @Override
-    public synchronized void steer(Plan plan, Probing probing) {
+    public synchronized void steer(Plan plan, Map<Integer, Probing> probing) {
         scheduler.steer(plan, probing);
     }
 
@@ -152,8 +152,8 @@ public final class Pool implements Steering {
     }
 
     @Override
-    public synchronized void expectCopySeconds(double mean) {
-        scheduler.expectCopySeconds(mean);
+    public synchronized void expectCopySeconds(int kind, double mean) {
+        scheduler.expectCopySeconds(kind, mean);
     }
 
     @Override
@@ -221,8 +221,8 @@ public final class Pool implements Steering {
         scheduler.failed(copy, failure);
     }
 
-    synchronized void release(Copy<Exchange> copy, double seconds) {
-        scheduler.release(copy, seconds);
+    synchronized void release(Copy<Exchange> copy, double seconds, boolean served) {
+        scheduler.release(copy, seconds, served);
     }
 
     synchronized void withdraw(Request<Exchange> request) {
@@ -281,6 +281,11 @@ public final class Pool implements Steering {
     }
 
     private final class MailboxDriver implements Driver<Exchange> {
+        @Override
+        public double now() {
+            return nowNanos() / 1e9;
+        }
+
         @Override
         public void start(Copy<Exchange> copy) {
             Exchange exchange = copy.request().owner();
