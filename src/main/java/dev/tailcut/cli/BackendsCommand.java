@@ -8,7 +8,7 @@ import dev.tailcut.planning.Formats;
 import dev.tailcut.server.WarmUp;
 import dev.tailcut.simulation.Machines;
 import dev.tailcut.stochastic.Che;
-import dev.tailcut.testbed.Pauses;
+import dev.tailcut.stochastic.speeds.Pauses;
 import dev.tailcut.testbed.SyntheticTier;
 import dev.tailcut.testbed.TierPreset;
 import dev.tailcut.testbed.TierSpec;

@@ -1,6 +1,7 @@
 package dev.tailcut.testbed;
 
 import dev.tailcut.stochastic.Service;
+import dev.tailcut.stochastic.speeds.Pauses;
 import dev.tailcut.stochastic.speeds.SlowSpells;
 import dev.tailcut.stochastic.speeds.Speeds;
 import org.jspecify.annotations.Nullable;

@@ -4,7 +4,7 @@ import dev.tailcut.planning.Latency;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.Erlang;
 import dev.tailcut.stochastic.Service;
-import dev.tailcut.testbed.Pauses;
+import dev.tailcut.stochastic.speeds.Pauses;
 import dev.tailcut.testbed.TierPreset;
 import dev.tailcut.testbed.TierSpec;
 import java.util.Collections;

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import dev.tailcut.stochastic.Service;
 import dev.tailcut.stochastic.Services;
+import dev.tailcut.stochastic.speeds.Pauses;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.tailcut.control.VirtualSite;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.Service;
-import dev.tailcut.testbed.Pauses;
+import dev.tailcut.stochastic.speeds.Pauses;
 import dev.tailcut.testbed.TierPreset;
 import dev.tailcut.testbed.TierSpec;
 import java.util.Collections;

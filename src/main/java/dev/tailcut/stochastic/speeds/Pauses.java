@@ -1,4 +1,4 @@
-package dev.tailcut.testbed;
+package dev.tailcut.stochastic.speeds;
 
 import dev.tailcut.stochastic.KeyedRandom;
 
@@ -11,13 +11,13 @@ import dev.tailcut.stochastic.KeyedRandom;
 public record Pauses(double seconds, double everySeconds, long seed) {
     public static final Pauses NONE = new Pauses(0, 1, 0);
 
-    double ownTime(int backend, double realTime) {
+    public double ownTime(int backend, double realTime) {
         long period = (long) (realTime / everySeconds);
         double intoPause = realTime - period * everySeconds - offset(backend, period);
         return realTime - period * seconds - Math.max(0, Math.min(seconds, intoPause));
     }
 
-    double realTime(int backend, double ownTime) {
+    public double realTime(int backend, double ownTime) {
         long period = (long) (ownTime / (everySeconds - seconds));
         boolean afterPause = ownTime - period * (everySeconds - seconds) > offset(backend, period);
         return ownTime + (period + (afterPause ? 1 : 0)) * seconds;
