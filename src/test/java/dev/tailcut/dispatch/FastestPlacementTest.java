@@ -64,7 +64,7 @@ class FastestPlacementTest {
         assertThat(shares(50, 60)[0]).isLessThan(0.01);
 
         // The three quick backends serve 111 a second, and the slow one 9.
-        assertThat(shares(116, 120)[0]).isGreaterThan(0.04);
+        assertThat(shares(117, 600)[0]).isGreaterThan(0.04);
         assertThat(scheduler.occupancy().queued()).isLessThan(100);
     }
 
