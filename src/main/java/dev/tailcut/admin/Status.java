@@ -127,7 +127,7 @@ final class Status {
                 CopyTiming.backendName(backend.number()),
                 "url",
                 backend.origin().url());
-        fields.put("address", backend.address().getAddress().getHostAddress());
+        fields.put("address", backend.address().withoutPort());
         fields.putAll(
                 JsonFields.object("up", trouble == null, "trouble", trouble == null ? null : EnumNames.of(trouble)));
         fields.put("capacity", pool.capacity(backend));

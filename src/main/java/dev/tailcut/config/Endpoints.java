@@ -1,8 +1,11 @@
 package dev.tailcut.config;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.tailcut.net.Subnet;
 import dev.tailcut.proxy.backend.Origin;
 import java.net.InetSocketAddress;
+import java.nio.file.Path;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -12,6 +15,12 @@ public final class Endpoints {
     private static final Pattern HOST_PORT = Pattern.compile(HOST + ":(?<port>\\d{1,5})");
     private static final Pattern URL =
             Pattern.compile("(?i)(?:http(?<tls>s)?://)?" + HOST + "(?::(?<port>\\d{1,5}))?(?<target>/[!-~]*)?");
+
+    /** Also in the forms of nginx, {@code http://unix:PATH:}, and of HAProxy, {@code unix@PATH}. */
+    private static final Pattern UNIX_SOCKET = Pattern.compile("(?i)(?:http://)?unix[:@](?://)?(?<path>.+?)(?::/?)?");
+
+    /** The longest path that a Unix socket's address holds on Linux, with every transport. */
+    private static final int MAX_SOCKET_PATH_BYTES = 106;
 
     /** A server, and the path and query to ask it for. */
     public record Url(InetSocketAddress server, String target, boolean tls) {}
@@ -47,6 +56,15 @@ public final class Endpoints {
     }
 
     static Origin backend(Setting setting) {
+        String text = setting.text("a URL such as http://127.0.0.1:8081");
+        if (text.contains(",")) {
+            throw setting.error("give one backend at a time: repeat the flag, as in --backend http://a:8000"
+                    + " --backend http://b:8000, or in a file write a list");
+        }
+        Matcher unix = UNIX_SOCKET.matcher(text);
+        if (unix.matches() && !URL.matcher(text).matches()) {
+            return Origin.onSocket(socketPath(setting, unix.group("path")));
+        }
         Url url = url(setting);
         if (!url.target().equals("/")) {
             throw setting.error("a backend takes no path, since targets pass unchanged; use http://HOST:PORT");
@@ -57,6 +75,14 @@ public final class Endpoints {
     static Subnet subnet(Setting setting) {
         String what = "an IP address, or a range such as 10.0.0.0/8";
         return Subnet.parse(setting.text(what)).orElseThrow(() -> setting.expected(what));
+    }
+
+    private static Path socketPath(Setting setting, String text) {
+        Path path = setting.pathOf(text).toAbsolutePath();
+        if (path.toString().getBytes(UTF_8).length > MAX_SOCKET_PATH_BYTES) {
+            throw setting.error("a Unix socket's whole path may be at most " + MAX_SOCKET_PATH_BYTES + " bytes long");
+        }
+        return path;
     }
 
     private static String host(Matcher parts) {

@@ -29,7 +29,7 @@ public enum Key {
     DRAIN_TIMEOUT("D", "How long a shutdown waits for requests in flight (25s)."),
 
     // From here on, each pool can have its own value.
-    BACKENDS("URL", "A backend, as http://HOST:PORT or https://HOST:PORT. Repeat it for each."),
+    BACKENDS("URL", "A backend, as http://HOST:PORT, https://HOST:PORT or unix:PATH. Repeat it for each."),
     SLOTS("N|auto", "The most copies that a backend is given at once; auto learns it (auto)."),
     TIMEOUT("D", "Longest time from arrival to the response head (30s)."),
     MAX_QUEUE("N", "Requests that may wait for a slot; more get 503 (4096)."),

@@ -8,6 +8,8 @@ import dev.tailcut.proxy.api.PoolSettings;
 import dev.tailcut.proxy.backend.Discovery;
 import dev.tailcut.proxy.backend.Origin;
 import java.net.InetSocketAddress;
+import java.net.SocketAddress;
+import java.net.UnixDomainSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Collections;
@@ -123,10 +125,12 @@ public record PoolConfig(
                 .in(pool)
                 .orElseThrow(
                         () -> pool.error("no backend is given; add --backend URL, or a 'backends' list to the file"));
-        var backends = new LinkedHashMap<InetSocketAddress, Origin>();
+        var backends = new LinkedHashMap<SocketAddress, Origin>();
         for (Setting item : given.items("a list of URLs")) {
             Origin backend = Endpoints.backend(item);
-            var address = InetSocketAddress.createUnresolved(backend.host(), backend.port());
+            SocketAddress address = backend.socket() != null
+                    ? UnixDomainSocketAddress.of(backend.socket())
+                    : InetSocketAddress.createUnresolved(backend.host(), backend.port());
             if (ownAddresses.contains(address)) {
                 throw item.error("this is tailcut's own address, so requests would loop; name a backend");
             }

@@ -135,8 +135,13 @@ public final class Setting {
 
     /** Reads a path. A relative path that was written in a file is resolved against that file's directory. */
     Path path() {
+        return pathOf(text("a file's path"));
+    }
+
+    /** Reads a part of the value as {@link #path} reads the whole. */
+    Path pathOf(String part) {
         try {
-            return directory.resolve(text("a file's path"));
+            return directory.resolve(part);
         } catch (InvalidPathException e) {
             throw expected("a file's path");
         }

@@ -5,10 +5,7 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
-import java.util.Arrays;
-import java.util.Comparator;
 import java.util.List;
-import java.util.stream.Stream;
 
 /** Formats and resolves socket addresses. */
 public final class Addresses {
@@ -28,16 +25,9 @@ public final class Addresses {
         return resolved;
     }
 
-    /**
-     * Looks up every address of the host, sorted. This blocks, so it must not be called on an event loop. A host with
-     * both IPv4 and IPv6 addresses lists each server twice, so only addresses of the same family as the first are kept.
-     */
+    /** Looks up every address of the host. This blocks, so it must not be called on an event loop. */
     public static List<InetAddress> resolveAll(String host) throws UnknownHostException {
-        InetAddress[] all = InetAddress.getAllByName(host);
-        return Stream.of(all)
-                .filter(one -> one.getAddress().length == all[0].getAddress().length)
-                .sorted(Comparator.comparing(InetAddress::getAddress, Arrays::compareUnsigned))
-                .toList();
+        return List.of(InetAddress.getAllByName(host));
     }
 
     public static IOException cannotListen(InetSocketAddress address, Throwable cause) {

@@ -1,11 +1,11 @@
 package dev.tailcut.net;
 
+import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandler.Sharable;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelOutboundHandlerAdapter;
-import io.netty.channel.socket.SocketChannel;
 
 /**
  * Lets a socket be read again only after its event loop has run its tasks and timers.
@@ -19,7 +19,7 @@ final class ReadInTurns extends ChannelOutboundHandlerAdapter {
 
     private ReadInTurns() {}
 
-    static SocketChannel addTo(SocketChannel socket) {
+    static <C extends Channel> C addTo(C socket) {
         socket.pipeline().addFirst(SHARED);
         return socket;
     }
@@ -29,7 +29,7 @@ final class ReadInTurns extends ChannelOutboundHandlerAdapter {
         return new ChannelInboundHandlerAdapter() {
             @Override
             public void channelRead(ChannelHandlerContext context, Object socket) {
-                context.fireChannelRead(addTo((SocketChannel) socket));
+                context.fireChannelRead(addTo((Channel) socket));
             }
         };
     }

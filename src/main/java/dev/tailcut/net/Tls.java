@@ -3,7 +3,7 @@ package dev.tailcut.net;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelOption;
-import io.netty.channel.socket.SocketChannel;
+import io.netty.channel.socket.DuplexChannel;
 import io.netty.handler.ssl.ApplicationProtocolConfig;
 import io.netty.handler.ssl.SslHandler;
 import java.util.List;
@@ -15,7 +15,7 @@ public final class Tls {
     private Tls() {}
 
     /** Shuts down the output cleanly. Under TLS it sends a close_notify first, or the peer would see a truncation. */
-    public static void halfClose(SocketChannel channel) {
+    public static void halfClose(DuplexChannel channel) {
         SslHandler tls = channel.pipeline().get(SslHandler.class);
         if (tls == null) {
             channel.shutdownOutput();

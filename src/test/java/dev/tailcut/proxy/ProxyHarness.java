@@ -9,6 +9,7 @@ import dev.tailcut.config.YamlFile;
 import dev.tailcut.dispatch.Placement;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;
+import dev.tailcut.net.BackendAddress;
 import dev.tailcut.net.Transport;
 import dev.tailcut.net.Transports;
 import dev.tailcut.proxy.api.AccessLog;
@@ -136,9 +137,9 @@ abstract class ProxyHarness implements PoolObserver {
     }
 
     void setBackends(List<InetSocketAddress> backends) {
-        var origins = new LinkedHashMap<InetSocketAddress, Origin>();
-        backends.forEach(
-                one -> origins.put(one, new Origin(one.getHostString(), one.getPort(), scheme.equals("https"))));
+        var origins = new LinkedHashMap<BackendAddress, Origin>();
+        backends.forEach(one -> origins.put(
+                BackendAddress.of(one), new Origin(one.getHostString(), one.getPort(), scheme.equals("https"))));
         pool.setBackends(origins);
     }
 

@@ -6,9 +6,12 @@ import java.io.BufferedInputStream;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.net.SocketException;
+import java.nio.channels.Channels;
+import java.nio.channels.SocketChannel;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -51,6 +54,32 @@ public final class Wire implements AutoCloseable {
         socket.setSoTimeout((int) timeLimit.toMillis());
         socket.setTcpNoDelay(true);
         in = new BufferedInputStream(socket.getInputStream());
+    }
+
+    /** Takes one end of a Unix socket, which has no time limit of its own. */
+    public Wire(SocketChannel unix) throws IOException {
+        this(new Socket() {
+            @Override
+            public InputStream getInputStream() {
+                return Channels.newInputStream(unix);
+            }
+
+            @Override
+            public OutputStream getOutputStream() {
+                return Channels.newOutputStream(unix);
+            }
+
+            @Override
+            public void shutdownOutput() throws IOException {
+                unix.shutdownOutput();
+            }
+
+            @Override
+            public synchronized void close() throws IOException {
+                unix.close();
+                super.close();
+            }
+        });
     }
 
     public static Wire to(InetSocketAddress address) throws IOException {

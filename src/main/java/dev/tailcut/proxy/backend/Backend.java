@@ -1,9 +1,8 @@
 package dev.tailcut.proxy.backend;
 
+import dev.tailcut.net.BackendAddress;
 import dev.tailcut.time.Backoff;
 import dev.tailcut.trace.CopyTiming;
-import io.netty.util.NetUtil;
-import java.net.InetSocketAddress;
 import org.jspecify.annotations.Nullable;
 
 /** One address of a pool, from when it joins until it leaves. Only {@link Health} writes its mutable fields. */
@@ -47,9 +46,9 @@ public final class Backend {
 
     private final int number;
     private final Origin origin;
-    private final InetSocketAddress address;
+    private final BackendAddress address;
 
-    public Backend(int number, Origin origin, InetSocketAddress address) {
+    public Backend(int number, Origin origin, BackendAddress address) {
         this.number = number;
         this.origin = origin;
         this.address = address;
@@ -64,7 +63,7 @@ public final class Backend {
         return origin;
     }
 
-    public InetSocketAddress address() {
+    public BackendAddress address() {
         return address;
     }
 
@@ -90,7 +89,6 @@ public final class Backend {
 
     @Override
     public String toString() {
-        return CopyTiming.backendName(number) + " ("
-                + NetUtil.toSocketAddressString(NetUtil.toAddressString(address.getAddress()), address.getPort()) + ")";
+        return CopyTiming.backendName(number) + " (" + address + ")";
     }
 }

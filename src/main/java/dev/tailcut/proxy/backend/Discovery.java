@@ -2,10 +2,11 @@ package dev.tailcut.proxy.backend;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import dev.tailcut.net.BackendAddress;
+import dev.tailcut.net.HostAddresses;
 import io.netty.util.NetUtil;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.net.InetAddress;
-import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.time.Duration;
 import java.util.HashMap;
@@ -37,7 +38,7 @@ public final class Discovery implements AutoCloseable {
     }
 
     private final String poolName;
-    private final Consumer<Map<InetSocketAddress, Origin>> setBackends;
+    private final Consumer<Map<BackendAddress, Origin>> setBackends;
     private final Resolver resolver;
     private final ScheduledExecutorService thread =
             Executors.newSingleThreadScheduledExecutor(new DefaultThreadFactory("tailcut-discovery", true));
@@ -45,11 +46,12 @@ public final class Discovery implements AutoCloseable {
     /** Each name's last addresses. They are kept when a lookup fails, since the fault may be the name server's. */
     private final Map<String, List<InetAddress>> known = new HashMap<>();
 
+    private final Map<Origin, HostAddresses> addresses = new HashMap<>();
     private final Set<String> failing = new HashSet<>();
     private List<Origin> origins = List.of();
     private @Nullable ScheduledFuture<?> repeats;
 
-    public Discovery(String poolName, Consumer<Map<InetSocketAddress, Origin>> setBackends, Resolver resolver) {
+    public Discovery(String poolName, Consumer<Map<BackendAddress, Origin>> setBackends, Resolver resolver) {
         this.poolName = poolName;
         this.setBackends = setBackends;
         this.resolver = resolver;
@@ -58,7 +60,8 @@ public final class Discovery implements AutoCloseable {
     /** Resolves these origins now and then at the given interval. Returns once the pool has the first result. */
     public synchronized void follow(List<Origin> listed, Duration every) {
         origins = List.copyOf(listed);
-        Set<String> hosts = origins.stream().map(Origin::host).collect(Collectors.toSet());
+        Set<String> hosts = hosts();
+        addresses.keySet().retainAll(Set.copyOf(origins));
         known.keySet().retainAll(hosts);
         failing.retainAll(hosts);
         refresh();
@@ -76,16 +79,32 @@ public final class Discovery implements AutoCloseable {
     }
 
     private synchronized void refresh() {
-        origins.stream().map(Origin::host).distinct().forEach(this::lookUp);
-        var backends = new LinkedHashMap<InetSocketAddress, Origin>();
+        hosts().forEach(this::lookUp);
+        var backends = new LinkedHashMap<BackendAddress, Origin>();
         for (Origin origin : origins) {
-            for (InetAddress address : known.getOrDefault(origin.host(), List.of())) {
+            for (BackendAddress address : addressesOf(origin)) {
                 if (backends.size() < MAX_BACKENDS) {
-                    backends.putIfAbsent(new InetSocketAddress(address, origin.port()), origin);
+                    backends.putIfAbsent(address, origin);
                 }
             }
         }
         setBackends.accept(backends);
+    }
+
+    private Set<String> hosts() {
+        return origins.stream()
+                .filter(origin -> origin.socket() == null)
+                .map(Origin::host)
+                .collect(Collectors.toSet());
+    }
+
+    private List<BackendAddress> addressesOf(Origin origin) {
+        if (origin.socket() != null) {
+            return List.of(BackendAddress.of(origin.socket()));
+        }
+        return addresses
+                .computeIfAbsent(origin, unused -> new HostAddresses(origin.port()))
+                .update(known.getOrDefault(origin.host(), List.of()));
     }
 
     private void lookUp(String host) {

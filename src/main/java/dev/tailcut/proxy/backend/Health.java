@@ -4,9 +4,9 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import dev.tailcut.net.BackendAddress;
 import dev.tailcut.proxy.api.PoolSettings;
 import dev.tailcut.time.Backoff;
-import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -32,7 +32,7 @@ public final class Health {
     /** Carries out the decisions. It is called under the lock of its {@code Health}, so it must not wait. */
     public interface Effects {
         /** Makes a backend of each newcomer, under a number that is free. */
-        List<Backend> assignNumbers(Map<InetSocketAddress, Origin> newcomers);
+        List<Backend> assignNumbers(Map<BackendAddress, Origin> newcomers);
 
         /** Says whether the backend may be sent copies. */
         void setUsable(Backend backend, boolean usable);
@@ -107,10 +107,10 @@ public final class Health {
     /**
      * Replaces the members. Those that stay keep their numbers and their health. New ones join before old ones leave.
      */
-    public synchronized void setMembers(Map<InetSocketAddress, Origin> wanted) {
-        Map<InetSocketAddress, Backend> leaving = new HashMap<>();
+    public synchronized void setMembers(Map<BackendAddress, Origin> wanted) {
+        Map<BackendAddress, Backend> leaving = new HashMap<>();
         members.forEach(backend -> leaving.put(backend.address(), backend));
-        var joining = new LinkedHashMap<InetSocketAddress, Origin>();
+        var joining = new LinkedHashMap<BackendAddress, Origin>();
         var next = new ArrayList<Backend>();
         wanted.forEach((address, origin) -> {
             Backend known = leaving.get(address);

@@ -13,6 +13,7 @@ import dev.tailcut.dispatch.Request;
 import dev.tailcut.dispatch.Scheduler;
 import dev.tailcut.dispatch.Steering;
 import dev.tailcut.kinds.Kinds;
+import dev.tailcut.net.BackendAddress;
 import dev.tailcut.proxy.api.PoolObserver;
 import dev.tailcut.proxy.api.PoolSettings;
 import dev.tailcut.proxy.api.Refusal;
@@ -22,7 +23,6 @@ import dev.tailcut.proxy.backend.Origin;
 import dev.tailcut.proxy.upstream.PoolConnections;
 import io.netty.util.concurrent.Future;
 import io.netty.util.concurrent.GlobalEventExecutor;
-import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -99,7 +99,7 @@ public final class Pool implements Steering {
     }
 
     /** Replaces the backends. One that is no longer listed finishes the copies that it has. */
-    public void setBackends(Map<InetSocketAddress, Origin> backends) {
+    public void setBackends(Map<BackendAddress, Origin> backends) {
         health.setMembers(backends);
     }
 
@@ -234,7 +234,7 @@ public final class Pool implements Steering {
     }
 
     /** Gives each newcomer the lowest number that no member has and no copy still runs under. */
-    private synchronized List<Backend> assignNumbers(Map<InetSocketAddress, Origin> newcomers) {
+    private synchronized List<Backend> assignNumbers(Map<BackendAddress, Origin> newcomers) {
         var numbered = new ArrayList<Backend>();
         int number = 0;
         for (var newcomer : newcomers.entrySet()) {
@@ -264,7 +264,7 @@ public final class Pool implements Steering {
 
     private final class HealthEffects implements Health.Effects {
         @Override
-        public List<Backend> assignNumbers(Map<InetSocketAddress, Origin> newcomers) {
+        public List<Backend> assignNumbers(Map<BackendAddress, Origin> newcomers) {
             return Pool.this.assignNumbers(newcomers);
         }
 

@@ -15,29 +15,30 @@ import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.ChannelOption;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
-import io.netty.channel.socket.SocketChannel;
+import io.netty.channel.socket.DuplexChannel;
 import io.netty.handler.timeout.IdleStateEvent;
 import io.netty.handler.timeout.IdleStateHandler;
 import io.netty.util.ReferenceCountUtil;
 
 /** One direction of an upgraded connection: bytes, backpressure and the half-close all pass to the other side. */
 final class Tunnel extends ChannelInboundHandlerAdapter {
-    private final SocketChannel source;
-    private final SocketChannel sink;
+    private final DuplexChannel source;
+    private final DuplexChannel sink;
 
-    private Tunnel(SocketChannel source, SocketChannel sink) {
+    private Tunnel(DuplexChannel source, DuplexChannel sink) {
         this.source = source;
         this.sink = sink;
     }
 
     /** Takes over both channels, once the 101 has been written. */
     static void join(Client from, Link to, ActiveConfig config) {
-        var client = (SocketChannel) from.channel();
-        var backend = (SocketChannel) to.channel();
+        var client = (DuplexChannel) from.channel();
+        var backend = (DuplexChannel) to.channel();
         var up = new Tunnel(client, backend);
         var down = new Tunnel(backend, client);
-        backend.config().setAllowHalfClosure(true).setAutoClose(true);
+        backend.config().setAutoClose(true).setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);
         client.pipeline().replace(from, null, up);
         backend.pipeline().replace(to, null, down);
         client.pipeline().remove(ResponseEncoder.class);
@@ -56,7 +57,8 @@ final class Tunnel extends ChannelInboundHandlerAdapter {
                                 Tls.reset(backend);
                             }
                         });
-        client.config().setAllowHalfClosure(true).setAutoRead(backend.isWritable());
+        client.config().setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);
+        client.config().setAutoRead(backend.isWritable());
         if (client.isInputShutdown()) {
             up.halfCloseSink();
         }

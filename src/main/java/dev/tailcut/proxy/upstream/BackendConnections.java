@@ -2,9 +2,10 @@ package dev.tailcut.proxy.upstream;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import dev.tailcut.net.Connector;
 import dev.tailcut.proxy.api.PoolSettings;
 import dev.tailcut.proxy.backend.Backend;
-import io.netty.channel.socket.SocketChannel;
+import io.netty.channel.socket.DuplexChannel;
 import io.netty.util.concurrent.Future;
 import io.netty.util.concurrent.Promise;
 import java.util.ArrayDeque;
@@ -29,7 +30,7 @@ public final class BackendConnections {
     private final Deque<Http1Link> idle = new ArrayDeque<>(1);
 
     private final List<Http2Session> sessions = new ArrayList<>(0);
-    private @Nullable Future<SocketChannel> newSession;
+    private @Nullable Future<DuplexChannel> newSession;
     private boolean retired;
 
     public BackendConnections(PoolConnections pool, Backend backend, Dialer dialer, int maxHeadBytes) {
@@ -81,7 +82,7 @@ public final class BackendConnections {
             openStream(link);
             return link;
         }
-        Future<SocketChannel> dialed = dial(false, (channel, ready) -> new Http1Link(channel, this, maxHeadBytes));
+        Future<DuplexChannel> dialed = dial(false, (channel, ready) -> new Http1Link(channel, this, maxHeadBytes));
         dialed.addListener(done -> {
             if (done.isSuccess()) {
                 link.trySuccess(dialed.getNow().pipeline().get(Http1Link.class));
@@ -135,8 +136,8 @@ public final class BackendConnections {
         });
     }
 
-    private Future<SocketChannel> dialSession() {
-        Future<SocketChannel> dialed = dial(
+    private Future<DuplexChannel> dialSession() {
+        Future<DuplexChannel> dialed = dial(
                 true,
                 (channel, ready) ->
                         new Http2Session(channel, ready, backend.origin().tls(), dialing.maxResets(), maxHeadBytes));
@@ -153,7 +154,7 @@ public final class BackendConnections {
     }
 
     /** Opens a connection. The pool's health learns the result before any listener that the caller adds. */
-    private Future<SocketChannel> dial(boolean http2, BiConsumer<SocketChannel, Promise<SocketChannel>> install) {
+    private Future<DuplexChannel> dial(boolean http2, BiConsumer<DuplexChannel, Promise<DuplexChannel>> install) {
         return dialer.dial(backend, dialing, http2, (channel, ready) -> {
                     pool.countUntilClosed(channel);
                     install.accept(channel, ready);
@@ -161,7 +162,7 @@ public final class BackendConnections {
                 .addListener(done -> {
                     if (done.isSuccess()) {
                         pool.health().connected(backend);
-                    } else if (!done.isCancelled()) {
+                    } else if (!done.isCancelled() && !(done.cause() instanceof Connector.LocalFailure)) {
                         pool.health().connectFailed(backend, done.cause());
                     }
                 });

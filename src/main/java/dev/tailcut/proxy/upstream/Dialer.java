@@ -2,16 +2,14 @@ package dev.tailcut.proxy.upstream;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import dev.tailcut.net.ClientTls;
+import dev.tailcut.net.Connector;
 import dev.tailcut.net.Transport;
 import dev.tailcut.proxy.api.PoolSettings;
 import dev.tailcut.proxy.backend.Backend;
 import dev.tailcut.proxy.backend.Origin;
-import io.netty.bootstrap.Bootstrap;
-import io.netty.channel.ChannelFuture;
-import io.netty.channel.ChannelInitializer;
-import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoop;
-import io.netty.channel.socket.SocketChannel;
+import io.netty.channel.socket.DuplexChannel;
 import io.netty.handler.ssl.ApplicationProtocolNames;
 import io.netty.handler.ssl.SslHandler;
 import io.netty.util.concurrent.Future;
@@ -24,18 +22,11 @@ import javax.net.ssl.SSLException;
 /** Opens one event loop's connections to backends, through TCP and TLS, within one time limit. */
 public final class Dialer {
     private final EventLoop loop;
-    private final Bootstrap bootstrap;
+    private final Transport transport;
 
     public Dialer(EventLoop loop, Transport transport) {
         this.loop = loop;
-        bootstrap = new Bootstrap()
-                .group(loop)
-                .channelFactory(transport.sockets())
-                .disableResolver()
-                .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, 0)
-                .option(ChannelOption.SO_KEEPALIVE, true)
-                // A backend that refuses an upload may close on it. The refusal must still be read.
-                .option(ChannelOption.AUTO_CLOSE, false);
+        this.transport = transport;
     }
 
     EventLoop loop() {
@@ -48,30 +39,14 @@ public final class Dialer {
      * @param install adds the protocol's handlers. For HTTP/2 they must complete the promise that they are given; for
      *     HTTP/1.1 the dialer does
      */
-    Future<SocketChannel> dial(
+    Future<DuplexChannel> dial(
             Backend backend,
             PoolSettings.Dialing how,
             boolean http2,
-            BiConsumer<SocketChannel, Promise<SocketChannel>> install) {
-        Promise<SocketChannel> ready = loop.newPromise();
+            BiConsumer<DuplexChannel, Promise<DuplexChannel>> install) {
+        Promise<DuplexChannel> ready = loop.newPromise();
         Origin origin = backend.origin();
-        ChannelFuture connecting = bootstrap
-                .clone()
-                .handler(new ChannelInitializer<SocketChannel>() {
-                    @Override
-                    protected void initChannel(SocketChannel channel) {
-                        if (origin.tls()) {
-                            secure(
-                                    channel,
-                                    Objects.requireNonNull(how.tls())
-                                            .newHandler(channel, origin.host(), origin.port(), http2),
-                                    http2,
-                                    ready);
-                        }
-                        install.accept(channel, ready);
-                    }
-                })
-                .connect(backend.address());
+        Future<DuplexChannel> connecting = Connector.connect(loop, transport, backend.address());
         Future<?> timer = loop.schedule(
                 () -> ready.tryFailure(new IOException("no connection within connect-timeout")),
                 how.connectTimeout().toNanos(),
@@ -79,25 +54,31 @@ public final class Dialer {
         connecting.addListener(done -> {
             if (!done.isSuccess()) {
                 ready.tryFailure(done.cause());
-            } else if (!origin.tls() && !http2) {
-                ready.trySuccess((SocketChannel) connecting.channel());
-            } else {
-                connecting
-                        .channel()
-                        .closeFuture()
+                return;
+            }
+            DuplexChannel channel = connecting.getNow();
+            if (origin.tls()) {
+                ClientTls tls = Objects.requireNonNull(how.tls());
+                secure(channel, tls.newHandler(channel, origin.host(), origin.port(), http2), http2, ready);
+            }
+            install.accept(channel, ready);
+            if (origin.tls() || http2) {
+                channel.closeFuture()
                         .addListener(closed -> loop.execute(
                                 () -> ready.tryFailure(new IOException("it closed during the handshake"))));
+            } else {
+                ready.trySuccess(channel);
             }
         });
         return ready.addListener(done -> {
             timer.cancel(false);
-            if (!done.isSuccess() && connecting.channel().isRegistered()) {
-                connecting.channel().close();
+            if (!done.isSuccess() && !connecting.cancel(false) && connecting.isSuccess()) {
+                connecting.getNow().close();
             }
         });
     }
 
-    private static void secure(SocketChannel channel, SslHandler tls, boolean http2, Promise<SocketChannel> ready) {
+    private static void secure(DuplexChannel channel, SslHandler tls, boolean http2, Promise<DuplexChannel> ready) {
         tls.setHandshakeTimeoutMillis(0);
         channel.pipeline().addLast(tls);
         tls.handshakeFuture().addListener(shaken -> {

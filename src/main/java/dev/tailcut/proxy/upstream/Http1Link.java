@@ -4,7 +4,7 @@ import dev.tailcut.net.Tls;
 import dev.tailcut.proxy.http.RequestEncoder;
 import dev.tailcut.proxy.http.ResponseDecoder;
 import io.netty.channel.ChannelHandlerContext;
-import io.netty.channel.socket.SocketChannel;
+import io.netty.channel.socket.DuplexChannel;
 
 /** An HTTP/1.1 connection to a backend. */
 final class Http1Link extends Link {
@@ -13,7 +13,7 @@ final class Http1Link extends Link {
     private boolean reused;
     private long idleSinceNanos;
 
-    Http1Link(SocketChannel channel, BackendConnections owner, int maxHeadBytes) {
+    Http1Link(DuplexChannel channel, BackendConnections owner, int maxHeadBytes) {
         super(channel);
         this.owner = owner;
         decoder = new ResponseDecoder(maxHeadBytes);
@@ -36,7 +36,7 @@ final class Http1Link extends Link {
         reused = true;
         idleSinceNanos = System.nanoTime();
         decoder.expect(false);
-        var socket = (SocketChannel) channel();
+        var socket = (DuplexChannel) channel();
         if (keepAlive
                 && requestWhole
                 && socket.isActive()

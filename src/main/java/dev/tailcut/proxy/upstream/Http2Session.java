@@ -10,7 +10,7 @@ import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelInitializer;
-import io.netty.channel.socket.SocketChannel;
+import io.netty.channel.socket.DuplexChannel;
 import io.netty.handler.codec.http2.DefaultHttp2GoAwayFrame;
 import io.netty.handler.codec.http2.Http2Error;
 import io.netty.handler.codec.http2.Http2FrameCodec;
@@ -48,9 +48,9 @@ final class Http2Session extends ChannelInboundHandlerAdapter {
     /** How long a close waits for its GOAWAY to be written. Only a backend that has stopped reading takes so long. */
     private static final long GOAWAY_WAIT_MILLIS = 250;
 
-    private final SocketChannel channel;
+    private final DuplexChannel channel;
     private final Http2FrameCodec codec;
-    private final Promise<SocketChannel> ready;
+    private final Promise<DuplexChannel> ready;
     private final boolean tls;
     private final int maxResets;
     private final Deque<Long> resets = new ArrayDeque<>();
@@ -60,7 +60,7 @@ final class Http2Session extends ChannelInboundHandlerAdapter {
     private long idleSinceNanos = System.nanoTime();
 
     /** Completes {@code ready} once the backend's SETTINGS have said how many streams it takes. */
-    Http2Session(SocketChannel channel, Promise<SocketChannel> ready, boolean tls, int maxResets, int maxHeadBytes) {
+    Http2Session(DuplexChannel channel, Promise<DuplexChannel> ready, boolean tls, int maxResets, int maxHeadBytes) {
         this.channel = channel;
         this.ready = ready;
         this.tls = tls;

@@ -6,6 +6,7 @@ import static dev.tailcut.proxy.backend.Backend.DownReason.SILENT;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.tailcut.net.BackendAddress;
 import dev.tailcut.proxy.api.PoolSettings;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -293,7 +294,7 @@ class HealthTest implements Health.Effects {
     }
 
     @Override
-    public List<Backend> assignNumbers(Map<InetSocketAddress, Origin> newcomers) {
+    public List<Backend> assignNumbers(Map<BackendAddress, Origin> newcomers) {
         var numbered = new ArrayList<Backend>();
         newcomers.forEach((address, origin) -> numbered.add(new Backend(nextNumber++, origin, address)));
         return numbered;
@@ -312,10 +313,11 @@ class HealthTest implements Health.Effects {
     public void log(String message) {}
 
     private List<Backend> members(int... ports) {
-        var wanted = new LinkedHashMap<InetSocketAddress, Origin>();
+        var wanted = new LinkedHashMap<BackendAddress, Origin>();
         for (int port : ports) {
             wanted.put(
-                    new InetSocketAddress(InetAddress.getLoopbackAddress(), port), new Origin("app.test", port, false));
+                    BackendAddress.of(new InetSocketAddress(InetAddress.getLoopbackAddress(), port)),
+                    new Origin("app.test", port, false));
         }
         health.setMembers(wanted);
         return health.members();
