@@ -8,6 +8,7 @@ import dev.tailcut.net.Addresses;
 import dev.tailcut.planning.Formats;
 import dev.tailcut.planning.JsonFields;
 import dev.tailcut.planning.Latency;
+import dev.tailcut.report.Table;
 import dev.tailcut.server.WarmUp;
 import dev.tailcut.stochastic.Percentiles;
 import dev.tailcut.stochastic.arrivals.Poisson;

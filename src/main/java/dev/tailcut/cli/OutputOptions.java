@@ -1,5 +1,6 @@
 package dev.tailcut.cli;
 
+import dev.tailcut.report.Report;
 import dev.tailcut.trace.TextInput;
 import java.io.IOException;
 import java.io.PrintWriter;

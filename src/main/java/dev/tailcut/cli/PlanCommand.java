@@ -11,6 +11,8 @@ import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.planning.Predictor;
 import dev.tailcut.planning.Scenario;
+import dev.tailcut.report.PredictionsReport;
+import dev.tailcut.report.Report;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;

@@ -3,6 +3,8 @@ package dev.tailcut.cli;
 import dev.tailcut.config.Setting;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.planning.Scenario;
+import dev.tailcut.report.PredictionsReport;
+import dev.tailcut.report.Report;
 import java.io.PrintWriter;
 import java.util.List;
 import java.util.Map;

@@ -7,6 +7,8 @@ import dev.tailcut.config.Setting;
 import dev.tailcut.config.YamlFile;
 import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.planning.Scenario;
+import dev.tailcut.report.CorrelationExtremesReport;
+import dev.tailcut.report.Report;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;

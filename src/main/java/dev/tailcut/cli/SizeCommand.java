@@ -10,6 +10,8 @@ import dev.tailcut.planning.Sizing;
 import dev.tailcut.planning.Slo;
 import dev.tailcut.planning.Solver;
 import dev.tailcut.queueing.UnsolvableException;
+import dev.tailcut.report.Report;
+import dev.tailcut.report.SizeReport;
 import dev.tailcut.simulation.Effort;
 import java.util.List;
 import java.util.Optional;

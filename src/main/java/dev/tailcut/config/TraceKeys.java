@@ -1,11 +1,11 @@
 package dev.tailcut.config;
 
-import dev.tailcut.trace.DecimalMark;
 import dev.tailcut.trace.Trace;
 import dev.tailcut.trace.TraceException;
-import dev.tailcut.trace.TraceOptions;
-import dev.tailcut.trace.TraceReader;
-import dev.tailcut.trace.Unit;
+import dev.tailcut.trace.csv.DecimalMark;
+import dev.tailcut.trace.csv.TraceOptions;
+import dev.tailcut.trace.csv.TraceReader;
+import dev.tailcut.trace.csv.Unit;
 import java.util.List;
 
 /** Reads the keys that name a trace file. */

@@ -14,7 +14,7 @@ public final class Trace {
     private final int backends;
     private final List<String> notes;
 
-    Trace(
+    public Trace(
             String name,
             Durations durations,
             BitSet together,

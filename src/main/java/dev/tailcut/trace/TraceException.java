@@ -2,7 +2,7 @@ package dev.tailcut.trace;
 
 /** A trace that cannot be read. The message names the file, the line if there is one, and the fix. */
 public final class TraceException extends RuntimeException {
-    TraceException(String message) {
+    public TraceException(String message) {
         super(message);
     }
 }

@@ -1,6 +1,8 @@
-package dev.tailcut.trace;
+package dev.tailcut.trace.csv;
 
-import dev.tailcut.trace.RowReader.Row;
+import dev.tailcut.trace.TextInput;
+import dev.tailcut.trace.TraceException;
+import dev.tailcut.trace.csv.RowReader.Row;
 import java.util.List;
 import java.util.stream.IntStream;
 

@@ -1,5 +1,7 @@
-package dev.tailcut.trace;
+package dev.tailcut.trace.csv;
 
+import dev.tailcut.trace.Durations;
+import dev.tailcut.trace.Trace;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.LinkedHashMap;

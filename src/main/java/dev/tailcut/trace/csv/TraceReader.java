@@ -1,6 +1,10 @@
-package dev.tailcut.trace;
+package dev.tailcut.trace.csv;
 
-import dev.tailcut.trace.RowReader.Row;
+import dev.tailcut.trace.Outcome;
+import dev.tailcut.trace.TextInput;
+import dev.tailcut.trace.Trace;
+import dev.tailcut.trace.TraceException;
+import dev.tailcut.trace.csv.RowReader.Row;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.util.ArrayList;

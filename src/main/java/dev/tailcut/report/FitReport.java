@@ -1,4 +1,4 @@
-package dev.tailcut.cli;
+package dev.tailcut.report;
 
 import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.fit.Accuracy;
@@ -22,7 +22,7 @@ import java.util.function.DoubleUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** What {@code fit} found. */
-record FitReport(
+public record FitReport(
         Trace trace,
         TraceFit fit,
         FitMethod method,
@@ -31,7 +31,7 @@ record FitReport(
         Map<FitMethod, Accuracy> heldOut)
         implements Report {
 
-    Map<String, @Nullable Object> serviceFields() {
+    public Map<String, @Nullable Object> serviceFields() {
         var fields = JsonFields.of(service);
         if (!fit.showsCorrelation()) {
             fields.put("correlation", "unknown");

@@ -1,4 +1,4 @@
-package dev.tailcut.trace;
+package dev.tailcut.trace.csv;
 
 import java.util.Arrays;
 import java.util.List;

@@ -1,4 +1,4 @@
-package dev.tailcut.trace;
+package dev.tailcut.trace.csv;
 
 import static java.nio.charset.StandardCharsets.UTF_16;
 import static java.nio.charset.StandardCharsets.UTF_16BE;
@@ -8,6 +8,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.tailcut.trace.Durations;
+import dev.tailcut.trace.Trace;
+import dev.tailcut.trace.TraceException;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.file.Files;

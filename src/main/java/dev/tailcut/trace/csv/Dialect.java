@@ -1,6 +1,7 @@
-package dev.tailcut.trace;
+package dev.tailcut.trace.csv;
 
-import dev.tailcut.trace.RowReader.Row;
+import dev.tailcut.trace.TraceException;
+import dev.tailcut.trace.csv.RowReader.Row;
 import java.io.IOException;
 import java.io.StringReader;
 import java.util.ArrayList;

@@ -1,4 +1,4 @@
-package dev.tailcut.cli;
+package dev.tailcut.report;
 
 import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.dispatch.Policy;
@@ -21,21 +21,21 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** What {@code predict} and {@code plan} both show: a table of plans, and the tail of each. */
-abstract class PredictionsReport implements Report {
-    final Scenario scenario;
-    final List<Prediction> predictions;
+public abstract class PredictionsReport implements Report {
+    public final Scenario scenario;
+    public final List<Prediction> predictions;
 
-    PredictionsReport(Scenario scenario, List<Prediction> predictions) {
+    public PredictionsReport(Scenario scenario, List<Prediction> predictions) {
         this.scenario = scenario;
         this.predictions = predictions;
     }
 
-    Map<String, @Nullable Object> fieldsOf(Prediction prediction) {
+    public Map<String, @Nullable Object> fieldsOf(Prediction prediction) {
         return JsonFields.of(
                 scenario.workload(), prediction, scenario.objective().percents());
     }
 
-    Map<String, @Nullable Object> workloadFields() {
+    public Map<String, @Nullable Object> workloadFields() {
         return JsonFields.object(
                 "load",
                 scenario.workload().load(),
@@ -43,7 +43,7 @@ abstract class PredictionsReport implements Report {
                 tailShape().map(EnumNames::of).orElse(null));
     }
 
-    void printFormulas(Prediction prediction, PrintWriter out) {
+    public void printFormulas(Prediction prediction, PrintWriter out) {
         Family family = Family.of(scenario.workload(), prediction.plan());
         List<Formula> formulas = family.formulas(
                 scenario.workload(), prediction.plan(), scenario.objective().percents());
@@ -69,7 +69,7 @@ abstract class PredictionsReport implements Report {
      * Prints the table of plans, with a star on the chosen plan. Below it, says at what load each unstable plan would
      * be stable.
      */
-    void printTable(Optional<? extends Prediction> chosen, PrintWriter out) {
+    public void printTable(Optional<? extends Prediction> chosen, PrintWriter out) {
         Workload workload = scenario.workload();
         out.printf(
                 "%d backends %s, %s requests a second, mean service %s: load %s%n%n",
@@ -125,7 +125,7 @@ abstract class PredictionsReport implements Report {
         }
     }
 
-    static String margin(Prediction.Stable stable, Objective objective) {
+    public static String margin(Prediction.Stable stable, Objective objective) {
         return stable.margin(objective) == 0 ? "" : "+-" + Formats.time(stable.margin(objective));
     }
 

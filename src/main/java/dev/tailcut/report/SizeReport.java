@@ -1,4 +1,4 @@
-package dev.tailcut.cli;
+package dev.tailcut.report;
 
 import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.planning.Formats;
@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * @param estimate the number of backends by a rule of thumb, or null if none applies
  * @param idle what each plan gives when no request waits; empty unless no number of backends meets the SLO
  */
-record SizeReport(
+public record SizeReport(
         Scenario scenario, Sizing.Result result, @Nullable Integer estimate, List<Prediction> idle) implements Report {
     @Override
     public Map<String, @Nullable Object> fields() {

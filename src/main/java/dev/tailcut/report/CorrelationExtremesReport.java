@@ -1,4 +1,4 @@
-package dev.tailcut.cli;
+package dev.tailcut.report;
 
 import dev.tailcut.plot.Plot;
 import java.io.PrintWriter;
@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * The report for a service whose correlation is unknown: one answer for independent copies, and one for fully
  * correlated copies.
  */
-record CorrelationExtremesReport(Report independent, Report fullyCorrelated) implements Report {
+public record CorrelationExtremesReport(Report independent, Report fullyCorrelated) implements Report {
     @Override
     public Map<String, @Nullable Object> fields() {
         var fields = independent.fields();

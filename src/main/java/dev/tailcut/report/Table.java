@@ -1,4 +1,4 @@
-package dev.tailcut.cli;
+package dev.tailcut.report;
 
 import dev.tailcut.stochastic.Percentiles;
 import java.io.PrintWriter;
@@ -7,30 +7,30 @@ import java.util.List;
 import java.util.function.Function;
 
 /** A table for a terminal. The first column is aligned left and the others right. */
-final class Table {
+public final class Table {
     private final List<Row> rows = new ArrayList<>();
 
-    Table(String... headings) {
+    public Table(String... headings) {
         row(headings);
     }
 
-    Table percentileColumns(List<Double> percents) {
+    public Table percentileColumns(List<Double> percents) {
         rows.get(0).add(percents, percent -> "p" + Percentiles.label(percent));
         return this;
     }
 
-    Table columns(String... headings) {
+    public Table columns(String... headings) {
         rows.get(0).add(headings);
         return this;
     }
 
-    Row row(String... cells) {
+    public Row row(String... cells) {
         var row = new Row();
         rows.add(row);
         return row.add(cells);
     }
 
-    void print(PrintWriter out) {
+    public void print(PrintWriter out) {
         int[] widths =
                 new int[rows.stream().mapToInt(row -> row.cells.size()).max().orElse(0)];
         for (Row row : rows) {
@@ -49,15 +49,15 @@ final class Table {
         }
     }
 
-    static final class Row {
+    public static final class Row {
         private final List<String> cells = new ArrayList<>();
 
-        Row add(String... more) {
+        public Row add(String... more) {
             cells.addAll(List.of(more));
             return this;
         }
 
-        <T> Row add(List<T> items, Function<T, String> cell) {
+        public <T> Row add(List<T> items, Function<T, String> cell) {
             items.forEach(item -> cells.add(cell.apply(item)));
             return this;
         }

@@ -1,6 +1,6 @@
-package dev.tailcut.trace;
+package dev.tailcut.trace.csv;
 
-import dev.tailcut.trace.RowReader.Row;
+import dev.tailcut.trace.csv.RowReader.Row;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;

@@ -1,4 +1,4 @@
-package dev.tailcut.cli;
+package dev.tailcut.report;
 
 import dev.tailcut.plot.Plot;
 import java.io.PrintWriter;
@@ -7,7 +7,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** The result of an offline command, in its three forms: JSON fields, text and a plot. */
-interface Report {
+public interface Report {
     Map<String, @Nullable Object> fields();
 
     void print(PrintWriter out);

@@ -1,5 +1,6 @@
-package dev.tailcut.trace;
+package dev.tailcut.trace.csv;
 
+import dev.tailcut.trace.TextInput;
 import java.nio.file.Path;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
