@@ -17,6 +17,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** The validated configuration of one pool. Its backends' names are not resolved yet. */
@@ -69,6 +70,8 @@ public record PoolConfig(
                 Key.CONNECT_TIMEOUT.duration(pool, Duration.ofSeconds(3)),
                 Key.BACKEND_IDLE_TIMEOUT.duration(pool, Duration.ofSeconds(30)),
                 Key.BACKEND_MAX_RESETS.integer(pool, 1_000_000, 100));
+        Optional<String> host = Key.BACKEND_HOST.in(pool).map(PoolConfig::hostField);
+        var forwarding = new PoolSettings.Forwarding(Key.VIA.isOn(pool), host.orElse(null));
         var checks = new PoolSettings.Checks(
                 Key.HEALTH_PATH
                         .in(pool)
@@ -76,7 +79,8 @@ public record PoolConfig(
                         .orElse(null),
                 Key.HEALTH_HOST
                         .in(pool)
-                        .map(host -> host.matching("[\\w.:\\[\\]-]+", "a host name"))
+                        .map(PoolConfig::hostField)
+                        .or(() -> host.filter(Predicate.not(PoolSettings.Forwarding.OWN_HOST::equals)))
                         .orElse(null),
                 Key.HEALTH_INTERVAL.duration(pool, Duration.ofSeconds(2)),
                 Key.STALL_TIMEOUT.duration(
@@ -86,7 +90,15 @@ public record PoolConfig(
                 control.plans().policy() != null || control.plans().replicas() != null;
         return new PoolConfig(
                 new PoolSettings(
-                        name, slots, queueing, timeout, Key.EARLY_HINTS.isOn(pool), copiesAreAskedFor, dialing, checks),
+                        name,
+                        slots,
+                        queueing,
+                        timeout,
+                        Key.EARLY_HINTS.isOn(pool),
+                        copiesAreAskedFor,
+                        forwarding,
+                        dialing,
+                        checks),
                 backends,
                 Key.RESOLVE_EVERY.duration(pool, Duration.ofSeconds(5)),
                 control,
@@ -95,6 +107,10 @@ public record PoolConfig(
 
     PoolConfig tracingTo(Path file) {
         return new PoolConfig(settings, backends, resolveEvery, control, file);
+    }
+
+    private static String hostField(Setting host) {
+        return host.matching("[\\w.:\\[\\]-]+", "a host name");
     }
 
     private static ControlSettings control(

@@ -77,7 +77,7 @@ class FramingTest extends ProxyHarness {
     }
 
     @Test
-    void expectContinueIsAnsweredOnceAndNotForwarded() throws IOException {
+    void expectContinueIsAnsweredOnceAndForwarded() throws IOException {
         RawBackend backend = startWithOneBackend();
         Wire client = client().send(request("POST", "/", "Expect: 100-continue", "Content-Length: 4"));
 
@@ -88,7 +88,7 @@ class FramingTest extends ProxyHarness {
         upstream.send(head("HTTP/1.1 100 Continue") + response(201, "made"));
 
         assertThat(sent.body()).isEqualTo("data");
-        assertThat(sent.field("Expect")).isNull();
+        assertThat(sent.field("Expect")).isEqualTo("100-continue");
         assertThat(client.read().status()).isEqualTo(201);
         assertStillInStep(client, upstream);
     }

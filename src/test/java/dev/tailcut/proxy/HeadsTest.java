@@ -9,6 +9,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.tailcut.proxy.Wire.Message;
 import dev.tailcut.proxy.api.Result;
+import io.netty.handler.codec.DateFormatter;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.NetworkInterface;
@@ -42,6 +43,7 @@ class HeadsTest extends ProxyHarness {
 
     @Test
     void endToEndFieldsPassInOrderAndHopByHopOnesDoNot() throws IOException {
+        keys = "via: true";
         RawBackend backend = startWithOneBackend();
         String[] kept = {
             "X-MiXed: caf\u00c3\u00a9 \u00ff",
@@ -77,6 +79,7 @@ class HeadsTest extends ProxyHarness {
         assertThat(sent.field("X-Forwarded-Proto")).isEqualTo("http");
         assertThat(sent.field("X-Forwarded-Host")).isEqualTo("site.test");
         assertThat(sent.field("Tailcut-Copy")).isEqualTo("1");
+        assertThat(sent.field("Via")).isNull();
         assertThat(sent.field("Content-Length")).isNull();
         assertThat(sent.field("Transfer-Encoding")).isNull();
     }
@@ -91,15 +94,60 @@ class HeadsTest extends ProxyHarness {
                 "X-Forwarded-For: 192.0.2.1",
                 "X-Forwarded-Proto: https",
                 "X-Forwarded-Port: 1",
-                "X_Forwarded_Host: b"));
+                "X_Forwarded_Host: b",
+                "Forwarded: for=192.0.2.1",
+                "x-real-ip: 192.0.2.1",
+                "X_Real_IP: 192.0.2.1",
+                "True-Client-IP: 192.0.2.1"));
 
         Message seen = backend.accept().read();
 
         assertThat(seen.field("X-Forwarded-For")).isEqualTo(believed ? "192.0.2.1, 127.0.0.1" : "127.0.0.1");
         assertThat(seen.field("X-Forwarded-Proto")).isEqualTo(believed ? "https" : "http");
-        assertThat(seen.all("X-Forwarded-Port").size()
-                        + seen.all("X_Forwarded_Host").size())
-                .isEqualTo(believed ? 2 : 0);
+        assertThat(List.of(
+                        "X-Forwarded-Port",
+                        "X_Forwarded_Host",
+                        "Forwarded",
+                        "X-Real-IP",
+                        "X_Real_IP",
+                        "True-Client-IP"))
+                .allMatch(name -> seen.all(name).size() == (believed ? 1 : 0));
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "'', http://other.test:81/a, http://other.test:81/a, other.test:81, other.test:81",
+        "backend-host: inner.test, /a, /a, inner.test, site.test",
+        "backend-host: inner.test, http://other.test/a, /a, inner.test, other.test",
+        "backend-host: auto, /a, /a, localhost:PORT, site.test"
+    })
+    void anAbsoluteTargetOrThePoolSetsTheHost(String key, String target, String sent, String host, String forwarded)
+            throws IOException {
+        keys = key;
+        RawBackend backend = startWithOneBackend();
+        client().send(get(target));
+
+        Message seen = backend.accept().read();
+
+        assertThat(List.of(seen.target(), seen.field("Host"), seen.field("X-Forwarded-Host")))
+                .containsExactly(
+                        sent, host.replace("PORT", "" + backend.address().getPort()), forwarded);
+    }
+
+    @Test
+    void anOfferOfTlsOrHttp2IsDeclinedAndAnyOtherPasses() throws IOException {
+        RawBackend backend = startWithOneBackend();
+        Wire client = client().send(get("/", "Connection: Upgrade", "Upgrade: TLS/1.2, HTTP/2.0, h2c"));
+        Wire upstream = backend.accept();
+        assertThat(upstream.read().field("Upgrade")).isNull();
+        upstream.send(response(426, "", "Connection: Upgrade", "Upgrade: websocket"));
+        Message required = client.read();
+        assertThat(List.of(required.field("Connection"), required.field("Upgrade")))
+                .containsExactly("Upgrade", "websocket");
+
+        client.send(get("/", "Connection: Upgrade", "Upgrade: TLS/1.2, websocket"));
+
+        assertThat(upstream.read().field("Upgrade")).isEqualTo("websocket");
     }
 
     @Test
@@ -185,6 +233,13 @@ class HeadsTest extends ProxyHarness {
                 get("/a b"),
                 get("/a\u0001b"),
                 get("relative"),
+                get("*"),
+                get("/a#fragment"),
+                get("a/b?to=http://site.test/"),
+                get("ftp://site.test/"),
+                get("http:///path"),
+                get("http://user@site.test/"),
+                get("http://site.test:port/"),
                 head("GET / HTTP/2.0", "Host: a"),
                 head("G\"T / HTTP/1.1", "Host: a"),
                 "nonsense\r\n\r\n");
@@ -196,7 +251,9 @@ class HeadsTest extends ProxyHarness {
         RawBackend backend = startWithOneBackend();
         Wire client = client().send(bytes + get("/behind"));
 
-        assertThat(client.read().status()).isEqualTo(400);
+        Message refusal = client.read();
+        assertThat(refusal.status()).isEqualTo(400);
+        assertThat(DateFormatter.parseHttpDate(refusal.field("Date"))).isNotNull();
         assertThat(client.closedByPeer()).isTrue();
         assertThat(backend.hasNewConnection()).isFalse();
         assertThat(results).containsExactly(Result.BAD_REQUEST);

@@ -20,6 +20,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class Http2ClientTest extends ProxyHarness {
     @Test
     void aRequestCrossesToHttp1AndItsAnswerBack() throws IOException {
+        keys = "via: true";
         RawBackend backend = startWithOneBackend();
         Frames client = Frames.client(client()).request(1, true, "GET", "/a%2Fb//c?d=|", "cookie: a=1", "cookie: b=2");
 

@@ -19,8 +19,18 @@ public record PoolSettings(
         Duration timeout,
         boolean earlyHints,
         boolean copiesUnknown,
+        Forwarding forwarding,
         Dialing dialing,
         Checks checks) {
+    /**
+     * What is changed in a request's head on its way to a backend.
+     *
+     * @param host what replaces the Host field, {@link #OWN_HOST}, or null if the client's is kept
+     */
+    public record Forwarding(boolean via, @Nullable String host) {
+        /** Stands for each backend's own name and port. */
+        public static final String OWN_HOST = "auto";
+    }
     /**
      * How many requests may wait for a slot, and for how long.
      *

@@ -14,6 +14,7 @@ import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.TooLongHttpHeaderException;
 import io.netty.handler.codec.http.TooLongHttpLineException;
 import java.util.List;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -53,6 +54,10 @@ public record Refusal(
     public static final Refusal TIMEOUT = new Refusal(
             HttpResponseStatus.GATEWAY_TIMEOUT, "no backend answered in time", Result.TIMEOUT, Limit.TIMEOUT);
 
+    /** The start of an HTTP URL. It must have a host, and no user name (RFC 9110 §4.2). */
+    private static final Pattern ABSOLUTE_FORM =
+            Pattern.compile("(?i)https?://([\\w.~%!$&'()*+,;=-]+|\\[[0-9a-f:.]+])(:\\d*)?([/?]|\\z)");
+
     /** Why the request must reach no backend (RFC 9112 §3 to §6), or null if it may. */
     public static @Nullable Refusal of(HttpRequest request) {
         Throwable failure = request.decoderResult().cause();
@@ -76,7 +81,7 @@ public record Refusal(
         if (request.method().equals(HttpMethod.CONNECT)) {
             return new Refusal(HttpResponseStatus.NOT_IMPLEMENTED, "CONNECT is not served", Result.BAD_REQUEST, null);
         }
-        if (!isTarget(request.uri())) {
+        if (!isTarget(request.method(), request.uri())) {
             return badRequest("the target is malformed");
         }
         List<String> hosts = request.headers().getAll(HOST);
@@ -86,13 +91,17 @@ public record Refusal(
         return isAmbiguouslyFramed(request) ? badRequest("the framing is ambiguous") : null;
     }
 
-    private static boolean isTarget(String target) {
+    private static boolean isTarget(HttpMethod method, String target) {
         for (int i = 0; i < target.length(); i++) {
-            if (target.charAt(i) <= ' ' || target.charAt(i) == 0x7f) {
+            char c = target.charAt(i);
+            if (c <= ' ' || c == 0x7f || c == '#') {
                 return false;
             }
         }
-        return target.startsWith("/") || target.equals("*") || target.indexOf("://") > 0;
+        return target.startsWith("/")
+                || (target.equals("*")
+                        ? method.equals(HttpMethod.OPTIONS)
+                        : ABSOLUTE_FORM.matcher(target).lookingAt());
     }
 
     private static boolean isAmbiguouslyFramed(HttpRequest request) {

@@ -308,7 +308,11 @@ final class Attempt implements Link.Listener {
         stage = Stage.AWAITING_HEAD;
         connection = to;
         to.attach(this, upload.isHeadRequest());
-        upload.sendTo(to.channel(), backend.origin(), copy.number());
+        upload.sendTo(
+                to.channel(),
+                backend.origin(),
+                exchange.poolSettings().forwarding().host(),
+                copy.number());
         if (upload.isStreamed()) {
             // A slow upload gives its slot back, or a few of them would hold every slot.
             streamTimer = exchange.loop().schedule(() -> giveSlotBack(Outcome.STREAMED), STREAM_AFTER_SECONDS, SECONDS);

@@ -114,18 +114,22 @@ public final class LoopContext {
         Refusal refusal =
                 client.peer().overLimit() ? Refusal.TOO_MANY_CONNECTIONS : given != null ? given : Refusal.of(head);
         if (refusal == null) {
+            Target target = Target.of(head.uri());
+            if (target.authority() != null) {
+                // Or the route, the backend and any cache could each take it for another site (RFC 9112 §3.2.2).
+                head.headers().set(HttpHeaderNames.HOST, target.authority());
+            }
             Router.Decision route =
                     config.router().route(head.method().name(), head.headers().get(HttpHeaderNames.HOST), head.uri());
             Pool pool = route.pool() == null ? null : config.pools().get(route.pool());
             if (pool != null) {
                 var line = new RequestLine(
-                        head.method().name(),
-                        head.headers().get(HttpHeaderNames.HOST, ""),
-                        Target.of(head.uri()).path());
+                        head.method().name(), head.headers().get(HttpHeaderNames.HOST, ""), target.path());
                 var reply = new Reply(
                         client, head, config, pool, pool.kinds().table().classify(line));
                 if (HttpUtil.is100ContinueExpected(head)) {
-                    // Answered here: many backends never do, and several copies could not agree.
+                    // Many backends never answer it, and copies could not agree. The field stays, as S3 clients sign
+                    // it.
                     reply.sendContinue();
                 }
                 long number = pool.nextRequestNumber();
@@ -134,6 +138,7 @@ public final class LoopContext {
                         head,
                         client.peer(),
                         config.settings().trusts(client.peer().address()),
+                        pool.settings().forwarding().via(),
                         pool.requestId(number));
                 var exchange = new Exchange(this, pool, client, upload, reply, number, line);
                 live.add(exchange);

@@ -10,6 +10,7 @@ import dev.tailcut.proxy.http.Heads;
 import dev.tailcut.proxy.upstream.Link;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
+import io.netty.handler.codec.DateFormatter;
 import io.netty.handler.codec.http.DefaultHttpResponse;
 import io.netty.handler.codec.http.DefaultLastHttpContent;
 import io.netty.handler.codec.http.HttpContent;
@@ -20,6 +21,8 @@ import io.netty.handler.codec.http.HttpResponse;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.HttpVersion;
 import io.netty.handler.codec.http.LastHttpContent;
+import java.time.Instant;
+import java.util.Date;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -136,6 +139,7 @@ public final class Reply {
         byte[] text = ("tailcut: " + refusal.reason() + "\n").getBytes(US_ASCII);
         var head = new DefaultHttpResponse(HttpVersion.HTTP_1_1, refusal.status());
         head.headers()
+                .set(HttpHeaderNames.DATE, DateFormatter.format(Date.from(Instant.now())))
                 .set(HttpHeaderNames.CONTENT_TYPE, "text/plain; charset=utf-8")
                 .setInt(HttpHeaderNames.CONTENT_LENGTH, text.length);
         writeHead(head, false, refusal.result() == Result.BAD_REQUEST);

@@ -3,11 +3,15 @@ package dev.tailcut.proxy.exchange;
 import static io.netty.handler.codec.http.HttpHeaderNames.HOST;
 
 import dev.tailcut.proxy.api.ListenerSettings;
+import dev.tailcut.proxy.api.PoolSettings;
 import dev.tailcut.proxy.backend.Origin;
 import dev.tailcut.proxy.http.BodyBuffer;
 import dev.tailcut.proxy.http.Heads;
+import dev.tailcut.routing.Target;
 import io.netty.channel.Channel;
+import io.netty.handler.codec.http.DefaultHttpRequest;
 import io.netty.handler.codec.http.HttpContent;
+import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpUtil;
@@ -95,13 +99,11 @@ final class Upload {
         }
     }
 
-    void sendTo(Channel backend, Origin origin, int copyNumber) {
+    /** Sends a copy. {@code host} is that of the pool's {@link PoolSettings.Forwarding}. */
+    void sendTo(Channel backend, Origin origin, @Nullable String host, int copyNumber) {
         // The encoder is done with the head once it is flushed, so the next copy may change it.
         head.headers().setInt(Heads.COPY, copyNumber);
-        if (lacksHost) {
-            head.headers().set(HOST, origin.authority());
-        }
-        backend.write(head);
+        backend.write(host == null && !lacksHost ? head : headFor(origin, host));
         backend.writeAndFlush(held.replay());
         if (!whole) {
             stream = backend;
@@ -114,5 +116,14 @@ final class Upload {
             total.addAndGet(-held.size());
         }
         held.release();
+    }
+
+    /** A head with another Host. The client's own is left as it is, for the access log. */
+    private HttpRequest headFor(Origin origin, @Nullable String host) {
+        boolean own = host == null || host.equals(PoolSettings.Forwarding.OWN_HOST);
+        HttpHeaders fields = head.headers().copy().set(HOST, own ? origin.authority() : host);
+        // A backend would take an absolute target's host before the field.
+        return new DefaultHttpRequest(
+                head.protocolVersion(), head.method(), Target.of(head.uri()).path(), fields);
     }
 }

@@ -2,7 +2,6 @@ package dev.tailcut.proxy.http;
 
 import static io.netty.handler.codec.http.HttpHeaderNames.CONNECTION;
 import static io.netty.handler.codec.http.HttpHeaderNames.CONTENT_LENGTH;
-import static io.netty.handler.codec.http.HttpHeaderNames.EXPECT;
 import static io.netty.handler.codec.http.HttpHeaderNames.HOST;
 import static io.netty.handler.codec.http.HttpHeaderNames.TRANSFER_ENCODING;
 import static io.netty.handler.codec.http.HttpHeaderNames.UPGRADE;
@@ -19,6 +18,7 @@ import io.netty.util.AsciiString;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** What a proxy changes in a message head (RFC 9110 §7.6). Everything else passes as it came. */
 public final class Heads {
@@ -29,6 +29,18 @@ public final class Heads {
     private static final AsciiString FORWARDED_HOST = AsciiString.cached("x-forwarded-host");
     private static final AsciiString FORWARDED_PROTO = AsciiString.cached("x-forwarded-proto");
     private static final Pattern ANY_FORWARDED = Pattern.compile("(?i)x[-_]forwarded[-_]");
+
+    /** Besides the X-Forwarded fields, those from which frameworks take a client's address or scheme. */
+    private static final NameSet CLAIMS_ABOUT_THE_CLIENT = NameSet.of("""
+            Forwarded X-Forwarded *Forwarded-For X-Real-IP *Client-IP *Connecting-IP X-Originating-IP X-Remote-IP
+            X-Remote-Addr X-Envoy-External-Address X-Scheme X-Url-Scheme Front-End-Https
+            """);
+
+    /**
+     * Offers to carry on with HTTP itself, in another version or under TLS. Some clients make one on every request, and
+     * its tunnel would bypass every rule.
+     */
+    private static final Pattern DECLINED_UPGRADE = Pattern.compile("(?i)h2c?|(TLS|HTTP)(/.*)?|");
 
     /** The fields that describe one connection, and so must not be forwarded (RFC 9110 §7.6.1). */
     private static final List<AsciiString> HOP_BY_HOP = List.of(
@@ -47,16 +59,9 @@ public final class Heads {
         return message.protocolVersion().equals(HttpVersion.HTTP_1_0);
     }
 
-    /**
-     * Whether the request asks to switch protocols. An offer of h2c does not count: some clients make it on every
-     * request, and its tunnel would bypass every rule.
-     */
+    /** Whether the request asks to switch to a protocol that can be tunnelled. */
     public static boolean isUpgrade(HttpRequest request) {
-        HttpHeaders headers = request.headers();
-        return headers.contains(UPGRADE)
-                && request.protocolVersion().equals(HttpVersion.HTTP_1_1)
-                && headers.containsValue(CONNECTION, HttpHeaderValues.UPGRADE, true)
-                && !headers.containsValue(UPGRADE, "h2c", true);
+        return !offeredProtocols(request).isEmpty();
     }
 
     /** Whether a response with this status should wait for another copy that may do better. */
@@ -91,17 +96,19 @@ public final class Heads {
     /**
      * Prepares a request for a backend.
      *
-     * @param trusted whether the peer is a proxy whose X-Forwarded fields are kept
+     * @param trusted whether the peer is a proxy, whose claims about its client are kept
+     * @param via whether to add to the Via field
      */
-    public static void rewriteForBackend(HttpRequest request, Peer peer, boolean trusted, String requestId) {
+    public static void rewriteForBackend(
+            HttpRequest request, Peer peer, boolean trusted, boolean via, String requestId) {
         HttpHeaders headers = request.headers();
         boolean chunked = headers.contains(TRANSFER_ENCODING);
-        rewriteHopFields(request, isUpgrade(request));
+        rewriteHopFields(request, offeredProtocols(request));
+        if (via) {
+            addVia(request);
+        }
         if (chunked) {
             headers.set(TRANSFER_ENCODING, HttpHeaderValues.CHUNKED);
-        }
-        if (headers.contains(EXPECT, HttpHeaderValues.CONTINUE, true)) {
-            headers.remove(EXPECT);
         }
         if (!trusted) {
             // Any client can write these, and backends act on them.
@@ -122,7 +129,11 @@ public final class Heads {
 
     /** Prepares a response for the client. The framing is left to the caller, who knows what the client can read. */
     public static void rewriteForClient(HttpResponse response) {
-        rewriteHopFields(response, response.status().code() == 101);
+        int status = response.status().code();
+        // A 426 must say which protocols the client is to ask for (RFC 9110 §15.5.22).
+        rewriteHopFields(
+                response, status == 101 || status == 426 ? response.headers().getAll(UPGRADE) : List.of());
+        addVia(response);
         response.setProtocolVersion(HttpVersion.HTTP_1_1);
     }
 
@@ -132,13 +143,14 @@ public final class Heads {
                 && (answersHead || forbidsBody(response.status().code()) || isFramed(response));
     }
 
-    /** Removes every X-Forwarded field, also when spelled with underscores, which CGI reads as hyphens. */
+    /** Removes every claim about the client, also when spelled with underscores, which CGI reads as hyphens. */
     private static void dropForwardingFields(HttpHeaders headers) {
         List<CharSequence> claimed = null;
         for (var fields = headers.iteratorCharSequence(); fields.hasNext(); ) {
             CharSequence name = fields.next().getKey();
-            if (AsciiString.regionMatchesAscii(name, true, 2, "forwarded", 0, 9)
-                    && ANY_FORWARDED.matcher(name).lookingAt()) {
+            if (CLAIMS_ABOUT_THE_CLIENT.contains(name)
+                    || (AsciiString.regionMatchesAscii(name, true, 2, "forwarded", 0, 9)
+                            && ANY_FORWARDED.matcher(name).lookingAt())) {
                 claimed = claimed == null ? new ArrayList<>() : claimed;
                 claimed.add(name);
             }
@@ -161,20 +173,38 @@ public final class Heads {
         }
     }
 
-    private static void rewriteHopFields(HttpMessage message, boolean upgrade) {
+    private static List<String> offeredProtocols(HttpRequest request) {
+        HttpHeaders headers = request.headers();
+        if (!headers.contains(UPGRADE)
+                || !request.protocolVersion().equals(HttpVersion.HTTP_1_1)
+                || !headers.containsValue(CONNECTION, HttpHeaderValues.UPGRADE, true)) {
+            return List.of();
+        }
+        return headers.getAll(UPGRADE).stream()
+                .flatMap(offers -> Stream.of(offers.split(",", -1)))
+                .map(String::trim)
+                .filter(protocol -> !DECLINED_UPGRADE.matcher(protocol).matches())
+                .toList();
+    }
+
+    /** Removes the fields of this hop, and then names the given protocols, if there are any, in Upgrade. */
+    private static void rewriteHopFields(HttpMessage message, List<String> protocols) {
         HttpHeaders headers = message.headers();
-        List<String> protocols = upgrade ? headers.getAll(UPGRADE) : List.of();
         dropNamedFields(headers);
         for (int i = 0; i < HOP_BY_HOP.size(); i++) {
             headers.remove(HOP_BY_HOP.get(i));
         }
-        if (upgrade) {
-            headers.add(UPGRADE, protocols).add(CONNECTION, "Upgrade");
+        if (!protocols.isEmpty()) {
+            headers.add(UPGRADE, String.join(", ", protocols)).add(CONNECTION, "Upgrade");
         }
-        headers.add(
-                HttpHeaderNames.VIA,
-                message.protocolVersion().majorVersion() == 2
-                        ? "2 tailcut"
-                        : isHttp10(message) ? "1.0 tailcut" : "1.1 tailcut");
+    }
+
+    private static void addVia(HttpMessage message) {
+        message.headers()
+                .add(
+                        HttpHeaderNames.VIA,
+                        message.protocolVersion().majorVersion() == 2
+                                ? "2 tailcut"
+                                : isHttp10(message) ? "1.0 tailcut" : "1.1 tailcut");
     }
 }

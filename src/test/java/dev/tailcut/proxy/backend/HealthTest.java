@@ -37,6 +37,7 @@ class HealthTest implements Health.Effects {
             Duration.ofSeconds(30),
             false,
             true,
+            new PoolSettings.Forwarding(false, null),
             new PoolSettings.Dialing(false, null, Duration.ofSeconds(3), Duration.ofSeconds(30), 100),
             PASSIVE);
 
