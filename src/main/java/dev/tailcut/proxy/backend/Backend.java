@@ -77,6 +77,11 @@ public final class Backend {
         return answeredSentNanos > sentNanos;
     }
 
+    /** Whether any response, to a request or to a check, has begun since the instant. */
+    public boolean hasAnsweredSince(long nanos) {
+        return lastAnswerNanos > nanos;
+    }
+
     /** Whether it is being checked because a request has waited long in silence. */
     public boolean isSuspect() {
         return suspect;

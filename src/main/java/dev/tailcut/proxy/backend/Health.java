@@ -271,6 +271,11 @@ public final class Health {
         return due;
     }
 
+    /** Records that tailcut itself could not make a check, so the backend has not ignored one. */
+    public synchronized void checkNotMade(Backend backend) {
+        backend.checkedNanos = Long.MIN_VALUE;
+    }
+
     public synchronized void checkEnded(Backend backend, long nowNanos) {
         backend.beingChecked = false;
         backend.suspect = false;

@@ -267,7 +267,19 @@ final class Attempt implements Link.Listener {
         if (stage != Stage.AWAITING_HEAD || upload.isStreamed()) {
             return;
         }
+        Link link = Objects.requireNonNull(connection);
+        long unresponsive = link.unresponsiveNanos();
+        if (unresponsive > exchange.poolSettings().checks().stallTimeout().toNanos() / 4
+                && backend.hasAnsweredSince(nowNanos - unresponsive)
+                && exchange.isReplicable()
+                && !exchange.isDecided()) {
+            // The backend is alive, so it is this connection that has died.
+            link.reset();
+            onBroken(Link.Loss.STALE);
+            return;
+        }
         if (!parked
+                && unresponsive == 0
                 && backend.hasAnsweredOneSentAfter(startNanos)
                 && pool.longWaits().isOverdue(exchange.shape(), nowNanos - startNanos)) {
             parked = true;

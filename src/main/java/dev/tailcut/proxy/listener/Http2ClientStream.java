@@ -2,6 +2,7 @@ package dev.tailcut.proxy.listener;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import dev.tailcut.proxy.api.Limit;
 import dev.tailcut.proxy.exchange.Client;
 import dev.tailcut.proxy.exchange.Exchange;
 import dev.tailcut.proxy.exchange.LoopContext;
@@ -64,8 +65,7 @@ final class Http2ClientStream extends ChannelInboundHandlerAdapter implements Cl
         updateReading();
         if (!written.isDone()) {
             // Closing would not do: Netty sends no reset once a stream's last frame is queued.
-            Future<?> timer =
-                    stream.eventLoop().schedule(() -> reset(Http2Error.CANCEL), streamTimeout.toNanos(), NANOSECONDS);
+            Future<?> timer = stream.eventLoop().schedule(this::abandonUnread, streamTimeout.toNanos(), NANOSECONDS);
             written.addListener(done -> timer.cancel(false));
         }
         // The response is whole, and the rest of the request is not wanted (RFC 9113 §8.1).
@@ -132,6 +132,11 @@ final class Http2ClientStream extends ChannelInboundHandlerAdapter implements Cl
     public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
         UnexpectedErrors.report(cause);
         reset(cause instanceof Http2Exception broken ? broken.error() : Http2Error.INTERNAL_ERROR);
+    }
+
+    private void abandonUnread() {
+        loopContext.config().count(Limit.STREAM_TIMEOUT);
+        reset(Http2Error.CANCEL);
     }
 
     private void reset(Http2Error why) {

@@ -66,6 +66,11 @@ public abstract class Link extends ChannelInboundHandlerAdapter {
     /** Abandons the request at once, in a way that the backend can notice. */
     public abstract void reset();
 
+    /** How long its connection has left a sign of life unanswered, or 0. Only HTTP/2 can ask for one. */
+    public long unresponsiveNanos() {
+        return 0;
+    }
+
     abstract Loss loss();
 
     final void detach() {
