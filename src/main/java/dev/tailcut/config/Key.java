@@ -36,6 +36,7 @@ public enum Key {
     QUEUE_TIMEOUT("D", "Longest wait for a slot; then 503 (no limit but timeout)."),
     OVERLOAD_WAIT("D", "Under overload, refuse at once whoever would wait longer (2s)."),
     EARLY_HINTS("", "Pass 103 responses on to clients."),
+    STICKY_COOKIE("NAME", "Keep each client to one backend, by setting this cookie (none)."),
     VIA("", "Add a Via field to requests."),
     BACKEND_HOST("NAME|auto", "The Host field to send; auto is each backend's own name (the client's)."),
     BACKEND_PROTOCOL("NAME", "http1 or h2 (http1)."),

@@ -95,6 +95,7 @@ public record PoolConfig(
                         queueing,
                         timeout,
                         Key.EARLY_HINTS.isOn(pool),
+                        Key.STICKY_COOKIE.in(pool).map(PoolConfig::cookieName).orElse(""),
                         copiesAreAskedFor,
                         forwarding,
                         dialing,
@@ -107,6 +108,11 @@ public record PoolConfig(
 
     PoolConfig tracingTo(Path file) {
         return new PoolConfig(settings, backends, resolveEvery, control, file);
+    }
+
+    /** Reads the name of a sticky cookie, which is empty if there is to be none. */
+    static String cookieName(Setting name) {
+        return name.is("none") || name.is("false") ? "" : name.matching("[\\w.-]{1,64}", "a cookie's name, or none");
     }
 
     private static String hostField(Setting host) {

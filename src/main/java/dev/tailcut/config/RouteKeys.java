@@ -25,7 +25,9 @@ final class RouteKeys {
         }
         var routes = new ArrayList<Route>();
         for (Setting item : items) {
-            Route route = route(item.allowing(List.of("host", "path", "prefix", "pool", "replicate")), pools);
+            Route route = route(
+                    item.allowing(List.of("host", "path", "prefix", "pool", "replicate", Key.STICKY_COOKIE.word())),
+                    pools);
             if (routes.stream()
                     .anyMatch(other -> Objects.equals(other.host(), route.host())
                             && other.prefix().equals(route.prefix()))) {
@@ -46,8 +48,10 @@ final class RouteKeys {
     }
 
     private static Route route(Setting route, List<String> pools) {
-        if (route.find("pool").isEmpty() && route.find("replicate").isEmpty()) {
-            throw route.error("a route needs a pool, or replicate, or both");
+        if (route.find("pool").isEmpty()
+                && route.find("replicate").isEmpty()
+                && Key.STICKY_COOKIE.in(route).isEmpty()) {
+            throw route.error("a route needs a pool, or replicate, or sticky-cookie");
         }
         boolean anyPath = route.find("path").isEmpty() && route.find("prefix").isEmpty();
         return new Route(
@@ -59,7 +63,8 @@ final class RouteKeys {
                         .orElse(null),
                 anyPath ? List.of() : prefix(route.oneOf("path", "prefix")),
                 route.find("pool").map(pool -> poolName(pool, pools)).orElse(null),
-                route.find("replicate").map(RouteKeys::methods).orElse(null));
+                route.find("replicate").map(RouteKeys::methods).orElse(null),
+                Key.STICKY_COOKIE.in(route).map(PoolConfig::cookieName).orElse(null));
     }
 
     private static List<String> prefix(Setting path) {

@@ -16,6 +16,9 @@ public final class Request<T> {
 
     double arrivalSeconds;
 
+    /** The backend that it must go to while that is healthy, or {@link Backends#NONE}. */
+    int pinned = Backends.NONE;
+
     /** Position in order of arrival. */
     long sequence;
     /** The plan in force when the first copy started; it governs this request to its end. */
@@ -94,6 +97,12 @@ public final class Request<T> {
     /** Gives it the number of its kind, which is 0 otherwise. It must not have been submitted. */
     public Request<T> ofKind(int number) {
         kind = number;
+        return this;
+    }
+
+    /** Makes it wait for one backend, unless that is out. It must not be replicable, nor have been submitted. */
+    public Request<T> pinnedTo(int backend) {
+        pinned = backend;
         return this;
     }
 

@@ -105,7 +105,9 @@ public final class Scheduler<T> implements Steering {
         KindState kind = kind(request.kind);
         request.probePlan = isProbe(request, kind) ? kind.probing.plan() : null;
         request.queuedOnArrival = queued++;
-        if (kind.plan.policy() == Policy.PARTIAL_FORK && request.probePlan == null && !request.parked) {
+        if (request.pinned != Backends.NONE && backends.isHealthy(request.pinned)) {
+            forkTo(request, request.pinned);
+        } else if (kind.plan.policy() == Policy.PARTIAL_FORK && request.probePlan == null && !request.parked) {
             fork(request, kind.plan);
         }
         offer(request);
@@ -296,7 +298,7 @@ public final class Scheduler<T> implements Steering {
     }
 
     private void forkTo(Request<T> request, int backend) {
-        if (backends.hasFreeSlot(backend)) {
+        if (request.parked || backends.hasFreeSlot(backend)) {
             start(request, backend);
         } else if (backends.isHealthy(backend)) {
             queues.awaitAt(request, backend);

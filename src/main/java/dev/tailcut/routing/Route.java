@@ -15,12 +15,15 @@ import org.jspecify.annotations.Nullable;
  * @param prefix the path's leading segments
  * @param pool the pool that the requests go to, or null if the route does not choose a pool
  * @param replicates for each method, whether it may be replicated; null if the route does not say
+ * @param stickyCookie the name of the cookie that keeps a client to a backend; empty for none, or null if the route
+ *     does not say
  */
 public record Route(
         @Nullable String host,
         List<String> prefix,
         @Nullable String pool,
-        @Nullable Predicate<String> replicates) {
+        @Nullable Predicate<String> replicates,
+        @Nullable String stickyCookie) {
     /**
      * Splits a configured path prefix into segments. Returns nothing if it has a query or a wildcard, lacks its leading
      * slash, or could be read differently by different servers.

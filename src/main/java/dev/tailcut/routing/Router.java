@@ -7,7 +7,8 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Applies the routes. The pool and replication are decided separately, each by the most specific route that sets it.
+ * Applies the routes. The pool, replication and affinity are decided separately, each by the most specific route that
+ * sets it.
  *
  * <p>The target goes to the backend unchanged, and there is no knowing how the backend will read an unusual path. So in
  * any doubt a request is not replicated, which is always safe.
@@ -17,11 +18,16 @@ public final class Router {
      * Where a request goes.
      *
      * @param pool null if no route covers the request and there is no default pool
+     * @param stickyCookie empty for none, or null if it is left to the pool
      */
-    public record Decision(@Nullable String pool, boolean replicable) {}
+    public record Decision(
+            @Nullable String pool,
+            boolean replicable,
+            @Nullable String stickyCookie) {}
 
     private final List<Route> poolRoutes;
     private final List<Route> replicationRoutes;
+    private final List<Route> stickyRoutes;
     private final @Nullable String fallback;
 
     public Router(List<Route> routes, @Nullable String fallback) {
@@ -33,6 +39,10 @@ public final class Router {
                 .filter(route -> route.pool() != null)
                 .sorted(byHost.thenComparing(byPath))
                 .toList();
+        stickyRoutes = routes.stream()
+                .filter(route -> route.stickyCookie() != null)
+                .sorted(byPath.thenComparing(byHost))
+                .toList();
         replicationRoutes = routes.stream()
                 .filter(route -> route.replicates() != null)
                 .sorted(byPath.thenComparing(byHost))
@@ -41,8 +51,8 @@ public final class Router {
 
     public Decision route(String method, @Nullable String hostField, String requestTarget) {
         boolean safe = method.equals("GET") || method.equals("HEAD") || method.equals("OPTIONS");
-        if (poolRoutes.isEmpty() && replicationRoutes.isEmpty()) {
-            return new Decision(fallback, safe);
+        if (poolRoutes.isEmpty() && replicationRoutes.isEmpty() && stickyRoutes.isEmpty()) {
+            return new Decision(fallback, safe, null);
         }
         Target target = Target.of(requestTarget);
         ParsedPath path = ParsedPath.of(target.path());
@@ -58,7 +68,11 @@ public final class Router {
             allowed &= outranked || allows(route, method) || !path.couldMean(route.prefix());
         }
         Route poolRoute = firstCovering(poolRoutes, host, path);
-        return new Decision(poolRoute == null ? fallback : poolRoute.pool(), allowed);
+        Route stickyRoute = firstCovering(stickyRoutes, host, path);
+        return new Decision(
+                poolRoute == null ? fallback : poolRoute.pool(),
+                allowed,
+                stickyRoute == null ? null : stickyRoute.stickyCookie());
     }
 
     private static boolean allows(Route route, String method) {

@@ -10,6 +10,7 @@ import org.jspecify.annotations.Nullable;
  * @param slots the copies that each backend may work on at once
  * @param timeout the longest wait from a request's arrival to its response head
  * @param earlyHints whether 103 responses go on to the client
+ * @param stickyCookie the name of the cookie that keeps a client to one backend, or empty if there is none
  * @param copiesUnknown whether a sort of request that has never been answered here gets copies like any other
  */
 public record PoolSettings(
@@ -18,6 +19,7 @@ public record PoolSettings(
         Queueing queueing,
         Duration timeout,
         boolean earlyHints,
+        String stickyCookie,
         boolean copiesUnknown,
         Forwarding forwarding,
         Dialing dialing,

@@ -119,7 +119,9 @@ final class Attempt implements Link.Listener {
     }
 
     void start() {
-        Link idle = connections().takeIdle(exchange.isReplicable());
+        // A private connection has signed in, so no other will do in its place.
+        Link idle = connections()
+                .takeIdle(exchange.mayResend() || exchange.affinity().connections() != null);
         if (idle != null) {
             send(idle);
         } else {
@@ -244,7 +246,7 @@ final class Attempt implements Link.Listener {
         boolean safeToResend = stage == Stage.AWAITING_HEAD
                 && (loss == Link.Loss.UNPROCESSED
                         ? !upload.isStreamed()
-                        : loss == Link.Loss.STALE && exchange.isReplicable());
+                        : loss == Link.Loss.STALE && exchange.mayResend());
         if (safeToResend && !exchange.isDecided() && reconnects++ < MAX_RECONNECTS) {
             stage = Stage.CONNECTING;
             connect();
@@ -271,7 +273,7 @@ final class Attempt implements Link.Listener {
         long unresponsive = link.unresponsiveNanos();
         if (unresponsive > exchange.poolSettings().checks().stallTimeout().toNanos() / 4
                 && backend.hasAnsweredSince(nowNanos - unresponsive)
-                && exchange.isReplicable()
+                && exchange.mayResend()
                 && !exchange.isDecided()) {
             // The backend is alive, so it is this connection that has died.
             link.reset();
@@ -296,8 +298,11 @@ final class Attempt implements Link.Listener {
     }
 
     private BackendConnections connections() {
-        return loopContext.connections(
-                pool, backend, exchange.listenerSettings().maxHeadBytes());
+        int maxHeadBytes = exchange.listenerSettings().maxHeadBytes();
+        PrivateConnections own = exchange.affinity().connections();
+        return own == null
+                ? loopContext.connections(pool, backend, maxHeadBytes)
+                : own.to(pool, backend, loopContext.dialer(), maxHeadBytes);
     }
 
     private void connect() {
@@ -347,6 +352,7 @@ final class Attempt implements Link.Listener {
             stage = Stage.RELAYING;
             pool.observer().copyWon(copy.number());
             exchange.decide();
+            exchange.affinity().keepTo(backend, head);
             reply.relayHead(head);
         } else {
             stage = Stage.DISCARDING;
@@ -361,6 +367,7 @@ final class Attempt implements Link.Listener {
         exchange.decide();
         end(Outcome.STREAMED);
         exchange.relayEnded(Result.ANSWERED, false);
+        exchange.affinity().keepTo(backend, head);
         reply.switchProtocols(head, from);
     }
 

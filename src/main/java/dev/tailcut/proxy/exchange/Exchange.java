@@ -54,6 +54,7 @@ public final class Exchange {
     private final Reply reply;
 
     private final Upload upload;
+    private final Affinity affinity;
     private final long number;
     private final RequestLine line;
     private final int shape;
@@ -72,6 +73,7 @@ public final class Exchange {
     private long submittedNanos;
     private long progressNanos;
     private long latencyNanos = RequestTiming.NO_LATENCY;
+    private boolean mayResend;
     private boolean replicable;
     private boolean waitsByDesign;
     private boolean decided;
@@ -83,6 +85,7 @@ public final class Exchange {
             Client client,
             Upload upload,
             Reply reply,
+            Affinity affinity,
             long number,
             RequestLine line) {
         this.loopContext = loopContext;
@@ -90,6 +93,7 @@ public final class Exchange {
         this.client = client;
         this.upload = upload;
         this.reply = reply;
+        this.affinity = affinity;
         this.number = number;
         this.line = line;
         shape = RequestShape.of(line.method(), line.target());
@@ -117,8 +121,13 @@ public final class Exchange {
         return listenerSettings;
     }
 
-    boolean isReplicable() {
-        return replicable;
+    Affinity affinity() {
+        return affinity;
+    }
+
+    /** Whether it is safe to send twice. It may still be tied to one backend. */
+    boolean mayResend() {
+        return mayResend;
     }
 
     /** Whether it is a long poll, an export or the like, whose time says nothing of its backend. */
@@ -292,7 +301,8 @@ public final class Exchange {
 
     private void submit() {
         cancel(stepTimer);
-        replicable = upload.isWhole() && upload.couldBeReplicated();
+        mayResend = upload.isWhole() && upload.couldBeReplicated();
+        replicable = mayResend && !affinity.forbidsCopies();
         if (upload.isTooLargeForCopies()) {
             pool.observer().limitHit(Limit.MAX_REPLAY_SIZE);
         }
@@ -303,6 +313,10 @@ public final class Exchange {
         Request<Exchange> submitted = habit == LongWaits.Habit.WAITS
                 ? Request.parked(this)
                 : copied ? new Request<>(this, replicable) : Request.uncopied(this, replicable);
+        Backend pinned = affinity.backendIn(pool);
+        if (pinned != null) {
+            submitted.pinnedTo(pinned.number());
+        }
         submittedNanos = pool.nowNanos();
         Refusal refusal = pool.submit(submitted.ofKind(kind().number()));
         if (refusal == null) {

@@ -140,7 +140,10 @@ public final class LoopContext {
                         config.settings().trusts(client.peer().address()),
                         pool.settings().forwarding().via(),
                         pool.requestId(number));
-                var exchange = new Exchange(this, pool, client, upload, reply, number, line);
+                String cookie = Objects.requireNonNullElse(
+                        route.stickyCookie(), pool.settings().stickyCookie());
+                var exchange = new Exchange(
+                        this, pool, client, upload, reply, Affinity.of(client, head, pool, cookie), number, line);
                 live.add(exchange);
                 return exchange;
             }

@@ -55,6 +55,7 @@ public final class Pool implements Steering {
     private final long epochNanos = System.nanoTime();
     private final AtomicLong requests = new AtomicLong();
     private final PoolConnections connections;
+    private final StickyTokens stickyTokens;
     private final Future<?> checkTimer;
 
     /** Keeps request ids apart across pools, restarts and dispatchers. */
@@ -71,6 +72,7 @@ public final class Pool implements Steering {
         this.settings = settings;
         this.observer = observer;
         health = new Health(settings.checks(), new HealthEffects());
+        stickyTokens = new StickyTokens(settings.name(), health::members);
         connections = new PoolConnections(health, this::settings, this::nowNanos);
         scheduler = new Scheduler<>(
                 0,
@@ -179,6 +181,10 @@ public final class Pool implements Steering {
 
     LongWaits longWaits() {
         return longWaits;
+    }
+
+    StickyTokens stickyTokens() {
+        return stickyTokens;
     }
 
     Admission admission() {

@@ -127,6 +127,11 @@ public final class Heads {
         headers.set(REQUEST_ID, requestId);
     }
 
+    /** Whether a request that was prepared for a backend came over TLS, to tailcut or to a trusted proxy. */
+    public static boolean cameOverTls(HttpRequest request) {
+        return request.headers().containsValue(FORWARDED_PROTO, "https", true);
+    }
+
     /** Prepares a response for the client. The framing is left to the caller, who knows what the client can read. */
     public static void rewriteForClient(HttpResponse response) {
         int status = response.status().code();

@@ -48,6 +48,10 @@ public final class BackendConnections {
         return connections;
     }
 
+    public Backend backend() {
+        return backend;
+    }
+
     /** The largest response head that these connections take. */
     public int maxHeadBytes() {
         return maxHeadBytes;
@@ -63,13 +67,13 @@ public final class BackendConnections {
     /**
      * An idle HTTP/1.1 connection, if there is one that suits the request.
      *
-     * @param canResend whether the request may be sent again, should the backend be closing the connection
+     * @param anyAge whether one that has idled for long will do, although the backend may be closing it
      */
-    public @Nullable Link takeIdle(boolean canResend) {
+    public @Nullable Link takeIdle(boolean anyAge) {
         while (!idle.isEmpty() && !idle.getFirst().channel().isActive()) {
             idle.removeFirst();
         }
-        boolean usable = !idle.isEmpty() && (canResend || idle.getFirst().idleNanos() < MAX_IDLE_WITHOUT_RESEND_NANOS);
+        boolean usable = !idle.isEmpty() && (anyAge || idle.getFirst().idleNanos() < MAX_IDLE_WITHOUT_RESEND_NANOS);
         return usable ? idle.removeFirst() : null;
     }
 

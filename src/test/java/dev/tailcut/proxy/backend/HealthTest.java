@@ -36,6 +36,7 @@ class HealthTest implements Health.Effects {
             new PoolSettings.Queueing(1, Duration.ofSeconds(30), Duration.ofSeconds(2)),
             Duration.ofSeconds(30),
             false,
+            "",
             true,
             new PoolSettings.Forwarding(false, null),
             new PoolSettings.Dialing(false, null, Duration.ofSeconds(3), Duration.ofSeconds(30), 100),
