@@ -36,6 +36,10 @@ public enum Key {
     QUEUE_TIMEOUT("D", "Longest wait for a slot; then 503 (no limit but timeout)."),
     OVERLOAD_WAIT("D", "Under overload, refuse at once whoever would wait longer (2s)."),
     EARLY_HINTS("", "Pass 103 responses on to clients."),
+    ONE_TIME_QUERY("NAME", "Never copy a request with this query key. It may be repeated; none drops the usual ones."),
+    ONE_TIME_PATH("NAME", "The same, for a segment of the path that a token follows."),
+    ONE_TIME_COOKIE("NAME", "The same, for a cookie."),
+    ONE_TIME_HEADER("NAME", "The same, for a header."),
     STICKY_COOKIE("NAME", "Keep each client to one backend, by setting this cookie (none)."),
     VIA("", "Add a Via field to requests."),
     BACKEND_HOST("NAME|auto", "The Host field to send; auto is each backend's own name (the client's)."),
@@ -144,7 +148,8 @@ public enum Key {
 
     /** Returns whether the flag may be given several times, in which case the key holds a list. */
     public boolean repeats() {
-        return Set.of(BACKENDS, SLO, TLS_CERT, TLS_KEY, TRUSTED_PROXIES).contains(this);
+        return Set.of(BACKENDS, SLO, TLS_CERT, TLS_KEY, TRUSTED_PROXIES).contains(this)
+                || EnumSet.range(ONE_TIME_QUERY, ONE_TIME_HEADER).contains(this);
     }
 
     public String help() {

@@ -88,6 +88,10 @@ public record PoolConfig(
         ControlSettings control = control(name, pool, slots, givenSlots.isEmpty(), warn);
         boolean copiesAreAskedFor =
                 control.plans().policy() != null || control.plans().replicas() != null;
+        var copying = new PoolSettings.Copying(
+                OneTimeKeys.read(pool),
+                copiesAreAskedFor && !control.dryRun(),
+                control.plans().isFixed() && !control.dryRun());
         return new PoolConfig(
                 new PoolSettings(
                         name,
@@ -96,7 +100,7 @@ public record PoolConfig(
                         timeout,
                         Key.EARLY_HINTS.isOn(pool),
                         Key.STICKY_COOKIE.in(pool).map(PoolConfig::cookieName).orElse(""),
-                        copiesAreAskedFor,
+                        copying,
                         forwarding,
                         dialing,
                         checks),

@@ -191,6 +191,10 @@ public final class Setting {
         return value instanceof List;
     }
 
+    boolean isEmptyList() {
+        return value instanceof List<?> items && items.isEmpty();
+    }
+
     /** Returns this mapping without the entries whose keys are not listed. */
     Setting only(Collection<String> keys) {
         var kept = new LinkedHashMap<>(entries());

@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.util.ArrayList;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;
@@ -26,10 +25,10 @@ record ParsedPath(List<String> segments, List<String> pieces, boolean isPlain) {
     static ParsedPath of(String target) {
         int query = target.indexOf('?');
         String path = query < 0 ? target : target.substring(0, query);
-        String once = unescape(path);
+        String once = Target.unescape(path);
         String fully = once;
         for (int round = 1; round < MAX_UNESCAPES; round++) {
-            fully = unescape(fully);
+            fully = Target.unescape(fully);
         }
         var segments = new ArrayList<String>();
         for (String segment : once.split("/", -1)) {
@@ -73,18 +72,5 @@ record ParsedPath(List<String> segments, List<String> pieces, boolean isPlain) {
 
     private static long count(String text, char character) {
         return text.chars().filter(c -> c == character).count();
-    }
-
-    private static String unescape(String text) {
-        var plain = new StringBuilder(text.length());
-        for (int i = 0; i < text.length(); i++) {
-            boolean escape = text.charAt(i) == '%'
-                    && i + 2 < text.length()
-                    && HexFormat.isHexDigit(text.charAt(i + 1))
-                    && HexFormat.isHexDigit(text.charAt(i + 2));
-            plain.append(escape ? (char) HexFormat.fromHexDigits(text, i + 1, i + 3) : text.charAt(i));
-            i += escape ? 2 : 0;
-        }
-        return plain.toString();
     }
 }

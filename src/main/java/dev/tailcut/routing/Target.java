@@ -1,5 +1,6 @@
 package dev.tailcut.routing;
 
+import java.util.HexFormat;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,5 +23,19 @@ public record Target(@Nullable String authority, String path) {
         return new Target(
                 authority.substring(authority.lastIndexOf('@') + 1),
                 (target.startsWith("/", end) ? "" : "/") + target.substring(end));
+    }
+
+    /** Undoes percent-escapes, each into one character. One that is malformed is left as it is. */
+    public static String unescape(String text) {
+        var plain = new StringBuilder(text.length());
+        for (int i = 0; i < text.length(); i++) {
+            boolean escape = text.charAt(i) == '%'
+                    && i + 2 < text.length()
+                    && HexFormat.isHexDigit(text.charAt(i + 1))
+                    && HexFormat.isHexDigit(text.charAt(i + 2));
+            plain.append(escape ? (char) HexFormat.fromHexDigits(text, i + 1, i + 3) : text.charAt(i));
+            i += escape ? 2 : 0;
+        }
+        return plain.toString();
     }
 }

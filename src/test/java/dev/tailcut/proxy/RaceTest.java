@@ -94,6 +94,19 @@ class RaceTest extends ProxyHarness {
     }
 
     @Test
+    void aRequestThatWorksOnceIsNeitherCopiedNorResent() throws IOException {
+        RawBackend one = backend();
+        RawBackend other = backend();
+        start(Plan.of(Policy.NO_CANCEL, 2), one, other);
+        client = client().send(get("/oauth2/callback?code=c1&state=s1"));
+
+        one.acceptRequest().reset();
+
+        assertThat(client.read().status()).isEqualTo(502);
+        assertThat(other.hasNewConnection()).isFalse();
+    }
+
+    @Test
     void aResetWaitsForTheOtherCopy() throws IOException {
         race(Plan.of(Policy.NO_CANCEL, 2));
 

@@ -1,6 +1,7 @@
 package dev.tailcut.proxy.api;
 
 import dev.tailcut.net.ClientTls;
+import dev.tailcut.proxy.http.OneTimeCredentials;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
@@ -11,7 +12,6 @@ import org.jspecify.annotations.Nullable;
  * @param timeout the longest wait from a request's arrival to its response head
  * @param earlyHints whether 103 responses go on to the client
  * @param stickyCookie the name of the cookie that keeps a client to one backend, or empty if there is none
- * @param copiesUnknown whether a sort of request that has never been answered here gets copies like any other
  */
 public record PoolSettings(
         String name,
@@ -20,10 +20,18 @@ public record PoolSettings(
         Duration timeout,
         boolean earlyHints,
         String stickyCookie,
-        boolean copiesUnknown,
+        Copying copying,
         Forwarding forwarding,
         Dialing dialing,
         Checks checks) {
+    /**
+     * Which of the requests that a route allows to be copied really are.
+     *
+     * @param unwatchedToo whether a sort of request that is new here gets copies like any other
+     * @param planIsFixed whether the operator has chosen the plan, so that copies go on even if they disagree
+     */
+    public record Copying(OneTimeCredentials oneTime, boolean unwatchedToo, boolean planIsFixed) {}
+
     /**
      * What is changed in a request's head on its way to a backend.
      *

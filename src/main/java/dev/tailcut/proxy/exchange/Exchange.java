@@ -308,8 +308,8 @@ public final class Exchange {
         }
         LongWaits.Habit habit = pool.longWaits().habitOf(shape);
         waitsByDesign = habit == LongWaits.Habit.LONG || habit == LongWaits.Habit.WAITS;
-        boolean copied =
-                habit == LongWaits.Habit.ORDINARY || (habit == LongWaits.Habit.UNKNOWN && poolSettings.copiesUnknown());
+        boolean copied = habit == LongWaits.Habit.ORDINARY
+                || (habit == LongWaits.Habit.UNKNOWN && poolSettings.copying().unwatchedToo());
         Request<Exchange> submitted = habit == LongWaits.Habit.WAITS
                 ? Request.parked(this)
                 : copied ? new Request<>(this, replicable) : Request.uncopied(this, replicable);

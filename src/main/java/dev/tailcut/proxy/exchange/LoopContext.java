@@ -5,9 +5,11 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import dev.tailcut.kinds.Kind;
 import dev.tailcut.kinds.RequestLine;
 import dev.tailcut.net.Transport;
+import dev.tailcut.proxy.api.PoolSettings;
 import dev.tailcut.proxy.api.Refusal;
 import dev.tailcut.proxy.backend.Backend;
 import dev.tailcut.proxy.http.Heads;
+import dev.tailcut.proxy.http.Peer;
 import dev.tailcut.proxy.upstream.BackendConnections;
 import dev.tailcut.proxy.upstream.Dialer;
 import dev.tailcut.routing.Router;
@@ -123,34 +125,38 @@ public final class LoopContext {
                     config.router().route(head.method().name(), head.headers().get(HttpHeaderNames.HOST), head.uri());
             Pool pool = route.pool() == null ? null : config.pools().get(route.pool());
             if (pool != null) {
-                var line = new RequestLine(
-                        head.method().name(), head.headers().get(HttpHeaderNames.HOST, ""), target.path());
-                var reply = new Reply(
-                        client, head, config, pool, pool.kinds().table().classify(line));
-                if (HttpUtil.is100ContinueExpected(head)) {
-                    // Many backends never answer it, and copies could not agree. The field stays, as S3 clients sign
-                    // it.
-                    reply.sendContinue();
-                }
-                long number = pool.nextRequestNumber();
-                var upload = new Upload(head, route.replicable(), config.settings(), replayBytes);
-                Heads.rewriteForBackend(
-                        head,
-                        client.peer(),
-                        config.settings().trusts(client.peer().address()),
-                        pool.settings().forwarding().via(),
-                        pool.requestId(number));
-                String cookie = Objects.requireNonNullElse(
-                        route.stickyCookie(), pool.settings().stickyCookie());
-                var exchange = new Exchange(
-                        this, pool, client, upload, reply, Affinity.of(client, head, pool, cookie), number, line);
-                live.add(exchange);
-                return exchange;
+                return begin(client, head, target, config, route, pool);
             }
         }
         new Reply(client, head, config, config.firstPool(), Kind.OTHER)
                 .refuse(refusal != null ? refusal : Refusal.NO_ROUTE);
         return null;
+    }
+
+    private Exchange begin(
+            Client client, HttpRequest head, Target target, ActiveConfig config, Router.Decision route, Pool pool) {
+        PoolSettings settings = pool.settings();
+        var line = new RequestLine(head.method().name(), head.headers().get(HttpHeaderNames.HOST, ""), target.path());
+        var reply = new Reply(client, head, config, pool, pool.kinds().table().classify(line));
+        if (HttpUtil.is100ContinueExpected(head)) {
+            // Many backends never answer it, and copies could not agree. The field stays, as S3 clients sign it.
+            reply.sendContinue();
+        }
+        boolean safe = route.replicable() && !settings.copying().oneTime().areIn(target.path(), head.headers());
+        var upload = new Upload(head, safe, config.settings(), replayBytes);
+        long number = pool.nextRequestNumber();
+        Peer peer = client.peer();
+        Heads.rewriteForBackend(
+                head,
+                peer,
+                config.settings().trusts(peer.address()),
+                settings.forwarding().via(),
+                pool.requestId(number));
+        String cookie = Objects.requireNonNullElse(route.stickyCookie(), settings.stickyCookie());
+        var exchange =
+                new Exchange(this, pool, client, upload, reply, Affinity.of(client, head, pool, cookie), number, line);
+        live.add(exchange);
+        return exchange;
     }
 
     void remove(Exchange exchange) {

@@ -35,11 +35,11 @@ final class Upload {
     private boolean whole;
 
     /** {@code total} counts the bytes that all uploads hold together. */
-    Upload(HttpRequest head, boolean routeReplicates, ListenerSettings settings, AtomicLong total) {
+    Upload(HttpRequest head, boolean safeToRepeat, ListenerSettings settings, AtomicLong total) {
         this.head = head;
         this.upgrade = Heads.isUpgrade(head);
         this.lacksHost = !head.headers().contains(HOST);
-        this.wantsCopies = routeReplicates && !upgrade;
+        this.wantsCopies = safeToRepeat && !upgrade;
         this.settings = settings;
         this.total = total;
         held = new BodyBuffer(settings.maxReplayBytes());

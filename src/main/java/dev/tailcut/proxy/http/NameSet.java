@@ -16,10 +16,8 @@ public final class NameSet {
     /** The names in lower case and without punctuation, by their last character. Most look-ups end at an empty row. */
     private final String[][] byLast = new String[ASCII][0];
 
-    private final boolean empty;
-
     public NameSet(Collection<String> names) {
-        empty = names.isEmpty();
+
         for (String name : names) {
             String plain = name.toLowerCase(Locale.ROOT).replaceAll("[^*a-z0-9]", "");
             char last = plain.charAt(plain.length() - 1);
@@ -29,15 +27,11 @@ public final class NameSet {
     }
 
     /** The names in a text that has white space between them. */
-    public static NameSet of(String names) {
-        return new NameSet(List.of(names.strip().split("\\s+")));
+    static NameSet of(String names) {
+        return new NameSet(names.isBlank() ? List.of() : List.of(names.strip().split("\\s+")));
     }
 
-    boolean isEmpty() {
-        return empty;
-    }
-
-    public boolean contains(CharSequence name) {
+    boolean contains(CharSequence name) {
         return contains(name, 0, name.length());
     }
 

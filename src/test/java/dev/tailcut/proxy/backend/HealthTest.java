@@ -6,6 +6,8 @@ import static dev.tailcut.proxy.backend.Backend.DownReason.SILENT;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.tailcut.config.ServeConfig;
+import dev.tailcut.config.YamlFile;
 import dev.tailcut.net.BackendAddress;
 import dev.tailcut.proxy.api.PoolSettings;
 import java.io.IOException;
@@ -30,17 +32,10 @@ class HealthTest implements Health.Effects {
     private static final PoolSettings.Checks PASSIVE = checks(null);
     private static final PoolSettings.Checks ACTIVE = checks("/healthz");
     private static final IOException REFUSED = new IOException("refused");
-    private static final PoolSettings SETTINGS = new PoolSettings(
-            "test",
-            1,
-            new PoolSettings.Queueing(1, Duration.ofSeconds(30), Duration.ofSeconds(2)),
-            Duration.ofSeconds(30),
-            false,
-            "",
-            true,
-            new PoolSettings.Forwarding(false, null),
-            new PoolSettings.Dialing(false, null, Duration.ofSeconds(3), Duration.ofSeconds(30), 100),
-            PASSIVE);
+    private static final PoolSettings SETTINGS = ServeConfig.read(YamlFile.parse("test", "backends: [http://unused:1]"))
+            .pools()
+            .get(0)
+            .settings();
 
     private final Health health = new Health(PASSIVE, this);
     private final Set<Backend> usable = new HashSet<>();
