@@ -9,6 +9,7 @@ import java.security.Signature;
 import java.security.cert.CertificateException;
 import java.security.cert.CertificateFactory;
 import java.security.cert.X509Certificate;
+import java.security.interfaces.RSAKey;
 import java.security.spec.PKCS8EncodedKeySpec;
 import java.util.ArrayList;
 import java.util.Base64;
@@ -58,7 +59,7 @@ public final class Pem {
             PrivateKey key = KeyFactory.getInstance(kind)
                     .generatePrivate(
                             new PKCS8EncodedKeySpec(block.group(1).isEmpty() ? der : asPkcs8(der, certificate)));
-            if (signsFor(key, certificate)) {
+            if (belongsTo(key, certificate)) {
                 return key;
             }
         } catch (GeneralSecurityException e) {
@@ -67,16 +68,18 @@ public final class Pem {
         throw new GeneralSecurityException("the key does not belong to the first certificate");
     }
 
-    private static boolean signsFor(PrivateKey key, X509Certificate certificate) throws GeneralSecurityException {
-        var signature = Signature.getInstance(
-                switch (key.getAlgorithm()) {
-                    case "RSA" -> "SHA256withRSA";
-                    case "EC" -> "SHA256withECDSA";
-                    default -> key.getAlgorithm();
-                });
+    private static boolean belongsTo(PrivateKey key, X509Certificate certificate) throws GeneralSecurityException {
+        if (key instanceof RSAKey own && certificate.getPublicKey() instanceof RSAKey certified) {
+            return own.getModulus().equals(certified.getModulus());
+        }
+        var signature = Signature.getInstance(key.getAlgorithm().equals("EC") ? "SHA256withECDSA" : key.getAlgorithm());
+        // Any message will do but an empty one, whose Ed25519 signature JDK 17 fails to verify.
+        byte[] message = certificate.getEncoded();
         signature.initSign(key);
+        signature.update(message);
         byte[] signed = signature.sign();
         signature.initVerify(certificate.getPublicKey());
+        signature.update(message);
         return signature.verify(signed);
     }
 

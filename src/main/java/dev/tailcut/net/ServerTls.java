@@ -5,14 +5,12 @@ import io.netty.handler.ssl.ApplicationProtocolNames;
 import io.netty.handler.ssl.SniHandler;
 import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslContextBuilder;
+import io.netty.handler.ssl.SupportedCipherSuiteFilter;
 import java.security.GeneralSecurityException;
 import java.security.PrivateKey;
 import java.security.cert.X509Certificate;
 import java.time.Duration;
-import java.util.Collection;
 import java.util.List;
-import java.util.Locale;
-import java.util.stream.Stream;
 import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 
@@ -21,25 +19,22 @@ import org.jspecify.annotations.Nullable;
  * wildcard. If none does, it gets the first certificate.
  */
 public final class ServerTls {
-    /** The tag of a DNS name among a certificate's subject alternative names (RFC 5280, section 4.2.1.6). */
-    private static final int DNS_NAME = 2;
+    static {
+        Tls.configureJdk();
+    }
 
     /** One certificate, ready to serve. */
     public record Identity(SslContext context, List<String> names) {
         public static Identity of(List<X509Certificate> chain, PrivateKey key)
                 throws GeneralSecurityException, SSLException {
-            Collection<List<?>> names = chain.get(0).getSubjectAlternativeNames();
             return new Identity(
                     SslContextBuilder.forServer(key, chain)
                             .protocols(Tls.PROTOCOLS)
+.ciphers(Tls.CIPHERS, SupportedCipherSuiteFilter.INSTANCE)
                             .applicationProtocolConfig(
                                     Tls.offering(ApplicationProtocolNames.HTTP_2, ApplicationProtocolNames.HTTP_1_1))
                             .build(),
-                    Stream.ofNullable(names)
-                            .flatMap(Collection::stream)
-                            .filter(name -> name.get(0).equals(DNS_NAME))
-                            .map(name -> name.get(1).toString().toLowerCase(Locale.ROOT))
-                            .toList());
+                    CertificateNames.of(chain.get(0)).names());
         }
     }
 
@@ -54,8 +49,7 @@ public final class ServerTls {
     }
 
     private SslContext contextFor(@Nullable String host) {
-        List<String> wanted =
-                host == null ? List.of() : List.of(host, "*" + host.substring(Math.max(0, host.indexOf('.'))));
+        List<String> wanted = host == null ? List.of() : CertificateNames.covering(host);
         return wanted.stream()
                 .flatMap(name -> identities.stream().filter(one -> one.names().contains(name)))
                 .findFirst()

@@ -12,7 +12,32 @@ import java.util.List;
 public final class Tls {
     static final List<String> PROTOCOLS = List.of("TLSv1.3", "TLSv1.2");
 
+    /**
+     * The cipher suites, the preferred first. All have forward secrecy, so there is no static RSA. Those with CBC are
+     * for old peers that have nothing else.
+     */
+    static final List<String> CIPHERS = List.of(
+            "TLS_AES_128_GCM_SHA256",
+            "TLS_AES_256_GCM_SHA384",
+            "TLS_CHACHA20_POLY1305_SHA256",
+            "TLS_ECDHE_ECDSA_WITH_AES_128_GCM_SHA256",
+            "TLS_ECDHE_RSA_WITH_AES_128_GCM_SHA256",
+            "TLS_ECDHE_ECDSA_WITH_AES_256_GCM_SHA384",
+            "TLS_ECDHE_RSA_WITH_AES_256_GCM_SHA384",
+            "TLS_ECDHE_ECDSA_WITH_CHACHA20_POLY1305_SHA256",
+            "TLS_ECDHE_RSA_WITH_CHACHA20_POLY1305_SHA256",
+            "TLS_ECDHE_RSA_WITH_AES_128_CBC_SHA",
+            "TLS_ECDHE_RSA_WITH_AES_256_CBC_SHA");
+
     private Tls() {}
+
+    /** Makes the settings that the JDK has only for the whole process. It reads them at its first handshake as a server. */
+    public static void configureJdk() {
+        // A client could otherwise make the server repeat its costliest work at will.
+        System.getProperties().putIfAbsent("jdk.tls.rejectClientInitiatedRenegotiation", "true");
+        // Netty reads the name that a client asks for. The JDK would only refuse some, such as those with underscores.
+        System.getProperties().putIfAbsent("jdk.tls.server.disableExtensions", "server_name");
+    }
 
     /** Shuts down the output cleanly. Under TLS it sends a close_notify first, or the peer would see a truncation. */
     public static void halfClose(DuplexChannel channel) {
@@ -31,6 +56,7 @@ public final class Tls {
     public static void reset(Channel channel) {
         ChannelHandlerContext first = channel.pipeline().firstContext();
         if (channel.isActive() && first != null) {
+            // A Unix socket has no such option, and ignores it.
             channel.config().setOption(ChannelOption.SO_LINGER, 0);
             first.close();
         } else {

@@ -1,6 +1,9 @@
 package dev.tailcut.proxy;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
 import dev.tailcut.net.Pem;
+import dev.tailcut.net.Tls;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -11,7 +14,7 @@ import java.security.KeyStore;
 import java.security.cert.X509Certificate;
 import java.util.List;
 import javax.net.ssl.KeyManagerFactory;
-import javax.net.ssl.SNIHostName;
+import javax.net.ssl.SNIServerName;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLServerSocket;
 import javax.net.ssl.SSLSocket;
@@ -21,15 +24,30 @@ import javax.net.ssl.TrustManagerFactory;
 public final class TestTls {
     public static final String FILES = "src/test/resources/tls/";
 
+    /** The files that each hold a certificate which signs itself, and its key. */
+    private static final List<String> SELF_SIGNED = List.of("ed25519.pem", "ed448.pem", "rsa-pss.pem", "underscore.pem");
+
+    static {
+        // A test's own server may shake hands before the product's does.
+        Tls.configureJdk();
+    }
+
     private TestTls() {}
 
     /** It trusts the tests' authority, and as a server it is localhost. */
     public static SSLContext context() throws GeneralSecurityException, IOException {
+        return context("localhost.pem", "localhost.key");
+    }
+
+    static SSLContext context(String certificate, String key) throws GeneralSecurityException, IOException {
         var store = KeyStore.getInstance("PKCS12");
         store.load(null, null);
         store.setCertificateEntry("ca", Pem.certificates(read("ca.pem")).get(0));
-        X509Certificate own = Pem.certificates(read("localhost.pem")).get(0);
-        store.setKeyEntry("own", Pem.keyOf(own, read("localhost.key")), new char[0], new X509Certificate[] {own});
+        for (String file : SELF_SIGNED) {
+            store.setCertificateEntry(file, Pem.certificates(read(file)).get(0));
+        }
+        X509Certificate own = Pem.certificates(read(certificate)).get(0);
+        store.setKeyEntry("own", Pem.keyOf(own, read(key)), new char[0], new X509Certificate[] {own});
         var trust = TrustManagerFactory.getInstance("PKIX");
         trust.init(store);
         var keys = KeyManagerFactory.getInstance("PKIX");
@@ -43,7 +61,7 @@ public final class TestTls {
             throws GeneralSecurityException, IOException {
         var socket = (SSLSocket) context().getSocketFactory().createSocket(address.getAddress(), address.getPort());
         var parameters = socket.getSSLParameters();
-        parameters.setServerNames(List.of(new SNIHostName(name)));
+        parameters.setServerNames(List.of(new SNIServerName(0, name.getBytes(US_ASCII)) {}));
         parameters.setApplicationProtocols(protocols);
         socket.setSSLParameters(parameters);
         socket.startHandshake();

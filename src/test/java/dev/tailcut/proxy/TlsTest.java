@@ -8,8 +8,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.tailcut.proxy.backend.Backend;
+import java.io.EOFException;
 import java.io.IOException;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
+import javax.net.ssl.SSLException;
+import javax.net.ssl.SSLSocket;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -132,6 +138,165 @@ class TlsTest extends ProxyHarness {
 
         assertThat(client().send(bytes).readToEnd()).doesNotContain("HTTP");
         assertThat(backend.hasNewConnection()).isFalse();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"TLSv1.3, true", "TLSv1.2, true", "TLSv1.3, false", "TLSv1.2, false"})
+    void aBackendsBodyEndsAtCloseNotifyAndIsCutShortWithoutIt(String protocol, boolean notifies) throws Exception {
+        keys = TRUSTING;
+        scheme = "https";
+        var server = closing(new ServerSocket(0, 50, loopback));
+        start(ONE_COPY, new RawBackend(server));
+        Wire client = client().send(get("/"));
+        Socket plain = closing(server.accept());
+        var secure = (SSLSocket) TestTls.context().getSocketFactory().createSocket(plain, null, false);
+        secure.setEnabledProtocols(new String[] {protocol});
+        var upstream = new Wire(secure);
+        upstream.read();
+        upstream.send(head("HTTP/1.1 200 OK") + "body");
+        client.readHead();
+
+        assertThat(client.readChunk()).isEqualTo("body");
+        if (notifies) {
+            // Like a server that waits for close_notify in return, it leaves the socket open.
+            inBackground(() -> closeOnlyTls(secure));
+            assertThat(client.readChunk()).isEmpty();
+        } else {
+            plain.shutdownOutput();
+            assertThatThrownBy(client::readChunk).isInstanceOf(EOFException.class);
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({"TLSv1.3, http/1.1", "TLSv1.2, http/1.1", "TLSv1.3, h2", "TLSv1.3, ''"})
+    void aClientsCloseNotifyEndsItsIdleConnection(String protocol, String speaks) throws Exception {
+        keys = LISTENER;
+        RawBackend backend = startWithOneBackend();
+        SSLSocket secure = layeredClient(protocol);
+        var client = new Wire(secure);
+        if (speaks.equals("h2")) {
+            Frames.client(client);
+        } else if (!speaks.isEmpty()) {
+            client.send(get("/"));
+            backend.acceptRequest().send(response(200, ""));
+            client.read();
+        }
+
+        inBackground(() -> closeOnlyTls(secure));
+
+        until(() -> proxy.connections() == 0);
+    }
+
+    @Test
+    void closeNotifyIsAHalfCloseInATunnel() throws Exception {
+        keys = LISTENER;
+        RawBackend backend = startWithOneBackend();
+        SSLSocket secure = layeredClient("TLSv1.3");
+        Wire client = new Wire(secure).send(get("/", "Connection: Upgrade", "Upgrade: websocket"));
+        Wire upstream = backend.acceptRequest()
+                .send(head("HTTP/1.1 101 Switching", "Connection: Upgrade", "Upgrade: websocket"));
+        client.readHead();
+
+        client.send("up").halfClose();
+
+        assertThat(upstream.readToEnd()).isEqualTo("up");
+        upstream.send("down").close();
+        assertThat(client.readToEnd()).isEqualTo("down");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"web, web", "my_app, my_app", "web.test., web.test", "127.0.0.1, ''"})
+    void anyNameButNoAddressIsSentAsSni(String name, String sent) throws Exception {
+        keys = TRUSTING + "; backend-server-name: " + name;
+        scheme = "https";
+        RawBackend backend = startWithOneBackend();
+        client().send(get("/"));
+        Wire upstream = backend.accept();
+        String record = upstream.readBytes(5);
+        String hello = upstream.readBytes(record.charAt(3) << 8 | record.charAt(4));
+
+        if (sent.isEmpty()) {
+            assertThat(hello).doesNotContain(name);
+        } else {
+            assertThat(hello).contains("\0\0" + (char) sent.length() + sent);
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "underscore.pem, my_app, 200",
+        "underscore.pem, Web_1.my_net.test., 200",
+        "underscore.pem, your_app, 502",
+        "underscore.pem, a.b.my_net.test, 502",
+        "ca.pem, my_app, 502"
+    })
+    void aNameWithAnUnderscoreIsCheckedLikeAnyOther(String authority, String name, int status) throws Exception {
+        keys = "backend-ca: " + TestTls.FILES + authority + "; backend-server-name: " + name;
+        scheme = "https";
+        var sockets = TestTls.context("underscore.pem", "underscore.pem").getServerSocketFactory();
+        RawBackend backend = closing(new RawBackend(sockets.createServerSocket(0, 50, loopback)));
+        start(ONE_COPY, backend);
+        inBackground(() -> backend.acceptRequest().send(response(200, "secret")));
+
+        assertThat(client().send(get("/")).read().status()).isEqualTo(status);
+    }
+
+    @Test
+    void aClientMayAskForANameWithAnUnderscore() throws Exception {
+        keys = "tls-cert: [%1$srenewed.pem, %1$sunderscore.pem]".formatted(TestTls.FILES);
+        startWithOneBackend();
+
+        assertThat(TestTls.subjectAt(address, "my_app")).isEqualTo("CN=underscore");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"ed25519", "ed448", "rsa-pss"})
+    void keysOfEveryKindServe(String kind) throws Exception {
+        keys = "tls-cert: " + TestTls.FILES + kind + ".pem";
+        startWithOneBackend();
+
+        assertThat(TestTls.subjectAt(address, "localhost")).isEqualTo("CN=" + kind);
+    }
+
+    @Test
+    void chaCha20IsOfferedButNeitherStaticRsaNorRenegotiation() throws Exception {
+        keys = LISTENER;
+        startWithOneBackend();
+
+        for (String suite : List.of("TLS_CHACHA20_POLY1305_SHA256", "TLS_ECDHE_RSA_WITH_CHACHA20_POLY1305_SHA256")) {
+            assertThat(clientWithOnly(suite).getSession().getCipherSuite()).isEqualTo(suite);
+        }
+        for (String suite : List.of("TLS_RSA_WITH_AES_128_GCM_SHA256", "TLS_RSA_WITH_AES_128_CBC_SHA")) {
+            assertThatThrownBy(clientWithOnly(suite)::startHandshake).isInstanceOf(SSLException.class);
+        }
+        SSLSocket again = layeredClient("TLSv1.2");
+        var client = new Wire(again);
+        assertThatThrownBy(() -> {
+                    again.startHandshake();
+                    client.read();
+                })
+                .isInstanceOf(SSLException.class);
+    }
+
+    /** Sends close_notify. The JDK may then wait for the peer's, so this is for a background thread. */
+    private static boolean closeOnlyTls(SSLSocket layered) throws IOException {
+        layered.shutdownOutput();
+        return true;
+    }
+
+    /** A client whose closing of TLS leaves its socket open. */
+    private SSLSocket layeredClient(String protocol) throws Exception {
+        Socket plain = closing(new Socket(address.getAddress(), address.getPort()));
+        var secure = (SSLSocket) TestTls.context().getSocketFactory().createSocket(plain, "localhost", 0, false);
+        secure.setEnabledProtocols(new String[] {protocol});
+        secure.startHandshake();
+        return secure;
+    }
+
+    private SSLSocket clientWithOnly(String suite) throws Exception {
+        var socket = (SSLSocket) TestTls.context().getSocketFactory().createSocket(loopback, address.getPort());
+        socket.setEnabledCipherSuites(new String[] {suite});
+        return closing(socket);
     }
 
     private Wire secureClient(String... protocols) throws Exception {

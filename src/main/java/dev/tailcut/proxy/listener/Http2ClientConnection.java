@@ -15,6 +15,7 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelInitializer;
+import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.channel.socket.SocketChannel;
 import io.netty.handler.codec.http2.Http2FrameCodecBuilder;
 import io.netty.handler.codec.http2.Http2MultiplexHandler;
@@ -75,6 +76,8 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter {
     public void userEventTriggered(ChannelHandlerContext context, Object event) {
         if (event == ProtocolDetector.DRAIN) {
             channel.eventLoop().schedule(() -> channel.close(), ProtocolDetector.DRAIN_GRACE_MILLIS, MILLISECONDS);
+        } else if (event instanceof ChannelInputShutdownEvent) {
+            closeWithGoAway();
         }
     }
 

@@ -10,7 +10,9 @@ import dev.tailcut.proxy.exchange.LoopContext;
 import dev.tailcut.proxy.http.Peer;
 import dev.tailcut.proxy.http.UnexpectedErrors;
 import io.netty.buffer.ByteBuf;
+import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.channel.socket.SocketChannel;
 import io.netty.handler.codec.ByteToMessageDecoder;
 import io.netty.util.concurrent.Future;
@@ -36,7 +38,7 @@ final class ProtocolDetector extends ByteToMessageDecoder {
 
     private final SocketChannel channel;
     private final LoopContext loopContext;
-    private final Peer peer;
+    private Peer peer;
     private Future<?> timer;
     private boolean begun;
     private boolean draining;
@@ -66,7 +68,7 @@ final class ProtocolDetector extends ByteToMessageDecoder {
             if (!begun) {
                 begun = true;
                 timer.cancel(false);
-                timer = closeAfter(loopContext.config().settings().headTimeout(), Limit.HEAD_TIMEOUT);
+                timer = closeAfterHeadTimeout();
             }
             return;
         }
@@ -82,6 +84,8 @@ final class ProtocolDetector extends ByteToMessageDecoder {
             draining = true;
             timer.cancel(false);
             timer = channel.eventLoop().schedule(() -> channel.close(), DRAIN_GRACE_MILLIS, MILLISECONDS);
+        } else if (event instanceof ChannelInputShutdownEvent) {
+            channel.close();
         }
     }
 
@@ -94,6 +98,10 @@ final class ProtocolDetector extends ByteToMessageDecoder {
     @Override
     protected void handlerRemoved0(ChannelHandlerContext context) {
         timer.cancel(false);
+    }
+
+    private Future<?> closeAfterHeadTimeout() {
+        return closeAfter(loopContext.config().settings().headTimeout(), Limit.HEAD_TIMEOUT);
     }
 
     private Future<?> closeAfter(Duration time, Limit limit) {

@@ -1,6 +1,8 @@
 package dev.tailcut.proxy.listener;
 
 import dev.tailcut.dispatch.Plan;
+import dev.tailcut.net.CloseNotify;
+import dev.tailcut.net.ServerTls;
 import dev.tailcut.net.Tls;
 import dev.tailcut.net.Transport;
 import dev.tailcut.proxy.api.Limit;
@@ -175,14 +177,14 @@ public final class ProxyServer implements AutoCloseable {
             return;
         }
         clients.add(channel);
+        var detector = new ProtocolDetector(
+                channel, contextOf(channel.eventLoop()), new Peer(channel.remoteAddress(), tls, overLimit));
         if (tls) {
+            ServerTls certificates = Objects.requireNonNull(settings.tls());
             channel.pipeline()
-                    .addLast(
-                            Objects.requireNonNull(settings.tls()).newHandler(MAX_HELLO_BYTES, settings.headTimeout()));
+                    .addLast(certificates.newHandler(MAX_HELLO_BYTES, settings.headTimeout()), CloseNotify.HANDLER);
         }
-        channel.pipeline()
-                .addLast(new ProtocolDetector(
-                        channel, contextOf(channel.eventLoop()), new Peer(channel.remoteAddress(), tls, overLimit)));
+        channel.pipeline().addLast(detector);
         if (draining) {
             channel.pipeline().fireUserEventTriggered(ProtocolDetector.DRAIN);
         }

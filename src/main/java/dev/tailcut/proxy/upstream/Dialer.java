@@ -3,6 +3,7 @@ package dev.tailcut.proxy.upstream;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.tailcut.net.ClientTls;
+import dev.tailcut.net.CloseNotify;
 import dev.tailcut.net.Connector;
 import dev.tailcut.net.Transport;
 import dev.tailcut.proxy.api.PoolSettings;
@@ -15,6 +16,7 @@ import io.netty.handler.ssl.SslHandler;
 import io.netty.util.concurrent.Future;
 import io.netty.util.concurrent.Promise;
 import java.io.IOException;
+import java.security.cert.CertificateException;
 import java.util.Objects;
 import java.util.function.BiConsumer;
 import javax.net.ssl.SSLException;
@@ -59,7 +61,7 @@ public final class Dialer {
             DuplexChannel channel = connecting.getNow();
             if (origin.tls()) {
                 ClientTls tls = Objects.requireNonNull(how.tls());
-                secure(channel, tls.newHandler(channel, origin.host(), origin.port(), http2), http2, ready);
+                secure(channel, tls, origin, http2, ready);
             }
             install.accept(channel, ready);
             if (origin.tls() || http2) {
@@ -78,16 +80,26 @@ public final class Dialer {
         });
     }
 
-    private static void secure(DuplexChannel channel, SslHandler tls, boolean http2, Promise<DuplexChannel> ready) {
+    private static void secure(
+            DuplexChannel channel, ClientTls rules, Origin origin, boolean http2, Promise<DuplexChannel> ready) {
+        SslHandler tls = rules.newHandler(channel, origin.host(), origin.port(), http2);
         tls.setHandshakeTimeoutMillis(0);
-        channel.pipeline().addLast(tls);
+        channel.pipeline().addLast(tls, CloseNotify.HANDLER);
         tls.handshakeFuture().addListener(shaken -> {
             if (!shaken.isSuccess()) {
                 // Any other cause means that the connection itself failed, which is reported with a better reason.
                 if (shaken.cause() instanceof SSLException) {
                     ready.tryFailure(shaken.cause());
                 }
-            } else if (!http2) {
+                return;
+            }
+            try {
+                rules.checkName(tls);
+            } catch (SSLException | CertificateException wrongName) {
+                ready.tryFailure(wrongName);
+                return;
+            }
+            if (!http2) {
                 ready.trySuccess(channel);
             } else if (!ApplicationProtocolNames.HTTP_2.equals(tls.applicationProtocol())) {
                 ready.tryFailure(new IOException("it does not offer HTTP/2"));

@@ -1,10 +1,13 @@
 package dev.tailcut.proxy.upstream;
 
+import dev.tailcut.net.CloseNotify;
 import dev.tailcut.net.Tls;
 import dev.tailcut.proxy.http.RequestEncoder;
 import dev.tailcut.proxy.http.ResponseDecoder;
 import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.channel.socket.DuplexChannel;
+import java.io.EOFException;
 
 /** An HTTP/1.1 connection to a backend. */
 final class Http1Link extends Link {
@@ -66,6 +69,16 @@ final class Http1Link extends Link {
     public void channelReadComplete(ChannelHandlerContext context) {
         super.channelReadComplete(context);
         if (!isAttached() && decoder.hasReceivedBytes()) {
+            context.close();
+        }
+    }
+
+    /** Under TLS, a body that ends with the connection is whole only if close_notify came (RFC 9112 §9.8). */
+    @Override
+    public void userEventTriggered(ChannelHandlerContext context, Object event) {
+        if (CloseNotify.isMissing(event)) {
+            exceptionCaught(context, new EOFException("the connection ended without close_notify"));
+        } else if (event instanceof ChannelInputShutdownEvent) {
             context.close();
         }
     }
