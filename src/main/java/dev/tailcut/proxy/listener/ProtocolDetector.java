@@ -53,6 +53,12 @@ final class ProtocolDetector extends ByteToMessageDecoder {
         }
     }
 
+    /** Makes a handler that takes the peer from a PROXY header. It must go first in the pipeline. */
+    ChannelHandler proxyHeaderDecoder() {
+        return new ProxyHeaderDecoder(
+                client -> peer = new Peer(client, peer.tls(), peer.overLimit()), this::closeAfterHeadTimeout);
+    }
+
     @Override
     protected void decode(ChannelHandlerContext context, ByteBuf in, List<Object> out) {
         int matched = 0;

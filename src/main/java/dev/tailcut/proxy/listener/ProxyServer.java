@@ -179,6 +179,9 @@ public final class ProxyServer implements AutoCloseable {
         clients.add(channel);
         var detector = new ProtocolDetector(
                 channel, contextOf(channel.eventLoop()), new Peer(channel.remoteAddress(), tls, overLimit));
+        if (settings.trusts(channel.remoteAddress())) {
+            channel.pipeline().addLast(detector.proxyHeaderDecoder());
+        }
         if (tls) {
             ServerTls certificates = Objects.requireNonNull(settings.tls());
             channel.pipeline()
