@@ -97,7 +97,7 @@ public final class ClientTls {
     private static SslContext context(Rules rules, String protocol) throws SSLException {
         var builder = SslContextBuilder.forClient()
                 .protocols(Tls.PROTOCOLS)
-.ciphers(Tls.CIPHERS, SupportedCipherSuiteFilter.INSTANCE)
+                .ciphers(Tls.CIPHERS, SupportedCipherSuiteFilter.INSTANCE)
                 .applicationProtocolConfig(Tls.offering(protocol));
         if (!rules.verifies()) {
             builder.trustManager(InsecureTrustManagerFactory.INSTANCE).endpointIdentificationAlgorithm(null);

@@ -30,7 +30,7 @@ public final class ServerTls {
             return new Identity(
                     SslContextBuilder.forServer(key, chain)
                             .protocols(Tls.PROTOCOLS)
-.ciphers(Tls.CIPHERS, SupportedCipherSuiteFilter.INSTANCE)
+                            .ciphers(Tls.CIPHERS, SupportedCipherSuiteFilter.INSTANCE)
                             .applicationProtocolConfig(
                                     Tls.offering(ApplicationProtocolNames.HTTP_2, ApplicationProtocolNames.HTTP_1_1))
                             .build(),

@@ -31,7 +31,9 @@ public final class Tls {
 
     private Tls() {}
 
-    /** Makes the settings that the JDK has only for the whole process. It reads them at its first handshake as a server. */
+    /**
+     * Makes the settings that the JDK has only for the whole process. It reads them at its first handshake as a server.
+     */
     public static void configureJdk() {
         // A client could otherwise make the server repeat its costliest work at will.
         System.getProperties().putIfAbsent("jdk.tls.rejectClientInitiatedRenegotiation", "true");

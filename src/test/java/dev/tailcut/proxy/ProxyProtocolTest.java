@@ -29,16 +29,26 @@ class ProxyProtocolTest extends ProxyHarness {
     void theHeaderNamesTheClientInOnePieceOrMany() throws IOException {
         String ipv6 = "20010db8" + "00".repeat(11) + "07";
         Map<String, String> forwardedFor = Map.of(
-                V1, "203.0.113.7",
-                "PROXY TCP6 2001:db8::7 ::1 50000 443\r\n", "2001:db8::7",
-                "PROXY TCP4 10.1.1.1 192.0.2.1 50000 443\r\n", "6.6.6.6, 10.1.1.1",
-                "PROXY UNKNOWN\r\n", "6.6.6.6, 127.0.0.1",
-                version2("2111000c cb007107 c0000201 c350 01bb"), "203.0.113.7",
-                version2("21110012 cb007107 c0000201 c350 01bb ea0003010203"), "203.0.113.7",
-                version2("21210024" + ipv6 + ipv6 + "c350 01bb"), "2001:db8::7",
-                version2("213100d8" + "00".repeat(216)), "6.6.6.6, 127.0.0.1",
-                version2("20000000"), "6.6.6.6, 127.0.0.1",
-                "", "6.6.6.6, 127.0.0.1");
+                V1,
+                "203.0.113.7",
+                "PROXY TCP6 2001:db8::7 ::1 50000 443\r\n",
+                "2001:db8::7",
+                "PROXY TCP4 10.1.1.1 192.0.2.1 50000 443\r\n",
+                "6.6.6.6, 10.1.1.1",
+                "PROXY UNKNOWN\r\n",
+                "6.6.6.6, 127.0.0.1",
+                version2("2111000c cb007107 c0000201 c350 01bb"),
+                "203.0.113.7",
+                version2("21110012 cb007107 c0000201 c350 01bb ea0003010203"),
+                "203.0.113.7",
+                version2("21210024" + ipv6 + ipv6 + "c350 01bb"),
+                "2001:db8::7",
+                version2("213100d8" + "00".repeat(216)),
+                "6.6.6.6, 127.0.0.1",
+                version2("20000000"),
+                "6.6.6.6, 127.0.0.1",
+                "",
+                "6.6.6.6, 127.0.0.1");
         RawBackend backend = startWithOneBackend();
 
         for (var each : forwardedFor.entrySet()) {

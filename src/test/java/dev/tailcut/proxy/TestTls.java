@@ -25,7 +25,8 @@ public final class TestTls {
     public static final String FILES = "src/test/resources/tls/";
 
     /** The files that each hold a certificate which signs itself, and its key. */
-    private static final List<String> SELF_SIGNED = List.of("ed25519.pem", "ed448.pem", "rsa-pss.pem", "underscore.pem");
+    private static final List<String> SELF_SIGNED =
+            List.of("ed25519.pem", "ed448.pem", "rsa-pss.pem", "underscore.pem");
 
     static {
         // A test's own server may shake hands before the product's does.

@@ -9,7 +9,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param socket the Unix socket that it listens on, if it does. The host is then only its name in requests
  */
-public record Origin(String host, int port, boolean tls, @Nullable Path socket) {
+public record Origin(
+        String host, int port, boolean tls, @Nullable Path socket) {
     public Origin(String host, int port, boolean tls) {
         this(host, port, tls, null);
     }
