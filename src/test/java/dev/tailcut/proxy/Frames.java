@@ -9,7 +9,9 @@ import io.netty.handler.codec.http2.Http2Exception;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 
 /** One end of an HTTP/2 connection, frame by frame, so that a test can play any ordering and any mistake. */
@@ -21,6 +23,8 @@ final class Frames {
     static final int PING = 6;
     static final int GOAWAY = 7;
     static final int WINDOW_UPDATE = 8;
+    private static final int FIRST_WINDOW = 65_535;
+    private static final int MAX_FRAME = 16_384;
     private static final String PREFACE = "PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n";
 
     /** The fields are written "name: value". */
@@ -30,8 +34,18 @@ final class Frames {
         }
     }
 
+    interface Steps {
+        Frames sendOn(Frames frames) throws IOException;
+    }
+
     final Wire wire;
     private final DefaultHttp2HeadersDecoder decoder = new DefaultHttp2HeadersDecoder(false, 1 << 20);
+
+    /** By how much the peer has widened each stream's window, in the frames read so far. */
+    private final Map<Integer, Integer> widenedBy = new HashMap<>();
+
+    private final StringBuilder unsent = new StringBuilder();
+    private boolean gathering;
 
     private Frames(Wire wire) {
         this.wire = wire;
@@ -42,8 +56,12 @@ final class Frames {
     }
 
     static Frames server(Wire wire, int maxStreams) throws IOException {
+        return server(wire, "\0\3" + word(maxStreams));
+    }
+
+    static Frames server(Wire wire, String settings) throws IOException {
         assertThat(wire.readBytes(PREFACE.length())).isEqualTo(PREFACE);
-        return new Frames(wire).send(SETTINGS, 0, 0, "\0\3" + word(maxStreams));
+        return new Frames(wire).send(SETTINGS, 0, 0, settings);
     }
 
     static String word(int value) {
@@ -77,24 +95,64 @@ final class Frames {
     }
 
     Frames send(int type, int flags, int stream, String payload) throws IOException {
-        wire.send(word(payload.length() << 8 | type) + (char) flags + word(stream) + payload);
+        unsent.append(word(payload.length() << 8 | type) + (char) flags + word(stream) + payload);
+        return gathering ? this : flush();
+    }
+
+    /** Sends the steps' frames together, so that no timer can fire between them. */
+    Frames inOneWrite(Steps steps) throws IOException {
+        gathering = true;
+        steps.sendOn(this);
+        gathering = false;
+        return flush();
+    }
+
+    private Frames flush() throws IOException {
+        wire.send(unsent.toString());
+        unsent.setLength(0);
         return this;
     }
 
     /** The next frame that is not housekeeping. */
     Frame read() throws IOException {
-        while (true) {
-            var head = ByteBuffer.wrap(wire.readBytes(9).getBytes(ISO_8859_1));
-            int type = head.get(3);
-            boolean flagged = (head.get(4) & 1) == 1;
-            String payload = wire.readBytes(head.getInt(0) >>> 8);
-            if (type == SETTINGS && !flagged) {
-                send(SETTINGS, 1, 0, "");
-            } else if (type != SETTINGS && type != WINDOW_UPDATE) {
-                return new Frame(
-                        type, flagged, head.getInt(5), payload, type == HEADERS ? fieldsOf(payload) : List.of());
-            }
+        Frame frame = readAny();
+        while (frame.type() == SETTINGS || frame.type() == WINDOW_UPDATE) {
+            frame = readAny();
         }
+        return frame;
+    }
+
+    Frame readAny() throws IOException {
+        var head = ByteBuffer.wrap(wire.readBytes(9).getBytes(ISO_8859_1));
+        int type = head.get(3);
+        boolean flagged = (head.get(4) & 1) == 1;
+        String payload = wire.readBytes(head.getInt(0) >>> 8);
+        var frame = new Frame(type, flagged, head.getInt(5), payload, type == HEADERS ? fieldsOf(payload) : List.of());
+        if (type == SETTINGS && !flagged) {
+            send(SETTINGS, 1, 0, "");
+        } else if (type == WINDOW_UPDATE) {
+            widenedBy.merge(frame.stream(), frame.errorCode(), Integer::sum);
+        }
+        return frame;
+    }
+
+    /** Waits until the peer has read all that was sent. No other frame may be due. */
+    void roundTrip() throws IOException {
+        assertThat(send(PING, 0, 0, "12345678").read().type()).isEqualTo(PING);
+    }
+
+    /** All that may be sent on a stream so far, what has been sent included. */
+    int credit(int stream) {
+        return FIRST_WINDOW + widenedBy.getOrDefault(stream, 0);
+    }
+
+    /** Sends so many bytes of a body, in whole frames, and returns how many that was. */
+    int fill(int stream, int most) throws IOException {
+        String data = "x".repeat(MAX_FRAME);
+        for (int i = 0; i < most / MAX_FRAME; i++) {
+            data(stream, false, data);
+        }
+        return most - most % MAX_FRAME;
     }
 
     /** A whole message: its fields, trailers included, and its body. */

@@ -15,6 +15,7 @@ import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class Http2BackendTest extends ProxyHarness {
@@ -170,5 +171,102 @@ class Http2BackendTest extends ProxyHarness {
 
         assertThat(client.readHead().status()).isEqualTo(101);
         assertThat(client.readBytes(3)).isEqualTo("raw");
+    }
+
+    @Test
+    void aHeadOverTheDeclaredLimitGets431AndCostsTheBackendNothing() throws IOException {
+        RawBackend backend = backend();
+        start(ONE_COPY, backend);
+        Wire client = client().send(get("/large", "Cookie: " + "x".repeat(2_000)));
+        Frames upstream = Frames.server(backend.accept(), "\0\6" + Frames.word(2_000));
+
+        assertThat(client.read().status()).isEqualTo(431);
+        client.send(get("/small"));
+        assertThat(upstream.read().fields()).contains(":path: /small");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"9000, reset, 11, 431", "9000, goaway, 11, 431", "9000, reset, 2, 502", "10, reset, 11, 502"})
+    void aLargeHeadThatBreaksAnUndeclaredLimitGets431(int size, String how, int error, int status) throws IOException {
+        RawBackend backend = startWithOneBackend();
+        Wire client = client().send(get("/", "Cookie: " + "x".repeat(size)));
+        Frames upstream = Frames.server(backend.accept(), 100);
+        int stream = upstream.read().stream();
+        if (how.equals("reset")) {
+            upstream.send(Frames.RST_STREAM, 0, stream, Frames.word(error));
+        } else {
+            upstream.send(Frames.GOAWAY, 0, 0, Frames.word(stream) + Frames.word(error));
+            upstream.wire.halfClose();
+        }
+
+        assertThat(client.read().status()).isEqualTo(status);
+    }
+
+    @Test
+    void aStatusThatHttp1CannotCarryIsNoResponse() throws IOException {
+        RawBackend backend = startWithOneBackend();
+        Wire client = client().send(get("/"));
+        Frames upstream = Frames.server(backend.accept(), 100);
+        upstream.headers(upstream.read().stream(), true, ":status: 2000");
+
+        assertThat(client.read().status()).isEqualTo(502);
+    }
+
+    @Test
+    void aDownloadsWindowGrowsToo() throws Exception {
+        RawBackend backend = startWithOneBackend();
+        Wire client = client().send(get("/"));
+        Frames upstream = Frames.server(backend.accept(), 100);
+        int stream = upstream.read().stream();
+        upstream.headers(stream, false, ":status: 200");
+        int sent = upstream.fill(stream, upstream.credit(stream));
+        upstream.roundTrip();
+
+        assertThat(upstream.credit(stream)).isGreaterThan(500_000);
+        upstream.data(stream, true, "");
+        assertThat(client.read().body()).hasSize(sent);
+    }
+
+    @Test
+    void aConnectionThatHasDiedIsLeftAndItsRequestSentAgain() throws IOException {
+        keys += "; stall-timeout: 200ms";
+        RawBackend backend = startWithOneBackend();
+        Wire client = client().send(get("/first"));
+        Frames dead = Frames.server(backend.accept(), 100);
+        dead.respond(dead.read().stream(), "first");
+        client.read();
+
+        // Every other connection, a health check's too, answers whatever it is asked.
+        inBackground(() -> {
+            while (true) {
+                Frames alive = Frames.server(backend.accept(), 100);
+                inBackground(() -> {
+                    while (true) {
+                        alive.respond(alive.readMessage().stream(), "alive");
+                    }
+                });
+            }
+        });
+
+        assertThat(client.send(get("/second")).read().body()).isEqualTo("alive");
+        assertThat(client.send(POST).read().body()).isEqualTo("alive");
+    }
+
+    @Test
+    void aSlowAnswerOnALiveConnectionIsProbedForAndAwaited() throws IOException {
+        RawBackend backend = startWithOneBackend();
+        Wire client = client().send(get("/"));
+        Frames upstream = Frames.server(backend.accept(), 100);
+        int stream = upstream.read().stream();
+        Frames.Frame probe = upstream.readAny();
+        while (probe.type() != Frames.SETTINGS || probe.ends()) {
+            probe = upstream.readAny();
+        }
+        upstream.respond(stream, "slow");
+
+        assertThat(probe.payload()).isEmpty();
+        assertThat(client.read().body()).isEqualTo("slow");
+        client.send(get("/next"));
+        assertThat(upstream.read().fields()).contains(":path: /next");
     }
 }

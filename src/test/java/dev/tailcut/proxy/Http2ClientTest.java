@@ -8,16 +8,21 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;
 import dev.tailcut.proxy.Wire.Message;
+import dev.tailcut.proxy.api.Limit;
 import dev.tailcut.proxy.api.Result;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Future;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class Http2ClientTest extends ProxyHarness {
+    private static final int UPLOAD_BYTES = 5 << 20;
+
     @Test
     void aRequestCrossesToHttp1AndItsAnswerBack() throws IOException {
         keys = "via: true";
@@ -143,5 +148,162 @@ class Http2ClientTest extends ProxyHarness {
 
         assertThat(client.read().type()).isEqualTo(Frames.GOAWAY);
         assertThat(client.wire.closedByPeer()).isTrue();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"POST, ab, 2", "POST, '', 0", "PUT, , 0", "GET, '',", "GET, ,"})
+    void aRequestHeldWholeHasALengthInHttp1(String method, String body, String length) throws IOException {
+        RawBackend backend = startWithOneBackend();
+        Frames.client(client()).inOneWrite(client -> {
+            client.request(1, body == null, method, "/");
+            return body == null ? client : client.data(1, true, body);
+        });
+        Message seen = backend.accept().read();
+
+        assertThat(seen.field("Content-Length")).isEqualTo(length);
+        assertThat(seen.field("Transfer-Encoding")).isNull();
+        assertThat(seen.body()).isEqualTo(body == null ? "" : body);
+    }
+
+    @Test
+    void aRequestWithTrailersIsChunkedEvenWhenWhole() throws IOException {
+        RawBackend backend = startWithOneBackend();
+        Frames.client(client())
+                .inOneWrite(client -> client.request(1, false, "POST", "/")
+                        .data(1, false, "ab")
+                        .headers(1, true, "sum: 7"));
+        Message seen = backend.accept().read();
+
+        assertThat(List.of(seen.body(), seen.field("sum"))).containsExactly("ab", "7");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"204, '',", "205, hello, 0", "304, '', 5"})
+    void aStatusWithoutContentDeclaresNone(int status, String body, String length) throws IOException {
+        RawBackend backend = startWithOneBackend();
+        Frames client = Frames.client(client()).request(1, true, "GET", "/");
+        backend.acceptRequest().send(head("HTTP/1.1 " + status + " Reason", "Content-Length: 5") + body);
+        Frames.Frame answer = client.readMessage();
+
+        assertThat(answer.payload()).isEmpty();
+        assertThat(answer.fields())
+                .filteredOn(field -> field.startsWith("content-length"))
+                .isEqualTo(length == null ? List.of() : List.of("content-length: " + length));
+    }
+
+    /** 10 MiB a second at a round trip of 50 ms is half a MiB in each. */
+    @Test
+    void anUploadSoonMovesOverHalfAMebibyteInEachRoundTripAndGivesItsWindowBack() throws Exception {
+        RawBackend backend = startWithOneBackend();
+        Frames client = Frames.client(client());
+        // More uploads than the connection's allowance would cover if none gave it back.
+        for (int stream = 1; stream <= 11; stream += 2) {
+            client.request(stream, false, "PUT", "/", "content-length: " + UPLOAD_BYTES);
+            Wire upstream = backend.accept();
+            Future<Integer> received = inBackground(() -> upstream.read().body().length());
+            int widest = 0;
+            for (int sent = 0; sent < UPLOAD_BYTES; ) {
+                int burst = client.fill(stream, Math.min(client.credit(stream), UPLOAD_BYTES) - sent);
+                sent += burst;
+                widest = Math.max(widest, burst);
+                client.roundTrip();
+            }
+            client.data(stream, true, "");
+
+            assertThat(received.get()).isEqualTo(UPLOAD_BYTES);
+            assertThat(widest).isBetween(1 << 20, 2 << 20);
+            upstream.send(response(200, "", "Connection: close"));
+            client.readMessage();
+        }
+    }
+
+    @Test
+    void uploadsThatAreNotTakenGetBoundedWindowsTogether() throws IOException {
+        slots = 1;
+        keys = "max-replay-size: 512KiB";
+        RawBackend backend = startWithOneBackend();
+        Frames client = Frames.client(client()).request(1, true, "GET", "/holds-the-slot");
+        backend.acceptRequest();
+        long credit = 0;
+        for (int stream = 3; stream < 43; stream += 2) {
+            client.request(stream, false, "PUT", "/");
+            int sent = 0;
+            while (sent < 512 << 10) {
+                sent += client.fill(stream, Math.min(client.credit(stream), 512 << 10) - sent);
+                client.roundTrip();
+            }
+            credit += client.credit(stream) - sent;
+        }
+
+        assertThat(credit).isBetween(4L << 20, (8L << 20) + 20 * 65_535);
+        client.wire.close();
+        until(() -> pool.occupancy().queued() == 0);
+    }
+
+    @Test
+    void ordinaryCancellationsAndResponsesCutShortSpareTheConnection() throws IOException {
+        RawBackend backend = startWithOneBackend();
+        Frames client = Frames.client(client());
+        int stream = 1;
+        for (int i = 0; i < 210; i++, stream += 2) {
+            client.request(stream, true, "GET", "/");
+            backend.acceptRequest().send(head("HTTP/1.1 200 OK", CHUNKED)).close();
+            assertThat(List.of(client.read().type(), client.read().type()))
+                    .containsExactly(Frames.HEADERS, Frames.RST_STREAM);
+        }
+        for (int i = 0; i < 1_000; i++, stream += 2) {
+            cancelled(client, stream, true);
+        }
+
+        client.roundTrip();
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aFloodOfResetsEndsTheConnectionOnceItsOpenStreamsHaveFinished(boolean byClient) throws IOException {
+        RawBackend backend = startWithOneBackend();
+        Frames client = Frames.client(client()).request(1, true, "GET", "/");
+        Wire upstream = backend.acceptRequest();
+        var goAways = new ArrayList<Integer>();
+        for (int stream = 3; stream < 2 * 2_500; ) {
+            // In bursts below max-streams, so that no stream is refused for that.
+            for (int i = 0; i < 50; i++, stream += 2) {
+                cancelled(client, stream, byClient);
+            }
+            client.send(Frames.PING, 0, 0, "12345678");
+            for (Frames.Frame frame = client.read(); frame.type() != Frames.PING; frame = client.read()) {
+                if (frame.type() == Frames.GOAWAY) {
+                    goAways.add(frame.errorCode());
+                }
+            }
+        }
+        upstream.send(response(200, "finished"));
+
+        assertThat(goAways).containsExactly(0);
+        assertThat(client.readMessage().payload()).isEqualTo("finished");
+        assertThat(client.wire.closedByPeer()).isTrue();
+        // The rest of the burst that passes the limit may still be taken.
+        assertThat(results.size()).isBetween(2_000, 2_052);
+    }
+
+    @Test
+    void aResponseThatTheClientNeverTakesCountsAsAStreamTimeout() throws IOException {
+        keys = "stream-timeout: 100ms";
+        RawBackend backend = startWithOneBackend();
+        // With a window of 0 the whole response waits in tailcut.
+        Frames client = Frames.client(client())
+                .send(Frames.SETTINGS, 0, 0, "\0\4" + Frames.word(0))
+                .request(1, true, "GET", "/");
+        backend.acceptRequest().send(response(200, "unread"));
+
+        assertThat(List.of(client.read().type(), client.read().type()))
+                .containsExactly(Frames.HEADERS, Frames.RST_STREAM);
+        assertThat(limits).containsExactly(Limit.STREAM_TIMEOUT);
+    }
+
+    /** Begins a request that waits for its body, and resets it, or else makes tailcut do so by an illegal frame. */
+    private static void cancelled(Frames frames, int stream, boolean byClient) throws IOException {
+        frames.inOneWrite(client -> client.request(stream, false, "GET", "/")
+                .send(byClient ? Frames.RST_STREAM : Frames.WINDOW_UPDATE, 0, stream, Frames.word(byClient ? 8 : 0)));
     }
 }

@@ -55,8 +55,11 @@ final class Http2Heads {
     }
 
     static HttpResponse response(Http2Headers fields) {
-        var response =
-                new DefaultHttpResponse(VERSION, HttpResponseStatus.valueOf(Integer.parseInt(text(fields.status()))));
+        int status = Integer.parseInt(text(fields.status()));
+        if (status < 100 || status > 999) {
+            throw new IllegalArgumentException("the status is not of three digits");
+        }
+        var response = new DefaultHttpResponse(VERSION, HttpResponseStatus.valueOf(status));
         copy(fields, response.headers());
         return response;
     }
@@ -82,6 +85,7 @@ final class Http2Heads {
     }
 
     static Http2Headers of(HttpResponse response) {
+        ResponseEncoder.correctLength(response);
         return with(
                 response.headers(),
                 new DefaultHttp2Headers(false).status(response.status().codeAsText()));

@@ -21,8 +21,6 @@ import io.netty.handler.codec.http.HttpUtil;
 import io.netty.handler.codec.http.LastHttpContent;
 import io.netty.handler.codec.http2.DefaultHttp2DataFrame;
 import io.netty.handler.codec.http2.DefaultHttp2HeadersFrame;
-import io.netty.handler.codec.http2.DefaultHttp2WindowUpdateFrame;
-import io.netty.handler.codec.http2.Http2CodecUtil;
 import io.netty.handler.codec.http2.Http2DataFrame;
 import io.netty.handler.codec.http2.Http2Headers;
 import io.netty.handler.codec.http2.Http2HeadersFrame;
@@ -56,14 +54,6 @@ public final class Http2StreamCodec extends ChannelDuplexHandler {
         return new Http2StreamCodec(false, tls);
     }
 
-    /**
-     * Makes the connection's flow-control window larger than all its streams' windows together, so that a stream which
-     * is not being read blocks no other.
-     */
-    public static void widenWindow(ChannelHandlerContext connection, int streams) {
-        connection.writeAndFlush(new DefaultHttp2WindowUpdateFrame(2 * streams * Http2CodecUtil.DEFAULT_WINDOW_SIZE));
-    }
-
     @Override
     public void channelRead(ChannelHandlerContext context, Object frame) {
         if (frame instanceof Http2HeadersFrame headers && !readingBody) {
@@ -94,7 +84,7 @@ public final class Http2StreamCodec extends ChannelDuplexHandler {
             promise.trySuccess();
         } else if (message instanceof HttpResponse response) {
             interim = response.status().code() < 200;
-            dropsContent = headRequest || Heads.forbidsBody(response.status().code());
+            dropsContent = Heads.lacksContent(response, headRequest);
             heldHead = Http2Heads.of(response);
             promise.trySuccess();
         } else if (message instanceof HttpContent part) {

@@ -35,6 +35,14 @@ abstract class MessageEncoder<H extends HttpMessage> extends ChannelOutboundHand
     /** Corrects the head's fields if need be. Returns false if the message has no body, whatever its fields say. */
     abstract boolean prepare(H head);
 
+    /**
+     * May frame a message by its length, when all of its body comes while its head is unsent. Returns true if it did,
+     * so that the body is not chunked.
+     */
+    boolean reframe(H head, LastHttpContent body) {
+        return false;
+    }
+
     @Override
     public final void write(ChannelHandlerContext context, Object message, ChannelPromise promise) {
         if (headType.isInstance(message)) {
@@ -64,6 +72,9 @@ abstract class MessageEncoder<H extends HttpMessage> extends ChannelOutboundHand
     }
 
     private void writeContent(ChannelHandlerContext context, HttpContent part, ChannelPromise promise) {
+        if (heldHead != null && part instanceof LastHttpContent whole && reframe(heldHead, whole)) {
+            chunked = false;
+        }
         int size = bodiless ? 0 : part.content().readableBytes();
         Latin1Builder before = takeHead();
         if (chunked && size > 0) {

@@ -47,15 +47,19 @@ public final class ResponseEncoder extends MessageEncoder<HttpResponse> {
         sentAhead = 0;
     }
 
-    /** Corrects Content-Length for the statuses that have no content (RFC 9110 §8.6 and §15.3.6). */
     @Override
     boolean prepare(HttpResponse response) {
+        correctLength(response);
+        return !Heads.lacksContent(response, answeringHead);
+    }
+
+    /** Corrects Content-Length for the statuses that have no content (RFC 9110 §8.6 and §15.3.6). */
+    static void correctLength(HttpResponse response) {
         int status = response.status().code();
         if (status < 200 || status == 204) {
             response.headers().remove(CONTENT_LENGTH);
         } else if (status == 205) {
             response.headers().setInt(CONTENT_LENGTH, 0);
         }
-        return !Heads.lacksContent(response, answeringHead);
     }
 }

@@ -10,6 +10,7 @@ import dev.tailcut.proxy.api.ListenerSettings;
 import dev.tailcut.proxy.exchange.LoopContext;
 import dev.tailcut.proxy.http.Http2StreamCodec;
 import dev.tailcut.proxy.http.Peer;
+import dev.tailcut.proxy.http.ReceiveWindows;
 import dev.tailcut.proxy.http.UnexpectedErrors;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
@@ -17,6 +18,9 @@ import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.channel.socket.SocketChannel;
+import io.netty.handler.codec.http2.DefaultHttp2GoAwayFrame;
+import io.netty.handler.codec.http2.DefaultHttp2ResetFrame;
+import io.netty.handler.codec.http2.Http2Error;
 import io.netty.handler.codec.http2.Http2FrameCodecBuilder;
 import io.netty.handler.codec.http2.Http2MultiplexHandler;
 import io.netty.handler.codec.http2.Http2Settings;
@@ -38,6 +42,7 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter {
     private final Set<Channel> streams = new HashSet<>();
     private @Nullable Future<?> idleTimer;
     private long idleSinceNanos = System.nanoTime();
+    private boolean refusing;
 
     private Http2ClientConnection(SocketChannel channel, LoopContext loopContext) {
         this.channel = channel;
@@ -51,19 +56,31 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter {
                 .initialSettings(new Http2Settings()
                         .maxConcurrentStreams(settings.maxStreams())
                         .maxHeaderListSize(settings.maxHeadBytes()))
-                // A close sends GOAWAY and then waits for the streams. Each caller sets its own time limit.
+                // A close sends GOAWAY and then waits for the streams. Their own time limits bound that wait.
                 .gracefulShutdownTimeoutMillis(-1)
+                // Netty's own limits count every reset, and end the open streams too.
+                .decoderEnforceMaxRstFramesPerWindow(0, 0)
+                .encoderEnforceMaxRstFramesPerWindow(0, 0)
                 .build();
+        codec.connection().addListener(new ResetFloodGuard(connection::refuseNewStreams));
+        var windows = new ReceiveWindows(codec);
         var streams = new Http2MultiplexHandler(new ChannelInitializer<Http2StreamChannel>() {
             @Override
             protected void initChannel(Http2StreamChannel stream) {
+                if (connection.refusing) {
+                    stream.writeAndFlush(new DefaultHttp2ResetFrame(Http2Error.REFUSED_STREAM));
+                    return;
+                }
                 connection.add(stream);
                 stream.pipeline()
-                        .addLast(Http2StreamCodec.fromClient(), new Http2ClientStream(stream, loopContext, peer));
+                        .addLast(
+                                windows.newHandler(),
+                                Http2StreamCodec.fromClient(),
+                                new Http2ClientStream(stream, loopContext, peer));
             }
         });
         channel.pipeline().addLast(codec, streams, connection);
-        Http2StreamCodec.widenWindow(channel.pipeline().context(connection), settings.maxStreams());
+        ReceiveWindows.widenConnection(channel.pipeline().context(connection), settings.maxStreams());
         connection.checkIdle();
     }
 
@@ -101,7 +118,27 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter {
         stream.closeFuture().addListener(closed -> {
             streams.remove(stream);
             idleSinceNanos = System.nanoTime();
+            closeIfFinished();
         });
+    }
+
+    /**
+     * Tells the client to go, and closes once its open streams have finished. This GOAWAY names no last stream (RFC
+     * 9113 §6.8): Netty would not track the streams beyond it, and would drop the connection when the client reset one.
+     */
+    private void refuseNewStreams() {
+        if (channel.isActive()) {
+            refusing = true;
+            channel.writeAndFlush(
+                    new DefaultHttp2GoAwayFrame(Http2Error.NO_ERROR).setExtraStreamIds(Integer.MAX_VALUE));
+            closeIfFinished();
+        }
+    }
+
+    private void closeIfFinished() {
+        if (refusing && streams.isEmpty()) {
+            channel.close();
+        }
     }
 
     private void checkIdle() {

@@ -115,7 +115,8 @@ final class Http2ClientStream extends ChannelInboundHandlerAdapter implements Cl
     @Override
     public void userEventTriggered(ChannelHandlerContext context, Object event) {
         if (event instanceof Http2ResetFrame) {
-            stream.close();
+            // Deferred until Netty has closed the stream, or it would answer the reset with another.
+            stream.eventLoop().execute(stream::close);
         }
         ReferenceCountUtil.release(event);
     }

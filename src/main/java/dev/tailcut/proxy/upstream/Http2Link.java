@@ -34,9 +34,17 @@ final class Http2Link extends Link {
     public void reset() {
         detach();
         if (channel().isOpen()) {
-            session.countReset();
+            // A stream whose head was never sent has no id, and is closed without a reset.
+            if (((Http2StreamChannel) channel()).stream().id() > 0) {
+                session.countReset();
+            }
             channel().close();
         }
+    }
+
+    @Override
+    public long unresponsiveNanos() {
+        return session.unresponsiveNanos();
     }
 
     @Override

@@ -3,7 +3,7 @@ package dev.tailcut.proxy.upstream;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import dev.tailcut.proxy.http.Http2StreamCodec;
+import dev.tailcut.proxy.http.ReceiveWindows;
 import dev.tailcut.proxy.http.UnexpectedErrors;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFutureListener;
@@ -28,6 +28,7 @@ import io.netty.util.concurrent.Promise;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.Objects;
 
 /**
  * An HTTP/2 connection to a backend.
@@ -55,6 +56,10 @@ final class Http2Session extends ChannelInboundHandlerAdapter {
     private final boolean tls;
     private final int maxResets;
     private final Deque<Long> resets = new ArrayDeque<>();
+    private final ReceiveWindows windows;
+    private final LivenessProbe probe;
+    private long maxRequestHeadBytes = Long.MAX_VALUE;
+    private long goAwayCode = Http2Error.NO_ERROR.code();
     private int streams;
     private int opened;
     private boolean retired;
@@ -70,10 +75,15 @@ final class Http2Session extends ChannelInboundHandlerAdapter {
                 .initialSettings(
                         Http2Settings.defaultSettings().pushEnabled(false).maxHeaderListSize(maxHeadBytes))
                 .encoderEnforceMaxConcurrentStreams(true)
+                // HeadSizeGuard holds heads to that limit. Netty would drop large trailers, and leave their stream
+                // open.
+                .encoderIgnoreMaxHeaderListSize(true)
                 .build();
+        windows = new ReceiveWindows(codec);
+        probe = new LivenessProbe(channel);
         channel.config().setAutoClose(true);
         // With push turned off, no stream is ever the backend's.
-        channel.pipeline().addLast(codec, new Http2MultiplexHandler(new NoInboundStreams()), this);
+        channel.pipeline().addLast(probe, codec, new Http2MultiplexHandler(new NoInboundStreams()), this);
     }
 
     boolean isOpen() {
@@ -85,7 +95,26 @@ final class Http2Session extends ChannelInboundHandlerAdapter {
             resets.removeFirst();
         }
         int allowed = Math.min(codec.connection().local().maxActiveStreams(), MAX_STREAMS);
-        return isOpen() && !retired && streams < allowed && streams + resets.size() < maxResets;
+        return isOpen()
+                && !retired
+                && unresponsiveNanos() == 0
+                && streams < allowed
+                && streams + resets.size() < maxResets;
+    }
+
+    /** How long the backend has left a probe unanswered, or 0. Meanwhile the connection takes no new stream. */
+    long unresponsiveNanos() {
+        return probe.unansweredNanos();
+    }
+
+    /** The largest head that the backend says that it takes. */
+    long maxRequestHeadBytes() {
+        return maxRequestHeadBytes;
+    }
+
+    /** The error in the backend's GOAWAY, which is NO_ERROR if it has sent none. */
+    long goAwayCode() {
+        return goAwayCode;
     }
 
     long idleNanos() {
@@ -105,6 +134,8 @@ final class Http2Session extends ChannelInboundHandlerAdapter {
             Http2StreamChannel stream = opening.getNow();
             stream.closeFuture().addListener(closed -> streamClosed());
             retired |= ++opened >= MAX_STREAMS_EVER;
+            stream.pipeline().addLast(windows.newHandler(), new HeadSizeGuard(this));
+            probe.requestSent();
             if (!link.trySuccess(new Http2Link(stream, this, tls, opened > 1))) {
                 stream.close();
             }
@@ -129,14 +160,18 @@ final class Http2Session extends ChannelInboundHandlerAdapter {
 
     @Override
     public void channelRead(ChannelHandlerContext context, Object frame) {
+        if (frame instanceof Http2SettingsFrame given) {
+            maxRequestHeadBytes = Objects.requireNonNullElse(given.settings().maxHeaderListSize(), maxRequestHeadBytes);
+        }
         if (frame instanceof Http2SettingsFrame && !ready.isDone()) {
-            Http2StreamCodec.widenWindow(context, MAX_STREAMS);
+            ReceiveWindows.widenConnection(context, MAX_STREAMS);
             if (hasRoom()) {
                 ready.trySuccess(channel);
             } else {
                 ready.tryFailure(new IOException("it allows no HTTP/2 stream"));
             }
-        } else if (frame instanceof Http2GoAwayFrame) {
+        } else if (frame instanceof Http2GoAwayFrame goAway) {
+            goAwayCode = goAway.errorCode();
             retire();
         }
         ReferenceCountUtil.release(frame);
