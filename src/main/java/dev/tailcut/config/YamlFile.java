@@ -6,8 +6,12 @@ import java.io.Reader;
 import java.io.StringReader;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
+import org.yaml.snakeyaml.LoaderOptions;
 import org.yaml.snakeyaml.Yaml;
 import org.yaml.snakeyaml.error.MarkedYAMLException;
 import org.yaml.snakeyaml.error.YAMLException;
@@ -24,8 +28,11 @@ import org.yaml.snakeyaml.nodes.Tag;
  */
 public final class YamlFile {
     private static final int MAX_CHARS = 1 << 20;
-    /** With {@link #MAX_DEPTH}, this limit also stops aliases that expand exponentially or refer to themselves. */
-    private static final int MAX_VALUES = 200_000;
+    /**
+     * The most keys and values together. With {@link #MAX_DEPTH}, it also stops aliases that expand exponentially or
+     * refer to themselves.
+     */
+    private static final int MAX_VALUES = 400_000;
 
     private static final int MAX_DEPTH = 32;
 
@@ -70,8 +77,11 @@ public final class YamlFile {
         String name = TextInput.nameOf(path);
         // JSON is valid YAML, except that it may be indented with tabs.
         String yaml = text.stripLeading().startsWith("{") ? text.replace('\t', ' ') : text;
+        var options = new LoaderOptions();
+        // Each of a hundred pools may merge the same defaults. MAX_VALUES bounds what aliases expand to.
+        options.setMaxAliasesForCollections(MAX_VALUES);
         try {
-            Node root = new Yaml().compose(new StringReader(variables.mask(yaml)));
+            Node root = new Yaml(options).compose(new StringReader(variables.mask(yaml)));
             return root == null
                     ? Setting.of(name, Map.of())
                     : new YamlFile(name, path.resolveSibling(""), variables).convert(root, name, "", 0);
@@ -88,9 +98,7 @@ public final class YamlFile {
     }
 
     private Setting convert(Node node, String where, String path, int depth) {
-        if (++values > MAX_VALUES || depth > MAX_DEPTH) {
-            throw new ConfigException(name + ": the file is too large or too deeply nested; check its aliases");
-        }
+        count(depth);
         if (node instanceof SequenceNode sequence) {
             var items = new ArrayList<Setting>();
             for (Node item : sequence.getValue()) {
@@ -101,18 +109,61 @@ public final class YamlFile {
         }
         if (node instanceof MappingNode mapping) {
             var entries = new LinkedHashMap<String, Setting>();
-            for (NodeTuple entry : mapping.getValue()) {
-                String key = entry.getKeyNode() instanceof ScalarNode scalar ? scalar.getValue() : "?";
-                String keyPath = (path.isEmpty() ? "" : path + ".") + TextInput.printable(key);
-                Setting value = convert(entry.getValueNode(), place(entry.getKeyNode(), keyPath), keyPath, depth + 1);
-                if (entries.put(key, value) != null) {
-                    throw value.error("the key is given twice; keep one");
+            entriesOf(mapping, path, depth).forEach((key, entry) -> {
+                // As in Docker Compose, such a key is only a place to define anchors.
+                if (depth > 0 || !key.startsWith("x-")) {
+                    String keyPath = pathOf(path, key);
+                    entries.put(
+                            key, convert(entry.getValueNode(), place(entry.getKeyNode(), keyPath), keyPath, depth + 1));
                 }
-            }
+            });
             return Setting.of(where, entries);
         }
         String text = node.getTag().equals(Tag.NULL) ? "" : ((ScalarNode) node).getValue();
         return Setting.inFile(where, variables.fill(text, where).strip(), directory);
+    }
+
+    /**
+     * A mapping's entries by their keys, with those that {@code <<} merges in. Its own entries beat merged ones, and an
+     * earlier merged mapping beats a later one.
+     */
+    private Map<String, NodeTuple> entriesOf(MappingNode mapping, String path, int depth) {
+        var entries = new LinkedHashMap<String, NodeTuple>();
+        var own = new HashSet<String>();
+        for (NodeTuple entry : mapping.getValue()) {
+            count(depth);
+            String key = entry.getKeyNode() instanceof ScalarNode scalar ? scalar.getValue() : "?";
+            Supplier<String> where = () -> place(entry.getKeyNode(), pathOf(path, key));
+            boolean merges = entry.getKeyNode().getTag().equals(Tag.MERGE);
+            if (!own.add(key)) {
+                throw new ConfigException(where.get() + ": the key is given twice; "
+                        + (merges ? "merge several as in <<: [*a, *b]" : "keep one"));
+            }
+            if (!merges) {
+                entries.put(key, entry);
+                continue;
+            }
+            Node value = entry.getValueNode();
+            for (Node source : value instanceof SequenceNode list ? list.getValue() : List.of(value)) {
+                count(depth);
+                if (!(source instanceof MappingNode merged)) {
+                    throw new ConfigException(
+                            where.get() + ": expected a mapping to merge, such as *defaults, or a list of them");
+                }
+                entriesOf(merged, path, depth + 1).forEach(entries::putIfAbsent);
+            }
+        }
+        return entries;
+    }
+
+    private void count(int depth) {
+        if (++values > MAX_VALUES || depth > MAX_DEPTH) {
+            throw new ConfigException(name + ": the file is too large or too deeply nested; check its aliases");
+        }
+    }
+
+    private static String pathOf(String parent, String key) {
+        return (parent.isEmpty() ? "" : parent + ".") + TextInput.printable(key);
     }
 
     private String place(Node node, String path) {
