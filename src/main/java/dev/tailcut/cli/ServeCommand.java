@@ -1,5 +1,6 @@
 package dev.tailcut.cli;
 
+import dev.tailcut.config.ConfigException;
 import dev.tailcut.config.ConfigFiles;
 import dev.tailcut.config.Key;
 import dev.tailcut.config.ServeConfig;
@@ -22,6 +23,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.IModelTransformer;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
 @Command(
@@ -40,10 +42,14 @@ final class ServeCommand implements Callable<Integer> {
             names = {"-c", "--config"},
             paramLabel = "FILE",
             description = "A YAML configuration, which is reloaded when it changes.")
-    private @Nullable Path file;
+    private @Nullable Path option;
+
+    @Parameters(arity = "0..1", paramLabel = "FILE", description = "The same as --config FILE.")
+    private @Nullable Path operand;
 
     @Override
     public Integer call() throws IOException, InterruptedException {
+        Path file = file();
         Setting flags = Flags.given(command, KEYS);
         Function<ConfigFiles, ServeConfig> reader = files -> ServeConfig.read(
                 file == null ? flags : files.configuration(file), flags, files, Flags.warnings(command));
@@ -75,6 +81,17 @@ final class ServeCommand implements Callable<Integer> {
                 CheckCommand.summary(config),
                 EnumNames.of(server.transport()));
         return Termination.await();
+    }
+
+    private @Nullable Path file() {
+        // A path folds the two slashes of a URL into one.
+        if (operand != null && operand.toString().matches("(?i)(https?|unix):/.*")) {
+            throw new ConfigException("give each backend its own --backend");
+        }
+        if (operand != null && option != null) {
+            throw new ConfigException("the configuration is given twice; keep either FILE or --config FILE");
+        }
+        return operand != null ? operand : option;
     }
 
     static final class Keys implements IModelTransformer {

@@ -35,6 +35,16 @@ class ConfigurationTest {
         assertThat(Cli.run("check", wide).succeeded()).contains("is valid: 4 backends, plan chosen for p99");
     }
 
+    @Test
+    void serveTakesItsFileWithOrWithoutTheFlag() throws IOException {
+        Path file = Files.writeString(directory.resolve("c.yaml"), "slot: 1");
+
+        assertThat(Cli.run("serve", file).refused()).contains("c.yaml:1: slot: unknown key");
+        assertThat(Cli.run("serve", file, "-c", file).refused()).contains("given twice");
+        assertThat(Cli.run("serve", "--backend", "http://a:1", "http://b:2").refused())
+                .contains("give each backend its own --backend");
+    }
+
     @ParameterizedTest
     @EnumSource(Key.class)
     void everyKeyIsAFlagAndIsDocumented(Key key) throws IOException {
@@ -67,6 +77,8 @@ class ConfigurationTest {
             backends: [] > the list is empty
             backends: http://a:1 > expected a list of URLs
             backends: [http://a:1/app] > backends[0]: a backend takes no path
+            backends: ["a:1,b:2"] > give one backend at a time
+            backends: [unix:/a.sock, unix@/a.sock] > backends[1]: this backend is listed twice
             backends: [ftp://a:1] > expected a URL
             backends: [http://a:1, a:1] > backends[1]: this backend is listed twice
             backends: [127.0.0.1:8080] > requests would loop
