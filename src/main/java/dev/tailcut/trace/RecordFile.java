@@ -1,19 +1,17 @@
 package dev.tailcut.trace;
 
-import static java.nio.charset.StandardCharsets.US_ASCII;
-
 import dev.tailcut.kinds.Kinds;
 import java.io.IOException;
-import java.nio.ByteBuffer;
-import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
-import java.nio.file.StandardOpenOption;
-import java.util.concurrent.Executors;
-import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
@@ -21,7 +19,8 @@ import org.slf4j.LoggerFactory;
 
 /**
  * A file of records, one on each line, which its own thread fills from a source. A slow or full disk loses records,
- * which are counted, and never holds up their producer. At its size limit the file is moved to {@code FILE.1}.
+ * which are counted, and never holds up their producer. At its size limit the file is moved to {@code FILE.1}. If
+ * something else moves, replaces or empties it, as logrotate does, writing goes on in the file that then has its name.
  */
 public final class RecordFile implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger("files");
@@ -39,17 +38,15 @@ public final class RecordFile implements AutoCloseable {
     private final String header;
     private final Supplier<Batch> source;
     private final AtomicLong dropped = new AtomicLong();
-    private final ScheduledExecutorService writer =
-            Executors.newSingleThreadScheduledExecutor(task -> new Thread(task, "tailcut-files"));
+    private final ScheduledThreadPoolExecutor writer =
+            new ScheduledThreadPoolExecutor(1, task -> new Thread(task, "tailcut-files"));
+    private final Future<?> periodic;
+    private final AtomicBoolean lastBatchDue = new AtomicBoolean();
     private volatile long maxBytes;
-    private FileChannel out;
-
-    /**
-     * The file's size after the last write, or 0 before the first. It stays at 1 for a pipe, a device or a link, which
-     * must never be rotated.
-     */
-    private long bytes;
-
+    private volatile boolean closed;
+    private OutputFile out;
+    private boolean headerWritten;
+    private boolean wasMissing;
     private boolean failing;
 
     /**
@@ -62,11 +59,17 @@ public final class RecordFile implements AutoCloseable {
         this.header = header;
         this.source = source;
         try {
-            out = begin(path, !header.isEmpty());
+            if (!header.isEmpty()) {
+                moveAside();
+            }
+            out = new OutputFile(path);
         } catch (IOException e) {
             throw new IOException("cannot write " + path + ": " + TextInput.describe(e), e);
         }
-        writer.scheduleWithFixedDelay(this::writeBatch, 0, PERIOD_MILLIS, TimeUnit.MILLISECONDS);
+        // The thread ends by itself once the file is closed, and another begins if late records come.
+        writer.setKeepAliveTime(PERIOD_MILLIS, TimeUnit.MILLISECONDS);
+        writer.allowCoreThreadTimeOut(true);
+        periodic = writer.scheduleWithFixedDelay(this::writeUnlessRotating, 0, PERIOD_MILLIS, TimeUnit.MILLISECONDS);
     }
 
     /** Returns a file that records, as CSV, the timings that enter the window from now on. */
@@ -98,69 +101,76 @@ public final class RecordFile implements AutoCloseable {
     /** Writes the remaining records and closes the file. Waits at most five seconds for the disk. */
     @Override
     public void close() {
-        writer.execute(() -> {
-            writeBatch();
-            try {
-                out.close();
-            } catch (IOException e) {
-                LOG.warn("cannot close {}: {}", path, e.getMessage());
-            }
-        });
-        writer.shutdown();
+        closed = true;
+        periodic.cancel(false);
         try {
-            writer.awaitTermination(5, TimeUnit.SECONDS);
+            writer.submit(this::writeLastBatch).get(5, TimeUnit.SECONDS);
+        } catch (ExecutionException | TimeoutException e) {
+            LOG.warn("cannot finish writing {}: {}", path, e.toString());
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
+        }
+    }
+
+    /**
+     * Is told that the source has a new record. If the file has been closed, it is opened once more for that record, as
+     * a request needs that was in flight at a reload. This never blocks.
+     */
+    public void recordAdded() {
+        if (closed && lastBatchDue.compareAndSet(false, true)) {
+            writer.execute(this::writeLastBatch);
+        }
+    }
+
+    /** logrotate renames a file and then creates the next, which fails if that exists. So it is given one period. */
+    private void writeUnlessRotating() {
+        boolean missing = out.isMissing();
+        if (!missing || wasMissing) {
+            writeBatch();
+        }
+        wasMissing = missing;
+    }
+
+    private void writeLastBatch() {
+        lastBatchDue.set(false);
+        writeBatch();
+        try {
+            out.close();
+        } catch (IOException e) {
+            LOG.warn("cannot close {}: {}", path, e.getMessage());
         }
     }
 
     private void writeBatch() {
         Batch batch = source.get();
         dropped.addAndGet(batch.lost());
-        if (batch.records() == 0 && (bytes > 0 || header.isEmpty())) {
+        if (batch.records() == 0 && (headerWritten || header.isEmpty())) {
             return;
         }
         try {
-            // A missing file was moved by logrotate, or deleted to free space.
-            if (bytes >= maxBytes || !out.isOpen() || !Files.exists(path)) {
+            if (!out.isCurrent() || (out.size().orElse(0) >= maxBytes && moveAside())) {
                 out.close();
-                out = begin(path, true);
-                bytes = 0;
+                out = new OutputFile(path);
             }
-            append(batch.text());
+            boolean needsHeader = !headerWritten || out.size().orElse(1) == 0;
+            out.append(needsHeader ? header + batch.text() : batch.text());
+            headerWritten = true;
             failing = false;
         } catch (IOException e) {
             dropped.addAndGet(batch.records());
             if (!failing) {
-                LOG.warn("cannot write {}: {}; dropping records until that mends", path, e.getMessage());
+                LOG.warn("cannot write {}: {}; dropping records until that mends", path, TextInput.describe(e));
             }
             failing = true;
         }
     }
 
-    /**
-     * Appends the lines. After a failure it truncates the file to where it was, if it can, since half a line would make
-     * it unreadable.
-     */
-    private void append(String lines) throws IOException {
-        ByteBuffer text = US_ASCII.encode(bytes == 0 ? header + lines : lines);
-        try {
-            while (text.hasRemaining()) {
-                out.write(text);
-            }
-            bytes = Files.isRegularFile(path, LinkOption.NOFOLLOW_LINKS) ? out.size() : 1;
-        } catch (IOException e) {
-            if (Files.isRegularFile(path)) {
-                out.truncate(out.size() - text.position());
-            }
-            throw e;
-        }
-    }
-
-    private static FileChannel begin(Path path, boolean afresh) throws IOException {
-        if (afresh && Files.isRegularFile(path, LinkOption.NOFOLLOW_LINKS) && Files.size(path) > 0) {
+    /** Moves the file to {@code FILE.1}, and returns true, unless it is empty, or is a pipe, a device or a link. */
+    private boolean moveAside() throws IOException {
+        boolean movable = Files.isRegularFile(path, LinkOption.NOFOLLOW_LINKS) && Files.size(path) > 0;
+        if (movable) {
             Files.move(path, path.resolveSibling(path.getFileName() + ".1"), StandardCopyOption.REPLACE_EXISTING);
         }
-        return FileChannel.open(path, StandardOpenOption.CREATE, StandardOpenOption.APPEND);
+        return movable;
     }
 }

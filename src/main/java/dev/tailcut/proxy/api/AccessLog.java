@@ -72,6 +72,7 @@ public final class AccessLog implements AutoCloseable {
         if (!queue.offer(new Entry(System.currentTimeMillis(), texts, status, bytes, nanos))) {
             overflowed.incrementAndGet();
         }
+        file.recordAdded();
     }
 
     private RecordFile.Batch take() {
