@@ -7,6 +7,7 @@ import dev.tailcut.queueing.UnsolvableException;
 import dev.tailcut.trace.TraceException;
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.net.BindException;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
@@ -47,6 +48,9 @@ import picocli.CommandLine.UnmatchedArgumentException;
         })
 public final class Main {
     static final int BAD_INPUT = 2;
+
+    /** The host could not do what was asked, but may be able to later, so a supervisor should try again. */
+    private static final int FAILED = 1;
 
     private Main() {}
 
@@ -104,7 +108,7 @@ public final class Main {
         } else {
             throw problem;
         }
-        return BAD_INPUT;
+        return problem instanceof BindException ? FAILED : BAD_INPUT;
     }
 
     static final class Version implements IVersionProvider {

@@ -1,7 +1,7 @@
 package dev.tailcut.net;
 
 import io.netty.util.NetUtil;
-import java.io.IOException;
+import java.net.BindException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
@@ -30,10 +30,15 @@ public final class Addresses {
         return List.of(InetAddress.getAllByName(host));
     }
 
-    public static IOException cannotListen(InetSocketAddress address, Throwable cause) {
-        // The native transport puts the system call and its error number before the reason. Strip them.
-        String reason = String.valueOf(cause.getMessage()).replaceFirst("^.*: ", "");
-        return new IOException(
-                "cannot listen on " + format(address) + ": " + reason + "; choose another address", cause);
+    public static BindException cannotListen(InetSocketAddress address, Throwable cause) {
+        var failure = new BindException(
+                "cannot listen on " + format(address) + ": " + reasonOf(cause) + "; choose another address");
+        failure.initCause(cause);
+        return failure;
+    }
+
+    /** The system's reason for a failure, without the call and the error number that native transports put first. */
+    static String reasonOf(Throwable failure) {
+        return String.valueOf(failure.getMessage()).replaceFirst("^.*: ", "");
     }
 }

@@ -4,6 +4,7 @@ import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFactory;
 import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.IoHandlerFactory;
@@ -47,6 +48,12 @@ public enum Transport {
      * for each slow reader, until the whole machine's TCP ran short of memory.
      */
     private static final long MAX_UNSENT_BYTES = 256 * 1024;
+
+    static {
+        // With one request for many accepts, Netty spins at the limit on open files, and loses the address of a client
+        // that has already reset.
+        System.getProperties().putIfAbsent("io.netty.iouring.acceptMultiShotEnabled", "false");
+    }
 
     /** Running event loops, and the transport that they use after any fallback. */
     public record Loops(Transport transport, EventLoopGroup group) {
@@ -115,13 +122,21 @@ public enum Transport {
         switch (this) {
             case IO_URING ->
                 server.channel(IoUringServerSocketChannel.class)
-                        .handler(ReadInTurns.addToAccepted())
                         .childOption(IoUringChannelOption.TCP_NOTSENT_LOWAT, MAX_UNSENT_BYTES);
             case EPOLL ->
                 server.channel(EpollServerSocketChannel.class)
                         .childOption(EpollChannelOption.TCP_NOTSENT_LOWAT, MAX_UNSENT_BYTES);
             case NIO -> server.channel(NioServerSocketChannel.class);
         }
+        server.handler(new ChannelInitializer<>() {
+            @Override
+            protected void initChannel(Channel listener) {
+                listener.pipeline().addLast(new AcceptFailures());
+                if (Transport.this == IO_URING) {
+                    listener.pipeline().addLast(ReadInTurns.addToAccepted());
+                }
+            }
+        });
         ChannelFuture bound =
                 server.option(ChannelOption.SO_REUSEADDR, true).bind(address).awaitUninterruptibly();
         if (!bound.isSuccess()) {

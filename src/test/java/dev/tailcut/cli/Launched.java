@@ -8,9 +8,10 @@ import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 
 /** The packaged product, started through its launcher from another directory. */
 final class Launched implements AutoCloseable {
@@ -19,10 +20,17 @@ final class Launched implements AutoCloseable {
     private final Path err;
 
     Launched(Path directory, Object... args) throws IOException {
+        this(List.of(), directory, args);
+    }
+
+    /** {@code wrapper} is a command that is given the launcher and its arguments to run, as {@code env} is. */
+    Launched(List<String> wrapper, Path directory, Object... args) throws IOException {
         out = Files.createTempFile(directory, "out", ".txt");
         err = Files.createTempFile(directory, "err", ".txt");
-        var command = Stream.concat(Stream.of(Path.of("bin/tailcut").toAbsolutePath()), Stream.of(args));
-        process = new ProcessBuilder(command.map(String::valueOf).toList())
+        var command = new ArrayList<Object>(wrapper);
+        command.add(Path.of("bin/tailcut").toAbsolutePath());
+        command.addAll(List.of(args));
+        process = new ProcessBuilder(command.stream().map(String::valueOf).toList())
                 .directory(directory.toFile())
                 .redirectOutput(out.toFile())
                 .redirectError(err.toFile())

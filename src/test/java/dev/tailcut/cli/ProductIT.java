@@ -120,7 +120,8 @@ class ProductIT {
                         ANY_PORT,
                         "--backend",
                         "127.0.0.1:1")) {
-            assertThat(proxy.exit()).isEqualTo(Main.BAD_INPUT);
+            // Not 2, which the systemd unit takes for a mistake that no restart can mend.
+            assertThat(proxy.exit()).isEqualTo(1);
             assertThat(proxy.err())
                     .hasLineCount(1)
                     .contains("cannot listen on 127.0.0.1:" + taken.address().getPort());

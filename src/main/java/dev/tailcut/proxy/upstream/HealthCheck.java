@@ -2,6 +2,7 @@ package dev.tailcut.proxy.upstream;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import dev.tailcut.net.Connector;
 import dev.tailcut.proxy.api.PoolSettings;
 import dev.tailcut.proxy.backend.Backend;
 import io.netty.channel.EventLoop;
@@ -42,6 +43,10 @@ final class HealthCheck implements Link.Listener {
         opening.addListener(opened -> {
             if (opened.isSuccess()) {
                 check.ask(opening.getNow(), dialer.loop());
+            } else if (opened.cause() instanceof Connector.LocalFailure) {
+                // tailcut's own lack of a descriptor says nothing of the backend.
+                pool.health().checkNotMade(backend);
+                pool.health().checkEnded(backend, pool.nowNanos());
             } else {
                 check.end(String.valueOf(opened.cause().getMessage()));
             }
