@@ -10,6 +10,8 @@ spec:
     metadata:
       labels: { app: web }
     spec:
+      # The 45 s of preStop, then 30 s for the requests in flight.
+      terminationGracePeriodSeconds: 75
       automountServiceAccountToken: false
       securityContext:
         runAsNonRoot: true
@@ -23,7 +25,8 @@ spec:
           readinessProbe: { tcpSocket: { port: http } }
           lifecycle:
             # Serve on until the cluster's DNS has dropped this pod and every dispatcher has looked again.
-            preStop: { exec: { command: [sleep, "15"] } }
+            # CoreDNS can hold a record for its TTL of 30 s, and resolve-every adds 5 s. The rest is a margin.
+            preStop: { exec: { command: [sleep, "45"] } }
           resources:
             requests: { cpu: 100m, memory: 256Mi }
             limits: { memory: 256Mi }
