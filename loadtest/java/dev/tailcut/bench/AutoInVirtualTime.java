@@ -8,7 +8,7 @@ import dev.tailcut.dispatch.Spares;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.simulation.Interference;
-import dev.tailcut.simulation.VirtualTier;
+import dev.tailcut.simulation.SteeredTier;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.arrivals.Poisson;
@@ -153,7 +153,7 @@ public final class AutoInVirtualTime {
     private static double p99(Workload workload, Plan plan, long seed) {
         DoubleStream.Builder latencies = DoubleStream.builder();
         boolean[] measuring = {false};
-        var tier = new VirtualTier(workload, plan, seed, (wait, latency) -> {
+        var tier = new SteeredTier(workload, plan, seed, latency -> {
             if (measuring[0]) {
                 latencies.add(latency);
             }

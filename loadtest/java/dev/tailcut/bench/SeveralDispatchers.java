@@ -5,7 +5,7 @@ import dev.tailcut.dispatch.Policy;
 import dev.tailcut.dispatch.Spares;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.simulation.Interference;
-import dev.tailcut.simulation.VirtualTier;
+import dev.tailcut.simulation.SteeredTier;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.arrivals.Poisson;
 import dev.tailcut.testbed.TierPreset;
@@ -71,7 +71,7 @@ public final class SeveralDispatchers {
         double end = REQUESTS / rate;
         DoubleStream.Builder latencies = DoubleStream.builder();
         boolean[] measuring = {false};
-        var tiers = new PriorityQueue<>(Comparator.comparingDouble(VirtualTier::nextEventTime));
+        var tiers = new PriorityQueue<>(Comparator.comparingDouble(SteeredTier::nextEventTime));
         for (int dispatcher = 0; dispatcher < dispatchers; dispatcher++) {
             int first = dispatcher % shards * (BACKENDS / shards);
             Interference queueAtBackend = (work, backend, now, running) -> {
@@ -82,14 +82,14 @@ public final class SeveralDispatchers {
             };
             var share = new Workload(
                     BACKENDS / shards, slots, new Poisson(rate / dispatchers), TierPreset.STRAGGLERS.service());
-            tiers.add(new VirtualTier(share.withTraffic(null, queueAtBackend), plan, dispatcher, (wait, latency) -> {
+            tiers.add(new SteeredTier(share.withTraffic(null, queueAtBackend), plan, dispatcher, latency -> {
                 if (measuring[0]) {
                     latencies.add(latency);
                 }
             }));
         }
         for (double now = 0; now < 1 + end; ) {
-            VirtualTier next = tiers.remove();
+            SteeredTier next = tiers.remove();
             now = next.nextEventTime();
             measuring[0] = now > 1;
             next.runUntil(now);

@@ -27,7 +27,8 @@ final class MachineKeys {
                 PlanKeys.isShared(root),
                 root.find("speeds").map(speeds -> speeds(speeds, service)).orElse(null),
                 root.find("arrival-delay").map(delay -> delay(delay, times)).orElse(null),
-                root.find("cancel-delay").map(delay -> delay(delay, times)).orElse(null));
+                root.find("cancel-delay").map(delay -> delay(delay, times)).orElse(null),
+                List.of());
     }
 
     private static @Nullable Service delay(Setting delay, ServiceKeys times) {

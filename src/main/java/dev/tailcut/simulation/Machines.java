@@ -2,6 +2,7 @@ package dev.tailcut.simulation;
 
 import dev.tailcut.stochastic.Service;
 import dev.tailcut.stochastic.speeds.Speeds;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -11,17 +12,30 @@ import org.jspecify.annotations.Nullable;
  * @param speeds null for one unit of work a second
  * @param arrivalDelay from a copy's getting its slot to the start of its work
  * @param cancelDelay from the decision to abort a copy to the end of its work
+ * @param each how the backends differ, which they take in turn from this list; empty if they are alike
  */
 public record Machines(
         boolean shared,
         @Nullable Speeds speeds,
         @Nullable Service arrivalDelay,
-        @Nullable Service cancelDelay) {
-    public static final Machines PLAIN = new Machines(false, null, null, null);
-    public static final Machines SHARED = new Machines(true, null, null, null);
+        @Nullable Service cancelDelay,
+        List<Machine> each) {
+    /** One backend, whose copies take {@code slowdown} times as long as the service says. */
+    public record Machine(double slowdown, int slots) {}
+
+    public static final Machines PLAIN = new Machines(false, null, null, null, List.of());
+    public static final Machines SHARED = new Machines(true, null, null, null, List.of());
 
     public double meanSpeed() {
-        return speeds == null ? 1 : speeds.mean();
+        double ofSlots = each.isEmpty()
+                ? 1
+                : each.stream().mapToDouble(one -> one.slots / one.slowdown).sum()
+                        / each.stream().mapToDouble(Machine::slots).sum();
+        return ofSlots * (speeds == null ? 1 : speeds.mean());
+    }
+
+    public Machines with(List<Machine> differing) {
+        return new Machines(shared, speeds, arrivalDelay, cancelDelay, differing);
     }
 
     public boolean hasDelays() {

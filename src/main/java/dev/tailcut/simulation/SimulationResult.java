@@ -1,5 +1,6 @@
 package dev.tailcut.simulation;
 
+import dev.tailcut.stochastic.Mix;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -20,6 +21,7 @@ public final class SimulationResult {
     private static final int DIGITS = 3;
 
     private final double ticksPerSecond;
+    private final List<KindResult> kinds;
     private final AbstractHistogram total = new IntCountsHistogram(DIGITS);
     private final Histogram batch = new Histogram(DIGITS);
     private final List<Double> batchMeans = new ArrayList<>();
@@ -30,9 +32,19 @@ public final class SimulationResult {
     private long waited;
     private double busyTime;
 
-    SimulationResult(double meanService, List<Double> percents) {
-        ticksPerSecond = TICKS / meanService;
+    SimulationResult(Workload workload, List<Double> percents) {
+        ticksPerSecond = TICKS / workload.cost(1);
+        kinds = workload.service() instanceof Mix mix
+                ? mix.parts().stream()
+                        .map(part -> new KindResult(part.service().mean()))
+                        .toList()
+                : List.of();
         new TreeSet<>(percents).forEach(percent -> batchPercentiles.put(percent, new ArrayList<>()));
+    }
+
+    /** One for each part of a {@link Mix}, and none for any other service. */
+    public List<KindResult> kinds() {
+        return kinds;
     }
 
     public long requests() {
@@ -84,7 +96,10 @@ public final class SimulationResult {
         return margins;
     }
 
-    void add(double wait, double latency) {
+    void add(int part, double wait, double latency) {
+        if (!kinds.isEmpty()) {
+            kinds.get(part).addAnswer(latency);
+        }
         batch.recordValue((long) Math.min(latency * ticksPerSecond, 1e18));
         batchSum += latency;
         batchSquares += latency * latency;

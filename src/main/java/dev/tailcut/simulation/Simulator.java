@@ -1,7 +1,9 @@
 package dev.tailcut.simulation;
 
 import dev.tailcut.background.Background;
+import dev.tailcut.dispatch.Copy;
 import dev.tailcut.dispatch.Plan;
+import dev.tailcut.dispatch.Request;
 import java.util.List;
 
 /** Measures a plan's steady state by running a {@link VirtualTier}. */
@@ -12,11 +14,13 @@ public final class Simulator {
     private final SimulationResult result;
     private final VirtualTier tier;
     private long answers;
+    private long submitted;
+    private long retired;
     private boolean measuring;
 
     private Simulator(Workload workload, Plan plan, long seed, List<Double> percents) {
-        result = new SimulationResult(workload.cost(1), percents);
-        tier = new VirtualTier(workload, plan, seed, this::answered);
+        result = new SimulationResult(workload, percents);
+        tier = new VirtualTier(workload, plan, seed, new Recorder());
     }
 
     /** Runs a workload that the plan can keep up with. The given percentiles get a confidence interval. */
@@ -49,7 +53,10 @@ public final class Simulator {
 
     private void saturate(long population, long requests) {
         for (long end = answers + requests; answers < end; ) {
-            tier.stepSaturated(population);
+            for (; submitted - retired < population; submitted++) {
+                tier.arrive();
+            }
+            tier.handleEvent();
         }
     }
 
@@ -71,12 +78,27 @@ public final class Simulator {
         return result;
     }
 
-    private void answered(double wait, double latency) {
-        if (++answers % ANSWERS_A_CHECKPOINT == 0) {
-            Background.checkpoint();
+    private final class Recorder implements VirtualTier.Listener {
+        @Override
+        public void answered(Request<?> request, int part, double wait, double latency) {
+            if (++answers % ANSWERS_A_CHECKPOINT == 0) {
+                Background.checkpoint();
+            }
+            if (measuring) {
+                result.add(part, wait, latency);
+            }
         }
-        if (measuring) {
-            result.add(wait, latency);
+
+        @Override
+        public void retired(Request<?> request) {
+            retired++;
+        }
+
+        @Override
+        public void copyEnded(Copy<?> copy, int part, double seconds, boolean cancelled) {
+            if (measuring && !result.kinds().isEmpty()) {
+                result.kinds().get(part).addCopy(seconds);
+            }
         }
     }
 }

@@ -5,37 +5,33 @@ import dev.tailcut.dispatch.Driver;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Request;
 import dev.tailcut.dispatch.Scheduler;
-import dev.tailcut.dispatch.Steering;
 import dev.tailcut.stochastic.KeyedRandom;
+import dev.tailcut.stochastic.Mix;
 import dev.tailcut.stochastic.Service;
-import dev.tailcut.stochastic.arrivals.Arrivals;
 import dev.tailcut.stochastic.speeds.Processor;
-import dev.tailcut.trace.CopyTiming;
-import dev.tailcut.trace.Outcome;
-import dev.tailcut.trace.RequestTiming;
 import java.util.ArrayDeque;
-import java.util.ArrayList;
-import java.util.Objects;
+import java.util.List;
 import java.util.SplittableRandom;
-import java.util.function.Consumer;
 import java.util.function.DoubleSupplier;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Backends and clients in virtual time, around the scheduler that the proxy runs. Times are in seconds. The traffic,
- * the service and the plan can all be changed as it runs, so it can also stand in for the world in a controller's test.
- */
-public final class VirtualTier {
-    /** Hears of each answer. The wait is the time until the request's first copy started. */
-    @FunctionalInterface
-    public interface Listener {
-        void answered(double wait, double latency);
+/** Backends and clients in virtual time, around the scheduler that the proxy runs. Times are in seconds. */
+final class VirtualTier {
+    /** Hears of what happens. {@code part} is the index of the request's kind in a {@link Mix}, or else 0. */
+    interface Listener {
+        /** The wait is the time until the request's first copy started. */
+        void answered(Request<?> request, int part, double wait, double latency);
+
+        void copyEnded(Copy<?> copy, int part, double seconds, boolean cancelled);
+
+        void retired(Request<?> request);
     }
 
-    private final Scheduler<Job> scheduler;
-    private final EventQueue events = new EventQueue();
+    final Scheduler<Job> scheduler;
+    final EventQueue events = new EventQueue();
     private final ArrayDeque<Run> cancelled = new ArrayDeque<>();
-    private final KeyedRandom arrivalRandom;
+
     private final KeyedRandom serviceRandom;
     private final Listener listener;
     private final Interference interference;
@@ -47,34 +43,33 @@ public final class VirtualTier {
 
     private final Service.@Nullable Sampler arrivalDelays;
     private final Service.@Nullable Sampler cancelDelays;
-    private final double singleShare;
-    private final Service.Sampler singleSampler;
-    private @Nullable Consumer<RequestTiming> recorder;
-    private DoubleSupplier gaps;
-    private Service.Sampler sampler;
+    private final Traffic traffic;
+    private final DoubleSupplier gaps;
+    private final double[] slowdowns;
     private double now;
     private double nextArrival;
     private double busyTime;
     private int running;
     private long arrived;
-    private long retired;
 
-    public VirtualTier(Workload workload, Plan plan, long seed, Listener listener) {
+    VirtualTier(Workload workload, Plan plan, long seed, Listener listener) {
         this.listener = listener;
+        List<Machines.Machine> each = IntStream.range(0, workload.backends())
+                .mapToObj(workload::machine)
+                .toList();
+        slowdowns = each.stream().mapToDouble(Machines.Machine::slowdown).toArray();
         scheduler = new Scheduler<>(
                 workload.backends(),
-                workload.slots(),
+                each.stream().mapToInt(Machines.Machine::slots).max().orElseThrow(),
                 Integer.MAX_VALUE,
                 plan,
                 new SplittableRandom(seed),
                 new Backends());
-        arrivalRandom = new KeyedRandom(seed);
+        IntStream.range(0, each.size())
+                .forEach(backend -> scheduler.limit(backend, each.get(backend).slots()));
         serviceRandom = new KeyedRandom(~seed);
-        gaps = workload.arrivals().gaps(arrivalRandom);
-        sampler = workload.service().sampler(serviceRandom);
-        Workload.Singles singles = workload.singles();
-        singleShare = singles == null ? 0 : singles.share();
-        singleSampler = singles == null ? sampler : singles.service().sampler(serviceRandom);
+        gaps = workload.arrivals().gaps(new KeyedRandom(seed));
+        traffic = new Traffic(workload, serviceRandom);
         interference = workload.interference();
         needed = workload.needed();
         Machines machines = workload.machines();
@@ -86,52 +81,32 @@ public final class VirtualTier {
                 machines.arrivalDelay() == null ? null : machines.arrivalDelay().sampler(serviceRandom);
         cancelDelays =
                 machines.cancelDelay() == null ? null : machines.cancelDelay().sampler(serviceRandom);
-        scheduler.expectCopySeconds(0, workload.cost(1));
+        if (workload.service() instanceof Mix mix) {
+            mix.parts()
+                    .forEach(part -> scheduler.expectCopySeconds(
+                            part.number(), part.service().mean()));
+        } else {
+            scheduler.expectCopySeconds(0, workload.cost(1));
+        }
         nextArrival = gaps.getAsDouble();
     }
 
-    public Steering steering() {
-        return scheduler;
-    }
-
-    public double now() {
+    double now() {
         return now;
     }
 
     /** The server time used so far. */
-    public double busyTime() {
+    double busyTime() {
         return busyTime;
     }
 
-    /** Reports each request's timings as the proxy would. */
-    public void recordTo(Consumer<RequestTiming> timings) {
-        recorder = timings;
-    }
-
-    public void setArrivals(Arrivals arrivals) {
-        gaps = arrivals.gaps(arrivalRandom);
-        nextArrival = now + gaps.getAsDouble();
-    }
-
-    /** Sets the service of the requests that arrive from now on. */
-    public void setService(Service service) {
-        sampler = service.sampler(serviceRandom);
-    }
-
-    public double nextEventTime() {
+    double nextEventTime() {
         return Math.min(nextArrival, events.nextTime());
-    }
-
-    public void runUntil(double time) {
-        while (nextEventTime() <= time) {
-            step();
-        }
-        advanceTo(time);
     }
 
     /** Handles the next arrival or other event. */
     void step() {
-        if (nextArrival < events.nextTime()) {
+        if (nextEventTime() < events.nextTime()) {
             advanceTo(nextArrival);
             nextArrival += gaps.getAsDouble();
             arrive();
@@ -140,15 +115,8 @@ public final class VirtualTier {
         }
     }
 
-    /** Handles the next event with the given number of requests kept in the tier, whatever the arrival process. */
-    void stepSaturated(long population) {
-        while (arrived - retired < population) {
-            arrive();
-        }
-        handleEvent();
-    }
-
-    private void handleEvent() {
+    /** Handles the next event that is not an arrival. */
+    void handleEvent() {
         advanceTo(events.nextTime());
         events.removeNext().run();
     }
@@ -158,32 +126,28 @@ public final class VirtualTier {
         now = time;
     }
 
-    private void arrive() {
+    /** Adds a request now, whatever the arrival process. */
+    void arrive() {
         serviceRandom.jumpTo(++arrived, 0);
-        boolean single = singleShare > 0 && serviceRandom.nextDouble() < singleShare;
-        scheduler.submit(new Request<>(new Job(arrived, now, single ? singleSampler : sampler), !single, needed));
-    }
-
-    private static long nanos(double seconds) {
-        return Math.round(seconds * 1e9);
+        Traffic.Sort sort = traffic.draw();
+        scheduler.submit(new Request<>(new Job(arrived, now, sort), sort.replicable(), needed).ofKind(sort.kind()));
     }
 
     private static final class Job {
         final long number;
         final double arrival;
-        final Service.Sampler sampler;
+        final Traffic.Sort sort;
         final double shared;
         double wait;
-        double latency;
 
         @Nullable
         Run newest;
 
-        Job(long number, double arrival, Service.Sampler sampler) {
+        Job(long number, double arrival, Traffic.Sort sort) {
             this.number = number;
             this.arrival = arrival;
-            this.sampler = sampler;
-            this.shared = sampler.drawRequest();
+            this.sort = sort;
+            this.shared = sort.sampler().drawRequest();
         }
     }
 
@@ -192,13 +156,11 @@ public final class VirtualTier {
         final Copy<Job> copy;
         final @Nullable Run previous;
         final double start = now;
-        double duration;
         double cancelDelay;
 
         Processor.@Nullable Task<Runnable> task;
 
-        @Nullable
-        Outcome outcome;
+        boolean ended;
 
         Run(Copy<Job> copy, @Nullable Run previous) {
             this.copy = copy;
@@ -207,15 +169,14 @@ public final class VirtualTier {
 
         @Override
         public void run() {
-            if (outcome != null) {
+            if (ended) {
                 return;
             }
             if (scheduler.answered(copy)) {
                 Job job = copy.request().owner();
-                job.latency = now - job.arrival;
-                listener.answered(job.wait, job.latency);
+                listener.answered(copy.request(), job.sort.part(), job.wait, now - job.arrival);
             }
-            end(Outcome.OK);
+            end(true);
             while (!cancelled.isEmpty()) {
                 cancelled.remove().abort();
             }
@@ -224,25 +185,25 @@ public final class VirtualTier {
         void begin(double work) {
             if (processors == null) {
                 events.add(now + work, this);
-            } else if (outcome == null) {
+            } else if (!ended) {
                 task = processors.start(copy.backend(), work, now, this);
             }
         }
 
         void abort() {
-            if (outcome == null) {
+            if (!ended) {
                 if (processors != null && task != null) {
                     processors.abort(copy.backend(), task, now);
                 }
-                end(Outcome.CANCELLED);
+                end(false);
             }
         }
 
-        private void end(Outcome how) {
-            outcome = how;
-            duration = now - start;
+        private void end(boolean finished) {
+            ended = true;
             running--;
-            scheduler.release(copy, duration, how == Outcome.OK);
+            listener.copyEnded(copy, copy.request().owner().sort.part(), now - start, !finished);
+            scheduler.release(copy, now - start, finished);
         }
     }
 
@@ -262,7 +223,8 @@ public final class VirtualTier {
             job.newest = run;
             running++;
             serviceRandom.jumpTo(job.number, copy.number());
-            double drawn = job.sampler.drawOn(copy.backend(), job.shared, copy.number() - 1);
+            double drawn = slowdowns[copy.backend()]
+                    * job.sort.sampler().drawOn(copy.backend(), job.shared, copy.number() - 1);
             double work = interference.duration(drawn, copy.backend(), now, running);
             run.cancelDelay = cancelDelays == null ? 0 : cancelDelays.drawAlone();
             if (arrivalDelays == null) {
@@ -295,26 +257,7 @@ public final class VirtualTier {
 
         @Override
         public void retired(Request<Job> request) {
-            retired++;
-            if (recorder == null) {
-                return;
-            }
-            Job job = request.owner();
-            var copies = new ArrayList<CopyTiming>();
-            for (Run run = job.newest; run != null; run = run.previous) {
-                Outcome outcome = Objects.requireNonNull(run.outcome);
-                copies.add(
-                        0,
-                        new CopyTiming(
-                                run.copy.backend(),
-                                nanos(run.start),
-                                nanos(run.duration),
-                                outcome,
-                                run.copy.atBackend(),
-                                run.copy.inPool()));
-            }
-            recorder.accept(new RequestTiming(
-                    job.number, nanos(job.arrival), nanos(job.latency), request.isReplicable(), copies));
+            listener.retired(request);
         }
     }
 }

@@ -1,8 +1,11 @@
 package dev.tailcut.simulation;
 
 import dev.tailcut.dispatch.Plan;
+import dev.tailcut.stochastic.Mix;
 import dev.tailcut.stochastic.Service;
 import dev.tailcut.stochastic.arrivals.Arrivals;
+import java.util.List;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,7 +35,17 @@ public record Workload(
 
     /** The copies that can run at once at full speed. */
     public int servers() {
-        return machines.shared() ? backends : backends * slots;
+        if (machines.shared() || machines.each().isEmpty()) {
+            return machines.shared() ? backends : backends * slots;
+        }
+        return IntStream.range(0, backends)
+                .map(backend -> machine(backend).slots())
+                .sum();
+    }
+
+    public Machines.Machine machine(int backend) {
+        List<Machines.Machine> each = machines.each();
+        return each.isEmpty() ? new Machines.Machine(1, slots) : each.get(backend % each.size());
     }
 
     /** The copies that the plan runs, which the number of backends may limit. */
@@ -40,14 +53,17 @@ public record Workload(
         return Math.min(plan.replicas(), backends);
     }
 
-    /** Whether there is one kind of request, and nothing outside the backends slows them. */
+    /** Whether there is one kind of request, on backends that are alike, and nothing outside them slows them. */
     public boolean isPlain() {
-        return singles == null && interference == Interference.NONE;
+        return singles == null
+                && !(service instanceof Mix)
+                && machines.each().isEmpty()
+                && interference == Interference.NONE;
     }
 
     /** The backend seconds that a request costs if each one that can be replicated runs this many copies to the end. */
     public double cost(int copies) {
-        double replicated = copies * service.mean();
+        double replicated = service instanceof Mix mix ? mix.work(copies) : copies * service.mean();
         double work = singles == null
                 ? replicated
                 : replicated + singles.share() * (singles.service().mean() - replicated);

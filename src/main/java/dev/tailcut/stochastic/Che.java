@@ -1,5 +1,7 @@
 package dev.tailcut.stochastic;
 
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.apache.commons.rng.UniformRandomProvider;
@@ -61,6 +63,32 @@ public record Che(List<Erlang> branches, List<RequestClass> classes) implements 
         double slow = 1 / ((scv + 1) * (1 + Math.sqrt((scv - 1) / (scv + 1))));
         return independent(
                 List.of(new Erlang(1, 2 * (1 - slow) / mean), new Erlang(1, 2 * slow / mean)), List.of(1 - slow, slow));
+    }
+
+    /** Returns the model of requests that are drawn from several models, with the given shares. */
+    public static Che mixture(List<Che> models, List<Double> shares) {
+        List<Erlang> branches =
+                models.stream().flatMap(model -> model.branches.stream()).toList();
+        var classes = new ArrayList<RequestClass>();
+        int before = 0;
+        for (int i = 0; i < models.size(); i++) {
+            for (RequestClass own : models.get(i).classes) {
+                var weights = new ArrayList<>(Collections.nCopies(branches.size() - own.branches.size(), 0.0));
+                weights.addAll(before, own.branches);
+                classes.add(new RequestClass(shares.get(i) * own.weight, weights));
+            }
+            before += models.get(i).branches.size();
+        }
+        return new Che(branches, classes);
+    }
+
+    /** Returns this model with every time multiplied by the factor. */
+    public Che scaled(double factor) {
+        return new Che(
+                branches.stream()
+                        .map(branch -> new Erlang(branch.shape(), branch.rate() / factor))
+                        .toList(),
+                classes);
     }
 
     /** The chance that a copy of a random request takes the branch. */

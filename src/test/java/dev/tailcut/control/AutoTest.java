@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.tailcut.control.guard.Hold;
-import dev.tailcut.dispatch.Scheduler;
 import dev.tailcut.planning.Sizing;
 import dev.tailcut.simulation.Interference;
 import dev.tailcut.simulation.Machines;
@@ -87,7 +86,7 @@ class AutoTest {
     void backendsThatHaveLeftAreForgotten() {
         var loop = new VirtualLoop(withWorkers(backend -> backend < 2 ? 1 : 16, 3), "", 1).run(30);
         assertThat(loop.controller.state().workers().subList(0, 2)).containsOnly(1);
-        var scheduler = (Scheduler<?>) loop.tier.steering();
+        var scheduler = loop.tier.steering();
 
         scheduler.setHealthy(0, false);
         scheduler.setHealthy(1, false);

@@ -8,7 +8,6 @@ import dev.tailcut.control.guard.Hold;
 import dev.tailcut.control.model.FittedModel;
 import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.dispatch.Plan;
-import dev.tailcut.dispatch.Scheduler;
 import dev.tailcut.planning.Basis;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.stochastic.Che;
@@ -168,7 +167,7 @@ class ControllerTest {
         var loop = new VirtualLoop(TierPreset.STRAGGLERS.service(), 0.2, "refit-every: 10s").run(15);
 
         for (int backend = 0; backend < 6; backend++) {
-            ((Scheduler<?>) loop.tier.steering()).setHealthy(backend, false);
+            loop.tier.steering().setHealthy(backend, false);
         }
 
         assertThat(loop.run(1).controller.state().model().workload().load()).isBetween(0.33, 0.47);

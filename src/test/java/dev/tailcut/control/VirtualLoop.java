@@ -6,7 +6,7 @@ import dev.tailcut.control.guard.Hold;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.kinds.Kinds;
 import dev.tailcut.planning.Latency;
-import dev.tailcut.simulation.VirtualTier;
+import dev.tailcut.simulation.SteeredTier;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Service;
 import dev.tailcut.stochastic.arrivals.Poisson;
@@ -16,7 +16,7 @@ import java.util.stream.DoubleStream;
 
 /** A controller with the simulator for its world. */
 public final class VirtualLoop {
-    public final VirtualTier tier;
+    public final SteeredTier tier;
     public final Controller controller;
     Executor solver = Runnable::run;
 
@@ -38,7 +38,7 @@ public final class VirtualLoop {
         this.workload = workload;
         ControlSettings control = settings(workload.slots(), settings);
         var window = new TimingWindow(TimingWindow.DEFAULT_CAPACITY);
-        tier = new VirtualTier(workload, control.initialPlan(), seed, (wait, latency) -> latencies.add(latency));
+        tier = new SteeredTier(workload, control.initialPlan(), seed, latency -> latencies.add(latency));
         tier.recordTo(window::add);
         controller = new Controller(
                 control, tier.steering(), window, new Kinds(), refit -> solver.execute(refit), () -> loopSeconds, 0);

@@ -28,4 +28,9 @@ public record Pauses(double seconds, double everySeconds, long seed) {
         random.jumpTo(period, backend);
         return random.nextDouble() * (everySeconds - seconds);
     }
+
+    /** How long some work takes that starts now on the backend. */
+    public double duration(double work, int backend, double now) {
+        return Math.max(work, realTime(backend, ownTime(backend, now) + work) - now);
+    }
 }
