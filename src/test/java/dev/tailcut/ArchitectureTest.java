@@ -45,8 +45,8 @@ class ArchitectureTest {
             trace.csv         kinds trace
             fit               stochastic. trace background
             queueing.         stochastic. background queueing
-            simulation        dispatch stochastic. trace background
-            planning          dispatch stochastic. trace fit queueing. simulation
+            simulation        dispatch stochastic. background
+            planning          dispatch stochastic. trace fit queueing. simulation background
             control.model     kinds dispatch stochastic. trace fit queueing. simulation planning background
             control.capacity  dispatch stochastic. trace time
             control.guard     dispatch trace planning time control.model
@@ -54,14 +54,17 @@ class ArchitectureTest {
             proxy.http        net routing
             proxy.api         net trace proxy.http
             proxy.backend     net trace time proxy.api
+            proxy.safety      kinds time proxy.http proxy.api proxy.backend
             proxy.upstream    net proxy.http proxy.api proxy.backend
-            proxy.exchange    kinds dispatch trace net routing proxy.http proxy.api proxy.backend proxy.upstream
+            proxy.exchange    kinds dispatch trace net routing
+            proxy.exchange    proxy.http proxy.api proxy.backend proxy.safety proxy.upstream
             proxy.listener    dispatch net proxy.http proxy.api proxy.exchange
             admin             kinds dispatch stochastic. trace simulation planning net control. proxy.
             testbed           stochastic. net
             config            kinds dispatch stochastic. trace. fit simulation planning net routing control proxy.
             report            dispatch stochastic. trace fit simulation planning plot
-            server            kinds dispatch stochastic. trace net routing testbed background control proxy. admin config
+            server            kinds dispatch stochastic. trace net routing testbed background
+            server            control proxy. admin config
             """);
 
     @Test
@@ -141,6 +144,8 @@ class ArchitectureTest {
                         "settings",
                         "state",
                         "comparison",
+                        "kindReports",
+                        "findings",
                         "nowNanos",
                         "occupancy",
                         "backends",
@@ -175,6 +180,8 @@ class ArchitectureTest {
     private static Map<String, List<String>> table(String text) {
         return text.lines()
                 .map(line -> Arrays.asList(line.split(" +")))
-                .collect(Collectors.toMap(row -> row.get(0), row -> row.subList(1, row.size())));
+                .collect(Collectors.groupingBy(
+                        row -> row.get(0),
+                        Collectors.flatMapping(row -> row.stream().skip(1), Collectors.toList())));
     }
 }

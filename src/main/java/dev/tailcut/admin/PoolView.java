@@ -4,6 +4,7 @@ import dev.tailcut.control.Comparison;
 import dev.tailcut.control.ControlSettings;
 import dev.tailcut.control.ControlState;
 import dev.tailcut.control.Controller;
+import dev.tailcut.control.KindReport;
 import dev.tailcut.control.model.FittedModel;
 import dev.tailcut.dispatch.Occupancy;
 import dev.tailcut.kinds.KindTable;
@@ -118,5 +119,15 @@ public final class PoolView {
 
     KindTable kinds() {
         return pool.kinds().table();
+    }
+
+    List<KindReport> kindReports() {
+        return controller.kindReports(pool.nowNanos());
+    }
+
+    /** How quick the backend is beside the pool, by the model. It is 1 unless it has been shown to differ. */
+    double speed(Backend backend) {
+        FittedModel model = state().model();
+        return model == null ? 1 : 1 / model.slowdowns().getOrDefault(backend.number(), 1.0);
     }
 }

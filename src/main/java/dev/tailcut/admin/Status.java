@@ -2,16 +2,19 @@ package dev.tailcut.admin;
 
 import dev.tailcut.control.Comparison;
 import dev.tailcut.control.ControlState;
+import dev.tailcut.control.KindReport;
 import dev.tailcut.control.guard.Hold;
 import dev.tailcut.control.model.FittedModel;
 import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.dispatch.Occupancy;
 import dev.tailcut.planning.JsonFields;
+import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.planning.Sizing;
 import dev.tailcut.proxy.backend.Backend;
-import dev.tailcut.simulation.Workload;
+import dev.tailcut.stochastic.Che;
+import dev.tailcut.stochastic.speeds.Pauses;
 import dev.tailcut.trace.CopyTiming;
 import java.util.List;
 import java.util.Map;
@@ -36,10 +39,13 @@ final class Status {
                 JsonFields.object("name", pool.name(), "reason", state.verdict().reason());
         Hold.Kind hold = state.verdict().hold();
         status.put("hold", hold == null ? null : EnumNames.of(hold));
-        status.put("plan", JsonFields.of(state.verdict().plan()));
+        status.put("plan", JsonFields.of(state.busiestPlan()));
         status.put(
                 "predicted", comparison.predicted() == null ? null : JsonFields.of(comparison.predicted(), percents));
-        status.put("actual", actual(comparison, percents));
+        status.put("actual", actual(comparison.actual(), comparison.requests(), percents));
+        status.put(
+                "kinds",
+                pool.kindReports().stream().map(kind -> kind(kind, percents)).toList());
         status.put(
                 "candidates",
                 model == null
@@ -74,32 +80,45 @@ final class Status {
         return status;
     }
 
-    private static @Nullable Object actual(Comparison comparison, List<Double> percents) {
-        if (comparison.actual() == null) {
+    private static Object kind(KindReport kind, List<Double> percents) {
+        var fields = JsonFields.object("name", kind.kind().name(), "share", kind.share());
+        fields.putAll(JsonFields.object(
+                "objective", kind.objective().label(), "plan", JsonFields.of(kind.plan()), "reason", kind.reason()));
+        fields.put("predicted", kind.predicted() == null ? null : JsonFields.of(kind.predicted(), percents));
+        fields.put("unreplicated", kind.unreplicated() == null ? null : JsonFields.of(kind.unreplicated(), percents));
+        fields.put("actual", actual(kind.actual(), kind.requests(), percents));
+        return fields;
+    }
+
+    private static @Nullable Object actual(@Nullable Latency latency, int requests, List<Double> percents) {
+        if (latency == null) {
             return null;
         }
-        var actual = JsonFields.of(comparison.actual(), percents);
-        actual.put("requests", comparison.requests());
+        var actual = JsonFields.of(latency, percents);
+        actual.put("requests", requests);
         return actual;
     }
 
     private static Object model(FittedModel model) {
-        Workload.Singles singles = model.workload().singles();
+        Che service = model.service();
         var fields = JsonFields.object(
                 "load",
                 model.workload().load(),
                 "arrivals",
                 JsonFields.of(model.arrivals()),
                 "service",
-                JsonFields.of(model.service()));
+                JsonFields.of(service));
         fields.putAll(JsonFields.object("overhead", model.overheadSeconds(), "contention", model.contention()));
         fields.putAll(JsonFields.object(
-                "fit_error",
-                JsonFields.finite(model.fitError()),
-                "correlation",
-                model.service().correlation()));
+                "fit_error", JsonFields.finite(model.fitError()), "correlation", service.correlation()));
         fields.put("spell_share", model.spellShare());
-        fields.put("unreplicable_share", singles == null ? 0 : singles.share());
+        fields.put("unreplicable_share", model.unreplicableShare());
+        Pauses pauses = model.pauses();
+        fields.put(
+                "pauses",
+                pauses.seconds() == 0
+                        ? null
+                        : JsonFields.object("seconds", pauses.seconds(), "every", pauses.everySeconds()));
         return fields;
     }
 
@@ -111,7 +130,12 @@ final class Status {
         Prediction.Stable single =
                 model == null ? null : model.stable(state.verdict().plan()).orElse(null);
         return JsonFields.object(
-                "plan", JsonFields.of(state.preferred()),
+                "plan",
+                        JsonFields.of(
+                                model == null
+                                        ? state.preferred()
+                                        : state.preferred()
+                                                .forKind(model.busiestKind().number())),
                 "predicted", chosen == null ? null : JsonFields.of(chosen, objective.percents()),
                 "gain",
                         chosen == null || single == null
@@ -132,6 +156,7 @@ final class Status {
                 JsonFields.object("up", trouble == null, "trouble", trouble == null ? null : EnumNames.of(trouble)));
         fields.put("capacity", pool.capacity(backend));
         fields.put("room", pool.room(backend));
+        fields.put("speed", pool.speed(backend));
         return fields;
     }
 }

@@ -28,7 +28,8 @@ final class MachineKeys {
                 root.find("speeds").map(speeds -> speeds(speeds, service)).orElse(null),
                 root.find("arrival-delay").map(delay -> delay(delay, times)).orElse(null),
                 root.find("cancel-delay").map(delay -> delay(delay, times)).orElse(null),
-                List.of());
+                List.of(),
+                true);
     }
 
     private static @Nullable Service delay(Setting delay, ServiceKeys times) {

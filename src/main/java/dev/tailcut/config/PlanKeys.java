@@ -36,9 +36,8 @@ public final class PlanKeys {
             Setting root, boolean bareSeconds, int defaultMaxReplicas, double autoBudget, Consumer<String> warn) {
         // If the exact solver is asked for and no policy is, use the policy that it covers for any number of copies.
         Policy policy = policy(root).orElse(solver(root) == Solver.EXACT ? defaultPolicy(root) : null);
-        Integer replicas =
-                unlessAuto(root, Key.REPLICAS).map(PlanKeys::countOrAuto).orElse(null);
-        Integer fork = unlessAuto(root, Key.FORK).map(PlanKeys::countOrAuto).orElse(null);
+        Integer replicas = countUnlessAuto(root, Key.REPLICAS, MAX_COPIES).orElse(null);
+        Integer fork = countUnlessAuto(root, Key.FORK, MAX_COPIES).orElse(null);
         if (policy == Policy.PARTIAL_FORK && fork != null && replicas != null && fork < replicas) {
             throw root.get(Key.FORK.word())
                     .error("a request cannot run " + replicas + " copies from " + fork
@@ -125,10 +124,10 @@ public final class PlanKeys {
         return setting.is("unlimited") ? Plan.NO_BUDGET : setting.share();
     }
 
-    private static int countOrAuto(Setting setting) {
-        return (int) setting.number(
-                "auto or a whole number from 1 to " + MAX_COPIES,
-                count -> count >= 1 && count <= MAX_COPIES && count == Math.rint(count));
+    static Optional<Integer> countUnlessAuto(Setting root, Key key, int most) {
+        return unlessAuto(root, key).map(given -> (int) given.number(
+                "auto or a whole number from 1 to " + most,
+                count -> count >= 1 && count <= most && count == Math.rint(count)));
     }
 
     private static <E extends Enum<E>> Optional<E> chosen(Setting root, Key key, Class<E> type) {

@@ -2,7 +2,10 @@ package dev.tailcut.config;
 
 import dev.tailcut.control.ControlSettings;
 import dev.tailcut.dispatch.EnumNames;
+import dev.tailcut.dispatch.Placement;
 import dev.tailcut.dispatch.Policy;
+import dev.tailcut.planning.Objective;
+import dev.tailcut.planning.PlanSpace;
 import dev.tailcut.planning.Solver;
 import dev.tailcut.proxy.api.PoolSettings;
 import dev.tailcut.proxy.backend.Discovery;
@@ -41,19 +44,20 @@ public record PoolConfig(
         return settings.name();
     }
 
+    /** The kinds that routes name. */
+    public List<String> namedKinds() {
+        return List.copyOf(control.objective().byKind().keySet());
+    }
+
     static PoolConfig read(
             String name,
             Setting pool,
+            Objective objective,
             List<InetSocketAddress> ownAddresses,
             ConfigFiles sources,
             Consumer<String> warn) {
         List<Origin> backends = backends(pool, ownAddresses);
-        Optional<Integer> givenSlots = Key.SLOTS
-                .in(pool)
-                .filter(given -> !given.is("auto"))
-                .map(given -> (int) given.number(
-                        "auto or a whole number from 1 to " + MAX_SLOTS,
-                        count -> count >= 1 && count <= MAX_SLOTS && count == Math.rint(count)));
+        Optional<Integer> givenSlots = PlanKeys.countUnlessAuto(pool, Key.SLOTS, MAX_SLOTS);
         int slots = givenSlots.orElse(MAX_SLOTS);
         Duration timeout = Key.TIMEOUT.duration(pool, Duration.ofSeconds(30));
         var queueing = new PoolSettings.Queueing(
@@ -85,7 +89,7 @@ public record PoolConfig(
                 Key.HEALTH_INTERVAL.duration(pool, Duration.ofSeconds(2)),
                 Key.STALL_TIMEOUT.duration(
                         pool, Collections.min(List.of(MAX_DEFAULT_STALL_TIMEOUT, timeout.dividedBy(4)))));
-        ControlSettings control = control(name, pool, slots, givenSlots.isEmpty(), warn);
+        ControlSettings control = control(name, pool, objective, slots, givenSlots.isEmpty(), warn);
         boolean copiesAreAskedFor =
                 control.plans().policy() != null || control.plans().replicas() != null;
         var copying = new PoolSettings.Copying(
@@ -124,11 +128,12 @@ public record PoolConfig(
     }
 
     private static ControlSettings control(
-            String name, Setting pool, int slots, boolean autoSlots, Consumer<String> warn) {
+            String name, Setting pool, Objective objective, int slots, boolean autoSlots, Consumer<String> warn) {
+        PlanSpace plans = PlanKeys.plans(pool, false, PlanKeys.DEFAULT_MAX_REPLICAS, DEFAULT_BUDGET, warn);
         var control = new ControlSettings(
                 name,
-                PlanKeys.plans(pool, false, PlanKeys.DEFAULT_MAX_REPLICAS, DEFAULT_BUDGET, warn),
-                PlanKeys.objective(pool),
+                plans.policy() == null && plans.placement() == null ? plans.withPlacement(Placement.FASTEST) : plans,
+                objective,
                 SloKeys.read(pool, false),
                 PlanKeys.solver(pool),
                 PlanKeys.isShared(pool),

@@ -1,6 +1,7 @@
 package dev.tailcut.config;
 
 import dev.tailcut.net.Transport;
+import dev.tailcut.planning.Objective;
 import dev.tailcut.proxy.api.ListenerSettings;
 import dev.tailcut.routing.Router;
 import java.net.InetSocketAddress;
@@ -141,7 +142,8 @@ public record ServeConfig(
             Setting keys = own.overriddenBy(root.only(shared))
                     .overriddenBy(own)
                     .overriddenBy(flags.only(isDefault ? POOL_KEYS : shared));
-            PoolConfig pool = PoolConfig.read(name, keys, ports.listening(), sources, warn);
+            Objective objective = RouteKeys.withKinds(root, name, PlanKeys.objective(keys));
+            PoolConfig pool = PoolConfig.read(name, keys, objective, ports.listening(), sources, warn);
             boolean inherited =
                     Key.TRACE.in(own).isEmpty() || Key.TRACE.in(flags).isPresent();
             Path trace = pool.trace();

@@ -12,15 +12,14 @@ import dev.tailcut.dispatch.Occupancy;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Probing;
 import dev.tailcut.dispatch.Steering;
-import dev.tailcut.kinds.Kind;
 import dev.tailcut.kinds.Kinds;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.trace.TimingWindow;
+import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Executor;
 import java.util.function.DoubleSupplier;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -75,7 +74,7 @@ public final class Controller {
     private final Kinds kinds;
     private final DoubleSupplier loopSeconds;
     private final Guards guards = new Guards();
-    private final ProbePlanner probes = new ProbePlanner();
+    private final Probes probes = new Probes();
     private final ModelKeeper models;
     private final TierTracker tier;
     private volatile ControlSettings settings;
@@ -135,6 +134,10 @@ public final class Controller {
 
     public Comparison comparison(long nowNanos) {
         return predictions.compare(nowNanos, window);
+    }
+
+    public List<KindReport> kindReports(long nowNanos) {
+        return KindReport.of(settings, state, comparison(nowNanos), kinds.table(), window);
     }
 
     /** Keeps the timings, the capacities, any hold and, if the new settings allow the same plans, the plan. */
@@ -213,7 +216,7 @@ public final class Controller {
         kinds.review(nowNanos);
         reviewedTimings = batch.next();
         tier.review(batch, occupancy, nowNanos);
-        probes.review(batch.timings());
+        probes.review(batch.timings(), kinds.table());
     }
 
     private void refitIfDue(ArrivalHistory.Regime traffic, long nowNanos) {
@@ -227,9 +230,9 @@ public final class Controller {
         consultGuardsBetweenRefits(nowNanos);
         var order = new ModelKeeper.Order(
                 settings,
-                occupancy.healthyBackends(),
+                tier.shape(),
                 tier.workers(),
-                tier.modelSlots(),
+                kinds.table(),
                 verdict.plan(),
                 inForce,
                 planSinceNanos,
@@ -242,9 +245,9 @@ public final class Controller {
         RefitOutcome.Findings findings = outcome instanceof RefitOutcome.Findings found ? found : null;
         FittedModel model = findings == null ? null : findings.model();
         if (findings != null && model != null) {
-            IntStream.rangeClosed(0, Kind.MAX)
-                    .forEach(kind ->
-                            steering.expectCopySeconds(kind, model.service().mean()));
+            model.kinds()
+                    .forEach(own -> steering.expectCopySeconds(
+                            own.kind().number(), own.service().mean()));
             if (settings.chooses()) {
                 choice = findings.searched()
                         ? chooser.choose(model, verdict.plan(), nowNanos)
@@ -330,14 +333,23 @@ public final class Controller {
         return held == null || !held.stopsLearning();
     }
 
+    /** A plan that was made for the pool's only kind is kept from any new kind, which may be far longer. */
+    private Plan forModelledKinds(Plan plan, @Nullable FittedModel model) {
+        return model != null
+                        && settings.plans().isByKind()
+                        && plan.replicas() > 1
+                        && plan.byKind().isEmpty()
+                ? Plan.ofKinds(Map.of(model.busiestKind().number(), plan))
+                : plan;
+    }
+
     private ControlState steer() {
         FittedModel model = models.model();
-        Probing probing = settings.needsPairs(occupancy.healthyBackends()) && isLearning()
-                ? probes.probing(inForce, settings.objective(), models.pairs(), model != null && model.contention() > 0)
-                : Probing.NONE;
-        steering.steer(
-                inForce,
-                IntStream.rangeClosed(0, Kind.MAX).boxed().collect(Collectors.toMap(kind -> kind, kind -> probing)));
+        Plan steered = forModelledKinds(inForce, model);
+        Map<Integer, Probing> probing = settings.needsPairs(occupancy.healthyBackends()) && isLearning()
+                ? probes.probing(steered, settings.objective(), kinds.table(), models.pairs(), model)
+                : Map.of();
+        steering.steer(steered, probing);
         Verdict shown = settings.dryRun()
                 ? new Verdict(
                         inForce,
@@ -348,8 +360,12 @@ public final class Controller {
                 planChanges, models.refits(), models.failures(), fallbacks, models.solverSeconds());
         return new ControlState(
                 shown,
+                steered,
                 verdict.plan(),
-                Math.min(probing.share(), probing.budget()),
+                probing.values().stream()
+                        .mapToDouble(one -> Math.min(one.share(), one.budget()))
+                        .max()
+                        .orElse(0),
                 tier.workers(),
                 tier.room(),
                 model,

@@ -8,8 +8,10 @@ import dev.tailcut.control.model.FittedModel;
 import dev.tailcut.control.model.Refit;
 import dev.tailcut.control.model.RefitOutcome;
 import dev.tailcut.control.model.SpellEstimate;
+import dev.tailcut.control.model.TierShape;
 import dev.tailcut.dispatch.Occupancy;
 import dev.tailcut.dispatch.Plan;
+import dev.tailcut.kinds.KindTable;
 import dev.tailcut.trace.TimingWindow;
 import java.time.Duration;
 import java.util.List;
@@ -45,9 +47,9 @@ final class ModelKeeper {
     /** What the controller asks of a refit. The terms are those of {@link Refit}. */
     record Order(
             ControlSettings settings,
-            int healthyBackends,
+            TierShape tier,
             List<Integer> workers,
-            int slots,
+            KindTable kinds,
             Plan chosen,
             Plan inForce,
             long planSinceNanos,
@@ -121,12 +123,12 @@ final class ModelKeeper {
         timingsSeen = window.added();
         loadSinceNanos = traffic.sinceNanos();
         var refit = new Refit(
-                settings.forRefit(order.healthyBackends(), !(order.light() && settings.chooses())),
+                settings.forRefit(order.tier().slots().size(), !(order.light() && settings.chooses())),
                 window,
-                new Evidence.Scope(order.workers(), serviceSinceNanos, order.planSinceNanos(), spells),
+                new Evidence.Scope(order.workers(), order.kinds(), serviceSinceNanos, order.planSinceNanos(), spells),
                 traffic,
-                order.healthyBackends(),
-                order.slots(),
+                order.tier(),
+                model == null ? List.of() : model.kinds(),
                 order.chosen(),
                 order.inForce(),
                 order.search() || schedule.isSearchDue(nowNanos) ? null : model,

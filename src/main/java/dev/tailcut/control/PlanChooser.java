@@ -33,12 +33,6 @@ final class PlanChooser {
     /** Copies that gain less than this share on one copy are dropped, however little they cost. */
     private static final double NO_GAIN = 0.01;
 
-    /** A busy host's own scheduling moves a latency by this much, and no model of the backends predicts that. */
-    private static final double LEAST_GAIN_SECONDS = 0.5e-3;
-
-    /** Under a budget, each 1% of extra work must cut this many percent. A smaller gain is within a model's error. */
-    private static final double GAIN_FOR_WORK = 0.6;
-
     /** Small switches are 20 s, 80 s, 320 s and then 10 minutes apart: at most three or four in ten minutes. */
     private final Backoff pause = new Backoff(Duration.ofSeconds(20), 4, Duration.ofMinutes(10));
 
@@ -112,20 +106,21 @@ final class PlanChooser {
     private boolean isWorthItsCopies(Prediction.Stable plan, Prediction.Stable oneCopy) {
         double extraWork = plan.plan().budget() == Plan.NO_BUDGET ? 0 : plan.cost() / oneCopy.cost() - 1;
         return !QuickTierGuard.isQuick(oneCopy.latency(), objective)
-                && plan.value(objective) < oneCopy.value(objective) - LEAST_GAIN_SECONDS
-                && gain(oneCopy, plan) > GAIN_FOR_WORK * extraWork;
+                && plan.score(objective) < oneCopy.score(objective) - Ranking.LEAST_GAIN_SECONDS
+                && !plan.harmsAKind(oneCopy, objective)
+                && gain(oneCopy, plan) > Ranking.GAIN_FOR_WORK * extraWork;
     }
 
     private Optional<Prediction.Stable> improvement(
             Prediction.Stable current, Prediction.Stable best, List<Prediction.Stable> finalists) {
         double lowest = finalists.stream()
-                .mapToDouble(one -> one.value(objective))
+                .mapToDouble(one -> one.score(objective))
                 .min()
                 .orElseThrow();
         // Both ran on the same random numbers, so their difference is less noisy than their two intervals together.
         double noise = Math.max(current.margin(objective), best.margin(objective)) / current.value(objective);
         double tolerance = Ranking.tolerance(finalists, objective);
-        boolean outclassed = 1 - lowest / current.value(objective) > Math.max(noise, tolerance + HYSTERESIS)
+        boolean outclassed = 1 - lowest / current.score(objective) > Math.max(noise, tolerance + HYSTERESIS)
                 && gain(current, best) > SMALL_GAIN;
         boolean wasteful = best.cost() < current.cost() * (1 - WORTHWHILE_SAVING)
                 && gain(current, best) > Ranking.TOLERANCE - tolerance - SMALL_GAIN;
@@ -135,7 +130,7 @@ final class PlanChooser {
     }
 
     private double gain(Prediction from, Prediction to) {
-        return 1 - to.value(objective) / from.value(objective);
+        return 1 - to.score(objective) / from.score(objective);
     }
 
     private static String atLoad(FittedModel model) {

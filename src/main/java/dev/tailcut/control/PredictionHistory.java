@@ -60,6 +60,7 @@ record PredictionHistory(List<Entry> made, long regimeSinceNanos) {
         return new Comparison(
                 made.get(index).prediction(),
                 latencies.length == 0 ? null : Latency.measured(latencies),
-                latencies.length);
+                latencies.length,
+                made.get(index).nanos());
     }
 }

@@ -1,6 +1,7 @@
 package dev.tailcut.control;
 
 import dev.tailcut.control.model.Refit;
+import dev.tailcut.dispatch.Placement;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;
 import dev.tailcut.dispatch.Probing;
@@ -127,6 +128,7 @@ final class ProbePlanner {
         return Plan.of(Policy.HEDGE, replicas)
                 .withDelay(delaySeconds)
                 .withSpares(Spares.IDLE_ONLY)
+                .withPlacement(inForce.placement().goesByLoad() ? inForce.placement() : Placement.LEAST_LOADED, false)
                 .withBudget(inForce.budget());
     }
 }

@@ -2,12 +2,14 @@ package dev.tailcut.control;
 
 import dev.tailcut.control.capacity.CapacityLearner;
 import dev.tailcut.control.capacity.ProvenRoom;
+import dev.tailcut.control.model.TierShape;
 import dev.tailcut.dispatch.Member;
 import dev.tailcut.dispatch.Occupancy;
 import dev.tailcut.dispatch.Steering;
 import dev.tailcut.trace.TimingWindow;
 import java.util.Collections;
 import java.util.List;
+import java.util.TreeMap;
 import java.util.stream.IntStream;
 
 /** Follows what the backends can take, holds them to it, and tells when the tier has changed under the model. */
@@ -45,9 +47,12 @@ final class TierTracker {
         return settings.autoSlots() ? room.copies() : settings.slots();
     }
 
-    /** The slots that the model gives each backend: its limit, or else the room, on average over the healthy ones. */
-    int modelSlots() {
-        return (int) Math.round(meanSlots);
+    /** The healthy backends, each with its limit for its slots, or else with the room. */
+    TierShape shape() {
+        var slots = new TreeMap<Integer, Integer>();
+        healthy().forEach(backend -> slots.put(backend, slotsOf(backend)));
+        return new TierShape(
+                slots, !settings.autoSlots() || healthy().anyMatch(backend -> workers.get(backend) < settings.slots()));
     }
 
     void reconfigure(ControlSettings next) {
@@ -94,10 +99,15 @@ final class TierTracker {
 
     private void readWorkers() {
         workers = settings.learnsCapacity() ? capacity.limits() : Collections.nCopies(members.size(), settings.slots());
-        meanSlots = IntStream.range(0, members.size())
-                .filter(backend -> members.get(backend).healthy())
-                .map(backend -> workers.get(backend) < settings.slots() ? workers.get(backend) : room())
-                .average()
-                .orElse(room());
+        meanSlots = healthy().map(this::slotsOf).average().orElse(room());
+    }
+
+    private IntStream healthy() {
+        return IntStream.range(0, members.size())
+                .filter(backend -> members.get(backend).healthy());
+    }
+
+    private int slotsOf(int backend) {
+        return workers.get(backend) < settings.slots() ? workers.get(backend) : room();
     }
 }

@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -46,6 +47,7 @@ public final class KindLearner {
         final Kind kind;
         final @Nullable Template template;
         final Deque<Sample> samples = new ArrayDeque<>();
+        Set<Long> earlier = Set.of();
         long sinceNanos;
         long usedNanos;
         long nextLookNanos;
@@ -56,6 +58,11 @@ public final class KindLearner {
             this.template = template;
             sinceNanos = nowNanos;
             usedNanos = nowNanos;
+        }
+
+        void changed(long nowNanos) {
+            sinceNanos = nowNanos;
+            earlier = samples.stream().map(Sample::request).collect(Collectors.toUnmodifiableSet());
         }
     }
 
@@ -188,7 +195,8 @@ public final class KindLearner {
             made.samples.addAll(samples);
             known.put(number.getAsInt(), made);
             parent.samples.removeIf(one -> template.matches(one.line()));
-            parent.sinceNanos = nowNanos;
+            parent.changed(nowNanos);
+            made.changed(nowNanos);
             publish();
         }
         return number.isPresent();
@@ -213,7 +221,7 @@ public final class KindLearner {
 
     private void publish() {
         table = new KindTable(known.values().stream()
-                .map(one -> new KindTable.Entry(one.kind, one.template, one.sinceNanos))
+                .map(one -> new KindTable.Entry(one.kind, one.template, one.sinceNanos, one.earlier))
                 .toList());
     }
 }

@@ -5,19 +5,23 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** A pool's kinds at one moment. It never changes, so any thread may use it without a lock. */
 public final class KindTable {
-    public static final KindTable EMPTY = new KindTable(List.of(new Entry(Kind.OTHER, null, Long.MIN_VALUE)));
+    public static final int UNKNOWN = -1;
+
+    public static final KindTable EMPTY = new KindTable(List.of(new Entry(Kind.OTHER, null, Long.MIN_VALUE, Set.of())));
 
     /**
      * One kind.
      *
      * @param template null for {@link Kind#OTHER}, and for a kind that a route names
      * @param sinceNanos since when the same requests have been of this kind
+     * @param earlier the numbers of some requests from before then, which would be of this kind today
      */
-    record Entry(Kind kind, @Nullable Template template, long sinceNanos) {}
+    record Entry(Kind kind, @Nullable Template template, long sinceNanos, Set<Long> earlier) {}
 
     private final List<Entry> entries;
 
@@ -70,13 +74,25 @@ public final class KindTable {
         return entry == null ? Kind.OTHER : entry.kind();
     }
 
-    /** Whether a request that was given the number when it arrived would be given it today too. */
-    public boolean stillMeans(int number, long arrivalNanos) {
-        Entry entry = byNumber[number];
-        return entry != null && arrivalNanos >= entry.sinceNanos();
+    /**
+     * The number that a request's kind has today, given the one that it had when it arrived. If that kind has changed
+     * since, this is known only for a request that was sampled, and is otherwise {@link #UNKNOWN}.
+     */
+    public int numberToday(int number, long request, long arrivalNanos) {
+        if (arrivalNanos >= sinceNanos(number)) {
+            return number;
+        }
+        for (Entry entry : entries) {
+            if (entry.earlier().contains(request)) {
+                return entry.kind().number();
+            }
+        }
+        return UNKNOWN;
     }
 
-    List<Entry> entries() {
-        return entries;
+    /** Since when the number has stood for the same requests. */
+    public long sinceNanos(int number) {
+        Entry entry = byNumber[number];
+        return entry == null ? Long.MAX_VALUE : entry.sinceNanos();
     }
 }

@@ -21,9 +21,9 @@ public final class Kinds {
         return table;
     }
 
-    /** Whether a sample would be taken, so that none is made in vain. */
-    public boolean wantsSample() {
-        return room.get() > 0;
+    /** Whether a sample would be taken, so that none is made in vain. A kind that a route names needs none. */
+    public boolean wantsSampleOf(Kind kind) {
+        return room.get() > 0 && (kind.number() == 0 || table.named(kind.name()).number() == 0);
     }
 
     public void offer(Sample sample) {

@@ -10,6 +10,7 @@ import dev.tailcut.stochastic.Percentiles;
 import dev.tailcut.stochastic.arrivals.Bursty;
 import dev.tailcut.stochastic.arrivals.MarkovArrivals;
 import dev.tailcut.stochastic.arrivals.Poisson;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -57,9 +58,13 @@ public final class JsonFields {
                 "percentiles", latency.hasPercentiles() ? byPercent(percents, latency::percentile) : null);
     }
 
-    /** Returns the fields of a prediction, together with those of its plan. */
+    /** Returns the fields of a prediction, together with those of its plan, or of its busiest kind's. */
     public static Map<String, @Nullable Object> of(Prediction prediction, List<Double> percents) {
-        var fields = of(prediction.plan());
+        List<KindPrediction> kinds = prediction instanceof Prediction.Stable stable ? stable.kinds() : List.of();
+        var fields = of(kinds.stream()
+                .max(Comparator.comparingDouble(one -> one.kind().share()))
+                .map(busiest -> prediction.plan().forKind(busiest.kind().number()))
+                .orElse(prediction.plan()));
         fields.putAll(
                 object("solver", EnumNames.of(prediction.basis()), "stable", prediction instanceof Prediction.Stable));
         if (prediction instanceof Prediction.Stable stable) {
@@ -73,6 +78,21 @@ public final class JsonFields {
             fields.put("stable_below_load", unstable.stableBelowLoad());
         }
         fields.putAll(object("cost", prediction.cost(), "utilization", prediction.utilization()));
+        if (!kinds.isEmpty()) {
+            fields.put(
+                    "kinds",
+                    kinds.stream()
+                            .map(kind -> of(kind, prediction.plan(), percents))
+                            .toList());
+        }
+        return fields;
+    }
+
+    private static Map<String, @Nullable Object> of(KindPrediction kind, Plan plan, List<Double> percents) {
+        var fields = object("name", kind.kind().name(), "share", kind.kind().share());
+        fields.put("plan", of(plan.forKind(kind.kind().number())));
+        fields.putAll(of(kind.latency(), percents));
+        fields.put("cost", kind.cost());
         return fields;
     }
 

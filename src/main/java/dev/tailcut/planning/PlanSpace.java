@@ -6,6 +6,7 @@ import dev.tailcut.dispatch.Policy;
 import dev.tailcut.dispatch.Spares;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.KeyedRandom;
+import dev.tailcut.stochastic.Mix;
 import dev.tailcut.stochastic.ParallelJob;
 import dev.tailcut.stochastic.Percentiles;
 import dev.tailcut.stochastic.Service;
@@ -108,7 +109,55 @@ public record PlanSpace(
         return policy == Policy.NONE ? 1 : Objects.requireNonNullElse(replicas, maxReplicas);
     }
 
+    /**
+     * Whether each kind of request gets a plan of its own. A named policy has one for all, unless it has a delay to
+     * choose.
+     */
+    public boolean isByKind() {
+        return !isFixed() && !groups && (policy == null || (policy == Policy.HEDGE && delaySeconds == null));
+    }
+
+    public PlanSpace withPlacement(Placement rule) {
+        return new PlanSpace(
+                policy,
+                replicas,
+                maxReplicas,
+                spares,
+                delaySeconds,
+                fork,
+                maxFork,
+                rule,
+                groups,
+                backendsCancel,
+                budget);
+    }
+
+    public PlanSpace withoutBudget() {
+        return new PlanSpace(
+                policy,
+                replicas,
+                maxReplicas,
+                spares,
+                delaySeconds,
+                fork,
+                maxFork,
+                placement,
+                groups,
+                backendsCancel,
+                Plan.NO_BUDGET);
+    }
+
     public List<Plan> candidates(Workload workload) {
+        return candidates(workload, Objective.P99, singleCopy());
+    }
+
+    /**
+     * The plans to predict. Where kinds get their own, each keeps its part of the current plan if that is still good.
+     */
+    public List<Plan> candidates(Workload workload, Objective objective, Plan current) {
+        if (isByKind() && workload.service() instanceof Mix mix) {
+            return new KindSearch(this, workload, mix, objective, current).proposals();
+        }
         if (isFixed()) {
             return List.of(initialPlan());
         }
@@ -119,14 +168,38 @@ public record PlanSpace(
                     .map(chosen -> plan(chosen, 2, chosen.defaultSpares(), 0, 1))
                     .toList();
         }
+        return plans(workload, policies().contains(Policy.HEDGE) ? delays(workload.service()) : List.of());
+    }
+
+    /** The rules for spares that a search tries, with the one that it tries most first. */
+    List<Spares> sparesTried(Workload workload) {
+        return sparesFor(Policy.HEDGE, 2, workload);
+    }
+
+    /**
+     * Where no limit is known there is no line to keep a place in, so a search tries only copies that stay within room.
+     */
+    private List<Spares> sparesFor(Policy tried, int count, Workload workload) {
+        List<Spares> rules = sparesFor(tried, count);
+        return workload.machines().limited() || !spares.isEmpty() ? rules : rules.subList(0, 1);
+    }
+
+    /** Two digits, so that a delay reads well, and seldom changes with the noise of a fit. */
+    static double roundedDelay(double seconds) {
+        return new BigDecimal(seconds, new MathContext(2)).doubleValue();
+    }
+
+    /** Every plan that is the same for all requests. Hedges have the given delays, unless one is set. */
+    List<Plan> plans(Workload workload, List<Double> hedgeDelays) {
         var plans = new ArrayList<Plan>();
         if (policy == null || replicas == null) {
             plans.add(unreplicated(workload.needed()));
         }
         for (Policy tried : policies()) {
-            List<Double> delays = tried == Policy.HEDGE ? delays(workload.service()) : List.of(0.0);
+            List<Double> delays =
+                    tried != Policy.HEDGE ? List.of(0.0) : delaySeconds != null ? List.of(delaySeconds) : hedgeDelays;
             for (int count : replicaCounts(tried, workload)) {
-                for (Spares rule : sparesFor(tried, count)) {
+                for (Spares rule : sparesFor(tried, count, workload)) {
                     for (int queues : forks(tried, count, workload.backends())) {
                         delays.forEach(delay -> plans.add(plan(tried, count, rule, delay, queues)));
                     }
@@ -187,16 +260,13 @@ public record PlanSpace(
     }
 
     private List<Double> delays(Service service) {
-        if (delaySeconds != null) {
-            return List.of(delaySeconds);
-        }
         Service.Sampler sampler = service.sampler(new KeyedRandom(0));
         double[] times = IntStream.range(0, DELAY_DRAWS)
                 .mapToDouble(draw -> sampler.drawAlone())
                 .sorted()
                 .toArray();
         return DELAY_PERCENTS.stream()
-                .map(percent -> new BigDecimal(Percentiles.ofSorted(times, percent), new MathContext(2)).doubleValue())
+                .map(percent -> roundedDelay(Percentiles.ofSorted(times, percent)))
                 .toList();
     }
 

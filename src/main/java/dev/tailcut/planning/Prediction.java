@@ -3,7 +3,10 @@ package dev.tailcut.planning;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.queueing.UnsolvableException;
 import dev.tailcut.simulation.Workload;
+import dev.tailcut.stochastic.Mix;
+import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -34,17 +37,23 @@ public sealed interface Prediction {
             return new Unstable(plan, basis, cost, utilization, workload.load() / utilization);
         }
         SteadyState steady = solve.get();
-        return new Stable(plan, basis, cost, utilization, steady.latency(), steady.waitProbability(), null);
+        return new Stable(plan, basis, cost, utilization, steady.latency(), steady.waitProbability(), null, List.of());
     }
 
     /** Returns the objective's value, which is infinite if the queue grows without end. */
     double value(Objective objective);
+
+    /** Returns the figure by which plans are ranked. With one kind of request it is the objective's value. */
+    default double score(Objective objective) {
+        return value(objective);
+    }
 
     /**
      * The prediction for a plan under which the backends keep up.
      *
      * @param waitProbability the chance that a request's first copy has to wait for a slot, or NaN if it is not known
      * @param confidence null if nothing was simulated
+     * @param kinds empty unless the traffic is a {@link Mix}
      */
     record Stable(
             Plan plan,
@@ -53,8 +62,41 @@ public sealed interface Prediction {
             double utilization,
             Latency latency,
             double waitProbability,
-            @Nullable Confidence confidence)
+            @Nullable Confidence confidence,
+            List<KindPrediction> kinds)
             implements Prediction {
+        /**
+         * With several kinds, the geometric mean of their objectives, so that a tenth off counts the same in each. A
+         * kind weighs by its share of the requests and of the work alike, or a rare, long one would count for nothing.
+         */
+        @Override
+        public double score(Objective objective) {
+            double work = kinds.stream()
+                    .mapToDouble(
+                            one -> one.kind().share() * one.kind().service().mean())
+                    .sum();
+            double logs = 0;
+            for (KindPrediction one : kinds) {
+                logs += one.kind().share()
+                        * (1 + one.kind().service().mean() / work)
+                        / 2
+                        * Math.log(one.value(objective));
+            }
+            return kinds.isEmpty() ? value(objective) : Math.exp(logs);
+        }
+
+        public Optional<KindPrediction> ofKind(int number) {
+            return kinds.stream().filter(one -> one.kind().number() == number).findFirst();
+        }
+
+        /** Returns whether it helps some kinds at the cost of another. */
+        public boolean harmsAKind(Stable oneCopy, Objective objective) {
+            return kinds.stream()
+                    .anyMatch(own -> oneCopy.ofKind(own.kind().number())
+                            .filter(alone -> own.isHarmed(alone, objective))
+                            .isPresent());
+        }
+
         @Override
         public double value(Objective objective) {
             double value = objective.of(latency);
@@ -67,7 +109,15 @@ public sealed interface Prediction {
         }
 
         public Stable plus(double seconds) {
-            return new Stable(plan, basis, cost, utilization, latency.plus(seconds), waitProbability, confidence);
+            return new Stable(
+                    plan,
+                    basis,
+                    cost,
+                    utilization,
+                    latency.plus(seconds),
+                    waitProbability,
+                    confidence,
+                    kinds.stream().map(kind -> kind.plus(seconds)).toList());
         }
 
         /** Returns half the width of the objective's confidence interval, or 0 if it has none. */

@@ -4,10 +4,13 @@ import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Spares;
 import dev.tailcut.queueing.UnsolvableException;
 import dev.tailcut.simulation.Effort;
+import dev.tailcut.simulation.KindResult;
 import dev.tailcut.simulation.SimulationResult;
 import dev.tailcut.simulation.Simulator;
 import dev.tailcut.simulation.Workload;
+import dev.tailcut.stochastic.Mix;
 import dev.tailcut.stochastic.ParallelJob;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
@@ -78,7 +81,8 @@ public record Predictor(
                 exact.utilization(),
                 new Latency(exact.latency().mean(), result.deviation(), result.percentiles()),
                 result.waitProbability(),
-                confidence(result, 0));
+                confidence(result, 0),
+                List.of());
     }
 
     private Prediction simulate(Workload workload, Plan plan) {
@@ -103,7 +107,23 @@ public record Predictor(
                 workload.utilization(result.cost()),
                 new Latency(result.mean(), result.deviation(), result.percentiles()),
                 result.waitProbability(),
-                confidence(result, result.meanMargin()));
+                confidence(result, result.meanMargin()),
+                kinds(workload, result));
+    }
+
+    private static List<KindPrediction> kinds(Workload workload, SimulationResult result) {
+        var kinds = new ArrayList<KindPrediction>();
+        for (int i = 0; i < result.kinds().size(); i++) {
+            KindResult its = result.kinds().get(i);
+            if (its.requests() > 0) {
+                kinds.add(new KindPrediction(
+                        ((Mix) workload.service()).parts().get(i),
+                        new Latency(its.mean(), its.deviation(), its::percentile),
+                        its.cost(),
+                        its.requests()));
+            }
+        }
+        return List.copyOf(kinds);
     }
 
     private static Prediction.Confidence confidence(SimulationResult result, double meanMargin) {
@@ -120,7 +140,10 @@ public record Predictor(
                 && (workload.machines().shared() || !workload.machines().hasDelays());
         double least = workload.cost(workload.needed());
         double all = Math.min(workload.cost(workload.copies(plan)), least * (1 + plan.budget()));
-        if (regular && plan.spares() == Spares.IDLE_ONLY && workload.slots() != Workload.UNLIMITED) {
+        if (regular
+                && plan.spares() == Spares.IDLE_ONLY
+                && !plan.canOverload()
+                && workload.slots() != Workload.UNLIMITED) {
             return least;
         }
         boolean runsAll = plan.spares() == Spares.ALWAYS && plan.delaySeconds() == 0 && !plan.groups();

@@ -13,22 +13,30 @@ public final class Ranking {
     /** Under a budget, a plan may give up this share of the best gain to be cheaper. The last of a gain costs most. */
     private static final double GAIN_TO_FORGO = 0.05;
 
+    /** A busy host's own scheduling moves a latency by this much, and no model of the backends predicts that. */
+    public static final double LEAST_GAIN_SECONDS = 0.5e-3;
+
+    /** Under a budget, each 1% of extra work must cut this many percent. A smaller gain is within a model's error. */
+    public static final double GAIN_FOR_WORK = 0.6;
+
     private Ranking() {}
 
     /**
      * How far above the lowest objective a plan counts as equally good, as a share of that objective. A budget says
-     * that backend time is dear, so under one it is enough to get nearly all of the gain on one copy.
+     * that backend time is dear, so under one it is enough to get nearly all of the gain on one copy. Plans for
+     * several kinds have had their work priced already.
      */
     public static double tolerance(List<? extends Prediction> candidates, Objective objective) {
         double lowest = candidates.stream()
-                .mapToDouble(one -> one.value(objective))
+                .mapToDouble(one -> one.score(objective))
                 .min()
                 .orElse(0);
         return candidates.stream()
-                .filter(one -> one instanceof Prediction.Stable
+                .filter(one -> one instanceof Prediction.Stable stable
+                        && stable.kinds().isEmpty()
                         && one.plan().replicas() == 1
                         && one.plan().budget() != Plan.NO_BUDGET)
-                .mapToDouble(single -> GAIN_TO_FORGO * (single.value(objective) / lowest - 1))
+                .mapToDouble(single -> GAIN_TO_FORGO * (single.score(objective) / lowest - 1))
                 .filter(tolerance -> tolerance > TOLERANCE)
                 .findFirst()
                 .orElse(TOLERANCE);
@@ -41,16 +49,13 @@ public final class Ranking {
 
     public static Optional<Prediction.Stable> best(
             List<? extends Prediction> candidates, Objective objective, double tolerance) {
-        List<Prediction.Stable> stable = candidates.stream()
-                .filter(Prediction.Stable.class::isInstance)
-                .map(Prediction.Stable.class::cast)
-                .toList();
+        List<Prediction.Stable> stable = fair(candidates, objective);
         double lowest = stable.stream()
-                .mapToDouble(candidate -> candidate.value(objective))
+                .mapToDouble(candidate -> candidate.score(objective))
                 .min()
                 .orElse(0);
         List<Prediction.Stable> good = stable.stream()
-                .filter(candidate -> candidate.value(objective) <= lowest * (1 + tolerance))
+                .filter(candidate -> candidate.score(objective) <= lowest * (1 + tolerance))
                 .toList();
         double cheapest = good.stream().mapToDouble(Prediction::cost).min().orElse(0);
         // Costs within two percent differ by little more than noise. Among such plans prefer fewer copies, then copies
@@ -60,6 +65,21 @@ public final class Ranking {
                 .min(Comparator.<Prediction>comparingInt(
                                 candidate -> candidate.plan().replicas())
                         .thenComparing(candidate -> candidate.plan().canOverload())
-                        .thenComparingDouble(candidate -> candidate.value(objective)));
+                        .thenComparingDouble(candidate -> candidate.score(objective)));
+    }
+
+    /** Returns the stable candidates that leave every kind of request about as well off as one copy does, or better. */
+    public static List<Prediction.Stable> fair(List<? extends Prediction> candidates, Objective objective) {
+        List<Prediction.Stable> stable = candidates.stream()
+                .filter(Prediction.Stable.class::isInstance)
+                .map(Prediction.Stable.class::cast)
+                .toList();
+        List<Prediction.Stable> oneCopy = stable.stream()
+                .filter(one -> one.plan().replicas() == 1)
+                .limit(1)
+                .toList();
+        return stable.stream()
+                .filter(one -> oneCopy.stream().noneMatch(alone -> one.harmsAKind(alone, objective)))
+                .toList();
     }
 }

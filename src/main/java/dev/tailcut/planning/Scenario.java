@@ -1,9 +1,12 @@
 package dev.tailcut.planning;
 
+import dev.tailcut.dispatch.Plan;
 import dev.tailcut.simulation.Effort;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.CopyTimes;
+import dev.tailcut.stochastic.Mix;
 import dev.tailcut.stochastic.Product;
+import dev.tailcut.stochastic.Service;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -43,6 +46,11 @@ public record Scenario(
         return Ranking.best(candidates, objective, workload.machines().shared() ? 0 : Ranking.TOLERANCE);
     }
 
+    /** Returns the plans to predict. */
+    public List<Plan> candidates() {
+        return plans.candidates(workload, objective, plans.singleCopy());
+    }
+
     public Scenario atRate(double rate) {
         return new Scenario(
                 workload.atRate(rate), plans, objective, slo, solver, seed, requests, correlationUnknown, notes);
@@ -53,7 +61,21 @@ public record Scenario(
      * unknown. Only the simulator can predict it.
      */
     public Scenario fullyCorrelated() {
-        Workload alike = workload.withService(Product.fullyCorrelated((CopyTimes) workload.service()));
+        Workload alike = workload.withService(fullyCorrelated(workload.service()));
         return new Scenario(alike, plans, objective, slo, Solver.SIMULATION, seed, requests, false, List.of());
+    }
+
+    private static Service fullyCorrelated(Service service) {
+        if (service instanceof Mix mix) {
+            return new Mix(mix.parts().stream()
+                    .map(part -> new Mix.Part(
+                            part.number(),
+                            part.name(),
+                            part.share(),
+                            part.replicableShare(),
+                            fullyCorrelated(part.service())))
+                    .toList());
+        }
+        return service instanceof CopyTimes times ? Product.fullyCorrelated(times) : service;
     }
 }

@@ -63,7 +63,7 @@ public record Sizing(
 
     /** The plans for a tier that limits no number of copies, and no size of group. */
     public List<Plan> candidates(PlanSpace space) {
-        return space.candidates(tier(ROOMY));
+        return space.candidates(tier(ROOMY), predictor.objective(), space.singleCopy());
     }
 
     public Plan unreplicated(PlanSpace space) {

@@ -42,7 +42,8 @@ record Stations(Workload nodes, Plan asked, Workload workload) {
                         found.utilization(),
                         stable.latency(),
                         stable.waitProbability(),
-                        stable.confidence())
+                        stable.confidence(),
+                        stable.kinds())
                 : new Prediction.Unstable(
                         asked, found.basis(), cost, found.utilization(), nodes.load() / found.utilization());
     }

@@ -3,6 +3,7 @@ package dev.tailcut.routing;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
@@ -17,13 +18,17 @@ import org.jspecify.annotations.Nullable;
  * @param replicates for each method, whether it may be replicated; null if the route does not say
  * @param stickyCookie the name of the cookie that keeps a client to a backend; empty for none, or null if the route
  *     does not say
+ * @param kind the name of its requests' kind, or null if that is to be learned
+ * @param timeout null if the route does not say
  */
 public record Route(
         @Nullable String host,
         List<String> prefix,
         @Nullable String pool,
         @Nullable Predicate<String> replicates,
-        @Nullable String stickyCookie) {
+        @Nullable String stickyCookie,
+        @Nullable String kind,
+        @Nullable Duration timeout) {
     /**
      * Splits a configured path prefix into segments. Returns nothing if it has a query or a wildcard, lacks its leading
      * slash, or could be read differently by different servers.

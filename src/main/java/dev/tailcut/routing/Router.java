@@ -1,13 +1,15 @@
 package dev.tailcut.routing;
 
+import java.time.Duration;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Applies the routes. The pool, replication and affinity are decided separately, each by the most specific route that
+ * Applies the routes. Each question, such as the pool or replication, is decided by the most specific route that
  * sets it.
  *
  * <p>The target goes to the backend unchanged, and there is no knowing how the backend will read an unusual path. So in
@@ -19,15 +21,21 @@ public final class Router {
      *
      * @param pool null if no route covers the request and there is no default pool
      * @param stickyCookie empty for none, or null if it is left to the pool
+     * @param kind null if it is left to be learned
+     * @param timeout null if it is left to the pool
      */
     public record Decision(
             @Nullable String pool,
             boolean replicable,
-            @Nullable String stickyCookie) {}
+            @Nullable String stickyCookie,
+            @Nullable String kind,
+            @Nullable Duration timeout) {}
 
     private final List<Route> poolRoutes;
     private final List<Route> replicationRoutes;
-    private final List<Route> stickyRoutes;
+    /** All the routes, with the longest path first, and then the most specific host. */
+    private final List<Route> byLongestPath;
+
     private final @Nullable String fallback;
 
     public Router(List<Route> routes, @Nullable String fallback) {
@@ -39,20 +47,16 @@ public final class Router {
                 .filter(route -> route.pool() != null)
                 .sorted(byHost.thenComparing(byPath))
                 .toList();
-        stickyRoutes = routes.stream()
-                .filter(route -> route.stickyCookie() != null)
-                .sorted(byPath.thenComparing(byHost))
-                .toList();
-        replicationRoutes = routes.stream()
+        byLongestPath = routes.stream().sorted(byPath.thenComparing(byHost)).toList();
+        replicationRoutes = byLongestPath.stream()
                 .filter(route -> route.replicates() != null)
-                .sorted(byPath.thenComparing(byHost))
                 .toList();
     }
 
     public Decision route(String method, @Nullable String hostField, String requestTarget) {
         boolean safe = method.equals("GET") || method.equals("HEAD") || method.equals("OPTIONS");
-        if (poolRoutes.isEmpty() && replicationRoutes.isEmpty() && stickyRoutes.isEmpty()) {
-            return new Decision(fallback, safe, null);
+        if (byLongestPath.isEmpty()) {
+            return new Decision(fallback, safe, null, null, null);
         }
         Target target = Target.of(requestTarget);
         ParsedPath path = ParsedPath.of(target.path());
@@ -68,11 +72,25 @@ public final class Router {
             allowed &= outranked || allows(route, method) || !path.couldMean(route.prefix());
         }
         Route poolRoute = firstCovering(poolRoutes, host, path);
-        Route stickyRoute = firstCovering(stickyRoutes, host, path);
+        List<Route> covering = byLongestPath.stream()
+                .filter(route -> route.coversHost(host) && route.coversPath(path.segments()))
+                .toList();
         return new Decision(
                 poolRoute == null ? fallback : poolRoute.pool(),
                 allowed,
-                stickyRoute == null ? null : stickyRoute.stickyCookie());
+                firstGiven(covering, Route::stickyCookie),
+                firstGiven(covering, Route::kind),
+                firstGiven(covering, Route::timeout));
+    }
+
+    private static <V> @Nullable V firstGiven(List<Route> routes, Function<Route, @Nullable V> setting) {
+        for (Route route : routes) {
+            V given = setting.apply(route);
+            if (given != null) {
+                return given;
+            }
+        }
+        return null;
     }
 
     private static boolean allows(Route route, String method) {

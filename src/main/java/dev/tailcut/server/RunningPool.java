@@ -29,6 +29,7 @@ final class RunningPool implements AutoCloseable {
 
     void apply(PoolConfig config) {
         pool.configure(config.settings());
+        pool.kinds().setNamed(config.namedKinds(), pool.nowNanos());
         discovery.follow(config.backends(), config.resolveEvery());
         control.reconfigure(config.control());
     }

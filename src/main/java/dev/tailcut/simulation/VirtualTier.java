@@ -47,7 +47,7 @@ final class VirtualTier {
     private final DoubleSupplier gaps;
     private final double[] slowdowns;
     private double now;
-    private double nextArrival;
+    double nextArrival;
     private double busyTime;
     private int running;
     private long arrived;
@@ -60,13 +60,20 @@ final class VirtualTier {
         slowdowns = each.stream().mapToDouble(Machines.Machine::slowdown).toArray();
         scheduler = new Scheduler<>(
                 workload.backends(),
-                each.stream().mapToInt(Machines.Machine::slots).max().orElseThrow(),
+                workload.machines().limited()
+                        ? each.stream().mapToInt(Machines.Machine::slots).max().orElseThrow()
+                        : Workload.UNLIMITED,
                 Integer.MAX_VALUE,
                 plan,
                 new SplittableRandom(seed),
                 new Backends());
-        IntStream.range(0, each.size())
-                .forEach(backend -> scheduler.limit(backend, each.get(backend).slots()));
+        if (workload.machines().limited()) {
+            IntStream.range(0, each.size())
+                    .forEach(backend ->
+                            scheduler.limit(backend, each.get(backend).slots()));
+        } else {
+            scheduler.limitIdleCopies(workload.slots());
+        }
         serviceRandom = new KeyedRandom(~seed);
         gaps = workload.arrivals().gaps(new KeyedRandom(seed));
         traffic = new Traffic(workload, serviceRandom);

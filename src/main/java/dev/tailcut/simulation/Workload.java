@@ -58,6 +58,7 @@ public record Workload(
         return singles == null
                 && !(service instanceof Mix)
                 && machines.each().isEmpty()
+                && machines.limited()
                 && interference == Interference.NONE;
     }
 

@@ -20,13 +20,15 @@ import java.util.regex.Pattern;
 /**
  * One connection to one backend of a {@link TierModel}. Three sorts of request take no worker: {@code /wait/N} is a
  * long poll of N seconds, {@code /work} gives the whole tier's totals as JSON, and {@code OPTIONS *} is answered at
- * once.
+ * once. A query of {@code weight=N} multiplies a request's time.
  */
 final class SyntheticBackend extends SimpleChannelInboundHandler<HttpObject> {
     /** Past this many requests waiting at a backend, a connection is closed, so that an overload stays bounded. */
     private static final int MAX_WAITING = 100_000;
 
     private static final Pattern LONG_POLL = Pattern.compile("/wait/(\\d{1,4})");
+
+    private static final Pattern WEIGHT = Pattern.compile("[?&]weight=(\\d{1,4}(\\.\\d{1,4})?)");
 
     private final TierModel tier;
     private final Timers timers;
@@ -71,8 +73,13 @@ final class SyntheticBackend extends SimpleChannelInboundHandler<HttpObject> {
         } else if (request.method().equals(HttpMethod.OPTIONS) && request.uri().equals("*")) {
             answer.run();
         } else {
+            Matcher weight = WEIGHT.matcher(request.uri());
             TierModel.Job job = tier.serve(
-                    backend, numberOf(request), Math.max(1, request.headers().getInt("tailcut-copy", 1)), 1, answer);
+                    backend,
+                    numberOf(request),
+                    Math.max(1, request.headers().getInt("tailcut-copy", 1)),
+                    weight.find() ? Double.parseDouble(weight.group(1)) : 1,
+                    answer);
             onClose = () -> tier.abandon(job);
         }
     }

@@ -38,6 +38,11 @@ public final class SyntheticTier implements AutoCloseable {
         }
     }
 
+    /** Multiplies the time of a backend's requests. */
+    public void setSlowdown(int backend, double factor) {
+        loops.group().submit(() -> tier.setSlowdown(backend, factor)).syncUninterruptibly();
+    }
+
     public List<InetSocketAddress> addresses() {
         return List.copyOf(addresses);
     }

@@ -71,6 +71,11 @@ public final class TierModel {
         return machines.get(backend).waiting.size();
     }
 
+    /** Multiplies the time of the copies that the backend is given from now on. */
+    public void setSlowdown(int backend, double factor) {
+        machines.get(backend).slowdown = factor;
+    }
+
     public void setWorkers(int backend, int workers) {
         machines.get(backend).workers = workers;
         machines.get(backend).carryOn(0);
@@ -87,7 +92,8 @@ public final class TierModel {
         random.jumpTo(request, 0);
         double shared = sampler.drawRequest();
         random.jumpTo(request, copy);
-        double slowdown = spec.spells() == null ? 1 : spec.spells().slowdown(backend, timers.now());
+        double slowdown = machines.get(backend).slowdown
+                * (spec.spells() == null ? 1 : spec.spells().slowdown(backend, timers.now()));
         double seconds = weight * slowdown * sampler.drawOn(backend, shared, copy - 1);
         var job = new Job(backend, seconds, queries == null ? 0 : queries.drawAlone(), answer);
         machines.get(backend).waiting.add(job);
@@ -108,6 +114,7 @@ public final class TierModel {
         private final Queue<Job> waiting = new ArrayDeque<>();
         private final Processor<Job> processor;
         private int workers = spec.workers();
+        private double slowdown = 1;
         private int busy;
         private double ownTime;
         private Runnable cancelTimer = () -> {};

@@ -5,6 +5,7 @@ import dev.tailcut.kinds.RequestLine;
 import dev.tailcut.kinds.Sample;
 import java.util.List;
 import java.util.Set;
+import java.util.function.ToDoubleFunction;
 
 /**
  * The timings of one request, recorded together once its last copy has ended. Instants count from the start of the
@@ -45,6 +46,19 @@ public record RequestTiming(
         if (wasHelpedByACopy()) {
             seen.add(Behaviour.HELPED_BY_A_COPY);
         }
-        return new Sample(line, copies.get(0).durationNanos() / 1e9, seen);
+        return new Sample(request, line, copies.get(0).durationNanos() / 1e9, seen);
+    }
+
+    public RequestTiming ofKind(int number) {
+        return number == kind
+                ? this
+                : new RequestTiming(request, arrivalNanos, latencyNanos, replicable, number, copies);
+    }
+
+    /** This request with the weight of each copy multiplied by what the function gives for it. */
+    public RequestTiming weighed(ToDoubleFunction<CopyTiming> factor) {
+        return withCopies(copies.stream()
+                .map(copy -> copy.weighed(factor.applyAsDouble(copy)))
+                .toList());
     }
 }

@@ -2,9 +2,9 @@ package dev.tailcut.trace;
 
 import dev.tailcut.background.Background;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLongArray;
+import java.util.stream.DoubleStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,6 +31,12 @@ public final class TimingWindow {
      * @param overwritten how many records it missed, as they were gone or beyond the number asked for
      */
     public record Batch(List<RequestTiming> timings, long next, long overwritten) {}
+
+    /** Is shown a request's own fields, which are those of {@link RequestTiming}. */
+    @FunctionalInterface
+    public interface Visitor {
+        void visit(long request, int kind, long arrivalNanos, long latencyNanos);
+    }
 
     private final int capacity;
     private final AtomicLongArray words;
@@ -85,18 +91,28 @@ public final class TimingWindow {
 
     /** The latencies in seconds of the requests that arrived since an instant, among the {@code newest} records. */
     public double[] latenciesSince(long arrivalNanos, int newest) {
+        DoubleStream.Builder seconds = DoubleStream.builder();
+        visit(newest, (request, kind, arrival, latency) -> {
+            if (arrival >= arrivalNanos && latency != RequestTiming.NO_LATENCY) {
+                seconds.add(latency / 1e9);
+            }
+        });
+        return seconds.build().toArray();
+    }
+
+    /** Shows each of the {@code newest} records to the visitor, without making an object of it. */
+    public void visit(int newest, Visitor visitor) {
         long end = added;
-        double[] seconds = new double[(int) Math.min(end, Math.min(newest, capacity))];
-        int count = 0;
-        for (long position = end - seconds.length; position < end; position++) {
+        for (long position = Math.max(0, end - Math.min(newest, capacity)); position < end; position++) {
             long start = startOf(position);
+            long request = word(start);
             long arrival = word(start + 1);
             long latency = word(start + 2);
-            if (!isGone(position, start) && arrival >= arrivalNanos && latency != RequestTiming.NO_LATENCY) {
-                seconds[count++] = latency / 1e9;
+            int kind = (int) word(start + 3) >> 1;
+            if (!isGone(position, start)) {
+                visitor.visit(request, kind, arrival, latency);
             }
         }
-        return Arrays.copyOf(seconds, count);
     }
 
     public double[] latenciesSince(long arrivalNanos) {

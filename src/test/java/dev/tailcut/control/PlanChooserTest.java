@@ -20,7 +20,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 class PlanChooserTest {
     private static final Plan HEDGE = Plan.of(Policy.HEDGE, 2).withDelay(0.01);
 
-    private final PlanChooser chooser = new PlanChooser(VirtualLoop.settings(1, ""));
+    private final PlanChooser chooser = new PlanChooser(VirtualLoop.settings(1, "placement: least-loaded"));
 
     @Test
     void aLargeGainIsTakenAtOnce() {
@@ -92,7 +92,7 @@ class PlanChooserTest {
     }
 
     private static Plan chooseUnderBudget(Prediction... others) {
-        var budgeted = new PlanChooser(VirtualLoop.settings(1, "budget: 25%"));
+        var budgeted = new PlanChooser(VirtualLoop.settings(1, "budget: 25%; placement: least-loaded"));
         Plan single = ONE_COPY.withBudget(0.25);
         budgeted.conditionsChanged();
         Prediction[] all = Stream.concat(Stream.of(prediction(single, 0.1, 0.01)), Stream.of(others))

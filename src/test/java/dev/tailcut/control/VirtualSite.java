@@ -8,7 +8,10 @@ import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;
 import dev.tailcut.dispatch.Request;
 import dev.tailcut.dispatch.Scheduler;
+import dev.tailcut.kinds.Behaviour;
+import dev.tailcut.kinds.Kind;
 import dev.tailcut.kinds.Kinds;
+import dev.tailcut.kinds.RequestLine;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.testbed.TierModel;
 import dev.tailcut.testbed.TierSpec;
@@ -18,7 +21,9 @@ import dev.tailcut.trace.Outcome;
 import dev.tailcut.trace.RequestTiming;
 import dev.tailcut.trace.TimingWindow;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.SplittableRandom;
 import java.util.stream.DoubleStream;
@@ -34,12 +39,27 @@ public final class VirtualSite {
     /** Multiplies the time of the requests that arrive from now on. */
     public double weight = 1;
 
+    /**
+     * One sort of page of the site.
+     *
+     * @param weight multiplies the time of its copies
+     * @param alike whether all copies of a request take the same time, so that none can help
+     */
+    public record Page(String path, double share, double weight, boolean alike) {
+        public static final List<Page> ONE = List.of(new Page("/items", 1, 1, false));
+    }
+
+    private record Answer(Page page, double arrival, double latency) {}
+
+    /** The pages that are asked for from now on. */
+    public List<Page> pages = Page.ONE;
+
+    private final Map<Page, double[]> firstAndExtraSeconds = new HashMap<>();
     private final VirtualTimers timers = new VirtualTimers();
     private final List<Proxy> proxies = new ArrayList<>();
     private final SplittableRandom random;
 
-    /** The arrival and the latency of each request that has been answered. */
-    private final List<double[]> answers = new ArrayList<>();
+    private final List<Answer> answers = new ArrayList<>();
 
     private Runnable cancelArrival = () -> {};
     private long requests;
@@ -70,12 +90,24 @@ public final class VirtualSite {
         return site;
     }
 
+    /** A proxy that knows the backends' workers and each page's kind, which is its index, and follows one plan. */
+    public static VirtualSite behindFixedPlan(TierSpec spec, Plan plan) {
+        VirtualSite site = behindPlainProxy(spec, 1, spec.workers());
+        site.proxies.get(0).scheduler.steer(plan, Map.of());
+        return site;
+    }
+
     /** Sets the rate of the requests, which come as a Poisson process. */
     public VirtualSite at(double perSecond) {
         cancelArrival.run();
         cancelArrival = timers.at(timers.now() + random.nextExponential() / perSecond, () -> {
             Proxy proxy = proxies.get(random.nextInt(proxies.size()));
-            proxy.scheduler.submit(new Request<>(new Job(++requests, timers.now(), weight, 0), true));
+            Page page = drawPage();
+            var job = new Job(++requests, timers.now(), page, weight * page.weight(), 0);
+            job.kind = proxy.controller == null
+                    ? pages.indexOf(page)
+                    : proxy.kinds.table().classify(job.line()).number();
+            proxy.scheduler.submit(new Request<>(job, true).ofKind(job.kind));
             at(perSecond);
         });
         return this;
@@ -98,21 +130,50 @@ public final class VirtualSite {
         return proxies.get(0).controller.state();
     }
 
-    public int queued() {
-        return proxies.get(0).scheduler.occupancy().queued();
+    public Kind kindOf(Page page) {
+        return proxies.get(0).kinds.table().classify(new Job(0, 0, page, 0, 0).line());
+    }
+
+    /** The time of a page's extra copies over that of its first ones, since the last call. */
+    public double takeExtraWork(Page page) {
+        double[] seconds = firstAndExtraSeconds.remove(page);
+        return seconds[1] / seconds[0];
+    }
+
+    public double p99(Page page, double from, double until) {
+        return Latency.measured(answers(from, until)
+                        .filter(one -> one.page().equals(page))
+                        .mapToDouble(Answer::latency)
+                        .toArray())
+                .percentile(99);
     }
 
     /** The latencies of the answered requests that arrived in the given stretch. */
     public DoubleStream latencies(double from, double until) {
-        return answers.stream().filter(one -> one[0] >= from && one[0] < until).mapToDouble(one -> one[1]);
+        return answers(from, until).mapToDouble(Answer::latency);
     }
 
     public double p99(double from, double until) {
         return Latency.measured(latencies(from, until).toArray()).percentile(99);
     }
 
+    private Stream<Answer> answers(double from, double until) {
+        return answers.stream().filter(one -> one.arrival() >= from && one.arrival() < until);
+    }
+
+    private Page drawPage() {
+        double point = pages.size() == 1 ? 0 : random.nextDouble();
+        for (Page page : pages) {
+            point -= page.share();
+            if (point < 0) {
+                return page;
+            }
+        }
+        return pages.get(0);
+    }
+
     private void poll(double seconds) {
-        var job = new Job(0, timers.now(), 0, seconds);
+        var job = new Job(0, timers.now(), pages.get(0), 0, seconds);
         proxies.get(0).scheduler.submit(Request.parked(job));
         timers.at(timers.now() + seconds, () -> poll(seconds));
     }
@@ -127,9 +188,16 @@ public final class VirtualSite {
         final double weight;
         final double pollSeconds;
         final CopyTiming[] copies = new CopyTiming[8];
+        final Page page;
         double latency;
+        int kind;
 
-        Job(long number, double arrival, double weight, double pollSeconds) {
+        RequestLine line() {
+            return new RequestLine("GET", "", page.path() + "/" + number);
+        }
+
+        Job(long number, double arrival, Page page, double weight, double pollSeconds) {
+            this.page = page;
             this.number = number;
             this.arrival = arrival;
             this.weight = weight;
@@ -140,6 +208,7 @@ public final class VirtualSite {
     private final class Proxy implements Driver<Job> {
         final Scheduler<Job> scheduler;
         final TimingWindow window = new TimingWindow(TimingWindow.DEFAULT_CAPACITY);
+        final Kinds kinds = new Kinds();
         final Controller controller;
 
         Proxy(TierSpec spec, int slots, ControlSettings control) {
@@ -148,7 +217,7 @@ public final class VirtualSite {
                     new Scheduler<>(spec.count(), slots, Integer.MAX_VALUE, Plan.of(Policy.NONE, 1), placements, this);
             controller = control == null
                     ? null
-                    : new Controller(control, scheduler, window, new Kinds(), Runnable::run, () -> 0, 0);
+                    : new Controller(control, scheduler, window, kinds, Runnable::run, () -> 0, 0);
             if (controller != null) {
                 tick(1);
             }
@@ -176,14 +245,16 @@ public final class VirtualSite {
                         copy.backend(), nanos(start), nanos(seconds), Outcome.OK, copy.atBackend(), copy.inPool());
                 if (scheduler.answered(copy) && job.pollSeconds == 0) {
                     job.latency = timers.now() - job.arrival;
-                    answers.add(new double[] {job.arrival, job.latency});
+                    answers.add(new Answer(job.page, job.arrival, job.latency));
                 }
+                firstAndExtraSeconds.computeIfAbsent(job.page, first -> new double[2])[copy.number() == 1 ? 0 : 1] +=
+                        seconds;
                 scheduler.release(copy, seconds, true);
             };
             if (job.pollSeconds > 0) {
                 timers.at(start + job.pollSeconds, answer);
             } else {
-                tier.serve(copy.backend(), job.number, copy.number(), job.weight, answer);
+                tier.serve(copy.backend(), job.number, job.page.alike() ? 1 : copy.number(), job.weight, answer);
             }
         }
 
@@ -205,10 +276,15 @@ public final class VirtualSite {
         @Override
         public void retired(Request<Job> request) {
             Job job = request.owner();
-            if (job.pollSeconds == 0) {
+            if (job.pollSeconds == 0 && controller != null) {
                 List<CopyTiming> copies =
                         Stream.of(job.copies).filter(Objects::nonNull).toList();
-                window.add(new RequestTiming(job.number, nanos(job.arrival), nanos(job.latency), true, copies));
+                var timing =
+                        new RequestTiming(job.number, nanos(job.arrival), nanos(job.latency), true, job.kind, copies);
+                window.add(timing);
+                if (kinds.wantsSampleOf(kinds.table().numbered(job.kind))) {
+                    kinds.offer(timing.toSample(job.line(), Behaviour.ofStatus(200)));
+                }
             }
         }
     }

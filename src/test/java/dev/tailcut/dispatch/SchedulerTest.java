@@ -405,4 +405,41 @@ class SchedulerTest {
     private List<Integer> backendsOf(String... copies) {
         return List.of(copies).stream().map(copy -> driver.copy(copy).backend()).toList();
     }
+
+    @Test
+    void eachKindFollowsItsOwnPlanAndAnUnknownOneGetsOneCopy() {
+        scheduler = new Scheduler<>(
+                3,
+                9,
+                9,
+                Plan.ofKinds(Map.of(1, Plan.of(NO_CANCEL, 2), 2, Plan.of(NO_CANCEL, 3))),
+                new SplittableRandom(1),
+                driver);
+
+        List.of(1, 2, 5).forEach(kind -> scheduler.submit(new Request<>("k" + kind + "-", true).ofKind(kind)));
+
+        assertThat(driver.starts()).containsExactly("k1-1", "k1-2", "k2-1", "k2-2", "k2-3", "k5-1");
+    }
+
+    @Test
+    void sparesOfALongKindTakeAtMostAQuarterOfTheSlotsAndItsDebtStopsNoOtherKind() {
+        Plan two = Plan.of(NO_CANCEL, 2).withSpares(Spares.IDLE_ONLY).withBudget(0.25);
+        scheduler = new Scheduler<>(8, 1, 99, two.unreplicated(1), new SplittableRandom(1), driver);
+        for (int i = 0; i < 400; i++) {
+            scheduler.submit(new Request<>("warm" + i + "-", true).ofKind(i % 10 == 0 ? 1 : 0));
+            scheduler.answered(driver.started.get(i));
+            scheduler.release(driver.started.get(i), i % 10 == 0 ? 1 : 0.01, true);
+        }
+        driver.started.clear();
+        scheduler.steer(Plan.ofKinds(Map.of(0, two, 1, two)), Map.of());
+
+        List.of("a", "b", "c").forEach(name -> scheduler.submit(new Request<>(name, true).ofKind(1)));
+        assertThat(driver.starts()).containsExactly("a1", "a2", "b1", "b2", "c1");
+
+        scheduler.answered(driver.copy("a1"));
+        scheduler.release(driver.copy("a2"), 1_000, true);
+        scheduler.submit(new Request<>("d", true).ofKind(1));
+        scheduler.submit(new Request<>("short", true));
+        assertThat(driver.starts()).endsWith("d1", "short1", "short2");
+    }
 }

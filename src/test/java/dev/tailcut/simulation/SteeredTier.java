@@ -74,9 +74,10 @@ public final class SteeredTier {
         timings = recorder;
     }
 
-    /** Sets the gaps between requests, from the one after the next. */
+    /** Sets the gaps between requests from now on. */
     public void setArrivals(Arrivals next) {
         arrivals = next;
+        tier.nextArrival = Math.min(tier.nextArrival, tier.now() + 1 / next.rate());
     }
 
     /** Sets the service of the requests that arrive from now on. */
@@ -159,7 +160,7 @@ public final class SteeredTier {
         /**
          * A request's draw carries the number of its sampler in steps of this, which is above any that a test draws.
          */
-        private static final double STEP = 1_024;
+        private static final double STEP = 1 << 20;
 
         @Override
         public double mean() {

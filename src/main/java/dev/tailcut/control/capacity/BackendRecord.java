@@ -80,7 +80,7 @@ final class BackendRecord {
             int weighed = Math.min(WEIGHED_IN_A_REVIEW, beyondLimit.size());
             for (int i = 0; i < weighed; i++) {
                 CopyTiming copy = beyondLimit.get((2 * i + 1) * beyondLimit.size() / (2 * weighed));
-                boolean quick = departures.serviceNanos(copy, limit) <= quickNanos;
+                boolean quick = departures.serviceNanos(copy, limit) / copy.weight() <= quickNanos;
                 refutation.add(quick);
                 ofPool.add(quick);
             }

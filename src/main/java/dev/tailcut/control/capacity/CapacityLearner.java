@@ -26,6 +26,7 @@ public final class CapacityLearner {
 
     private final List<BackendRecord> backends = new ArrayList<>();
     private final Refutation poolRefutation = new Refutation();
+    private final KindWeights kinds = new KindWeights();
     private final StartOrder startOrder = new StartOrder();
     private final HigherTrials higher = new HigherTrials();
     private final LowerTrials lower = new LowerTrials();
@@ -77,9 +78,10 @@ public final class CapacityLearner {
     public void review(TimingWindow.Batch batch, int healthyBackends, long nowNanos) {
         List<CopyTiming> copies = new ArrayList<>();
         for (RequestTiming request : batch.timings()) {
+            double weight = kinds.weigh(request);
             for (CopyTiming copy : request.copies()) {
                 if (copy.backend() < backends.size() && copy.outcome() != Outcome.STREAMED) {
-                    copies.add(copy);
+                    copies.add(copy.weighed(weight));
                     backends.get(copy.backend()).addDeparture(copy);
                 }
             }

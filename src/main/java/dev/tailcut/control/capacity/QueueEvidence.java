@@ -32,7 +32,7 @@ final class QueueEvidence {
                     test = new QueueTest(WORKERS[i], false);
                     tests[i] = test;
                 }
-                test.addControl(copy.durationNanos(), ofTrial);
+                test.addControl(copy, ofTrial);
             } else if (test != null && canBeCase) {
                 test.offerCase(copy, departures);
             }

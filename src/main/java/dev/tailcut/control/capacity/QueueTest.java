@@ -61,7 +61,7 @@ final class QueueTest {
     /** For each case, how much sooner it would have started with the rival number of workers. */
     private final RecentValues headStarts = new RecentValues(KEPT);
 
-    private final Deque<Long> unpaired = new ArrayDeque<>(1);
+    private final Deque<Double> unpaired = new ArrayDeque<>(1);
     private long pairs;
     private boolean hasNewCases;
 
@@ -85,8 +85,8 @@ final class QueueTest {
     }
 
     /** A trial lasts longer than a crowded moment, but begins at no special time, so all its controls may wait. */
-    void addControl(long durationNanos, boolean ofTrial) {
-        unpaired.addLast(durationNanos);
+    void addControl(CopyTiming copy, boolean ofTrial) {
+        unpaired.addLast(copy.normalNanos());
         if (unpaired.size() > (ofTrial ? KEPT : UNPAIRED_CONTROLS)) {
             unpaired.removeFirst();
         }
@@ -94,10 +94,10 @@ final class QueueTest {
 
     void offerCase(CopyTiming copy, Departures departures) {
         if (!unpaired.isEmpty()) {
-            controls.add((double) unpaired.removeLast());
+            controls.add(unpaired.removeLast());
             long service = departures.serviceNanos(copy, workers);
-            cases.add((double) service);
-            headStarts.add((double) (departures.serviceNanos(copy, rivalOf(workers)) - service));
+            cases.add(service / copy.weight());
+            headStarts.add((departures.serviceNanos(copy, rivalOf(workers)) - service) / copy.weight());
             pairs++;
             hasNewCases = true;
         }

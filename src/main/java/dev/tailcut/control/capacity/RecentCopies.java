@@ -21,7 +21,7 @@ final class RecentCopies {
     private final RunningMean copiesAtOnce = new RunningMean(KEPT);
 
     void add(CopyTiming copy, Departures departures) {
-        durations.add((double) copy.durationNanos());
+        durations.add(copy.normalNanos());
         leastWorkers.add(departures.leastWorkers(copy));
         logDuration.add(copy.logDuration());
         copiesAtOnce.add(copy.atBackend());

@@ -10,6 +10,7 @@ import dev.tailcut.planning.Sizing;
 import dev.tailcut.planning.Solver;
 import dev.tailcut.simulation.Effort;
 import dev.tailcut.simulation.Workload;
+import dev.tailcut.stochastic.Mix;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.Stream;
@@ -25,8 +26,10 @@ record PlanSearch(
     /** Puts 120 requests beyond p99, which ranks plans well, as they all meet the same random numbers. */
     private static final int ROUGH_REQUESTS = 12_000;
 
-    /** A model that was fitted to fewer requests than this is too rough to be worth a simulation of full length. */
-    private static final int FULL_EFFORT_FROM_REQUESTS = 2_000;
+    /**
+     * A simulation this many times as long as the model's data adds a tenth to the noise that the data have already.
+     */
+    private static final int SIMULATED_FOR_EACH_TIMING = 5;
 
     /** A simulation is cut to no less than this share, which still puts 40 requests of a rough one beyond p99. */
     private static final double LEAST_EFFORT = 1.0 / 3;
@@ -46,16 +49,16 @@ record PlanSearch(
     Result all(Plan current) {
         Objective objective = settings.objective();
         List<Plan> always = List.of(settings.plans().singleCopy(), current);
-        List<Plan> plans = Stream.concat(settings.plans().candidates(workload).stream(), always.stream())
-                .distinct()
-                .toList();
+        List<Plan> proposed = settings.plans().candidates(workload, objective, current);
+        List<Plan> plans =
+                Stream.concat(proposed.stream(), always.stream()).distinct().toList();
         boolean few = plans.size() <= LEADERS + always.size();
         List<Prediction> first = plans.stream()
                 .map(plan -> few ? precisely(plan) : roughly(plan))
                 .toList();
         List<Prediction> safe = first.stream().filter(PlanSearch::isSafe).toList();
         Stream<Prediction> leaders = safe.stream()
-                .sorted(Comparator.comparingDouble(one -> one.value(objective)))
+                .sorted(Comparator.comparingDouble(one -> one.score(objective)))
                 .limit(few ? plans.size() : LEADERS);
         List<Plan> finalists = Stream.concat(
                         Stream.concat(
@@ -72,6 +75,9 @@ record PlanSearch(
                 candidates,
                 candidates.stream()
                         .filter(one -> finalists.contains(one.plan()) && isSafe(one))
+                        // Kinds keep their plans while those are good, so a whole that is not proposed again is
+                        // outdated.
+                        .filter(one -> (!isByKind() && one.plan().byKind().isEmpty()) || proposed.contains(one.plan()))
                         .map(Prediction::plan)
                         .toList());
     }
@@ -89,6 +95,23 @@ record PlanSearch(
     Prediction.@Nullable Stable withoutBudget() {
         if (settings.plans().budget() == Plan.NO_BUDGET || settings.plans().isFixed()) {
             return null;
+        }
+        if (isByKind()) {
+            return Ranking.best(
+                            settings
+                                    .plans()
+                                    .withoutBudget()
+                                    .candidates(
+                                            workload,
+                                            settings.objective(),
+                                            settings.plans().singleCopy())
+                                    .stream()
+                                    .limit(2)
+                                    .map(this::roughly)
+                                    .filter(PlanSearch::isSafe)
+                                    .toList(),
+                            settings.objective())
+                    .orElse(null);
         }
         List<Plan> candidates = settings.plans().candidates(workload);
         double soonest = candidates.stream()
@@ -120,6 +143,10 @@ record PlanSearch(
         return sizing.find(settings.plans());
     }
 
+    private boolean isByKind() {
+        return settings.plans().isByKind() && workload.service() instanceof Mix;
+    }
+
     private static boolean isSafe(Prediction prediction) {
         return prediction instanceof Prediction.Stable
                 && prediction.utilization()
@@ -127,7 +154,8 @@ record PlanSearch(
     }
 
     private Effort effortOf(long simulatedRequests) {
-        double share = Math.max(LEAST_EFFORT, Math.min(1, (double) requests / FULL_EFFORT_FROM_REQUESTS));
+        double share =
+                Math.max(LEAST_EFFORT, Math.min(1, (double) SIMULATED_FOR_EACH_TIMING * requests / simulatedRequests));
         return Effort.exactly((int) (share * simulatedRequests));
     }
 

@@ -9,24 +9,26 @@ import dev.tailcut.fit.ShapeSearch;
 import dev.tailcut.planning.Solver;
 import dev.tailcut.queueing.nocancel.NoCancelQueue;
 import dev.tailcut.simulation.Interference;
-import dev.tailcut.simulation.Machines;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Che;
+import dev.tailcut.stochastic.Mix;
+import dev.tailcut.stochastic.Service;
 import dev.tailcut.stochastic.arrivals.MarkovArrivals;
 import dev.tailcut.stochastic.arrivals.Poisson;
-import dev.tailcut.stochastic.speeds.SlowSpells;
 import dev.tailcut.trace.Durations;
 import dev.tailcut.trace.RequestTiming;
 import dev.tailcut.trace.TimingWindow;
+import java.util.Collections;
 import java.util.List;
 import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The slow part of the loop: fit the window, then predict. It shares no state with the controller.
  *
  * @param regime the present stretch of steady traffic
- * @param slots the copies that a healthy backend serves at once, on average
+ * @param fitted the kinds of the newest model, whose fits may stand
  * @param chosen the plan to beat, which in a dry run is not the one in force
  * @param previous the newest model, whose predictions may stand for the other candidates; null to search them all
  * @param light whether to give up precision for processor time, as no choice rests on the result
@@ -37,8 +39,8 @@ public record Refit(
         TimingWindow window,
         Evidence.Scope scope,
         ArrivalHistory.Regime regime,
-        int healthyBackends,
-        int slots,
+        TierShape tier,
+        List<FittedKind> fitted,
         Plan chosen,
         Plan inForce,
         @Nullable FittedModel previous,
@@ -87,7 +89,11 @@ public record Refit(
 
     public RefitOutcome.Findings run() {
         List<RequestTiming> timings = light ? window.readFrom(0, LIGHT_REQUESTS).timings() : window.snapshot();
-        var evidence = new Evidence(settings.shared() ? SharedProcessor.toWork(timings) : timings, scope);
+        // The exact solver knows one kind of request, on alike backends that nothing disturbs, and was asked for by
+        // name.
+        boolean plain = settings.solver() == Solver.EXACT;
+        List<RequestTiming> work = settings.shared() ? SharedProcessor.toWork(timings) : timings;
+        var evidence = plain ? Evidence.ofOneKind(work, scope) : new Evidence(work, scope);
         int singles = evidence.singles.requestsWithFinished(1);
         int replicable = evidence.replicable.requestsWithFinished(1);
         int requests = singles + replicable;
@@ -97,18 +103,10 @@ public record Refit(
             return new RefitOutcome.Findings(requests, pairs, evidence.sinceNanos, evidence.spells, null, false);
         }
         MarkovArrivals arrivals = arrivals(timings);
-        Durations fitted = replicable == 0 ? evidence.singles : evidence.replicable;
-        Che service = fit(fitted, arrivals);
-        // The exact solver knows one kind of request and no contention, and was asked for by name.
-        boolean plain = settings.solver() == Solver.EXACT;
-        var workload = new Workload(healthyBackends, slots, arrivals, service)
-                .withMachines(1, settings.shared() ? Machines.SHARED : Machines.PLAIN)
-                .withTraffic(
-                        plain || singles == 0
-                                ? null
-                                : new Workload.Singles(
-                                        evidence.singleShare, CheSearch.fit(evidence.singles, maxSize(), 1)),
-                        plain ? Interference.NONE : interference(evidence));
+        List<FittedKind> kinds = evidence.kindNumbers().size() > 1
+                ? new KindFitter(evidence, scope.kinds(), fitted, settings.needsPairs()).fit()
+                : List.of(onlyKind(evidence, arrivals));
+        Workload workload = workload(evidence, kinds, arrivals, plain);
         var search = new PlanSearch(
                 lacksPairs ? settings.withOneCopy() : settings,
                 workload,
@@ -117,18 +115,19 @@ public record Refit(
                 light || lacksPairs,
                 seed);
         FittedModel valid =
-                previous != null && !previous.lacksPairs() && !lacksPairs && isLike(previous, workload, service)
+                previous != null && !previous.lacksPairs() && !lacksPairs && isLike(previous, workload, kinds)
                         ? previous
                         : null;
         PlanSearch.Result result =
                 valid == null ? search.all(lacksPairs ? inForce : chosen) : search.renew(valid, inForce);
         var model = new FittedModel(
-                service,
-                Accuracy.meanError(service, KaplanMeier.fastestOf(1, fitted)),
+                kinds,
                 arrivals,
                 workload,
                 evidence.contention.slope(),
                 evidence.spells.isSignificant() ? evidence.spells.share() : 0,
+                evidence.pauses,
+                evidence.slowdowns,
                 search.overheadSeconds(),
                 result.candidates(),
                 result.finalists(),
@@ -142,27 +141,52 @@ public record Refit(
         return light ? LIGHT_MAX_SIZE : MAX_SIZE;
     }
 
-    private Interference interference(Evidence evidence) {
-        Interference contention = evidence.contention.slope() == 0 ? Interference.NONE : evidence.contention;
-        if (!evidence.spells.isSignificant()) {
-            return contention;
-        }
-        SlowSpells pattern = evidence.spells.pattern(seed);
-        return (work, backend, now, running) ->
-                contention.duration(work, backend, now, running) * pattern.slowdown(backend, now);
+    private FittedKind onlyKind(Evidence evidence, MarkovArrivals arrivals) {
+        Durations durations = evidence.replicable.requestsWithFinished(1) == 0 ? evidence.singles : evidence.replicable;
+        Che service = fit(durations, arrivals);
+        return new FittedKind(
+                scope.kinds().numbered(Collections.min(evidence.kindNumbers())),
+                1,
+                1 - evidence.singleShare,
+                service,
+                FittedKind.Source.OWN,
+                durations.requestsWithFinished(1),
+                durations.requestsWithFinished(2),
+                Accuracy.meanError(service, KaplanMeier.fastestOf(1, durations)),
+                0);
     }
 
-    private static boolean isLike(FittedModel previous, Workload now, Che service) {
+    private Workload workload(Evidence evidence, List<FittedKind> kinds, MarkovArrivals arrivals, boolean plain) {
+        Service service = kinds.size() == 1
+                ? kinds.get(0).service()
+                : new Mix(kinds.stream().map(FittedKind::asPart).toList());
+        Workload workload = tier.carrying(arrivals, service, evidence.slowdowns, settings.shared());
+        if (plain) {
+            return workload.withMachines(1, workload.machines().with(List.of(), true));
+        }
+        Workload.Singles singles = kinds.size() > 1 || evidence.singles.requestsWithFinished(1) == 0
+                ? null
+                : new Workload.Singles(evidence.singleShare, CheSearch.fit(evidence.singles, maxSize(), 1));
+        return workload.withTraffic(singles, evidence.interference(seed));
+    }
+
+    private static boolean isLike(FittedModel previous, Workload now, List<FittedKind> kinds) {
         Workload old = previous.workload();
-        IntPredicate sameTail = copies -> Math.abs(Math.log(
-                        service.percentile(99, copies) / previous.service().percentile(99, copies)))
-                < Math.log(TAIL_DRIFT);
         return old.backends() == now.backends()
-                && Math.abs((double) now.slots() / old.slots() - 1) < DRIFT
-                && sameTail.test(1)
-                && sameTail.test(2)
+                && Math.abs((double) now.servers() / old.servers() - 1) < DRIFT
+                && kinds.size() == previous.kinds().size()
+                && IntStream.range(0, kinds.size())
+                        .allMatch(i -> isLike(previous.kinds().get(i), kinds.get(i)))
+                && (old.interference() == Interference.NONE) == (now.interference() == Interference.NONE)
                 && Math.abs(now.arrivals().rate() / old.arrivals().rate() - 1) < DRIFT
                 && Math.abs(now.cost(1) - old.cost(1)) < Math.max(DRIFT * old.cost(1), JITTER_SECONDS);
+    }
+
+    private static boolean isLike(FittedKind old, FittedKind now) {
+        IntPredicate sameTail = copies -> Math.abs(Math.log(
+                        now.service().percentile(99, copies) / old.service().percentile(99, copies)))
+                < Math.log(TAIL_DRIFT);
+        return old.kind().equals(now.kind()) && old.source() == now.source() && sameTail.test(1) && sameTail.test(2);
     }
 
     /** Fits the service. For the exact solver it takes the most phases whose chain can be solved within a refit. */
@@ -170,15 +194,11 @@ public record Refit(
         if (settings.solver() != Solver.EXACT) {
             return CheSearch.fit(durations, maxSize(), maxSize());
         }
-        int replicas = Math.min(settings.plans().mostReplicas(), healthyBackends);
+        int replicas = Math.min(settings.plans().mostReplicas(), tier.slots().size());
+        int servers = tier.slots().values().stream().mapToInt(each -> each).sum();
         int phases = MAX_EXACT_PHASES;
         while (phases > 1
-                && NoCancelQueue.states(
-                                healthyBackends * slots,
-                                replicas,
-                                phases,
-                                ShapeSearch.GENERAL_CLASSES,
-                                arrivals.d0().length)
+                && NoCancelQueue.states(servers, replicas, phases, ShapeSearch.GENERAL_CLASSES, arrivals.d0().length)
                         > MAX_EXACT_STATES) {
             phases--;
         }

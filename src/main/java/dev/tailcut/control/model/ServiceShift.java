@@ -1,8 +1,10 @@
 package dev.tailcut.control.model;
 
+import dev.tailcut.trace.CopyTiming;
 import dev.tailcut.trace.RequestTiming;
 import java.util.List;
 import java.util.function.IntToDoubleFunction;
+import java.util.function.ToDoubleFunction;
 
 /**
  * Finds where service times last shifted, so that a fit never mixes the old regime into the new. It compares mean log
@@ -25,6 +27,15 @@ final class ServiceShift {
 
     /** The index of the first request of the present regime. The requests are in order of arrival, each with a copy. */
     static int startOfRegime(List<RequestTiming> requests) {
+        return startOfRegime(requests, CopyTiming::logDuration);
+    }
+
+    /** The index of the first request of the present mix of kinds, as far as that changes the work of a request. */
+    static int startOfMix(List<RequestTiming> requests) {
+        return startOfRegime(requests, copy -> Math.log(copy.weight()));
+    }
+
+    private static int startOfRegime(List<RequestTiming> requests, ToDoubleFunction<CopyTiming> logarithm) {
         // Blocks are counted from the newest, so that none of the newest is left over.
         int blocks = requests.size() / BLOCK;
         int skipped = requests.size() % BLOCK;
@@ -32,7 +43,7 @@ final class ServiceShift {
         for (int block = 0; block < blocks; block++) {
             double sum = 0;
             for (RequestTiming request : requests.subList(skipped + block * BLOCK, skipped + (block + 1) * BLOCK)) {
-                sum += request.copies().get(0).logDuration();
+                sum += logarithm.applyAsDouble(request.copies().get(0));
             }
             sums[block + 1] = sums[block] + sum / BLOCK;
         }

@@ -37,14 +37,13 @@ final class SpellDetector {
 
     /** The requests are in order of arrival. */
     static Found search(List<RequestTiming> requests) {
-        List<CopyTiming> copies =
-                requests.stream().flatMap(request -> request.copies().stream()).toList();
+        List<CopyTiming> copies = Timings.allCopies(requests);
         // Cancelling cuts slow copies short, which hides their runs.
         if (copies.size() < MIN_COPIES || Timings.manyWereCutShort(copies)) {
             return NOTHING;
         }
-        long[] durations =
-                copies.stream().mapToLong(CopyTiming::durationNanos).sorted().toArray();
+        double[] durations =
+                copies.stream().mapToDouble(CopyTiming::normalNanos).sorted().toArray();
         double slowNanos = SLOW_TIMES_MEDIAN * durations[durations.length / 2];
         List<List<CopyTiming>> runs = runsAbove(slowNanos, copies);
         Set<CopyTiming> inSpells = runs.stream().flatMap(List::stream).collect(Collectors.toCollection(HashSet::new));
@@ -77,7 +76,7 @@ final class SpellDetector {
             end = start;
             while (end < ordered.size()
                     && ordered.get(end).backend() == ordered.get(start).backend()
-                    && ordered.get(end).durationNanos() > slowNanos) {
+                    && ordered.get(end).normalNanos() > slowNanos) {
                 end++;
             }
             if (end - start >= MIN_RUN) {
@@ -93,6 +92,6 @@ final class SpellDetector {
     }
 
     private static double meanNanos(Stream<CopyTiming> copies) {
-        return copies.mapToLong(CopyTiming::durationNanos).average().orElseThrow();
+        return copies.mapToDouble(CopyTiming::normalNanos).average().orElseThrow();
     }
 }

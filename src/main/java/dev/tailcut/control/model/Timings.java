@@ -1,8 +1,12 @@
 package dev.tailcut.control.model;
 
+import dev.tailcut.background.Background;
+import dev.tailcut.stochastic.Percentiles;
 import dev.tailcut.trace.CopyTiming;
 import dev.tailcut.trace.RequestTiming;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Predicate;
 
 /** Small operations on timings that the estimators share. */
 final class Timings {
@@ -19,5 +23,35 @@ final class Timings {
     static boolean manyWereCutShort(List<CopyTiming> copies) {
         return copies.stream().filter(copy -> copy.outcome().isCensored()).count()
                 > USUAL_SHARE_CUT_SHORT * copies.size();
+    }
+
+    static List<CopyTiming> allCopies(List<RequestTiming> requests) {
+        return requests.stream().flatMap(request -> request.copies().stream()).toList();
+    }
+
+    /** A percentile of the copies' normal durations, in nanoseconds. There must be some copies. */
+    static double percentile(List<CopyTiming> copies, double percent) {
+        return Percentiles.ofSorted(
+                copies.stream().mapToDouble(CopyTiming::normalNanos).sorted().toArray(), percent);
+    }
+
+    /** The requests with only the wanted copies, and without those that are then left with none. */
+    static List<RequestTiming> keeping(List<RequestTiming> requests, Predicate<CopyTiming> wanted) {
+        var kept = new ArrayList<RequestTiming>(requests.size());
+        for (RequestTiming request : requests) {
+            Background.checkpoint();
+            boolean whole = true;
+            for (CopyTiming copy : request.copies()) {
+                whole &= wanted.test(copy);
+            }
+            RequestTiming left = whole
+                    ? request
+                    : request.withCopies(
+                            request.copies().stream().filter(wanted).toList());
+            if (!left.copies().isEmpty()) {
+                kept.add(left);
+            }
+        }
+        return kept;
     }
 }

@@ -20,6 +20,7 @@ import dev.tailcut.trace.Outcome;
 import dev.tailcut.trace.RequestTiming;
 import io.netty.channel.EventLoop;
 import io.netty.handler.codec.http.HttpContent;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Future;
@@ -59,6 +60,7 @@ public final class Exchange {
     private final RequestLine line;
     private final int shape;
     private final long arrivalNanos;
+    private final long timeoutNanos;
 
     /** The copies that have started, in the order of their numbers. */
     private final List<Attempt> attempts = new ArrayList<>(2);
@@ -87,7 +89,8 @@ public final class Exchange {
             Reply reply,
             Affinity affinity,
             long number,
-            RequestLine line) {
+            RequestLine line,
+            Duration timeout) {
         this.loopContext = loopContext;
         this.pool = pool;
         this.client = client;
@@ -101,7 +104,8 @@ public final class Exchange {
         listenerSettings = upload.settings();
         arrivalNanos = pool.nowNanos();
         progressNanos = arrivalNanos;
-        deadlineNanos = arrivalNanos + poolSettings.timeout().toNanos();
+        timeoutNanos = timeout.toNanos();
+        deadlineNanos = arrivalNanos + timeoutNanos;
         awaitCheck(arrivalNanos);
     }
 
@@ -166,7 +170,7 @@ public final class Exchange {
         } else if (upload.isStreamed()) {
             // An upload that is moving is not late, however long it is.
             noteProgress();
-            deadlineNanos = progressNanos + poolSettings.timeout().toNanos();
+            deadlineNanos = progressNanos + timeoutNanos;
         } else if (request == null && (upload.isWhole() || !upload.acceptsMore())) {
             submit();
         }
@@ -240,7 +244,7 @@ public final class Exchange {
             attempts.forEach(attempt -> copies.add(attempt.timing()));
             var timing = new RequestTiming(number, arrivalNanos, latencyNanos, replicable, kind().number(), copies);
             pool.observer().requestTimed(timing);
-            if (!copies.isEmpty() && pool.kinds().wantsSample()) {
+            if (!copies.isEmpty() && pool.kinds().wantsSampleOf(kind())) {
                 pool.kinds().offer(timing.toSample(line, Behaviour.ofStatus(reply.status())));
             }
         }

@@ -3,6 +3,7 @@ package dev.tailcut.proxy.exchange;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import dev.tailcut.kinds.Kind;
+import dev.tailcut.kinds.KindTable;
 import dev.tailcut.kinds.RequestLine;
 import dev.tailcut.net.Transport;
 import dev.tailcut.proxy.api.PoolSettings;
@@ -20,6 +21,7 @@ import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpUtil;
 import java.lang.management.ManagementFactory;
+import java.time.Duration;
 import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.List;
@@ -137,7 +139,9 @@ public final class LoopContext {
             Client client, HttpRequest head, Target target, ActiveConfig config, Router.Decision route, Pool pool) {
         PoolSettings settings = pool.settings();
         var line = new RequestLine(head.method().name(), head.headers().get(HttpHeaderNames.HOST, ""), target.path());
-        var reply = new Reply(client, head, config, pool, pool.kinds().table().classify(line));
+        KindTable kinds = pool.kinds().table();
+        Kind kind = route.kind() == null ? kinds.classify(line) : kinds.named(route.kind());
+        var reply = new Reply(client, head, config, pool, kind);
         if (HttpUtil.is100ContinueExpected(head)) {
             // Many backends never answer it, and copies could not agree. The field stays, as S3 clients sign it.
             reply.sendContinue();
@@ -153,8 +157,9 @@ public final class LoopContext {
                 settings.forwarding().via(),
                 pool.requestId(number));
         String cookie = Objects.requireNonNullElse(route.stickyCookie(), settings.stickyCookie());
-        var exchange =
-                new Exchange(this, pool, client, upload, reply, Affinity.of(client, head, pool, cookie), number, line);
+        Affinity affinity = Affinity.of(client, head, pool, cookie);
+        Duration timeout = Objects.requireNonNullElse(route.timeout(), settings.timeout());
+        var exchange = new Exchange(this, pool, client, upload, reply, affinity, number, line, timeout);
         live.add(exchange);
         return exchange;
     }

@@ -5,6 +5,7 @@ import static dev.tailcut.control.model.Samples.request;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import dev.tailcut.kinds.KindTable;
 import dev.tailcut.trace.CopyTiming;
 import dev.tailcut.trace.Outcome;
 import dev.tailcut.trace.RequestTiming;
@@ -19,7 +20,8 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class EvidenceTest {
-    private static final Evidence.Scope ONE_WORKER = new Evidence.Scope(List.of(1), 0, 0, SpellEstimate.NONE);
+    private static final Evidence.Scope ONE_WORKER =
+            new Evidence.Scope(List.of(1), KindTable.EMPTY, 0, 0, SpellEstimate.NONE);
 
     @Test
     void copiesThatWaitedOrFailedAreLeftOut() {

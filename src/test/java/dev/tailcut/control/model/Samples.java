@@ -3,16 +3,19 @@ package dev.tailcut.control.model;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;
 import dev.tailcut.dispatch.Spares;
+import dev.tailcut.kinds.Kind;
 import dev.tailcut.planning.Basis;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.arrivals.Poisson;
+import dev.tailcut.stochastic.speeds.Pauses;
 import dev.tailcut.trace.CopyTiming;
 import dev.tailcut.trace.Outcome;
 import dev.tailcut.trace.RequestTiming;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 
 /** Made-up timings and models, for the tests that put samples into one part of the loop. */
@@ -39,7 +42,7 @@ public final class Samples {
     /** A prediction whose mean and percentiles all have one value. */
     public static Prediction.Stable prediction(Plan plan, double seconds, double cost) {
         return new Prediction.Stable(
-                plan, Basis.EXACT, cost, 0.5, new Latency(seconds, 0, percent -> seconds), 0, null);
+                plan, Basis.EXACT, cost, 0.5, new Latency(seconds, 0, percent -> seconds), 0, null, List.of());
     }
 
     /** A model in which every candidate is a finalist. */
@@ -47,12 +50,13 @@ public final class Samples {
         Che service = Che.erlang(1, 0.01);
         var arrivals = new Poisson(100);
         return new FittedModel(
-                service,
-                0,
+                List.of(new FittedKind(Kind.OTHER, 1, 1, service, FittedKind.Source.OWN, 1_000, 100, 0, 0)),
                 arrivals,
                 new Workload(4, 1, arrivals, service),
                 0,
                 0,
+                Pauses.NONE,
+                Map.of(),
                 0,
                 List.of(candidates),
                 Stream.of(candidates).map(Prediction::plan).toList(),
