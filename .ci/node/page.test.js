@@ -86,6 +86,7 @@ test("without a model it says so, text stays text, and a lost server shows", asy
     address: markup,
     trouble: "refusing",
     room: 1,
+    speed: 1,
     busySeconds: 0,
     errors: 0,
   };
@@ -101,7 +102,9 @@ test("without a model it says so, text stays text, and a lost server shows", asy
     withoutBudget: null,
     queued: 0,
   };
-  const body = JSON.stringify({ ...cold, history: [], tail: [], candidates: [], backends: [backend] });
+  const unknown = { actual: null, predicted: null, unreplicated: null, firstSeconds: 0, extraSeconds: 0, tail: [] };
+  const kinds = [{ ...unknown, name: markup, share: 1, plan: "none", reason: markup, objective: "p99" }];
+  const body = JSON.stringify({ ...cold, kinds, history: [], tail: [], candidates: [], backends: [backend] });
   let reachable = true;
   const { page, faults } = await open("light", 1280, (request) =>
     reachable ? request.respond({ body }) : request.abort(),
@@ -110,6 +113,8 @@ test("without a model it says so, text stays text, and a lost server shows", asy
   await page.waitForSelector("#backends .down");
   assert.equal(await page.$eval("#reason", (reason) => reason.textContent), `${markup}.`);
   assert.equal(await page.$eval("#error", (error) => error.textContent), "no model yet");
+  await page.evaluate(() => document.querySelector("button")?.click());
+  assert.equal(await page.$eval("#tail-of", (title) => title.textContent), markup);
   assert.equal(await page.$("main img, main b"), null);
   assert.deepEqual(faults, []);
 

@@ -5,7 +5,7 @@ import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 
 const DIRECTORY = "../../grafana/dashboards/";
-const VARIABLES = { $instance: ".+", $pool: "default", $__rate_interval: "10s" };
+const VARIABLES = { $instance: ".+", $pool: "default", $kind: ".+", $__rate_interval: "10s" };
 const deadline = Date.now() + 120_000;
 
 /** Over the last minutes, as a panel asks. It waits for a number, since the demo may still be young. @type {(expr: string) => Promise<void>} */
@@ -26,7 +26,7 @@ async function expectNumbers(expr) {
 
 for (const name of readdirSync(DIRECTORY)) {
   const dashboard = JSON.parse(readFileSync(DIRECTORY + name, "utf8"));
-  for (const panel of dashboard.panels) {
+  for (const panel of dashboard.panels.filter((/** @type {{type: string}} */ one) => one.type !== "row")) {
     test(`${name}: ${panel.title}`, async () => {
       assert.ok(panel.targets.length > 0);
       for (const target of panel.targets) await expectNumbers(target.expr);

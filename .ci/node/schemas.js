@@ -29,7 +29,7 @@ const expect = (type, value) =>
 for (const { annotations, ...dashboard } of textsIn("grafana/dashboards").map((text) => JSON.parse(text))) {
   expect("Json<Dashboard>", dashboard);
   expect("Json<Annotation>[]", annotations.list);
-  for (const panel of dashboard.panels) {
+  for (const panel of dashboard.panels.filter((/** @type {{type: string}} */ one) => one.type !== "row")) {
     expect(`Json<${panel.type}>`, panel.options);
     expect("Json<GraphFieldConfig>", panel.fieldConfig.defaults.custom ?? {});
   }

@@ -36,13 +36,24 @@ public final class AdminServer implements AutoCloseable {
      * The resources of the live page, by URL path. A request can reach only these, and never names a resource itself.
      */
     private static final Map<String, String> FILES = Map.of(
-            "/", "live/index.html",
-            "/live.css", "live/live.css",
-            "/live.js", "live/live.js",
-            "/charts.js", "live/charts.js",
-            "/icon.svg", "live/icon.svg",
-            "/uplot.js", UPLOT + "uPlot.esm.js",
-            "/uplot.css", UPLOT + "uPlot.min.css");
+            "/",
+            "live/index.html",
+            "/live.css",
+            "live/live.css",
+            "/live.js",
+            "live/live.js",
+            "/charts.js",
+            "live/charts.js",
+            "/kinds.js",
+            "live/kinds.js",
+            "/text.js",
+            "live/text.js",
+            "/icon.svg",
+            "live/icon.svg",
+            "/uplot.js",
+            UPLOT + "uPlot.esm.js",
+            "/uplot.css",
+            UPLOT + "uPlot.min.css");
 
     private static final Map<String, String> TYPES =
             Map.of("html", "text/html", "css", "text/css", "js", "text/javascript", "svg", "image/svg+xml");

@@ -2,6 +2,7 @@ package dev.tailcut.admin;
 
 import dev.tailcut.control.Comparison;
 import dev.tailcut.control.ControlState;
+import dev.tailcut.control.KindReport;
 import dev.tailcut.control.model.FittedModel;
 import dev.tailcut.planning.JsonFields;
 import dev.tailcut.planning.Latency;
@@ -27,6 +28,7 @@ final class LiveData {
         ControlState state = pool.state();
         Objective objective = pool.control().objective();
         FittedModel model = state.model();
+        Comparison comparison = pool.comparison();
         var data = JsonFields.object(
                 "name", pool.name(), "pools", all.stream().map(PoolView::name).toList());
         data.putAll(JsonFields.object(
@@ -39,7 +41,15 @@ final class LiveData {
         data.put("load", model == null ? null : model.workload().load());
         data.put("rate", model == null ? null : model.arrivals().rate());
         data.putAll(JsonFields.object(
-                "queued", pool.occupancy().queued(), "history", pool.history().samples(), "tail", tail(pool)));
+                "queued",
+                pool.occupancy().queued(),
+                "history",
+                pool.history().samples(),
+                "tail",
+                tail(comparison.predictedLatency(), comparison.actual(), comparison.requests(), pool.unreplicated())));
+        data.put(
+                "kinds",
+                pool.kindReports().stream().map(kind -> kind(kind, pool)).toList());
         data.put(
                 "candidates",
                 model == null
@@ -60,26 +70,49 @@ final class LiveData {
     }
 
     private static Object candidate(Prediction prediction, FittedModel model, PoolView pool) {
+        // Simulated too, so that it has the same noise, and the same savings from avoiding slow backends.
+        double oneCopyCost = model.of(pool.control().plans().singleCopy())
+                .map(Prediction::cost)
+                .orElse(model.workload().cost(1));
         return JsonFields.object(
                 "plan", prediction.plan().label(),
                 "value", JsonFields.finite(prediction.value(pool.control().objective())),
-                "extra", prediction.cost() / model.workload().cost(1) - 1,
+                "extra", prediction.cost() / oneCopyCost - 1,
                 "chosen", prediction.plan().equals(pool.state().preferred()));
     }
 
+    private static Object kind(KindReport kind, PoolView pool) {
+        TrafficMeters.OfKind counts = pool.traffic().ofKind(kind.kind());
+        var fields = JsonFields.object(
+                "name",
+                kind.kind().name(),
+                "share",
+                kind.share(),
+                "plan",
+                kind.plan().label());
+        fields.putAll(JsonFields.object(
+                "reason", kind.reason(), "objective", kind.objective().label()));
+        fields.put("actual", ObjectiveHistory.valueOf(kind.actual(), kind.objective()));
+        fields.put("predicted", ObjectiveHistory.valueOf(kind.predicted(), kind.objective()));
+        fields.put("unreplicated", ObjectiveHistory.valueOf(kind.unreplicated(), kind.objective()));
+        fields.put("firstSeconds", counts.firstNanos().sum() / 1e9);
+        fields.put("extraSeconds", counts.extraNanos().sum() / 1e9);
+        fields.put("tail", tail(kind.predicted(), kind.actual(), kind.requests(), kind.unreplicated()));
+        return fields;
+    }
+
     /** From the median to one in a thousand, evenly in the number of nines. */
-    private static Object tail(PoolView pool) {
-        Comparison comparison = pool.comparison();
-        Latency unreplicated = pool.unreplicated();
+    private static Object tail(
+            @Nullable Latency predicted, @Nullable Latency actual, int requests, @Nullable Latency unreplicated) {
         return IntStream.range(0, TAIL_POINTS)
                 .mapToDouble(step -> 0.3 + step * 0.05)
                 .mapToObj(nines -> {
                     var at = new Objective(100 * (1 - Math.pow(10, -nines)));
-                    boolean seen = comparison.requests() * Math.pow(10, -nines) >= MIN_BEYOND;
+                    boolean seen = requests * Math.pow(10, -nines) >= MIN_BEYOND;
                     return JsonFields.object(
                             "nines", nines,
-                            "predicted", ObjectiveHistory.valueOf(comparison.predictedLatency(), at),
-                            "actual", ObjectiveHistory.valueOf(seen ? comparison.actual() : null, at),
+                            "predicted", ObjectiveHistory.valueOf(predicted, at),
+                            "actual", ObjectiveHistory.valueOf(seen ? actual : null, at),
                             "unreplicated", ObjectiveHistory.valueOf(unreplicated, at));
                 })
                 .toList();

@@ -55,6 +55,7 @@ public final class Metrics {
             out.setPool(pool.name());
             pool.traffic().expose(out);
             ModelMetrics.expose(pool, out);
+            KindMetrics.expose(pool, out);
             tier(pool, out);
         }
         if (!all.isEmpty()) {
@@ -90,6 +91,12 @@ public final class Metrics {
                             "backend_up",
                             "Whether the backend is not ejected",
                             backend.downReason() == null ? 1 : 0,
+                            "backend",
+                            name);
+                    out.gauge(
+                            "backend_speed_ratio",
+                            "How quick the backend is beside the pool",
+                            pool.speed(backend),
                             "backend",
                             name);
                     out.gauge(

@@ -23,7 +23,7 @@ final class ModelMetrics {
 
     static void expose(PoolView pool, Exposition out) {
         ControlState state = pool.state();
-        Plan plan = state.verdict().plan();
+        Plan plan = state.busiestPlan();
         out.gauge(
                 "plan",
                 "The plan in force, in its labels",
@@ -123,7 +123,7 @@ final class ModelMetrics {
                 });
     }
 
-    private static double percentile(@Nullable Latency latency, double percent) {
+    static double percentile(@Nullable Latency latency, double percent) {
         return latency == null ? Double.NaN : latency.percentile(percent);
     }
 }

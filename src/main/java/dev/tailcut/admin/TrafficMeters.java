@@ -1,5 +1,6 @@
 package dev.tailcut.admin;
 
+import dev.tailcut.kinds.Kind;
 import dev.tailcut.proxy.api.Limit;
 import dev.tailcut.proxy.api.PoolObserver;
 import dev.tailcut.proxy.api.Result;
@@ -13,6 +14,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 /** Counts a pool's requests and copies. Counting takes no lock and allocates nothing. */
@@ -23,13 +25,18 @@ public final class TrafficMeters implements PoolObserver {
     private static final List<String> COPY_NUMBERS = List.of("1", "2", "3", "4+");
     private static final int OUTCOMES = Outcome.values().length;
 
+    /** The totals of a kind's number. A kind that takes over a number carries on from them, as counters may. */
+    record OfKind(LongAdder requests, LongAdder firstNanos, LongAdder extraNanos) {}
+
     private final Map<Result, LongAdder> requests = addersFor(Result.class);
     private final Map<Outcome, LongAdder> copies = addersFor(Outcome.class);
     private final Map<Limit, LongAdder> limits = addersFor(Limit.class);
     private final List<LongAdder> wins =
             Stream.generate(LongAdder::new).limit(COPY_NUMBERS.size()).toList();
-    private final LongAdder firstNanos = new LongAdder();
-    private final LongAdder extraNanos = new LongAdder();
+    private final List<OfKind> kinds = Stream.generate(
+                    () -> new OfKind(new LongAdder(), new LongAdder(), new LongAdder()))
+            .limit(Kind.MAX + 1)
+            .toList();
     private final AtomicLongArray copiesByBackend = new AtomicLongArray(MAX_BACKENDS * OUTCOMES);
     private final AtomicLongArray nanosByBackend = new AtomicLongArray(MAX_BACKENDS);
     private final LatencyHistogram requestLatency = new LatencyHistogram();
@@ -55,10 +62,12 @@ public final class TrafficMeters implements PoolObserver {
         if (timing.latencyNanos() != RequestTiming.NO_LATENCY) {
             requestLatency.add(timing.latencyNanos());
         }
+        OfKind kind = kinds.get(timing.kind());
+        kind.requests().increment();
         for (int i = 0; i < timing.copies().size(); i++) {
             CopyTiming copy = timing.copies().get(i);
             Objects.requireNonNull(copies.get(copy.outcome())).increment();
-            (i == 0 ? firstNanos : extraNanos).add(copy.durationNanos());
+            (i == 0 ? kind.firstNanos() : kind.extraNanos()).add(copy.durationNanos());
             if (copy.outcome() == Outcome.OK) {
                 copyLatency.add(copy.durationNanos());
             }
@@ -93,14 +102,22 @@ public final class TrafficMeters implements PoolObserver {
                     COPY_NUMBERS.get(i));
         }
         String time = "Backend time taken by first copies, and by the others";
-        out.counter("copy_seconds", time, firstNanos.sum() / 1e9, "copy", "first");
-        out.counter("copy_seconds", time, extraNanos.sum() / 1e9, "copy", "extra");
+        out.counter("copy_seconds", time, seconds(OfKind::firstNanos), "copy", "first");
+        out.counter("copy_seconds", time, seconds(OfKind::extraNanos), "copy", "extra");
         out.histogram(
                 "request_duration_seconds",
                 "Time from a request's arrival to its answer's last byte, or to its timeout",
                 requestLatency);
         out.histogram(
                 "copy_duration_seconds", "Time at its backend of each copy that ran to a good answer", copyLatency);
+    }
+
+    OfKind ofKind(Kind kind) {
+        return kinds.get(kind.number());
+    }
+
+    private double seconds(Function<OfKind, LongAdder> nanos) {
+        return kinds.stream().map(nanos).mapToLong(LongAdder::sum).sum() / 1e9;
     }
 
     static String label(Enum<?> value) {

@@ -1,8 +1,10 @@
-// Polls the admin port and fills in the page. Whatever comes from the server is set as text, never as markup.
-import { historyChart, tailChart, time } from "./charts.js";
+// Polls the admin port and fills in the page.
+import { historyChart, time } from "./charts.js";
+import { showKinds } from "./kinds.js";
+import { byId, percent, row, say } from "./text.js";
 
 /** @typedef {{plan: string, value: ?number, extra: number, chosen: boolean}} Candidate */
-/** @typedef {{name: string, url: string, address: string, trouble: ?string, room: number, unlimited: boolean, busySeconds: number, errors: number}} Backend */
+/** @typedef {{name: string, url: string, address: string, trouble: ?string, room: number, speed: number, unlimited: boolean, busySeconds: number, errors: number}} Backend */
 /**
  * @typedef {object} Live
  * @property {string} name
@@ -15,6 +17,7 @@ import { historyChart, tailChart, time } from "./charts.js";
  * @property {number} queued
  * @property {import("./charts.js").Sample[]} history
  * @property {import("./charts.js").TailPoint[]} tail
+ * @property {import("./kinds.js").Kind[]} kinds
  * @property {Candidate[]} candidates
  * @property {?number} budget
  * @property {?Candidate} withoutBudget
@@ -26,36 +29,10 @@ const POLLS_AVERAGED = 5;
 /** A gain of under 5% is within the noise of a prediction. */
 const WORTH_MENTIONING = 0.95;
 
-/** @type {(id: string) => HTMLElement} */
-const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
-/** @type {(id: string, text: string) => void} */
-const say = (id, text) => void (byId(id).textContent = text);
-/** @type {(share: number) => string} */
-const percent = (share) => `${Math.round(Math.abs(share) * 100)}%`;
-
 const pools = /** @type {HTMLSelectElement} */ (byId("pool"));
 const drawHistory = historyChart(byId("history"));
-const drawTail = tailChart(byId("tail"));
 /** The last few polls, from which each backend's busy share is worked out. @type {{millis: number, backends: Backend[]}[]} */
 const recent = [];
-
-/**
- * Makes a table row. A string is shown as text, and a number as a bar that fills that share of its cell.
- * @type {(className: string, cells: (string | number)[]) => HTMLTableRowElement}
- */
-function row(className, cells) {
-  const line = Object.assign(document.createElement("tr"), { className });
-  for (const content of cells) {
-    const cell = line.insertCell();
-    if (typeof content === "string") {
-      cell.textContent = content;
-    } else {
-      cell.className = "bar";
-      cell.appendChild(document.createElement("div")).style.width = percent(Math.min(1, content));
-    }
-  }
-  return line;
-}
 
 /** @type {(live: Live) => void} */
 function showFigures({ history, load, rate, queued }) {
@@ -112,7 +89,7 @@ function showBackends(backends) {
   const then = (recent.length > POLLS_AVERAGED ? recent.shift() : recent[0]) ?? now;
   const before = new Map(then.backends.map((backend) => [backend.name, backend.busySeconds]));
   const seconds = (now.millis - then.millis) / 1e3;
-  const rows = backends.map(({ name, url, address, trouble, room, unlimited, busySeconds, errors }) => {
+  const rows = backends.map(({ name, url, address, trouble, room, speed, unlimited, busySeconds, errors }) => {
     const busy =
       seconds === 0 ? 0 : Math.min(1, Math.max(0, busySeconds - (before.get(name) ?? busySeconds)) / seconds / room);
     const line = row(trouble ? "down" : "", [
@@ -120,6 +97,7 @@ function showBackends(backends) {
       busy,
       trouble ?? percent(busy),
       unlimited ? `${room}+` : `${room}`,
+      `${Number(speed.toPrecision(2))}×`,
       `${errors}`,
     ]);
     line.title = address;
@@ -144,7 +122,7 @@ function show(live) {
   showCandidates(live.candidates);
   showBackends(live.backends);
   drawHistory(live.history);
-  drawTail(live.tail);
+  showKinds(live);
 }
 
 /** @type {() => Promise<void>} */
