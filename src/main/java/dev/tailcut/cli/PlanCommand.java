@@ -41,7 +41,7 @@ final class PlanCommand extends ScenarioCommand {
      * the rest are simulated. If it covers none, that is an error.
      */
     static List<Prediction> predictCandidates(Scenario scenario, Progress progress) {
-        List<Plan> plans = scenario.plans().candidates(scenario.workload());
+        List<Plan> plans = scenario.candidates();
         Predictor predictor = scenario.predictor(plans.size() == 1 ? ComputeBudget.THOROUGH : ComputeBudget.SEARCH);
         boolean anyCovered = plans.stream()
                 .anyMatch(plan -> plan.replicas() > scenario.workload().needed() && isCovered(scenario, plan));

@@ -17,7 +17,16 @@ import java.util.stream.Stream;
 public final class ScenarioFile {
     private static final int MAX_SERVERS = 1_000_000;
     private static final List<String> KEYS = Stream.of(
-                    Stream.of("backends", "slots", "arrivals", "service", "needed", "seed", "requests", Key.SLO.word()),
+                    Stream.of(
+                            "backends",
+                            "slots",
+                            "arrivals",
+                            "service",
+                            KindKeys.KINDS,
+                            "needed",
+                            "seed",
+                            "requests",
+                            Key.SLO.word()),
                     MachineKeys.KEYS.stream(),
                     Key.PLAN.stream().map(Key::word))
             .flatMap(keys -> keys)
@@ -48,7 +57,7 @@ public final class ScenarioFile {
         }
         Arrivals arrivals = ArrivalKeys.read(root.get("arrivals"));
         var serviceKeys = new ServiceKeys(Math.min(plans.mostReplicas(), backends));
-        Service service = serviceKeys.read(root.get("service"));
+        Service service = KindKeys.service(root, serviceKeys);
         Workload workload = new Workload(backends, slots(root, backends, notes), arrivals, service)
                 .withMachines(needed, MachineKeys.read(root, service, new ServiceKeys(1)));
         notes.addAll(serviceKeys.notes);
@@ -60,7 +69,7 @@ public final class ScenarioFile {
         return new Scenario(
                 workload,
                 plans,
-                PlanKeys.objective(root),
+                KindKeys.objective(root),
                 SloKeys.read(root, true),
                 PlanKeys.solver(root),
                 root.find("seed")

@@ -99,6 +99,9 @@ class ConfigurationTest {
             pools: [{name: a, backends: [b:1]}, {name: a, backends: [c:1]}] > pools[1].name: two pools have this name
             routes: [{path: /a, pool: defualt}] > routes[0].pool: there is no such pool; did you mean 'default'?
             routes: [{path: /a}] > needs a pool, or replicate
+            routes: [{path: /a, objective: p95}] > an objective belongs to a kind
+            routes: [{path: /a, kind: "=1+1"}] > a name such as search
+            routes: [{path: /a, kind: k, objective: p95}, {path: /b, kind: k, objective: p90}] > another objective
             routes: [{path: "/a/*", replicate: false}] > without a query, wildcards
             routes: [{host: "a:80", replicate: false}] > without a port
             routes: [{path: /a, replicate: [post]}] > in capitals
