@@ -52,13 +52,14 @@ start_nginx() {
   proxy=http://127.0.0.1:$port
 }
 
-# start_haproxy BALANCE SERVER-OPTIONS ADDRESS...
+# start_haproxy BALANCE SERVER-OPTIONS ADDRESS...: with `haproxy_logs` set, it logs each request to $scratch/haproxy.log.
 start_haproxy() {
   local port address i=0
   port=$(free_port)
   {
     printf '%s\n' global "  maxconn 4000" "  tune.bufsize 65536" defaults "  mode http" "  timeout connect 3s" "  timeout client 30s" \
       "  timeout server 30s" "listen tier" "  bind 127.0.0.1:$port" "  balance $1" "  http-reuse always" "  option forwardfor"
+    [[ -z ${haproxy_logs:-} ]] || printf '%s\n' "  option httplog" "  log stdout format raw local0"
     for address in "${@:3}"; do
       echo "  server b$((++i)) $address $2"
     done

@@ -73,6 +73,12 @@ final class BackendsCommand implements Callable<Integer> {
     @Option(names = "--database-connections", paramLabel = "N", description = "Queries that it serves at once (1).")
     private String databaseConnections = "1";
 
+    @Option(
+            names = "--first-slower",
+            paramLabel = "N",
+            description = "Make the first backend this many times slower (1).")
+    private String firstSlower = "1";
+
     @Option(names = "--cancel", description = "Stop working on a request whose connection closes.")
     private boolean cancel;
 
@@ -106,8 +112,10 @@ final class BackendsCommand implements Callable<Integer> {
                 pauses(),
                 database,
                 seed);
+        int slowdown = Setting.of("--first-slower", firstSlower).integer(1, 1_000);
         WarmUp.testbed();
         var running = new SyntheticTier(first, spec);
+        running.setSlowdown(0, slowdown);
         Termination.onSignal(running::close);
 
         PrintWriter out = command.commandLine().getOut();
