@@ -25,6 +25,10 @@ tests:
       - { series: 'tailcut_up_backends{pool="b"}', values: 3+0x30 }
       - { series: 'tailcut_prediction_error_ratio{pool="a",percentile="99"}', values: 0 0 -0.5+0x28 }
       - { series: 'tailcut_prediction_error_ratio{pool="b",percentile="99"}', values: 0.5+0x30 }
+      - { series: 'tailcut_disagreeing_kinds{pool="a"}', values: 0 0 1+0x28 }
+      - { series: 'tailcut_disagreeing_kinds{pool="b"}', values: 0+0x30 }
+      - { series: 'tailcut_backend_disagrees{pool="a",backend="b1"}', values: 0+0x30 }
+      - { series: 'tailcut_backend_disagrees{pool="a",backend="b2"}', values: 0 0 1+0x28 }
       - { series: 'tailcut_fallbacks_total{pool="a"}', values: 0 0 0+1x28 }
       - { series: 'tailcut_model_failures_total{pool="a"}', values: 0+0x30 }
       - { series: 'tailcut_reload_failures_total{pool="a"}', values: 0 0 1+0x28 }
@@ -45,6 +49,16 @@ tests:
         exp_alerts:
           - exp_labels: { pool: a, severity: critical }
             exp_annotations: { summary: "Half or more of the backends of pool a are ejected." }
+      - eval_time: 10m
+        alertname: TailcutCopiesDisagree
+        exp_alerts:
+          - exp_labels: { pool: a, severity: warning }
+            exp_annotations: { summary: "Copies of some requests to pool a get different answers. Its /status names their kind." }
+      - eval_time: 10m
+        alertname: TailcutBackendDisagrees
+        exp_alerts:
+          - exp_labels: { pool: a, backend: b2, severity: warning }
+            exp_annotations: { summary: "Backend b2 of pool a answers differently from the others." }
       - { eval_time: 1m, alertname: TailcutSlowerThanPredicted, exp_alerts: [] }
       - eval_time: 20m
         alertname: TailcutSlowerThanPredicted

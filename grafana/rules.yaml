@@ -30,6 +30,18 @@ groups:
         labels: { severity: critical }
         annotations:
           summary: "Half or more of the backends of pool {{ $labels.pool }} are ejected."
+      - alert: TailcutCopiesDisagree
+        expr: tailcut_disagreeing_kinds > 0
+        for: 1m
+        labels: { severity: warning }
+        annotations:
+          summary: "Copies of some requests to pool {{ $labels.pool }} get different answers. Its /status names their kind."
+      - alert: TailcutBackendDisagrees
+        expr: tailcut_backend_disagrees > 0
+        for: 1m
+        labels: { severity: warning }
+        annotations:
+          summary: "Backend {{ $labels.backend }} of pool {{ $labels.pool }} answers differently from the others."
       - alert: TailcutSlowerThanPredicted
         expr: tailcut_prediction_error_ratio{percentile="99"} < -0.33
         for: 15m

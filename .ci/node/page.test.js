@@ -96,6 +96,7 @@ test("without a model it says so, text stays text, and a lost server shows", asy
     objective: "p99",
     plan: "none",
     reason: markup,
+    findings: [markup],
     load: null,
     rate: null,
     budget: 0.25,
@@ -112,6 +113,7 @@ test("without a model it says so, text stays text, and a lost server shows", asy
 
   await page.waitForSelector("#backends .down");
   assert.equal(await page.$eval("#reason", (reason) => reason.textContent), `${markup}.`);
+  assert.equal(await page.$eval("#findings:not([hidden]) li", (item) => item.textContent), `${markup}.`);
   assert.equal(await page.$eval("#error", (error) => error.textContent), "no model yet");
   await page.evaluate(() => document.querySelector("button")?.click());
   assert.equal(await page.$eval("#tail-of", (title) => title.textContent), markup);

@@ -9,6 +9,7 @@ import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.proxy.backend.Backend;
+import dev.tailcut.proxy.safety.Finding;
 import dev.tailcut.trace.Outcome;
 import java.util.List;
 import java.util.Map;
@@ -38,6 +39,7 @@ final class LiveData {
                 state.verdict().plan().label(),
                 "reason",
                 state.verdict().reason()));
+        data.put("findings", pool.findings().stream().map(Finding::reason).toList());
         data.put("load", model == null ? null : model.workload().load());
         data.put("rate", model == null ? null : model.arrivals().rate());
         data.putAll(JsonFields.object(

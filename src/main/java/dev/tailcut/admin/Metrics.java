@@ -3,6 +3,7 @@ package dev.tailcut.admin;
 import dev.tailcut.dispatch.Occupancy;
 import dev.tailcut.proxy.backend.Backend;
 import dev.tailcut.proxy.listener.ProxyServer;
+import dev.tailcut.proxy.safety.Finding;
 import dev.tailcut.trace.CopyTiming;
 import dev.tailcut.trace.Outcome;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
@@ -80,6 +81,13 @@ public final class Metrics {
         out.gauge("backends", "Backends in the pool", backends.size());
         out.gauge("up_backends", "Backends that are not ejected", (double)
                 backends.stream().filter(one -> one.downReason() == null).count());
+        List<Finding> findings = pool.findings();
+        out.gauge(
+                "disagreeing_kinds",
+                "Kinds of request whose copies disagree more than a faulty backend explains",
+                (double) findings.stream()
+                        .filter(one -> one.cause() == Finding.Cause.COPIES_DISAGREE)
+                        .count());
         out.gauge("backend_connections", "Open connections to the backends", pool.connections());
         out.counter("ejections", "Times that a backend was ejected", (double) pool.ejections());
         out.counter("trace_dropped_requests", "Requests missing from the trace file", (double) pool.droppedFromTrace());
@@ -97,6 +105,12 @@ public final class Metrics {
                             "backend_speed_ratio",
                             "How quick the backend is beside the pool",
                             pool.speed(backend),
+                            "backend",
+                            name);
+                    out.gauge(
+                            "backend_disagrees",
+                            "Whether the backend's answers disagree with those of the others",
+                            findings.stream().anyMatch(one -> backend.equals(one.backend())) ? 1 : 0,
                             "backend",
                             name);
                     out.gauge(

@@ -12,6 +12,7 @@ import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.proxy.backend.Backend;
 import dev.tailcut.proxy.exchange.Pool;
+import dev.tailcut.proxy.safety.Finding;
 import dev.tailcut.trace.RequestTiming;
 import dev.tailcut.trace.TimingWindow;
 import java.util.List;
@@ -99,6 +100,10 @@ public final class PoolView {
 
     List<Backend> backends() {
         return pool.backends();
+    }
+
+    List<Finding> findings() {
+        return pool.findings();
     }
 
     long ejections() {

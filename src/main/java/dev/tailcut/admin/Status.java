@@ -13,6 +13,7 @@ import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.planning.Sizing;
 import dev.tailcut.proxy.backend.Backend;
+import dev.tailcut.proxy.safety.Finding;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.speeds.Pauses;
 import dev.tailcut.trace.CopyTiming;
@@ -70,6 +71,7 @@ final class Status {
                     "sizing",
                     sizing == null ? null : JsonFields.of(pool.control().slo(), sizing));
         }
+        status.put("findings", pool.findings().stream().map(Status::finding).toList());
         status.put("probe_share", state.probeShare());
         status.put("queued", occupancy.queued());
         status.put("busy_slots", occupancy.busySlots());
@@ -97,6 +99,14 @@ final class Status {
         var actual = JsonFields.of(latency, percents);
         actual.put("requests", requests);
         return actual;
+    }
+
+    private static Object finding(Finding finding) {
+        Backend backend = finding.backend();
+        var fields = JsonFields.object("cause", EnumNames.of(finding.cause()), "kind", finding.kind());
+        fields.put("backend", backend == null ? null : CopyTiming.backendName(backend.number()));
+        fields.putAll(JsonFields.object("copied", finding.copied(), "reason", finding.reason()));
+        return fields;
     }
 
     private static Object model(FittedModel model) {

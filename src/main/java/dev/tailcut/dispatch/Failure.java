@@ -7,5 +7,7 @@ public enum Failure {
     /** The backend may have seen the request but gave no response. */
     NO_RESPONSE,
     /** The backend answered with an error, which the client gets if nothing better comes. */
-    ERROR_RESPONSE
+    ERROR_RESPONSE,
+    /** The backend redirected or refused. The copies that are running may do better, but no other is started. */
+    LESSER_ANSWER
 }

@@ -57,6 +57,9 @@ public final class Request<T> {
 
     /** Whether it gets extra copies. One that does not may still be resent after a failure, if it is replicable. */
     boolean copied;
+    /** Whether its plan gives it more than one copy. */
+    boolean hasSpares;
+
     /** True until it is answered, exhausted or withdrawn. */
     boolean open = true;
 
@@ -115,6 +118,11 @@ public final class Request<T> {
         return queuedOnArrival;
     }
 
+    /** Whether its plan gives it more than one copy. It is settled before the first starts, so it needs no lock. */
+    public boolean hasSpares() {
+        return hasSpares;
+    }
+
     public boolean isReplicable() {
         return replicable;
     }
@@ -132,7 +140,7 @@ public final class Request<T> {
     }
 
     void noteFailure(Failure failure) {
-        hasErrorResponse |= failure == Failure.ERROR_RESPONSE;
+        hasErrorResponse |= failure == Failure.ERROR_RESPONSE || failure == Failure.LESSER_ANSWER;
         unanswered += failure == Failure.NO_RESPONSE ? 1 : 0;
     }
 

@@ -124,6 +124,11 @@ public final class Scheduler<T> implements Steering {
 
     /** Reports a good answer, and returns true if it is the winner: the last one that the request needs. */
     public boolean answered(Copy<T> copy) {
+        return answered(copy, false);
+    }
+
+    /** The same. With {@code sparingLosers}, the other copies run to their end even under a plan that cancels. */
+    public boolean answered(Copy<T> copy, boolean sparingLosers) {
         if (!copy.canWin()) {
             return false;
         }
@@ -134,11 +139,16 @@ public final class Scheduler<T> implements Steering {
             request.racing--;
             return false;
         }
-        close(request, bound.abortsLosers());
+        close(request, bound.abortsLosers() && !sparingLosers);
         if (bound.spares() != Spares.ALWAYS || request.awaitingHedge) {
             dropUnsent(request);
         }
         return true;
+    }
+
+    /** Whether another copy of the same request is in the race, or is still to start. */
+    public boolean hasRival(Copy<T> copy) {
+        return copy.request.unsent > 0 || copy.request.racing > (copy.state == State.RACING ? 1 : 0);
     }
 
     /** Takes a copy out of the race. It keeps its slot, since an error's body may still be on its way. */
@@ -413,6 +423,7 @@ public final class Scheduler<T> implements Steering {
                 ? backends.healthyWithin(request.groupStart, request.groupEnd)
                 : backends.healthyCount();
         request.unsent = Math.min(bound.replicas(), reachable);
+        request.hasSpares = request.unsent > 1;
         if (request.unsent > 1 && bound.delaySeconds() > 0 && request.forks.isEmpty()) {
             request.awaitingHedge = true;
             driver.scheduleHedge(request, bound.delaySeconds());
@@ -429,6 +440,9 @@ public final class Scheduler<T> implements Steering {
         copy.request.racing -= copy.state == State.RACING ? 1 : 0;
         copy.state = state;
         copy.request.noteFailure(failure);
+        if (failure == Failure.LESSER_ANSWER) {
+            dropUnsent(copy.request);
+        }
         rescue(copy.request);
     }
 

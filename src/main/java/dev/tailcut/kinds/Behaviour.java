@@ -9,7 +9,9 @@ public enum Behaviour {
     /** It was answered with a status from 400 to 499. */
     REFUSED,
     /** A later copy answered well before the first. */
-    HELPED_BY_A_COPY;
+    HELPED_BY_A_COPY,
+    /** Its copies disagreed, or its backend forbade them. */
+    UNSAFE_TO_COPY;
 
     /**
      * What an answer's status shows. A server's error shows nothing, as it is more often the backend's than the kind's.

@@ -4,8 +4,6 @@ import static dev.tailcut.proxy.Wire.get;
 import static dev.tailcut.proxy.Wire.response;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tailcut.dispatch.Plan;
-import dev.tailcut.dispatch.Policy;
 import dev.tailcut.trace.Outcome;
 import dev.tailcut.trace.RequestTiming;
 import java.io.IOException;
@@ -64,25 +62,6 @@ class LongRequestsTest extends ProxyHarness {
                 .hasSize(2);
         second.send(response(200, "page"));
         assertThat(page.read().body()).isEqualTo("page");
-    }
-
-    @Test
-    void underAutoARequestIsCopiedOnlyOnceItsLikeHasBeenAnswered() throws IOException {
-        policy = "auto";
-        RawBackend first = backend();
-        RawBackend second = backend();
-        start(Plan.of(Policy.NO_CANCEL, 2), first, second);
-        Wire client = client().send(get("/items/1"));
-        Wire upstream = first.acceptRequest().send(response(200, "one"));
-        client.read();
-        assertThat(outcomes(0)).hasSize(1);
-
-        client.send(get("/items/2"));
-        upstream.read();
-        upstream.send(response(200, "two"));
-        second.acceptRequest().send(response(200, "two"));
-
-        assertThat(outcomes(1)).hasSize(2);
     }
 
     /** Enough for the pool's quick time to be that of a warm proxy, however slow the first was. */

@@ -1,7 +1,6 @@
 package dev.tailcut.proxy;
 
 import static dev.tailcut.proxy.Wire.get;
-import static dev.tailcut.proxy.Wire.head;
 import static dev.tailcut.proxy.Wire.response;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -31,7 +30,7 @@ class RaceTest extends ProxyHarness {
     void underNoCancelTheLoserRunsToTheEndAndKeepsItsConnection() throws IOException {
         race(Plan.of(Policy.NO_CANCEL, 2));
 
-        second.send(response(404, "winner", "Set-Cookie: from=second"));
+        second.send(response(200, "winner", "Set-Cookie: from=second"));
         Message response = client.read();
         assertThat(List.of(response.body(), response.field("Set-Cookie"))).containsExactly("winner", "from=second");
         until(() -> pool.occupancy().busySlots() == 1);
@@ -64,19 +63,6 @@ class RaceTest extends ProxyHarness {
         assertThat(outcomes(0)).containsExactly(Outcome.OK, Outcome.OK);
         var copies = timings.get(0).copies();
         assertThat(copies.get(1).startNanos() - copies.get(0).startNanos()).isGreaterThanOrEqualTo(100_000_000);
-    }
-
-    @Test
-    void theFirstHeadWinsEvenIfItsBodyComesLast() throws IOException {
-        race(Plan.of(Policy.NO_CANCEL, 2));
-
-        first.send(head("HTTP/1.1 200 OK", "Content-Length: 5"));
-        client.readHead();
-        second.send(response(200, "other"));
-        until(() -> pool.occupancy().busySlots() < 2);
-        first.send("first");
-
-        assertThat(client.readBytes(5)).isEqualTo("first");
     }
 
     @ParameterizedTest

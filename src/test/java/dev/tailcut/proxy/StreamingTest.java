@@ -144,6 +144,7 @@ class StreamingTest extends ProxyHarness {
         backend.acceptRequest().send(response(200, "other"));
         assertThat(other.read().body()).isEqualTo("other");
 
+        assertThat(outcomes(0)).containsExactly(Outcome.OK);
         slow.send(LAST_CHUNK);
         assertThat(uploading.readChunk() + uploading.readChunk()).isEqualTo("start");
         uploading.send(response(200, "done"));

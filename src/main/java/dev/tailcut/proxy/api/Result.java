@@ -2,7 +2,7 @@ package dev.tailcut.proxy.api;
 
 /** How a request ended, as its client saw it. */
 public enum Result {
-    /** A backend's answer below 500, other than 429. */
+    /** A backend's answer that is not ranked as a failure. */
     ANSWERED,
     /** A backend's error, because no copy did better. */
     BACKEND_ERROR,

@@ -9,12 +9,16 @@ import dev.tailcut.proxy.api.Limit;
 import dev.tailcut.proxy.api.Result;
 import dev.tailcut.proxy.backend.Backend;
 import dev.tailcut.proxy.http.BodyBuffer;
+import dev.tailcut.proxy.http.Grpc;
 import dev.tailcut.proxy.http.Heads;
+import dev.tailcut.proxy.http.Rank;
+import dev.tailcut.proxy.safety.Answer;
 import dev.tailcut.proxy.upstream.BackendConnections;
 import dev.tailcut.proxy.upstream.Link;
 import dev.tailcut.trace.CopyTiming;
 import dev.tailcut.trace.Outcome;
 import io.netty.handler.codec.http.HttpContent;
+import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpResponse;
 import io.netty.handler.codec.http.LastHttpContent;
 import io.netty.util.concurrent.Future;
@@ -38,9 +42,11 @@ final class Attempt implements Link.Listener {
     private enum Stage {
         CONNECTING,
         AWAITING_HEAD,
+        /** It is still in the race, until enough of its body has come. */
+        GATHERING,
         /** It is the client's answer. */
         RELAYING,
-        /** It is an error, kept in case no other copy does better. */
+        /** It is less than a success, and is kept in case no other copy does better. */
         HOLDING,
         /** It lost, and is read to the end for its timing and its connection. */
         DISCARDING,
@@ -48,6 +54,7 @@ final class Attempt implements Link.Listener {
     }
 
     private final Exchange exchange;
+    private final Race race;
     private final Pool pool;
     private final LoopContext loopContext;
     private final Backend backend;
@@ -58,14 +65,20 @@ final class Attempt implements Link.Listener {
     private Stage stage = Stage.CONNECTING;
     private @Nullable Future<Link> connecting;
     private @Nullable Link connection;
-    private @Nullable HttpResponse heldHead;
-    private @Nullable BodyBuffer heldBody;
+    private @Nullable HeldResponse held;
     private @Nullable Future<?> streamTimer;
     private @Nullable CopyTiming timing;
-    private boolean errorResponse;
 
-    /** Whether its status was 400 or more. A backend that refuses quickly must not pass for a quick one. */
-    private boolean refused;
+    /** The response's status, or the one that its gRPC status stands for. It is 0 until the head has come. */
+    private int status;
+
+    private long headNanos;
+
+    /** Null unless the request was contested when the head came. */
+    private Answer.@Nullable Marks marks;
+
+    /** Whether the head has given a length, and no byte of that body has come. */
+    private boolean owesBody;
 
     private boolean reusable;
     private boolean stalled;
@@ -84,6 +97,7 @@ final class Attempt implements Link.Listener {
         this.pool = pool;
         this.upload = upload;
         this.reply = exchange.reply();
+        this.race = exchange.race();
         this.copy = copy;
         this.backend = backend;
         this.startNanos = pool.nowNanos();
@@ -110,12 +124,47 @@ final class Attempt implements Link.Listener {
         return stage == Stage.RELAYING;
     }
 
-    boolean holdsError() {
+    boolean isGathering() {
+        return stage == Stage.GATHERING;
+    }
+
+    boolean holdsAnswer() {
         return stage == Stage.HOLDING;
     }
 
-    boolean holdsWholeError() {
-        return holdsError() && connection == null;
+    boolean holdsWholeAnswer() {
+        return holdsAnswer() && connection == null;
+    }
+
+    Copy<Exchange> copy() {
+        return copy;
+    }
+
+    /** Whether a final head has come. Only then has it a status and a rank. */
+    boolean hasAnswered() {
+        return status != 0;
+    }
+
+    int status() {
+        return status;
+    }
+
+    Rank rank() {
+        return Rank.of(status);
+    }
+
+    long headNanos() {
+        return headNanos;
+    }
+
+    long gatherUntilNanos() {
+        return Objects.requireNonNull(held).gatherUntilNanos();
+    }
+
+    /** Its answer, to compare with those of the other copies, if it gave one. It must have ended. */
+    @Nullable
+    Answer answer() {
+        return marks == null ? null : new Answer(backend, status, marks, startNanos, timing().endNanos());
     }
 
     void start() {
@@ -144,95 +193,111 @@ final class Attempt implements Link.Listener {
         end(outcome);
     }
 
-    /** Makes the error that it holds the client's answer. */
-    void relayHeld() {
-        BodyBuffer body = Objects.requireNonNull(heldBody);
-        stage = body.isWhole() ? Stage.ENDED : Stage.RELAYING;
-        if (body.isWhole()) {
-            exchange.relayEnded(Result.BACKEND_ERROR, false);
-        }
-        reply.relayHead(Objects.requireNonNull(heldHead));
-        reply.relay(body.replay());
-        dropHeld();
-        if (!body.isWhole()) {
-            reply.flush();
-            updateReading();
+    /** Takes the response that it has gathered out of the race, as the winner, to be held, or as a loser. */
+    void judge() {
+        if (!race.winsAtOnce(this)) {
+            stage = Stage.HOLDING;
+            pool.failed(copy, rank() == Rank.FAILURE ? Failure.ERROR_RESPONSE : Failure.LESSER_ANSWER);
+        } else if (pool.answered(copy, rank() != Rank.SUCCESS && pool.safety().isDueForCheck())) {
+            relayHeld();
+        } else {
+            discardHeld();
         }
     }
 
-    /** Drops the error that it holds, because the client has its answer from another copy, or has left. */
+    /** Makes the response that it holds the client's answer. */
+    void relayHeld() {
+        HeldResponse response = Objects.requireNonNull(held);
+        held = null;
+        BodyBuffer body = response.body();
+        if (body.isWhole()) {
+            reportEnd();
+        }
+        win(response.head());
+        if (body.isWhole() || body.size() > 0) {
+            reply.relay(body.replay());
+        }
+        body.release();
+        if (body.isWhole()) {
+            stage = Stage.ENDED;
+        } else {
+            updateReading();
+            flowOn();
+        }
+    }
+
+    /** Drops any response that it holds, because the client has its answer from another copy, or has left. */
     void discardHeld() {
-        if (connection == null || timing != null) {
+        if (held == null) {
+            return;
+        }
+        if (timing != null) {
             abort(Outcome.FAILED);
         } else {
             dropHeld();
             stage = Stage.DISCARDING;
             updateReading();
+            flowOn();
         }
     }
 
     /** Reads no faster than the response's destination takes it. */
     void updateReading() {
         if (connection != null) {
-            boolean full = stage == Stage.RELAYING ? !reply.isWritable() : heldBody != null && heldBody.isOverLimit();
+            boolean full = stage == Stage.RELAYING
+                    ? !reply.isWritable()
+                    : held != null && held.body().isOverLimit();
             connection.channel().config().setAutoRead(!full);
         }
     }
 
     @Override
     public void onHead(HttpResponse head) {
-        int status = head.status().code();
+        int code = head.status().code();
         Link from = Objects.requireNonNull(connection);
         long now = pool.nowNanos();
         boolean timed = !upload.isStreamed() && !exchange.waitsByDesign();
-        if (status >= 200 && !upload.isStreamed() && !exchange.isDecided()) {
+        if (code >= 200 && !upload.isStreamed() && !race.isDecided()) {
             pool.longWaits().answered(exchange.shape(), now - startNanos, backend.hasAnsweredOneSentAfter(startNanos));
         }
         pool.health().answered(backend, startNanos, now, timed);
-        if (status < 100
+        if (code < 100
                 || Heads.hasUnsupportedCoding(head)
-                || (status == 101 && !(upload.isUpgrade() && upload.isWhole()))) {
+                || (code == 101 && !(upload.isUpgrade() && upload.isWhole()))) {
             from.reset();
             fail(Failure.NO_RESPONSE);
-        } else if (status == 101) {
+        } else if (code == 101) {
             onSwitch(head, from);
-        } else if (status == 103
-                && copy.number() == 1
-                && exchange.poolSettings().earlyHints()
-                && !exchange.isDecided()) {
+        } else if (code == 103 && copy.number() == 1 && exchange.poolSettings().earlyHints() && !race.isDecided()) {
             reply.sendHint(head);
-        } else if (status >= 200) {
-            onFinalHead(head);
+        } else if (code >= 200) {
+            onFinalHead(head, now);
         }
     }
 
     @Override
     public void onContent(HttpContent part) {
+        owesBody &= !part.content().isReadable();
         boolean last = part instanceof LastHttpContent && stage != Stage.AWAITING_HEAD;
-        Stage destination = stage;
         if (last) {
-            // Before relaying the end, which may start the client's next request, so that it can reuse the link.
-            finish();
-        }
-        if (destination == Stage.RELAYING) {
+            onLastPart((LastHttpContent) part);
+        } else if (stage == Stage.RELAYING) {
             reply.relay(part);
-        } else if (destination == Stage.HOLDING) {
-            Objects.requireNonNull(heldBody).add(part);
-        } else {
+        } else if (held == null) {
             part.release();
+        } else {
+            held.add(part, pool.nowNanos());
+            if (stage == Stage.GATHERING && held.body().isOverLimit()) {
+                judge();
+            }
         }
         updateReading();
     }
 
     @Override
     public void onReadPaused() {
-        if (stage == Stage.RELAYING) {
-            exchange.noteProgress();
-            reply.flush();
-        }
-        if (connection != null && !lacksHead() && streamTimer == null) {
-            streamTimer = exchange.loop().schedule(this::becomeStream, STREAM_AFTER_SECONDS, SECONDS);
-        }
+        race.review();
+        flowOn();
     }
 
     @Override
@@ -247,7 +312,7 @@ final class Attempt implements Link.Listener {
                 && (loss == Link.Loss.UNPROCESSED
                         ? !upload.isStreamed()
                         : loss == Link.Loss.STALE && exchange.mayResend());
-        if (safeToResend && !exchange.isDecided() && reconnects++ < MAX_RECONNECTS) {
+        if (safeToResend && !race.isDecided() && reconnects++ < MAX_RECONNECTS) {
             stage = Stage.CONNECTING;
             connect();
         } else if (stage == Stage.RELAYING) {
@@ -274,7 +339,7 @@ final class Attempt implements Link.Listener {
         if (unresponsive > exchange.poolSettings().checks().stallTimeout().toNanos() / 4
                 && backend.hasAnsweredSince(nowNanos - unresponsive)
                 && exchange.mayResend()
-                && !exchange.isDecided()) {
+                && !race.isDecided()) {
             // The backend is alive, so it is this connection that has died.
             link.reset();
             onBroken(Link.Loss.STALE);
@@ -337,30 +402,88 @@ final class Attempt implements Link.Listener {
         exchange.onBackendWritabilityChanged();
     }
 
-    private void onFinalHead(HttpResponse head) {
+    private void onFinalHead(HttpResponse head, long nowNanos) {
         stopStreamTimer();
         streamTimer = null;
         reusable = Heads.leavesConnectionUsable(head, upload.isHeadRequest());
-        refused = head.status().code() >= 400;
-        errorResponse = Heads.isError(head.status().code());
-        if (errorResponse && !exchange.isDecided()) {
-            stage = Stage.HOLDING;
-            heldHead = head;
-            heldBody = new BodyBuffer(exchange.listenerSettings().maxReplayBytes());
-            pool.failed(copy, Failure.ERROR_RESPONSE);
-        } else if (!errorResponse && pool.answered(copy)) {
-            stage = Stage.RELAYING;
-            pool.observer().copyWon(copy.number());
-            exchange.decide();
-            exchange.affinity().keepTo(backend, head);
-            reply.relayHead(head);
-        } else {
+        owesBody = head.headers().contains(HttpHeaderNames.CONTENT_LENGTH);
+        headNanos = nowNanos;
+        status = head.status().code() == 200
+                ? Grpc.asHttpStatus(head.headers(), 200)
+                : head.status().code();
+        marks = race.isContested() ? Answer.Marks.of(head) : null;
+        if (upload.isSafeToRepeat()) {
+            pool.safety().answered(exchange.shape(), exchange.kind(), Heads.forbidsCopies(head), nowNanos);
+        }
+        if (race.isDecided()) {
             stage = Stage.DISCARDING;
+        } else if (!race.isContested() && rank() != Rank.FAILURE && pool.answered(copy, false)) {
+            win(head);
+        } else {
+            stage = Stage.GATHERING;
+            held = new HeldResponse(head, exchange.listenerSettings().maxReplayBytes(), nowNanos);
+            if (!race.isContested() || rank() == Rank.FAILURE || Heads.announcesStream(head)) {
+                judge();
+            }
+        }
+    }
+
+    private void onLastPart(LastHttpContent part) {
+        if (status == 200 && !part.trailingHeaders().isEmpty()) {
+            status = Grpc.asHttpStatus(part.trailingHeaders(), status);
+        }
+        Link used = Objects.requireNonNull(connection);
+        connection = null;
+        if (stage == Stage.GATHERING) {
+            judge();
+        }
+        // Before relaying the end, which may start the client's next request, so that it can reuse the link.
+        used.release(reusable, upload.isWhole());
+        giveSlotBack(upload.isStreamed() ? Outcome.STREAMED : Outcome.OK);
+        if (held != null) {
+            held.body().add(part);
+            race.review();
+        } else if (stage == Stage.RELAYING) {
+            stage = Stage.ENDED;
+            reportEnd();
+            reply.relay(part);
+        } else {
+            stage = Stage.ENDED;
+            part.release();
+        }
+    }
+
+    private void win(HttpResponse head) {
+        stage = Stage.RELAYING;
+        exchange.decide();
+        if (rank() != Rank.FAILURE) {
+            pool.observer().copyWon(copy.number());
+            exchange.affinity().keepTo(backend, head);
+        }
+        reply.relayHead(head);
+    }
+
+    private void reportEnd() {
+        exchange.relayEnded(
+                rank() == Rank.FAILURE ? Result.BACKEND_ERROR : Result.ANSWERED, timing().outcome() == Outcome.OK);
+    }
+
+    /** Sends on what has been relayed, and notices in time if the rest of the response is a stream. */
+    private void flowOn() {
+        if (connection == null) {
+            return;
+        }
+        if (stage == Stage.RELAYING) {
+            exchange.noteProgress();
+            reply.flush();
+        }
+        if (!lacksHead() && !isGathering() && streamTimer == null) {
+            streamTimer = exchange.loop().schedule(this::becomeStream, STREAM_AFTER_SECONDS, SECONDS);
         }
     }
 
     private void onSwitch(HttpResponse head, Link from) {
-        if (!pool.answered(copy)) {
+        if (!pool.answered(copy, false)) {
             abort(Outcome.STREAMED);
             return;
         }
@@ -371,21 +494,14 @@ final class Attempt implements Link.Listener {
         reply.switchProtocols(head, from);
     }
 
-    /** Frees the link and the slot once the response is whole. */
-    private void finish() {
-        Link used = Objects.requireNonNull(connection);
-        connection = null;
-        used.release(reusable, upload.isWhole());
-        giveSlotBack(upload.isStreamed() ? Outcome.STREAMED : Outcome.OK);
-        if (stage == Stage.RELAYING) {
-            exchange.relayEnded(
-                    errorResponse ? Result.BACKEND_ERROR : Result.ANSWERED, timing().outcome() == Outcome.OK);
-        }
-        stage = stage == Stage.HOLDING ? Stage.HOLDING : Stage.ENDED;
-    }
-
     private void becomeStream() {
-        if (stage == Stage.DISCARDING) {
+        long longest = Math.min(
+                exchange.timeoutNanos(),
+                exchange.listenerSettings().streamTimeout().toNanos());
+        if (owesBody && pool.nowNanos() - startNanos < longest) {
+            // The backend sent its head first, and is still at work.
+            streamTimer = exchange.loop().schedule(this::becomeStream, STREAM_AFTER_SECONDS, SECONDS);
+        } else if (stage == Stage.DISCARDING) {
             abort(Outcome.STREAMED);
         } else {
             giveSlotBack(Outcome.STREAMED);
@@ -412,6 +528,7 @@ final class Attempt implements Link.Listener {
     private void fail(Failure failure) {
         pool.failed(copy, failure);
         end(Outcome.FAILED);
+        race.review();
     }
 
     private void end(Outcome outcome) {
@@ -422,10 +539,9 @@ final class Attempt implements Link.Listener {
     }
 
     private void dropHeld() {
-        if (heldBody != null) {
-            heldBody.release();
-            heldBody = null;
-            heldHead = null;
+        if (held != null) {
+            held.body().release();
+            held = null;
         }
     }
 
@@ -437,13 +553,14 @@ final class Attempt implements Link.Listener {
                     copy.backend(),
                     startNanos,
                     duration,
-                    errorResponse
+                    rank() == Rank.FAILURE
                             ? Outcome.FAILED
                             : exchange.waitsByDesign() && outcome.measuresService() ? Outcome.STREAMED : outcome,
                     copy.atBackend(),
                     copy.inPool());
         }
-        pool.release(copy, timing.durationNanos() / 1e9, timing.outcome() == Outcome.OK && !refused);
+        // A backend that refuses quickly must not pass for a quick one.
+        pool.release(copy, timing.durationNanos() / 1e9, timing.outcome() == Outcome.OK && status < 400);
     }
 
     private void stopStreamTimer() {

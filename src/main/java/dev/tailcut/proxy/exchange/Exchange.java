@@ -21,10 +21,9 @@ import dev.tailcut.trace.RequestTiming;
 import io.netty.channel.EventLoop;
 import io.netty.handler.codec.http.HttpContent;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.Future;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -62,8 +61,7 @@ public final class Exchange {
     private final long arrivalNanos;
     private final long timeoutNanos;
 
-    /** The copies that have started, in the order of their numbers. */
-    private final List<Attempt> attempts = new ArrayList<>(2);
+    private final Race race;
 
     private @Nullable Request<Exchange> request;
     private @Nullable Future<?> deadlineTimer;
@@ -78,7 +76,6 @@ public final class Exchange {
     private boolean mayResend;
     private boolean replicable;
     private boolean waitsByDesign;
-    private boolean decided;
     private boolean withdrawn;
 
     Exchange(
@@ -99,6 +96,7 @@ public final class Exchange {
         this.affinity = affinity;
         this.number = number;
         this.line = line;
+        race = new Race(this, pool);
         shape = RequestShape.of(line.method(), line.target());
         poolSettings = pool.settings();
         listenerSettings = upload.settings();
@@ -148,8 +146,12 @@ public final class Exchange {
         return reply.kind();
     }
 
-    boolean isDecided() {
-        return decided;
+    long timeoutNanos() {
+        return timeoutNanos;
+    }
+
+    Race race() {
+        return race;
     }
 
     // From the client.
@@ -179,13 +181,13 @@ public final class Exchange {
     /** Is called when the client has sent all that it has for now. */
     public void flushBody() {
         upload.flush();
-        if (request == null && !decided && stepTimer == null && !upload.couldBeReplicated()) {
+        if (request == null && !race.isDecided() && stepTimer == null && !upload.couldBeReplicated()) {
             stepTimer = loop().schedule(this::submit, BODY_WAIT_MILLIS, MILLISECONDS);
         }
     }
 
     public void onClientWritabilityChanged() {
-        attempts.forEach(Attempt::updateReading);
+        race.attempts().forEach(Attempt::updateReading);
     }
 
     /** Abandons the request. A copy that was sent whole runs on and keeps its slot, unless the scheduler cancels it. */
@@ -193,7 +195,7 @@ public final class Exchange {
         reply.abandon();
         withdraw();
         decide();
-        abortWhere(
+        race.abortWhere(
                 attempt -> attempt.isUnsent() || attempt.isRelaying() || !attempt.holdsSlot() || !upload.isWhole(),
                 Outcome.CANCELLED);
     }
@@ -207,11 +209,11 @@ public final class Exchange {
 
     void startCopy(Copy<Exchange> copy, Backend backend) {
         // A request that waits by design may have passed the queue, and so says nothing of its pace.
-        if (attempts.isEmpty() && !waitsByDesign) {
+        if (race.attempts().isEmpty() && !waitsByDesign) {
             pool.admission().started(copy.request().queuedOnArrival(), submittedNanos, pool.nowNanos());
         }
         var attempt = new Attempt(this, loopContext, pool, upload, copy, backend);
-        attempts.add(attempt);
+        race.add(attempt);
         if (withdrawn) {
             attempt.abort(Outcome.CANCELLED);
         } else {
@@ -220,17 +222,17 @@ public final class Exchange {
     }
 
     void cancelCopy(Copy<Exchange> copy) {
-        attempts.get(copy.number() - 1).abort(Outcome.CANCELLED);
+        race.attempts().get(copy.number() - 1).abort(Outcome.CANCELLED);
     }
 
     void scheduleHedge(Request<Exchange> hedged, double delaySeconds) {
-        if (!decided) {
-            stepTimer = loop().schedule(() -> pool.hedgeDue(hedged), (long) (delaySeconds * 1e9), NANOSECONDS);
+        if (!race.isDecided()) {
+            stepTimer = loop().schedule(() -> sendHedge(hedged), (long) (delaySeconds * 1e9), NANOSECONDS);
         }
     }
 
     void exhausted() {
-        if (!decided && !relayHeldError()) {
+        if (!race.settle()) {
             giveUp(Refusal.NO_RESPONSE, Outcome.CANCELLED);
         }
     }
@@ -239,28 +241,28 @@ public final class Exchange {
         cancel(deadlineTimer);
         upload.release();
         loopContext.remove(this);
-        if (!attempts.isEmpty() || latencyNanos != RequestTiming.NO_LATENCY) {
-            var copies = new ArrayList<CopyTiming>(attempts.size());
-            attempts.forEach(attempt -> copies.add(attempt.timing()));
+        if (!race.attempts().isEmpty() || latencyNanos != RequestTiming.NO_LATENCY) {
+            List<CopyTiming> copies = race.timings();
+            boolean disagreed =
+                    race.isContested() && pool.safety().compare(shape, kind(), race.answers(), pool.nowNanos());
             var timing = new RequestTiming(number, arrivalNanos, latencyNanos, replicable, kind().number(), copies);
             pool.observer().requestTimed(timing);
             if (!copies.isEmpty() && pool.kinds().wantsSampleOf(kind())) {
-                pool.kinds().offer(timing.toSample(line, Behaviour.ofStatus(reply.status())));
+                Set<Behaviour> seen = Behaviour.ofStatus(reply.status());
+                if (disagreed || pool.safety().isUnsafe(shape, pool.nowNanos())) {
+                    seen.add(Behaviour.UNSAFE_TO_COPY);
+                }
+                pool.kinds().offer(timing.toSample(line, seen));
             }
         }
     }
 
     // From the attempts.
 
-    /** Ends the race, and with it the need for any error that was held back. */
+    /** Ends the race, whether or not a copy has won it. */
     void decide() {
-        decided = true;
         cancel(stepTimer);
-        for (Attempt attempt : attempts) {
-            if (attempt.holdsError()) {
-                attempt.discardHeld();
-            }
-        }
+        race.decide();
     }
 
     /**
@@ -300,20 +302,29 @@ public final class Exchange {
     void abort(Outcome outcome) {
         withdraw();
         decide();
-        abortWhere(attempt -> true, outcome);
+        race.abortWhere(attempt -> true, outcome);
+    }
+
+    private void sendHedge(Request<Exchange> hedged) {
+        pool.hedgeDue(hedged);
+        // If the budget has refused it, a response that is being gathered has no rival left.
+        race.review();
     }
 
     private void submit() {
         cancel(stepTimer);
-        mayResend = upload.isWhole() && upload.couldBeReplicated();
+        mayResend = upload.isWhole()
+                && upload.couldBeReplicated()
+                && pool.safety().allowsCopies(shape, kind(), arrivalNanos);
         replicable = mayResend && !affinity.forbidsCopies();
         if (upload.isTooLargeForCopies()) {
             pool.observer().limitHit(Limit.MAX_REPLAY_SIZE);
         }
         LongWaits.Habit habit = pool.longWaits().habitOf(shape);
         waitsByDesign = habit == LongWaits.Habit.LONG || habit == LongWaits.Habit.WAITS;
-        boolean copied = habit == LongWaits.Habit.ORDINARY
-                || (habit == LongWaits.Habit.UNKNOWN && poolSettings.copying().unwatchedToo());
+        boolean copied = !waitsByDesign
+                && (poolSettings.copying().unwatchedToo()
+                        || (habit == LongWaits.Habit.ORDINARY && pool.safety().hasWatched(shape, kind())));
         Request<Exchange> submitted = habit == LongWaits.Habit.WAITS
                 ? Request.parked(this)
                 : copied ? new Request<>(this, replicable) : Request.uncopied(this, replicable);
@@ -334,7 +345,7 @@ public final class Exchange {
     private void awaitCheck(long nowNanos) {
         long wait = Math.min(
                 deadlineNanos - nowNanos, poolSettings.checks().stallTimeout().toNanos() / CHECKS_PER_STALL_TIMEOUT);
-        if (attempts.isEmpty()) {
+        if (race.attempts().isEmpty()) {
             wait = Math.min(
                     wait,
                     poolSettings.queueing().timeout().toNanos() - (request == null ? 0 : nowNanos - submittedNanos));
@@ -347,11 +358,11 @@ public final class Exchange {
         if (now >= deadlineNanos) {
             expire();
         } else if (request != null
-                && attempts.isEmpty()
+                && race.attempts().isEmpty()
                 && now - submittedNanos >= poolSettings.queueing().timeout().toNanos()) {
             giveUp(Refusal.QUEUED_TOO_LONG, Outcome.CANCELLED);
         } else {
-            attempts.forEach(attempt -> attempt.checkWait(now));
+            race.attempts().forEach(attempt -> attempt.checkWait(now));
             awaitCheck(now);
         }
     }
@@ -361,29 +372,16 @@ public final class Exchange {
      * ever.
      */
     private void expire() {
+        boolean answered = race.settle();
         withdraw();
-        if (decided || relayHeldError()) {
-            abortWhere(Attempt::lacksHead, Outcome.TIMEOUT);
+        if (answered) {
+            race.abortWhere(Attempt::lacksHead, Outcome.TIMEOUT);
         } else if (!upload.isWhole() && upload.acceptsMore() && (request == null || upload.isStreamed())) {
             giveUp(Refusal.SLOW_BODY, Outcome.STREAMED);
         } else {
             latencyNanos = waitsByDesign ? RequestTiming.NO_LATENCY : pool.nowNanos() - arrivalNanos;
             giveUp(Refusal.TIMEOUT, Outcome.TIMEOUT);
         }
-    }
-
-    private boolean relayHeldError() {
-        Attempt chosen = null;
-        for (Attempt attempt : attempts) {
-            if (attempt.holdsWholeError() || (chosen == null && attempt.holdsError())) {
-                chosen = attempt;
-            }
-        }
-        if (chosen != null) {
-            chosen.relayHeld();
-            decide();
-        }
-        return chosen != null;
     }
 
     private void giveUp(Refusal refusal, Outcome outcome) {
@@ -393,7 +391,8 @@ public final class Exchange {
         }
     }
 
-    private void withdraw() {
+    /** Takes the request from the scheduler, so that no copy can start or win. */
+    void withdraw() {
         if (withdrawn) {
             return;
         }
@@ -402,14 +401,6 @@ public final class Exchange {
             retire();
         } else {
             pool.withdraw(request);
-        }
-    }
-
-    private void abortWhere(Predicate<Attempt> condition, Outcome outcome) {
-        for (Attempt attempt : attempts) {
-            if (condition.test(attempt)) {
-                attempt.abort(outcome);
-            }
         }
     }
 

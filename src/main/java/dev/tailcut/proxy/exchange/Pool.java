@@ -20,6 +20,8 @@ import dev.tailcut.proxy.api.Refusal;
 import dev.tailcut.proxy.backend.Backend;
 import dev.tailcut.proxy.backend.Health;
 import dev.tailcut.proxy.backend.Origin;
+import dev.tailcut.proxy.safety.CopySafety;
+import dev.tailcut.proxy.safety.Finding;
 import dev.tailcut.proxy.upstream.PoolConnections;
 import io.netty.util.concurrent.Future;
 import io.netty.util.concurrent.GlobalEventExecutor;
@@ -56,6 +58,7 @@ public final class Pool implements Steering {
     private final AtomicLong requests = new AtomicLong();
     private final PoolConnections connections;
     private final StickyTokens stickyTokens;
+    private final CopySafety safety = new CopySafety(() -> settings().copying().planIsFixed(), this::log);
     private final Future<?> checkTimer;
 
     /** Keeps request ids apart across pools, restarts and dispatchers. */
@@ -111,6 +114,11 @@ public final class Pool implements Steering {
 
     public Kinds kinds() {
         return kinds;
+    }
+
+    /** What the pool's answers have shown, and still holds. */
+    public List<Finding> findings() {
+        return safety.findings(nowNanos());
     }
 
     public long ejections() {
@@ -183,6 +191,10 @@ public final class Pool implements Steering {
         return longWaits;
     }
 
+    CopySafety safety() {
+        return safety;
+    }
+
     StickyTokens stickyTokens() {
         return stickyTokens;
     }
@@ -219,8 +231,12 @@ public final class Pool implements Steering {
         scheduler.hedgeDue(request);
     }
 
-    synchronized boolean answered(Copy<Exchange> copy) {
-        return scheduler.answered(copy);
+    synchronized boolean answered(Copy<Exchange> copy, boolean sparingLosers) {
+        return scheduler.answered(copy, sparingLosers);
+    }
+
+    synchronized boolean hasRival(Copy<Exchange> copy) {
+        return scheduler.hasRival(copy);
     }
 
     synchronized void failed(Copy<Exchange> copy, Failure failure) {
@@ -262,6 +278,11 @@ public final class Pool implements Steering {
         return numbered;
     }
 
+    /** Standard error can block, so the line is written off the event loop. */
+    private void log(String message) {
+        GlobalEventExecutor.INSTANCE.execute(() -> LOG.info("pool {}: {}", settings.name(), message));
+    }
+
     private void startDueChecks(LoopContext loopContext) {
         if (loopContext.hasConfig()) {
             connections.startDueChecks(loopContext.dialer(), loopContext.currentMaxHeadBytes());
@@ -279,10 +300,9 @@ public final class Pool implements Steering {
             Pool.this.setUsable(backend, usable);
         }
 
-        /** Standard error can block, so the line is written off the event loop. */
         @Override
         public void log(String message) {
-            GlobalEventExecutor.INSTANCE.execute(() -> LOG.info("pool {}: {}", settings.name(), message));
+            Pool.this.log(message);
         }
     }
 

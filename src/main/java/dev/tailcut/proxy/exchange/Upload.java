@@ -45,6 +45,11 @@ final class Upload {
         held = new BodyBuffer(settings.maxReplayBytes());
     }
 
+    /** Whether its method, its route and its head allow it to be sent twice. */
+    boolean isSafeToRepeat() {
+        return wantsCopies;
+    }
+
     /** Whether only its size keeps it from being replicated. */
     boolean isTooLargeForCopies() {
         return wantsCopies && !couldBeReplicated();

@@ -25,6 +25,7 @@ public final class Heads {
     public static final AsciiString REQUEST_ID = AsciiString.cached("tailcut-request-id");
     public static final AsciiString COPY = AsciiString.cached("tailcut-copy");
 
+    private static final AsciiString REPLICATE = AsciiString.cached("tailcut-replicate");
     private static final AsciiString FORWARDED_FOR = AsciiString.cached("x-forwarded-for");
     private static final AsciiString FORWARDED_HOST = AsciiString.cached("x-forwarded-host");
     private static final AsciiString FORWARDED_PROTO = AsciiString.cached("x-forwarded-proto");
@@ -41,6 +42,12 @@ public final class Heads {
      * its tunnel would bypass every rule.
      */
     private static final Pattern DECLINED_UPGRADE = Pattern.compile("(?i)h2c?|(TLS|HTTP)(/.*)?|");
+
+    /** With the value "no", this is how applications ask nginx not to hold a response back. */
+    private static final AsciiString ACCEL_BUFFERING = AsciiString.cached("x-accel-buffering");
+
+    private static final NameSet STREAM_TYPES =
+            NameSet.of("*event-stream *ndjson *jsonl *jsonlines *json-seq *stream+json multipart/x-mixed-replace");
 
     /** The fields that describe one connection, and so must not be forwarded (RFC 9110 §7.6.1). */
     private static final List<AsciiString> HOP_BY_HOP = List.of(
@@ -64,9 +71,17 @@ public final class Heads {
         return !offeredProtocols(request).isEmpty();
     }
 
-    /** Whether a response with this status should wait for another copy that may do better. */
-    public static boolean isError(int status) {
-        return status >= 500 || status == 429;
+    /** Whether a response's head says that its body is a stream of events, each of which the client wants at once. */
+    public static boolean announcesStream(HttpResponse response) {
+        String type = response.headers().get(HttpHeaderNames.CONTENT_TYPE, "");
+        int parameters = type.indexOf(';');
+        return STREAM_TYPES.contains(type, 0, parameters < 0 ? type.length() : parameters)
+                || response.headers().contains(ACCEL_BUFFERING, "no", true);
+    }
+
+    /** Whether a backend says, with this response, that such requests must not be copied. A doubtful value forbids. */
+    public static boolean forbidsCopies(HttpResponse response) {
+        return response.headers().contains(REPLICATE) && !response.headers().contains(REPLICATE, "true", true);
     }
 
     static boolean forbidsBody(int status) {
@@ -139,6 +154,7 @@ public final class Heads {
         rewriteHopFields(
                 response, status == 101 || status == 426 ? response.headers().getAll(UPGRADE) : List.of());
         addVia(response);
+        response.headers().remove(REPLICATE);
         response.setProtocolVersion(HttpVersion.HTTP_1_1);
     }
 

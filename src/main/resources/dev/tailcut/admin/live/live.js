@@ -12,6 +12,7 @@ import { byId, percent, row, say } from "./text.js";
  * @property {string} objective
  * @property {string} plan
  * @property {string} reason
+ * @property {string[]} findings
  * @property {?number} load
  * @property {?number} rate
  * @property {number} queued
@@ -108,6 +109,17 @@ function showBackends(backends) {
   say("up", `${backends.filter((backend) => !backend.trouble).length} of ${backends.length} up`);
 }
 
+/** @type {(findings: string[]) => void} */
+function showFindings(findings) {
+  const items = findings.map((text) => Object.assign(document.createElement("li"), { textContent: `${text}.` }));
+  const list = /** @type {HTMLElement} */ (byId("findings").lastElementChild);
+  // A screen reader announces the list again each time that it is replaced.
+  if (list.textContent !== items.map((item) => item.textContent).join("")) {
+    list.replaceChildren(...items);
+  }
+  byId("findings").hidden = items.length === 0;
+}
+
 /** @type {(live: Live) => void} */
 function show(live) {
   if ([...pools.options].map((option) => option.value).join() !== live.pools.join()) {
@@ -117,6 +129,7 @@ function show(live) {
   byId("trace").setAttribute("href", `trace.csv?pool=${live.name}`);
   say("plan", live.plan);
   say("reason", `${live.reason}.`);
+  showFindings(live.findings);
   showFigures(live);
   say("budget", budgetNote(live));
   showCandidates(live.candidates);
