@@ -5,13 +5,13 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.net.SocketTimeoutException;
-import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 
 /** A listening socket whose side of the conversation the test plays itself, so every ordering is the one it names. */
 public final class RawBackend implements AutoCloseable {
     private final ServerSocket server;
-    private final List<Wire> accepted = new ArrayList<>();
+    private final List<Wire> accepted = new CopyOnWriteArrayList<>();
 
     public RawBackend() throws IOException {
         this(0, 50);

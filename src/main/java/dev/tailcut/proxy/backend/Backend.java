@@ -14,7 +14,9 @@ public final class Backend {
         /** It takes requests and gives no response. */
         SILENT,
         /** It fails its active health checks. */
-        FAILING_CHECKS
+        FAILING_CHECKS,
+        /** It answers with failures where its peers succeed. */
+        FAILING_REQUESTS
     }
 
     volatile @Nullable DownReason downReason;
@@ -32,13 +34,16 @@ public final class Backend {
     /** Consecutive requests that got no response. */
     volatile int failuresInARow;
 
+    /** While it is ejected for failing requests but is being tried again, the successes that it still needs. */
+    volatile int trialLeft;
+
     volatile boolean removed;
     boolean beingChecked;
 
     /** Consecutive active checks whose result contradicts its present state. */
     int contraryChecks;
 
-    /** How long an ejection for silence lasts before the first check. */
+    /** How long an ejection for silence lasts before the first check, or one for failing requests before the trial. */
     final Backoff ejection = Health.newEjectionBackoff();
 
     long ejectedAtNanos;
@@ -85,6 +90,16 @@ public final class Backend {
     /** Whether it is being checked because a request has waited long in silence. */
     public boolean isSuspect() {
         return suspect;
+    }
+
+    /** Whether it is ejected for failing requests, and is being given some to show that it has mended. */
+    public boolean isOnTrial() {
+        return trialLeft > 0;
+    }
+
+    /** Whether it responds to requests, if only with failures. */
+    boolean responds() {
+        return downReason == null || downReason == DownReason.FAILING_REQUESTS;
     }
 
     /** Why it is ejected, or null while it is up. */

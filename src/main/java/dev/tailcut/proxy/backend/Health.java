@@ -21,8 +21,8 @@ import org.jspecify.annotations.Nullable;
  * A pool's members, and which of them get copies. A broken backend is always idle, so without ejection least-loaded
  * placement would try it first every time.
  *
- * <p>No status counts against a backend, since an application's error is no fault of its server. Silence does, but a
- * bad request can cause that on any backend, so at most half are ejected for it. When all are down, all are tried:
+ * <p>Silence counts against a backend, and so do failures that its peers do not share. But bad requests can cause
+ * either on any backend, so at most half are ejected for those. When all are down, all are tried:
  * requests then fail at once, and succeed as soon as any backend is back.
  *
  * <p>This is a state machine with no clock or I/O: it is told what happened and when, and acts through {@link Effects}.
@@ -46,13 +46,19 @@ public final class Health {
     /** So many consecutive active checks change a backend's state: the fewest that ignore a single odd result. */
     private static final int CHECKS_TO_CHANGE = 2;
 
+    /** So many consecutive successes end a trial. More would keep a backend out for its application's own errors. */
+    private static final int SUCCESSES_TO_RETURN = 3;
+
     /**
      * Without active checks, how long an ejected backend waits for each check. A restarted server is soon back in use,
      * and a dead one costs two connection attempts a second.
      */
     private static final long MIN_EJECTION_NANOS = MILLISECONDS.toNanos(500);
 
-    /** An ejection for silence doubles with each relapse up to this, so a mended backend is back within seconds. */
+    /**
+     * An ejection for silence or failures doubles with each relapse up to this, so a mended backend is back within
+     * seconds.
+     */
     private static final long MAX_EJECTION_NANOS = SECONDS.toNanos(8);
 
     /** An ejection this long after the previous one is no relapse. It is well above the longest ejection. */
@@ -71,7 +77,8 @@ public final class Health {
     private volatile PoolSettings.Checks checks;
     private volatile List<Backend> members = List.of();
     private int down;
-    private int silent;
+    /** The members that are ejected for what requests may have caused: silence or failures. */
+    private int blamed;
 
     /** Whether any backend may be a suspect that has not been checked yet. */
     private boolean suspects;
@@ -131,9 +138,8 @@ public final class Health {
         }
         members = List.copyOf(next);
         down = (int) next.stream().filter(backend -> backend.downReason != null).count();
-        silent = (int) next.stream()
-                .filter(backend -> backend.downReason == Backend.DownReason.SILENT)
-                .count();
+        blamed = (int)
+                next.stream().filter(backend -> isBlame(backend.downReason)).count();
         members.forEach(this::publishUsable);
         for (Backend backend : leaving.values()) {
             effects.setUsable(backend, false);
@@ -216,8 +222,30 @@ public final class Health {
         return true;
     }
 
+    /** Ejects a backend that fails more than its peers, or ends its trial. No check can clear it, but only requests. */
+    public synchronized void failsRequests(Backend backend, long nowNanos, String message) {
+        if (backend.isOnTrial()) {
+            backend.trialLeft = 0;
+            beginEjection(backend, nowNanos);
+            publishUsable(backend);
+        } else if (backend.downReason == null && blamed < members.size() / 2) {
+            beginEjection(backend, nowNanos);
+            changeState(backend, Backend.DownReason.FAILING_REQUESTS, message);
+        }
+    }
+
+    /** Records an answer, other than a failure, of a backend that is on trial. */
+    public synchronized void succeededOnTrial(Backend backend) {
+        int left = backend.trialLeft;
+        if (left == 1) {
+            changeState(backend, null, "is up");
+        } else if (left > 1) {
+            backend.trialLeft = left - 1;
+        }
+    }
+
     public synchronized void connectFailed(Backend backend, Throwable cause) {
-        if (backend.downReason == null) {
+        if (backend.responds()) {
             changeState(
                     backend,
                     Backend.DownReason.REFUSING,
@@ -238,7 +266,7 @@ public final class Health {
      * @param problem why it failed, or null if it passed
      */
     public synchronized void checked(Backend backend, @Nullable String problem) {
-        boolean contrary = (problem == null) != (backend.downReason == null);
+        boolean contrary = (problem == null) != backend.responds();
         backend.contraryChecks = contrary ? backend.contraryChecks + 1 : 0;
         if (backend.contraryChecks >= CHECKS_TO_CHANGE) {
             changeState(
@@ -248,7 +276,10 @@ public final class Health {
         }
     }
 
-    /** The backends to check now. None is returned again until {@link #checkEnded} is called for it. */
+    /**
+     * The backends to check now. None is returned again until {@link #checkEnded} is called for it. Trials that are due
+     * begin.
+     */
     public synchronized List<Backend> dueForCheck(long nowNanos) {
         boolean active = checks.path() != null;
         var due = new ArrayList<Backend>();
@@ -258,7 +289,13 @@ public final class Health {
             if (!active && backend.downReason == Backend.DownReason.FAILING_CHECKS) {
                 changeState(backend, null, "is up, now that it is not checked");
             }
-            boolean routine = (active || backend.downReason != null) && nowNanos >= backend.nextCheckNanos;
+            if (backend.downReason == Backend.DownReason.FAILING_REQUESTS
+                    && !backend.isOnTrial()
+                    && !backend.ejection.isPausing(nowNanos)) {
+                backend.trialLeft = SUCCESSES_TO_RETURN;
+                publishUsable(backend);
+            }
+            boolean routine = (active || !backend.responds()) && nowNanos >= backend.nextCheckNanos;
             if ((routine || backend.suspect) && !backend.beingChecked) {
                 backend.beingChecked = true;
                 // The first check that goes unanswered dates the question, however many follow it.
@@ -294,17 +331,26 @@ public final class Health {
         return backend.checkedNanos > silentSinceNanos && backend.checkedNanos <= latestNanos;
     }
 
-    /** Ejects the backend unless half are already silent. Each relapse doubles the time until it is checked. */
+    /** Ejects the backend, unless half are already out for silence or failures. */
     private synchronized void ejectForSilence(Backend backend, long nowNanos, String message) {
-        if (backend.downReason == null && silent < members.size() / 2) {
-            if (nowNanos - backend.ejectedAtNanos >= BACKOFF_RESET_NANOS) {
-                backend.ejection.reset();
-            }
-            backend.ejection.begin(nowNanos);
-            backend.ejectedAtNanos = nowNanos;
+        if (backend.isOnTrial() || (backend.downReason == null && blamed < members.size() / 2)) {
+            beginEjection(backend, nowNanos);
             backend.nextCheckNanos = backend.ejection.endNanos();
             changeState(backend, Backend.DownReason.SILENT, message);
         }
+    }
+
+    /** Each relapse doubles the time for which the backend is left alone. */
+    private static void beginEjection(Backend backend, long nowNanos) {
+        if (nowNanos - backend.ejectedAtNanos >= BACKOFF_RESET_NANOS) {
+            backend.ejection.reset();
+        }
+        backend.ejection.begin(nowNanos);
+        backend.ejectedAtNanos = nowNanos;
+    }
+
+    private static boolean isBlame(Backend.@Nullable DownReason reason) {
+        return reason == Backend.DownReason.SILENT || reason == Backend.DownReason.FAILING_REQUESTS;
     }
 
     private synchronized void changeState(Backend backend, Backend.@Nullable DownReason downReason, String message) {
@@ -314,17 +360,18 @@ public final class Health {
         }
         boolean allWereDown = down == members.size();
         down += (downReason == null ? 0 : 1) - (before == null ? 0 : 1);
-        silent += (downReason == Backend.DownReason.SILENT ? 1 : 0) - (before == Backend.DownReason.SILENT ? 1 : 0);
+        blamed += (isBlame(downReason) ? 1 : 0) - (isBlame(before) ? 1 : 0);
         long count = ejections + (before == null ? 1 : 0);
         ejections = count;
         backend.downReason = downReason;
         backend.failuresInARow = 0;
         backend.contraryChecks = 0;
+        backend.trialLeft = 0;
         (allWereDown || down == members.size() ? members : List.of(backend)).forEach(this::publishUsable);
         effects.log("backend " + backend + " " + message);
     }
 
     private void publishUsable(Backend backend) {
-        effects.setUsable(backend, backend.downReason == null || down == members.size());
+        effects.setUsable(backend, backend.downReason == null || backend.isOnTrial() || down == members.size());
     }
 }

@@ -558,9 +558,21 @@ final class Attempt implements Link.Listener {
                             : exchange.waitsByDesign() && outcome.measuresService() ? Outcome.STREAMED : outcome,
                     copy.atBackend(),
                     copy.inPool());
+            if (hasAnswered()) {
+                compareWithPeers();
+            }
         }
         // A backend that refuses quickly must not pass for a quick one.
         pool.release(copy, timing.durationNanos() / 1e9, timing.outcome() == Outcome.OK && status < 400);
+    }
+
+    private void compareWithPeers() {
+        if (rank() != Rank.FAILURE) {
+            pool.outliers().succeeded(backend, exchange.shape(), exchange.kind(), timing().endNanos());
+        } else if (status == 503 || !exchange.affinity().forbidsCopies()) {
+            // A client that is tied to the backend may be repeating a bad request, which no peer is ever sent.
+            pool.outliers().failed(backend, exchange.shape(), exchange.kind(), timing().endNanos());
+        }
     }
 
     private void stopStreamTimer() {

@@ -22,6 +22,7 @@ import dev.tailcut.proxy.backend.Health;
 import dev.tailcut.proxy.backend.Origin;
 import dev.tailcut.proxy.safety.CopySafety;
 import dev.tailcut.proxy.safety.Finding;
+import dev.tailcut.proxy.safety.OutlierDetector;
 import dev.tailcut.proxy.upstream.PoolConnections;
 import io.netty.util.concurrent.Future;
 import io.netty.util.concurrent.GlobalEventExecutor;
@@ -57,6 +58,7 @@ public final class Pool implements Steering {
     private final long epochNanos = System.nanoTime();
     private final AtomicLong requests = new AtomicLong();
     private final PoolConnections connections;
+    private final OutlierDetector outliers;
     private final StickyTokens stickyTokens;
     private final CopySafety safety = new CopySafety(() -> settings().copying().planIsFixed(), this::log);
     private final Future<?> checkTimer;
@@ -75,6 +77,7 @@ public final class Pool implements Steering {
         this.settings = settings;
         this.observer = observer;
         health = new Health(settings.checks(), new HealthEffects());
+        outliers = new OutlierDetector(health);
         stickyTokens = new StickyTokens(settings.name(), health::members);
         connections = new PoolConnections(health, this::settings, this::nowNanos);
         scheduler = new Scheduler<>(
@@ -189,6 +192,10 @@ public final class Pool implements Steering {
 
     LongWaits longWaits() {
         return longWaits;
+    }
+
+    OutlierDetector outliers() {
+        return outliers;
     }
 
     CopySafety safety() {

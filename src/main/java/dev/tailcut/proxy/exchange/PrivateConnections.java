@@ -10,7 +10,6 @@ import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http2.Http2StreamChannel;
 import io.netty.util.AttributeKey;
 import java.util.IdentityHashMap;
-import java.util.Map;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -23,7 +22,7 @@ final class PrivateConnections {
     private static final AttributeKey<PrivateConnections> OF_CLIENT = AttributeKey.valueOf("privateConnections");
     private static final Pattern SIGNS_IN = Pattern.compile("(?i)\\s*(NTLM|Negotiate|Nego2|Kerberos)");
 
-    private final Map<Pool, BackendConnections> byPool = new IdentityHashMap<>(2);
+    private final IdentityHashMap<Pool, BackendConnections> byPool = new IdentityHashMap<>(2);
     private boolean closed;
 
     private PrivateConnections() {}

@@ -19,17 +19,17 @@ public final class OneTimeCredentials {
                 code *token *nonce oauth_verifier code_challenge request_uri id_token_hint session_code
                 SAMLRequest SAMLResponse SAMLart *ticket pgt pgtIou wresult
                 *otp oobCode token_hash reset confirm confirmation verify activation invite magic
-                *auth_code *authorization_code *login_code *reset_code *confirm_code *confirmation_code *verify_code
-                *verification_code *activation_code *invite_code *invitation_code
+                *auth_code *authorization_code *login_code *reset_code *confirm_code *confirmation_code
+                *verify_code *verification_code *activation_code *invite_code *invitation_code
                 *reset_key *confirm_key *confirmation_key *verification_key *activation_key
                 """,
                 "*page_token *next_token *pagination_token *continuation_token *sync_token *access_token *api_token"),
 
         /** A segment of the path that another segment or a query follows, as in {@code /reset/TOKEN}. */
         PATH("""
-                *reset *resets *reset_password *confirm *confirmation *confirmations *confirm_email *verify *verification
-                *verify_email *activate *activation *activations *activate.php wp-login.php *unsubscribe magic *magic_link
-                *invite *invitation action-token
+                *reset *resets *reset_password *confirm *confirmation *confirmations *confirm_email *verify
+                *verification *verify_email *activate *activation *activations *activate.php wp-login.php *unsubscribe
+                magic *magic_link *invite *invitation action-token
                 """, "*preset *presets"),
 
         /** A cookie. These are replaced at each use, and a second use is taken for theft. */
