@@ -54,6 +54,13 @@ public record Refusal(
     public static final Refusal TIMEOUT = new Refusal(
             HttpResponseStatus.GATEWAY_TIMEOUT, "no backend answered in time", Result.TIMEOUT, Limit.TIMEOUT);
 
+    public static final Refusal CALL_EXPIRED =
+            new Refusal(HttpResponseStatus.GATEWAY_TIMEOUT, "the call's deadline has passed", Result.TIMEOUT, null);
+
+    /** It is seen only by a gRPC client. Any other's response is just cut short. */
+    public static final Refusal BROKE_OFF =
+            new Refusal(HttpResponseStatus.BAD_GATEWAY, "the response broke off", Result.CUT_SHORT, null);
+
     /** The start of an HTTP URL. It must have a host, and no user name (RFC 9110 §4.2). */
     private static final Pattern ABSOLUTE_FORM =
             Pattern.compile("(?i)https?://([\\w.~%!$&'()*+,;=-]+|\\[[0-9a-f:.]+])(:\\d*)?([/?]|\\z)");

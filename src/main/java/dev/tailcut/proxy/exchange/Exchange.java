@@ -14,6 +14,7 @@ import dev.tailcut.proxy.api.PoolSettings;
 import dev.tailcut.proxy.api.Refusal;
 import dev.tailcut.proxy.api.Result;
 import dev.tailcut.proxy.backend.Backend;
+import dev.tailcut.proxy.http.Grpc;
 import dev.tailcut.routing.RequestShape;
 import dev.tailcut.trace.CopyTiming;
 import dev.tailcut.trace.Outcome;
@@ -34,12 +35,6 @@ import org.jspecify.annotations.Nullable;
  * before the other: losers outlast the answer, and a stream outlasts its slot.
  */
 public final class Exchange {
-    /**
-     * How long a body that cannot be replicated is awaited before it is streamed. Most bodies come within it, so they
-     * are checked whole before a backend sees them and hold no slot meanwhile.
-     */
-    private static final long BODY_WAIT_MILLIS = 50;
-
     /** With four checks in each stall-timeout, a frozen backend is noticed at most a quarter late. */
     private static final int CHECKS_PER_STALL_TIMEOUT = 4;
 
@@ -105,6 +100,9 @@ public final class Exchange {
         timeoutNanos = timeout.toNanos();
         deadlineNanos = arrivalNanos + timeoutNanos;
         awaitCheck(arrivalNanos);
+        if (upload.callTimeoutNanos() != Grpc.NO_TIMEOUT) {
+            reply.cancelAtEnd(loop().schedule(this::expireCall, upload.callTimeoutNanos(), NANOSECONDS));
+        }
     }
 
     EventLoop loop() {
@@ -181,8 +179,8 @@ public final class Exchange {
     /** Is called when the client has sent all that it has for now. */
     public void flushBody() {
         upload.flush();
-        if (request == null && !race.isDecided() && stepTimer == null && !upload.couldBeReplicated()) {
-            stepTimer = loop().schedule(this::submit, BODY_WAIT_MILLIS, MILLISECONDS);
+        if (request == null && !race.isDecided() && stepTimer == null && upload.waitMillis() != Upload.UNTIL_WHOLE) {
+            stepTimer = loop().schedule(this::submit, upload.waitMillis(), MILLISECONDS);
         }
     }
 
@@ -190,13 +188,20 @@ public final class Exchange {
         race.attempts().forEach(Attempt::updateReading);
     }
 
-    /** Abandons the request. A copy that was sent whole runs on and keeps its slot, unless the scheduler cancels it. */
+    /**
+     * Abandons the request. A copy that was sent whole runs on and keeps its slot, unless the scheduler cancels it. A
+     * gRPC call is always cancelled, since its server expects to be told.
+     */
     public void onClientLeft() {
         reply.abandon();
         withdraw();
         decide();
         race.abortWhere(
-                attempt -> attempt.isUnsent() || attempt.isRelaying() || !attempt.holdsSlot() || !upload.isWhole(),
+                attempt -> upload.isGrpc()
+                        || attempt.isUnsent()
+                        || attempt.isRelaying()
+                        || !attempt.holdsSlot()
+                        || !upload.isWhole(),
                 Outcome.CANCELLED);
     }
 
@@ -355,6 +360,12 @@ public final class Exchange {
 
     private void check() {
         long now = pool.nowNanos();
+        if (upload.isGrpc() && upload.isStreamed() && !upload.isWhole() && !race.isDecided()) {
+            // A server owes no head while its client's stream is open, however quiet that is.
+            deadlineNanos = Math.max(
+                    deadlineNanos,
+                    progressNanos + listenerSettings.streamTimeout().toNanos());
+        }
         if (now >= deadlineNanos) {
             expire();
         } else if (request != null
@@ -382,6 +393,12 @@ public final class Exchange {
             latencyNanos = waitsByDesign ? RequestTiming.NO_LATENCY : pool.nowNanos() - arrivalNanos;
             giveUp(Refusal.TIMEOUT, Outcome.TIMEOUT);
         }
+    }
+
+    /** Acts on a gRPC client's own deadline. That may be as short as it likes, so it counts against no backend. */
+    private void expireCall() {
+        race.settle();
+        giveUp(Refusal.CALL_EXPIRED, Outcome.CANCELLED);
     }
 
     private void giveUp(Refusal refusal, Outcome outcome) {

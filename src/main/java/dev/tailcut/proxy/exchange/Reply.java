@@ -6,6 +6,7 @@ import dev.tailcut.kinds.Kind;
 import dev.tailcut.proxy.api.AccessLog;
 import dev.tailcut.proxy.api.Refusal;
 import dev.tailcut.proxy.api.Result;
+import dev.tailcut.proxy.http.Grpc;
 import dev.tailcut.proxy.http.Heads;
 import dev.tailcut.proxy.upstream.Link;
 import io.netty.buffer.Unpooled;
@@ -24,6 +25,7 @@ import io.netty.handler.codec.http.LastHttpContent;
 import java.time.Instant;
 import java.util.Date;
 import java.util.Objects;
+import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
 
 /** Writes the response to one request, and accounts for how it ended. */
@@ -36,6 +38,11 @@ public final class Reply {
     private final HttpRequest request;
     private final long startNanos = System.nanoTime();
     private @Nullable Result result;
+    private @Nullable Future<?> timer;
+
+    /** Whether the head that was sent gives no length, so that trailers can follow at any point. */
+    private boolean openEnded;
+
     private boolean ended;
     private int status;
     private long partsWritten;
@@ -132,31 +139,53 @@ public final class Reply {
         if (refusal.limit() != null) {
             pool.observer().limitHit(refusal.limit());
         }
+        String text = "tailcut: " + refusal.reason();
         if (hasBegun()) {
-            cutShort();
+            breakOff(refusal.status(), text);
             return;
         }
-        byte[] text = ("tailcut: " + refusal.reason() + "\n").getBytes(US_ASCII);
-        var head = new DefaultHttpResponse(HttpVersion.HTTP_1_1, refusal.status());
-        head.headers()
-                .set(HttpHeaderNames.DATE, DateFormatter.format(Date.from(Instant.now())))
-                .set(HttpHeaderNames.CONTENT_TYPE, "text/plain; charset=utf-8")
-                .setInt(HttpHeaderNames.CONTENT_LENGTH, text.length);
-        writeHead(head, false, refusal.result() == Result.BAD_REQUEST);
-        relay(new DefaultLastHttpContent(Unpooled.wrappedBuffer(text)));
+        boolean grpc = Grpc.isCall(request);
+        HttpResponse head =
+                grpc ? Grpc.emptyResponse(request) : new DefaultHttpResponse(HttpVersion.HTTP_1_1, refusal.status());
+        head.headers().set(HttpHeaderNames.DATE, DateFormatter.format(Date.from(Instant.now())));
+        byte[] body = (grpc ? "" : text + "\n").getBytes(US_ASCII);
+        if (grpc) {
+            Grpc.setStatus(head.headers(), refusal.status(), text);
+        } else {
+            head.headers()
+                    .set(HttpHeaderNames.CONTENT_TYPE, "text/plain; charset=utf-8")
+                    .setInt(HttpHeaderNames.CONTENT_LENGTH, body.length);
+        }
+        writeHead(head, grpc, refusal.result() == Result.BAD_REQUEST);
+        relay(new DefaultLastHttpContent(Unpooled.wrappedBuffer(body)));
     }
 
     void cutShort() {
         if (!ended) {
-            report(Result.CUT_SHORT);
-            end();
-            client.cutShort();
+            refuse(Refusal.BROKE_OFF);
         }
+    }
+
+    /** Has the timer cancelled when the response ends. */
+    void cancelAtEnd(Future<?> timer) {
+        this.timer = timer;
     }
 
     void abandon() {
         report(Result.CLIENT_LEFT);
         end();
+    }
+
+    /** Ends a response that has begun. A gRPC client is told why, in the trailers that it waits for. */
+    private void breakOff(HttpResponseStatus error, String text) {
+        if (status == 200 && openEnded && Grpc.isCall(request) && Grpc.expectsTrailers(request)) {
+            var last = new DefaultLastHttpContent(Unpooled.EMPTY_BUFFER);
+            Grpc.setStatus(last.trailingHeaders(), error, text);
+            relay(last);
+        } else {
+            end();
+            client.cutShort();
+        }
     }
 
     private void sendInterim(HttpResponse head) {
@@ -166,12 +195,16 @@ public final class Reply {
 
     private void writeHead(HttpResponse head, boolean lengthUnknown, boolean last) {
         client.frame(head, lengthUnknown, last);
+        openEnded = lengthUnknown;
         status = head.status().code();
         partsWritten++;
         channel.write(head);
     }
 
     private void end() {
+        if (timer != null) {
+            timer.cancel(false);
+        }
         AccessLog log = config.accessLog();
         if (log != null && !ended) {
             log.add(

@@ -6,6 +6,7 @@ import dev.tailcut.proxy.api.ListenerSettings;
 import dev.tailcut.proxy.api.PoolSettings;
 import dev.tailcut.proxy.backend.Origin;
 import dev.tailcut.proxy.http.BodyBuffer;
+import dev.tailcut.proxy.http.Grpc;
 import dev.tailcut.proxy.http.Heads;
 import dev.tailcut.routing.Target;
 import io.netty.channel.Channel;
@@ -24,8 +25,32 @@ import org.jspecify.annotations.Nullable;
  * streamed to the first connection that takes its head, and cannot be sent again.
  */
 final class Upload {
+    /**
+     * How long a body that cannot be replicated is awaited before it is streamed. Most bodies come within it, so they
+     * are checked whole before a backend sees them and hold no slot meanwhile.
+     */
+    private static final long BODY_WAIT_MILLIS = 50;
+
+    /**
+     * The same for a gRPC call, whose head does not say whether it is a stream. A unary call's frames come back to
+     * back, and a stream's start is hardly delayed.
+     */
+    private static final long CALL_WAIT_MILLIS = 1;
+
+    /** A call that a route allows to be replicated is surely unary, and loses its copies if it is streamed. */
+    private static final long REPLICABLE_CALL_WAIT_MILLIS = 10;
+
+    /** What {@link #waitMillis} gives for a body that is awaited whole. */
+    static final long UNTIL_WHOLE = -1;
+
     private final HttpRequest head;
     private final boolean upgrade;
+    private final boolean grpc;
+
+    /** The time that a gRPC client gives its call, and the instant from which that counts. */
+    private final long callTimeoutNanos;
+
+    private final long callStartNanos;
     private final boolean lacksHost;
     private final boolean wantsCopies;
     private final ListenerSettings settings;
@@ -38,6 +63,9 @@ final class Upload {
     Upload(HttpRequest head, boolean safeToRepeat, ListenerSettings settings, AtomicLong total) {
         this.head = head;
         this.upgrade = Heads.isUpgrade(head);
+        grpc = Grpc.isCall(head);
+        callTimeoutNanos = grpc ? Grpc.timeoutNanos(head) : Grpc.NO_TIMEOUT;
+        callStartNanos = grpc ? System.nanoTime() : 0;
         this.lacksHost = !head.headers().contains(HOST);
         this.wantsCopies = safeToRepeat && !upgrade;
         this.settings = settings;
@@ -62,6 +90,23 @@ final class Upload {
 
     boolean isUpgrade() {
         return upgrade;
+    }
+
+    boolean isGrpc() {
+        return grpc;
+    }
+
+    /** The time that a gRPC client gives its call, or {@link Grpc#NO_TIMEOUT}. */
+    long callTimeoutNanos() {
+        return callTimeoutNanos;
+    }
+
+    /** How long the rest of the body is awaited before what has come is sent. */
+    long waitMillis() {
+        if (couldBeReplicated()) {
+            return grpc ? REPLICABLE_CALL_WAIT_MILLIS : UNTIL_WHOLE;
+        }
+        return grpc ? CALL_WAIT_MILLIS : BODY_WAIT_MILLIS;
     }
 
     boolean isHeadRequest() {
@@ -108,6 +153,9 @@ final class Upload {
     void sendTo(Channel backend, Origin origin, @Nullable String host, int copyNumber) {
         // The encoder is done with the head once it is flushed, so the next copy may change it.
         head.headers().setInt(Heads.COPY, copyNumber);
+        if (callTimeoutNanos != Grpc.NO_TIMEOUT) {
+            Grpc.setTimeout(head, Math.max(1, callTimeoutNanos - (System.nanoTime() - callStartNanos)));
+        }
         backend.write(host == null && !lacksHost ? head : headFor(origin, host));
         backend.writeAndFlush(held.replay());
         if (!whole) {
