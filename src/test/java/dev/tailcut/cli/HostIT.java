@@ -95,8 +95,7 @@ class HostIT {
 
     private Launched launch(int backendPort, int stdoutPort) throws IOException {
         // The number of event loops is fixed, because each takes descriptors.
-        String shell =
-                "ulimit -n %d; TAILCUT_JAVA_OPTS='-Xmx64m -XX:ActiveProcessorCount=2'"
+        String shell = "ulimit -n %d; TAILCUT_JAVA_OPTS='-Xmx64m -XX:ActiveProcessorCount=2'"
                 + " exec \"$@\" >/dev/tcp/127.0.0.1/%d";
         String flags = "serve --listen 127.0.0.1:0 --admin 127.0.0.1:0 --access-log /dev/stdout --policy none"
                 + " --health-path / --health-interval 1ms --backend 127.0.0.1:" + backendPort;
