@@ -191,13 +191,12 @@ class Http2ClientTest extends ProxyHarness {
                 .isEqualTo(length == null ? List.of() : List.of("content-length: " + length));
     }
 
-    /** 10 MiB a second at a round trip of 50 ms is half a MiB in each. */
     @Test
-    void anUploadSoonMovesOverHalfAMebibyteInEachRoundTripAndGivesItsWindowBack() throws Exception {
+    void anUploadSoonMovesMebibytesInEachRoundTripAndGivesItsWindowBack() throws Exception {
         RawBackend backend = startWithOneBackend();
         Frames client = Frames.client(client());
-        // More uploads than the connection's allowance would cover if none gave it back.
-        for (int stream = 1; stream <= 11; stream += 2) {
+        // The third would get a smaller window if the first two had kept theirs.
+        for (int stream = 1; stream <= 5; stream += 2) {
             client.request(stream, false, "PUT", "/", "content-length: " + UPLOAD_BYTES);
             Wire upstream = backend.accept();
             Future<Integer> received = inBackground(() -> upstream.read().body().length());
@@ -211,7 +210,7 @@ class Http2ClientTest extends ProxyHarness {
             client.data(stream, true, "");
 
             assertThat(received.get()).isEqualTo(UPLOAD_BYTES);
-            assertThat(widest).isBetween(1 << 20, 2 << 20);
+            assertThat(widest).isBetween(3 << 20, 4 << 20);
             upstream.send(response(200, "", "Connection: close"));
             client.readMessage();
         }
@@ -235,7 +234,7 @@ class Http2ClientTest extends ProxyHarness {
             credit += client.credit(stream) - sent;
         }
 
-        assertThat(credit).isBetween(4L << 20, (8L << 20) + 20 * 65_535);
+        assertThat(credit).isBetween(8L << 20, (16L << 20) + 20 * 65_535);
         client.wire.close();
         until(() -> pool.occupancy().queued() == 0);
     }

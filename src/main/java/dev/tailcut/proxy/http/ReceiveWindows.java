@@ -24,8 +24,8 @@ import java.util.concurrent.atomic.AtomicLong;
 public final class ReceiveWindows {
     private static final int FIRST_WINDOW = Http2CodecUtil.DEFAULT_WINDOW_SIZE;
 
-    /** At a round trip of 50 ms this carries 20 to 40 MiB a second. */
-    private static final int MAX_WINDOW = 2 << 20;
+    /** At a round trip of 50 ms this carries 40 to 80 MiB a second, as HTTP/1.1 does. */
+    private static final int MAX_WINDOW = 4 << 20;
 
     /** Two steps, and so two round trips, reach the largest window. */
     private static final int GROWTH = 8;
@@ -33,17 +33,15 @@ public final class ReceiveWindows {
     /** A stream that takes longer over half a window is not held back by it, at any round trip on Earth. */
     private static final long QUICK_NANOS = SECONDS.toNanos(1);
 
-    /** Enough for four streams at full speed, which keeps one peer from taking all that the process has. */
+    /** Enough for several quick streams, and it keeps one peer from taking all that the process has. */
     private static final int CONNECTION_ALLOWANCE = 4 * MAX_WINDOW;
 
-    /** What is left for the whole process: at most 32 streams' worth, and a quarter of the JVM's direct memory. */
+    /** What is left for the whole process: at most 16 streams' worth, and a quarter of the JVM's direct memory. */
     private static final AtomicLong PROCESS_ALLOWANCE =
-            new AtomicLong(Math.min(32L * MAX_WINDOW, Runtime.getRuntime().maxMemory() / 4));
+            new AtomicLong(Math.min(16L * MAX_WINDOW, Runtime.getRuntime().maxMemory() / 4));
 
-    /**
-     * One step takes at most an eighth of what the process has left, so windows shrink gradually as streams grow many.
-     */
-    private static final int SHARES = 8;
+    /** A step takes at most a quarter of what either allowance has left, so that later streams still get some. */
+    private static final int SHARES = 4;
 
     private final Http2FrameCodec codec;
     private int allowance = CONNECTION_ALLOWANCE;
@@ -109,7 +107,7 @@ public final class ReceiveWindows {
             if (stream == null || !stream.state().remoteSideOpen()) {
                 return;
             }
-            int wanted = Math.min(Math.min(GROWTH * window, MAX_WINDOW) - window, allowance);
+            int wanted = Math.min(Math.min(GROWTH * window, MAX_WINDOW) - window, allowance / SHARES);
             long left = PROCESS_ALLOWANCE.getAndUpdate(before -> before - Math.min(wanted, before / SHARES));
             int granted = (int) Math.min(wanted, left / SHARES);
             allowance -= granted;

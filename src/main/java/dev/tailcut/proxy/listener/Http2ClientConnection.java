@@ -8,6 +8,7 @@ import dev.tailcut.net.Tls;
 import dev.tailcut.proxy.api.Limit;
 import dev.tailcut.proxy.api.ListenerSettings;
 import dev.tailcut.proxy.exchange.LoopContext;
+import dev.tailcut.proxy.http.DataFrameCopier;
 import dev.tailcut.proxy.http.Http2StreamCodec;
 import dev.tailcut.proxy.http.Peer;
 import dev.tailcut.proxy.http.ReceiveWindows;
@@ -79,7 +80,7 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter {
                                 new Http2ClientStream(stream, loopContext, peer));
             }
         });
-        channel.pipeline().addLast(codec, streams, connection);
+        channel.pipeline().addLast(codec, DataFrameCopier.HANDLER, streams, connection);
         ReceiveWindows.widenConnection(channel.pipeline().context(connection), settings.maxStreams());
         connection.checkIdle();
     }

@@ -3,6 +3,7 @@ package dev.tailcut.proxy.upstream;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import dev.tailcut.proxy.http.DataFrameCopier;
 import dev.tailcut.proxy.http.ReceiveWindows;
 import dev.tailcut.proxy.http.UnexpectedErrors;
 import io.netty.channel.Channel;
@@ -83,7 +84,7 @@ final class Http2Session extends ChannelInboundHandlerAdapter {
         probe = new LivenessProbe(channel);
         channel.config().setAutoClose(true);
         // With push turned off, no stream is ever the backend's.
-        channel.pipeline().addLast(probe, codec, new Http2MultiplexHandler(new NoInboundStreams()), this);
+        channel.pipeline().addLast(probe, codec, DataFrameCopier.HANDLER, new Http2MultiplexHandler(new NoInboundStreams()), this);
     }
 
     boolean isOpen() {
