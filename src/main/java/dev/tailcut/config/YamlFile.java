@@ -91,10 +91,16 @@ public final class YamlFile {
                     : " (" + e.getContext() + " from line "
                             + (e.getContextMark().getLine() + 1) + ")";
             throw new ConfigException(
-                    name + ":" + (e.getProblemMark().getLine() + 1) + ": not valid YAML: " + e.getProblem() + context);
+                    name + ":" + (e.getProblemMark().getLine() + 1) + ": not valid YAML: " + e.getProblem() + context + noBreakSpaceHint(text));
         } catch (YAMLException e) {
             throw new ConfigException(name + ": not valid YAML: " + e.getMessage());
         }
+    }
+
+    /** Text that was copied from a web page may have no-break spaces, which look like spaces but are not to YAML. */
+    private static String noBreakSpaceHint(String text) {
+        int at = text.indexOf('\u00a0');
+        return at < 0 ? "" : "; line " + text.substring(0, at + 1).lines().count() + " has a no-break space; retype it";
     }
 
     private Setting convert(Node node, String where, String path, int depth) {

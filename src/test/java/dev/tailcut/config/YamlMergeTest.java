@@ -49,6 +49,7 @@ class YamlMergeTest {
             pools: {a: {<<: *small, <<: *patient}} | merge several as in <<: [*a, *b]
             pools: {a: {<<: *small, slots: 1, slots: 2}} | pools.a.slots: the key is given twice
             pools: {a: {'<<': *small}} | unknown key
+            pools:\u00a0a: b: c | line 3 has a no-break space
             pools: {a: &a {<<: *a}} | check its aliases
             pools: {a: {backends: [a:1], <<: {slots: 0}}} | c.yaml:3: pools.a.slots: expected
             """)
