@@ -90,8 +90,8 @@ public final class YamlFile {
                     ? ""
                     : " (" + e.getContext() + " from line "
                             + (e.getContextMark().getLine() + 1) + ")";
-            throw new ConfigException(
-                    name + ":" + (e.getProblemMark().getLine() + 1) + ": not valid YAML: " + e.getProblem() + context + noBreakSpaceHint(text));
+            throw new ConfigException(name + ":" + (e.getProblemMark().getLine() + 1) + ": not valid YAML: "
+                    + e.getProblem() + context + noBreakSpaceHint(text));
         } catch (YAMLException e) {
             throw new ConfigException(name + ": not valid YAML: " + e.getMessage());
         }

@@ -84,7 +84,9 @@ final class Http2Session extends ChannelInboundHandlerAdapter {
         probe = new LivenessProbe(channel);
         channel.config().setAutoClose(true);
         // With push turned off, no stream is ever the backend's.
-        channel.pipeline().addLast(probe, codec, DataFrameCopier.HANDLER, new Http2MultiplexHandler(new NoInboundStreams()), this);
+        channel.pipeline()
+                .addLast(
+                        probe, codec, DataFrameCopier.HANDLER, new Http2MultiplexHandler(new NoInboundStreams()), this);
     }
 
     boolean isOpen() {
