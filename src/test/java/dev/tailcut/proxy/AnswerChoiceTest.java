@@ -23,6 +23,7 @@ import java.util.Random;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** A copy may change when the answer comes, but not what it is. */
@@ -234,6 +235,31 @@ class AnswerChoiceTest extends ProxyHarness {
         assertThat(outcomes(1)).hasSize(1);
         assertThat(timings.get(1).replicable()).isFalse();
         assertThat(pool.findings()).extracting(Finding::cause).containsExactly(Finding.Cause.BACKEND_FORBIDS);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "303, Location: /, Cookie: id=0123456789abcdef",
+        "200, Set-Cookie: id=0123456789abcdef; Path=/, Accept: */*"
+    })
+    void theFirstPageOfASessionAfterAFormIsNotCopied(int status, String answerField, String formField)
+            throws IOException {
+        begin(Plan.of(Policy.NO_CANCEL, 2), 2);
+        client.send(Wire.request("POST", "/", formField));
+        backends.get(0).acceptRequest().send(response(status, "", answerField, "Connection: close"));
+        client.read();
+        int started = 1;
+        int round = 1;
+
+        for (String id : List.of("somebody-elses-id", "0123456789abcdef", "0123456789abcdef")) {
+            int copies = round == 2 ? 1 : 2;
+            client.send(get("/", "Cookie: theme=dark; id=" + id));
+            for (int copy = 0; copy < copies; copy++) {
+                backends.get(started++ % 2).acceptRequest().send(response(200, "", "Connection: close"));
+            }
+            client.read();
+            assertThat(outcomes(round++)).hasSize(copies);
+        }
     }
 
     @Test

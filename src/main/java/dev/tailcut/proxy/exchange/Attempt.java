@@ -458,6 +458,9 @@ final class Attempt implements Link.Listener {
         exchange.decide();
         if (rank() != Rank.FAILURE) {
             pool.observer().copyWon(copy.number());
+            if (!upload.isSafeToRepeat()) {
+                pool.changedSessions().answered(upload.head(), head);
+            }
             exchange.affinity().keepTo(backend, head);
         }
         reply.relayHead(head);

@@ -10,6 +10,7 @@ import dev.tailcut.proxy.api.PoolSettings;
 import dev.tailcut.proxy.api.Refusal;
 import dev.tailcut.proxy.backend.Backend;
 import dev.tailcut.proxy.http.Heads;
+import dev.tailcut.proxy.http.OneTimeCredentials;
 import dev.tailcut.proxy.http.Peer;
 import dev.tailcut.proxy.upstream.BackendConnections;
 import dev.tailcut.proxy.upstream.Dialer;
@@ -146,7 +147,7 @@ public final class LoopContext {
             // Many backends never answer it, and copies could not agree. The field stays, as S3 clients sign it.
             reply.sendContinue();
         }
-        boolean safe = route.replicable() && !settings.copying().oneTime().areIn(target.path(), head.headers());
+        boolean safe = route.replicable() && !worksOnce(head, target, pool);
         var upload = new Upload(head, safe, config.settings(), replayBytes);
         long number = pool.nextRequestNumber();
         Peer peer = client.peer();
@@ -162,6 +163,13 @@ public final class LoopContext {
         var exchange = new Exchange(this, pool, client, upload, reply, affinity, number, line, timeout);
         live.add(exchange);
         return exchange;
+    }
+
+    private static boolean worksOnce(HttpRequest head, Target target, Pool pool) {
+        OneTimeCredentials oneTime = pool.settings().copying().oneTime();
+        // The session comes first, so that its change is used up even by a request that has a credential too.
+        return (oneTime.guardsSessions() && pool.changedSessions().takeFirstSinceChange(head.headers()))
+                || oneTime.areIn(target.path(), head.headers());
     }
 
     void remove(Exchange exchange) {

@@ -20,6 +20,7 @@ import dev.tailcut.proxy.api.Refusal;
 import dev.tailcut.proxy.backend.Backend;
 import dev.tailcut.proxy.backend.Health;
 import dev.tailcut.proxy.backend.Origin;
+import dev.tailcut.proxy.safety.ChangedSessions;
 import dev.tailcut.proxy.safety.CopySafety;
 import dev.tailcut.proxy.safety.Finding;
 import dev.tailcut.proxy.safety.OutlierDetector;
@@ -53,6 +54,7 @@ public final class Pool implements Steering {
     private final Scheduler<Exchange> scheduler;
     private final Health health;
     private final Admission admission = new Admission();
+    private final ChangedSessions changedSessions = new ChangedSessions();
     private final LongWaits longWaits = new LongWaits();
     private final Kinds kinds = new Kinds();
     private final long epochNanos = System.nanoTime();
@@ -196,6 +198,10 @@ public final class Pool implements Steering {
 
     OutlierDetector outliers() {
         return outliers;
+    }
+
+    ChangedSessions changedSessions() {
+        return changedSessions;
     }
 
     CopySafety safety() {

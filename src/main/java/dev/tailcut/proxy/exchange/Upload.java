@@ -88,6 +88,10 @@ final class Upload {
         return settings;
     }
 
+    HttpRequest head() {
+        return head;
+    }
+
     boolean isUpgrade() {
         return upgrade;
     }

@@ -7,7 +7,7 @@ import io.netty.util.AsciiString;
 import java.util.function.Function;
 
 /**
- * Recognises a request that works only once, by the names in it. Values are never looked at. A name that is listed
+ * Recognises a request that works only once, by the names in it. A name that is listed
  * needlessly costs only the copies, while one that is missing fails a sign-in, so the lists err on the wide side.
  */
 public final class OneTimeCredentials {
@@ -66,6 +66,15 @@ public final class OneTimeCredentials {
     /** The Authorization schemes whose every value has a nonce or a counter. They go with the usual headers. */
     private static final NameSet SCHEMES_WITH_A_NONCE = NameSet.of("Digest OAuth Hawk MAC DPoP WSSE SCRAM-SHA-256");
 
+    /**
+     * Pages that write to the visitor's session, mostly a form's token. Each copy would write its own, and the one that
+     * the session keeps need not be the one that the visitor is shown.
+     */
+    private static final Names SESSION_PAGES = new Names(Place.PATH, false, NameSet.of("""
+            *login *login.php *logon *sign_in *logout *logout.php *logoff *sign_out *sign_up register *create_account
+            edit tokens *csrf *csrf_token *csrf_cookie *captcha
+            """));
+
     private final Names query;
     private final Names path;
     private final Names cookies;
@@ -80,7 +89,29 @@ public final class OneTimeCredentials {
 
     /** {@code target} is the request's path with its query. */
     public boolean areIn(String target, HttpHeaders fields) {
-        return areInTarget(target) || areInFields(fields);
+        return areInTarget(target)
+                || areInFields(fields)
+                || (guardsSessions() && fields.contains(HttpHeaderNames.COOKIE) && namesSessionPage(target));
+    }
+
+    /** Whether requests that probably write to a session count too. They go with the usual cookies. */
+    public boolean guardsSessions() {
+        return cookies.usualToo();
+    }
+
+    /** Looks at the path's segments and the query's keys and values alike, since one script may serve every page. */
+    private static boolean namesSessionPage(String target) {
+        int start = 0;
+        for (int end = 0; end <= target.length(); end++) {
+            char c = end < target.length() ? target.charAt(end) : '/';
+            if (c == '/' || c == '?' || c == '&' || c == '=' || c == ';') {
+                if (isListed(SESSION_PAGES, target, start, end)) {
+                    return true;
+                }
+                start = end + 1;
+            }
+        }
+        return false;
     }
 
     private boolean areInTarget(String target) {

@@ -37,6 +37,9 @@ class OneTimeCredentialsTest {
                 "/wiki/Special:ConfirmEmail/k",
                 "/login-actions/action-token?key=k",
                 "/ Cookie:a=1;remember-me=r",
+                "/index.php?title=Special%3AUserLogin Cookie:s=1",
+                "/users/sign_in Cookie:s=1",
+                "/api.php?action=query&meta=tokens Cookie:s=1",
                 "/ X-Ca-Nonce:n",
                 "/ DPoP:proof",
                 "/ Authorization:Digest nc=00000001",
@@ -62,6 +65,8 @@ class OneTimeCredentialsTest {
                 "/password/reset/",
                 "/wiki/Confirmation_bias?action=history",
                 "/ Cookie:session=nonce; code=1; csrftoken=t",
+                "/login",
+                "/login.css?edited=1 Cookie:s=1",
                 "/ Authorization:Bearer t",
                 "/ X-Auth-Token:t"
             })
@@ -82,6 +87,7 @@ class OneTimeCredentialsTest {
             one-time-path: none              | /reset/t                | false
             one-time-cookie: flash           | / Cookie:a=1; flash=f   | true
             one-time-cookie: none            | / Cookie:remember-me=r  | false
+            one-time-cookie: none            | /login Cookie:s=1       | false
             one-time-header: X-Once          | / x-once:1              | true
             one-time-header: none            | / Authorization:Hawk id | false
             """)
