@@ -41,7 +41,8 @@ public final class TestTls {
     }
 
     static SSLContext context(String certificate, String key) throws GeneralSecurityException, IOException {
-        var store = KeyStore.getInstance("PKCS12");
+        // A PKCS #12 store would spend most of a test's time deriving keys from its empty password.
+        var store = KeyStore.getInstance("JKS");
         store.load(null, null);
         store.setCertificateEntry("ca", Pem.certificates(read("ca.pem")).get(0));
         for (String file : SELF_SIGNED) {
