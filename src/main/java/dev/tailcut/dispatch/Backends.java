@@ -274,9 +274,8 @@ final class Backends {
         if (best == NONE) {
             return NONE;
         }
-        double cost = paces.cost(best);
-        double lowest = cost * order.levelOf(best);
-        int rivals = cost > 1 ? Math.min(RIVALS, to - from) : 0;
+        double lowest = paces.cost(best, order.levelOf(best));
+        int rivals = lowest > order.levelOf(best) ? Math.min(RIVALS, to - from) : 0;
         int first = rivals > 0 ? random.nextInt(to - from) : 0;
         for (int i = 0; i <= rivals; i++) {
             // The rivals are spread evenly over the order of load, from a random start.
@@ -284,7 +283,7 @@ final class Backends {
                     ? paces.quickBackend()
                     : order.backendAt(from + (first + i * (to - from) / rivals) % (to - from));
             if (rival != NONE && rival != best && hasFreeSlot(rival) && request.mayUse(rival)) {
-                double its = paces.cost(rival) * order.levelOf(rival);
+                double its = paces.cost(rival, order.levelOf(rival));
                 if (its < lowest) {
                     lowest = its;
                     best = rival;
@@ -354,7 +353,7 @@ final class Backends {
                         + parked[backend]
                         + (beyondLimit < 0 ? running[backend] + queued[backend] : fullLevel + beyondLimit);
         if (beyondLimit < 0 && level > fullLevel) {
-            setFullLevel(2 * level);
+            setFullLevel(level + Math.max(LEAST_FULL_LEVEL, level / LEAST_FULL_LEVEL));
             return;
         }
         order.move(backend, level);

@@ -37,6 +37,9 @@ final class Pace {
     /** A backend that has joined gets its full share after this long, in which its caches and its compiler warm up. */
     private static final double JOINING_SECONDS = 10;
 
+    /** Until then, the slowdown counts for no more than this. */
+    private static final double MOST_UNCONFIRMED = 2;
+
     private double meanLog;
     private int count;
     private double logSlowdown;
@@ -53,8 +56,7 @@ final class Pace {
 
     // Of the copies that have started since the backend last ended one, the first to become unusually slow.
     private double overdueSeconds = Double.POSITIVE_INFINITY;
-    private double awaitedSinceSeconds;
-    private double awaitedUsualSeconds;
+    private double awaitedUsualSeconds = 1;
 
     static Pace joiningAt(double nowSeconds) {
         var pace = new Pace();
@@ -71,14 +73,16 @@ final class Pace {
         return logSlowdown;
     }
 
-    /**
-     * The slowdown to place a copy by. A silent backend's is raised at once. {@code turn} counts rounds of the pool.
-     */
+    /** The slowdown to place a copy by. {@code turn} counts rounds of the pool. */
     double slowdownNow(double turn, double nowSeconds) {
-        double shown = isDueARetry(turn, nowSeconds) ? Math.min(1, slowdown) : slowdown;
-        return nowSeconds > overdueSeconds
-                ? Math.max(shown, (nowSeconds - awaitedSinceSeconds) / awaitedUsualSeconds)
-                : shown;
+        return Math.min(
+                slowdown,
+                isDueARetry(turn, nowSeconds) ? 1 : confirmations < CONFIRMATIONS ? MOST_UNCONFIRMED : slowdown);
+    }
+
+    /** For how many usual times it has been silent since a copy became overdue. */
+    double overdue(double nowSeconds) {
+        return Math.max(0, nowSeconds - overdueSeconds) / awaitedUsualSeconds;
     }
 
     /** Whether its last copy was unusually slow, which may be the start of a spell. */
@@ -96,7 +100,7 @@ final class Pace {
         return Math.min(1, (nowSeconds - joinedSeconds) / JOINING_SECONDS);
     }
 
-    void started(UsualTime usual, double turn, double nowSeconds) {
+    void started(UsualTime usual, double logCrowding, double turn, double nowSeconds) {
         if (slowdown > 1 && isDueARetry(turn, nowSeconds)) {
             retryTurns = Math.min(2 * retryTurns, LAST_RETRY_TURNS);
             count = Math.min(count, SPAN_AT_A_RETRY);
@@ -104,11 +108,11 @@ final class Pace {
         lastTurn = turn;
         lastSeconds = nowSeconds;
         if (usual.isKnown()) {
-            double usualSeconds = Math.exp(usual.meanLog());
+            double usualSeconds = Math.exp(usual.meanLog() + logCrowding);
             double overdue = nowSeconds + usualSeconds * Math.exp(logSlowdown + usual.margin());
             if (overdue < overdueSeconds) {
                 overdueSeconds = overdue;
-                awaitedSinceSeconds = nowSeconds;
+
                 awaitedUsualSeconds = usualSeconds;
             }
         }

@@ -6,8 +6,11 @@ import java.util.random.RandomGenerator;
 
 /** Follows the {@link Pace} of every backend, and weighs backends for {@link Placement#FASTEST}. */
 final class Paces {
-    /** A suspect backend loses a tie. This is under 2, so it still beats a backend that has a copy when it has none. */
-    private static final double SUSPECT_COST = 1.5;
+    /** A suspect backend loses a tie, since this is less than one copy. */
+    private static final double SUSPECT_COST = 0.5;
+
+    /** Load always counts by at least this power, since a backend may have a limit that it has not yet reached. */
+    private static final double LEAST_POWER = 0.5;
 
     /**
      * A backend that is still warming up is passed over, at random, until the others have this many times its copies.
@@ -24,6 +27,7 @@ final class Paces {
     private static final double TINY_SECONDS = 1e-9;
 
     private final List<Pace> paces = new ArrayList<>();
+    private final Crowding crowding = new Crowding();
     private final RandomGenerator random;
     private double nowSeconds;
 
@@ -59,17 +63,19 @@ final class Paces {
     }
 
     /**
-     * What multiplies a backend's load when backends are compared. It is 1 for a backend like any other. The slowdown
-     * is squared, or else a slow backend would be given a share of the requests that is large enough to set p99.
+     * Ranks a backend by the time that a copy is expected to take there. For a backend like any other it is its load,
+     * which counts the new copy too. Where copies hardly slow each other, a slowdown outweighs the load up to its
+     * square.
      */
-    double cost(int backend) {
+    double cost(int backend, int load) {
         Pace pace = paces.get(backend);
         double slowdown = pace.slowdownNow(turn, nowSeconds);
         double warmth = pace.warmth(nowSeconds);
-        return slowdown
-                * slowdown
-                * (pace.isSuspect(turn, nowSeconds) ? SUSPECT_COST : 1)
-                * (warmth < 1 && random.nextDouble() > warmth ? COLD_COST : 1);
+        return (slowdown == 1 ? 1 : Math.pow(slowdown, 1 / Math.max(LEAST_POWER, crowding.power())))
+                        * (warmth < 1 && random.nextDouble() > warmth ? COLD_COST : 1)
+                        * load
+                + (pace.isSuspect(turn, nowSeconds) ? SUSPECT_COST : 0)
+                + load * pace.overdue(nowSeconds);
     }
 
     /**
@@ -91,7 +97,7 @@ final class Paces {
 
     void started(Copy<?> copy, UsualTime usual, int healthyBackends) {
         Pace pace = paces.get(copy.backend());
-        pace.started(usual, turn, nowSeconds);
+        pace.started(usual, crowding.power() * Math.log(copy.atBackend()), turn, nowSeconds);
         turn += 1.0 / healthyBackends;
         copy.expectedSlowdown = pace.slowdown();
         running++;
@@ -109,7 +115,9 @@ final class Paces {
         runningSlowdowns = --running == 0 ? 0 : runningSlowdowns - copy.expectedSlowdown;
         Pace pace = paces.get(copy.backend());
         pace.heardFrom();
-        double logSeconds = Math.log(seconds + TINY_SECONDS);
+        double logDepth = Math.log(copy.atBackend());
+        double logCrowding = crowding.power() * logDepth;
+        double logSeconds = Math.log(seconds + TINY_SECONDS) - logCrowding;
         double logRatio = logSeconds - usual.meanLog();
         double logSlowdown = pace.logSlowdown();
         if (usual.isKnown() && (served || (copy.cancelled && logRatio > logSlowdown + usual.margin()))) {
@@ -117,6 +125,9 @@ final class Paces {
             quickBackend = pace.slowdown() < 1
                     ? copy.backend()
                     : quickBackend == copy.backend() ? Backends.NONE : quickBackend;
+        }
+        if (served && usual.isKnown()) {
+            crowding.add(logDepth, logRatio + logCrowding - logSlowdown);
         }
         if (served) {
             usual.add(logSeconds, logSlowdown);

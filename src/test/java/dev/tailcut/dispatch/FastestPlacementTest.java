@@ -44,16 +44,16 @@ class FastestPlacementTest {
     }
 
     @Test
-    void aSilentBackendsSlowdownRisesBeforeAnyOfItsCopiesEnds() {
+    void aSilentBackendsCostRisesBeforeAnyOfItsCopiesEnds() {
         var usual = new UsualTime();
         IntStream.range(0, 20).forEach(copy -> usual.add(Math.log(0.01), 0));
         var pace = new Pace();
-        pace.started(usual, 0, 1);
+        pace.started(usual, 0, 0, 1);
 
-        assertThat(pace.slowdownNow(0, 1.012)).isOne();
-        assertThat(pace.slowdownNow(0, 1.05)).isCloseTo(5, within(1e-9));
+        assertThat(pace.overdue(1.012)).isZero();
+        assertThat(pace.overdue(1.05)).isCloseTo(5 - Math.exp(0.25), within(1e-9));
         pace.heardFrom();
-        assertThat(pace.slowdownNow(0, 1.05)).isOne();
+        assertThat(pace.overdue(1.05)).isZero();
     }
 
     @Test
