@@ -15,10 +15,10 @@ import java.util.function.IntUnaryOperator;
  * Learns the most workers that each backend can have. A copy beyond that only waits in the backend, where it cannot be
  * dropped or overtaken, and where the model would take its wait for work.
  *
- * <p>A backend has no limit but its slots until a {@link QueueTest} proves one. Backends are usually alike, so their
- * evidence is pooled, and each follows the pool unless its own copies disagree. A limit stays until a lower one is
- * proved, or until a {@link Refutation} lifts it altogether. {@link LowerTrials} and {@link HigherTrials} get the
- * copies that each of those needs, where ordinary traffic would not give them.
+ * <p>A backend has no limit but its slots until a {@link QueueTest} or a {@link OneWorkerTest} proves one. Backends are
+ * usually alike, so their evidence is pooled, and each follows the pool unless its own copies disagree. A limit stays
+ * until a lower one is proved, or until a {@link Refutation} lifts it altogether. {@link LowerTrials} and {@link
+ * HigherTrials} get the copies that each of those needs, where ordinary traffic would not give them.
  */
 public final class CapacityLearner {
     /** A backend's own evidence can take 400 KiB, so only this many have it. The others follow the pool. */
@@ -30,7 +30,9 @@ public final class CapacityLearner {
     private final StartOrder startOrder = new StartOrder();
     private final HigherTrials higher = new HigherTrials();
     private final LowerTrials lower = new LowerTrials();
+    private final Departures poolDepartures = new Departures();
     private QueueEvidence poolEvidence = new QueueEvidence();
+    private OneWorkerTest oneWorker = new OneWorkerTest();
     private List<Member> members = List.of();
     private int slots;
     private int poolLimit;
@@ -83,12 +85,14 @@ public final class CapacityLearner {
                 if (copy.backend() < backends.size() && copy.outcome() != Outcome.STREAMED) {
                     copies.add(copy.weighed(weight));
                     backends.get(copy.backend()).addDeparture(copy);
+                    poolDepartures.add(copy);
                 }
             }
         }
         if (batch.overwritten() > 0 && !copies.isEmpty()) {
             long firstEndNanos = copies.get(0).startNanos() + copies.get(0).durationNanos();
             backends.forEach(backend -> backend.departures.missedUntil(firstEndNanos));
+            poolDepartures.missedUntil(firstEndNanos);
         }
         List<CopyTiming> finished =
                 copies.stream().filter(copy -> copy.outcome() == Outcome.OK).toList();
@@ -97,6 +101,7 @@ public final class CapacityLearner {
             weigh(copy, Math.max(1, healthyBackends), nowNanos);
         }
         backends.forEach(backend -> backend.endReview(poolRefutation));
+        copies.stream().mapToInt(CopyTiming::inPool).max().ifPresent(poolDepartures::trim);
         revise(nowNanos);
     }
 
@@ -122,6 +127,7 @@ public final class CapacityLearner {
         if (copy.atBackend() <= backend.limit()) {
             lower.observe(copy, nowNanos);
         }
+        oneWorker.add(copy, backend.departures, poolDepartures);
         poolEvidence.add(copy, backend.departures, healthyBackends, false);
         if (copy.backend() < MAX_WITH_OWN_EVIDENCE) {
             if (backend.evidence == null) {
@@ -136,10 +142,11 @@ public final class CapacityLearner {
         if (poolRefutation.claimProof()) {
             poolLimit = slots;
             poolEvidence = new QueueEvidence();
+            oneWorker = new OneWorkerTest();
             backends.forEach(backend -> lift(backend, nowNanos));
         }
         int before = poolLimit;
-        poolLimit = poolEvidence.lower(poolLimit);
+        poolLimit = poolLimit > 1 && oneWorker.hasJustPassed() ? 1 : poolEvidence.lower(poolLimit);
         for (BackendRecord backend : backends) {
             if (backend.refutation.claimProof()) {
                 lift(backend, nowNanos);

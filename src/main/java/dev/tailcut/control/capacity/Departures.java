@@ -52,8 +52,12 @@ final class Departures {
      * The fewest workers that the backend can have: one for the copy, and one for each earlier copy that it overtook.
      */
     int leastWorkers(CopyTiming copy) {
-        int endedMeanwhile = countUntil(copy.startNanos() + copy.durationNanos() - 1) - countUntil(copy.startNanos());
-        return Math.max(1, copy.atBackend() - endedMeanwhile);
+        return Math.max(1, copy.atBackend() - endedDuring(copy));
+    }
+
+    /** The other copies that ended while this one ran. */
+    int endedDuring(CopyTiming copy) {
+        return countUntil(copy.endNanos() - 1) - countUntil(copy.startNanos());
     }
 
     /** Forgets what is too old to matter to a backend that runs up to this many copies at once. */

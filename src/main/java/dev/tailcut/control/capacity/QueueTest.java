@@ -4,7 +4,6 @@ import dev.tailcut.stochastic.Percentiles;
 import dev.tailcut.stochastic.RecentValues;
 import dev.tailcut.trace.CopyTiming;
 import java.util.ArrayDeque;
-import java.util.Arrays;
 import java.util.Deque;
 
 /**
@@ -36,10 +35,7 @@ final class QueueTest {
     /** A case is paired with the newest unpaired control. Only this many wait, so that both come from the same time. */
     private static final int UNPAIRED_CONTROLS = 8;
 
-    /** In this share of pairs the case must be the slower even with the rival's wait taken off. Chance gives half. */
-    private static final double MIN_SLOWER_SHARE = 0.6;
-
-    /** That share must also be this many standard deviations above half. */
+    /** The case must be the slower in over half of the pairs, by this many standard deviations. */
     private static final double MIN_SLOWER_DEVIATIONS = 3;
 
     /**
@@ -119,17 +115,13 @@ final class QueueTest {
             seen += cases.get(i) < quickNanos ? 1.0 / cases.size() : 0;
             slower += cases.get(i) + headStarts.get(i) > controls.get(i) ? 1 : 0;
             farSlower += cases.get(i) > FAR_SLOWER * controls.get(i) ? 1 : 0;
-            int found = Arrays.binarySearch(sorted, quickNanos + headStarts.get(i));
-            ifRival += (found < 0 ? -found - 1.0 : found) / (sorted.length + 1) / cases.size();
+            ifRival += Percentiles.shareBelow(sorted, quickNanos + headStarts.get(i)) / cases.size();
         }
         double between = (seen + ifRival) / 2;
         double deviation = Math.sqrt(between * (1 - between) * 2 / cases.size());
         return seen <= Math.min(MAX_QUICK_SHARE, ifRival / 2)
                 && ifRival - seen > MIN_DEVIATIONS * deviation
-                && slower
-                        >= Math.max(
-                                MIN_SLOWER_SHARE * cases.size(),
-                                (cases.size() + MIN_SLOWER_DEVIATIONS * Math.sqrt(cases.size())) / 2)
+                && slower >= (cases.size() + MIN_SLOWER_DEVIATIONS * Math.sqrt(cases.size())) / 2
                 && 2 * farSlower < cases.size();
     }
 }

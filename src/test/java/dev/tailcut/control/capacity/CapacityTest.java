@@ -9,6 +9,7 @@ import dev.tailcut.stochastic.speeds.Pauses;
 import dev.tailcut.testbed.TierPreset;
 import dev.tailcut.testbed.TierSpec;
 import java.util.Collections;
+import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -115,5 +116,33 @@ class CapacityTest {
                 .map(quarter -> Collections.min(site.run(0.25).state().workers()))
                 .min()
                 .orElseThrow();
+    }
+
+    @Test
+    void oneWorkerIsFoundFromLittleTraffic() {
+        VirtualSite site = site(tier(1, Che.erlang(8, 0.15))).at(14);
+
+        assertThat(site.run(20).state().workers()).containsOnly(1);
+    }
+
+    @Test
+    void oneLockBehindAllBackendsIsNotOneWorkerEach() {
+        var lock = new TierSpec.Database(1, Che.erlang(8, 0.05));
+        TierSpec tier = tier(NONE, Che.erlang(1_000, 1e-4)).with(null, Pauses.NONE, lock, 1);
+
+        assertThat(lowestOver(site(tier).at(16), 120)).isEqualTo(NONE);
+    }
+
+    @Test
+    void aShiftBetweenKindsNeitherMakesNorHidesALimit() {
+        VirtualSite site = site(tier(4, Che.erlang(8, 0.004)));
+        for (int stretch = 0; stretch < 6; stretch++) {
+            double longShare = stretch % 2 == 0 ? 0.02 : 0.2;
+            site.pages = List.of(
+                    new VirtualSite.Page("/short", 1 - longShare, 1, false),
+                    new VirtualSite.Page("/long", longShare, 30, false));
+            assertThat(lowestOver(site.at(540), 5)).isGreaterThanOrEqualTo(4);
+        }
+        assertThat(site.state().workers()).allMatch(limit -> limit <= 6);
     }
 }
