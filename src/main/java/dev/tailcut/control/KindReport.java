@@ -104,7 +104,7 @@ public record KindReport(
         if (fitted == null) {
             return "it has had too few requests for a plan; probing for more";
         } else if (fitted.replicableShare() == 0) {
-            return "its requests may not be copied";
+            return "its requests may not be copied, or their copies have disagreed";
         } else if (fitted.source() == FittedKind.Source.UNPAIRED) {
             return "it has had too few pairs of copies to tell whether they help; probing for more";
         } else if (chosen == null || alone == null) {

@@ -61,7 +61,7 @@ class AutoTest {
     @Test
     void oneWorkerBehindSixteenSlotsIsFoundOutAndMoreWorkersAreFoundAgain() {
         int[] workers = {1};
-        var loop = new VirtualLoop(withWorkers(backend -> workers[0], 0.6), "placement: least-loaded", 1).run(5);
+        var loop = new VirtualLoop(withWorkers(backend -> workers[0], 0.6), "", 1).run(5);
 
         assertThat(loop.controller.state().workers()).containsOnly(1);
         assertThat(loop.p99Over(20)).isLessThan(0.05);

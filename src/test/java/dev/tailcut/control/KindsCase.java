@@ -31,6 +31,7 @@ public record KindsCase(String name, TierSpec tier, double rate, List<Page> page
 
     private static final List<String> PATHS =
             List.of("items", "users", "search", "cart", "orders", "reviews", "feed", "stock");
+    private static final List<String> VIEWS = List.of("", "/recent", "/popular", "/archive");
 
     /**
      * How one page fared after the first 20 s. Times are in seconds.
@@ -103,7 +104,10 @@ public record KindsCase(String name, TierSpec tier, double rate, List<Page> page
         double total = Arrays.stream(shares).sum();
         List<Page> pages = IntStream.range(0, kinds)
                 .mapToObj(i -> new Page(
-                        "/api" + "/v1".repeat(i % 4) + "/" + PATHS.get(i / 4), shares[i] / total, weights[i], false))
+                        "/api/" + PATHS.get(i % PATHS.size()) + VIEWS.get(i / PATHS.size()),
+                        shares[i] / total,
+                        weights[i],
+                        false))
                 .toList();
         Service service = TierPreset.STRAGGLERS.service();
         double rate = random.nextDouble(300, 700);

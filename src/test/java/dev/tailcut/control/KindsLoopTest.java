@@ -23,7 +23,9 @@ class KindsLoopTest {
             assertThat(page.ratio()).isLessThan(0.4);
             assertThat(page.extraWork()).isLessThan(0.27);
         });
-        assertThat(meanError(result)).isLessThan(0.05);
+        assertThat(meanError(result))
+                .as("against p99s of as few as 800 requests")
+                .isLessThan(0.08);
     }
 
     @Test

@@ -62,6 +62,14 @@ class ProbePlannerTest {
     }
 
     @Test
+    void withNoBudgetTheFirstPairsAreGatheredFastOnceThereIsADelay() {
+        pairs(9, 0.07);
+        assertThat(planner.probing(ONE_COPY, Objective.P99, 0, false)).isEqualTo(Probing.NONE);
+        pairs(1, 0.07);
+        assertThat(planner.probing(ONE_COPY, Objective.P99, 0, false).budget()).isEqualTo(0.3);
+    }
+
+    @Test
     void thePlansOwnBudgetBoundsThem() {
         pairs(20, 0.01);
 

@@ -4,11 +4,14 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tailcut.background.Background;
+import dev.tailcut.control.model.RefitOutcome;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executors;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class RefitRunnerTest {
     @Test
@@ -55,5 +58,15 @@ class RefitRunnerTest {
         assertThat(runner.poll(1)).isEmpty();
 
         assertThat(runner.isIdle()).isTrue();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"1, 20", "10, 40"})
+    void aRefitOverrunsAfterTwentySecondsAndFourPeriods(int period, int limit) {
+        var runner = new RefitRunner(neverRun -> {});
+        runner.start(() -> null, Duration.ofSeconds(period), 0);
+
+        assertThat(runner.poll(SECONDS.toNanos(limit))).isEmpty();
+        assertThat(runner.poll(SECONDS.toNanos(limit) + 1)).containsInstanceOf(RefitOutcome.Failure.class);
     }
 }

@@ -43,9 +43,6 @@ final class PauseDetector {
     /** Silences are shared if they end within this part of their length of each other. */
     private static final double SHARED_WITHIN = 0.05;
 
-    /** The simulator needs some time between pauses. */
-    private static final double MAX_SHARE_PAUSED = 0.5;
-
     /** The pauses that one window shows, and its requests as they would have been without them. */
     record Found(Pauses pauses, List<RequestTiming> unpaused) {}
 
@@ -83,9 +80,7 @@ final class PauseDetector {
         long spanNanos = requests.get(requests.size() - 1).arrivalNanos()
                 - requests.get(0).arrivalNanos();
         double everySeconds = spanNanos / 1e9 * byBackend.size() / pauses.size();
-        return seconds > MAX_SHARE_PAUSED * everySeconds
-                ? nothing
-                : new Found(new Pauses(seconds, everySeconds, 0), without(pauses, requests, usualNanos));
+        return new Found(new Pauses(seconds, everySeconds, 0), without(pauses, requests, usualNanos));
     }
 
     /** The copies are one backend's, in order of their ends. */

@@ -40,9 +40,6 @@ record PlanSearch(
     /** A plan whose copies queue is passed over above this utilization, where a small error in the model is fatal. */
     private static final double MAX_UTILIZATION = 0.95;
 
-    /** Idle-only copies may fill every slot, and a simulation's noise can then put the utilization a little over 1. */
-    private static final double MAX_IDLE_ONLY_UTILIZATION = 1.02;
-
     /** The finalists are the candidates that are safe, and were predicted precisely enough to choose among. */
     record Result(List<Prediction> candidates, List<Plan> finalists) {}
 
@@ -149,8 +146,7 @@ record PlanSearch(
 
     private static boolean isSafe(Prediction prediction) {
         return prediction instanceof Prediction.Stable
-                && prediction.utilization()
-                        <= (prediction.plan().canOverload() ? MAX_UTILIZATION : MAX_IDLE_ONLY_UTILIZATION);
+                && (!prediction.plan().canOverload() || prediction.utilization() <= MAX_UTILIZATION);
     }
 
     private Effort effortOf(long simulatedRequests) {

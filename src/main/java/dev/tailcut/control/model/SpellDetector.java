@@ -25,9 +25,6 @@ final class SpellDetector {
     /** The runs must hold this many times the copies that chance would put there. */
     private static final double TIMES_CHANCE = 20;
 
-    /** The simulator needs some time between spells. */
-    private static final double MAX_SHARE = 0.9;
-
     private static final Found NOTHING = new Found(new SpellEstimate(0, 0, 1, 1), Set.of());
 
     /** What one window shows, and which of its copies ran in a spell. */
@@ -64,9 +61,7 @@ final class SpellDetector {
         double factor =
                 meanNanos(inSpells.stream()) / meanNanos(copies.stream().filter(copy -> !inSpells.contains(copy)));
         return new Found(
-                new SpellEstimate(
-                        Math.min(MAX_SHARE, slowSeconds / backendSeconds), runs.size() / backendSeconds, factor, 1),
-                inSpells);
+                new SpellEstimate(slowSeconds / backendSeconds, runs.size() / backendSeconds, factor, 1), inSpells);
     }
 
     private static List<List<CopyTiming>> runsAbove(double slowNanos, List<CopyTiming> copies) {

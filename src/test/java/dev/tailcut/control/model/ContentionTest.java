@@ -61,4 +61,10 @@ class ContentionTest {
         return request(
                 new CopyTiming(0, 0, nanos(typical * Math.exp(0.2 * random.nextGaussian())), outcome, 1, running));
     }
+
+    @Test
+    void aLargeEffectInAFewCopiesMayBeChance() {
+        assertThat(Contention.of(requests(0.02, 0).subList(0, 100)).slope()).isZero();
+        assertThat(Contention.of(requests(0.02, 0)).slope()).isPositive();
+    }
 }
