@@ -37,6 +37,7 @@ install_wiki() {
 \$wgCacheDirectory = '$scratch/wiki/cache';
 \$wgLocalisationCacheConf['store'] = 'array';
 \$wgMainCacheType = \$wgParserCacheType = \$wgMessageCacheType = CACHE_ACCEL;
+${wiki_settings:-}
 EOF
   write_pages "$scratch/wiki/pages"
   php "$mediawiki/maintenance/importTextFiles.php" "$scratch"/wiki/pages/*
