@@ -43,6 +43,7 @@ class ArchitectureTest {
             kinds
             trace             kinds background
             trace.csv         kinds trace
+            logs              kinds trace.
             fit               stochastic. trace background
             queueing.         stochastic. background queueing
             simulation        dispatch stochastic. background
@@ -61,7 +62,7 @@ class ArchitectureTest {
             proxy.listener    dispatch net proxy.http proxy.api proxy.exchange
             admin             kinds dispatch stochastic. trace simulation planning net control. proxy.
             testbed           stochastic. net
-            config            kinds dispatch stochastic. trace. fit simulation planning net routing control proxy.
+            config            kinds dispatch stochastic. trace. logs fit simulation planning net routing control proxy.
             report            dispatch stochastic. trace fit simulation planning plot
             server            kinds dispatch stochastic. trace net routing testbed background
             server            control proxy. admin config

@@ -2,7 +2,6 @@ package dev.tailcut.cli;
 
 import dev.tailcut.config.ScenarioWriter;
 import dev.tailcut.config.Setting;
-import dev.tailcut.config.TraceKeys;
 import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.fit.ArrivalFit;
 import dev.tailcut.fit.FitMethod;
@@ -13,10 +12,8 @@ import dev.tailcut.report.FitReport;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.arrivals.MarkovArrivals;
 import dev.tailcut.stochastic.arrivals.Poisson;
+import dev.tailcut.trace.InputFile;
 import dev.tailcut.trace.Trace;
-import dev.tailcut.trace.csv.DecimalMark;
-import dev.tailcut.trace.csv.TraceOptions;
-import dev.tailcut.trace.csv.TraceReader;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -46,10 +43,10 @@ final class FitCommand implements Callable<Integer> {
     private CommandSpec command;
 
     @Parameters(
-            paramLabel = "TRACE",
-            description =
-                    "tailcut's own CSV, one column of latencies, or a row of them a request; - for standard input.")
-    private Path file;
+            arity = "1..*",
+            paramLabel = "FILE",
+            description = "Access logs, a load test's results, or traces; plain or gzipped; - for standard input.")
+    private List<Path> files = new ArrayList<>();
 
     @Mixin
     private OutputOptions output;
@@ -69,21 +66,8 @@ final class FitCommand implements Callable<Integer> {
     @Option(names = "--method", paramLabel = "NAME", description = "general, basic, independent or moments (general).")
     private @Nullable String method;
 
-    @Option(
-            names = "--unit",
-            paramLabel = "U",
-            description = "s, ms, us or ns, for columns that do not name their unit.")
-    private @Nullable String unit;
-
-    @Option(names = "--decimal", paramLabel = "MARK", description = "point or comma, where the file leaves it unclear.")
-    private @Nullable String decimal;
-
-    @Option(
-            names = "--columns",
-            paramLabel = "NAME",
-            split = ",",
-            description = "The columns of service times, by name or number.")
-    private List<String> columns = new ArrayList<>();
+    @Mixin
+    private RecordingOptions recording;
 
     @Option(names = "--backends", paramLabel = "N", description = "For the scenario (as many as the trace names).")
     private @Nullable String backends;
@@ -93,30 +77,22 @@ final class FitCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException {
-        Integer size = flag("--phases", phases)
+        Integer size = Flags.of("--phases", phases)
                 .map(count -> count.integer(1, ShapeSearch.MAX_PHASES))
                 .orElse(null);
-        FitMethod chosen = flag("--method", method)
+        FitMethod chosen = Flags.of("--method", method)
                 .map(name -> name.choice(FitMethod.class))
                 .orElse(size == null ? FitMethod.GENERAL : FitMethod.BASIC);
-        Optional<Integer> givenBackends = flag("--backends", backends).map(count -> count.integer(1, 10_000));
-        Optional<Double> givenRate = flag("--rate", rate).map(Setting::positive);
-        var options = new TraceOptions(
-                file,
-                flag("--unit", unit).map(TraceKeys::unit).orElse(null),
-                flag("--decimal", decimal)
-                        .map(mark -> mark.choice(DecimalMark.class))
-                        .orElse(null),
-                columns);
-        output.check(file);
+        Optional<Integer> givenBackends = Flags.of("--backends", backends).map(count -> count.integer(1, 10_000));
+        Optional<Double> givenRate = Flags.of("--rate", rate).map(Setting::positive);
+        output.check(files);
         if (scenario != null) {
-            OutputOptions.checkTarget(scenario, file);
+            OutputOptions.checkTarget(scenario, files);
         }
-
         FitReport report;
         List<String> notes;
-        try (var progress = new Progress(command.commandLine().getErr())) {
-            Trace trace = TraceReader.read(options, rows -> progress.setStep("read %,d rows".formatted(rows)));
+        try (var progress = new Progress(command.commandLine().getErr()); InputFile first = InputFile.open(files.get(0))) {
+Trace trace = recording.read(first, files.subList(1, files.size()), progress);
             var fit = new TraceFit(trace);
             progress.setStep("fitting");
             Che service = fit.service(chosen, size);
@@ -156,9 +132,5 @@ final class FitCommand implements Callable<Integer> {
                 "backends", count, "arrivals", JsonFields.of(arrivals), "service", report.serviceFields());
         boolean json = target.toString().toLowerCase(Locale.ROOT).endsWith(".json");
         OutputOptions.save(target, json ? Json.text(fields) : ScenarioWriter.yaml(fields, notes));
-    }
-
-    private static Optional<Setting> flag(String name, @Nullable String value) {
-        return Optional.ofNullable(value).map(text -> Setting.of(name, text));
     }
 }

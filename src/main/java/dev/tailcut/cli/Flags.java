@@ -6,6 +6,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
 
@@ -51,6 +52,11 @@ final class Flags {
         OptionSpec option = command.findOption(flag);
         boolean known = command.commandLine().getParseResult().hasMatchedOption(flag) || option.defaultValue() != null;
         return known ? Optional.of(Setting.of(flag, String.valueOf(option.<Object>getValue()))) : Optional.empty();
+    }
+
+    /** Returns the value of a flag that is a field of its command, if it was given. */
+    static Optional<Setting> of(String flag, @Nullable String value) {
+        return Optional.ofNullable(value).map(text -> Setting.of(flag, text));
     }
 
     static Consumer<String> warnings(CommandSpec command) {

@@ -19,9 +19,9 @@ final class OutputOptions {
     private @Nullable Path plot;
 
     /** Checks the plot's path, so that a bad path fails the command before the work is done. */
-    void check(Path input) throws IOException {
+    void check(List<Path> inputs) throws IOException {
         if (plot != null) {
-            checkTarget(plot, input);
+            checkTarget(plot, inputs);
         }
     }
 
@@ -42,10 +42,12 @@ final class OutputOptions {
         }
     }
 
-    static void checkTarget(Path target, Path input) throws IOException {
+    static void checkTarget(Path target, List<Path> inputs) throws IOException {
+for (Path input : inputs) {
         if (Files.exists(target) && Files.exists(input) && Files.isSameFile(target, input)) {
             throw new IOException("cannot write " + target + ": it is the input; choose another name");
         }
+}
         if (Files.isDirectory(target)
                 || !Files.isDirectory(target.toAbsolutePath().resolveSibling(""))) {
             throw new IOException("cannot write " + target + ": name a file in a directory that exists");

@@ -52,7 +52,7 @@ abstract class ScenarioCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException {
-        output.check(file);
+        output.check(List.of(file));
         Scenario scenario;
         Report report;
         try (var progress = new Progress(command.commandLine().getErr())) {

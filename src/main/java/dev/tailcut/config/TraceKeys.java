@@ -1,10 +1,10 @@
 package dev.tailcut.config;
 
+import dev.tailcut.logs.Recordings;
 import dev.tailcut.trace.Trace;
 import dev.tailcut.trace.TraceException;
 import dev.tailcut.trace.csv.DecimalMark;
 import dev.tailcut.trace.csv.TraceOptions;
-import dev.tailcut.trace.csv.TraceReader;
 import dev.tailcut.trace.csv.Unit;
 import java.util.List;
 
@@ -12,15 +12,14 @@ import java.util.List;
 public final class TraceKeys {
     private TraceKeys() {}
 
-    public static Unit unit(Setting setting) {
+    private static Unit unit(Setting setting) {
         String what = "s, ms, us or ns";
         return Unit.parse(setting.text(what)).orElseThrow(() -> setting.expected(what));
     }
 
-    static Trace read(Setting mapping) {
-        mapping.allowing(List.of("type", "file", "unit", "decimal", "columns"));
-        var options = new TraceOptions(
-                mapping.get("file").path(),
+    /** Reads what a mapping of keys, or of flags, says about a trace or a log. */
+    public static TraceOptions options(Setting mapping) {
+        return new TraceOptions(
                 mapping.find("unit").map(TraceKeys::unit).orElse(null),
                 mapping.find("decimal")
                         .map(mark -> mark.choice(DecimalMark.class))
@@ -29,12 +28,20 @@ public final class TraceKeys {
                         .map(names -> names.items("a list of columns").stream()
                                 .map(name -> name.text("a column"))
                                 .toList())
-                        .orElse(List.of()));
+                        .orElse(List.of()),
+                mapping.find("log-format")
+                        .map(format -> format.text("an nginx or Apache format string"))
+                        .orElse(null));
+    }
+
+    static Trace read(Setting mapping) {
+        mapping.allowing(List.of("type", "file", "unit", "decimal", "columns", "log-format"));
         try {
-            return TraceReader.read(options, rows -> {});
+            return Recordings.read(List.of(mapping.get("file").path()), options(mapping), rows -> {});
         } catch (TraceException e) {
             // The message suggests flags of the fit command. In a scenario those are keys beside 'file'.
-            throw mapping.error(String.valueOf(e.getMessage()).replaceAll("--(unit|decimal|columns)\\b", "$1:"));
+            throw mapping.error(
+                    String.valueOf(e.getMessage()).replaceAll("--(unit|decimal|columns|log-format)\b", "$1:"));
         }
     }
 }

@@ -15,7 +15,7 @@ public record RequestLine(String method, String host, String target) {
     /** What tells kinds apart comes early in a target. A sample keeps this much, so that samples take little memory. */
     private static final int KEPT_CHARS = 256;
 
-    RequestLine shortened() {
+    public RequestLine shortened() {
         return new RequestLine(shortened(method), shortened(host), shortened(target));
     }
 

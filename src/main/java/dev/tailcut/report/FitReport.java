@@ -49,7 +49,8 @@ public record FitReport(
         fields.putAll(JsonFields.object("requests", durations.requests(), "copies", durations.totalCopies()));
         fields.putAll(JsonFields.object(
                 "censored", censored(), "correlation", JsonFields.finite(KaplanMeier.correlation(durations))));
-        fields.put("tail_shape", EnumNames.of(fit.tailShape(service)));
+        fields.put("input", JsonFields.object("format", trace.reading().format(), "field", trace.reading().field(), "unit", trace.reading().unit(), "rows", trace.reading().rows(), "used", trace.reading().used(), "w", trace.reading().warnings()));
+ fields.put("tail_shape", EnumNames.of(fit.tailShape(service)));
         fields.put("quality", fieldsOf(fit.accuracy(service)));
         var comparison = JsonFields.object();
         heldOut.forEach((tried, accuracy) -> comparison.put(EnumNames.of(tried), fieldsOf(accuracy)));

@@ -4,14 +4,15 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.function.IntPredicate;
 
-/** What was read from a user's trace file. Times are in seconds. */
+/** What was read from a user's trace or access log. Times are in seconds. */
 public final class Trace {
     private final String name;
     private final Durations durations;
     private final BitSet together;
     private final double[] arrivalInstants;
     private final double arrivalRate;
-    private final int backends;
+    private final Reading reading;
+    private final History history;
     private final List<String> notes;
 
     public Trace(
@@ -20,14 +21,16 @@ public final class Trace {
             BitSet together,
             double[] arrivalInstants,
             double arrivalRate,
-            int backends,
-            List<String> notes) {
+            Reading reading,
+ History history,
+ List<String> notes) {
         this.name = name;
         this.durations = durations;
         this.together = together;
         this.arrivalInstants = arrivalInstants;
         this.arrivalRate = arrivalRate;
-        this.backends = backends;
+        this.reading = reading;
+ this.history = history;
         this.notes = List.copyOf(notes);
     }
 
@@ -59,7 +62,15 @@ public final class Trace {
 
     /** Returns the number of different backends that the trace names, which may be 0. */
     public int backends() {
-        return backends;
+        return history.backends().size();
+    }
+
+    public Reading reading() {
+        return reading;
+    }
+
+    public History history() {
+        return history;
     }
 
     /** How the file was understood, where that is not obvious. */

@@ -21,7 +21,6 @@ import dev.tailcut.trace.csv.TraceOptions;
 import dev.tailcut.trace.csv.TraceReader;
 import java.nio.file.Path;
 import java.util.Arrays;
-import java.util.List;
 import java.util.function.IntUnaryOperator;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Named;
@@ -36,8 +35,8 @@ class AutoTest {
     private static final String NONE = "policy: none; refit-every: 1h";
 
     static Stream<Named<Service>> servicesThatAreNotChe() {
-        var file = new TraceOptions(Path.of("src/test/resources/mediawiki-pairs.csv"), null, null, List.of());
-        Durations pairs = TraceReader.read(file, rows -> {}).durations();
+        Path file = Path.of("src/test/resources/mediawiki-pairs.csv");
+        Durations pairs = TraceReader.read(file, TraceOptions.NONE).durations();
 
         return Stream.of(
                 Named.of("lognormal", Services.lognormal(-5, 1)),

@@ -10,7 +10,11 @@ import java.util.Set;
  * A column's name, parsed into words and a unit. {@code Duration (ms)}, {@code duration_ms} and {@code durationMs} mean
  * the same.
  */
-final class ColumnName {
+public final class ColumnName {
+    /** The names of the column that says which request a copy belongs to. */
+    public static final List<String> REQUEST = List.of("request", "request id", "req", "req id", "requestid", "job", "job id");
+
+    public static final List<String> ARRIVAL = List.of("arrival", "arrival time", "arrived", "arrived at");
     /** The {@link #durationRank} of a name that gives no sign of whether it is a duration. */
     static final int UNNAMED = 4;
 
@@ -46,7 +50,7 @@ final class ColumnName {
     private final String text;
     private final List<String> words;
 
-    ColumnName(String text) {
+    public ColumnName(String text) {
         this.text = text;
         words = Arrays.stream(text.replaceAll("(?<=\\p{Ll})(?=\\p{Lu})", " ")
                         .toLowerCase(Locale.ROOT)
@@ -59,7 +63,7 @@ final class ColumnName {
         return text;
     }
 
-    Optional<Unit> unit() {
+    public Optional<Unit> unit() {
         // Seconds count only as the last word, since "s" is also a possessive. "second" never counts, since it is also
         // an ordinal.
         Optional<Unit> last = words.isEmpty() ? Optional.empty() : Unit.parse(words.get(words.size() - 1));
@@ -71,10 +75,19 @@ final class ColumnName {
     }
 
     /** Returns whether the name, without its unit, is one of the stems and has no digits. */
-    boolean is(String... stems) {
-        String stem = String.join(
+    public boolean is(List<String> stems) {
+        return stems.contains(stem()) && text.chars().noneMatch(Character::isDigit);
+    }
+
+    /** Returns the words without the unit, in lower case, with a space between them. */
+    public String stem() {
+        return String.join(
                 " ", words.stream().filter(word -> Unit.parse(word).isEmpty()).toList());
-        return List.of(stems).contains(stem) && text.chars().noneMatch(Character::isDigit);
+    }
+
+    /** Whether the name has a word for a duration, or a unit of time, and no word for something else. */
+    public boolean namesDuration() {
+        return durationRank() < UNNAMED;
     }
 
     /**

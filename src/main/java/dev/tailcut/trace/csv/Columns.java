@@ -1,7 +1,7 @@
 package dev.tailcut.trace.csv;
 
+import dev.tailcut.trace.InputFile;
 import dev.tailcut.trace.TextInput;
-import dev.tailcut.trace.TraceException;
 import dev.tailcut.trace.csv.RowReader.Row;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -13,26 +13,27 @@ final class Columns {
     final int start;
     final int backend;
     final int outcome;
+    final int kind;
     /** The columns of service times: one if each row is a copy, and several if each row is a request. */
     final List<Integer> durations;
 
     private final List<ColumnName> header;
     private final List<Row> data;
 
-    Columns(Dialect dialect, TraceOptions options) {
+    Columns(InputFile file, Dialect dialect, TraceOptions options) {
         data = dialect.data();
         header = headerOf(dialect);
-        request = find("request", "request id", "req", "req id", "requestid", "job", "job id");
-        arrival = find("arrival", "arrival time", "arrived", "arrived at");
-        start = find("start", "start time", "started", "started at");
-        backend = find("backend", "server");
-        outcome = find("outcome");
+        request = find(ColumnName.REQUEST);
+        arrival = find(ColumnName.ARRIVAL);
+        start = find(List.of("start", "start time", "started", "started at"));
+        backend = find(List.of("backend", "server"));
+        outcome = find(List.of("outcome"));
+ kind = find(List.of("kind"));
         durations = options.columns().isEmpty()
                 ? findDurations()
-                : options.columns().stream().map(name -> named(name, options)).toList();
+                : options.columns().stream().map(name -> named(name, file)).toList();
         if (durations.isEmpty()) {
-            throw new TraceException(
-                    options.name() + ": no column of service times was found; name one duration_ms, or use --columns");
+            throw file.error("no column of service times was found; name one duration_ms, or use --columns");
         }
     }
 
@@ -63,7 +64,7 @@ final class Columns {
         return names.cells().stream().map(ColumnName::new).toList();
     }
 
-    private int find(String... stems) {
+    private int find(List<String> stems) {
         return IntStream.range(0, header.size())
                 .filter(column -> header.get(column).is(stems))
                 .findFirst()
@@ -71,7 +72,7 @@ final class Columns {
     }
 
     private List<Integer> findDurations() {
-        int own = find("duration");
+        int own = find(List.of("duration"));
         if (own >= 0 && (request >= 0 || outcome >= 0)) {
             return List.of(own);
         }
@@ -94,14 +95,14 @@ final class Columns {
     }
 
     /** Whether the column just numbers the rows, as a spreadsheet or a data frame does. */
-    private boolean countsRows(int column) {
+    boolean countsRows(int column) {
         double first = DecimalMark.POINT.parse(data.get(0).cell(column));
         return data.size() >= 5
                 && IntStream.range(0, data.size())
                         .allMatch(i -> DecimalMark.POINT.parse(data.get(i).cell(column)) == first + i);
     }
 
-    private int named(String name, TraceOptions options) {
+    private int named(String name, InputFile file) {
         for (int column = 0; column < header.size(); column++) {
             if (header.get(column).text().equalsIgnoreCase(name)) {
                 return column;
@@ -114,7 +115,7 @@ final class Columns {
                 .map(column -> TextInput.printable(column.text()))
                 .limit(20)
                 .toList();
-        throw new TraceException(options.name() + ": there is no column '" + TextInput.printable(name)
+        throw file.error("there is no column '" + TextInput.printable(name)
                 + "'; give its number" + (names.isEmpty() ? "" : ", or one of " + String.join(", ", names)));
     }
 }

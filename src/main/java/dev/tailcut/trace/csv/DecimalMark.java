@@ -1,5 +1,6 @@
 package dev.tailcut.trace.csv;
 
+import java.util.List;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -23,13 +24,31 @@ public enum DecimalMark {
         number = Pattern.compile("[-+]?(?:" + whole + "(?:[" + mark + "]\\d+)?|[" + mark + "]\\d+)(?:[eE][-+]?\\d+)?");
     }
 
+    /**
+     * Detects the mark from the first cell that can be read only one way. Returns nothing if cells such as {@code 1,234},
+     * which can be read both ways, stand among whole numbers.
+     */
+    public static Optional<DecimalMark> of(List<String> cells) {
+        boolean anyComma = false;
+        boolean anyWhole = false;
+        for (String cell : cells) {
+            boolean point = !Double.isNaN(POINT.parse(cell));
+            if (point == Double.isNaN(COMMA.parse(cell))) {
+                return Optional.of(point ? POINT : COMMA);
+            }
+            anyComma |= point && cell.contains(",");
+            anyWhole |= point && !cell.contains(",");
+        }
+        return anyComma && anyWhole ? Optional.empty() : Optional.of(anyComma ? COMMA : POINT);
+    }
+
     /** Returns whether the cell is a number under either mark. */
     static boolean isNumber(String cell) {
         return !Double.isNaN(POINT.parse(cell)) || !Double.isNaN(COMMA.parse(cell));
     }
 
     /** The unit that follows the number in a cell such as {@code 12 ms}. */
-    static Optional<Unit> unitIn(String cell) {
+    public static Optional<Unit> unitIn(String cell) {
         if (cell.isEmpty() || !Character.isLetter(cell.charAt(cell.length() - 1))) {
             return Optional.empty();
         }
@@ -38,7 +57,7 @@ public enum DecimalMark {
     }
 
     /** Returns the number in a cell, ignoring any unit after it, or NaN if there is none. */
-    double parse(String cell) {
+    public double parse(String cell) {
         if (cell.length() > 64) {
             return Double.NaN;
         }

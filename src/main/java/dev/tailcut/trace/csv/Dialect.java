@@ -1,5 +1,6 @@
 package dev.tailcut.trace.csv;
 
+import dev.tailcut.trace.InputFile;
 import dev.tailcut.trace.TraceException;
 import dev.tailcut.trace.csv.RowReader.Row;
 import java.io.IOException;
@@ -21,7 +22,8 @@ record Dialect(char separator, @Nullable Row header, List<Row> data) {
     private static final int MAX_ROWS = 2_000;
 
     /** Detects the dialect, choosing the separator that yields the most numbers. */
-    static Dialect of(String opening, TraceOptions options) throws IOException {
+    static Dialect of(InputFile file, TraceOptions options) throws IOException {
+ String opening = file.opening();
         Dialect best = split(opening, RowReader.NO_SEPARATOR);
         Dialect single = best;
         for (char separator : SEPARATORS) {
@@ -32,7 +34,7 @@ record Dialect(char separator, @Nullable Row header, List<Row> data) {
         }
         boolean couldBeOneColumn =
                 !single.data.isEmpty() && single.data.stream().allMatch(row -> row.numbers() == 1);
-        return couldBeOneColumn && best.separator != RowReader.NO_SEPARATOR && best.isOneColumnCutInTwo(options)
+        return couldBeOneColumn && best.separator != RowReader.NO_SEPARATOR && best.isOneColumnCutInTwo(file, options)
                 ? single
                 : best;
     }
@@ -64,7 +66,7 @@ record Dialect(char separator, @Nullable Row header, List<Row> data) {
      * Returns whether the separator has wrongly cut single numbers in two. It is called when every line also reads as
      * one number, as {@code 12,5} and {@code 1 250} do, and fails if neither reading is clear.
      */
-    private boolean isOneColumnCutInTwo(TraceOptions options) {
+    private boolean isOneColumnCutInTwo(InputFile file, TraceOptions options) {
         if (header != null && separator == ',' && header.cells().size() > 1) {
             return false;
         }
@@ -94,7 +96,7 @@ record Dialect(char separator, @Nullable Row header, List<Row> data) {
                         && data.stream().filter(row -> row.cell(0).length() > 1).count() >= 10)) {
             return true;
         }
-        throw new TraceException(options.name() + ":" + data.get(0).line() + ": '"
+        throw new TraceException(file.name() + ":" + data.get(0).line() + ": '"
                 + String.join(",", data.get(0).cells())
                 + "' may be one number or two; say which with --decimal comma or --decimal point, or add a header");
     }

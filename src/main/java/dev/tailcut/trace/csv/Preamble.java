@@ -1,5 +1,6 @@
 package dev.tailcut.trace.csv;
 
+import dev.tailcut.trace.Numbers;
 import dev.tailcut.trace.csv.RowReader.Row;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -80,7 +81,7 @@ final class Preamble {
         if (row.cells().size() != width || holdsOnlyUnits(row) || row.cell(0).startsWith("# ")) {
             return false;
         }
-        if (row.numbers() > 0 || row.cells().stream().allMatch(TimeParser::isMissing)) {
+        if (row.numbers() > 0 || row.cells().stream().allMatch(Numbers::isMissing)) {
             return true;
         }
         return index > 0
@@ -91,10 +92,10 @@ final class Preamble {
 
     private static boolean holdsOnlyUnits(Row row) {
         return row.cells().stream().anyMatch(cell -> new ColumnName(cell).unit().isPresent())
-                && row.cells().stream().allMatch(cell -> new ColumnName(cell).is(""));
+                && row.cells().stream().allMatch(cell -> new ColumnName(cell).is(List.of("")));
     }
 
     private static boolean namesDuration(String cell) {
-        return new ColumnName(cell).durationRank() < ColumnName.UNNAMED;
+        return new ColumnName(cell).namesDuration();
     }
 }

@@ -1,6 +1,8 @@
 package dev.tailcut.trace.csv;
 
 import dev.tailcut.trace.Durations;
+import dev.tailcut.trace.History;
+import dev.tailcut.trace.Reading;
 import dev.tailcut.trace.Trace;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -98,7 +100,7 @@ final class RequestSample {
         latest = Double.NEGATIVE_INFINITY;
     }
 
-    Trace toTrace(String name, int backends, List<String> notes) {
+    Trace toTrace(String name, Reading reading, History history, List<String> notes) {
         endPart();
         var durations = new Durations.Builder();
         var together = new BitSet();
@@ -118,7 +120,7 @@ final class RequestSample {
                     Locale.ROOT, "a random sample of %,d of about %,d requests was used", kept.size(), requests));
         }
         double rate = span > 0 ? (requests - parts) / span : Double.NaN;
-        return new Trace(name, durations.build(), together, rememberArrivals(), rate, backends, notes);
+        return new Trace(name, durations.build(), together, rememberArrivals(), rate, reading, history, notes);
     }
 
     /**

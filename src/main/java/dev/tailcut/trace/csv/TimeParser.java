@@ -1,13 +1,13 @@
 package dev.tailcut.trace.csv;
 
+import dev.tailcut.trace.InputFile;
 import dev.tailcut.trace.TextInput;
 import dev.tailcut.trace.TraceException;
 import dev.tailcut.trace.csv.RowReader.Row;
 import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
-import java.util.Set;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
@@ -15,19 +15,18 @@ import java.util.stream.Stream;
  * message that asks for it.
  */
 final class TimeParser {
-    private static final Set<String> MISSING = Set.of("", "-", "na", "n/a", "#n/a", "nan", "null", "none");
     /**
      * The longest service time accepted. A longer one is a timestamp or a mistake, and the fit's sums must stay finite.
      */
     private static final double MAX_SECONDS = 1e9;
 
-    private final TraceOptions options;
+    private final InputFile file;
     private final Columns columns;
     private final DecimalMark decimal;
     private final Map<Integer, Unit> units = new HashMap<>();
 
-    TimeParser(Dialect dialect, Columns columns, TraceOptions options) {
-        this.options = options;
+    TimeParser(InputFile file, Dialect dialect, Columns columns, TraceOptions options) {
+ this.file = file;
         this.columns = columns;
         List<Integer> timeColumns = Stream.concat(columns.durations.stream(), Stream.of(columns.arrival, columns.start))
                 .filter(column -> column >= 0)
@@ -39,7 +38,7 @@ final class TimeParser {
                     && options.unit() != null
                     && named != options.unit()
                     && columns.durations.contains(column)) {
-                throw new TraceException(options.name() + ": " + columns.describe(column) + " is in " + named.symbol()
+                throw file.error(columns.describe(column) + " is in " + named.symbol()
                         + ", but the unit was given as " + options.unit().symbol()
                         + "; drop --unit or rename the column");
             }
@@ -48,10 +47,6 @@ final class TimeParser {
                 units.put(column, unit);
             }
         }
-    }
-
-    static boolean isMissing(String cell) {
-        return cell.length() <= 4 && MISSING.contains(cell.toLowerCase(Locale.ROOT));
     }
 
     /** Whether a column of instants can be read: it is there, it is in numbers, and its unit is known. */
@@ -83,7 +78,7 @@ final class TimeParser {
                             ? "has another decimal mark than the rest; use one throughout"
                             : "is not a number; mend or remove the row");
         }
-        Unit unit = DecimalMark.unitIn(cell).orElse(units.get(column));
+        Unit unit = unitOf(row, column).orElse(null);
         if (unit == null) {
             throw error(
                     row,
@@ -93,39 +88,27 @@ final class TimeParser {
         return unit.toSeconds(amount);
     }
 
+    Optional<Unit> unitOf(Row row, int column) {
+        return DecimalMark.unitIn(row.cell(column)).or(() -> Optional.ofNullable(units.get(column)));
+    }
+
     TraceException error(Row row, int column, String problem) {
-        return new TraceException(options.name() + ":" + row.line() + ": '" + TextInput.printable(row.cell(column))
+        return new TraceException(file.name() + ":" + row.line() + ": '" + TextInput.printable(row.cell(column))
                 + "' in " + columns.describe(column) + " " + problem);
     }
 
-    /**
-     * Detects the decimal mark from the first cell that can be read only one way. A cell such as {@code 1,234} can be
-     * read both ways.
-     */
     private DecimalMark decimalOf(List<Row> data, List<Integer> timeColumns) {
-        Row withComma = null;
-        int commaColumn = 0;
-        boolean anyWhole = false;
-        for (Row row : data) {
-            for (int column : timeColumns) {
-                String cell = row.cell(column);
-                boolean point = !Double.isNaN(DecimalMark.POINT.parse(cell));
-                if (point == Double.isNaN(DecimalMark.COMMA.parse(cell))) {
-                    return point ? DecimalMark.POINT : DecimalMark.COMMA;
-                }
-                if (point && cell.contains(",")) {
-                    withComma = row;
-                    commaColumn = column;
-                }
-                anyWhole |= point && !cell.contains(",");
-            }
-        }
-        if (withComma != null && anyWhole) {
-            throw error(
-                    withComma,
-                    commaColumn,
-                    "may have decimals or thousands; say which with --decimal comma or --decimal point");
-        }
-        return withComma != null ? DecimalMark.COMMA : DecimalMark.POINT;
+        Optional<DecimalMark> mark = DecimalMark.of(data.stream()
+                .flatMap(row -> timeColumns.stream().map(row::cell))
+                .toList());
+        return mark.orElseThrow(() -> data.stream()
+                .flatMap(row -> timeColumns.stream()
+                        .filter(column -> row.cell(column).contains(","))
+                        .map(column -> error(
+                                row,
+                                column,
+                                "may have decimals or thousands; say which with --decimal comma or --decimal point")))
+                .findFirst()
+                .orElseThrow());
     }
 }

@@ -1,19 +1,16 @@
 package dev.tailcut.trace.csv;
 
-import dev.tailcut.trace.TextInput;
-import java.nio.file.Path;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A trace to read, and what the user has said about it.
+ * What the user has said about a trace or a log.
  *
  * @param unit the unit of the columns that do not name their own
  * @param columns the names, or the numbers from 1, of the columns that hold service times; empty to find them
+ * @param logFormat an nginx or Apache format string, or null to tell the format by the content
  */
 public record TraceOptions(
-        Path path, @Nullable Unit unit, @Nullable DecimalMark decimal, List<String> columns) {
-    public String name() {
-        return TextInput.nameOf(path);
-    }
+        @Nullable Unit unit, @Nullable DecimalMark decimal, List<String> columns, @Nullable String logFormat) {
+    public static final TraceOptions NONE = new TraceOptions(null, null, List.of(), null);
 }

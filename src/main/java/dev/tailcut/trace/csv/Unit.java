@@ -13,17 +13,17 @@ public enum Unit {
     NS(1e9, "ns nsec nsecs nano nanos nanosecond nanoseconds");
 
     private final double perSecond;
-    private final String spellings;
+    private final List<String> spellings;
 
     Unit(double perSecond, String spellings) {
         this.perSecond = perSecond;
-        this.spellings = spellings;
+        this.spellings = List.of(spellings.split(" "));
     }
 
     public static Optional<Unit> parse(String word) {
         String lower = word.toLowerCase(Locale.ROOT);
         return Arrays.stream(values())
-                .filter(unit -> List.of(unit.spellings.split(" ")).contains(lower))
+                .filter(unit -> unit.spellings.contains(lower))
                 .findFirst();
     }
 
@@ -31,7 +31,7 @@ public enum Unit {
         return amount / perSecond;
     }
 
-    String symbol() {
+    public String symbol() {
         return name().toLowerCase(Locale.ROOT);
     }
 }

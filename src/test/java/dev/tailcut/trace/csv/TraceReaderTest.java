@@ -204,7 +204,7 @@ class TraceReaderTest {
 
     private Trace read(byte[] bytes, Unit unit, DecimalMark decimal) throws IOException {
         Path file = Files.write(directory.resolve("trace.csv"), bytes);
-        return TraceReader.read(new TraceOptions(file, unit, decimal, List.of()), rows -> {});
+        return TraceReader.read(file, new TraceOptions(unit, decimal, List.of(), null));
     }
 
     /** Formats the times in milliseconds, with a bar between requests and a plus after a lower bound. */

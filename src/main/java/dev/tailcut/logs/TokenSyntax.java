@@ -1,0 +1,50 @@
+package dev.tailcut.logs;
+
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Predicate;
+
+/**
+ * Fields between spaces, named by their places or written as {@code key=value}. Places count from an anchor, which is
+ * the timestamp, so that whatever syslog or a container puts before a line does not matter.
+ *
+ * @param names the names of the anchor and of the tokens after it, where an empty name is a token of no interest
+ */
+record TokenSyntax(Predicate<String> isAnchor, List<String> names) implements Syntax {
+    /** Only {@code key=value}, as in logfmt. */
+    static final TokenSyntax KEYED = new TokenSyntax(token -> true, List.of());
+
+    @Override
+    public Map<String, String> split(String line, Predicate<String> wanted) {
+        List<String> tokens = fromAnchor(Tokens.of(line), isAnchor);
+        var fields = new LinkedHashMap<String, String>();
+        for (int i = 0; i < tokens.size(); i++) {
+            String token = tokens.get(i);
+            if (i < names.size() && !names.get(i).isEmpty()) {
+                fields.put(names.get(i), Tokens.bare(token));
+            } else if (Character.isLetter(token.charAt(0)) && token.indexOf('=') > 0) {
+                int equals = token.indexOf('=');
+                fields.putIfAbsent(token.substring(0, equals), Tokens.bare(token.substring(equals + 1)));
+            }
+        }
+        return fields;
+    }
+
+    /** Returns the tokens from the first anchor on, or none. */
+    static List<String> fromAnchor(List<String> tokens, Predicate<String> isAnchor) {
+        int anchor = 0;
+        while (anchor < tokens.size() && !isAnchor.test(tokens.get(anchor))) {
+            anchor++;
+        }
+        return tokens.subList(anchor, tokens.size());
+    }
+
+    /** Whether the token is a timestamp in brackets, and not an IPv6 address or a process number. */
+    static boolean isBracketedTime(String token) {
+        return token.charAt(0) == '['
+                && token.length() > "[2026-01-01 00:00]".length()
+                && token.endsWith("]")
+                && (token.charAt(3) == '/' || token.charAt(5) == '-');
+    }
+}

@@ -1,0 +1,17 @@
+package dev.tailcut.trace;
+
+import java.util.List;
+
+/**
+ * What happened when, and on which backend. Of a long file it holds some stretches of time, each of them whole.
+ *
+ * @param copies in the file's order. Either all have instants, or none has
+ * @param backends the names that the file gives them, which may be none
+ * @param coarse whether the file's clock counts only whole seconds or minutes, so that the instants within one are
+ *     estimates
+ */
+public record History(List<RecordedCopy> copies, List<String> backends, boolean coarse) {
+    public boolean hasInstants() {
+        return !copies.isEmpty() && !Double.isNaN(copies.get(0).start());
+    }
+}
