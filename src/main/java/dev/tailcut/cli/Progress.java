@@ -1,5 +1,6 @@
 package dev.tailcut.cli;
 
+import dev.tailcut.background.Headway;
 import java.io.PrintWriter;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
@@ -11,20 +12,31 @@ final class Progress implements AutoCloseable {
 
     private final ScheduledExecutorService timer = Executors.newSingleThreadScheduledExecutor();
     private volatile String step = "reading";
+    /** The share of the step's current simulation that is done, or NaN. One that is precise enough may end early. */
+    private volatile double share = Double.NaN;
 
+    /** Watches the calling thread, which must also close it. */
     Progress(PrintWriter err) {
+        Headway.watch(done -> share = done);
         long start = System.nanoTime();
-        Runnable report = () ->
-                err.println("tailcut: " + TimeUnit.NANOSECONDS.toSeconds(System.nanoTime() - start) + " s: " + step);
+        Runnable report = () -> err.println(
+                "tailcut: " + TimeUnit.NANOSECONDS.toSeconds(System.nanoTime() - start) + " s: " + describe());
         timer.scheduleAtFixedRate(report, PERIOD_SECONDS, PERIOD_SECONDS, TimeUnit.SECONDS);
     }
 
     void setStep(String doing) {
         step = doing;
+        share = Double.NaN;
+    }
+
+    String describe() {
+        double done = share;
+        return step + (Double.isNaN(done) ? "" : ", " + (int) (100 * done) + "% simulated");
     }
 
     @Override
     public void close() {
+        Headway.stopWatching();
         timer.shutdownNow();
     }
 }

@@ -1,6 +1,7 @@
 package dev.tailcut.simulation;
 
 import dev.tailcut.background.Background;
+import dev.tailcut.background.Headway;
 import dev.tailcut.dispatch.Copy;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Request;
@@ -14,6 +15,9 @@ public final class Simulator {
     private final SimulationResult result;
     private final VirtualTier tier;
     private long answers;
+    /** The number of answers after which the run ends at the latest. */
+    private long lastAnswer;
+
     private long submitted;
     private long retired;
     private boolean measuring;
@@ -39,6 +43,7 @@ public final class Simulator {
         long requests = Math.max(Math.max(effort.batchRequests(), 4_000), 4L * workload.servers());
         // Under sharing the short requests leave first, so the long ones take many turns to gather.
         requests = workload.machines().shared() ? Math.max(requests, Math.min(100 * population, 2_000_000)) : requests;
+        simulator.lastAnswer = requests / 2 + requests;
         simulator.saturate(population, requests / 2);
         double busyBefore = simulator.tier.busyTime();
         double before = simulator.tier.now();
@@ -61,6 +66,7 @@ public final class Simulator {
     }
 
     private SimulationResult measure(Effort effort, long warmUpRequests) {
+        lastAnswer = warmUpRequests + (long) effort.maxBatches() * effort.batchRequests();
         while (answers < warmUpRequests) {
             tier.step();
         }
@@ -83,6 +89,7 @@ public final class Simulator {
         public void answered(Request<?> request, int part, double wait, double latency) {
             if (++answers % ANSWERS_A_CHECKPOINT == 0) {
                 Background.checkpoint();
+                Headway.report((double) answers / lastAnswer);
             }
             if (measuring) {
                 result.add(part, wait, latency);
