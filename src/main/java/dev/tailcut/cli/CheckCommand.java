@@ -1,14 +1,18 @@
 package dev.tailcut.cli;
 
+import dev.tailcut.config.ConfigException;
 import dev.tailcut.config.ConfigFiles;
 import dev.tailcut.config.ServeConfig;
 import dev.tailcut.config.Setting;
 import dev.tailcut.planning.PlanSpace;
 import java.nio.file.Path;
 import java.util.Map;
+import java.util.Objects;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
@@ -17,11 +21,21 @@ final class CheckCommand implements Runnable {
     @Spec
     private CommandSpec command;
 
-    @Parameters(paramLabel = "FILE", description = "A YAML configuration for serve.")
-    private Path file;
+    @Parameters(arity = "0..1", paramLabel = "FILE", description = "A YAML configuration for serve.")
+    private @Nullable Path operand;
+
+    @Option(
+            names = {"-c", "--config"},
+            paramLabel = "FILE",
+            description = "The same, as serve takes it.")
+    private @Nullable Path option;
 
     @Override
     public void run() {
+        if ((operand == null) == (option == null)) {
+            throw new ConfigException("give one configuration to check, as FILE or as --config FILE");
+        }
+        Path file = Objects.requireNonNull(operand != null ? operand : option);
         var sources = new ConfigFiles(System.getenv());
         ServeConfig config = ServeConfig.read(
                 sources.configuration(file), Setting.of("", Map.of()), sources, Flags.warnings(command));
