@@ -62,8 +62,10 @@ class ArchitectureTest {
             proxy.listener    dispatch net proxy.http proxy.api proxy.exchange
             admin             kinds dispatch stochastic. trace simulation planning net control. proxy.
             testbed           stochastic. net
-            config            kinds dispatch stochastic. trace. logs fit simulation planning net routing control proxy.
-            report            dispatch stochastic. trace fit simulation planning plot
+            config            kinds dispatch stochastic. trace. logs verdict fit simulation planning
+            config            net routing control proxy.
+            verdict           kinds dispatch stochastic. trace fit planning
+            report            kinds dispatch stochastic. trace fit simulation planning plot verdict
             server            kinds dispatch stochastic. trace net routing testbed background
             server            control proxy. admin config
             """);

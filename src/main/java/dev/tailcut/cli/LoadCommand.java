@@ -134,7 +134,8 @@ final class LoadCommand implements Callable<Integer> {
             var table = new Table("mean").percentileColumns(Percentiles.REPORTED);
             table.row(Formats.time(report.mean()))
                     .add(Percentiles.REPORTED, percent -> Formats.time(report.percentile(percent)));
-            table.print(out);
+            out.print(table.toText());
+            out.flush();
         }
     }
 }

@@ -1,31 +1,32 @@
 package dev.tailcut.cli;
 
+import dev.tailcut.config.Key;
 import dev.tailcut.config.Setting;
+import dev.tailcut.config.TraceKeys;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.planning.ComputeBudget;
 import dev.tailcut.planning.Family;
-import dev.tailcut.planning.ForkStrategy;
-import dev.tailcut.planning.Formats;
-import dev.tailcut.planning.JsonFields;
-import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.planning.Predictor;
 import dev.tailcut.planning.Scenario;
-import dev.tailcut.report.PredictionsReport;
+import dev.tailcut.report.PlanReport;
 import dev.tailcut.report.Report;
-import java.io.PrintWriter;
+import dev.tailcut.report.VerdictReport;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
 
 @Command(
         name = "plan",
-        description = "Find the best plan for a scenario, searching the keys that are auto or missing.",
+        description =
+                "Say from an access log or a trace whether tailcut would help, or find the best plan for a scenario.",
         modelTransformer = ScenarioCommand.Keys.class)
 final class PlanCommand extends ScenarioCommand {
+    @Option(names = "--all", description = "Show every plan that was tried, and not just a few.")
+    private boolean all;
+
     @Override
     Setting withDefaults(Setting scenario) {
         return scenario;
@@ -33,7 +34,22 @@ final class PlanCommand extends ScenarioCommand {
 
     @Override
     Report answer(Scenario scenario, Progress progress) {
-        return new PlanReport(scenario, predictCandidates(scenario, progress));
+        return new PlanReport(scenario, predictCandidates(scenario, progress), all);
+    }
+
+    /**
+     * The verdict weighs the plans of {@code serve}. Any other key asks about a particular plan, of a fitted scenario.
+     */
+    @Override
+    Optional<VerdictReport> verdict(Study study, Setting flags, Progress progress) {
+        boolean open = Key.PLAN.stream()
+                .filter(key -> !TraceKeys.QUESTION.contains(key))
+                .allMatch(key -> flags.find(key.word())
+                        .filter(value -> !value.is("auto"))
+                        .isEmpty());
+        return open && !study.assessment().isOverloaded()
+                ? Optional.of(study.verdict(TraceKeys.question(flags), all, progress))
+                : Optional.empty();
     }
 
     /**
@@ -62,71 +78,5 @@ final class PlanCommand extends ScenarioCommand {
         return Family.of(scenario.workload(), plan)
                 .coverage(scenario.workload(), plan)
                 .isPresent();
-    }
-
-    private static final class PlanReport extends PredictionsReport {
-        private final Objective objective;
-        private final Optional<Prediction.Stable> best;
-        private final Optional<ForkStrategy> strategy;
-
-        PlanReport(Scenario scenario, List<Prediction> candidates) {
-            super(scenario, candidates);
-            objective = scenario.objective();
-            best = scenario.best(candidates);
-            strategy = ForkStrategy.of(scenario.workload(), scenario.plans());
-        }
-
-        @Override
-        public Map<String, @Nullable Object> fields() {
-            var fields = JsonFields.object("objective", objective.label());
-            fields.putAll(workloadFields());
-            fields.put("best", best.map(this::fieldsOf).orElse(null));
-            fields.put("gain", best.flatMap(this::gain).orElse(null));
-            strategy.ifPresent(rule -> fields.put(
-                    "strategy",
-                    JsonFields.object(
-                            "fork",
-                            rule.fork(),
-                            "replicas",
-                            rule.replicas(),
-                            "mean",
-                            rule.mean(),
-                            "cost",
-                            rule.cost())));
-            fields.put("candidates", predictions.stream().map(this::fieldsOf).toList());
-            return fields;
-        }
-
-        @Override
-        public void print(PrintWriter out) {
-            printTable(best, out);
-            out.println();
-            out.println(best.map(this::advice).orElse("No plan is stable at this load. Add backends."));
-            strategy.ifPresent(rule -> out.printf(
-                    "The rule of thumb (Definition 8) gives r=%d fork=%d, estimating a mean of %s at a cost of %s.%n",
-                    rule.replicas(), rule.fork(), Formats.time(rule.mean()), Formats.time(rule.cost())));
-        }
-
-        private String advice(Prediction.Stable chosen) {
-            String figure = objective.label() + " " + Formats.time(chosen.value(objective))
-                    + (chosen.margin(objective) == 0 ? "" : " " + margin(chosen, objective));
-            String verdict = chosen.plan().replicas() > scenario.workload().needed()
-                    ? gain(chosen)
-                            .map(share -> ", " + Formats.percent(Math.abs(share)) + (share < 0 ? " above" : " below")
-                                    + " that without replication")
-                            .orElse("")
-                    : predictions.size() > 1 ? "; replication gains little or nothing" : "";
-            return "Best: " + chosen.plan().label() + ", with " + figure + verdict + ".";
-        }
-
-        /** Returns the share of the objective that the plan saves, if an unreplicated plan is a stable candidate. */
-        private Optional<Double> gain(Prediction.Stable chosen) {
-            return predictions.stream()
-                    .filter(one -> one.plan().replicas() == scenario.workload().needed()
-                            && Double.isFinite(one.value(objective))
-                            && one.value(objective) > 0)
-                    .findFirst()
-                    .map(one -> 1 - chosen.value(objective) / one.value(objective));
-        }
     }
 }

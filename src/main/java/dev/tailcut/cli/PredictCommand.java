@@ -1,11 +1,13 @@
 package dev.tailcut.cli;
 
 import dev.tailcut.config.Setting;
+import dev.tailcut.planning.ComputeBudget;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.planning.Scenario;
+import dev.tailcut.report.Page;
 import dev.tailcut.report.PredictionsReport;
 import dev.tailcut.report.Report;
-import java.io.PrintWriter;
+import dev.tailcut.stochastic.Mix;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -34,6 +36,7 @@ final class PredictCommand extends ScenarioCommand {
         Prediction chosen = candidates.size() == 1
                 ? candidates.get(0)
                 : scenario.best(candidates).map(Prediction.class::cast).orElse(candidates.get(0));
+        Optional<Prediction> oneCopy = oneCopyOfKinds(scenario, chosen, progress);
         return new PredictionsReport(scenario, List.of(chosen)) {
             @Override
             public Map<String, @Nullable Object> fields() {
@@ -43,15 +46,30 @@ final class PredictCommand extends ScenarioCommand {
             }
 
             @Override
-            public void print(PrintWriter out) {
-                printTable(Optional.empty(), out);
-                printFormulas(chosen, out);
+            public void write(Page page) {
+                writeTier(page);
+                writeTable(predictions, Optional.empty(), page);
+                writeKinds(chosen, oneCopy, page);
+                writeFormulas(chosen, page);
                 if (candidates.size() > 1) {
-                    out.printf(
-                            "%nThe plan is left open. This is the best of %d; 'tailcut plan' shows them all.%n",
-                            candidates.size());
+                    page.text("The plan is left open. This is the best of " + candidates.size()
+                            + "; 'tailcut plan --all' shows them all.");
                 }
             }
         };
+    }
+
+    /** The table of kinds sets each beside its figures with one copy. Other scenarios have no need of them. */
+    private static Optional<Prediction> oneCopyOfKinds(Scenario scenario, Prediction chosen, Progress progress) {
+        if (!(scenario.workload().service() instanceof Mix)) {
+            return Optional.empty();
+        }
+        progress.setStep("predicting one copy");
+        return Optional.of(
+                chosen.plan().replicas() == 1
+                        ? chosen
+                        : scenario.predictor(ComputeBudget.SEARCH)
+                                .predictOrSimulate(
+                                        scenario.workload(), chosen.plan().unreplicated(1)));
     }
 }

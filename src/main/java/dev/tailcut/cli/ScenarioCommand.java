@@ -4,20 +4,27 @@ import dev.tailcut.config.Key;
 import dev.tailcut.config.PlanKeys;
 import dev.tailcut.config.ScenarioFile;
 import dev.tailcut.config.Setting;
+import dev.tailcut.config.SloKeys;
 import dev.tailcut.config.YamlFile;
 import dev.tailcut.dispatch.EnumNames;
+import dev.tailcut.logs.Recordings;
 import dev.tailcut.planning.Scenario;
 import dev.tailcut.report.CorrelationExtremesReport;
+import dev.tailcut.report.Findings;
 import dev.tailcut.report.Report;
+import dev.tailcut.report.VerdictReport;
+import dev.tailcut.trace.InputFile;
+import dev.tailcut.verdict.Tier;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.Callable;
-import org.jspecify.annotations.Nullable;
+import java.util.stream.Stream;
 import picocli.CommandLine.IModelTransformer;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
-import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
@@ -27,18 +34,20 @@ abstract class ScenarioCommand implements Callable<Integer> {
     private CommandSpec command;
 
     @Parameters(
-            paramLabel = "SCENARIO",
-            description = "A YAML or JSON scenario, or - for standard input. A flag beats the file.")
-    private Path file;
+            arity = "1..*",
+            paramLabel = "FILE",
+            description = "A YAML or JSON scenario, or else access logs or traces; - for standard input."
+                    + " A flag beats the file.")
+    private List<Path> files = new ArrayList<>();
 
     @Mixin
     private OutputOptions output;
 
-    @Option(names = "--backends", paramLabel = "N", description = "The number of backends.")
-    private @Nullable String backends;
+    @Mixin
+    private TierOptions tier;
 
-    @Option(names = "--rate", paramLabel = "N", description = "Play the arrivals at so many requests a second.")
-    private @Nullable String rate;
+    @Mixin
+    private RecordingOptions recording;
 
     /** Returns the scenario with this command's defaults for its missing keys. */
     abstract Setting withDefaults(Setting scenario);
@@ -50,21 +59,62 @@ abstract class ScenarioCommand implements Callable<Integer> {
         return Key.PLAN;
     }
 
+    /** Answers straight from a log or a trace, if this command can with the flags given. */
+    Optional<VerdictReport> verdict(Study study, Setting flags, Progress progress) {
+        return Optional.empty();
+    }
+
     @Override
     public Integer call() throws IOException {
-        output.check(List.of(file));
-        Scenario scenario;
-        Report report;
-        try (var progress = new Progress(command.commandLine().getErr())) {
-            scenario = read();
-            report = answer(scenario, progress);
-            if (scenario.correlationUnknown() && scenario.plans().mostReplicas() > 1) {
-                report = new CorrelationExtremesReport(report, answer(scenario.fullyCorrelated(), progress));
-            }
+        output.check(files);
+        Result result;
+        try (var progress = new Progress(command.commandLine().getErr());
+                InputFile first = InputFile.open(files.get(0))) {
+            result = Recordings.isScenario(first) ? fromScenario(first, progress) : fromRecording(first, progress);
         }
-
-        output.write(report, scenario.notes(), command.commandLine().getOut());
+        String title = OutputOptions.title(command.name(), files);
+        output.write(
+                title, result.report(), result.notes(), command.commandLine().getOut());
         return 0;
+    }
+
+    private record Result(Report report, List<String> notes) {}
+
+    private Result fromScenario(InputFile file, Progress progress) {
+        if (files.size() > 1) {
+            throw file.error("it is a scenario; give one at a time");
+        }
+        if (recording.isAnyGiven()) {
+            throw file.error("it is a scenario, and --log-format, --columns, --unit and --decimal are for logs and"
+                    + " traces; in a scenario they are keys beside 'file'");
+        }
+        return answerAll(YamlFile.read(file), progress);
+    }
+
+    private Result fromRecording(InputFile first, Progress progress) throws IOException {
+        Tier.Given given = tier.given();
+        Study study = Study.of(recording.read(first, files.subList(1, files.size()), progress), given, progress);
+        Findings findings = study.findings(List.of());
+        VerdictReport verdict =
+                verdict(study, Flags.given(command, keys()), progress).orElse(null);
+        if (verdict != null) {
+            return new Result(findings.before(verdict), study.notes(verdict));
+        }
+        Result fitted = answerAll(YamlFile.parse("the fitted scenario", Json.text(study.scenario(progress))), progress);
+        return new Result(
+                findings.before(fitted.report()),
+                Stream.concat(study.notes(null).stream(), fitted.notes().stream())
+                        .toList());
+    }
+
+    /** Answers a scenario, and where its correlation is unknown, both extremes of it. */
+    private Result answerAll(Setting written, Progress progress) {
+        Scenario scenario = read(written);
+        Report report = answer(scenario, progress);
+        if (scenario.correlationUnknown() && scenario.plans().mostReplicas() > 1) {
+            report = new CorrelationExtremesReport(report, answer(scenario.fullyCorrelated(), progress));
+        }
+        return new Result(report, scenario.notes());
     }
 
     /** Returns the scenario with the usual replicating policy for its kind of system, unless it names a policy. */
@@ -87,15 +137,11 @@ abstract class ScenarioCommand implements Callable<Integer> {
                 : scenario;
     }
 
-    private Scenario read() {
-        Setting root = YamlFile.read(file).overriddenBy(Flags.given(command, keys()));
-        if (backends != null) {
-            root = root.with("backends", Setting.of("--backends", backends));
-        }
-        Scenario scenario = ScenarioFile.read(withDefaults(root));
-        return rate == null
-                ? scenario
-                : scenario.atRate(Setting.of("--rate", rate).positive());
+    private Scenario read(Setting written) {
+        Setting flags = Flags.given(command, keys());
+        flags.find(Key.SLO.word()).ifPresent(slo -> SloKeys.warnOfBareNumbers(slo, Flags.warnings(command)));
+        Scenario scenario = ScenarioFile.read(withDefaults(tier.applyTo(written.overriddenBy(flags))));
+        return tier.rate().map(scenario::atRate).orElse(scenario);
     }
 
     static final class Keys implements IModelTransformer {

@@ -14,10 +14,10 @@ import dev.tailcut.planning.Scenario;
 import dev.tailcut.planning.Threshold;
 import dev.tailcut.plot.Axis;
 import dev.tailcut.plot.Plot;
+import dev.tailcut.report.Page;
 import dev.tailcut.report.PredictionsReport;
 import dev.tailcut.report.Report;
 import dev.tailcut.report.Table;
-import java.io.PrintWriter;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
@@ -71,27 +71,25 @@ final class ThresholdCommand extends ScenarioCommand {
         }
 
         @Override
-        public void print(PrintWriter out) {
+        public void write(Page page) {
             String label = objective().label();
             var table = new Table("load", label + " with one copy", label + " with " + plan.label());
             threshold
                     .points()
                     .forEach(point ->
                             table.row(Formats.number(point.load()), cell(point.single()), cell(point.replicated())));
-            table.print(out);
-            out.println();
+            page.table(table);
             if (threshold.load() == 0) {
-                out.printf(
-                        "Threshold load 0: %s does not lower %s even on an idle tier (%s).%n",
-                        plan.label(), label, EnumNames.of(solver()));
+                page.text("Threshold load 0: %s does not lower %s even on an idle tier (%s)."
+                        .formatted(plan.label(), label, EnumNames.of(solver())));
             } else {
-                out.printf(
-                        "Threshold load %s: %s lowers %s up to %s requests a second (%s).%n",
-                        Formats.number(threshold.load()),
-                        plan.label(),
-                        label,
-                        Formats.number(rate()),
-                        EnumNames.of(solver()));
+                page.text("Threshold load %s: %s lowers %s up to %s requests a second (%s)."
+                        .formatted(
+                                Formats.number(threshold.load()),
+                                plan.label(),
+                                label,
+                                Formats.number(rate()),
+                                EnumNames.of(solver())));
             }
         }
 

@@ -15,12 +15,22 @@ final class KindKeys {
     static final String KINDS = "kinds";
 
     /** A name goes unquoted into traces, and so begins with a letter and has no comma or quote. */
-    private static final String NAME = "[A-Za-z][\\w ./{}?&=:*+-]{0,999}";
+    private static final String NAME_CHARS = "\\w ./{}?&=:*+-";
+
+    private static final String NAME = "[A-Za-z][" + NAME_CHARS + "]{0,999}";
 
     private KindKeys() {}
 
     static String name(Setting name) {
         return name.matching(NAME, "a name such as search or GET /items/{id}, without commas or quotes");
+    }
+
+    /** The nearest valid name to one that a log gives. */
+    static String nameLike(String text) {
+        String name = text.substring(0, Math.min(500, text.length()))
+                .replaceAll("[^" + NAME_CHARS + "]", "_")
+                .strip();
+        return name.matches(NAME) ? name : "kind " + name;
     }
 
     /** The service of a scenario: its {@code service}, or else the mix of its {@code kinds}. */

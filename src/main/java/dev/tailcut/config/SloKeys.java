@@ -6,9 +6,10 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.function.Consumer;
 
 /** Reads {@code slo}: targets such as {@code p99=200ms}, written as a list, separated by commas, or as a mapping. */
-final class SloKeys {
+public final class SloKeys {
     private static final String EXPECTED = "targets such as p99=200ms, mean=50ms, sd=20ms or reliability=99%";
     private static final List<String> DEVIATION_NAMES = List.of("sd", "std", "stddev");
 
@@ -40,6 +41,17 @@ final class SloKeys {
             }
         }
         return new Slo(limits, deviation, reliability);
+    }
+
+    /** In a scenario a bare number is seconds, as all its times are. On a command line it is easily meant as ms. */
+    public static void warnOfBareNumbers(Setting given, Consumer<String> warnings) {
+        targets(given).forEach((name, value) -> {
+            String text = value.text(EXPECTED);
+            if (!name.equalsIgnoreCase("reliability") && Quantities.number(text) > 0) {
+                warnings.accept("%s %s=%s has no unit, and so means %3$s seconds; write %3$sms or %3$ss"
+                        .formatted(value.where(), name, text));
+            }
+        });
     }
 
     private static double limit(Setting value, boolean bareSeconds) {

@@ -1,16 +1,27 @@
 package dev.tailcut.config;
 
 import dev.tailcut.logs.Recordings;
+import dev.tailcut.planning.PlanSpace;
 import dev.tailcut.trace.Trace;
 import dev.tailcut.trace.TraceException;
 import dev.tailcut.trace.csv.DecimalMark;
 import dev.tailcut.trace.csv.TraceOptions;
 import dev.tailcut.trace.csv.Unit;
+import dev.tailcut.verdict.Question;
 import java.util.List;
 
-/** Reads the keys that name a trace file. */
+/** Reads the keys that name a trace or a log, and those that say what is asked of it. */
 public final class TraceKeys {
+    /** The keys that a verdict on a log can follow. */
+    public static final List<Key> QUESTION = List.of(Key.OBJECTIVE, Key.BUDGET, Key.MAX_REPLICAS);
+
     private TraceKeys() {}
+
+    /** Reads the keys of {@link #QUESTION}, whose defaults are those of {@code serve}. */
+    public static Question question(Setting flags) {
+        PlanSpace plans = PlanKeys.plans(flags, true, PlanKeys.DEFAULT_MAX_REPLICAS, Question.SERVE_BUDGET, note -> {});
+        return new Question(PlanKeys.objective(flags), plans.initialPlan().budget(), plans.mostReplicas());
+    }
 
     private static Unit unit(Setting setting) {
         String what = "s, ms, us or ns";

@@ -1,5 +1,6 @@
 package dev.tailcut.config;
 
+import dev.tailcut.trace.InputFile;
 import dev.tailcut.trace.TextInput;
 import java.io.IOException;
 import java.io.Reader;
@@ -52,6 +53,15 @@ public final class YamlFile {
         return parse(path, textOf(path), EnvironmentVariables.NONE);
     }
 
+    /** As above, for a file that is already open. */
+    public static Setting read(InputFile file) {
+        try {
+            return parse(file.path(), textOf(file.text(), file.name()), EnvironmentVariables.NONE);
+        } catch (IOException e) {
+            throw file.error(TextInput.describe(e));
+        }
+    }
+
     public static Setting parse(String name, String text) {
         return parse(Path.of(name), text, EnvironmentVariables.NONE);
     }
@@ -60,17 +70,21 @@ public final class YamlFile {
     public static String textOf(Path path) {
         String name = TextInput.nameOf(path);
         try (Reader reader = TextInput.open(path)) {
-            var text = new StringBuilder();
-            char[] buffer = new char[8192];
-            for (int count = reader.read(buffer); count >= 0; count = reader.read(buffer)) {
-                if (text.append(buffer, 0, count).length() > MAX_CHARS) {
-                    throw new ConfigException(name + ": the file is over 1 MiB; is it the right one?");
-                }
-            }
-            return text.toString();
+            return textOf(reader, name);
         } catch (IOException e) {
             throw new ConfigException(name + ": " + TextInput.describe(e));
         }
+    }
+
+    private static String textOf(Reader reader, String name) throws IOException {
+        var text = new StringBuilder();
+        char[] buffer = new char[8192];
+        for (int count = reader.read(buffer); count >= 0; count = reader.read(buffer)) {
+            if (text.append(buffer, 0, count).length() > MAX_CHARS) {
+                throw new ConfigException(name + ": the file is over 1 MiB; is it the right one?");
+            }
+        }
+        return text.toString();
     }
 
     static Setting parse(Path path, String text, EnvironmentVariables variables) {

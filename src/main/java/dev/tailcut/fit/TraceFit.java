@@ -2,6 +2,7 @@ package dev.tailcut.fit;
 
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.Distribution;
+import dev.tailcut.stochastic.Percentiles;
 import dev.tailcut.stochastic.TailShape;
 import dev.tailcut.trace.Durations;
 import dev.tailcut.trace.Trace;
@@ -10,8 +11,11 @@ import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Fits a user's trace, after checking that it can be fitted, and says what to be wary of. */
@@ -20,6 +24,14 @@ public final class TraceFit {
     private static final int MIN_PAIRS = 10;
     private static final int MIN_REQUESTS_TO_HOLD_OUT = 60;
     private static final int RELIABLE_REQUESTS = 1_000;
+    /** What a time of zero stands for: half of a log's millisecond. */
+    private static final double SHORTEST_SECONDS = 0.0005;
+    /** The default fit is usually within a few percent. These errors are several times that. */
+    private static final double POOR_MEAN_ERROR = 0.15;
+
+    private static final double POOR_PERCENTILE_ERROR = 0.3;
+    /** A percentile with fewer requests beyond it may be off by that much by chance. */
+    private static final int MIN_BEYOND_PERCENTILE = 10;
 
     private final Trace trace;
     private final Durations durations;
@@ -47,6 +59,46 @@ public final class TraceFit {
     public Che service(FitMethod method, @Nullable Integer phases) {
         Che fitted = method.fit(durations, phases);
         return showsCorrelation() ? fitted : fitted.withoutCorrelation();
+    }
+
+    /**
+     * Fits a part of a trace, such as one kind's requests, which may be too poor for a fit of its own. If no time is
+     * both finished and above zero, the longest is taken as the mean of an exponential.
+     */
+    public static Che serviceOfPart(Durations part) {
+        if (Arrays.stream(part.finishedTimes()).anyMatch(time -> time > 0)) {
+            return FitMethod.GENERAL.fit(part, null);
+        }
+        double longest = IntStream.range(0, part.requests())
+                .mapToDouble(request -> part.seconds(request, 0))
+                .max()
+                .orElse(0);
+        return Che.erlang(1, Math.max(longest, SHORTEST_SECONDS));
+    }
+
+    /** Says so if a model is far from the data, since all that is predicted from it would then be wrong too. */
+    public Optional<String> poorFit(Che service) {
+        Accuracy accuracy = accuracy(service);
+        Stream<String> percentiles = accuracy.points().stream()
+                .filter(point -> point.copies() == 1 && Math.abs(point.error()) > POOR_PERCENTILE_ERROR)
+                .filter(point -> durations.requests() * (1 - point.percent() / 100) >= MIN_BEYOND_PERCENTILE)
+                .map(point -> "its p" + Percentiles.label(point.percent()) + " is " + percent(point.error()));
+        Stream<String> mean = Stream.of(accuracy.meanError())
+                .filter(error -> error > POOR_MEAN_ERROR)
+                .map(error -> "its percentiles are on average " + percent(error));
+        return Stream.concat(percentiles, mean)
+                .findFirst()
+                .map(how -> "the model fits poorly: " + how + " off the data; check that the right field was read,"
+                        + " and try the default --method without --phases");
+    }
+
+    private static String percent(double error) {
+        return Math.round(100 * Math.abs(error)) + "%";
+    }
+
+    /** Whether the sample reaches far enough into the tail for a word about its shape. */
+    public boolean showsTail() {
+        return durations.requests() >= RELIABLE_REQUESTS;
     }
 
     /**
@@ -102,11 +154,7 @@ public final class TraceFit {
     public List<String> cautions() {
         var cautions = new ArrayList<>(trace.notes());
         double[] finished = durations.finishedTimes();
-        if (!showsCorrelation()) {
-            cautions.add("the trace has no pairs of copies (or under " + MIN_PAIRS
-                    + "), so it cannot show their correlation;"
-                    + " the truth lies between the independent and the fully correlated answer");
-        } else if (durations.requestsWithFinished(2) < MIN_PAIRS) {
+        if (showsCorrelation() && durations.requestsWithFinished(2) < MIN_PAIRS) {
             cautions.add("almost every losing copy was cancelled, which hides the tail of one copy;"
                     + " record some requests whose copies all run to the end");
         }

@@ -58,7 +58,8 @@ final class CombinedFormat {
     LogFormat toFormat(InputFile file, TraceOptions options) {
         // The referrer, which comes first, may look like an address.
         columnsLike(ADDRESS).stream()
-                .filter(column -> column > FIXED.size() + 1 || rows.get(0).stream().skip(FIXED.size()).limit(1).noneMatch(token -> token.startsWith("\"")))
+                .filter(column -> column > FIXED.size() + 1
+                        || rows.get(0).stream().skip(FIXED.size()).limit(1).noneMatch(token -> token.startsWith("\"")))
                 .reduce((first, last) -> last)
                 .ifPresent(column -> name(column, "upstream_addr"));
         columnsLike(EPOCH).stream().findFirst().ifPresent(column -> name(column, "msec"));
@@ -81,7 +82,7 @@ final class CombinedFormat {
             return format("nginx combined log with times appended", null, false, null);
         }
         boolean keyed = rows.stream().anyMatch(row -> row.stream().anyMatch(token -> token.matches("\\w+=.*")));
-        return keyed ? format("combined log with key=value fields", null, false, null) : withWholeNumber(file, options);
+        return keyed ? format("combined log with key=value fields", null, false, null) : withWholeNumber(file);
     }
 
     /** Traefik writes {@code 12ms}, and Express's logger {@code 12.345 ms}. */
@@ -99,8 +100,8 @@ final class CombinedFormat {
      */
     private boolean nameSeconds() {
         List<Integer> times = new ArrayList<>(columnsLike(DECIMAL));
-        Comparator<Integer> byTotal =
-                Comparator.comparingDouble(column -> Arrays.stream(numbers(column)).sum());
+        Comparator<Integer> byTotal = Comparator.comparingDouble(
+                column -> Arrays.stream(numbers(column)).sum());
         Integer whole = times.stream()
                 .filter(column -> numbers(column).length == cells(column).size())
                 .max(byTotal.thenComparing(Comparator.reverseOrder()))
@@ -117,7 +118,7 @@ final class CombinedFormat {
         return whole != null || !times.isEmpty();
     }
 
-    private LogFormat withWholeNumber(InputFile file, TraceOptions options) {
+    private LogFormat withWholeNumber(InputFile file) {
         List<Integer> candidates =
                 columnsLike(WHOLE).stream().filter(this::mayBeTime).toList();
         if (candidates.isEmpty()) {
@@ -143,7 +144,8 @@ final class CombinedFormat {
         double[] values = numbers(column);
         long nearSize = rows.stream()
                 .filter(row -> row.size() > column)
-                .mapToDouble(row -> number(row.get(column)) - number(row.get(BYTES).replace('-', '0')))
+                .mapToDouble(
+                        row -> number(row.get(column)) - number(row.get(BYTES).replace('-', '0')))
                 .filter(excess -> excess >= 0 && excess < 2_000)
                 .count();
         return !Numbers.areStatuses(values)

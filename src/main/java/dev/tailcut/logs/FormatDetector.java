@@ -23,7 +23,8 @@ final class FormatDetector {
             "(?m)^(# TYPE \\S+ (histogram|summary)|\\w+_bucket\\{.*le=|\\w+\\{.*quantile=|Response time histogram:"
                     + "|\\h*Value\\h+Percentile\\h+TotalCount|\\h*Latency [Dd]istribution|Percentage of the requests"
                     + "|Latencies\\h+\\[|\\h*http_req_duration\\.{3})");
-    private static final Pattern HAPROXY_TCP = Pattern.compile("] \\S+ \\S+/\\S+ -?\\d+/-?\\d+/\\+?\\d+ \\+?\\d+ \\S\\S ");
+    private static final Pattern HAPROXY_TCP =
+            Pattern.compile("] \\S+ \\S+/\\S+ -?\\d+/-?\\d+/\\+?\\d+ \\+?\\d+ \\S\\S ");
     private static final Pattern VEGETA_ROW = Pattern.compile("\\d{19},\\d{1,3},\\d+,\\d+,\\d+,.*");
     private static final Pattern LTSV_ROW = Pattern.compile("[\\w.-]+:[^\t]*\t[\\w.-]+:[^\t]*\t.*");
 
@@ -113,7 +114,9 @@ final class FormatDetector {
 
     private Optional<LogFormat> named(String notation, Syntax syntax) {
         List<Map<String, String>> rows = LogFormat.survey(syntax, lines);
-        return isEnough(rows.stream().filter(row -> row.size() > 1 || syntax instanceof JsonSyntax).count())
+        return isEnough(rows.stream()
+                        .filter(row -> row.size() > 1 || syntax instanceof JsonSyntax)
+                        .count())
                 ? Optional.of(LogFormat.ofNamed(notation, syntax, rows))
                 : Optional.empty();
     }
@@ -164,7 +167,8 @@ final class FormatDetector {
     private List<List<String>> rowsLike(Pattern pattern, Predicate<String> isAnchor) {
         return lines.stream()
                 .map(line -> TokenSyntax.fromAnchor(Tokens.of(line), isAnchor))
-                .filter(tokens -> tokens.size() > 3 && pattern.matcher(String.join(" ", tokens)).matches())
+                .filter(tokens -> tokens.size() > 3
+                        && pattern.matcher(String.join(" ", tokens)).matches())
                 .toList();
     }
 
@@ -189,7 +193,10 @@ final class FormatDetector {
                     names = DelimitedSyntax.cells(w3c ? header.strip() : header, w3c ? ' ' : separator);
                     var syntax = new DelimitedSyntax(separator, names, lines.subList(0, index + 1));
                     List<Map<String, String>> rows = LogFormat.survey(syntax, lines);
-                    if (isEnough(rows.stream().filter(one -> 2 * one.size() > syntax.names().size()).count())
+                    if (isEnough(rows.stream()
+                                    .filter(one ->
+                                            2 * one.size() > syntax.names().size())
+                                    .count())
                             && isLog(new Survey(rows))) {
                         return Optional.of(LogFormat.ofNamed("CSV", syntax, rows));
                     }

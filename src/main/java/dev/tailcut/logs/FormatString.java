@@ -138,8 +138,7 @@ final class FormatString implements Syntax {
         if (!text.startsWith("log_format ") && !text.startsWith("LogFormat ")) {
             return text;
         }
-        return QUOTED
-                .matcher(text)
+        return QUOTED.matcher(text)
                 .results()
                 .map(string -> string.group(1) != null ? string.group(1) : string.group(2))
                 .collect(Collectors.joining());

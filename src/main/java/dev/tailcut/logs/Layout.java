@@ -27,8 +27,19 @@ final class Layout {
     private static final String K6_DURATION = "http_req_duration";
     /** Words for a failed request, among them those of tailcut's own results that have no status of 500 or more. */
     private static final Set<String> FAILURES = Set.of(
-            "false", "fail", "failed", "failure", "error", "ko", "timeout", "cancelled", "cut-short", "no-route",
-            "bad-request", "client-left", "backend-error");
+            "false",
+            "fail",
+            "failed",
+            "failure",
+            "error",
+            "ko",
+            "timeout",
+            "cancelled",
+            "cut_short",
+            "no_route",
+            "bad_request",
+            "client_left",
+            "backend_error");
     /** nginx's status for a client that left. */
     private static final int CLIENT_LEFT = 499;
 
@@ -48,7 +59,8 @@ final class Layout {
         /** Whether it is one of the other figures that k6 writes for each request. */
         boolean isNoRequest() {
             return roles.containsKey(Role.METRIC)
-                    && !fields.isEmpty() && !(get(Role.METRIC).equals(K6_DURATION) && fields.containsKey(time.name()));
+                    && !fields.isEmpty()
+                    && !(get(Role.METRIC).equals(K6_DURATION) && fields.containsKey(time.name()));
         }
 
         /** Returns why the line gives no service time, or null if it gives one. */
@@ -69,7 +81,10 @@ final class Layout {
             if (seconds == TimeField.SEVERAL || DecimalMark.POINT.parse(get(Role.RETRIES)) > 0) {
                 return SetAside.RETRIED;
             }
-            if (seconds == TimeField.NONE || (seconds == 0 && roles.containsKey(Role.BACKEND) && backend().isEmpty())) {
+            if (seconds == TimeField.NONE
+                    || (seconds == 0
+                            && roles.containsKey(Role.BACKEND)
+                            && backend().isEmpty())) {
                 return SetAside.NO_BACKEND;
             }
             return Double.isNaN(seconds) ? SetAside.UNREADABLE : null;
@@ -95,9 +110,10 @@ final class Layout {
         /** Requests are the same if they have one method, host, target and status: a 304 is less work than a 200. */
         RecordedCopy toCopy(int backend) {
             RequestLine line = line();
-            String label = line == null ? get(Role.LABEL) : "";
+            String label = line == null ? TextInput.printable(get(Role.LABEL)) : "";
             String what = line == null ? label : line.method() + line.host() + line.target();
-            long identity = what.isEmpty() && !oneTarget ? RecordedCopy.UNKNOWN : RecordedCopy.identityOf(what, status());
+            long identity =
+                    what.isEmpty() && !oneTarget ? RecordedCopy.UNKNOWN : RecordedCopy.identityOf(what, status());
             double wait = roles.containsKey(Role.WAIT) ? time.seconds(get(Role.WAIT)) : 0;
             return new RecordedCopy(
                     identity,
@@ -108,7 +124,7 @@ final class Layout {
                     backend,
                     status(),
                     line == null ? null : line.shortened(),
-                    TextInput.printable(label));
+                    label);
         }
 
         private @Nullable RequestLine line() {
@@ -192,10 +208,10 @@ final class Layout {
     }
 
     boolean stampsStart() {
- return stampsStart;
- }
+        return stampsStart;
+    }
 
- boolean isHeading(String line) {
+    boolean isHeading(String line) {
         return format.syntax().isHeading(line);
     }
 

@@ -80,8 +80,8 @@ final class LogClock {
     }
 
     /**
-     * Where the clock is coarse, spreads the copies at random within its grain. Those of one timestamp keep their order,
-     * since a log is written as requests end.
+     * Where the clock is coarse, spreads the copies at random within its grain. Those of one timestamp keep their
+     * order, since a log is written as requests end.
      */
     History refine(History history, boolean stampsStart) {
         if (grain == 0 || !history.hasInstants()) {
@@ -90,8 +90,8 @@ final class LogClock {
         List<RecordedCopy> copies = history.copies();
         Map<Long, List<Integer>> byStamp = IntStream.range(0, copies.size())
                 .boxed()
-                .collect(Collectors.groupingBy(
-                        i -> Math.round(stampsStart ? copies.get(i).arrival() : copies.get(i).end())));
+                .collect(Collectors.groupingBy(i -> Math.round(
+                        stampsStart ? copies.get(i).arrival() : copies.get(i).end())));
         var random = new SplittableRandom(1);
         var spread = new ArrayList<>(copies);
         for (List<Integer> alike : byStamp.values()) {
@@ -100,6 +100,6 @@ final class LogClock {
                 spread.set(alike.get(i), copies.get(alike.get(i)).later(shifts[i]));
             }
         }
-        return new History(spread, history.backends(), true);
+        return new History(spread, history.backends(), true, false);
     }
 }

@@ -25,10 +25,10 @@ record LogFormat(
 
     /** A tool that writes named fields, and the names by which it is known. */
     private record Tool(String name, @Nullable Unit unit, boolean stampsStart, List<String> fields) {
- Tool(String name, @Nullable Unit unit, boolean stampsStart, String... fields) {
- this(name, unit, stampsStart, List.of(fields));
-}
-}
+        Tool(String name, @Nullable Unit unit, boolean stampsStart, String... fields) {
+            this(name, unit, stampsStart, List.of(fields));
+        }
+    }
 
     private static final List<Tool> TOOLS = List.of(
             new Tool("tailcut", Unit.S, false, "pool", "result", "seconds"),

@@ -74,7 +74,7 @@ final class LogReader {
         if (clock.hasGaps()) {
             notes.add("gaps of over an hour between requests were left out of the rate");
         }
-        History refined = clock.refine(history.toHistory(), layouts.get(0).stampsStart());
+        History refined = clock.refine(history.toHistory(false), layouts.get(0).stampsStart());
         return new Trace(
                 name, durations.build(), new BitSet(), clock.firstArrivals(), clock.rate(), reading, refined, notes);
     }

@@ -83,7 +83,8 @@ public final class Recordings {
         }
         try {
             List<String> opening = Lines.of(file.opening());
-            LogFormat format = new FormatDetector(file, options, opening).detect().orElse(null);
+            LogFormat format =
+                    new FormatDetector(file, options, opening).detect().orElse(null);
             if (format == null ? hasLogs : hasTraces) {
                 throw file.error("it is not of the same sort as the files before it; give only logs, or only traces");
             }

@@ -36,7 +36,8 @@ record TimeField(String name, Unit unit, DecimalMark decimal) {
     private static final double MAX_SECONDS = 86_400;
 
     private static final Pattern DURATION = Pattern.compile("[-+]?[\\d.,][\\d.,: '\\-+eEm]*\\p{L}{0,12}");
-    private static final Pattern SEVERAL_TRIES = Pattern.compile("[-\\d.]+((, | : )[-\\d.]*)+|[\\d.]+\\.\\d+(,\\d+\\.\\d+)+");
+    private static final Pattern SEVERAL_TRIES =
+            Pattern.compile("[-\\d.]+((, | : )[-\\d.]*)+|[\\d.]+\\.\\d+(,\\d+\\.\\d+)+");
     /** How Go writes a minute or more. */
     private static final Pattern GO_MINUTES = Pattern.compile("(\\d{1,3})m([\\d.]+s)");
 
@@ -61,7 +62,10 @@ record TimeField(String name, Unit unit, DecimalMark decimal) {
                 .orElse(null);
         Unit given = options.unit();
         String field = format.describe(name);
-        if (known != null && given != null && given != known && options.columns().isEmpty()) {
+        if (known != null
+                && given != null
+                && given != known
+                && options.columns().isEmpty()) {
             throw file.error(field + " is in " + known.symbol() + ", but the unit was given as " + given.symbol()
                     + "; drop --unit, or insist by adding --columns " + TextInput.printable(name));
         }

@@ -159,6 +159,15 @@ public final class JsonFields {
                         .toList());
     }
 
+    /** As above, with a mark if the model's copies are independent only because nothing shows otherwise. */
+    public static Map<String, @Nullable Object> of(Che service, boolean correlationKnown) {
+        var fields = of(service);
+        if (!correlationKnown) {
+            fields.put("correlation", "unknown");
+        }
+        return fields;
+    }
+
     /** Returns the process in the form of a scenario's {@code arrivals}. */
     public static Map<String, @Nullable Object> of(MarkovArrivals arrivals) {
         if (arrivals instanceof Poisson) {

@@ -1,7 +1,6 @@
 package dev.tailcut.report;
 
 import dev.tailcut.plot.Plot;
-import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -21,11 +20,11 @@ public record CorrelationExtremesReport(Report independent, Report fullyCorrelat
     }
 
     @Override
-    public void print(PrintWriter out) {
-        out.printf("If copies are independent:%n%n");
-        independent.print(out);
-        out.printf("%nIf copies are fully correlated:%n%n");
-        fullyCorrelated.print(out);
+    public void write(Page page) {
+        page.heading("If copies are independent");
+        independent.write(page);
+        page.heading("If copies are fully correlated");
+        fullyCorrelated.write(page);
     }
 
     @Override

@@ -10,47 +10,46 @@ import dev.tailcut.planning.JsonFields;
 import dev.tailcut.plot.Plot;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.Percentiles;
+import dev.tailcut.stochastic.TailShape;
 import dev.tailcut.stochastic.arrivals.Bursty;
 import dev.tailcut.stochastic.arrivals.MarkovArrivals;
 import dev.tailcut.trace.Durations;
 import dev.tailcut.trace.Trace;
-import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.function.DoubleUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
-/** What {@code fit} found. */
+/**
+ * What {@code fit} found.
+ *
+ * @param verdict null if the backends could not keep up
+ */
 public record FitReport(
         Trace trace,
         TraceFit fit,
         FitMethod method,
         Che service,
         @Nullable MarkovArrivals arrivals,
-        Map<FitMethod, Accuracy> heldOut)
+        Map<FitMethod, Accuracy> heldOut,
+        @Nullable VerdictReport verdict)
         implements Report {
-
-    public Map<String, @Nullable Object> serviceFields() {
-        var fields = JsonFields.of(service);
-        if (!fit.showsCorrelation()) {
-            fields.put("correlation", "unknown");
-        }
-        return fields;
-    }
 
     @Override
     public Map<String, @Nullable Object> fields() {
         Durations durations = trace.durations();
         var fields = JsonFields.object(
-                "service", serviceFields(), "arrivals", arrivals == null ? null : JsonFields.of(arrivals));
+                "service",
+                JsonFields.of(service, fit.showsCorrelation()),
+                "arrivals",
+                arrivals == null ? null : JsonFields.of(arrivals));
         fields.putAll(
                 JsonFields.object("method", EnumNames.of(method), "phases", service.phases(), "mean", service.mean()));
         fields.putAll(JsonFields.object("requests", durations.requests(), "copies", durations.totalCopies()));
         fields.putAll(JsonFields.object(
                 "censored", censored(), "correlation", JsonFields.finite(KaplanMeier.correlation(durations))));
-        fields.put("input", JsonFields.object("format", trace.reading().format(), "field", trace.reading().field(), "unit", trace.reading().unit(), "rows", trace.reading().rows(), "used", trace.reading().used(), "w", trace.reading().warnings()));
- fields.put("tail_shape", EnumNames.of(fit.tailShape(service)));
+        fields.put("tail_shape", fit.showsTail() ? EnumNames.of(fit.tailShape(service)) : "unknown");
         fields.put("quality", fieldsOf(fit.accuracy(service)));
         var comparison = JsonFields.object();
         heldOut.forEach((tried, accuracy) -> comparison.put(EnumNames.of(tried), fieldsOf(accuracy)));
@@ -60,29 +59,41 @@ public record FitReport(
             var correlated = JsonFields.byPercent(Accuracy.PERCENTS, percent -> service.percentile(percent, 1));
             fields.put("fastest_of_two", JsonFields.object("independent", independent, "fully_correlated", correlated));
         }
+        fields.put("verdict", verdict == null ? null : verdict.verdictFields());
+        fields.put("kinds", verdict == null ? List.of() : verdict.kindFields());
         return fields;
     }
 
     @Override
-    public void print(PrintWriter out) {
+    public void write(Page page) {
+        if (verdict == null) {
+            page.conclusion("The backends could not keep up at this rate, even with one copy.");
+        } else {
+            verdict.writeConclusion(page);
+            page.aside("'tailcut plan' on the same file gives the plans, and the command to try.");
+        }
+        page.heading("The model");
         Durations durations = trace.durations();
         double correlation = KaplanMeier.correlation(durations);
-        out.printf(
-                "Trace     %,d requests, %,d copies, %,d of them lower bounds%s%n",
-                durations.requests(),
-                durations.totalCopies(),
-                censored(),
-                Double.isNaN(correlation) ? "" : "; correlation %.2f".formatted(correlation));
-        out.printf(
-                "Service   %s fit with mean %s; branches %d, classes %d, phases %d%n",
-                EnumNames.of(method),
-                Formats.time(service.mean()),
-                service.branches().size(),
-                service.classCount(),
-                service.phases());
-        out.printf("Tail      %s%n", fit.tailShape(service).meaning());
-        out.printf("Arrivals  %s%n%n", describeArrivals());
-
+        page.fact(
+                "Trace",
+                "%,d requests, %,d copies, %,d of them lower bounds%s"
+                        .formatted(
+                                durations.requests(),
+                                durations.totalCopies(),
+                                censored(),
+                                Double.isNaN(correlation) ? "" : "; correlation %.2f".formatted(correlation)));
+        page.fact(
+                "Service",
+                "%s fit with mean %s; branches %d, classes %d, phases %d"
+                        .formatted(
+                                EnumNames.of(method),
+                                Formats.time(service.mean()),
+                                service.branches().size(),
+                                service.classCount(),
+                                service.phases()));
+        page.fact("Tail", describeTail());
+        page.fact("Arrivals", describeArrivals());
         Accuracy accuracy = fit.accuracy(service);
         var table = new Table("", "data", "fit", "error");
         accuracy.points()
@@ -91,19 +102,18 @@ public record FitReport(
                         Formats.time(point.observed()),
                         Formats.time(point.fitted()),
                         error(point.error())));
-        table.print(out);
+        page.table(table);
         if (!fit.showsCorrelation()) {
             var extremes = new Table("fastest of 2").percentileColumns(Accuracy.PERCENTS);
             extremes.row("if independent")
                     .add(Accuracy.PERCENTS, percent -> Formats.time(service.percentile(percent, 2)));
             extremes.row("if fully correlated")
                     .add(Accuracy.PERCENTS, percent -> Formats.time(service.percentile(percent, 1)));
-            out.println();
-            extremes.print(out);
+            page.table(extremes);
         }
         if (!heldOut.isEmpty()) {
-            out.printf("%nError of each method on a third of the requests, held out of its fit:%n%n");
-            printHeldOut(out);
+            page.heading("Error of each method on a third of the requests, held out of its fit");
+            writeHeldOut(page);
         }
     }
 
@@ -125,10 +135,10 @@ public record FitReport(
 
     @Override
     public Plot plot(List<Plot.Series> series) {
-        return Plot.ofTails("Fit against data: " + trace.name(), "service time", Formats::time, series);
+        return Plot.ofTails("The fit against the data", "service time", Formats::time, series);
     }
 
-    private void printHeldOut(PrintWriter out) {
+    private void writeHeldOut(Page page) {
         List<FitMethod> methods = List.copyOf(heldOut.keySet());
         List<Accuracy> results = List.copyOf(heldOut.values());
         var table = new Table("").columns(methods.stream().map(EnumNames::of).toArray(String[]::new));
@@ -139,7 +149,16 @@ public record FitReport(
         }
         table.row("one copy, mean of p1 to p99")
                 .add(results, result -> error(result.meanError()).replace("+", ""));
-        table.print(out);
+        page.table(table);
+    }
+
+    /** A sample can refute a straight tail, but a failure to do so does not show one. */
+    private String describeTail() {
+        if (!fit.showsTail()) {
+            return "too few requests to show its shape";
+        }
+        TailShape shape = fit.tailShape(service);
+        return shape == TailShape.EXPONENTIAL ? "no bend shows in this sample" : shape.meaning();
     }
 
     private String describeArrivals() {

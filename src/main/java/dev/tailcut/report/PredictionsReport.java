@@ -6,15 +6,16 @@ import dev.tailcut.planning.Family;
 import dev.tailcut.planning.Formats;
 import dev.tailcut.planning.Formula;
 import dev.tailcut.planning.JsonFields;
+import dev.tailcut.planning.KindPrediction;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.planning.Scenario;
 import dev.tailcut.plot.Plot;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.CopyTimes;
+import dev.tailcut.stochastic.Mix;
 import dev.tailcut.stochastic.ParallelJob;
 import dev.tailcut.stochastic.TailShape;
-import java.io.PrintWriter;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -43,7 +44,7 @@ public abstract class PredictionsReport implements Report {
                 tailShape().map(EnumNames::of).orElse(null));
     }
 
-    public void printFormulas(Prediction prediction, PrintWriter out) {
+    public void writeFormulas(Prediction prediction, Page page) {
         Family family = Family.of(scenario.workload(), prediction.plan());
         List<Formula> formulas = family.formulas(
                 scenario.workload(), prediction.plan(), scenario.objective().percents());
@@ -54,8 +55,7 @@ public abstract class PredictionsReport implements Report {
                         one.of().startsWith("workload") ? Formats.number(one.value()) : Formats.time(one.value());
                 table.row(one.of(), value, EnumNames.of(one.basis()), one.source());
             }
-            out.println();
-            table.print(out);
+            page.table(table);
         }
     }
 
@@ -65,25 +65,29 @@ public abstract class PredictionsReport implements Report {
                 : Optional.empty();
     }
 
+    public void writeTier(Page page) {
+        Workload workload = scenario.workload();
+        page.text("%d backends %s, %s requests a second, mean service %s: load %s"
+                .formatted(
+                        workload.backends(),
+                        workload.machines().shared() ? "under processor sharing" : "x " + workload.slots() + " slots",
+                        Formats.number(workload.arrivals().rate()),
+                        Formats.time(workload.cost(1)),
+                        Formats.number(workload.load())));
+    }
+
     /**
-     * Prints the table of plans, with a star on the chosen plan. Below it, says at what load each unstable plan would
+     * Adds a table of the plans, with a star on the chosen plan. Below it, says at what load each unstable plan would
      * be stable.
      */
-    public void printTable(Optional<? extends Prediction> chosen, PrintWriter out) {
+    public void writeTable(List<Prediction> shown, Optional<? extends Prediction> chosen, Page page) {
         Workload workload = scenario.workload();
-        out.printf(
-                "%d backends %s, %s requests a second, mean service %s: load %s%n%n",
-                workload.backends(),
-                workload.machines().shared() ? "under processor sharing" : "x " + workload.slots() + " slots",
-                Formats.number(workload.arrivals().rate()),
-                Formats.time(workload.cost(1)),
-                Formats.number(workload.load()));
         List<Double> percents = scenario.objective().percents();
         var table = new Table("plan", "mean").percentileColumns(percents).columns("waits", "cost", "busy", "solver");
         if (workload.service() instanceof ParallelJob) {
             table.columns("reliability");
         }
-        for (Prediction prediction : predictions) {
+        for (Prediction prediction : shown) {
             boolean marked =
                     predictions.size() > 1 && chosen.filter(prediction::equals).isPresent();
             Table.Row row = table.row(prediction.plan().label() + (marked ? " *" : ""));
@@ -110,19 +114,47 @@ public abstract class PredictionsReport implements Report {
                         .add(percents, percent -> margin(stable, new Objective(percent)));
             }
         }
-        table.print(out);
-        for (Prediction prediction : predictions) {
+        page.table(table);
+        for (Prediction prediction : shown) {
             if (prediction instanceof Prediction.Unstable unstable) {
-                double rate =
-                        workload.atLoad(unstable.stableBelowLoad()).arrivals().rate();
-                out.printf(
-                        "%s is unstable; it would be stable below load %s (%s requests a second).%n",
-                        unstable.plan().label(), Formats.number(unstable.stableBelowLoad()), Formats.number(rate));
+                page.text(unstable.plan().label() + " is unstable; it would be " + stableBelow(unstable) + ".");
             }
         }
         if (scenario.plans().policy() == Policy.PARTIAL_FORK) {
-            tailShape().ifPresent(shape -> out.printf("%nThe service's tail is %s.%n", shape.meaning()));
+            tailShape().ifPresent(shape -> page.text("The service's tail is " + shape.meaning() + "."));
         }
+    }
+
+    /** If the scenario has kinds of request, adds a table of what the plan does for each, beside one copy. */
+    public void writeKinds(Prediction chosen, Optional<Prediction> oneCopy, Page page) {
+        if (!(chosen instanceof Prediction.Stable stable) || stable.kinds().isEmpty()) {
+            return;
+        }
+        Objective objective = scenario.objective();
+        var table = new Table("kind", "share", "plan", "objective", "predicted", "with one copy", "work");
+        for (KindPrediction own : stable.kinds()) {
+            Mix.Part kind = own.kind();
+            Optional<KindPrediction> alone = oneCopy.filter(Prediction.Stable.class::isInstance)
+                    .flatMap(one -> ((Prediction.Stable) one).ofKind(kind.number()));
+            String plan = kind.replicableShare() == 0
+                    ? "none"
+                    : chosen.plan().forKind(kind.number()).label();
+            table.row(kind.name(), Formats.percent(kind.share()), plan)
+                    .add(objective.forKind(kind.name()).label(), Formats.time(own.value(objective)))
+                    .add(alone.map(one -> Formats.time(one.value(objective))).orElse("-"))
+                    .add(alone.map(one -> VerdictWords.change(own.cost() / one.cost() - 1))
+                            .orElse("-"));
+        }
+        page.table(table);
+    }
+
+    String stableBelow(Prediction.Unstable unstable) {
+        double rate = scenario.workload()
+                .atLoad(unstable.stableBelowLoad())
+                .arrivals()
+                .rate();
+        return "stable below load %s (%s requests a second)"
+                .formatted(Formats.number(unstable.stableBelowLoad()), Formats.number(rate));
     }
 
     public static String margin(Prediction.Stable stable, Objective objective) {
@@ -131,7 +163,11 @@ public abstract class PredictionsReport implements Report {
 
     @Override
     public List<Plot.Series> series() {
-        return predictions.stream()
+        return tailsOf(predictions);
+    }
+
+    static List<Plot.Series> tailsOf(List<Prediction> shown) {
+        return shown.stream()
                 .filter(Prediction.Stable.class::isInstance)
                 .map(Prediction.Stable.class::cast)
                 .filter(stable -> stable.latency().hasPercentiles())

@@ -1,16 +1,15 @@
 package dev.tailcut.report;
 
 import dev.tailcut.plot.Plot;
-import java.io.PrintWriter;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** The result of an offline command, in its three forms: JSON fields, text and a plot. */
+/** The result of an offline command, in its three forms: JSON fields, a page and a plot. */
 public interface Report {
     Map<String, @Nullable Object> fields();
 
-    void print(PrintWriter out);
+    void write(Page page);
 
     List<Plot.Series> series();
 

@@ -8,7 +8,6 @@ import dev.tailcut.planning.Prediction;
 import dev.tailcut.planning.Scenario;
 import dev.tailcut.planning.Sizing;
 import dev.tailcut.plot.Plot;
-import java.io.PrintWriter;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -36,7 +35,7 @@ public record SizeReport(
     }
 
     @Override
-    public void print(PrintWriter out) {
+    public void write(Page page) {
         String target = scenario.slo().label() + " at "
                 + Formats.number(scenario.workload().arrivals().rate()) + " requests a second";
         var table = new Table("plan", "backends", "mean", "sd")
@@ -44,22 +43,22 @@ public record SizeReport(
                 .columns("busy", "solver");
         sizes().forEach(size -> row(table, String.valueOf(size.backends()), size.prediction()));
         idle.forEach(prediction -> row(table, "idle", prediction));
-        table.print(out);
-        out.println();
+        page.table(table);
         Sizing.Size best = result.best();
         Sizing.Size plain = result.unreplicated();
         if (best == null) {
-            out.printf("No number of backends up to %,d meets %s.%n", Sizing.MAX_BACKENDS, target);
+            page.text("No number of backends up to %,d meets %s.".formatted(Sizing.MAX_BACKENDS, target));
         } else {
-            out.printf(
-                    "%d backends under %s meet %s. Without replication, %s.%n",
-                    best.backends(),
-                    best.prediction().plan().label(),
-                    target,
-                    plain == null ? "no number does" : "it takes " + plain.backends());
+            page.text("%d backends under %s meet %s. Without replication, %s."
+                    .formatted(
+                            best.backends(),
+                            best.prediction().plan().label(),
+                            target,
+                            plain == null ? "no number does" : "it takes " + plain.backends()));
         }
         if (estimate != null) {
-            out.printf("The quick estimate for one copy is %d. It can be far too low, and was not used.%n", estimate);
+            page.text("The quick estimate for one copy is %d. It can be far too low, and was not used."
+                    .formatted(estimate));
         }
     }
 

@@ -1,7 +1,6 @@
 package dev.tailcut.report;
 
 import dev.tailcut.stochastic.Percentiles;
-import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
@@ -30,7 +29,13 @@ public final class Table {
         return row.add(cells);
     }
 
-    public void print(PrintWriter out) {
+    List<List<String>> cells() {
+        return rows.stream().map(row -> row.cells).toList();
+    }
+
+    /** Returns the rows, each with its line ending. */
+    public String toText() {
+        var text = new StringBuilder();
         int[] widths =
                 new int[rows.stream().mapToInt(row -> row.cells.size()).max().orElse(0)];
         for (Row row : rows) {
@@ -45,8 +50,9 @@ public final class Table {
                 String padding = " ".repeat(widths[i] - cell.length());
                 line.append(i == 0 ? cell + padding : "  " + padding + cell);
             }
-            out.println(line.toString().stripTrailing());
+            text.append(line.toString().stripTrailing()).append(System.lineSeparator());
         }
+        return text.toString();
     }
 
     public static final class Row {

@@ -9,8 +9,9 @@ import java.util.List;
  * @param backends the names that the file gives them, which may be none
  * @param coarse whether the file's clock counts only whole seconds or minutes, so that the instants within one are
  *     estimates
+ * @param identifiesRequests whether copies of one identity are of one request, as in a trace, or of one URL
  */
-public record History(List<RecordedCopy> copies, List<String> backends, boolean coarse) {
+public record History(List<RecordedCopy> copies, List<String> backends, boolean coarse, boolean identifiesRequests) {
     public boolean hasInstants() {
         return !copies.isEmpty() && !Double.isNaN(copies.get(0).start());
     }

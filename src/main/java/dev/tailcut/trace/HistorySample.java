@@ -51,7 +51,7 @@ public final class HistorySample {
     }
 
     /** Returns the copies. If most have instants, those that have none are left out; if not, none has any. */
-    public History toHistory() {
+    public History toHistory(boolean identifiesRequests) {
         List<RecordedCopy> all = held.stream().map(Held::copy).toList();
         List<RecordedCopy> timed =
                 all.stream().filter(copy -> !Double.isNaN(copy.start())).toList();
@@ -60,7 +60,8 @@ public final class HistorySample {
                         ? timed
                         : all.stream().map(copy -> copy.later(Double.NaN)).toList(),
                 List.copyOf(backends.keySet()),
-                false);
+                false,
+                identifiesRequests);
     }
 
     /** Judged from the middle half of the instants, which a stray one cannot stretch. */
@@ -70,7 +71,8 @@ public final class HistorySample {
                 .filter(Double::isFinite)
                 .sorted()
                 .toArray();
-        double span = arrivals.length == 0 ? 0 : 2 * (arrivals[3 * arrivals.length / 4] - arrivals[arrivals.length / 4]);
+        double span =
+                arrivals.length == 0 ? 0 : 2 * (arrivals[3 * arrivals.length / 4] - arrivals[arrivals.length / 4]);
         return Math.max(1, Math.rint(span / STRETCHES));
     }
 

@@ -11,8 +11,8 @@ public final class Numbers {
 
     private static final double LAST_EPOCH = 4e9;
     private static final Set<Integer> COMMON_STATUSES = Set.of(
-            101, 200, 201, 202, 204, 206, 301, 302, 303, 304, 307, 308, 400, 401, 403, 404, 405, 408, 409, 410, 422, 429,
-            499, 500, 502, 503, 504);
+            101, 200, 201, 202, 204, 206, 301, 302, 303, 304, 307, 308, 400, 401, 403, 404, 405, 408, 409, 410, 422,
+            429, 499, 500, 502, 503, 504);
 
     private static final Set<String> MISSING = Set.of("", "-", "na", "n/a", "#n/a", "nan", "null", "none");
 
@@ -50,5 +50,20 @@ public final class Numbers {
         double[] sorted = values.clone();
         Arrays.sort(sorted);
         return sorted.length == 0 ? Double.NaN : sorted[(sorted.length - 1) / 2];
+    }
+
+    /** Returns the number of sorted values that are below the limit. */
+    public static int countBelow(double[] sorted, double limit) {
+        int low = 0;
+        int high = sorted.length;
+        while (low < high) {
+            int middle = (low + high) >>> 1;
+            if (sorted[middle] < limit) {
+                low = middle + 1;
+            } else {
+                high = middle;
+            }
+        }
+        return low;
     }
 }

@@ -19,9 +19,9 @@ public record Reading(
     public enum SetAside {
         FAILED("failed"),
         RETRIED("retried"),
- NO_BACKEND("with no time from a backend"),
- STREAMED("streamed"),
- UNREADABLE("unreadable");
+        NO_BACKEND("with no time from a backend"),
+        STREAMED("streamed"),
+        UNREADABLE("unreadable");
 
         private final String phrase;
 

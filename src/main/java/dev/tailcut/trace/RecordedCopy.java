@@ -44,6 +44,7 @@ public record RecordedCopy(
     }
 
     public RecordedCopy later(double shift) {
-        return new RecordedCopy(identity, arrival + shift, start + shift, seconds, finished, backend, status, line, kind);
+        return new RecordedCopy(
+                identity, arrival + shift, start + shift, seconds, finished, backend, status, line, kind);
     }
 }

@@ -18,6 +18,7 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.regex.Pattern;
 import java.util.zip.GZIPInputStream;
 
 /** The one place where users' files become text: gzip is undone, and UTF-8, UTF-16 and UTF-32 are told apart. */
@@ -25,13 +26,19 @@ public final class TextInput {
     private static final int BUFFER = 1 << 16;
 
     private static final int MAX_QUOTED = 60;
+    private static final Pattern CONTROL = Pattern.compile("[\\p{Cc}\\p{Cf}\\p{Zl}\\p{Zp}]");
 
     private TextInput() {}
 
     /** Returns a user's text, shortened and made safe for one line of a terminal or a log. */
     public static String printable(String text) {
         String shown = text.length() > MAX_QUOTED ? text.substring(0, MAX_QUOTED) + "..." : text;
-        return shown.replaceAll("[\\p{Cc}\\p{Cf}\\p{Zl}\\p{Zp}]", "?");
+        return plain(shown);
+    }
+
+    /** Returns a user's text with a question mark for each character that could steer a terminal. */
+    public static String plain(String text) {
+        return CONTROL.matcher(text).replaceAll("?");
     }
 
     /** Opens a file as text, skipping any byte-order mark. The path {@code -} means standard input. */
@@ -57,7 +64,8 @@ public final class TextInput {
     }
 
     public static boolean isStandardInput(Path path) {
-        return path.toString().equals("-");
+        // Standard input may be a socket, which cannot be opened by its path.
+        return path.toString().equals("-") || path.toString().equals("/dev/stdin");
     }
 
     public static String nameOf(Path path) {

@@ -22,15 +22,15 @@ public final class Trace {
             double[] arrivalInstants,
             double arrivalRate,
             Reading reading,
- History history,
- List<String> notes) {
+            History history,
+            List<String> notes) {
         this.name = name;
         this.durations = durations;
         this.together = together;
         this.arrivalInstants = arrivalInstants;
         this.arrivalRate = arrivalRate;
         this.reading = reading;
- this.history = history;
+        this.history = history;
         this.notes = List.copyOf(notes);
     }
 

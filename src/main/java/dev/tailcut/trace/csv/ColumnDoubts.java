@@ -46,7 +46,8 @@ final class ColumnDoubts {
         var doubts = new ColumnDoubts(columns, data);
         List<Integer> all = columns.durations;
         return doubts.summary()
-                .or(() -> all.stream().flatMap(one -> doubts.alone(one).stream()).findFirst())
+                .or(() ->
+                        all.stream().flatMap(one -> doubts.alone(one).stream()).findFirst())
                 .or(() -> all.stream()
                         .skip(1)
                         .flatMap(other -> doubts.together(all.get(0), other).stream())
@@ -104,8 +105,7 @@ final class ColumnDoubts {
         double factor = median(pairs, 0) / median(pairs, 1);
         if (factor > MAX_MEDIAN_FACTOR || factor < 1 / MAX_MEDIAN_FACTOR) {
             return Optional.of(new Doubt(
-                    both + " differ too much to be copies: one may be a size, a count or a part of the time",
-                    NAME_IT));
+                    both + " differ too much to be copies: one may be a size, a count or a part of the time", NAME_IT));
         }
         double slack = median(pairs, 0) > 3 * ROUNDING ? ROUNDING : 0;
         long above = pairs.stream().filter(pair -> pair[0] >= pair[1] - slack).count();

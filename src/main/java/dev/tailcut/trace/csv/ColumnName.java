@@ -12,7 +12,8 @@ import java.util.Set;
  */
 public final class ColumnName {
     /** The names of the column that says which request a copy belongs to. */
-    public static final List<String> REQUEST = List.of("request", "request id", "req", "req id", "requestid", "job", "job id");
+    public static final List<String> REQUEST =
+            List.of("request", "request id", "req", "req id", "requestid", "job", "job id");
 
     public static final List<String> ARRIVAL = List.of("arrival", "arrival time", "arrived", "arrived at");
     /** The {@link #durationRank} of a name that gives no sign of whether it is a duration. */

@@ -28,7 +28,7 @@ final class Columns {
         start = find(List.of("start", "start time", "started", "started at"));
         backend = find(List.of("backend", "server"));
         outcome = find(List.of("outcome"));
- kind = find(List.of("kind"));
+        kind = find(List.of("kind"));
         durations = options.columns().isEmpty()
                 ? findDurations()
                 : options.columns().stream().map(name -> named(name, file)).toList();
@@ -115,7 +115,7 @@ final class Columns {
                 .map(column -> TextInput.printable(column.text()))
                 .limit(20)
                 .toList();
-        throw file.error("there is no column '" + TextInput.printable(name)
-                + "'; give its number" + (names.isEmpty() ? "" : ", or one of " + String.join(", ", names)));
+        throw file.error("there is no column '" + TextInput.printable(name) + "'; give its number"
+                + (names.isEmpty() ? "" : ", or one of " + String.join(", ", names)));
     }
 }

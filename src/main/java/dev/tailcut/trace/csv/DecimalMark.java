@@ -25,8 +25,8 @@ public enum DecimalMark {
     }
 
     /**
-     * Detects the mark from the first cell that can be read only one way. Returns nothing if cells such as {@code 1,234},
-     * which can be read both ways, stand among whole numbers.
+     * Detects the mark from the first cell that can be read only one way. Returns nothing if cells such as {@code
+     * 1,234}, which can be read both ways, stand among whole numbers.
      */
     public static Optional<DecimalMark> of(List<String> cells) {
         boolean anyComma = false;

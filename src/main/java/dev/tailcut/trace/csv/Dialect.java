@@ -23,7 +23,7 @@ record Dialect(char separator, @Nullable Row header, List<Row> data) {
 
     /** Detects the dialect, choosing the separator that yields the most numbers. */
     static Dialect of(InputFile file, TraceOptions options) throws IOException {
- String opening = file.opening();
+        String opening = file.opening();
         Dialect best = split(opening, RowReader.NO_SEPARATOR);
         Dialect single = best;
         for (char separator : SEPARATORS) {

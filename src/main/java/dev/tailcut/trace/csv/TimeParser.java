@@ -26,7 +26,7 @@ final class TimeParser {
     private final Map<Integer, Unit> units = new HashMap<>();
 
     TimeParser(InputFile file, Dialect dialect, Columns columns, TraceOptions options) {
- this.file = file;
+        this.file = file;
         this.columns = columns;
         List<Integer> timeColumns = Stream.concat(columns.durations.stream(), Stream.of(columns.arrival, columns.start))
                 .filter(column -> column >= 0)

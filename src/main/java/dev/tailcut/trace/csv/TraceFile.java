@@ -35,7 +35,7 @@ final class TraceFile {
             String backend,
             String kind,
             Outcome outcome,
-            double[] seconds,
+            List<Double> seconds,
             Supplier<TraceException> tooMany) {}
 
     private final InputFile file;
@@ -92,7 +92,8 @@ final class TraceFile {
         while (row != null) {
             Row next = rows.next();
             if (row.line() >= firstLine && !row.cell(0).startsWith("#")) {
-                if (dialect.header() != null && row.cells().equals(dialect.header().cells())) {
+                if (dialect.header() != null
+                        && row.cells().equals(dialect.header().cells())) {
                     onHeader.run();
                 } else if (next == null && isCutOff(row)) {
                     notes.accept("the last row is cut off, and was left out");
@@ -130,7 +131,7 @@ final class TraceFile {
                 row.cell(columns.backend),
                 row.cell(columns.kind),
                 outcome,
-                outcome.measuresService() ? secondsIn(row) : new double[0],
+                outcome.measuresService() ? secondsIn(row) : List.of(),
                 () -> times.error(
                         row,
                         columns.request < 0 ? columns.durations.get(0) : columns.request,
@@ -138,14 +139,14 @@ final class TraceFile {
     }
 
     /** If a row holds several copies, a missing value is a copy that was not sent. If it holds one, it is an error. */
-    private double[] secondsIn(Row row) {
-        if (columns.durations.size() == 1) {
-            return new double[] {times.duration(row, columns.durations.get(0))};
+    private List<Double> secondsIn(Row row) {
+        var seconds = new ArrayList<Double>();
+        for (int column : columns.durations) {
+            if (columns.durations.size() == 1 || !Numbers.isMissing(row.cell(column))) {
+                seconds.add(times.duration(row, column));
+            }
         }
-        return columns.durations.stream()
-                .filter(column -> !Numbers.isMissing(row.cell(column)))
-                .mapToDouble(column -> times.duration(row, column))
-                .toArray();
+        return seconds;
     }
 
     /**

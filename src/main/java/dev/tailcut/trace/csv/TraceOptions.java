@@ -11,6 +11,9 @@ import org.jspecify.annotations.Nullable;
  * @param logFormat an nginx or Apache format string, or null to tell the format by the content
  */
 public record TraceOptions(
-        @Nullable Unit unit, @Nullable DecimalMark decimal, List<String> columns, @Nullable String logFormat) {
+        @Nullable Unit unit,
+        @Nullable DecimalMark decimal,
+        List<String> columns,
+        @Nullable String logFormat) {
     public static final TraceOptions NONE = new TraceOptions(null, null, List.of(), null);
 }

@@ -70,7 +70,7 @@ public final class TraceReader {
             notes.add(unusable + " copies that failed or streamed were left out");
         }
         Reading reading = Objects.requireNonNull(first).reading(rows, setAside);
-        return sample.toTrace(name, reading, history.toHistory(), new ArrayList<>(notes));
+        return sample.toTrace(name, reading, history.toHistory(true), new ArrayList<>(notes));
     }
 
     private void endPart() {
@@ -87,7 +87,9 @@ public final class TraceReader {
         int backend = history.backend(row.backend());
         if (!row.outcome().measuresService()) {
             setAside.merge(
-                    row.outcome() == Outcome.FAILED ? Reading.SetAside.FAILED : Reading.SetAside.STREAMED, 1L, Long::sum);
+                    row.outcome() == Outcome.FAILED ? Reading.SetAside.FAILED : Reading.SetAside.STREAMED,
+                    1L,
+                    Long::sum);
         }
         boolean censored = row.outcome().isCensored();
         double arrival = row.arrival() + part * PART_SECONDS;
@@ -107,7 +109,7 @@ public final class TraceReader {
                             backend,
                             0,
                             null,
-                            row.kind()));
+                            TextInput.plain(row.kind())));
         }
     }
 }

@@ -1,7 +1,6 @@
 package dev.tailcut.trace.csv;
 
 import java.util.Arrays;
-import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 
@@ -13,15 +12,16 @@ public enum Unit {
     NS(1e9, "ns nsec nsecs nano nanos nanosecond nanoseconds");
 
     private final double perSecond;
-    private final List<String> spellings;
+    /** With a space before and after each. */
+    private final String spellings;
 
     Unit(double perSecond, String spellings) {
         this.perSecond = perSecond;
-        this.spellings = List.of(spellings.split(" "));
+        this.spellings = " " + spellings + " ";
     }
 
     public static Optional<Unit> parse(String word) {
-        String lower = word.toLowerCase(Locale.ROOT);
+        String lower = " " + word.toLowerCase(Locale.ROOT) + " ";
         return Arrays.stream(values())
                 .filter(unit -> unit.spellings.contains(lower))
                 .findFirst();

@@ -1,0 +1,77 @@
+package dev.tailcut.cli;
+
+import dev.tailcut.config.ScenarioWriter;
+import dev.tailcut.fit.ArrivalFit;
+import dev.tailcut.fit.FitMethod;
+import dev.tailcut.fit.TraceFit;
+import dev.tailcut.planning.JsonFields;
+import dev.tailcut.report.Findings;
+import dev.tailcut.report.VerdictReport;
+import dev.tailcut.stochastic.Che;
+import dev.tailcut.stochastic.arrivals.MarkovArrivals;
+import dev.tailcut.stochastic.arrivals.Poisson;
+import dev.tailcut.trace.Trace;
+import dev.tailcut.verdict.Assessment;
+import dev.tailcut.verdict.Question;
+import dev.tailcut.verdict.Tier;
+import dev.tailcut.verdict.Verdict;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** A log or a trace that has been read, and what the commands make of it. */
+record Study(Trace trace, TraceFit fit, Assessment assessment) {
+    static Study of(Trace trace, Tier.Given given, Progress progress) {
+        var fit = new TraceFit(trace);
+        progress.setStep("finding the kinds and the workers");
+        return new Study(trace, fit, new Assessment(trace, fit, given));
+    }
+
+    Findings findings(List<String> warnings) {
+        return new Findings(trace, assessment.tier(), warnings);
+    }
+
+    VerdictReport verdict(Question question, boolean all, Progress progress) {
+        progress.setStep("replaying the plans");
+        return new VerdictReport(trace, assessment.tier(), assessment.verdict(question), all);
+    }
+
+    /** What the reader should know about the file, and about the verdict if there is one. */
+    List<String> notes(@Nullable VerdictReport report) {
+        List<String> caveats = report == null ? List.of() : report.verdict().caveats();
+        return Stream.of(fit.cautions(), assessment.tier().notes(), caveats)
+                .flatMap(List::stream)
+                .toList();
+    }
+
+    /** The fitted arrivals at the given rate, or Poisson's if the file has none. */
+    MarkovArrivals arrivalsAt(double rate) {
+        ArrivalFit fitted = fit.arrivals();
+        return fitted == null ? new Poisson(rate) : fitted.model().atRate(rate);
+    }
+
+    /** The fields of a scenario with one service for all requests. */
+    Map<String, @Nullable Object> scenario(Che service) {
+        var fields = tierFields();
+        fields.put("service", JsonFields.of(service, fit.showsCorrelation()));
+        return fields;
+    }
+
+    /** The fields of a scenario with all that the file shows: its kinds, and the luck that repeated URLs reveal. */
+    Map<String, @Nullable Object> scenario(Progress progress) {
+        progress.setStep("fitting");
+        if (assessment.kindCount() == 1 && assessment.evidence() != Verdict.Evidence.REPEATED_URLS) {
+            return scenario(fit.service(FitMethod.GENERAL, null));
+        }
+        var fields = tierFields();
+        fields.putAll(ScenarioWriter.kinds(assessment.models()));
+        return fields;
+    }
+
+    private Map<String, @Nullable Object> tierFields() {
+        Tier tier = assessment.tier();
+        return JsonFields.object(
+                "backends", tier.backends(), "slots", tier.slots(), "arrivals", JsonFields.of(arrivalsAt(tier.rate())));
+    }
+}

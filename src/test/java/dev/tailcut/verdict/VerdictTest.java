@@ -1,0 +1,129 @@
+package dev.tailcut.verdict;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.tailcut.fit.TraceFit;
+import dev.tailcut.logs.Recordings;
+import dev.tailcut.planning.Objective;
+import dev.tailcut.trace.Trace;
+import dev.tailcut.trace.csv.TraceOptions;
+import dev.tailcut.verdict.SeededLog.Reason;
+import dev.tailcut.verdict.Verdict.Answer;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.regex.Pattern;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class VerdictTest {
+    private static final int REQUESTS = 3_000;
+    private static final Question AS_SERVE = new Question(Objective.P99, Question.SERVE_BUDGET, 3);
+
+    @TempDir
+    Path directory;
+
+    @ParameterizedTest
+    @CsvSource({
+        "LUCK, YES, 0.7, 0.85, chance",
+        "PAGE, NO, -0.05, 0.05, size",
+        "CACHE_MISS, NO, -0.05, 0.05, size",
+        "SPELLS, YES, 0.5, 0.85, spell",
+        "SHARED_SPELLS, NO, -0.05, 0.1, shared",
+        "SHARED_PAUSES, NO, -0.05, 0.1, shared",
+        "QUEUE, YES, 0.3, 0.7, queue"
+    })
+    void theVerdictFollowsTheReasonForSlowness(Reason reason, Answer answer, double least, double most, String cause)
+            throws IOException {
+        Verdict verdict = assess(SeededLog.of(reason, REQUESTS)).verdict(AS_SERVE);
+
+        assertThat(verdict.answer()).isEqualTo(answer);
+        assertThat(verdict.overall().gain().share()).isBetween(least, most);
+        assertThat(verdict.overall().extraWork()).isLessThan(0.26);
+        assertThat(verdict.causes()).extracting(cause).matches(share -> (double) share > 0.7);
+    }
+
+    @Test
+    void urlsThatDoNotRepeatLeaveBothExtremes() throws IOException {
+        Verdict verdict =
+                assess(withUniqueUrls(SeededLog.of(Reason.LUCK, REQUESTS))).verdict(AS_SERVE);
+        Search correlated = verdict.extremes().fullyCorrelated();
+
+        assertThat(verdict.evidence()).isEqualTo(Verdict.Evidence.NONE);
+        assertThat(verdict.answer()).isEqualTo(Answer.UNCLEAR);
+        assertThat(verdict.overall().gain().low()).isZero();
+        assertThat(verdict.overall().gain().high()).isGreaterThan(0.7);
+        assertThat(correlated.best().replicas()).isOne();
+    }
+
+    @Test
+    void rareLargePagesAreNotTakenForTheLuckOfPopularOnes() throws IOException {
+        var random = new Random(1);
+        String log = Pattern.compile("/item/(0|25|50|75),")
+                .matcher(SeededLog.of(Reason.PAGE, REQUESTS))
+                .replaceAll(page -> "/item/" + random.nextInt(1 << 30) + ",");
+
+        assertThat(assess(log).verdict(AS_SERVE).overall().gain().share()).isLessThan(0.05);
+    }
+
+    @Test
+    void oneBackendsSpellsAreNotRuledOutByALogThatNamesNoBackends() throws IOException {
+        String log = SeededLog.of(Reason.SPELLS, REQUESTS).replaceAll(",(backend|10[.\\d]+:80),", ",");
+
+        assertThat(assess(log).verdict(AS_SERVE).answer()).isNotEqualTo(Answer.NO);
+    }
+
+    @Test
+    void postsGetNoCopiesAndNeitherDoesABudgetOfNothing() throws IOException {
+        String log = SeededLog.of(Reason.LUCK, REQUESTS);
+
+        Verdict posts = assess(log.replace("GET", "POST")).verdict(AS_SERVE);
+        Verdict frugal = assess(log).verdict(new Question(Objective.P99, 0, 3));
+
+        assertThat(posts.search().best().replicas()).isOne();
+        assertThat(posts.overall().gain().share()).isLessThan(0.1);
+        assertThat(frugal.search().trials()).allMatch(trial -> trial.replicas() == 1);
+    }
+
+    @Test
+    void eachKindHasItsOwnVerdict() throws IOException {
+        String exports = Pattern.compile("(?m)/item/(\\d+),(.*),\\d+$")
+                .matcher(SeededLog.of(Reason.PAGE, REQUESTS / 5))
+                .replaceAll(line -> "/export/$1,$2," + (1_000 + 10 * Integer.parseInt(line.group(1))));
+
+        Verdict verdict = assess(SeededLog.of(Reason.LUCK, REQUESTS) + exports).verdict(AS_SERVE);
+
+        assertThat(verdict.answer()).isEqualTo(Answer.FOR_SOME_KINDS);
+        assertThat(verdict.kinds())
+                .extracting(kind -> kind.name() + " " + kind.effect().answer() + " " + Double.isFinite(kind.delay()))
+                .containsExactly("GET /item/{id} YES true", "GET /export/{id} NO false");
+    }
+
+    @Test
+    void aQueueInTheBackendIsNotTakenForWorkers() throws IOException {
+        Workers queued = assess(SeededLog.of(Reason.QUEUE, REQUESTS)).tier().workers();
+        Workers unlimited = assess(SeededLog.of(Reason.PAGE, REQUESTS)).tier().workers();
+
+        assertThat(queued.least()).isOne();
+        assertThat(queued.queues()).isTrue();
+        assertThat(queued.mostAtOnce()).isGreaterThan(3);
+        assertThat(unlimited.least()).isGreaterThan(3);
+        assertThat(unlimited.queues()).isFalse();
+    }
+
+    private static String withUniqueUrls(String log) {
+        var count = new AtomicInteger();
+        return Pattern.compile("/item/\\d+").matcher(log).replaceAll(page -> "/item/" + count.incrementAndGet());
+    }
+
+    private Assessment assess(String log) throws IOException {
+        Path file = Files.writeString(directory.resolve("log.csv"), log);
+        Trace trace = Recordings.read(List.of(file), TraceOptions.NONE, rows -> {});
+        return new Assessment(trace, new TraceFit(trace), new Tier.Given(null, null, null));
+    }
+}
