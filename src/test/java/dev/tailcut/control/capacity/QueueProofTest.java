@@ -46,7 +46,7 @@ class QueueProofTest {
         var test = new QueueTest(1, false);
         for (int pair = 0; pair < 12; pair++) {
             test.addControl(copy(0, about(10), 1), false);
-            test.offerCase(waiter(2.5, 11), departures);
+            test.offerCase(waiter(1.8, 11), departures);
         }
 
         assertThat(test.hasJustPassed()).isFalse();
