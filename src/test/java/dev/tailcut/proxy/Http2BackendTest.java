@@ -258,6 +258,8 @@ class Http2BackendTest extends ProxyHarness {
         Wire client = client().send(get("/"));
         Frames upstream = Frames.server(backend.accept(), 100);
         int stream = upstream.read().stream();
+        // Frames that come after the request, but do not answer it, only put the probe off.
+        upstream.send(Frames.WINDOW_UPDATE, 0, 0, Frames.word(1));
         Frames.Frame probe = upstream.readAny();
         while (probe.type() != Frames.SETTINGS || probe.ends()) {
             probe = upstream.readAny();

@@ -81,7 +81,7 @@ final class Http2Session extends ChannelInboundHandlerAdapter {
                 .encoderIgnoreMaxHeaderListSize(true)
                 .build();
         windows = new ReceiveWindows(codec);
-        probe = new LivenessProbe(channel);
+        probe = new LivenessProbe(channel, () -> streams > 0);
         channel.config().setAutoClose(true);
         // With push turned off, no stream is ever the backend's.
         channel.pipeline()
