@@ -11,14 +11,14 @@ kinds:
       type: che
       branches: [{ shape: 8, rate: 2000 }, { shape: 2, rate: 33 }]
       classes: [{ weight: 1, branches: [0.96, 0.04] }]
-  # About 40 ms, but one request in 20 takes 300 ms wherever it runs. No copy helps.
+  # About 40 ms, but one request in 25 takes 300 ms wherever it runs. No copy helps.
   - name: GET /search
     share: 20%
     objective: p98
     service:
       type: che
       branches: [{ shape: 16, rate: 400 }, { shape: 64, rate: 213 }]
-      classes: [{ weight: 0.95, branches: [1, 0] }, { weight: 0.05, branches: [0, 1] }]
+      classes: [{ weight: 0.96, branches: [1, 0] }, { weight: 0.04, branches: [0, 1] }]
   - name: POST /orders
     share: 10%
     replicate: false
