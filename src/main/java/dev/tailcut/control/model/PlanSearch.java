@@ -11,7 +11,9 @@ import dev.tailcut.planning.Solver;
 import dev.tailcut.simulation.Effort;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Mix;
+import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -37,6 +39,12 @@ record PlanSearch(
     /** So many of the roughly best plans are predicted precisely. Each costs as much as six rough predictions. */
     private static final int LEADERS = 3;
 
+    /** A plan that gains less than this share on one copy in a rough prediction is not worth a precise one. */
+    private static final double LEAST_ROUGH_GAIN = 0.02;
+
+    /** If fewer requests than this wait under a plan for the kinds, slots are plentiful, and no thriftier one can win. */
+    private static final double RARE_WAIT = 0.001;
+
     /** A plan whose copies queue is passed over above this utilization, where a small error in the model is fatal. */
     private static final double MAX_UTILIZATION = 0.95;
 
@@ -44,37 +52,56 @@ record PlanSearch(
     record Result(List<Prediction> candidates, List<Plan> finalists) {}
 
     Result all(Plan current) {
+        List<Plan> proposed = settings.plans().candidates(workload, settings.objective(), current);
+        return isByKind() ? amongProposals(proposed, current) : amongAll(proposed, current);
+    }
+
+    /**
+     * The proposals run from one copy, through the most generous, to the thriftiest. Kinds keep their plans while those
+     * are good, so a current plan that is not proposed again is outdated, and is no finalist.
+     */
+    private Result amongProposals(List<Plan> proposed, Plan current) {
+        var candidates = new ArrayList<Prediction>();
+        for (Plan plan : proposed) {
+            Prediction prediction = precisely(plan);
+            candidates.add(prediction);
+            if (plan.replicas() > 1
+                    && plan.budget() != Plan.NO_BUDGET
+                    && prediction instanceof Prediction.Stable stable
+                    && stable.waitProbability() < RARE_WAIT
+                    && Ranking.fair(candidates, settings.objective()).contains(stable)) {
+                break;
+            }
+        }
+        List<Plan> finalists = candidates.stream().filter(PlanSearch::isSafe).map(Prediction::plan).toList();
+        if (candidates.stream().noneMatch(one -> one.plan().equals(current))) {
+            candidates.add(roughly(current));
+        }
+        return new Result(List.copyOf(candidates), finalists);
+    }
+
+    private Result amongAll(List<Plan> proposed, Plan current) {
         Objective objective = settings.objective();
-        List<Plan> always = List.of(settings.plans().singleCopy(), current);
-        List<Plan> proposed = settings.plans().candidates(workload, objective, current);
-        List<Plan> plans =
-                Stream.concat(proposed.stream(), always.stream()).distinct().toList();
-        boolean few = plans.size() <= LEADERS + always.size();
-        List<Prediction> first = plans.stream()
-                .map(plan -> few ? precisely(plan) : roughly(plan))
-                .toList();
+        Plan single = settings.plans().singleCopy();
+        List<Plan> plans = Stream.concat(proposed.stream(), Stream.of(single, current)).distinct().toList();
+        boolean few = plans.size() <= LEADERS + 2;
+        List<Prediction> first = plans.stream().map(plan -> few ? precisely(plan) : roughly(plan)).toList();
         List<Prediction> safe = first.stream().filter(PlanSearch::isSafe).toList();
-        Stream<Prediction> leaders = safe.stream()
+        double toBeat = (1 - LEAST_ROUGH_GAIN) * first.get(plans.indexOf(single)).score(objective);
+        var finalists = new HashSet<>(List.of(single, current));
+        safe.stream()
+                .filter(one -> few || one.score(objective) < toBeat)
                 .sorted(Comparator.comparingDouble(one -> one.score(objective)))
-                .limit(few ? plans.size() : LEADERS);
-        List<Plan> finalists = Stream.concat(
-                        Stream.concat(
-                                        leaders,
-                                        Ranking.best(safe, objective, Ranking.tolerance(safe, objective)).stream())
-                                .map(Prediction::plan),
-                        always.stream())
-                .distinct()
-                .toList();
+                .limit(few ? plans.size() : LEADERS)
+                .forEach(leader -> finalists.add(leader.plan()));
+        Ranking.best(safe, objective, Ranking.tolerance(safe, objective)).ifPresent(best -> finalists.add(best.plan()));
         List<Prediction> candidates = first.stream()
                 .map(one -> !few && finalists.contains(one.plan()) ? precisely(one.plan()) : one)
                 .toList();
         return new Result(
                 candidates,
                 candidates.stream()
-                        .filter(one -> finalists.contains(one.plan()) && isSafe(one))
-                        // Kinds keep their plans while those are good, so a whole that is not proposed again is
-                        // outdated.
-                        .filter(one -> (!isByKind() && one.plan().byKind().isEmpty()) || proposed.contains(one.plan()))
+                        .filter(one -> finalists.contains(one.plan()) && isSafe(one) && one.plan().byKind().isEmpty())
                         .map(Prediction::plan)
                         .toList());
     }

@@ -173,13 +173,17 @@ public record Refit(
     private static boolean isLike(FittedModel previous, Workload now, List<FittedKind> kinds) {
         Workload old = previous.workload();
         return old.backends() == now.backends()
-                && Math.abs((double) now.servers() / old.servers() - 1) < DRIFT
+                && now.machines().limited() == old.machines().limited()
+&& (!now.machines().limited() || Math.abs((double) now.servers() / old.servers() - 1) < DRIFT)
                 && kinds.size() == previous.kinds().size()
                 && IntStream.range(0, kinds.size())
                         .allMatch(i -> isLike(previous.kinds().get(i), kinds.get(i)))
                 && (old.interference() == Interference.NONE) == (now.interference() == Interference.NONE)
                 && Math.abs(now.arrivals().rate() / old.arrivals().rate() - 1) < DRIFT
-                && Math.abs(now.cost(1) - old.cost(1)) < Math.max(DRIFT * old.cost(1), JITTER_SECONDS);
+                // The mean of a mix swings with each long straggler, and matters only through the load.
+                && (kinds.size() > 1
+                        ? Math.abs(now.load() - old.load()) < DRIFT
+                        : Math.abs(now.cost(1) - old.cost(1)) < Math.max(DRIFT * old.cost(1), JITTER_SECONDS));
     }
 
     private static boolean isLike(FittedKind old, FittedKind now) {
