@@ -226,6 +226,9 @@
               <includes>
                 <include>**/proxy/*Test.java</include>
               </includes>
+              <!-- Each runs alone in its JVM, and mostly waits. They are over before the optimising compiler would pay. -->
+              <forkCount>2</forkCount>
+              <argLine>${test.jvm.options} -XX:TieredStopAtLevel=1</argLine>
               <reportNameSuffix>epoll</reportNameSuffix>
               <systemPropertyVariables>
                 <transport>EPOLL</transport>
@@ -312,6 +315,7 @@
           <classesDirectory>${project.build.outputDirectory}</classesDirectory>
           <!-- These tests run many short commands, on which the optimising compiler would spend more than it saves. -->
           <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
+          <forkCount>2</forkCount>
         </configuration>
         <executions>
           <execution>
