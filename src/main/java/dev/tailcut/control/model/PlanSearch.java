@@ -42,7 +42,9 @@ record PlanSearch(
     /** A plan that gains less than this share on one copy in a rough prediction is not worth a precise one. */
     private static final double LEAST_ROUGH_GAIN = 0.02;
 
-    /** If fewer requests than this wait under a plan for the kinds, slots are plentiful, and no thriftier one can win. */
+    /**
+     * If fewer requests than this wait under a plan for the kinds, slots are plentiful, and no thriftier one can win.
+     */
     private static final double RARE_WAIT = 0.001;
 
     /** A plan whose copies queue is passed over above this utilization, where a small error in the model is fatal. */
@@ -73,7 +75,10 @@ record PlanSearch(
                 break;
             }
         }
-        List<Plan> finalists = candidates.stream().filter(PlanSearch::isSafe).map(Prediction::plan).toList();
+        List<Plan> finalists = candidates.stream()
+                .filter(PlanSearch::isSafe)
+                .map(Prediction::plan)
+                .toList();
         if (candidates.stream().noneMatch(one -> one.plan().equals(current))) {
             candidates.add(roughly(current));
         }
@@ -83,11 +88,16 @@ record PlanSearch(
     private Result amongAll(List<Plan> proposed, Plan current) {
         Objective objective = settings.objective();
         Plan single = settings.plans().singleCopy();
-        List<Plan> plans = Stream.concat(proposed.stream(), Stream.of(single, current)).distinct().toList();
+        List<Plan> plans = Stream.concat(proposed.stream(), Stream.of(single, current))
+                .distinct()
+                .toList();
         boolean few = plans.size() <= LEADERS + 2;
-        List<Prediction> first = plans.stream().map(plan -> few ? precisely(plan) : roughly(plan)).toList();
+        List<Prediction> first = plans.stream()
+                .map(plan -> few ? precisely(plan) : roughly(plan))
+                .toList();
         List<Prediction> safe = first.stream().filter(PlanSearch::isSafe).toList();
-        double toBeat = (1 - LEAST_ROUGH_GAIN) * first.get(plans.indexOf(single)).score(objective);
+        double toBeat =
+                (1 - LEAST_ROUGH_GAIN) * first.get(plans.indexOf(single)).score(objective);
         var finalists = new HashSet<>(List.of(single, current));
         safe.stream()
                 .filter(one -> few || one.score(objective) < toBeat)
@@ -101,7 +111,9 @@ record PlanSearch(
         return new Result(
                 candidates,
                 candidates.stream()
-                        .filter(one -> finalists.contains(one.plan()) && isSafe(one) && one.plan().byKind().isEmpty())
+                        .filter(one -> finalists.contains(one.plan())
+                                && isSafe(one)
+                                && one.plan().byKind().isEmpty())
                         .map(Prediction::plan)
                         .toList());
     }

@@ -174,7 +174,7 @@ public record Refit(
         Workload old = previous.workload();
         return old.backends() == now.backends()
                 && now.machines().limited() == old.machines().limited()
-&& (!now.machines().limited() || Math.abs((double) now.servers() / old.servers() - 1) < DRIFT)
+                && (!now.machines().limited() || Math.abs((double) now.servers() / old.servers() - 1) < DRIFT)
                 && kinds.size() == previous.kinds().size()
                 && IntStream.range(0, kinds.size())
                         .allMatch(i -> isLike(previous.kinds().get(i), kinds.get(i)))

@@ -91,7 +91,7 @@ class QueueProofTest {
 
     @ParameterizedTest
     @CsvSource(textBlock = """
-            # Copies with company; their wait; their time after it; one in how many overtakes; whether one worker is proved
+            # Copies with company; their wait; their time after it; one in how many overtakes; whether it passes
             12, 50, 10, 0,  true
             10, 50, 10, 0,  false
             # Waits too short for an overtaking to be expected
