@@ -267,8 +267,8 @@ class AnswerChoiceTest extends ProxyHarness {
         policy = "auto";
         begin(Plan.of(Policy.NO_CANCEL, 2), 2);
         int started = 0;
-        for (int round = 0; round < 18; round++) {
-            int copies = round < 10 || round >= 16 ? 1 : 2;
+        for (int round = 0; round < 15; round++) {
+            int copies = round < 10 || round >= 13 ? 1 : 2;
             client.send(get("/redeem?voucher=" + round));
             for (int copy = 0; copy < copies; copy++) {
                 // The copy that gets there first uses the voucher up.

@@ -24,15 +24,18 @@ final class HeldResponse {
     /** The same for any other body. It may be a stream, so this is too short for a person to notice. */
     private static final long OPEN_BODY_NANOS = MILLISECONDS.toNanos(50);
 
+    /** The most that is held, however large a request's body may be. Few pages are larger. */
+    private static final int MAX_BYTES = 256 * 1024;
+
     private final HttpResponse head;
     private final BodyBuffer body;
     private final int limit;
     private final long headNanos;
     private long bodyNanos;
 
-    HeldResponse(HttpResponse head, int limit, long nowNanos) {
+    HeldResponse(HttpResponse head, int maxReplayBytes, long nowNanos) {
         this.head = head;
-        this.limit = limit;
+        limit = Math.min(maxReplayBytes, MAX_BYTES);
         body = new BodyBuffer(limit);
         headNanos = nowNanos;
     }

@@ -36,6 +36,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.slf4j.event.Level;
 
 /**
  * A set of backends with their scheduler, health and admission. All event loops share it, with the scheduler behind a
@@ -62,7 +63,8 @@ public final class Pool implements Steering {
     private final PoolConnections connections;
     private final OutlierDetector outliers;
     private final StickyTokens stickyTokens;
-    private final CopySafety safety = new CopySafety(() -> settings().copying().planIsFixed(), this::log);
+    private final CopySafety safety =
+            new CopySafety(() -> settings().copying().planIsFixed(), message -> log(Level.WARN, message));
     private final Future<?> checkTimer;
 
     /** Keeps request ids apart across pools, restarts and dispatchers. */
@@ -292,8 +294,8 @@ public final class Pool implements Steering {
     }
 
     /** Standard error can block, so the line is written off the event loop. */
-    private void log(String message) {
-        GlobalEventExecutor.INSTANCE.execute(() -> LOG.info("pool {}: {}", settings.name(), message));
+    private void log(Level level, String message) {
+        GlobalEventExecutor.INSTANCE.execute(() -> LOG.atLevel(level).log("pool {}: {}", settings.name(), message));
     }
 
     private void startDueChecks(LoopContext loopContext) {
@@ -315,7 +317,7 @@ public final class Pool implements Steering {
 
         @Override
         public void log(String message) {
-            Pool.this.log(message);
+            Pool.this.log(Level.INFO, message);
         }
     }
 

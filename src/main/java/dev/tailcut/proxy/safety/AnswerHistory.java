@@ -38,6 +38,9 @@ final class AnswerHistory {
     /** Until when its copies are taken to disagree by the request's own nature. */
     volatile long disputedUntilNanos = Long.MIN_VALUE;
 
+    /** Whether any two of its copies have agreed. */
+    volatile boolean everAgreed;
+
     /** For redirects, for 404 and 410, and for other client errors, since agreeing on one says nothing of another. */
     private final int[] trust = new int[3];
 

@@ -144,6 +144,9 @@ public final class CopySafety {
     }
 
     private void addAgreement(AnswerHistory history, long nowNanos) {
+        if (!history.everAgreed) {
+            history.everAgreed = true;
+        }
         // While a kind is stopped, only its shapes that are known to agree are copied, and they cannot clear the
         // others.
         if (history.dispute != null && !isStopped(history, nowNanos)) {

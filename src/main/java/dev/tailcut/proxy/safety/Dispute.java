@@ -5,9 +5,12 @@ import dev.tailcut.time.Backoff;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,6 +27,9 @@ final class Dispute {
      */
     private static final int PROVEN = 24;
 
+    /** So many suffice if the copies have never agreed and no backend explains it. Each more may fail a sign-in. */
+    private static final int PROVEN_WITHOUT_AGREEMENT = 3;
+
     /** Enough disagreements to tell a backend that is in nearly all of them from one that is in half. */
     private static final int KEPT = 16;
 
@@ -38,12 +44,19 @@ final class Dispute {
     private int score;
 
     /** Returns whether there have now been too many for chance. */
-    boolean add(Disagreement disagreement) {
+    boolean add(Disagreement disagreement, boolean everAgreed) {
         if (recent.size() == KEPT) {
             recent.removeFirst();
         }
         recent.addLast(disagreement);
         score = Math.min(PROVEN, score + (disagreement.weak() ? 1 : STEP));
+        if (!everAgreed
+                && score >= PROVEN_WITHOUT_AGREEMENT * STEP
+                && !disagreement.weak()
+                && Stream.of(Disagreement.Side.values())
+                        .allMatch(side -> explaining(side).isEmpty())) {
+            score = PROVEN;
+        }
         return score == PROVEN;
     }
 
@@ -64,16 +77,22 @@ final class Dispute {
     @Nullable
     Backend culprit() {
         for (Disagreement.Side side : Disagreement.Side.values()) {
-            Map<Backend, List<Disagreement.Suspect>> sightings = recent.stream()
-                    .flatMap(one -> one.suspects().stream())
-                    .filter(suspect -> suspect.side() == side)
-                    .collect(Collectors.groupingBy(Disagreement.Suspect::backend));
-            sightings.values().removeIf(seen -> !explains(seen, side));
-            if (sightings.size() == 1) {
-                return sightings.keySet().iterator().next();
+            Set<Backend> backends = explaining(side);
+            if (backends.size() == 1) {
+                return backends.iterator().next();
             }
         }
         return null;
+    }
+
+    /** The backends that were on the given side of nearly every disagreement. */
+    private Set<Backend> explaining(Disagreement.Side side) {
+        Map<Backend, List<Disagreement.Suspect>> sightings = recent.stream()
+                .flatMap(one -> one.suspects().stream())
+                .filter(suspect -> suspect.side() == side)
+                .collect(Collectors.groupingBy(Disagreement.Suspect::backend, HashMap::new, Collectors.toList()));
+        sightings.values().removeIf(seen -> !explains(seen, side));
+        return sightings.keySet();
     }
 
     private boolean explains(List<Disagreement.Suspect> seen, Disagreement.Side side) {

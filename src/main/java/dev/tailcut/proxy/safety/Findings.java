@@ -49,7 +49,7 @@ final class Findings {
             AnswerHistory history, Kind kind, Disagreement disagreement, boolean copied, long nowNanos) {
         Dispute dispute = Objects.requireNonNullElseGet(history.dispute, Dispute::new);
         history.dispute = dispute;
-        if (!dispute.add(disagreement)) {
+        if (!dispute.add(disagreement, history.everAgreed)) {
             return;
         }
         String difference = disagreement.difference();

@@ -41,7 +41,7 @@ class CopySafetyTest {
             race(SHAPE, copies, (copy, backend) -> head(copy == 0 ? 302 : secondUse));
         }
 
-        assertThat(copied).isLessThanOrEqualTo(secondUse == 500 ? 24 : 6);
+        assertThat(copied).isLessThanOrEqualTo(secondUse == 500 ? 24 : count == 2 ? 6 : 4);
         assertThat(causes()).containsExactly(Finding.Cause.COPIES_DISAGREE);
         assertThat(log).singleElement().asString().contains(LINKS.name(), "no longer copied");
         assertThat(safety.allowsCopies(NEW_SHAPE, LINKS, nowNanos)).isTrue();
