@@ -1,24 +1,18 @@
 package dev.tailcut.proxy.exchange;
 
-import static java.util.concurrent.TimeUnit.NANOSECONDS;
-import static java.util.concurrent.TimeUnit.SECONDS;
-
 import dev.tailcut.dispatch.Copy;
 import dev.tailcut.dispatch.Failure;
 import dev.tailcut.proxy.api.Limit;
 import dev.tailcut.proxy.api.Result;
 import dev.tailcut.proxy.backend.Backend;
 import dev.tailcut.proxy.http.BodyBuffer;
-import dev.tailcut.proxy.http.Grpc;
 import dev.tailcut.proxy.http.Heads;
 import dev.tailcut.proxy.http.Rank;
-import dev.tailcut.proxy.safety.Answer;
 import dev.tailcut.proxy.upstream.BackendConnections;
 import dev.tailcut.proxy.upstream.Link;
 import dev.tailcut.trace.CopyTiming;
 import dev.tailcut.trace.Outcome;
 import io.netty.handler.codec.http.HttpContent;
-import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpResponse;
 import io.netty.handler.codec.http.LastHttpContent;
 import io.netty.util.concurrent.Future;
@@ -27,17 +21,8 @@ import org.jspecify.annotations.Nullable;
 
 /** One copy on the wire: it connects, sends, and then relays, holds back or discards the response. */
 final class Attempt implements Link.Listener {
-    /**
-     * A body that is still flowing after this long is a stream, and gives back its slot. Ordinary bodies take far less,
-     * and a longer one is paced by the client or by events, not by the backend's work.
-     */
-    private static final long STREAM_AFTER_SECONDS = 1;
-
     /** How often a copy that its backend never processed is resent. Two cover a stale connection and then a GOAWAY. */
     private static final int MAX_RECONNECTS = 2;
-
-    /** The least time between checks of stream-timeout, so that a held error that is past it does not spin. */
-    private static final long MIN_STREAM_CHECK_NANOS = SECONDS.toNanos(1);
 
     private enum Stage {
         CONNECTING,
@@ -66,20 +51,9 @@ final class Attempt implements Link.Listener {
     private @Nullable Future<Link> connecting;
     private @Nullable Link connection;
     private @Nullable HeldResponse held;
-    private @Nullable Future<?> streamTimer;
+    private @Nullable Received received;
+    private @Nullable StreamWatch streamWatch;
     private @Nullable CopyTiming timing;
-
-    /** The response's status, or the one that its gRPC status stands for. It is 0 until the head has come. */
-    private int status;
-
-    private long headNanos;
-
-    /** Null unless the request was contested when the head came. */
-    private Answer.@Nullable Marks marks;
-
-    /** Whether the head has given a length, and no byte of that body has come. */
-    private boolean owesBody;
-
     private boolean reusable;
     private boolean stalled;
     private boolean parked;
@@ -140,31 +114,22 @@ final class Attempt implements Link.Listener {
         return copy;
     }
 
-    /** Whether a final head has come. Only then has it a status and a rank. */
+    /** Whether a final head has come. */
     boolean hasAnswered() {
-        return status != 0;
+        return received != null;
     }
 
-    int status() {
-        return status;
+    /** Its response, once it has answered. */
+    Received received() {
+        return Objects.requireNonNull(received);
     }
 
     Rank rank() {
-        return Rank.of(status);
-    }
-
-    long headNanos() {
-        return headNanos;
+        return received().rank();
     }
 
     long gatherUntilNanos() {
         return Objects.requireNonNull(held).gatherUntilNanos();
-    }
-
-    /** Its answer, to compare with those of the other copies, if it gave one. It must have ended. */
-    @Nullable
-    Answer answer() {
-        return marks == null ? null : new Answer(backend, status, marks, startNanos, timing().endNanos());
     }
 
     void start() {
@@ -277,10 +242,14 @@ final class Attempt implements Link.Listener {
 
     @Override
     public void onContent(HttpContent part) {
-        owesBody &= !part.content().isReadable();
-        boolean last = part instanceof LastHttpContent && stage != Stage.AWAITING_HEAD;
-        if (last) {
-            onLastPart((LastHttpContent) part);
+        if (received == null) {
+            // It ends an interim response.
+            part.release();
+            return;
+        }
+        received.add(part);
+        if (part instanceof LastHttpContent last) {
+            onLastPart(last);
         } else if (stage == Stage.RELAYING) {
             reply.relay(part);
         } else if (held == null) {
@@ -396,22 +365,18 @@ final class Attempt implements Link.Listener {
                 exchange.poolSettings().forwarding().host(),
                 copy.number());
         if (upload.isStreamed()) {
-            // A slow upload gives its slot back, or a few of them would hold every slot.
-            streamTimer = exchange.loop().schedule(() -> giveSlotBack(Outcome.STREAMED), STREAM_AFTER_SECONDS, SECONDS);
+            streamWatch = StreamWatch.ofUpload(this, exchange, pool);
         }
         exchange.onBackendWritabilityChanged();
     }
 
     private void onFinalHead(HttpResponse head, long nowNanos) {
-        stopStreamTimer();
-        streamTimer = null;
+        if (streamWatch != null) {
+            streamWatch.stop();
+            streamWatch = null;
+        }
         reusable = Heads.leavesConnectionUsable(head, upload.isHeadRequest());
-        owesBody = head.headers().contains(HttpHeaderNames.CONTENT_LENGTH);
-        headNanos = nowNanos;
-        status = head.status().code() == 200
-                ? Grpc.asHttpStatus(head.headers(), 200)
-                : head.status().code();
-        marks = race.isContested() ? Answer.Marks.of(head) : null;
+        received = new Received(exchange, pool, backend, head, nowNanos);
         if (upload.isSafeToRepeat()) {
             pool.safety().answered(exchange.shape(), exchange.kind(), Heads.forbidsCopies(head), nowNanos);
         }
@@ -429,9 +394,6 @@ final class Attempt implements Link.Listener {
     }
 
     private void onLastPart(LastHttpContent part) {
-        if (status == 200 && !part.trailingHeaders().isEmpty()) {
-            status = Grpc.asHttpStatus(part.trailingHeaders(), status);
-        }
         Link used = Objects.requireNonNull(connection);
         connection = null;
         if (stage == Stage.GATHERING) {
@@ -480,8 +442,8 @@ final class Attempt implements Link.Listener {
             exchange.noteProgress();
             reply.flush();
         }
-        if (!lacksHead() && !isGathering() && streamTimer == null) {
-            streamTimer = exchange.loop().schedule(this::becomeStream, STREAM_AFTER_SECONDS, SECONDS);
+        if (!lacksHead() && !isGathering() && streamWatch == null) {
+            streamWatch = StreamWatch.ofResponse(this, exchange, pool);
         }
     }
 
@@ -495,37 +457,6 @@ final class Attempt implements Link.Listener {
         exchange.relayEnded(Result.ANSWERED, false);
         exchange.affinity().keepTo(backend, head);
         reply.switchProtocols(head, from);
-    }
-
-    private void becomeStream() {
-        long longest = Math.min(
-                exchange.timeoutNanos(),
-                exchange.listenerSettings().streamTimeout().toNanos());
-        if (owesBody && pool.nowNanos() - startNanos < longest) {
-            // The backend sent its head first, and is still at work.
-            streamTimer = exchange.loop().schedule(this::becomeStream, STREAM_AFTER_SECONDS, SECONDS);
-        } else if (stage == Stage.DISCARDING) {
-            abort(Outcome.STREAMED);
-        } else {
-            giveSlotBack(Outcome.STREAMED);
-            watchStream();
-        }
-    }
-
-    /**
-     * Enforces stream-timeout. A backend that freezes in mid-body, or a client that stops reading, would otherwise hold
-     * both sockets for ever.
-     */
-    private void watchStream() {
-        long left = exchange.listenerSettings().streamTimeout().toNanos() - exchange.nanosSinceProgress();
-        if (left > 0 || stage != Stage.RELAYING) {
-            streamTimer =
-                    exchange.loop().schedule(this::watchStream, Math.max(left, MIN_STREAM_CHECK_NANOS), NANOSECONDS);
-        } else {
-            pool.observer().limitHit(Limit.STREAM_TIMEOUT);
-            abort(Outcome.STREAMED);
-            reply.cutShort();
-        }
     }
 
     private void fail(Failure failure) {
@@ -548,39 +479,28 @@ final class Attempt implements Link.Listener {
         }
     }
 
-    private void giveSlotBack(Outcome outcome) {
-        stopStreamTimer();
+    /** Records the copy's timing, unless that is done, and frees its slot. Its response may still flow. */
+    void giveSlotBack(Outcome outcome) {
+        if (streamWatch != null) {
+            streamWatch.stop();
+        }
+        int status = received == null ? 0 : received.status();
         if (timing == null) {
             long duration = pool.nowNanos() - startNanos;
             timing = new CopyTiming(
                     copy.backend(),
                     startNanos,
                     duration,
-                    rank() == Rank.FAILURE
+                    Rank.of(status) == Rank.FAILURE
                             ? Outcome.FAILED
                             : exchange.waitsByDesign() && outcome.measuresService() ? Outcome.STREAMED : outcome,
                     copy.atBackend(),
                     copy.inPool());
-            if (hasAnswered()) {
-                compareWithPeers();
+            if (received != null) {
+                received.compareWithPeers(timing.endNanos());
             }
         }
         // A backend that refuses quickly must not pass for a quick one.
         pool.release(copy, timing.durationNanos() / 1e9, timing.outcome() == Outcome.OK && status < 400);
-    }
-
-    private void compareWithPeers() {
-        if (rank() != Rank.FAILURE) {
-            pool.outliers().succeeded(backend, exchange.shape(), exchange.kind(), timing().endNanos());
-        } else if (status == 503 || !exchange.affinity().forbidsCopies()) {
-            // A client that is tied to the backend may be repeating a bad request, which no peer is ever sent.
-            pool.outliers().failed(backend, exchange.shape(), exchange.kind(), timing().endNanos());
-        }
-    }
-
-    private void stopStreamTimer() {
-        if (streamTimer != null) {
-            streamTimer.cancel(false);
-        }
     }
 }

@@ -77,7 +77,9 @@ final class Race {
                 return false;
             }
         }
-        return pool.safety().isUsuallyAgreed(exchange.shape(), exchange.kind(), attempt.status());
+        return pool.safety()
+                .isUsuallyAgreed(
+                        exchange.shape(), exchange.kind(), attempt.received().status());
     }
 
     /** Ends each wait that is over, and times the next. Is called whenever a copy or the plan for one has moved on. */
@@ -99,7 +101,7 @@ final class Race {
             }
         }
         Attempt best = bestHeld();
-        long until = best == null ? Long.MAX_VALUE : best.headNanos() + waitNanos(best.rank());
+        long until = best == null ? Long.MAX_VALUE : best.received().headNanos() + waitNanos(best.rank());
         if (now >= until) {
             settle();
         } else if (!decided && Math.min(next, until) != Long.MAX_VALUE) {
@@ -170,7 +172,7 @@ final class Race {
     List<Answer> answers() {
         var answers = new ArrayList<Answer>(attempts.size());
         for (Attempt attempt : attempts) {
-            Answer answer = attempt.answer();
+            Answer answer = attempt.hasAnswered() ? attempt.received().toAnswer(attempt.timing()) : null;
             if (answer != null) {
                 answers.add(answer);
             }
