@@ -256,7 +256,7 @@ final class Attempt implements Link.Listener {
             part.release();
         } else {
             held.add(part, pool.nowNanos());
-            if (stage == Stage.GATHERING && held.body().isOverLimit()) {
+            if (stage == Stage.GATHERING && held.isLargeEnough()) {
                 judge();
             }
         }

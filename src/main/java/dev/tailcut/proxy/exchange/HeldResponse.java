@@ -24,7 +24,7 @@ final class HeldResponse {
     /** The same for any other body. It may be a stream, so this is too short for a person to notice. */
     private static final long OPEN_BODY_NANOS = MILLISECONDS.toNanos(50);
 
-    /** The most that is held, however large a request's body may be. Few pages are larger. */
+    /** The most that races on before it is judged, however large max-replay-size is. Few pages are larger. */
     private static final int MAX_BYTES = 256 * 1024;
 
     private final HttpResponse head;
@@ -36,7 +36,7 @@ final class HeldResponse {
     HeldResponse(HttpResponse head, int maxReplayBytes, long nowNanos) {
         this.head = head;
         limit = Math.min(maxReplayBytes, MAX_BYTES);
-        body = new BodyBuffer(limit);
+        body = new BodyBuffer(maxReplayBytes);
         headNanos = nowNanos;
     }
 
@@ -54,6 +54,11 @@ final class HeldResponse {
             bodyNanos = nowNanos;
         }
         body.add(part);
+    }
+
+    /** Whether so much has come that it is judged without the rest. */
+    boolean isLargeEnough() {
+        return body.size() > limit;
     }
 
     /** When it stops waiting for the rest of its body, and is judged as it is. It may be never. */
