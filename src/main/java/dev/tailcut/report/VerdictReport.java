@@ -97,7 +97,7 @@ public record VerdictReport(Trace trace, Tier tier, Verdict verdict, boolean all
             page.heading(
                     verdict.answer() == Verdict.Answer.UNCLEAR
                             ? "To find out, run it in front of the backends, and watch its live page"
-                            : "To try it, which needs no other flags");
+                            : "To try it");
             page.command(command());
         }
         page.plotHere();
@@ -201,7 +201,7 @@ public record VerdictReport(Trace trace, Tier tier, Verdict verdict, boolean all
         Question question = verdict.question();
         return "tailcut serve --listen :8080"
                 + urls.stream().map(url -> " --backend " + url).collect(Collectors.joining())
-                + (tier.slotsGiven() ? " --slots " + tier.slots() : "")
+                + (tier.limited() ? " --slots " + tier.room() : "")
                 + (question.objective().equals(Objective.P99)
                         ? ""
                         : " --objective " + question.objective().label())

@@ -23,6 +23,7 @@ public final class Assessment {
     private final Trace trace;
     private final Requests requests;
     private final Tier tier;
+    private final boolean changed;
     private final Evidence evidence;
     private final double[] waits;
     /** The first copies' times, without their waits in the backend. */
@@ -33,6 +34,7 @@ public final class Assessment {
 
     public Assessment(Trace trace, TraceFit fit, Tier.Given given) {
         this.trace = trace;
+        changed = !given.equals(Tier.Given.NOTHING);
         requests = new Requests(trace.history());
         tier = Tier.of(
                 trace,
@@ -62,10 +64,12 @@ public final class Assessment {
         return requests.kindNames().size();
     }
 
-    /** Whether the backends could not keep up even with one copy, as they may not under a rate that the user gave. */
+    /**
+     * Whether the backends could not keep up even with one copy. The recorded tier did, so only a changed one can fail.
+     */
     public boolean isOverloaded() {
         double mean = Arrays.stream(seconds).average().orElseThrow();
-        return Prediction.saturates(tier.rate() * mean / tier.backends() / tier.room());
+        return changed && Prediction.saturates(tier.rate() * mean / tier.backends() / tier.room());
     }
 
     /** Fits a model to each kind. Where URLs repeat, each request is paired with the copy that was inferred for it. */

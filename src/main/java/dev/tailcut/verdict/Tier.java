@@ -5,6 +5,7 @@ import dev.tailcut.trace.Trace;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param slots the least that a backend is known to serve at once, for a scenario
  * @param room the copies that a backend is taken to have room for in the replay. Without a sign of a queue, that is as
  *     many as it ever had
+ * @param limited whether {@code room} is a limit: it was given, or requests were seen to wait beyond it
  * @param rate the requests a second that reach the backends
  * @param workers null if the file has no instants
  * @param notes what was assumed, and how to say otherwise
@@ -22,6 +24,7 @@ public record Tier(
         int slots,
         boolean slotsGiven,
         int room,
+        boolean limited,
         double rate,
         @Nullable Workers workers,
         List<String> notes) {
@@ -35,11 +38,18 @@ public record Tier(
      */
     private static final double MOST_LOAD = 0.7;
 
+    /** A proxy that holds back this share of the requests has a limit for each backend, as HAProxy's maxconn is. */
+    private static final double HELD_SHARE = 0.02;
+    /** A shorter wait is the proxy's own work, and no queue. */
+    private static final double HELD_SECONDS = 0.005;
+
     /** What the user said in place of what the file shows. */
     public record Given(
             @Nullable Integer backends,
             @Nullable Integer slots,
-            @Nullable Double rate) {}
+            @Nullable Double rate) {
+        public static final Given NOTHING = new Given(null, null, null);
+    }
 
     static Tier of(Trace trace, Requests requests, double meanSeconds, Given given) {
         var notes = new ArrayList<String>();
@@ -55,6 +65,7 @@ public record Tier(
                 : null;
         int slots = 1;
         int room = 1;
+        boolean limited = given.slots() != null;
         if (given.slots() != null) {
             slots = given.slots();
             room = slots;
@@ -65,6 +76,7 @@ public record Tier(
             int forLoad = (int) Math.ceil(recordedRate(trace) * meanSeconds / recorded / MOST_LOAD);
             slots = Math.max(least, Math.min(most, forLoad));
             room = workers.queues() && requests.namesBackends ? least : most;
+            limited = requests.namesBackends && (workers.queues() || waitsInProxy(requests));
         }
         double rate = Objects.requireNonNullElse(given.rate(), recordedRate(trace));
         if (Double.isNaN(rate)) {
@@ -72,7 +84,7 @@ public record Tier(
             notes.add("the file has no arrival times, so load " + ASSUMED_LOAD
                     + " is assumed; set your rate with --rate");
         }
-        return new Tier(backends, slots, given.slots() != null, room, rate, workers, notes);
+        return new Tier(backends, slots, given.slots() != null, room, limited, rate, workers, notes);
     }
 
     /** The file's rate, without the requests that the proxy answered itself. NaN if it is not known. */
@@ -80,5 +92,13 @@ public record Tier(
         Reading reading = trace.reading();
         double local = reading.setAside().getOrDefault(Reading.SetAside.NO_BACKEND, 0L);
         return trace.arrivalRate() * (1 - local / reading.rows());
+    }
+
+    private static boolean waitsInProxy(Requests requests) {
+        long held = IntStream.range(0, requests.count())
+                .mapToObj(requests::get)
+                .filter(copy -> copy.start() - copy.arrival() > HELD_SECONDS)
+                .count();
+        return held > HELD_SHARE * requests.count();
     }
 }

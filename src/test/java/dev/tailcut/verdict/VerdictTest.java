@@ -106,14 +106,18 @@ class VerdictTest {
 
     @Test
     void aQueueInTheBackendIsNotTakenForWorkers() throws IOException {
-        Workers queued = assess(SeededLog.of(Reason.QUEUE, REQUESTS)).tier().workers();
-        Workers unlimited = assess(SeededLog.of(Reason.PAGE, REQUESTS)).tier().workers();
+        Tier oneWorker = assess(SeededLog.of(Reason.QUEUE, REQUESTS)).tier();
+        Tier many = assess(SeededLog.of(Reason.PAGE, REQUESTS)).tier();
+        Workers queued = oneWorker.workers();
+        Workers unlimited = many.workers();
 
         assertThat(queued.least()).isOne();
         assertThat(queued.queues()).isTrue();
         assertThat(queued.mostAtOnce()).isGreaterThan(3);
         assertThat(unlimited.least()).isGreaterThan(3);
         assertThat(unlimited.queues()).isFalse();
+        assertThat(oneWorker.limited()).isTrue();
+        assertThat(many.limited()).isFalse();
     }
 
     private static String withUniqueUrls(String log) {
@@ -124,6 +128,6 @@ class VerdictTest {
     private Assessment assess(String log) throws IOException {
         Path file = Files.writeString(directory.resolve("log.csv"), log);
         Trace trace = Recordings.read(List.of(file), TraceOptions.NONE, rows -> {});
-        return new Assessment(trace, new TraceFit(trace), new Tier.Given(null, null, null));
+        return new Assessment(trace, new TraceFit(trace), Tier.Given.NOTHING);
     }
 }
