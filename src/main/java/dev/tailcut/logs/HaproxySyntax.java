@@ -8,7 +8,8 @@ import java.util.function.Predicate;
 /** HAProxy's {@code option httplog}, with or without syslog's prefix and captured headers. */
 final class HaproxySyntax implements Syntax {
     // Places from the date, as in:
-    // [date] frontend backend/server TR/Tw/Tc/Tr/Ta status bytes cookie cookie state act/fe/be/srv/retries queues "request"
+    // [date] frontend backend/server TR/Tw/Tc/Tr/Ta status bytes cookie cookie state act/fe/be/srv/retries queues
+    // "request"
     private static final int SERVER = 2;
     private static final int TIMERS = 3;
     private static final int STATUS = 4;
@@ -33,7 +34,10 @@ final class HaproxySyntax implements Syntax {
         fields.put("status", tokens.get(STATUS));
         fields.put("retries", counts.substring(counts.lastIndexOf('/') + 1));
         // The state begins with "--" after a normal end, and with "L" if HAProxy gave the answer itself.
-        fields.put("success", String.valueOf(tokens.get(STATE).startsWith("--") || tokens.get(STATE).startsWith("L")));
+        fields.put(
+                "success",
+                String.valueOf(
+                        tokens.get(STATE).startsWith("--") || tokens.get(STATE).startsWith("L")));
         for (String token : tokens.subList(COUNTS, tokens.size())) {
             if (token.charAt(0) == '"') {
                 // A long line is cut off, and then lacks the closing quote.

@@ -11,6 +11,7 @@ import dev.tailcut.trace.csv.ColumnName;
 import dev.tailcut.trace.csv.DecimalMark;
 import dev.tailcut.trace.csv.TraceOptions;
 import dev.tailcut.trace.csv.Unit;
+import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.HashSet;
 import java.util.List;
@@ -48,12 +49,19 @@ final class Layout {
         private final Map<String, String> fields;
         private final double seconds;
         private final double stamp;
+        private final int status;
+        private final String backend;
+        private final @Nullable SetAside setAside;
 
         private Entry(Map<String, String> fields) {
             this.fields = fields;
             String value = fields.get(time.name());
             seconds = value == null ? Double.NaN : time.seconds(value);
             stamp = stampOf(fields);
+            double code = DecimalMark.POINT.parse(get(Role.STATUS));
+            status = code >= 100 && code < 1_000 ? (int) code : 0;
+            backend = get(Role.BACKEND);
+            setAside = reasonToSetAside();
         }
 
         /** Whether it is one of the other figures that k6 writes for each request. */
@@ -66,7 +74,10 @@ final class Layout {
         /** Returns why the line gives no service time, or null if it gives one. */
         @Nullable
         SetAside setAside() {
-            int status = status();
+            return setAside;
+        }
+
+        private @Nullable SetAside reasonToSetAside() {
             if (!fields.containsKey(time.name()) && status == 0) {
                 return SetAside.UNREADABLE;
             }
@@ -81,10 +92,7 @@ final class Layout {
             if (seconds == TimeField.SEVERAL || DecimalMark.POINT.parse(get(Role.RETRIES)) > 0) {
                 return SetAside.RETRIED;
             }
-            if (seconds == TimeField.NONE
-                    || (seconds == 0
-                            && roles.containsKey(Role.BACKEND)
-                            && backend().isEmpty())) {
+            if (seconds == TimeField.NONE || (seconds == 0 && roles.containsKey(Role.BACKEND) && backend.isEmpty())) {
                 return SetAside.NO_BACKEND;
             }
             return Double.isNaN(seconds) ? SetAside.UNREADABLE : null;
@@ -104,16 +112,15 @@ final class Layout {
         }
 
         String backend() {
-            return get(Role.BACKEND);
+            return backend;
         }
 
         /** Requests are the same if they have one method, host, target and status: a 304 is less work than a 200. */
-        RecordedCopy toCopy(int backend) {
+        RecordedCopy toCopy(int backendIndex) {
             RequestLine line = line();
             String label = line == null ? TextInput.printable(get(Role.LABEL)) : "";
             String what = line == null ? label : line.method() + line.host() + line.target();
-            long identity =
-                    what.isEmpty() && !oneTarget ? RecordedCopy.UNKNOWN : RecordedCopy.identityOf(what, status());
+            long identity = what.isEmpty() && !oneTarget ? RecordedCopy.UNKNOWN : RecordedCopy.identityOf(what, status);
             double wait = roles.containsKey(Role.WAIT) ? time.seconds(get(Role.WAIT)) : 0;
             return new RecordedCopy(
                     identity,
@@ -121,8 +128,8 @@ final class Layout {
                     arrival() + (wait > 0 ? wait : 0),
                     seconds,
                     true,
-                    backend,
-                    status(),
+                    backendIndex,
+                    status,
                     line == null ? null : line.shortened(),
                     label);
         }
@@ -154,13 +161,9 @@ final class Layout {
             return new RequestLine(method.isEmpty() ? "GET" : method, host, target);
         }
 
-        private int status() {
-            double status = DecimalMark.POINT.parse(get(Role.STATUS));
-            return status >= 100 && status < 1_000 ? (int) status : 0;
-        }
-
         private String get(Role role) {
-            String value = roles.containsKey(role) ? fields.get(roles.get(role)) : null;
+            String name = roles.get(role);
+            String value = name == null ? null : fields.get(name);
             return value == null || Numbers.isMissing(value) ? "" : value;
         }
     }
@@ -174,6 +177,10 @@ final class Layout {
     private final @Nullable String stampField;
     /** The unit of a clock that counts from the start of a run, or null if the log has dates. */
     private final @Nullable Unit offsetUnit;
+    /** Most lines of a busy log have the timestamp of the one before. A thread may safely see an older value. */
+    private ParsedStamp lastStamp = new ParsedStamp("", Double.NaN);
+
+    private record ParsedStamp(String text, double seconds) {}
 
     Layout(InputFile file, LogFormat format, List<String> opening, TraceOptions options) {
         this.format = format;
@@ -203,16 +210,19 @@ final class Layout {
                 .forEach(this::want);
     }
 
-    Entry read(String line) {
-        return new Entry(format.syntax().split(line, wanted::contains));
+    /** Returns an entry for each line but the headings. Several threads may call it at once. */
+    List<Entry> read(List<String> lines) {
+        var entries = new ArrayList<Entry>(lines.size());
+        for (String line : lines) {
+            if (!format.syntax().isHeading(line)) {
+                entries.add(new Entry(format.syntax().split(line, wanted::contains)));
+            }
+        }
+        return entries;
     }
 
     boolean stampsStart() {
         return stampsStart;
-    }
-
-    boolean isHeading(String line) {
-        return format.syntax().isHeading(line);
     }
 
     Reading reading(long rows, Map<SetAside, Long> setAside) {
@@ -249,7 +259,13 @@ final class Layout {
             return offsetUnit.toSeconds(time.decimal().parse(stamp));
         }
         String day = roles.containsKey(Role.DAY) && stamp.indexOf(':') == 2 ? fields.get(roles.get(Role.DAY)) : null;
-        return Timestamps.seconds(day == null ? stamp : day + " " + stamp);
+        String text = day == null ? stamp : day + " " + stamp;
+        ParsedStamp parsed = lastStamp;
+        if (!parsed.text().equals(text)) {
+            parsed = new ParsedStamp(text, Timestamps.seconds(text));
+            lastStamp = parsed;
+        }
+        return parsed.seconds();
     }
 
     /** A nested field is reached only if each object above it is wanted too. */

@@ -16,6 +16,9 @@ final class Lines {
     /** A longer record is cut here, which bounds the memory. Its first fields may still be read. */
     private static final int MAX_CHARS = 1 << 20;
 
+    /** Enough to be worth handing to another thread, and little enough to stay in the processor's cache. */
+    private static final int BATCH_CHARS = 1 << 17;
+
     private static final Pattern OBJECTS = Pattern.compile("\\s*(\\[\\s*\\{\\s*\"|\\{\\h*\\R)");
     private static final String DOCKER = "{\"log\":\"";
 
@@ -45,9 +48,21 @@ final class Lines {
         return lines;
     }
 
-    /** Returns the next record, or null at the end. */
-    @Nullable
-    String next() throws IOException {
+    /** Returns the next records, which are none at the end. */
+    List<String> nextBatch() throws IOException {
+        var batch = new ArrayList<String>();
+        for (int chars = 0; chars < BATCH_CHARS; ) {
+            String line = next();
+            if (line == null) {
+                break;
+            }
+            batch.add(line);
+            chars += line.length();
+        }
+        return batch;
+    }
+
+    private @Nullable String next() throws IOException {
         for (String line = nextOrBlank(); line != null; line = nextOrBlank()) {
             if (line.startsWith(DOCKER)) {
                 line = json.split(line, "log"::equals).getOrDefault("log", line).stripTrailing();

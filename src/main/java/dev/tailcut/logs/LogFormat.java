@@ -4,6 +4,8 @@ import dev.tailcut.trace.TextInput;
 import dev.tailcut.trace.csv.Unit;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -39,7 +41,7 @@ record LogFormat(
             new Tool("AWS ALB", Unit.S, false, "target_processing_time"),
             new Tool("k6", Unit.MS, false, "metric_name", "metric_value"),
             new Tool("k6", Unit.MS, false, "metric", "data.value"),
-            new Tool("JMeter", Unit.MS, true, "timeStamp", "elapsed"),
+            new Tool("JMeter", Unit.MS, true, "timeStamp", "elapsed", "label", "responseCode"),
             new Tool("vegeta", Unit.NS, true, "code", "latency", "bytes_out", "bytes_in"),
             new Tool(HEY, Unit.S, true, "response-time", "Response-delay"),
             new Tool("nginx", null, false, "upstream_response_time"));
@@ -50,8 +52,13 @@ record LogFormat(
 
     /** The format of a log that names its fields. {@code notation} is how it is written, such as JSON. */
     static LogFormat ofNamed(String notation, Syntax syntax, List<Map<String, String>> rows) {
+        Set<String> names = rows.stream()
+                .flatMap(row -> row.keySet().stream())
+                .distinct()
+                .map(Role::plain)
+                .collect(Collectors.toSet());
         return TOOLS.stream()
-                .filter(tool -> rows.stream().anyMatch(row -> row.keySet().containsAll(tool.fields())))
+                .filter(tool -> tool.fields().stream().map(Role::plain).allMatch(names::contains))
                 .findFirst()
                 .map(tool -> new LogFormat(tool.name() + " " + notation, syntax, tool.unit(), tool.stampsStart()))
                 .orElse(new LogFormat(notation, syntax, null, false));

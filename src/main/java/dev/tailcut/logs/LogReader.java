@@ -10,6 +10,7 @@ import dev.tailcut.trace.Trace;
 import dev.tailcut.trace.TraceException;
 import dev.tailcut.trace.csv.TraceReader;
 import java.io.IOException;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -19,16 +20,22 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.SplittableRandom;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
 import java.util.function.Function;
 import java.util.function.LongConsumer;
 import java.util.stream.Collectors;
 
 /** Reads logs into one trace, in one pass each and in bounded memory. A line that gives no time is counted. */
 final class LogReader {
-    /** The times that are fitted: a random sample, with 2,000 beyond p99. */
-    private static final int MAX_TIMES = 200_000;
+    /** The times that are fitted: a random sample, with 1,000 beyond p99. */
+    private static final int MAX_TIMES = 100_000;
     /** Past this share of the lines, those that cannot be read or that failed are worth a warning. */
     private static final double NOTABLE_SHARE = 0.1;
+
+    /** One thread cannot read lines quickly enough for more than about three to parse. */
+    private static final int PARSERS = Math.min(3, Runtime.getRuntime().availableProcessors());
 
     private final LongConsumer onRows;
     private final HistorySample history = new HistorySample();
@@ -44,13 +51,23 @@ final class LogReader {
         this.onRows = onRows;
     }
 
+    /** Parsing takes most of the time, so it is done on other threads, while this one reads on and counts in order. */
     void add(InputFile file, Layout layout) throws IOException {
         layouts.add(layout);
         var lines = new Lines(file.text(), file.opening());
-        for (String line = lines.next(); line != null; line = lines.next()) {
-            if (!layout.isHeading(line)) {
-                add(layout.read(line));
+        var parsing = new ArrayDeque<CompletableFuture<List<Layout.Entry>>>();
+        ExecutorService parsers = Executors.newFixedThreadPool(PARSERS);
+        try {
+            for (List<String> read = lines.nextBatch(); !read.isEmpty(); read = lines.nextBatch()) {
+                List<String> batch = read;
+                parsing.add(CompletableFuture.supplyAsync(() -> layout.read(batch), parsers));
+                if (parsing.size() > 2 * PARSERS) {
+                    parsing.remove().join().forEach(this::add);
+                }
             }
+            parsing.forEach(batch -> batch.join().forEach(this::add));
+        } finally {
+            parsers.shutdownNow();
         }
     }
 
@@ -58,8 +75,9 @@ final class LogReader {
     Trace toTrace(String name) {
         Reading reading = reading();
         if (used == 0) {
-            throw new TraceException(name + ": it was read as " + reading.format() + ", but no row has a usable time: "
-                    + reading.describeSetAside() + "; check the log, or --columns and --log-format");
+            throw new TraceException(name + ": it was read as " + reading.format() + ", but no row has a usable time"
+                    + (rows == 0 ? "" : " (" + reading.describeSetAside() + ")")
+                    + "; check the log, or --columns and --log-format");
         }
         var durations = new Durations.Builder();
         Arrays.stream(times, 0, (int) Math.min(used, MAX_TIMES))

@@ -52,6 +52,11 @@ enum Role {
         return new ColumnName(field).namesDuration() || Arrays.stream(values()).anyMatch(role -> role.rank(field) >= 0);
     }
 
+    /** A field's name without its case and punctuation, which exports change. */
+    static String plain(String field) {
+        return field.toLowerCase(Locale.ROOT).replaceAll("[^a-z0-9]", "");
+    }
+
     boolean allows(String value) {
         return switch (this) {
             case BACKEND_TIME, WHOLE_TIME, WAIT -> TimeField.isDuration(value);
@@ -82,7 +87,7 @@ enum Role {
     }
 
     private int rankOfWhole(String name) {
-        int rank = names.indexOf(" " + name.toLowerCase(Locale.ROOT).replaceAll("[^a-z0-9]", "") + " ");
+        int rank = names.indexOf(" " + plain(name) + " ");
         return rank >= 0 || name.chars().anyMatch(Character::isDigit)
                 ? rank
                 : names.indexOf(" " + new ColumnName(name).stem().replace(" ", "") + " ");

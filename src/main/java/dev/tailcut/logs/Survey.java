@@ -77,8 +77,9 @@ final class Survey {
     boolean suits(String name, Role role) {
         List<String> all = values(name);
         boolean isTime = role == Role.BACKEND_TIME || role == Role.WHOLE_TIME;
-        // A query is often rare, and the first lines may have none.
-        return (role == Role.QUERY || 2 * all.stream().filter(role::allows).count() > all.size())
+        // The first lines may have no query. And rows whose metric is not named must not all pass for times.
+        boolean mayBeEmpty = role == Role.QUERY || role == Role.METRIC;
+        return (mayBeEmpty || 2 * all.stream().filter(role::allows).count() > all.size())
                 && (!isTime || all.stream().anyMatch(value -> value.matches("[^-]*[1-9].*")))
                 && (role != Role.LABEL || 2 * all.stream().distinct().count() < all.size());
     }

@@ -22,7 +22,9 @@ record TokenSyntax(Predicate<String> isAnchor, List<String> names) implements Sy
         for (int i = 0; i < tokens.size(); i++) {
             String token = tokens.get(i);
             if (i < names.size() && !names.get(i).isEmpty()) {
-                fields.put(names.get(i), Tokens.bare(token));
+                if (wanted.test(names.get(i))) {
+                    fields.put(names.get(i), Tokens.bare(token));
+                }
             } else if (Character.isLetter(token.charAt(0)) && token.indexOf('=') > 0) {
                 int equals = token.indexOf('=');
                 fields.putIfAbsent(token.substring(0, equals), Tokens.bare(token.substring(equals + 1)));

@@ -33,12 +33,15 @@ final class Tokens {
      * as {@code 0.001, 0.012}, or {@code 0.001 : 0.012}.
      */
     static boolean isWithinList(String line, int space) {
-        if (line.startsWith(" : ", space) || line.startsWith(" : ", space - 2)) {
-            return true;
+        if (space == 0 || space + 1 == line.length()) {
+            return false;
         }
-        return line.startsWith(", ", space - 1)
-                && space + 1 < line.length()
-                && (!Character.isLetter(line.charAt(space + 1)) || line.startsWith("unix:", space + 1));
+        char next = line.charAt(space + 1);
+        return switch (line.charAt(space - 1)) {
+            case ',' -> !Character.isLetter(next) || line.startsWith("unix:", space + 1);
+            case ':' -> line.startsWith(" : ", space - 2);
+            default -> next == ':' && line.startsWith(" : ", space);
+        };
     }
 
     /** Returns the index of the next quote that has no backslash before it, or else the line's length. */

@@ -12,8 +12,8 @@ import java.util.function.Supplier;
  * its limit it drops whole stretches of time: the half that a hash picks, then half of the rest, and so on.
  */
 public final class HistorySample {
-    /** About 50 MiB with ordinary targets, and at least a thousand requests beyond p99. */
-    private static final int MAX_COPIES = 200_000;
+    /** It keeps at least half as many, which puts 500 beyond p99, and lets a verdict take a few seconds. */
+    private static final int MAX_COPIES = 100_000;
     /** As many as a scenario may have. */
     private static final int MAX_BACKENDS = 10_000;
     /** At the first halving, what is held is cut into about this many stretches. */

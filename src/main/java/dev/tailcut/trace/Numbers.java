@@ -20,7 +20,9 @@ public final class Numbers {
 
     /** Whether a cell says that it has no value. */
     public static boolean isMissing(String cell) {
-        return cell.length() <= 4 && MISSING.contains(cell.toLowerCase(Locale.ROOT));
+        return cell.length() <= 4
+                && (cell.isEmpty() || !Character.isDigit(cell.charAt(0)))
+                && MISSING.contains(cell.toLowerCase(Locale.ROOT));
     }
 
     /** Returns the seconds since 1970 of a count of s, ms, us or ns since then, or NaN if the number is none. */

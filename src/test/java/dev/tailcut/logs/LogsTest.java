@@ -98,6 +98,7 @@ class LogsTest {
             http_req_duration,<epochms>,<ms>,http://h<path>
             JMeter         ~ 0 ~ timeStamp,elapsed,label,responseCode,success,URL,Latency@<epochms>,<ms>,"a, b",\
             200,true,http://h<path>,1
+            k6 CSV         ~ 0 ~ Metric Name,TIMESTAMP,Metric Value,URL@http_req_duration,<iso>,<ms>,http://h<path>
             CSV            ~ 0 ~ time,request,status,duration_ms@<iso>,"GET <path> HTTP/1.1",200,<ms>
             CSV            ~ 3 ~ Export^When;URL;Server;Latency (ms)@<clf>;<path>;web<b>;<ms>,0
             CSV            ~ 0 ~ #Version: 1.0^#Fields: date time cs-uri-stem time-taken(ms)@<day> <clock> <path> <ms>
@@ -300,12 +301,12 @@ class LogsTest {
 
         List<RecordedCopy> kept = sample.toHistory(false).copies();
 
-        assertThat(kept.size()).isBetween(80_000, 200_000);
+        assertThat(kept.size()).isBetween(40_000, 100_000);
         assertThat(kept.get(kept.size() - 1).start()).isGreaterThan(4_800);
         assertThat(IntStream.range(1, kept.size())
                         .filter(i -> kept.get(i).start() - kept.get(i - 1).start() > 0.011)
                         .count())
-                .isLessThan(kept.size() / 300);
+                .isLessThan(kept.size() / 150);
     }
 
     private static void assertIsTheTruth(Trace trace) {

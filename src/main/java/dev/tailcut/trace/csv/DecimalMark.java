@@ -15,6 +15,9 @@ public enum DecimalMark {
 
     private static final Pattern UNIT = Pattern.compile("\\h*(\\p{L}+)$");
 
+    /** A double holds this many digits exactly, so one division then rounds as {@link Double#parseDouble} does. */
+    private static final int EXACT_DIGITS = 15;
+
     private final char mark;
     private final Pattern number;
 
@@ -58,11 +61,9 @@ public enum DecimalMark {
 
     /** Returns the number in a cell, ignoring any unit after it, or NaN if there is none. */
     public double parse(String cell) {
-        if (cell.length() > 64) {
-            return Double.NaN;
-        }
-        if (isPlain(cell)) {
-            return Double.parseDouble(cell.replace(mark, '.'));
+        double plain = parsePlain(cell);
+        if (!Double.isNaN(plain) || cell.length() <= 1 || cell.length() > 64) {
+            return plain;
         }
         String digits = unitIn(cell).isPresent() ? UNIT.matcher(cell).replaceFirst("") : cell;
         if (!number.matcher(digits).matches()) {
@@ -73,21 +74,30 @@ public enum DecimalMark {
     }
 
     /**
-     * Returns whether the cell is digits with at most one mark. Nearly every cell is, so this spares a long trace the
-     * regular expression.
+     * Returns the number in a cell of digits with at most one mark, or else NaN. Nearly every cell is one, so this
+     * spares a long file the regular expression.
      */
-    private boolean isPlain(String cell) {
-        int marks = 0;
-        for (int i = 0; i < cell.length(); i++) {
-            char c = cell.charAt(i);
-            if (c == mark) {
-                marks++;
-            } else if (c < '0' || c > '9') {
-                return false;
-            }
-        }
+    private double parsePlain(String cell) {
         // A trailing mark is a stray separator. Accepting it would let "28.677," pass as a number with a decimal comma,
         // which could then be read as 28677.
-        return marks <= 1 && !cell.isEmpty() && cell.charAt(cell.length() - 1) != mark;
+        if (cell.isEmpty() || cell.charAt(cell.length() - 1) == mark) {
+            return Double.NaN;
+        }
+        long digits = 0;
+        double scale = 0;
+        for (int i = 0; i < cell.length(); i++) {
+            char c = cell.charAt(i);
+            if (c == mark && scale == 0) {
+                scale = 1;
+            } else if (c >= '0' && c <= '9') {
+                digits = 10 * digits + c - '0';
+                scale *= 10;
+            } else {
+                return Double.NaN;
+            }
+        }
+        return cell.length() <= EXACT_DIGITS
+                ? digits / Math.max(1, scale)
+                : Double.parseDouble(cell.replace(mark, '.'));
     }
 }
