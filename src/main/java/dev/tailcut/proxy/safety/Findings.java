@@ -21,7 +21,7 @@ final class Findings {
 
     private record Source(AnswerHistory history, boolean forbids) {}
 
-    private record Entry(Finding finding, String difference, long untilNanos) {}
+    private record Entry(Finding finding, Kind kind, String difference, long untilNanos) {}
 
     private final Map<Source, Entry> entries = new LinkedHashMap<>();
     private final Consumer<String> log;
@@ -46,12 +46,15 @@ final class Findings {
 
     /** {@code copied} is whether the requests are copied whatever is found. */
     synchronized void disagreed(
-            AnswerHistory history, Kind kind, Disagreement disagreement, boolean copied, long nowNanos) {
+            AnswerHistory history, Kind ofRequest, Disagreement disagreement, boolean copied, long nowNanos) {
         Dispute dispute = Objects.requireNonNullElseGet(history.dispute, Dispute::new);
         history.dispute = dispute;
         if (!dispute.add(disagreement, history.everAgreed)) {
             return;
         }
+        // One shape may span several kinds. Its finding keeps the first real name, or each change would be logged.
+        Entry before = entries.get(new Source(history, false));
+        Kind kind = before == null || before.kind().equals(Kind.OTHER) ? ofRequest : before.kind();
         String difference = disagreement.difference();
         Backend culprit = dispute.culprit();
         if (culprit == null) {
@@ -62,10 +65,12 @@ final class Findings {
                 culprit == null
                         ? new Entry(
                                 Finding.copiesDisagree(kind, difference, copied),
+                                kind,
                                 difference,
                                 history.disputedUntilNanos)
                         : new Entry(
                                 Finding.backendDisagrees(kind, difference, culprit),
+                                kind,
                                 difference,
                                 nowNanos + BLAME_NANOS),
                 nowNanos);
@@ -84,11 +89,12 @@ final class Findings {
     synchronized void rename(AnswerHistory history, Kind kind, long nowNanos) {
         var source = new Source(history, false);
         Entry entry = entries.get(source);
-        if (entry != null && entry.finding().kind().equals(Kind.OTHER.name())) {
+        if (entry != null && entry.kind().equals(Kind.OTHER)) {
             put(
                     source,
                     new Entry(
                             Finding.copiesDisagree(kind, entry.difference(), false),
+                            kind,
                             entry.difference(),
                             entry.untilNanos()),
                     nowNanos);
@@ -99,7 +105,7 @@ final class Findings {
     synchronized void banChanged(AnswerHistory history, long nowNanos) {
         var source = new Source(history, true);
         if (history.isForbidden()) {
-            put(source, new Entry(Finding.backendForbids(history.kind), "", Long.MAX_VALUE), nowNanos);
+            put(source, new Entry(Finding.backendForbids(history.kind), history.kind, "", Long.MAX_VALUE), nowNanos);
         } else {
             entries.remove(source);
         }

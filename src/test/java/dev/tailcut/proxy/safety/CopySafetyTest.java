@@ -108,6 +108,20 @@ class CopySafetyTest {
     }
 
     @Test
+    void aShapeThatSpansKindsIsLoggedOnceMoreWhenItsKindIsNamed() {
+        fixed = true;
+        Answer.Marks none = Answer.Marks.of(head(200));
+        for (int i = 0; i < 40; i++) {
+            List<Answer> answers = List.of(
+                    new Answer(backends.get(i % 4), 302, none, 0, 1),
+                    new Answer(backends.get((i + 1) % 4), 400, none, 0, 1));
+            safety.compare(SHAPE, i >= 10 && i % 2 == 0 ? LINKS : Kind.OTHER, answers, nowNanos);
+        }
+
+        assertThat(log).hasSize(2).last().asString().contains(LINKS.name());
+    }
+
+    @Test
     void chanceFailuresValidatorsAndCookieValuesAreNoDisagreement() {
         int[] statuses = {200, 200, 200, 304, 206, 500, 503, 429};
         for (int i = 0; i < 5_000; i++) {
