@@ -284,10 +284,14 @@ public final class Scheduler<T> implements Steering {
         if (kind.probing.share() == 0 || !request.copied || !budgets.allowProbe(kind)) {
             return false;
         }
-        // A probe leaves a quarter of the slots free, so that probing never causes the queue it would then measure.
-        long slots = backends.usableSlots();
-        boolean hasRoom = queued == 0 && backends.freeCount() >= 2 && slots - backends.busySlots() - 2 >= slots / 4;
-        return hasRoom && random.nextDouble() < kind.probing.share();
+        // One that could not have its copies would do worse than under a plan that gives some.
+        boolean mayForgoPlan = kind.plan.replicas() == 1 || (backends.freeCount() >= 2 && leavesRoomToProbe(2));
+        return queued == 0 && mayForgoPlan && random.nextDouble() < kind.probing.share();
+    }
+
+    /** A probe leaves a quarter of the slots free, so that probing never causes the queue that it would then measure. */
+    private boolean leavesRoomToProbe(int copies) {
+        return backends.usableSlots() - backends.busySlots() - copies >= backends.usableSlots() / 4;
     }
 
     private void fork(Request<T> request, Plan plan) {
@@ -405,7 +409,8 @@ public final class Scheduler<T> implements Steering {
         Plan bound = planOf(request);
         KindState kind = kind(request.kind);
         return budgets.allowExtraCopy(request, kind, bound)
-                && (plan.byKind().isEmpty() || budgets.leavesRoom(kind, backends.usableSlots()))
+                && (request.probePlan == null || leavesRoomToProbe(1))
+&& (plan.byKind().isEmpty() || budgets.leavesRoom(kind, backends.usableSlots()))
                 && (bound.spares() != Spares.IDLE_ONLY || backends.isIdle(backend));
     }
 

@@ -28,15 +28,20 @@ final class Races {
         var random = new KeyedRandom(0);
         Service.Sampler sampler = service.sampler(random);
         int running = (int) Math.max(1, tier.load() * tier.servers());
+        double meanSeconds = service.mean();
         seconds = new double[copies][RACES];
         for (int race = 0; race < RACES; race++) {
             Background.checkpoint();
             double shared = sampler.drawRequest();
+            double now = SPREAD_SECONDS * race / RACES;
+            int backend = race % tier.backends();
             for (int copy = 0; copy < copies; copy++) {
-                int backend = (race + copy) % tier.backends();
-                seconds[copy][race] = tier.interference()
-                        .duration(
-                                sampler.drawOn(backend, shared, copy), backend, SPREAD_SECONDS * race / RACES, running);
+                double work = sampler.drawOn(backend, shared, copy);
+                seconds[copy][race] = tier.interference().duration(work, backend, now, running);
+                backend = (backend + 1) % tier.backends();
+                // By the time of a later copy, a backend that is paused or in a spell has shown it, and is passed over.
+                boolean disturbed = tier.interference().duration(meanSeconds, backend, now, running) > 2 * meanSeconds;
+                backend = disturbed && tier.backends() > copy + 2 ? (backend + 1) % tier.backends() : backend;
             }
         }
     }
