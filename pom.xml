@@ -212,7 +212,12 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.6.1</version>
         <configuration>
-          <argLine>${test.jvm.options}</argLine>
+          <!-- Only the simulator and the solvers repay the optimising compiler, so it is kept off the rest. -->
+          <argLine>${test.jvm.options} -Xms1g -Xmn600m -XX:CompileCommand=quiet
+            -XX:CompileCommand=MaxNodeLimit,java.util.stream.*::*,100 -XX:CompileCommand=MaxNodeLimit,org.junit.*::*,100
+            -XX:CompileCommand=MaxNodeLimit,com.*::*,100 -XX:CompileCommand=MaxNodeLimit,io.*::*,100
+            -XX:CompileCommand=MaxNodeLimit,jdk.*::*,100 -XX:CompileCommand=MaxNodeLimit,picocli.*::*,100
+            -XX:CompileCommand=MaxNodeLimit,wiremock.*::*,100 -XX:CompileCommand=MaxNodeLimit,dev.tailcut.control.*::*,100</argLine>
         </configuration>
         <executions>
           <!-- The proxy's tests run on the best transport that the system has, and again on what containers get. -->

@@ -1,7 +1,7 @@
 package dev.tailcut.dispatch;
 
 import dev.tailcut.dispatch.Copy.State;
-import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.random.RandomGenerator;
@@ -22,7 +22,7 @@ public final class Scheduler<T> implements Steering {
     private final RandomGenerator random;
     private final Driver<T> driver;
     private final Budgets budgets = new Budgets();
-    private final List<KindState> kinds = new ArrayList<>();
+    private KindState[] kinds = {};
     private int maxQueued;
     private Plan plan;
 
@@ -59,9 +59,9 @@ public final class Scheduler<T> implements Steering {
     public void steer(Plan plan, Map<Integer, Probing> probing) {
         this.plan = plan;
         probing.keySet().forEach(this::kind);
-        for (int number = 0; number < kinds.size(); number++) {
-            kinds.get(number).plan = plan.forKind(number);
-            kinds.get(number).probing = probing.getOrDefault(number, Probing.NONE);
+        for (int number = 0; number < kinds.length; number++) {
+            kinds[number].plan = plan.forKind(number);
+            kinds[number].probing = probing.getOrDefault(number, Probing.NONE);
         }
         backends.compact();
         readClock();
@@ -267,10 +267,12 @@ public final class Scheduler<T> implements Steering {
     }
 
     private KindState kind(int number) {
-        while (kinds.size() <= number) {
-            kinds.add(new KindState(plan.forKind(kinds.size())));
+        if (number >= kinds.length) {
+            KindState[] known = kinds;
+            kinds = new KindState[number + 1];
+            Arrays.setAll(kinds, each -> each < known.length ? known[each] : new KindState(plan.forKind(each)));
         }
-        return kinds.get(number);
+        return kinds[number];
     }
 
     /** Only placement by speed needs the time, so no other pays for reading it. */
