@@ -102,11 +102,11 @@ public record KindReport(
         Latency chosen = state.predicted(kind, state.preferred()).orElse(null);
         Latency alone = state.predicted(kind, settings.plans().singleCopy()).orElse(null);
         if (fitted == null) {
-            return "it has had too few requests for a plan; probing for more";
+            return "it has had too few requests for a plan";
         } else if (fitted.replicableShare() == 0) {
             return "its requests may not be copied, or their copies have disagreed";
         } else if (fitted.source() == FittedKind.Source.UNPAIRED) {
-            return "it has had too few pairs of copies to tell whether they help; probing for more";
+            return "it has had too few pairs of copies to tell whether they help";
         } else if (chosen == null || alone == null) {
             return state.verdict().reason();
         }

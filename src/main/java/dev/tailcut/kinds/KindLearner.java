@@ -52,6 +52,7 @@ public final class KindLearner {
         long usedNanos;
         long nextLookNanos;
         int unseen;
+        boolean justSplit;
 
         Known(Kind kind, @Nullable Template template, long nowNanos) {
             this.kind = kind;
@@ -118,6 +119,14 @@ public final class KindLearner {
 
     /** Looks at the kind whose turn is longest overdue, if there is one. */
     void lookAtNext(long nowNanos) {
+        // Requests that came while the last look was running were still classified by the old table.
+        for (Known one : known.values()) {
+            if (one.justSplit) {
+                one.justSplit = false;
+                one.changed(nowNanos);
+                publish();
+            }
+        }
         known.values().stream()
                 .filter(one -> one.nextLookNanos <= nowNanos && one.unseen > NEW_SHARE * one.samples.size())
                 .min(Comparator.comparingLong(one -> one.nextLookNanos))
@@ -196,6 +205,7 @@ public final class KindLearner {
             known.put(number.getAsInt(), made);
             parent.samples.removeIf(one -> template.matches(one.line()));
             parent.changed(nowNanos);
+            parent.justSplit = true;
             made.changed(nowNanos);
             publish();
         }

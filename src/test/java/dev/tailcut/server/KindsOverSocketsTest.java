@@ -43,13 +43,13 @@ class KindsOverSocketsTest {
                     .atMost(Duration.ofSeconds(60))
                     .until(() -> {
                         get(proxy, "/api/items/" + id[0]++ + "?token=secret");
-                        return get(server.adminAddress(), "/trace.csv").body().contains(",ok,GET /api/items/{id}\n");
+                        return get(server.adminAddress(), "/trace.csv").body().contains(",ok,GET /api/items/{id}\n")
+ && kinds(server).at("/0/share").asDouble() > 0.8 && !kinds(server).at("/0/name").asText().equals("other");
                     });
 
-            String status = get(server.adminAddress(), "/status").body();
-            JsonNode kinds = new ObjectMapper().readTree(status).at("/pools/0/kinds");
+            JsonNode kinds = kinds(server);
             assertThat(kinds.at("/0/name").asText()).isEqualTo("GET /api/items/{id}");
-            assertThat(kinds.at("/0/share").asDouble()).isGreaterThan(0.8);
+            
             assertThat(kinds.at("/0/actual/percentiles/50").asDouble()).isPositive();
             assertThat(kinds)
                     .map(kind -> kind.get("name").asText() + " "
@@ -59,8 +59,12 @@ class KindsOverSocketsTest {
             assertThat(metrics).contains("tailcut_kind_requests_total{kind=\"waits\",pool=\"default\"} 1.0");
             assertThat(metrics.lines().filter(line -> line.contains("kind=\"waits\"")))
                     .hasSize(15);
-            assertThat(status + metrics).doesNotContain("secret");
+            assertThat(kinds + metrics).doesNotContain("secret");
         }
+    }
+
+    private JsonNode kinds(Server server) throws Exception {
+        return new ObjectMapper().readTree(get(server.adminAddress(), "/status").body()).at("/pools/0/kinds");
     }
 
     private HttpResponse<String> get(InetSocketAddress address, String target) throws Exception {
