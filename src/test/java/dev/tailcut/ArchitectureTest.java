@@ -33,7 +33,8 @@ class ArchitectureTest {
 
     /** Each package, and those that it may use. A name that ends in a dot also stands for the subpackages. */
     private static final Map<String, List<String>> MAY_USE = table("""
-            dispatch
+            dispatch          dispatch.pace
+            dispatch.pace
             stochastic.       stochastic
             background
             time
@@ -48,10 +49,11 @@ class ArchitectureTest {
             queueing.         stochastic. background queueing
             simulation        dispatch stochastic. background
             planning          dispatch stochastic. trace fit queueing. simulation background
-            control.model     kinds dispatch stochastic. trace fit queueing. simulation planning background
+            planning.search   dispatch stochastic. queueing. simulation planning background
+            control.model     kinds dispatch stochastic. trace fit queueing. simulation planning. background
             control.capacity  dispatch stochastic. trace time
-            control.guard     dispatch trace planning time control.model
-            control           kinds dispatch stochastic. trace simulation planning background time control.
+            control.guard     dispatch trace planning. time control.model
+            control           kinds dispatch stochastic. trace simulation planning. background time control.
             proxy.http        net routing
             proxy.api         net trace proxy.http
             proxy.backend     net trace time proxy.api
@@ -60,12 +62,12 @@ class ArchitectureTest {
             proxy.exchange    kinds dispatch trace net routing
             proxy.exchange    proxy.http proxy.api proxy.backend proxy.safety proxy.upstream
             proxy.listener    dispatch net proxy.http proxy.api proxy.exchange
-            admin             kinds dispatch stochastic. trace simulation planning net control. proxy.
+            admin             kinds dispatch stochastic. trace simulation planning. net control. proxy.
             testbed           stochastic. net
-            config            kinds dispatch stochastic. trace. logs verdict fit simulation planning
+            config            kinds dispatch stochastic. trace. logs verdict fit simulation planning.
             config            net routing control proxy.
-            verdict           kinds dispatch stochastic. trace fit planning
-            report            kinds dispatch stochastic. trace fit simulation planning plot verdict
+            verdict           kinds dispatch stochastic. trace fit planning.
+            report            kinds dispatch stochastic. trace fit simulation planning. plot verdict
             server            kinds dispatch stochastic. trace net routing testbed background
             server            control proxy. admin config
             """);

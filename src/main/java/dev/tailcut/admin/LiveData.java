@@ -4,7 +4,7 @@ import dev.tailcut.control.Comparison;
 import dev.tailcut.control.ControlState;
 import dev.tailcut.control.KindReport;
 import dev.tailcut.control.model.FittedModel;
-import dev.tailcut.planning.JsonFields;
+import dev.tailcut.planning.search.JsonFields;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.Prediction;

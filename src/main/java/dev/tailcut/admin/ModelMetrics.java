@@ -8,7 +8,7 @@ import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Objective;
-import dev.tailcut.planning.Sizing;
+import dev.tailcut.planning.search.Sizing;
 import dev.tailcut.stochastic.Percentiles;
 import java.util.Comparator;
 import java.util.HashMap;

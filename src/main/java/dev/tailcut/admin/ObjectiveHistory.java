@@ -1,7 +1,7 @@
 package dev.tailcut.admin;
 
 import dev.tailcut.control.Comparison;
-import dev.tailcut.planning.JsonFields;
+import dev.tailcut.planning.search.JsonFields;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Objective;
 import java.util.ArrayDeque;

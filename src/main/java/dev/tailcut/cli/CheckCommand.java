@@ -4,7 +4,7 @@ import dev.tailcut.config.ConfigException;
 import dev.tailcut.config.ConfigFiles;
 import dev.tailcut.config.ServeConfig;
 import dev.tailcut.config.Setting;
-import dev.tailcut.planning.PlanSpace;
+import dev.tailcut.planning.search.PlanSpace;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.Objects;

@@ -6,7 +6,7 @@ import dev.tailcut.config.Setting;
 import dev.tailcut.config.YamlFile;
 import dev.tailcut.net.Addresses;
 import dev.tailcut.planning.Formats;
-import dev.tailcut.planning.JsonFields;
+import dev.tailcut.planning.search.JsonFields;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.report.Table;
 import dev.tailcut.server.WarmUp;

@@ -8,7 +8,7 @@ import dev.tailcut.planning.ComputeBudget;
 import dev.tailcut.planning.Family;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.planning.Predictor;
-import dev.tailcut.planning.Scenario;
+import dev.tailcut.planning.search.Scenario;
 import dev.tailcut.report.PlanReport;
 import dev.tailcut.report.Report;
 import dev.tailcut.report.VerdictReport;

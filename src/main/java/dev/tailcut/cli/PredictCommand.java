@@ -3,7 +3,7 @@ package dev.tailcut.cli;
 import dev.tailcut.config.Setting;
 import dev.tailcut.planning.ComputeBudget;
 import dev.tailcut.planning.Prediction;
-import dev.tailcut.planning.Scenario;
+import dev.tailcut.planning.search.Scenario;
 import dev.tailcut.report.Page;
 import dev.tailcut.report.PredictionsReport;
 import dev.tailcut.report.Report;

@@ -8,7 +8,7 @@ import dev.tailcut.config.SloKeys;
 import dev.tailcut.config.YamlFile;
 import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.logs.Recordings;
-import dev.tailcut.planning.Scenario;
+import dev.tailcut.planning.search.Scenario;
 import dev.tailcut.report.CorrelationExtremesReport;
 import dev.tailcut.report.Findings;
 import dev.tailcut.report.Report;

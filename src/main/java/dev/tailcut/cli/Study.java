@@ -4,7 +4,7 @@ import dev.tailcut.config.ScenarioWriter;
 import dev.tailcut.fit.ArrivalFit;
 import dev.tailcut.fit.FitMethod;
 import dev.tailcut.fit.TraceFit;
-import dev.tailcut.planning.JsonFields;
+import dev.tailcut.planning.search.JsonFields;
 import dev.tailcut.report.Findings;
 import dev.tailcut.report.VerdictReport;
 import dev.tailcut.stochastic.Che;

@@ -6,7 +6,7 @@ import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;
 import dev.tailcut.dispatch.Spares;
 import dev.tailcut.planning.Objective;
-import dev.tailcut.planning.PlanSpace;
+import dev.tailcut.planning.search.PlanSpace;
 import dev.tailcut.planning.Solver;
 import java.util.ArrayList;
 import java.util.List;

@@ -5,7 +5,7 @@ import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.dispatch.Placement;
 import dev.tailcut.dispatch.Policy;
 import dev.tailcut.planning.Objective;
-import dev.tailcut.planning.PlanSpace;
+import dev.tailcut.planning.search.PlanSpace;
 import dev.tailcut.planning.Solver;
 import dev.tailcut.proxy.api.PoolSettings;
 import dev.tailcut.proxy.backend.Discovery;

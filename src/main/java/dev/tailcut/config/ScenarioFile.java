@@ -1,8 +1,8 @@
 package dev.tailcut.config;
 
 import dev.tailcut.dispatch.Plan;
-import dev.tailcut.planning.PlanSpace;
-import dev.tailcut.planning.Scenario;
+import dev.tailcut.planning.search.PlanSpace;
+import dev.tailcut.planning.search.Scenario;
 import dev.tailcut.proxy.backend.Discovery;
 import dev.tailcut.simulation.Machines;
 import dev.tailcut.simulation.Workload;

@@ -4,7 +4,7 @@ import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;
 import dev.tailcut.dispatch.Spares;
-import dev.tailcut.planning.PlanSpace;
+import dev.tailcut.planning.search.PlanSpace;
 import dev.tailcut.simulation.Machines;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.ParallelJob;

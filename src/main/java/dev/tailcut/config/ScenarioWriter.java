@@ -1,7 +1,7 @@
 package dev.tailcut.config;
 
 import dev.tailcut.planning.Formats;
-import dev.tailcut.planning.JsonFields;
+import dev.tailcut.planning.search.JsonFields;
 import dev.tailcut.verdict.KindModel;
 import java.util.ArrayList;
 import java.util.HashSet;

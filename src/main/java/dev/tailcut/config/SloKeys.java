@@ -1,7 +1,7 @@
 package dev.tailcut.config;
 
 import dev.tailcut.planning.Objective;
-import dev.tailcut.planning.Slo;
+import dev.tailcut.planning.search.Slo;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;

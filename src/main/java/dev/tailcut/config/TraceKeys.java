@@ -1,7 +1,7 @@
 package dev.tailcut.config;
 
 import dev.tailcut.logs.Recordings;
-import dev.tailcut.planning.PlanSpace;
+import dev.tailcut.planning.search.PlanSpace;
 import dev.tailcut.trace.Trace;
 import dev.tailcut.trace.TraceException;
 import dev.tailcut.trace.csv.DecimalMark;

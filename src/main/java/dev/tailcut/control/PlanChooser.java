@@ -6,7 +6,7 @@ import dev.tailcut.dispatch.Plan;
 import dev.tailcut.planning.Formats;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.Prediction;
-import dev.tailcut.planning.Ranking;
+import dev.tailcut.planning.search.Ranking;
 import dev.tailcut.time.Backoff;
 import java.time.Duration;
 import java.util.List;

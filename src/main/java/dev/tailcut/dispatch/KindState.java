@@ -1,5 +1,7 @@
 package dev.tailcut.dispatch;
 
+import dev.tailcut.dispatch.pace.UsualTime;
+
 /** What the scheduler keeps for one kind of request. */
 final class KindState {
     final Budget ofPlan = new Budget();

@@ -17,7 +17,7 @@ import java.util.List;
 /**
  * Solves the (n, r_f, r, k) systems of {@link ForkJoin}: n backends, {@code fork}, {@code replicas} and {@code needed}.
  */
-final class ForkJoinFamily implements Family {
+public final class ForkJoinFamily implements Family {
     /**
      * Returns whether the plan queues a request at every backend and keeps only the first copy to start. That serves
      * requests just as a central queue does.
@@ -34,13 +34,13 @@ final class ForkJoinFamily implements Family {
                         || (plan.policy() == Policy.CANCEL_ON_COMPLETE && plan.spares() == Spares.UNTIL_ANSWERED));
     }
 
-    static ForkJoin systemOf(Workload workload) {
+    public static ForkJoin systemOf(Workload workload) {
         return new ForkJoin(
                 workload.backends(), workload.needed(), workload.arrivals().rate(), (CopyTimes) workload.service());
     }
 
     /** Returns whether the workload meets the assumptions that all of this family's formulas share. */
-    static boolean applies(Workload workload) {
+    public static boolean applies(Workload workload) {
         try {
             check(workload);
             return true;

@@ -1,6 +1,6 @@
 package dev.tailcut.report;
 
-import dev.tailcut.planning.JsonFields;
+import dev.tailcut.planning.search.JsonFields;
 import dev.tailcut.plot.Plot;
 import dev.tailcut.trace.Reading;
 import dev.tailcut.trace.Trace;

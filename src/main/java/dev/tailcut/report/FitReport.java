@@ -6,7 +6,7 @@ import dev.tailcut.fit.FitMethod;
 import dev.tailcut.fit.KaplanMeier;
 import dev.tailcut.fit.TraceFit;
 import dev.tailcut.planning.Formats;
-import dev.tailcut.planning.JsonFields;
+import dev.tailcut.planning.search.JsonFields;
 import dev.tailcut.plot.Plot;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.Percentiles;

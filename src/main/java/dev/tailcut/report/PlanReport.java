@@ -1,11 +1,11 @@
 package dev.tailcut.report;
 
-import dev.tailcut.planning.ForkStrategy;
+import dev.tailcut.planning.search.ForkStrategy;
 import dev.tailcut.planning.Formats;
-import dev.tailcut.planning.JsonFields;
+import dev.tailcut.planning.search.JsonFields;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.Prediction;
-import dev.tailcut.planning.Scenario;
+import dev.tailcut.planning.search.Scenario;
 import dev.tailcut.plot.Plot;
 import java.util.Comparator;
 import java.util.HashSet;

@@ -2,11 +2,11 @@ package dev.tailcut.report;
 
 import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.planning.Formats;
-import dev.tailcut.planning.JsonFields;
+import dev.tailcut.planning.search.JsonFields;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Prediction;
-import dev.tailcut.planning.Scenario;
-import dev.tailcut.planning.Sizing;
+import dev.tailcut.planning.search.Scenario;
+import dev.tailcut.planning.search.Sizing;
 import dev.tailcut.plot.Plot;
 import java.util.List;
 import java.util.Map;

@@ -4,7 +4,7 @@ import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.kinds.Kind;
 import dev.tailcut.planning.Formats;
-import dev.tailcut.planning.JsonFields;
+import dev.tailcut.planning.search.JsonFields;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.plot.Plot;

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.tailcut.control.guard.Hold;
-import dev.tailcut.planning.Sizing;
+import dev.tailcut.planning.search.Sizing;
 import dev.tailcut.simulation.Interference;
 import dev.tailcut.simulation.Machines;
 import dev.tailcut.simulation.Workload;

@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.tailcut.planning.search.ForkStrategy;
+import dev.tailcut.planning.search.Scenario;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.stream.Stream;

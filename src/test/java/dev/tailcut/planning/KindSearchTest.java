@@ -3,6 +3,7 @@ package dev.tailcut.planning;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import dev.tailcut.planning.search.Scenario;
 import dev.tailcut.config.ScenarioFile;
 import dev.tailcut.config.YamlFile;
 import java.nio.file.Path;

@@ -3,6 +3,8 @@ package dev.tailcut.planning;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.tailcut.planning.search.Slo;
+import dev.tailcut.planning.search.Sizing;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.simulation.Effort;
 import org.junit.jupiter.api.Test;

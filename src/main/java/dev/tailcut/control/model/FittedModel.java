@@ -5,7 +5,7 @@ import dev.tailcut.kinds.Kind;
 import dev.tailcut.planning.KindPrediction;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Prediction;
-import dev.tailcut.planning.Sizing;
+import dev.tailcut.planning.search.Sizing;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.arrivals.MarkovArrivals;

@@ -1,8 +1,8 @@
 package dev.tailcut.control.model;
 
 import dev.tailcut.planning.Objective;
-import dev.tailcut.planning.PlanSpace;
-import dev.tailcut.planning.Slo;
+import dev.tailcut.planning.search.PlanSpace;
+import dev.tailcut.planning.search.Slo;
 import dev.tailcut.planning.Solver;
 
 /**

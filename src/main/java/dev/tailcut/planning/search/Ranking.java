@@ -1,5 +1,7 @@
-package dev.tailcut.planning;
+package dev.tailcut.planning.search;
 
+import dev.tailcut.planning.Prediction;
+import dev.tailcut.planning.Objective;
 import dev.tailcut.dispatch.Plan;
 import java.util.Comparator;
 import java.util.List;

@@ -1,6 +1,7 @@
-package dev.tailcut.planning;
+package dev.tailcut.planning.search;
 
 import dev.tailcut.dispatch.Policy;
+import dev.tailcut.planning.ForkJoinFamily;
 import dev.tailcut.queueing.forkjoin.SingleServer;
 import dev.tailcut.simulation.Workload;
 import java.util.Comparator;

@@ -1,5 +1,8 @@
-package dev.tailcut.planning;
+package dev.tailcut.planning.search;
 
+import dev.tailcut.planning.Prediction;
+import dev.tailcut.planning.Objective;
+import dev.tailcut.planning.Formats;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;

@@ -1,10 +1,10 @@
-package dev.tailcut.dispatch;
+package dev.tailcut.dispatch.pace;
 
 /**
  * How much a copy is slowed by the others at its backend, as a power of their number: 0 where they run side by side,
  * and 1 where they wait for one worker. It is the slope of a running regression of the one logarithm on the other.
  */
-final class Crowding {
+public final class Crowding {
     /** Enough copies to give the slope to about a tenth, on a tier where backends often have several. */
     private static final int SPAN = 512;
 
@@ -17,14 +17,14 @@ final class Crowding {
     private double covariance;
     private double power = 1;
 
-    double power() {
+    public double power() {
         return power;
     }
 
     /**
      * Takes the logarithms of the copies at a backend when one started, and of its time over what was expected alone.
      */
-    void add(double logDepth, double logRatio) {
+    public void add(double logDepth, double logRatio) {
         count = Math.min(count + 1, SPAN);
         meanLogDepth += (logDepth - meanLogDepth) / count;
         double deviation = logDepth - meanLogDepth;

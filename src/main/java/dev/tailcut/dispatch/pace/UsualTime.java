@@ -1,7 +1,7 @@
-package dev.tailcut.dispatch;
+package dev.tailcut.dispatch.pace;
 
 /** What a copy of one kind usually takes, as the running mean and spread of the logarithm of its time. */
-final class UsualTime {
+public final class UsualTime {
     /** Enough copies to give the mean to a few percent, and few enough to follow a change in the whole tier soon. */
     private static final int SPAN = 64;
 
@@ -21,21 +21,21 @@ final class UsualTime {
     private double meanError;
     private int count;
 
-    boolean isKnown() {
+    public boolean isKnown() {
         return count >= ENOUGH;
     }
 
-    double meanLog() {
+    public double meanLog() {
         return meanLog;
     }
 
     /** How far from what was expected the logarithm of a time must be, to be unusual. */
-    double margin() {
+    public double margin() {
         return Math.max(LEAST_MARGIN, DEVIATIONS * DEVIATION_FACTOR * meanError);
     }
 
     /** Takes the logarithm of a copy's time, and of the slowdown that its backend was known to have. */
-    void add(double logSeconds, double logSlowdown) {
+    public void add(double logSeconds, double logSlowdown) {
         count = Math.min(count + 1, SPAN);
         if (count > 1) {
             meanError += (Math.abs(logSeconds - logSlowdown - meanLog) - meanError) / (count - 1);

@@ -1,5 +1,6 @@
-package dev.tailcut.planning;
+package dev.tailcut.planning.search;
 
+import dev.tailcut.planning.Objective;
 import dev.tailcut.dispatch.Placement;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;

@@ -1,4 +1,5 @@
-package dev.tailcut.dispatch;
+package dev.tailcut.dispatch.pace;
+
 
 /**
  * How slow one backend is at present. Each copy's time is taken over its kind's usual time, in logarithms.
@@ -7,7 +8,7 @@ package dev.tailcut.dispatch;
  * row are a change, and so is one unusually quick copy of a backend that was slow. The mean counts only where it is
  * beyond chance, so backends that are alike are all given a slowdown of exactly 1.
  */
-final class Pace {
+public final class Pace {
     /** The mean rests on at most this many copies, which shows a backend that is a third slower than the others. */
     private static final int SPAN = 32;
 
@@ -58,49 +59,49 @@ final class Pace {
     private double overdueSeconds = Double.POSITIVE_INFINITY;
     private double awaitedUsualSeconds = 1;
 
-    static Pace joiningAt(double nowSeconds) {
+    public static Pace joiningAt(double nowSeconds) {
         var pace = new Pace();
         pace.joinedSeconds = nowSeconds;
         return pace;
     }
 
     /** What its finished copies show. */
-    double slowdown() {
+    public double slowdown() {
         return slowdown;
     }
 
-    double logSlowdown() {
+    public double logSlowdown() {
         return logSlowdown;
     }
 
     /** The slowdown to place a copy by. {@code turn} counts rounds of the pool. */
-    double slowdownNow(double turn, double nowSeconds) {
+    public double slowdownNow(double turn, double nowSeconds) {
         return Math.min(
                 slowdown,
                 isDueARetry(turn, nowSeconds) ? 1 : confirmations < CONFIRMATIONS ? MOST_UNCONFIRMED : slowdown);
     }
 
     /** For how many usual times it has been silent since a copy became overdue. */
-    double overdue(double nowSeconds) {
+    public double overdue(double nowSeconds) {
         return Math.max(0, nowSeconds - overdueSeconds) / awaitedUsualSeconds;
     }
 
     /** Whether its last copy was unusually slow, which may be the start of a spell. */
-    boolean isSuspect(double turn, double nowSeconds) {
+    public boolean isSuspect(double turn, double nowSeconds) {
         return !Double.isNaN(surprise) && !isDueARetry(turn, nowSeconds);
     }
 
     /** Whether it is so surely slow that a request may do better to wait for another. */
-    boolean isSurelySlow(double turn, double nowSeconds) {
+    public boolean isSurelySlow(double turn, double nowSeconds) {
         return confirmations >= CONFIRMATIONS && !isDueARetry(turn, nowSeconds);
     }
 
     /** How far it has come since it joined, from 0 to 1. */
-    double warmth(double nowSeconds) {
+    public double warmth(double nowSeconds) {
         return Math.min(1, (nowSeconds - joinedSeconds) / JOINING_SECONDS);
     }
 
-    void started(UsualTime usual, double logCrowding, double turn, double nowSeconds) {
+    public void started(UsualTime usual, double logCrowding, double turn, double nowSeconds) {
         if (slowdown > 1 && isDueARetry(turn, nowSeconds)) {
             retryTurns = Math.min(2 * retryTurns, LAST_RETRY_TURNS);
             count = Math.min(count, SPAN_AT_A_RETRY);
@@ -118,7 +119,7 @@ final class Pace {
         }
     }
 
-    void heardFrom() {
+    public void heardFrom() {
         overdueSeconds = Double.POSITIVE_INFINITY;
     }
 
@@ -129,7 +130,7 @@ final class Pace {
      * @param margin how far that must be from the mean to be unusual
      * @param wasExpected whether the backend was thought slow when the copy started
      */
-    void add(double logRatio, double margin, boolean wasExpected) {
+    public void add(double logRatio, double margin, boolean wasExpected) {
         boolean slow = logRatio > logSlowdown + margin;
         if (slow && !Double.isNaN(surprise)) {
             restart(Math.min(surprise, logRatio), 2);

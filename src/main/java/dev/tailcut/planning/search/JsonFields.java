@@ -1,5 +1,10 @@
-package dev.tailcut.planning;
+package dev.tailcut.planning.search;
 
+import dev.tailcut.planning.Prediction;
+import dev.tailcut.planning.Objective;
+import dev.tailcut.planning.Latency;
+import dev.tailcut.planning.KindPrediction;
+import dev.tailcut.planning.Family;
 import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;

@@ -1,0 +1,4 @@
+@NullMarked
+package dev.tailcut.dispatch.pace;
+
+import org.jspecify.annotations.NullMarked;

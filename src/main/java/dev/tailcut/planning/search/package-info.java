@@ -1,0 +1,4 @@
+@NullMarked
+package dev.tailcut.planning.search;
+
+import org.jspecify.annotations.NullMarked;
