@@ -1,9 +1,9 @@
 package dev.tailcut.admin;
 
 import dev.tailcut.control.Comparison;
-import dev.tailcut.planning.search.JsonFields;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Objective;
+import dev.tailcut.planning.search.JsonFields;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;

@@ -3,9 +3,9 @@ package dev.tailcut.control;
 import dev.tailcut.control.model.ModelSettings;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.planning.Objective;
+import dev.tailcut.planning.Solver;
 import dev.tailcut.planning.search.PlanSpace;
 import dev.tailcut.planning.search.Slo;
-import dev.tailcut.planning.Solver;
 import java.time.Duration;
 
 /**

@@ -1,8 +1,8 @@
 package dev.tailcut.dispatch;
 
 import dev.tailcut.dispatch.pace.Crowding;
-import dev.tailcut.dispatch.pace.UsualTime;
 import dev.tailcut.dispatch.pace.Pace;
+import dev.tailcut.dispatch.pace.UsualTime;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.random.RandomGenerator;

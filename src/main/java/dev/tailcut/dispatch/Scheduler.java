@@ -291,7 +291,9 @@ public final class Scheduler<T> implements Steering {
         return queued == 0 && mayForgoPlan && random.nextDouble() < kind.probing.share();
     }
 
-    /** A probe leaves a quarter of the slots free, so that probing never causes the queue that it would then measure. */
+    /**
+     * A probe leaves a quarter of the slots free, so that probing never causes the queue that it would then measure.
+     */
     private boolean leavesRoomToProbe(int copies) {
         return backends.usableSlots() - backends.busySlots() - copies >= backends.usableSlots() / 4;
     }
@@ -412,7 +414,7 @@ public final class Scheduler<T> implements Steering {
         KindState kind = kind(request.kind);
         return budgets.allowExtraCopy(request, kind, bound)
                 && (request.probePlan == null || leavesRoomToProbe(1))
-&& (plan.byKind().isEmpty() || budgets.leavesRoom(kind, backends.usableSlots()))
+                && (plan.byKind().isEmpty() || budgets.leavesRoom(kind, backends.usableSlots()))
                 && (bound.spares() != Spares.IDLE_ONLY || backends.isIdle(backend));
     }
 

@@ -1,10 +1,10 @@
 package dev.tailcut.report;
 
-import dev.tailcut.planning.search.ForkStrategy;
 import dev.tailcut.planning.Formats;
-import dev.tailcut.planning.search.JsonFields;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.Prediction;
+import dev.tailcut.planning.search.ForkStrategy;
+import dev.tailcut.planning.search.JsonFields;
 import dev.tailcut.planning.search.Scenario;
 import dev.tailcut.plot.Plot;
 import java.util.Comparator;

@@ -2,9 +2,9 @@ package dev.tailcut.report;
 
 import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.planning.Formats;
-import dev.tailcut.planning.search.JsonFields;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Prediction;
+import dev.tailcut.planning.search.JsonFields;
 import dev.tailcut.planning.search.Scenario;
 import dev.tailcut.planning.search.Sizing;
 import dev.tailcut.plot.Plot;

@@ -3,8 +3,8 @@ package dev.tailcut.dispatch;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import dev.tailcut.dispatch.pace.UsualTime;
 import dev.tailcut.dispatch.pace.Pace;
+import dev.tailcut.dispatch.pace.UsualTime;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.PriorityQueue;

@@ -4,11 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
-import dev.tailcut.planning.search.Scenario;
 import dev.tailcut.config.ScenarioFile;
 import dev.tailcut.config.Setting;
 import dev.tailcut.config.YamlFile;
 import dev.tailcut.dispatch.Plan;
+import dev.tailcut.planning.search.Scenario;
 import dev.tailcut.simulation.Workload;
 import java.nio.file.Path;
 import java.util.List;

@@ -3,9 +3,9 @@ package dev.tailcut.planning;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import dev.tailcut.planning.search.Scenario;
 import dev.tailcut.config.ScenarioFile;
 import dev.tailcut.config.YamlFile;
+import dev.tailcut.planning.search.Scenario;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.IntStream;

@@ -10,10 +10,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
-import dev.tailcut.planning.search.Threshold;
 import dev.tailcut.dispatch.Placement;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Spares;
+import dev.tailcut.planning.search.Threshold;
 import dev.tailcut.queueing.UnsolvableException;
 import dev.tailcut.simulation.Effort;
 import dev.tailcut.simulation.Workload;

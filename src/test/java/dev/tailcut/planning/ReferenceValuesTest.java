@@ -3,11 +3,11 @@ package dev.tailcut.planning;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
-import dev.tailcut.planning.search.Scenario;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.tailcut.config.ScenarioFile;
 import dev.tailcut.config.YamlFile;
+import dev.tailcut.planning.search.Scenario;
 import dev.tailcut.simulation.Effort;
 import java.io.IOException;
 import java.util.stream.Stream;

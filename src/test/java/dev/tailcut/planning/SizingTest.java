@@ -3,9 +3,9 @@ package dev.tailcut.planning;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
-import dev.tailcut.planning.search.Slo;
-import dev.tailcut.planning.search.Sizing;
 import dev.tailcut.dispatch.Plan;
+import dev.tailcut.planning.search.Sizing;
+import dev.tailcut.planning.search.Slo;
 import dev.tailcut.simulation.Effort;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;

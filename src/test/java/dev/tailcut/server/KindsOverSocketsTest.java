@@ -44,12 +44,13 @@ class KindsOverSocketsTest {
                     .until(() -> {
                         get(proxy, "/api/items/" + id[0]++ + "?token=secret");
                         return get(server.adminAddress(), "/trace.csv").body().contains(",ok,GET /api/items/{id}\n")
- && kinds(server).at("/0/share").asDouble() > 0.8 && !kinds(server).at("/0/name").asText().equals("other");
+                                && kinds(server).at("/0/share").asDouble() > 0.8
+                                && !kinds(server).at("/0/name").asText().equals("other");
                     });
 
             JsonNode kinds = kinds(server);
             assertThat(kinds.at("/0/name").asText()).isEqualTo("GET /api/items/{id}");
-            
+
             assertThat(kinds.at("/0/actual/percentiles/50").asDouble()).isPositive();
             assertThat(kinds)
                     .map(kind -> kind.get("name").asText() + " "
@@ -64,7 +65,9 @@ class KindsOverSocketsTest {
     }
 
     private JsonNode kinds(Server server) throws Exception {
-        return new ObjectMapper().readTree(get(server.adminAddress(), "/status").body()).at("/pools/0/kinds");
+        return new ObjectMapper()
+                .readTree(get(server.adminAddress(), "/status").body())
+                .at("/pools/0/kinds");
     }
 
     private HttpResponse<String> get(InetSocketAddress address, String target) throws Exception {

@@ -1,9 +1,9 @@
 package dev.tailcut.control.model;
 
 import dev.tailcut.planning.Objective;
+import dev.tailcut.planning.Solver;
 import dev.tailcut.planning.search.PlanSpace;
 import dev.tailcut.planning.search.Slo;
-import dev.tailcut.planning.Solver;
 
 /**
  * The settings that a refit works under.

@@ -1,6 +1,5 @@
 package dev.tailcut.dispatch.pace;
 
-
 /**
  * How slow one backend is at present. Each copy's time is taken over its kind's usual time, in logarithms.
  *

@@ -1,13 +1,13 @@
 package dev.tailcut.planning.search;
 
-import dev.tailcut.planning.Prediction;
-import dev.tailcut.planning.Objective;
-import dev.tailcut.planning.Latency;
-import dev.tailcut.planning.KindPrediction;
-import dev.tailcut.planning.Family;
 import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;
+import dev.tailcut.planning.Family;
+import dev.tailcut.planning.KindPrediction;
+import dev.tailcut.planning.Latency;
+import dev.tailcut.planning.Objective;
+import dev.tailcut.planning.Prediction;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.ParallelJob;

@@ -1,8 +1,8 @@
 package dev.tailcut.planning.search;
 
-import dev.tailcut.planning.Objective;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Spares;
+import dev.tailcut.planning.Objective;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Mix;
 import dev.tailcut.stochastic.Percentiles;

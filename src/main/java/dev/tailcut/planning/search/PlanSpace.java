@@ -1,10 +1,10 @@
 package dev.tailcut.planning.search;
 
-import dev.tailcut.planning.Objective;
 import dev.tailcut.dispatch.Placement;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;
 import dev.tailcut.dispatch.Spares;
+import dev.tailcut.planning.Objective;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.KeyedRandom;
 import dev.tailcut.stochastic.Mix;

@@ -1,8 +1,8 @@
 package dev.tailcut.planning.search;
 
-import dev.tailcut.planning.Objective;
 import dev.tailcut.background.Background;
 import dev.tailcut.dispatch.Plan;
+import dev.tailcut.planning.Objective;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.KeyedRandom;
 import dev.tailcut.stochastic.Service;

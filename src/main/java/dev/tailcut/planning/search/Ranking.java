@@ -1,8 +1,8 @@
 package dev.tailcut.planning.search;
 
-import dev.tailcut.planning.Prediction;
-import dev.tailcut.planning.Objective;
 import dev.tailcut.dispatch.Plan;
+import dev.tailcut.planning.Objective;
+import dev.tailcut.planning.Prediction;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;

@@ -1,11 +1,11 @@
 package dev.tailcut.planning.search;
 
-import dev.tailcut.planning.Solver;
-import dev.tailcut.planning.Predictor;
-import dev.tailcut.planning.Prediction;
-import dev.tailcut.planning.Objective;
-import dev.tailcut.planning.ComputeBudget;
 import dev.tailcut.dispatch.Plan;
+import dev.tailcut.planning.ComputeBudget;
+import dev.tailcut.planning.Objective;
+import dev.tailcut.planning.Prediction;
+import dev.tailcut.planning.Predictor;
+import dev.tailcut.planning.Solver;
 import dev.tailcut.simulation.Effort;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.CopyTimes;

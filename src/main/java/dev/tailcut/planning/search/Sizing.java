@@ -1,8 +1,8 @@
 package dev.tailcut.planning.search;
 
-import dev.tailcut.planning.Predictor;
-import dev.tailcut.planning.Prediction;
 import dev.tailcut.dispatch.Plan;
+import dev.tailcut.planning.Prediction;
+import dev.tailcut.planning.Predictor;
 import dev.tailcut.simulation.Effort;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.ParallelJob;

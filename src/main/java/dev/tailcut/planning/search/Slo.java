@@ -1,8 +1,8 @@
 package dev.tailcut.planning.search;
 
-import dev.tailcut.planning.Prediction;
-import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.Formats;
+import dev.tailcut.planning.Objective;
+import dev.tailcut.planning.Prediction;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;

@@ -1,9 +1,9 @@
 package dev.tailcut.planning.search;
 
-import dev.tailcut.planning.Predictor;
-import dev.tailcut.planning.Prediction;
-import dev.tailcut.planning.Objective;
 import dev.tailcut.dispatch.Plan;
+import dev.tailcut.planning.Objective;
+import dev.tailcut.planning.Prediction;
+import dev.tailcut.planning.Predictor;
 import dev.tailcut.simulation.Workload;
 import java.util.List;
 import java.util.TreeMap;

@@ -6,9 +6,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tailcut.kinds.KindTable;
 import dev.tailcut.planning.Objective;
+import dev.tailcut.planning.Solver;
 import dev.tailcut.planning.search.PlanSpace;
 import dev.tailcut.planning.search.Slo;
-import dev.tailcut.planning.Solver;
 import dev.tailcut.stochastic.arrivals.Poisson;
 import dev.tailcut.trace.CopyTiming;
 import dev.tailcut.trace.Outcome;
