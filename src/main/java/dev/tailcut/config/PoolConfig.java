@@ -35,11 +35,6 @@ public record PoolConfig(
 
     private static final Duration MAX_DEFAULT_STALL_TIMEOUT = Duration.ofSeconds(3);
 
-    /**
-     * Enough for a hedge to get nearly all of the gain. Idle workers are not free: copies reach what backends share.
-     */
-    private static final double DEFAULT_BUDGET = 0.25;
-
     public String name() {
         return settings.name();
     }
@@ -129,7 +124,7 @@ public record PoolConfig(
 
     private static ControlSettings control(
             String name, Setting pool, Objective objective, int slots, boolean autoSlots, Consumer<String> warn) {
-        PlanSpace plans = PlanKeys.plans(pool, false, PlanKeys.DEFAULT_MAX_REPLICAS, DEFAULT_BUDGET, warn);
+        PlanSpace plans = PlanKeys.plans(pool, false, PlanKeys.DEFAULT_MAX_REPLICAS, PlanSpace.SERVE_BUDGET, warn);
         var control = new ControlSettings(
                 name,
                 plans.policy() == null && plans.placement() == null ? plans.withPlacement(Placement.FASTEST) : plans,

@@ -19,7 +19,8 @@ public final class TraceKeys {
 
     /** Reads the keys of {@link #QUESTION}, whose defaults are those of {@code serve}. */
     public static Question question(Setting flags) {
-        PlanSpace plans = PlanKeys.plans(flags, true, PlanKeys.DEFAULT_MAX_REPLICAS, Question.SERVE_BUDGET, note -> {});
+        PlanSpace plans =
+                PlanKeys.plans(flags, true, PlanKeys.DEFAULT_MAX_REPLICAS, PlanSpace.SERVE_BUDGET, note -> {});
         return new Question(PlanKeys.objective(flags), plans.initialPlan().budget(), plans.mostReplicas());
     }
 

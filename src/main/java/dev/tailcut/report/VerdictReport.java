@@ -7,6 +7,7 @@ import dev.tailcut.planning.Formats;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.search.JsonFields;
+import dev.tailcut.planning.search.PlanSpace;
 import dev.tailcut.plot.Plot;
 import dev.tailcut.trace.Trace;
 import dev.tailcut.verdict.Causes;
@@ -205,7 +206,7 @@ public record VerdictReport(Trace trace, Tier tier, Verdict verdict, boolean all
                 + (question.objective().equals(Objective.P99)
                         ? ""
                         : " --objective " + question.objective().label())
-                + (question.budget() == Question.SERVE_BUDGET
+                + (question.budget() == PlanSpace.SERVE_BUDGET
                         ? ""
                         : " --budget "
                                 + (question.budget() == Plan.NO_BUDGET

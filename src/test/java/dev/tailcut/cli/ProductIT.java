@@ -69,7 +69,7 @@ class ProductIT {
                 assertThat(proxy.err()).containsPattern("plan no-cancel r=1 -> no-cancel r=[23]: at load");
                 assertThat(get(admin, "/trace.csv").body())
                         .startsWith(TraceCsv.HEADER)
-                        .contains(",ok\n");
+                        .contains(",ok,GET /\n");
                 assertMetrics(get(admin, "/metrics").body());
                 proxy.process.destroy();
                 assertThat(proxy.exit()).isZero();

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.tailcut.fit.TraceFit;
 import dev.tailcut.logs.Recordings;
 import dev.tailcut.planning.Objective;
+import dev.tailcut.planning.search.PlanSpace;
 import dev.tailcut.trace.Trace;
 import dev.tailcut.trace.csv.TraceOptions;
 import dev.tailcut.verdict.SeededLog.Reason;
@@ -23,7 +24,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 class VerdictTest {
     private static final int REQUESTS = 3_000;
-    private static final Question AS_SERVE = new Question(Objective.P99, Question.SERVE_BUDGET, 3);
+    private static final Question AS_SERVE = new Question(Objective.P99, PlanSpace.SERVE_BUDGET, 3);
 
     @TempDir
     Path directory;

@@ -39,6 +39,9 @@ public record PlanSpace(
         boolean backendsCancel,
         double budget) {
 
+    /** The default of {@code serve}. It gets nearly all of a hedge's gain, and copies reach what backends share. */
+    public static final double SERVE_BUDGET = 0.25;
+
     /** The percentiles of one copy's time that are tried as a hedge's delay. */
     private static final List<Double> DELAY_PERCENTS = List.of(50.0, 75.0, 87.0, 93.0, 95.5, 98.0);
 
