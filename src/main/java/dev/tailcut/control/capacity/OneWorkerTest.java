@@ -38,13 +38,19 @@ final class OneWorkerTest {
     /** After their wait, a tenth should fall in each outer decile of the times of copies that came alone. */
     private static final double MAX_SHARE_IN_A_DECILE = 0.3;
 
-    /** This share must have been passed by a later copy elsewhere. Behind one database next to none is. */
-    private static final double MIN_SHARE_PASSED = 0.1;
+    /**
+     * Across backends, this share of the waiting copies must have been passed, and of the others must have passed one.
+     * Behind one database about a tenth are, while they do their backends' own part of the work.
+     */
+    private static final double MIN_SHARE_OUT_OF_ORDER = 0.22;
 
     /** A copy that found others at its backend. Its times are over its weight. */
     private record Waiter(double waitNanos, double serviceNanos, boolean overtook, boolean passed) {}
 
     private final RecentValues alone = new RecentValues(KEPT);
+    /** The share of those that passed an earlier copy on another backend, where there was one. */
+    private final RunningMean passing = new RunningMean(KEPT);
+
     private final Deque<Waiter> waiters = new ArrayDeque<>();
     private boolean hasNewWaiters;
 
@@ -52,6 +58,9 @@ final class OneWorkerTest {
     void add(CopyTiming copy, Departures own, Departures ofPool) {
         if (copy.atBackend() == 1) {
             alone.add(copy.normalNanos());
+            if (copy.inPool() > 1 && ofPool.covers(copy)) {
+                passing.add(ofPool.endedDuring(copy) < copy.inPool() - 1 ? 1 : 0);
+            }
         } else if (own.covers(copy) && ofPool.covers(copy)) {
             long service = own.serviceNanos(copy, 1);
             waiters.addLast(new Waiter(
@@ -82,7 +91,9 @@ final class OneWorkerTest {
                 && share(Waiter::overtook) * waiters.size() < MAX_PART_OVERTAKING * expected
                 && share(one -> one.serviceNanos() < quick) <= MAX_SHARE_IN_A_DECILE
                 && share(one -> one.serviceNanos() > slow) <= MAX_SHARE_IN_A_DECILE
-                && share(Waiter::passed) >= MIN_SHARE_PASSED;
+                && share(Waiter::passed) >= MIN_SHARE_OUT_OF_ORDER
+                && passing.count() >= MIN_ALONE
+                && passing.get() >= MIN_SHARE_OUT_OF_ORDER;
     }
 
     private double share(Predicate<Waiter> having) {

@@ -53,9 +53,22 @@ class QueueProofTest {
     }
 
     @Test
+    void copiesThatComeAloneMustPassThoseOfOtherBackends() {
+        var test = new OneWorkerTest();
+        for (int i = 0; i < 60; i++) {
+            CopyTiming waiter = waiter(50, 10);
+            List.of(1, 2).forEach(millis -> ofPool.add(copy(0, millis, 1)));
+            test.add(waiter, departures, ofPool);
+            test.add(copy(0, about(10), 1, 2), departures, ofPool);
+        }
+
+        assertThat(test.hasJustPassed()).isFalse();
+    }
+
+    @Test
     void anOrderThatHoldsAcrossBackendsTooIsNotTheirs() {
         var test = new OneWorkerTest();
-        IntStream.range(0, 30).forEach(i -> test.add(copy(0, about(10), 1), departures, ofPool));
+        IntStream.range(0, 30).forEach(i -> test.add(copy(0, about(10), 1, 2), departures, ofPool));
         IntStream.range(0, 60).forEach(i -> test.add(waiter(50, 10), departures, departures));
 
         assertThat(test.hasJustPassed()).isFalse();
@@ -104,7 +117,7 @@ class QueueProofTest {
             """)
     void oneWorkerIsProvedByTheOrderOfEnds(int waiters, int wait, int after, int overtakingEvery, boolean proved) {
         var test = new OneWorkerTest();
-        IntStream.range(0, 30).forEach(i -> test.add(copy(0, about(10), 1), departures, ofPool));
+        IntStream.range(0, 30).forEach(i -> test.add(copy(0, about(10), 1, 2), departures, ofPool));
         for (int i = 1; i <= waiters; i++) {
             CopyTiming copy = waiter(wait, overtakingEvery > 0 && i % overtakingEvery == 0 ? -wait / 2.0 : after);
             List.of(1, 2).forEach(millis -> ofPool.add(copy(0, millis, 1)));
