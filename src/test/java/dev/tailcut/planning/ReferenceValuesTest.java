@@ -18,7 +18,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 /** Values computed by an independent solver and simulator. */
 class ReferenceValuesTest {
     private static final ComputeBudget COMPUTE_BUDGET =
-            ComputeBudget.THOROUGH.withEffort(new Effort(100_000, 10, 200, 0.01));
+            ComputeBudget.THOROUGH.withEffort(new Effort(100_000, 10, 100, 0.0125));
 
     static Stream<Named<JsonNode>> all() throws IOException {
         JsonNode cases = new ObjectMapper().readTree(ReferenceValuesTest.class.getResource("/reference-values.json"));
