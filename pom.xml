@@ -321,6 +321,8 @@
           <!-- These tests run many short commands, on which the optimising compiler would spend more than it saves. -->
           <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
           <forkCount>2</forkCount>
+          <!-- This starts the two long ones early, one in each fork. -->
+          <runOrder>alphabetical</runOrder>
         </configuration>
         <executions>
           <execution>
