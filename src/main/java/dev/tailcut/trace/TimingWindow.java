@@ -3,12 +3,15 @@ package dev.tailcut.trace;
 import dev.tailcut.background.Background;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.stream.DoubleStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The newest requests' timings. Adding never waits for a reader: it overwrites the oldest.
+ * The newest requests' timings. Adding takes no lock and never waits: it overwrites the oldest.
  *
  * <p>They are kept as numbers in a ring. As objects they would live just long enough to be copied in every pause of the
  * collector, and then fill the old generation.
@@ -44,6 +47,12 @@ public final class TimingWindow {
     /** Where each record begins. The spare place is that of the record being written. */
     private final AtomicLongArray starts;
 
+    /** Timings that came while another thread was writing. That thread writes them too, before it returns. */
+    private final Queue<RequestTiming> handedOver = new ConcurrentLinkedQueue<>();
+
+    /** The timings that have come and are not yet written. Whoever raises it from 0 is the one writer. */
+    private final AtomicInteger unwritten = new AtomicInteger();
+
     /** Rises before the words are written, so that a reader can tell afterwards whether it was overtaken. */
     private volatile long wordsClaimed;
 
@@ -55,12 +64,30 @@ public final class TimingWindow {
         starts = new AtomicLongArray(capacity + 1);
     }
 
+    public void add(RequestTiming timing) {
+        // A writer that has lost its core must not make the queue grow, so beyond a window's worth they are only counted.
+        if (unwritten.get() < capacity) {
+            handedOver.add(timing);
+        }
+        if (unwritten.getAndIncrement() > 0) {
+            return;
+        }
+        do {
+            RequestTiming next = handedOver.poll();
+            // A record that was only counted is given a start that readers take as overwritten.
+            starts.setRelease((int) (added % starts.length()), wordsClaimed - (next == null ? words.length() + 1 : 0));
+            if (next != null) {
+                write(next);
+            }
+            added = added + 1;
+        } while (unwritten.decrementAndGet() > 0);
+    }
+
     @SuppressWarnings("EnumOrdinal") // It never leaves this object.
-    public synchronized void add(RequestTiming timing) {
+    private void write(RequestTiming timing) {
         long at = wordsClaimed;
         int copies = timing.copies().size();
         wordsClaimed = at + WORDS * (1L + copies);
-        starts.setRelease((int) (added % starts.length()), at);
         put(
                 at,
                 timing.request(),
@@ -76,7 +103,6 @@ public final class TimingWindow {
                     pair(copy.backend(), copy.outcome().ordinal()),
                     pair(copy.atBackend(), copy.inPool()));
         }
-        added = added + 1;
     }
 
     /** The number of records ever added. */
