@@ -12,6 +12,8 @@
   <properties>
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
+    <!-- Otherwise the JVM builds classes for each joining of strings when it is first run, which delays the start. -->
+    <inline.concatenation>-XDstringConcat=inline</inline.concatenation>
     <lint.strict>true</lint.strict>
     <!-- Without this detector a leaked buffer is only logged, and only after a collection. -->
     <test.jvm.options>-XX:+UseSerialGC -Dio.netty.customResourceLeakDetector=io.netty.util.LeakPresenceDetector</test.jvm.options>
@@ -195,6 +197,11 @@
       <plugin>
         <artifactId>maven-compiler-plugin</artifactId>
         <version>3.16.0</version>
+        <configuration>
+          <compilerArgs>
+            <arg>${inline.concatenation}</arg>
+          </compilerArgs>
+        </configuration>
         <executions>
           <!-- The programs behind loadtest's scripts are compiled with the tests, whose helpers they use. -->
           <execution>
@@ -410,6 +417,7 @@
                   <failOnWarning>${lint.strict}</failOnWarning>
                   <compilerArgs>
                     <arg>-Xlint:all,-processing,-classfile,-serial,-options</arg>
+                    <arg>${inline.concatenation}</arg>
                     <arg>-XDcompilePolicy=simple</arg>
                     <arg>--should-stop=ifError=FLOW</arg>
                     <!-- Every Netty write and close returns a future; failures reach the channel's handlers. -->

@@ -31,8 +31,14 @@ import picocli.CommandLine.UnmatchedArgumentException;
         scope = ScopeType.INHERIT,
         sortOptions = false,
         abbreviateSynopsis = true,
-        usageHelpWidth = 110,
-        subcommands = {
+        usageHelpWidth = 110)
+public final class Main {
+    static final int BAD_INPUT = 2;
+
+    /** The host could not do what was asked, but may be able to later, so a supervisor should try again. */
+    private static final int FAILED = 1;
+
+    private static final List<Class<?>> COMMANDS = List.of(
             DemoCommand.class,
             ServeCommand.class,
             CheckCommand.class,
@@ -44,13 +50,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
             BackendsCommand.class,
             LoadCommand.class,
             GenerateCompletion.class,
-            HelpCommand.class
-        })
-public final class Main {
-    static final int BAD_INPUT = 2;
-
-    /** The host could not do what was asked, but may be able to later, so a supervisor should try again. */
-    private static final int FAILED = 1;
+            HelpCommand.class);
 
     private Main() {}
 
@@ -62,12 +62,21 @@ public final class Main {
         System.getProperties().putIfAbsent("io.netty.leakDetection.level", "disabled");
         // Netty's pools of small objects cost more than collecting those objects does.
         System.getProperties().putIfAbsent("io.netty.recycler.maxCapacityPerThread", "0");
-        System.exit(commandLine().execute(args));
+        // No flag takes one of these types, and picocli would load their classes to be ready for one.
+        System.getProperties().putIfAbsent("picocli.converters.excludes", "java[.](sql|time)[.].*");
+        // Reading every command's flags takes a third of a second, which a proxy's start can do without.
+        boolean serves = args.length > 0 && args[0].equals("serve");
+        System.exit(commandLine(serves ? List.of(ServeCommand.class) : COMMANDS).execute(args));
     }
 
     static CommandLine commandLine() {
-        return new CommandLine(new Main())
-                .setExpandAtFiles(false)
+        return commandLine(COMMANDS);
+    }
+
+    private static CommandLine commandLine(List<Class<?>> commands) {
+        var root = new CommandLine(new Main());
+        commands.forEach(command -> root.addSubcommand(new CommandLine(command)));
+        return root.setExpandAtFiles(false)
                 .setOverwrittenOptionsAllowed(true)
                 .setParameterExceptionHandler((problem, args) -> badUsage(problem))
                 .setExecutionExceptionHandler(Main::badInput);
