@@ -14,6 +14,7 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <!-- Otherwise the JVM builds classes for each joining of strings when it is first run, which delays the start. -->
     <inline.concatenation>-XDstringConcat=inline</inline.concatenation>
+    <socket.tests>**/proxy/*Test.java</socket.tests>
     <lint.strict>true</lint.strict>
     <!-- Without this detector a leaked buffer is only logged, and only after a collection. -->
     <test.jvm.options>-XX:+UseSerialGC -Dio.netty.customResourceLeakDetector=io.netty.util.LeakPresenceDetector</test.jvm.options>
@@ -227,24 +228,36 @@
             -XX:CompileCommand=MaxNodeLimit,wiremock.*::*,100 -XX:CompileCommand=MaxNodeLimit,dev.tailcut.control.*::*,100</argLine>
         </configuration>
         <executions>
-          <!-- The proxy's tests run on the best transport that the system has, and again on what containers get. -->
           <execution>
-            <id>epoll</id>
+            <id>default-test</id>
+            <configuration>
+              <excludedGroups>slow</excludedGroups>
+              <excludes>
+                <exclude>${socket.tests}</exclude>
+                <exclude>**/*$*</exclude>
+              </excludes>
+            </configuration>
+          </execution>
+          <!-- Each runs alone in its JVM, and mostly waits. They are over before the optimising compiler would pay. -->
+          <execution>
+            <id>sockets</id>
             <phase>integration-test</phase>
             <goals>
               <goal>test</goal>
             </goals>
             <configuration>
               <includes>
-                <include>**/proxy/*Test.java</include>
+                <include>${socket.tests}</include>
               </includes>
-              <!-- Each runs alone in its JVM, and mostly waits. They are over before the optimising compiler would pay. -->
               <forkCount>2</forkCount>
               <argLine>${test.jvm.options} -XX:TieredStopAtLevel=1</argLine>
-              <reportNameSuffix>epoll</reportNameSuffix>
-              <systemPropertyVariables>
-                <transport>EPOLL</transport>
-              </systemPropertyVariables>
+            </configuration>
+          </execution>
+          <!-- This one has no phase: it runs as mvn surefire:test@slow. -->
+          <execution>
+            <id>slow</id>
+            <configuration>
+              <groups>slow</groups>
             </configuration>
           </execution>
         </executions>

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.tailcut.Slow;
 import dev.tailcut.config.ScenarioFile;
 import dev.tailcut.config.YamlFile;
 import dev.tailcut.dispatch.Plan;
@@ -94,6 +95,7 @@ class LogCommandsTest {
     }
 
     @Test
+    @Slow
     void aTraceOfBackendsWithEightWorkersGivesAStableScenario() throws IOException {
         var trace = new StringBuilder("request,arrival_ms,backend,start_ms,duration_ms,outcome\n");
         var random = new SplittableRandom(1);

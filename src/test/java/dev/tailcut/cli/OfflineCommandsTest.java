@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.tailcut.Slow;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -45,6 +46,7 @@ class OfflineCommandsTest {
     }
 
     @Test
+    @Slow
     void replicationGainsLittleOnTheQuietWiki() throws IOException {
         Path scenario = directory.resolve("quiet.json");
         Cli.run("fit", QUIET, "-o", scenario).succeeded();
@@ -62,6 +64,7 @@ class OfflineCommandsTest {
     }
 
     @Test
+    @Slow
     void aFitWithFewPhasesIsSolvedExactly() throws IOException {
         Path scenario = directory.resolve("small.yaml");
         assertThat(Cli.json("fit", NOISY, "--phases", "5", "-o", scenario)

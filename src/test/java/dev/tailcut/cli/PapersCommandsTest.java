@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.tailcut.Slow;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -29,6 +30,7 @@ class PapersCommandsTest {
 
     @ParameterizedTest
     @MethodSource("examples")
+    @Slow
     void everyCommandAnswersForEveryExample(Path example) throws IOException {
         Path quick = write(Files.readString(example).replace("subtasks: 100", "subtasks: 10") + "requests: 3000\n");
         Path plot = directory.resolve("plot.svg");

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.tailcut.Slow;
 import dev.tailcut.control.guard.Hold;
 import dev.tailcut.planning.search.Sizing;
 import dev.tailcut.simulation.Interference;
@@ -46,6 +47,7 @@ class AutoTest {
 
     @ParameterizedTest
     @MethodSource("servicesThatAreNotChe")
+    @Slow
     void cutsTheTailAndPredictsIt(Service service) {
         double seconds = 6_000 * service.mean();
         var loop = new VirtualLoop(service, 0.25, "max-replicas: 2; refit-every: " + seconds / 8 + "s").run(seconds);
@@ -58,6 +60,7 @@ class AutoTest {
     }
 
     @Test
+    @Slow
     void oneWorkerBehindSixteenSlotsIsFoundOutAndMoreWorkersAreFoundAgain() {
         int[] workers = {1};
         var loop = new VirtualLoop(withWorkers(backend -> workers[0], 0.6), "", 1).run(5);
@@ -74,6 +77,7 @@ class AutoTest {
     }
 
     @Test
+    @Slow
     void eachBackendGetsItsOwnCapacity() {
         var loop = new VirtualLoop(withWorkers(backend -> backend < 6 ? 1 : 16, 3), "", 1).run(45);
 
@@ -82,6 +86,7 @@ class AutoTest {
     }
 
     @Test
+    @Slow
     void backendsThatHaveLeftAreForgotten() {
         var loop = new VirtualLoop(withWorkers(backend -> backend < 2 ? 1 : 16, 3), "", 1).run(30);
         assertThat(loop.controller.state().workers().subList(0, 2)).containsOnly(1);
@@ -99,6 +104,7 @@ class AutoTest {
 
     @ParameterizedTest
     @ValueSource(ints = {4, 16})
+    @Slow
     void aBackendIsNeverHeldBelowItsWorkers(int workers) {
         var loop = new VirtualLoop(withWorkers(backend -> workers, 0.5 * workers), "", 1);
 
@@ -109,6 +115,7 @@ class AutoTest {
 
     @ParameterizedTest
     @ValueSource(strings = {"", "policy: no-cancel; replicas: 3", "backends-cancel: true"})
+    @Slow
     void theBudgetHolds(String plan) {
         var loop = new VirtualLoop(STRAGGLERS, 0.3, "budget: 20%; " + plan).run(60);
 
@@ -119,6 +126,7 @@ class AutoTest {
     }
 
     @Test
+    @Slow
     void aSharedDatabaseIsNotBuriedInCopies() {
         Interference database = (work, backend, now, running) -> work * (0.5 + 0.2 * running);
         Workload workload = world(Che.erlang(8, 0.01), 1, database).atLoad(0.2);
@@ -130,6 +138,7 @@ class AutoTest {
     }
 
     @Test
+    @Slow
     void harmThatTheModelCannotSeeBringsAFallbackAndThenARecovery() {
         boolean[] fragile = {true};
         var loop = runUntilFallback(fragile);
@@ -141,6 +150,7 @@ class AutoTest {
 
     @ParameterizedTest
     @ValueSource(strings = {"slo: p99=1s", "objective: p95", "max-replicas: 2"})
+    @Slow
     void aReloadDoesNotEndAFallback(String changed) {
         var loop = runUntilFallback(new boolean[] {true});
 
@@ -170,6 +180,7 @@ class AutoTest {
     }
 
     @Test
+    @Slow
     void aShiftInServiceIsFittedWithoutTheOldTimes() {
         var loop = new VirtualLoop(Che.erlang(8, 0.01), 0.1, "").run(60);
 
@@ -179,6 +190,7 @@ class AutoTest {
     }
 
     @Test
+    @Slow
     void requestsThatCannotBeReplicatedStayInThePrediction() {
         var posts = new Workload.Singles(0.3, Che.erlang(4, 0.03));
         var loop = new VirtualLoop(
@@ -191,6 +203,7 @@ class AutoTest {
     }
 
     @Test
+    @Slow
     void unevenBackendsAreRoutedAround() {
         Workload workload = world(
                         Che.erlang(8, 0.01), 1, (work, backend, now, running) -> backend < 2 ? 5 * work : work)
@@ -201,6 +214,7 @@ class AutoTest {
     }
 
     @Test
+    @Slow
     void slowSpellsAreFoundAndPredicted() {
         SlowSpells spells = TierPreset.spells(1);
         Interference neighbours = (work, backend, now, running) -> work * spells.slowdown(backend, now);
@@ -214,6 +228,7 @@ class AutoTest {
     }
 
     @Test
+    @Slow
     void aJumpInLoadWhereCopiesDoNotHelpDoesNoHarm() {
         assertThat(p99AfterJump("")).isLessThan(1.1 * p99AfterJump(NONE));
     }
@@ -242,6 +257,7 @@ class AutoTest {
     }
 
     @Test
+    @Slow
     void underProcessorSharingTheWorkIsRecoveredAndTheTailPredicted() {
         Workload shared = world(STRAGGLERS, 16, Interference.NONE)
                 .withMachines(1, Machines.SHARED)
@@ -267,6 +283,7 @@ class AutoTest {
     }
 
     @Test
+    @Slow
     void theRecommendedBackendsMeetTheSloAndFollowTheLoad() {
         var loop = new VirtualLoop(STRAGGLERS, 0.3, "slo: p99=30ms; max-replicas: 2").run(20);
         Sizing.Result sizing = loop.controller.state().model().sizing();

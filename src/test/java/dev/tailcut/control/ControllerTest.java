@@ -3,6 +3,7 @@ package dev.tailcut.control;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.tailcut.Slow;
 import dev.tailcut.background.Background;
 import dev.tailcut.control.guard.Hold;
 import dev.tailcut.control.model.FittedModel;
@@ -32,6 +33,7 @@ class ControllerTest {
     private static final String PAPER = "policy: no-cancel; refit-every: 2s";
 
     @Test
+    @Slow
     void aReloadKeepsThePlanAndTheEvidence() {
         var loop = new VirtualLoop(TierPreset.STRAGGLERS.service(), 0.2, "").run(15);
         Plan plan = loop.plan();
@@ -84,6 +86,7 @@ class ControllerTest {
     }
 
     @Test
+    @Slow
     void aQuickTierIsPredictedButNeitherProbedNorSearchedUntilItGrowsATail() {
         var loop = new VirtualLoop(Che.erlang(4, 2e-4), 0.02, "").run(15);
 
@@ -101,6 +104,7 @@ class ControllerTest {
     }
 
     @Test
+    @Slow
     void aMildTailEndsQuicknessOnlyIfItShowsInTwoRefitsRunning() {
         Service quick = Che.erlang(4, 2e-4);
         Service mild =
@@ -130,6 +134,7 @@ class ControllerTest {
 
     @ParameterizedTest
     @ValueSource(doubles = {0, 0.6})
+    @Slow
     void aTailOfAFewMillisecondsCountsAsQuickOnlyIfTheProxyMayHaveCausedIt(double ownLoad) {
         var loop = new VirtualLoop(Che.erlang(20, 2e-3), 0.2, "");
         loop.ownLoad = ownLoad;
@@ -219,6 +224,7 @@ class ControllerTest {
 
     @ParameterizedTest
     @ValueSource(strings = {"no-cancel", "cancel-on-complete", "partial-fork", "hedge"})
+    @Slow
     void everyPolicyIsSteeredAndPredicted(String policy) {
         var loop = new VirtualLoop(STRAGGLERS, 0.2, "policy: " + policy).run(60);
 
@@ -256,6 +262,7 @@ class ControllerTest {
     }
 
     @Test
+    @Slow
     void thePredictionOnShowWasMadeBeforeWhatIsMeasured() {
         var loop = new VirtualLoop(Che.erlang(8, 0.008), 0.1, "policy: none; refit-every: 1s").run(60);
 

@@ -2,6 +2,7 @@ package dev.tailcut.control;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.tailcut.Slow;
 import dev.tailcut.control.guard.Hold;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.planning.Prediction;
@@ -39,6 +40,7 @@ class NoFlagsTest {
         "one-worker, 0.3",
         "dispatchers, 0.35"
     })
+    @Slow
     void itCutsATailOfStragglersOrPausesCheaply(String name, double ratio) {
         SiteCase.Result result = named(name).run(RUN_SECONDS);
 

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.tailcut.Slow;
 import dev.tailcut.queueing.UnsolvableException;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -21,6 +22,7 @@ class CloningTest {
         "least-loaded, 0.30, 6, 0.4042", "least-loaded, 0.38, 4, 0.4819", "least-loaded, 0.52, 3, 0.6923",
                 "least-loaded, 0.62, 2, 0.9545", "least-loaded, 0.70, 1, 1.1117"
     })
+    @Slow
     void thePapersTableTwoReproduces(String placement, double rateEach, int replicas, double mean) {
         Case tier = Case.example("cloning", "placement: " + placement).atRate(12 * rateEach);
         List<Prediction> candidates = tier.scenario().plans().candidates(tier.workload()).stream()
@@ -39,6 +41,7 @@ class CloningTest {
 
     @ParameterizedTest
     @ValueSource(ints = {1, 3, 12})
+    @Slow
     void aGroupActsAsOneServer(int replicas) {
         Case.example("cloning", "replicas: " + replicas).atRate(2).assertExact();
     }
@@ -61,6 +64,7 @@ class CloningTest {
 
     @ParameterizedTest
     @CsvSource({"true, 3", "false, 12"})
+    @Slow
     void leastLoadedPlacementIsCloseToTheFit(boolean groups, double percent) {
         Case tier = Case.example("cloning", "placement: least-loaded; replicas: 3; groups: " + groups);
 
@@ -86,6 +90,7 @@ class CloningTest {
                 "cancel-delay: 0",
                 "arrival-delay: 0.2; cancel-delay: 0.1; service: {type: uniform, min: 0, max: 1}"
             })
+    @Slow
     void delaysCostSomethingAndNoMoreThanTheBound(String keys) {
         Case late = Case.example("cloning-delays", keys);
 
@@ -97,6 +102,7 @@ class CloningTest {
     }
 
     @Test
+    @Slow
     void autoKeepsTheExactMeanAndSimulatesThePercentiles() {
         Case tier = Case.example("cloning", "replicas: 6");
 

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.tailcut.Slow;
 import dev.tailcut.planning.search.ForkStrategy;
 import dev.tailcut.planning.search.Scenario;
 import java.util.List;
@@ -36,6 +37,7 @@ class ForkJoinTest {
 
     @ParameterizedTest
     @MethodSource("services")
+    @Slow
     void aRandomGroupIsOneServerOfTheFastestCopy(String service) {
         forked(6, 2, 2, 1, service, "groups: true").atLoad(0.3).assertExact();
     }
@@ -76,6 +78,7 @@ class ForkJoinTest {
 
     @ParameterizedTest
     @ValueSource(ints = {1, 2, 3})
+    @Slow
     void everyBoundHolds(int seed) {
         var random = new SplittableRandom(seed);
         String service = List.of(SHIFTED, HYPER, PARETO).get(seed % 3);

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.tailcut.Slow;
 import dev.tailcut.stochastic.ParallelJob;
 import dev.tailcut.stochastic.ParallelJob.Granularity;
 import org.junit.jupiter.api.Test;
@@ -34,6 +35,7 @@ class ParallelJobsTest {
             2 | job  | round-robin | {type: bursty, rate: 0.5, scv: 3, decay: 0.3}
             2 | task | random      | {type: map, d0: [[-2, 1], [0.1, -0.3]], d1: [[0.2, 0.8], [0.2, 0]]}
             """)
+    @Slow
     void theSolverAgreesWithJobsPlayedOutSubtaskBySubtask(
             int replicas, String granularity, String placement, String arrivals) {
         Case tier = Case.of(

@@ -10,6 +10,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.tailcut.Slow;
 import dev.tailcut.dispatch.Placement;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Spares;
@@ -46,6 +47,7 @@ class PredictorTest {
 
     @ParameterizedTest(name = "seed {0}")
     @MethodSource("seeds")
+    @Slow
     void theSolverAndTheSimulatorAgreeOnRandomScenarios(int seed) {
         var random = new Random(seed * 7919L);
         int replicas = random.nextInt(1, 4);
@@ -79,6 +81,7 @@ class PredictorTest {
     }
 
     @Test
+    @Slow
     void aPartialForkToEveryQueueIsOneFastServerAndToOneIsManySlowOnes() {
         var workload = new Workload(4, 1, new Poisson(2), EXPONENTIAL);
 
@@ -141,6 +144,7 @@ class PredictorTest {
     }
 
     @Test
+    @Slow
     void confidenceIntervalsCoverTheTruthAboutAsOftenAsTheyClaim() {
         var workload = new Workload(4, 1, new Poisson(1), EXPONENTIAL);
         Plan plan = Plan.of(NO_CANCEL, 2);
@@ -175,6 +179,7 @@ class PredictorTest {
     /** The paper gives 0.46, 0.35, 0.46 and 0.38. */
     @ParameterizedTest
     @CsvSource({"20, 1, 95, 1, 0.457", "5, 1, 95, 1, 0.354", "20, 10, 99, 1, 0.461", "20, 10, 99, 10, 0.38"})
+    @Slow
     void thresholdLoadsAreThePapers(
             int backends, double serviceScv, double percent, double arrivalScv, double expected) {
         var workload = new Workload(

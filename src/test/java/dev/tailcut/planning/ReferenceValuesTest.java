@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.tailcut.Slow;
 import dev.tailcut.config.ScenarioFile;
 import dev.tailcut.config.YamlFile;
 import dev.tailcut.planning.search.Scenario;
@@ -38,6 +39,7 @@ class ReferenceValuesTest {
 
     @ParameterizedTest
     @MethodSource("all")
+    @Slow
     void theSimulatorIsWithinTwoPercentUpToP99(JsonNode reference) {
         check(reference, Solver.SIMULATION, 0.02, 99);
     }

@@ -3,6 +3,7 @@ package dev.tailcut.planning;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.tailcut.Slow;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.planning.search.Sizing;
 import dev.tailcut.planning.search.Slo;
@@ -44,6 +45,7 @@ class SizingTest {
 
     @ParameterizedTest
     @ValueSource(strings = {"fcfs", "processor-sharing"})
+    @Slow
     void quickChangesOfSpeedAreTheMeanSpeedEvenIfOneIsAStop(String discipline) {
         Case tier = Case.of("backends: 1; discipline: " + discipline + "; policy: none; "
                 + "arrivals: {type: poisson, rate: 0.5}; service: {type: exponential, mean: 1}; "
@@ -98,6 +100,7 @@ class SizingTest {
     }
 
     @Test
+    @Slow
     void theAnswerMeetsTheTargetAndOneFewerDoesNotUnderAnyPlan() {
         Case tier = Case.of(TIER + "max-replicas: 2; service: {type: lognormal, mean: 1, scv: 4}; slo: p99=5s");
         Sizing.Result result = find(tier);

@@ -2,6 +2,7 @@ package dev.tailcut.control.capacity;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.tailcut.Slow;
 import dev.tailcut.control.VirtualSite;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.Service;
@@ -31,6 +32,7 @@ class CapacityTest {
         "200, 1.3, 8, 400",
         "2000, 1.3, 8, 4000"
     })
+    @Slow
     void aLimitIsFoundAndIsNeverBelowTheWorkers(int workers, double load, int shape, int most) {
         double mean = Math.min(1, 0.008 * workers);
         VirtualSite site = site(tier(workers, Che.erlang(shape, mean))).at(load * 4 * workers / mean);

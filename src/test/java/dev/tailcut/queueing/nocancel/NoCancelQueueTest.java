@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.tailcut.Slow;
 import dev.tailcut.queueing.SolverLimits;
 import dev.tailcut.queueing.UnsolvableException;
 import dev.tailcut.stochastic.Che;
@@ -26,6 +27,7 @@ class NoCancelQueueTest {
 
     @ParameterizedTest(name = "seed {0}")
     @MethodSource("seeds")
+    @Slow
     void theDenseAndSparseSolversAgree(int seed) {
         var random = new Random(seed * 104_729L);
         int servers = random.nextInt(1, 6);

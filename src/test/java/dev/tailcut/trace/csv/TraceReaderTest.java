@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.tailcut.Slow;
 import dev.tailcut.trace.Durations;
 import dev.tailcut.trace.Trace;
 import dev.tailcut.trace.TraceException;
@@ -178,6 +179,7 @@ class TraceReaderTest {
     }
 
     @Test
+    @Slow
     void aLongTraceIsSampledByWholeRequests() throws IOException {
         var text = new StringBuilder("request,arrival_ms,duration_ms\n");
         for (int copy = 0; copy < 2; copy++) {
