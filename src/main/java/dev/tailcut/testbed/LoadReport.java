@@ -15,7 +15,7 @@ public final class LoadReport {
     private long broken;
 
     /** How a request ended. */
-    enum Outcome {
+    public enum Outcome {
         OK,
         /** A status of 400 or more. */
         ERROR_RESPONSE,

@@ -24,6 +24,7 @@ import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
+import java.util.function.Consumer;
 import java.util.function.DoubleSupplier;
 
 /**
@@ -45,9 +46,11 @@ public final class OpenLoopLoad implements AutoCloseable {
     private long plannedEndNanos = System.nanoTime();
     private int inFlight;
 
+    /** A request that has ended. Both times run from planned starts: its phase's, and its own. */
+    public record Result(String target, long startNanos, long latencyNanos, Outcome outcome) {}
+
     /** Makes a client that asks the server for one of the targets, chosen at random, in each request. */
     public OpenLoopLoad(InetSocketAddress server, List<String> targets, Duration timeout, long seed) {
-
         this.loops = Transport.EPOLL.start("tailcut-load", 1);
         this.loop = loops.group().next();
         this.host = Addresses.format(server);
@@ -71,11 +74,16 @@ public final class OpenLoopLoad implements AutoCloseable {
      * request ends.
      */
     public CompletableFuture<LoadReport> run(Arrivals arrivals, Duration duration) {
+        return run(arrivals, duration, result -> {});
+    }
+
+    /** Schedules a phase, and tells the listener of each request as it ends, on the event loop. */
+    public CompletableFuture<LoadReport> run(Arrivals arrivals, Duration duration, Consumer<Result> listener) {
         var done = new CompletableFuture<LoadReport>();
         loop.execute(() -> {
             long start = Math.max(plannedEndNanos, System.nanoTime());
             plannedEndNanos = start + duration.toNanos();
-            new Phase(arrivals.gaps(random), plannedEndNanos, done).planAfter(start);
+            new Phase(arrivals.gaps(random), start, plannedEndNanos, listener, done).planAfter(start);
         });
         return done;
     }
@@ -87,15 +95,24 @@ public final class OpenLoopLoad implements AutoCloseable {
 
     private final class Phase {
         private final DoubleSupplier gaps;
+        private final long startNanos;
         private final long endNanos;
+        private final Consumer<Result> listener;
         private final CompletableFuture<LoadReport> done;
         private final LoadReport report = new LoadReport();
         /** The requests in flight, plus one until the phase's time is up. */
         private int unfinished = 1;
 
-        Phase(DoubleSupplier gaps, long endNanos, CompletableFuture<LoadReport> done) {
+        Phase(
+                DoubleSupplier gaps,
+                long startNanos,
+                long endNanos,
+                Consumer<Result> listener,
+                CompletableFuture<LoadReport> done) {
             this.gaps = gaps;
+            this.startNanos = startNanos;
             this.endNanos = endNanos;
+            this.listener = listener;
             this.done = done;
         }
 
@@ -114,13 +131,13 @@ public final class OpenLoopLoad implements AutoCloseable {
         private void send(long planned) {
             String target = targets.get(random.nextInt(targets.size()));
             if (inFlight >= MAX_IN_FLIGHT) {
-                report.add(Outcome.BROKEN, 0);
+                count(target, planned, Outcome.BROKEN);
                 return;
             }
             ChannelFuture connected = connection();
             Channel channel = connected.channel();
             if (connected.cause() != null) {
-                report.add(Outcome.BROKEN, 0);
+                count(target, planned, Outcome.BROKEN);
                 return;
             }
             inFlight++;
@@ -130,7 +147,7 @@ public final class OpenLoopLoad implements AutoCloseable {
             Future<?> timer = loop.schedule(giveUp, planned + timeoutNanos - System.nanoTime(), NANOSECONDS);
             reader.await(outcome -> {
                 timer.cancel(false);
-                report.add(outcome, System.nanoTime() - planned);
+                count(target, planned, outcome);
                 if (outcome == Outcome.TIMEOUT || outcome == Outcome.BROKEN) {
                     channel.close();
                 } else if (channel.isActive()) {
@@ -148,6 +165,12 @@ public final class OpenLoopLoad implements AutoCloseable {
                     reader.end(Outcome.BROKEN);
                 }
             });
+        }
+
+        private void count(String target, long planned, Outcome outcome) {
+            long latencyNanos = System.nanoTime() - planned;
+            report.add(outcome, latencyNanos);
+            listener.accept(new Result(target, planned - startNanos, latencyNanos, outcome));
         }
 
         private void finishOne() {

@@ -65,7 +65,8 @@ public final class TimingWindow {
     }
 
     public void add(RequestTiming timing) {
-        // A writer that has lost its core must not make the queue grow, so beyond a window's worth they are only counted.
+        // A writer that has lost its core must not make the queue grow, so beyond a window's worth they are only
+        // counted.
         if (unwritten.get() < capacity) {
             handedOver.add(timing);
         }

@@ -12,6 +12,7 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.parallel.Isolated;
@@ -25,8 +26,13 @@ class TestbedTest {
     void theLoadDoesNotWaitForAnswersSoAQueueShowsInItsLatencies() throws IOException {
         try (var tier = tier(Services.discrete(List.of(0.05), List.of(1.0)), false);
                 var load = new OpenLoopLoad(tier.addresses().get(0), List.of("/"), Duration.ofSeconds(20), 1)) {
-            LoadReport report = load.run(EVERY_MILLISECOND, TEN_REQUESTS).join();
+            var results = new ArrayList<OpenLoopLoad.Result>();
+            LoadReport report =
+                    load.run(EVERY_MILLISECOND, TEN_REQUESTS, results::add).join();
 
+            assertThat(results)
+                    .extracting(result -> Math.round(result.startNanos() / 1e6))
+                    .containsExactlyInAnyOrder(1L, 2L, 3L, 4L, 5L, 6L, 7L, 8L, 9L, 10L);
             assertThat(report.ok()).isEqualTo(10);
             assertThat(report.plus(report).ok()).isEqualTo(20);
             assertThat(report.percentile(100))
