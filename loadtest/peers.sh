@@ -36,23 +36,28 @@ EOF
   await_line "$scratch/$1.log" "start worker process "
 }
 
-# start_nginx ADDRESS...: sets `proxy_pid` and `proxy`, as start_proxy does.
+# start_nginx ADDRESS...: sets `proxy_pid` and `proxy`, as start_proxy does. `nginx_balance` replaces round robin.
+# nginx has no sticky cookie, and Socket.IO's manual has it hash the client's address. Here all clients share one address,
+# so requests under `sticky_path` are hashed by their `client` parameter.
 start_nginx() {
-  local port
+  local port servers
   port=$(free_port)
-  run_nginx proxy "worker_processes auto;" "upstream tier { $(printf 'server %s; ' "$@") keepalive 4096; keepalive_requests 1000000000; }
+  servers="$(printf 'server %s; ' "$@") keepalive 4096; keepalive_requests 1000000000;"
+  run_nginx proxy "worker_processes auto;" "upstream tier { ${nginx_balance:+zone tier 1m; $nginx_balance;} $servers }
+  ${sticky_path:+upstream sticky { hash \$arg_client consistent; $servers \}}
   server {
     listen 127.0.0.1:$port reuseport;
-    location / {
-      proxy_pass http://tier; proxy_http_version 1.1; proxy_set_header Connection ''; proxy_set_header Host \$http_host;
-      proxy_set_header X-Forwarded-For \$remote_addr; proxy_buffers 8 64k; proxy_max_temp_file_size 0;
-    }
+    proxy_http_version 1.1; proxy_set_header Connection ''; proxy_set_header Host \$http_host;
+    proxy_set_header X-Forwarded-For \$remote_addr; proxy_buffers 8 64k; proxy_max_temp_file_size 0;
+    location / { proxy_pass http://tier; }
+    ${sticky_path:+location $sticky_path { proxy_pass http://sticky; \}}
   }"
   proxy_pid=${started[-1]}
   proxy=http://127.0.0.1:$port
 }
 
 # start_haproxy BALANCE SERVER-OPTIONS ADDRESS...: with `haproxy_logs` set, it logs each request to $scratch/haproxy.log.
+# A cookie keeps each client's requests under `sticky_path` to one server.
 start_haproxy() {
   local port address i=0
   port=$(free_port)
@@ -63,6 +68,13 @@ start_haproxy() {
     for address in "${@:3}"; do
       echo "  server b$((++i)) $address $2"
     done
+    if [[ -n ${sticky_path:-} ]]; then
+      printf '%s\n' "  use_backend sticky if { path_beg $sticky_path }" "backend sticky" "  balance $1" "  http-reuse always" \
+        "  cookie server insert indirect nocache"
+      for address in "${@:3}"; do
+        echo "  server b$((++i)) $address cookie b$i"
+      done
+    fi
   } >"$scratch/haproxy.cfg"
   rm -f "$scratch/haproxy.log"
   haproxy -W -db -f "$scratch/haproxy.cfg" >"$scratch/haproxy.log" 2>&1 &

@@ -28,6 +28,7 @@ write_pages() {
 }
 
 install_wiki() {
+  rm -rf "$scratch/wiki"
   mkdir -p "$scratch"/wiki/{db,cache,pages}
   php "$mediawiki/maintenance/install.php" --dbtype sqlite --dbpath "$scratch/wiki/db" --dbname wiki --skins Vector \
     --confpath "$scratch/wiki" --server http://127.0.0.1 --scriptpath "" --pass "$(head -c 18 /dev/urandom | base64)" Bench Admin
@@ -60,9 +61,41 @@ start_wikis() {
   backends=() wikis=()
   for ((port = first; port < first + 4; port++)); do
     php -d opcache.enable_cli=1 -d opcache.validate_timestamps=0 -d apc.enable_cli=1 -d apc.shm_size=128M \
-      -S "127.0.0.1:$port" -t "$mediawiki" >"$scratch/php$port.log" 2>&1 &
+      -S "127.0.0.1:$port" -t "$mediawiki" >"$scratch/backend-$port.log" 2>&1 &
     wikis+=($!) started+=($!) backends+=("--backend=http://127.0.0.1:$port")
-    await_line "$scratch/php$port.log" started
+    await_line "$scratch/backend-$port.log" started
     sort -u "$scratch/targets" | sed "s|^|http://127.0.0.1:$port|" | xargs curl -sSf >/dev/null
   done
+}
+
+# neighbour PID SEED: for about 2 s in every 8, at random, stops the process for 20 of each 25 ms.
+neighbour() {
+  local pause periods period quiet tick
+  trap 'kill -CONT "$1"; exit' TERM
+  exec {pause}<> <(:)
+  mapfile -t periods < <(awk -v seed="$2" 'BEGIN { srand(seed); for (i = 0; i < 500; i++) print int(-240 * log(1 - rand())), int(-80 * log(1 - rand())) }')
+  for period in "${periods[@]}"; do
+    printf -v quiet %d.%03d $((${period% *} / 40)) $((${period% *} % 40 * 25 + 1))
+    read -rt "$quiet" -u "$pause" || true
+    for ((tick = 0; tick < ${period#* }; tick++)); do
+      kill -STOP "$1"
+      read -rt 0.02 -u "$pause" || true
+      kill -CONT "$1"
+      read -rt 0.005 -u "$pause" || true
+    done
+  done
+}
+
+# start_neighbours SEED: gives each backend a noisy neighbour.
+start_neighbours() {
+  local i
+  neighbours=()
+  for i in "${!wikis[@]}"; do
+    neighbour "${wikis[i]}" "$((10 * $1 + i))" &
+    neighbours+=($!) started+=($!)
+  done
+}
+
+stop_neighbours() {
+  { kill "${neighbours[@]}" && wait "${neighbours[@]}"; } || true
 }
