@@ -111,11 +111,14 @@ public record KindReport(
             return state.verdict().reason();
         }
         Plan plan = state.preferred().forKind(kind.number());
+        String whyOneCopy = settings.plans().budget() == 0
+                ? ", and the budget allows no copies"
+                : ", and copies would gain too little for their cost";
         return (settings.dryRun() ? "dry run, would choose " + plan.label() + ": " : "")
                 + "its predicted " + objective.label() + " is " + Formats.time(objective.of(chosen))
                 + (plan.replicas() > 1
                         ? ", against " + Formats.time(objective.of(alone)) + " with one copy"
-                        : ", and copies would gain too little for their cost")
+                        : whyOneCopy)
                 + (fitted.source() == FittedKind.Source.BORROWED ? ", if it is like the rest of the pool" : "");
     }
 }

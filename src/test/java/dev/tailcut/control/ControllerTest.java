@@ -1,5 +1,6 @@
 package dev.tailcut.control;
 
+import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
@@ -207,6 +208,17 @@ class ControllerTest {
         assertThat(hung).hasSize(1);
         hung.get(0).run();
         assertThat(loop.run(1).plan().replicas()).isOne();
+    }
+
+    @Test
+    void aDryRunWithNoBudgetWaitsForNoPairsAndSpeaksOfNoProbes() {
+        var loop = new VirtualLoop(STRAGGLERS, 0.002, "dry-run: true; budget: 0%").run(10);
+
+        assertThat(loop.controller.state().probeShare()).isZero();
+        assertThat(loop.reason()).matches("dry run, would choose none: too little data: \\d+ of 100 timed requests");
+        assertThat(loop.run(90).controller.kindReports(SECONDS.toNanos(100)))
+                .singleElement()
+                .satisfies(kind -> assertThat(kind.reason()).endsWith("and the budget allows no copies"));
     }
 
     @Test

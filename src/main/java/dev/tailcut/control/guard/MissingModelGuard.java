@@ -27,10 +27,11 @@ final class MissingModelGuard implements Guard {
         }
     }
 
+    /** Once there are enough requests, only pairs can be lacking, and only a loop that sends probes waits for those. */
     private static Hold tooLittleData(int requests, int pairs) {
-        return new Hold(
-                Hold.Kind.TOO_LITTLE_DATA,
-                "too little data: %d of %d timed requests and %d of %d pairs of copies; probing for more"
-                        .formatted(requests, Refit.MIN_REQUESTS, pairs, Refit.MIN_PAIRS));
+        String lacking = requests < Refit.MIN_REQUESTS
+                ? "%d of %d timed requests".formatted(requests, Refit.MIN_REQUESTS)
+                : "%d of %d pairs of copies; probing for more".formatted(pairs, Refit.MIN_PAIRS);
+        return new Hold(Hold.Kind.TOO_LITTLE_DATA, "too little data: " + lacking);
     }
 }
