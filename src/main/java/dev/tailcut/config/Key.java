@@ -62,7 +62,7 @@ public enum Key {
     DELAY("D|auto", "How long a hedge waits before its other copies (auto)."),
     FORK("N|auto", "Backends at which partial-fork queues a request (auto)."),
     MAX_FORK("N", "The widest fork that auto tries (twice max-replicas)."),
-    PLACEMENT("RULE", "least-loaded, random or round-robin (least-loaded; random for partial-fork)."),
+    PLACEMENT("RULE", "fastest, least-loaded, random or round-robin (fastest for policy auto in serve)."),
     GROUPS("", "Keep a request's copies within a fixed group of backends."),
     BACKENDS_CANCEL("", "The backends stop work when a connection closes, so auto may cancel copies."),
     OBJECTIVE("pNN|mean", "What to make small (p99)."),
