@@ -1,0 +1,87 @@
+package dev.tailcut.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.tailcut.control.guard.Hold;
+import dev.tailcut.dispatch.EnumNames;
+import dev.tailcut.proxy.TestTls;
+import dev.tailcut.proxy.backend.Backend;
+import dev.tailcut.proxy.safety.Finding;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Whatever tailcut can report has a row that says what to do, and the manual's configurations are valid. */
+class ManualTest {
+    @ParameterizedTest
+    @ValueSource(classes = {Hold.Kind.class, Backend.DownReason.class, Finding.Cause.class})
+    void everyWordOfTheStatusHasARow(Class<? extends Enum<?>> words) throws IOException {
+        assertEachHasARow(Stream.of(words.getEnumConstants()).map(EnumNames::of).toList());
+    }
+
+    /** The source is read because some refusals are made only when a request earns them. */
+    @Test
+    void everyRefusalHasARow() throws IOException {
+        var reasons = new ArrayList<String>();
+        try (Stream<Path> files = Files.walk(Path.of("src/main/java/dev/tailcut/proxy"))) {
+            for (Path file : files.filter(Files::isRegularFile).toList()) {
+                reasons.addAll(found("(?:new Refusal|badRequest|unavailable)\\([^\";]*\"([^\"]+)\"", file));
+            }
+        }
+
+        assertThat(reasons).contains("the queue is full", "CONNECT is not served", "the target is malformed");
+        assertEachHasARow(reasons);
+    }
+
+    @Test
+    void everyAlertHasARow() throws IOException {
+        assertEachHasARow(found("- alert: (\\w+)", Path.of("grafana/rules.yaml")));
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"trying.md", "migrating.md", "routing.md", "grpc.md"})
+    void everyWholeConfigurationIsValid(String page, @TempDir Path directory) throws IOException {
+        Files.copy(Path.of(TestTls.FILES, "localhost.pem"), directory.resolve("site.pem"));
+        Files.copy(Path.of(TestTls.FILES, "localhost.key"), directory.resolve("site.key"));
+        List<String> configurations = found("```yaml\n([^`]*backends:[^`]*)```", Path.of("docs", page));
+
+        assertThat(configurations).isNotEmpty();
+        for (String text : configurations) {
+            Cli check = Cli.run("check", Files.writeString(directory.resolve("tailcut.yaml"), text));
+            assertThat(check.succeeded()).contains("is valid");
+            assertThat(check.err()).as("warnings").isEmpty();
+        }
+    }
+
+    private static void assertEachHasARow(List<String> words) throws IOException {
+        List<String> named = found("(?m)^\\|([^|]+)\\|", Path.of("docs/troubleshooting.md")).stream()
+                .flatMap(firstCell -> found("`([^`]+)`", firstCell).stream())
+                .toList();
+
+        assertThat(words).isNotEmpty();
+        assertThat(words.stream().filter(word -> !named.contains(word)))
+                .as("words that begin no row of docs/troubleshooting.md")
+                .isEmpty();
+    }
+
+    private static List<String> found(String regex, Path file) throws IOException {
+        return found(regex, Files.readString(file));
+    }
+
+    /** Returns the first group of each match. */
+    private static List<String> found(String regex, String text) {
+        return Pattern.compile(regex)
+                .matcher(text)
+                .results()
+                .map(match -> match.group(1))
+                .toList();
+    }
+}
