@@ -2,6 +2,7 @@ package dev.tailcut.dispatch;
 
 import dev.tailcut.dispatch.pace.Crowding;
 import dev.tailcut.dispatch.pace.Pace;
+import dev.tailcut.dispatch.pace.Persistence;
 import dev.tailcut.dispatch.pace.UsualTime;
 import java.util.ArrayList;
 import java.util.List;
@@ -31,6 +32,7 @@ final class Paces {
 
     private final List<Pace> paces = new ArrayList<>();
     private final Crowding crowding = new Crowding();
+    private final Persistence persistence = new Persistence();
     private final RandomGenerator random;
     private double nowSeconds;
 
@@ -72,7 +74,7 @@ final class Paces {
      */
     double cost(int backend, int load) {
         Pace pace = paces.get(backend);
-        double slowdown = pace.slowdownNow(turn, nowSeconds);
+        double slowdown = pace.slowdownNow(persistence.slope(), turn, nowSeconds);
         double warmth = pace.warmth(nowSeconds);
         return (slowdown == 1 ? 1 : Math.pow(slowdown, 1 / Math.max(LEAST_POWER, crowding.power())))
                         * (warmth < 1 && random.nextDouble() > warmth ? COLD_COST : 1)
@@ -124,6 +126,7 @@ final class Paces {
         double logRatio = logSeconds - usual.meanLog();
         double logSlowdown = pace.logSlowdown();
         if (usual.isKnown() && (served || (copy.cancelled && logRatio > logSlowdown + usual.margin()))) {
+            persistence.add(pace.lastLog(), logRatio);
             pace.add(logRatio, usual.margin(), copy.expectedSlowdown > 1);
             quickBackend = pace.slowdown() < 1
                     ? copy.backend()

@@ -48,6 +48,9 @@ public final class Pace {
     /** The last copy's figure if it was unusually slow, or else NaN. */
     private double surprise = Double.NaN;
 
+    /** The last copy's figure, or 0 if there has been none. */
+    private double lastLog;
+
     private int confirmations;
     private int retryTurns = FIRST_RETRY_TURNS;
     private double lastTurn;
@@ -73,11 +76,23 @@ public final class Pace {
         return logSlowdown;
     }
 
-    /** The slowdown to place a copy by. {@code turn} counts rounds of the pool. */
-    public double slowdownNow(double turn, double nowSeconds) {
-        return Math.min(
-                slowdown,
-                isDueARetry(turn, nowSeconds) ? 1 : confirmations < CONFIRMATIONS ? MOST_UNCONFIRMED : slowdown);
+    /**
+     * The slowdown to place a copy by: its lasting one, or what its last copy foretells if that is worse.
+     *
+     * @param persistence the share of a copy's slowness that carries over to the next
+     * @param turn counts rounds of the pool
+     */
+    public double slowdownNow(double persistence, double turn, double nowSeconds) {
+        if (isDueARetry(turn, nowSeconds)) {
+            return Math.min(slowdown, 1);
+        }
+        double lasting = confirmations < CONFIRMATIONS ? Math.min(slowdown, MOST_UNCONFIRMED) : slowdown;
+        double logForetold = persistence * lastLog;
+        return logForetold > LEAST_LOG_SLOWDOWN ? Math.max(lasting, Math.exp(logForetold)) : lasting;
+    }
+
+    public double lastLog() {
+        return lastLog;
     }
 
     /** For how many usual times it has been silent since a copy became overdue. */
@@ -130,6 +145,7 @@ public final class Pace {
      * @param wasExpected whether the backend was thought slow when the copy started
      */
     public void add(double logRatio, double margin, boolean wasExpected) {
+        lastLog = logRatio;
         boolean slow = logRatio > logSlowdown + margin;
         if (slow && !Double.isNaN(surprise)) {
             restart(Math.min(surprise, logRatio), 2);
