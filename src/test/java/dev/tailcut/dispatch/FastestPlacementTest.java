@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.tailcut.dispatch.pace.Pace;
+import dev.tailcut.dispatch.pace.Persistence;
 import dev.tailcut.dispatch.pace.UsualTime;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -87,6 +88,23 @@ class FastestPlacementTest {
         assertThat(shares(100, 2)[0]).isLessThan(0.12);
         shares(100, 8);
         assertThat(shares(100, 10)[0]).isGreaterThan(0.2);
+    }
+
+    @Test
+    void oneSlowCopyCountsAgainstItsBackendOnlyWhereSlownessLasts() {
+        var spells = new Persistence();
+        var chance = new Persistence();
+        for (int copy = 0; copy < 400; copy++) {
+            spells.add(copy % 20 < 5 ? 1.5 : 0, (copy + 1) % 20 < 5 ? 1.5 : 0);
+            chance.add(copy % 4 == 0 ? 1.5 : 0, (copy + 1) % 4 == 0 ? 1.5 : 0);
+        }
+        var pace = new Pace();
+        IntStream.range(0, 20).forEach(copy -> pace.add(0, 2, false));
+        pace.add(1.5, 2, false);
+
+        assertThat(pace.slowdownNow(spells.slope(), 0, 0)).isCloseTo(Math.exp(0.8 * 1.5), within(0.15));
+        assertThat(pace.slowdownNow(chance.slope(), 0, 0)).isEqualTo(1);
+        assertThat(pace.slowdownNow(spells.slope(), 8, 0)).as("when it is due to be tried again").isEqualTo(1);
     }
 
     private Scheduler<String> tier(int slots) {
