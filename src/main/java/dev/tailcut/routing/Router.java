@@ -72,21 +72,18 @@ public final class Router {
             allowed &= outranked || allows(route, method) || !path.couldMean(route.prefix());
         }
         Route poolRoute = firstCovering(poolRoutes, host, path);
-        List<Route> covering = byLongestPath.stream()
-                .filter(route -> route.coversHost(host) && route.coversPath(path.segments()))
-                .toList();
         return new Decision(
                 poolRoute == null ? fallback : poolRoute.pool(),
                 allowed,
-                firstGiven(covering, Route::stickyCookie),
-                firstGiven(covering, Route::kind),
-                firstGiven(covering, Route::timeout));
+                firstGiven(host, path, Route::stickyCookie),
+                firstGiven(host, path, Route::kind),
+                firstGiven(host, path, Route::timeout));
     }
 
-    private static <V> @Nullable V firstGiven(List<Route> routes, Function<Route, @Nullable V> setting) {
-        for (Route route : routes) {
+    private <V> @Nullable V firstGiven(String host, ParsedPath path, Function<Route, @Nullable V> setting) {
+        for (Route route : byLongestPath) {
             V given = setting.apply(route);
-            if (given != null) {
+            if (given != null && route.coversHost(host) && route.coversPath(path.segments())) {
                 return given;
             }
         }
