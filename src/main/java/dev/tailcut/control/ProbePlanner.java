@@ -26,6 +26,12 @@ final class ProbePlanner {
     /** Unnoticeable if it is wasted, yet a tier of 200 requests a second has pairs for a model within seconds. */
     private static final double FIRST_BUDGET = 0.03;
 
+    /** In light traffic that would take a minute. The first pairs cost the same however soon they come, so they come this often. */
+    private static final double FIRST_PAIRS_A_SECOND = 2;
+
+    /** Even so, no more than this share of the requests is aimed at, or paid for. */
+    private static final double MOST_FIRST_SHARE = 0.2;
+
     /** A plan with no budget says that backend time is cheap, so its first pairs are gathered at up to this cost. */
     private static final double FIRST_BUDGET_IF_UNLIMITED = 0.3;
 
@@ -97,8 +103,9 @@ final class ProbePlanner {
      *
      * @param pairs the requests with two finished copies that the model has
      * @param contention whether the model has found that copies slow each other
+     * @param perSecond the pool's requests, or infinity until that is known
      */
-    Probing probing(Plan inForce, Objective objective, int pairs, boolean contention) {
+    Probing probing(Plan inForce, Objective objective, int pairs, boolean contention, double perSecond) {
         if (inForce.replicas() > 1) {
             // Unless it cancels, the plan's own copies show all that a probe would.
             return inForce.abortsLosers()
@@ -111,17 +118,18 @@ final class ProbePlanner {
         if (sortedSeconds.length < MIN_COPIES) {
             return Probing.NONE;
         }
+        double firstShare = pairs < Refit.MIN_PAIRS ? Math.min(MOST_FIRST_SHARE, FIRST_PAIRS_A_SECOND / perSecond) : 0;
         Double percent = objective.percent();
         double aim =
                 percent == null ? MOST_AIM : Math.max(LEAST_AIM, Math.min(MOST_AIM, AIM_FACTOR * (1 - percent / 100)));
-        Plan probe = probe(inForce, 2, Percentiles.ofSorted(sortedSeconds, 100 * (1 - aim)));
+        Plan probe = probe(inForce, 2, Percentiles.ofSorted(sortedSeconds, 100 * (1 - Math.max(aim, firstShare))));
         if (inForce.budget() == Plan.NO_BUDGET && pairs < ENOUGH_PAIRS) {
             return new Probing(probe, 1, FIRST_BUDGET_IF_UNLIMITED);
         }
         double least =
                 pairs < Refit.MIN_PAIRS ? FIRST_BUDGET : contention ? LEAST_BUDGET_UNDER_CONTENTION : LEAST_BUDGET;
-        double most = Math.min(inForce.budget(), pairs < ENOUGH_PAIRS ? MOST_BUDGET : FIRST_BUDGET);
-        return new Probing(probe, 1, Math.min(most, Math.max(least, budget)));
+        double earned = Math.min(pairs < ENOUGH_PAIRS ? MOST_BUDGET : FIRST_BUDGET, Math.max(least, budget));
+        return new Probing(probe, 1, Math.min(inForce.budget(), Math.max(earned, firstShare)));
     }
 
     private static Plan probe(Plan inForce, int replicas, double delaySeconds) {

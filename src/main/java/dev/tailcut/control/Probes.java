@@ -52,7 +52,8 @@ final class Probes {
                                     inForce.forKind(number),
                                     objective.forKind(kind.name()),
                                     itsPairs,
-                                    model != null && model.contention() > 0));
+                                    model != null && model.contention() > 0,
+ model == null ? Double.POSITIVE_INFINITY : model.arrivals().rate()));
         });
         return probing;
     }

@@ -35,7 +35,7 @@ class ProbePlannerTest {
                 .mapToObj(millis -> request(0, millis / 1e3))
                 .toList());
 
-        Probing probing = planner.probing(BUDGETED, new Objective(percent), 0, false);
+        Probing probing = planner.probing(BUDGETED, new Objective(percent), 0, false, 1_000);
 
         assertThat(probing.plan().delaySeconds()).isCloseTo(delay, within(0.0015));
         assertThat(probing.plan().spares()).isEqualTo(Spares.IDLE_ONLY);
@@ -64,33 +64,45 @@ class ProbePlannerTest {
     @Test
     void withNoBudgetTheFirstPairsAreGatheredFastOnceThereIsADelay() {
         pairs(9, 0.07);
-        assertThat(planner.probing(ONE_COPY, Objective.P99, 0, false)).isEqualTo(Probing.NONE);
+        assertThat(planner.probing(ONE_COPY, Objective.P99, 0, false, 1_000)).isEqualTo(Probing.NONE);
         pairs(1, 0.07);
-        assertThat(planner.probing(ONE_COPY, Objective.P99, 0, false).budget()).isEqualTo(0.3);
+        assertThat(planner.probing(ONE_COPY, Objective.P99, 0, false, 1_000).budget()).isEqualTo(0.3);
     }
 
     @Test
     void thePlansOwnBudgetBoundsThem() {
         pairs(20, 0.01);
 
-        assertThat(planner.probing(ONE_COPY.withBudget(0.02), Objective.P99, 0, false)
+        assertThat(planner.probing(ONE_COPY.withBudget(0.02), Objective.P99, 0, false, 1_000)
                         .budget())
                 .isEqualTo(0.02);
     }
 
     @Test
     void onlyAPlanThatCancelsNeedsProbesBesideItsOwnCopies() {
-        assertThat(planner.probing(IDLE_COPIES, Objective.P99, 0, false)).isEqualTo(Probing.NONE);
+        assertThat(planner.probing(IDLE_COPIES, Objective.P99, 0, false, 1_000)).isEqualTo(Probing.NONE);
 
         Probing probing =
-                planner.probing(Plan.of(Policy.CANCEL_ON_COMPLETE, 3).withBudget(0.25), Objective.P99, 0, false);
+                planner.probing(Plan.of(Policy.CANCEL_ON_COMPLETE, 3).withBudget(0.25), Objective.P99, 0, false, 1_000);
         assertThat(probing.plan().abortsLosers()).isFalse();
         assertThat(probing.plan().replicas()).isEqualTo(3);
         assertThat(List.of(probing.share(), probing.budget())).containsExactly(0.05, 0.05);
     }
 
+    @Test
+    void inLightTrafficTheFirstPairsComeTwiceASecondAndThenTheBudgetIsTheUsualOne() {
+        planner.review(IntStream.rangeClosed(1, 100).mapToObj(millis -> request(0, millis / 1e3)).toList());
+
+        Probing light = planner.probing(BUDGETED, Objective.P99, 14, false, 12.5);
+
+        assertThat(light.budget()).isEqualTo(0.16);
+        assertThat(light.plan().delaySeconds()).isCloseTo(0.084, within(0.0015));
+        assertThat(planner.probing(BUDGETED, Objective.P99, 14, false, 1).budget()).isEqualTo(0.2);
+        assertThat(planner.probing(BUDGETED, Objective.P99, 15, false, 12.5).budget()).isEqualTo(0.03);
+    }
+
     private Probing probing(int pairs, boolean contention) {
-        return planner.probing(BUDGETED, Objective.P99, pairs, contention);
+        return planner.probing(BUDGETED, Objective.P99, pairs, contention, 1_000);
     }
 
     /** The first copy takes 100 ms, and the second starts after 10. */
