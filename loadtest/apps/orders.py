@@ -5,9 +5,10 @@ import sqlite3
 from contextlib import closing
 
 from flask import Flask
+from jinja2 import Template
 
 app = Flask(__name__)
-PAGE = app.jinja_env.from_string(
+PAGE: Template = app.jinja_env.from_string(
     "<table>{% for row in rows %}<tr>{% for cell in row %}<td>{{ cell }}{% endfor %}{% endfor %}</table>"
 )
 
@@ -29,9 +30,5 @@ def customer(key: int) -> str:
 
 @app.get("/reports/<int:key>")
 def report(key: int) -> str:
-    """The monthly sales to everyone who has bought a product. No index helps, so it reads the whole table."""
-    return page(
-        """SELECT month, count(*), sum(cents) FROM orders
-           WHERE customer IN (SELECT customer FROM orders WHERE product = ?) GROUP BY month""",
-        key,
-    )
+    """The monthly sales of ten products. No index helps, so it reads the whole table."""
+    return page("SELECT month, count(*), sum(cents) FROM orders WHERE (product + ?) % 10 = 0 GROUP BY month", key)
