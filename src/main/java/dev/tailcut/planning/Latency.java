@@ -24,6 +24,10 @@ public record Latency(double mean, double deviation, DoubleUnaryOperator percent
         return new Latency(mean + seconds, deviation, percent -> percentile(percent) + seconds);
     }
 
+    public Latency times(double factor) {
+        return new Latency(mean * factor, deviation * factor, percent -> percentile(percent) * factor);
+    }
+
     public double percentile(double percent) {
         return percentiles.applyAsDouble(percent);
     }

@@ -15,6 +15,9 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -105,9 +108,7 @@ record PlanSearch(
                 .limit(few ? plans.size() : LEADERS)
                 .forEach(leader -> finalists.add(leader.plan()));
         Ranking.best(safe, objective, Ranking.tolerance(safe, objective)).ifPresent(best -> finalists.add(best.plan()));
-        List<Prediction> candidates = first.stream()
-                .map(one -> !few && finalists.contains(one.plan()) ? precisely(one.plan()) : one)
-                .toList();
+        List<Prediction> candidates = few ? first : refined(first, finalists);
         return new Result(
                 candidates,
                 candidates.stream()
@@ -118,11 +119,36 @@ record PlanSearch(
                         .toList());
     }
 
-    /** Predicts only the plan in force. While nothing has moved, the previous predictions stand for the others. */
+    /** Predicts the finalists precisely, and moves the others as far as that moves the best of them. */
+    private List<Prediction> refined(List<Prediction> rough, Set<Plan> finalists) {
+        Objective objective = settings.objective();
+        Map<Plan, Prediction> precise = finalists.stream().collect(Collectors.toMap(plan -> plan, this::precisely));
+        Prediction leader = rough.stream()
+                .filter(one -> finalists.contains(one.plan()))
+                .min(Comparator.comparingDouble(one -> one.score(objective)))
+                .orElseThrow();
+        var rescaling = Rescaling.between(leader, precise.getOrDefault(leader.plan(), leader), objective);
+        return rough.stream()
+                .map(one -> precise.getOrDefault(one.plan(), rescaling.apply(one)))
+                .toList();
+    }
+
+    /**
+     * Predicts only the plan in force. While nothing has moved, the other candidates keep their places beside it. One
+     * copy keeps its own latency, since its tail does not move with that of copies.
+     */
     Result renew(FittedModel previous, Plan inForce) {
+        Prediction old = previous.of(inForce).orElse(null);
+        if (old == null) {
+            return new Result(previous.candidates(), previous.finalists());
+        }
+        Prediction renewed = precisely(inForce);
+        var rescaling = Rescaling.between(old, renewed, settings.objective());
         return new Result(
                 previous.candidates().stream()
-                        .map(one -> one.plan().equals(inForce) ? precisely(inForce) : one)
+                        .map(one -> one.plan().equals(inForce)
+                                ? renewed
+                                : (one.plan().replicas() == 1 ? rescaling.ofCostOnly() : rescaling).apply(one))
                         .toList(),
                 previous.finalists());
     }
@@ -183,7 +209,7 @@ record PlanSearch(
         return settings.plans().isByKind() && workload.service() instanceof Mix;
     }
 
-    private static boolean isSafe(Prediction prediction) {
+    static boolean isSafe(Prediction prediction) {
         return prediction instanceof Prediction.Stable
                 && (!prediction.plan().canOverload() || prediction.utilization() <= MAX_UTILIZATION);
     }

@@ -1,6 +1,7 @@
 package dev.tailcut.control.model;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
 
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.dispatch.Policy;
@@ -13,6 +14,8 @@ import dev.tailcut.planning.search.Slo;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.arrivals.Poisson;
+import java.util.List;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -28,5 +31,26 @@ class PlanSearchTest {
 
         assertThat(result.candidates()).allMatch(Prediction.Stable.class::isInstance);
         assertThat(result.finalists().contains(plan)).isEqualTo(finalist);
+    }
+
+    @Test
+    void theOtherCandidatesKeepTheirPlacesBesideAPlanThatIsPredictedAnew() {
+        Plan inForce = Samples.IDLE_COPIES;
+        var settings =
+                new ModelSettings(PlanSpace.only(inForce), Objective.P99, Slo.NONE, Solver.SIMULATION, false, true);
+        FittedModel previous = Samples.model(
+                Samples.prediction(inForce, 0.002, 0.002),
+                Samples.prediction(Samples.QUEUEING_COPIES, 0.003, 0.004),
+                Samples.prediction(Samples.ONE_COPY, 0.5, 0.001));
+
+        List<Prediction> renewed = new PlanSearch(settings, previous.workload(), 0, 100, true, 1)
+                .renew(previous, inForce)
+                .candidates();
+
+        double p99 = renewed.get(0).value(Objective.P99);
+        assertThat(p99).isGreaterThan(0.01);
+        assertThat(renewed.get(1).value(Objective.P99)).isCloseTo(1.5 * p99, within(1e-9));
+        assertThat(renewed.get(2).value(Objective.P99)).isEqualTo(0.5);
+        assertThat(renewed.get(2).cost()).isCloseTo(renewed.get(0).cost() / 2, within(1e-9));
     }
 }
