@@ -7,6 +7,9 @@ import dev.tailcut.planning.Solver;
 import dev.tailcut.planning.search.PlanSpace;
 import dev.tailcut.planning.search.Slo;
 import java.time.Duration;
+import java.util.Collection;
+import java.util.List;
+import java.util.stream.Stream;
 
 /**
  * What the operator has told the online loop.
@@ -54,5 +57,16 @@ public record ControlSettings(
      */
     boolean learnsCapacity() {
         return (chooses() || autoSlots) && !shared && slots > 1;
+    }
+
+    /** The highest percentile in the objective, in those of the kinds and in the SLO, or 0 if there is none. */
+    double highestPercent() {
+        return Stream.of(
+                        List.of(objective),
+                        objective.byKind().values(),
+                        slo.limits().keySet())
+                .flatMap(Collection::stream)
+                .flatMap(one -> Stream.ofNullable(one.percent()))
+                .reduce(0.0, Math::max);
     }
 }

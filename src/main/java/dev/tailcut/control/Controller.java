@@ -7,6 +7,7 @@ import dev.tailcut.control.guard.Hold;
 import dev.tailcut.control.guard.Observation;
 import dev.tailcut.control.model.ArrivalHistory;
 import dev.tailcut.control.model.FittedModel;
+import dev.tailcut.control.model.OneCopyReplay;
 import dev.tailcut.control.model.RefitOutcome;
 import dev.tailcut.dispatch.Occupancy;
 import dev.tailcut.dispatch.Plan;
@@ -76,6 +77,7 @@ public final class Controller {
     private final Guards guards = new Guards();
     private final Probes probes = new Probes();
     private final ModelKeeper models;
+    private final GainMeter gains;
     private final TierTracker tier;
     private volatile ControlSettings settings;
     private PlanChooser chooser;
@@ -113,15 +115,16 @@ public final class Controller {
         this.kinds = kinds;
         this.loopSeconds = loopSeconds;
         models = new ModelKeeper(window, solver);
+        gains = new GainMeter(window, kinds);
         tier = new TierTracker(settings, steering);
         chooser = new PlanChooser(settings);
         occupancy = steering.occupancy();
         inForce = settings.initialPlan();
         choice = new Verdict(inForce, FIXED);
         verdict = choice;
-        predictions = PredictionHistory.startingWith(nowNanos, null);
+        predictions = PredictionHistory.startingWith(nowNanos, null, 0);
         consultGuards(nowNanos);
-        state = steer();
+        state = steer(nowNanos);
     }
 
     public ControlSettings settings() {
@@ -134,6 +137,12 @@ public final class Controller {
 
     public Comparison comparison(long nowNanos) {
         return predictions.compare(nowNanos, window);
+    }
+
+    /** What one copy would have given the requests that arrived since an instant. It takes some milliseconds. */
+    public OneCopyReplay replaySince(long arrivalNanos) {
+        return gains.replay(
+                arrivalNanos, settings.objective(), steering.occupancy().slots(), state.model());
     }
 
     public List<KindReport> kindReports(long nowNanos) {
@@ -162,7 +171,7 @@ public final class Controller {
         models.searchAtOnce(nowNanos);
         models.refitWithoutNewTimings();
         consultGuards(nowNanos);
-        state = steer();
+        state = steer(nowNanos);
     }
 
     public void tick(long nowNanos) {
@@ -185,7 +194,7 @@ public final class Controller {
             }
             takeUp(outcome, nowNanos);
         });
-        state = steer();
+        state = steer(nowNanos);
         if (!verdict.plan().equals(before)) {
             LOG.info(
                     "pool {}: {} {} -> {}: {}",
@@ -260,7 +269,8 @@ public final class Controller {
         consultGuards(nowNanos);
         if (model != null) {
             predictionOfPlan()
-                    .ifPresent(made -> predictions = predictions.with(nowNanos, made, models.steadySinceNanos()));
+                    .ifPresent(made -> predictions =
+                            predictions.with(nowNanos, made, model.requests(), models.steadySinceNanos()));
         }
     }
 
@@ -284,8 +294,9 @@ public final class Controller {
             planChanges++;
             planSinceNanos = nowNanos;
             discardWhatIsDiscredited(nowNanos);
-            predictions =
-                    PredictionHistory.startingWith(nowNanos, predictionOfPlan().orElse(null));
+            FittedModel model = models.model();
+            predictions = PredictionHistory.startingWith(
+                    nowNanos, predictionOfPlan().orElse(null), model == null ? 0 : model.requests());
         }
     }
 
@@ -322,7 +333,8 @@ public final class Controller {
                 settings.chooses() ? inForce : single,
                 settings.chooses() ? choice.plan() : single,
                 single,
-                held);
+                held,
+                this::replaySince);
     }
 
     private Optional<Prediction> predictionOfPlan() {
@@ -343,13 +355,17 @@ public final class Controller {
                 : plan;
     }
 
-    private ControlState steer() {
+    private ControlState steer(long nowNanos) {
         FittedModel model = models.model();
         Plan steered = forModelledKinds(inForce, model);
         Map<Integer, Probing> probing = settings.needsPairs(occupancy.healthyBackends()) && isLearning()
                 ? probes.probing(steered, settings.objective(), kinds.table(), models.pairs(), model)
                 : Map.of();
-        steering.steer(steered, probing);
+        if (gains.update(nowNanos, settings, inForce, model)) {
+            steering.steer(settings.plans().singleCopy(), Map.of());
+        } else {
+            steering.steer(steered, probing);
+        }
         Verdict shown = settings.dryRun()
                 ? new Verdict(
                         inForce,

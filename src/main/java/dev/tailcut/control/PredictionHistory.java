@@ -25,20 +25,20 @@ record PredictionHistory(List<Entry> made, long regimeSinceNanos) {
     /** Percentiles of fewer requests than this would jump with each new one. */
     private static final int ENOUGH_REQUESTS = 50;
 
-    /** A prediction and when it was made. It is null while there is no model. */
-    record Entry(long nanos, @Nullable Prediction prediction) {}
+    /** A prediction, when it was made, and how many requests its model was fitted to. It is null without a model. */
+    record Entry(long nanos, @Nullable Prediction prediction, int fitted) {}
 
-    static PredictionHistory startingWith(long nowNanos, @Nullable Prediction prediction) {
-        return new PredictionHistory(List.of(new Entry(nowNanos, prediction)), nowNanos);
+    static PredictionHistory startingWith(long nowNanos, @Nullable Prediction prediction, int fitted) {
+        return new PredictionHistory(List.of(new Entry(nowNanos, prediction, fitted)), nowNanos);
     }
 
-    PredictionHistory with(long nowNanos, Prediction prediction, long regimeSinceNanos) {
+    PredictionHistory with(long nowNanos, Prediction prediction, int fitted, long regimeSinceNanos) {
         var longer = new ArrayList<>(made.subList(made.size() < KEPT ? 0 : 1, made.size()));
         Entry last = made.get(made.size() - 1);
         if (last.prediction() != null && nowNanos - last.nanos() < SPACING_NANOS) {
             return this;
         }
-        longer.add(new Entry(nowNanos, prediction));
+        longer.add(new Entry(nowNanos, prediction, fitted));
         return new PredictionHistory(List.copyOf(longer), regimeSinceNanos);
     }
 
@@ -59,6 +59,7 @@ record PredictionHistory(List<Entry> made, long regimeSinceNanos) {
         }
         return new Comparison(
                 made.get(index).prediction(),
+                made.get(index).fitted(),
                 latencies.length == 0 ? null : Latency.measured(latencies),
                 latencies.length,
                 made.get(index).nanos());

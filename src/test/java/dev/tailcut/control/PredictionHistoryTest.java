@@ -20,11 +20,11 @@ class PredictionHistoryTest {
         "100, 1, 50" // Early enough for fifty requests to have followed.
     })
     void thePredictionOnShowIsOlderThanTheRequestsBesideIt(int seconds, int perSecond, int madeAt) {
-        PredictionHistory history = PredictionHistory.startingWith(0, null);
+        PredictionHistory history = PredictionHistory.startingWith(0, null, 0);
         for (int second = 0; second < seconds; second++) {
             // Several predictions a second must not crowd out the earlier ones.
             for (int tenth = 0; tenth < 10; tenth++) {
-                history = history.with(nanos(second + tenth / 10.0), prediction(ONE_COPY, second, 1), 0);
+                history = history.with(nanos(second + tenth / 10.0), prediction(ONE_COPY, second, 1), 1_000, 0);
             }
             for (int i = 0; i < perSecond; i++) {
                 window.add(request(second, 0.01));

@@ -12,7 +12,7 @@ public record Hold(Kind kind, String reason) {
         PROXY_BUSY,
         /** The tail is too short for a copy to cut. */
         QUICK_TIER,
-        /** The plan did worse than was predicted, and worse than one copy. */
+        /** Copies were measured not to pay, or did worse than was predicted and worse than one copy. */
         FALLBACK,
         /** The plan's copies have built a queue. */
         OVERLOAD,

@@ -1,11 +1,13 @@
 package dev.tailcut.control.guard;
 
 import dev.tailcut.control.model.FittedModel;
+import dev.tailcut.control.model.OneCopyReplay;
 import dev.tailcut.dispatch.Occupancy;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.trace.TimingWindow;
 import java.util.function.DoubleSupplier;
+import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,6 +19,7 @@ import org.jspecify.annotations.Nullable;
  * @param chosen the plan that the model favours, which a hold or a dry run keeps from being in force
  * @param single the plan that sends one copy
  * @param held the kind of the hold in force, or null
+ * @param replaySince measures the gain of the requests since an instant, which takes some milliseconds
  */
 public record Observation(
         long nowNanos,
@@ -28,4 +31,5 @@ public record Observation(
         Plan inForce,
         Plan chosen,
         Plan single,
-        Hold.@Nullable Kind held) {}
+        Hold.@Nullable Kind held,
+        LongFunction<OneCopyReplay> replaySince) {}

@@ -1,23 +1,31 @@
 package dev.tailcut.control.guard;
 
 import dev.tailcut.control.model.FittedModel;
+import dev.tailcut.control.model.MeasuredGain;
 import dev.tailcut.control.model.RefitOutcome;
+import dev.tailcut.dispatch.Plan;
 import dev.tailcut.planning.Formats;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.Prediction;
+import dev.tailcut.planning.search.Ranking;
 import dev.tailcut.time.Backoff;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Suspends replication when a plan keeps doing worse than was predicted. A refit's period is a breach if requests were
- * well slower than predicted, and also slower than one copy was predicted to be: a plan that misses its figure but
- * still beats one copy is worth keeping.
+ * Suspends replication when copies keep failing to pay. A refit's period is a breach if even the high end of their
+ * measured gain is not worth their work.
  *
- * <p>The limit is renewed from each new model only while it is being met, and a change of plan does not clear the
+ * <p>That measure rests on first copies, so it is slow to see harm that lingers and slows those too, as when a cache
+ * thrashes. So a period is also a breach if requests were well slower than predicted, and slower than one copy was
+ * predicted to be: a plan that misses its figure but still beats one copy is worth keeping.
+ *
+ * <p>That limit is renewed from each new model only while it is being met, and a change of plan does not clear the
  * breaches. Otherwise copies that slow the backends would be judged by a model fitted to the damage that they did.
  */
 final class Watchdog implements Guard {
@@ -39,6 +47,12 @@ final class Watchdog implements Guard {
     /** Trying a harmful plan takes three periods, which is then under 2% of the time. As long a calm ends back-off. */
     private static final Duration LONGEST_SUSPENSION = Duration.ofMinutes(16);
 
+    /** The gain is judged over at least this long, since copies that guard against pauses gain nothing between them. */
+    private static final Duration LEAST_TRIAL = Duration.ofSeconds(30);
+
+    /** Without a budget work is free, and copies need only gain this share. */
+    private static final double LEAST_GAIN = 0.01;
+
     private final Backoff suspension = new Backoff(FIRST_SUSPENSION, 2, LONGEST_SUSPENSION);
     private @Nullable Hold hold;
 
@@ -48,6 +62,7 @@ final class Watchdog implements Guard {
     private boolean watching;
     private double predictedSeconds;
     private double limitSeconds;
+    private long watchedSinceNanos;
     private long periodStartNanos;
     private int breaches;
 
@@ -75,9 +90,10 @@ final class Watchdog implements Guard {
         double[] latencies = pool.window().latenciesSince(periodStartNanos);
         if (latencies.length >= MIN_REQUESTS) {
             periodStartNanos = pool.nowNanos();
-            breaches = isBreach(latencies, pool.objective()) ? breaches + 1 : 0;
+            Optional<String> breach = overLimit(latencies, pool.objective()).or(() -> unpaid(pool));
+            breaches = breach.isPresent() ? breaches + 1 : 0;
             if (breaches >= BREACHES) {
-                suspend(pool, Latency.measured(latencies));
+                suspend(pool, breach.orElseThrow());
             }
         }
     }
@@ -102,6 +118,7 @@ final class Watchdog implements Guard {
             return;
         }
         if (!watching) {
+            watchedSinceNanos = pool.nowNanos();
             periodStartNanos = pool.nowNanos();
         }
         watching = pool.inForce().replicas() > 1;
@@ -111,7 +128,34 @@ final class Watchdog implements Guard {
         }
     }
 
-    private boolean isBreach(double[] latencies, Objective objective) {
+    /** Says how copies have failed to pay, if they have for every kind that gets them. */
+    private Optional<String> unpaid(Observation pool) {
+        FittedModel model = pool.model();
+        if (model == null || pool.nowNanos() - watchedSinceNanos < LEAST_TRIAL.toNanos()) {
+            return Optional.empty();
+        }
+        Plan plan = pool.inForce();
+        Stream<Optional<MeasuredGain>> gains =
+                pool.replaySince().apply(watchedSinceNanos).gainsOfCopied(plan, model, pool.objective());
+        double price = plan.budget() == Plan.NO_BUDGET ? 0 : Ranking.GAIN_FOR_WORK;
+        Predicate<MeasuredGain> isTooSmall = one -> one.gain().high() < Math.max(LEAST_GAIN, price * one.extraWork());
+        return gains.allMatch(gain -> gain.filter(isTooSmall).isPresent())
+                ? Optional.of("copies were measured to gain too little for their work")
+                : Optional.empty();
+    }
+
+    /** Says how the latencies are over the limit, if they are. */
+    private Optional<String> overLimit(double[] latencies, Objective objective) {
+        return isOverLimit(latencies, objective)
+                ? Optional.of("the actual %s stayed near %s against a predicted %s"
+                        .formatted(
+                                objective.label(),
+                                Formats.time(objective.of(Latency.measured(latencies))),
+                                Formats.time(predictedSeconds)))
+                : Optional.empty();
+    }
+
+    private boolean isOverLimit(double[] latencies, Objective objective) {
         Double percent = objective.percent();
         if (percent == null) {
             return Arrays.stream(latencies).average().orElseThrow() > limitSeconds;
@@ -123,20 +167,15 @@ final class Watchdog implements Guard {
                 > expected + DEVIATIONS * Math.sqrt(expected) + 1;
     }
 
-    private void suspend(Observation pool, Latency actual) {
+    private void suspend(Observation pool, String breach) {
         if (pool.nowNanos() - suspension.endNanos() >= LONGEST_SUSPENSION.toNanos()) {
             suspension.reset();
         }
         suspension.begin(pool.nowNanos());
         hold = new Hold(
                 Hold.Kind.FALLBACK,
-                "fallback: under %s the actual %s stayed near %s against a predicted %s, so one copy is sent for %s"
-                        .formatted(
-                                pool.inForce().label(),
-                                pool.objective().label(),
-                                Formats.time(pool.objective().of(actual)),
-                                Formats.time(predictedSeconds),
-                                Formats.time(suspension.lengthNanos() / 1e9)));
+                "fallback: under %s %s, so one copy is sent for %s"
+                        .formatted(pool.inForce().label(), breach, Formats.time(suspension.lengthNanos() / 1e9)));
         conditionsChanged();
     }
 }

@@ -59,6 +59,11 @@ public record FittedModel(
                 .sum();
     }
 
+    /** How many requests the services were fitted to. */
+    public int requests() {
+        return kinds.stream().mapToInt(FittedKind::requests).sum();
+    }
+
     public double unreplicableShare() {
         List<Double> shares = shares();
         return IntStream.range(0, kinds.size())
@@ -78,6 +83,11 @@ public record FittedModel(
     private List<Double> shares() {
         double total = kinds.stream().mapToDouble(FittedKind::share).sum();
         return kinds.stream().map(kind -> kind.share() / total).toList();
+    }
+
+    /** Whether a candidate leaves enough room for an error in the model. */
+    public static boolean isSafe(Prediction candidate) {
+        return PlanSearch.isSafe(candidate);
     }
 
     public Optional<Prediction> of(Plan plan) {

@@ -6,7 +6,10 @@ import static dev.tailcut.control.model.Samples.nanos;
 import static dev.tailcut.control.model.Samples.request;
 
 import dev.tailcut.control.model.FittedModel;
+import dev.tailcut.control.model.OneCopyReplay;
 import dev.tailcut.control.model.RefitOutcome;
+import dev.tailcut.control.model.Samples;
+import dev.tailcut.control.model.Slowing;
 import dev.tailcut.dispatch.Occupancy;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.planning.Objective;
@@ -64,6 +67,14 @@ final class GuardedPool {
         return this;
     }
 
+    /** Adds requests of 10 ms. One in 20 takes 100 ms, and has a second copy of the given time. */
+    GuardedPool race(int requests, double secondSeconds) {
+        for (int i = 0; i < requests; i++) {
+            window.add(i % 20 == 0 ? Samples.raced(now, 0.1, secondSeconds) : request(now, 0.01));
+        }
+        return this;
+    }
+
     private Hold.Kind hold() {
         return guard.hold().map(Hold::kind).orElse(null);
     }
@@ -71,6 +82,16 @@ final class GuardedPool {
     private Observation observe() {
         var occupancy = new Occupancy(arrivals, queued, 4, 4, 4, 4);
         return new Observation(
-                nanos(now), occupancy, window, () -> loopSeconds, objective, model, inForce, chosen, ONE_COPY, held);
+                nanos(now),
+                occupancy,
+                window,
+                () -> loopSeconds,
+                objective,
+                model,
+                inForce,
+                chosen,
+                ONE_COPY,
+                held,
+                since -> new OneCopyReplay(window.snapshot(), Long.MAX_VALUE, Slowing.NONE));
     }
 }

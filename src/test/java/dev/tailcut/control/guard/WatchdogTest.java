@@ -52,6 +52,26 @@ class WatchdogTest {
         assertThat(watchdog.hold().isPresent()).isEqualTo(suspended);
     }
 
+    @ParameterizedTest
+    @CsvSource({
+        "0.100, Infinity, true", // No gain.
+        "0.090, Infinity, false",
+        "0.090, 0.25, true", // A gain of 10% for 31% more work.
+        "0.030, 0.25, false"
+    })
+    void copiesThatAreMeasuredNotToPayAreStoppedAfterATrial(double secondCopy, double budget, boolean suspended) {
+        pool.inForce = IDLE_COPIES.withBudget(budget);
+        pool.afterRefit(findings(model(prediction(pool.inForce, 0.1, 0.02), prediction(ONE_COPY, 0.2, 0.01))));
+        pool.run(0.05);
+        for (int period = 1; period <= 6; period++) {
+            pool.race(200, secondCopy).run(6.1);
+            assertThat(pool.beforeRefit()).isNull();
+        }
+
+        pool.race(200, secondCopy).run(6);
+        assertThat(pool.beforeRefit() == Hold.Kind.FALLBACK).isEqualTo(suspended);
+    }
+
     @Test
     void aModelFittedToTheDamageDoesNotExcuseIt() {
         predict(0.02, 0.1);

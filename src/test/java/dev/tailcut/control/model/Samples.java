@@ -16,6 +16,7 @@ import dev.tailcut.trace.Outcome;
 import dev.tailcut.trace.RequestTiming;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
 
 /** Made-up timings and models, for the tests that put samples into one part of the loop. */
@@ -37,6 +38,14 @@ public final class Samples {
 
     public static RequestTiming request(CopyTiming copy) {
         return new RequestTiming(0, copy.startNanos(), copy.durationNanos(), true, List.of(copy));
+    }
+
+    /** A request with two copies that start at once and run to the end. */
+    public static RequestTiming raced(double arrival, double first, double second) {
+        List<CopyTiming> copies = DoubleStream.of(first, second)
+                .mapToObj(seconds -> request(arrival, seconds).copies().get(0))
+                .toList();
+        return new RequestTiming(0, nanos(arrival), nanos(Math.min(first, second)), true, copies);
     }
 
     /** A prediction whose mean and percentiles all have one value. */
