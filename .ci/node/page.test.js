@@ -64,6 +64,7 @@ for (const [scheme, width] of /** @type {[string, number][]} */ ([
 
     await page.waitForFunction(linesAreDrawn, { polling: 500 });
     await page.waitForSelector("#candidates .chosen");
+    await page.waitForFunction(() => /\d%$/.test(document.querySelector("#gain")?.textContent ?? ""));
     await page.waitForFunction(() =>
       /^[1-9]/.test(document.querySelector("#backends td:nth-child(3)")?.textContent ?? ""),
     );

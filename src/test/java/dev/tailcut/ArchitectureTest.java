@@ -150,6 +150,7 @@ class ArchitectureTest {
                         "state",
                         "comparison",
                         "kindReports",
+                        "replaySince",
                         "findings",
                         "nowNanos",
                         "occupancy",

@@ -4,16 +4,20 @@ import dev.tailcut.control.Comparison;
 import dev.tailcut.control.ControlState;
 import dev.tailcut.control.KindReport;
 import dev.tailcut.control.model.FittedModel;
+import dev.tailcut.control.model.Interval;
+import dev.tailcut.control.model.MeasuredGain;
+import dev.tailcut.control.model.OneCopyReplay;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Objective;
-import dev.tailcut.planning.Prediction;
 import dev.tailcut.planning.search.JsonFields;
 import dev.tailcut.proxy.backend.Backend;
 import dev.tailcut.proxy.safety.Finding;
 import dev.tailcut.trace.Outcome;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** What the live page draws. It is the page's own, and no part of the admin port's promise. */
@@ -42,26 +46,35 @@ final class LiveData {
         data.put("findings", pool.findings().stream().map(Finding::reason).toList());
         data.put("load", model == null ? null : model.workload().load());
         data.put("rate", model == null ? null : model.arrivals().rate());
-        data.putAll(JsonFields.object(
-                "queued",
-                pool.occupancy().queued(),
+        data.put("queued", pool.occupancy().queued());
+        // The newest sample is taken now, so that the page's figures are all of the same requests.
+        data.put(
                 "history",
-                pool.history().samples(),
+                Stream.concat(
+                                pool.history().samples().stream(),
+                                Stream.of(ObjectiveHistory.Sample.of(pool, comparison)))
+                        .toList());
+        OneCopyReplay replay = pool.replay(comparison);
+        MeasuredGain measured = replay.gain(objective).orElse(null);
+        data.put("measured", measured(measured, objective));
+        data.put(
                 "tail",
-                tail(comparison.predictedLatency(), comparison.actual(), comparison.requests(), pool.unreplicated())));
+                tail(
+                        at -> comparison.interval(at).orElse(Interval.UNKNOWN),
+                        comparison.actual(),
+                        comparison.requests(),
+                        pool.unreplicated(),
+                        measured));
         data.put(
                 "kinds",
-                pool.kindReports().stream().map(kind -> kind(kind, pool)).toList());
-        data.put(
-                "candidates",
-                model == null
-                        ? List.of()
-                        : model.candidates().stream()
-                                .map(one -> candidate(one, model, pool))
-                                .toList());
-        Prediction unbudgeted = model == null ? null : model.withoutBudget();
+                pool.kindReports().stream()
+                        .map(kind ->
+                                kind(kind, replay.gainOf(kind.kind(), objective).orElse(null), pool))
+                        .toList());
+        CandidateRows rows = model == null ? null : new CandidateRows(model, pool.control(), state.preferred());
+        data.put("candidates", rows == null ? List.of() : rows.all());
         data.put("budget", JsonFields.finite(pool.control().plans().budget()));
-        data.put("withoutBudget", model == null || unbudgeted == null ? null : candidate(unbudgeted, model, pool));
+        data.put("withoutBudget", rows == null ? null : rows.withoutBudget());
         data.put(
                 "backends",
                 pool.backends().stream()
@@ -71,19 +84,17 @@ final class LiveData {
         return data;
     }
 
-    private static Object candidate(Prediction prediction, FittedModel model, PoolView pool) {
-        // Simulated too, so that it has the same noise, and the same savings from avoiding slow backends.
-        double oneCopyCost = model.of(pool.control().plans().singleCopy())
-                .map(Prediction::cost)
-                .orElse(model.workload().cost(1));
-        return JsonFields.object(
-                "plan", prediction.plan().label(),
-                "value", JsonFields.finite(prediction.value(pool.control().objective())),
-                "extra", prediction.cost() / oneCopyCost - 1,
-                "chosen", prediction.plan().equals(pool.state().preferred()));
+    private static @Nullable Object measured(@Nullable MeasuredGain measured, Objective objective) {
+        return measured == null
+                ? null
+                : JsonFields.object(
+                        "gain", measured.gain(),
+                        "actual", objective.of(measured.actual()),
+                        "unreplicated", objective.of(measured.oneCopy()),
+                        "requests", measured.requests());
     }
 
-    private static Object kind(KindReport kind, PoolView pool) {
+    private static Object kind(KindReport kind, @Nullable MeasuredGain measured, PoolView pool) {
         TrafficMeters.OfKind counts = pool.traffic().ofKind(kind.kind());
         var fields = JsonFields.object(
                 "name",
@@ -99,23 +110,36 @@ final class LiveData {
         fields.put("unreplicated", ObjectiveHistory.valueOf(kind.unreplicated(), kind.objective()));
         fields.put("firstSeconds", counts.firstNanos().sum() / 1e9);
         fields.put("extraSeconds", counts.extraNanos().sum() / 1e9);
-        fields.put("tail", tail(kind.predicted(), kind.actual(), kind.requests(), kind.unreplicated()));
+        fields.put("measured", measured(measured, kind.objective()));
+        Latency predicted = kind.predicted();
+        Function<Objective, Interval> withoutBand =
+                at -> new Interval(predicted == null ? Double.NaN : at.of(predicted), Double.NaN, Double.NaN);
+        fields.put("tail", tail(withoutBand, kind.actual(), kind.requests(), kind.unreplicated(), measured));
         return fields;
     }
 
     /** From the median to one in a thousand, evenly in the number of nines. */
     private static Object tail(
-            @Nullable Latency predicted, @Nullable Latency actual, int requests, @Nullable Latency unreplicated) {
+            Function<Objective, Interval> predictions,
+            @Nullable Latency actual,
+            int requests,
+            @Nullable Latency unreplicated,
+            @Nullable MeasuredGain measured) {
         return IntStream.range(0, TAIL_POINTS)
                 .mapToDouble(step -> 0.3 + step * 0.05)
                 .mapToObj(nines -> {
                     var at = new Objective(100 * (1 - Math.pow(10, -nines)));
-                    boolean seen = requests * Math.pow(10, -nines) >= MIN_BEYOND;
-                    return JsonFields.object(
-                            "nines", nines,
-                            "predicted", ObjectiveHistory.valueOf(predicted, at),
-                            "actual", ObjectiveHistory.valueOf(seen ? actual : null, at),
-                            "unreplicated", ObjectiveHistory.valueOf(unreplicated, at));
+                    double needed = MIN_BEYOND * Math.pow(10, nines);
+                    Interval predicted = predictions.apply(at);
+                    var point = JsonFields.object("nines", nines, "predicted", JsonFields.finite(predicted.value()));
+                    point.put("low", JsonFields.finite(predicted.low()));
+                    point.put("high", JsonFields.finite(predicted.high()));
+                    point.put("actual", ObjectiveHistory.valueOf(requests >= needed ? actual : null, at));
+                    point.put("unreplicated", ObjectiveHistory.valueOf(unreplicated, at));
+                    point.put(
+                            "measured",
+                            measured != null && measured.requests() >= needed ? at.of(measured.oneCopy()) : null);
+                    return point;
                 })
                 .toList();
     }

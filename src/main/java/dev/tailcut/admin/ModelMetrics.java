@@ -4,6 +4,8 @@ import dev.tailcut.control.Comparison;
 import dev.tailcut.control.ControlState;
 import dev.tailcut.control.guard.Hold;
 import dev.tailcut.control.model.FittedModel;
+import dev.tailcut.control.model.Interval;
+import dev.tailcut.control.model.MeasuredGain;
 import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.planning.Latency;
@@ -12,6 +14,7 @@ import dev.tailcut.planning.search.Sizing;
 import dev.tailcut.stochastic.Percentiles;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The metrics of a pool's control loop. */
@@ -82,6 +85,15 @@ final class ModelMetrics {
 
     private static void percentiles(PoolView pool, Exposition out) {
         Comparison comparison = pool.comparison();
+        Optional<MeasuredGain> measured =
+                pool.replay(comparison).gain(pool.control().objective());
+        Interval gain = measured.map(MeasuredGain::gain).orElse(Interval.UNKNOWN);
+        out.gauge(
+                "measured_gain_ratio",
+                "The share of one copy's objective that copies are measured to save",
+                gain.value());
+        out.gauge("measured_gain_low_ratio", "The low end of the measured gain's 90% interval", gain.low());
+        out.gauge("measured_gain_high_ratio", "The high end of the measured gain's 90% interval", gain.high());
         for (double percent : pool.percents()) {
             String[] label = {"percentile", Percentiles.label(percent)};
             double predicted = percentile(comparison.predictedLatency(), percent);
@@ -94,6 +106,19 @@ final class ModelMetrics {
                     "unreplicated_latency_seconds",
                     "Latency predicted for one copy",
                     percentile(pool.unreplicated(), percent),
+                    label);
+            out.gauge(
+                    "measured_unreplicated_latency_seconds",
+                    "Latency measured for one copy, while copies are sent",
+                    percentile(measured.map(MeasuredGain::oneCopy).orElse(null), percent),
+                    label);
+            Interval band = comparison.interval(new Objective(percent)).orElse(Interval.UNKNOWN);
+            out.gauge(
+                    "predicted_latency_low_seconds", "The low end of the prediction's 90% interval", band.low(), label);
+            out.gauge(
+                    "predicted_latency_high_seconds",
+                    "The high end of the prediction's 90% interval",
+                    band.high(),
                     label);
         }
     }

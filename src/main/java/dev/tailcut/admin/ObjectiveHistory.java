@@ -1,6 +1,7 @@
 package dev.tailcut.admin;
 
 import dev.tailcut.control.Comparison;
+import dev.tailcut.control.model.Interval;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.planning.search.JsonFields;
@@ -24,25 +25,36 @@ final class ObjectiveHistory {
      */
     private static final int MIN_REQUESTS = 50;
 
-    /** One point of the chart. Times are in seconds, and null where they are not known. */
+    /**
+     * One point of the chart. Times are in seconds, and null where they are not known. The prediction's interval runs
+     * from {@code low} to {@code high}.
+     */
     record Sample(
             double time,
             @Nullable Double predicted,
+            @Nullable Double low,
+            @Nullable Double high,
             @Nullable Double actual,
             @Nullable Double unreplicated,
-            String plan) {}
+            String plan) {
+        static Sample of(PoolView pool, Comparison comparison) {
+            Objective objective = pool.control().objective();
+            Interval predicted = comparison.interval(objective).orElse(Interval.UNKNOWN);
+            return new Sample(
+                    System.currentTimeMillis() / 1e3,
+                    JsonFields.finite(predicted.value()),
+                    JsonFields.finite(predicted.low()),
+                    JsonFields.finite(predicted.high()),
+                    valueOf(comparison.requests() < MIN_REQUESTS ? null : comparison.actual(), objective),
+                    valueOf(pool.unreplicated(), objective),
+                    pool.state().verdict().plan().label());
+        }
+    }
 
     private final Deque<Sample> samples = new ArrayDeque<>();
 
     void sample(PoolView pool) {
-        Objective objective = pool.control().objective();
-        Comparison comparison = pool.comparison();
-        var sample = new Sample(
-                System.currentTimeMillis() / 1e3,
-                valueOf(comparison.predictedLatency(), objective),
-                valueOf(comparison.requests() < MIN_REQUESTS ? null : comparison.actual(), objective),
-                valueOf(pool.unreplicated(), objective),
-                pool.state().verdict().plan().label());
+        var sample = Sample.of(pool, pool.comparison());
         synchronized (samples) {
             samples.addLast(sample);
             if (samples.size() > MAX_SAMPLES) {

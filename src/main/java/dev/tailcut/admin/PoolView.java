@@ -6,6 +6,7 @@ import dev.tailcut.control.ControlState;
 import dev.tailcut.control.Controller;
 import dev.tailcut.control.KindReport;
 import dev.tailcut.control.model.FittedModel;
+import dev.tailcut.control.model.OneCopyReplay;
 import dev.tailcut.dispatch.Occupancy;
 import dev.tailcut.kinds.KindTable;
 import dev.tailcut.planning.Latency;
@@ -47,6 +48,11 @@ public final class PoolView {
 
     public Comparison comparison() {
         return controller.comparison(pool.nowNanos());
+    }
+
+    /** What one copy would have given the requests of a comparison. */
+    OneCopyReplay replay(Comparison comparison) {
+        return controller.replaySince(comparison.sinceNanos());
     }
 
     /** The latency that one copy is predicted to give. It is null without a model, or if it would not keep up. */

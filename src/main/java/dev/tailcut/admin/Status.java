@@ -5,6 +5,9 @@ import dev.tailcut.control.ControlState;
 import dev.tailcut.control.KindReport;
 import dev.tailcut.control.guard.Hold;
 import dev.tailcut.control.model.FittedModel;
+import dev.tailcut.control.model.Interval;
+import dev.tailcut.control.model.MeasuredGain;
+import dev.tailcut.control.model.OneCopyReplay;
 import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.dispatch.Occupancy;
 import dev.tailcut.planning.Latency;
@@ -17,8 +20,11 @@ import dev.tailcut.proxy.safety.Finding;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.speeds.Pauses;
 import dev.tailcut.trace.CopyTiming;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** The content of {@code /status}. */
@@ -44,9 +50,15 @@ final class Status {
         status.put(
                 "predicted", comparison.predicted() == null ? null : JsonFields.of(comparison.predicted(), percents));
         status.put("actual", actual(comparison.actual(), comparison.requests(), percents));
+        status.put("predicted_interval", predictedInterval(comparison, percents));
+        Objective objective = pool.control().objective();
+        OneCopyReplay replay = pool.replay(comparison);
+        status.put("measured_gain", measuredGain(replay.gain(objective), percents));
         status.put(
                 "kinds",
-                pool.kindReports().stream().map(kind -> kind(kind, percents)).toList());
+                pool.kindReports().stream()
+                        .map(kind -> kind(kind, replay.gainOf(kind.kind(), objective), percents))
+                        .toList());
         status.put(
                 "candidates",
                 model == null
@@ -82,14 +94,43 @@ final class Status {
         return status;
     }
 
-    private static Object kind(KindReport kind, List<Double> percents) {
+    private static Object kind(KindReport kind, Optional<MeasuredGain> gain, List<Double> percents) {
         var fields = JsonFields.object("name", kind.kind().name(), "share", kind.share());
         fields.putAll(JsonFields.object(
                 "objective", kind.objective().label(), "plan", JsonFields.of(kind.plan()), "reason", kind.reason()));
         fields.put("predicted", kind.predicted() == null ? null : JsonFields.of(kind.predicted(), percents));
         fields.put("unreplicated", kind.unreplicated() == null ? null : JsonFields.of(kind.unreplicated(), percents));
         fields.put("actual", actual(kind.actual(), kind.requests(), percents));
+        fields.put("measured_gain", measuredGain(gain, percents));
         return fields;
+    }
+
+    private static @Nullable Object predictedInterval(Comparison comparison, List<Double> percents) {
+        Function<Objective, Object> ends =
+                objective -> ends(comparison.interval(objective).orElseThrow());
+        return comparison.predictedLatency() == null
+                ? null
+                : JsonFields.object(
+                        "level", Interval.LEVEL,
+                        "mean", ends.apply(Objective.MEAN),
+                        "percentiles", JsonFields.byPercent(percents, ends.compose(Objective::new)));
+    }
+
+    private static @Nullable Object measuredGain(Optional<MeasuredGain> measured, List<Double> percents) {
+        return measured.map(one -> {
+                    var fields = JsonFields.object(
+                            "gain", one.gain().value(), "interval", ends(one.gain()), "level", Interval.LEVEL);
+                    fields.put("actual", JsonFields.of(one.actual(), percents));
+                    fields.put("unreplicated", JsonFields.of(one.oneCopy(), percents));
+                    fields.put("extra_work", one.extraWork());
+                    fields.put("requests", one.requests());
+                    return fields;
+                })
+                .orElse(null);
+    }
+
+    private static List<@Nullable Double> ends(Interval interval) {
+        return Arrays.asList(JsonFields.finite(interval.low()), JsonFields.finite(interval.high()));
     }
 
     private static @Nullable Object actual(@Nullable Latency latency, int requests, List<Double> percents) {

@@ -1,9 +1,11 @@
-// The history chart and the tail chart. Each draws actual, predicted and one-copy latency on a logarithmic axis.
+// The history chart and the tail chart. Each draws actual, predicted and one-copy latency on a logarithmic axis,
+// and the prediction's interval as a band.
 import uPlot from "./uplot.js";
 
 /** @typedef {{predicted: ?number, actual: ?number, unreplicated: ?number}} Latencies */
-/** @typedef {Latencies & {time: number, plan: string}} Sample */
-/** @typedef {Latencies & {nines: number}} TailPoint */
+/** The ends of the prediction's 90% interval. @typedef {{low: ?number, high: ?number}} Band */
+/** @typedef {Latencies & Band & {time: number, plan: string}} Sample */
+/** @typedef {Latencies & Band & {nines: number, measured: ?number}} TailPoint */
 
 const HEIGHT = 270;
 const FONT = "12px Inter, system-ui, sans-serif";
@@ -35,23 +37,27 @@ function ticksWithin(low, high) {
   return ticks.filter((tick) => tick >= low && tick <= high);
 }
 
-/** @type {(place: HTMLElement, across: uPlot.Series, axis: uPlot.Axis, scale: uPlot.Scale, hooks: uPlot.Hooks.Arrays) => uPlot} */
-function chart(place, across, axis, scale, hooks) {
+/** @type {(label: string, name: string, dash: number[]) => uPlot.Series} */
+const line = (label, name, dash) => ({
+  label,
+  stroke: colour(name),
+  width: 2,
+  dash,
+  points: { show: false },
+  value: (_, seconds) => (seconds === null ? "" : time(seconds)),
+});
+
+/** An edge of the band, which has no line and no place in the legend. @type {() => uPlot.Series} */
+const edge = () => ({ class: "edge", width: 0, points: { show: false } });
+
+/** @type {(place: HTMLElement, across: uPlot.Series, axis: uPlot.Axis, scale: uPlot.Scale, hooks: uPlot.Hooks.Arrays, more?: uPlot.Series[]) => uPlot} */
+function chart(place, across, axis, scale, hooks, more = []) {
   const style = {
     stroke: colour("faint"),
     font: FONT,
     grid: { stroke: colour("line"), width: 1 },
     ticks: { show: false },
   };
-  /** @type {(label: string, name: string, dash: number[]) => uPlot.Series} */
-  const line = (label, name, dash) => ({
-    label,
-    stroke: colour(name),
-    width: 2,
-    dash,
-    points: { show: false },
-    value: (_, seconds) => (seconds === null ? "" : time(seconds)),
-  });
   const plot = new uPlot(
     {
       width: place.clientWidth,
@@ -60,10 +66,14 @@ function chart(place, across, axis, scale, hooks) {
       scales: { x: scale, y: { distr: 3, range: (_, low, high) => (low > 0 ? [low / 1.7, high * 1.7] : [0.001, 1]) } },
       series: [
         across,
+        edge(),
+        edge(),
         line("actual", "actual", []),
         line("predicted", "predicted", [7, 4]),
-        line("one copy", "unreplicated", [2, 4]),
+        line("one copy, predicted", "unreplicated", [2, 4]),
+        ...more,
       ],
+      bands: [{ series: [1, 2], fill: colour("band") }],
       axes: [
         { ...style, size: 28, ...axis },
         {
@@ -76,16 +86,18 @@ function chart(place, across, axis, scale, hooks) {
       ],
       hooks,
     },
-    [[], [], [], []],
+    [...columns([], []), ...more.map(() => [])],
     place,
   );
   new ResizeObserver(() => plot.setSize({ width: place.clientWidth, height: HEIGHT })).observe(place);
   return plot;
 }
 
-/** @type {(across: number[], points: Latencies[]) => uPlot.AlignedData} */
+/** @type {(across: number[], points: (Latencies & Band)[]) => [number[], ...(?number)[][]]} */
 const columns = (across, points) => [
   across,
+  points.map((p) => p.high),
+  points.map((p) => p.low),
   points.map((p) => p.actual),
   points.map((p) => p.predicted),
   points.map((p) => p.unreplicated),
@@ -141,12 +153,14 @@ export function tailChart(place) {
     { splits: [0.302, 1, 1.302, 2, 3], values: () => ["p50", "p90", "p95", "p99", "p99.9"] },
     { time: false, range: [0.3, 3] },
     {},
+    [line("one copy, measured", "unreplicated", [])],
   );
   return (points) =>
-    plot.setData(
-      columns(
+    plot.setData([
+      ...columns(
         points.map((point) => point.nines),
         points,
       ),
-    );
+      points.map((point) => point.measured),
+    ]);
 }

@@ -1,10 +1,10 @@
 // The table of the kinds of request, and the tail of the one that is opened, or else of the whole pool.
 import { tailChart, time } from "./charts.js";
-import { byId, percent, row, say } from "./text.js";
+import { byId, percent, row, say, signed } from "./text.js";
 
 /**
  * @typedef {import("./charts.js").Latencies & {name: string, share: number, plan: string, reason: string, objective: string,
- *   firstSeconds: number, extraSeconds: number, tail: import("./charts.js").TailPoint[]}} Kind
+ *   measured: ?import("./text.js").Measured, firstSeconds: number, extraSeconds: number, tail: import("./charts.js").TailPoint[]}} Kind
  */
 /** @typedef {{objective: string, kinds: Kind[], tail: import("./charts.js").TailPoint[]}} Pool */
 
@@ -29,13 +29,15 @@ function draw(pool) {
   const focused = document.activeElement?.closest("#kinds button")?.textContent;
   const rows = pool.kinds.map((kind) => {
     const own = kind.objective === pool.objective ? "" : ` (${kind.objective})`;
+    const { measured } = kind;
     const line = row(kind.name === opened ? "chosen" : "", [
       "",
       kind.share > 0 && kind.share < 0.005 ? "<1%" : percent(kind.share),
       kind.plan,
-      time(kind.actual) + own,
+      time(measured?.actual ?? kind.actual) + own,
       time(kind.predicted),
-      time(kind.unreplicated),
+      measured ? time(measured.unreplicated) : `${time(kind.unreplicated)}${kind.unreplicated ? " (predicted)" : ""}`,
+      measured ? `${signed(measured.gain.value)} (${signed(measured.gain.low)} to ${signed(measured.gain.high)})` : "–",
       extraWork(kind),
     ]);
     const button = Object.assign(document.createElement("button"), { textContent: kind.name });

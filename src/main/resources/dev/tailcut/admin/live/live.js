@@ -1,9 +1,9 @@
 // Polls the admin port and fills in the page.
 import { historyChart, time } from "./charts.js";
 import { showKinds } from "./kinds.js";
-import { byId, percent, row, say } from "./text.js";
+import { byId, percent, row, say, signed } from "./text.js";
 
-/** @typedef {{plan: string, value: ?number, extra: number, chosen: boolean}} Candidate */
+/** @typedef {{plan: string, kinds: string[], value: ?number, extra: number, chosen: boolean, note: string}} Candidate */
 /** @typedef {{name: string, url: string, address: string, trouble: ?string, room: number, speed: number, unlimited: boolean, busySeconds: number, errors: number}} Backend */
 /**
  * @typedef {object} Live
@@ -18,6 +18,7 @@ import { byId, percent, row, say } from "./text.js";
  * @property {number} queued
  * @property {import("./charts.js").Sample[]} history
  * @property {import("./charts.js").TailPoint[]} tail
+ * @property {?import("./text.js").Measured} measured
  * @property {import("./kinds.js").Kind[]} kinds
  * @property {Candidate[]} candidates
  * @property {?number} budget
@@ -36,16 +37,21 @@ const drawHistory = historyChart(byId("history"));
 const recent = [];
 
 /** @type {(live: Live) => void} */
-function showFigures({ history, load, rate, queued }) {
-  const { actual = null, predicted = null, unreplicated = null } = history.at(-1) ?? {};
-  /** @type {(value: ?number, other: ?number, name: string) => string} */
-  const against = (value, other, name) =>
-    value && other ? `${percent(value / other - 1)} ${value < other ? "below" : "above"} ${name}` : "";
-  say("actual", time(actual));
+function showFigures({ history, measured, load, rate, queued }) {
+  const { actual = null, predicted = null, low = null, high = null, unreplicated = null } = history.at(-1) ?? {};
+  say("actual", time(measured?.actual ?? actual));
+  say("sample", measured ? `of ${measured.requests} requests` : actual === null ? "too few requests so far" : "");
   say("predicted", time(predicted));
-  say("unreplicated", time(unreplicated));
-  say("gain", actual === null ? "too few requests so far" : against(actual, unreplicated, "one copy"));
-  say("error", predicted === null ? "no model yet" : against(predicted, actual, "actual"));
+  say("error", predicted === null ? "no model yet" : `beforehand; 90% within ${time(low)} to ${time(high)}`);
+  say("unreplicated", time(measured?.unreplicated ?? unreplicated));
+  say("source", measured ? `measured; predicted ${time(unreplicated)}` : "predicted");
+  say("gain", measured ? signed(measured.gain.value) : "–");
+  say(
+    "gain-interval",
+    measured
+      ? `90% within ${signed(measured.gain.low)} to ${signed(measured.gain.high)}`
+      : "needs enough requests with copies",
+  );
   say("load", load === null ? "–" : percent(load));
   say("rate", rate === null ? "" : `${Number(rate.toPrecision(3))} a second, ${queued} queued`);
 }
@@ -55,16 +61,19 @@ function showCandidates(candidates) {
   const longest = Math.max(...candidates.map((one) => one.value ?? 0));
   const rows = candidates
     .sort((one, other) => (one.value ?? Number.MAX_VALUE) - (other.value ?? Number.MAX_VALUE))
-    .map(({ plan, value, extra, chosen }) =>
-      row(chosen ? "chosen" : "", [
+    .map(({ plan, kinds, value, extra, chosen, note }) => {
+      const line = row(chosen ? "chosen" : "", [
         plan,
         (value ?? 0) / longest,
         value === null ? "unstable" : time(value),
-        (extra < -0.005 ? "−" : "+") + percent(extra),
-      ]),
-    );
+        (extra <= -0.005 ? "" : "+") + signed(extra),
+        note,
+      ]);
+      line.cells[0]?.append(...kinds.map((text) => Object.assign(document.createElement("small"), { textContent: text })));
+      return line;
+    });
   byId("candidates").replaceChildren(
-    ...(rows.length > 0 ? rows : [row("", ["None until there is a model.", "", "", ""])]),
+    ...(rows.length > 0 ? rows : [row("", ["None until there is a model.", "", "", "", ""])]),
   );
 }
 

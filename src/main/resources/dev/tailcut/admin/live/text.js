@@ -24,3 +24,11 @@ export function row(className, cells) {
   }
   return line;
 }
+
+/**
+ * A gain that was measured, and the objective with copies and with one, over the same requests.
+ * @typedef {{gain: {value: number, low: number, high: number}, actual: number, unreplicated: number, requests: number}} Measured
+ */
+
+/** A share, with a minus if it is a loss. @type {(share: number) => string} */
+export const signed = (share) => (share <= -0.005 ? "−" : "") + percent(share);
