@@ -63,6 +63,7 @@ public final class VirtualSite {
 
     private Runnable cancelArrival = () -> {};
     private long requests;
+    private Plan fixed;
 
     private VirtualSite(TierSpec spec) {
         tier = new TierModel(spec, timers);
@@ -123,6 +124,20 @@ public final class VirtualSite {
 
     public VirtualSite run(double seconds) {
         timers.runUntil(timers.now() + seconds);
+        return this;
+    }
+
+    public double now() {
+        return timers.now();
+    }
+
+    public Controller controller() {
+        return proxies.get(0).controller;
+    }
+
+    /** Keeps to one plan from now on. No more models or kinds are learned, but limits are. */
+    public VirtualSite follow(Plan plan) {
+        fixed = plan;
         return this;
     }
 
@@ -215,17 +230,25 @@ public final class VirtualSite {
             var placements = new SplittableRandom(spec.seed() + 1 + proxies.size());
             scheduler =
                     new Scheduler<>(spec.count(), slots, Integer.MAX_VALUE, Plan.of(Policy.NONE, 1), placements, this);
-            controller = control == null
-                    ? null
-                    : new Controller(control, scheduler, window, kinds, Runnable::run, () -> 0, 0);
+            controller =
+                    control == null ? null : new Controller(control, scheduler, window, kinds, this::refit, () -> 0, 0);
             if (controller != null) {
                 tick(1);
+            }
+        }
+
+        private void refit(Runnable refit) {
+            if (fixed == null) {
+                refit.run();
             }
         }
 
         private void tick(long number) {
             timers.at(number * Controller.TICK_NANOS / 1e9, () -> {
                 controller.tick(number * Controller.TICK_NANOS);
+                if (fixed != null) {
+                    scheduler.steer(fixed, Map.of());
+                }
                 tick(number + 1);
             });
         }
@@ -282,7 +305,7 @@ public final class VirtualSite {
                 var timing =
                         new RequestTiming(job.number, nanos(job.arrival), nanos(job.latency), true, job.kind, copies);
                 window.add(timing);
-                if (kinds.wantsSampleOf(kinds.table().numbered(job.kind))) {
+                if (fixed == null && kinds.wantsSampleOf(kinds.table().numbered(job.kind))) {
                     kinds.offer(timing.toSample(job.line(), Behaviour.ofStatus(200)));
                 }
             }
