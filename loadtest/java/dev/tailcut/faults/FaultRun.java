@@ -10,7 +10,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Random;
-import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -96,7 +95,7 @@ public final class FaultRun {
                             .count()
                     / 30.0;
             double[] refusals = fates.stream()
-                    .filter(fate -> fate.outcome().equals("503"))
+                    .filter(fate -> fate.outcome().startsWith("503"))
                     .mapToDouble(Traffic.Fate::millis)
                     .sorted()
                     .toArray();
@@ -108,7 +107,7 @@ public final class FaultRun {
             check(
                     "at three times capacity: %.0f%% of capacity served, %s"
                             .formatted(served / 2, Traffic.tally(fates)),
-                    served >= 180 && Traffic.tally(fates).keySet().equals(Set.of("get ok", "get 503")));
+                    served >= 180 && Traffic.tally(fates).keySet().stream().allMatch(fate -> fate.matches("get (ok|503.*)")));
             check(
                     "p99 of a refusal: %.1f ms".formatted(Percentiles.ofSorted(refusals, 99)),
                     Percentiles.ofSorted(refusals, 99) < 100);

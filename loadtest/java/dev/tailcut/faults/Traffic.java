@@ -30,7 +30,7 @@ final class Traffic {
     /**
      * One request's fate.
      *
-     * @param outcome {@code ok}, {@code wrong}, {@code broken}, {@code left} or a status
+     * @param outcome {@code ok}, {@code wrong}, {@code broken}, {@code left}, or the status and the reason of a refusal
      */
     record Fate(String kind, String outcome, long startNanos, long endNanos) {
         double millis() {
@@ -116,7 +116,7 @@ final class Traffic {
                                 || !answer.body().equals(EchoBackend.textOf(id, size)))) {
                     return "wrong";
                 }
-                return ours ? String.valueOf(answer.status()) : "ok";
+                return ours ? answer.status() + answer.body().strip().substring("tailcut".length()) : "ok";
             } finally {
                 if (reusable) {
                     idle.addFirst(Map.entry(wire, System.nanoTime()));
