@@ -460,7 +460,7 @@
               <java>
                 <includes>
                   <include>src/*/java/**/*.java</include>
-                  <include>loadtest/java/**/*.java</include>
+                  <include>loadtest/**/*.java</include>
                 </includes>
                 <palantirJavaFormat>
                   <version>2.103.0</version>

@@ -39,7 +39,7 @@ public final class LockCeiling {
             double alone = medianNanos(backends, 1);
             double shared = medianNanos(backends, cores);
             System.out.printf(
-                    "%,d backends: held for %.0f ns a request by one thread, and %.0f when %d contend: at most %,.0f a second%n",
+                    "%,d backends: %.0f ns a request on one thread, and %.0f on %d: at most %,.0f a second%n",
                     backends, alone, shared, cores, 1e9 / shared);
         }
     }
@@ -53,7 +53,8 @@ public final class LockCeiling {
 
     private double nanosForEachRequest(int threads) {
         long start = System.nanoTime();
-        Stream.generate(() -> CompletableFuture.runAsync(() -> serve(REQUESTS / threads), task -> new Thread(task).start()))
+        Stream.generate(() ->
+                        CompletableFuture.runAsync(() -> serve(REQUESTS / threads), task -> new Thread(task).start()))
                 .limit(threads)
                 .toList()
                 .forEach(CompletableFuture::join);

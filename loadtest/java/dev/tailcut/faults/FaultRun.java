@@ -107,7 +107,8 @@ public final class FaultRun {
             check(
                     "at three times capacity: %.0f%% of capacity served, %s"
                             .formatted(served / 2, Traffic.tally(fates)),
-                    served >= 180 && Traffic.tally(fates).keySet().stream().allMatch(fate -> fate.matches("get (ok|503.*)")));
+                    served >= 180
+                            && Traffic.tally(fates).keySet().stream().allMatch(fate -> fate.matches("get (ok|503.*)")));
             check(
                     "p99 of a refusal: %.1f ms".formatted(Percentiles.ofSorted(refusals, 99)),
                     Percentiles.ofSorted(refusals, 99) < 100);

@@ -26,7 +26,10 @@ final class ProbePlanner {
     /** Unnoticeable if it is wasted, yet a tier of 200 requests a second has pairs for a model within seconds. */
     private static final double FIRST_BUDGET = 0.03;
 
-    /** In light traffic that would take a minute. The first pairs cost the same however soon they come, so they come this often. */
+    /**
+     * In light traffic that would take a minute. The first pairs cost the same however soon they come, so they come
+     * this often.
+     */
     private static final double FIRST_PAIRS_A_SECOND = 2;
 
     /** Even so, no more than this share of the requests is aimed at, or paid for. */

@@ -53,7 +53,9 @@ final class Probes {
                                     objective.forKind(kind.name()),
                                     itsPairs,
                                     model != null && model.contention() > 0,
- model == null ? Double.POSITIVE_INFINITY : model.arrivals().rate()));
+                                    model == null
+                                            ? Double.POSITIVE_INFINITY
+                                            : model.arrivals().rate()));
         });
         return probing;
     }

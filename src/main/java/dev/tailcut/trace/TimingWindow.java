@@ -64,6 +64,7 @@ public final class TimingWindow {
         starts = new AtomicLongArray(capacity + 1);
     }
 
+    @SuppressWarnings("NonAtomicVolatileUpdate") // Only the one writer raises it.
     public void add(RequestTiming timing) {
         // A writer that has lost its core must not make the queue grow, so beyond a window's worth they are only
         // counted.

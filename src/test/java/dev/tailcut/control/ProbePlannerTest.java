@@ -66,7 +66,8 @@ class ProbePlannerTest {
         pairs(9, 0.07);
         assertThat(planner.probing(ONE_COPY, Objective.P99, 0, false, 1_000)).isEqualTo(Probing.NONE);
         pairs(1, 0.07);
-        assertThat(planner.probing(ONE_COPY, Objective.P99, 0, false, 1_000).budget()).isEqualTo(0.3);
+        assertThat(planner.probing(ONE_COPY, Objective.P99, 0, false, 1_000).budget())
+                .isEqualTo(0.3);
     }
 
     @Test
@@ -91,14 +92,18 @@ class ProbePlannerTest {
 
     @Test
     void inLightTrafficTheFirstPairsComeTwiceASecondAndThenTheBudgetIsTheUsualOne() {
-        planner.review(IntStream.rangeClosed(1, 100).mapToObj(millis -> request(0, millis / 1e3)).toList());
+        planner.review(IntStream.rangeClosed(1, 100)
+                .mapToObj(millis -> request(0, millis / 1e3))
+                .toList());
 
         Probing light = planner.probing(BUDGETED, Objective.P99, 14, false, 12.5);
 
         assertThat(light.budget()).isEqualTo(0.16);
         assertThat(light.plan().delaySeconds()).isCloseTo(0.084, within(0.0015));
-        assertThat(planner.probing(BUDGETED, Objective.P99, 14, false, 1).budget()).isEqualTo(0.2);
-        assertThat(planner.probing(BUDGETED, Objective.P99, 15, false, 12.5).budget()).isEqualTo(0.03);
+        assertThat(planner.probing(BUDGETED, Objective.P99, 14, false, 1).budget())
+                .isEqualTo(0.2);
+        assertThat(planner.probing(BUDGETED, Objective.P99, 15, false, 12.5).budget())
+                .isEqualTo(0.03);
     }
 
     private Probing probing(int pairs, boolean contention) {

@@ -104,7 +104,9 @@ class FastestPlacementTest {
 
         assertThat(pace.slowdownNow(spells.slope(), 0, 0)).isCloseTo(Math.exp(0.8 * 1.5), within(0.15));
         assertThat(pace.slowdownNow(chance.slope(), 0, 0)).isEqualTo(1);
-        assertThat(pace.slowdownNow(spells.slope(), 8, 0)).as("when it is due to be tried again").isEqualTo(1);
+        assertThat(pace.slowdownNow(spells.slope(), 8, 0))
+                .as("when it is due to be tried again")
+                .isEqualTo(1);
     }
 
     private Scheduler<String> tier(int slots) {

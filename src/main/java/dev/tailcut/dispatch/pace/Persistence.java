@@ -1,8 +1,8 @@
 package dev.tailcut.dispatch.pace;
 
 /**
- * How much of one copy's slowness carries over to its backend's next copy: 0 where stragglers come by chance, and nearer
- * 1 where backends have spells. It is the slope of a running regression of the one logarithm on the other.
+ * How much of one copy's slowness carries over to its backend's next copy: 0 where stragglers come by chance, and
+ * nearer 1 where backends have spells. It is the slope of a running regression of the one logarithm on the other.
  */
 public final class Persistence {
     /** Enough copies to give the slope to about 0.05. */
