@@ -45,13 +45,18 @@ public final class OneCopyReplay {
         this.slowing = slowing;
         double relief = Math.exp(-slowing.log());
         var ends = new PriorityQueue<Long>();
+        // A queue that the first request found was left by earlier ones, which are not on trial.
+        long openNanos =
+                requests.isEmpty() ? 0 : requests.get(0).copies().get(0).startNanos();
         int index = 0;
         for (FirstCopies.Whole whole : FirstCopies.of(requests)) {
             RequestTiming request = whole.request();
             CopyTiming first = request.copies().get(0);
             long nanos = Math.round(whole.nanos() * relief);
             // A copy that left a slot free was not waiting for one, so its wait would have been the same.
-            long start = first.inPool() < slots ? first.startNanos() : request.arrivalNanos();
+            long start = first.inPool() < slots
+                    ? first.startNanos()
+                    : Math.max(request.arrivalNanos(), Math.min(openNanos, first.startNanos()));
             while (!ends.isEmpty() && (ends.element() <= request.arrivalNanos() || ends.size() >= slots)) {
                 start = Math.max(start, ends.remove());
             }

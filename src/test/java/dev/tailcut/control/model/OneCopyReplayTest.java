@@ -54,6 +54,13 @@ class OneCopyReplayTest {
     }
 
     @Test
+    void aBacklogFromBeforeIsNotBlamedOnCopies() {
+        List<RequestTiming> requests = requests(i -> timing(i, 6, copy(i + 5, 1, Outcome.OK, 1)));
+
+        assertThat(gain(requests, 1).orElseThrow().gain()).isEqualTo(new Interval(0, 0, 0));
+    }
+
+    @Test
     void aRetryIsNoGain() {
         List<RequestTiming> requests =
                 requests(i -> timing(i, 0.06, copy(i, 0.05, Outcome.FAILED, 1), copy(i + 0.05, 0.01, Outcome.OK, 1)));
