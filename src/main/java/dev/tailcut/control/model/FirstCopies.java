@@ -6,6 +6,7 @@ import dev.tailcut.trace.RequestTiming;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.TreeMap;
 
@@ -75,7 +76,7 @@ public final class FirstCopies {
         return request.copies().get(0).outcome() == Outcome.CANCELLED && answerNanos(request) != Long.MAX_VALUE;
     }
 
-    private static int nearest(TreeMap<Long, Integer> donors, long ageNanos) {
+    private static int nearest(NavigableMap<Long, Integer> donors, long ageNanos) {
         Map.Entry<Long, Integer> below = Objects.requireNonNullElse(donors.floorEntry(ageNanos), donors.firstEntry());
         Map.Entry<Long, Integer> above = Objects.requireNonNullElse(donors.ceilingEntry(ageNanos), below);
         return (ageNanos - below.getKey() <= above.getKey() - ageNanos ? below : above).getValue();
