@@ -34,6 +34,7 @@ final class LiveData {
         Objective objective = pool.control().objective();
         FittedModel model = state.model();
         Comparison comparison = pool.comparison();
+        List<KindReport> kinds = pool.kindReports();
         var data = JsonFields.object(
                 "name", pool.name(), "pools", all.stream().map(PoolView::name).toList());
         data.putAll(JsonFields.object(
@@ -67,7 +68,7 @@ final class LiveData {
                         measured));
         data.put(
                 "kinds",
-                pool.kindReports().stream()
+                kinds.stream()
                         .map(kind ->
                                 kind(kind, replay.gainOf(kind.kind(), objective).orElse(null), pool))
                         .toList());

@@ -69,7 +69,9 @@ function showCandidates(candidates) {
         (extra <= -0.005 ? "" : "+") + signed(extra),
         note,
       ]);
-      line.cells[0]?.append(...kinds.map((text) => Object.assign(document.createElement("small"), { textContent: text })));
+      line.cells[0]?.append(
+        ...kinds.map((text) => Object.assign(document.createElement("small"), { textContent: text })),
+      );
       return line;
     });
   byId("candidates").replaceChildren(
