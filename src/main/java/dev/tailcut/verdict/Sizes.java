@@ -12,6 +12,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Random;
 import java.util.SplittableRandom;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /**
@@ -21,6 +22,9 @@ import java.util.stream.IntStream;
  * <p>A URL's size is the lower quartile of its times, which a few stragglers do not move. A URL that comes only once is
  * judged by the repeated ones: it gets the luck of a request that was as slow, unless lone URLs are that slow more
  * often than repeated ones are, in which case the excess is size.
+ *
+ * <p>The URLs of a kind run the same code on the same backends, so luck comes to all alike. Where one URL's times
+ * spread much more than its kind's, the excess is size that the URL does not show, such as whose data was asked for.
  */
 final class Sizes {
     /** Added to every time, since a log's clock counts milliseconds and has zeros. */
@@ -39,6 +43,10 @@ final class Sizes {
     private static final int LEAST_COLD = 10;
     /** A URL with this many requests shows its own spread, which may be wider or narrower than its kind's. */
     private static final int LEAST_FOR_OWN_SPREAD = 20;
+    /** Three standard deviations of the square root of a Poisson count, which is about a half whatever the count. */
+    private static final double ROOT_COUNT_MARGIN = 1.5;
+    /** Good luck has no long tail, so a request that seems luckier than all but this share was a small one. */
+    private static final double LUCKIEST_SHARE = 0.05;
 
     private final Requests requests;
     private final double[] logs;
@@ -66,6 +74,12 @@ final class Sizes {
         coldStarts = areFirstRequestsSlow();
         if (coldStarts && assumption != Assumption.HOPEFUL) {
             firstOfUrl.stream().forEach(request -> luck[request] = 0);
+        }
+        if (assumption != Assumption.HOPEFUL) {
+            urls.stream()
+                    .collect(Collectors.groupingBy(same -> requests.kindOf(same.get(0))))
+                    .values()
+                    .forEach(this::limitToSharedLuck);
         }
         int[] all = IntStream.range(0, logs.length).toArray();
         for (int kind = 0; kind < kinds; kind++) {
@@ -160,6 +174,38 @@ final class Sizes {
             }
         }
         return byUrl.values();
+    }
+
+    /**
+     * Cuts each URL's luck down to what chance could have dealt it from the luck of all these URLs, whether as a
+     * factor, like a slow spell's, or as a number of seconds, like a pause's.
+     */
+    private void limitToSharedLuck(List<List<Integer>> urls) {
+        List<Integer> all = urls.stream().flatMap(List::stream).toList();
+        double[] factors =
+                all.stream().mapToDouble(request -> luck[request]).sorted().toArray();
+        double[] delays = all.stream()
+                .mapToDouble(request -> Math.exp(logs[request]) - sizeSeconds(request))
+                .sorted()
+                .toArray();
+        double best = factors[(int) (LUCKIEST_SHARE * all.size())];
+        for (List<Integer> same : urls) {
+            List<Integer> unluckiestFirst = same.stream()
+                    .sorted(Comparator.comparingDouble(request -> -luck[request]))
+                    .toList();
+            for (int place = 0; place < same.size(); place++) {
+                int request = unluckiestFirst.get(place);
+                // So many of a URL's requests can be this unlucky only if at least this share of all are.
+                double share = Math.pow(Math.max(0, Math.sqrt(place + 1) - ROOT_COUNT_MARGIN), 2) / same.size();
+                int most = all.size() - 1 - (int) (share * all.size());
+                double asDelay = Math.log1p(Math.max(0, delays[most]) / sizeSeconds(request));
+                luck[request] = Math.max(best, Math.min(luck[request], Math.max(factors[most], asDelay)));
+            }
+        }
+    }
+
+    private double sizeSeconds(int request) {
+        return Math.exp(logs[request] - luck[request]);
     }
 
     private boolean areFirstRequestsSlow() {

@@ -73,6 +73,19 @@ class VerdictTest {
     }
 
     @Test
+    void aSpreadThatOnlyTheLargePagesHaveIsLuckOnlyAtTheHopefulEnd() throws IOException {
+        var random = new Random(1);
+        String log = Pattern.compile("(?m)(/item/(?:0|50),.*,)\\d+$")
+                .matcher(SeededLog.of(Reason.PAGE, REQUESTS).replaceAll("/item/(25|75),", "/item/0,"))
+                .replaceAll(line -> "$1" + Math.round(200 * Math.exp(random.nextGaussian())));
+
+        Gain gain = assess(log).verdict(AS_SERVE).overall().gain();
+
+        assertThat(gain.share()).isLessThan(0.2);
+        assertThat(gain.high()).isGreaterThan(0.3);
+    }
+
+    @Test
     void oneBackendsSpellsAreNotRuledOutByALogThatNamesNoBackends() throws IOException {
         String log = SeededLog.of(Reason.SPELLS, REQUESTS).replaceAll(",(backend|10[.\\d]+:80),", ",");
 
