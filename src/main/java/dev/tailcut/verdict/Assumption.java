@@ -7,8 +7,8 @@ enum Assumption {
     /** A kind whose URLs do not repeat has the luck of the other kinds. */
     LIKELY,
     /**
-     * A kind whose URLs do not repeat is slow by luck, and so are the first request for a URL, and a URL that varies more
-     * than its kind. If the log names no backends, the unlucky requests were on slow ones, which can be avoided.
+     * A kind whose URLs do not repeat is slow by luck, and so are the first request for a URL, and a URL that varies
+     * more than its kind. If the log names no backends, the unlucky requests were on slow ones, which can be avoided.
      */
     HOPEFUL
 }
