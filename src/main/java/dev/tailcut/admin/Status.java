@@ -189,8 +189,8 @@ final class Status {
                                                 .forKind(model.busiestKind().number())),
                 "predicted", chosen == null ? null : JsonFields.of(chosen, objective.percents()),
                 "gain",
-                        chosen == null || single == null
-                                ? null
+                        chosen == null || single == null || state.preferred().budget() == 0
+ ? null
                                 : 1 - chosen.value(objective) / single.value(objective));
     }
 
