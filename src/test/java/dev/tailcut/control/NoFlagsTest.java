@@ -74,8 +74,8 @@ class NoFlagsTest {
     @Test
     void oneCopyIsPredictedWhileThePairsAreStillTooFew() {
         VirtualSite site = VirtualSite.behindTailcut(new TierSpec(4, 1, Che.erlang(25, 0.04), false), 1, "")
-                .at(14)
-                .run(20);
+                .at(8)
+                .run(18);
 
         assertThat(site.state().verdict().hold()).isEqualTo(Hold.Kind.TOO_LITTLE_DATA);
         assertThat(site.state().model().candidates())
