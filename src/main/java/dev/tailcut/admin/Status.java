@@ -190,7 +190,7 @@ final class Status {
                 "predicted", chosen == null ? null : JsonFields.of(chosen, objective.percents()),
                 "gain",
                         chosen == null || single == null || state.preferred().budget() == 0
- ? null
+                                ? null
                                 : 1 - chosen.value(objective) / single.value(objective));
     }
 
