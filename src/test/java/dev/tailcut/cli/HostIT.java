@@ -31,7 +31,7 @@ class HostIT {
     @CsvSource({
         "JAVA_TOOL_OPTIONS, -XX:+UseParallelGC -Xms128m, UseParallelGC, 128",
         "JDK_JAVA_OPTIONS, @options, UseG1GC, 32",
-        "TAILCUT_JAVA_OPTS, -XX:+UseGCOverheadLimit -Xmx1g, UseSerialGC, 96"
+        "TAILCUT_JAVA_OPTS, -XX:+UseGCOverheadLimit -Xmx1g, UseSerialGC, 80"
     })
     void theUsersCollectorAndHeapBeatTheLaunchers(String variable, String options, String collector, long mebibytes)
             throws Exception {
