@@ -55,12 +55,7 @@ public final class KindsInVirtualTime {
 
     private static KindsCase.Result run(KindsCase site) {
         KindsCase.Result result = site.run(RUN_SECONDS);
-        System.out.printf(
-                "%s: work %.2f, served %.3f, solver %.1f%% of a core%n",
-                site,
-                result.work(),
-                result.served(),
-                100 * result.end().counts().solverSeconds() / RUN_SECONDS);
+        System.out.printf("%s: work %.2f, served %.3f%n", site, result.work(), result.served());
         for (KindsCase.OfPage page : result.pages()) {
             System.out.printf(
                     "  %-32s %9.1f %6.2f %9.2f %+5.0f%% %5.1f%%%n",

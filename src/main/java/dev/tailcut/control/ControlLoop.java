@@ -5,6 +5,7 @@ import dev.tailcut.background.Priority;
 import dev.tailcut.dispatch.Steering;
 import dev.tailcut.kinds.Kinds;
 import dev.tailcut.trace.TimingWindow;
+import java.lang.management.ManagementFactory;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
@@ -23,6 +24,7 @@ public final class ControlLoop implements AutoCloseable {
     private final ExecutorService solver = Executors.newSingleThreadExecutor(lowPriority(daemon("tailcut-solver")));
     private final Controller controller;
     private final LongSupplier clock;
+    private volatile long solverNanos;
 
     /** The clock must be the one that the window's timings are on. */
     public ControlLoop(
@@ -33,8 +35,9 @@ public final class ControlLoop implements AutoCloseable {
             LongSupplier clock,
             DoubleSupplier loopSeconds) {
         this.clock = clock;
-        Executor background = refit -> solver.execute(() -> Background.run(refit));
-        controller = new Controller(settings, steering, window, kinds, background, loopSeconds, clock.getAsLong());
+        Executor background = refit -> solver.execute(() -> solve(refit));
+        var processor = new ProcessorTime(loopSeconds, () -> solverNanos / 1e9);
+        controller = new Controller(settings, steering, window, kinds, background, processor, clock.getAsLong());
         ticker.scheduleWithFixedDelay(this::tick, 0, Controller.TICK_NANOS, TimeUnit.NANOSECONDS);
     }
 
@@ -52,6 +55,11 @@ public final class ControlLoop implements AutoCloseable {
     public void close() {
         ticker.shutdownNow();
         solver.shutdownNow();
+    }
+
+    private void solve(Runnable refit) {
+        Background.run(refit);
+        solverNanos = ManagementFactory.getThreadMXBean().getCurrentThreadCpuTime();
     }
 
     private void tick() {

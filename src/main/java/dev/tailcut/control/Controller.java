@@ -107,14 +107,14 @@ public final class Controller {
             TimingWindow window,
             Kinds kinds,
             Executor solver,
-            DoubleSupplier loopSeconds,
+            ProcessorTime processor,
             long nowNanos) {
         this.settings = settings;
         this.steering = steering;
         this.window = window;
         this.kinds = kinds;
-        this.loopSeconds = loopSeconds;
-        models = new ModelKeeper(window, solver);
+        loopSeconds = processor.ofEventLoops();
+        models = new ModelKeeper(window, solver, processor.ofRefits());
         gains = new GainMeter(window, kinds);
         tier = new TierTracker(settings, steering);
         chooser = new PlanChooser(settings);

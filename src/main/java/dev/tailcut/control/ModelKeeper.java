@@ -17,6 +17,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Executor;
+import java.util.function.DoubleSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** Keeps a pool's model up to date: it knows when a refit is due, starts it, and holds what refits have found. */
@@ -32,6 +33,7 @@ final class ModelKeeper {
 
     private final TimingWindow window;
     private final RefitRunner runner;
+    private final DoubleSupplier solverSeconds;
     private final ArrivalHistory arrivals = new ArrivalHistory();
     private final RefitSchedule schedule = new RefitSchedule();
     private @Nullable FittedModel model;
@@ -56,8 +58,9 @@ final class ModelKeeper {
             boolean light,
             boolean search) {}
 
-    ModelKeeper(TimingWindow window, Executor solver) {
+    ModelKeeper(TimingWindow window, Executor solver, DoubleSupplier solverSeconds) {
         this.window = window;
+        this.solverSeconds = solverSeconds;
         runner = new RefitRunner(solver);
     }
 
@@ -90,12 +93,13 @@ final class ModelKeeper {
     }
 
     double solverSeconds() {
-        return runner.workedSeconds();
+        return solverSeconds.getAsDouble();
     }
 
     /** Counts the arrivals. Every so often, if there is something new to fit, it returns the present traffic. */
     Optional<ArrivalHistory.Regime> lookAtTraffic(long nowNanos, Occupancy occupancy, Duration refitEvery) {
         arrivals.record(nowNanos, occupancy.arrivals());
+        schedule.account(nowNanos, solverSeconds(), refitEvery);
         if (!runner.isIdle()
                 || !schedule.claimLook(nowNanos, refitEvery)
                 || window.added() == timingsSeen

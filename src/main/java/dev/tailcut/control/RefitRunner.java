@@ -1,8 +1,6 @@
 package dev.tailcut.control;
 
 import dev.tailcut.control.model.RefitOutcome;
-import java.lang.management.ManagementFactory;
-import java.lang.management.ThreadMXBean;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CancellationException;
@@ -10,7 +8,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
@@ -29,15 +26,9 @@ final class RefitRunner {
     private long startedNanos;
     private boolean wanted;
     private volatile @Nullable Thread working;
-    private final AtomicLong workedNanos = new AtomicLong();
 
     RefitRunner(Executor solver) {
         this.solver = solver;
-    }
-
-    /** The processor time that all refits have taken. */
-    double workedSeconds() {
-        return workedNanos.get() / 1e9;
     }
 
     boolean isIdle() {
@@ -92,14 +83,11 @@ final class RefitRunner {
     }
 
     private RefitOutcome.Findings work(Supplier<RefitOutcome.Findings> refit) {
-        ThreadMXBean threads = ManagementFactory.getThreadMXBean();
-        long before = threads.getCurrentThreadCpuTime();
         working = Thread.currentThread();
         try {
             return refit.get();
         } finally {
             working = null;
-            workedNanos.addAndGet(threads.getCurrentThreadCpuTime() - before);
         }
     }
 }

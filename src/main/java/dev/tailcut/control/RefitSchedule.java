@@ -20,6 +20,8 @@ final class RefitSchedule {
     /** The rate of a saturated proxy swings all the time, and each refit would take more of what it lacks. */
     private static final long BUSY_REFIT_EVERY_NANOS = SECONDS.toNanos(20);
 
+    private final RefitAllowance allowance = new RefitAllowance();
+    private boolean urgent;
     private long nextLookNanos;
     private long lastRefitNanos;
     private long nextRefitNanos;
@@ -33,8 +35,17 @@ final class RefitSchedule {
         return due;
     }
 
+    /** Takes the processor time that all refits have used so far. */
+    void account(long nowNanos, double usedSeconds, Duration refitEvery) {
+        allowance.update(nowNanos, usedSeconds, refitEvery);
+    }
+
+    /**
+     * A regular refit also waits for its {@link RefitAllowance}. One that a change of conditions calls for does not.
+     */
     boolean isRefitDue(long nowNanos, boolean proxyBusy) {
-        return nowNanos >= nextRefitNanos && !(proxyBusy && nowNanos < lastRefitNanos + BUSY_REFIT_EVERY_NANOS);
+        return (urgent || (nowNanos >= nextRefitNanos && allowance.isInCredit()))
+                && !(proxyBusy && nowNanos < lastRefitNanos + BUSY_REFIT_EVERY_NANOS);
     }
 
     boolean isSearchDue(long nowNanos) {
@@ -47,11 +58,12 @@ final class RefitSchedule {
     }
 
     void searchAtOnce(long nowNanos) {
-        nextRefitNanos = nowNanos;
+        urgent = true;
         nextSearchNanos = nowNanos;
     }
 
     void started(long nowNanos, Duration refitEvery) {
+        urgent = false;
         lastRefitNanos = nowNanos;
         nextRefitNanos = nowNanos + refitEvery.toNanos();
     }

@@ -4,6 +4,7 @@ import static dev.tailcut.control.model.Samples.findings;
 import static dev.tailcut.control.model.Samples.model;
 import static dev.tailcut.control.model.Samples.nanos;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
 
 import dev.tailcut.control.model.RefitOutcome;
 import dev.tailcut.control.model.SpellEstimate;
@@ -24,6 +25,38 @@ class RefitScheduleTest {
                 .containsExactly(false, true);
         assertThat(Stream.of(19.9, 20.0).map(at -> schedule.isRefitDue(nanos(at), true)))
                 .containsExactly(false, true);
+    }
+
+    @Test
+    void dearRefitsComeSoSeldomThatTheyTakeATwentiethOfACore() {
+        for (double cost : new double[] {0.5, 1, 3}) {
+            assertThat(cost * refitsInAnHour(cost) / 3_600).isCloseTo(0.05, within(0.002));
+        }
+        assertThat(refitsInAnHour(0.2)).isEqualTo(720);
+        assertThat(refitsInAnHour(30)).isBetween(55, 60);
+    }
+
+    @Test
+    void aChangeOfConditionsDoesNotWaitForTheAllowance() {
+        schedule.started(0, PERIOD);
+        schedule.account(nanos(5), 10, PERIOD);
+        assertThat(schedule.isRefitDue(nanos(5), false)).isFalse();
+
+        schedule.searchAtOnce(nanos(5));
+        assertThat(schedule.isRefitDue(nanos(5), false)).isTrue();
+    }
+
+    private static int refitsInAnHour(double secondsEach) {
+        var hourly = new RefitSchedule();
+        int refits = 0;
+        for (int second = 0; second < 3_600; second++) {
+            hourly.account(nanos(second), refits * secondsEach, PERIOD);
+            if (hourly.isRefitDue(nanos(second), false)) {
+                hourly.started(nanos(second), PERIOD);
+                refits++;
+            }
+        }
+        return refits;
     }
 
     @Test

@@ -41,7 +41,13 @@ public final class VirtualLoop {
         tier = new SteeredTier(workload, control.initialPlan(), seed, latency -> latencies.add(latency));
         tier.recordTo(window::add);
         controller = new Controller(
-                control, tier.steering(), window, new Kinds(), refit -> solver.execute(refit), () -> loopSeconds, 0);
+                control,
+                tier.steering(),
+                window,
+                new Kinds(),
+                refit -> solver.execute(refit),
+                new ProcessorTime(() -> loopSeconds, () -> 0),
+                0);
     }
 
     void reconfigure(String settings) {

@@ -230,8 +230,9 @@ public final class VirtualSite {
             var placements = new SplittableRandom(spec.seed() + 1 + proxies.size());
             scheduler =
                     new Scheduler<>(spec.count(), slots, Integer.MAX_VALUE, Plan.of(Policy.NONE, 1), placements, this);
-            controller =
-                    control == null ? null : new Controller(control, scheduler, window, kinds, this::refit, () -> 0, 0);
+            controller = control == null
+                    ? null
+                    : new Controller(control, scheduler, window, kinds, this::refit, ProcessorTime.FREE, 0);
             if (controller != null) {
                 tick(1);
             }
