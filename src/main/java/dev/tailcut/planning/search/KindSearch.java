@@ -5,7 +5,6 @@ import dev.tailcut.dispatch.Spares;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Mix;
-import dev.tailcut.stochastic.Percentiles;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -56,9 +55,8 @@ final class KindSearch {
         meanSeconds = mix.mean();
         for (Mix.Part kind : mix.parts()) {
             var races = new Races(workload, kind.service(), Math.min(space.mostReplicas(), workload.backends()));
-            double[] times = races.firstCopies();
             List<Double> delays = DELAY_PERCENTS.stream()
-                    .map(percent -> PlanSpace.roundedDelay(Percentiles.ofSorted(times, percent)))
+                    .map(percent -> PlanSpace.roundedDelay(races.firstCopy(percent)))
                     .toList();
             Stream<Plan> copied = kind.replicableShare() == 0
                     ? Stream.empty()

@@ -5,8 +5,10 @@ import dev.tailcut.dispatch.Plan;
 import dev.tailcut.planning.Objective;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.KeyedRandom;
+import dev.tailcut.stochastic.Percentiles;
 import dev.tailcut.stochastic.Service;
 import java.util.Arrays;
+import java.util.Comparator;
 import org.hipparchus.util.KthSelector;
 
 /**
@@ -22,15 +24,18 @@ final class Races {
     /** What a plan gives. The extra work is a share of that of one copy. */
     record Outcome(Plan plan, double value, double extraWork) {}
 
-    /** By copy, and then by race. */
-    private final double[][] seconds;
+    /** The times of each race's copies. The races are in order of their first copies. */
+    private final double[][] races;
+
+    private final double[] firstCopies;
+    private final double firstSeconds;
 
     Races(Workload tier, Service service, int copies) {
         var random = new KeyedRandom(0);
         Service.Sampler sampler = service.sampler(random);
         int running = (int) Math.max(1, tier.load() * tier.servers());
         double meanSeconds = service.mean();
-        seconds = new double[copies][RACES];
+        races = new double[RACES][copies];
         for (int race = 0; race < RACES; race++) {
             Background.checkpoint();
             double shared = sampler.drawRequest();
@@ -38,41 +43,57 @@ final class Races {
             int backend = race % tier.backends();
             for (int copy = 0; copy < copies; copy++) {
                 double work = sampler.drawOn(backend, shared, copy);
-                seconds[copy][race] = tier.interference().duration(work, backend, now, running);
+                races[race][copy] = tier.interference().duration(work, backend, now, running);
                 backend = (backend + 1) % tier.backends();
                 // By the time of a later copy, a backend that is paused or in a spell has shown it, and is passed over.
                 boolean disturbed = tier.interference().duration(meanSeconds, backend, now, running) > 2 * meanSeconds;
                 backend = disturbed && tier.backends() > copy + 2 ? (backend + 1) % tier.backends() : backend;
             }
         }
+        Arrays.sort(races, Comparator.comparingDouble(race -> race[0]));
+        firstCopies = new double[RACES];
+        Arrays.setAll(firstCopies, race -> races[race][0]);
+        firstSeconds = Arrays.stream(firstCopies).sum();
     }
 
-    /** The times of the first copies, in order. */
-    double[] firstCopies() {
-        return Arrays.stream(seconds[0]).sorted().toArray();
+    /** A percentile of the first copies' times. */
+    double firstCopy(double percent) {
+        return Percentiles.ofSorted(firstCopies, percent);
     }
 
+    /** Only the races that outlast the plan's delay are run, since it changes no other. */
     Outcome of(Plan plan, Objective objective) {
         Background.checkpoint();
         double delay = plan.delaySeconds();
-        double[] latencies = seconds[0].clone();
-        double alone = 0;
-        double work = 0;
-        for (int race = 0; race < RACES; race++) {
-            double first = seconds[0][race];
-            int copies = first > delay ? Math.min(plan.replicas(), seconds.length) : 1;
-            double ifAllFinish = first;
+        int copies = Math.min(plan.replicas(), races[0].length);
+        int alone = RACES;
+        while (copies > 1 && alone > 0 && firstCopies[alone - 1] > delay) {
+            alone--;
+        }
+        double[] latencies = new double[RACES - alone];
+        double saved = 0;
+        double extra = 0;
+        for (int i = 0; i < latencies.length; i++) {
+            double[] race = races[alone + i];
+            double latency = race[0];
+            double laterCopies = 0;
             for (int copy = 1; copy < copies; copy++) {
-                latencies[race] = Math.min(latencies[race], delay + seconds[copy][race]);
-                ifAllFinish += seconds[copy][race];
+                latency = Math.min(latency, delay + race[copy]);
+                laterCopies += race[copy];
             }
-            alone += first;
-            work += plan.abortsLosers() ? latencies[race] + (copies - 1) * (latencies[race] - delay) : ifAllFinish;
+            latencies[i] = latency;
+            saved += race[0] - latency;
+            extra += plan.abortsLosers() ? (copies - 1) * (latency - delay) - (race[0] - latency) : laterCopies;
         }
         Double percent = objective.percent();
-        double value = percent == null
-                ? Arrays.stream(latencies).average().orElseThrow()
-                : new KthSelector().select(latencies, null, Math.min(RACES - 1, (int) (percent / 100 * RACES)));
-        return new Outcome(plan, value, alone == 0 ? 0 : work / alone - 1);
+        double value = percent == null ? (firstSeconds - saved) / RACES : percentile(percent, latencies);
+        return new Outcome(plan, value, firstSeconds == 0 ? 0 : extra / firstSeconds);
+    }
+
+    /** Of all the races. Those that had copies are given, and are slower than all the others. */
+    private double percentile(double percent, double[] copied) {
+        int rank = Math.min(RACES - 1, (int) (percent / 100 * RACES));
+        int alone = RACES - copied.length;
+        return rank < alone ? firstCopies[rank] : new KthSelector().select(copied, null, rank - alone);
     }
 }
