@@ -38,12 +38,16 @@ public record Accuracy(List<Point> points, double meanError) {
                 points.add(new Point(copies, percent, observed.percentile(percent), model.percentile(percent, copies)));
             }
         }
-        return new Accuracy(points, meanError(model, one));
+        return new Accuracy(points, meanError(model, one, IntStream.rangeClosed(1, 99)));
     }
 
-    public static double meanError(Che model, KaplanMeier one) {
-        return IntStream.rangeClosed(1, 99)
-                .mapToDouble(
+    /** The mean error from every fifth percentile, which is nearly the same, for a fifth of the work. */
+    public static double roughMeanError(Che model, KaplanMeier one) {
+        return meanError(model, one, IntStream.iterate(3, percent -> percent < 100, percent -> percent + 5));
+    }
+
+    private static double meanError(Che model, KaplanMeier one, IntStream percents) {
+        return percents.mapToDouble(
                         percent -> new Point(1, percent, one.percentile(percent), model.percentile(percent, 1)).error())
                 .filter(Double::isFinite)
                 .map(Math::abs)

@@ -103,7 +103,7 @@ final class KindFitter {
         Che service = source == FittedKind.Source.BORROWED
                 ? ofPool().scaled(Percentiles.ofSorted(times, SCALE_PERCENT) / ofPool().percentile(SCALE_PERCENT, 1))
                 : CheSearch.fit(durations, MAX_SIZE, MAX_SIZE);
-        double error = Accuracy.meanError(service, KaplanMeier.fastestOf(1, durations));
+        double error = Accuracy.roughMeanError(service, KaplanMeier.fastestOf(1, durations));
         return new FittedKind(kind, seen.share(), seen.replicableShare(), service, source, requests, pairs, error, 0);
     }
 

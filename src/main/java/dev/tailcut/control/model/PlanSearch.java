@@ -36,8 +36,8 @@ record PlanSearch(
      */
     private static final int SIMULATED_FOR_EACH_TIMING = 5;
 
-    /** A simulation is cut to no less than this share, which still puts 40 requests of a rough one beyond p99. */
-    private static final double LEAST_EFFORT = 1.0 / 3;
+    /** No simulation is shorter than this, which still puts 40 requests beyond p99. */
+    private static final int LEAST_REQUESTS = 4_000;
 
     /** So many of the roughly best plans are predicted precisely. Each costs as much as six rough predictions. */
     private static final int LEADERS = 3;
@@ -215,9 +215,8 @@ record PlanSearch(
     }
 
     private Effort effortOf(long simulatedRequests) {
-        double share =
-                Math.max(LEAST_EFFORT, Math.min(1, (double) SIMULATED_FOR_EACH_TIMING * requests / simulatedRequests));
-        return Effort.exactly((int) (share * simulatedRequests));
+        return Effort.exactly(
+                Math.max(LEAST_REQUESTS, Math.min(simulatedRequests, (long) SIMULATED_FOR_EACH_TIMING * requests)));
     }
 
     private Prediction roughly(Plan plan) {

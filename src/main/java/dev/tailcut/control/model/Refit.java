@@ -152,7 +152,7 @@ public record Refit(
                 FittedKind.Source.OWN,
                 durations.requestsWithFinished(1),
                 durations.requestsWithFinished(2),
-                Accuracy.meanError(service, KaplanMeier.fastestOf(1, durations)),
+                Accuracy.roughMeanError(service, KaplanMeier.fastestOf(1, durations)),
                 0);
     }
 
