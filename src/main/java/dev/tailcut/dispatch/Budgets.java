@@ -46,8 +46,7 @@ final class Budgets {
         if (extra.request.probePlan != null) {
             extra.paidAheadAsProbe = kind.ofProbes.payAhead(kind.probing.budget(), kind.ofProbes.typicalSeconds());
         }
-        extra.longSpare = isLong(kind);
-        longSpares += extra.longSpare ? 1 : 0;
+        longSpares += extra.ofLongKind ? 1 : 0;
     }
 
     /**
@@ -57,7 +56,7 @@ final class Budgets {
      */
     void account(Copy<?> copy, KindState kind, Plan plan, double seconds) {
         if (copy.extra) {
-            longSpares -= copy.longSpare ? 1 : 0;
+            longSpares -= copy.ofLongKind ? 1 : 0;
             ofPool.settle(plan.budget(), copy.paidAhead, seconds);
             kind.ofPlan.settle(plan.budget(), copy.paidAhead, seconds);
             if (copy.request.probePlan != null) {
@@ -73,7 +72,7 @@ final class Budgets {
         }
     }
 
-    private boolean isLong(KindState kind) {
+    boolean isLong(KindState kind) {
         return kind.ofPlan.typicalSeconds() > LONG_FACTOR * ofPool.typicalSeconds();
     }
 }

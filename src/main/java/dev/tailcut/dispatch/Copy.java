@@ -25,8 +25,8 @@ public final class Copy<T> {
     /** Whether it has given its slot back, or never had one, because its request waits by design. */
     boolean parked;
 
-    /** Whether it is an extra copy of a long kind of request, of which only so many may run. */
-    boolean longSpare;
+    /** Whether its kind took far longer than the pool's mean when it started. */
+    boolean ofLongKind;
 
     /** Whether the scheduler has had it aborted, so that its time is only a lower bound. */
     boolean cancelled;

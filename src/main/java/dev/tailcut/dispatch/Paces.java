@@ -5,6 +5,7 @@ import dev.tailcut.dispatch.pace.Pace;
 import dev.tailcut.dispatch.pace.Persistence;
 import dev.tailcut.dispatch.pace.UsualTime;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.random.RandomGenerator;
 
@@ -31,6 +32,9 @@ final class Paces {
     private static final double TINY_SECONDS = 1e-9;
 
     private final List<Pace> paces = new ArrayList<>();
+    /** For each backend, the running copies of long kinds. */
+    private int[] longCopies = {};
+
     private final Crowding crowding = new Crowding();
     private final Persistence persistence = new Persistence();
     private final RandomGenerator random;
@@ -52,6 +56,7 @@ final class Paces {
     }
 
     void grow(int count) {
+        longCopies = Arrays.copyOf(longCopies, count);
         while (paces.size() < count) {
             paces.add(new Pace());
         }
@@ -68,11 +73,12 @@ final class Paces {
     }
 
     /**
-     * Ranks a backend by the time that a copy is expected to take there. For a backend like any other it is its load,
-     * which counts the new copy too. Where copies hardly slow each other, a slowdown outweighs the load up to its
-     * square.
+     * Ranks a backend by the time that a copy is expected to take there. For a backend like any other it is its load.
+     * That counts the new copy too, and each copy of a long kind twice, since the others will soon be gone. Where
+     * copies hardly slow each other, a slowdown outweighs the load up to its square.
      */
-    double cost(int backend, int load) {
+    double cost(int backend, int copies) {
+        int load = copies + longCopies[backend];
         Pace pace = paces.get(backend);
         double slowdown = pace.slowdownNow(persistence.slope(), turn, nowSeconds);
         double warmth = pace.warmth(nowSeconds);
@@ -106,6 +112,7 @@ final class Paces {
         turn += 1.0 / healthyBackends;
         copy.expectedSlowdown = pace.slowdown();
         running++;
+        longCopies[copy.backend()] += copy.ofLongKind ? 1 : 0;
         runningSlowdowns += copy.expectedSlowdown;
     }
 
@@ -120,6 +127,7 @@ final class Paces {
         runningSlowdowns = --running == 0 ? 0 : runningSlowdowns - copy.expectedSlowdown;
         Pace pace = paces.get(copy.backend());
         pace.heardFrom();
+        longCopies[copy.backend()] -= copy.ofLongKind ? 1 : 0;
         double logDepth = Math.log(copy.atBackend());
         double logCrowding = crowding.power() * logDepth;
         double logSeconds = Math.log(seconds + TINY_SECONDS) - logCrowding;

@@ -390,6 +390,7 @@ public final class Scheduler<T> implements Steering {
         var copy = new Copy<>(request, backend, request.newestCopy, backends.runningAt(backend), backends.busySlots());
         copy.parked = request.parked;
         copy.extra = extra;
+        copy.ofLongKind = budgets.isLong(kind(request.kind));
         if (extra) {
             budgets.payAhead(copy, kind(request.kind), planOf(request));
         }

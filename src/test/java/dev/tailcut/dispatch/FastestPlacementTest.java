@@ -32,7 +32,7 @@ class FastestPlacementTest {
     void alikeBackendsShareTheRequestsEvenlyDespiteStragglers() {
         stragglers = 0.04;
 
-        assertThat(Arrays.stream(shares(200, 30))).allMatch(share -> Math.abs(share - 0.25) < 0.03);
+        assertThat(Arrays.stream(shares(200, 300))).allMatch(share -> Math.abs(share - 0.25) < 0.03);
     }
 
     @Test
@@ -72,6 +72,25 @@ class FastestPlacementTest {
     }
 
     @Test
+    void ofBackendsWithAsManyCopiesTheOneWhoseCopyIsShortIsChosen() {
+        for (int round = 0; round < 20; round++) {
+            ends.clear();
+            scheduler = tier(100);
+            // Mostly short requests, so that the other kind is long beside the pool's mean.
+            for (int request = 0; request < 200; request++) {
+                End end = submit(request % 10 == 0 ? 1 : 0);
+                now = end.at();
+                scheduler.answered(end.copy());
+                scheduler.release(end.copy(), end.seconds(), true);
+            }
+            IntStream.range(0, 3).forEach(request -> submit(1));
+            int withShort = submit(0).copy().backend();
+
+            assertThat(submit(0).copy().backend()).isEqualTo(withShort);
+        }
+    }
+
+    @Test
     void quickErrorsAreNotSpeed() {
         failing = 3;
         slowdowns[3] = 0.05;
@@ -107,6 +126,11 @@ class FastestPlacementTest {
         assertThat(pace.slowdownNow(spells.slope(), 8, 0))
                 .as("when it is due to be tried again")
                 .isEqualTo(1);
+    }
+
+    private End submit(int kind) {
+        scheduler.submit(new Request<>("", false).ofKind(kind));
+        return ends.remove();
     }
 
     private Scheduler<String> tier(int slots) {
