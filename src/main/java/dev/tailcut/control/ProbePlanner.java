@@ -77,7 +77,6 @@ final class ProbePlanner {
     private static final double PART_OF_BUDGET = 0.2;
 
     private final RecentValues firstCopySeconds = new RecentValues(RECENT_COPIES);
-    private double[] sortedSeconds = {};
     private double budget = FIRST_BUDGET;
 
     /** Takes the timings that have come since the last review. */
@@ -96,9 +95,6 @@ final class ProbePlanner {
                         Math.min(MOST_BUDGET, won ? 2 * Math.max(budget, LEAST_BUDGET) : AFTER_A_LOSS * budget));
             }
         }
-        if (!timings.isEmpty()) {
-            sortedSeconds = firstCopySeconds.sorted();
-        }
     }
 
     /**
@@ -109,15 +105,13 @@ final class ProbePlanner {
      * @param perSecond the pool's requests, or infinity until that is known
      */
     Probing probing(Plan inForce, Objective objective, int pairs, boolean contention, double perSecond) {
-        if (inForce.replicas() > 1) {
-            // Unless it cancels, the plan's own copies show all that a probe would.
-            return inForce.abortsLosers()
-                    ? new Probing(
-                            probe(inForce, inForce.replicas(), inForce.delaySeconds()),
-                            SHARE_UNDER_CANCELLING,
-                            PART_OF_BUDGET * inForce.budget())
-                    : Probing.NONE;
+        if (inForce.replicas() > 1 && inForce.abortsLosers()) {
+            return new Probing(
+                    probe(inForce, inForce.replicas(), inForce.delaySeconds()),
+                    SHARE_UNDER_CANCELLING,
+                    PART_OF_BUDGET * inForce.budget());
         }
+        double[] sortedSeconds = firstCopySeconds.sortedLately();
         if (sortedSeconds.length < MIN_COPIES) {
             return Probing.NONE;
         }
@@ -126,6 +120,11 @@ final class ProbePlanner {
         double aim =
                 percent == null ? MOST_AIM : Math.max(LEAST_AIM, Math.min(MOST_AIM, AIM_FACTOR * (1 - percent / 100)));
         Plan probe = probe(inForce, 2, Percentiles.ofSorted(sortedSeconds, 100 * (1 - Math.max(aim, firstShare))));
+        // A plan's own copies show all that a probe would, unless they start so late that no refit has the pairs to
+        // revise it.
+        if (inForce.replicas() > 1 && (pairs >= Refit.MIN_PAIRS || inForce.delaySeconds() <= probe.delaySeconds())) {
+            return Probing.NONE;
+        }
         if (inForce.budget() == Plan.NO_BUDGET && pairs < ENOUGH_PAIRS) {
             return new Probing(probe, 1, FIRST_BUDGET_IF_UNLIMITED);
         }

@@ -80,7 +80,19 @@ class ProbePlannerTest {
     }
 
     @Test
-    void onlyAPlanThatCancelsNeedsProbesBesideItsOwnCopies() {
+    void aHedgeThatStartsTooLateToGivePairsIsProbedUntilThereAreSome() {
+        pairs(20, 0.07);
+        Plan late = Plan.of(Policy.HEDGE, 2).withDelay(5).withBudget(0.25);
+
+        assertThat(planner.probing(late, Objective.P99, 14, false, 14).plan().delaySeconds())
+                .isLessThan(1);
+        assertThat(planner.probing(late, Objective.P99, 15, false, 14)).isEqualTo(Probing.NONE);
+        assertThat(planner.probing(late.withDelay(0.001), Objective.P99, 14, false, 14))
+                .isEqualTo(Probing.NONE);
+    }
+
+    @Test
+    void aPlanThatCancelsAlwaysNeedsProbes() {
         assertThat(planner.probing(IDLE_COPIES, Objective.P99, 0, false, 1_000)).isEqualTo(Probing.NONE);
 
         Probing probing =

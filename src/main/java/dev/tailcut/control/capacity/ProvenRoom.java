@@ -37,7 +37,7 @@ public final class ProvenRoom {
             }
         }
         if (depths.size() > 0 && !timings.isEmpty()) {
-            int used = (int) Percentiles.ofSorted(depths.sorted(), PERCENT);
+            int used = (int) Percentiles.ofSorted(depths.sortedLately(), PERCENT);
             if (used >= copies || nowNanos - usedNanos > KEPT_NANOS) {
                 copies = Math.max(1, used);
                 usedNanos = nowNanos;
