@@ -156,7 +156,7 @@ final class FormatDetector {
         }
         String timestamp = rows.get(0).get(0);
         int before = lines.stream()
-                .mapToInt(line -> Tokens.of(line).indexOf(timestamp))
+                .mapToInt(line -> new Tokens(line).indexOf(timestamp))
                 .filter(index -> index >= 0)
                 .findFirst()
                 .orElseThrow();
@@ -166,7 +166,7 @@ final class FormatDetector {
     /** Returns the tokens, from the anchor on, of each line in which they match the pattern. */
     private List<List<String>> rowsLike(Pattern pattern, Predicate<String> isAnchor) {
         return lines.stream()
-                .map(line -> TokenSyntax.fromAnchor(Tokens.of(line), isAnchor))
+                .map(line -> List.copyOf(Tokens.fromAnchor(line, isAnchor)))
                 .filter(tokens -> tokens.size() > 3
                         && pattern.matcher(String.join(" ", tokens)).matches())
                 .toList();

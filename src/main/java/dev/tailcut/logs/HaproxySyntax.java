@@ -1,7 +1,6 @@
 package dev.tailcut.logs;
 
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
 
@@ -18,7 +17,7 @@ final class HaproxySyntax implements Syntax {
 
     @Override
     public Map<String, String> split(String line, Predicate<String> wanted) {
-        List<String> tokens = TokenSyntax.fromAnchor(Tokens.of(line), TokenSyntax::isBracketedTime);
+        Tokens tokens = Tokens.fromAnchor(line, TokenSyntax::isBracketedTime);
         String[] timers = tokens.size() > COUNTS ? tokens.get(TIMERS).split("/", -1) : new String[0];
         if (timers.length != 5) {
             return Map.of();
@@ -26,7 +25,7 @@ final class HaproxySyntax implements Syntax {
         String server = tokens.get(SERVER);
         String counts = tokens.get(COUNTS);
         var fields = new HashMap<String, String>();
-        fields.put("start_time", Tokens.bare(tokens.get(0)));
+        fields.put("start_time", tokens.bare(0));
         fields.put("server", server.endsWith("<NOSRV>") || server.endsWith("<STATS>") ? "" : server);
         fields.put("Tw", timers[1]);
         fields.put("Tr", timers[3]);
@@ -34,14 +33,13 @@ final class HaproxySyntax implements Syntax {
         fields.put("status", tokens.get(STATUS));
         fields.put("retries", counts.substring(counts.lastIndexOf('/') + 1));
         // The state begins with "--" after a normal end, and with "L" if HAProxy gave the answer itself.
-        fields.put(
-                "success",
-                String.valueOf(
-                        tokens.get(STATE).startsWith("--") || tokens.get(STATE).startsWith("L")));
-        for (String token : tokens.subList(COUNTS, tokens.size())) {
-            if (token.charAt(0) == '"') {
+        String state = tokens.get(STATE);
+        fields.put("success", String.valueOf(state.startsWith("--") || state.startsWith("L")));
+        for (int i = COUNTS; i < tokens.size(); i++) {
+            if (tokens.firstChar(i) == '"') {
                 // A long line is cut off, and then lacks the closing quote.
-                fields.putIfAbsent("request", token.endsWith("\"") ? Tokens.bare(token) : token.substring(1));
+                String request = tokens.bare(i);
+                fields.putIfAbsent("request", request.startsWith("\"") ? request.substring(1) : request);
             }
         }
         return fields;

@@ -34,7 +34,7 @@ final class LogClock {
         if (++requests <= MAX_INSTANTS) {
             firstArrivals.add(arrival);
         }
-        while (grain > 0 && stamp % grain != 0) {
+        while (grain > 0 && Math.rint(stamp / grain) * grain != stamp) {
             grain /= 60;
         }
         if (Math.floor(stamp / HOUR) != Math.floor(hour[0] / HOUR)) {

@@ -17,29 +17,22 @@ record TokenSyntax(Predicate<String> isAnchor, List<String> names) implements Sy
 
     @Override
     public Map<String, String> split(String line, Predicate<String> wanted) {
-        List<String> tokens = fromAnchor(Tokens.of(line), isAnchor);
+        Tokens tokens = Tokens.fromAnchor(line, isAnchor);
         var fields = new LinkedHashMap<String, String>();
         for (int i = 0; i < tokens.size(); i++) {
-            String token = tokens.get(i);
             if (i < names.size() && !names.get(i).isEmpty()) {
                 if (wanted.test(names.get(i))) {
-                    fields.put(names.get(i), Tokens.bare(token));
+                    fields.put(names.get(i), tokens.bare(i));
                 }
-            } else if (Character.isLetter(token.charAt(0)) && token.indexOf('=') > 0) {
+            } else if (Character.isLetter(tokens.firstChar(i))) {
+                String token = tokens.get(i);
                 int equals = token.indexOf('=');
-                fields.putIfAbsent(token.substring(0, equals), Tokens.bare(token.substring(equals + 1)));
+                if (equals > 0) {
+                    fields.putIfAbsent(token.substring(0, equals), Tokens.bare(token.substring(equals + 1)));
+                }
             }
         }
         return fields;
-    }
-
-    /** Returns the tokens from the first anchor on, or none. */
-    static List<String> fromAnchor(List<String> tokens, Predicate<String> isAnchor) {
-        int anchor = 0;
-        while (anchor < tokens.size() && !isAnchor.test(tokens.get(anchor))) {
-            anchor++;
-        }
-        return tokens.subList(anchor, tokens.size());
     }
 
     /** Whether the token is a timestamp in brackets, and not an IPv6 address or a process number. */

@@ -1,31 +1,84 @@
 package dev.tailcut.logs;
 
-import java.util.ArrayList;
-import java.util.List;
+import java.util.AbstractList;
+import java.util.Arrays;
+import java.util.Objects;
+import java.util.function.Predicate;
 
-/** Cuts a line at its spaces, except those within quotes or brackets, or within one of nginx's lists. */
-final class Tokens {
-    private Tokens() {}
+/**
+ * A line, cut at its spaces, except those within quotes or brackets, or within one of nginx's lists. A token keeps its
+ * quotes and brackets. Its text is made only when asked for, since most of a long log's tokens are never used.
+ */
+final class Tokens extends AbstractList<String> {
+    /** Room for the tokens of the usual formats. */
+    private static final int USUAL_TOKENS = 20;
 
-    /** Returns the tokens with their quotes and brackets. */
-    static List<String> of(String line) {
-        var tokens = new ArrayList<String>(32);
+    private final String line;
+
+    /** Each token's start and end. */
+    private int[] bounds = new int[2 * USUAL_TOKENS];
+
+    private int first;
+    private int count;
+
+    Tokens(String line) {
+        this.line = line;
         int start = 0;
         while (start < line.length()) {
             int end = line.charAt(start) <= ' ' ? start : endOfToken(line, start);
             if (end > start) {
-                tokens.add(line.substring(start, end));
+                bounds = 2 * count < bounds.length ? bounds : Arrays.copyOf(bounds, 2 * bounds.length);
+                bounds[2 * count] = start;
+                bounds[2 * count++ + 1] = end;
             }
             start = end + 1;
+        }
+    }
+
+    /** Returns the tokens from the first anchor on, or none. */
+    static Tokens fromAnchor(String line, Predicate<String> isAnchor) {
+        var tokens = new Tokens(line);
+        while (!tokens.isEmpty() && !isAnchor.test(tokens.get(0))) {
+            tokens.first++;
         }
         return tokens;
     }
 
+    @Override
+    public int size() {
+        return count - first;
+    }
+
+    @Override
+    public String get(int index) {
+        return line.substring(startOf(index), endOf(index));
+    }
+
+    char firstChar(int index) {
+        return line.charAt(startOf(index));
+    }
+
     /** Returns a token without its quotes or brackets, or a comma after it. */
+    String bare(int index) {
+        return bare(line, startOf(index), endOf(index));
+    }
+
     static String bare(String token) {
-        int end = token.endsWith(",") ? token.length() - 1 : token.length();
-        boolean wrapped = end >= 2 && closerOf(token.charAt(0)) == token.charAt(end - 1);
-        return wrapped ? token.substring(1, end - 1) : token.substring(0, end);
+        return bare(token, 0, token.length());
+    }
+
+    private static String bare(String text, int start, int endWithComma) {
+        int end = endWithComma > start && text.charAt(endWithComma - 1) == ',' ? endWithComma - 1 : endWithComma;
+        boolean wrapped = end - start >= 2 && closerOf(text.charAt(start)) == text.charAt(end - 1);
+        return wrapped ? text.substring(start + 1, end - 1) : text.substring(start, end);
+    }
+
+    private int startOf(int index) {
+        return bounds[2 * (first + Objects.checkIndex(index, size()))];
+    }
+
+    private int endOf(int index) {
+        return bounds[2 * (first + index) + 1];
     }
 
     /**
