@@ -10,6 +10,7 @@ import dev.tailcut.verdict.Verdict.Evidence;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Locale;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -29,6 +30,7 @@ public final class Assessment {
     /** The first copies' times, without their waits in the backend. */
     private final double[] seconds;
 
+    private final double contention;
     private final Witnesses likely;
     private @Nullable List<KindModel> models;
 
@@ -46,6 +48,8 @@ public final class Assessment {
         seconds = IntStream.range(0, waits.length)
                 .mapToDouble(request -> requests.get(request).seconds() - waits[request])
                 .toArray();
+        // On a coarse clock the overlaps are made up, and slow requests would be spread back over each other.
+        contention = trace.history().coarse() ? 0 : SharedLoad.slope(requests, seconds);
         likely = new Witnesses(requests, seconds, Assumption.LIKELY);
         evidence = fit.showsCorrelation()
                 ? Evidence.PAIRS
@@ -82,7 +86,7 @@ public final class Assessment {
 
     public Verdict verdict(Question question) {
         int rounds = evidence == Evidence.PAIRS ? (LEAST_DRAWN - 1) / requests.count() + 1 : 1;
-        var script = new Script(requests, waits, tier, Tier.recordedRate(trace), rounds);
+        var script = new Script(requests, waits, tier, contention, Tier.recordedRate(trace), rounds);
         Copies independent = Copies.independent(requests, seconds);
         Verdict.Extremes extremes = evidence == Evidence.PAIRS
                 ? null
@@ -194,8 +198,15 @@ public final class Assessment {
             caveats.add("without the backend's name in each line, one backend's slow spell cannot be told from a cause"
                     + " that all share; log it, as nginx's $upstream_addr does");
         }
-        caveats.add("the figures assume that extra copies slow nothing else, as they would on a busy shared database"
-                + " or CPU");
+        caveats.add(
+                contention == 0
+                        ? "the figures assume that extra copies slow nothing else, as they would on a busy shared database"
+                                + " or CPU"
+                        : String.format(
+                                Locale.ROOT,
+                                "requests were %.1f%% slower for each one running on another backend, as on a shared database"
+                                        + " or CPU; the figures allow for extra copies doing the same",
+                                100 * contention));
         return caveats;
     }
 }

@@ -20,6 +20,7 @@ final class Replay {
     private final Copies copies;
     private final int workers;
     private final PriorityQueue<Double> busyUntil = new PriorityQueue<>();
+    private final PriorityQueue<Double> extrasUntil = new PriorityQueue<>();
     private final PriorityQueue<Hedge> hedges = new PriorityQueue<>(Comparator.comparingDouble(Hedge::due));
     private final double[] latencies;
     private final double[] work;
@@ -72,7 +73,7 @@ final class Replay {
             waited += now > arrival ? 1 : 0;
             // A backend can be avoided only while the others have a worker free.
             boolean steered = steers && busyUntil.size() + script.tier.room() < workers;
-            double seconds = steered ? copies.steered(request) : copies.recorded(request);
+            double seconds = slowingAt(now) * (steered ? copies.steered(request) : copies.recorded(request));
             double wait = steers ? 0 : script.waitInBackend(request);
             busyUntil.add(now + seconds);
             latencies[request] = Math.max(now - arrival, wait) + seconds;
@@ -102,12 +103,22 @@ final class Replay {
                 hedges.add(new Hedge(busyUntil.element(), request, hedge.copy(), hedge.firstStart()));
                 continue;
             }
-            double seconds = copies.extra(request, hedge.copy(), hedge.due() - hedge.firstStart());
+            double seconds =
+                    slowingAt(hedge.due()) * copies.extra(request, hedge.copy(), hedge.due() - hedge.firstStart());
+            extrasUntil.add(hedge.due() + seconds);
             busyUntil.add(hedge.due() + seconds);
             latencies[request] = Math.min(latencies[request], sinceArrival + seconds);
             work[request] += seconds;
             allowance -= seconds;
         }
+    }
+
+    /** The recorded times hold the effect of the other first copies already, but not that of extra ones. */
+    private double slowingAt(double now) {
+        while (!extrasUntil.isEmpty() && extrasUntil.element() <= now) {
+            extrasUntil.remove();
+        }
+        return 1 + script.contention * extrasUntil.size();
     }
 
     private boolean hasRoomAt(double now) {

@@ -8,6 +8,10 @@ import java.util.stream.IntStream;
 final class Script {
     final Requests requests;
     final Tier tier;
+
+    /** The share by which a copy slows for each extra copy that is running. */
+    final double contention;
+
     private final double[] arrivals;
     private final double[] waits;
 
@@ -17,7 +21,8 @@ final class Script {
      * @param waits how long each request waited in its backend
      * @param recordedRate the rate at which the requests came
      */
-    Script(Requests requests, double[] waits, Tier tier, double recordedRate, int rounds) {
+    Script(Requests requests, double[] waits, Tier tier, double contention, double recordedRate, int rounds) {
+        this.contention = contention;
         this.requests = requests;
         this.waits = waits;
         this.tier = tier;

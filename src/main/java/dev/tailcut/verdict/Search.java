@@ -7,6 +7,7 @@ import dev.tailcut.dispatch.Spares;
 import dev.tailcut.planning.Basis;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.Prediction;
+import dev.tailcut.planning.search.Ranking;
 import dev.tailcut.stochastic.Percentiles;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -162,7 +163,8 @@ public final class Search {
     }
 
     private Trial cheapestOfTheBest() {
-        List<Trial> tailcuts = trials.subList(1, trials.size());
+        List<Trial> tailcuts =
+                trials.stream().skip(1).filter(this::isWorthItsWork).toList();
         double lowest = tailcuts.stream().mapToDouble(this::score).min().orElseThrow();
         return tailcuts.stream()
                 .filter(trial -> score(trial) <= lowest + Math.log1p(TOLERANCE))
@@ -180,6 +182,14 @@ public final class Search {
                                 * Math.log(trial.values().get(kind) + 1e-6))
                         .sum()
                 / requests.count();
+    }
+
+    /** Under a budget, copies must gain enough on placement alone to pay for their work. */
+    private boolean isWorthItsWork(Trial trial) {
+        Trial placed = trials.get(1);
+        return question.budget() == Plan.NO_BUDGET
+                || -Math.expm1(score(trial) - score(placed))
+                        >= Ranking.GAIN_FOR_WORK * (extraWork(trial) - extraWork(placed));
     }
 
     private Trial withoutIdleCopies(Trial shared, Trial placed) {

@@ -62,9 +62,7 @@ final class Sizes {
 
     Sizes(Requests requests, double[] seconds, Assumption assumption) {
         this.requests = requests;
-        logs = Arrays.stream(seconds)
-                .map(time -> Math.log(time + OFFSET_SECONDS))
-                .toArray();
+        logs = Arrays.stream(seconds).map(Sizes::logOf).toArray();
         luck = new double[logs.length];
         int kinds = requests.kindNames().size();
         kindSizes = IntStream.range(0, kinds)
@@ -98,6 +96,10 @@ final class Sizes {
                 .filter(same -> same.size() >= LEAST_FOR_OWN_SPREAD)
                 .forEach(same ->
                         shareLuck(same.stream().mapToInt(request -> request).toArray()));
+    }
+
+    static double logOf(double seconds) {
+        return Math.log(seconds + OFFSET_SECONDS);
     }
 
     /** Whether enough URLs repeat for an estimate. */

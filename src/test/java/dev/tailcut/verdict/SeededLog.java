@@ -4,6 +4,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.Comparator;
+import java.util.List;
 import java.util.SplittableRandom;
 import java.util.stream.Collectors;
 
@@ -27,6 +28,8 @@ public final class SeededLog {
         SHARED_SPELLS,
         /** All stop for the same 250 ms in every four seconds. */
         SHARED_PAUSES,
+        /** As with {@link #LUCK}, but each request is also a fifth slower for each other that is running. */
+        LUCK_ON_ONE_DATABASE,
         /** Each backend has one worker, and is chosen at random. */
         QUEUE
     }
@@ -49,6 +52,8 @@ public final class SeededLog {
             double usual = USUAL_SECONDS * Math.exp(0.2 * random.nextGaussian());
             double seconds = switch (reason) {
                 case LUCK -> usual * (random.nextInt(25) == 0 ? 10 : 1);
+                case LUCK_ON_ONE_DATABASE ->
+                    usual / 2 * (random.nextInt(25) == 0 ? 10 : 1) * (1 + 0.2 * running(lines, now));
                 case PAGE -> usual * (page % 25 == 0 ? 10 : 1);
                 case CACHE_MISS -> usual * (seen.get(page) ? 1 : 10);
                 case SPELLS -> usual * ((int) now % 8 == 2 * backend ? 6 : 1);
@@ -67,5 +72,9 @@ public final class SeededLog {
                 .sorted(Comparator.comparingDouble(Line::end))
                 .map(Line::text)
                 .collect(Collectors.joining("\n", "start_time,method,url,backend,duration_ms\n", "\n"));
+    }
+
+    private static long running(List<Line> lines, double now) {
+        return lines.stream().filter(line -> line.end() > now).count();
     }
 }

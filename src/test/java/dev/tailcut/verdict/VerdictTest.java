@@ -17,6 +17,7 @@ import java.util.List;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -47,6 +48,18 @@ class VerdictTest {
         assertThat(verdict.overall().gain().share()).isBetween(least, most);
         assertThat(verdict.overall().extraWork()).isLessThan(0.26);
         assertThat(verdict.causes()).extracting(cause).matches(share -> (double) share > 0.7);
+    }
+
+    @Test
+    void copiesAreChargedForSlowingOthersOnlyWhereTheLogShowsThatRequestsDo() throws IOException {
+        assertThat(sharedLoad(Reason.LUCK_ON_ONE_DATABASE)).isBetween(0.1, 0.2);
+        for (Reason reason : List.of(Reason.LUCK, Reason.PAGE, Reason.SPELLS)) {
+            assertThat(sharedLoad(reason)).as(reason.name()).isZero();
+        }
+        assertThat(assess(SeededLog.of(Reason.LUCK_ON_ONE_DATABASE, REQUESTS))
+                        .verdict(AS_SERVE)
+                        .caveats())
+                .anyMatch(caveat -> caveat.contains("slower for each one running"));
     }
 
     @Test
@@ -139,9 +152,22 @@ class VerdictTest {
         return Pattern.compile("/item/\\d+").matcher(log).replaceAll(page -> "/item/" + count.incrementAndGet());
     }
 
+    private double sharedLoad(Reason reason) throws IOException {
+        var requests = new Requests(read(SeededLog.of(reason, REQUESTS)).history());
+        return SharedLoad.slope(
+                requests,
+                IntStream.range(0, requests.count())
+                        .mapToDouble(request -> requests.get(request).seconds())
+                        .toArray());
+    }
+
     private Assessment assess(String log) throws IOException {
-        Path file = Files.writeString(directory.resolve("log.csv"), log);
-        Trace trace = Recordings.read(List.of(file), TraceOptions.NONE, rows -> {});
+        Trace trace = read(log);
         return new Assessment(trace, new TraceFit(trace), Tier.Given.NOTHING);
+    }
+
+    private Trace read(String log) throws IOException {
+        Path file = Files.writeString(directory.resolve("log.csv"), log);
+        return Recordings.read(List.of(file), TraceOptions.NONE, rows -> {});
     }
 }
