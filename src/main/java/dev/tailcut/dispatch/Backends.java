@@ -1,5 +1,6 @@
 package dev.tailcut.dispatch;
 
+import dev.tailcut.dispatch.pace.UsualTime;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
@@ -164,7 +165,7 @@ final class Backends {
         if (freeCount() == 0) {
             return;
         }
-        int highestFree = order.levelOf(order.backendAt(order.countUpTo(fullLevel) - 1));
+        int highestFree = order.levelOf(fullestFree());
         if (fullLevel > LEAST_FULL_LEVEL && fullLevel > 4 * highestFree) {
             setFullLevel(Math.max(LEAST_FULL_LEVEL, 2 * highestFree));
         }
@@ -249,9 +250,23 @@ final class Backends {
         return NONE;
     }
 
+    /**
+     * Whether a request should leave a slow backend's free slot, and wait for a quicker one's. It should not if a
+     * quicker one has a slot now, and was passed over for its load: the wait would end with the whole queue sent there.
+     * Quick backends are the fuller ones, so the fullest with a free slot is asked too.
+     */
+    boolean isWorthWaiting(int free, Request<?> request, UsualTime usual, double workAheadSeconds) {
+        return paces.isWorthWaiting(free, request, usual, workAheadSeconds)
+                && paces.isWorthWaiting(fullestFree(), request, usual, workAheadSeconds);
+    }
+
     /** A healthy backend, busy or not, that the request may use, or {@link #NONE}. */
     int pickHealthy(Placement placement, Request<?> request) {
         return pick(placement, request, false);
+    }
+
+    private int fullestFree() {
+        return order.backendAt(order.countUpTo(fullLevel) - 1);
     }
 
     private int pick(Placement placement, Request<?> request, boolean freeOnly) {

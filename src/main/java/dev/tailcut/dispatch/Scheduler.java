@@ -343,7 +343,7 @@ public final class Scheduler<T> implements Steering {
                 && !request.started()
                 && !request.parked
                 && request.forks.isEmpty()
-                && backends.paces.isWorthWaiting(
+                && backends.isWorthWaiting(
                         backend, request, kind(request.kind).usual, place * budgets.typicalSeconds());
     }
 
