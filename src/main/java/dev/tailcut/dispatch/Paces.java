@@ -1,8 +1,7 @@
 package dev.tailcut.dispatch;
 
-import dev.tailcut.dispatch.pace.Crowding;
 import dev.tailcut.dispatch.pace.Pace;
-import dev.tailcut.dispatch.pace.Persistence;
+import dev.tailcut.dispatch.pace.RunningSlope;
 import dev.tailcut.dispatch.pace.UsualTime;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -35,8 +34,13 @@ final class Paces {
     /** For each backend, the running copies of long kinds. */
     private int[] longCopies = {};
 
-    private final Crowding crowding = new Crowding();
-    private final Persistence persistence = new Persistence();
+    /** How a copy's time grows with the copies at its backend, as a power of their number: 0 where they run side by side,
+     * and 1 where they wait for one worker, which is the safe side. */
+    private final RunningSlope crowding = new RunningSlope(1);
+
+    /** How much of a copy's slowness carries over to its backend's next: 0 for stragglers, and nearer 1 for spells. */
+    private final RunningSlope persistence = new RunningSlope(0);
+
     private final RandomGenerator random;
     private double nowSeconds;
 
@@ -74,19 +78,27 @@ final class Paces {
 
     /**
      * Ranks a backend by the time that a copy is expected to take there. For a backend like any other it is its load.
-     * That counts the new copy too, and each copy of a long kind twice, since the others will soon be gone. Where
-     * copies hardly slow each other, a slowdown outweighs the load up to its square.
+     * That counts the new copy too, and each copy of a long kind twice, since the others will soon be gone.
      */
     double cost(int backend, int copies) {
         int load = copies + longCopies[backend];
         Pace pace = paces.get(backend);
         double slowdown = pace.slowdownNow(persistence.slope(), turn, nowSeconds);
         double warmth = pace.warmth(nowSeconds);
-        return (slowdown == 1 ? 1 : Math.pow(slowdown, 1 / Math.max(LEAST_POWER, crowding.power())))
+        return (slowdown == 1 ? 1 : asLoad(slowdown))
                         * (warmth < 1 && random.nextDouble() > warmth ? COLD_COST : 1)
                         * load
                 + (pace.isSuspect(turn, nowSeconds) ? SUSPECT_COST : 0)
                 + load * pace.overdue(nowSeconds);
+    }
+
+    /**
+     * The factor in load that is as bad as a slowdown. Where copies hardly slow each other, it is up to the slowdown's
+     * square. But that has been seen only at the usual loads, and beyond them a backend may well have a queue.
+     */
+    private double asLoad(double slowdown) {
+        double beyond = (1 / Math.max(LEAST_POWER, crowding.slope()) - 1) * Math.log(slowdown);
+        return slowdown * Math.exp(Math.copySign(Math.min(Math.abs(beyond), crowding.meanX()), beyond));
     }
 
     /**
@@ -108,7 +120,7 @@ final class Paces {
 
     void started(Copy<?> copy, UsualTime usual, int healthyBackends) {
         Pace pace = paces.get(copy.backend());
-        pace.started(usual, crowding.power() * Math.log(copy.atBackend()), turn, nowSeconds);
+        pace.started(usual, crowding.slope() * Math.log(copy.atBackend()), turn, nowSeconds);
         turn += 1.0 / healthyBackends;
         copy.expectedSlowdown = pace.slowdown();
         running++;
@@ -129,7 +141,7 @@ final class Paces {
         pace.heardFrom();
         longCopies[copy.backend()] -= copy.ofLongKind ? 1 : 0;
         double logDepth = Math.log(copy.atBackend());
-        double logCrowding = crowding.power() * logDepth;
+        double logCrowding = crowding.slope() * logDepth;
         double logSeconds = Math.log(seconds + TINY_SECONDS) - logCrowding;
         double logRatio = logSeconds - usual.meanLog();
         double logSlowdown = pace.logSlowdown();

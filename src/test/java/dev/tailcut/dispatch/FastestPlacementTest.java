@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.tailcut.dispatch.pace.Pace;
-import dev.tailcut.dispatch.pace.Persistence;
+import dev.tailcut.dispatch.pace.RunningSlope;
 import dev.tailcut.dispatch.pace.UsualTime;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -91,6 +91,20 @@ class FastestPlacementTest {
     }
 
     @Test
+    void noRequestWaitsWhileTheOnlyQuickBackendHasASlot() {
+        Arrays.fill(slowdowns, 1, 4, 5);
+        shares(20, 60);
+        ends.clear();
+
+        for (int request = 0; request < 40; request++) {
+            scheduler.submit(new Request<>("", false).ofKind(1));
+            assertThat(scheduler.occupancy().queued()).isZero();
+        }
+        assertThat(ends.stream().filter(end -> end.copy().backend() == 0).count())
+                .isBetween(15L, 32L);
+    }
+
+    @Test
     void quickErrorsAreNotSpeed() {
         failing = 3;
         slowdowns[3] = 0.05;
@@ -111,17 +125,18 @@ class FastestPlacementTest {
 
     @Test
     void oneSlowCopyCountsAgainstItsBackendOnlyWhereSlownessLasts() {
-        var spells = new Persistence();
-        var chance = new Persistence();
+        var spells = new RunningSlope(0);
+        var chance = new RunningSlope(0);
         for (int copy = 0; copy < 400; copy++) {
-            spells.add(copy % 20 < 5 ? 1.5 : 0, (copy + 1) % 20 < 5 ? 1.5 : 0);
-            chance.add(copy % 4 == 0 ? 1.5 : 0, (copy + 1) % 4 == 0 ? 1.5 : 0);
+            spells.add(copy % 20 < 5 ? 1.5 : -0.5, (copy + 1) % 20 < 5 ? 1.5 : -0.5);
+            chance.add(copy % 4 == 0 ? 1.5 : -0.5, (copy + 1) % 4 == 0 ? 1.5 : -0.5);
         }
         var pace = new Pace();
         IntStream.range(0, 20).forEach(copy -> pace.add(0, 2, false));
         pace.add(1.5, 2, false);
 
-        assertThat(pace.slowdownNow(spells.slope(), 0, 0)).isCloseTo(Math.exp(0.8 * 1.5), within(0.15));
+        assertThat(pace.slowdownNow(spells.slope(), 0, 0))
+                .isCloseTo(Math.exp((4.0 / 5 - 1.0 / 15) * 1.5), within(0.15));
         assertThat(pace.slowdownNow(chance.slope(), 0, 0)).isEqualTo(1);
         assertThat(pace.slowdownNow(spells.slope(), 8, 0))
                 .as("when it is due to be tried again")
