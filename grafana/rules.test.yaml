@@ -10,8 +10,11 @@ tests:
       - { series: 'tailcut_unreplicated_latency_seconds{pool="a",percentile="99",instance="y"}', values: NaN NaN NaN NaN NaN NaN NaN }
       - { series: 'tailcut_copy_seconds_total{pool="a",copy="first"}', values: 0+60x10 }
       - { series: 'tailcut_copy_seconds_total{pool="a",copy="extra"}', values: 0+30x10 }
+      # From the eighth minute there is a measurement, which replaces the prediction.
+      - { series: 'tailcut_measured_unreplicated_latency_seconds{pool="a",percentile="99",instance="x"}', values: NaN NaN NaN NaN NaN NaN NaN NaN 0.5 0.5 }
     promql_expr_test:
       - { eval_time: 6m, expr: "round(100 * pool:tailcut_gain:ratio_5m)", exp_samples: [{ labels: '{pool="a"}', value: 75 }] }
+      - { eval_time: 9m, expr: "round(100 * pool:tailcut_gain:ratio_5m)", exp_samples: [{ labels: '{pool="a"}', value: 50 }] }
       - { eval_time: 6m, expr: "100 * pool:tailcut_extra_backend_time:ratio_5m", exp_samples: [{ labels: '{pool="a"}', value: 50 }] }
   - interval: 1m
     input_series:

@@ -6,7 +6,8 @@ groups:
       - record: pool:tailcut_gain:ratio_5m
         expr: >-
           1 - pool:tailcut_request_duration_seconds:p99_5m
-          / avg by (pool) (tailcut_unreplicated_latency_seconds{percentile="99"} < Inf)
+          / (avg by (pool) (tailcut_measured_unreplicated_latency_seconds{percentile="99"} < Inf)
+          or avg by (pool) (tailcut_unreplicated_latency_seconds{percentile="99"} < Inf))
       - record: pool:tailcut_extra_backend_time:ratio_5m
         expr: >-
           sum by (pool) (rate(tailcut_copy_seconds_total{copy="extra"}[5m]))
