@@ -65,8 +65,8 @@ public final class Main {
         System.getProperties().putIfAbsent("io.netty.leakDetection.level", "disabled");
         // Netty's pools of small objects cost more than collecting those objects does.
         System.getProperties().putIfAbsent("io.netty.recycler.maxCapacityPerThread", "0");
-        // Netty keeps only a few chunks of buffers that have fallen empty. Large bodies fill and empty dozens at a time,
-        // and getting each anew from the system would halve their throughput.
+        // Netty keeps only a few chunks of buffers that have fallen empty. Large bodies fill and empty dozens at a
+        // time, and getting each anew from the system would halve their throughput.
         System.getProperties().putIfAbsent("io.netty.allocator.chunkReuseQueueCapacity", String.valueOf(KEPT_CHUNKS));
         // No flag takes one of these types, and picocli would load their classes to be ready for one.
         System.getProperties().putIfAbsent("picocli.converters.excludes", "java[.](sql|time)[.].*");

@@ -34,8 +34,10 @@ final class Paces {
     /** For each backend, the running copies of long kinds. */
     private int[] longCopies = {};
 
-    /** How a copy's time grows with the copies at its backend, as a power of their number: 0 where they run side by side,
-     * and 1 where they wait for one worker, which is the safe side. */
+    /**
+     * How a copy's time grows with the copies at its backend, as a power of their number: 0 where they run side by
+     * side, and 1 where they wait for one worker, which is the safe side.
+     */
     private final RunningSlope crowding = new RunningSlope(1);
 
     /** How much of a copy's slowness carries over to its backend's next: 0 for stragglers, and nearer 1 for spells. */

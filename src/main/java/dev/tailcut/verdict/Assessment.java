@@ -10,7 +10,6 @@ import dev.tailcut.verdict.Verdict.Evidence;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Locale;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -198,15 +197,13 @@ public final class Assessment {
             caveats.add("without the backend's name in each line, one backend's slow spell cannot be told from a cause"
                     + " that all share; log it, as nginx's $upstream_addr does");
         }
+        String shared = "a busy shared database or CPU";
         caveats.add(
                 contention == 0
-                        ? "the figures assume that extra copies slow nothing else, as they would on a busy shared database"
-                                + " or CPU"
-                        : String.format(
-                                Locale.ROOT,
-                                "requests were %.1f%% slower for each one running on another backend, as on a shared database"
-                                        + " or CPU; the figures allow for extra copies doing the same",
-                                100 * contention));
+                        ? "the figures assume that extra copies slow nothing else, as they would on " + shared
+                        : "requests were " + Math.round(1e3 * contention) / 10.0
+                                + "% slower for each one running on another backend, as on " + shared
+                                + "; the figures allow for extra copies doing the same");
         return caveats;
     }
 }
