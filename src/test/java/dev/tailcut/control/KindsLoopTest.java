@@ -16,16 +16,15 @@ class KindsLoopTest {
 
     @Test
     void everyKindHasItsOwnTailCutAndPredicted() {
-        KindsCase.Result result = KindsCase.random(3).run(RUN_SECONDS);
+        // In a shorter run, the p99 of a rare kind and its fit both rest on a handful of stragglers.
+        KindsCase.Result result = KindsCase.random(3).run(3 * RUN_SECONDS);
 
         assertThat(result.pages()).hasSize(5).allSatisfy(page -> {
             assertThat(page.kind().name()).isEqualTo("GET " + page.page().path() + "/{id}");
             assertThat(page.ratio()).isLessThan(0.4);
             assertThat(page.extraWork()).isLessThan(0.27);
         });
-        assertThat(meanError(result))
-                .as("against p99s of as few as 800 requests")
-                .isLessThan(0.08);
+        assertThat(meanError(result)).isLessThan(0.05);
     }
 
     @Test
