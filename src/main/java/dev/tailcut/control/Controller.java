@@ -359,7 +359,7 @@ public final class Controller {
         FittedModel model = models.model();
         Plan steered = forModelledKinds(inForce, model);
         Map<Integer, Probing> probing = settings.needsPairs(occupancy.healthyBackends()) && isLearning()
-                ? probes.probing(steered, settings.objective(), kinds.table(), models.pairs(), model)
+                ? probes.probing(steered, settings.objective(), kinds.table(), models.pairs(), models.rate(), model)
                 : Map.of();
         if (gains.update(nowNanos, settings, inForce, model)) {
             steering.steer(settings.plans().singleCopy(), Map.of());

@@ -38,6 +38,7 @@ final class ModelKeeper {
     private final RefitSchedule schedule = new RefitSchedule();
     private @Nullable FittedModel model;
     private SpellEstimate spells = SpellEstimate.NONE;
+    private double rate = Double.POSITIVE_INFINITY;
     private long loadSinceNanos;
     private long serviceSinceNanos;
     private long fittedNanos;
@@ -75,6 +76,11 @@ final class ModelKeeper {
         return pairs;
     }
 
+    /** The requests a second at the last look at the traffic, or infinity before the first. */
+    double rate() {
+        return rate;
+    }
+
     /** Since when both the load and the service times have been as they are now. */
     long steadySinceNanos() {
         return Math.max(loadSinceNanos, serviceSinceNanos);
@@ -106,8 +112,12 @@ final class ModelKeeper {
                 || occupancy.healthyBackends() == 0) {
             return Optional.empty();
         }
-        return Optional.of(arrivals.current())
-                .filter(traffic -> traffic.arrivals() >= (traffic.shifted() ? MIN_ARRIVALS : 1));
+        ArrivalHistory.Regime traffic = arrivals.current();
+        if (traffic.arrivals() < (traffic.shifted() ? MIN_ARRIVALS : 1)) {
+            return Optional.empty();
+        }
+        rate = traffic.rate();
+        return Optional.of(traffic);
     }
 
     /** Whether the load has shifted so far from the model's that a refit should not wait for its turn. */

@@ -27,12 +27,12 @@ final class ProbePlanner {
     private static final double FIRST_BUDGET = 0.03;
 
     /**
-     * In light traffic that would take a minute. The first pairs cost the same however soon they come, so they come
-     * this often.
+     * In light traffic that would take a minute. The first pairs cost the same however soon they come, so the budget
+     * begins at this many a second, which gives enough for a model in about four seconds.
      */
-    private static final double FIRST_PAIRS_A_SECOND = 2;
+    private static final double FIRST_PAIRS_A_SECOND = 4;
 
-    /** Even so, no more than this share of the requests is aimed at, or paid for. */
+    /** Even so it is at most twice what the slowest tenth cost, which leaves enough for a run of slow requests. */
     private static final double MOST_FIRST_SHARE = 0.2;
 
     /** A plan with no budget says that backend time is cheap, so its first pairs are gathered at up to this cost. */
@@ -115,11 +115,10 @@ final class ProbePlanner {
         if (sortedSeconds.length < MIN_COPIES) {
             return Probing.NONE;
         }
-        double firstShare = pairs < Refit.MIN_PAIRS ? Math.min(MOST_FIRST_SHARE, FIRST_PAIRS_A_SECOND / perSecond) : 0;
         Double percent = objective.percent();
         double aim =
                 percent == null ? MOST_AIM : Math.max(LEAST_AIM, Math.min(MOST_AIM, AIM_FACTOR * (1 - percent / 100)));
-        Plan probe = probe(inForce, 2, Percentiles.ofSorted(sortedSeconds, 100 * (1 - Math.max(aim, firstShare))));
+        Plan probe = probe(inForce, 2, Percentiles.ofSorted(sortedSeconds, 100 * (1 - aim)));
         // A plan's own copies show all that a probe would, unless they start so late that no refit has the pairs to
         // revise it.
         if (inForce.replicas() > 1 && (pairs >= Refit.MIN_PAIRS || inForce.delaySeconds() <= probe.delaySeconds())) {
@@ -128,10 +127,16 @@ final class ProbePlanner {
         if (inForce.budget() == Plan.NO_BUDGET && pairs < ENOUGH_PAIRS) {
             return new Probing(probe, 1, FIRST_BUDGET_IF_UNLIMITED);
         }
-        double least =
-                pairs < Refit.MIN_PAIRS ? FIRST_BUDGET : contention ? LEAST_BUDGET_UNDER_CONTENTION : LEAST_BUDGET;
+        double least = contention ? LEAST_BUDGET_UNDER_CONTENTION : LEAST_BUDGET;
         double earned = Math.min(pairs < ENOUGH_PAIRS ? MOST_BUDGET : FIRST_BUDGET, Math.max(least, budget));
-        return new Probing(probe, 1, Math.min(inForce.budget(), Math.max(earned, firstShare)));
+        double forFirstPairs = pairs < Refit.MIN_PAIRS ? budgetForFirstPairs(perSecond) : 0;
+        return new Probing(probe, 1, Math.min(inForce.budget(), Math.max(earned, forFirstPairs)));
+    }
+
+    /** What light traffic adds shrinks as probes lose, since there is then no hurry. */
+    private double budgetForFirstPairs(double perSecond) {
+        double hurried = Math.min(MOST_FIRST_SHARE, FIRST_PAIRS_A_SECOND / perSecond);
+        return Math.max(FIRST_BUDGET, hurried * Math.min(1, budget / FIRST_BUDGET));
     }
 
     private static Plan probe(Plan inForce, int replicas, double delaySeconds) {

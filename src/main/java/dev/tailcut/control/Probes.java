@@ -35,7 +35,12 @@ final class Probes {
 
     /** The probing of each kind, to go with the plan in force. {@code pairs} are those of the whole pool. */
     Map<Integer, Probing> probing(
-            Plan inForce, Objective objective, KindTable table, int pairs, @Nullable FittedModel model) {
+            Plan inForce,
+            Objective objective,
+            KindTable table,
+            int pairs,
+            double perSecond,
+            @Nullable FittedModel model) {
         var probing = new HashMap<Integer, Probing>();
         kinds.forEach((number, own) -> {
             Kind kind = table.numbered(number);
@@ -53,9 +58,7 @@ final class Probes {
                                     objective.forKind(kind.name()),
                                     itsPairs,
                                     model != null && model.contention() > 0,
-                                    model == null
-                                            ? Double.POSITIVE_INFINITY
-                                            : model.arrivals().rate()));
+                                    perSecond));
         });
         return probing;
     }

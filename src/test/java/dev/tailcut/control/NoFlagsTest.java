@@ -7,6 +7,8 @@ import dev.tailcut.control.guard.Hold;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.planning.Prediction;
 import dev.tailcut.stochastic.Che;
+import dev.tailcut.stochastic.speeds.Pauses;
+import dev.tailcut.testbed.TierPreset;
 import dev.tailcut.testbed.TierSpec;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
@@ -56,6 +58,30 @@ class NoFlagsTest {
 
         assertNoWorse(result);
         assertThat(result.work()).isLessThan(1.02);
+    }
+
+    @Test
+    void inLightTrafficProbesCatchAboutHalfOfTheStragglersBeforeThereIsAModel() {
+        long behindTailcut = 0;
+        long behindPlainProxy = 0;
+        for (long seed = 0; seed < 40; seed++) {
+            var tier = new TierSpec(3, 8, TierPreset.REMOTE.service(), false).with(null, Pauses.NONE, null, seed);
+            VirtualSite site = VirtualSite.behindTailcut(tier, 1, "");
+            behindTailcut += earlyStragglers(site);
+            behindPlainProxy += earlyStragglers(VirtualSite.behindPlainProxy(tier, 1, 8));
+            assertThat(site.state().model()).isNull();
+        }
+
+        assertThat(behindTailcut).isLessThan(behindPlainProxy * 6 / 10);
+    }
+
+    /** The first ten requests or so are left out, since they set the probes' delay. */
+    private static long earlyStragglers(VirtualSite site) {
+        return site.at(2)
+                .run(35)
+                .latencies(8, 30)
+                .filter(seconds -> seconds > 0.7)
+                .count();
     }
 
     @Test

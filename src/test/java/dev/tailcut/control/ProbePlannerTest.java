@@ -103,18 +103,29 @@ class ProbePlannerTest {
     }
 
     @Test
-    void inLightTrafficTheFirstPairsComeTwiceASecondAndThenTheBudgetIsTheUsualOne() {
+    void inLightTrafficTheFirstPairsHaveALargerBudgetAndTheSameAim() {
         planner.review(IntStream.rangeClosed(1, 100)
                 .mapToObj(millis -> request(0, millis / 1e3))
                 .toList());
 
-        Probing light = planner.probing(BUDGETED, Objective.P99, 14, false, 12.5);
+        Probing light = planner.probing(BUDGETED, Objective.P99, 14, false, 25);
 
         assertThat(light.budget()).isEqualTo(0.16);
-        assertThat(light.plan().delaySeconds()).isCloseTo(0.084, within(0.0015));
+        assertThat(light.plan().delaySeconds()).isCloseTo(0.09, within(0.0015));
         assertThat(planner.probing(BUDGETED, Objective.P99, 14, false, 1).budget())
                 .isEqualTo(0.2);
         assertThat(planner.probing(BUDGETED, Objective.P99, 15, false, 12.5).budget())
+                .isEqualTo(0.03);
+    }
+
+    @Test
+    void lossesTakeThatLargerBudgetAway() {
+        pairs(10, 0.07);
+        assertThat(planner.probing(BUDGETED, Objective.P99, 10, false, 1).budget())
+                .isBetween(0.06, 0.08);
+
+        pairs(10, 0.07);
+        assertThat(planner.probing(BUDGETED, Objective.P99, 10, false, 1).budget())
                 .isEqualTo(0.03);
     }
 
