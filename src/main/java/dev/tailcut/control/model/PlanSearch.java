@@ -133,10 +133,7 @@ record PlanSearch(
                 .toList();
     }
 
-    /**
-     * Predicts only the plan in force. While nothing has moved, the other candidates keep their places beside it. One
-     * copy keeps its own latency, since its tail does not move with that of copies.
-     */
+    /** Predicts the plan in force. While nothing has moved, the other candidates keep their places beside it. */
     Result renew(FittedModel previous, Plan inForce) {
         Prediction old = previous.of(inForce).orElse(null);
         if (old == null) {
@@ -148,9 +145,21 @@ record PlanSearch(
                 previous.candidates().stream()
                         .map(one -> one.plan().equals(inForce)
                                 ? renewed
-                                : (one.plan().replicas() == 1 ? rescaling.ofCostOnly() : rescaling).apply(one))
+                                : one.plan().replicas() == 1
+                                        ? oneCopyBeside(renewed, one, rescaling)
+                                        : rescaling.apply(one))
                         .toList(),
                 previous.finalists());
+    }
+
+    /**
+     * One copy keeps its own latency, since its tail does not move with that of copies. If it would then seem the
+     * better plan, it is predicted again, since the other may only have met worse random numbers.
+     */
+    private Prediction oneCopyBeside(Prediction renewed, Prediction old, Rescaling rescaling) {
+        return old.score(settings.objective()) < renewed.score(settings.objective())
+                ? precisely(old.plan())
+                : rescaling.ofCostOnly().apply(old);
     }
 
     /** What lifting the budget would give: the best of the plans whose copies all start at once. */

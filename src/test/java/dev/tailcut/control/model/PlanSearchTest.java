@@ -53,4 +53,20 @@ class PlanSearchTest {
         assertThat(renewed.get(2).value(Objective.P99)).isEqualTo(0.5);
         assertThat(renewed.get(2).cost()).isCloseTo(renewed.get(0).cost() / 2, within(1e-9));
     }
+
+    @Test
+    void oneCopyIsPredictedAgainBeforeItIsListedAsBetterThanThePlanInForce() {
+        Plan inForce = Samples.IDLE_COPIES;
+        var settings =
+                new ModelSettings(PlanSpace.only(inForce), Objective.P99, Slo.NONE, Solver.SIMULATION, false, true);
+        FittedModel previous = Samples.model(
+                Samples.prediction(inForce, 0.002, 0.002), Samples.prediction(Samples.ONE_COPY, 0.004, 0.001));
+
+        List<Prediction> renewed = new PlanSearch(settings, previous.workload(), 0, 100, true, 1)
+                .renew(previous, inForce)
+                .candidates();
+
+        assertThat(renewed.get(1).value(Objective.P99))
+                .isGreaterThan(renewed.get(0).value(Objective.P99));
+    }
 }
