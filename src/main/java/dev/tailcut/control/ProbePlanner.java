@@ -28,7 +28,7 @@ final class ProbePlanner {
 
     /**
      * In light traffic that would take a minute. The first pairs cost the same however soon they come, so the budget
-     * begins at this many a second, which gives enough for a model in about four seconds.
+     * begins at this many a second, which pays for a model's pairs in about four seconds.
      */
     private static final double FIRST_PAIRS_A_SECOND = 4;
 
