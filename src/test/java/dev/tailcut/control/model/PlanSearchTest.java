@@ -36,16 +36,12 @@ class PlanSearchTest {
     @Test
     void theOtherCandidatesKeepTheirPlacesBesideAPlanThatIsPredictedAnew() {
         Plan inForce = Samples.IDLE_COPIES;
-        var settings =
-                new ModelSettings(PlanSpace.only(inForce), Objective.P99, Slo.NONE, Solver.SIMULATION, false, true);
         FittedModel previous = Samples.model(
                 Samples.prediction(inForce, 0.002, 0.002),
                 Samples.prediction(Samples.QUEUEING_COPIES, 0.003, 0.004),
                 Samples.prediction(Samples.ONE_COPY, 0.5, 0.001));
 
-        List<Prediction> renewed = new PlanSearch(settings, previous.workload(), 0, 100, true, 1)
-                .renew(previous, inForce)
-                .candidates();
+        List<Prediction> renewed = renew(previous, inForce);
 
         double p99 = renewed.get(0).value(Objective.P99);
         assertThat(p99).isGreaterThan(0.01);
@@ -57,16 +53,20 @@ class PlanSearchTest {
     @Test
     void oneCopyIsPredictedAgainBeforeItIsListedAsBetterThanThePlanInForce() {
         Plan inForce = Samples.IDLE_COPIES;
-        var settings =
-                new ModelSettings(PlanSpace.only(inForce), Objective.P99, Slo.NONE, Solver.SIMULATION, false, true);
         FittedModel previous = Samples.model(
                 Samples.prediction(inForce, 0.002, 0.002), Samples.prediction(Samples.ONE_COPY, 0.004, 0.001));
 
-        List<Prediction> renewed = new PlanSearch(settings, previous.workload(), 0, 100, true, 1)
-                .renew(previous, inForce)
-                .candidates();
+        List<Prediction> renewed = renew(previous, inForce);
 
         assertThat(renewed.get(1).value(Objective.P99))
                 .isGreaterThan(renewed.get(0).value(Objective.P99));
+    }
+
+    private static List<Prediction> renew(FittedModel previous, Plan inForce) {
+        var settings =
+                new ModelSettings(PlanSpace.only(inForce), Objective.P99, Slo.NONE, Solver.SIMULATION, false, true);
+        return new PlanSearch(settings, previous.workload(), 0, 100, true, 1)
+                .renew(previous, inForce)
+                .candidates();
     }
 }
