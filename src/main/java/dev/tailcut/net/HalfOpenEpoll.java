@@ -2,7 +2,6 @@ package dev.tailcut.net;
 
 import io.netty.channel.IoHandle;
 import io.netty.channel.IoHandler;
-import io.netty.channel.IoHandlerContext;
 import io.netty.channel.IoHandlerFactory;
 import io.netty.channel.IoOps;
 import io.netty.channel.IoRegistration;
@@ -16,11 +15,9 @@ import io.netty.channel.epoll.EpollIoOps;
  * tries to modify the entry that is gone. The next write that has to wait then fails, which cuts short any large
  * response to a client that has half-closed. Here such a socket stays in the set, edge-triggered and with no interest.
  */
-final class HalfOpenEpoll implements IoHandler {
-    private final IoHandler epoll;
-
+final class HalfOpenEpoll extends ForwardingIoHandler {
     private HalfOpenEpoll(IoHandler epoll) {
-        this.epoll = epoll;
+        super(epoll);
     }
 
     static IoHandlerFactory factory() {
@@ -30,37 +27,7 @@ final class HalfOpenEpoll implements IoHandler {
 
     @Override
     public IoRegistration register(IoHandle handle) throws Exception {
-        return new Registration(epoll.register(handle));
-    }
-
-    @Override
-    public void initialize() {
-        epoll.initialize();
-    }
-
-    @Override
-    public int run(IoHandlerContext context) {
-        return epoll.run(context);
-    }
-
-    @Override
-    public void wakeup() {
-        epoll.wakeup();
-    }
-
-    @Override
-    public void prepareToDestroy() {
-        epoll.prepareToDestroy();
-    }
-
-    @Override
-    public void destroy() {
-        epoll.destroy();
-    }
-
-    @Override
-    public boolean isCompatible(Class<? extends IoHandle> type) {
-        return epoll.isCompatible(type);
+        return new Registration(super.register(handle));
     }
 
     private static final class Registration implements IoRegistration {

@@ -24,7 +24,6 @@ import io.netty.channel.unix.DomainSocketAddress;
 import io.netty.channel.uring.IoUring;
 import io.netty.channel.uring.IoUringChannelOption;
 import io.netty.channel.uring.IoUringDomainSocketChannel;
-import io.netty.channel.uring.IoUringIoHandler;
 import io.netty.channel.uring.IoUringServerSocketChannel;
 import io.netty.channel.uring.IoUringSocketChannel;
 import io.netty.util.concurrent.DefaultThreadFactory;
@@ -77,7 +76,7 @@ public enum Transport {
         try {
             // Support for buffer rings shows Linux 5.19 or later. Before that, io_uring's networking was immature.
             if (IoUring.isAvailable() && IoUring.isRegisterBufferRingSupported()) {
-                return start(name, threads, IoUringIoHandler.newFactory());
+                return start(name, threads, DrainedUring.factory());
             }
         } catch (IllegalStateException e) {
             // The rings count against the user's limit on locked memory.

@@ -13,7 +13,11 @@ import io.netty.channel.FixedRecvByteBufAllocator;
 import io.netty.channel.SimpleChannelInboundHandler;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.concurrent.CompletableFuture;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.api.parallel.Isolated;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -48,6 +52,51 @@ class TransportTest {
             assertThat(dialed.longestRun.get(20, SECONDS)).isBetween(1, READS_A_TURN);
         } finally {
             loops.stop();
+        }
+    }
+
+    /** A corrupted heap aborts the process, so the loops run in one of their own. */
+    @Test
+    void stoppingIoUringLoopsLeavesTheNativeHeapIntact(@TempDir Path directory) throws Exception {
+        Transports.start(
+                        Transport.IO_URING,
+                        kind -> kind.start("test", 1),
+                        Transport.Loops::transport,
+                        Transport.Loops::stop)
+                .stop();
+        Path output = directory.resolve("output");
+        Process process = new ProcessBuilder(
+                        Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                        "-cp",
+                        System.getProperty("java.class.path"),
+                        StartsAndStops.class.getName())
+                .directory(directory.toFile())
+                .redirectErrorStream(true)
+                .redirectOutput(output.toFile())
+                .start();
+        try {
+            assertThat(process.waitFor(100, SECONDS)).isTrue();
+            assertThat(process.exitValue()).as(Files.readString(output)).isZero();
+        } finally {
+            process.destroyForcibly();
+        }
+    }
+
+    static final class StartsAndStops {
+        /** Netty's own handler aborts within about a hundred rounds. */
+        private static final int ROUNDS = 500;
+
+        private StartsAndStops() {}
+
+        public static void main(String[] args) {
+            for (int round = 0; round < ROUNDS; round++) {
+                Transport.Loops loops = Transport.IO_URING.start("test", 2);
+                loops.group().forEach(loop -> loop.submit(() -> {}).syncUninterruptibly());
+                if (round % 2 == 0) {
+                    loops.group().forEach(loop -> loop.execute(() -> {}));
+                }
+                loops.stop();
+            }
         }
     }
 
