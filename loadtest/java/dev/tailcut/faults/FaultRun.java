@@ -3,6 +3,7 @@ package dev.tailcut.faults;
 import dev.tailcut.proxy.Wire;
 import dev.tailcut.stochastic.Percentiles;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Collections;
@@ -32,6 +33,11 @@ public final class FaultRun {
 
     public static void main(String[] args) throws Exception {
         Locale.setDefault(Locale.ROOT);
+        // The threads that send traffic would otherwise keep a failed run alive.
+        Thread.currentThread().setUncaughtExceptionHandler((thread, failure) -> {
+            failure.printStackTrace();
+            System.exit(1);
+        });
         Path scratch = Path.of(args[0]);
         switch (args[1]) {
             case "backends" -> backends(scratch);
@@ -133,6 +139,8 @@ public final class FaultRun {
                     intact &= wire.readBytes(block.length()).equals(block);
                 }
                 check("2 GiB each way arrived intact", intact);
+            } catch (IOException | UncheckedIOException e) {
+                check("2 GiB each way: " + e, false);
             }
             Rig.pause(Duration.ofSeconds(10));
             checkHonest("ordinary requests meanwhile", traffic.stop(), rig);

@@ -209,7 +209,10 @@ final class Rig implements AutoCloseable {
                 .redirectOutput(log.toFile())
                 .start();
         Runtime.getRuntime().addShutdownHook(new Thread(process::destroyForcibly));
-        until(name, () -> Files.readString(log).contains(ready));
+        until(name, () -> !process.isAlive() || Files.readString(log).contains(ready));
+        if (!process.isAlive()) {
+            throw new IOException(name + " ended as it started:\n" + Files.readString(log));
+        }
         return process;
     }
 
