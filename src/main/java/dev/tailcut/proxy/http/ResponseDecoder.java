@@ -28,6 +28,8 @@ public final class ResponseDecoder extends HttpResponseDecoder {
     @Override
     public void channelRead(ChannelHandlerContext context, Object bytes) throws Exception {
         received = true;
+        // As in RequestDecoder, this bounds a buffer that never runs empty.
+        discardSomeReadBytes();
         super.channelRead(context, bytes);
     }
 
