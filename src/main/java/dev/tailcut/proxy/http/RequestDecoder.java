@@ -91,8 +91,7 @@ public final class RequestDecoder extends HttpRequestDecoder {
     @Override
     public void channelRead(ChannelHandlerContext ctx, Object bytes) throws Exception {
         // Netty does this only after a read, when unsent parts of the body still share the buffer and forbid it. A
-        // buffer
-        // that never ran empty would then grow by every byte of the body.
+        // buffer that never ran empty would then grow by every byte of the body.
         discardSomeReadBytes();
         super.channelRead(ctx, bytes);
         ctx.channel().config().setAutoRead(!paused || actualReadableBytes() < READ_AHEAD_BYTES);
