@@ -220,8 +220,13 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.6.1</version>
         <configuration>
-          <!-- Only the simulator and the solvers repay the optimising compiler, so it is kept off the rest. -->
-          <argLine>${test.jvm.options} -Xms1g -Xmn600m -XX:CompileCommand=quiet
+          <!--
+            Only the simulator and the solvers repay the optimising compiler, so it is kept off the rest. Each test
+            takes new paths through them and has them compiled again, so it also starts later and inlines less.
+          -->
+          <argLine>${test.jvm.options} -Xms1g -Xmn600m -XX:InlineSmallCode=1000 -XX:MaxInlineLevel=6
+            -XX:Tier4InvocationThreshold=40000 -XX:Tier4MinInvocationThreshold=4800 -XX:Tier4CompileThreshold=120000
+            -XX:Tier4BackEdgeThreshold=320000 -XX:CompileCommand=quiet
             -XX:CompileCommand=MaxNodeLimit,java.util.stream.*::*,100 -XX:CompileCommand=MaxNodeLimit,org.junit.*::*,100
             -XX:CompileCommand=MaxNodeLimit,com.*::*,100 -XX:CompileCommand=MaxNodeLimit,io.*::*,100
             -XX:CompileCommand=MaxNodeLimit,jdk.*::*,100 -XX:CompileCommand=MaxNodeLimit,picocli.*::*,100
