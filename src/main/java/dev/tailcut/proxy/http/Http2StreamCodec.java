@@ -32,6 +32,7 @@ import org.jspecify.annotations.Nullable;
 public final class Http2StreamCodec extends ChannelDuplexHandler {
     private final boolean fromClient;
     private final boolean tls;
+    private final JoinedWrites joined = new JoinedWrites();
     private boolean headRequest;
     private boolean readingBody;
     private boolean owesContent;
@@ -90,6 +91,7 @@ public final class Http2StreamCodec extends ChannelDuplexHandler {
         } else if (message instanceof HttpContent part) {
             writeContent(context, part, promise);
         } else {
+            sendJoined(context);
             context.write(message, promise);
         }
     }
@@ -97,7 +99,13 @@ public final class Http2StreamCodec extends ChannelDuplexHandler {
     @Override
     public void flush(ChannelHandlerContext context) {
         sendHead(context, false, context.newPromise());
+        sendJoined(context);
         context.flush();
+    }
+
+    @Override
+    public void handlerRemoved(ChannelHandlerContext context) {
+        joined.take().release();
     }
 
     private void writeContent(ChannelHandlerContext context, HttpContent part, ChannelPromise promise) {
@@ -113,11 +121,33 @@ public final class Http2StreamCodec extends ChannelDuplexHandler {
             return;
         }
         sendHead(context, false, context.newPromise());
+        if (!(part instanceof LastHttpContent) && content.readableBytes() <= JoinedWrites.MAX_PIECE_BYTES) {
+            join(context, content);
+            promise.trySuccess();
+            return;
+        }
+        sendJoined(context);
         if (trailers.isEmpty()) {
             context.write(new DefaultHttp2DataFrame(content, last), promise);
         } else {
             context.write(new DefaultHttp2DataFrame(content, false));
             context.write(new DefaultHttp2HeadersFrame(Http2Heads.ofTrailers(trailers), true), promise);
+        }
+    }
+
+    private void join(ChannelHandlerContext context, ByteBuf content) {
+        if (content.isReadable()) {
+            joined.buffer(context.alloc(), content.readableBytes()).writeBytes(content);
+        }
+        content.release();
+        if (joined.isFull()) {
+            sendJoined(context);
+        }
+    }
+
+    private void sendJoined(ChannelHandlerContext context) {
+        if (!joined.isEmpty()) {
+            context.write(new DefaultHttp2DataFrame(joined.take(), false));
         }
     }
 

@@ -1,7 +1,6 @@
 package dev.tailcut.proxy.http;
 
 import io.netty.buffer.ByteBuf;
-import io.netty.buffer.ByteBufAllocator;
 import io.netty.util.AsciiString;
 import io.netty.util.concurrent.FastThreadLocal;
 import java.util.Arrays;
@@ -30,8 +29,8 @@ final class Latin1Builder {
         return own;
     }
 
-    boolean isEmpty() {
-        return length == 0;
+    int length() {
+        return length;
     }
 
     Latin1Builder add(AsciiString text) {
@@ -64,9 +63,8 @@ final class Latin1Builder {
         return add('\r').add('\n');
     }
 
-    /** A new buffer that holds the text and has room for more. */
-    ByteBuf toBuffer(ByteBufAllocator allocator, int room) {
-        return allocator.ioBuffer(length + room).writeBytes(bytes, 0, length);
+    void appendTo(ByteBuf buffer) {
+        buffer.writeBytes(bytes, 0, length);
     }
 
     private void makeRoom(int more) {

@@ -1,7 +1,5 @@
 package dev.tailcut.proxy.http;
 
-import io.netty.buffer.ByteBuf;
-import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelOutboundHandlerAdapter;
 import io.netty.channel.ChannelPromise;
@@ -13,14 +11,12 @@ import io.netty.handler.codec.http.LastHttpContent;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Writes HTTP/1.1 messages whose fields a decoder has checked. A head waits for what follows it, or for a flush, so
+ * Writes HTTP/1.1 messages whose fields a decoder has checked. A head and small parts wait for what follows them, or for a flush, so
  * that a small message is one buffer and one plain write. Netty's encoders make several, at a cost that shows.
  */
 abstract class MessageEncoder<H extends HttpMessage> extends ChannelOutboundHandlerAdapter {
-    /** A part up to this size is copied in after its head, which costs less than writing a second buffer. */
-    private static final int MAX_JOINED_BYTES = 4096;
-
     private final Class<H> headType;
+    private final JoinedWrites joined = new JoinedWrites();
     private @Nullable H heldHead;
     private boolean bodiless;
     private boolean chunked;
@@ -54,20 +50,36 @@ abstract class MessageEncoder<H extends HttpMessage> extends ChannelOutboundHand
         } else if (message instanceof HttpContent part) {
             writeContent(context, part, promise);
         } else {
-            writeHead(context);
+            writeHeld(context, takeHead());
             context.write(message, promise);
         }
     }
 
     @Override
     public final void flush(ChannelHandlerContext context) {
-        writeHead(context);
+        if (heldHead != null || !joined.isEmpty()) {
+            writeHeld(context, takeHead());
+        }
         context.flush();
     }
 
-    private void writeHead(ChannelHandlerContext context) {
-        if (heldHead != null) {
-            context.write(takeHead().toBuffer(context.alloc(), 0));
+    @Override
+    public final void handlerRemoved(ChannelHandlerContext context) {
+        joined.take().release();
+    }
+
+    /** Writes what has been joined, with the text after it. */
+    private void writeHeld(ChannelHandlerContext context, Latin1Builder text) {
+        join(context, text, 0);
+        if (!joined.isEmpty()) {
+            context.write(joined.take());
+        }
+    }
+
+    /** Adds the text to what has been joined, and expects so many more bytes. */
+    private void join(ChannelHandlerContext context, Latin1Builder text, int more) {
+        if (text.length() > 0) {
+            text.appendTo(joined.buffer(context.alloc(), text.length() + more));
         }
     }
 
@@ -80,23 +92,27 @@ abstract class MessageEncoder<H extends HttpMessage> extends ChannelOutboundHand
         if (chunked && size > 0) {
             before.add(Integer.toHexString(size)).endLine();
         }
-        ByteBuf body;
-        if (size > 0 && (before.isEmpty() || size > MAX_JOINED_BYTES)) {
-            if (!before.isEmpty()) {
-                context.write(before.toBuffer(context.alloc(), 0));
+        if (size > JoinedWrites.MAX_PIECE_BYTES) {
+            writeHeld(context, before);
+            if (!chunked) {
+                context.write(part.content(), promise);
+                return;
             }
-            body = part.content();
+            context.write(part.content());
         } else {
-            body = before.isEmpty()
-                    ? Unpooled.EMPTY_BUFFER
-                    : before.toBuffer(context.alloc(), size).writeBytes(part.content(), size);
+            join(context, before, size);
+            if (size > 0) {
+                joined.buffer(context.alloc(), size).writeBytes(part.content(), size);
+            }
             part.release();
         }
         if (chunked) {
-            context.write(body);
-            context.write(endOfChunk(part, size).toBuffer(context.alloc(), 0), promise);
+            join(context, endOfChunk(part, size), 0);
+        }
+        if (part instanceof LastHttpContent || joined.isFull()) {
+            context.write(joined.take(), promise);
         } else {
-            context.write(body, promise);
+            promise.trySuccess();
         }
     }
 
