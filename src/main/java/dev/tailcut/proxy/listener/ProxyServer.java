@@ -18,7 +18,6 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoop;
-import io.netty.channel.WriteBufferWaterMark;
 import io.netty.channel.group.ChannelGroup;
 import io.netty.channel.group.DefaultChannelGroup;
 import io.netty.channel.socket.SocketChannel;
@@ -46,11 +45,6 @@ public final class ProxyServer implements AutoCloseable {
 
     /** The largest TLS ClientHello that is buffered. Real ones take a few KiB at most. */
     private static final int MAX_HELLO_BYTES = 64 * 1024;
-
-    /**
-     * Reading from a backend pauses once two full reads wait for the client. With less it would pause at every read.
-     */
-    private static final WriteBufferWaterMark UNWRITTEN_BYTES = new WriteBufferWaterMark(64 * 1024, 128 * 1024);
 
     /** How often a drain or a close looks whether it is done. It adds nothing noticeable to a shutdown. */
     private static final Duration POLL_INTERVAL = Duration.ofMillis(5);
@@ -94,7 +88,6 @@ public final class ProxyServer implements AutoCloseable {
                 .group(loops.group())
                 .option(ChannelOption.AUTO_READ, config != null)
                 .childOption(ChannelOption.SO_KEEPALIVE, true)
-                .childOption(ChannelOption.WRITE_BUFFER_WATER_MARK, UNWRITTEN_BYTES)
                 .childHandler(new ChannelInitializer<SocketChannel>() {
                     @Override
                     protected void initChannel(SocketChannel channel) {

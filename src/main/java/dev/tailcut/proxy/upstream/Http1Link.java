@@ -1,9 +1,13 @@
 package dev.tailcut.proxy.upstream;
 
+import static io.netty.channel.AdaptiveRecvByteBufAllocator.DEFAULT_INITIAL;
+import static io.netty.channel.AdaptiveRecvByteBufAllocator.DEFAULT_MINIMUM;
+
 import dev.tailcut.net.CloseNotify;
 import dev.tailcut.net.Tls;
 import dev.tailcut.proxy.http.RequestEncoder;
 import dev.tailcut.proxy.http.ResponseDecoder;
+import io.netty.channel.AdaptiveRecvByteBufAllocator;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.channel.socket.DuplexChannel;
@@ -11,6 +15,12 @@ import java.io.EOFException;
 
 /** An HTTP/1.1 connection to a backend. */
 final class Http1Link extends Link {
+    /**
+     * Twice Netty's default, since each read has a fixed cost. Reading pauses once 64 KiB wait for the client, so a slow
+     * one holds at most that and one read.
+     */
+    private static final int MAX_READ_BYTES = 128 * 1024;
+
     private final BackendConnections owner;
     private final ResponseDecoder decoder;
     private boolean reused;
@@ -19,6 +29,10 @@ final class Http1Link extends Link {
     Http1Link(DuplexChannel channel, BackendConnections owner, int maxHeadBytes) {
         super(channel);
         this.owner = owner;
+        var reads = new AdaptiveRecvByteBufAllocator(DEFAULT_MINIMUM, DEFAULT_INITIAL, MAX_READ_BYTES);
+        channel.config()
+                .setRecvByteBufAllocator(
+                        reads.maxMessagesPerRead(channel.metadata().defaultMaxMessagesPerRead()));
         decoder = new ResponseDecoder(maxHeadBytes);
         channel.pipeline().addLast(decoder, new RequestEncoder(), this);
     }
