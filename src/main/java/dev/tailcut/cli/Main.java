@@ -63,6 +63,8 @@ public final class Main {
         // Netty's leak detector samples buffers, at the cost of a stack trace each. The tests check every buffer
         // instead.
         System.getProperties().putIfAbsent("io.netty.leakDetection.level", "disabled");
+        // Only the tests have Netty check, at every access to a buffer, that it has not been released.
+        System.getProperties().putIfAbsent("io.netty.buffer.checkAccessible", "false");
         // Netty's pools of small objects cost more than collecting those objects does.
         System.getProperties().putIfAbsent("io.netty.recycler.maxCapacityPerThread", "0");
         // Netty keeps only a few chunks of buffers that have fallen empty. Large bodies fill and empty dozens at a
