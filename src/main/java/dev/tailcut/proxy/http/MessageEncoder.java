@@ -11,8 +11,9 @@ import io.netty.handler.codec.http.LastHttpContent;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Writes HTTP/1.1 messages whose fields a decoder has checked. A head and small parts wait for what follows them, or for a flush, so
- * that a small message is one buffer and one plain write. Netty's encoders make several, at a cost that shows.
+ * Writes HTTP/1.1 messages whose fields a decoder has checked. A head and small parts wait for what follows them, or
+ * for a flush, so that a small message is one buffer and one plain write. Netty's encoders make several, at a cost that
+ * shows.
  */
 abstract class MessageEncoder<H extends HttpMessage> extends ChannelOutboundHandlerAdapter {
     private final Class<H> headType;

@@ -16,8 +16,8 @@ import java.io.EOFException;
 /** An HTTP/1.1 connection to a backend. */
 final class Http1Link extends Link {
     /**
-     * Twice Netty's default, since each read has a fixed cost. Reading pauses once 64 KiB wait for the client, so a slow
-     * one holds at most that and one read.
+     * Twice Netty's default, since each read has a fixed cost. Reading pauses once 64 KiB wait for the client, so a
+     * slow one holds at most that and one read.
      */
     private static final int MAX_READ_BYTES = 128 * 1024;
 
