@@ -28,6 +28,9 @@ final class Backends {
     /** The copies that each backend may run at once for now, which is at most {@link #slots}. */
     private int[] limits = {};
 
+    /** The same for a request that is pinned to the backend. It is never the lower of the two. */
+    private int[] pinnedLimits = {};
+
     /** The copies that hold a slot. */
     private int[] running = {};
 
@@ -79,6 +82,7 @@ final class Backends {
         int before = count();
         paces.grow(count);
         limits = Arrays.copyOf(limits, count);
+        pinnedLimits = Arrays.copyOf(pinnedLimits, count);
         running = Arrays.copyOf(running, count);
         parked = Arrays.copyOf(parked, count);
         queued = Arrays.copyOf(queued, count);
@@ -86,6 +90,7 @@ final class Backends {
         generations = Arrays.copyOf(generations, count);
         members = null;
         Arrays.fill(limits, before, count, slots);
+        Arrays.fill(pinnedLimits, before, count, slots);
         Arrays.fill(down, before, count, true);
         order = new LoadOrder(count);
         for (int backend = 0; backend < before; backend++) {
@@ -98,7 +103,7 @@ final class Backends {
         if (each != slots) {
             slots = each;
             for (int backend = 0; backend < count(); backend++) {
-                setLimit(backend, each);
+                setLimit(backend, each, each);
             }
         }
     }
@@ -106,7 +111,7 @@ final class Backends {
     void reassign(int backend) {
         generations[backend]++;
         members = null;
-        setLimit(backend, slots);
+        setLimit(backend, slots, slots);
     }
 
     List<Member> members() {
@@ -183,10 +188,15 @@ final class Backends {
         return !down[backend] && running[backend] < limits[backend];
     }
 
-    void setLimit(int backend, int limit) {
+    boolean hasSlotFor(Request<?> request, int backend) {
+        return !down[backend] && running[backend] < (request.pinned == backend ? pinnedLimits : limits)[backend];
+    }
+
+    void setLimit(int backend, int limit, int limitIfPinned) {
         int bounded = Math.max(1, Math.min(limit, slots));
         usableSlots += down[backend] ? 0 : bounded - limits[backend];
         limits[backend] = bounded;
+        pinnedLimits[backend] = Math.max(bounded, Math.min(limitIfPinned, slots));
         reindex(backend);
     }
 

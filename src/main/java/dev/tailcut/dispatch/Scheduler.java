@@ -77,8 +77,8 @@ public final class Scheduler<T> implements Steering {
     }
 
     @Override
-    public void limit(int backend, int copies) {
-        backends.setLimit(backend, copies);
+    public void limit(int backend, int copies, int copiesIfPinned) {
+        backends.setLimit(backend, copies, copiesIfPinned);
         refill(backend);
     }
 
@@ -316,7 +316,7 @@ public final class Scheduler<T> implements Steering {
     }
 
     private void forkTo(Request<T> request, int backend) {
-        if (request.parked || backends.hasFreeSlot(backend)) {
+        if (request.parked || backends.hasSlotFor(request, backend)) {
             start(request, backend);
         } else if (backends.isHealthy(backend)) {
             queues.awaitAt(request, backend);
@@ -367,6 +367,13 @@ public final class Scheduler<T> implements Steering {
             queues.remove(entry);
             start(entry.request, backend);
             offer(entry.request);
+        }
+        // Pinned requests may have a higher limit.
+        for (QueueEntry<T> entry = queues.headAt(backend);
+                entry != null && backends.hasSlotFor(entry.request, backend);
+                entry = queues.headAt(backend)) {
+            queues.remove(entry);
+            start(entry.request, backend);
         }
     }
 

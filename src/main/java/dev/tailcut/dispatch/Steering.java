@@ -16,7 +16,12 @@ public interface Steering {
     void steer(Plan plan, Map<Integer, Probing> probing);
 
     /** Sets how many copies a backend may run at once, within its configured slots. Those it is running carry on. */
-    void limit(int backend, int copies);
+    default void limit(int backend, int copies) {
+        limit(backend, copies, copies);
+    }
+
+    /** The same, but a request that is pinned to the backend, and so can go to no other, has a higher limit. */
+    void limit(int backend, int copies, int copiesIfPinned);
 
     /**
      * Keeps idle-only copies from any backend that has no limit of its own and is running this many copies already.

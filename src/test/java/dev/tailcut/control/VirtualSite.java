@@ -54,6 +54,9 @@ public final class VirtualSite {
     /** The pages that are asked for from now on. */
     public List<Page> pages = Page.ONE;
 
+    /** A page whose requests are each pinned to one of the backends, as by a sticky cookie. */
+    public Page stickyPage;
+
     private final Map<Page, double[]> firstAndExtraSeconds = new HashMap<>();
     private final VirtualTimers timers = new VirtualTimers();
     private final List<Proxy> proxies = new ArrayList<>();
@@ -108,7 +111,11 @@ public final class VirtualSite {
             job.kind = proxy.controller == null
                     ? pages.indexOf(page)
                     : proxy.kinds.table().classify(job.line()).number();
-            proxy.scheduler.submit(new Request<>(job, true).ofKind(job.kind));
+            Request<Job> request = page.equals(stickyPage)
+                    ? new Request<>(job, false)
+                            .pinnedTo(random.nextInt(proxy.scheduler.members().size()))
+                    : new Request<>(job, true);
+            proxy.scheduler.submit(request.ofKind(job.kind));
             at(perSecond);
         });
         return this;
@@ -156,11 +163,11 @@ public final class VirtualSite {
     }
 
     public double p99(Page page, double from, double until) {
-        return Latency.measured(answers(from, until)
-                        .filter(one -> one.page().equals(page))
-                        .mapToDouble(Answer::latency)
-                        .toArray())
-                .percentile(99);
+        return Latency.measured(latencies(page, from, until).toArray()).percentile(99);
+    }
+
+    public DoubleStream latencies(Page page, double from, double until) {
+        return answers(from, until).filter(one -> one.page().equals(page)).mapToDouble(Answer::latency);
     }
 
     /** The latencies of the answered requests that arrived in the given stretch. */

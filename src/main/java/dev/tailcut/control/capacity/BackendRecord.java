@@ -15,6 +15,9 @@ final class BackendRecord {
     /** For the same reason only this many copies beyond the limit are weighed in a review, too few for a proof. */
     private static final int WEIGHED_IN_A_REVIEW = 5;
 
+    /** The most copies at once, for a request that may go anywhere and for one that is pinned to this backend. */
+    record Limits(int copies, int ifPinned) {}
+
     final Departures departures = new Departures();
     final Refutation refutation = new Refutation();
 
@@ -36,12 +39,12 @@ final class BackendRecord {
     /** The most workers that it can have, which is the slots until it has been seen to queue. */
     private int limit;
 
-    /** The limit that the scheduler was last given. */
-    int applied;
+    /** The limits that the scheduler was last given. */
+    Limits applied;
 
     BackendRecord(int limit, int applied) {
         this.limit = limit;
-        this.applied = applied;
+        this.applied = new Limits(applied, applied);
     }
 
     int limit() {

@@ -52,7 +52,7 @@ public final class CapacityLearner {
         for (int number = 0; number < backends.size(); number++) {
             BackendRecord backend = backends.get(number);
             backend.setLimit(kept.applyAsInt(backend.limit()), 0);
-            backend.applied = each;
+            backend.applied = new BackendRecord.Limits(each, each);
             steering.limit(number, each);
         }
     }
@@ -113,10 +113,12 @@ public final class CapacityLearner {
         lower.advance(pool, nowNanos);
         for (int number = 0; number < backends.size(); number++) {
             BackendRecord backend = backends.get(number);
-            int limit = Math.min(slots, lower.limitOf(number, higher.limitOf(number, backend.limit())));
-            if (limit != backend.applied) {
-                backend.applied = limit;
-                steering.limit(number, limit);
+            int ifPinned = Math.min(slots, higher.limitOf(number, backend.limit()));
+            // A lower trial is harmless only to requests that other backends can take.
+            var limits = new BackendRecord.Limits(lower.limitOf(number, ifPinned), ifPinned);
+            if (!limits.equals(backend.applied)) {
+                backend.applied = limits;
+                steering.limit(number, limits.copies(), limits.ifPinned());
             }
         }
     }

@@ -174,8 +174,8 @@ public final class Pool implements Steering {
     }
 
     @Override
-    public synchronized void limit(int backend, int copies) {
-        scheduler.limit(backend, copies);
+    public synchronized void limit(int backend, int copies, int copiesIfPinned) {
+        scheduler.limit(backend, copies, copiesIfPinned);
     }
 
     PoolObserver observer() {

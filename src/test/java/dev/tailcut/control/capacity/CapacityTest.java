@@ -52,6 +52,23 @@ class CapacityTest {
         }
     }
 
+    @ParameterizedTest
+    @ValueSource(ints = {100, 400})
+    void aTrialOfALowerLimitKeepsNoStickyRequestWaiting(int rate) {
+        VirtualSite site = site(tier(NONE, Che.erlang(8, 0.05))).at(rate);
+        site.stickyPage = new VirtualSite.Page("/chat", 0.2, 0.01, false);
+        site.pages = List.of(new VirtualSite.Page("/items", 0.8, 1, false), site.stickyPage);
+
+        for (int stretch = 0; stretch < 8; stretch++) {
+            site.weight = stretch % 2 == 0 ? 1 : 5;
+            site.run(5);
+        }
+
+        // Such a request takes 2.5 ms on average at most, and one that waited behind an item would take 50 or more.
+        assertThat(site.latencies(site.stickyPage, 0, site.now()).max().orElseThrow())
+                .isLessThan(0.01);
+    }
+
     @Test
     void aMixThatSaturatesTheWorkersDoesNotHideThem() {
         VirtualSite site = site(tier(32, Che.erlang(8, 0.1))).at(500);
