@@ -54,8 +54,11 @@ public final class VirtualSite {
     /** The pages that are asked for from now on. */
     public List<Page> pages = Page.ONE;
 
-    /** A page whose requests are each pinned to one of the backends, as by a sticky cookie. */
-    public Page stickyPage;
+    /** The share of requests that are pinned to one of the backends, as by a sticky cookie. */
+    public double stickyShare;
+
+    /** How many of those have had to wait in their proxy. */
+    public int stickyWaits;
 
     private final Map<Page, double[]> firstAndExtraSeconds = new HashMap<>();
     private final VirtualTimers timers = new VirtualTimers();
@@ -111,11 +114,11 @@ public final class VirtualSite {
             job.kind = proxy.controller == null
                     ? pages.indexOf(page)
                     : proxy.kinds.table().classify(job.line()).number();
-            Request<Job> request = page.equals(stickyPage)
-                    ? new Request<>(job, false)
-                            .pinnedTo(random.nextInt(proxy.scheduler.members().size()))
-                    : new Request<>(job, true);
-            proxy.scheduler.submit(request.ofKind(job.kind));
+            if (stickyShare > 0 && random.nextDouble() < stickyShare) {
+                submitSticky(proxy.scheduler, job);
+            } else {
+                proxy.scheduler.submit(new Request<>(job, true).ofKind(job.kind));
+            }
             at(perSecond);
         });
         return this;
@@ -163,11 +166,11 @@ public final class VirtualSite {
     }
 
     public double p99(Page page, double from, double until) {
-        return Latency.measured(latencies(page, from, until).toArray()).percentile(99);
-    }
-
-    public DoubleStream latencies(Page page, double from, double until) {
-        return answers(from, until).filter(one -> one.page().equals(page)).mapToDouble(Answer::latency);
+        return Latency.measured(answers(from, until)
+                        .filter(one -> one.page().equals(page))
+                        .mapToDouble(Answer::latency)
+                        .toArray())
+                .percentile(99);
     }
 
     /** The latencies of the answered requests that arrived in the given stretch. */
@@ -192,6 +195,13 @@ public final class VirtualSite {
             }
         }
         return pages.get(0);
+    }
+
+    private void submitSticky(Scheduler<Job> scheduler, Job job) {
+        int before = scheduler.occupancy().queued();
+        int backend = random.nextInt(scheduler.members().size());
+        scheduler.submit(new Request<>(job, false).pinnedTo(backend).ofKind(job.kind));
+        stickyWaits += scheduler.occupancy().queued() - before;
     }
 
     private void poll(double seconds) {

@@ -52,21 +52,16 @@ class CapacityTest {
         }
     }
 
-    @ParameterizedTest
-    @ValueSource(ints = {100, 400})
-    void aTrialOfALowerLimitKeepsNoStickyRequestWaiting(int rate) {
-        VirtualSite site = site(tier(NONE, Che.erlang(8, 0.05))).at(rate);
-        site.stickyPage = new VirtualSite.Page("/chat", 0.2, 0.01, false);
-        site.pages = List.of(new VirtualSite.Page("/items", 0.8, 1, false), site.stickyPage);
+    @Test
+    void stickyRequestsWaitForALearnedLimitButNotForATrial() {
+        VirtualSite site = site(tier(32, Che.erlang(8, 0.25))).at(670);
+        site.stickyShare = 0.1;
 
-        for (int stretch = 0; stretch < 8; stretch++) {
-            site.weight = stretch % 2 == 0 ? 1 : 5;
-            site.run(5);
+        while (Collections.min(site.run(0.05).state().workers()) == NONE && site.now() < 60) {
+            assertThat(site.stickyWaits).isZero();
         }
 
-        // Such a request takes 2.5 ms on average at most, and one that waited behind an item would take 50 or more.
-        assertThat(site.latencies(site.stickyPage, 0, site.now()).max().orElseThrow())
-                .isLessThan(0.01);
+        assertThat(site.run(5).stickyWaits).isPositive();
     }
 
     @Test
