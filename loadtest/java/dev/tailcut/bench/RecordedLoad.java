@@ -1,9 +1,9 @@
 package dev.tailcut.bench;
 
-import dev.tailcut.server.WarmUp;
 import dev.tailcut.stochastic.arrivals.Poisson;
 import dev.tailcut.testbed.OpenLoopLoad;
 import dev.tailcut.testbed.OpenLoopLoad.Result;
+import dev.tailcut.testbed.TestbedWarmUp;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -31,7 +31,7 @@ public final class RecordedLoad {
         var later = new ArrayList<Result>();
         try (var load =
                 new OpenLoopLoad(server, Files.readAllLines(Path.of(args[1])), TIMEOUT, Long.parseLong(args[5]))) {
-            WarmUp.testbed();
+            TestbedWarmUp.run();
             var firstDone = load.run(arrivals, Duration.ofSeconds(firstSeconds), first::add);
             load.run(arrivals, Duration.ofSeconds(Long.parseLong(args[4])), later::add)
                     .join();

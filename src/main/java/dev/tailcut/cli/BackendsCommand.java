@@ -5,11 +5,11 @@ import dev.tailcut.config.ScenarioFile;
 import dev.tailcut.config.Setting;
 import dev.tailcut.net.Addresses;
 import dev.tailcut.planning.Formats;
-import dev.tailcut.server.WarmUp;
 import dev.tailcut.simulation.Machines;
 import dev.tailcut.stochastic.Che;
 import dev.tailcut.stochastic.speeds.Pauses;
 import dev.tailcut.testbed.SyntheticTier;
+import dev.tailcut.testbed.TestbedWarmUp;
 import dev.tailcut.testbed.TierPreset;
 import dev.tailcut.testbed.TierSpec;
 import java.io.IOException;
@@ -113,7 +113,7 @@ final class BackendsCommand implements Callable<Integer> {
                 database,
                 seed);
         int slowdown = Setting.of("--first-slower", firstSlower).integer(1, 1_000);
-        WarmUp.testbed();
+        TestbedWarmUp.run();
         var running = new SyntheticTier(first, spec);
         running.setSlowdown(0, slowdown);
         Termination.onSignal(running::close);

@@ -19,6 +19,7 @@ import dev.tailcut.stochastic.arrivals.Poisson;
 import dev.tailcut.testbed.LoadReport;
 import dev.tailcut.testbed.OpenLoopLoad;
 import dev.tailcut.testbed.SyntheticTier;
+import dev.tailcut.testbed.TestbedWarmUp;
 import dev.tailcut.testbed.TierPreset;
 import dev.tailcut.testbed.TierSpec;
 import java.io.IOException;
@@ -73,7 +74,7 @@ final class DemoCommand implements Callable<Integer> {
                 flags.find(Key.BACKENDS_CANCEL.word()).map(Setting::bool).orElse(false);
         var anyPort = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
         PrintWriter out = command.commandLine().getOut();
-        WarmUp.testbed();
+        TestbedWarmUp.run();
         WarmUp.proxy(Transport.IO_URING);
         try (var tier = new SyntheticTier(anyPort, new TierSpec(BACKENDS, 1, service, cancels));
                 var server = new Server(

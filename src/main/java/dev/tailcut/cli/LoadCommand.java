@@ -9,11 +9,11 @@ import dev.tailcut.planning.Formats;
 import dev.tailcut.planning.Latency;
 import dev.tailcut.planning.search.JsonFields;
 import dev.tailcut.report.Table;
-import dev.tailcut.server.WarmUp;
 import dev.tailcut.stochastic.Percentiles;
 import dev.tailcut.stochastic.arrivals.Poisson;
 import dev.tailcut.testbed.LoadReport;
 import dev.tailcut.testbed.OpenLoopLoad;
+import dev.tailcut.testbed.TestbedWarmUp;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Path;
@@ -83,7 +83,7 @@ final class LoadCommand implements Callable<Integer> {
                 targets == null ? List.of(target.target()) : readTargets(targets),
                 requestTimeout,
                 seed)) {
-            WarmUp.testbed();
+            TestbedWarmUp.run();
             CompletableFuture<LoadReport> first = load.run(arrivals, unmeasured);
             report = load.run(arrivals, measured).join();
             whole = report.plus(first.join());

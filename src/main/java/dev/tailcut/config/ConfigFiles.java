@@ -36,7 +36,7 @@ public final class ConfigFiles {
         return texts.equals(other.texts);
     }
 
-    String text(Path file) {
+    public String text(Path file) {
         // A pipe can be read only once.
         boolean rereadable = !TextInput.isStandardInput(file) && (Files.isRegularFile(file) || !Files.exists(file));
         if (rereadable) {

@@ -114,35 +114,35 @@ public enum Key {
     }
 
     /** Returns the keys that each pool can set for itself. */
-    static List<Key> ofPools() {
+    public static List<Key> ofPools() {
         return List.copyOf(EnumSet.range(BACKENDS, TRACE));
     }
 
     /** Returns the key's value in the mapping, if it is there. */
-    Optional<Setting> in(Setting mapping) {
+    public Optional<Setting> in(Setting mapping) {
         return mapping.find(word());
     }
 
-    boolean isOn(Setting mapping) {
+    public boolean isOn(Setting mapping) {
         return in(mapping).filter(Setting::bool).isPresent();
     }
 
-    int integer(Setting mapping, int most, int defaultValue) {
+    public int integer(Setting mapping, int most, int defaultValue) {
         return in(mapping).map(given -> given.integer(1, most)).orElse(defaultValue);
     }
 
-    Duration duration(Setting mapping, Duration defaultValue) {
+    public Duration duration(Setting mapping, Duration defaultValue) {
         return in(mapping).map(Setting::duration).orElse(defaultValue);
     }
 
-    long bytes(Setting mapping, long least, long most, long defaultValue) {
+    public long bytes(Setting mapping, long least, long most, long defaultValue) {
         return in(mapping).map(given -> given.bytes(least, most)).orElse(defaultValue);
     }
 
     /**
      * Returns the key's values in the mapping, or none if it is absent. A single value need not be written as a list.
      */
-    List<Setting> all(Setting mapping) {
+    public List<Setting> all(Setting mapping) {
         return in(mapping).map(given -> given.itemsOrItself("a list")).orElse(List.of());
     }
 

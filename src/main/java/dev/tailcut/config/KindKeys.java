@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.Map;
 
 /** Reads the names and objectives of kinds of request, and a scenario's {@code kinds}. */
-final class KindKeys {
+public final class KindKeys {
     static final String KINDS = "kinds";
 
     /** A name goes unquoted into traces, and so begins with a letter and has no comma or quote. */
@@ -21,7 +21,7 @@ final class KindKeys {
 
     private KindKeys() {}
 
-    static String name(Setting name) {
+    public static String name(Setting name) {
         return name.matching(NAME, "a name such as search or GET /items/{id}, without commas or quotes");
     }
 

@@ -17,7 +17,13 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads the keys that describe a plan, which configurations and scenarios share. */
 public final class PlanKeys {
-    static final int DEFAULT_MAX_REPLICAS = 3;
+    public static final int DEFAULT_MAX_REPLICAS = 3;
+
+    /** The most slots of a backend. It is beyond any real backend, so it also stands for no limit. */
+    public static final int MAX_SLOTS = 100_000;
+
+    /** The type of a service whose requests are parallel jobs, which have plans and targets of their own. */
+    public static final String PARALLEL_JOB = "parallel-job";
 
     private static final String AUTO = "auto";
     private static final int MAX_COPIES = 1_000;
@@ -32,7 +38,7 @@ public final class PlanKeys {
      *
      * @param bareSeconds whether a number without a unit is accepted, as seconds
      */
-    static PlanSpace plans(
+    public static PlanSpace plans(
             Setting root, boolean bareSeconds, int defaultMaxReplicas, double autoBudget, Consumer<String> warn) {
         // If the exact solver is asked for and no policy is, use the policy that it covers for any number of copies.
         Policy policy = policy(root).orElse(solver(root) == Solver.EXACT ? defaultPolicy(root) : null);
@@ -83,15 +89,15 @@ public final class PlanKeys {
                 || Key.FORK.in(root).isPresent()) {
             return Policy.PARTIAL_FORK;
         }
-        return isShared(root) || ServiceKeys.isParallelJob(root) ? Policy.CANCEL_ON_COMPLETE : Policy.NO_CANCEL;
+        return isShared(root) || isParallelJob(root) ? Policy.CANCEL_ON_COMPLETE : Policy.NO_CANCEL;
     }
 
-    static Optional<Policy> policy(Setting root) {
+    public static Optional<Policy> policy(Setting root) {
         return chosen(root, Key.POLICY, Policy.class);
     }
 
     /** Returns whether the discipline is processor sharing. */
-    static boolean isShared(Setting root) {
+    public static boolean isShared(Setting root) {
         return Key.DISCIPLINE
                 .in(root)
                 .map(name -> name.word(List.of("fcfs", "processor-sharing")))
@@ -99,15 +105,22 @@ public final class PlanKeys {
                 .isPresent();
     }
 
-    static Solver solver(Setting root) {
+    public static boolean isParallelJob(Setting root) {
+        return root.find("service")
+                .flatMap(service -> service.find("type"))
+                .filter(type -> type.is(PARALLEL_JOB))
+                .isPresent();
+    }
+
+    public static Solver solver(Setting root) {
         return Key.SOLVER.in(root).map(name -> name.choice(Solver.class)).orElse(Solver.AUTO);
     }
 
-    static Objective objective(Setting root) {
+    public static Objective objective(Setting root) {
         return Key.OBJECTIVE.in(root).map(PlanKeys::parseObjective).orElse(Objective.P99);
     }
 
-    static Objective parseObjective(Setting setting) {
+    public static Objective parseObjective(Setting setting) {
         String what = "mean or a percentile such as p99, from p1 to p99.999";
         String text = setting.text(what).toLowerCase(Locale.ROOT);
         if (text.equals("mean")) {
@@ -124,7 +137,7 @@ public final class PlanKeys {
         return setting.is("unlimited") ? Plan.NO_BUDGET : setting.share();
     }
 
-    static Optional<Integer> countUnlessAuto(Setting root, Key key, int most) {
+    public static Optional<Integer> countUnlessAuto(Setting root, Key key, int most) {
         return unlessAuto(root, key).map(given -> (int) given.number(
                 "auto or a whole number from 1 to " + most,
                 count -> count >= 1 && count <= most && count == Math.rint(count)));

@@ -31,7 +31,6 @@ public record PoolConfig(
         ControlSettings control,
         @Nullable Path trace) {
     public static final String DEFAULT = "default";
-    static final int MAX_SLOTS = 100_000;
 
     private static final Duration MAX_DEFAULT_STALL_TIMEOUT = Duration.ofSeconds(3);
 
@@ -52,8 +51,8 @@ public record PoolConfig(
             ConfigFiles sources,
             Consumer<String> warn) {
         List<Origin> backends = backends(pool, ownAddresses);
-        Optional<Integer> givenSlots = PlanKeys.countUnlessAuto(pool, Key.SLOTS, MAX_SLOTS);
-        int slots = givenSlots.orElse(MAX_SLOTS);
+        Optional<Integer> givenSlots = PlanKeys.countUnlessAuto(pool, Key.SLOTS, PlanKeys.MAX_SLOTS);
+        int slots = givenSlots.orElse(PlanKeys.MAX_SLOTS);
         Duration timeout = Key.TIMEOUT.duration(pool, Duration.ofSeconds(30));
         var queueing = new PoolSettings.Queueing(
                 Key.MAX_QUEUE.integer(pool, 10_000_000, 4096),

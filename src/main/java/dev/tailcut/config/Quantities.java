@@ -6,7 +6,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Parses numbers with units, as people write them. Each parser returns NaN for text that it cannot read. */
-final class Quantities {
+public final class Quantities {
     private static final Pattern QUANTITY =
             Pattern.compile("([-+]?(?:\\d+\\.?\\d*|\\.\\d+)(?:[eE][-+]?\\d+)?)\\s*([a-zA-Zµ%]*)");
     private static final Map<String, Double> PER_SECOND =
@@ -15,7 +15,7 @@ final class Quantities {
 
     private Quantities() {}
 
-    static double number(String text) {
+    public static double number(String text) {
         return read(text, (number, unit) -> unit.isEmpty() ? number : Double.NaN);
     }
 

@@ -3,7 +3,7 @@ package dev.tailcut.config;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.planning.search.PlanSpace;
 import dev.tailcut.planning.search.Scenario;
-import dev.tailcut.proxy.backend.Discovery;
+import dev.tailcut.planning.search.Sizing;
 import dev.tailcut.simulation.Machines;
 import dev.tailcut.simulation.Workload;
 import dev.tailcut.stochastic.Service;
@@ -40,7 +40,7 @@ public final class ScenarioFile {
     public static Scenario read(Setting given) {
         Setting root = ScenarioRules.withImpliedKeys(given.allowing(KEYS));
         var notes = new ArrayList<String>();
-        int backends = root.get("backends").integer(1, Discovery.MAX_BACKENDS);
+        int backends = root.get("backends").integer(1, Sizing.MAX_BACKENDS);
         int needed = root.find("needed")
                 .map(count -> count.integer(1, Math.min(backends, 1_000)))
                 .orElse(1);
@@ -91,7 +91,7 @@ public final class ScenarioFile {
 
     private static int slots(Setting root, int backends, List<String> notes) {
         int slots = root.find("slots")
-                .map(each -> each.integer(1, Math.min(PoolConfig.MAX_SLOTS, MAX_SERVERS / backends)))
+                .map(each -> each.integer(1, Math.min(PlanKeys.MAX_SLOTS, MAX_SERVERS / backends)))
                 .orElse(1);
         if (PlanKeys.isShared(root) && slots > 1) {
             notes.add("slots has no effect under processor sharing, where a backend takes every copy at once");

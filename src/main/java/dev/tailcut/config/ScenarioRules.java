@@ -19,7 +19,7 @@ final class ScenarioRules {
      * partial-fork for requests that need several copies to finish.
      */
     static Setting withImpliedKeys(Setting root) {
-        if (ServiceKeys.isParallelJob(root)) {
+        if (PlanKeys.isParallelJob(root)) {
             return root.orElse(Key.PLACEMENT.word(), "round-robin");
         }
         return root.find("needed").filter(needed -> !needed.is("1")).isPresent()

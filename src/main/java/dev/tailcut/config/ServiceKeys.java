@@ -22,7 +22,6 @@ import java.util.List;
 
 /** Reads a scenario's {@code service}. */
 final class ServiceKeys {
-    private static final String PARALLEL_JOB = "parallel-job";
     private static final List<String> TYPES = List.of(
             "che",
             "ph",
@@ -39,7 +38,7 @@ final class ServiceKeys {
             "product",
             "uneven",
             "trace",
-            PARALLEL_JOB);
+            PlanKeys.PARALLEL_JOB);
     private static final int MAX_SUBTASKS = 1_000;
     private static final int MAX_SHAPE = 1_000_000;
     private static final int MIN_ROWS_TO_REPLAY = 100;
@@ -57,15 +56,8 @@ final class ServiceKeys {
         this.mostCopies = mostCopies;
     }
 
-    static boolean isParallelJob(Setting root) {
-        return root.find("service")
-                .flatMap(service -> service.find("type"))
-                .filter(type -> type.is(PARALLEL_JOB))
-                .isPresent();
-    }
-
     Service read(Setting setting) {
-        Service service = setting.type(TYPES).equals(PARALLEL_JOB) ? parallelJob(setting) : ofType(setting);
+        Service service = setting.type(TYPES).equals(PlanKeys.PARALLEL_JOB) ? parallelJob(setting) : ofType(setting);
         if (!(service.mean() >= 1e-30 && service.mean() <= 1e30)) {
             throw setting.error("its mean is " + service.mean() + " s; check its parameters");
         }
@@ -116,7 +108,7 @@ final class ServiceKeys {
                         ofType(service.get("slowdown")));
             case "mixture" -> mixture(service.having("services", "weights"));
             case "uneven" -> uneven(service.having("services").get("services"));
-            case PARALLEL_JOB -> throw service.error("a parallel job cannot be part of another service");
+            case PlanKeys.PARALLEL_JOB -> throw service.error("a parallel job cannot be part of another service");
             default -> recorded(TraceKeys.read(service));
         };
     }

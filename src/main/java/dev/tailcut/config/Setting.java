@@ -128,18 +128,18 @@ public final class Setting {
         return Duration.ofNanos(Math.round(seconds * 1e9));
     }
 
-    long bytes(long least, long most) {
+    public long bytes(long least, long most) {
         String what = "a size such as 64KiB, from " + Quantities.sizeOf(least) + " to " + Quantities.sizeOf(most);
         return (long) checked(Quantities::bytes, what, bytes -> bytes >= least && bytes <= most);
     }
 
     /** Reads a path. A relative path that was written in a file is resolved against that file's directory. */
-    Path path() {
+    public Path path() {
         return pathOf(text("a file's path"));
     }
 
     /** Reads a part of the value as {@link #path} reads the whole. */
-    Path pathOf(String part) {
+    public Path pathOf(String part) {
         try {
             return directory.resolve(part);
         } catch (InvalidPathException e) {
@@ -148,7 +148,7 @@ public final class Setting {
     }
 
     /** Reads text that must match the regular expression. */
-    String matching(String regex, String what) {
+    public String matching(String regex, String what) {
         if (!text(what).matches(regex)) {
             throw expected(what);
         }
@@ -183,26 +183,26 @@ public final class Setting {
     }
 
     /** Reads a list. A value that is not a list is taken as a list of one item. */
-    List<Setting> itemsOrItself(String what) {
+    public List<Setting> itemsOrItself(String what) {
         return value instanceof List ? items(what) : List.of(this);
     }
 
-    boolean isList() {
+    public boolean isList() {
         return value instanceof List;
     }
 
-    boolean isEmptyList() {
+    public boolean isEmptyList() {
         return value instanceof List<?> items && items.isEmpty();
     }
 
     /** Returns this mapping without the entries whose keys are not listed. */
-    Setting only(Collection<String> keys) {
+    public Setting only(Collection<String> keys) {
         var kept = new LinkedHashMap<>(entries());
         kept.keySet().retainAll(keys);
         return new Setting(where, kept);
     }
 
-    boolean isMapping() {
+    public boolean isMapping() {
         return value instanceof Map;
     }
 
@@ -227,7 +227,7 @@ public final class Setting {
     }
 
     /** Reads the key "type" of this mapping, whose value must be one of {@code types}. */
-    String type(List<String> types) {
+    public String type(List<String> types) {
         if (find("type").isEmpty()) {
             // The likeliest cause is a misspelt key, so point to that if there is one.
             entries().forEach((key, entry) -> {
@@ -240,12 +240,12 @@ public final class Setting {
     }
 
     /** Returns this mapping, after checking that it has only {@code type} and the listed keys. */
-    Setting having(String... keys) {
+    public Setting having(String... keys) {
         return allowing(Stream.concat(Stream.of("type"), Stream.of(keys)).toList());
     }
 
     /** Returns the value of whichever of the keys is given. Fails unless exactly one is. */
-    Setting oneOf(String... keys) {
+    public Setting oneOf(String... keys) {
         List<Setting> given = Stream.of(keys).flatMap(key -> find(key).stream()).toList();
         if (given.size() != 1) {
             throw error("give exactly one of " + String.join(", ", keys));
@@ -270,7 +270,7 @@ public final class Setting {
     }
 
     @SuppressWarnings("unchecked") // The factories admit no other kind of map.
-    Map<String, Setting> entries() {
+    public Map<String, Setting> entries() {
         if (value instanceof Map<?, ?> entries) {
             return (Map<String, Setting>) entries;
         }

@@ -15,7 +15,7 @@ public final class SloKeys {
 
     private SloKeys() {}
 
-    static Slo read(Setting root, boolean bareSeconds) {
+    public static Slo read(Setting root, boolean bareSeconds) {
         Setting given = root.find(Key.SLO.word()).orElse(null);
         if (given == null) {
             return Slo.NONE;
@@ -28,7 +28,7 @@ public final class SloKeys {
             Setting value = target.getValue();
             if (name.equals("reliability")) {
                 reliability = value.text(EXPECTED).endsWith("%") ? value.share() : value.positive();
-                if (!ServiceKeys.isParallelJob(root) || reliability <= 0 || reliability > 1) {
+                if (!PlanKeys.isParallelJob(root) || reliability <= 0 || reliability > 1) {
                     throw value.error("reliability is a target for a parallel-job service, above 0 and up to 100%");
                 }
             } else if (DEVIATION_NAMES.contains(name)) {

@@ -12,7 +12,7 @@ public final class Suggestions {
     private Suggestions() {}
 
     /** Returns the advice that ends an error message: the nearest known word, or all of them if none is near. */
-    static String hint(String wrong, Collection<String> known) {
+    public static String hint(String wrong, Collection<String> known) {
         return nearest(wrong, known)
                 .map(word -> "did you mean '" + word + "'?")
                 .orElse("use one of " + String.join(", ", known));

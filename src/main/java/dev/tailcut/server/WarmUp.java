@@ -7,15 +7,9 @@ import dev.tailcut.config.Setting;
 import dev.tailcut.dispatch.EnumNames;
 import dev.tailcut.net.Addresses;
 import dev.tailcut.net.Transport;
-import dev.tailcut.stochastic.Che;
-import dev.tailcut.stochastic.arrivals.Poisson;
-import dev.tailcut.testbed.OpenLoopLoad;
-import dev.tailcut.testbed.SyntheticTier;
-import dev.tailcut.testbed.TierSpec;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -43,9 +37,6 @@ public final class WarmUp {
      */
     private static final int CONNECTIONS_PER_PLAN = 40;
 
-    /** Of about 40 requests each. A cold client or tier would pass its own slowness off as that of the proxy. */
-    private static final int TESTBED_BURSTS = 20;
-
     private WarmUp() {}
 
     /** Readies the process to be a proxy. From then on, the compilers give way to requests and to other processes. */
@@ -60,16 +51,6 @@ public final class WarmUp {
         // Otherwise the first few collections would each copy all that the start has built, while requests wait.
         System.gc();
         Priority.lower(Priority.Compiler.C1);
-    }
-
-    /** Warms the synthetic backends and the load client, by requests from one to the other. */
-    public static void testbed() throws IOException {
-        try (var tier = new SyntheticTier(ANY_PORT, new TierSpec(1, 8, Che.erlang(1, 1e-4), false));
-                var load = new OpenLoopLoad(tier.addresses().get(0), List.of("/"), Duration.ofSeconds(2), 1)) {
-            for (int burst = 0; burst < TESTBED_BURSTS; burst++) {
-                load.run(new Poisson(4000), Duration.ofMillis(10)).join();
-            }
-        }
     }
 
     /** Runs a whole throwaway server, so that requests meet the same meters and control loop as real ones will. */

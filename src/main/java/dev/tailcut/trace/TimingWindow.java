@@ -1,6 +1,5 @@
 package dev.tailcut.trace;
 
-import dev.tailcut.background.Background;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Queue;
@@ -154,11 +153,16 @@ public final class TimingWindow {
 
     /** The records from position {@code start} on, but at most the {@code newest} of them. */
     public Batch readFrom(long start, int newest) {
+        return readFrom(start, newest, () -> {});
+    }
+
+    /** As {@link #readFrom(long, int)}, for a reader that must give up its core now and then. */
+    public Batch readFrom(long start, int newest, Runnable beforeEachRecord) {
         long end = added;
         long first = Math.max(start, end - Math.min(newest, capacity));
         var timings = new ArrayList<RequestTiming>((int) (end - first));
         for (long position = first; position < end; position++) {
-            Background.checkpoint();
+            beforeEachRecord.run();
             RequestTiming timing = read(position);
             if (timing != null) {
                 timings.add(timing);

@@ -1,5 +1,6 @@
 package dev.tailcut.control.model;
 
+import dev.tailcut.background.Background;
 import dev.tailcut.dispatch.Plan;
 import dev.tailcut.fit.Accuracy;
 import dev.tailcut.fit.ArrivalFit;
@@ -88,7 +89,9 @@ public record Refit(
     private static final double RAGGED_SHARE = 0.05;
 
     public RefitOutcome.Findings run() {
-        List<RequestTiming> timings = light ? window.readFrom(0, LIGHT_REQUESTS).timings() : window.snapshot();
+        List<RequestTiming> timings = window.readFrom(
+                        0, light ? LIGHT_REQUESTS : Integer.MAX_VALUE, Background::checkpoint)
+                .timings();
         // The exact solver knows one kind of request, on alike backends that nothing disturbs, and was asked for by
         // name.
         boolean plain = settings.solver() == Solver.EXACT;
