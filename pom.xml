@@ -230,7 +230,7 @@
             -XX:CompileCommand=MaxNodeLimit,java.util.stream.*::*,100 -XX:CompileCommand=MaxNodeLimit,org.junit.*::*,100
             -XX:CompileCommand=MaxNodeLimit,com.*::*,100 -XX:CompileCommand=MaxNodeLimit,io.*::*,100
             -XX:CompileCommand=MaxNodeLimit,jdk.*::*,100 -XX:CompileCommand=MaxNodeLimit,picocli.*::*,100
-            -XX:CompileCommand=MaxNodeLimit,wiremock.*::*,100 -XX:CompileCommand=MaxNodeLimit,dev.tailcut.control.*::*,100</argLine>
+            -XX:CompileCommand=MaxNodeLimit,wiremock.*::*,100 -XX:CompileCommand=MaxNodeLimit,dev.tailcut.live.control.*::*,100</argLine>
         </configuration>
         <executions>
           <execution>

@@ -1,8 +1,8 @@
 package dev.tailcut.bench;
 
-import dev.tailcut.control.IntervalCase;
-import dev.tailcut.control.model.Interval;
-import dev.tailcut.stochastic.Percentiles;
+import dev.tailcut.live.control.IntervalCase;
+import dev.tailcut.live.control.model.Interval;
+import dev.tailcut.model.stochastic.Percentiles;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;

@@ -1,6 +1,6 @@
 package dev.tailcut.bench;
 
-import dev.tailcut.control.KindsCase;
+import dev.tailcut.live.control.KindsCase;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;

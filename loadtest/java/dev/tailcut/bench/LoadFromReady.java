@@ -2,8 +2,8 @@ package dev.tailcut.bench;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
-import dev.tailcut.proxy.Wire;
-import dev.tailcut.stochastic.arrivals.Poisson;
+import dev.tailcut.live.proxy.Wire;
+import dev.tailcut.model.stochastic.arrivals.Poisson;
 import dev.tailcut.testbed.LoadReport;
 import dev.tailcut.testbed.OpenLoopLoad;
 import java.io.BufferedReader;

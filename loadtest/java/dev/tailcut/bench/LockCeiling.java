@@ -1,12 +1,12 @@
 package dev.tailcut.bench;
 
-import dev.tailcut.dispatch.Copy;
-import dev.tailcut.dispatch.Driver;
-import dev.tailcut.dispatch.Placement;
-import dev.tailcut.dispatch.Plan;
-import dev.tailcut.dispatch.Policy;
-import dev.tailcut.dispatch.Request;
-import dev.tailcut.dispatch.Scheduler;
+import dev.tailcut.core.dispatch.Copy;
+import dev.tailcut.core.dispatch.Driver;
+import dev.tailcut.core.dispatch.Placement;
+import dev.tailcut.core.dispatch.Plan;
+import dev.tailcut.core.dispatch.Policy;
+import dev.tailcut.core.dispatch.Request;
+import dev.tailcut.core.dispatch.Scheduler;
 import java.util.Queue;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;

@@ -1,6 +1,6 @@
 package dev.tailcut.bench;
 
-import dev.tailcut.control.SiteCase;
+import dev.tailcut.live.control.SiteCase;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.LongStream;

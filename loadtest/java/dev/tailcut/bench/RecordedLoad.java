@@ -1,6 +1,6 @@
 package dev.tailcut.bench;
 
-import dev.tailcut.stochastic.arrivals.Poisson;
+import dev.tailcut.model.stochastic.arrivals.Poisson;
 import dev.tailcut.testbed.OpenLoopLoad;
 import dev.tailcut.testbed.OpenLoopLoad.Result;
 import dev.tailcut.testbed.TestbedWarmUp;

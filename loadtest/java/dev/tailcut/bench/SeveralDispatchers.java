@@ -1,13 +1,13 @@
 package dev.tailcut.bench;
 
-import dev.tailcut.dispatch.Plan;
-import dev.tailcut.dispatch.Policy;
-import dev.tailcut.dispatch.Spares;
-import dev.tailcut.planning.Latency;
-import dev.tailcut.simulation.Interference;
-import dev.tailcut.simulation.SteeredTier;
-import dev.tailcut.simulation.Workload;
-import dev.tailcut.stochastic.arrivals.Poisson;
+import dev.tailcut.core.dispatch.Plan;
+import dev.tailcut.core.dispatch.Policy;
+import dev.tailcut.core.dispatch.Spares;
+import dev.tailcut.model.planning.Latency;
+import dev.tailcut.model.simulation.Interference;
+import dev.tailcut.model.simulation.SteeredTier;
+import dev.tailcut.model.simulation.Workload;
+import dev.tailcut.model.stochastic.arrivals.Poisson;
 import dev.tailcut.testbed.TierPreset;
 import java.util.Arrays;
 import java.util.Comparator;

@@ -2,9 +2,9 @@ package dev.tailcut.bench;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import dev.tailcut.planning.Formats;
-import dev.tailcut.plot.Axis;
-import dev.tailcut.plot.Plot;
+import dev.tailcut.model.planning.Formats;
+import dev.tailcut.offline.plot.Axis;
+import dev.tailcut.offline.plot.Plot;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

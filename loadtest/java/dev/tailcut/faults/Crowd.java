@@ -2,7 +2,7 @@ package dev.tailcut.faults;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
-import dev.tailcut.proxy.Wire;
+import dev.tailcut.live.proxy.Wire;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.Socket;

@@ -3,7 +3,7 @@ package dev.tailcut.faults;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
-import dev.tailcut.proxy.Wire;
+import dev.tailcut.live.proxy.Wire;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;

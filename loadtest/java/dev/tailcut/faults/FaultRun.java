@@ -1,7 +1,7 @@
 package dev.tailcut.faults;
 
-import dev.tailcut.proxy.Wire;
-import dev.tailcut.stochastic.Percentiles;
+import dev.tailcut.live.proxy.Wire;
+import dev.tailcut.model.stochastic.Percentiles;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;

@@ -1,6 +1,6 @@
 package dev.tailcut.faults;
 
-import dev.tailcut.proxy.Wire;
+import dev.tailcut.live.proxy.Wire;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;

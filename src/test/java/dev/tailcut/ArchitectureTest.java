@@ -9,13 +9,13 @@ import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.domain.JavaCodeUnitAccess;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
-import dev.tailcut.control.ControlLoop;
-import dev.tailcut.control.Controller;
-import dev.tailcut.dispatch.Steering;
-import dev.tailcut.proxy.backend.Discovery;
-import dev.tailcut.proxy.exchange.Pool;
-import dev.tailcut.proxy.listener.ProxyServer;
-import dev.tailcut.trace.TimingWindow;
+import dev.tailcut.core.dispatch.Steering;
+import dev.tailcut.core.timing.TimingWindow;
+import dev.tailcut.live.control.ControlLoop;
+import dev.tailcut.live.control.Controller;
+import dev.tailcut.live.proxy.backend.Discovery;
+import dev.tailcut.live.proxy.exchange.Pool;
+import dev.tailcut.live.proxy.listener.ProxyServer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -31,45 +31,41 @@ class ArchitectureTest {
             .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
             .importPackages("dev.tailcut");
 
-    /** Each package, and those that it may use. A name that ends in a dot also stands for the subpackages. */
+    /** The top folders. Each may use only those before it. */
+    private static final List<String> WINGS = List.of("core", "model", "files", "offline", "live", "testbed", "cli");
+
+    /**
+     * Each package, and those of its own wing that it may use. A name that ends in a dot also stands for the
+     * subpackages.
+     */
     private static final Map<String, List<String>> MAY_USE = table("""
-            dispatch          dispatch.pace
-            dispatch.pace
-            stochastic.       stochastic
-            background
-            time
-            net
-            plot
-            routing
-            kinds
-            trace             kinds background
-            trace.csv         kinds trace
-            logs              kinds trace.
-            fit               stochastic. trace background
-            queueing.         stochastic. background queueing
-            simulation        dispatch stochastic. background
-            planning          dispatch stochastic. trace fit queueing. simulation background
-            planning.search   dispatch stochastic. queueing. simulation planning background
-            control.model     kinds dispatch stochastic. trace fit queueing. simulation planning. background
-            control.capacity  dispatch stochastic. trace time
-            control.guard     dispatch trace planning. time control.model
-            control           kinds dispatch stochastic. trace simulation planning. background time control.
-            proxy.http        net routing
-            proxy.api         net trace proxy.http
-            proxy.backend     net trace time proxy.api
-            proxy.safety      kinds time proxy.http proxy.api proxy.backend
-            proxy.upstream    net proxy.http proxy.api proxy.backend
-            proxy.exchange    kinds dispatch trace net routing
-            proxy.exchange    proxy.http proxy.api proxy.backend proxy.safety proxy.upstream
-            proxy.listener    dispatch net proxy.http proxy.api proxy.exchange
-            admin             kinds dispatch stochastic. trace simulation planning. net control. proxy.
-            testbed           stochastic. net
-            config            kinds dispatch stochastic. trace. logs verdict fit simulation planning.
-            config            net routing control proxy.
-            verdict           kinds dispatch stochastic. trace fit planning.
-            report            kinds dispatch stochastic. trace fit simulation planning. plot verdict
-            server            kinds dispatch stochastic. trace net routing testbed background
-            server            control proxy. admin config
+            core.dispatch          dispatch.pace
+            core.timing            kinds
+            model.stochastic.      stochastic
+            model.fit              stochastic. trace background
+            model.queueing.        stochastic. background queueing
+            model.simulation       stochastic. background
+            model.planning         stochastic. trace fit queueing. simulation background
+            model.planning.search  stochastic. queueing. simulation planning background
+            files.csv              text
+            files.logs             text csv
+            files.output           text
+            files.yaml             text
+            files.keys             yaml
+            offline.scenario       verdict
+            offline.report         plot verdict
+            live.control.guard     control.model
+            live.control           control.
+            live.proxy.http        net routing
+            live.proxy.api         net proxy.http
+            live.proxy.backend     net proxy.api
+            live.proxy.safety      proxy.http proxy.api proxy.backend
+            live.proxy.upstream    net proxy.http proxy.api proxy.backend
+            live.proxy.exchange    net routing proxy.http proxy.api proxy.backend proxy.safety proxy.upstream
+            live.proxy.listener    net proxy.http proxy.api proxy.exchange
+            live.admin             net control. proxy.
+            live.config            net routing control proxy.
+            live.server            net routing control proxy. admin config
             """);
 
     @Test
@@ -81,7 +77,7 @@ class ArchitectureTest {
                     .map(use -> use.getTargetClass().getBaseComponentType())
                     .filter(target -> target.getPackageName().startsWith(ROOT))
                     .map(ArchitectureTest::packageOf)
-                    .filter(to -> !from.equals("cli") && !to.equals(from) && !mayUse(from, to))
+                    .filter(to -> !to.equals(from) && !mayUse(from, to))
                     .forEach(to -> forbidden.add(from + " -> " + to));
         }
 
@@ -94,10 +90,10 @@ class ArchitectureTest {
     }
 
     @Test
-    void theSchedulerAndTheGuardsHaveNoClockThreadIoOrRandomSourceOfTheirOwn() {
+    void theCoreAndTheGuardsHaveNoClockThreadIoOrRandomSourceOfTheirOwn() {
         noClasses()
                 .that()
-                .resideInAnyPackage("..dispatch..", "..control.guard..", "..control.capacity..", ROOT + "time")
+                .resideInAnyPackage("..core..", "..control.guard..", "..control.capacity..")
                 .should()
                 .dependOnClassesThat()
                 .resideInAnyPackage("java.io..", "java.nio..", "java.net..")
@@ -113,6 +109,28 @@ class ArchitectureTest {
                 .should()
                 .dependOnClassesThat()
                 .resideInAnyPackage("java.time..", "java.util.concurrent..")
+                .check(CLASSES);
+    }
+
+    @Test
+    void theModelDoesNoIo() {
+        noClasses()
+                .that()
+                .resideInAPackage(ROOT + "model..")
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage("java.io..", "java.nio..", "java.net..")
+                .check(CLASSES);
+    }
+
+    @Test
+    void theProxyKnowsNothingOfTheModel() {
+        noClasses()
+                .that()
+                .resideInAPackage("..proxy..")
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage(ROOT + "model..", ROOT + "offline..")
                 .check(CLASSES);
     }
 
@@ -140,7 +158,7 @@ class ArchitectureTest {
                 Discovery.class);
 
         assertThat(CLASSES.stream()
-                        .filter(type -> packageOf(type).equals("admin"))
+                        .filter(type -> packageOf(type).equals("live.admin"))
                         .flatMap(type -> type.getCodeUnitAccessesFromSelf().stream())
                         .filter(call -> changeable.stream().anyMatch(call.getTargetOwner()::isAssignableTo))
                         .map(JavaCodeUnitAccess::getName))
@@ -169,10 +187,18 @@ class ArchitectureTest {
     }
 
     private static boolean mayUse(String from, String to) {
+        String wing = wingOf(from);
+        if (!wing.equals(wingOf(to))) {
+            return WINGS.subList(0, WINGS.indexOf(wing)).contains(wingOf(to));
+        }
         return MAY_USE.entrySet().stream()
                 .filter(row -> covers(row.getKey(), from))
                 .flatMap(row -> row.getValue().stream())
-                .anyMatch(allowed -> covers(allowed, to));
+                .anyMatch(allowed -> covers(wing + "." + allowed, to));
+    }
+
+    private static String wingOf(String packageName) {
+        return packageName.split("\\.")[0];
     }
 
     private static boolean covers(String pattern, String name) {

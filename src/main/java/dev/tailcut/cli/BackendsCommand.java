@@ -1,13 +1,13 @@
 package dev.tailcut.cli;
 
-import dev.tailcut.config.Endpoints;
-import dev.tailcut.config.ScenarioFile;
-import dev.tailcut.config.Setting;
-import dev.tailcut.net.Addresses;
-import dev.tailcut.planning.Formats;
-import dev.tailcut.simulation.Machines;
-import dev.tailcut.stochastic.Che;
-import dev.tailcut.stochastic.speeds.Pauses;
+import dev.tailcut.files.yaml.Setting;
+import dev.tailcut.live.config.Endpoints;
+import dev.tailcut.live.net.Addresses;
+import dev.tailcut.model.planning.Formats;
+import dev.tailcut.model.simulation.Machines;
+import dev.tailcut.model.stochastic.Che;
+import dev.tailcut.model.stochastic.speeds.Pauses;
+import dev.tailcut.offline.scenario.ScenarioFile;
 import dev.tailcut.testbed.SyntheticTier;
 import dev.tailcut.testbed.TestbedWarmUp;
 import dev.tailcut.testbed.TierPreset;

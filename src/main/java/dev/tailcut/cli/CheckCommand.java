@@ -1,10 +1,10 @@
 package dev.tailcut.cli;
 
-import dev.tailcut.config.ConfigException;
-import dev.tailcut.config.ConfigFiles;
-import dev.tailcut.config.ServeConfig;
-import dev.tailcut.config.Setting;
-import dev.tailcut.planning.search.PlanSpace;
+import dev.tailcut.files.yaml.ConfigException;
+import dev.tailcut.files.yaml.ConfigFiles;
+import dev.tailcut.files.yaml.Setting;
+import dev.tailcut.live.config.ServeConfig;
+import dev.tailcut.model.planning.search.PlanSpace;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.Objects;

@@ -1,7 +1,7 @@
 package dev.tailcut.cli;
 
-import dev.tailcut.config.Key;
-import dev.tailcut.config.Setting;
+import dev.tailcut.files.keys.Key;
+import dev.tailcut.files.yaml.Setting;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Optional;

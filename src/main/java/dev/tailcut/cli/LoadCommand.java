@@ -1,16 +1,16 @@
 package dev.tailcut.cli;
 
-import dev.tailcut.config.ConfigException;
-import dev.tailcut.config.Endpoints;
-import dev.tailcut.config.Setting;
-import dev.tailcut.config.YamlFile;
-import dev.tailcut.net.Addresses;
-import dev.tailcut.planning.Formats;
-import dev.tailcut.planning.Latency;
-import dev.tailcut.planning.search.JsonFields;
-import dev.tailcut.report.Table;
-import dev.tailcut.stochastic.Percentiles;
-import dev.tailcut.stochastic.arrivals.Poisson;
+import dev.tailcut.files.yaml.ConfigException;
+import dev.tailcut.files.yaml.Setting;
+import dev.tailcut.files.yaml.YamlFile;
+import dev.tailcut.live.config.Endpoints;
+import dev.tailcut.live.net.Addresses;
+import dev.tailcut.model.planning.Formats;
+import dev.tailcut.model.planning.Latency;
+import dev.tailcut.model.planning.search.JsonFields;
+import dev.tailcut.model.stochastic.Percentiles;
+import dev.tailcut.model.stochastic.arrivals.Poisson;
+import dev.tailcut.offline.report.Table;
 import dev.tailcut.testbed.LoadReport;
 import dev.tailcut.testbed.OpenLoopLoad;
 import dev.tailcut.testbed.TestbedWarmUp;

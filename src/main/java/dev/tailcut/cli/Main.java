@@ -1,10 +1,10 @@
 package dev.tailcut.cli;
 
-import dev.tailcut.config.ConfigException;
-import dev.tailcut.config.Suggestions;
-import dev.tailcut.fit.FitException;
-import dev.tailcut.queueing.UnsolvableException;
-import dev.tailcut.trace.TraceException;
+import dev.tailcut.files.text.TraceException;
+import dev.tailcut.files.yaml.ConfigException;
+import dev.tailcut.files.yaml.Suggestions;
+import dev.tailcut.model.fit.FitException;
+import dev.tailcut.model.queueing.UnsolvableException;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.net.BindException;

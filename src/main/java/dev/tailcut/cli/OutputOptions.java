@@ -1,8 +1,8 @@
 package dev.tailcut.cli;
 
-import dev.tailcut.report.Page;
-import dev.tailcut.report.Report;
-import dev.tailcut.trace.TextInput;
+import dev.tailcut.files.text.TextInput;
+import dev.tailcut.offline.report.Page;
+import dev.tailcut.offline.report.Report;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Files;

@@ -1,13 +1,13 @@
 package dev.tailcut.cli;
 
-import dev.tailcut.config.Setting;
-import dev.tailcut.planning.ComputeBudget;
-import dev.tailcut.planning.Prediction;
-import dev.tailcut.planning.search.Scenario;
-import dev.tailcut.report.Page;
-import dev.tailcut.report.PredictionsReport;
-import dev.tailcut.report.Report;
-import dev.tailcut.stochastic.Mix;
+import dev.tailcut.files.yaml.Setting;
+import dev.tailcut.model.planning.ComputeBudget;
+import dev.tailcut.model.planning.Prediction;
+import dev.tailcut.model.planning.search.Scenario;
+import dev.tailcut.model.stochastic.Mix;
+import dev.tailcut.offline.report.Page;
+import dev.tailcut.offline.report.PredictionsReport;
+import dev.tailcut.offline.report.Report;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;

@@ -1,6 +1,6 @@
 package dev.tailcut.cli;
 
-import dev.tailcut.background.Headway;
+import dev.tailcut.model.background.Headway;
 import java.io.PrintWriter;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;

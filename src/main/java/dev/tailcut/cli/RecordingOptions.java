@@ -1,11 +1,11 @@
 package dev.tailcut.cli;
 
-import dev.tailcut.config.Setting;
-import dev.tailcut.config.TraceKeys;
-import dev.tailcut.logs.Recordings;
-import dev.tailcut.trace.InputFile;
-import dev.tailcut.trace.Trace;
-import dev.tailcut.trace.csv.TraceOptions;
+import dev.tailcut.files.csv.TraceOptions;
+import dev.tailcut.files.logs.Recordings;
+import dev.tailcut.files.text.InputFile;
+import dev.tailcut.files.yaml.Setting;
+import dev.tailcut.model.trace.Trace;
+import dev.tailcut.offline.scenario.TraceKeys;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;

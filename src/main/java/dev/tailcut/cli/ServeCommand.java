@@ -1,15 +1,15 @@
 package dev.tailcut.cli;
 
-import dev.tailcut.config.ConfigException;
-import dev.tailcut.config.ConfigFiles;
-import dev.tailcut.config.Key;
-import dev.tailcut.config.ServeConfig;
-import dev.tailcut.config.Setting;
-import dev.tailcut.dispatch.EnumNames;
-import dev.tailcut.net.Addresses;
-import dev.tailcut.server.ConfigWatcher;
-import dev.tailcut.server.Server;
-import dev.tailcut.server.WarmUp;
+import dev.tailcut.core.dispatch.EnumNames;
+import dev.tailcut.files.keys.Key;
+import dev.tailcut.files.yaml.ConfigException;
+import dev.tailcut.files.yaml.ConfigFiles;
+import dev.tailcut.files.yaml.Setting;
+import dev.tailcut.live.config.ServeConfig;
+import dev.tailcut.live.net.Addresses;
+import dev.tailcut.live.server.ConfigWatcher;
+import dev.tailcut.live.server.Server;
+import dev.tailcut.live.server.WarmUp;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.security.Security;

@@ -1,7 +1,7 @@
 package dev.tailcut.cli;
 
-import dev.tailcut.config.Setting;
-import dev.tailcut.verdict.Tier;
+import dev.tailcut.files.yaml.Setting;
+import dev.tailcut.offline.verdict.Tier;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;

@@ -2,10 +2,10 @@ package dev.tailcut.testbed;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
-import dev.tailcut.net.Addresses;
-import dev.tailcut.net.Transport;
-import dev.tailcut.stochastic.KeyedRandom;
-import dev.tailcut.stochastic.arrivals.Arrivals;
+import dev.tailcut.live.net.Addresses;
+import dev.tailcut.live.net.Transport;
+import dev.tailcut.model.stochastic.KeyedRandom;
+import dev.tailcut.model.stochastic.arrivals.Arrivals;
 import dev.tailcut.testbed.LoadReport.Outcome;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.channel.Channel;

@@ -2,7 +2,7 @@ package dev.tailcut.testbed;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
-import dev.tailcut.net.Transport;
+import dev.tailcut.live.net.Transport;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelInitializer;

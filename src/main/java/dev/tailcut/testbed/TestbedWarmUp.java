@@ -1,7 +1,7 @@
 package dev.tailcut.testbed;
 
-import dev.tailcut.stochastic.Che;
-import dev.tailcut.stochastic.arrivals.Poisson;
+import dev.tailcut.model.stochastic.Che;
+import dev.tailcut.model.stochastic.arrivals.Poisson;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;

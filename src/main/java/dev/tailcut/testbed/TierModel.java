@@ -1,8 +1,8 @@
 package dev.tailcut.testbed;
 
-import dev.tailcut.stochastic.KeyedRandom;
-import dev.tailcut.stochastic.Service;
-import dev.tailcut.stochastic.speeds.Processor;
+import dev.tailcut.model.stochastic.KeyedRandom;
+import dev.tailcut.model.stochastic.Service;
+import dev.tailcut.model.stochastic.speeds.Processor;
 import java.util.ArrayDeque;
 import java.util.Collections;
 import java.util.List;

@@ -1,8 +1,8 @@
 package dev.tailcut.testbed;
 
-import dev.tailcut.stochastic.Che;
-import dev.tailcut.stochastic.Erlang;
-import dev.tailcut.stochastic.speeds.SlowSpells;
+import dev.tailcut.model.stochastic.Che;
+import dev.tailcut.model.stochastic.Erlang;
+import dev.tailcut.model.stochastic.speeds.SlowSpells;
 import java.util.List;
 
 /** Ready-made service times for synthetic backends. */

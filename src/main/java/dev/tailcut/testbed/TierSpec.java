@@ -1,9 +1,9 @@
 package dev.tailcut.testbed;
 
-import dev.tailcut.stochastic.Service;
-import dev.tailcut.stochastic.speeds.Pauses;
-import dev.tailcut.stochastic.speeds.SlowSpells;
-import dev.tailcut.stochastic.speeds.Speeds;
+import dev.tailcut.model.stochastic.Service;
+import dev.tailcut.model.stochastic.speeds.Pauses;
+import dev.tailcut.model.stochastic.speeds.SlowSpells;
+import dev.tailcut.model.stochastic.speeds.Speeds;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -3,8 +3,8 @@ package dev.tailcut.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.tailcut.background.Scheduling;
-import dev.tailcut.proxy.Wire;
+import dev.tailcut.live.control.Scheduling;
+import dev.tailcut.live.proxy.Wire;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;

@@ -2,14 +2,14 @@ package dev.tailcut.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tailcut.config.ConfigFiles;
-import dev.tailcut.config.Key;
-import dev.tailcut.config.ServeConfig;
-import dev.tailcut.config.Setting;
-import dev.tailcut.config.YamlFile;
-import dev.tailcut.control.ControlSettings;
-import dev.tailcut.proxy.TestTls;
-import dev.tailcut.proxy.backend.Origin;
+import dev.tailcut.files.keys.Key;
+import dev.tailcut.files.yaml.ConfigFiles;
+import dev.tailcut.files.yaml.Setting;
+import dev.tailcut.files.yaml.YamlFile;
+import dev.tailcut.live.config.ServeConfig;
+import dev.tailcut.live.control.ControlSettings;
+import dev.tailcut.live.proxy.TestTls;
+import dev.tailcut.live.proxy.backend.Origin;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.sun.net.httpserver.HttpServer;
-import dev.tailcut.proxy.RawBackend;
-import dev.tailcut.proxy.Wire;
+import dev.tailcut.live.proxy.RawBackend;
+import dev.tailcut.live.proxy.Wire;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;

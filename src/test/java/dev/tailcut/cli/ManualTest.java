@@ -2,11 +2,11 @@ package dev.tailcut.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tailcut.control.guard.Hold;
-import dev.tailcut.dispatch.EnumNames;
-import dev.tailcut.proxy.TestTls;
-import dev.tailcut.proxy.backend.Backend;
-import dev.tailcut.proxy.safety.Finding;
+import dev.tailcut.core.dispatch.EnumNames;
+import dev.tailcut.live.control.guard.Hold;
+import dev.tailcut.live.proxy.TestTls;
+import dev.tailcut.live.proxy.backend.Backend;
+import dev.tailcut.live.proxy.safety.Finding;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -31,7 +31,7 @@ class ManualTest {
     @Test
     void everyRefusalHasARow() throws IOException {
         var reasons = new ArrayList<String>();
-        try (Stream<Path> files = Files.walk(Path.of("src/main/java/dev/tailcut/proxy"))) {
+        try (Stream<Path> files = Files.walk(Path.of("src/main/java/dev/tailcut/live/proxy"))) {
             for (Path file : files.filter(Files::isRegularFile).toList()) {
                 reasons.addAll(found("(?:new Refusal|badRequest|unavailable)\\([^\";]*\"([^\"]+)\"", file));
             }

@@ -5,9 +5,9 @@ import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import dev.tailcut.proxy.RawBackend;
-import dev.tailcut.proxy.Wire;
-import dev.tailcut.trace.TraceCsv;
+import dev.tailcut.files.output.TraceCsv;
+import dev.tailcut.live.proxy.RawBackend;
+import dev.tailcut.live.proxy.Wire;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;

@@ -2,12 +2,12 @@ package dev.tailcut.testbed;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tailcut.proxy.RawBackend;
-import dev.tailcut.proxy.Wire;
-import dev.tailcut.stochastic.RecordedService;
-import dev.tailcut.stochastic.Service;
-import dev.tailcut.stochastic.Services;
-import dev.tailcut.stochastic.arrivals.ReplayedArrivals;
+import dev.tailcut.live.proxy.RawBackend;
+import dev.tailcut.live.proxy.Wire;
+import dev.tailcut.model.stochastic.RecordedService;
+import dev.tailcut.model.stochastic.Service;
+import dev.tailcut.model.stochastic.Services;
+import dev.tailcut.model.stochastic.arrivals.ReplayedArrivals;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;

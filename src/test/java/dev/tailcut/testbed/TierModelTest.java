@@ -3,9 +3,9 @@ package dev.tailcut.testbed;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import dev.tailcut.stochastic.Service;
-import dev.tailcut.stochastic.Services;
-import dev.tailcut.stochastic.speeds.Pauses;
+import dev.tailcut.model.stochastic.Service;
+import dev.tailcut.model.stochastic.Services;
+import dev.tailcut.model.stochastic.speeds.Pauses;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;

@@ -1,5 +1,0 @@
-/** Long computations that share their cores with live requests. */
-@NullMarked
-package dev.tailcut.background;
-
-import org.jspecify.annotations.NullMarked;

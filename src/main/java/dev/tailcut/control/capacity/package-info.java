@@ -1,4 +1,0 @@
-@NullMarked
-package dev.tailcut.control.capacity;
-
-import org.jspecify.annotations.NullMarked;

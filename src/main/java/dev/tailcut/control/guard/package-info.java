@@ -1,4 +1,0 @@
-@NullMarked
-package dev.tailcut.control.guard;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,4 +1,0 @@
-@NullMarked
-package dev.tailcut.control.model;
-
-import org.jspecify.annotations.NullMarked;

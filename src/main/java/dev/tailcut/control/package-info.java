@@ -1,5 +1,0 @@
-/** The online loop: refit, predict, switch. */
-@NullMarked
-package dev.tailcut.control;
-
-import org.jspecify.annotations.NullMarked;

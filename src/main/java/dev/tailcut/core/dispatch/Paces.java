@@ -1,0 +1,164 @@
+package dev.tailcut.core.dispatch;
+
+import dev.tailcut.core.dispatch.pace.Pace;
+import dev.tailcut.core.dispatch.pace.RunningSlope;
+import dev.tailcut.core.dispatch.pace.UsualTime;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.random.RandomGenerator;
+
+/** Follows the {@link Pace} of every backend, and weighs backends for {@link Placement#FASTEST}. */
+final class Paces {
+    /** A suspect backend loses a tie, since this is less than one copy. */
+    private static final double SUSPECT_COST = 0.5;
+
+    /** Load always counts by at least this power, since a backend may have a limit that it has not yet reached. */
+    private static final double LEAST_POWER = 0.5;
+
+    /**
+     * A backend that is still warming up is passed over, at random, until the others have this many times its copies.
+     */
+    private static final double COLD_COST = 4;
+
+    /** A request waits for a quicker backend only if the free one takes this many times as long as the busy ones. */
+    private static final double WORTH_WAITING_FACTOR = 1.5;
+
+    /** A request that has waited this many times what it hoped to save gives up, as the busy backends may be stuck. */
+    private static final double PATIENCE = 2;
+
+    /** Added to every time, so that the logarithm of zero stays finite. */
+    private static final double TINY_SECONDS = 1e-9;
+
+    private final List<Pace> paces = new ArrayList<>();
+    /** For each backend, the running copies of long kinds. */
+    private int[] longCopies = {};
+
+    /**
+     * How a copy's time grows with the copies at its backend, as a power of their number: 0 where they run side by
+     * side, and 1 where they wait for one worker, which is the safe side.
+     */
+    private final RunningSlope crowding = new RunningSlope(1);
+
+    /** How much of a copy's slowness carries over to its backend's next: 0 for stragglers, and nearer 1 for spells. */
+    private final RunningSlope persistence = new RunningSlope(0);
+
+    private final RandomGenerator random;
+    private double nowSeconds;
+
+    /** Rises by 1 each time as many copies have started as there are healthy backends. */
+    private double turn;
+
+    private int running;
+    private double runningSlowdowns;
+    private int quickBackend = Backends.NONE;
+
+    Paces(RandomGenerator random) {
+        this.random = random;
+    }
+
+    void setTime(double seconds) {
+        nowSeconds = seconds;
+    }
+
+    void grow(int count) {
+        longCopies = Arrays.copyOf(longCopies, count);
+        while (paces.size() < count) {
+            paces.add(new Pace());
+        }
+    }
+
+    /** Forgets a backend's past. Unless the pool has only just begun, it is brought in gradually. */
+    void joined(int backend) {
+        paces.set(backend, turn == 0 ? new Pace() : Pace.joiningAt(nowSeconds));
+    }
+
+    /** The backend that was last found quicker than the usual, or {@link Backends#NONE}. */
+    int quickBackend() {
+        return quickBackend;
+    }
+
+    /**
+     * Ranks a backend by the time that a copy is expected to take there. For a backend like any other it is its load.
+     * That counts the new copy too, and each copy of a long kind twice, since the others will soon be gone.
+     */
+    double cost(int backend, int copies) {
+        int load = copies + longCopies[backend];
+        Pace pace = paces.get(backend);
+        double slowdown = pace.slowdownNow(persistence.slope(), turn, nowSeconds);
+        double warmth = pace.warmth(nowSeconds);
+        return (slowdown == 1 ? 1 : asLoad(slowdown))
+                        * (warmth < 1 && random.nextDouble() > warmth ? COLD_COST : 1)
+                        * load
+                + (pace.isSuspect(turn, nowSeconds) ? SUSPECT_COST : 0)
+                + load * pace.overdue(nowSeconds);
+    }
+
+    /**
+     * The factor in load that is as bad as a slowdown. Where copies hardly slow each other, it is up to the slowdown's
+     * square. But that has been seen only at the usual loads, and beyond them a backend may well have a queue.
+     */
+    private double asLoad(double slowdown) {
+        double beyond = (1 / Math.max(LEAST_POWER, crowding.slope()) - 1) * Math.log(slowdown);
+        return slowdown * Math.exp(Math.copySign(Math.min(Math.abs(beyond), crowding.meanX()), beyond));
+    }
+
+    /**
+     * Whether a request would be answered sooner by waiting for a busy backend than by taking this free one.
+     *
+     * @param workAheadSeconds the backend time that must pass before its turn comes
+     */
+    boolean isWorthWaiting(int backend, Request<?> request, UsualTime usual, double workAheadSeconds) {
+        Pace pace = paces.get(backend);
+        if (running == 0 || !usual.isKnown() || !pace.isSurelySlow(turn, nowSeconds)) {
+            return false;
+        }
+        double busySlowdown = runningSlowdowns / running;
+        double saving = (pace.slowdown() - busySlowdown) * Math.exp(usual.meanLog());
+        return pace.slowdown() > WORTH_WAITING_FACTOR * busySlowdown
+                && workAheadSeconds / running < saving
+                && nowSeconds - request.arrivalSeconds < PATIENCE * saving;
+    }
+
+    void started(Copy<?> copy, UsualTime usual, int healthyBackends) {
+        Pace pace = paces.get(copy.backend());
+        pace.started(usual, crowding.slope() * Math.log(copy.atBackend()), turn, nowSeconds);
+        turn += 1.0 / healthyBackends;
+        copy.expectedSlowdown = pace.slowdown();
+        running++;
+        longCopies[copy.backend()] += copy.ofLongKind ? 1 : 0;
+        runningSlowdowns += copy.expectedSlowdown;
+    }
+
+    /**
+     * Takes a copy that has given back its slot. Only a good answer shows speed, but a cancelled copy can show its
+     * lack.
+     */
+    void ended(Copy<?> copy, UsualTime usual, double seconds, boolean served) {
+        if (copy.expectedSlowdown == 0) {
+            return;
+        }
+        runningSlowdowns = --running == 0 ? 0 : runningSlowdowns - copy.expectedSlowdown;
+        Pace pace = paces.get(copy.backend());
+        pace.heardFrom();
+        longCopies[copy.backend()] -= copy.ofLongKind ? 1 : 0;
+        double logDepth = Math.log(copy.atBackend());
+        double logCrowding = crowding.slope() * logDepth;
+        double logSeconds = Math.log(seconds + TINY_SECONDS) - logCrowding;
+        double logRatio = logSeconds - usual.meanLog();
+        double logSlowdown = pace.logSlowdown();
+        if (usual.isKnown() && (served || (copy.cancelled && logRatio > logSlowdown + usual.margin()))) {
+            persistence.add(pace.lastLog(), logRatio);
+            pace.add(logRatio, usual.margin(), copy.expectedSlowdown > 1);
+            quickBackend = pace.slowdown() < 1
+                    ? copy.backend()
+                    : quickBackend == copy.backend() ? Backends.NONE : quickBackend;
+        }
+        if (served && usual.isKnown()) {
+            crowding.add(logDepth, logRatio + logCrowding - logSlowdown);
+        }
+        if (served) {
+            usual.add(logSeconds, logSlowdown);
+        }
+    }
+}

@@ -1,0 +1,181 @@
+package dev.tailcut.core.dispatch;
+
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The scheduler's view of one request. Only the scheduler changes it; the driver keeps its own state in the owner. */
+public final class Request<T> {
+    /** Caps the damage of a request that kills every backend it reaches. */
+    private static final int MAX_RESENDS = 3;
+
+    private final T owner;
+    final boolean replicable;
+
+    /** The number of its kind. */
+    int kind;
+
+    double arrivalSeconds;
+
+    /** The backend that it must go to while that is healthy, or {@link Backends#NONE}. */
+    int pinned = Backends.NONE;
+
+    /** Position in order of arrival. */
+    long sequence;
+    /** The plan in force when the first copy started; it governs this request to its end. */
+    @Nullable
+    Plan plan;
+
+    @Nullable
+    Copy<T> newestCopy;
+    /** Its place in one of the shared queues, made when it first has to wait. */
+    @Nullable
+    QueueEntry<T> entry;
+    /** Its places in the backends' own queues. */
+    List<QueueEntry<T>> forks = List.of();
+
+    /** Copies that have yet to start. */
+    int unsent = 1;
+    /** The good answers that it takes. Above 1, each copy is one part of the answer. */
+    final int needed;
+
+    int answers;
+    int queuedOnArrival;
+
+    /** Copies that are expected to answer. */
+    int racing;
+
+    int slotsHeld;
+    int groupStart;
+    int groupEnd = Integer.MAX_VALUE;
+    boolean awaitingHedge;
+    /** The plan that it follows as a probe, or null if it is none. */
+    @Nullable
+    Plan probePlan;
+
+    /** Whether it is known to wait by design, and so needs no slot. */
+    boolean parked;
+
+    /** Whether it gets extra copies. One that does not may still be resent after a failure, if it is replicable. */
+    boolean copied;
+    /** Whether its plan gives it more than one copy. */
+    boolean hasSpares;
+
+    /** True until it is answered, exhausted or withdrawn. */
+    boolean open = true;
+
+    boolean retired;
+    boolean hasErrorResponse;
+    private int unanswered;
+
+    /** Only a {@code replicable} request may reach more than one backend. */
+    public Request(T owner, boolean replicable) {
+        this(owner, replicable, 1);
+    }
+
+    /** A request that needs several answers. Its plan must have that many copies, and none of them may fail. */
+    public Request(T owner, boolean replicable, int needed) {
+        this.needed = needed;
+        this.owner = owner;
+        this.replicable = replicable;
+        copied = replicable;
+    }
+
+    /**
+     * A request that is known to wait by design, such as a long poll. It starts at once, holds no slot, is never
+     * copied, and is not counted among the arrivals.
+     */
+    public static <T> Request<T> parked(T owner) {
+        var request = new Request<>(owner, false);
+        request.parked = true;
+        return request;
+    }
+
+    /** A request that gets no extra copy under any plan. If it is replicable, it is still resent after a failure. */
+    public static <T> Request<T> uncopied(T owner, boolean replicable) {
+        var request = new Request<>(owner, replicable);
+        request.copied = false;
+        return request;
+    }
+
+    /** Gives it the number of its kind, which is 0 otherwise. It must not have been submitted. */
+    public Request<T> ofKind(int number) {
+        kind = number;
+        return this;
+    }
+
+    /** Makes it wait for one backend, unless that is out. It must not be replicable, nor have been submitted. */
+    public Request<T> pinnedTo(int backend) {
+        pinned = backend;
+        return this;
+    }
+
+    public T owner() {
+        return owner;
+    }
+
+    /** The requests that were waiting for their first copy when it came. */
+    public int queuedOnArrival() {
+        return queuedOnArrival;
+    }
+
+    /** Whether its plan gives it more than one copy. It is settled before the first starts, so it needs no lock. */
+    public boolean hasSpares() {
+        return hasSpares;
+    }
+
+    public boolean isReplicable() {
+        return replicable;
+    }
+
+    boolean started() {
+        return newestCopy != null;
+    }
+
+    boolean hasStalledCopy() {
+        Copy<T> copy = newestCopy;
+        while (copy != null && copy.state != Copy.State.STALLED) {
+            copy = copy.previous;
+        }
+        return copy != null;
+    }
+
+    void noteFailure(Failure failure) {
+        hasErrorResponse |= failure == Failure.ERROR_RESPONSE || failure == Failure.LESSER_ANSWER;
+        unanswered += failure == Failure.NO_RESPONSE ? 1 : 0;
+    }
+
+    /** Whether the failures so far leave it both safe and useful to try one more backend. */
+    boolean mayResend() {
+        return !hasErrorResponse && unanswered <= (replicable ? MAX_RESENDS : 0);
+    }
+
+    boolean inGroup() {
+        return groupEnd != Integer.MAX_VALUE;
+    }
+
+    void leaveGroup() {
+        groupStart = 0;
+        groupEnd = Integer.MAX_VALUE;
+    }
+
+    /**
+     * A backend is out if it lies outside the group, has a copy running or queued, or has failed it or given a part.
+     */
+    boolean mayUse(int backend) {
+        if (backend < groupStart || backend >= groupEnd) {
+            return false;
+        }
+        for (Copy<T> copy = newestCopy; copy != null; copy = copy.previous) {
+            boolean gavePart = open && copy.state == Copy.State.WON;
+            if (copy.backend() == backend && (copy.holdsSlot || gavePart || copy.state == Copy.State.FAILED)) {
+                return false;
+            }
+        }
+        for (int i = 0; i < forks.size(); i++) {
+            if (forks.get(i).backend == backend) {
+                return false;
+            }
+        }
+        return true;
+    }
+}

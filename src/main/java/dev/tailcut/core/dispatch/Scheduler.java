@@ -1,0 +1,530 @@
+package dev.tailcut.core.dispatch;
+
+import dev.tailcut.core.dispatch.Copy.State;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.random.RandomGenerator;
+
+/**
+ * Decides which copy starts where, and which is dropped or cancelled. Not thread-safe.
+ *
+ * <p>Between calls, no waiting copy could use any free slot, unless it is waiting for a quicker backend. So each event
+ * needs only local work: a new copy looks for a free slot, and a freed slot looks for the oldest copy that may use it.
+ *
+ * <p>A request ends exactly once: {@link #answered} returns true for it, the driver hears that it is exhausted, or
+ * {@link #withdraw} returns true. Its copies keep their slots past that end, until each is released.
+ */
+public final class Scheduler<T> implements Steering {
+    private final Backends backends;
+    private final Queues<T> queues;
+
+    private final RandomGenerator random;
+    private final Driver<T> driver;
+    private final Budgets budgets = new Budgets();
+    private KindState[] kinds = {};
+    private int maxQueued;
+    private Plan plan;
+
+    private long sequence;
+    private long arrivals;
+    private int queued;
+
+    public Scheduler(int backends, int slots, int maxQueued, Plan plan, RandomGenerator random, Driver<T> driver) {
+        this.backends = new Backends(backends, slots, random);
+        this.queues = new Queues<>(this.backends);
+        this.maxQueued = maxQueued;
+        this.plan = plan;
+        this.random = random;
+        this.driver = driver;
+    }
+
+    @Override
+    public Occupancy occupancy() {
+        return new Occupancy(
+                arrivals,
+                queued,
+                backends.busySlots(),
+                backends.count(),
+                backends.healthyCount(),
+                backends.usableSlots());
+    }
+
+    @Override
+    public List<Member> members() {
+        return backends.members();
+    }
+
+    @Override
+    public void steer(Plan plan, Map<Integer, Probing> probing) {
+        this.plan = plan;
+        probing.keySet().forEach(this::kind);
+        for (int number = 0; number < kinds.length; number++) {
+            kinds[number].plan = plan.forKind(number);
+            kinds[number].probing = probing.getOrDefault(number, Probing.NONE);
+        }
+        backends.compact();
+        readClock();
+        if (queued > 0 && backends.freeCount() > 0) {
+            // Requests that are waiting for a quicker backend may have waited long enough.
+            refillAll();
+        }
+    }
+
+    @Override
+    public void limitIdleCopies(int copies) {
+        backends.setIdleBelow(copies);
+    }
+
+    @Override
+    public void limit(int backend, int copies, int copiesIfPinned) {
+        backends.setLimit(backend, copies, copiesIfPinned);
+        refill(backend);
+    }
+
+    @Override
+    public void expectCopySeconds(int kind, double mean) {
+        kind(kind).expectedSeconds = mean;
+    }
+
+    /** Takes a request. Returns false, and forgets the request, when the queue is full. */
+    public boolean submit(Request<T> request) {
+        return submit(request, Integer.MAX_VALUE);
+    }
+
+    /** Takes a request, unless the queue is full or {@code mostQueued} requests are waiting already. */
+    public boolean submit(Request<T> request, int mostQueued) {
+        request.sequence = ++sequence;
+        if (!request.parked) {
+            arrivals++;
+            if (queued >= Math.min(maxQueued, mostQueued)) {
+                return false;
+            }
+        }
+        request.arrivalSeconds = readClock();
+        KindState kind = kind(request.kind);
+        request.probePlan = isProbe(request, kind) ? kind.probing.plan() : null;
+        request.queuedOnArrival = queued++;
+        if (request.pinned != Backends.NONE && backends.isHealthy(request.pinned)) {
+            forkTo(request, request.pinned);
+        } else if (kind.plan.policy() == Policy.PARTIAL_FORK && request.probePlan == null && !request.parked) {
+            fork(request, kind.plan);
+        }
+        offer(request);
+        return true;
+    }
+
+    public void hedgeDue(Request<T> request) {
+        if (request.awaitingHedge) {
+            readClock();
+            request.awaitingHedge = false;
+            offer(request);
+        }
+    }
+
+    /** Reports a good answer, and returns true if it is the winner: the last one that the request needs. */
+    public boolean answered(Copy<T> copy) {
+        return answered(copy, false);
+    }
+
+    /** The same. With {@code sparingLosers}, the other copies run to their end even under a plan that cancels. */
+    public boolean answered(Copy<T> copy, boolean sparingLosers) {
+        if (!copy.canWin()) {
+            return false;
+        }
+        Request<T> request = copy.request;
+        Plan bound = planOf(request);
+        copy.state = State.WON;
+        if (++request.answers < request.needed) {
+            request.racing--;
+            return false;
+        }
+        close(request, bound.abortsLosers() && !sparingLosers);
+        if (bound.spares() != Spares.ALWAYS || request.awaitingHedge) {
+            dropUnsent(request);
+        }
+        return true;
+    }
+
+    /** Whether another copy of the same request is in the race, or is still to start. */
+    public boolean hasRival(Copy<T> copy) {
+        return copy.request.unsent > 0 || copy.request.racing > (copy.state == State.RACING ? 1 : 0);
+    }
+
+    /** Takes a copy out of the race. It keeps its slot, since an error's body may still be on its way. */
+    public void failed(Copy<T> copy, Failure failure) {
+        if (copy.canWin()) {
+            leaveRace(copy, State.FAILED, failure);
+        }
+    }
+
+    /** Stops counting on a copy whose backend seems frozen. If none is left to count on, another is sent as a retry. */
+    public void stalled(Copy<T> copy) {
+        if (copy.state == State.RACING && copy.request.replicable) {
+            leaveRace(copy, State.STALLED, Failure.NO_RESPONSE);
+        }
+    }
+
+    /**
+     * Gives back the slot of a copy whose request has turned out to wait by design. The copy stays in the race, and
+     * still counts when the least loaded backend is chosen. No further copy of the request is due.
+     */
+    public void park(Copy<T> copy, double seconds) {
+        if (copy.holdsSlot && !copy.parked) {
+            copy.parked = true;
+            // A wait is not work, so a first copy earns no budget by it.
+            if (copy.extra) {
+                budgets.account(copy, kind(copy.request.kind), planOf(copy.request), seconds);
+            }
+            backends.paces.ended(copy, kind(copy.request.kind).usual, seconds, false);
+            backends.park(copy.backend());
+            backends.release(copy.backend());
+            dropUnsent(copy.request);
+            refill(copy.backend());
+        }
+    }
+
+    /**
+     * Gives back the slot of a copy that has run for the given time. The copy must be out of the race, unless it is the
+     * only copy of a request that cannot be replicated; such a copy is released again once it is out. Otherwise a
+     * second call does nothing.
+     *
+     * @param served whether it ran to a good answer, and so shows its backend's speed, as a quick error does not
+     */
+    public void release(Copy<T> copy, double seconds, boolean served) {
+        if (copy.canWin() && copy.request.replicable) {
+            throw new IllegalStateException("a racing copy must answer or fail before it is released");
+        }
+        if (copy.holdsSlot) {
+            copy.holdsSlot = false;
+            copy.request.slotsHeld--;
+            if (copy.parked) {
+                backends.unpark(copy.backend());
+            } else {
+                readClock();
+                KindState kind = kind(copy.request.kind);
+                budgets.account(copy, kind, planOf(copy.request), seconds);
+                backends.paces.ended(copy, kind.usual, seconds, served);
+                backends.release(copy.backend());
+                refill(copy.backend());
+            }
+        }
+        retireIfDone(copy.request);
+    }
+
+    /** Drops the waiting copies of a request whose client left or whose time ran out. True if this ended it. */
+    public boolean withdraw(Request<T> request) {
+        boolean wasOpen = request.open;
+        if (wasOpen) {
+            queued -= request.started() ? 0 : 1;
+            close(request, planOf(request).abortsLosers() || planOf(request).backendsCancel());
+        }
+        dropUnsent(request);
+        retireIfDone(request);
+        return wasOpen;
+    }
+
+    /** Adds backends up to the given count. They begin unhealthy. */
+    public void grow(int count) {
+        if (count > backends.count()) {
+            backends.grow(count);
+            queues.grow();
+        }
+    }
+
+    /** Gives the number of a backend that has left to a newcomer, which inherits nothing from it. */
+    public void reassign(int backend) {
+        backends.reassign(backend);
+    }
+
+    /** Sets the slots and the queue's length. Copies and requests that are beyond them already carry on. */
+    public void resize(int slots, int mostQueued) {
+        maxQueued = mostQueued;
+        backends.setSlots(slots);
+        refillAll();
+    }
+
+    public boolean isRunningAt(int backend) {
+        return backends.hasCopiesAt(backend);
+    }
+
+    /** An unhealthy backend gets no new copies. Those it is running carry on. */
+    public void setHealthy(int backend, boolean healthy) {
+        readClock();
+        backends.setHealthy(backend, healthy);
+        if (healthy) {
+            refill(backend);
+            return;
+        }
+        for (QueueEntry<T> entry = queues.headAt(backend); entry != null; entry = queues.headAt(backend)) {
+            queues.remove(entry);
+            if (entry.request.forks.isEmpty()) {
+                entry.request.leaveGroup();
+                offer(entry.request);
+            }
+        }
+        queues.resumed().forEach(this::rescue);
+    }
+
+    private KindState kind(int number) {
+        if (number >= kinds.length) {
+            KindState[] known = kinds;
+            kinds = new KindState[number + 1];
+            Arrays.setAll(kinds, each -> each < known.length ? known[each] : new KindState(plan.forKind(each)));
+        }
+        return kinds[number];
+    }
+
+    /** Only placement by speed needs the time, so no other pays for reading it. */
+    private double readClock() {
+        double now = plan.placement() == Placement.FASTEST ? driver.now() : 0;
+        backends.paces.setTime(now);
+        return now;
+    }
+
+    private boolean isProbe(Request<T> request, KindState kind) {
+        if (kind.probing.share() == 0 || !request.copied || !budgets.allowProbe(kind)) {
+            return false;
+        }
+        // One that could not have its copies would do worse than under a plan that gives some.
+        boolean mayForgoPlan = kind.plan.replicas() == 1 || (backends.freeCount() >= 2 && leavesRoomToProbe(2));
+        return queued == 0 && mayForgoPlan && random.nextDouble() < kind.probing.share();
+    }
+
+    /**
+     * A probe leaves a quarter of the slots free, so that probing never causes the queue that it would then measure.
+     */
+    private boolean leavesRoomToProbe(int copies) {
+        return backends.usableSlots() - backends.busySlots() - copies >= backends.usableSlots() / 4;
+    }
+
+    private void fork(Request<T> request, Plan plan) {
+        int backend = backends.pickHealthy(plan.placement(), request);
+        if (plan.groups() && backend != Backends.NONE) {
+            joinGroup(request, backend, plan.fork());
+            int size = request.groupEnd - request.groupStart;
+            for (int i = 0; i < size && request.unsent > 0; i++) {
+                forkTo(request, request.groupStart + (backend - request.groupStart + i) % size);
+            }
+            return;
+        }
+        for (int forks = 1; backend != Backends.NONE; forks++) {
+            forkTo(request, backend);
+            boolean more = forks < plan.fork() && request.unsent > 0;
+            backend = more ? backends.pickHealthy(plan.placement(), request) : Backends.NONE;
+        }
+    }
+
+    private void forkTo(Request<T> request, int backend) {
+        if (request.parked || backends.hasSlotFor(request, backend)) {
+            start(request, backend);
+        } else if (backends.isHealthy(backend)) {
+            queues.awaitAt(request, backend);
+        }
+    }
+
+    /** Starts as many of the request's due copies as have a slot, and leaves the rest waiting. */
+    private void offer(Request<T> request) {
+        while (request.unsent > 0 && !request.awaitingHedge && request.forks.isEmpty()) {
+            Placement placement = planOf(request).placement();
+            int backend =
+                    request.parked ? backends.pickHealthy(placement, request) : backends.pickFree(placement, request);
+            if (backend == Backends.NONE || waitsForAQuickerOne(request, backend, queued)) {
+                queues.await(request);
+                return;
+            }
+            start(request, backend);
+        }
+    }
+
+    /** Whether a request at the given place in the queue is better off leaving a slow backend's slot free. */
+    private boolean waitsForAQuickerOne(Request<T> request, int backend, int place) {
+        return plan.placement() == Placement.FASTEST
+                && !request.started()
+                && !request.parked
+                && request.forks.isEmpty()
+                && backends.isWorthWaiting(
+                        backend, request, kind(request.kind).usual, place * budgets.typicalSeconds());
+    }
+
+    private void refillAll() {
+        for (int backend = 0; backend < backends.count(); backend++) {
+            refill(backend);
+        }
+    }
+
+    private void refill(int backend) {
+        while (backends.hasFreeSlot(backend)) {
+            QueueEntry<T> entry = queues.nextFor(backend);
+            if (entry != null && waitsForAQuickerOne(entry.request, backend, 1)) {
+                // The newest request has the longest wait ahead of it, and so the most to gain by a slow backend.
+                entry = queues.newest();
+                entry = entry != null && waitsForAQuickerOne(entry.request, backend, queued) ? null : entry;
+            }
+            if (entry == null) {
+                return;
+            }
+            queues.remove(entry);
+            start(entry.request, backend);
+            offer(entry.request);
+        }
+        // Pinned requests may have a higher limit.
+        for (QueueEntry<T> entry = queues.headAt(backend);
+                entry != null && backends.hasSlotFor(entry.request, backend);
+                entry = queues.headAt(backend)) {
+            queues.remove(entry);
+            start(entry.request, backend);
+        }
+    }
+
+    /** Starts the request's next copy, unless it is an extra one that lacks budget or room. A retry is not extra. */
+    private void start(Request<T> request, int backend) {
+        boolean extra = request.racing + request.answers >= request.needed || !request.open;
+        if (extra && !allowsExtraCopy(request, backend)) {
+            dropUnsent(request);
+            retireIfDone(request);
+            return;
+        }
+        if (!request.started()) {
+            queued--;
+            bind(request, backend);
+        }
+        if (request.parked) {
+            backends.park(backend);
+        } else {
+            backends.acquire(backend);
+        }
+        var copy = new Copy<>(request, backend, request.newestCopy, backends.runningAt(backend), backends.busySlots());
+        copy.parked = request.parked;
+        copy.extra = extra;
+        copy.ofLongKind = budgets.isLong(kind(request.kind));
+        if (extra) {
+            budgets.payAhead(copy, kind(request.kind), planOf(request));
+        }
+        if (plan.placement() == Placement.FASTEST && !copy.parked) {
+            backends.paces.started(copy, kind(request.kind).usual, backends.healthyCount());
+        }
+        request.newestCopy = copy;
+        request.slotsHeld++;
+        if (request.open) {
+            request.racing++;
+        } else {
+            copy.state = State.LOST;
+        }
+        if (--request.unsent == 0) {
+            queues.removeAll(request);
+        }
+        driver.start(copy);
+    }
+
+    private boolean allowsExtraCopy(Request<T> request, int backend) {
+        Plan bound = planOf(request);
+        KindState kind = kind(request.kind);
+        return budgets.allowExtraCopy(request, kind, bound)
+                && (request.probePlan == null || leavesRoomToProbe(1))
+                && (plan.byKind().isEmpty() || budgets.leavesRoom(kind, backends.usableSlots()))
+                && (bound.spares() != Spares.IDLE_ONLY || backends.isIdle(backend));
+    }
+
+    /** Fixes a request's plan as late as possible, so that a backlog drains under the plan chosen to drain it. */
+    private void bind(Request<T> request, int backend) {
+        Plan bound = request.probePlan != null ? request.probePlan : kind(request.kind).plan;
+        request.plan = bound;
+        if (!request.copied || bound.replicas() == 1) {
+            return;
+        }
+        if (bound.groups() && !request.inGroup() && request.forks.isEmpty()) {
+            joinGroup(request, backend, bound.fork());
+        }
+        int reachable = request.inGroup()
+                ? backends.healthyWithin(request.groupStart, request.groupEnd)
+                : backends.healthyCount();
+        request.unsent = Math.min(bound.replicas(), reachable);
+        request.hasSpares = request.unsent > 1;
+        if (request.unsent > 1 && bound.delaySeconds() > 0 && request.forks.isEmpty()) {
+            request.awaitingHedge = true;
+            driver.scheduleHedge(request, bound.delaySeconds());
+        }
+    }
+
+    private void joinGroup(Request<T> request, int backend, int size) {
+        request.groupStart = backend - backend % size;
+        request.groupEnd = Math.min(request.groupStart + size, backends.count());
+        backends.turnTo(request.groupEnd);
+    }
+
+    private void leaveRace(Copy<T> copy, State state, Failure failure) {
+        copy.request.racing -= copy.state == State.RACING ? 1 : 0;
+        copy.state = state;
+        copy.request.noteFailure(failure);
+        if (failure == Failure.LESSER_ANSWER) {
+            dropUnsent(copy.request);
+        }
+        rescue(copy.request);
+    }
+
+    /** Finds another copy for a request that has none left in the race, or else ends it. */
+    private void rescue(Request<T> request) {
+        if (!request.open || request.racing > 0 || !request.forks.isEmpty()) {
+            return;
+        }
+        request.leaveGroup();
+        request.awaitingHedge = false;
+        if (request.unsent == 0 && request.mayResend()) {
+            request.unsent = 1;
+        }
+        queues.removeAll(request);
+        offer(request);
+        // An idle-only spare never queues in order to improve on an error: that would add load to a tier shedding it.
+        boolean worthWaiting = request.mayResend() || planOf(request).spares() != Spares.IDLE_ONLY;
+        if (request.racing == 0 && !(request.unsent > 0 && worthWaiting && hasUntriedBackend(request))) {
+            dropUnsent(request);
+            if (!request.hasStalledCopy()) {
+                close(request, false);
+                driver.exhausted(request);
+                retireIfDone(request);
+            }
+        }
+    }
+
+    private boolean hasUntriedBackend(Request<T> request) {
+        int tried = 0;
+        for (Copy<T> copy = request.newestCopy; copy != null; copy = copy.previous) {
+            tried += backends.isHealthy(copy.backend()) ? 1 : 0;
+        }
+        return tried < backends.healthyCount();
+    }
+
+    private void close(Request<T> request, boolean abortLosers) {
+        request.open = false;
+        request.racing = 0;
+        for (Copy<T> copy = request.newestCopy; copy != null; copy = copy.previous) {
+            if (copy.canWin()) {
+                copy.state = State.LOST;
+                if (abortLosers) {
+                    copy.cancelled = true;
+                    driver.cancel(copy);
+                }
+            }
+        }
+    }
+
+    private void dropUnsent(Request<T> request) {
+        if (request.unsent > 0) {
+            request.unsent = 0;
+            request.awaitingHedge = false;
+            queues.removeAll(request);
+        }
+    }
+
+    private void retireIfDone(Request<T> request) {
+        if (!request.open && !request.retired && request.unsent == 0 && request.slotsHeld == 0) {
+            request.retired = true;
+            driver.retired(request);
+        }
+    }
+
+    private Plan planOf(Request<T> request) {
+        return request.plan != null ? request.plan : kind(request.kind).plan;
+    }
+}

@@ -1,0 +1,37 @@
+package dev.tailcut.core.dispatch;
+
+import java.util.List;
+import java.util.Map;
+
+/** What a controller can see of a scheduler and do to it. */
+public interface Steering {
+    Occupancy occupancy();
+
+    /** The backends, by their numbers. */
+    List<Member> members();
+
+    /**
+     * Sets the plan for every request that has not started yet, queued ones included, and the kinds that are probed.
+     */
+    void steer(Plan plan, Map<Integer, Probing> probing);
+
+    /** Sets how many copies a backend may run at once, within its configured slots. Those it is running carry on. */
+    default void limit(int backend, int copies) {
+        limit(backend, copies, copies);
+    }
+
+    /** The same, but a request that is pinned to the backend, and so can go to no other, has a higher limit. */
+    void limit(int backend, int copies, int copiesIfPinned);
+
+    /**
+     * Keeps idle-only copies from any backend that has no limit of its own and is running this many copies already.
+     * First copies are not affected.
+     */
+    void limitIdleCopies(int copies);
+
+    /**
+     * Gives the mean time of a kind's copy that runs to its end, which a plan that cancels cannot see but its budget
+     * needs.
+     */
+    void expectCopySeconds(int kind, double mean);
+}

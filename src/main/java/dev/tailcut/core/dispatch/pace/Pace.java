@@ -1,0 +1,175 @@
+package dev.tailcut.core.dispatch.pace;
+
+/**
+ * How slow one backend is at present. Each copy's time is taken over its kind's usual time, in logarithms.
+ *
+ * <p>It keeps the mean of those since the backend last changed. One unusually slow copy is a straggler, but two in a
+ * row are a change, and so is one unusually quick copy of a backend that was slow. The mean counts only where it is
+ * beyond chance, so backends that are alike are all given a slowdown of exactly 1.
+ */
+public final class Pace {
+    /** The mean rests on at most this many copies, which shows a backend that is a third slower than the others. */
+    private static final int SPAN = 32;
+
+    /** When an avoided backend is tried again, its past counts as no more than this many copies. */
+    private static final int SPAN_AT_A_RETRY = 4;
+
+    /**
+     * Of two copies that are just unusual, the mean is beyond chance at this many margins over the root of the count.
+     */
+    private static final double MARGINS = 1.4;
+
+    /** A difference of under about 30% gains little, and would send every dispatcher to the same backends. */
+    private static final double LEAST_LOG_SLOWDOWN = 0.25;
+
+    /** An avoided backend is first tried again after this many of its turns, and then after twice as many each time. */
+    private static final int FIRST_RETRY_TURNS = 8;
+
+    /** It then gets under 0.4% of the requests even in a pool of two, which is well within the 1% beyond p99. */
+    private static final int LAST_RETRY_TURNS = 128;
+
+    /** In light traffic it is tried this often all the same, so that a backend that has mended is not idle for long. */
+    private static final double LONGEST_RETRY_SECONDS = 30;
+
+    /** A pause slows all copies at once. So slowness is lasting only once this many later copies have been slow too. */
+    private static final int CONFIRMATIONS = 2;
+
+    /** A backend that has joined gets its full share after this long, in which its caches and its compiler warm up. */
+    private static final double JOINING_SECONDS = 10;
+
+    /** Until then, the slowdown counts for no more than this. */
+    private static final double MOST_UNCONFIRMED = 2;
+
+    private double meanLog;
+    private int count;
+    private double logSlowdown;
+    private double slowdown = 1;
+
+    /** The last copy's figure if it was unusually slow, or else NaN. */
+    private double surprise = Double.NaN;
+
+    /** The last copy's figure, or 0 if there has been none. */
+    private double lastLog;
+
+    private int confirmations;
+    private int retryTurns = FIRST_RETRY_TURNS;
+    private double lastTurn;
+    private double lastSeconds;
+    private double joinedSeconds = Double.NEGATIVE_INFINITY;
+
+    // Of the copies that have started since the backend last ended one, the first to become unusually slow.
+    private double overdueSeconds = Double.POSITIVE_INFINITY;
+    private double awaitedUsualSeconds = 1;
+
+    public static Pace joiningAt(double nowSeconds) {
+        var pace = new Pace();
+        pace.joinedSeconds = nowSeconds;
+        return pace;
+    }
+
+    /** What its finished copies show. */
+    public double slowdown() {
+        return slowdown;
+    }
+
+    public double logSlowdown() {
+        return logSlowdown;
+    }
+
+    /**
+     * The slowdown to place a copy by: its lasting one, or what its last copy foretells if that is worse.
+     *
+     * @param persistence the share of a copy's slowness that carries over to the next
+     * @param turn counts rounds of the pool
+     */
+    public double slowdownNow(double persistence, double turn, double nowSeconds) {
+        if (isDueARetry(turn, nowSeconds)) {
+            return Math.min(slowdown, 1);
+        }
+        double lasting = confirmations < CONFIRMATIONS ? Math.min(slowdown, MOST_UNCONFIRMED) : slowdown;
+        double logForetold = persistence * lastLog;
+        return logForetold > LEAST_LOG_SLOWDOWN ? Math.max(lasting, Math.exp(logForetold)) : lasting;
+    }
+
+    public double lastLog() {
+        return lastLog;
+    }
+
+    /** For how many usual times it has been silent since a copy became overdue. */
+    public double overdue(double nowSeconds) {
+        return Math.max(0, nowSeconds - overdueSeconds) / awaitedUsualSeconds;
+    }
+
+    /** Whether its last copy was unusually slow, which may be the start of a spell. */
+    public boolean isSuspect(double turn, double nowSeconds) {
+        return !Double.isNaN(surprise) && !isDueARetry(turn, nowSeconds);
+    }
+
+    /** Whether it is so surely slow that a request may do better to wait for another. */
+    public boolean isSurelySlow(double turn, double nowSeconds) {
+        return confirmations >= CONFIRMATIONS && !isDueARetry(turn, nowSeconds);
+    }
+
+    /** How far it has come since it joined, from 0 to 1. */
+    public double warmth(double nowSeconds) {
+        return Math.min(1, (nowSeconds - joinedSeconds) / JOINING_SECONDS);
+    }
+
+    public void started(UsualTime usual, double logCrowding, double turn, double nowSeconds) {
+        if (slowdown > 1 && isDueARetry(turn, nowSeconds)) {
+            retryTurns = Math.min(2 * retryTurns, LAST_RETRY_TURNS);
+            count = Math.min(count, SPAN_AT_A_RETRY);
+        }
+        lastTurn = turn;
+        lastSeconds = nowSeconds;
+        if (usual.isKnown()) {
+            double usualSeconds = Math.exp(usual.meanLog() + logCrowding);
+            double overdue = nowSeconds + usualSeconds * Math.exp(logSlowdown + usual.margin());
+            if (overdue < overdueSeconds) {
+                overdueSeconds = overdue;
+
+                awaitedUsualSeconds = usualSeconds;
+            }
+        }
+    }
+
+    public void heardFrom() {
+        overdueSeconds = Double.POSITIVE_INFINITY;
+    }
+
+    /**
+     * Takes a copy's time.
+     *
+     * @param logRatio the logarithm of the time over its kind's usual time
+     * @param margin how far that must be from the mean to be unusual
+     * @param wasExpected whether the backend was thought slow when the copy started
+     */
+    public void add(double logRatio, double margin, boolean wasExpected) {
+        lastLog = logRatio;
+        boolean slow = logRatio > logSlowdown + margin;
+        if (slow && !Double.isNaN(surprise)) {
+            restart(Math.min(surprise, logRatio), 2);
+        } else if (slowdown > 1 && logRatio < meanLog - margin) {
+            restart(logRatio, 1);
+        } else {
+            count = Math.min(count + 1, SPAN);
+            meanLog += (Math.min(logRatio, logSlowdown + margin) - meanLog) / count;
+            surprise = slow ? logRatio : Double.NaN;
+        }
+        boolean beyondChance = Math.abs(meanLog) > Math.max(LEAST_LOG_SLOWDOWN, MARGINS * margin / Math.sqrt(count));
+        logSlowdown = beyondChance ? meanLog : 0;
+        slowdown = beyondChance ? Math.exp(meanLog) : 1;
+        confirmations = slowdown > 1 ? confirmations + (wasExpected && confirmations < CONFIRMATIONS ? 1 : 0) : 0;
+        retryTurns = slowdown > 1 ? retryTurns : FIRST_RETRY_TURNS;
+    }
+
+    private void restart(double logRatio, int copies) {
+        meanLog = logRatio;
+        count = copies;
+        surprise = Double.NaN;
+    }
+
+    private boolean isDueARetry(double turn, double nowSeconds) {
+        return turn - lastTurn >= retryTurns || nowSeconds - lastSeconds >= LONGEST_RETRY_SECONDS;
+    }
+}

@@ -1,0 +1,4 @@
+@NullMarked
+package dev.tailcut.core.dispatch.pace;
+
+import org.jspecify.annotations.NullMarked;

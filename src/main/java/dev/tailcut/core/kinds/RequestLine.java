@@ -1,0 +1,45 @@
+package dev.tailcut.core.kinds;
+
+import java.util.List;
+
+/**
+ * What a request's kind is told from.
+ *
+ * @param host the Host field, which may have a port, or be empty
+ * @param target the path with its query
+ */
+public record RequestLine(String method, String host, String target) {
+    /** Paths with more segments than this are taken to have this many, so that a crawler's make few kinds. */
+    static final int MAX_DEPTH = 8;
+
+    /** What tells kinds apart comes early in a target. A sample keeps this much, so that samples take little memory. */
+    private static final int KEPT_CHARS = 256;
+
+    public RequestLine shortened() {
+        return new RequestLine(shortened(method), shortened(host), shortened(target));
+    }
+
+    int pathEnd() {
+        int query = target.indexOf('?');
+        return query < 0 ? target.length() : query;
+    }
+
+    /** The number of the path's segments, or 0 if the target is not a path. */
+    int depth() {
+        int depth = 0;
+        int end = target.startsWith("/") ? pathEnd() : 0;
+        for (int slash = 0; slash >= 0 && slash < end && depth < MAX_DEPTH; slash = target.indexOf('/', slash + 1)) {
+            depth++;
+        }
+        return depth;
+    }
+
+    /** The path's segments. The last of {@link #MAX_DEPTH} holds all the rest. */
+    List<String> segments() {
+        return List.of(target.substring(1, pathEnd()).split("/", MAX_DEPTH));
+    }
+
+    private static String shortened(String text) {
+        return text.length() > KEPT_CHARS ? text.substring(0, KEPT_CHARS) : text;
+    }
+}

@@ -1,0 +1,4 @@
+@NullMarked
+package dev.tailcut.core.kinds;
+
+import org.jspecify.annotations.NullMarked;

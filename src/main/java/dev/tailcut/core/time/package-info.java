@@ -1,0 +1,4 @@
+@NullMarked
+package dev.tailcut.core.time;
+
+import org.jspecify.annotations.NullMarked;

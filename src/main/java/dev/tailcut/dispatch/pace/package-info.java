@@ -1,4 +1,0 @@
-@NullMarked
-package dev.tailcut.dispatch.pace;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,158 @@
+package dev.tailcut.files.csv;
+
+import dev.tailcut.files.csv.RowReader.Row;
+import dev.tailcut.model.trace.Numbers;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+
+/** Looks for signs that the columns which were taken for service times hold something else. */
+final class ColumnDoubts {
+    /** With fewer rows, copies could fall into any of these patterns by chance. */
+    private static final int MIN_ROWS = 20;
+    /** A histogram has few rows, and chance sorts eight times once in 40,000 files. */
+    private static final int MIN_SORTED_ROWS = 8;
+    /** The share of rows that must show a pattern. The rest allows for errors and retries. */
+    private static final double NEARLY_ALL = 0.95;
+    /** Copies are drawn from one distribution, or from a slow backend's, so their medians lie within this factor. */
+    private static final double MAX_MEDIAN_FACTOR = 8;
+    /** nginx rounds each of its times to this, so the part may exceed the whole by as much. */
+    private static final double ROUNDING = 0.00101;
+
+    private static final Pattern SUMMARY = Pattern.compile(
+            "(?i)(.*[^a-z])?(le|buckets?|bins?|freq|frequency|percentile|quantile|cumulative|p(50|75|9\\d+)|9\\d%)"
+                    + "([^a-z].*)?");
+    private static final Pattern COUNT = Pattern.compile("(?i)(total)?[ _]?(counts?|samples|requests|hits|n)");
+    private static final Pattern COPY = Pattern.compile(
+            "(?i)(.*[^a-z])?(copy|replica|first|second|third|winner|loser|fast(e(r|st))?|slow(e(r|st))?|primary|backup"
+                    + "|[a-d]|[a-z]+_?[0-4])([^a-z0-9].*)?");
+    private static final String NAME_IT =
+            "name the column of times with --columns, or describe a log with --log-format";
+
+    /** What is wrong, and what the user can do. */
+    record Doubt(String cause, String mend) {}
+
+    private final Columns columns;
+    private final List<Row> data;
+
+    private ColumnDoubts(Columns columns, List<Row> data) {
+        this.columns = columns;
+        this.data = data;
+    }
+
+    static Optional<Doubt> about(Columns columns, List<Row> data) {
+        var doubts = new ColumnDoubts(columns, data);
+        List<Integer> all = columns.durations;
+        return doubts.summary()
+                .or(() ->
+                        all.stream().flatMap(one -> doubts.alone(one).stream()).findFirst())
+                .or(() -> all.stream()
+                        .skip(1)
+                        .flatMap(other -> doubts.together(all.get(0), other).stream())
+                        .findFirst());
+    }
+
+    private Optional<Doubt> summary() {
+        boolean sorted = isSorted(values(columns.durations.get(0)), 3);
+        boolean named = IntStream.range(0, columns.width()).anyMatch(column -> {
+            String name = columns.name(column).text();
+            boolean isTime = columns.durations.contains(column);
+            return ((sorted || isTime) && SUMMARY.matcher(name).matches())
+                    || (sorted && COUNT.matcher(name).matches() && !columns.countsRows(column));
+        });
+        return named
+                ? Optional.of(new Doubt(
+                        "it is a histogram or a table of percentiles, and not the time of each request",
+                        "give an access log, or the raw results of a load test"))
+                : Optional.empty();
+    }
+
+    private Optional<Doubt> alone(int column) {
+        double[] values = values(column);
+        String name = columns.describe(column);
+        boolean several = columns.durations.size() > 1;
+        if (values.length > 0 && Arrays.stream(values).allMatch(Numbers::isEpoch)) {
+            return Optional.of(new Doubt(name + " holds timestamps, and not service times", NAME_IT));
+        }
+        if (!columns.name(column).namesDuration() && Numbers.areStatuses(values)) {
+            return Optional.of(new Doubt(name + " holds status codes, and not service times", NAME_IT));
+        }
+        if (several
+                && isSorted(values, MIN_SORTED_ROWS)
+                && !COPY.matcher(columns.name(column).text()).matches()) {
+            return Optional.of(new Doubt(
+                    name + " only rises, as timestamps do, or the bounds of a histogram, so it holds no copies",
+                    NAME_IT + "; a histogram cannot be used"));
+        }
+        return Optional.empty();
+    }
+
+    private Optional<Doubt> together(int one, int other) {
+        List<double[]> pairs = data.stream()
+                .map(row -> new double[] {comparable(row, one), comparable(row, other)})
+                .filter(pair -> !Double.isNaN(pair[0] + pair[1]))
+                .toList();
+        if (pairs.size() < MIN_ROWS
+                || (COPY.matcher(columns.name(one).text()).matches()
+                        && COPY.matcher(columns.name(other).text()).matches())) {
+            return Optional.empty();
+        }
+        String both = columns.describe(one) + " and " + columns.describe(other);
+        String mend = "name one with --columns " + (other + 1) + ", or, if they are copies, both with --columns "
+                + (one + 1) + "," + (other + 1);
+        double factor = median(pairs, 0) / median(pairs, 1);
+        if (factor > MAX_MEDIAN_FACTOR || factor < 1 / MAX_MEDIAN_FACTOR) {
+            return Optional.of(new Doubt(
+                    both + " differ too much to be copies: one may be a size, a count or a part of the time", NAME_IT));
+        }
+        double slack = median(pairs, 0) > 3 * ROUNDING ? ROUNDING : 0;
+        long above = pairs.stream().filter(pair -> pair[0] >= pair[1] - slack).count();
+        long below = pairs.stream().filter(pair -> pair[1] >= pair[0] - slack).count();
+        long unequal = pairs.stream().filter(pair -> pair[0] != pair[1]).count();
+        long contrary = pairs.size() - Math.max(above, below);
+        return unequal > 0 && contrary <= (1 - NEARLY_ALL) * unequal && (slack > 0 || unequal >= MIN_ROWS / 2)
+                ? Optional.of(new Doubt(
+                        both + " look like two timings of one copy, such as the client's and the backend's, since one"
+                                + " is hardly ever below the other",
+                        mend))
+                : Optional.empty();
+    }
+
+    /** A cell's number, in microseconds if the cell or its column names a unit. */
+    private double comparable(Row row, int column) {
+        double number = number(row.cell(column));
+        return DecimalMark.unitIn(row.cell(column))
+                .or(() -> columns.name(column).unit())
+                .map(unit -> unit.toSeconds(number) * 1e6)
+                .orElse(number);
+    }
+
+    private double[] values(int column) {
+        return data.stream()
+                .mapToDouble(row -> number(row.cell(column)))
+                .filter(Double::isFinite)
+                .toArray();
+    }
+
+    private static double number(String cell) {
+        double withComma = cell.indexOf('.') < 0 ? DecimalMark.COMMA.parse(cell) : Double.NaN;
+        double withPoint = Double.isNaN(withComma) ? DecimalMark.POINT.parse(cell) : withComma;
+        return Double.isNaN(withPoint) ? DecimalMark.COMMA.parse(cell) : withPoint;
+    }
+
+    private static boolean isSorted(double[] values, int leastRows) {
+        long falls = IntStream.range(1, values.length)
+                .filter(i -> values[i] < values[i - 1])
+                .count();
+        long rises = IntStream.range(1, values.length)
+                .filter(i -> values[i] > values[i - 1])
+                .count();
+        return rises >= leastRows - 1 && rises >= NEARLY_ALL * (rises + falls);
+    }
+
+    private static double median(List<double[]> pairs, int side) {
+        return Numbers.median(pairs.stream().mapToDouble(pair -> pair[side]).toArray());
+    }
+}

@@ -1,0 +1,102 @@
+package dev.tailcut.files.logs;
+
+import dev.tailcut.files.csv.TraceOptions;
+import dev.tailcut.files.csv.TraceReader;
+import dev.tailcut.files.text.InputFile;
+import dev.tailcut.files.text.TextInput;
+import dev.tailcut.files.text.TraceException;
+import dev.tailcut.model.trace.Trace;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.function.LongConsumer;
+import java.util.regex.Pattern;
+
+/** Reads the files that record a tier's requests, and tells by their content whether they are traces or logs. */
+public final class Recordings {
+    /** A key that only a scenario has at the start of a line. */
+    private static final Pattern YAML_SCENARIO =
+            Pattern.compile("(?m)^\\h*\"?(backends|arrivals|service|kinds)\"?\\h*:");
+    /** Two objects, one after the other, which no scenario is. */
+    private static final Pattern JSON_LOG = Pattern.compile("}\\h*\\R\\s*\\{");
+
+    private final TraceOptions options;
+    private final TraceReader traces;
+    private final LogReader logs;
+    private boolean hasTraces;
+    private boolean hasLogs;
+
+    private Recordings(TraceOptions options, LongConsumer onRows) {
+        this.options = options;
+        traces = new TraceReader(onRows);
+        logs = new LogReader(onRows);
+    }
+
+    /** Reads all the files as one trace, and regularly passes the number of rows read to {@code onRows}. */
+    public static Trace read(List<Path> paths, TraceOptions options, LongConsumer onRows) {
+        try (InputFile first = InputFile.open(paths.get(0))) {
+            return read(first, paths.subList(1, paths.size()), options, onRows);
+        }
+    }
+
+    /** As above, where the first file is already open. */
+    public static Trace read(InputFile first, List<Path> others, TraceOptions options, LongConsumer onRows) {
+        var recordings = new Recordings(options, onRows);
+        var seen = new HashSet<>(List.of(first.path().toAbsolutePath().normalize()));
+        recordings.add(first);
+        for (Path path : others) {
+            try (InputFile file = InputFile.open(path)) {
+                if (!seen.add(path.toAbsolutePath().normalize())) {
+                    throw file.error("it is named twice, which would double its requests");
+                }
+                recordings.add(file);
+            }
+        }
+        String name = first.name() + (others.isEmpty() ? "" : " and " + others.size() + " more");
+        if (!recordings.hasLogs && !recordings.hasTraces) {
+            throw new TraceException(name + ": it holds no rows; give a log that has requests in it");
+        }
+        return recordings.hasTraces ? recordings.traces.toTrace(name) : recordings.logs.toTrace(name);
+    }
+
+    /** Whether a file is a scenario, or at least was meant as one. */
+    public static boolean isScenario(InputFile file) {
+        String opening = file.opening().strip();
+        if (file.name().toLowerCase(Locale.ROOT).matches(".*\\.ya?ml")) {
+            return true;
+        }
+        return !opening.startsWith("[")
+                && !JSON_LOG.matcher(opening).find()
+                && (YAML_SCENARIO.matcher(opening).find()
+                        || (opening.startsWith("{") && opening.matches("(?s).*\\b(service|kinds)\"?\\s*:.*")));
+    }
+
+    /** A log that has just been rotated is empty, and is passed over. */
+    private void add(InputFile file) {
+        if (file.opening().isBlank()) {
+            return;
+        }
+        if (isScenario(file)) {
+            throw file.error("it is a scenario, and not a trace or a log; give it alone to plan or predict");
+        }
+        try {
+            List<String> opening = Lines.of(file.opening());
+            LogFormat format =
+                    new FormatDetector(file, options, opening).detect().orElse(null);
+            if (format == null ? hasLogs : hasTraces) {
+                throw file.error("it is not of the same sort as the files before it; give only logs, or only traces");
+            }
+            if (format == null) {
+                traces.add(file, options);
+                hasTraces = true;
+            } else {
+                logs.add(file, new Layout(file, format, opening, options));
+                hasLogs = true;
+            }
+        } catch (IOException e) {
+            throw file.error(TextInput.describe(e));
+        }
+    }
+}

@@ -1,8 +1,0 @@
-package dev.tailcut.fit;
-
-/** The data cannot support a fit. The message says why. */
-public final class FitException extends RuntimeException {
-    public FitException(String message) {
-        super(message);
-    }
-}

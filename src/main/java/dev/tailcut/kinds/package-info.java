@@ -1,4 +1,0 @@
-@NullMarked
-package dev.tailcut.kinds;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,182 @@
+package dev.tailcut.live.admin;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.sun.net.httpserver.HttpExchange;
+import com.sun.net.httpserver.HttpServer;
+import dev.tailcut.files.output.TraceCsv;
+import dev.tailcut.live.net.Addresses;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.InetSocketAddress;
+import java.net.URI;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.SynchronousQueue;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** The admin port. It has threads of its own, so that a scrape never runs on an event loop. */
+public final class AdminServer implements AutoCloseable {
+    private static final int MAX_THREADS = 32;
+    private static final String TEXT = "text/plain; charset=utf-8";
+    private static final String JSON = "application/json";
+    private static final String UPLOT = "/META-INF/resources/webjars/uplot/1.6.30/dist/";
+
+    /**
+     * The resources of the live page, by URL path. A request can reach only these, and never names a resource itself.
+     */
+    private static final Map<String, String> FILES = Map.of(
+            "/",
+            "live/index.html",
+            "/live.css",
+            "live/live.css",
+            "/live.js",
+            "live/live.js",
+            "/charts.js",
+            "live/charts.js",
+            "/kinds.js",
+            "live/kinds.js",
+            "/text.js",
+            "live/text.js",
+            "/icon.svg",
+            "live/icon.svg",
+            "/uplot.js",
+            UPLOT + "uPlot.esm.js",
+            "/uplot.css",
+            UPLOT + "uPlot.min.css");
+
+    private static final Map<String, String> TYPES =
+            Map.of("html", "text/html", "css", "text/css", "js", "text/javascript", "svg", "image/svg+xml");
+
+    private record Page(int status, String type, String body) {}
+
+    /** Holds the JSON mapper, so that it is loaded on first use and does not slow the start. */
+    private static final class Json {
+        static final ObjectMapper MAPPER = new ObjectMapper();
+    }
+
+    private final Supplier<List<PoolView>> pools;
+    private final Metrics metrics;
+    private final BooleanSupplier ready;
+    private final HttpServer server;
+    private final InetSocketAddress address;
+    private final ExecutorService threads = new ThreadPoolExecutor(
+            1, MAX_THREADS, 30, TimeUnit.SECONDS, new SynchronousQueue<>(), task -> new Thread(task, "tailcut-admin"));
+
+    private final ScheduledExecutorService sampler =
+            Executors.newSingleThreadScheduledExecutor(task -> new Thread(task, "tailcut-admin"));
+
+    /** Starts the server, which is listening when this returns. */
+    public AdminServer(InetSocketAddress listen, Supplier<List<PoolView>> pools, Metrics metrics, BooleanSupplier ready)
+            throws IOException {
+        this.pools = pools;
+        this.metrics = metrics;
+        this.ready = ready;
+        // These properties are the only way to make the JDK's server drop a stalled client.
+        System.setProperty("sun.net.httpserver.maxReqTime", "10");
+        System.setProperty("sun.net.httpserver.maxRspTime", "60");
+        System.setProperty("sun.net.httpserver.nodelay", "true");
+        try {
+            server = HttpServer.create(listen, 0);
+        } catch (IOException e) {
+            throw Addresses.cannotListen(listen, e);
+        }
+        server.createContext("/", this::serve);
+        server.setExecutor(threads);
+        server.start();
+        sampler.scheduleAtFixedRate(
+                () -> pools.get().forEach(pool -> pool.history().sample(pool)),
+                ObjectiveHistory.PERIOD_MILLIS,
+                ObjectiveHistory.PERIOD_MILLIS,
+                MILLISECONDS);
+        address = new InetSocketAddress(listen.getAddress(), server.getAddress().getPort());
+    }
+
+    public InetSocketAddress address() {
+        return address;
+    }
+
+    @Override
+    public void close() {
+        server.stop(0);
+        threads.shutdownNow();
+        sampler.shutdownNow();
+    }
+
+    private void serve(HttpExchange exchange) throws IOException {
+        try (exchange) {
+            boolean head = exchange.getRequestMethod().equals("HEAD");
+            Page page;
+            if (head || exchange.getRequestMethod().equals("GET")) {
+                page = page(exchange.getRequestURI());
+            } else {
+                exchange.getResponseHeaders().set("Allow", "GET, HEAD");
+                page = new Page(405, TEXT, "the admin port is read-only\n");
+            }
+            byte[] body = page.body().getBytes(UTF_8);
+            exchange.getResponseHeaders().set("Content-Type", page.type());
+            exchange.getResponseHeaders().set("Cache-Control", "no-store");
+            exchange.getResponseHeaders().set("Content-Security-Policy", "default-src 'self'");
+            exchange.getResponseHeaders().set("X-Content-Type-Options", "nosniff");
+            exchange.sendResponseHeaders(page.status(), head ? -1 : body.length);
+            if (!head) {
+                exchange.getResponseBody().write(body);
+            }
+        }
+    }
+
+    private Page page(URI target) throws IOException {
+        List<PoolView> all = pools.get();
+        String path = String.valueOf(target.getPath());
+        return switch (path) {
+            case "/healthz" -> new Page(200, TEXT, "ok\n");
+            case "/ready" -> ready.getAsBoolean() ? new Page(200, TEXT, "ready\n") : new Page(503, TEXT, "draining\n");
+            case "/status" ->
+                new Page(
+                        200,
+                        JSON,
+                        Json.MAPPER.writerWithDefaultPrettyPrinter().writeValueAsString(Status.of(all)) + "\n");
+            case "/metrics" -> new Page(200, "text/plain; version=0.0.4; charset=utf-8", metrics.scrape());
+            case "/trace.csv", "/live.json" -> ofPool(path, target.getQuery(), all);
+            default -> file(path);
+        };
+    }
+
+    private static Page ofPool(String path, @Nullable String query, List<PoolView> all) throws IOException {
+        for (PoolView pool : all) {
+            if (query == null || query.equals("pool=" + pool.name())) {
+                return path.equals("/trace.csv")
+                        ? new Page(
+                                200,
+                                "text/csv; charset=utf-8",
+                                TraceCsv.HEADER + TraceCsv.rows(pool.timings(), pool.kinds()))
+                        : new Page(200, JSON, Json.MAPPER.writeValueAsString(LiveData.of(pool, all)));
+            }
+        }
+        return new Page(404, TEXT, "no such pool; use ?pool=NAME, with a name from /status\n");
+    }
+
+    private static Page file(String path) throws IOException {
+        String name = FILES.get(path);
+        if (name == null) {
+            return new Page(
+                    404, TEXT, "no such page; there are /, /status, /metrics, /trace.csv, /ready and /healthz\n");
+        }
+        try (InputStream in = Objects.requireNonNull(AdminServer.class.getResourceAsStream(name))) {
+            return new Page(
+                    200,
+                    TYPES.get(name.substring(name.lastIndexOf('.') + 1)) + "; charset=utf-8",
+                    new String(in.readAllBytes(), UTF_8));
+        }
+    }
+}

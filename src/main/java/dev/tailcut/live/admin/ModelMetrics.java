@@ -1,0 +1,154 @@
+package dev.tailcut.live.admin;
+
+import dev.tailcut.core.dispatch.EnumNames;
+import dev.tailcut.core.dispatch.Plan;
+import dev.tailcut.live.control.Comparison;
+import dev.tailcut.live.control.ControlState;
+import dev.tailcut.live.control.guard.Hold;
+import dev.tailcut.live.control.model.FittedModel;
+import dev.tailcut.live.control.model.Interval;
+import dev.tailcut.live.control.model.MeasuredGain;
+import dev.tailcut.model.planning.Latency;
+import dev.tailcut.model.planning.Objective;
+import dev.tailcut.model.planning.search.Sizing;
+import dev.tailcut.model.stochastic.Percentiles;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** The metrics of a pool's control loop. */
+final class ModelMetrics {
+    /** Searches with wide limits have more. */
+    private static final int MAX_CANDIDATES = 100;
+
+    private ModelMetrics() {}
+
+    static void expose(PoolView pool, Exposition out) {
+        ControlState state = pool.state();
+        Plan plan = state.busiestPlan();
+        out.gauge(
+                "plan",
+                "The plan in force, in its labels",
+                1,
+                "policy",
+                EnumNames.of(plan.policy()),
+                "replicas",
+                String.valueOf(plan.replicas()),
+                "spares",
+                EnumNames.of(plan.spares()));
+        for (Hold.Kind kind : Hold.Kind.values()) {
+            out.gauge(
+                    "hold",
+                    "1 for the reason that copies are being held back, if they are",
+                    state.verdict().hold() == kind ? 1 : 0,
+                    "hold",
+                    EnumNames.of(kind));
+        }
+        out.gauge("replicas", "Copies of a request under the plan in force", plan.replicas());
+        out.gauge("hedge_delay_seconds", "The delay of the plan in force; 0 unless it is a hedge", plan.delaySeconds());
+        out.gauge("probe_ratio", "The most that probes may add to the backends' work", state.probeShare());
+        ControlState.Counts counts = state.counts();
+        out.counter("plan_changes", "Changes of plan", (double) counts.planChanges());
+        out.counter("refits", "Refits that gave a model", (double) counts.refits());
+        out.counter("model_failures", "Refits that failed or overran", (double) counts.failures());
+        out.counter("fallbacks", "Times that replication was suspended for doing worse than predicted", (double)
+                counts.fallbacks());
+        out.counter("solver_seconds", "Processor time spent fitting and predicting", counts.solverSeconds());
+        percentiles(pool, out);
+        FittedModel model = state.model();
+        out.gauge(
+                "load_ratio",
+                "Share of the slots' time that one copy of each request takes",
+                model == null ? Double.NaN : model.workload().load());
+        out.gauge(
+                "fit_error_ratio",
+                "The fit's mean error over percentiles 1 to 99 of one copy",
+                model == null ? Double.NaN : model.fitError());
+        out.gauge(
+                "correlation_ratio",
+                "The fitted correlation between a request's copies",
+                model == null ? Double.NaN : model.service().correlation());
+        if (!pool.control().slo().isEmpty()) {
+            Sizing.Size size = model == null || model.sizing() == null
+                    ? null
+                    : model.sizing().best();
+            out.gauge(
+                    "recommended_backends",
+                    "The fewest backends that are predicted to meet the SLO",
+                    size == null ? Double.NaN : size.backends());
+        }
+        if (model != null) {
+            candidates(model, pool.control().objective(), out);
+        }
+    }
+
+    private static void percentiles(PoolView pool, Exposition out) {
+        Comparison comparison = pool.comparison();
+        Optional<MeasuredGain> measured =
+                pool.replay(comparison).gain(pool.control().objective());
+        Interval gain = measured.map(MeasuredGain::gain).orElse(Interval.UNKNOWN);
+        out.gauge(
+                "measured_gain_ratio",
+                "The share of one copy's objective that copies are measured to save",
+                gain.value());
+        out.gauge("measured_gain_low_ratio", "The low end of the measured gain's 90% interval", gain.low());
+        out.gauge("measured_gain_high_ratio", "The high end of the measured gain's 90% interval", gain.high());
+        for (double percent : pool.percents()) {
+            String[] label = {"percentile", Percentiles.label(percent)};
+            double predicted = percentile(comparison.predictedLatency(), percent);
+            double actual = percentile(comparison.actual(), percent);
+            out.gauge("predicted_latency_seconds", "Latency predicted for the plan in force", predicted, label);
+            out.gauge(
+                    "actual_latency_seconds", "Latency of the requests that came after that prediction", actual, label);
+            out.gauge("prediction_error_ratio", "Predicted over actual latency, less 1", predicted / actual - 1, label);
+            out.gauge(
+                    "unreplicated_latency_seconds",
+                    "Latency predicted for one copy",
+                    percentile(pool.unreplicated(), percent),
+                    label);
+            out.gauge(
+                    "measured_unreplicated_latency_seconds",
+                    "Latency measured for one copy, while copies are sent",
+                    percentile(measured.map(MeasuredGain::oneCopy).orElse(null), percent),
+                    label);
+            Interval band = comparison.interval(new Objective(percent)).orElse(Interval.UNKNOWN);
+            out.gauge(
+                    "predicted_latency_low_seconds", "The low end of the prediction's 90% interval", band.low(), label);
+            out.gauge(
+                    "predicted_latency_high_seconds",
+                    "The high end of the prediction's 90% interval",
+                    band.high(),
+                    label);
+        }
+    }
+
+    /** A hedge's delay moves with each fit, so it goes by its rank, to keep the labels bounded. */
+    private static void candidates(FittedModel model, Objective objective, Exposition out) {
+        var ranks = new HashMap<String, Integer>();
+        model.candidates().stream()
+                .sorted(Comparator.comparingDouble(candidate -> candidate.plan().delaySeconds()))
+                .limit(MAX_CANDIDATES)
+                .forEach(candidate -> {
+                    Plan plan = candidate.plan();
+                    String kind = plan.label().replaceFirst(" after \\S+", "");
+                    int rank = ranks.merge(kind, 1, Integer::sum);
+                    String[] label = {"candidate", plan.delaySeconds() > 0 || rank > 1 ? kind + " #" + rank : kind};
+                    out.gauge(
+                            "candidate_latency_seconds",
+                            "Each candidate's predicted objective; +Inf if it cannot keep up",
+                            candidate.value(objective),
+                            label);
+                    out.gauge(
+                            "candidate_cost_seconds",
+                            "Each candidate's predicted backend time for a request",
+                            candidate.cost(),
+                            label);
+                    out.gauge("candidate_delay_seconds", "Each candidate's hedge delay", plan.delaySeconds(), label);
+                });
+    }
+
+    static double percentile(@Nullable Latency latency, double percent) {
+        return latency == null ? Double.NaN : latency.percentile(percent);
+    }
+}

@@ -1,0 +1,144 @@
+package dev.tailcut.live.admin;
+
+import dev.tailcut.core.dispatch.Occupancy;
+import dev.tailcut.core.kinds.KindTable;
+import dev.tailcut.core.timing.RequestTiming;
+import dev.tailcut.core.timing.TimingWindow;
+import dev.tailcut.live.control.Comparison;
+import dev.tailcut.live.control.ControlSettings;
+import dev.tailcut.live.control.ControlState;
+import dev.tailcut.live.control.Controller;
+import dev.tailcut.live.control.KindReport;
+import dev.tailcut.live.control.model.FittedModel;
+import dev.tailcut.live.control.model.OneCopyReplay;
+import dev.tailcut.live.proxy.backend.Backend;
+import dev.tailcut.live.proxy.exchange.Pool;
+import dev.tailcut.live.proxy.safety.Finding;
+import dev.tailcut.model.planning.Latency;
+import dev.tailcut.model.planning.Prediction;
+import java.util.List;
+import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
+
+/** All that the admin port may see of a pool. Nothing here can change it. */
+public final class PoolView {
+    private final Pool pool;
+    private final Controller controller;
+    private final TimingWindow window;
+    private final TrafficMeters traffic;
+    private final LongSupplier droppedFromTrace;
+    private final ObjectiveHistory history = new ObjectiveHistory();
+
+    public PoolView(
+            Pool pool,
+            Controller controller,
+            TimingWindow window,
+            TrafficMeters traffic,
+            LongSupplier droppedFromTrace) {
+        this.traffic = traffic;
+        this.droppedFromTrace = droppedFromTrace;
+        this.pool = pool;
+        this.controller = controller;
+        this.window = window;
+    }
+
+    public ControlState state() {
+        return controller.state();
+    }
+
+    public Comparison comparison() {
+        return controller.comparison(pool.nowNanos());
+    }
+
+    /** What one copy would have given the requests of a comparison. */
+    OneCopyReplay replay(Comparison comparison) {
+        return controller.replaySince(comparison.sinceNanos());
+    }
+
+    /** The latency that one copy is predicted to give. It is null without a model, or if it would not keep up. */
+    public @Nullable Latency unreplicated() {
+        FittedModel model = state().model();
+        return model == null
+                ? null
+                : model.stable(control().plans().singleCopy())
+                        .map(Prediction.Stable::latency)
+                        .orElse(null);
+    }
+
+    /** The most copies that the backend can be serving at once. */
+    int capacity(Backend backend) {
+        List<Integer> workers = state().workers();
+        return backend.number() < workers.size()
+                ? workers.get(backend.number())
+                : control().slots();
+    }
+
+    /**
+     * The copies at once that the backend is known to take: its limit if it has one, or else the room that was seen.
+     */
+    int room(Backend backend) {
+        return capacity(backend) < control().slots() ? capacity(backend) : state().room();
+    }
+
+    TrafficMeters traffic() {
+        return traffic;
+    }
+
+    ObjectiveHistory history() {
+        return history;
+    }
+
+    long droppedFromTrace() {
+        return droppedFromTrace.getAsLong();
+    }
+
+    ControlSettings control() {
+        return controller.settings();
+    }
+
+    List<Double> percents() {
+        return controller.settings().objective().percents();
+    }
+
+    Occupancy occupancy() {
+        return pool.occupancy();
+    }
+
+    List<Backend> backends() {
+        return pool.backends();
+    }
+
+    List<Finding> findings() {
+        return pool.findings();
+    }
+
+    long ejections() {
+        return pool.ejections();
+    }
+
+    int connections() {
+        return pool.connections();
+    }
+
+    String name() {
+        return pool.settings().name();
+    }
+
+    List<RequestTiming> timings() {
+        return window.snapshot();
+    }
+
+    KindTable kinds() {
+        return pool.kinds().table();
+    }
+
+    List<KindReport> kindReports() {
+        return controller.kindReports(pool.nowNanos());
+    }
+
+    /** How quick the backend is beside the pool, by the model. It is 1 unless it has been shown to differ. */
+    double speed(Backend backend) {
+        FittedModel model = state().model();
+        return model == null ? 1 : 1 / model.slowdowns().getOrDefault(backend.number(), 1.0);
+    }
+}

@@ -1,0 +1,213 @@
+package dev.tailcut.live.admin;
+
+import dev.tailcut.core.dispatch.EnumNames;
+import dev.tailcut.core.dispatch.Occupancy;
+import dev.tailcut.core.timing.CopyTiming;
+import dev.tailcut.live.control.Comparison;
+import dev.tailcut.live.control.ControlState;
+import dev.tailcut.live.control.KindReport;
+import dev.tailcut.live.control.guard.Hold;
+import dev.tailcut.live.control.model.FittedModel;
+import dev.tailcut.live.control.model.Interval;
+import dev.tailcut.live.control.model.MeasuredGain;
+import dev.tailcut.live.control.model.OneCopyReplay;
+import dev.tailcut.live.proxy.backend.Backend;
+import dev.tailcut.live.proxy.safety.Finding;
+import dev.tailcut.model.planning.Latency;
+import dev.tailcut.model.planning.Objective;
+import dev.tailcut.model.planning.Prediction;
+import dev.tailcut.model.planning.search.JsonFields;
+import dev.tailcut.model.planning.search.Sizing;
+import dev.tailcut.model.stochastic.Che;
+import dev.tailcut.model.stochastic.speeds.Pauses;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** The content of {@code /status}. */
+final class Status {
+    private Status() {}
+
+    static Map<String, @Nullable Object> of(List<PoolView> pools) {
+        return JsonFields.object("pools", pools.stream().map(Status::pool).toList());
+    }
+
+    private static Object pool(PoolView pool) {
+        ControlState state = pool.state();
+        Comparison comparison = pool.comparison();
+        FittedModel model = state.model();
+        Occupancy occupancy = pool.occupancy();
+        List<Double> percents = pool.percents();
+
+        var status =
+                JsonFields.object("name", pool.name(), "reason", state.verdict().reason());
+        Hold.Kind hold = state.verdict().hold();
+        status.put("hold", hold == null ? null : EnumNames.of(hold));
+        status.put("plan", JsonFields.of(state.busiestPlan()));
+        status.put(
+                "predicted", comparison.predicted() == null ? null : JsonFields.of(comparison.predicted(), percents));
+        status.put("actual", actual(comparison.actual(), comparison.requests(), percents));
+        status.put("predicted_interval", predictedInterval(comparison, percents));
+        Objective objective = pool.control().objective();
+        OneCopyReplay replay = pool.replay(comparison);
+        status.put("measured_gain", measuredGain(replay.gain(objective), percents));
+        status.put(
+                "kinds",
+                pool.kindReports().stream()
+                        .map(kind -> kind(kind, replay.gainOf(kind.kind(), objective), percents))
+                        .toList());
+        status.put(
+                "candidates",
+                model == null
+                        ? List.of()
+                        : model.candidates().stream()
+                                .map(one -> JsonFields.of(one, percents))
+                                .toList());
+        status.put("model", model == null ? null : model(model));
+        Prediction unbudgeted = model == null ? null : model.withoutBudget();
+        status.put("without_budget", unbudgeted == null ? null : JsonFields.of(unbudgeted, percents));
+        if (pool.control().dryRun()) {
+            status.put("dry_run", dryRun(state, pool.control().objective()));
+        }
+        if (!pool.control().slo().isEmpty()) {
+            Sizing.Result sizing = model == null ? null : model.sizing();
+            status.put(
+                    "recommended_backends",
+                    sizing == null || sizing.best() == null
+                            ? null
+                            : sizing.best().backends());
+            status.put(
+                    "sizing",
+                    sizing == null ? null : JsonFields.of(pool.control().slo(), sizing));
+        }
+        status.put("findings", pool.findings().stream().map(Status::finding).toList());
+        status.put("probe_share", state.probeShare());
+        status.put("queued", occupancy.queued());
+        status.put("busy_slots", occupancy.busySlots());
+        status.put("slots", occupancy.slots());
+        status.put(
+                "backends",
+                pool.backends().stream().map(backend -> backend(pool, backend)).toList());
+        return status;
+    }
+
+    private static Object kind(KindReport kind, Optional<MeasuredGain> gain, List<Double> percents) {
+        var fields = JsonFields.object("name", kind.kind().name(), "share", kind.share());
+        fields.putAll(JsonFields.object(
+                "objective", kind.objective().label(), "plan", JsonFields.of(kind.plan()), "reason", kind.reason()));
+        fields.put("predicted", kind.predicted() == null ? null : JsonFields.of(kind.predicted(), percents));
+        fields.put("unreplicated", kind.unreplicated() == null ? null : JsonFields.of(kind.unreplicated(), percents));
+        fields.put("actual", actual(kind.actual(), kind.requests(), percents));
+        fields.put("measured_gain", measuredGain(gain, percents));
+        return fields;
+    }
+
+    private static @Nullable Object predictedInterval(Comparison comparison, List<Double> percents) {
+        Function<Objective, Object> ends =
+                objective -> ends(comparison.interval(objective).orElseThrow());
+        return comparison.predictedLatency() == null
+                ? null
+                : JsonFields.object(
+                        "level", Interval.LEVEL,
+                        "mean", ends.apply(Objective.MEAN),
+                        "percentiles", JsonFields.byPercent(percents, ends.compose(Objective::new)));
+    }
+
+    private static @Nullable Object measuredGain(Optional<MeasuredGain> measured, List<Double> percents) {
+        return measured.map(one -> {
+                    var fields = JsonFields.object(
+                            "gain", one.gain().value(), "interval", ends(one.gain()), "level", Interval.LEVEL);
+                    fields.put("actual", JsonFields.of(one.actual(), percents));
+                    fields.put("unreplicated", JsonFields.of(one.oneCopy(), percents));
+                    fields.put("extra_work", one.extraWork());
+                    fields.put("requests", one.requests());
+                    return fields;
+                })
+                .orElse(null);
+    }
+
+    private static List<@Nullable Double> ends(Interval interval) {
+        return Arrays.asList(JsonFields.finite(interval.low()), JsonFields.finite(interval.high()));
+    }
+
+    private static @Nullable Object actual(@Nullable Latency latency, int requests, List<Double> percents) {
+        if (latency == null) {
+            return null;
+        }
+        var actual = JsonFields.of(latency, percents);
+        actual.put("requests", requests);
+        return actual;
+    }
+
+    private static Object finding(Finding finding) {
+        Backend backend = finding.backend();
+        var fields = JsonFields.object("cause", EnumNames.of(finding.cause()), "kind", finding.kind());
+        fields.put("backend", backend == null ? null : CopyTiming.backendName(backend.number()));
+        fields.putAll(JsonFields.object("copied", finding.copied(), "reason", finding.reason()));
+        return fields;
+    }
+
+    private static Object model(FittedModel model) {
+        Che service = model.service();
+        var fields = JsonFields.object(
+                "load",
+                model.workload().load(),
+                "arrivals",
+                JsonFields.of(model.arrivals()),
+                "service",
+                JsonFields.of(service));
+        fields.putAll(JsonFields.object("overhead", model.overheadSeconds(), "contention", model.contention()));
+        fields.putAll(JsonFields.object(
+                "fit_error", JsonFields.finite(model.fitError()), "correlation", service.correlation()));
+        fields.put("spell_share", model.spellShare());
+        fields.put("unreplicable_share", model.unreplicableShare());
+        Pauses pauses = model.pauses();
+        fields.put(
+                "pauses",
+                pauses.seconds() == 0
+                        ? null
+                        : JsonFields.object("seconds", pauses.seconds(), "every", pauses.everySeconds()));
+        return fields;
+    }
+
+    /** What would be chosen, and the share of the objective that it would save. */
+    private static Object dryRun(ControlState state, Objective objective) {
+        FittedModel model = state.model();
+        Prediction.Stable chosen =
+                model == null ? null : model.stable(state.preferred()).orElse(null);
+        Prediction.Stable single =
+                model == null ? null : model.stable(state.verdict().plan()).orElse(null);
+        return JsonFields.object(
+                "plan",
+                        JsonFields.of(
+                                model == null
+                                        ? state.preferred()
+                                        : state.preferred()
+                                                .forKind(model.busiestKind().number())),
+                "predicted", chosen == null ? null : JsonFields.of(chosen, objective.percents()),
+                "gain",
+                        chosen == null || single == null || state.preferred().budget() == 0
+                                ? null
+                                : 1 - chosen.value(objective) / single.value(objective));
+    }
+
+    static Map<String, @Nullable Object> backend(PoolView pool, Backend backend) {
+        Backend.DownReason trouble = backend.downReason();
+
+        var fields = JsonFields.object(
+                "name",
+                CopyTiming.backendName(backend.number()),
+                "url",
+                backend.origin().url());
+        fields.put("address", backend.address().withoutPort());
+        fields.putAll(
+                JsonFields.object("up", trouble == null, "trouble", trouble == null ? null : EnumNames.of(trouble)));
+        fields.put("capacity", pool.capacity(backend));
+        fields.put("room", pool.room(backend));
+        fields.put("speed", pool.speed(backend));
+        return fields;
+    }
+}

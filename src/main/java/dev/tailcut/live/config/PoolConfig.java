@@ -1,0 +1,176 @@
+package dev.tailcut.live.config;
+
+import dev.tailcut.core.dispatch.EnumNames;
+import dev.tailcut.core.dispatch.Placement;
+import dev.tailcut.core.dispatch.Policy;
+import dev.tailcut.files.keys.Key;
+import dev.tailcut.files.keys.PlanKeys;
+import dev.tailcut.files.keys.SloKeys;
+import dev.tailcut.files.yaml.ConfigFiles;
+import dev.tailcut.files.yaml.Setting;
+import dev.tailcut.live.control.ControlSettings;
+import dev.tailcut.live.proxy.api.PoolSettings;
+import dev.tailcut.live.proxy.backend.Discovery;
+import dev.tailcut.live.proxy.backend.Origin;
+import dev.tailcut.model.planning.Objective;
+import dev.tailcut.model.planning.Solver;
+import dev.tailcut.model.planning.search.PlanSpace;
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
+import java.net.UnixDomainSocketAddress;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** The validated configuration of one pool. Its backends' names are not resolved yet. */
+public record PoolConfig(
+        PoolSettings settings,
+        List<Origin> backends,
+        Duration resolveEvery,
+        ControlSettings control,
+        @Nullable Path trace) {
+    public static final String DEFAULT = "default";
+
+    private static final Duration MAX_DEFAULT_STALL_TIMEOUT = Duration.ofSeconds(3);
+
+    public String name() {
+        return settings.name();
+    }
+
+    /** The kinds that routes name. */
+    public List<String> namedKinds() {
+        return List.copyOf(control.objective().byKind().keySet());
+    }
+
+    static PoolConfig read(
+            String name,
+            Setting pool,
+            Objective objective,
+            List<InetSocketAddress> ownAddresses,
+            ConfigFiles sources,
+            Consumer<String> warn) {
+        List<Origin> backends = backends(pool, ownAddresses);
+        Optional<Integer> givenSlots = PlanKeys.countUnlessAuto(pool, Key.SLOTS, PlanKeys.MAX_SLOTS);
+        int slots = givenSlots.orElse(PlanKeys.MAX_SLOTS);
+        Duration timeout = Key.TIMEOUT.duration(pool, Duration.ofSeconds(30));
+        var queueing = new PoolSettings.Queueing(
+                Key.MAX_QUEUE.integer(pool, 10_000_000, 4096),
+                Key.QUEUE_TIMEOUT.duration(pool, timeout),
+                Key.OVERLOAD_WAIT.duration(pool, Duration.ofSeconds(2)));
+        var dialing = new PoolSettings.Dialing(
+                Key.BACKEND_PROTOCOL
+                        .in(pool)
+                        .filter(protocol ->
+                                !protocol.word(List.of("http1", "h2")).equals("http1"))
+                        .isPresent(),
+                backends.stream().anyMatch(Origin::tls) ? TlsKeys.backends(pool, sources) : null,
+                Key.CONNECT_TIMEOUT.duration(pool, Duration.ofSeconds(3)),
+                Key.BACKEND_IDLE_TIMEOUT.duration(pool, Duration.ofSeconds(30)),
+                Key.BACKEND_MAX_RESETS.integer(pool, 1_000_000, 100));
+        Optional<String> host = Key.BACKEND_HOST.in(pool).map(PoolConfig::hostField);
+        var forwarding = new PoolSettings.Forwarding(Key.VIA.isOn(pool), host.orElse(null));
+        var checks = new PoolSettings.Checks(
+                Key.HEALTH_PATH
+                        .in(pool)
+                        .map(path -> path.matching("/[!-~]*", "a path such as /healthz"))
+                        .orElse(null),
+                Key.HEALTH_HOST
+                        .in(pool)
+                        .map(PoolConfig::hostField)
+                        .or(() -> host.filter(Predicate.not(PoolSettings.Forwarding.OWN_HOST::equals)))
+                        .orElse(null),
+                Key.HEALTH_INTERVAL.duration(pool, Duration.ofSeconds(2)),
+                Key.STALL_TIMEOUT.duration(
+                        pool, Collections.min(List.of(MAX_DEFAULT_STALL_TIMEOUT, timeout.dividedBy(4)))));
+        ControlSettings control = control(name, pool, objective, slots, givenSlots.isEmpty(), warn);
+        boolean copiesAreAskedFor =
+                control.plans().policy() != null || control.plans().replicas() != null;
+        var copying = new PoolSettings.Copying(
+                OneTimeKeys.read(pool),
+                copiesAreAskedFor && !control.dryRun(),
+                control.plans().isFixed() && !control.dryRun());
+        return new PoolConfig(
+                new PoolSettings(
+                        name,
+                        slots,
+                        queueing,
+                        timeout,
+                        Key.EARLY_HINTS.isOn(pool),
+                        Key.STICKY_COOKIE.in(pool).map(PoolConfig::cookieName).orElse(""),
+                        copying,
+                        forwarding,
+                        dialing,
+                        checks),
+                backends,
+                Key.RESOLVE_EVERY.duration(pool, Duration.ofSeconds(5)),
+                control,
+                Key.TRACE.in(pool).map(Setting::path).orElse(null));
+    }
+
+    PoolConfig tracingTo(Path file) {
+        return new PoolConfig(settings, backends, resolveEvery, control, file);
+    }
+
+    /** Reads the name of a sticky cookie, which is empty if there is to be none. */
+    static String cookieName(Setting name) {
+        return name.is("none") || name.is("false") ? "" : name.matching("[\\w.-]{1,64}", "a cookie's name, or none");
+    }
+
+    private static String hostField(Setting host) {
+        return host.matching("[\\w.:\\[\\]-]+", "a host name");
+    }
+
+    private static ControlSettings control(
+            String name, Setting pool, Objective objective, int slots, boolean autoSlots, Consumer<String> warn) {
+        PlanSpace plans = PlanKeys.plans(pool, false, PlanKeys.DEFAULT_MAX_REPLICAS, PlanSpace.SERVE_BUDGET, warn);
+        var control = new ControlSettings(
+                name,
+                plans.policy() == null && plans.placement() == null ? plans.withPlacement(Placement.FASTEST) : plans,
+                objective,
+                SloKeys.read(pool, false),
+                PlanKeys.solver(pool),
+                PlanKeys.isShared(pool),
+                Key.REFIT_EVERY.duration(pool, Duration.ofSeconds(5)),
+                Key.DRY_RUN.isOn(pool),
+                slots,
+                autoSlots);
+        Policy policy = control.plans().policy();
+        if (control.solver() == Solver.EXACT
+                && (control.shared() || policy == Policy.HEDGE || policy == Policy.PARTIAL_FORK)) {
+            String system = control.shared() || policy == null ? "processor sharing with slots" : EnumNames.of(policy);
+            throw pool.get(Key.SOLVER.word())
+                    .error("there is no exact solver for " + system + "; use auto or simulation");
+        }
+        return control;
+    }
+
+    private static List<Origin> backends(Setting pool, List<InetSocketAddress> ownAddresses) {
+        Setting given = Key.BACKENDS
+                .in(pool)
+                .orElseThrow(
+                        () -> pool.error("no backend is given; add --backend URL, or a 'backends' list to the file"));
+        var backends = new LinkedHashMap<SocketAddress, Origin>();
+        for (Setting item : given.items("a list of URLs")) {
+            Origin backend = Endpoints.backend(item);
+            SocketAddress address = backend.socket() != null
+                    ? UnixDomainSocketAddress.of(backend.socket())
+                    : InetSocketAddress.createUnresolved(backend.host(), backend.port());
+            if (ownAddresses.contains(address)) {
+                throw item.error("this is tailcut's own address, so requests would loop; name a backend");
+            }
+            if (backends.put(address, backend) != null) {
+                throw item.error("this backend is listed twice; list it once, and raise slots to give it more work");
+            }
+        }
+        if (backends.size() > Discovery.MAX_BACKENDS) {
+            throw given.error("a pool takes at most " + Discovery.MAX_BACKENDS + " backends");
+        }
+        return List.copyOf(backends.values());
+    }
+}

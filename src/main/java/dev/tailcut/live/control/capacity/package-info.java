@@ -1,0 +1,4 @@
+@NullMarked
+package dev.tailcut.live.control.capacity;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,4 @@
+@NullMarked
+package dev.tailcut.live.control.model;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,17 @@
+package dev.tailcut.live.proxy.api;
+
+/** The limits whose every hit is counted. Each is named as its key in the configuration. */
+public enum Limit {
+    MAX_CONNECTIONS,
+    MAX_HEAD_SIZE,
+    HEAD_TIMEOUT,
+    IDLE_TIMEOUT,
+    STREAM_TIMEOUT,
+    MAX_REPLAY_SIZE,
+    REPLAY_MEMORY,
+    MAX_QUEUE,
+    QUEUE_TIMEOUT,
+    OVERLOAD_WAIT,
+    STALL_TIMEOUT,
+    TIMEOUT
+}

@@ -1,0 +1,377 @@
+package dev.tailcut.live.proxy.backend;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import dev.tailcut.core.time.Backoff;
+import dev.tailcut.live.net.BackendAddress;
+import dev.tailcut.live.proxy.api.PoolSettings;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A pool's members, and which of them get copies. A broken backend is always idle, so without ejection least-loaded
+ * placement would try it first every time.
+ *
+ * <p>Silence counts against a backend, and so do failures that its peers do not share. But bad requests can cause
+ * either on any backend, so at most half are ejected for those. When all are down, all are tried:
+ * requests then fail at once, and succeed as soon as any backend is back.
+ *
+ * <p>This is a state machine with no clock or I/O: it is told what happened and when, and acts through {@link Effects}.
+ * Any thread may call it. A response from a healthy backend takes no lock.
+ */
+public final class Health {
+    /** Carries out the decisions. It is called under the lock of its {@code Health}, so it must not wait. */
+    public interface Effects {
+        /** Makes a backend of each newcomer, under a number that is free. */
+        List<Backend> assignNumbers(Map<BackendAddress, Origin> newcomers);
+
+        /** Says whether the backend may be sent copies. */
+        void setUsable(Backend backend, boolean usable);
+
+        void log(String message);
+    }
+
+    /** So many consecutive requests without a response eject a backend. One or two can be the requests' own fault. */
+    private static final int FAILURES_TO_EJECT = 5;
+
+    /** So many consecutive active checks change a backend's state: the fewest that ignore a single odd result. */
+    private static final int CHECKS_TO_CHANGE = 2;
+
+    /** So many consecutive successes end a trial. More would keep a backend out for its application's own errors. */
+    private static final int SUCCESSES_TO_RETURN = 3;
+
+    /**
+     * Without active checks, how long an ejected backend waits for each check. A restarted server is soon back in use,
+     * and a dead one costs two connection attempts a second.
+     */
+    private static final long MIN_EJECTION_NANOS = MILLISECONDS.toNanos(500);
+
+    /**
+     * An ejection for silence or failures doubles with each relapse up to this, so a mended backend is back within
+     * seconds.
+     */
+    private static final long MAX_EJECTION_NANOS = SECONDS.toNanos(8);
+
+    /** An ejection this long after the previous one is no relapse. It is well above the longest ejection. */
+    private static final long BACKOFF_RESET_NANOS = SECONDS.toNanos(60);
+
+    /**
+     * A backend is not taken for frozen before this many times the pool's mean time to a response. Ordinary slow
+     * responses seldom take so long.
+     */
+    private static final int STALL_FACTOR = 10;
+
+    /** The mean time to a response follows about this many, so that one slow response hardly moves it. */
+    private static final int MEAN_SPAN = 32;
+
+    private final Effects effects;
+    private volatile PoolSettings.Checks checks;
+    private volatile List<Backend> members = List.of();
+    private int down;
+    /** The members that are ejected for what requests may have caused: silence or failures. */
+    private int blamed;
+
+    /** Whether any backend may be a suspect that has not been checked yet. */
+    private boolean suspects;
+
+    private volatile long ejections;
+    private volatile long lastAnswerNanos;
+
+    /** The running mean time to a response. Event loops update it without a lock, since a lost sample does no harm. */
+    private volatile long meanAnswerNanos;
+
+    public Health(PoolSettings.Checks checks, Effects effects) {
+        this.checks = checks;
+        this.effects = effects;
+    }
+
+    static Backoff newEjectionBackoff() {
+        return new Backoff(Duration.ofNanos(MIN_EJECTION_NANOS), 2, Duration.ofNanos(MAX_EJECTION_NANOS));
+    }
+
+    public void configure(PoolSettings.Checks next) {
+        checks = next;
+    }
+
+    public List<Backend> members() {
+        return members;
+    }
+
+    /** How many times a backend has gone from up to down. */
+    public long ejections() {
+        return ejections;
+    }
+
+    /**
+     * Replaces the members. Those that stay keep their numbers and their health. New ones join before old ones leave.
+     */
+    public synchronized void setMembers(Map<BackendAddress, Origin> wanted) {
+        Map<BackendAddress, Backend> leaving = new HashMap<>();
+        members.forEach(backend -> leaving.put(backend.address(), backend));
+        var joining = new LinkedHashMap<BackendAddress, Origin>();
+        var next = new ArrayList<Backend>();
+        wanted.forEach((address, origin) -> {
+            Backend known = leaving.get(address);
+            if (known != null && known.origin().equals(origin)) {
+                next.add(leaving.remove(address));
+            } else {
+                joining.put(address, origin);
+            }
+        });
+        if (joining.isEmpty() && leaving.isEmpty()) {
+            return;
+        }
+        List<Backend> joined = effects.assignNumbers(joining);
+        next.addAll(joined);
+        next.sort(Comparator.comparingInt(Backend::number));
+        if (!members.isEmpty()) {
+            effects.log("backends " + joined + " join, and " + leaving.values() + " leave");
+        }
+        members = List.copyOf(next);
+        down = (int) next.stream().filter(backend -> backend.downReason != null).count();
+        blamed = (int)
+                next.stream().filter(backend -> isBlame(backend.downReason)).count();
+        members.forEach(this::publishUsable);
+        for (Backend backend : leaving.values()) {
+            effects.setUsable(backend, false);
+            backend.removed = true;
+        }
+    }
+
+    /**
+     * Records that a response has begun.
+     *
+     * @param timed whether its time says how quick the pool is, as that of an upload or a long poll does not
+     */
+    public void answered(Backend backend, long sentNanos, long nowNanos, boolean timed) {
+        backend.lastAnswerNanos = nowNanos;
+        lastAnswerNanos = nowNanos;
+        if (sentNanos > backend.answeredSentNanos) {
+            backend.answeredSentNanos = sentNanos;
+        }
+        if (timed) {
+            long mean = meanAnswerNanos;
+            meanAnswerNanos = mean + (nowNanos - sentNanos - mean) / MEAN_SPAN;
+        }
+        if (backend.failuresInARow > 0 || backend.downReason == Backend.DownReason.SILENT) {
+            responsive(backend);
+        }
+    }
+
+    /** Records that a check has had a response, with any status. The backend is then not frozen. */
+    public synchronized void answeredCheck(Backend backend, long nowNanos) {
+        backend.lastAnswerNanos = nowNanos;
+        if (backend.suspect) {
+            backend.answeredSentNanos = Math.max(backend.answeredSentNanos, backend.checkedNanos);
+        }
+        if (checks.path() == null && backend.downReason == Backend.DownReason.SILENT) {
+            responsive(backend);
+        }
+    }
+
+    /** Ends a run of failures, and an ejection for silence. */
+    private synchronized void responsive(Backend backend) {
+        backend.failuresInARow = 0;
+        if (backend.downReason == Backend.DownReason.SILENT) {
+            changeState(backend, null, "is up");
+        }
+    }
+
+    /** Records that a connection broke, or the time ran out, before any response. */
+    public synchronized void gaveNoResponse(Backend backend, long nowNanos) {
+        int failuresInARow = backend.failuresInARow + 1;
+        backend.failuresInARow = failuresInARow;
+        if (failuresInARow >= FAILURES_TO_EJECT) {
+            ejectForSilence(backend, nowNanos, "gave no response " + FAILURES_TO_EJECT + " times in a row");
+        }
+    }
+
+    /**
+     * Whether a backend that has owed a response since {@code sentNanos} seems frozen, in which case it is also
+     * ejected. That takes a silence of stall-timeout. The wait is stretched, up to half of the request's timeout, in a
+     * slow pool, and doubled if no other backend has answered meanwhile, since the cause may be one that all share.
+     *
+     * <p>Silence alone may be one long request on a quiet site. So after half of stall-timeout the backend is due for a
+     * check, and it is frozen only if that too has gone unanswered for a quarter of stall-timeout.
+     *
+     * @param settings those that the waiting request began with
+     */
+    public boolean isStalled(Backend backend, PoolSettings settings, long sentNanos, long nowNanos) {
+        long silentSince = Math.max(sentNanos, backend.lastAnswerNanos);
+        long stallTimeout = settings.checks().stallTimeout().toNanos();
+        long stretched = Math.max(STALL_FACTOR * meanAnswerNanos, lastAnswerNanos > silentSince ? 0 : 2 * stallTimeout);
+        if (nowNanos - silentSince < stallTimeout / 2
+                || !hasIgnoredCheck(backend, silentSince, nowNanos - stallTimeout / 4)
+                || nowNanos - silentSince
+                        < Math.max(
+                                stallTimeout,
+                                Math.min(stretched, settings.timeout().toNanos() / 2))) {
+            return false;
+        }
+        ejectForSilence(
+                backend, nowNanos, "has been silent for " + NANOSECONDS.toMillis(nowNanos - silentSince) + " ms");
+        return true;
+    }
+
+    /** Ejects a backend that fails more than its peers, or ends its trial. No check can clear it, but only requests. */
+    public synchronized void failsRequests(Backend backend, long nowNanos, String message) {
+        if (backend.isOnTrial()) {
+            backend.trialLeft = 0;
+            beginEjection(backend, nowNanos);
+            publishUsable(backend);
+        } else if (backend.downReason == null && blamed < members.size() / 2) {
+            beginEjection(backend, nowNanos);
+            changeState(backend, Backend.DownReason.FAILING_REQUESTS, message);
+        }
+    }
+
+    /** Records an answer, other than a failure, of a backend that is on trial. */
+    public synchronized void succeededOnTrial(Backend backend) {
+        int left = backend.trialLeft;
+        if (left == 1) {
+            changeState(backend, null, "is up");
+        } else if (left > 1) {
+            backend.trialLeft = left - 1;
+        }
+    }
+
+    public synchronized void connectFailed(Backend backend, Throwable cause) {
+        if (backend.responds()) {
+            changeState(
+                    backend,
+                    Backend.DownReason.REFUSING,
+                    "is down: " + Objects.requireNonNullElse(cause.getMessage(), "the connection closed"));
+        }
+    }
+
+    /** Ends an ejection for refusing, unless there are active checks: a server may listen long before it is ready. */
+    public void connected(Backend backend) {
+        if (backend.downReason == Backend.DownReason.REFUSING && checks.path() == null) {
+            changeState(backend, null, "is up");
+        }
+    }
+
+    /**
+     * Records the result of an active check.
+     *
+     * @param problem why it failed, or null if it passed
+     */
+    public synchronized void checked(Backend backend, @Nullable String problem) {
+        boolean contrary = (problem == null) != backend.responds();
+        backend.contraryChecks = contrary ? backend.contraryChecks + 1 : 0;
+        if (backend.contraryChecks >= CHECKS_TO_CHANGE) {
+            changeState(
+                    backend,
+                    problem == null ? null : Backend.DownReason.FAILING_CHECKS,
+                    problem == null ? "is up" : "fails its checks: " + problem);
+        }
+    }
+
+    /**
+     * The backends to check now. None is returned again until {@link #checkEnded} is called for it. Trials that are due
+     * begin.
+     */
+    public synchronized List<Backend> dueForCheck(long nowNanos) {
+        boolean active = checks.path() != null;
+        var due = new ArrayList<Backend>();
+        List<Backend> toLookAt = active || down > 0 || suspects ? members : List.of();
+        suspects = false;
+        for (Backend backend : toLookAt) {
+            if (!active && backend.downReason == Backend.DownReason.FAILING_CHECKS) {
+                changeState(backend, null, "is up, now that it is not checked");
+            }
+            if (backend.downReason == Backend.DownReason.FAILING_REQUESTS
+                    && !backend.isOnTrial()
+                    && !backend.ejection.isPausing(nowNanos)) {
+                backend.trialLeft = SUCCESSES_TO_RETURN;
+                publishUsable(backend);
+            }
+            boolean routine = (active || !backend.responds()) && nowNanos >= backend.nextCheckNanos;
+            if ((routine || backend.suspect) && !backend.beingChecked) {
+                backend.beingChecked = true;
+                // The first check that goes unanswered dates the question, however many follow it.
+                if (backend.checkedNanos <= backend.lastAnswerNanos || backend.suspect) {
+                    backend.checkedNanos = nowNanos;
+                }
+                due.add(backend);
+            }
+        }
+        return due;
+    }
+
+    /** Records that tailcut itself could not make a check, so the backend has not ignored one. */
+    public synchronized void checkNotMade(Backend backend) {
+        backend.checkedNanos = Long.MIN_VALUE;
+    }
+
+    public synchronized void checkEnded(Backend backend, long nowNanos) {
+        backend.beingChecked = false;
+        backend.suspect = false;
+        backend.nextCheckNanos = nowNanos
+                + (checks.path() == null
+                        ? MIN_EJECTION_NANOS
+                        : checks.interval().toNanos());
+    }
+
+    /** Whether a check began between the two instants. If none has since the first, one is now due. */
+    private synchronized boolean hasIgnoredCheck(Backend backend, long silentSinceNanos, long latestNanos) {
+        if (backend.checkedNanos <= silentSinceNanos && !backend.suspect) {
+            backend.suspect = true;
+            suspects = true;
+        }
+        return backend.checkedNanos > silentSinceNanos && backend.checkedNanos <= latestNanos;
+    }
+
+    /** Ejects the backend, unless half are already out for silence or failures. */
+    private synchronized void ejectForSilence(Backend backend, long nowNanos, String message) {
+        if (backend.isOnTrial() || (backend.downReason == null && blamed < members.size() / 2)) {
+            beginEjection(backend, nowNanos);
+            backend.nextCheckNanos = backend.ejection.endNanos();
+            changeState(backend, Backend.DownReason.SILENT, message);
+        }
+    }
+
+    /** Each relapse doubles the time for which the backend is left alone. */
+    private static void beginEjection(Backend backend, long nowNanos) {
+        if (nowNanos - backend.ejectedAtNanos >= BACKOFF_RESET_NANOS) {
+            backend.ejection.reset();
+        }
+        backend.ejection.begin(nowNanos);
+        backend.ejectedAtNanos = nowNanos;
+    }
+
+    private static boolean isBlame(Backend.@Nullable DownReason reason) {
+        return reason == Backend.DownReason.SILENT || reason == Backend.DownReason.FAILING_REQUESTS;
+    }
+
+    private synchronized void changeState(Backend backend, Backend.@Nullable DownReason downReason, String message) {
+        Backend.DownReason before = backend.downReason;
+        if (backend.removed || before == downReason) {
+            return;
+        }
+        boolean allWereDown = down == members.size();
+        down += (downReason == null ? 0 : 1) - (before == null ? 0 : 1);
+        blamed += (isBlame(downReason) ? 1 : 0) - (isBlame(before) ? 1 : 0);
+        long count = ejections + (before == null ? 1 : 0);
+        ejections = count;
+        backend.downReason = downReason;
+        backend.failuresInARow = 0;
+        backend.contraryChecks = 0;
+        backend.trialLeft = 0;
+        (allWereDown || down == members.size() ? members : List.of(backend)).forEach(this::publishUsable);
+        effects.log("backend " + backend + " " + message);
+    }
+
+    private void publishUsable(Backend backend) {
+        effects.setUsable(backend, backend.downReason == null || backend.isOnTrial() || down == members.size());
+    }
+}

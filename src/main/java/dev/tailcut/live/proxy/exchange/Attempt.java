@@ -1,0 +1,506 @@
+package dev.tailcut.live.proxy.exchange;
+
+import dev.tailcut.core.dispatch.Copy;
+import dev.tailcut.core.dispatch.Failure;
+import dev.tailcut.core.timing.CopyTiming;
+import dev.tailcut.core.timing.Outcome;
+import dev.tailcut.live.proxy.api.Limit;
+import dev.tailcut.live.proxy.api.Result;
+import dev.tailcut.live.proxy.backend.Backend;
+import dev.tailcut.live.proxy.http.BodyBuffer;
+import dev.tailcut.live.proxy.http.Heads;
+import dev.tailcut.live.proxy.http.Rank;
+import dev.tailcut.live.proxy.upstream.BackendConnections;
+import dev.tailcut.live.proxy.upstream.Link;
+import io.netty.handler.codec.http.HttpContent;
+import io.netty.handler.codec.http.HttpResponse;
+import io.netty.handler.codec.http.LastHttpContent;
+import io.netty.util.concurrent.Future;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** One copy on the wire: it connects, sends, and then relays, holds back or discards the response. */
+final class Attempt implements Link.Listener {
+    /** How often a copy that its backend never processed is resent. Two cover a stale connection and then a GOAWAY. */
+    private static final int MAX_RECONNECTS = 2;
+
+    private enum Stage {
+        CONNECTING,
+        AWAITING_HEAD,
+        /** It is still in the race, until enough of its body has come. */
+        GATHERING,
+        /** It is the client's answer. */
+        RELAYING,
+        /** It is less than a success, and is kept in case no other copy does better. */
+        HOLDING,
+        /** It lost, and is read to the end for its timing and its connection. */
+        DISCARDING,
+        ENDED
+    }
+
+    private final Exchange exchange;
+    private final Race race;
+    private final Pool pool;
+    private final LoopContext loopContext;
+    private final Backend backend;
+    private final Upload upload;
+    private final Reply reply;
+    private final Copy<Exchange> copy;
+    private final long startNanos;
+    private Stage stage = Stage.CONNECTING;
+    private @Nullable Future<Link> connecting;
+    private @Nullable Link connection;
+    private @Nullable HeldResponse held;
+    private @Nullable Received received;
+    private @Nullable StreamWatch streamWatch;
+    private @Nullable CopyTiming timing;
+    private boolean reusable;
+    private boolean stalled;
+    private boolean parked;
+    private int reconnects;
+
+    Attempt(
+            Exchange exchange,
+            LoopContext loopContext,
+            Pool pool,
+            Upload upload,
+            Copy<Exchange> copy,
+            Backend backend) {
+        this.exchange = exchange;
+        this.loopContext = loopContext;
+        this.pool = pool;
+        this.upload = upload;
+        this.reply = exchange.reply();
+        this.race = exchange.race();
+        this.copy = copy;
+        this.backend = backend;
+        this.startNanos = pool.nowNanos();
+    }
+
+    /** The copy's timing, which exists once its slot has been given back. */
+    CopyTiming timing() {
+        return Objects.requireNonNull(timing);
+    }
+
+    boolean isUnsent() {
+        return stage == Stage.CONNECTING;
+    }
+
+    boolean holdsSlot() {
+        return timing == null;
+    }
+
+    boolean lacksHead() {
+        return stage == Stage.CONNECTING || stage == Stage.AWAITING_HEAD;
+    }
+
+    boolean isRelaying() {
+        return stage == Stage.RELAYING;
+    }
+
+    boolean isGathering() {
+        return stage == Stage.GATHERING;
+    }
+
+    boolean holdsAnswer() {
+        return stage == Stage.HOLDING;
+    }
+
+    boolean holdsWholeAnswer() {
+        return holdsAnswer() && connection == null;
+    }
+
+    Copy<Exchange> copy() {
+        return copy;
+    }
+
+    /** Whether a final head has come. */
+    boolean hasAnswered() {
+        return received != null;
+    }
+
+    /** Its response, once it has answered. */
+    Received received() {
+        return Objects.requireNonNull(received);
+    }
+
+    Rank rank() {
+        return received().rank();
+    }
+
+    long gatherUntilNanos() {
+        return Objects.requireNonNull(held).gatherUntilNanos();
+    }
+
+    void start() {
+        // A private connection has signed in, so no other will do in its place.
+        Link idle = connections()
+                .takeIdle(exchange.mayResend() || exchange.affinity().connections() != null);
+        if (idle != null) {
+            send(idle);
+        } else {
+            connect();
+        }
+    }
+
+    /** Stops at once, wherever it is. The scheduler must already know that the copy cannot win. */
+    void abort(Outcome outcome) {
+        if (outcome == Outcome.TIMEOUT && stage == Stage.AWAITING_HEAD && !exchange.waitsByDesign()) {
+            pool.health().gaveNoResponse(backend, pool.nowNanos());
+        }
+        if (stage == Stage.CONNECTING && connecting != null) {
+            stage = Stage.ENDED;
+            connecting.cancel(false);
+        }
+        if (connection != null) {
+            connection.reset();
+        }
+        end(outcome);
+    }
+
+    /** Takes the response that it has gathered out of the race, as the winner, to be held, or as a loser. */
+    void judge() {
+        if (!race.winsAtOnce(this)) {
+            stage = Stage.HOLDING;
+            pool.failed(copy, rank() == Rank.FAILURE ? Failure.ERROR_RESPONSE : Failure.LESSER_ANSWER);
+        } else if (pool.answered(copy, rank() != Rank.SUCCESS && pool.safety().isDueForCheck())) {
+            relayHeld();
+        } else {
+            discardHeld();
+        }
+    }
+
+    /** Makes the response that it holds the client's answer. */
+    void relayHeld() {
+        HeldResponse response = Objects.requireNonNull(held);
+        held = null;
+        BodyBuffer body = response.body();
+        if (body.isWhole()) {
+            reportEnd();
+        }
+        win(response.head());
+        if (body.isWhole() || body.size() > 0) {
+            reply.relay(body.replay());
+        }
+        body.release();
+        if (body.isWhole()) {
+            stage = Stage.ENDED;
+        } else {
+            updateReading();
+            flowOn();
+        }
+    }
+
+    /** Drops any response that it holds, because the client has its answer from another copy, or has left. */
+    void discardHeld() {
+        if (held == null) {
+            return;
+        }
+        if (timing != null) {
+            abort(Outcome.FAILED);
+        } else {
+            dropHeld();
+            stage = Stage.DISCARDING;
+            updateReading();
+            flowOn();
+        }
+    }
+
+    /** Reads no faster than the response's destination takes it. */
+    void updateReading() {
+        if (connection != null) {
+            boolean full = stage == Stage.RELAYING
+                    ? !reply.isWritable()
+                    : held != null && held.body().isOverLimit();
+            connection.channel().config().setAutoRead(!full);
+        }
+    }
+
+    @Override
+    public void onHead(HttpResponse head) {
+        int code = head.status().code();
+        Link from = Objects.requireNonNull(connection);
+        long now = pool.nowNanos();
+        boolean timed = !upload.isStreamed() && !exchange.waitsByDesign();
+        if (code >= 200 && !upload.isStreamed() && !race.isDecided()) {
+            pool.longWaits().answered(exchange.shape(), now - startNanos, backend.hasAnsweredOneSentAfter(startNanos));
+        }
+        pool.health().answered(backend, startNanos, now, timed);
+        if (code < 100
+                || Heads.hasUnsupportedCoding(head)
+                || (code == 101 && !(upload.isUpgrade() && upload.isWhole()))) {
+            from.reset();
+            fail(Failure.NO_RESPONSE);
+        } else if (code == 101) {
+            onSwitch(head, from);
+        } else if (code == 103 && copy.number() == 1 && exchange.poolSettings().earlyHints() && !race.isDecided()) {
+            reply.sendHint(head);
+        } else if (code >= 200) {
+            onFinalHead(head, now);
+        }
+    }
+
+    @Override
+    public void onContent(HttpContent part) {
+        if (received == null) {
+            // It ends an interim response.
+            part.release();
+            return;
+        }
+        received.add(part);
+        if (part instanceof LastHttpContent last) {
+            onLastPart(last);
+        } else if (stage == Stage.RELAYING) {
+            reply.relay(part);
+        } else if (held == null) {
+            part.release();
+        } else {
+            held.add(part, pool.nowNanos());
+            if (stage == Stage.GATHERING && held.isLargeEnough()) {
+                judge();
+            }
+        }
+        updateReading();
+    }
+
+    @Override
+    public void onReadPaused() {
+        race.review();
+        flowOn();
+    }
+
+    @Override
+    public void onWritabilityChanged() {
+        exchange.onBackendWritabilityChanged();
+    }
+
+    @Override
+    public void onBroken(Link.Loss loss) {
+        connection = null;
+        boolean safeToResend = stage == Stage.AWAITING_HEAD
+                && (loss == Link.Loss.UNPROCESSED
+                        ? !upload.isStreamed()
+                        : loss == Link.Loss.STALE && exchange.mayResend());
+        if (safeToResend && !race.isDecided() && reconnects++ < MAX_RECONNECTS) {
+            stage = Stage.CONNECTING;
+            connect();
+        } else if (stage == Stage.RELAYING) {
+            end(Outcome.FAILED);
+            reply.cutShort();
+        } else {
+            if (stage == Stage.AWAITING_HEAD && loss != Link.Loss.STALE) {
+                pool.health().gaveNoResponse(backend, pool.nowNanos());
+            }
+            fail(safeToResend && loss == Link.Loss.UNPROCESSED ? Failure.NOT_SENT : Failure.NO_RESPONSE);
+        }
+    }
+
+    /**
+     * Looks into a copy that has no response yet. If its backend serves later requests, the copy need not keep a slot.
+     * If the backend seems frozen, the request need not wait for this copy alone.
+     */
+    void checkWait(long nowNanos) {
+        if (stage != Stage.AWAITING_HEAD || upload.isStreamed()) {
+            return;
+        }
+        Link link = Objects.requireNonNull(connection);
+        long unresponsive = link.unresponsiveNanos();
+        if (unresponsive > exchange.poolSettings().checks().stallTimeout().toNanos() / 4
+                && backend.hasAnsweredSince(nowNanos - unresponsive)
+                && exchange.mayResend()
+                && !race.isDecided()) {
+            // The backend is alive, so it is this connection that has died.
+            link.reset();
+            onBroken(Link.Loss.STALE);
+            return;
+        }
+        if (!parked
+                && unresponsive == 0
+                && backend.hasAnsweredOneSentAfter(startNanos)
+                && pool.longWaits().isOverdue(exchange.shape(), nowNanos - startNanos)) {
+            parked = true;
+            pool.park(copy, (nowNanos - startNanos) / 1e9);
+            exchange.foundWaiting();
+        }
+        if (!stalled
+                && !exchange.waitsByDesign()
+                && pool.health().isStalled(backend, exchange.poolSettings(), startNanos, nowNanos)) {
+            stalled = true;
+            pool.observer().limitHit(Limit.STALL_TIMEOUT);
+            pool.stalled(copy);
+        }
+    }
+
+    private BackendConnections connections() {
+        int maxHeadBytes = exchange.listenerSettings().maxHeadBytes();
+        PrivateConnections own = exchange.affinity().connections();
+        return own == null
+                ? loopContext.connections(pool, backend, maxHeadBytes)
+                : own.to(pool, backend, loopContext.dialer(), maxHeadBytes);
+    }
+
+    private void connect() {
+        Future<Link> pending = connections().open(upload.isUpgrade());
+        connecting = pending;
+        pending.addListener(done -> {
+            if (stage != Stage.CONNECTING) {
+                if (done.isSuccess()) {
+                    pending.getNow().reset();
+                }
+            } else if (done.isSuccess()) {
+                send(pending.getNow());
+            } else {
+                fail(Failure.NOT_SENT);
+            }
+        });
+    }
+
+    private void send(Link to) {
+        stage = Stage.AWAITING_HEAD;
+        connection = to;
+        to.attach(this, upload.isHeadRequest());
+        upload.sendTo(
+                to.channel(),
+                backend.origin(),
+                exchange.poolSettings().forwarding().host(),
+                copy.number());
+        if (upload.isStreamed()) {
+            streamWatch = StreamWatch.ofUpload(this, exchange, pool);
+        }
+        exchange.onBackendWritabilityChanged();
+    }
+
+    private void onFinalHead(HttpResponse head, long nowNanos) {
+        if (streamWatch != null) {
+            streamWatch.stop();
+            streamWatch = null;
+        }
+        reusable = Heads.leavesConnectionUsable(head, upload.isHeadRequest());
+        received = new Received(exchange, pool, backend, head, nowNanos);
+        if (upload.isSafeToRepeat()) {
+            pool.safety().answered(exchange.shape(), exchange.kind(), Heads.forbidsCopies(head), nowNanos);
+        }
+        if (race.isDecided()) {
+            stage = Stage.DISCARDING;
+        } else if (!race.isContested() && rank() != Rank.FAILURE && pool.answered(copy, false)) {
+            win(head);
+        } else {
+            stage = Stage.GATHERING;
+            held = new HeldResponse(head, exchange.listenerSettings().maxReplayBytes(), nowNanos);
+            if (!race.isContested() || rank() == Rank.FAILURE || Heads.announcesStream(head)) {
+                judge();
+            }
+        }
+    }
+
+    private void onLastPart(LastHttpContent part) {
+        Link used = Objects.requireNonNull(connection);
+        connection = null;
+        if (stage == Stage.GATHERING) {
+            judge();
+        }
+        // Before relaying the end, which may start the client's next request, so that it can reuse the link.
+        used.release(reusable, upload.isWhole());
+        giveSlotBack(upload.isStreamed() ? Outcome.STREAMED : Outcome.OK);
+        if (held != null) {
+            held.body().add(part);
+            race.review();
+        } else if (stage == Stage.RELAYING) {
+            stage = Stage.ENDED;
+            reportEnd();
+            reply.relay(part);
+        } else {
+            stage = Stage.ENDED;
+            part.release();
+        }
+    }
+
+    private void win(HttpResponse head) {
+        stage = Stage.RELAYING;
+        exchange.decide();
+        if (rank() != Rank.FAILURE) {
+            pool.observer().copyWon(copy.number());
+            if (!upload.isSafeToRepeat()) {
+                pool.changedSessions().answered(upload.head(), head);
+            }
+            exchange.affinity().keepTo(backend, head);
+        }
+        reply.relayHead(head);
+    }
+
+    private void reportEnd() {
+        exchange.relayEnded(
+                rank() == Rank.FAILURE ? Result.BACKEND_ERROR : Result.ANSWERED, timing().outcome() == Outcome.OK);
+    }
+
+    /** Sends on what has been relayed, and notices in time if the rest of the response is a stream. */
+    private void flowOn() {
+        if (connection == null) {
+            return;
+        }
+        if (stage == Stage.RELAYING) {
+            exchange.noteProgress();
+            reply.flush();
+        }
+        if (!lacksHead() && !isGathering() && streamWatch == null) {
+            streamWatch = StreamWatch.ofResponse(this, exchange, pool);
+        }
+    }
+
+    private void onSwitch(HttpResponse head, Link from) {
+        if (!pool.answered(copy, false)) {
+            abort(Outcome.STREAMED);
+            return;
+        }
+        exchange.decide();
+        end(Outcome.STREAMED);
+        exchange.relayEnded(Result.ANSWERED, false);
+        exchange.affinity().keepTo(backend, head);
+        reply.switchProtocols(head, from);
+    }
+
+    private void fail(Failure failure) {
+        pool.failed(copy, failure);
+        end(Outcome.FAILED);
+        race.review();
+    }
+
+    private void end(Outcome outcome) {
+        stage = Stage.ENDED;
+        connection = null;
+        dropHeld();
+        giveSlotBack(outcome);
+    }
+
+    private void dropHeld() {
+        if (held != null) {
+            held.body().release();
+            held = null;
+        }
+    }
+
+    /** Records the copy's timing, unless that is done, and frees its slot. Its response may still flow. */
+    void giveSlotBack(Outcome outcome) {
+        if (streamWatch != null) {
+            streamWatch.stop();
+        }
+        int status = received == null ? 0 : received.status();
+        if (timing == null) {
+            long duration = pool.nowNanos() - startNanos;
+            timing = new CopyTiming(
+                    copy.backend(),
+                    startNanos,
+                    duration,
+                    Rank.of(status) == Rank.FAILURE
+                            ? Outcome.FAILED
+                            : exchange.waitsByDesign() && outcome.measuresService() ? Outcome.STREAMED : outcome,
+                    copy.atBackend(),
+                    copy.inPool());
+            if (received != null) {
+                received.compareWithPeers(timing.endNanos());
+            }
+        }
+        // A backend that refuses quickly must not pass for a quick one.
+        pool.release(copy, timing.durationNanos() / 1e9, timing.outcome() == Outcome.OK && status < 400);
+    }
+}

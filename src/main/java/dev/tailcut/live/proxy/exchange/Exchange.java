@@ -1,0 +1,429 @@
+package dev.tailcut.live.proxy.exchange;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import dev.tailcut.core.dispatch.Copy;
+import dev.tailcut.core.dispatch.Request;
+import dev.tailcut.core.kinds.Behaviour;
+import dev.tailcut.core.kinds.Kind;
+import dev.tailcut.core.kinds.RequestLine;
+import dev.tailcut.core.timing.CopyTiming;
+import dev.tailcut.core.timing.Outcome;
+import dev.tailcut.core.timing.RequestTiming;
+import dev.tailcut.live.proxy.api.Limit;
+import dev.tailcut.live.proxy.api.ListenerSettings;
+import dev.tailcut.live.proxy.api.PoolSettings;
+import dev.tailcut.live.proxy.api.Refusal;
+import dev.tailcut.live.proxy.api.Result;
+import dev.tailcut.live.proxy.backend.Backend;
+import dev.tailcut.live.proxy.http.Grpc;
+import dev.tailcut.live.routing.RequestShape;
+import io.netty.channel.EventLoop;
+import io.netty.handler.codec.http.HttpContent;
+import java.time.Duration;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.Future;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One request from its head to its last copy, on one event loop.
+ *
+ * <p>It gathers the body, submits the request, and is then <em>decided</em> once: by a winner, by the failure of every
+ * copy, by its deadline or by its client's leaving. It <em>retires</em> when no copy holds a slot. Either can come well
+ * before the other: losers outlast the answer, and a stream outlasts its slot.
+ */
+public final class Exchange {
+    /** With four checks in each stall-timeout, a frozen backend is noticed at most a quarter late. */
+    private static final int CHECKS_PER_STALL_TIMEOUT = 4;
+
+    private final LoopContext loopContext;
+    private final Pool pool;
+
+    // As they were when the request began. Its copies read these, never the current ones.
+    private final PoolSettings poolSettings;
+    private final ListenerSettings listenerSettings;
+
+    private final Client client;
+    private final Reply reply;
+
+    private final Upload upload;
+    private final Affinity affinity;
+    private final long number;
+    private final RequestLine line;
+    private final int shape;
+    private final long arrivalNanos;
+    private final long timeoutNanos;
+
+    private final Race race;
+
+    private @Nullable Request<Exchange> request;
+    private @Nullable Future<?> deadlineTimer;
+
+    /** Times the wait for the body and then, once the request is submitted, the wait for its hedge. */
+    private @Nullable Future<?> stepTimer;
+
+    private long deadlineNanos;
+    private long submittedNanos;
+    private long progressNanos;
+    private long latencyNanos = RequestTiming.NO_LATENCY;
+    private boolean mayResend;
+    private boolean replicable;
+    private boolean waitsByDesign;
+    private boolean withdrawn;
+
+    Exchange(
+            LoopContext loopContext,
+            Pool pool,
+            Client client,
+            Upload upload,
+            Reply reply,
+            Affinity affinity,
+            long number,
+            RequestLine line,
+            Duration timeout) {
+        this.loopContext = loopContext;
+        this.pool = pool;
+        this.client = client;
+        this.upload = upload;
+        this.reply = reply;
+        this.affinity = affinity;
+        this.number = number;
+        this.line = line;
+        race = new Race(this, pool);
+        shape = RequestShape.of(line.method(), line.target());
+        poolSettings = pool.settings();
+        listenerSettings = upload.settings();
+        arrivalNanos = pool.nowNanos();
+        progressNanos = arrivalNanos;
+        timeoutNanos = timeout.toNanos();
+        deadlineNanos = arrivalNanos + timeoutNanos;
+        awaitCheck(arrivalNanos);
+        if (upload.callTimeoutNanos() != Grpc.NO_TIMEOUT) {
+            reply.cancelAtEnd(loop().schedule(this::expireCall, upload.callTimeoutNanos(), NANOSECONDS));
+        }
+    }
+
+    EventLoop loop() {
+        return loopContext.loop();
+    }
+
+    public Reply reply() {
+        return reply;
+    }
+
+    PoolSettings poolSettings() {
+        return poolSettings;
+    }
+
+    ListenerSettings listenerSettings() {
+        return listenerSettings;
+    }
+
+    Affinity affinity() {
+        return affinity;
+    }
+
+    /** Whether it is safe to send twice. It may still be tied to one backend. */
+    boolean mayResend() {
+        return mayResend;
+    }
+
+    /** Whether it is a long poll, an export or the like, whose time says nothing of its backend. */
+    boolean waitsByDesign() {
+        return waitsByDesign;
+    }
+
+    /** Its {@code RequestShape}. */
+    int shape() {
+        return shape;
+    }
+
+    Kind kind() {
+        return reply.kind();
+    }
+
+    long timeoutNanos() {
+        return timeoutNanos;
+    }
+
+    Race race() {
+        return race;
+    }
+
+    // From the client.
+
+    public boolean acceptsBody() {
+        return upload.acceptsMore();
+    }
+
+    /** Takes over the part's reference. */
+    public void onBody(HttpContent part) {
+        if (part.decoderResult().isFailure()) {
+            part.release();
+            giveUp(Refusal.MALFORMED_BODY, Outcome.CANCELLED);
+            return;
+        }
+        if (!upload.add(part)) {
+            giveUp(Refusal.NO_MEMORY, Outcome.CANCELLED);
+        } else if (upload.isStreamed()) {
+            // An upload that is moving is not late, however long it is.
+            noteProgress();
+            deadlineNanos = progressNanos + timeoutNanos;
+        } else if (request == null && (upload.isWhole() || !upload.acceptsMore())) {
+            submit();
+        }
+    }
+
+    /** Is called when the client has sent all that it has for now. */
+    public void flushBody() {
+        upload.flush();
+        if (request == null && !race.isDecided() && stepTimer == null && upload.waitMillis() != Upload.UNTIL_WHOLE) {
+            stepTimer = loop().schedule(this::submit, upload.waitMillis(), MILLISECONDS);
+        }
+    }
+
+    public void onClientWritabilityChanged() {
+        race.attempts().forEach(Attempt::updateReading);
+    }
+
+    /**
+     * Abandons the request. A copy that was sent whole runs on and keeps its slot, unless the scheduler cancels it. A
+     * gRPC call is always cancelled, since its server expects to be told.
+     */
+    public void onClientLeft() {
+        reply.abandon();
+        withdraw();
+        decide();
+        race.abortWhere(
+                attempt -> upload.isGrpc()
+                        || attempt.isUnsent()
+                        || attempt.isRelaying()
+                        || !attempt.holdsSlot()
+                        || !upload.isWhole(),
+                Outcome.CANCELLED);
+    }
+
+    // From the scheduler.
+
+    /** Runs a decision of the scheduler on this exchange's loop. It is the only method that another thread may call. */
+    void post(Runnable decision) {
+        loopContext.mailbox().post(decision);
+    }
+
+    void startCopy(Copy<Exchange> copy, Backend backend) {
+        // A request that waits by design may have passed the queue, and so says nothing of its pace.
+        if (race.attempts().isEmpty() && !waitsByDesign) {
+            pool.admission().started(copy.request().queuedOnArrival(), submittedNanos, pool.nowNanos());
+        }
+        var attempt = new Attempt(this, loopContext, pool, upload, copy, backend);
+        race.add(attempt);
+        if (withdrawn) {
+            attempt.abort(Outcome.CANCELLED);
+        } else {
+            attempt.start();
+        }
+    }
+
+    void cancelCopy(Copy<Exchange> copy) {
+        race.attempts().get(copy.number() - 1).abort(Outcome.CANCELLED);
+    }
+
+    void scheduleHedge(Request<Exchange> hedged, double delaySeconds) {
+        if (!race.isDecided()) {
+            stepTimer = loop().schedule(() -> sendHedge(hedged), (long) (delaySeconds * 1e9), NANOSECONDS);
+        }
+    }
+
+    void exhausted() {
+        if (!race.settle()) {
+            giveUp(Refusal.NO_RESPONSE, Outcome.CANCELLED);
+        }
+    }
+
+    void retire() {
+        cancel(deadlineTimer);
+        upload.release();
+        loopContext.remove(this);
+        if (!race.attempts().isEmpty() || latencyNanos != RequestTiming.NO_LATENCY) {
+            List<CopyTiming> copies = race.timings();
+            boolean disagreed =
+                    race.isContested() && pool.safety().compare(shape, kind(), race.answers(), pool.nowNanos());
+            var timing = new RequestTiming(number, arrivalNanos, latencyNanos, replicable, kind().number(), copies);
+            pool.observer().requestTimed(timing);
+            if (!copies.isEmpty() && pool.kinds().wantsSampleOf(kind())) {
+                Set<Behaviour> seen = Behaviour.ofStatus(reply.status());
+                if (disagreed || pool.safety().isUnsafe(shape, pool.nowNanos())) {
+                    seen.add(Behaviour.UNSAFE_TO_COPY);
+                }
+                pool.kinds().offer(timing.toSample(line, seen));
+            }
+        }
+    }
+
+    // From the attempts.
+
+    /** Ends the race, whether or not a copy has won it. */
+    void decide() {
+        cancel(stepTimer);
+        race.decide();
+    }
+
+    /**
+     * Records how the relayed response ended.
+     *
+     * @param timed whether the time taken counts as a latency, which that of a stream or an error does not
+     */
+    void relayEnded(Result result, boolean timed) {
+        if (timed) {
+            latencyNanos = pool.nowNanos() - arrivalNanos;
+        }
+        reply.report(result);
+    }
+
+    /** A copy is overdue, and its backend has answered something that was sent later. */
+    void foundWaiting() {
+        pool.longWaits().waited(shape);
+        waitsByDesign |= pool.longWaits().habitOf(shape) == LongWaits.Habit.WAITS;
+    }
+
+    void noteProgress() {
+        progressNanos = pool.nowNanos();
+    }
+
+    /** The time since a byte of the request's or the response's body last moved. */
+    long nanosSinceProgress() {
+        return pool.nowNanos() - progressNanos;
+    }
+
+    void onBackendWritabilityChanged() {
+        if (!upload.isWhole() && !reply.hasEnded()) {
+            client.updateReading();
+        }
+    }
+
+    /** Stops every copy. Those still running are recorded with the outcome. */
+    void abort(Outcome outcome) {
+        withdraw();
+        decide();
+        race.abortWhere(attempt -> true, outcome);
+    }
+
+    private void sendHedge(Request<Exchange> hedged) {
+        pool.hedgeDue(hedged);
+        // If the budget has refused it, a response that is being gathered has no rival left.
+        race.review();
+    }
+
+    private void submit() {
+        cancel(stepTimer);
+        mayResend = upload.isWhole()
+                && upload.couldBeReplicated()
+                && pool.safety().allowsCopies(shape, kind(), arrivalNanos);
+        replicable = mayResend && !affinity.forbidsCopies();
+        if (upload.isTooLargeForCopies()) {
+            pool.observer().limitHit(Limit.MAX_REPLAY_SIZE);
+        }
+        LongWaits.Habit habit = pool.longWaits().habitOf(shape);
+        waitsByDesign = habit == LongWaits.Habit.LONG || habit == LongWaits.Habit.WAITS;
+        boolean copied = !waitsByDesign
+                && (poolSettings.copying().unwatchedToo()
+                        || (habit == LongWaits.Habit.ORDINARY && pool.safety().hasWatched(shape, kind())));
+        Request<Exchange> submitted = habit == LongWaits.Habit.WAITS
+                ? Request.parked(this)
+                : copied ? new Request<>(this, replicable) : Request.uncopied(this, replicable);
+        Backend pinned = affinity.backendIn(pool);
+        if (pinned != null) {
+            submitted.pinnedTo(pinned.number());
+        }
+        submittedNanos = pool.nowNanos();
+        Refusal refusal = pool.submit(submitted.ofKind(kind().number()));
+        if (refusal == null) {
+            request = submitted;
+        } else {
+            giveUp(refusal, Outcome.CANCELLED);
+        }
+    }
+
+    /** Sets the one timer that serves the deadline, queue-timeout and the stall check. Few requests see it fire. */
+    private void awaitCheck(long nowNanos) {
+        long wait = Math.min(
+                deadlineNanos - nowNanos, poolSettings.checks().stallTimeout().toNanos() / CHECKS_PER_STALL_TIMEOUT);
+        if (race.attempts().isEmpty()) {
+            wait = Math.min(
+                    wait,
+                    poolSettings.queueing().timeout().toNanos() - (request == null ? 0 : nowNanos - submittedNanos));
+        }
+        deadlineTimer = loop().schedule(this::check, wait, NANOSECONDS);
+    }
+
+    private void check() {
+        long now = pool.nowNanos();
+        if (upload.isGrpc() && upload.isStreamed() && !upload.isWhole() && !race.isDecided()) {
+            // A server owes no head while its client's stream is open, however quiet that is.
+            deadlineNanos = Math.max(
+                    deadlineNanos,
+                    progressNanos + listenerSettings.streamTimeout().toNanos());
+        }
+        if (now >= deadlineNanos) {
+            expire();
+        } else if (request != null
+                && race.attempts().isEmpty()
+                && now - submittedNanos >= poolSettings.queueing().timeout().toNanos()) {
+            giveUp(Refusal.QUEUED_TOO_LONG, Outcome.CANCELLED);
+        } else {
+            race.attempts().forEach(attempt -> attempt.checkWait(now));
+            awaitCheck(now);
+        }
+    }
+
+    /**
+     * Acts on the deadline. It also ends losers that have not answered, so that a frozen backend holds no slot for
+     * ever.
+     */
+    private void expire() {
+        boolean answered = race.settle();
+        withdraw();
+        if (answered) {
+            race.abortWhere(Attempt::lacksHead, Outcome.TIMEOUT);
+        } else if (!upload.isWhole() && upload.acceptsMore() && (request == null || upload.isStreamed())) {
+            giveUp(Refusal.SLOW_BODY, Outcome.STREAMED);
+        } else {
+            latencyNanos = waitsByDesign ? RequestTiming.NO_LATENCY : pool.nowNanos() - arrivalNanos;
+            giveUp(Refusal.TIMEOUT, Outcome.TIMEOUT);
+        }
+    }
+
+    /** Acts on a gRPC client's own deadline. That may be as short as it likes, so it counts against no backend. */
+    private void expireCall() {
+        race.settle();
+        giveUp(Refusal.CALL_EXPIRED, Outcome.CANCELLED);
+    }
+
+    private void giveUp(Refusal refusal, Outcome outcome) {
+        abort(outcome);
+        if (!reply.hasEnded()) {
+            reply.refuse(refusal);
+        }
+    }
+
+    /** Takes the request from the scheduler, so that no copy can start or win. */
+    void withdraw() {
+        if (withdrawn) {
+            return;
+        }
+        withdrawn = true;
+        if (request == null) {
+            retire();
+        } else {
+            pool.withdraw(request);
+        }
+    }
+
+    private static void cancel(@Nullable Future<?> timer) {
+        if (timer != null) {
+            timer.cancel(false);
+        }
+    }
+}

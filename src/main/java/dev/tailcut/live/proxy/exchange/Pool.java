@@ -1,0 +1,358 @@
+package dev.tailcut.live.proxy.exchange;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import dev.tailcut.core.dispatch.Copy;
+import dev.tailcut.core.dispatch.Driver;
+import dev.tailcut.core.dispatch.Failure;
+import dev.tailcut.core.dispatch.Member;
+import dev.tailcut.core.dispatch.Occupancy;
+import dev.tailcut.core.dispatch.Plan;
+import dev.tailcut.core.dispatch.Probing;
+import dev.tailcut.core.dispatch.Request;
+import dev.tailcut.core.dispatch.Scheduler;
+import dev.tailcut.core.dispatch.Steering;
+import dev.tailcut.core.kinds.Kinds;
+import dev.tailcut.live.net.BackendAddress;
+import dev.tailcut.live.proxy.api.PoolObserver;
+import dev.tailcut.live.proxy.api.PoolSettings;
+import dev.tailcut.live.proxy.api.Refusal;
+import dev.tailcut.live.proxy.backend.Backend;
+import dev.tailcut.live.proxy.backend.Health;
+import dev.tailcut.live.proxy.backend.Origin;
+import dev.tailcut.live.proxy.safety.ChangedSessions;
+import dev.tailcut.live.proxy.safety.CopySafety;
+import dev.tailcut.live.proxy.safety.Finding;
+import dev.tailcut.live.proxy.safety.OutlierDetector;
+import dev.tailcut.live.proxy.upstream.PoolConnections;
+import io.netty.util.concurrent.Future;
+import io.netty.util.concurrent.GlobalEventExecutor;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.slf4j.event.Level;
+
+/**
+ * A set of backends with their scheduler, health and admission. All event loops share it, with the scheduler behind a
+ * lock.
+ *
+ * <p>No I/O happens under the lock. Each decision is posted to the loop that owns its request, so an exchange hears of
+ * decisions in the order they were made and is never re-entered.
+ */
+public final class Pool implements Steering {
+    private static final Logger LOG = LoggerFactory.getLogger("proxy");
+
+    /** How often due health checks are started. It is a fifth of the shortest ejection, so little is added to one. */
+    private static final long CHECK_SWEEP_MILLIS = 100;
+
+    private final PoolObserver observer;
+    private final Scheduler<Exchange> scheduler;
+    private final Health health;
+    private final Admission admission = new Admission();
+    private final ChangedSessions changedSessions = new ChangedSessions();
+    private final LongWaits longWaits = new LongWaits();
+    private final Kinds kinds = new Kinds();
+    private final long epochNanos = System.nanoTime();
+    private final AtomicLong requests = new AtomicLong();
+    private final PoolConnections connections;
+    private final OutlierDetector outliers;
+    private final StickyTokens stickyTokens;
+    private final CopySafety safety =
+            new CopySafety(() -> settings().copying().planIsFixed(), message -> log(Level.WARN, message));
+    private final Future<?> checkTimer;
+
+    /** Keeps request ids apart across pools, restarts and dispatchers. */
+    private final String idPrefix =
+            "%016x-".formatted(ThreadLocalRandom.current().nextLong());
+
+    /** Indexed by number. A backend that has left keeps its place until a new one takes it. */
+    private final List<Backend> backendsByNumber = new ArrayList<>();
+
+    private volatile PoolSettings settings;
+
+    /** Makes a pool with no backends, whose health checks run on the given loop. */
+    public Pool(PoolSettings settings, Plan plan, PoolObserver observer, LoopContext loopContext) {
+        this.settings = settings;
+        this.observer = observer;
+        health = new Health(settings.checks(), new HealthEffects());
+        outliers = new OutlierDetector(health);
+        stickyTokens = new StickyTokens(settings.name(), health::members);
+        connections = new PoolConnections(health, this::settings, this::nowNanos);
+        scheduler = new Scheduler<>(
+                0,
+                settings.slots(),
+                settings.queueing().maxLength(),
+                plan,
+                new SplittableRandom(),
+                new MailboxDriver());
+        admission.setMaxWait(settings.queueing().overloadWait());
+        checkTimer = loopContext
+                .loop()
+                .scheduleWithFixedDelay(
+                        () -> startDueChecks(loopContext), CHECK_SWEEP_MILLIS, CHECK_SWEEP_MILLIS, MILLISECONDS);
+    }
+
+    public PoolSettings settings() {
+        return settings;
+    }
+
+    /** Applies new settings. Requests in flight keep those that they began with. */
+    public synchronized void configure(PoolSettings next) {
+        settings = next;
+        health.configure(next.checks());
+        admission.setMaxWait(next.queueing().overloadWait());
+        scheduler.resize(next.slots(), next.queueing().maxLength());
+    }
+
+    /** Replaces the backends. One that is no longer listed finishes the copies that it has. */
+    public void setBackends(Map<BackendAddress, Origin> backends) {
+        health.setMembers(backends);
+    }
+
+    public List<Backend> backends() {
+        return health.members();
+    }
+
+    public Kinds kinds() {
+        return kinds;
+    }
+
+    /** What the pool's answers have shown, and still holds. */
+    public List<Finding> findings() {
+        return safety.findings(nowNanos());
+    }
+
+    public long ejections() {
+        return health.ejections();
+    }
+
+    /** Open connections to the backends. */
+    public int connections() {
+        return connections.count();
+    }
+
+    /** Stops checking backends and keeping idle connections. The requests that it already has are still served. */
+    public void close() {
+        checkTimer.cancel(false);
+        connections.close();
+    }
+
+    /** The time since the pool began. All of its timings are on this clock. */
+    public long nowNanos() {
+        return System.nanoTime() - epochNanos;
+    }
+
+    @Override
+    public synchronized Occupancy occupancy() {
+        return scheduler.occupancy();
+    }
+
+    @Override
+    public synchronized List<Member> members() {
+        return scheduler.members();
+    }
+
+    @Override
+    public synchronized void steer(Plan plan, Map<Integer, Probing> probing) {
+        scheduler.steer(plan, probing);
+    }
+
+    @Override
+    public synchronized void limitIdleCopies(int copies) {
+        scheduler.limitIdleCopies(copies);
+    }
+
+    @Override
+    public synchronized void expectCopySeconds(int kind, double mean) {
+        scheduler.expectCopySeconds(kind, mean);
+    }
+
+    @Override
+    public synchronized void limit(int backend, int copies, int copiesIfPinned) {
+        scheduler.limit(backend, copies, copiesIfPinned);
+    }
+
+    PoolObserver observer() {
+        return observer;
+    }
+
+    Health health() {
+        return health;
+    }
+
+    long nextRequestNumber() {
+        return requests.incrementAndGet();
+    }
+
+    String requestId(long number) {
+        return idPrefix + number;
+    }
+
+    LongWaits longWaits() {
+        return longWaits;
+    }
+
+    OutlierDetector outliers() {
+        return outliers;
+    }
+
+    ChangedSessions changedSessions() {
+        return changedSessions;
+    }
+
+    CopySafety safety() {
+        return safety;
+    }
+
+    StickyTokens stickyTokens() {
+        return stickyTokens;
+    }
+
+    Admission admission() {
+        return admission;
+    }
+
+    PoolConnections sharedByConnections() {
+        return connections;
+    }
+
+    /** Gives the request to the scheduler. Returns why it was refused, or null if it was taken. */
+    synchronized @Nullable Refusal submit(Request<Exchange> request) {
+        if (health.members().isEmpty()) {
+            return Refusal.NO_BACKEND;
+        }
+        int queueLimit = admission.queueLimit();
+        if (scheduler.submit(request, queueLimit)) {
+            return null;
+        }
+        return queueLimit < settings.queueing().maxLength() ? Refusal.OVERLOADED : Refusal.QUEUE_FULL;
+    }
+
+    synchronized void stalled(Copy<Exchange> copy) {
+        scheduler.stalled(copy);
+    }
+
+    synchronized void park(Copy<Exchange> copy, double seconds) {
+        scheduler.park(copy, seconds);
+    }
+
+    synchronized void hedgeDue(Request<Exchange> request) {
+        scheduler.hedgeDue(request);
+    }
+
+    synchronized boolean answered(Copy<Exchange> copy, boolean sparingLosers) {
+        return scheduler.answered(copy, sparingLosers);
+    }
+
+    synchronized boolean hasRival(Copy<Exchange> copy) {
+        return scheduler.hasRival(copy);
+    }
+
+    synchronized void failed(Copy<Exchange> copy, Failure failure) {
+        scheduler.failed(copy, failure);
+    }
+
+    synchronized void release(Copy<Exchange> copy, double seconds, boolean served) {
+        scheduler.release(copy, seconds, served);
+    }
+
+    synchronized void withdraw(Request<Exchange> request) {
+        scheduler.withdraw(request);
+    }
+
+    private synchronized void setUsable(Backend backend, boolean usable) {
+        scheduler.setHealthy(backend.number(), usable);
+    }
+
+    /** Gives each newcomer the lowest number that no member has and no copy still runs under. */
+    private synchronized List<Backend> assignNumbers(Map<BackendAddress, Origin> newcomers) {
+        var numbered = new ArrayList<Backend>();
+        int number = 0;
+        for (var newcomer : newcomers.entrySet()) {
+            while (number < backendsByNumber.size()
+                    && (!backendsByNumber.get(number).isRemoved() || scheduler.isRunningAt(number))) {
+                number++;
+            }
+            var backend = new Backend(number, newcomer.getValue(), newcomer.getKey());
+            if (number < backendsByNumber.size()) {
+                backendsByNumber.set(number, backend);
+                scheduler.reassign(number);
+            } else {
+                backendsByNumber.add(backend);
+            }
+            numbered.add(backend);
+            number++;
+        }
+        scheduler.grow(backendsByNumber.size());
+        return numbered;
+    }
+
+    /** Standard error can block, so the line is written off the event loop. */
+    private void log(Level level, String message) {
+        GlobalEventExecutor.INSTANCE.execute(() -> LOG.atLevel(level).log("pool {}: {}", settings.name(), message));
+    }
+
+    private void startDueChecks(LoopContext loopContext) {
+        if (loopContext.hasConfig()) {
+            connections.startDueChecks(loopContext.dialer(), loopContext.currentMaxHeadBytes());
+        }
+    }
+
+    private final class HealthEffects implements Health.Effects {
+        @Override
+        public List<Backend> assignNumbers(Map<BackendAddress, Origin> newcomers) {
+            return Pool.this.assignNumbers(newcomers);
+        }
+
+        @Override
+        public void setUsable(Backend backend, boolean usable) {
+            Pool.this.setUsable(backend, usable);
+        }
+
+        @Override
+        public void log(String message) {
+            Pool.this.log(Level.INFO, message);
+        }
+    }
+
+    private final class MailboxDriver implements Driver<Exchange> {
+        @Override
+        public double now() {
+            return nowNanos() / 1e9;
+        }
+
+        @Override
+        public void start(Copy<Exchange> copy) {
+            Exchange exchange = copy.request().owner();
+            Backend backend = backendsByNumber.get(copy.backend());
+            exchange.post(() -> exchange.startCopy(copy, backend));
+        }
+
+        @Override
+        public void cancel(Copy<Exchange> copy) {
+            Exchange exchange = copy.request().owner();
+            exchange.post(() -> exchange.cancelCopy(copy));
+        }
+
+        @Override
+        public void scheduleHedge(Request<Exchange> request, double delaySeconds) {
+            request.owner().post(() -> request.owner().scheduleHedge(request, delaySeconds));
+        }
+
+        @Override
+        public void exhausted(Request<Exchange> request) {
+            request.owner().post(request.owner()::exhausted);
+        }
+
+        @Override
+        public void retired(Request<Exchange> request) {
+            request.owner().post(request.owner()::retire);
+        }
+    }
+}

@@ -1,0 +1,82 @@
+package dev.tailcut.live.proxy.exchange;
+
+import dev.tailcut.core.timing.CopyTiming;
+import dev.tailcut.live.proxy.backend.Backend;
+import dev.tailcut.live.proxy.http.Grpc;
+import dev.tailcut.live.proxy.http.Rank;
+import dev.tailcut.live.proxy.safety.Answer;
+import io.netty.handler.codec.http.HttpContent;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpResponse;
+import io.netty.handler.codec.http.LastHttpContent;
+import org.jspecify.annotations.Nullable;
+
+/** What is known of one copy's response from its final head on, and what the pool learns from it. */
+final class Received {
+    private final Exchange exchange;
+    private final Pool pool;
+    private final Backend backend;
+    private final long headNanos;
+
+    /** Null unless the request was contested when the head came, since there is then nothing to compare it with. */
+    private final Answer.@Nullable Marks marks;
+
+    private int status;
+    private boolean owesBody;
+
+    Received(Exchange exchange, Pool pool, Backend backend, HttpResponse head, long nowNanos) {
+        this.exchange = exchange;
+        this.pool = pool;
+        this.backend = backend;
+        headNanos = nowNanos;
+        marks = exchange.race().isContested() ? Answer.Marks.of(head) : null;
+        status = head.status().code() == 200
+                ? Grpc.asHttpStatus(head.headers(), 200)
+                : head.status().code();
+        owesBody = head.headers().contains(HttpHeaderNames.CONTENT_LENGTH);
+    }
+
+    /** The response's status, or the one that its gRPC status stands for. */
+    int status() {
+        return status;
+    }
+
+    Rank rank() {
+        return Rank.of(status);
+    }
+
+    long headNanos() {
+        return headNanos;
+    }
+
+    /** Whether the head has given a length, and no byte of that body has come. */
+    boolean owesBody() {
+        return owesBody;
+    }
+
+    /** Looks at the next part of the body, and leaves its reference with the caller. */
+    void add(HttpContent part) {
+        owesBody &= !part.content().isReadable();
+        if (status == 200
+                && part instanceof LastHttpContent last
+                && !last.trailingHeaders().isEmpty()) {
+            status = Grpc.asHttpStatus(last.trailingHeaders(), status);
+        }
+    }
+
+    /** The answer to compare with those of the other copies, or null if there were none. */
+    @Nullable
+    Answer toAnswer(CopyTiming timing) {
+        return marks == null ? null : new Answer(backend, status, marks, timing.startNanos(), timing.endNanos());
+    }
+
+    /** Counts the response for or against its backend. */
+    void compareWithPeers(long nowNanos) {
+        if (rank() != Rank.FAILURE) {
+            pool.outliers().succeeded(backend, exchange.shape(), exchange.kind(), nowNanos);
+        } else if (status == 503 || !exchange.affinity().forbidsCopies()) {
+            // A client that is tied to the backend may be repeating a bad request, which no peer is ever sent.
+            pool.outliers().failed(backend, exchange.shape(), exchange.kind(), nowNanos);
+        }
+    }
+}

@@ -1,0 +1,4 @@
+@NullMarked
+package dev.tailcut.live.proxy.safety;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,76 @@
+package dev.tailcut.live.routing;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Pattern;
+
+/**
+ * A request's path, parsed for every meaning that a backend might give it. Servers differ on dot segments, doubled
+ * slashes, backslashes, parameters after a semicolon, and percent-escapes, which some decode twice.
+ *
+ * @param segments the usual reading: unescaped once, with dot segments resolved and empty segments dropped
+ * @param pieces every part of the path that some server could take for a segment, in order and in lower case
+ * @param isPlain whether every server reads the same segments
+ */
+record ParsedPath(List<String> segments, List<String> pieces, boolean isPlain) {
+    private static final int MAX_UNESCAPES = 3;
+    private static final Pattern ODD = Pattern.compile("//|/\\.\\.?(/|$)|[\\\\;#%\\x00-\\x1f]");
+    private static final Pattern ANY_SEPARATOR = Pattern.compile("[/\\\\;?#\\x00]");
+
+    /** Parses the path of a target, ignoring its query. Each character of the target must stand for one byte. */
+    static ParsedPath of(String target) {
+        int query = target.indexOf('?');
+        String path = query < 0 ? target : target.substring(0, query);
+        String once = Target.unescape(path);
+        String fully = once;
+        for (int round = 1; round < MAX_UNESCAPES; round++) {
+            fully = Target.unescape(fully);
+        }
+        var segments = new ArrayList<String>();
+        for (String segment : once.split("/", -1)) {
+            if (segment.equals("..") && !segments.isEmpty()) {
+                segments.remove(segments.size() - 1);
+            } else if (!segment.isEmpty() && !segment.equals(".") && !segment.equals("..")) {
+                segments.add(segment);
+            }
+        }
+        boolean plain = !ODD.matcher(once).find() && count(once, '/') == count(path, '/') && count(once, '?') == 0;
+        return new ParsedPath(
+                segments,
+                ANY_SEPARATOR
+                        .splitAsStream(fully)
+                        .filter(piece -> !piece.isEmpty())
+                        .map(ParsedPath::folded)
+                        .toList(),
+                plain);
+    }
+
+    /**
+     * Returns whether some backend could take the path to lie under the prefix. Case, a suffix such as {@code .json}
+     * and surrounding spaces are ignored. If the path is not plain, any of its pieces may also be skipped.
+     */
+    boolean couldMean(List<String> prefix) {
+        int matched = 0;
+        for (int i = 0; i < pieces.size() && matched < prefix.size(); i++) {
+            String wanted = folded(prefix.get(matched));
+            if (pieces.get(i).equals(wanted) || pieces.get(i).startsWith(wanted + ".")) {
+                matched++;
+            } else if (isPlain) {
+                return false;
+            }
+        }
+        return matched == prefix.size();
+    }
+
+    private static String folded(String piece) {
+        return new String(piece.getBytes(ISO_8859_1), UTF_8).strip().toLowerCase(Locale.ROOT);
+    }
+
+    private static long count(String text, char character) {
+        return text.chars().filter(c -> c == character).count();
+    }
+}

@@ -1,0 +1,187 @@
+package dev.tailcut.live.server;
+
+import dev.tailcut.files.output.RecordFile;
+import dev.tailcut.live.admin.AdminServer;
+import dev.tailcut.live.admin.Metrics;
+import dev.tailcut.live.admin.PoolView;
+import dev.tailcut.live.config.PoolConfig;
+import dev.tailcut.live.config.ServeConfig;
+import dev.tailcut.live.net.Addresses;
+import dev.tailcut.live.net.Transport;
+import dev.tailcut.live.proxy.api.AccessLog;
+import dev.tailcut.live.proxy.exchange.ActiveConfig;
+import dev.tailcut.live.proxy.exchange.Pool;
+import dev.tailcut.live.proxy.listener.ProxyServer;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The running product: the proxy, its pools, the admin port and the files, wired together. */
+public final class Server implements AutoCloseable {
+    private final ProxyServer proxy;
+    private final Metrics metrics;
+    private final List<InetSocketAddress> addresses = new ArrayList<>();
+    private final ServeConfig.Ports ports;
+    private final AdminServer admin;
+    private volatile Running running = new Running(Map.of(), Map.of(), null, Duration.ZERO);
+
+    /** What a configuration has set going. The traces go by their pools' names. */
+    private record Running(
+            Map<String, RunningPool> pools,
+            Map<String, RecordFile> traces,
+            @Nullable AccessLog log,
+            Duration drainTimeout) {
+        void closeAllBut(Running kept) {
+            pools.values().stream()
+                    .filter(pool -> !kept.pools.containsValue(pool))
+                    .forEach(RunningPool::close);
+            traces.values().stream()
+                    .filter(trace -> !kept.traces.containsValue(trace))
+                    .forEach(RecordFile::close);
+            if (log != null && !log.equals(kept.log)) {
+                log.close();
+            }
+        }
+    }
+
+    public Server(ServeConfig config) throws IOException {
+        ports = config.ports();
+        proxy = new ProxyServer(ports.transport());
+        metrics = new Metrics(this::views, proxy, this::droppedFromAccessLog);
+        AdminServer started = null;
+        try {
+            if (ports.plain() != null) {
+                addresses.add(proxy.listen(Addresses.resolve(ports.plain()), false));
+            }
+            if (ports.secure() != null) {
+                addresses.add(proxy.listen(Addresses.resolve(ports.secure()), true));
+            }
+            started = new AdminServer(
+                    Addresses.resolve(ports.admin()),
+                    this::views,
+                    metrics,
+                    () -> !views().isEmpty() && !proxy.isDraining());
+            admin = started;
+            // Last, so that a start that fails leaves an earlier trace where it is.
+            apply(config);
+        } catch (IOException e) {
+            proxy.close();
+            if (started != null) {
+                started.close();
+            }
+            throw e;
+        }
+    }
+
+    /** The plain one first, if there are two. */
+    public List<InetSocketAddress> addresses() {
+        return addresses;
+    }
+
+    public InetSocketAddress adminAddress() {
+        return admin.address();
+    }
+
+    public Transport transport() {
+        return proxy.transport();
+    }
+
+    public List<PoolView> views() {
+        return running.pools().values().stream().map(pool -> pool.view).toList();
+    }
+
+    Metrics metrics() {
+        return metrics;
+    }
+
+    /** Takes up all of the configuration, or else fails and changes nothing. Pools are known by their names. */
+    synchronized void apply(ServeConfig config) throws IOException {
+        if (!config.ports().equals(ports)) {
+            throw new IOException(
+                    "listen, tls-listen, admin, transport and whether there is TLS change only with a restart");
+        }
+        Running before = running;
+        Running next = prepare(config, before);
+        var pools = new LinkedHashMap<String, Pool>();
+
+        for (PoolConfig each : config.pools()) {
+            RunningPool pool = Objects.requireNonNull(next.pools().get(each.name()));
+            pool.apply(each);
+            pools.put(each.name(), pool.pool);
+        }
+        AccessLog log = next.log();
+        Stream.concat(next.traces().values().stream(), Stream.ofNullable(log).map(AccessLog::file))
+                .forEach(file -> file.limitTo(config.maxFileBytes()));
+        proxy.serve(new ActiveConfig(config.listener(), config.router(), pools, log));
+
+        running = next;
+        before.closeAllBut(next);
+    }
+
+    /** Lets the requests in flight finish. Returns the number of connections that outlasted the wait. */
+    public int drain() {
+        return proxy.drain(running.drainTimeout());
+    }
+
+    @Override
+    public synchronized void close() {
+        running.pools().values().forEach(RunningPool::close);
+        proxy.close();
+        admin.close();
+        running.closeAllBut(new Running(running.pools(), Map.of(), null, Duration.ZERO));
+    }
+
+    private long droppedFromTrace(String pool) {
+        RecordFile trace = running.traces().get(pool);
+        return trace == null ? 0 : trace.dropped();
+    }
+
+    private long droppedFromAccessLog() {
+        AccessLog log = running.log();
+        return log == null ? 0 : log.file().dropped();
+    }
+
+    /** Does all that can fail. */
+    private Running prepare(ServeConfig config, Running before) throws IOException {
+        var pools = new LinkedHashMap<String, RunningPool>();
+        var traces = new HashMap<String, RecordFile>();
+        try {
+            for (PoolConfig each : config.pools()) {
+                RunningPool known = before.pools().get(each.name());
+                RunningPool pool =
+                        known != null ? known : new RunningPool(each, proxy, () -> droppedFromTrace(each.name()));
+                pools.put(each.name(), pool);
+                RecordFile trace = before.traces().get(each.name());
+                Path path = each.trace();
+                if (path != null) {
+                    traces.put(
+                            each.name(),
+                            trace != null && trace.path().equals(path)
+                                    ? trace
+                                    : RecordFile.following(
+                                            pool.window, pool.pool.kinds(), path, config.maxFileBytes()));
+                }
+            }
+            Path path = config.accessLog();
+            AccessLog log = before.log();
+            boolean same = log != null && log.file().path().equals(path);
+            return new Running(
+                    pools,
+                    traces,
+                    path == null ? null : same ? log : new AccessLog(path, config.maxFileBytes()),
+                    config.drainTimeout());
+        } catch (IOException e) {
+            new Running(pools, traces, null, Duration.ZERO).closeAllBut(before);
+            throw e;
+        }
+    }
+}

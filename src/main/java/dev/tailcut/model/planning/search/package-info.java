@@ -1,0 +1,4 @@
+@NullMarked
+package dev.tailcut.model.planning.search;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,4 @@
+@NullMarked
+package dev.tailcut.model.stochastic.arrivals;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,4 @@
+@NullMarked
+package dev.tailcut.model.stochastic.speeds;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Socket transports, addresses and TLS, shared by the proxy and the testbed. */
-@NullMarked
-package dev.tailcut.net;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,5 @@
+/** Line charts as SVG. */
+@NullMarked
+package dev.tailcut.offline.plot;
+
+import org.jspecify.annotations.NullMarked;

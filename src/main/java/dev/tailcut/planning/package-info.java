@@ -1,5 +1,0 @@
-/** From a scenario to a prediction, and from predictions to the best plan. */
-@NullMarked
-package dev.tailcut.planning;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,4 +1,0 @@
-@NullMarked
-package dev.tailcut.planning.search;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Line charts as SVG. */
-@NullMarked
-package dev.tailcut.plot;
-
-import org.jspecify.annotations.NullMarked;

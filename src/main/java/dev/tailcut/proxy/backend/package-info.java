@@ -1,5 +1,0 @@
-/** A pool's backends: which there are, and which are healthy. */
-@NullMarked
-package dev.tailcut.proxy.backend;
-
-import org.jspecify.annotations.NullMarked;

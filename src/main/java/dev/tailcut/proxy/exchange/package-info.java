@@ -1,5 +1,0 @@
-/** A request from its head to its last copy, and the pool whose scheduler it goes through. */
-@NullMarked
-package dev.tailcut.proxy.exchange;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** The listening sockets, and clients' connections in either protocol. */
-@NullMarked
-package dev.tailcut.proxy.listener;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,4 +1,0 @@
-@NullMarked
-package dev.tailcut.proxy.safety;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Connections to backends in either protocol, and the health checks that use them. */
-@NullMarked
-package dev.tailcut.proxy.upstream;
-
-import org.jspecify.annotations.NullMarked;

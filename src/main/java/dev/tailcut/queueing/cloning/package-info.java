@@ -1,5 +1,0 @@
-/** Cloning under processor sharing, after Nylander, Ruuskanen, Årzén and Maggio. */
-@NullMarked
-package dev.tailcut.queueing.cloning;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Queues at each backend with cancelling, after Joshi, Soljanin and Wornell. */
-@NullMarked
-package dev.tailcut.queueing.forkjoin;
-
-import org.jspecify.annotations.NullMarked;

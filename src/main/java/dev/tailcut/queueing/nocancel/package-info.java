@@ -1,5 +1,0 @@
-/** The exact response time of replication without cancelling, in front of one FCFS queue. */
-@NullMarked
-package dev.tailcut.queueing.nocancel;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** The analytic solvers, with a subpackage for each family. They share no code with the scheduler. */
-@NullMarked
-package dev.tailcut.queueing;
-
-import org.jspecify.annotations.NullMarked;

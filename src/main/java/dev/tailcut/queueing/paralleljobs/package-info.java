@@ -1,5 +1,0 @@
-/** One node, or pair of nodes, serving parallel jobs, after Qiu and Pérez. */
-@NullMarked
-package dev.tailcut.queueing.paralleljobs;
-
-import org.jspecify.annotations.NullMarked;

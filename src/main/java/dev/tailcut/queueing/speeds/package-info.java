@@ -1,5 +1,0 @@
-/** Tail estimates for backends whose speed changes, after Björkqvist, Gautam, Birke, Chen and Binder. */
-@NullMarked
-package dev.tailcut.queueing.speeds;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** What the offline commands found, as text, JSON fields and plots. */
-@NullMarked
-package dev.tailcut.report;
-
-import org.jspecify.annotations.NullMarked;

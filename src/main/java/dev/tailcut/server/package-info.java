@@ -1,4 +1,0 @@
-@NullMarked
-package dev.tailcut.server;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,4 +1,0 @@
-@NullMarked
-package dev.tailcut.stochastic.arrivals;
-
-import org.jspecify.annotations.NullMarked;

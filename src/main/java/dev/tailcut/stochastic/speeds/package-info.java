@@ -1,4 +1,0 @@
-@NullMarked
-package dev.tailcut.stochastic.speeds;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,4 +1,0 @@
-@NullMarked
-package dev.tailcut.time;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,332 @@
+package dev.tailcut.live.control;
+
+import dev.tailcut.core.dispatch.Copy;
+import dev.tailcut.core.dispatch.Driver;
+import dev.tailcut.core.dispatch.Plan;
+import dev.tailcut.core.dispatch.Policy;
+import dev.tailcut.core.dispatch.Request;
+import dev.tailcut.core.dispatch.Scheduler;
+import dev.tailcut.core.kinds.Behaviour;
+import dev.tailcut.core.kinds.Kind;
+import dev.tailcut.core.kinds.Kinds;
+import dev.tailcut.core.kinds.RequestLine;
+import dev.tailcut.core.timing.CopyTiming;
+import dev.tailcut.core.timing.Outcome;
+import dev.tailcut.core.timing.RequestTiming;
+import dev.tailcut.core.timing.TimingWindow;
+import dev.tailcut.files.yaml.YamlFile;
+import dev.tailcut.live.config.ServeConfig;
+import dev.tailcut.model.planning.Latency;
+import dev.tailcut.testbed.TierModel;
+import dev.tailcut.testbed.TierSpec;
+import dev.tailcut.testbed.VirtualTimers;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.SplittableRandom;
+import java.util.stream.DoubleStream;
+import java.util.stream.Stream;
+
+/**
+ * Clients, proxies and a {@link TierModel} in virtual time. Unlike {@link VirtualLoop}'s, its backends have workers and
+ * queues of their own, of which the proxies are told nothing. Sites with the same seed meet the same requests.
+ */
+public final class VirtualSite {
+    public final TierModel tier;
+
+    /** Multiplies the time of the requests that arrive from now on. */
+    public double weight = 1;
+
+    /**
+     * One sort of page of the site.
+     *
+     * @param weight multiplies the time of its copies
+     * @param alike whether all copies of a request take the same time, so that none can help
+     */
+    public record Page(String path, double share, double weight, boolean alike) {
+        public static final List<Page> ONE = List.of(new Page("/items", 1, 1, false));
+    }
+
+    private record Answer(Page page, double arrival, double latency) {}
+
+    /** The pages that are asked for from now on. */
+    public List<Page> pages = Page.ONE;
+
+    /** The share of requests that are pinned to one of the backends, as by a sticky cookie. */
+    public double stickyShare;
+
+    /** How many of those have had to wait in their proxy. */
+    public int stickyWaits;
+
+    private final Map<Page, double[]> firstAndExtraSeconds = new HashMap<>();
+    private final VirtualTimers timers = new VirtualTimers();
+    private final List<Proxy> proxies = new ArrayList<>();
+    private final SplittableRandom random;
+
+    private final List<Answer> answers = new ArrayList<>();
+
+    private Runnable cancelArrival = () -> {};
+    private long requests;
+    private Plan fixed;
+
+    private VirtualSite(TierSpec spec) {
+        tier = new TierModel(spec, timers);
+        random = new SplittableRandom(spec.seed());
+    }
+
+    /** Some tailcuts, among which clients choose at random. The settings are YAML, with semicolons between lines. */
+    public static VirtualSite behindTailcut(TierSpec spec, int dispatchers, String settings) {
+        var site = new VirtualSite(spec);
+        String yaml = "backends: [unused:1]\n" + settings.replace("; ", "\n");
+        ControlSettings control =
+                ServeConfig.read(YamlFile.parse("test", yaml)).pools().get(0).control();
+        for (int i = 0; i < dispatchers; i++) {
+            site.proxies.add(site.new Proxy(spec, control.slots(), control));
+        }
+        return site;
+    }
+
+    /** Proxies that act as HAProxy does with {@code balance leastconn} and the given {@code maxconn}. */
+    public static VirtualSite behindPlainProxy(TierSpec spec, int dispatchers, int maxconn) {
+        var site = new VirtualSite(spec);
+        for (int i = 0; i < dispatchers; i++) {
+            site.proxies.add(site.new Proxy(spec, maxconn, null));
+        }
+        return site;
+    }
+
+    /** A proxy that knows the backends' workers and each page's kind, which is its index, and follows one plan. */
+    public static VirtualSite behindFixedPlan(TierSpec spec, Plan plan) {
+        VirtualSite site = behindPlainProxy(spec, 1, spec.workers());
+        site.proxies.get(0).scheduler.steer(plan, Map.of());
+        return site;
+    }
+
+    /** Sets the rate of the requests, which come as a Poisson process. */
+    public VirtualSite at(double perSecond) {
+        cancelArrival.run();
+        cancelArrival = timers.at(timers.now() + random.nextExponential() / perSecond, () -> {
+            Proxy proxy = proxies.get(random.nextInt(proxies.size()));
+            Page page = drawPage();
+            var job = new Job(++requests, timers.now(), page, weight * page.weight(), 0);
+            job.kind = proxy.controller == null
+                    ? pages.indexOf(page)
+                    : proxy.kinds.table().classify(job.line()).number();
+            if (stickyShare > 0 && random.nextDouble() < stickyShare) {
+                submitSticky(proxy.scheduler, job);
+            } else {
+                proxy.scheduler.submit(new Request<>(job, true).ofKind(job.kind));
+            }
+            at(perSecond);
+        });
+        return this;
+    }
+
+    /** Keeps long polls open through the first proxy, which knows them for what they are. */
+    public VirtualSite withLongPolls(int count, double seconds) {
+        for (int i = 0; i < count; i++) {
+            timers.at(timers.now() + i * seconds / count, () -> poll(seconds));
+        }
+        return this;
+    }
+
+    public VirtualSite run(double seconds) {
+        timers.runUntil(timers.now() + seconds);
+        return this;
+    }
+
+    public double now() {
+        return timers.now();
+    }
+
+    public Controller controller() {
+        return proxies.get(0).controller;
+    }
+
+    /** Keeps to one plan from now on. No more models or kinds are learned, but limits are. */
+    public VirtualSite follow(Plan plan) {
+        fixed = plan;
+        return this;
+    }
+
+    public ControlState state() {
+        return proxies.get(0).controller.state();
+    }
+
+    public Kind kindOf(Page page) {
+        return proxies.get(0).kinds.table().classify(new Job(0, 0, page, 0, 0).line());
+    }
+
+    /** The time of a page's extra copies over that of its first ones, since the last call. */
+    public double takeExtraWork(Page page) {
+        double[] seconds = firstAndExtraSeconds.remove(page);
+        return seconds[1] / seconds[0];
+    }
+
+    public double p99(Page page, double from, double until) {
+        return Latency.measured(answers(from, until)
+                        .filter(one -> one.page().equals(page))
+                        .mapToDouble(Answer::latency)
+                        .toArray())
+                .percentile(99);
+    }
+
+    /** The latencies of the answered requests that arrived in the given stretch. */
+    public DoubleStream latencies(double from, double until) {
+        return answers(from, until).mapToDouble(Answer::latency);
+    }
+
+    public double p99(double from, double until) {
+        return Latency.measured(latencies(from, until).toArray()).percentile(99);
+    }
+
+    private Stream<Answer> answers(double from, double until) {
+        return answers.stream().filter(one -> one.arrival() >= from && one.arrival() < until);
+    }
+
+    private Page drawPage() {
+        double point = pages.size() == 1 ? 0 : random.nextDouble();
+        for (Page page : pages) {
+            point -= page.share();
+            if (point < 0) {
+                return page;
+            }
+        }
+        return pages.get(0);
+    }
+
+    private void submitSticky(Scheduler<Job> scheduler, Job job) {
+        int before = scheduler.occupancy().queued();
+        int backend = random.nextInt(scheduler.members().size());
+        scheduler.submit(new Request<>(job, false).pinnedTo(backend).ofKind(job.kind));
+        stickyWaits += scheduler.occupancy().queued() - before;
+    }
+
+    private void poll(double seconds) {
+        var job = new Job(0, timers.now(), pages.get(0), 0, seconds);
+        proxies.get(0).scheduler.submit(Request.parked(job));
+        timers.at(timers.now() + seconds, () -> poll(seconds));
+    }
+
+    private static long nanos(double seconds) {
+        return Math.round(seconds * 1e9);
+    }
+
+    private static final class Job {
+        final long number;
+        final double arrival;
+        final double weight;
+        final double pollSeconds;
+        final CopyTiming[] copies = new CopyTiming[8];
+        final Page page;
+        double latency;
+        int kind;
+
+        RequestLine line() {
+            return new RequestLine("GET", "", page.path() + "/" + number);
+        }
+
+        Job(long number, double arrival, Page page, double weight, double pollSeconds) {
+            this.page = page;
+            this.number = number;
+            this.arrival = arrival;
+            this.weight = weight;
+            this.pollSeconds = pollSeconds;
+        }
+    }
+
+    private final class Proxy implements Driver<Job> {
+        final Scheduler<Job> scheduler;
+        final TimingWindow window = new TimingWindow(TimingWindow.DEFAULT_CAPACITY);
+        final Kinds kinds = new Kinds();
+        final Controller controller;
+
+        Proxy(TierSpec spec, int slots, ControlSettings control) {
+            var placements = new SplittableRandom(spec.seed() + 1 + proxies.size());
+            scheduler =
+                    new Scheduler<>(spec.count(), slots, Integer.MAX_VALUE, Plan.of(Policy.NONE, 1), placements, this);
+            controller = control == null
+                    ? null
+                    : new Controller(control, scheduler, window, kinds, this::refit, ProcessorTime.FREE, 0);
+            if (controller != null) {
+                tick(1);
+            }
+        }
+
+        private void refit(Runnable refit) {
+            if (fixed == null) {
+                refit.run();
+            }
+        }
+
+        private void tick(long number) {
+            timers.at(number * Controller.TICK_NANOS / 1e9, () -> {
+                controller.tick(number * Controller.TICK_NANOS);
+                if (fixed != null) {
+                    scheduler.steer(fixed, Map.of());
+                }
+                tick(number + 1);
+            });
+        }
+
+        @Override
+        public double now() {
+            return timers.now();
+        }
+
+        @Override
+        public void start(Copy<Job> copy) {
+            Job job = copy.request().owner();
+            double start = timers.now();
+            Runnable answer = () -> {
+                double seconds = timers.now() - start;
+                job.copies[copy.number() - 1] = new CopyTiming(
+                        copy.backend(), nanos(start), nanos(seconds), Outcome.OK, copy.atBackend(), copy.inPool());
+                if (scheduler.answered(copy) && job.pollSeconds == 0) {
+                    job.latency = timers.now() - job.arrival;
+                    answers.add(new Answer(job.page, job.arrival, job.latency));
+                }
+                firstAndExtraSeconds.computeIfAbsent(job.page, first -> new double[2])[copy.number() == 1 ? 0 : 1] +=
+                        seconds;
+                scheduler.release(copy, seconds, true);
+            };
+            if (job.pollSeconds > 0) {
+                timers.at(start + job.pollSeconds, answer);
+            } else {
+                tier.serve(copy.backend(), job.number, job.page.alike() ? 1 : copy.number(), job.weight, answer);
+            }
+        }
+
+        @Override
+        public void cancel(Copy<Job> copy) {
+            throw new UnsupportedOperationException("no plan here cancels");
+        }
+
+        @Override
+        public void scheduleHedge(Request<Job> request, double delaySeconds) {
+            timers.at(timers.now() + delaySeconds, () -> scheduler.hedgeDue(request));
+        }
+
+        @Override
+        public void exhausted(Request<Job> request) {
+            throw new IllegalStateException("no copy here fails");
+        }
+
+        @Override
+        public void retired(Request<Job> request) {
+            Job job = request.owner();
+            if (job.pollSeconds == 0 && controller != null) {
+                List<CopyTiming> copies =
+                        Stream.of(job.copies).filter(Objects::nonNull).toList();
+                var timing =
+                        new RequestTiming(job.number, nanos(job.arrival), nanos(job.latency), true, job.kind, copies);
+                window.add(timing);
+                if (fixed == null && kinds.wantsSampleOf(kinds.table().numbered(job.kind))) {
+                    kinds.offer(timing.toSample(job.line(), Behaviour.ofStatus(200)));
+                }
+            }
+        }
+    }
+}
