@@ -39,7 +39,7 @@ public final class NoFlagsInVirtualTime {
                     result.settled(),
                     result.work(),
                     result.end().workers().stream().distinct().toList(),
-                    result.end().verdict().plan().label());
+                    result.end().decision().plan().label());
         }
         System.out.printf(
                 "no worse than the plain proxy: %d of %d%n",

@@ -130,7 +130,7 @@ final class DemoCommand implements Callable<Integer> {
                 Math.round(nanos / 1e9) + "s",
                 "%.2f".formatted(level),
                 Math.round(rate),
-                state.verdict().plan().label(),
+                state.decision().plan().label(),
                 p99(comparison.predictedLatency()),
                 p99(comparison.actual()),
                 p99(view.unreplicated()));

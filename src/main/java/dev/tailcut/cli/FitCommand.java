@@ -93,7 +93,7 @@ final class FitCommand implements Callable<Integer> {
                     : study.verdict(TraceKeys.question(Setting.of("", Map.of())), false, progress);
             double rate = Objects.requireNonNullElse(given.rate(), study.trace().arrivalRate());
             MarkovArrivals arrivals = Double.isNaN(rate) ? null : study.arrivalsAt(rate);
-            report = study.findings(fit.poorFit(service).stream().toList())
+            report = study.summary(fit.poorFit(service).stream().toList())
                     .before(new FitReport(study.trace(), fit, chosen, service, arrivals, heldOut, verdict));
             notes = study.notes(verdict);
             if (scenario != null) {

@@ -10,7 +10,7 @@ import dev.tailcut.files.yaml.Setting;
 import dev.tailcut.files.yaml.YamlFile;
 import dev.tailcut.model.planning.search.Scenario;
 import dev.tailcut.offline.report.CorrelationExtremesReport;
-import dev.tailcut.offline.report.Findings;
+import dev.tailcut.offline.report.FileSummary;
 import dev.tailcut.offline.report.Report;
 import dev.tailcut.offline.report.VerdictReport;
 import dev.tailcut.offline.scenario.ScenarioFile;
@@ -94,15 +94,15 @@ abstract class ScenarioCommand implements Callable<Integer> {
     private Result fromRecording(InputFile first, Progress progress) throws IOException {
         Tier.Given given = tier.given();
         Study study = Study.of(recording.read(first, files.subList(1, files.size()), progress), given, progress);
-        Findings findings = study.findings(List.of());
+        FileSummary summary = study.summary(List.of());
         VerdictReport verdict =
                 verdict(study, Flags.given(command, keys()), progress).orElse(null);
         if (verdict != null) {
-            return new Result(findings.before(verdict), study.notes(verdict));
+            return new Result(summary.before(verdict), study.notes(verdict));
         }
         Result fitted = answerAll(YamlFile.parse("the fitted scenario", Json.text(study.scenario(progress))), progress);
         return new Result(
-                findings.before(fitted.report()),
+                summary.before(fitted.report()),
                 Stream.concat(study.notes(null).stream(), fitted.notes().stream())
                         .toList());
     }

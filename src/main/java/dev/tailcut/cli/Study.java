@@ -8,7 +8,7 @@ import dev.tailcut.model.stochastic.Che;
 import dev.tailcut.model.stochastic.arrivals.MarkovArrivals;
 import dev.tailcut.model.stochastic.arrivals.Poisson;
 import dev.tailcut.model.trace.Trace;
-import dev.tailcut.offline.report.Findings;
+import dev.tailcut.offline.report.FileSummary;
 import dev.tailcut.offline.report.VerdictReport;
 import dev.tailcut.offline.scenario.ScenarioWriter;
 import dev.tailcut.offline.verdict.Assessment;
@@ -28,8 +28,8 @@ record Study(Trace trace, TraceFit fit, Assessment assessment) {
         return new Study(trace, fit, new Assessment(trace, fit, given));
     }
 
-    Findings findings(List<String> warnings) {
-        return new Findings(trace, assessment.tier(), warnings);
+    FileSummary summary(List<String> warnings) {
+        return new FileSummary(trace, assessment.tier(), warnings);
     }
 
     VerdictReport verdict(Question question, boolean all, Progress progress) {

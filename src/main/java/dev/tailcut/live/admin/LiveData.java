@@ -41,9 +41,9 @@ final class LiveData {
                 "objective",
                 objective.label(),
                 "plan",
-                state.verdict().plan().label(),
+                state.decision().plan().label(),
                 "reason",
-                state.verdict().reason()));
+                state.decision().reason()));
         data.put("findings", pool.findings().stream().map(Finding::reason).toList());
         data.put("load", model == null ? null : model.workload().load());
         data.put("rate", model == null ? null : model.arrivals().rate());

@@ -41,7 +41,7 @@ final class ModelMetrics {
             out.gauge(
                     "hold",
                     "1 for the reason that copies are being held back, if they are",
-                    state.verdict().hold() == kind ? 1 : 0,
+                    state.decision().hold() == kind ? 1 : 0,
                     "hold",
                     EnumNames.of(kind));
         }

@@ -47,7 +47,7 @@ final class ObjectiveHistory {
                     JsonFields.finite(predicted.high()),
                     valueOf(comparison.requests() < MIN_REQUESTS ? null : comparison.actual(), objective),
                     valueOf(pool.unreplicated(), objective),
-                    pool.state().verdict().plan().label());
+                    pool.state().decision().plan().label());
         }
     }
 

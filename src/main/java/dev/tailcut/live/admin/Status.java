@@ -42,9 +42,9 @@ final class Status {
         Occupancy occupancy = pool.occupancy();
         List<Double> percents = pool.percents();
 
-        var status =
-                JsonFields.object("name", pool.name(), "reason", state.verdict().reason());
-        Hold.Kind hold = state.verdict().hold();
+        var status = JsonFields.object(
+                "name", pool.name(), "reason", state.decision().reason());
+        Hold.Kind hold = state.decision().hold();
         status.put("hold", hold == null ? null : EnumNames.of(hold));
         status.put("plan", JsonFields.of(state.busiestPlan()));
         status.put(
@@ -179,7 +179,7 @@ final class Status {
         Prediction.Stable chosen =
                 model == null ? null : model.stable(state.preferred()).orElse(null);
         Prediction.Stable single =
-                model == null ? null : model.stable(state.verdict().plan()).orElse(null);
+                model == null ? null : model.stable(state.decision().plan()).orElse(null);
         return JsonFields.object(
                 "plan",
                         JsonFields.of(

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * @param model the newest, or null before there is a model
  */
 public record ControlState(
-        Verdict verdict,
+        Decision decision,
         Plan steered,
         Plan preferred,
         double probeShare,
@@ -40,7 +40,7 @@ public record ControlState(
     /** The plan in force for the busiest kind of request, which is what is shown as the pool's. */
     public Plan busiestPlan() {
         return model == null
-                ? verdict.plan()
-                : verdict.plan().forKind(model.busiestKind().number());
+                ? decision.plan()
+                : decision.plan().forKind(model.busiestKind().number());
     }
 }

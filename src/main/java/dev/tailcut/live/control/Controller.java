@@ -38,7 +38,7 @@ import org.slf4j.LoggerFactory;
  *   <li><b>Following the model.</b> The plan is what {@link PlanChooser} made of the newest search.
  * </ul>
  *
- * A dry run goes through the same states, but only reports its plan. {@link #deriveVerdict} alone decides among them.
+ * A dry run goes through the same states, but only reports its plan. {@link #deriveDecision} alone decides among them.
  * When a hold begins or ends between refits, or the load or the tier shifts, the refit in progress is dropped and a
  * whole search is due.
  *
@@ -84,10 +84,10 @@ public final class Controller {
     private Occupancy occupancy;
 
     /** What to follow once no guard asks for a hold. */
-    private Verdict choice;
+    private Decision choice;
 
     /** What the loop would follow. Outside a dry run, it does. */
-    private Verdict verdict;
+    private Decision decision;
 
     /** The kind of hold that the guards asked for when they were last consulted. */
     private Hold.@Nullable Kind held;
@@ -120,8 +120,8 @@ public final class Controller {
         chooser = new PlanChooser(settings);
         occupancy = steering.occupancy();
         inForce = settings.initialPlan();
-        choice = new Verdict(inForce, FIXED);
-        verdict = choice;
+        choice = new Decision(inForce, FIXED);
+        decision = choice;
         predictions = PredictionHistory.startingWith(nowNanos, null, 0);
         consultGuards(nowNanos);
         state = steer(nowNanos);
@@ -161,8 +161,8 @@ public final class Controller {
         boolean newPlans = !next.plans().equals(before.plans()) || next.dryRun() != before.dryRun();
         if (newPlans) {
             models.discardModel();
-            choice = new Verdict(next.initialPlan(), next.chooses() ? "the configuration has changed" : FIXED);
-            verdict = choice;
+            choice = new Decision(next.initialPlan(), next.chooses() ? "the configuration has changed" : FIXED);
+            decision = choice;
         }
         if (newPlans || !next.objective().equals(before.objective())) {
             chooser = new PlanChooser(next);
@@ -175,7 +175,7 @@ public final class Controller {
     }
 
     public void tick(long nowNanos) {
-        Plan before = verdict.plan();
+        Plan before = decision.plan();
         occupancy = steering.occupancy();
         if (nowNanos - reviewedNanos >= REVIEW_NANOS) {
             review(nowNanos);
@@ -195,27 +195,27 @@ public final class Controller {
             takeUp(outcome, nowNanos);
         });
         state = steer(nowNanos);
-        if (!verdict.plan().equals(before)) {
+        if (!decision.plan().equals(before)) {
             LOG.info(
                     "pool {}: {} {} -> {}: {}",
                     settings.pool(),
                     settings.dryRun() ? "dry run, would change" : "plan",
                     before.label(),
-                    verdict.plan().label(),
-                    verdict.reason());
+                    decision.plan().label(),
+                    decision.reason());
         }
     }
 
-    private Verdict deriveVerdict(@Nullable Hold hold) {
+    private Decision deriveDecision(@Nullable Hold hold) {
         if (!settings.chooses()) {
             boolean failed = hold != null && hold.kind() == Hold.Kind.MODEL_FAILED;
-            return new Verdict(settings.initialPlan(), hold != null && failed ? hold.reason() : FIXED);
+            return new Decision(settings.initialPlan(), hold != null && failed ? hold.reason() : FIXED);
         }
         if (hold == null) {
             return choice;
         }
-        Plan plan = hold.kind().keepsPlan() ? verdict.plan() : settings.plans().singleCopy();
-        return new Verdict(plan, hold.reason(), hold.kind());
+        Plan plan = hold.kind().keepsPlan() ? decision.plan() : settings.plans().singleCopy();
+        return new Decision(plan, hold.reason(), hold.kind());
     }
 
     private void review(long nowNanos) {
@@ -242,7 +242,7 @@ public final class Controller {
                 tier.shape(),
                 tier.workers(),
                 kinds.table(),
-                verdict.plan(),
+                decision.plan(),
                 inForce,
                 planSinceNanos,
                 !isLearning(),
@@ -259,8 +259,8 @@ public final class Controller {
                             own.kind().number(), own.service().mean()));
             if (settings.chooses()) {
                 choice = findings.searched()
-                        ? chooser.choose(model, verdict.plan(), nowNanos)
-                        : model.stable(verdict.plan())
+                        ? chooser.choose(model, decision.plan(), nowNanos)
+                        : model.stable(decision.plan())
                                 .map(same -> chooser.explain(model, same))
                                 .orElse(choice);
             }
@@ -282,13 +282,13 @@ public final class Controller {
         }
     }
 
-    /** Derives the verdict, and puts its plan in force. */
+    /** Derives the decision, and puts its plan in force. */
     private void consultGuards(long nowNanos) {
         Hold hold = guards.hold().orElse(null);
         held = hold == null ? null : hold.kind();
-        verdict = deriveVerdict(hold);
-        choice = verdict;
-        Plan plan = settings.dryRun() ? settings.initialPlan() : verdict.plan();
+        decision = deriveDecision(hold);
+        choice = decision;
+        Plan plan = settings.dryRun() ? settings.initialPlan() : decision.plan();
         if (!plan.equals(inForce)) {
             inForce = plan;
             planChanges++;
@@ -366,18 +366,18 @@ public final class Controller {
         } else {
             steering.steer(steered, probing);
         }
-        Verdict shown = settings.dryRun()
-                ? new Verdict(
+        Decision shown = settings.dryRun()
+                ? new Decision(
                         inForce,
-                        "dry run, would choose " + verdict.plan().label() + ": " + verdict.reason(),
-                        verdict.hold())
-                : verdict;
+                        "dry run, would choose " + decision.plan().label() + ": " + decision.reason(),
+                        decision.hold())
+                : decision;
         var counts = new ControlState.Counts(
                 planChanges, models.refits(), models.failures(), fallbacks, models.solverSeconds());
         return new ControlState(
                 shown,
                 steered,
-                verdict.plan(),
+                decision.plan(),
                 probing.values().stream()
                         .mapToDouble(one -> Math.min(one.share(), one.budget()))
                         .max()

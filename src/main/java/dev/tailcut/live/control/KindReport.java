@@ -86,7 +86,7 @@ public record KindReport(
                 state.steered().forKind(kind.number()),
                 reason(kind, objective, settings, state),
                 (model == null || earlier == null ? Optional.<Latency>empty() : model.latencyOf(kind, earlier))
-                        .or(() -> state.predicted(kind, state.verdict().plan()))
+                        .or(() -> state.predicted(kind, state.decision().plan()))
                         .orElse(null),
                 state.predicted(kind, settings.plans().singleCopy()).orElse(null),
                 latencies.length == 0 ? null : Latency.measured(latencies),
@@ -95,8 +95,10 @@ public record KindReport(
 
     private static String reason(Kind kind, Objective objective, ControlSettings settings, ControlState state) {
         FittedModel model = state.model();
-        if (model == null || state.verdict().hold() != null || !settings.plans().isByKind()) {
-            return state.verdict().reason();
+        if (model == null
+                || state.decision().hold() != null
+                || !settings.plans().isByKind()) {
+            return state.decision().reason();
         }
         FittedKind fitted = model.ofKind(kind).orElse(null);
         Latency chosen = state.predicted(kind, state.preferred()).orElse(null);
@@ -108,7 +110,7 @@ public record KindReport(
         } else if (fitted.source() == FittedKind.Source.UNPAIRED) {
             return "it has had too few pairs of copies to tell whether they help";
         } else if (chosen == null || alone == null) {
-            return state.verdict().reason();
+            return state.decision().reason();
         }
         Plan plan = state.preferred().forKind(kind.number());
         String whyOneCopy = settings.plans().budget() == 0

@@ -7,12 +7,12 @@ import dev.tailcut.core.dispatch.Plan;
 import dev.tailcut.core.kinds.KindTable;
 import dev.tailcut.core.timing.TimingWindow;
 import dev.tailcut.live.control.model.ArrivalHistory;
-import dev.tailcut.live.control.model.Evidence;
+import dev.tailcut.live.control.model.FitInput;
 import dev.tailcut.live.control.model.FittedModel;
 import dev.tailcut.live.control.model.Refit;
 import dev.tailcut.live.control.model.RefitOutcome;
 import dev.tailcut.live.control.model.SpellEstimate;
-import dev.tailcut.live.control.model.TierShape;
+import dev.tailcut.live.control.model.TierSlots;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -50,7 +50,7 @@ final class ModelKeeper {
     /** What the controller asks of a refit. The terms are those of {@link Refit}. */
     record Order(
             ControlSettings settings,
-            TierShape tier,
+            TierSlots tier,
             List<Integer> workers,
             KindTable kinds,
             Plan chosen,
@@ -139,7 +139,7 @@ final class ModelKeeper {
         var refit = new Refit(
                 settings.forRefit(order.tier().slots().size(), !(order.light() && settings.chooses())),
                 window,
-                new Evidence.Scope(order.workers(), order.kinds(), serviceSinceNanos, order.planSinceNanos(), spells),
+                new FitInput.Scope(order.workers(), order.kinds(), serviceSinceNanos, order.planSinceNanos(), spells),
                 traffic,
                 order.tier(),
                 model == null ? List.of() : model.kinds(),

@@ -57,7 +57,7 @@ final class PlanChooser {
         pause.reset();
     }
 
-    Verdict choose(FittedModel model, Plan currentPlan, long nowNanos) {
+    Decision choose(FittedModel model, Plan currentPlan, long nowNanos) {
         Prediction.Stable oneCopy = model.stable(single).orElse(null);
         List<Prediction.Stable> finalists = model.finalists().stream()
                 .flatMap(plan -> model.stable(plan).stream())
@@ -66,7 +66,7 @@ final class PlanChooser {
         Prediction.Stable best = Ranking.best(finalists, objective, Ranking.tolerance(finalists, objective))
                 .orElse(null);
         if (best == null) {
-            return new Verdict(single, atLoad(model) + " no plan keeps up, so no copies are added");
+            return new Decision(single, atLoad(model) + " no plan keeps up, so no copies are added");
         }
         Prediction.Stable current =
                 model.stable(currentPlan).filter(finalists::contains).orElse(null);
@@ -83,11 +83,11 @@ final class PlanChooser {
         return explain(model, confirmed ? better.get() : current);
     }
 
-    Verdict explain(FittedModel model, Prediction.Stable chosen) {
+    Decision explain(FittedModel model, Prediction.Stable chosen) {
         String figure =
                 atLoad(model) + " its predicted " + objective.label() + " is " + Formats.time(chosen.value(objective));
         if (chosen.plan().replicas() > 1) {
-            return new Verdict(
+            return new Decision(
                     chosen.plan(),
                     figure
                             + model.stable(single)
@@ -100,7 +100,7 @@ final class PlanChooser {
         String why = others.stream().anyMatch(Prediction.Stable.class::isInstance)
                 ? "gain too little"
                 : "would overload the backends";
-        return new Verdict(chosen.plan(), figure + (others.isEmpty() ? "" : ", and more copies " + why));
+        return new Decision(chosen.plan(), figure + (others.isEmpty() ? "" : ", and more copies " + why));
     }
 
     private boolean isWorthItsCopies(Prediction.Stable plan, Prediction.Stable oneCopy) {

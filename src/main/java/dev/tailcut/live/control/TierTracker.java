@@ -6,7 +6,7 @@ import dev.tailcut.core.dispatch.Steering;
 import dev.tailcut.core.timing.TimingWindow;
 import dev.tailcut.live.control.capacity.CapacityLearner;
 import dev.tailcut.live.control.capacity.ProvenRoom;
-import dev.tailcut.live.control.model.TierShape;
+import dev.tailcut.live.control.model.TierSlots;
 import java.util.Collections;
 import java.util.List;
 import java.util.TreeMap;
@@ -48,10 +48,10 @@ final class TierTracker {
     }
 
     /** The healthy backends, each with its limit for its slots, or else with the room. */
-    TierShape shape() {
+    TierSlots shape() {
         var slots = new TreeMap<Integer, Integer>();
         healthy().forEach(backend -> slots.put(backend, slotsOf(backend)));
-        return new TierShape(
+        return new TierSlots(
                 slots, !settings.autoSlots() || healthy().anyMatch(backend -> workers.get(backend) < settings.slots()));
     }
 

@@ -30,7 +30,7 @@ public final class Assessment {
     private final double[] seconds;
 
     private final double contention;
-    private final Witnesses likely;
+    private final InferredCopies likely;
     private @Nullable List<KindModel> models;
 
     public Assessment(Trace trace, TraceFit fit, Tier.Given given) {
@@ -49,7 +49,7 @@ public final class Assessment {
                 .toArray();
         // On a coarse clock the overlaps are made up, and slow requests would be spread back over each other.
         contention = trace.history().coarse() ? 0 : SharedLoad.slope(requests, seconds);
-        likely = new Witnesses(requests, seconds, Assumption.LIKELY);
+        likely = new InferredCopies(requests, seconds, Assumption.LIKELY);
         evidence = fit.showsCorrelation()
                 ? Evidence.PAIRS
                 : likely.sizes().urlsRepeat() ? Evidence.REPEATED_URLS : Evidence.NONE;
@@ -85,13 +85,13 @@ public final class Assessment {
 
     public Verdict verdict(Question question) {
         int rounds = evidence == Evidence.PAIRS ? (LEAST_DRAWN - 1) / requests.count() + 1 : 1;
-        var script = new Script(requests, waits, tier, contention, Tier.recordedRate(trace), rounds);
+        var input = new ReplayInput(requests, waits, tier, contention, Tier.recordedRate(trace), rounds);
         Copies independent = Copies.independent(requests, seconds);
         Verdict.Extremes extremes = evidence == Evidence.PAIRS
                 ? null
                 : new Verdict.Extremes(
-                        new Search(script, independent, question),
-                        new Search(script, Copies.fullyCorrelated(seconds), question));
+                        new Search(input, independent, question),
+                        new Search(input, Copies.fullyCorrelated(seconds), question));
         Copies copies = switch (evidence) {
             case PAIRS ->
                 Copies.drawn(requests, models().stream().map(KindModel::service).toList());
@@ -100,15 +100,15 @@ public final class Assessment {
         };
         Search search = extremes != null && evidence == Evidence.NONE
                 ? extremes.independent()
-                : new Search(script, copies, question);
+                : new Search(input, copies, question);
         Replay before = search.replay(search.plain(), copies);
         List<Replay> others = switch (evidence) {
             case PAIRS -> List.of();
             case NONE -> List.of(before);
             case REPEATED_URLS ->
                 List.of(
-                        search.replay(search.best(), new Witnesses(requests, seconds, Assumption.CAUTIOUS)),
-                        hopeful(script, question));
+                        search.replay(search.best(), new InferredCopies(requests, seconds, Assumption.CAUTIOUS)),
+                        hopeful(input, question));
         };
         var comparison = new BeforeAndAfter(before, search.replay(search.best(), copies), others, question.objective());
         List<Verdict.OfKind> kinds = IntStream.range(0, kindCount())
@@ -117,19 +117,18 @@ public final class Assessment {
                         shareOf(kind),
                         requests.isMostlyReplicable(kind),
                         search.best().delays().get(kind),
-                        comparison.of(script.ofKind(kind).toArray())))
+                        comparison.of(input.ofKind(kind).toArray())))
                 .toList();
-        Verdict.Effect overall =
-                comparison.of(IntStream.range(0, script.count()).toArray());
+        Verdict.Effect overall = comparison.of(IntStream.range(0, input.count()).toArray());
         Causes causes = evidence == Evidence.REPEATED_URLS ? Causes.of(requests, likely) : null;
         return new Verdict(
                 answer(overall, kinds), evidence, question, search, overall, kinds, causes, extremes, caveats(causes));
     }
 
     /** The best that the hopeful assumption allows, which may give copies to kinds that get none otherwise. */
-    private Replay hopeful(Script script, Question question) {
-        var copies = new Witnesses(requests, seconds, Assumption.HOPEFUL);
-        var search = new Search(script, copies, question);
+    private Replay hopeful(ReplayInput input, Question question) {
+        var copies = new InferredCopies(requests, seconds, Assumption.HOPEFUL);
+        var search = new Search(input, copies, question);
         return search.replay(search.best(), copies);
     }
 

@@ -21,7 +21,7 @@ public record Causes(double size, double chance, double spell, double shared, do
 
     private static final int LEAST_SLOWEST = 10;
 
-    static Causes of(Requests requests, Witnesses witnesses) {
+    static Causes of(Requests requests, InferredCopies witnesses) {
         Sizes sizes = witnesses.sizes();
         List<Integer> slowest = IntStream.range(0, requests.count())
                 .boxed()

@@ -16,7 +16,7 @@ final class Replay {
 
     private record Hedge(double due, int request, int copy, double firstStart) {}
 
-    private final Script script;
+    private final ReplayInput input;
     private final Copies copies;
     private final int workers;
     private final PriorityQueue<Double> busyUntil = new PriorityQueue<>();
@@ -27,24 +27,25 @@ final class Replay {
     private double allowance;
     private int waited;
 
-    private Replay(Script script, Copies copies) {
-        this.script = script;
+    private Replay(ReplayInput input, Copies copies) {
+        this.input = input;
         this.copies = copies;
-        workers = script.tier.backends() * script.tier.room();
-        latencies = new double[script.count()];
+        workers = input.tier.backends() * input.tier.room();
+        latencies = new double[input.count()];
         work = new double[latencies.length];
     }
 
     /** As the log's own proxy served the requests. */
-    static Replay plain(Script script, Copies copies) {
-        var replay = new Replay(script, copies);
+    static Replay plain(ReplayInput input, Copies copies) {
+        var replay = new Replay(input, copies);
         replay.run(false, 1, 0, kind -> Double.POSITIVE_INFINITY);
         return replay;
     }
 
     /** As tailcut would, with extra copies after each kind's delay. A kind whose delay is infinite gets none. */
-    static Replay hedged(Script script, Copies copies, int replicas, double budget, IntToDoubleFunction delayOfKind) {
-        var replay = new Replay(script, copies);
+    static Replay hedged(
+            ReplayInput input, Copies copies, int replicas, double budget, IntToDoubleFunction delayOfKind) {
+        var replay = new Replay(input, copies);
         replay.run(true, replicas, budget, delayOfKind);
         return replay;
     }
@@ -66,24 +67,24 @@ final class Replay {
 
         double now = Double.NEGATIVE_INFINITY;
         for (int request = 0; request < latencies.length; request++) {
-            double arrival = script.arrival(request);
+            double arrival = input.arrival(request);
             now = Math.max(now, arrival);
             startHedgesBefore(now);
             now = hasRoomAt(now) ? now : busyUntil.remove();
             waited += now > arrival ? 1 : 0;
             // A backend can be avoided only while the others have a worker free.
-            boolean steered = steers && busyUntil.size() + script.tier.room() < workers;
+            boolean steered = steers && busyUntil.size() + input.tier.room() < workers;
             double seconds = slowingAt(now) * (steered ? copies.steered(request) : copies.recorded(request));
-            double wait = steers ? 0 : script.waitInBackend(request);
+            double wait = steers ? 0 : input.waitInBackend(request);
             busyUntil.add(now + seconds);
             latencies[request] = Math.max(now - arrival, wait) + seconds;
             work[request] = seconds;
             if (budget > 0 && seconds > 0) {
                 allowance += (budget + (request < STARTING_COPIES ? 1 : 0)) * seconds;
             }
-            double delay = delayOfKind.applyAsDouble(script.kindOf(request));
+            double delay = delayOfKind.applyAsDouble(input.kindOf(request));
             for (int copy = 1; copy < replicas && delay < seconds; copy++) {
-                if (script.isReplicable(request)) {
+                if (input.isReplicable(request)) {
                     hedges.add(new Hedge(now + delay, request, copy, now));
                 }
             }
@@ -95,7 +96,7 @@ final class Replay {
         while (!hedges.isEmpty() && hedges.element().due() < now) {
             Hedge hedge = hedges.remove();
             int request = hedge.request();
-            double sinceArrival = hedge.due() - script.arrival(request);
+            double sinceArrival = hedge.due() - input.arrival(request);
             if (sinceArrival >= latencies[request] || !(allowance > 0)) {
                 continue;
             }
@@ -118,7 +119,7 @@ final class Replay {
         while (!extrasUntil.isEmpty() && extrasUntil.element() <= now) {
             extrasUntil.remove();
         }
-        return 1 + script.contention * extrasUntil.size();
+        return 1 + input.contention * extrasUntil.size();
     }
 
     private boolean hasRoomAt(double now) {

@@ -47,29 +47,27 @@ public final class Search {
         }
     }
 
-    private final Script script;
+    private final ReplayInput input;
     private final Copies copies;
     private final Question question;
     private final int kinds;
     private final List<Trial> trials = new ArrayList<>();
     private final Trial best;
 
-    Search(Script script, Copies copies, Question question) {
-        this.script = script;
+    Search(ReplayInput input, Copies copies, Question question) {
+        this.input = input;
         this.copies = copies;
         this.question = question;
-        kinds = script.requests.kindNames().size();
+        kinds = input.requests.kindNames().size();
         List<Double> never = Collections.nCopies(kinds, Double.POSITIVE_INFINITY);
         trials.add(trial(false, 1, Double.NaN, never));
         Trial placed = trial(true, 1, Double.NaN, never);
         trials.add(placed);
         List<double[]> times = IntStream.range(0, kinds)
-                .mapToObj(kind -> script.ofKind(kind)
-                        .mapToDouble(copies::steered)
-                        .sorted()
-                        .toArray())
+                .mapToObj(kind ->
+                        input.ofKind(kind).mapToDouble(copies::steered).sorted().toArray())
                 .toList();
-        int most = Math.min(Math.min(MOST_REPLICAS, question.maxReplicas()), script.tier.backends());
+        int most = Math.min(Math.min(MOST_REPLICAS, question.maxReplicas()), input.tier.backends());
         for (int replicas = 2; replicas <= most; replicas++) {
             for (double percent : DELAY_PERCENTS) {
                 // The copies take at least their share of the requests in work, so most of these cannot fit the budget.
@@ -114,13 +112,13 @@ public final class Search {
 
     private Replay replay(boolean steers, int replicas, List<Double> delays, Copies source) {
         return steers
-                ? Replay.hedged(script, source, replicas, question.budget(), delays::get)
-                : Replay.plain(script, source);
+                ? Replay.hedged(input, source, replicas, question.budget(), delays::get)
+                : Replay.plain(input, source);
     }
 
     private List<Double> delaysAt(double percent, List<double[]> times) {
         return IntStream.range(0, kinds)
-                .mapToObj(kind -> !script.requests.isMostlyReplicable(kind)
+                .mapToObj(kind -> !input.requests.isMostlyReplicable(kind)
                         ? Double.POSITIVE_INFINITY
                         : percent == 0 ? 0 : Percentiles.ofSorted(times.get(kind), percent))
                 .toList();
@@ -128,7 +126,7 @@ public final class Search {
 
     private Trial trial(boolean steers, int replicas, double percent, List<Double> delays) {
         Replay replay = replay(steers, replicas, delays, copies);
-        int count = script.count();
+        int count = input.count();
         double cost = IntStream.range(0, count).mapToDouble(replay::work).sum() / count;
         Plan plan = delays.stream()
                 .filter(Double::isFinite)
@@ -136,9 +134,9 @@ public final class Search {
                 .map(delay -> Plan.of(Policy.HEDGE, replicas).withDelay(delay).withSpares(Spares.IDLE_ONLY))
                 .orElse(Plan.of(Policy.NONE, 1))
                 .withBudget(question.budget());
-        Tier tier = script.tier;
+        Tier tier = input.tier;
         List<Double> values = IntStream.range(0, kinds)
-                .mapToObj(kind -> valueOf(script.ofKind(kind).mapToDouble(replay::latency)))
+                .mapToObj(kind -> valueOf(input.ofKind(kind).mapToDouble(replay::latency)))
                 .toList();
         return new Trial(
                 steers,
@@ -176,7 +174,7 @@ public final class Search {
      * The mean over the requests of the logarithm of their kind's objective, so that quick kinds count as slow ones do.
      */
     private double score(Trial trial) {
-        Requests requests = script.requests;
+        Requests requests = input.requests;
         return IntStream.range(0, kinds)
                         .mapToDouble(kind -> requests.ofKind(kind).length
                                 * Math.log(trial.values().get(kind) + 1e-6))

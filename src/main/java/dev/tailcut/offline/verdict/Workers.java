@@ -54,20 +54,20 @@ public record Workers(int least, int mostAtOnce, boolean queues) {
         int high = peak;
         while (low < high) {
             int middle = (low + high) / 2;
-            if (new Trial(backends, middle, slack).isPlausible()) {
+            if (new QueueReplay(backends, middle, slack).isPlausible()) {
                 high = middle;
             } else {
                 low = middle + 1;
             }
         }
-        return new Workers(low, peak, low < peak && new Trial(backends, low, slack).showsQueue());
+        return new Workers(low, peak, low < peak && new QueueReplay(backends, low, slack).showsQueue());
     }
 
     /** Returns how long each request waited in its backend for a worker. */
     double[] waits(Requests requests) {
         double[] waits = new double[requests.count()];
         if (queues && requests.namesBackends) {
-            new Trial(byBackend(requests), least, slackOf(requests)).waitOfRequest.forEach((request, wait) -> {
+            new QueueReplay(byBackend(requests), least, slackOf(requests)).waitOfRequest.forEach((request, wait) -> {
                 if (request >= 0 && wait < requests.get(request).seconds()) {
                     waits[request] = wait;
                 }
@@ -77,13 +77,13 @@ public record Workers(int least, int mostAtOnce, boolean queues) {
     }
 
     /** The history, played through a queue at each backend. Times are in usual times of the copy's kind. */
-    private static final class Trial {
+    private static final class QueueReplay {
         private final Map<Integer, Double> waitOfRequest = new HashMap<>();
         private final double unqueued;
         private final double[] queued;
         private final double[] leftAfterWait;
 
-        Trial(Collection<List<Visit>> backends, int workers, double slack) {
+        QueueReplay(Collection<List<Visit>> backends, int workers, double slack) {
             var atOnce = DoubleStream.builder();
             var whole = DoubleStream.builder();
             var left = DoubleStream.builder();

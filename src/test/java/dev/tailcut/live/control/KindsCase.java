@@ -136,7 +136,7 @@ public record KindsCase(String name, TierSpec tier, double rate, List<Page> page
             for (Page page : pages) {
                 tailcut.state()
                         .predicted(
-                                tailcut.kindOf(page), tailcut.state().verdict().plan())
+                                tailcut.kindOf(page), tailcut.state().decision().plan())
                         .ifPresent(latency -> predictions
                                 .computeIfAbsent(page, first -> new ArrayList<>())
                                 .add(latency.percentile(99)));

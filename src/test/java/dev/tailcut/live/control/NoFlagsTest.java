@@ -103,10 +103,10 @@ class NoFlagsTest {
                 .at(8)
                 .run(18);
 
-        assertThat(site.state().verdict().hold()).isEqualTo(Hold.Kind.TOO_LITTLE_DATA);
+        assertThat(site.state().decision().hold()).isEqualTo(Hold.Kind.TOO_LITTLE_DATA);
         assertThat(site.state().model().candidates())
                 .map(Prediction::plan)
-                .containsExactly(site.state().verdict().plan());
+                .containsExactly(site.state().decision().plan());
     }
 
     private static void assertNoWorse(SiteCase.Result result) {

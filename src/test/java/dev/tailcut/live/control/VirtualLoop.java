@@ -88,7 +88,7 @@ public final class VirtualLoop {
     }
 
     public Plan plan() {
-        return controller.state().verdict().plan();
+        return controller.state().decision().plan();
     }
 
     public long planChanges() {
@@ -96,11 +96,11 @@ public final class VirtualLoop {
     }
 
     Hold.Kind hold() {
-        return controller.state().verdict().hold();
+        return controller.state().decision().hold();
     }
 
     String reason() {
-        return controller.state().verdict().reason();
+        return controller.state().decision().reason();
     }
 
     Comparison comparison() {

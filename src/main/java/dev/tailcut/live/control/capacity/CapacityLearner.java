@@ -15,7 +15,7 @@ import java.util.function.IntUnaryOperator;
  * Learns the most workers that each backend can have. A copy beyond that only waits in the backend, where it cannot be
  * dropped or overtaken, and where the model would take its wait for work.
  *
- * <p>A backend has no limit but its slots until a {@link QueueTest} or a {@link OneWorkerTest} proves one. Backends are
+ * <p>A backend has no limit but its slots until a {@link QueueingDetector} or a {@link OneWorkerDetector} proves one. Backends are
  * usually alike, so their evidence is pooled, and each follows the pool unless its own copies disagree. A limit stays
  * until a lower one is proved, or until a {@link Refutation} lifts it altogether. {@link LowerTrials} and {@link
  * HigherTrials} get the copies that each of those needs, where ordinary traffic would not give them.
@@ -32,7 +32,7 @@ public final class CapacityLearner {
     private final LowerTrials lower = new LowerTrials();
     private final Departures poolDepartures = new Departures();
     private QueueEvidence poolEvidence = new QueueEvidence();
-    private OneWorkerTest oneWorker = new OneWorkerTest();
+    private OneWorkerDetector oneWorker = new OneWorkerDetector();
     private List<Member> members = List.of();
     private int slots;
     private int poolLimit;
@@ -144,7 +144,7 @@ public final class CapacityLearner {
         if (poolRefutation.claimProof()) {
             poolLimit = slots;
             poolEvidence = new QueueEvidence();
-            oneWorker = new OneWorkerTest();
+            oneWorker = new OneWorkerDetector();
             backends.forEach(backend -> lift(backend, nowNanos));
         }
         int before = poolLimit;

@@ -147,7 +147,7 @@ final class LowerTrials {
     private int limitFor(RecentCopies copies) {
         double byLittle = MARGIN * copies.copiesAtOnce() / Math.exp(copies.logDuration() - bestLogDuration);
         return (int) Math.max(
-                QueueTest.rivalOf((int) copies.provenWorkers()) - 1,
+                QueueingDetector.rivalOf((int) copies.provenWorkers()) - 1,
                 Math.min(byLittle, MOST_SHARE * copies.copiesAtOnce()));
     }
 

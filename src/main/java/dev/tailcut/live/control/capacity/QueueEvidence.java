@@ -4,7 +4,7 @@ import dev.tailcut.core.timing.CopyTiming;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** A {@link QueueTest} for each plausible number of workers, fed with the copies of one backend or of a whole pool. */
+/** A {@link QueueingDetector} for each plausible number of workers, fed with the copies of one backend or of a whole pool. */
 final class QueueEvidence {
     /** Every number up to 16, and then steps of an eighth, which is finer than the test can tell apart. */
     private static final int[] WORKERS = IntStream.iterate(
@@ -18,7 +18,7 @@ final class QueueEvidence {
     private static final int PLAIN_WORKERS = 2;
 
     /** A test is made when its first control comes. */
-    private final @Nullable QueueTest[] tests = new QueueTest[WORKERS.length];
+    private final @Nullable QueueingDetector[] tests = new QueueingDetector[WORKERS.length];
 
     /** Takes a copy that ran to its end, in a pool of the given number of healthy backends. */
     void add(CopyTiming copy, Departures departures, int backends, boolean ofTrial) {
@@ -26,10 +26,10 @@ final class QueueEvidence {
         // A backend that holds far more than the others has usually piled them up because it is slow.
         boolean canBeCase = copy.atBackend() <= 2 * meanCopies && departures.covers(copy);
         for (int i = 0; i < WORKERS.length && WORKERS[i] < meanCopies; i++) {
-            QueueTest test = tests[i];
+            QueueingDetector test = tests[i];
             if (copy.atBackend() <= WORKERS[i]) {
                 if (test == null) {
-                    test = new QueueTest(WORKERS[i], false);
+                    test = new QueueingDetector(WORKERS[i], false);
                     tests[i] = test;
                 }
                 test.addControl(copy, ofTrial);
@@ -41,13 +41,13 @@ final class QueueEvidence {
 
     /** The lowest limit below the given one that the newest copies have proved, or else the given one. */
     int lower(int limit) {
-        for (int i = 0; i < WORKERS.length && QueueTest.rivalOf(WORKERS[i]) <= limit; i++) {
-            QueueTest test = tests[i];
+        for (int i = 0; i < WORKERS.length && QueueingDetector.rivalOf(WORKERS[i]) <= limit; i++) {
+            QueueingDetector test = tests[i];
             if (test != null && test.hasJustPassed()) {
                 if (WORKERS[i] <= PLAIN_WORKERS || test.confirms()) {
-                    return QueueTest.rivalOf(WORKERS[i]) - 1;
+                    return QueueingDetector.rivalOf(WORKERS[i]) - 1;
                 }
-                tests[i] = new QueueTest(WORKERS[i], true);
+                tests[i] = new QueueingDetector(WORKERS[i], true);
             }
         }
         return limit;

@@ -29,7 +29,7 @@ final class RecentCopies {
 
     /** The duration below which a copy counts as quick, or 0 while there are too few. */
     double quickNanos() {
-        return durations.size() < ENOUGH ? 0 : Percentiles.ofSorted(durations.sorted(), QueueTest.QUICK_PERCENT);
+        return durations.size() < ENOUGH ? 0 : Percentiles.ofSorted(durations.sorted(), QueueingDetector.QUICK_PERCENT);
     }
 
     /** The mean log duration, or NaN while there are too few. */

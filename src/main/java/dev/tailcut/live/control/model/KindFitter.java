@@ -36,13 +36,13 @@ final class KindFitter {
     /** The most branches and classes of a kind. It is far more alike than a whole pool, so it needs fewer. */
     private static final int MAX_SIZE = 5;
 
-    private final Evidence evidence;
+    private final FitInput evidence;
     private final KindTable table;
     private final List<FittedKind> before;
     private final boolean needsPairs;
     private @Nullable Che ofPool;
 
-    KindFitter(Evidence evidence, KindTable table, List<FittedKind> before, boolean needsPairs) {
+    KindFitter(FitInput evidence, KindTable table, List<FittedKind> before, boolean needsPairs) {
         this.evidence = evidence;
         this.table = table;
         this.before = before;
@@ -61,7 +61,7 @@ final class KindFitter {
                 .toList();
     }
 
-    private FittedKind fit(Evidence.OfKind seen, List<FittedKind> oldest) {
+    private FittedKind fit(FitInput.OfKind seen, List<FittedKind> oldest) {
         Kind kind = table.numbered(seen.number());
         Durations durations = seen.durations();
         int requests = durations.requestsWithFinished(1);

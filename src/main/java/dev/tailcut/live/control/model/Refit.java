@@ -38,9 +38,9 @@ import org.jspecify.annotations.Nullable;
 public record Refit(
         ModelSettings settings,
         TimingWindow window,
-        Evidence.Scope scope,
+        FitInput.Scope scope,
         ArrivalHistory.Regime regime,
-        TierShape tier,
+        TierSlots tier,
         List<FittedKind> fitted,
         Plan chosen,
         Plan inForce,
@@ -96,7 +96,7 @@ public record Refit(
         // name.
         boolean plain = settings.solver() == Solver.EXACT;
         List<RequestTiming> work = settings.shared() ? SharedProcessor.toWork(timings) : timings;
-        var evidence = plain ? Evidence.ofOneKind(work, scope) : new Evidence(work, scope);
+        var evidence = plain ? FitInput.ofOneKind(work, scope) : new FitInput(work, scope);
         int singles = evidence.singles.requestsWithFinished(1);
         int replicable = evidence.replicable.requestsWithFinished(1);
         int requests = singles + replicable;
@@ -113,7 +113,7 @@ public record Refit(
         var search = new PlanSearch(
                 lacksPairs ? settings.withOneCopy() : settings,
                 workload,
-                Evidence.overheadSeconds(timings),
+                FitInput.overheadSeconds(timings),
                 requests,
                 light || lacksPairs,
                 seed);
@@ -144,7 +144,7 @@ public record Refit(
         return light ? LIGHT_MAX_SIZE : MAX_SIZE;
     }
 
-    private FittedKind onlyKind(Evidence evidence, MarkovArrivals arrivals) {
+    private FittedKind onlyKind(FitInput evidence, MarkovArrivals arrivals) {
         Durations durations = evidence.replicable.requestsWithFinished(1) == 0 ? evidence.singles : evidence.replicable;
         Che service = fit(durations, arrivals);
         return new FittedKind(
@@ -159,7 +159,7 @@ public record Refit(
                 0);
     }
 
-    private Workload workload(Evidence evidence, List<FittedKind> kinds, MarkovArrivals arrivals, boolean plain) {
+    private Workload workload(FitInput evidence, List<FittedKind> kinds, MarkovArrivals arrivals, boolean plain) {
         Service service = kinds.size() == 1
                 ? kinds.get(0).service()
                 : new Mix(kinds.stream().map(FittedKind::asPart).toList());

@@ -31,7 +31,7 @@ class QueueProofTest {
             0.33, 10, 1,  false
             """)
     void onlyAWaitAndThenAnOrdinaryTimeIsAQueue(double oddShare, int wait, int after, boolean proved) {
-        var test = new QueueTest(1, false);
+        var test = new QueueingDetector(1, false);
         for (int pair = 0; pair < 250; pair++) {
             test.addControl(copy(0, about(10), 1), false);
             test.offerCase(
@@ -43,7 +43,7 @@ class QueueProofTest {
 
     @Test
     void aDozenPairsProveNoQueue() {
-        var test = new QueueTest(1, false);
+        var test = new QueueingDetector(1, false);
         for (int pair = 0; pair < 12; pair++) {
             test.addControl(copy(0, about(10), 1), false);
             test.offerCase(waiter(1.8, 11), departures);
@@ -54,7 +54,7 @@ class QueueProofTest {
 
     @Test
     void copiesThatComeAloneMustPassThoseOfOtherBackends() {
-        var test = new OneWorkerTest();
+        var test = new OneWorkerDetector();
         for (int i = 0; i < 60; i++) {
             CopyTiming waiter = waiter(50, 10);
             List.of(1, 2).forEach(millis -> ofPool.add(copy(0, millis, 1)));
@@ -67,7 +67,7 @@ class QueueProofTest {
 
     @Test
     void anOrderThatHoldsAcrossBackendsTooIsNotTheirs() {
-        var test = new OneWorkerTest();
+        var test = new OneWorkerDetector();
         IntStream.range(0, 30).forEach(i -> test.add(copy(0, about(10), 1, 2), departures, ofPool));
         IntStream.range(0, 60).forEach(i -> test.add(waiter(50, 10), departures, departures));
 
@@ -76,7 +76,7 @@ class QueueProofTest {
 
     @Test
     void casesThatAreOnlyNeverQuickAreNoQueue() {
-        var test = new QueueTest(1, false);
+        var test = new QueueingDetector(1, false);
         for (int pair = 0; pair < 250; pair++) {
             test.addControl(copy(0, about(pair % 3 == 0 ? 2 : 30), 1), false);
             test.offerCase(waiter(5, about(10)), departures);
@@ -116,7 +116,7 @@ class QueueProofTest {
             60, 50, 30, 0,  false
             """)
     void oneWorkerIsProvedByTheOrderOfEnds(int waiters, int wait, int after, int overtakingEvery, boolean proved) {
-        var test = new OneWorkerTest();
+        var test = new OneWorkerDetector();
         IntStream.range(0, 30).forEach(i -> test.add(copy(0, about(10), 1, 2), departures, ofPool));
         for (int i = 1; i <= waiters; i++) {
             CopyTiming copy = waiter(wait, overtakingEvery > 0 && i % overtakingEvery == 0 ? -wait / 2.0 : after);

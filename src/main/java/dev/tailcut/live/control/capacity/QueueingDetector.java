@@ -22,7 +22,7 @@ import java.util.Deque;
  *
  * <p>The test needs two backends, and takes a backend's queue to be served in order of arrival.
  */
-final class QueueTest {
+final class QueueingDetector {
     /** A copy is quick below this percentile of the controls' times. A lower one would take more copies to find. */
     static final double QUICK_PERCENT = 10;
 
@@ -62,7 +62,7 @@ final class QueueTest {
     private boolean hasNewCases;
 
     /** With {@code repeats} set, it is the second test of this number, after a first that passed. */
-    QueueTest(int workers, boolean repeats) {
+    QueueingDetector(int workers, boolean repeats) {
         this.workers = workers;
         this.repeats = repeats;
     }

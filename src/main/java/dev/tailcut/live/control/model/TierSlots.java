@@ -14,7 +14,7 @@ import java.util.SortedMap;
  * @param slots for each of their numbers, the copies that it serves at once
  * @param limited whether any is known to have a limit. If none is, the slots are only the room that has been seen
  */
-public record TierShape(SortedMap<Integer, Integer> slots, boolean limited) {
+public record TierSlots(SortedMap<Integer, Integer> slots, boolean limited) {
     /** Learned limits wander by a quarter, so those within this factor of each other are taken to be the same. */
     private static final double ALIKE = 1.5;
 

@@ -13,7 +13,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** What every report on a log or a trace begins with: how the file was read, and the tier that it shows. */
-public record Findings(Trace trace, Tier tier, List<String> warnings) {
+public record FileSummary(Trace trace, Tier tier, List<String> warnings) {
     Map<String, @Nullable Object> fields() {
         Reading reading = trace.reading();
         var setAside = JsonFields.object();
@@ -35,14 +35,14 @@ public record Findings(Trace trace, Tier tier, List<String> warnings) {
         allWarnings().forEach(page::warning);
     }
 
-    /** Returns the other report with these findings at its head. */
+    /** Returns the other report with these summary at its head. */
     public Report before(Report other) {
         return new Report() {
             @Override
             public Map<String, @Nullable Object> fields() {
                 var fields = other.fields();
                 // The backends of size are its answer, and may be null.
-                Findings.this.fields().forEach((name, value) -> {
+                FileSummary.this.fields().forEach((name, value) -> {
                     if (!fields.containsKey(name)) {
                         fields.put(name, value);
                     }
@@ -52,7 +52,7 @@ public record Findings(Trace trace, Tier tier, List<String> warnings) {
 
             @Override
             public void write(Page page) {
-                Findings.this.write(page);
+                FileSummary.this.write(page);
                 other.write(page);
             }
 

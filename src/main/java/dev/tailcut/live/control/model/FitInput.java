@@ -20,7 +20,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** The part of the timing window that describes the backends as they are now. */
-public final class Evidence {
+public final class FitInput {
     /** This many requests put 40 beyond p99, so timings past the age limit are dropped only while as many remain. */
     private static final int ENOUGH_REQUESTS = 4_000;
 
@@ -75,13 +75,13 @@ public final class Evidence {
             long planSinceNanos,
             SpellEstimate spells) {}
 
-    Evidence(List<RequestTiming> window, Scope scope) {
+    FitInput(List<RequestTiming> window, Scope scope) {
         this(window, scope, true);
     }
 
     /** Takes all requests as one kind, all backends as alike, and pauses as stragglers. */
-    static Evidence ofOneKind(List<RequestTiming> window, Scope scope) {
-        return new Evidence(
+    static FitInput ofOneKind(List<RequestTiming> window, Scope scope) {
+        return new FitInput(
                 window.stream().map(request -> request.ofKind(0)).toList(),
                 new Scope(
                         scope.workers(),
@@ -92,7 +92,7 @@ public final class Evidence {
                 false);
     }
 
-    private Evidence(List<RequestTiming> window, Scope scope, boolean backendsApart) {
+    private FitInput(List<RequestTiming> window, Scope scope, boolean backendsApart) {
         List<Integer> workers = scope.workers();
         List<RequestTiming> usable = Timings.keeping(
                 window.stream()

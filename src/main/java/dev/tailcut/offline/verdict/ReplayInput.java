@@ -5,7 +5,7 @@ import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 
 /** The arrivals to replay, and the tier that serves them. They may go through the recorded requests more than once. */
-final class Script {
+final class ReplayInput {
     final Requests requests;
     final Tier tier;
 
@@ -21,7 +21,7 @@ final class Script {
      * @param waits how long each request waited in its backend
      * @param recordedRate the rate at which the requests came
      */
-    Script(Requests requests, double[] waits, Tier tier, double contention, double recordedRate, int rounds) {
+    ReplayInput(Requests requests, double[] waits, Tier tier, double contention, double recordedRate, int rounds) {
         this.contention = contention;
         this.requests = requests;
         this.waits = waits;

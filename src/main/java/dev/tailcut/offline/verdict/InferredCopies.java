@@ -14,7 +14,7 @@ import java.util.stream.IntStream;
  *
  * <p>It cannot see a shared cause that is shorter than the gaps between requests.
  */
-final class Witnesses implements Copies {
+final class InferredCopies implements Copies {
     /**
      * A request is slow everywhere if {@link #SLOW_NEIGHBOURS} of this many that ended beside it elsewhere were too.
      */
@@ -43,7 +43,7 @@ final class Witnesses implements Copies {
     private final boolean bunchesAreShared;
 
     /** {@code seconds} are the requests' times without any wait in the backend. */
-    Witnesses(Requests requests, double[] seconds, Assumption assumption) {
+    InferredCopies(Requests requests, double[] seconds, Assumption assumption) {
         this.requests = requests;
         this.seconds = seconds;
         sizes = new Sizes(requests, seconds, assumption);

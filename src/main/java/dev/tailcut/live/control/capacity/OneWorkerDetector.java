@@ -9,14 +9,14 @@ import java.util.function.Predicate;
 
 /**
  * Tests whether a pool's backends have one worker each, by the order in which their copies end. It needs a dozen copies
- * that had company, where a {@link QueueTest} needs a crowded pool, so it serves tiers with little traffic.
+ * that had company, where a {@link QueueingDetector} needs a crowded pool, so it serves tiers with little traffic.
  *
  * <p>With one worker, a copy never ends before one that reached its backend earlier, however long that one is, and it
  * then takes as long as a copy that came alone. A pause or a slow spell can keep the order too, but leaves other times
  * between the ends. One queue behind all backends keeps it as well, but then no copy is passed on another backend
  * either.
  */
-final class OneWorkerTest {
+final class OneWorkerDetector {
     /** The newest copies of each sort that are kept. A tier that ever lets copies overtake shows it within so many. */
     private static final int KEPT = 128;
 

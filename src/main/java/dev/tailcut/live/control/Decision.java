@@ -9,8 +9,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param hold why the plan has fewer copies than the model might choose, or null if nothing holds it back
  */
-public record Verdict(Plan plan, String reason, Hold.@Nullable Kind hold) {
-    Verdict(Plan plan, String reason) {
+public record Decision(Plan plan, String reason, Hold.@Nullable Kind hold) {
+    Decision(Plan plan, String reason) {
         this(plan, reason, null);
     }
 }

@@ -19,13 +19,13 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-class EvidenceTest {
-    private static final Evidence.Scope ONE_WORKER =
-            new Evidence.Scope(List.of(1), KindTable.EMPTY, 0, 0, SpellEstimate.NONE);
+class FitInputTest {
+    private static final FitInput.Scope ONE_WORKER =
+            new FitInput.Scope(List.of(1), KindTable.EMPTY, 0, 0, SpellEstimate.NONE);
 
     @Test
     void copiesThatWaitedOrFailedAreLeftOut() {
-        var evidence = new Evidence(
+        var evidence = new FitInput(
                 Stream.of(
                                 new CopyTiming(0, 1, 5, Outcome.OK, 1, 1),
                                 new CopyTiming(0, 2, 5, Outcome.OK, 2, 2),
@@ -45,7 +45,7 @@ class EvidenceTest {
         List<RequestTiming> window =
                 IntStream.range(0, 10_000).mapToObj(i -> request(i * gap, 0.01)).toList();
 
-        assertThat(new Evidence(window, ONE_WORKER).replicable.requests()).isEqualTo(kept);
+        assertThat(new FitInput(window, ONE_WORKER).replicable.requests()).isEqualTo(kept);
     }
 
     @Test
@@ -55,7 +55,7 @@ class EvidenceTest {
                 .mapToObj(i -> new RequestTiming(i, 0, nanos(i < 20 ? 0.0103 : 0.05), true, copy))
                 .toList();
 
-        assertThat(Evidence.overheadSeconds(window)).isCloseTo(3e-4, within(1e-9));
+        assertThat(FitInput.overheadSeconds(window)).isCloseTo(3e-4, within(1e-9));
     }
 
     @Test
