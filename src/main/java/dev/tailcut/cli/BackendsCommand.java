@@ -49,7 +49,7 @@ final class BackendsCommand implements Callable<Integer> {
     @Option(
             names = "--tier",
             paramLabel = "NAME",
-            description = "stragglers, mixed, correlated, steady, spells or remote (stragglers).")
+            description = "stragglers, mixed, correlated, steady, spells, remote, unlucky or wide (stragglers).")
     private String tier = "stragglers";
 
     @Option(

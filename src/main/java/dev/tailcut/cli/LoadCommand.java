@@ -117,6 +117,7 @@ final class LoadCommand implements Callable<Integer> {
                         ? JsonFields.of(
                                 new Latency(report.mean(), Double.NaN, report::percentile), Percentiles.REPORTED)
                         : JsonFields.object("mean", null, "percentiles", null));
+        fields.put("tail_mean", report.hasLatencies() ? report.tailMean() : null);
         return fields;
     }
 

@@ -1,6 +1,7 @@
 package dev.tailcut.testbed;
 
 import java.util.List;
+import java.util.stream.IntStream;
 import org.HdrHistogram.Histogram;
 
 /**
@@ -8,6 +9,9 @@ import org.HdrHistogram.Histogram;
  * succeeded or timed out.
  */
 public final class LoadReport {
+    /** The tail's mean is taken over this many percentiles, which is finer than the requests of a light run. */
+    private static final int TAIL_STEPS = 1_000;
+
     private final Histogram micros = new Histogram(3);
     private long ok;
     private long errorResponses;
@@ -75,6 +79,14 @@ public final class LoadReport {
 
     public double mean() {
         return micros.getMean() / 1e6;
+    }
+
+    /** The mean of the slowest 5%, which in light traffic is far steadier than a percentile. */
+    public double tailMean() {
+        return IntStream.range(0, TAIL_STEPS)
+                .mapToDouble(step -> percentile(95 + 5 * (step + 0.5) / TAIL_STEPS))
+                .average()
+                .orElseThrow();
     }
 
     public double percentile(double percent) {

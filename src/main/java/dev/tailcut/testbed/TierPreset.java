@@ -4,6 +4,7 @@ import dev.tailcut.model.stochastic.Che;
 import dev.tailcut.model.stochastic.Erlang;
 import dev.tailcut.model.stochastic.speeds.SlowSpells;
 import java.util.List;
+import java.util.stream.DoubleStream;
 
 /** Ready-made service times for synthetic backends. */
 public enum TierPreset {
@@ -22,7 +23,16 @@ public enum TierPreset {
     /** About 10 ms, outside the {@link SlowSpells} that come with this tier. */
     SPELLS(Che.erlang(8, 0.010)),
     /** About 150 ms, but 4% of copies take about 1.4 s, as when a backend waits for a distant service. */
-    REMOTE(Che.independent(List.of(Erlang.withMean(16, 0.150), Erlang.withMean(2, 1.4)), List.of(0.96, 0.04)));
+    REMOTE(Che.independent(List.of(Erlang.withMean(16, 0.150), Erlang.withMean(2, 1.4)), List.of(0.96, 0.04))),
+    /** About 20 ms, but 6% of copies take about 300 ms. Even light traffic soon meets some. */
+    UNLUCKY(Che.independent(List.of(Erlang.withMean(16, 0.020), Erlang.withMean(4, 0.300)), List.of(0.94, 0.06))),
+    /** Requests of widely spread sizes, from 2 ms to half a second, which take as long wherever they run. */
+    WIDE(Che.basic(
+            DoubleStream.iterate(0.002, mean -> 2 * mean)
+                    .limit(9)
+                    .mapToObj(mean -> Erlang.withMean(64, mean))
+                    .toList(),
+            List.of(0.12, 0.19, 0.23, 0.20, 0.14, 0.07, 0.035, 0.012, 0.003)));
 
     @SuppressWarnings("ImmutableEnumChecker") // A Che copies its lists into unmodifiable ones.
     private final Che service;
