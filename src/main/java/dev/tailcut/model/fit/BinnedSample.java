@@ -54,16 +54,16 @@ final class BinnedSample {
         double floor = Math.max(positive[0] / 2 / unit, 1 / RANGE);
 
         var sums = new TreeMap<Integer, double[]>();
-        var patterns = new HashMap<Long, Integer>();
+        var patterns = new HashMap<Long, Double>();
         int[] keys = new int[MAX_COPIES];
         for (int request = 0; request < durations.requests(); request++) {
             Background.checkpoint();
             int held = 0;
             for (int copy = 0; copy < durations.copies(request); copy++) {
                 double value = Math.min(Math.max(durations.seconds(request, copy) / unit, floor), RANGE);
-                keys[held++] = addToBin(sums, value, durations.isCensored(request, copy));
+                keys[held++] = addToBin(sums, value, durations.isCensored(request, copy), durations.weight(request));
                 if (held == MAX_COPIES || copy == durations.copies(request) - 1) {
-                    patterns.merge(pack(keys, held), 1, Integer::sum);
+                    patterns.merge(pack(keys, held), durations.weight(request), Double::sum);
                     held = 0;
                 }
             }
@@ -86,7 +86,7 @@ final class BinnedSample {
         patternCounts = new double[patterns.size()];
         int filled = 0;
         int pattern = 0;
-        for (Map.Entry<Long, Integer> entry : new TreeMap<>(patterns).entrySet()) {
+        for (Map.Entry<Long, Double> entry : new TreeMap<>(patterns).entrySet()) {
             for (long packed = entry.getKey(); packed != 0; packed >>>= BITS) {
                 bins[filled++] = binOfKey.getOrDefault((int) (packed & ((1 << BITS) - 1)), 0);
             }
@@ -140,13 +140,13 @@ final class BinnedSample {
      * Adds a time to its bin's sums. Returns the bin's key, which is positive, rises with the time, and is odd for a
      * lower bound.
      */
-    private static int addToBin(Map<Integer, double[]> sums, double value, boolean lowerBound) {
+    private static int addToBin(Map<Integer, double[]> sums, double value, boolean lowerBound, double weight) {
         double log = Math.log(value);
         int key = 2 * (1024 + (int) Math.rint(log / LOG_BIN_WIDTH)) + (lowerBound ? 1 : 0);
         double[] sum = sums.computeIfAbsent(key, absent -> new double[3]);
-        sum[0]++;
-        sum[1] += value;
-        sum[2] += log;
+        sum[0] += weight;
+        sum[1] += weight * value;
+        sum[2] += weight * log;
         return key;
     }
 

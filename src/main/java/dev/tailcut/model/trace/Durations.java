@@ -3,7 +3,9 @@ package dev.tailcut.model.trace;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.function.IntPredicate;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** Service times in seconds, grouped by request: all that a fit needs of a trace. */
 public final class Durations {
@@ -11,7 +13,11 @@ public final class Durations {
     private final double[] seconds;
     private final BitSet censored;
 
-    private Durations(int[] ends, double[] seconds, BitSet censored) {
+    /** Null if every request counts as one, which saves a long trace the memory. */
+    private final float @Nullable [] weights;
+
+    private Durations(int[] ends, double[] seconds, BitSet censored, float @Nullable [] weights) {
+        this.weights = weights;
         this.ends = ends;
         this.seconds = seconds;
         this.censored = censored;
@@ -32,6 +38,20 @@ public final class Durations {
     /** Whether the time is only a lower bound. */
     public boolean isCensored(int request, int copy) {
         return censored.get(start(request) + copy);
+    }
+
+    /** How many requests this one counts as in a fit. */
+    public double weight(int request) {
+        return weights == null ? 1 : weights[request];
+    }
+
+    /** These durations with a weight for each request. */
+    public Durations weighted(IntToDoubleFunction ofRequest) {
+        float[] each = new float[requests()];
+        for (int request = 0; request < each.length; request++) {
+            each[request] = (float) ofRequest.applyAsDouble(request);
+        }
+        return new Durations(ends, seconds, censored, each);
     }
 
     public int totalCopies() {
@@ -106,7 +126,7 @@ public final class Durations {
 
         public Durations build() {
             return new Durations(
-                    Arrays.copyOf(ends, requests), Arrays.copyOf(seconds, copies), (BitSet) censored.clone());
+                    Arrays.copyOf(ends, requests), Arrays.copyOf(seconds, copies), (BitSet) censored.clone(), null);
         }
     }
 }
