@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
  * Runs a long computation so that it regularly gives up its core for a moment, and ends if its thread is interrupted.
  *
  * <p>Without the pauses, Linux can leave a woken event loop waiting behind the busy thread until the next scheduler
- * tick, some milliseconds away. A lower {@link Priority} makes that rarer but no shorter, and one low enough to end it
+ * tick, some milliseconds away. A lower thread priority makes that rarer but no shorter, and one low enough to end it
  * would starve the thread, which then holds up the garbage collector and with it every request.
  */
 public final class Background {

@@ -15,10 +15,10 @@ import java.util.function.IntUnaryOperator;
  * Learns the most workers that each backend can have. A copy beyond that only waits in the backend, where it cannot be
  * dropped or overtaken, and where the model would take its wait for work.
  *
- * <p>A backend has no limit but its slots until a {@link QueueingDetector} or a {@link OneWorkerDetector} proves one. Backends are
- * usually alike, so their evidence is pooled, and each follows the pool unless its own copies disagree. A limit stays
- * until a lower one is proved, or until a {@link Refutation} lifts it altogether. {@link LowerTrials} and {@link
- * HigherTrials} get the copies that each of those needs, where ordinary traffic would not give them.
+ * <p>A backend has no limit but its slots until a {@link QueueingDetector} or a {@link OneWorkerDetector} proves one.
+ * Backends are usually alike, so their evidence is pooled, and each follows the pool unless its own copies disagree. A
+ * limit stays until a lower one is proved, or until a {@link Refutation} lifts it altogether. {@link LowerTrials} and
+ * {@link HigherTrials} get the copies that each of those needs, where ordinary traffic would not give them.
  */
 public final class CapacityLearner {
     /** A backend's own evidence can take 400 KiB, so only this many have it. The others follow the pool. */

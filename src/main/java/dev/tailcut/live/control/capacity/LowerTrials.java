@@ -8,30 +8,32 @@ import dev.tailcut.core.timing.CopyTiming;
 import java.time.Duration;
 
 /**
- * Holds one backend to fewer copies for a moment. A queue can be proved only beside copies that did not wait, and a
- * backend that is always beyond its workers has none.
+ * Lowers one backend's limit for a few seconds, to find out whether its copies have been queueing. {@link
+ * QueueingDetector} compares copies that waited with copies that did not, and a backend that always has more copies
+ * than workers gives it none of the second sort.
  *
- * <p>If a queue is what has slowed the backend, then by Little's law its workers are its copies over its slowdown, and
- * holding it a little above that costs nothing. If the service itself has slowed, the trial leaves workers idle. So it
- * is made only under overload, or of a backend far slower than its peers, and it ends as soon as the first copies show
- * that they are no quicker.
+ * <p>If a queue is what has slowed the backend, then by Little's law its workers number its copies divided by its
+ * slowdown, and a limit a little above that costs nothing. If the service itself has slowed, the limit leaves workers
+ * idle. So a trial is made only under overload, or of a backend far slower than its peers, and it ends early if the
+ * backend's copies do not get quicker.
  */
 final class LowerTrials {
     /**
-     * A backend is tried when its copies take this many times the pool's best. A limit of twice the workers gives more.
+     * A backend gets a trial when its copies take this many times the pool's best typical time. A backend that holds
+     * twice as many copies as it has workers exceeds that.
      */
     private static final double SLOW_FACTOR = 1.75;
 
-    /** A trial leaves this many times the estimated workers, since stragglers make that estimate low. */
+    /** A trial's limit is this many times the estimated workers, since stragglers make the estimate low. */
     private static final double MARGIN = 1.5;
 
-    /** It keeps at most this share of the copies, which is far enough below the other backends for the test to tell. */
+    /** A trial's limit is at most this share of the backend's usual copies, so that the detector sees a difference. */
     private static final double MOST_SHARE = 2.0 / 3;
 
-    /** It ends after this many copies, about what the test needs where there are many workers. */
+    /** A trial ends after this many copies, which is about what the detector needs where there are many workers. */
     private static final int COPIES = 150;
 
-    /** It also ends after this long, and twice the time that the backend's copies take, in which they drain. */
+    /** A trial lasts at most this long, plus two of the backend's typical times for its earlier copies to drain. */
     private static final long LONGEST_NANOS = SECONDS.toNanos(3);
 
     /** A typical time is trusted from this many copies on, since a tier may be overloaded from its first request. */
@@ -43,12 +45,15 @@ final class LowerTrials {
     /** The pool's best time is forgotten at this pace, so that one lucky stretch does not set it for ever. */
     private static final double BEST_FADES_IN_NANOS = 120e9;
 
-    /** With no limit, overload shows as copies that pile up: by a twentieth in two consecutive periods this long. */
+    /**
+     * Without a limit nothing queues in tailcut, so overload shows as growth in the running copies over such periods.
+     */
     private static final long GROWTH_PERIOD_NANOS = MILLISECONDS.toNanos(500);
 
+    /** Running copies that grow by this factor in two consecutive periods are piling up. */
     private static final double GROWTH = 1.05;
 
-    /** Three seconds of queue are more than a busy tier that keeps up has. */
+    /** An overload is long once requests have queued for three seconds, which a tier that keeps up never has. */
     private static final int TICKS_OF_A_LONG_OVERLOAD = 60;
 
     /** Trials that prove nothing come ever further apart, until they take about a tenth of one backend's time. */
@@ -101,8 +106,8 @@ final class LowerTrials {
     }
 
     /**
-     * Whether a copy started under a trial, and can be compared with its backend's copies after the trial. Under
-     * overload it cannot, since all times may be growing.
+     * Whether a copy started under a trial, and may be compared with its backend's copies after the trial has ended.
+     * A copy from a trial under overload may not, since every backend's times may still be growing.
      */
     boolean isLastingControl(CopyTiming copy) {
         return !overloadedAtStart && wasOnTrial(copy);
@@ -126,7 +131,7 @@ final class LowerTrials {
                 && pool.occupancy().healthyBackends() > 1
                 && !Double.isNaN(bestLogDuration)) {
             boolean overloaded = pool.standingQueue() || growingPeriods >= 2;
-            // After a long overload any backend may be tried, since the best time may itself have been one with a wait.
+            // After a long overload even the pool's best time may include a wait, so any backend may get a trial.
             double peers = pool.queuedTicks() >= TICKS_OF_A_LONG_OVERLOAD
                     ? Double.NEGATIVE_INFINITY
                     : overloaded ? bestLogDuration : poolLogDuration.get();
@@ -143,7 +148,7 @@ final class LowerTrials {
                 && limitFor(copies) <= MOST_SHARE * copies.copiesAtOnce();
     }
 
-    /** Never below the workers that the backend has shown, with a margin for those that it has not. */
+    /** The limit for a trial: the estimate by Little's law, but never below the workers that the backend has proved. */
     private int limitFor(RecentCopies copies) {
         double byLittle = MARGIN * copies.copiesAtOnce() / Math.exp(copies.logDuration() - bestLogDuration);
         return (int) Math.max(

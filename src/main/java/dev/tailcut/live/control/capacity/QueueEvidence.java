@@ -4,7 +4,10 @@ import dev.tailcut.core.timing.CopyTiming;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** A {@link QueueingDetector} for each plausible number of workers, fed with the copies of one backend or of a whole pool. */
+/**
+ * A {@link QueueingDetector} for each plausible number of workers, fed with the copies of one backend or of a whole
+ * pool.
+ */
 final class QueueEvidence {
     /** Every number up to 16, and then steps of an eighth, which is finer than the test can tell apart. */
     private static final int[] WORKERS = IntStream.iterate(

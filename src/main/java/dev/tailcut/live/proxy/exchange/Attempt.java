@@ -19,21 +19,25 @@ import io.netty.util.concurrent.Future;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** One copy on the wire: it connects, sends, and then relays, holds back or discards the response. */
+/**
+ * One copy of a request at one backend. It gets a connection and sends the request. What it does with the response
+ * depends on the {@link Race}: the winner's is relayed to the client, an error or a redirect is held in case no other
+ * copy does better, and a loser's is read and discarded.
+ */
 final class Attempt implements Link.Listener {
-    /** How often a copy that its backend never processed is resent. Two cover a stale connection and then a GOAWAY. */
+    /** The most times that a copy is sent again on a new connection: once for a stale one, and once for a GOAWAY. */
     private static final int MAX_RECONNECTS = 2;
 
     private enum Stage {
         CONNECTING,
         AWAITING_HEAD,
-        /** It is still in the race, until enough of its body has come. */
+        /** The head has come. The body is being buffered, since a copy wins by its body and not by its head. */
         GATHERING,
-        /** It is the client's answer. */
+        /** The copy has won, and its response is flowing to the client. */
         RELAYING,
-        /** It is less than a success, and is kept in case no other copy does better. */
+        /** The response is an error or a redirect, and is kept in case no other copy does better. */
         HOLDING,
-        /** It lost, and is read to the end for its timing and its connection. */
+        /** The copy has lost. Its response is read to the end, to time it and to keep the connection usable. */
         DISCARDING,
         ENDED
     }
@@ -133,7 +137,8 @@ final class Attempt implements Link.Listener {
     }
 
     void start() {
-        // A private connection has signed in, so no other will do in its place.
+        // A long-idle connection may be closing, so it is used only by a request that can be sent again, or that needs
+        // the private connection on which its client has signed in.
         Link idle = connections()
                 .takeIdle(exchange.mayResend() || exchange.affinity().connections() != null);
         if (idle != null) {
@@ -143,7 +148,7 @@ final class Attempt implements Link.Listener {
         }
     }
 
-    /** Stops at once, wherever it is. The scheduler must already know that the copy cannot win. */
+    /** Ends the copy at any stage, and resets its connection. The scheduler must already know that it cannot win. */
     void abort(Outcome outcome) {
         if (outcome == Outcome.TIMEOUT && stage == Stage.AWAITING_HEAD && !exchange.waitsByDesign()) {
             pool.health().gaveNoResponse(backend, pool.nowNanos());
@@ -158,7 +163,7 @@ final class Attempt implements Link.Listener {
         end(outcome);
     }
 
-    /** Takes the response that it has gathered out of the race, as the winner, to be held, or as a loser. */
+    /** Ends the gathering of the response, which then wins, is held in case nothing better comes, or is discarded. */
     void judge() {
         if (!race.winsAtOnce(this)) {
             stage = Stage.HOLDING;
@@ -187,7 +192,7 @@ final class Attempt implements Link.Listener {
             stage = Stage.ENDED;
         } else {
             updateReading();
-            flowOn();
+            flushAndWatch();
         }
     }
 
@@ -202,7 +207,7 @@ final class Attempt implements Link.Listener {
             dropHeld();
             stage = Stage.DISCARDING;
             updateReading();
-            flowOn();
+            flushAndWatch();
         }
     }
 
@@ -243,7 +248,7 @@ final class Attempt implements Link.Listener {
     @Override
     public void onContent(HttpContent part) {
         if (received == null) {
-            // It ends an interim response.
+            // Content before the final head is only the end of an interim response, such as 103.
             part.release();
             return;
         }
@@ -266,7 +271,7 @@ final class Attempt implements Link.Listener {
     @Override
     public void onReadPaused() {
         race.review();
-        flowOn();
+        flushAndWatch();
     }
 
     @Override
@@ -296,8 +301,9 @@ final class Attempt implements Link.Listener {
     }
 
     /**
-     * Looks into a copy that has no response yet. If its backend serves later requests, the copy need not keep a slot.
-     * If the backend seems frozen, the request need not wait for this copy alone.
+     * Checks a copy that has no response yet, for three cases. If its connection has died, the copy is sent again. If
+     * its backend has answered later requests, the copy is waiting by design and gives up its slot. If its backend
+     * seems frozen, the scheduler may send another copy.
      */
     void checkWait(long nowNanos) {
         if (stage != Stage.AWAITING_HEAD || upload.isStreamed()) {
@@ -399,7 +405,7 @@ final class Attempt implements Link.Listener {
         if (stage == Stage.GATHERING) {
             judge();
         }
-        // Before relaying the end, which may start the client's next request, so that it can reuse the link.
+        // The connection is released first. Relaying the end may start the client's next request, which can reuse it.
         used.release(reusable, upload.isWhole());
         giveSlotBack(upload.isStreamed() ? Outcome.STREAMED : Outcome.OK);
         if (held != null) {
@@ -433,8 +439,8 @@ final class Attempt implements Link.Listener {
                 rank() == Rank.FAILURE ? Result.BACKEND_ERROR : Result.ANSWERED, timing().outcome() == Outcome.OK);
     }
 
-    /** Sends on what has been relayed, and notices in time if the rest of the response is a stream. */
-    private void flowOn() {
+    /** Flushes what has been relayed to the client, and starts the watch that tells a stream from a slow body. */
+    private void flushAndWatch() {
         if (connection == null) {
             return;
         }
@@ -479,7 +485,7 @@ final class Attempt implements Link.Listener {
         }
     }
 
-    /** Records the copy's timing, unless that is done, and frees its slot. Its response may still flow. */
+    /** Frees the copy's slot, and records its timing on the first call. A stream's response may go on afterwards. */
     void giveSlotBack(Outcome outcome) {
         if (streamWatch != null) {
             streamWatch.stop();

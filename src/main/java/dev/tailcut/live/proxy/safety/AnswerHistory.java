@@ -21,7 +21,7 @@ final class AnswerHistory {
     /** Copies must agree so many times on a redirect or a client error before it wins at once. */
     private static final int TRUSTED = 8;
 
-    /** A better answer beside it takes twice that to make up for. */
+    /** Trust lost when another copy gave a better answer. Sixteen agreements restore it. */
     private static final int SETBACK = 16;
 
     /** The least trust, so that it returns soon after the cause of the disagreements is gone. */
