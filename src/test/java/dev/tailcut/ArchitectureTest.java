@@ -39,7 +39,7 @@ class ArchitectureTest {
      * subpackages.
      */
     private static final Map<String, List<String>> MAY_USE = table("""
-            core.dispatch          dispatch.pace
+            core.dispatch          dispatch.pace timing
             core.timing            kinds
             model.stochastic.      stochastic
             model.fit              stochastic. trace background
@@ -55,7 +55,7 @@ class ArchitectureTest {
             offline.scenario       verdict
             offline.report         plot verdict
             live.control.guard     control.model
-            live.control           control.
+            live.control           host control.
             live.proxy.http        net routing
             live.proxy.api         net proxy.http
             live.proxy.backend     net proxy.api
@@ -65,7 +65,7 @@ class ArchitectureTest {
             live.proxy.listener    net proxy.http proxy.api proxy.exchange
             live.admin             net control. proxy.
             live.config            net routing control proxy.
-            live.server            net routing control proxy. admin config
+            live.server            host net routing control proxy. admin config
             """);
 
     @Test
@@ -178,6 +178,7 @@ class ArchitectureTest {
                         "clientConnections",
                         "replayBytesHeld",
                         "snapshot",
+                        "notCopied",
                         "kinds");
     }
 

@@ -3,7 +3,7 @@ package dev.tailcut.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.tailcut.live.control.Scheduling;
+import dev.tailcut.live.host.Scheduling;
 import dev.tailcut.live.proxy.Wire;
 import java.io.IOException;
 import java.net.InetSocketAddress;

@@ -3,6 +3,7 @@ package dev.tailcut.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tailcut.core.dispatch.EnumNames;
+import dev.tailcut.core.dispatch.NotCopied;
 import dev.tailcut.live.control.guard.Hold;
 import dev.tailcut.live.proxy.TestTls;
 import dev.tailcut.live.proxy.backend.Backend;
@@ -22,7 +23,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** Whatever tailcut can report has a row that says what to do, and the manual's configurations are valid. */
 class ManualTest {
     @ParameterizedTest
-    @ValueSource(classes = {Hold.Kind.class, Backend.DownReason.class, Finding.Cause.class})
+    @ValueSource(classes = {Hold.Kind.class, NotCopied.class, Backend.DownReason.class, Finding.Cause.class})
     void everyWordOfTheStatusHasARow(Class<? extends Enum<?>> words) throws IOException {
         assertEachHasARow(Stream.of(words.getEnumConstants()).map(EnumNames::of).toList());
     }

@@ -34,8 +34,14 @@ public final class Copy<T> {
     /** The slowdown that its backend was thought to have when it started, or 0 if speeds were not being followed. */
     double expectedSlowdown;
 
+    /** What it was charged as it started, if it is extra. */
     double paidAhead;
-    double paidAheadAsProbe;
+
+    double startSeconds;
+
+    /** The time for which it held its slot, once it has given that back. */
+    double seconds;
+
     State state = State.RACING;
     boolean holdsSlot = true;
 

@@ -73,6 +73,10 @@ final class Paces {
         paces.set(backend, turn == 0 ? new Pace() : Pace.joiningAt(nowSeconds));
     }
 
+    double[] slowdowns() {
+        return paces.stream().mapToDouble(Pace::slowdown).toArray();
+    }
+
     /** The backend that was last found quicker than the usual, or {@link Backends#NONE}. */
     int quickBackend() {
         return quickBackend;
@@ -114,7 +118,7 @@ final class Paces {
             return false;
         }
         double busySlowdown = runningSlowdowns / running;
-        double saving = (pace.slowdown() - busySlowdown) * Math.exp(usual.meanLog());
+        double saving = (pace.slowdown() - busySlowdown) * usual.median();
         return pace.slowdown() > WORTH_WAITING_FACTOR * busySlowdown
                 && workAheadSeconds / running < saving
                 && nowSeconds - request.arrivalSeconds < PATIENCE * saving;
@@ -122,7 +126,7 @@ final class Paces {
 
     void started(Copy<?> copy, UsualTime usual, int healthyBackends) {
         Pace pace = paces.get(copy.backend());
-        pace.started(usual, crowding.slope() * Math.log(copy.atBackend()), turn, nowSeconds);
+        pace.started(usual, logCrowding(Math.log(copy.atBackend())), turn, nowSeconds);
         turn += 1.0 / healthyBackends;
         copy.expectedSlowdown = pace.slowdown();
         running++;
@@ -143,9 +147,8 @@ final class Paces {
         pace.heardFrom();
         longCopies[copy.backend()] -= copy.ofLongKind ? 1 : 0;
         double logDepth = Math.log(copy.atBackend());
-        double logCrowding = crowding.slope() * logDepth;
-        double logSeconds = Math.log(seconds + TINY_SECONDS) - logCrowding;
-        double logRatio = logSeconds - usual.meanLog();
+        double logCrowding = logCrowding(logDepth);
+        double logRatio = Math.log(seconds + TINY_SECONDS) - logCrowding - usual.logMedian();
         double logSlowdown = pace.logSlowdown();
         if (usual.isKnown() && (served || (copy.cancelled && logRatio > logSlowdown + usual.margin()))) {
             persistence.add(pace.lastLog(), logRatio);
@@ -157,8 +160,10 @@ final class Paces {
         if (served && usual.isKnown()) {
             crowding.add(logDepth, logRatio + logCrowding - logSlowdown);
         }
-        if (served) {
-            usual.add(logSeconds, logSlowdown);
-        }
+    }
+
+    /** The logarithm of how much longer a copy takes for the copies at its backend than with the usual number. */
+    private double logCrowding(double logDepth) {
+        return crowding.slope() * (logDepth - crowding.meanX());
     }
 }

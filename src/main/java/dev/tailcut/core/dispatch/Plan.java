@@ -13,7 +13,8 @@ import java.util.TreeMap;
  * <p>Settings that a policy has no use for are normalised, so two plans that behave alike are equal.
  *
  * @param replicas the most copies of a request that run
- * @param delaySeconds for a hedge, how long after the first copy starts the others are due
+ * @param delaySeconds for a hedge, how long after the first copy starts the others are due. It is NaN for the {@link
+ *     #adaptive} hedge, which sets its own
  * @param fork for a partial fork, the number of backends at which a request is queued
  * @param groups whether a request's copies stay within one fixed group of backends
  * @param backendsCancel whether a backend stops working on a copy whose connection is closed
@@ -35,7 +36,7 @@ public record Plan(
     public static final double NO_BUDGET = Double.POSITIVE_INFINITY;
 
     public Plan {
-        if (replicas < 1 || !(delaySeconds >= 0)) {
+        if (replicas < 1 || delaySeconds < 0) {
             throw new IllegalArgumentException("replicas " + replicas + ", delay " + delaySeconds);
         }
         replicas = policy == Policy.NONE ? 1 : replicas;
@@ -65,12 +66,13 @@ public record Plan(
     /** A plan for each of some kinds, by their numbers. They must agree in their placement and their budget. */
     public static Plan ofKinds(Map<Integer, Plan> plans) {
         var ordered = new TreeMap<>(plans);
-        Plan most = Collections.max(ordered.values(), Comparator.comparingInt(Plan::replicas));
+        Plan most = Collections.max(
+                ordered.values(), Comparator.comparingInt(Plan::replicas).thenComparing(plan -> !plan.isAdaptive()));
         return new Plan(
                 most.policy,
                 most.replicas,
                 most.spares,
-                most.delaySeconds,
+                most.isAdaptive() ? 0 : most.delaySeconds,
                 most.fork,
                 most.placement,
                 most.groups,
@@ -83,6 +85,21 @@ public record Plan(
     public Plan forKind(int kind) {
         Plan own = byKind.isEmpty() ? this : byKind.get(kind);
         return own != null ? own : unreplicated(1);
+    }
+
+    /** Whether the plan was made for the kind, and does not merely leave it one copy. */
+    public boolean covers(int kind) {
+        return byKind.isEmpty() || byKind.containsKey(kind);
+    }
+
+    /** The adaptive {@link Hedge}, with this plan's placement and budget. */
+    public Plan adaptive() {
+        return new Plan(
+                Policy.HEDGE, 2, Spares.IDLE_ONLY, Double.NaN, 2, placement, false, backendsCancel, budget, Map.of());
+    }
+
+    public boolean isAdaptive() {
+        return Double.isNaN(delaySeconds);
     }
 
     public Plan withSpares(Spares rule) {
@@ -128,7 +145,7 @@ public record Plan(
 
     /** Whether the other copies are aborted when one wins. */
     public boolean abortsLosers() {
-        return abortsLosers(policy, backendsCancel);
+        return abortsLosers(policy, backendsCancel) && !isAdaptive();
     }
 
     private static boolean abortsLosers(Policy policy, boolean backendsCancel) {
@@ -145,6 +162,9 @@ public record Plan(
             long copied =
                     byKind.values().stream().filter(own -> own.replicas > 1).count();
             return "copies for " + copied + " of " + byKind.size() + " kinds" + (canOverload() ? "" : " idle-only");
+        }
+        if (isAdaptive()) {
+            return "adaptive hedge";
         }
         var label = new StringBuilder(EnumNames.of(policy));
         if (policy != Policy.NONE) {

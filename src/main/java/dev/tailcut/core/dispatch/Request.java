@@ -16,6 +16,12 @@ public final class Request<T> {
 
     double arrivalSeconds;
 
+    /** When its first copy started. */
+    double startSeconds;
+
+    /** When it was last refused an extra copy, or infinity if it never was. */
+    double refusedSeconds = Double.POSITIVE_INFINITY;
+
     /** The backend that it must go to while that is healthy, or {@link Backends#NONE}. */
     int pinned = Backends.NONE;
 
@@ -48,15 +54,17 @@ public final class Request<T> {
     int groupStart;
     int groupEnd = Integer.MAX_VALUE;
     boolean awaitingHedge;
-    /** The plan that it follows as a probe, or null if it is none. */
-    @Nullable
-    Plan probePlan;
 
     /** Whether it is known to wait by design, and so needs no slot. */
     boolean parked;
 
-    /** Whether it gets extra copies. One that does not may still be resent after a failure, if it is replicable. */
-    boolean copied;
+    /** What rules out extra copies under any plan. It may still be resent after a failure, if it is replicable. */
+    @Nullable
+    NotCopied barred;
+
+    /** Why it has had no extra copy so far. It is null once it has had one, and before its first copy starts. */
+    @Nullable
+    NotCopied notCopied;
     /** Whether its plan gives it more than one copy. */
     boolean hasSpares;
 
@@ -77,7 +85,7 @@ public final class Request<T> {
         this.needed = needed;
         this.owner = owner;
         this.replicable = replicable;
-        copied = replicable;
+        barred = replicable ? null : NotCopied.NOT_ALLOWED;
     }
 
     /**
@@ -85,15 +93,15 @@ public final class Request<T> {
      * copied, and is not counted among the arrivals.
      */
     public static <T> Request<T> parked(T owner) {
-        var request = new Request<>(owner, false);
+        Request<T> request = uncopied(owner, false, NotCopied.LONG_REQUEST);
         request.parked = true;
         return request;
     }
 
     /** A request that gets no extra copy under any plan. If it is replicable, it is still resent after a failure. */
-    public static <T> Request<T> uncopied(T owner, boolean replicable) {
+    public static <T> Request<T> uncopied(T owner, boolean replicable, NotCopied why) {
         var request = new Request<>(owner, replicable);
-        request.copied = false;
+        request.barred = why;
         return request;
     }
 
@@ -127,8 +135,17 @@ public final class Request<T> {
         return replicable;
     }
 
+    boolean hasCopyDue() {
+        return unsent > 0 && !awaitingHedge;
+    }
+
     boolean started() {
         return newestCopy != null;
+    }
+
+    /** Records why a copy that was due did not start. It does not count against a request that has had one. */
+    void noteRefusal(@Nullable NotCopied why) {
+        notCopied = notCopied == null ? null : why;
     }
 
     boolean hasStalledCopy() {

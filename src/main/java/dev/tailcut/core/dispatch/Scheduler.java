@@ -1,7 +1,6 @@
 package dev.tailcut.core.dispatch;
 
 import dev.tailcut.core.dispatch.Copy.State;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.random.RandomGenerator;
@@ -16,16 +15,24 @@ import java.util.random.RandomGenerator;
  * {@link #withdraw} returns true. Its copies keep their slots past that end, until each is released.
  */
 public final class Scheduler<T> implements Steering {
+    /**
+     * While the hedge is on, a plan that cancels lets the losers of one request in this many finish. Nothing else would
+     * show the tail of one copy. It puts 800 such requests in a full timing window.
+     */
+    private static final int UNCANCELLED_ONE_IN = 20;
+
     private final Backends backends;
     private final Queues<T> queues;
-
-    private final RandomGenerator random;
+    private final CopyRules rules;
     private final Driver<T> driver;
-    private final Budgets budgets = new Budgets();
-    private KindState[] kinds = {};
     private int maxQueued;
     private Plan plan;
+    private Hedging hedging = Hedging.OFF;
 
+    /** Whether the backends' paces are followed. Only placement by speed and a controller have a use for them. */
+    private boolean pacing;
+
+    private double nowSeconds;
     private long sequence;
     private long arrivals;
     private int queued;
@@ -35,7 +42,8 @@ public final class Scheduler<T> implements Steering {
         this.queues = new Queues<>(this.backends);
         this.maxQueued = maxQueued;
         this.plan = plan;
-        this.random = random;
+        rules = new CopyRules(this.backends, plan);
+        pacing = plan.placement() == Placement.FASTEST;
         this.driver = driver;
     }
 
@@ -56,13 +64,31 @@ public final class Scheduler<T> implements Steering {
     }
 
     @Override
-    public void steer(Plan plan, Map<Integer, Probing> probing) {
+    public List<KindRecord> kindRecords() {
+        return rules.kindRecords();
+    }
+
+    /** How many requests have had no extra copy, for each reason that has occurred. */
+    public Map<NotCopied, Long> notCopied() {
+        return rules.notCopied();
+    }
+
+    @Override
+    public double[] slowdowns() {
+        return backends.paces.slowdowns();
+    }
+
+    @Override
+    public void restartKind(int kind, List<Double> seconds) {
+        rules.restartKind(kind, seconds);
+    }
+
+    @Override
+    public void steer(Plan plan, Hedging hedging) {
         this.plan = plan;
-        probing.keySet().forEach(this::kind);
-        for (int number = 0; number < kinds.length; number++) {
-            kinds[number].plan = plan.forKind(number);
-            kinds[number].probing = probing.getOrDefault(number, Probing.NONE);
-        }
+        this.hedging = hedging;
+        pacing = true;
+        rules.steer(plan, hedging);
         backends.compact();
         readClock();
         if (queued > 0 && backends.freeCount() > 0) {
@@ -78,6 +104,7 @@ public final class Scheduler<T> implements Steering {
 
     @Override
     public void limit(int backend, int copies, int copiesIfPinned) {
+        readClock();
         backends.setLimit(backend, copies, copiesIfPinned);
         refill(backend);
     }
@@ -103,11 +130,11 @@ public final class Scheduler<T> implements Steering {
         }
         request.arrivalSeconds = readClock();
         KindState kind = kind(request.kind);
-        request.probePlan = isProbe(request, kind) ? kind.probing.plan() : null;
+
         request.queuedOnArrival = queued++;
         if (request.pinned != Backends.NONE && backends.isHealthy(request.pinned)) {
             forkTo(request, request.pinned);
-        } else if (kind.plan.policy() == Policy.PARTIAL_FORK && request.probePlan == null && !request.parked) {
+        } else if (kind.plan.policy() == Policy.PARTIAL_FORK && !request.parked) {
             fork(request, kind.plan);
         }
         offer(request);
@@ -139,7 +166,8 @@ public final class Scheduler<T> implements Steering {
             request.racing--;
             return false;
         }
-        close(request, bound.abortsLosers() && !sparingLosers);
+        boolean sampled = hedging.isOn() && request.sequence % UNCANCELLED_ONE_IN == 0 && request.queuedOnArrival == 0;
+        close(request, bound.abortsLosers() && !sparingLosers && !sampled);
         if (bound.spares() != Spares.ALWAYS || request.awaitingHedge) {
             dropUnsent(request);
         }
@@ -172,10 +200,8 @@ public final class Scheduler<T> implements Steering {
     public void park(Copy<T> copy, double seconds) {
         if (copy.holdsSlot && !copy.parked) {
             copy.parked = true;
-            // A wait is not work, so a first copy earns no budget by it.
-            if (copy.extra) {
-                budgets.account(copy, kind(copy.request.kind), planOf(copy.request), seconds);
-            }
+            copy.seconds = seconds;
+            rules.ended(copy, planOf(copy.request), false, readClock());
             backends.paces.ended(copy, kind(copy.request.kind).usual, seconds, false);
             backends.park(copy.backend());
             backends.release(copy.backend());
@@ -202,9 +228,9 @@ public final class Scheduler<T> implements Steering {
                 backends.unpark(copy.backend());
             } else {
                 readClock();
-                KindState kind = kind(copy.request.kind);
-                budgets.account(copy, kind, planOf(copy.request), seconds);
-                backends.paces.ended(copy, kind.usual, seconds, served);
+                copy.seconds = seconds;
+                backends.paces.ended(copy, kind(copy.request.kind).usual, seconds, served);
+                rules.ended(copy, planOf(copy.request), served, nowSeconds);
                 backends.release(copy.backend());
                 refill(copy.backend());
             }
@@ -239,6 +265,7 @@ public final class Scheduler<T> implements Steering {
 
     /** Sets the slots and the queue's length. Copies and requests that are beyond them already carry on. */
     public void resize(int slots, int mostQueued) {
+        readClock();
         maxQueued = mostQueued;
         backends.setSlots(slots);
         refillAll();
@@ -267,35 +294,13 @@ public final class Scheduler<T> implements Steering {
     }
 
     private KindState kind(int number) {
-        if (number >= kinds.length) {
-            KindState[] known = kinds;
-            kinds = new KindState[number + 1];
-            Arrays.setAll(kinds, each -> each < known.length ? known[each] : new KindState(plan.forKind(each)));
-        }
-        return kinds[number];
+        return rules.kind(number);
     }
 
-    /** Only placement by speed needs the time, so no other pays for reading it. */
     private double readClock() {
-        double now = plan.placement() == Placement.FASTEST ? driver.now() : 0;
-        backends.paces.setTime(now);
-        return now;
-    }
-
-    private boolean isProbe(Request<T> request, KindState kind) {
-        if (kind.probing.share() == 0 || !request.copied || !budgets.allowProbe(kind)) {
-            return false;
-        }
-        // One that could not have its copies would do worse than under a plan that gives some.
-        boolean mayForgoPlan = kind.plan.replicas() == 1 || (backends.freeCount() >= 2 && leavesRoomToProbe(2));
-        return queued == 0 && mayForgoPlan && random.nextDouble() < kind.probing.share();
-    }
-
-    /**
-     * A probe leaves a quarter of the slots free, so that probing never causes the queue that it would then measure.
-     */
-    private boolean leavesRoomToProbe(int copies) {
-        return backends.usableSlots() - backends.busySlots() - copies >= backends.usableSlots() / 4;
+        nowSeconds = driver.now();
+        backends.paces.setTime(nowSeconds);
+        return nowSeconds;
     }
 
     private void fork(Request<T> request, Plan plan) {
@@ -303,14 +308,14 @@ public final class Scheduler<T> implements Steering {
         if (plan.groups() && backend != Backends.NONE) {
             joinGroup(request, backend, plan.fork());
             int size = request.groupEnd - request.groupStart;
-            for (int i = 0; i < size && request.unsent > 0; i++) {
+            for (int i = 0; i < size && request.hasCopyDue(); i++) {
                 forkTo(request, request.groupStart + (backend - request.groupStart + i) % size);
             }
             return;
         }
         for (int forks = 1; backend != Backends.NONE; forks++) {
             forkTo(request, backend);
-            boolean more = forks < plan.fork() && request.unsent > 0;
+            boolean more = forks < plan.fork() && request.hasCopyDue();
             backend = more ? backends.pickHealthy(plan.placement(), request) : Backends.NONE;
         }
     }
@@ -325,11 +330,14 @@ public final class Scheduler<T> implements Steering {
 
     /** Starts as many of the request's due copies as have a slot, and leaves the rest waiting. */
     private void offer(Request<T> request) {
-        while (request.unsent > 0 && !request.awaitingHedge && request.forks.isEmpty()) {
+        while (request.hasCopyDue() && request.forks.isEmpty()) {
             Placement placement = planOf(request).placement();
             int backend =
                     request.parked ? backends.pickHealthy(placement, request) : backends.pickFree(placement, request);
             if (backend == Backends.NONE || waitsForAQuickerOne(request, backend, queued)) {
+                if (request.racing > 0) {
+                    request.noteRefusal(rules.whyNot(request, planOf(request), Backends.NONE, nowSeconds));
+                }
                 queues.await(request);
                 return;
             }
@@ -343,8 +351,7 @@ public final class Scheduler<T> implements Steering {
                 && !request.started()
                 && !request.parked
                 && request.forks.isEmpty()
-                && backends.isWorthWaiting(
-                        backend, request, kind(request.kind).usual, place * budgets.typicalSeconds());
+                && backends.isWorthWaiting(backend, request, kind(request.kind).usual, place * rules.meanSeconds());
     }
 
     private void refillAll() {
@@ -377,13 +384,16 @@ public final class Scheduler<T> implements Steering {
         }
     }
 
-    /** Starts the request's next copy, unless it is an extra one that lacks budget or room. A retry is not extra. */
+    /** Starts the request's next copy, unless it is an extra one that the rules refuse. A retry is not extra. */
     private void start(Request<T> request, int backend) {
         boolean extra = request.racing + request.answers >= request.needed || !request.open;
-        if (extra && !allowsExtraCopy(request, backend)) {
-            dropUnsent(request);
-            retireIfDone(request);
-            return;
+        if (extra) {
+            NotCopied refusal = rules.whyNot(request, planOf(request), backend, nowSeconds);
+            request.noteRefusal(refusal);
+            if (refusal != null) {
+                putOff(request);
+                return;
+            }
         }
         if (!request.started()) {
             queued--;
@@ -397,11 +407,9 @@ public final class Scheduler<T> implements Steering {
         var copy = new Copy<>(request, backend, request.newestCopy, backends.runningAt(backend), backends.busySlots());
         copy.parked = request.parked;
         copy.extra = extra;
-        copy.ofLongKind = budgets.isLong(kind(request.kind));
-        if (extra) {
-            budgets.payAhead(copy, kind(request.kind), planOf(request));
-        }
-        if (plan.placement() == Placement.FASTEST && !copy.parked) {
+        copy.startSeconds = nowSeconds;
+        rules.started(copy, planOf(request));
+        if (pacing && !copy.parked) {
             backends.paces.started(copy, kind(request.kind).usual, backends.healthyCount());
         }
         request.newestCopy = copy;
@@ -417,23 +425,38 @@ public final class Scheduler<T> implements Steering {
         driver.start(copy);
     }
 
-    private boolean allowsExtraCopy(Request<T> request, int backend) {
+    /** Gives a refused hedge another chance at twice its request's age. A copy that was due at once is dropped. */
+    private void putOff(Request<T> request) {
         Plan bound = planOf(request);
-        KindState kind = kind(request.kind);
-        return budgets.allowExtraCopy(request, kind, bound)
-                && (request.probePlan == null || leavesRoomToProbe(1))
-                && (plan.byKind().isEmpty() || budgets.leavesRoom(kind, backends.usableSlots()))
-                && (bound.spares() != Spares.IDLE_ONLY || backends.isIdle(backend));
+        double age = nowSeconds - request.startSeconds;
+        if (request.open && bound.delaySeconds() != 0 && bound.budget() > 0 && age > 0) {
+            request.refusedSeconds = nowSeconds;
+            awaitHedge(request, age);
+        } else {
+            dropUnsent(request);
+            retireIfDone(request);
+        }
+    }
+
+    private void awaitHedge(Request<T> request, double seconds) {
+        queues.removeAll(request);
+        request.awaitingHedge = true;
+        driver.scheduleHedge(request, seconds);
     }
 
     /** Fixes a request's plan as late as possible, so that a backlog drains under the plan chosen to drain it. */
     private void bind(Request<T> request, int backend) {
-        Plan bound = request.probePlan != null ? request.probePlan : kind(request.kind).plan;
+        KindState kind = kind(request.kind);
+        Plan bound = kind.copying;
         request.plan = bound;
-        if (!request.copied || bound.replicas() == 1) {
+        request.startSeconds = nowSeconds;
+        request.notCopied = rules.whyNot(request, bound, backend, nowSeconds);
+        if (request.notCopied != NotCopied.IN_TIME) {
             return;
         }
-        if (bound.groups() && !request.inGroup() && request.forks.isEmpty()) {
+        if (bound.isAdaptive()) {
+            request.leaveGroup();
+        } else if (bound.groups() && !request.inGroup() && request.forks.isEmpty()) {
             joinGroup(request, backend, bound.fork());
         }
         int reachable = request.inGroup()
@@ -441,9 +464,8 @@ public final class Scheduler<T> implements Steering {
                 : backends.healthyCount();
         request.unsent = Math.min(bound.replicas(), reachable);
         request.hasSpares = request.unsent > 1;
-        if (request.unsent > 1 && bound.delaySeconds() > 0 && request.forks.isEmpty()) {
-            request.awaitingHedge = true;
-            driver.scheduleHedge(request, bound.delaySeconds());
+        if (request.hasSpares && bound.delaySeconds() != 0) {
+            awaitHedge(request, kind.delaySeconds());
         }
     }
 
@@ -454,6 +476,7 @@ public final class Scheduler<T> implements Steering {
     }
 
     private void leaveRace(Copy<T> copy, State state, Failure failure) {
+        readClock();
         copy.request.racing -= copy.state == State.RACING ? 1 : 0;
         copy.state = state;
         copy.request.noteFailure(failure);
@@ -520,6 +543,7 @@ public final class Scheduler<T> implements Steering {
     private void retireIfDone(Request<T> request) {
         if (!request.open && !request.retired && request.unsent == 0 && request.slotsHeld == 0) {
             request.retired = true;
+            rules.retired(request, planOf(request));
             driver.retired(request);
         }
     }

@@ -1,7 +1,6 @@
 package dev.tailcut.core.dispatch;
 
 import java.util.List;
-import java.util.Map;
 
 /** What a controller can see of a scheduler and do to it. */
 public interface Steering {
@@ -10,10 +9,17 @@ public interface Steering {
     /** The backends, by their numbers. */
     List<Member> members();
 
-    /**
-     * Sets the plan for every request that has not started yet, queued ones included, and the kinds that are probed.
-     */
-    void steer(Plan plan, Map<Integer, Probing> probing);
+    /** The kinds of request, by their numbers. */
+    List<KindRecord> kindRecords();
+
+    /** For each backend's number, how many times as long as the pool's usual its copies now take. */
+    double[] slowdowns();
+
+    /** Sets the plan for every request that has not started yet, queued ones included. */
+    void steer(Plan plan, Hedging hedging);
+
+    /** Forgets what is known of a kind's number, which now stands for other requests, and takes some of their times. */
+    void restartKind(int kind, List<Double> seconds);
 
     /** Sets how many copies a backend may run at once, within its configured slots. Those it is running carry on. */
     default void limit(int backend, int copies) {

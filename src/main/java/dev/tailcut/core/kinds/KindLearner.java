@@ -48,6 +48,7 @@ public final class KindLearner {
         final @Nullable Template template;
         final Deque<Sample> samples = new ArrayDeque<>();
         Set<Long> earlier = Set.of();
+        List<Double> earlierSeconds = List.of();
         long sinceNanos;
         long usedNanos;
         long nextLookNanos;
@@ -64,6 +65,7 @@ public final class KindLearner {
         void changed(long nowNanos) {
             sinceNanos = nowNanos;
             earlier = samples.stream().map(Sample::request).collect(Collectors.toUnmodifiableSet());
+            earlierSeconds = samples.stream().map(Sample::seconds).toList();
         }
     }
 
@@ -231,7 +233,8 @@ public final class KindLearner {
 
     private void publish() {
         table = new KindTable(known.values().stream()
-                .map(one -> new KindTable.Entry(one.kind, one.template, one.sinceNanos, one.earlier))
+                .map(one ->
+                        new KindTable.Entry(one.kind, one.template, one.sinceNanos, one.earlier, one.earlierSeconds))
                 .toList());
     }
 }

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 public final class KindTable {
     public static final int UNKNOWN = -1;
 
-    public static final KindTable EMPTY = new KindTable(List.of(new Entry(Kind.OTHER, null, Long.MIN_VALUE, Set.of())));
+    public static final KindTable EMPTY = new KindTable(List.of(new Entry(Kind.OTHER, null, 0, Set.of(), List.of())));
 
     /**
      * One kind.
@@ -20,8 +20,10 @@ public final class KindTable {
      * @param template null for {@link Kind#OTHER}, and for a kind that a route names
      * @param sinceNanos since when the same requests have been of this kind
      * @param earlier the numbers of some requests from before then, which would be of this kind today
+     * @param earlierSeconds the times of those requests, oldest first
      */
-    record Entry(Kind kind, @Nullable Template template, long sinceNanos, Set<Long> earlier) {}
+    record Entry(
+            Kind kind, @Nullable Template template, long sinceNanos, Set<Long> earlier, List<Double> earlierSeconds) {}
 
     private final List<Entry> entries;
 
@@ -88,6 +90,12 @@ public final class KindTable {
             }
         }
         return UNKNOWN;
+    }
+
+    /** The times of some requests of the kind from before its number stood for it, oldest first. */
+    public List<Double> earlierSeconds(int number) {
+        Entry entry = byNumber[number];
+        return entry == null ? List.of() : entry.earlierSeconds();
     }
 
     /** Since when the number has stood for the same requests. */

@@ -38,7 +38,12 @@ public record RequestTiming(
             return false;
         }
         long withSecond = copies.get(1).endNanos() - copies.get(0).startNanos();
-        return withSecond < (1 - HELPFUL_CUT) * copies.get(0).durationNanos();
+        return copyHelped((double) copies.get(0).durationNanos(), (double) withSecond);
+    }
+
+    /** Whether a copy cut a request's time by much. Both times run from the start of the first copy. */
+    public static boolean copyHelped(double firstCopy, double withCopy) {
+        return withCopy < (1 - HELPFUL_CUT) * firstCopy;
     }
 
     /** The request as a sample of its kind. It must have had a copy. {@code seen} is added to, and kept. */
@@ -57,8 +62,13 @@ public record RequestTiming(
 
     /** This request with the weight of each copy multiplied by what the function gives for it. */
     public RequestTiming weighed(ToDoubleFunction<CopyTiming> factor) {
-        return withCopies(copies.stream()
-                .map(copy -> copy.weighed(factor.applyAsDouble(copy)))
-                .toList());
+        var weighed = new CopyTiming[copies.size()];
+        boolean changed = false;
+        for (int i = 0; i < weighed.length; i++) {
+            double by = factor.applyAsDouble(copies.get(i));
+            weighed[i] = by == 1 ? copies.get(i) : copies.get(i).weighed(by);
+            changed |= by != 1;
+        }
+        return changed ? withCopies(List.of(weighed)) : this;
     }
 }

@@ -72,7 +72,7 @@ public enum Key {
     DISCIPLINE("NAME", "How a backend serves its copies: fcfs, or processor-sharing if they share its speed (fcfs)."),
     SLO("TARGETS", "What to size for, such as p99=200ms,mean=50ms,sd=20ms. It may be repeated."),
     REFIT_EVERY("D", "Time between refits of the model (5s)."),
-    DRY_RUN("", "Send one copy, with probes, and only show what would be chosen."),
+    DRY_RUN("", "Copy only a few slow requests, and only show what would be chosen."),
     TRACE("FILE", "Write the timing of every copy to this CSV file.");
 
     /** The keys that describe a plan. Scenarios and configurations share them. */

@@ -4,6 +4,7 @@ import dev.tailcut.core.dispatch.Plan;
 import dev.tailcut.live.control.ControlSettings;
 import dev.tailcut.live.control.model.FittedKind;
 import dev.tailcut.live.control.model.FittedModel;
+import dev.tailcut.live.control.model.PlanSearch;
 import dev.tailcut.model.planning.Objective;
 import dev.tailcut.model.planning.Prediction;
 import dev.tailcut.model.planning.search.JsonFields;
@@ -29,7 +30,7 @@ record CandidateRows(FittedModel model, ControlSettings settings, Plan chosen) {
 
     @Nullable
     Row withoutBudget() {
-        Prediction unbudgeted = model.withoutBudget();
+        Prediction unbudgeted = model.search().withoutBudget();
         return unbudgeted == null ? null : row(unbudgeted);
     }
 
@@ -60,7 +61,7 @@ record CandidateRows(FittedModel model, ControlSettings settings, Plan chosen) {
         Objective objective = settings.objective();
         if (!(candidate instanceof Prediction.Stable stable) || stable.value(objective) >= taken.value(objective)) {
             return "";
-        } else if (!FittedModel.isSafe(stable)) {
+        } else if (!PlanSearch.isSafe(stable)) {
             return "too near overload";
         } else if (model.stable(settings.plans().singleCopy())
                 .filter(one -> stable.harmsAKind(one, objective))

@@ -24,7 +24,7 @@ final class KindMetrics {
             out.gauge(
                     "kind_hedge_delay_seconds",
                     "The delay of the kind's plan; 0 unless it is a hedge",
-                    kind.plan().delaySeconds(),
+                    kind.delaySeconds(),
                     label);
             out.counter(
                     "kind_requests",

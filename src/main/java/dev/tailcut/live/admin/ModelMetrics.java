@@ -1,19 +1,21 @@
 package dev.tailcut.live.admin;
 
 import dev.tailcut.core.dispatch.EnumNames;
+import dev.tailcut.core.dispatch.NotCopied;
 import dev.tailcut.core.dispatch.Plan;
 import dev.tailcut.live.control.Comparison;
 import dev.tailcut.live.control.ControlState;
 import dev.tailcut.live.control.guard.Hold;
 import dev.tailcut.live.control.model.FittedModel;
-import dev.tailcut.live.control.model.Interval;
 import dev.tailcut.live.control.model.MeasuredGain;
+import dev.tailcut.model.planning.Interval;
 import dev.tailcut.model.planning.Latency;
 import dev.tailcut.model.planning.Objective;
 import dev.tailcut.model.planning.search.Sizing;
 import dev.tailcut.model.stochastic.Percentiles;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -46,8 +48,20 @@ final class ModelMetrics {
                     EnumNames.of(kind));
         }
         out.gauge("replicas", "Copies of a request under the plan in force", plan.replicas());
-        out.gauge("hedge_delay_seconds", "The delay of the plan in force; 0 unless it is a hedge", plan.delaySeconds());
-        out.gauge("probe_ratio", "The most that probes may add to the backends' work", state.probeShare());
+        out.gauge(
+                "hedge_delay_seconds",
+                "The delay of the plan in force; 0 unless it is a hedge",
+                plan.isAdaptive() ? pool.kindReports().get(0).scheduled().hedgeDelaySeconds() : plan.delaySeconds());
+        out.gauge("probe_ratio", "The most that the adaptive hedge may add to the backends' work", state.probeShare());
+        Map<NotCopied, Long> notCopied = pool.notCopied();
+        for (NotCopied reason : NotCopied.values()) {
+            out.counter(
+                    "not_copied",
+                    "Requests that had no extra copy, by the reason",
+                    notCopied.getOrDefault(reason, 0L).doubleValue(),
+                    "reason",
+                    EnumNames.of(reason));
+        }
         ControlState.Counts counts = state.counts();
         out.counter("plan_changes", "Changes of plan", (double) counts.planChanges());
         out.counter("refits", "Refits that gave a model", (double) counts.refits());
@@ -70,9 +84,9 @@ final class ModelMetrics {
                 "The fitted correlation between a request's copies",
                 model == null ? Double.NaN : model.service().correlation());
         if (!pool.control().slo().isEmpty()) {
-            Sizing.Size size = model == null || model.sizing() == null
+            Sizing.Size size = model == null || model.search().sizing() == null
                     ? null
-                    : model.sizing().best();
+                    : model.search().sizing().best();
             out.gauge(
                     "recommended_backends",
                     "The fewest backends that are predicted to meet the SLO",
@@ -144,7 +158,11 @@ final class ModelMetrics {
                             "Each candidate's predicted backend time for a request",
                             candidate.cost(),
                             label);
-                    out.gauge("candidate_delay_seconds", "Each candidate's hedge delay", plan.delaySeconds(), label);
+                    out.gauge(
+                            "candidate_delay_seconds",
+                            "Each candidate's hedge delay",
+                            plan.isAdaptive() ? candidate.delaySeconds(candidate.busiestKind()) : plan.delaySeconds(),
+                            label);
                 });
     }
 

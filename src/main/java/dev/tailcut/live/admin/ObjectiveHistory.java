@@ -1,7 +1,7 @@
 package dev.tailcut.live.admin;
 
 import dev.tailcut.live.control.Comparison;
-import dev.tailcut.live.control.model.Interval;
+import dev.tailcut.model.planning.Interval;
 import dev.tailcut.model.planning.Latency;
 import dev.tailcut.model.planning.Objective;
 import dev.tailcut.model.planning.search.JsonFields;

@@ -1,5 +1,6 @@
 package dev.tailcut.live.admin;
 
+import dev.tailcut.core.dispatch.NotCopied;
 import dev.tailcut.core.dispatch.Occupancy;
 import dev.tailcut.core.kinds.KindTable;
 import dev.tailcut.core.timing.RequestTiming;
@@ -17,6 +18,7 @@ import dev.tailcut.live.proxy.safety.Finding;
 import dev.tailcut.model.planning.Latency;
 import dev.tailcut.model.planning.Prediction;
 import java.util.List;
+import java.util.Map;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -110,6 +112,10 @@ public final class PoolView {
 
     List<Finding> findings() {
         return pool.findings();
+    }
+
+    Map<NotCopied, Long> notCopied() {
+        return pool.notCopied();
     }
 
     long ejections() {

@@ -1,18 +1,20 @@
 package dev.tailcut.live.admin;
 
 import dev.tailcut.core.dispatch.EnumNames;
+import dev.tailcut.core.dispatch.KindRecord;
 import dev.tailcut.core.dispatch.Occupancy;
+import dev.tailcut.core.dispatch.Plan;
 import dev.tailcut.core.timing.CopyTiming;
 import dev.tailcut.live.control.Comparison;
 import dev.tailcut.live.control.ControlState;
 import dev.tailcut.live.control.KindReport;
 import dev.tailcut.live.control.guard.Hold;
 import dev.tailcut.live.control.model.FittedModel;
-import dev.tailcut.live.control.model.Interval;
 import dev.tailcut.live.control.model.MeasuredGain;
 import dev.tailcut.live.control.model.OneCopyReplay;
 import dev.tailcut.live.proxy.backend.Backend;
 import dev.tailcut.live.proxy.safety.Finding;
+import dev.tailcut.model.planning.Interval;
 import dev.tailcut.model.planning.Latency;
 import dev.tailcut.model.planning.Objective;
 import dev.tailcut.model.planning.Prediction;
@@ -46,7 +48,9 @@ final class Status {
                 "name", pool.name(), "reason", state.decision().reason());
         Hold.Kind hold = state.decision().hold();
         status.put("hold", hold == null ? null : EnumNames.of(hold));
-        status.put("plan", JsonFields.of(state.busiestPlan()));
+        List<KindReport> kinds = pool.kindReports();
+        KindRecord busiest = kinds.get(0).scheduled();
+        status.put("plan", plan(state.busiestPlan(), busiest));
         status.put(
                 "predicted", comparison.predicted() == null ? null : JsonFields.of(comparison.predicted(), percents));
         status.put("actual", actual(comparison.actual(), comparison.requests(), percents));
@@ -56,7 +60,7 @@ final class Status {
         status.put("measured_gain", measuredGain(replay.gain(objective), percents));
         status.put(
                 "kinds",
-                pool.kindReports().stream()
+                kinds.stream()
                         .map(kind -> kind(kind, replay.gainOf(kind.kind(), objective), percents))
                         .toList());
         status.put(
@@ -67,13 +71,13 @@ final class Status {
                                 .map(one -> JsonFields.of(one, percents))
                                 .toList());
         status.put("model", model == null ? null : model(model));
-        Prediction unbudgeted = model == null ? null : model.withoutBudget();
+        Prediction unbudgeted = model == null ? null : model.search().withoutBudget();
         status.put("without_budget", unbudgeted == null ? null : JsonFields.of(unbudgeted, percents));
         if (pool.control().dryRun()) {
-            status.put("dry_run", dryRun(state, pool.control().objective()));
+            status.put("dry_run", dryRun(state, pool.control().objective(), busiest));
         }
         if (!pool.control().slo().isEmpty()) {
-            Sizing.Result sizing = model == null ? null : model.sizing();
+            Sizing.Result sizing = model == null ? null : model.search().sizing();
             status.put(
                     "recommended_backends",
                     sizing == null || sizing.best() == null
@@ -94,14 +98,26 @@ final class Status {
         return status;
     }
 
+    private static Object plan(Plan plan, KindRecord kind) {
+        return JsonFields.of(plan, kind.delayUnder(plan));
+    }
+
     private static Object kind(KindReport kind, Optional<MeasuredGain> gain, List<Double> percents) {
         var fields = JsonFields.object("name", kind.kind().name(), "share", kind.share());
         fields.putAll(JsonFields.object(
-                "objective", kind.objective().label(), "plan", JsonFields.of(kind.plan()), "reason", kind.reason()));
+                "objective",
+                kind.objective().label(),
+                "plan",
+                plan(kind.plan(), kind.scheduled()),
+                "reason",
+                kind.reason()));
         fields.put("predicted", kind.predicted() == null ? null : JsonFields.of(kind.predicted(), percents));
         fields.put("unreplicated", kind.unreplicated() == null ? null : JsonFields.of(kind.unreplicated(), percents));
         fields.put("actual", actual(kind.actual(), kind.requests(), percents));
         fields.put("measured_gain", measuredGain(gain, percents));
+        var notCopied = JsonFields.object();
+        kind.scheduled().notCopied().forEach((reason, count) -> notCopied.put(EnumNames.of(reason), count));
+        fields.put("not_copied", notCopied);
         return fields;
     }
 
@@ -162,7 +178,7 @@ final class Status {
         fields.putAll(JsonFields.object("overhead", model.overheadSeconds(), "contention", model.contention()));
         fields.putAll(JsonFields.object(
                 "fit_error", JsonFields.finite(model.fitError()), "correlation", service.correlation()));
-        fields.put("spell_share", model.spellShare());
+        fields.put("spell_share", model.spells().modelledShare());
         fields.put("unreplicable_share", model.unreplicableShare());
         Pauses pauses = model.pauses();
         fields.put(
@@ -174,7 +190,7 @@ final class Status {
     }
 
     /** What would be chosen, and the share of the objective that it would save. */
-    private static Object dryRun(ControlState state, Objective objective) {
+    private static Object dryRun(ControlState state, Objective objective, KindRecord busiest) {
         FittedModel model = state.model();
         Prediction.Stable chosen =
                 model == null ? null : model.stable(state.preferred()).orElse(null);
@@ -182,11 +198,12 @@ final class Status {
                 model == null ? null : model.stable(state.decision().plan()).orElse(null);
         return JsonFields.object(
                 "plan",
-                        JsonFields.of(
+                        plan(
                                 model == null
                                         ? state.preferred()
                                         : state.preferred()
-                                                .forKind(model.busiestKind().number())),
+                                                .forKind(model.busiestKind().number()),
+                                busiest),
                 "predicted", chosen == null ? null : JsonFields.of(chosen, objective.percents()),
                 "gain",
                         chosen == null || single == null || state.preferred().budget() == 0

@@ -3,51 +3,71 @@ package dev.tailcut.live.control;
 import dev.tailcut.core.dispatch.Steering;
 import dev.tailcut.core.kinds.Kinds;
 import dev.tailcut.core.timing.TimingWindow;
+import dev.tailcut.live.host.Priority;
 import dev.tailcut.model.background.Background;
 import java.lang.management.ManagementFactory;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeUnit;
-import java.util.function.DoubleSupplier;
 import java.util.function.LongSupplier;
+import java.util.function.Supplier;
 import org.slf4j.LoggerFactory;
 
-/** Runs a {@link Controller} in real time: one thread for its ticks and one for its refits. */
+/**
+ * Runs the {@link Controller}s of all pools in real time: one thread for their ticks, and one for their refits. A pool
+ * that starts a refit goes to the back of the line, so the pools have the solver in turn.
+ */
 public final class ControlLoop implements AutoCloseable {
     private final ScheduledExecutorService ticker =
             Executors.newSingleThreadScheduledExecutor(daemon("tailcut-control"));
     private final ExecutorService solver = Executors.newSingleThreadExecutor(lowPriority(daemon("tailcut-solver")));
-    private final Controller controller;
-    private final LongSupplier clock;
-    private volatile long solverNanos;
+    private final RefitRunner runner = new RefitRunner(
+            refit -> solver.execute(() -> Background.run(refit)),
+            System::nanoTime,
+            () -> ManagementFactory.getThreadMXBean().getCurrentThreadCpuTime() / 1e9);
+    private final Supplier<double[]> loopSeconds;
 
-    /** The clock must be the one that the window's timings are on. */
-    public ControlLoop(
-            ControlSettings settings,
-            Steering steering,
-            TimingWindow window,
-            Kinds kinds,
-            LongSupplier clock,
-            DoubleSupplier loopSeconds) {
-        this.clock = clock;
-        Executor background = refit -> solver.execute(() -> solve(refit));
-        var processor = new ProcessorTime(loopSeconds, () -> solverNanos / 1e9);
-        controller = new Controller(settings, steering, window, kinds, background, processor, clock.getAsLong());
+    /** Each controller with its pool's clock, in the order of their ticks. Only the ticking thread uses it. */
+    private final Map<Controller, LongSupplier> line = new LinkedHashMap<>();
+
+    /** Takes a reader of the processor time that each of the proxy's event loops has used so far. */
+    public ControlLoop(Supplier<double[]> loopSeconds) {
+        this.loopSeconds = loopSeconds;
         ticker.scheduleWithFixedDelay(this::tick, 0, Controller.TICK_NANOS, TimeUnit.NANOSECONDS);
     }
 
-    public Controller controller() {
+    /** Begins to control a pool. The clock must be the one that the window's timings are on. */
+    public Controller add(
+            ControlSettings settings, Steering steering, TimingWindow window, Kinds kinds, LongSupplier clock) {
+        var controller = new Controller(settings, steering, window, kinds, runner, loopSeconds, clock.getAsLong());
+        ticker.execute(() -> line.put(controller, clock));
         return controller;
     }
 
-    /** Gives the controller new settings, on its own thread, and waits until it has them. */
-    public void reconfigure(ControlSettings settings) {
-        CompletableFuture.runAsync(() -> controller.reconfigure(settings, clock.getAsLong()), ticker)
+    /** Gives a controller new settings, and waits until it has them. */
+    public void reconfigure(Controller controller, ControlSettings settings) {
+        CompletableFuture.runAsync(
+                        () -> controller.reconfigure(
+                                settings,
+                                Objects.requireNonNull(line.get(controller)).getAsLong()),
+                        ticker)
                 .join();
+    }
+
+    public void remove(Controller controller) {
+        if (!ticker.isShutdown()) {
+            ticker.execute(() -> {
+                line.remove(controller);
+                controller.stop();
+            });
+        }
     }
 
     @Override
@@ -56,18 +76,23 @@ public final class ControlLoop implements AutoCloseable {
         solver.shutdownNow();
     }
 
-    private void solve(Runnable refit) {
-        Background.run(refit);
-        solverNanos = ManagementFactory.getThreadMXBean().getCurrentThreadCpuTime();
-    }
-
     private void tick() {
-        try {
-            controller.tick(clock.getAsLong());
-        } catch (RuntimeException e) {
-            // Left to escape, it would cancel every later tick without a word.
-            if (!ticker.isShutdown()) {
-                LoggerFactory.getLogger("control").error("a tick of the control loop failed", e);
+        for (Controller controller : List.copyOf(line.keySet())) {
+            LongSupplier clock = Objects.requireNonNull(line.get(controller));
+            try {
+                if (controller.tick(clock.getAsLong())) {
+                    line.remove(controller);
+                    line.put(controller, clock);
+                }
+            } catch (RuntimeException | Error e) {
+                // Left to escape, it would cancel every later tick of every pool without a word.
+                if (!ticker.isShutdown()) {
+                    LoggerFactory.getLogger("control")
+                            .error(
+                                    "pool {}: a tick of the control loop failed",
+                                    controller.settings().pool(),
+                                    e);
+                }
             }
         }
     }

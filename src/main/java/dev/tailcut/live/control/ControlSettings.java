@@ -7,9 +7,6 @@ import dev.tailcut.model.planning.Solver;
 import dev.tailcut.model.planning.search.PlanSpace;
 import dev.tailcut.model.planning.search.Slo;
 import java.time.Duration;
-import java.util.Collection;
-import java.util.List;
-import java.util.stream.Stream;
 
 /**
  * What the operator has told the online loop.
@@ -30,15 +27,15 @@ public record ControlSettings(
         int slots,
         boolean autoSlots) {
 
-    /** The plan to follow without a model. */
+    /** The plan to follow before any request has been answered. */
     public Plan initialPlan() {
         return dryRun ? plans.singleCopy() : plans.initialPlan();
     }
 
-    /** The settings of a refit. Unless it is {@code learning}, it has no plan to weigh but one copy. */
-    ModelSettings forRefit(int healthyBackends, boolean learning) {
-        var all = new ModelSettings(plans, objective, slo, solver, shared, needsPairs(healthyBackends));
-        return learning ? all : all.withOneCopy();
+    /** The settings of a refit. A {@code light} one has no plan to weigh but one copy, or the fixed one. */
+    ModelSettings forRefit(int healthyBackends, boolean light) {
+        var all = new ModelSettings(plans, objective, slo, solver, shared, hedges() && healthyBackends > 1, light);
+        return light && chooses() ? all.withOneCopy() : all;
     }
 
     /** Whether the loop weighs plans, as opposed to predicting the one that it was given. */
@@ -46,9 +43,9 @@ public record ControlSettings(
         return dryRun || !plans.isFixed();
     }
 
-    /** Whether the choice of plan depends on how a request's copies go together. */
-    boolean needsPairs(int healthyBackends) {
-        return chooses() && plans.mostReplicas() > 1 && healthyBackends > 1 && plans.budget() > 0;
+    /** Whether the adaptive hedge runs where the plan sends one copy, which also gives the model its pairs. */
+    boolean hedges() {
+        return chooses() && plans.allowsCopies();
     }
 
     /**
@@ -57,16 +54,5 @@ public record ControlSettings(
      */
     boolean learnsCapacity() {
         return (chooses() || autoSlots) && !shared && slots > 1;
-    }
-
-    /** The highest percentile in the objective, in those of the kinds and in the SLO, or 0 if there is none. */
-    double highestPercent() {
-        return Stream.of(
-                        List.of(objective),
-                        objective.byKind().values(),
-                        slo.limits().keySet())
-                .flatMap(Collection::stream)
-                .flatMap(one -> Stream.ofNullable(one.percent()))
-                .reduce(0.0, Math::max);
     }
 }

@@ -4,6 +4,7 @@ import dev.tailcut.core.dispatch.Plan;
 import dev.tailcut.core.kinds.Kind;
 import dev.tailcut.live.control.model.FittedModel;
 import dev.tailcut.model.planning.Latency;
+import dev.tailcut.model.planning.Prediction;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -13,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param steered the plan in force, as it applies to each kind
  * @param preferred the plan that it has chosen, which only in a dry run is not the one in force
- * @param probeShare the most that probes may add to the work of any kind
+ * @param probeShare the most that the adaptive hedge may add to the work of any kind
  * @param workers for each backend, the most copies that it can be serving at once
  * @param room the copies at once that a backend with no known limit is trusted with
  * @param model the newest, or null before there is a model
@@ -33,8 +34,11 @@ public record ControlState(
 
     /** The latency that the model predicts for a kind under a plan, if it knows both. */
     public Optional<Latency> predicted(Kind kind, Plan plan) {
-        return Optional.ofNullable(model)
-                .flatMap(known -> known.of(plan).flatMap(whole -> known.latencyOf(kind, whole)));
+        return Optional.ofNullable(model).flatMap(known -> known.of(plan)).flatMap(whole -> partOf(kind, whole));
+    }
+
+    Optional<Latency> partOf(Kind kind, Prediction whole) {
+        return Optional.ofNullable(model).flatMap(known -> known.latencyOf(kind, whole));
     }
 
     /** The plan in force for the busiest kind of request, which is what is shown as the pool's. */

@@ -2,25 +2,35 @@ package dev.tailcut.live.control;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
+import dev.tailcut.core.dispatch.Hedging;
+import dev.tailcut.core.dispatch.KindRecord;
 import dev.tailcut.core.dispatch.Occupancy;
 import dev.tailcut.core.dispatch.Plan;
-import dev.tailcut.core.dispatch.Probing;
 import dev.tailcut.core.dispatch.Steering;
+import dev.tailcut.core.kinds.Kind;
+import dev.tailcut.core.kinds.KindTable;
 import dev.tailcut.core.kinds.Kinds;
 import dev.tailcut.core.timing.TimingWindow;
-import dev.tailcut.live.control.guard.Guards;
+import dev.tailcut.live.control.guard.BusyProxyGuard;
 import dev.tailcut.live.control.guard.Hold;
-import dev.tailcut.live.control.guard.Observation;
-import dev.tailcut.live.control.model.ArrivalHistory;
+import dev.tailcut.live.control.guard.OverloadGuard;
+import dev.tailcut.live.control.guard.Watchdog;
+import dev.tailcut.live.control.model.FitInput;
+import dev.tailcut.live.control.model.FittedKind;
 import dev.tailcut.live.control.model.FittedModel;
+import dev.tailcut.live.control.model.ModelSettings;
 import dev.tailcut.live.control.model.OneCopyReplay;
-import dev.tailcut.live.control.model.RefitOutcome;
+import dev.tailcut.live.control.model.Refit;
+import dev.tailcut.live.control.model.SpellEstimate;
+import dev.tailcut.live.control.model.TierSlots;
+import dev.tailcut.model.planning.Objective;
 import dev.tailcut.model.planning.Prediction;
+import dev.tailcut.model.planning.search.PlanSpace;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.Executor;
-import java.util.function.DoubleSupplier;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -29,101 +39,93 @@ import org.slf4j.LoggerFactory;
  * The online loop of one pool, as a state machine that is told the time. One thread ticks; any thread may read. Ticks
  * are quick, and refits run on another thread, so a slow refit never delays the answer to an overload.
  *
- * <h2>States</h2>
- *
- * <ul>
- *   <li><b>Fixed.</b> The settings leave nothing to choose. The plan is predicted, and no guard changes it.
- *   <li><b>Held.</b> A guard asks for a {@link Hold}, and one copy is sent. The loop begins here, with too little
- *       data. A hold outlasts its guard's request until the next search, since the old choice no longer applies.
- *   <li><b>Following the model.</b> The plan is what {@link PlanChooser} made of the newest search.
- * </ul>
- *
- * A dry run goes through the same states, but only reports its plan. {@link #deriveDecision} alone decides among them.
- * When a hold begins or ends between refits, or the load or the tier shifts, the refit in progress is dropped and a
- * whole search is due.
- *
- * <h2>The guards' order</h2>
- *
- * {@link Guards} lists them, and the first that asks for a hold prevails:
+ * <p>The plan in force is the first of these that applies, and {@link #decide} alone chooses among them:
  *
  * <ol>
- *   <li>The proxy is busy, and then
- *   <li>the tier is quick. These come first because they also stop the probes and searches that the others wait for.
- *   <li>The watchdog's fallback, which lasts for its set time whatever a model says.
- *   <li>An overload or a backlog, which lasts until the next refit.
- *   <li>There is no model. It is last because the others cause it, and their reasons say more.
+ *   <li>the fixed plan, if the settings leave nothing to choose;
+ *   <li>one copy, while a guard asks for a {@link Hold};
+ *   <li>the model's advice, as {@link PlanChooser} took it from the newest search;
+ *   <li>the adaptive hedge, or one copy under a named policy.
  * </ol>
+ *
+ * <p>Where that gives a request one copy, the adaptive hedge still rescues it if it is very slow. A dry run decides in
+ * the same way, but only reports its plan.
  */
 public final class Controller {
     /** Short enough to meet an overload within a few ticks, and long enough for the ticks to cost next to nothing. */
     public static final long TICK_NANOS = MILLISECONDS.toNanos(50);
 
     private static final Logger LOG = LoggerFactory.getLogger("control");
-    private static final String FIXED = "the plan is fixed by the configuration";
 
     /** New timings are reviewed this often, which finds a limit within a second or two. */
     private static final long REVIEW_NANOS = MILLISECONDS.toNanos(250);
 
-    /** A review reads at most this many, which spans several times the copies of backends with 1,000 workers. */
+    /** A review reads at most this many timings, which spans several times the copies of 1,000 workers. */
     private static final int REVIEWED_REQUESTS = 8_000;
 
-    /** It reads only this many while learning is stopped to save processor time. */
+    /** A review reads only this many timings while the loop is saving processor time. */
     private static final int LIGHTLY_REVIEWED_REQUESTS = 500;
+
+    /** A tier is quick below this tail, which is about what a search on a busy core adds to it. */
+    private static final double QUICK_SECONDS = 2e-3;
+
+    /** A tier stays quick up to this tail, so that a host's own stalls do not set off searches. */
+    private static final double STILL_QUICK_SECONDS = 5e-3;
+
+    /** A dry run or a named policy has not asked for the hedge, so this is its budget once the model has its pairs. */
+    private static final double PROBE_BUDGET = 0.03;
+
+    /** Until then it may copy the slowest tenth, which gives the pairs within a few hundred requests. */
+    private static final double FIRST_PROBE_BUDGET = 0.1;
 
     private final Steering steering;
     private final TimingWindow window;
     private final Kinds kinds;
-    private final DoubleSupplier loopSeconds;
-    private final Guards guards = new Guards();
-    private final Probes probes = new Probes();
+    private final BusyProxyGuard busyProxy;
+    private final Watchdog watchdog = new Watchdog();
+    private final OverloadGuard overload = new OverloadGuard();
     private final ModelKeeper models;
     private final GainMeter gains;
     private final TierTracker tier;
     private volatile ControlSettings settings;
     private PlanChooser chooser;
-    private Occupancy occupancy;
-
-    /** What to follow once no guard asks for a hold. */
-    private Decision choice;
+    private KindTable table;
+    private List<KindRecord> records = List.of();
 
     /** What the loop would follow. Outside a dry run, it does. */
     private Decision decision;
 
-    /** The kind of hold that the guards asked for when they were last consulted. */
-    private Hold.@Nullable Kind held;
-
     private Plan inForce;
+    private boolean quick;
     private long reviewedNanos;
     private long reviewedTimings;
     private long planSinceNanos;
     private long planChanges;
-    private long fallbacks;
     private volatile PredictionHistory predictions;
     private volatile ControlState state;
 
+    /** {@code loopSeconds} reads the processor time that each of the proxy's event loops has used so far. */
     public Controller(
             ControlSettings settings,
             Steering steering,
             TimingWindow window,
             Kinds kinds,
-            Executor solver,
-            ProcessorTime processor,
+            RefitRunner runner,
+            Supplier<double[]> loopSeconds,
             long nowNanos) {
         this.settings = settings;
         this.steering = steering;
         this.window = window;
         this.kinds = kinds;
-        loopSeconds = processor.ofEventLoops();
-        models = new ModelKeeper(window, solver, processor.ofRefits());
+        busyProxy = new BusyProxyGuard(loopSeconds);
+        models = new ModelKeeper(window, runner);
         gains = new GainMeter(window, kinds);
         tier = new TierTracker(settings, steering);
         chooser = new PlanChooser(settings);
-        occupancy = steering.occupancy();
+        table = kinds.table();
         inForce = settings.initialPlan();
-        choice = new Decision(inForce, FIXED);
-        decision = choice;
+        decision = new Decision(inForce, "");
         predictions = PredictionHistory.startingWith(nowNanos, null, 0);
-        consultGuards(nowNanos);
         state = steer(nowNanos);
     }
 
@@ -146,55 +148,67 @@ public final class Controller {
     }
 
     public List<KindReport> kindReports(long nowNanos) {
-        return KindReport.of(settings, state, comparison(nowNanos), kinds.table(), window);
+        return KindReport.of(settings, state, comparison(nowNanos), kinds.table(), window, steering.kindRecords());
     }
 
-    /** Keeps the timings, the capacities, any hold and, if the new settings allow the same plans, the plan. */
+    /** Keeps the timings, the capacities, any hold and, unless the plans or the objective change, the plan. */
     public void reconfigure(ControlSettings next, long nowNanos) {
         ControlSettings before = settings;
         if (next.equals(before)) {
             return;
         }
         settings = next;
-        occupancy = steering.occupancy();
         tier.reconfigure(next);
         boolean newPlans = !next.plans().equals(before.plans()) || next.dryRun() != before.dryRun();
         if (newPlans) {
             models.discardModel();
-            choice = new Decision(next.initialPlan(), next.chooses() ? "the configuration has changed" : FIXED);
-            decision = choice;
+            decision = new Decision(next.initialPlan(), "");
         }
         if (newPlans || !next.objective().equals(before.objective())) {
             chooser = new PlanChooser(next);
             conditionsChanged(nowNanos);
         }
-        models.searchAtOnce(nowNanos);
-        models.refitWithoutNewTimings();
-        consultGuards(nowNanos);
+        models.abandonRefit();
+        models.searchSoon(nowNanos);
         state = steer(nowNanos);
     }
 
-    public void tick(long nowNanos) {
+    /** Stops the refit in progress, as the pool is closing. */
+    void stop() {
+        models.abandonRefit();
+    }
+
+    /** Returns true if it has started a refit, and so has had its turn at the solver. */
+    public boolean tick(long nowNanos) {
         Plan before = decision.plan();
-        occupancy = steering.occupancy();
+        Occupancy occupancy = steering.occupancy();
         if (nowNanos - reviewedNanos >= REVIEW_NANOS) {
-            review(nowNanos);
+            review(occupancy, nowNanos);
         }
-        if (tier.update(nowNanos, occupancy)) {
+        boolean loadShifted = models.countArrivals(nowNanos, occupancy.arrivals());
+        if (tier.update(nowNanos, occupancy) || loadShifted) {
             conditionsChanged(nowNanos);
         }
-        guards.onTick(observe(nowNanos));
-        consultGuardsBetweenRefits(nowNanos);
-        models.lookAtTraffic(nowNanos, occupancy, settings.refitEvery())
-                .ifPresent(traffic -> refitIfDue(traffic, nowNanos));
-        long serviceSinceNanos = models.serviceSinceNanos();
-        models.poll(nowNanos).ifPresent(outcome -> {
-            if (models.serviceSinceNanos() > serviceSinceNanos) {
-                chooser.conditionsChanged();
-            }
-            takeUp(outcome, nowNanos);
-        });
+        busyProxy.update(nowNanos);
+        if (settings.chooses()
+                && overload.update(occupancy, inForce, predicted(inForce).orElse(null))) {
+            // A refit in progress knows nothing of the load that built the queue.
+            models.abandonRefit();
+            models.awaitFreshTimings(nowNanos);
+        }
+        boolean refitting = occupancy.healthyBackends() > 0
+                && models.isRefitDue(nowNanos, busyProxy.hold().isPresent());
+        if (refitting) {
+            startRefit(nowNanos);
+        }
+        boolean refitted = models.poll(nowNanos);
+        if (refitted) {
+            takeAdvice(models.model(), nowNanos);
+        }
         state = steer(nowNanos);
+        if (refitted) {
+            recordPrediction(nowNanos);
+        }
         if (!decision.plan().equals(before)) {
             LOG.info(
                     "pool {}: {} {} -> {}: {}",
@@ -204,187 +218,206 @@ public final class Controller {
                     decision.plan().label(),
                     decision.reason());
         }
+        return refitting;
     }
 
-    private Decision deriveDecision(@Nullable Hold hold) {
+    private Decision decide(long nowNanos) {
+        PlanSpace plans = settings.plans();
         if (!settings.chooses()) {
-            boolean failed = hold != null && hold.kind() == Hold.Kind.MODEL_FAILED;
-            return new Decision(settings.initialPlan(), hold != null && failed ? hold.reason() : FIXED);
+            return new Decision(
+                    plans.initialPlan(),
+                    models.failure().map(Hold::reason).orElse("the plan is fixed by the configuration"));
         }
-        if (hold == null) {
-            return choice;
+        Decision advice = chooser.advice();
+        Optional<Hold> guarded = busyProxy
+                .hold()
+                .or(this::quickTier)
+                .or(() -> watchdog.hold(nowNanos))
+                .or(overload::hold);
+        if (guarded.isPresent()) {
+            Hold hold = guarded.get();
+            return new Decision(
+                    hold.kind() == Hold.Kind.BACKLOG ? decision.plan() : plans.singleCopy(),
+                    hold.reason(),
+                    hold.kind());
+        } else if (advice != null) {
+            return advice;
         }
-        Plan plan = hold.kind().keepsPlan() ? decision.plan() : settings.plans().singleCopy();
-        return new Decision(plan, hold.reason(), hold.kind());
+        boolean hedging = plans.withoutModel().isAdaptive() && records.stream().anyMatch(KindRecord::isKnown);
+        Plan plan = hedging ? plans.withoutModel() : plans.singleCopy();
+        return models.failure()
+                .map(failure -> new Decision(plan, failure.reason(), failure.kind()))
+                .orElseGet(() -> hedging
+                        ? new Decision(plan, "slow requests get a second copy, while the model has " + dataSoFar())
+                        : new Decision(plan, "too little data: " + dataSoFar(), Hold.Kind.TOO_LITTLE_DATA));
     }
 
-    private void review(long nowNanos) {
+    private String dataSoFar() {
+        FittedModel model = models.model();
+        if (model == null && window.added() < Refit.MIN_REQUESTS) {
+            return "%d of %d timed requests".formatted(window.added(), Refit.MIN_REQUESTS);
+        }
+        return model != null && model.lacksPairs()
+                ? "%d of %d pairs of copies".formatted(model.pairs(), ModelSettings.pairsNeeded(settings.plans()))
+                : "no search of the plans yet";
+    }
+
+    private Optional<Hold> quickTier() {
+        String reason = "one copy's tail is within a few milliseconds, which leaves too little to gain";
+        return quick ? Optional.of(new Hold(Hold.Kind.QUICK_TIER, reason)) : Optional.empty();
+    }
+
+    /** Whether searches are stopped, since they would cost more than any plan could gain. */
+    private boolean isSavingTime() {
+        return quick || busyProxy.hold().isPresent();
+    }
+
+    private void review(Occupancy occupancy, long nowNanos) {
         TimingWindow.Batch batch =
-                window.readFrom(reviewedTimings, isLearning() ? REVIEWED_REQUESTS : LIGHTLY_REVIEWED_REQUESTS);
+                window.readFrom(reviewedTimings, isSavingTime() ? LIGHTLY_REVIEWED_REQUESTS : REVIEWED_REQUESTS);
         reviewedNanos = nowNanos;
-        kinds.review(nowNanos);
         reviewedTimings = batch.next();
         tier.review(batch, occupancy, nowNanos);
-        probes.review(batch.timings(), kinds.table());
+        kinds.review(nowNanos);
+        KindTable before = table;
+        table = kinds.table();
+        for (Kind kind : table.kinds()) {
+            if (table.sinceNanos(kind.number()) != before.sinceNanos(kind.number())) {
+                steering.restartKind(kind.number(), table.earlierSeconds(kind.number()));
+            }
+        }
+        records = steering.kindRecords();
     }
 
-    private void refitIfDue(ArrivalHistory.Regime traffic, long nowNanos) {
-        if (models.isOutdatedBy(traffic)) {
-            conditionsChanged(nowNanos);
+    private void startRefit(long nowNanos) {
+        if (settings.chooses()) {
+            watchdog.review(window, inForce, settings.objective(), nowNanos);
         }
-        if (!models.isRefitDue(nowNanos, held == Hold.Kind.PROXY_BUSY)) {
-            return;
-        }
-        guards.beforeRefit(observe(nowNanos));
-        consultGuardsBetweenRefits(nowNanos);
-        var order = new ModelKeeper.Order(
-                settings,
-                tier.shape(),
+        FittedModel model = models.model();
+        TierSlots slots = tier.slots();
+        var scope = new FitInput.Scope(
                 tier.workers(),
-                kinds.table(),
+                tier.slowdowns(),
+                table,
+                steering.kindRecords(),
+                planSinceNanos,
+                model == null ? SpellEstimate.NONE : model.spells());
+        var refit = new Refit(
+                settings.forRefit(slots.slots().size(), isSavingTime()),
+                window,
+                scope,
+                models.traffic(),
+                slots,
+                model,
                 decision.plan(),
                 inForce,
-                planSinceNanos,
-                !isLearning(),
-                chooser.wantsConfirmation(nowNanos));
-        models.startRefit(order, traffic, nowNanos);
+                models.isSearchDue(nowNanos) || chooser.wantsConfirmation(nowNanos),
+                state.counts().refits());
+        models.start(refit, settings.refitEvery(), nowNanos);
     }
 
-    private void takeUp(RefitOutcome outcome, long nowNanos) {
-        RefitOutcome.Findings findings = outcome instanceof RefitOutcome.Findings found ? found : null;
-        FittedModel model = findings == null ? null : findings.model();
-        if (findings != null && model != null) {
+    /** Takes up a new model, or the lack of one after a failure. */
+    private void takeAdvice(@Nullable FittedModel model, long nowNanos) {
+        Objective objective = settings.objective();
+        // A short mean can hide a long tail, so p99 must be short too.
+        quick = predicted(settings.plans().singleCopy())
+                .filter(one -> Math.max(one.value(objective), one.value(Objective.P99))
+                        < (quick ? STILL_QUICK_SECONDS : QUICK_SECONDS))
+                .isPresent();
+        if (model == null || model.lacksPairs() || !settings.chooses()) {
+            chooser.withdrawAdvice();
+        } else {
+            chooser.review(model, nowNanos);
+        }
+        Decision advice = chooser.advice();
+        overload.review(advice == null ? inForce : advice.plan(), inForce);
+        if (model != null) {
             model.kinds()
                     .forEach(own -> steering.expectCopySeconds(
                             own.kind().number(), own.service().mean()));
-            if (settings.chooses()) {
-                choice = findings.searched()
-                        ? chooser.choose(model, decision.plan(), nowNanos)
-                        : model.stable(decision.plan())
-                                .map(same -> chooser.explain(model, same))
-                                .orElse(choice);
-            }
-        }
-        guards.afterRefit(observe(nowNanos), outcome);
-        consultGuards(nowNanos);
-        if (model != null) {
-            predictionOfPlan()
-                    .ifPresent(made -> predictions =
-                            predictions.with(nowNanos, made, model.requests(), models.steadySinceNanos()));
         }
     }
 
-    private void consultGuardsBetweenRefits(long nowNanos) {
-        Hold.Kind before = held;
-        consultGuards(nowNanos);
-        if (held != before) {
-            conditionsChanged(nowNanos);
+    private void recordPrediction(long nowNanos) {
+        FittedModel model = models.model();
+        Prediction made = model == null ? null : model.of(inForce).orElse(null);
+        if (model != null && made != null) {
+            predictions = predictions.with(nowNanos, made, model.requests(), model.steadySinceNanos());
+            model.of(settings.plans().singleCopy())
+                    .ifPresent(one -> watchdog.expect(
+                            made.value(settings.objective()), one.value(settings.objective()), nowNanos));
         }
     }
 
-    /** Derives the decision, and puts its plan in force. */
-    private void consultGuards(long nowNanos) {
-        Hold hold = guards.hold().orElse(null);
-        held = hold == null ? null : hold.kind();
-        decision = deriveDecision(hold);
-        choice = decision;
+    private Optional<Prediction.Stable> predicted(Plan plan) {
+        return Optional.ofNullable(models.model()).flatMap(model -> model.stable(plan));
+    }
+
+    /** What was predicted no longer binds, and a whole search is due. */
+    private void conditionsChanged(long nowNanos) {
+        models.searchSoon(nowNanos);
+        chooser.conditionsChanged(nowNanos);
+        watchdog.conditionsChanged();
+    }
+
+    /** Decides, and puts the plan in force. */
+    private ControlState steer(long nowNanos) {
+        Hold.Kind before = decision.hold();
+        decision = decide(nowNanos);
+        Hold.Kind hold = decision.hold();
+        boolean withdrawn = hold != null && hold.voidsAdvice();
+        if (withdrawn) {
+            chooser.withdrawAdvice();
+        } else if (before != null && before.voidsAdvice()) {
+            models.searchSoon(nowNanos);
+            chooser.conditionsChanged(nowNanos);
+        }
+        FittedModel model = models.model();
         Plan plan = settings.dryRun() ? settings.initialPlan() : decision.plan();
         if (!plan.equals(inForce)) {
             inForce = plan;
             planChanges++;
             planSinceNanos = nowNanos;
-            discardWhatIsDiscredited(nowNanos);
-            FittedModel model = models.model();
             predictions = PredictionHistory.startingWith(
-                    nowNanos, predictionOfPlan().orElse(null), model == null ? 0 : model.requests());
+                    nowNanos, model == null ? null : model.of(plan).orElse(null), model == null ? 0 : model.requests());
         }
-    }
-
-    /** A hold that has just withdrawn a plan may show that the model behind the plan, or its timings, were wrong. */
-    private void discardWhatIsDiscredited(long nowNanos) {
-        if (held == Hold.Kind.FALLBACK) {
-            fallbacks++;
-            models.discardTimingsBefore(nowNanos);
-        } else if (held == Hold.Kind.OVERLOAD) {
-            models.discardModel();
-            models.awaitFreshTimings(nowNanos);
-        } else if (held == Hold.Kind.TOO_LITTLE_DATA) {
-            models.discardModel();
-        }
-    }
-
-    /** What was predicted no longer binds, and a whole search is due. */
-    private void conditionsChanged(long nowNanos) {
-        models.searchAtOnce(nowNanos);
-        chooser.conditionsChanged();
-        guards.conditionsChanged();
-    }
-
-    private Observation observe(long nowNanos) {
-        // A fixed plan's copies are the operator's choice, so the guards that judge a plan are shown none.
-        Plan single = settings.plans().singleCopy();
-        return new Observation(
-                nowNanos,
-                occupancy,
-                window,
-                loopSeconds,
-                settings.objective(),
-                models.model(),
-                settings.chooses() ? inForce : single,
-                settings.chooses() ? choice.plan() : single,
-                single,
-                held,
-                this::replaySince);
-    }
-
-    private Optional<Prediction> predictionOfPlan() {
-        return Optional.ofNullable(models.model()).flatMap(model -> model.of(inForce));
-    }
-
-    private boolean isLearning() {
-        return held == null || !held.stopsLearning();
-    }
-
-    /** A plan that was made for the pool's only kind is kept from any new kind, which may be far longer. */
-    private Plan forModelledKinds(Plan plan, @Nullable FittedModel model) {
-        return model != null
-                        && settings.plans().isByKind()
-                        && plan.replicas() > 1
-                        && plan.byKind().isEmpty()
-                ? Plan.ofKinds(Map.of(model.busiestKind().number(), plan))
-                : plan;
-    }
-
-    private ControlState steer(long nowNanos) {
-        FittedModel model = models.model();
-        Plan steered = forModelledKinds(inForce, model);
-        Map<Integer, Probing> probing = settings.needsPairs(occupancy.healthyBackends()) && isLearning()
-                ? probes.probing(steered, settings.objective(), kinds.table(), models.pairs(), models.rate(), model)
-                : Map.of();
-        if (gains.update(nowNanos, settings, inForce, model)) {
-            steering.steer(settings.plans().singleCopy(), Map.of());
-        } else {
-            steering.steer(steered, probing);
-        }
-        Decision shown = settings.dryRun()
-                ? new Decision(
-                        inForce,
-                        "dry run, would choose " + decision.plan().label() + ": " + decision.reason(),
-                        decision.hold())
-                : decision;
-        var counts = new ControlState.Counts(
-                planChanges, models.refits(), models.failures(), fallbacks, models.solverSeconds());
+        gains.update(nowNanos, inForce);
+        Plan steered = forScheduler(model);
+        boolean gathering = chooser.advice() == null && !withdrawn;
+        Hedging hedging = gathering ? Hedging.FULL : hold == Hold.Kind.PROXY_BUSY ? Hedging.PAUSED : Hedging.RESCUE;
+        steering.steer(steered, settings.hedges() ? hedging : Hedging.OFF);
+        String dryRun = "dry run, would choose " + decision.plan().label() + ": ";
         return new ControlState(
-                shown,
+                settings.dryRun() ? new Decision(inForce, dryRun + decision.reason(), hold) : decision,
                 steered,
                 decision.plan(),
-                probing.values().stream()
-                        .mapToDouble(one -> Math.min(one.share(), one.budget()))
-                        .max()
-                        .orElse(0),
+                Math.min(
+                        steered.budget(),
+                        records.stream()
+                                .mapToDouble(KindRecord::hedgeShare)
+                                .max()
+                                .orElse(0)),
                 tier.workers(),
                 tier.room(),
                 model,
-                counts);
+                models.counts(planChanges, watchdog.suspensions()));
+    }
+
+    /** The plan in force, kept from kinds that it was not made for, and with the budget that the hedge may use. */
+    private Plan forScheduler(@Nullable FittedModel model) {
+        PlanSpace plans = settings.plans();
+        Decision advice = chooser.advice();
+        if (inForce.replicas() == 1
+                && settings.hedges()
+                && (settings.dryRun() || !plans.withoutModel().isAdaptive())) {
+            return inForce.withBudget(Math.min(plans.budget(), advice == null ? FIRST_PROBE_BUDGET : PROBE_BUDGET));
+        } else if (model == null || advice == null || !plans.isByKind() || inForce.isAdaptive()) {
+            return inForce;
+        }
+        Map<Integer, Plan> known = model.kinds().stream()
+                .map(FittedKind::kind)
+                .filter(kind -> table.numbered(kind.number()).equals(kind))
+                .collect(Collectors.toMap(Kind::number, kind -> inForce.forKind(kind.number())));
+        return known.isEmpty() ? plans.withoutModel() : Plan.ofKinds(known);
     }
 }

@@ -10,7 +10,6 @@ import dev.tailcut.core.timing.Sorting;
 import dev.tailcut.core.timing.TimingWindow;
 import dev.tailcut.live.control.model.FittedModel;
 import dev.tailcut.live.control.model.OneCopyReplay;
-import dev.tailcut.live.control.model.Slowing;
 import dev.tailcut.model.planning.Objective;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -29,7 +28,7 @@ final class GainMeter {
 
     private final TimingWindow window;
     private final Kinds kinds;
-    private final Holdout holdout = new Holdout();
+
     private volatile long copiesSinceNanos = NO_COPIES;
     private volatile boolean cancelling;
 
@@ -38,20 +37,9 @@ final class GainMeter {
         this.kinds = kinds;
     }
 
-    /** Takes the plan in force, and returns whether requests are now kept to one copy. Under a fixed plan none are. */
-    boolean update(long nowNanos, ControlSettings settings, Plan inForce, @Nullable FittedModel model) {
+    void update(long nowNanos, Plan inForce) {
         copiesSinceNanos = inForce.replicas() == 1 ? NO_COPIES : Math.min(copiesSinceNanos, nowNanos);
         cancelling = inForce.abortsLosers();
-        // Cancelling copies can carry a load that one copy cannot, and a spell would then leave a queue behind it.
-        if (inForce.replicas() == 1
-                || !settings.chooses()
-                || model == null
-                || model.stable(settings.plans().singleCopy()).isEmpty()) {
-            holdout.reset();
-            return false;
-        }
-        holdout.update(nowNanos, settings::highestPercent, model.workload(), this::requests);
-        return holdout.keeps(nowNanos);
     }
 
     /**
@@ -63,15 +51,11 @@ final class GainMeter {
         long recent = all.stream()
                 .filter(request -> request.arrivalNanos() >= sinceNanos)
                 .count();
-        // Under a plan that cancels, only the few probes show one copy's tail, so all that there are count.
+        // Under a plan that cancels, only the few losers that run on show one copy's tail, so all that there are count.
         long wanted = cancelling ? all.size() : Math.max(recent, OneCopyReplay.requestsFor(ENOUGH_BEYOND, objective));
         List<RequestTiming> settled = settled(all, objective);
         List<RequestTiming> requests = settled.subList((int) Math.max(0, settled.size() - wanted), settled.size());
-        Slowing slowing = holdout.slowing()
-                .orElseGet(() -> model == null || requests.isEmpty()
-                        ? Slowing.NONE
-                        : Slowing.byContention(model.contention(), requests));
-        return new OneCopyReplay(requests, slots, slowing);
+        return new OneCopyReplay(requests, slots, model == null ? 0 : model.contention());
     }
 
     /**

@@ -1,199 +1,165 @@
 package dev.tailcut.live.control;
 
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import dev.tailcut.core.dispatch.Occupancy;
-import dev.tailcut.core.dispatch.Plan;
-import dev.tailcut.core.kinds.KindTable;
 import dev.tailcut.core.timing.TimingWindow;
+import dev.tailcut.live.control.guard.Hold;
 import dev.tailcut.live.control.model.ArrivalHistory;
-import dev.tailcut.live.control.model.FitInput;
 import dev.tailcut.live.control.model.FittedModel;
 import dev.tailcut.live.control.model.Refit;
-import dev.tailcut.live.control.model.RefitOutcome;
-import dev.tailcut.live.control.model.SpellEstimate;
-import dev.tailcut.live.control.model.TierSlots;
 import java.time.Duration;
-import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.Executor;
-import java.util.function.DoubleSupplier;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.atomic.DoubleAdder;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
-/** Keeps a pool's model up to date: it knows when a refit is due, starts it, and holds what refits have found. */
+/** Keeps a pool's model up to date: it knows when a refit or a search is due, and holds what they have found. */
 final class ModelKeeper {
-    /** Fewer arrivals than this since a shift say only that the traffic has paused. */
-    private static final int MIN_ARRIVALS = 20;
-
-    /** The estimate of when the load shifted wanders by up to this much, so a later one is another shift. */
-    private static final long SAME_SHIFT_NANOS = SECONDS.toNanos(1);
-
-    /** A shift in the rate of less than this share can wait for the next regular refit. */
+    /** A change in the rate of less than this share can wait for the next regular refit. */
     private static final double URGENT_RATE_CHANGE = 0.15;
+
+    /** While nothing moves, the whole search is repeated this often. It then takes about 1% of a core. */
+    private static final long SEARCH_EVERY_NANOS = SECONDS.toNanos(60);
+
+    /** The rate of a saturated proxy swings all the time, and each refit would take more of what it lacks. */
+    private static final long BUSY_REFIT_EVERY_NANOS = SECONDS.toNanos(20);
 
     private final TimingWindow window;
     private final RefitRunner runner;
-    private final DoubleSupplier solverSeconds;
     private final ArrivalHistory arrivals = new ArrivalHistory();
-    private final RefitSchedule schedule = new RefitSchedule();
+    private final DoubleAdder solverSeconds = new DoubleAdder();
+    private RefitRunner.@Nullable Run running;
     private @Nullable FittedModel model;
-    private SpellEstimate spells = SpellEstimate.NONE;
-    private double rate = Double.POSITIVE_INFINITY;
-    private long loadSinceNanos;
-    private long serviceSinceNanos;
-    private long fittedNanos;
+    private @Nullable Hold failure;
+
+    /** The rate that the last refit took, or that has called for the next. */
+    private double heededRate;
+
+    private boolean urgent;
     private long timingsSeen;
-    private int pairs;
+    private long lastRefitNanos;
+    private long nextRefitNanos;
+    private long nextSearchNanos;
     private long refits;
     private long failures;
 
-    /** What the controller asks of a refit. The terms are those of {@link Refit}. */
-    record Order(
-            ControlSettings settings,
-            TierSlots tier,
-            List<Integer> workers,
-            KindTable kinds,
-            Plan chosen,
-            Plan inForce,
-            long planSinceNanos,
-            boolean light,
-            boolean search) {}
-
-    ModelKeeper(TimingWindow window, Executor solver, DoubleSupplier solverSeconds) {
+    ModelKeeper(TimingWindow window, RefitRunner runner) {
         this.window = window;
-        this.solverSeconds = solverSeconds;
-        runner = new RefitRunner(solver);
+        this.runner = runner;
     }
 
-    /** The newest model, or null if there is none that can be trusted. */
+    /** The newest model, or null before the first and after a failure. */
     @Nullable
     FittedModel model() {
         return model;
     }
 
-    /** The requests with two finished copies that the newest refit found. */
-    int pairs() {
-        return pairs;
+    Optional<Hold> failure() {
+        return Optional.ofNullable(failure);
     }
 
-    /** The requests a second at the last look at the traffic, or infinity before the first. */
-    double rate() {
-        return rate;
+    ArrivalHistory.Traffic traffic() {
+        return arrivals.traffic();
     }
 
-    /** Since when both the load and the service times have been as they are now. */
-    long steadySinceNanos() {
-        return Math.max(loadSinceNanos, serviceSinceNanos);
+    ControlState.Counts counts(long planChanges, long fallbacks) {
+        return new ControlState.Counts(planChanges, refits, failures, fallbacks, solverSeconds.sum());
     }
 
-    long serviceSinceNanos() {
-        return serviceSinceNanos;
-    }
-
-    long refits() {
-        return refits;
-    }
-
-    long failures() {
-        return failures;
-    }
-
-    double solverSeconds() {
-        return solverSeconds.getAsDouble();
-    }
-
-    /** Counts the arrivals. Every so often, if there is something new to fit, it returns the present traffic. */
-    Optional<ArrivalHistory.Regime> lookAtTraffic(long nowNanos, Occupancy occupancy, Duration refitEvery) {
-        arrivals.record(nowNanos, occupancy.arrivals());
-        schedule.account(nowNanos, solverSeconds(), refitEvery);
-        if (!runner.isIdle()
-                || !schedule.claimLook(nowNanos, refitEvery)
-                || window.added() == timingsSeen
-                || occupancy.healthyBackends() == 0) {
-            return Optional.empty();
-        }
-        ArrivalHistory.Regime traffic = arrivals.current();
-        if (traffic.arrivals() < (traffic.shifted() ? MIN_ARRIVALS : 1)) {
-            return Optional.empty();
-        }
-        rate = traffic.rate();
-        return Optional.of(traffic);
-    }
-
-    /** Whether the load has shifted so far from the model's that a refit should not wait for its turn. */
-    boolean isOutdatedBy(ArrivalHistory.Regime traffic) {
-        return model != null
-                && traffic.shifted()
-                && traffic.sinceNanos() > loadSinceNanos + SAME_SHIFT_NANOS
-                && Math.abs(traffic.rate() / model.arrivals().rate() - 1) > URGENT_RATE_CHANGE;
+    /**
+     * Counts the arrivals, and returns true if their rate has left the model's so far that a search should not wait.
+     */
+    boolean countArrivals(long nowNanos, long total) {
+        arrivals.record(nowNanos, total);
+        boolean shifted = model != null && Math.abs(traffic().rate() / heededRate - 1) > URGENT_RATE_CHANGE;
+        heededRate = shifted ? traffic().rate() : heededRate;
+        return shifted;
     }
 
     boolean isRefitDue(long nowNanos, boolean proxyBusy) {
-        return schedule.isRefitDue(nowNanos, proxyBusy);
+        return running == null
+                && window.added() >= Refit.MIN_REQUESTS
+                && window.added() > timingsSeen
+                && traffic().rate() > 0
+                && (urgent || nowNanos >= nextRefitNanos)
+                && !(proxyBusy && nowNanos < lastRefitNanos + BUSY_REFIT_EVERY_NANOS)
+                && runner.canStart(urgent);
     }
 
-    void startRefit(Order order, ArrivalHistory.Regime traffic, long nowNanos) {
-        ControlSettings settings = order.settings();
+    boolean isSearchDue(long nowNanos) {
+        return nowNanos >= nextSearchNanos;
+    }
+
+    void start(Refit refit, Duration every, long nowNanos) {
         timingsSeen = window.added();
-        loadSinceNanos = traffic.sinceNanos();
-        var refit = new Refit(
-                settings.forRefit(order.tier().slots().size(), !(order.light() && settings.chooses())),
-                window,
-                new FitInput.Scope(order.workers(), order.kinds(), serviceSinceNanos, order.planSinceNanos(), spells),
-                traffic,
-                order.tier(),
-                model == null ? List.of() : model.kinds(),
-                order.chosen(),
-                order.inForce(),
-                order.search() || schedule.isSearchDue(nowNanos) ? null : model,
-                order.light(),
-                order.inForce().replicas() == 1
-                        && nowNanos - fittedNanos >= settings.refitEvery().toNanos(),
-                refits);
-        schedule.started(nowNanos, settings.refitEvery());
-        runner.start(refit::run, settings.refitEvery(), nowNanos);
+        heededRate = refit.traffic().rate();
+        urgent = false;
+        lastRefitNanos = nowNanos;
+        nextRefitNanos = nowNanos + every.toNanos();
+        nextSearchNanos = refit.searchDue() ? nowNanos + SEARCH_EVERY_NANOS : nextSearchNanos;
+        running = runner.start(refit::run, every, solverSeconds::add);
     }
 
-    /** Takes up the outcome of a refit, if one has just ended. */
-    Optional<RefitOutcome> poll(long nowNanos) {
-        Optional<RefitOutcome> outcome = runner.poll(nowNanos);
-        if (outcome.orElse(null) instanceof RefitOutcome.Findings findings) {
-            pairs = findings.pairs();
-            spells = findings.spells();
-            serviceSinceNanos = Math.max(serviceSinceNanos, findings.serviceSinceNanos());
-            schedule.finished(findings, nowNanos);
-            if (findings.model() != null) {
-                refits++;
-                fittedNanos = nowNanos;
-                model = findings.model();
-            }
-        } else if (outcome.isPresent()) {
-            failures++;
-            model = null;
+    /** Takes up a refit that has just ended, and returns true if the model is another now, or is gone. */
+    boolean poll(long nowNanos) {
+        RefitRunner.Run run = running;
+        if (run == null || !(run.isDone() || run.hasOverrun())) {
+            return false;
         }
-        return outcome;
+        running = null;
+        if (run.cancel(true)) {
+            return fail("a refit has run for over " + NANOSECONDS.toSeconds(run.limitNanos()) + " s");
+        }
+        try {
+            FittedModel found = run.get().orElse(null);
+            if (found == null || found.lacksPairs()) {
+                // It is worth trying again as soon as there are half as many requests more.
+                nextRefitNanos = Math.min(nextRefitNanos, nowNanos + (long) (1e9 * timingsSeen / 2 / heededRate));
+            }
+            if (found != null) {
+                model = found;
+                failure = null;
+                refits++;
+            }
+            return found != null;
+        } catch (ExecutionException | InterruptedException e) {
+            LoggerFactory.getLogger("control").warn("a refit failed", e.getCause());
+            return fail(String.valueOf(e.getCause()));
+        }
     }
 
-    /** Drops any refit in progress, and searches all the plans as soon as there is a new timing. */
-    void searchAtOnce(long nowNanos) {
-        runner.disown();
-        schedule.searchAtOnce(nowNanos);
+    /** Searches all the plans as soon as there is a new timing, and any refit in progress has ended. */
+    void searchSoon(long nowNanos) {
+        urgent = true;
+        nextSearchNanos = nowNanos;
     }
 
-    /** Lets the next refit run on the timings that the last one had. */
-    void refitWithoutNewTimings() {
-        timingsSeen = 0;
-    }
-
+    /** Searches all the plans, but only once the rate of arrivals has had time to show a jump. */
     void awaitFreshTimings(long nowNanos) {
-        schedule.awaitFreshTimings(nowNanos);
+        searchSoon(nowNanos);
+        urgent = false;
+        nextRefitNanos = nowNanos + SECONDS.toNanos(1);
+    }
+
+    /** Stops any refit in progress, whose advice would be wrong, and lets the next use the timings that it had. */
+    void abandonRefit() {
+        if (running != null) {
+            running.cancel(true);
+        }
+        running = null;
+        timingsSeen = 0;
     }
 
     void discardModel() {
         model = null;
     }
 
-    void discardTimingsBefore(long nanos) {
-        serviceSinceNanos = nanos;
+    private boolean fail(String cause) {
+        failures++;
+        model = null;
+        failure = new Hold(Hold.Kind.MODEL_FAILED, "the model failed: " + cause);
+        return true;
     }
 }

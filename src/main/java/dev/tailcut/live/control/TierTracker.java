@@ -7,8 +7,11 @@ import dev.tailcut.core.timing.TimingWindow;
 import dev.tailcut.live.control.capacity.CapacityLearner;
 import dev.tailcut.live.control.capacity.ProvenRoom;
 import dev.tailcut.live.control.model.TierSlots;
+import dev.tailcut.model.stochastic.RecentValues;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
 
@@ -20,7 +23,13 @@ final class TierTracker {
     /** A tier of hundreds always has some backend coming or going, so fewer than this share wait for the next refit. */
     private static final double BACKENDS_CHANGE = 0.05;
 
+    /**
+     * A backend's slowdown is the median of its pace at this many reviews: half a minute, so a spell is no part of it.
+     */
+    private static final int PACES_KEPT = 120;
+
     private final Steering steering;
+    private final Map<Integer, RecentValues> paces = new HashMap<>();
     private final CapacityLearner capacity;
     private final ProvenRoom room = new ProvenRoom();
     private ControlSettings settings;
@@ -47,8 +56,16 @@ final class TierTracker {
         return settings.autoSlots() ? room.copies() : settings.slots();
     }
 
+    /** The lasting slowdowns of the backends that differ from the pool, by their numbers. */
+    Map<Integer, Double> slowdowns() {
+        var lasting = new HashMap<Integer, Double>();
+        paces.forEach((backend, recent) -> lasting.put(backend, recent.sorted()[recent.size() / 2]));
+        lasting.values().removeIf(slowdown -> slowdown == 1);
+        return lasting;
+    }
+
     /** The healthy backends, each with its limit for its slots, or else with the room. */
-    TierSlots shape() {
+    TierSlots slots() {
         var slots = new TreeMap<Integer, Integer>();
         healthy().forEach(backend -> slots.put(backend, slotsOf(backend)));
         return new TierSlots(
@@ -64,6 +81,11 @@ final class TierTracker {
     void review(TimingWindow.Batch batch, Occupancy occupancy, long nowNanos) {
         followMembers();
         room.review(batch.timings(), nowNanos);
+        double[] slowdowns = batch.timings().isEmpty() ? new double[0] : steering.slowdowns();
+        healthy()
+                .filter(backend -> backend < slowdowns.length)
+                .forEach(backend -> paces.computeIfAbsent(backend, first -> new RecentValues(PACES_KEPT))
+                        .add(slowdowns[backend]));
         if (settings.learnsCapacity()) {
             capacity.review(batch, occupancy.healthyBackends(), nowNanos);
         }
@@ -92,6 +114,8 @@ final class TierTracker {
     private void followMembers() {
         List<Member> current = steering.members();
         if (!current.equals(members)) {
+            List<Member> before = members;
+            paces.keySet().removeIf(backend -> !before.get(backend).equals(current.get(backend)));
             members = current;
             capacity.follow(members);
         }

@@ -6,6 +6,7 @@ import dev.tailcut.live.admin.Metrics;
 import dev.tailcut.live.admin.PoolView;
 import dev.tailcut.live.config.PoolConfig;
 import dev.tailcut.live.config.ServeConfig;
+import dev.tailcut.live.control.ControlLoop;
 import dev.tailcut.live.net.Addresses;
 import dev.tailcut.live.net.Transport;
 import dev.tailcut.live.proxy.api.AccessLog;
@@ -28,6 +29,7 @@ import org.jspecify.annotations.Nullable;
 /** The running product: the proxy, its pools, the admin port and the files, wired together. */
 public final class Server implements AutoCloseable {
     private final ProxyServer proxy;
+    private final ControlLoop control;
     private final Metrics metrics;
     private final List<InetSocketAddress> addresses = new ArrayList<>();
     private final ServeConfig.Ports ports;
@@ -56,6 +58,7 @@ public final class Server implements AutoCloseable {
     public Server(ServeConfig config) throws IOException {
         ports = config.ports();
         proxy = new ProxyServer(ports.transport());
+        control = new ControlLoop(proxy::loopSeconds);
         metrics = new Metrics(this::views, proxy, this::droppedFromAccessLog);
         AdminServer started = null;
         try {
@@ -74,6 +77,7 @@ public final class Server implements AutoCloseable {
             // Last, so that a start that fails leaves an earlier trace where it is.
             apply(config);
         } catch (IOException e) {
+            control.close();
             proxy.close();
             if (started != null) {
                 started.close();
@@ -135,6 +139,7 @@ public final class Server implements AutoCloseable {
     @Override
     public synchronized void close() {
         running.pools().values().forEach(RunningPool::close);
+        control.close();
         proxy.close();
         admin.close();
         running.closeAllBut(new Running(running.pools(), Map.of(), null, Duration.ZERO));
@@ -157,8 +162,9 @@ public final class Server implements AutoCloseable {
         try {
             for (PoolConfig each : config.pools()) {
                 RunningPool known = before.pools().get(each.name());
-                RunningPool pool =
-                        known != null ? known : new RunningPool(each, proxy, () -> droppedFromTrace(each.name()));
+                RunningPool pool = known != null
+                        ? known
+                        : new RunningPool(each, proxy, control, () -> droppedFromTrace(each.name()));
                 pools.put(each.name(), pool);
                 RecordFile trace = before.traces().get(each.name());
                 Path path = each.trace();

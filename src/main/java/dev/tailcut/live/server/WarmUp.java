@@ -4,7 +4,7 @@ import dev.tailcut.core.dispatch.EnumNames;
 import dev.tailcut.files.keys.Key;
 import dev.tailcut.files.yaml.Setting;
 import dev.tailcut.live.config.ServeConfig;
-import dev.tailcut.live.control.Priority;
+import dev.tailcut.live.host.Priority;
 import dev.tailcut.live.net.Addresses;
 import dev.tailcut.live.net.Transport;
 import java.io.IOException;

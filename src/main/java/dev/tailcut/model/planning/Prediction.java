@@ -1,9 +1,11 @@
 package dev.tailcut.model.planning;
 
+import dev.tailcut.core.dispatch.KindRecord;
 import dev.tailcut.core.dispatch.Plan;
 import dev.tailcut.model.queueing.UnsolvableException;
 import dev.tailcut.model.simulation.Workload;
 import dev.tailcut.model.stochastic.Mix;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -43,6 +45,22 @@ public sealed interface Prediction {
     /** Returns the objective's value, which is infinite if the queue grows without end. */
     double value(Objective objective);
 
+    /** Returns a kind's delay. That of the adaptive hedge is the one that it had come to when the simulation ended. */
+    default double delaySeconds(int kind) {
+        return KindRecord.of(kind, List.of()).delayUnder(plan().forKind(kind));
+    }
+
+    /** Returns the number of the kind with the most requests. */
+    default int busiestKind() {
+        return this instanceof Stable stable
+                ? stable.kinds().stream()
+                        .map(KindPrediction::kind)
+                        .max(Comparator.comparingDouble(Mix.Part::share))
+                        .map(Mix.Part::number)
+                        .orElse(0)
+                : 0;
+    }
+
     /** Returns the figure by which plans are ranked. With one kind of request it is the objective's value. */
     default double score(Objective objective) {
         return value(objective);
@@ -54,6 +72,7 @@ public sealed interface Prediction {
      * @param waitProbability the chance that a request's first copy has to wait for a slot, or NaN if it is not known
      * @param confidence null if nothing was simulated
      * @param kinds empty unless the traffic is a {@link Mix}
+     * @param scheduled what the simulated scheduler knew of each kind at the end, by their numbers
      */
     record Stable(
             Plan plan,
@@ -63,8 +82,27 @@ public sealed interface Prediction {
             Latency latency,
             double waitProbability,
             @Nullable Confidence confidence,
-            List<KindPrediction> kinds)
+            List<KindPrediction> kinds,
+            List<KindRecord> scheduled)
             implements Prediction {
+        /** A prediction that no scheduler was run for. */
+        public Stable(
+                Plan plan,
+                Basis basis,
+                double cost,
+                double utilization,
+                Latency latency,
+                double waitProbability,
+                @Nullable Confidence confidence,
+                List<KindPrediction> kinds) {
+            this(plan, basis, cost, utilization, latency, waitProbability, confidence, kinds, List.of());
+        }
+
+        @Override
+        public double delaySeconds(int kind) {
+            return KindRecord.of(kind, scheduled).delayUnder(plan.forKind(kind));
+        }
+
         /**
          * With several kinds, the geometric mean of their objectives, so that a tenth off counts the same in each. A
          * kind weighs by its share of the requests and of the work alike, or a rare, long one would count for nothing.
@@ -117,7 +155,22 @@ public sealed interface Prediction {
                     latency.plus(seconds),
                     waitProbability,
                     confidence,
-                    kinds.stream().map(kind -> kind.plus(seconds)).toList());
+                    kinds.stream().map(kind -> kind.plus(seconds)).toList(),
+                    scheduled);
+        }
+
+        /** Returns this prediction with its latency and its cost scaled. Its kinds and margins stay as simulated. */
+        public Stable times(double latencyFactor, double costFactor) {
+            return new Stable(
+                    plan,
+                    basis,
+                    cost * costFactor,
+                    utilization,
+                    latency.times(latencyFactor),
+                    waitProbability,
+                    confidence,
+                    kinds,
+                    scheduled);
         }
 
         /** Returns half the width of the objective's confidence interval, or 0 if it has none. */

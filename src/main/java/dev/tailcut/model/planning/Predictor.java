@@ -108,7 +108,8 @@ public record Predictor(
                 new Latency(result.mean(), result.deviation(), result.percentiles()),
                 result.waitProbability(),
                 confidence(result, result.meanMargin()),
-                kinds(workload, result));
+                kinds(workload, result),
+                result.kindRecords());
     }
 
     private static List<KindPrediction> kinds(Workload workload, SimulationResult result) {

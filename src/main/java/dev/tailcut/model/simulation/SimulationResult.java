@@ -1,5 +1,6 @@
 package dev.tailcut.model.simulation;
 
+import dev.tailcut.core.dispatch.KindRecord;
 import dev.tailcut.model.stochastic.Mix;
 import java.util.ArrayList;
 import java.util.List;
@@ -29,6 +30,7 @@ public final class SimulationResult {
     private final Map<Double, List<Double>> batchPercentiles = new TreeMap<>();
     private double batchSum;
     private double batchSquares;
+    private List<KindRecord> kindRecords = List.of();
     private long waited;
     private double busyTime;
 
@@ -45,6 +47,15 @@ public final class SimulationResult {
     /** One for each part of a {@link Mix}, and none for any other service. */
     public List<KindResult> kinds() {
         return kinds;
+    }
+
+    /** What the scheduler knew of each kind at the end, by their numbers. */
+    public List<KindRecord> kindRecords() {
+        return kindRecords;
+    }
+
+    void setKindRecords(List<KindRecord> records) {
+        kindRecords = records;
     }
 
     public long requests() {

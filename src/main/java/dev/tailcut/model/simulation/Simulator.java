@@ -81,6 +81,7 @@ public final class Simulator {
                 break;
             }
         }
+        result.setKindRecords(tier.scheduler.kindRecords());
         return result;
     }
 

@@ -49,12 +49,12 @@ class FastestPlacementTest {
     @Test
     void aSilentBackendsCostRisesBeforeAnyOfItsCopiesEnds() {
         var usual = new UsualTime();
-        IntStream.range(0, 20).forEach(copy -> usual.add(Math.log(0.01), 0));
+        IntStream.range(0, 20).forEach(copy -> usual.add(0.01, false));
         var pace = new Pace();
         pace.started(usual, 0, 0, 1);
 
         assertThat(pace.overdue(1.012)).isZero();
-        assertThat(pace.overdue(1.05)).isCloseTo(5 - Math.exp(0.25), within(1e-9));
+        assertThat(pace.overdue(1.05)).isCloseTo(0.05 / usual.median() - Math.exp(0.25), within(1e-9));
         pace.heardFrom();
         assertThat(pace.overdue(1.05)).isZero();
     }

@@ -8,8 +8,10 @@ public class RecordingDriver implements Driver<String> {
     final List<Copy<String>> started = new ArrayList<>();
     final List<Copy<String>> cancelled = new ArrayList<>();
     final List<Request<String>> hedges = new ArrayList<>();
+    final List<Double> hedgeDelays = new ArrayList<>();
     final List<String> exhausted = new ArrayList<>();
     final List<String> retired = new ArrayList<>();
+    double nowSeconds;
 
     /** The copies started so far, as {@code a1}, {@code a2}, {@code b1}. */
     List<String> starts() {
@@ -26,7 +28,7 @@ public class RecordingDriver implements Driver<String> {
 
     @Override
     public double now() {
-        return 0;
+        return nowSeconds;
     }
 
     @Override
@@ -42,6 +44,7 @@ public class RecordingDriver implements Driver<String> {
     @Override
     public void scheduleHedge(Request<String> request, double delaySeconds) {
         hedges.add(request);
+        hedgeDelays.add(delaySeconds);
     }
 
     @Override

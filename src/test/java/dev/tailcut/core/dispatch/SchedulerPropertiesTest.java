@@ -3,6 +3,7 @@ package dev.tailcut.core.dispatch;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -37,6 +38,7 @@ class SchedulerPropertiesTest {
         private final Set<String> possiblyDelivered = new HashSet<>();
         private final Map<Integer, Integer> limits = new HashMap<>();
         private boolean everForked;
+        private final Set<String> copied = new HashSet<>();
         private boolean everFastest;
 
         World(long seed) {
@@ -49,6 +51,7 @@ class SchedulerPropertiesTest {
         void play() {
             int arrivalWeight = random.nextInt(1, 8);
             for (int step = 0; step < 300; step++) {
+                nowSeconds += random.nextDouble();
                 act(random.nextInt(12 + arrivalWeight));
                 checkOccupancy();
             }
@@ -62,6 +65,13 @@ class SchedulerPropertiesTest {
                     .hasSameSizeAs(accepted)
                     .allSatisfy((request, count) -> assertThat(count).isOne());
             assertThat(retired).hasSameSizeAs(accepted).doesNotHaveDuplicates();
+            assertThat(scheduler.notCopied().values().stream()
+                            .mapToLong(count -> count)
+                            .sum())
+                    .as("every request that started had an extra copy or a reason")
+                    .isEqualTo(accepted.stream()
+                            .filter(request -> request.started() && !copied.contains(request.owner()))
+                            .count());
         }
 
         private void act(int choice) {
@@ -93,14 +103,10 @@ class SchedulerPropertiesTest {
                 limits.clear();
                 scheduler.resize(slots, random.nextInt(1, 30));
             } else if (random.nextBoolean()) {
-                scheduler.steer(
-                        randomPlan(),
-                        Map.of(
-                                random.nextInt(3),
-                                new Probing(
-                                        Plan.of(Policy.NO_CANCEL, 2).withSpares(Spares.IDLE_ONLY),
-                                        random.nextBoolean() ? 0 : 0.5,
-                                        0.5)));
+                Plan plan = randomPlan();
+                scheduler.steer(random.nextInt(4) == 0 ? plan.adaptive() : plan, pick(Hedging.values()));
+            } else if (random.nextInt(4) == 0) {
+                scheduler.restartKind(random.nextInt(3), Collections.nCopies(random.nextInt(20), 0.5));
             } else {
                 int backend = random.nextInt(backends);
                 limits.put(backend, random.nextInt(1, slots + 1));
@@ -227,6 +233,9 @@ class SchedulerPropertiesTest {
                 assertThat(possiblyDelivered.add(copy.request().owner()))
                         .as("delivered at most once")
                         .isTrue();
+            }
+            if (copy.extra) {
+                copied.add(copy.request().owner());
             }
             racing.add(copy);
             holding.add(copy);

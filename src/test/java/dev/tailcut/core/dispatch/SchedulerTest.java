@@ -204,7 +204,7 @@ class SchedulerTest {
                     .doesNotHaveDuplicates();
         }
 
-        scheduler.steer(Plan.of(NONE, 1).withPlacement(Placement.ROUND_ROBIN, false), Map.of());
+        scheduler.steer(Plan.of(NONE, 1).withPlacement(Placement.ROUND_ROBIN, false), Hedging.OFF);
         IntStream.range(0, 7).forEach(i -> submit("r"));
         assertThat(driver.started.subList(15, 22)).extracting(Copy::backend).containsExactly(0, 1, 2, 3, 4, 0, 1);
     }
@@ -214,7 +214,7 @@ class SchedulerTest {
         given(2, 1, Plan.of(NO_CANCEL, 2));
         submit("a", "b", "c");
 
-        scheduler.steer(Plan.of(NONE, 1), Map.of());
+        scheduler.steer(Plan.of(NONE, 1), Hedging.OFF);
         finish("a1");
         finish("a2");
 
@@ -284,19 +284,6 @@ class SchedulerTest {
     }
 
     @Test
-    void aProbeRunsTwoCopiesToTheEndButLeavesSlotsFree() {
-        given(4, 1, Plan.of(CANCEL_ON_COMPLETE, 1));
-        scheduler.steer(
-                Plan.of(CANCEL_ON_COMPLETE, 1), Map.of(0, new Probing(Plan.of(NO_CANCEL, 2), 1, Plan.NO_BUDGET)));
-
-        submit("a", "b");
-        finish("a1");
-
-        assertThat(driver.starts()).containsExactly("a1", "a2", "b1");
-        assertThat(driver.cancelled).isEmpty();
-    }
-
-    @Test
     void aSpentBudgetCostsTheCopyButNeverTheRequestOrItsRetry() {
         given(4, 1, Plan.of(NO_CANCEL, 2).withBudget(0.25));
         for (int i = 0; i < 400; i++) {
@@ -306,38 +293,10 @@ class SchedulerTest {
         }
         assertThat(driver.started.size()).isBetween(499, 501);
 
-        scheduler.steer(Plan.of(NO_CANCEL, 2).withBudget(0), Map.of());
+        scheduler.steer(Plan.of(NO_CANCEL, 2).withBudget(0), Hedging.OFF);
         submit("a");
         fail("a1", Failure.NO_RESPONSE);
         assertThat(driver.starts()).endsWith("a1", "a2");
-    }
-
-    @Test
-    void probesKeepToTheirOwnBudget() {
-        given(4, 1, Plan.of(NONE, 1));
-        scheduler.steer(Plan.of(NONE, 1), Map.of(0, new Probing(Plan.of(NO_CANCEL, 2), 1, 0.05)));
-
-        for (int i = 0; i < 400; i++) {
-            int before = driver.started.size();
-            submit("r" + i + "-");
-            List.copyOf(driver.starts().subList(before, driver.started.size())).forEach(this::finish);
-        }
-
-        assertThat(driver.started.size()).isBetween(419, 421);
-    }
-
-    @Test
-    void probesThatAllTurnSlowAtOnceKeepToItToo() {
-        given(4, 100, Plan.of(NONE, 1));
-        scheduler.steer(
-                Plan.of(NONE, 1), Map.of(0, new Probing(Plan.of(Policy.HEDGE, 2).withDelay(1), 1, 0.05)));
-        submit("first");
-        finish("first1");
-        IntStream.range(0, 50).forEach(i -> submit("r" + i + "-"));
-
-        List.copyOf(driver.started).forEach(copy -> scheduler.hedgeDue(copy.request()));
-
-        assertThat(driver.started).filteredOn(copy -> copy.number() == 2).hasSize(1);
     }
 
     @Test
@@ -387,7 +346,7 @@ class SchedulerTest {
         List.copyOf(driver.starts()).forEach(this::finish);
 
         IntStream.range(0, 3).forEach(backend -> scheduler.limit(backend, 1));
-        scheduler.steer(Plan.of(NONE, 1), Map.of());
+        scheduler.steer(Plan.of(NONE, 1), Hedging.OFF);
         submit("a", "b", "c", "d");
 
         assertThat(backendsOf("a1", "b1", "c1")).containsExactlyInAnyOrder(0, 1, 2);
@@ -448,7 +407,7 @@ class SchedulerTest {
             scheduler.release(driver.started.get(i), i % 10 == 0 ? 1 : 0.01, true);
         }
         driver.started.clear();
-        scheduler.steer(Plan.ofKinds(Map.of(0, two, 1, two)), Map.of());
+        scheduler.steer(Plan.ofKinds(Map.of(0, two, 1, two)), Hedging.OFF);
 
         List.of("a", "b", "c").forEach(name -> scheduler.submit(new Request<>(name, true).ofKind(1)));
         assertThat(driver.starts()).containsExactly("a1", "a2", "b1", "b2", "c1");

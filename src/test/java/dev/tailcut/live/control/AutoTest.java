@@ -222,7 +222,7 @@ class AutoTest {
                         world(TierPreset.SPELLS.service(), 1, neighbours).atLoad(0.4), "", 1)
                 .run(60);
 
-        assertThat(loop.controller.state().model().spellShare()).isBetween(0.04, 0.13);
+        assertThat(loop.controller.state().model().spells().modelledShare()).isBetween(0.04, 0.13);
         assertThat(loop.comparison().predictedLatency().percentile(99))
                 .isCloseTo(loop.p99Over(120), withinPercentage(20));
     }
@@ -245,13 +245,13 @@ class AutoTest {
     }
 
     @Test
-    void aRefitThatNeverEndsLeavesOneCopyInForce() {
+    void aRefitThatNeverEndsLeavesTheHedgeInForce() {
         var loop = new VirtualLoop(STRAGGLERS, 0.2, "").run(10);
         assertThat(loop.plan().replicas()).isGreaterThan(1);
 
         loop.solver = refit -> {};
 
-        assertThat(loop.run(30).plan().replicas()).isOne();
+        assertThat(loop.run(30).plan().isAdaptive()).isTrue();
         assertThat(loop.hold()).isEqualTo(Hold.Kind.MODEL_FAILED);
         assertThat(loop.reason()).contains("has run for over 20 s");
     }
@@ -285,8 +285,8 @@ class AutoTest {
     @Test
     @Slow
     void theRecommendedBackendsMeetTheSloAndFollowTheLoad() {
-        var loop = new VirtualLoop(STRAGGLERS, 0.3, "slo: p99=30ms; max-replicas: 2").run(20);
-        Sizing.Result sizing = loop.controller.state().model().sizing();
+        var loop = new VirtualLoop(STRAGGLERS, 0.3, "slo: p99=30ms; max-replicas: 2").run(70);
+        Sizing.Result sizing = loop.controller.state().model().search().sizing();
         int backends = sizing.best().backends();
 
         assertThat(sizing.unreplicated()).isNull();
@@ -302,7 +302,14 @@ class AutoTest {
 
         loop.setLoad(0.75);
 
-        assertThat(loop.run(10).controller.state().model().sizing().best().backends())
+        assertThat(loop.run(10)
+                        .controller
+                        .state()
+                        .model()
+                        .search()
+                        .sizing()
+                        .best()
+                        .backends())
                 .isGreaterThan(12);
     }
 

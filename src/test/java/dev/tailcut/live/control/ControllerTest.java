@@ -2,14 +2,21 @@ package dev.tailcut.live.control;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.tailcut.Slow;
 import dev.tailcut.core.dispatch.EnumNames;
 import dev.tailcut.core.dispatch.Plan;
+import dev.tailcut.core.dispatch.RecordingDriver;
+import dev.tailcut.core.dispatch.Scheduler;
+import dev.tailcut.core.kinds.Kinds;
+import dev.tailcut.core.kinds.RequestLine;
+import dev.tailcut.core.kinds.Sample;
+import dev.tailcut.core.timing.TimingWindow;
 import dev.tailcut.live.control.guard.Hold;
 import dev.tailcut.live.control.model.FittedModel;
-import dev.tailcut.model.background.Background;
+import dev.tailcut.live.control.model.Samples;
 import dev.tailcut.model.planning.Basis;
 import dev.tailcut.model.planning.Prediction;
 import dev.tailcut.model.stochastic.Che;
@@ -21,7 +28,10 @@ import dev.tailcut.model.stochastic.arrivals.Bursty;
 import dev.tailcut.model.stochastic.arrivals.Poisson;
 import dev.tailcut.testbed.TierPreset;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
+import java.util.Set;
+import java.util.SplittableRandom;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -54,18 +64,12 @@ class ControllerTest {
 
         loop.ownLoad = 0.6;
         assertThat(loop.run(3).plan().replicas()).isOne();
-        loop.ownLoad = 0.3;
-        assertThat(loop.run(30).hold()).isEqualTo(Hold.Kind.PROXY_BUSY);
+        assertThat(loop.run(45).hold()).isEqualTo(Hold.Kind.PROXY_BUSY);
         assertThat(loop.controller.state().probeShare()).isZero();
         assertThat(loop.comparison().predictedLatency().percentile(99)).isGreaterThan(0.1);
 
-        loop.ownLoad = 0;
-        loop.setLoad(1e-9);
-        assertThat(loop.run(60).hold()).isEqualTo(Hold.Kind.PROXY_BUSY);
-
-        loop.ownLoad = 0.1;
-        loop.setLoad(0.2);
-        assertThat(loop.run(8).plan().replicas()).isGreaterThan(1);
+        loop.ownLoad = 0.33;
+        assertThat(loop.run(8).plan().label()).startsWith("no-cancel");
     }
 
     @Test
@@ -73,7 +77,7 @@ class ControllerTest {
         var loop = new VirtualLoop(Che.erlang(1, 3.3e-4), 0.003, "").run(10);
 
         assertThat(loop.plan().replicas()).isOne();
-        assertThat(loop.reason()).contains("gain too little");
+        assertThat(loop.hold()).isEqualTo(Hold.Kind.QUICK_TIER);
         assertThat(new VirtualLoop(Che.erlang(1, 1e-3), 0.01, "").run(10).plan().replicas())
                 .isGreaterThan(1);
     }
@@ -88,11 +92,14 @@ class ControllerTest {
 
     @Test
     @Slow
-    void aQuickTierIsPredictedButNeitherProbedNorSearchedUntilItGrowsATail() {
+    void aQuickTierIsPredictedButNeitherCopiedNorSearchedUntilItGrowsATail() {
         var loop = new VirtualLoop(Che.erlang(4, 2e-4), 0.02, "").run(15);
 
         assertThat(loop.hold()).isEqualTo(Hold.Kind.QUICK_TIER);
-        assertThat(loop.controller.state().probeShare()).isZero();
+        assertThat(loop.tier.steering().notCopied().values().stream()
+                        .mapToLong(count -> count)
+                        .sum())
+                .isCloseTo(loop.tier.steering().occupancy().arrivals(), within(3L));
         assertThat(loop.controller.state().model().candidates()).hasSize(1);
         assertThat(loop.comparison().predictedLatency().percentile(99))
                 .isCloseTo(loop.comparison().actual().percentile(99), withinPercentage(10));
@@ -106,42 +113,13 @@ class ControllerTest {
 
     @Test
     @Slow
-    void aMildTailEndsQuicknessOnlyIfItShowsInTwoRefitsRunning() {
-        Service quick = Che.erlang(4, 2e-4);
-        Service mild =
-                Che.independent(List.of(Erlang.withMean(4, 2e-4), Erlang.withMean(20, 0.01)), List.of(0.97, 0.03));
-        var loop = new VirtualLoop(quick, 0.02, "").run(15);
-
-        for (int stall = 0; stall < 2; stall++) {
-            awaitRefit(loop);
-            loop.tier.setService(mild);
-            assertThat(awaitRefit(loop).hold()).isEqualTo(Hold.Kind.QUICK_TIER);
-            loop.tier.setService(quick);
-            assertThat(awaitRefit(loop).hold()).isEqualTo(Hold.Kind.QUICK_TIER);
-        }
-
+    void aTierStaysQuickWithATailThatWouldNotHaveMadeItSo() {
+        Service mild = Che.erlang(20, 2e-3);
+        var loop = new VirtualLoop(Che.erlang(4, 2e-4), 0.02, "").run(5);
         loop.tier.setService(mild);
-        assertThat(loop.run(11).plan().replicas()).isGreaterThan(1);
-    }
 
-    private static VirtualLoop awaitRefit(VirtualLoop loop) {
-        long refits = loop.controller.state().counts().refits();
-        for (int tick = 0; tick < 200 && loop.controller.state().counts().refits() == refits; tick++) {
-            loop.run(0.05);
-        }
-        assertThat(loop.controller.state().counts().refits()).isGreaterThan(refits);
-        return loop;
-    }
-
-    @ParameterizedTest
-    @ValueSource(doubles = {0, 0.6})
-    @Slow
-    void aTailOfAFewMillisecondsCountsAsQuickOnlyIfTheProxyMayHaveCausedIt(double ownLoad) {
-        var loop = new VirtualLoop(Che.erlang(20, 2e-3), 0.2, "");
-        loop.ownLoad = ownLoad;
-        loop.run(25).ownLoad = 0;
-
-        assertThat(loop.run(12).hold() == Hold.Kind.QUICK_TIER).isEqualTo(ownLoad > 0);
+        assertThat(loop.run(12).hold()).isEqualTo(Hold.Kind.QUICK_TIER);
+        assertThat(new VirtualLoop(mild, 0.2, "").run(5).hold()).isNull();
     }
 
     @Test
@@ -153,19 +131,50 @@ class ControllerTest {
     }
 
     @Test
-    void aRefitThatIsCutShortIsNoFailure() {
-        var loop = new VirtualLoop(STRAGGLERS, 0.15, PAPER).run(7);
-        Plan plan = loop.plan();
-        long refits = loop.controller.state().counts().refits();
-        loop.solver = refit -> {
-            Thread.currentThread().interrupt();
-            Background.run(refit);
-            assertThat(Thread.interrupted()).isTrue();
-        };
+    void aBackendThatFlapsNeitherStopsRefitsNorLiftsTheirAllowance() {
+        var loop = new VirtualLoop(STRAGGLERS, 0.05, "policy: none").run(5);
+        long before = loop.controller.state().counts().refits();
+        List<Runnable> running = new ArrayList<>();
+        loop.solver = running::add;
+        loop.secondsARefit = 0.5;
 
-        assertThat(loop.run(5).plan()).isEqualTo(plan);
-        assertThat(loop.controller.state().counts().refits()).isEqualTo(refits);
-        assertThat(loop.controller.state().counts().failures()).isZero();
+        // Each refit outlasts a flap, and takes half a second of processor time.
+        for (int flap = 0; flap < 600; flap++) {
+            loop.tier.steering().setHealthy(0, flap % 2 == 0);
+            List<Runnable> begun = List.copyOf(running);
+            running.clear();
+            loop.run(0.2);
+            begun.forEach(Runnable::run);
+        }
+
+        // Two minutes earn 6 s, and 3 s can have been saved.
+        assertThat(loop.controller.state().counts().refits() - before).isBetween(12L, 20L);
+    }
+
+    @Test
+    void aKindsNumberThatIsGivenAgainBeginsWithTheNewKindsTimes() {
+        var kinds = new Kinds();
+        var scheduler = new Scheduler<>(4, 1, 1, Samples.ONE_COPY, new SplittableRandom(1), new RecordingDriver());
+        var controller = new Controller(
+                VirtualLoop.settings(1, ""),
+                scheduler,
+                new TimingWindow(1),
+                kinds,
+                new RefitRunner(Runnable::run, () -> 0, () -> 0),
+                () -> new double[0],
+                0);
+        kinds.setNamed(List.of("exports"), 1);
+        controller.tick(SECONDS.toNanos(1));
+        scheduler.restartKind(1, Collections.nCopies(100, 5.0));
+
+        kinds.setNamed(List.of(), 2);
+        for (int id = 0; id < 30; id++) {
+            kinds.offer(new Sample(new RequestLine("GET", "", "/items/" + id), 0.01, Set.of()));
+        }
+        controller.tick(SECONDS.toNanos(2));
+
+        assertThat(kinds.table().numbered(1).name()).isEqualTo("GET /items/{id}");
+        assertThat(scheduler.kindRecords().get(1).medianSeconds()).isCloseTo(0.01, withinPercentage(7));
     }
 
     @Test

@@ -1,9 +1,9 @@
 package dev.tailcut.live.control;
 
 import dev.tailcut.core.dispatch.Plan;
-import dev.tailcut.live.control.model.Interval;
 import dev.tailcut.live.control.model.MeasuredGain;
 import dev.tailcut.live.control.model.Samples;
+import dev.tailcut.model.planning.Interval;
 import dev.tailcut.model.planning.Objective;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -39,7 +39,7 @@ public record IntervalCase(String name, VirtualSite site, double rate) {
             site.pages = kinds.pages();
             return new IntervalCase(kinds.name(), site, kinds.rate());
         }
-        SiteCase plain = SiteCase.random(seed);
+        SiteCase plain = SiteCase.busy(seed);
         return new IntervalCase(plain.name(), VirtualSite.behindTailcut(plain.tier(), 1, ""), plain.rate());
     }
 

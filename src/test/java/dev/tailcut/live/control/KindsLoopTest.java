@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import dev.tailcut.live.control.VirtualSite.Page;
 import dev.tailcut.live.control.model.FittedKind;
 import dev.tailcut.live.control.model.FittedModel;
+import dev.tailcut.live.control.model.Samples;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -75,8 +76,11 @@ class KindsLoopTest {
         FittedKind items = model.ofKind(site.kindOf(site.pages.get(0))).orElseThrow();
         assertThat(items.requests()).as("from before the shift too").isGreaterThan(2_500);
         assertThat(items.share()).isCloseTo(0.28, within(0.04));
-        assertThat(model.ofKind(site.kindOf(rare)).orElseThrow().source()).isEqualTo(FittedKind.Source.BORROWED);
-        assertThat(site.state().steered().forKind(site.kindOf(rare).number()).delaySeconds())
+        assertThat(model.ofKind(site.kindOf(rare)).orElseThrow().requests()).isBetween(20, 149);
+        assertThat(site.controller()
+                        .kindReports(Samples.nanos(site.now()))
+                        .get(2)
+                        .delaySeconds())
                 .isBetween(0.07, 0.25);
     }
 

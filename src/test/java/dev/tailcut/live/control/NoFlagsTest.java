@@ -4,12 +4,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tailcut.Slow;
 import dev.tailcut.core.dispatch.Plan;
-import dev.tailcut.live.control.guard.Hold;
-import dev.tailcut.model.planning.Prediction;
+import dev.tailcut.live.control.VirtualSite.Page;
+import dev.tailcut.model.planning.Latency;
 import dev.tailcut.model.stochastic.Che;
-import dev.tailcut.model.stochastic.speeds.Pauses;
-import dev.tailcut.testbed.TierPreset;
 import dev.tailcut.testbed.TierSpec;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.DoubleStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -24,13 +28,15 @@ class NoFlagsTest {
     private static final double MOST_WORK = 1.27;
 
     static Stream<SiteCase> randomTiers() {
-        return LongStream.range(0, 8).mapToObj(SiteCase::random);
+        return Stream.concat(
+                LongStream.range(0, 8).mapToObj(SiteCase::busy),
+                LongStream.range(8, 16).mapToObj(SiteCase::quiet));
     }
 
     @ParameterizedTest
     @MethodSource("randomTiers")
     void itIsNeverWorse(SiteCase tier) {
-        assertNoWorse(tier.run(RUN_SECONDS));
+        assertNoWorse(tier.run(tier.secondsFor(3_000, RUN_SECONDS)));
     }
 
     @ParameterizedTest
@@ -48,40 +54,91 @@ class NoFlagsTest {
 
         assertNoWorse(result);
         assertThat(result.settled()).isLessThan(ratio);
-        assertThat(result.end().model().withoutBudget().plan().budget()).isEqualTo(Plan.NO_BUDGET);
+        assertThat(result.end().model().search().withoutBudget().plan().budget())
+                .isEqualTo(Plan.NO_BUDGET);
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"database", "correlated"})
+    @ValueSource(strings = {"database", "correlated", "wide"})
     void whereThereIsNothingToGainItAddsNextToNoWork(String name) {
-        SiteCase.Result result = named(name).run(RUN_SECONDS);
+        VirtualSite tailcut = named(name).behindTailcut().run(20);
+        VirtualSite plain = named(name).behindPlainProxy().run(20);
+        double early = tailcut.tier.workSeconds();
+        double plainEarly = plain.tier.workSeconds();
 
-        assertNoWorse(result);
-        assertThat(result.work()).isLessThan(1.02);
+        assertThat(tailcut.run(25).p99(0, 44)).isLessThan(1.1 * plain.run(25).p99(0, 44));
+        assertThat(tailcut.tier.workSeconds() - early).isLessThan(1.02 * (plain.tier.workSeconds() - plainEarly));
+        assertThat(early).isLessThan(1.04 * plainEarly);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"15, 4, 24, 0.3", "1, 20, 60, 0.5"})
+    void inLightTrafficTheTailIsCutFromTheFirstSeconds(double rate, int from, int until, double ratio) {
+        double behindTailcut = 0;
+        double behindPlainProxy = 0;
+        for (long seed = 0; seed < 20; seed++) {
+            var site = new SiteCase("light", SiteCase.named("light", seed).tier(), rate, 0, 1);
+            behindTailcut += meanOfSlowest(site.behindTailcut().run(until + 2).latencies(from, until));
+            behindPlainProxy +=
+                    meanOfSlowest(site.behindPlainProxy().run(until + 2).latencies(from, until));
+        }
+
+        assertThat(behindTailcut).isLessThan(ratio * behindPlainProxy);
     }
 
     @Test
-    void inLightTrafficProbesCatchAboutHalfOfTheStragglersBeforeThereIsAModel() {
-        long behindTailcut = 0;
-        long behindPlainProxy = 0;
-        for (long seed = 0; seed < 40; seed++) {
-            var tier = new TierSpec(3, 8, TierPreset.REMOTE.service(), false).with(null, Pauses.NONE, null, seed);
-            VirtualSite site = VirtualSite.behindTailcut(tier, 1, "");
-            behindTailcut += earlyStragglers(site);
-            behindPlainProxy += earlyStragglers(VirtualSite.behindPlainProxy(tier, 1, 8));
-            assertThat(site.state().model()).isNull();
+    void soIsThatOfEachKindOnceItHasHadThirtyRequests() {
+        List<Page> pages = List.of(
+                new Page("/items", 0.5, 0.5, false),
+                new Page("/search", 0.3, 2, false),
+                new Page("/reports", 0.2, 8, false));
+        var behindTailcut = new HashMap<Page, Double>();
+        var behindPlainProxy = new HashMap<Page, Double>();
+        for (long seed = 0; seed < 12; seed++) {
+            SiteCase light = SiteCase.named("light", seed);
+            addTails(light.behindTailcut(), pages, behindTailcut);
+            addTails(light.behindPlainProxy(), pages, behindPlainProxy);
         }
 
-        assertThat(behindTailcut).isLessThan(behindPlainProxy * 6 / 10);
+        assertThat(pages)
+                .allSatisfy(page -> assertThat(behindTailcut.get(page)).isLessThan(0.3 * behindPlainProxy.get(page)));
     }
 
-    /** The first ten requests or so are left out, since they set the probes' delay. */
-    private static long earlyStragglers(VirtualSite site) {
-        return site.at(2)
-                .run(35)
-                .latencies(8, 30)
-                .filter(seconds -> seconds > 0.7)
-                .count();
+    private static void addTails(VirtualSite site, List<Page> pages, Map<Page, Double> sums) {
+        site.pages = pages;
+        site.run(45);
+        pages.forEach(page -> sums.merge(page, meanOfSlowest(site.latenciesAfterFirst(30, page, 40)), Double::sum));
+    }
+
+    /** Of the slowest 5%. */
+    private static double meanOfSlowest(DoubleStream latencies) {
+        double[] sorted = latencies.sorted().toArray();
+        return Arrays.stream(sorted, sorted.length * 19 / 20, sorted.length)
+                .average()
+                .orElseThrow();
+    }
+
+    @Test
+    void pausesTooRareForTheModelsObjectiveAreStillCut() {
+        VirtualSite tailcut = named("rare-pauses").behindTailcut().run(45);
+        VirtualSite plain = named("rare-pauses").behindPlainProxy().run(45);
+        ToDoubleFunction<VirtualSite> tail =
+                site -> Latency.measured(site.latencies(0, 43).toArray()).percentile(99.9);
+
+        assertThat(tailcut.state().decision().plan().replicas()).isOne();
+        assertThat(tail.applyAsDouble(tailcut)).isLessThan(0.1 * tail.applyAsDouble(plain));
+        assertThat(tailcut.tier.workSeconds()).isLessThan(1.03 * plain.tier.workSeconds());
+    }
+
+    @Test
+    void aDryRunKeepsToItsOwnLimitOnCopies() {
+        SiteCase tier = named("eight-workers");
+        VirtualSite site = VirtualSite.behindTailcut(tier.tier(), 1, "dry-run: true")
+                .at(tier.rate())
+                .run(5);
+        site.takeExtraWork(Page.ONE.get(0));
+
+        assertThat(site.run(15).takeExtraWork(Page.ONE.get(0))).isBetween(0.02, 0.032);
     }
 
     @Test
@@ -98,15 +155,16 @@ class NoFlagsTest {
     }
 
     @Test
-    void oneCopyIsPredictedWhileThePairsAreStillTooFew() {
+    void theHedgeAndOneCopyArePredictedWhileThePairsAreStillTooFew() {
         VirtualSite site = VirtualSite.behindTailcut(new TierSpec(4, 1, Che.erlang(25, 0.04), false), 1, "")
                 .at(8)
-                .run(18);
+                .run(14);
 
-        assertThat(site.state().decision().hold()).isEqualTo(Hold.Kind.TOO_LITTLE_DATA);
+        assertThat(site.state().decision().hold()).isNull();
+        assertThat(site.state().model().lacksPairs()).isTrue();
         assertThat(site.state().model().candidates())
-                .map(Prediction::plan)
-                .containsExactly(site.state().decision().plan());
+                .map(one -> one.plan().label())
+                .containsExactly("none", "adaptive hedge");
     }
 
     private static void assertNoWorse(SiteCase.Result result) {
@@ -116,9 +174,6 @@ class NoFlagsTest {
     }
 
     private static SiteCase named(String name) {
-        return SiteCase.named(1).stream()
-                .filter(one -> one.name().equals(name))
-                .findFirst()
-                .orElseThrow();
+        return SiteCase.named(name, 1);
     }
 }

@@ -37,14 +37,14 @@ class PlanChooserTest {
 
     @ParameterizedTest
     @CsvSource({
-        "0.047, 0.0200, false", // Within the noise of a search.
-        "0.046, 0.0200, true",
-        "0.051, 0.0185, false", // As good, but hardly cheaper.
-        "0.051, 0.0170, true",
-        "0.0523, 0.0170, false" // Cheaper, but worse.
+        "0.0490, 0.0200, false", // Within the noise of a search.
+        "0.0480, 0.0200, true",
+        "0.0500, 0.0170, false", // As good, but hardly cheaper where work is nearly free.
+        "0.0500, 0.0110, true",
+        "0.0523, 0.0110, false" // Cheaper, but worse.
     })
     void aPlanStaysUnlessAnotherIsClearlyBetterOrCheaper(double seconds, double cost, boolean switches) {
-        chooser.conditionsChanged();
+        chooser.conditionsChanged(0);
 
         Plan next = choose(IDLE_COPIES, 0, prediction(IDLE_COPIES, 0.05, 0.02), prediction(HEDGE, seconds, cost));
 
@@ -54,9 +54,19 @@ class PlanChooserTest {
     @ParameterizedTest
     @CsvSource({"0.0993, true", "0.098, false"})
     void cheapCopiesAreDroppedOnlyIfTheyGainNothing(double seconds, boolean dropped) {
-        chooser.conditionsChanged();
+        chooser.conditionsChanged(0);
 
         assertThat(choose(HEDGE, 0, prediction(HEDGE, seconds, 0.0101))).isEqualTo(dropped ? ONE_COPY : HEDGE);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"0.030, false", "0.026, true"})
+    void theModelsPlanReplacesTheAdaptiveHedgeOnlyIfItIsPredictedToBeBetter(double seconds, boolean replaces) {
+        Plan adaptive = ONE_COPY.adaptive();
+        chooser.conditionsChanged(0);
+
+        assertThat(choose(adaptive, 0, prediction(adaptive, 0.03, 0.011), prediction(HEDGE, seconds, 0.011)))
+                .isEqualTo(replaces ? HEDGE : adaptive);
     }
 
     @Test
@@ -73,9 +83,9 @@ class PlanChooserTest {
     @ParameterizedTest
     @CsvSource({
         "0.023, 0.0125, true", // Nearly all of the gain, for far less work.
-        "0.025, 0.0125, false"
+        "0.027, 0.0125, false"
     })
-    void underABudgetTheCheapestPlanWithNearlyAllOfTheGainIsChosen(double seconds, double dearCost, boolean cheapWins) {
+    void underABudgetTheLastOfALargeGainIsNotWorthMuchWork(double seconds, double dearCost, boolean cheapWins) {
         Plan cheap = HEDGE.withDelay(0.02).withBudget(0.25);
         Plan dear = HEDGE.withBudget(0.25);
 
@@ -84,7 +94,7 @@ class PlanChooserTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"0.089, 1", "0.087, 2"})
+    @CsvSource({"0.084, 1", "0.080, 2"})
     void underABudgetTheGainMustBeWorthTheWork(double seconds, int replicas) {
         assertThat(chooseUnderBudget(prediction(HEDGE.withBudget(0.25), seconds, 0.012))
                         .replicas())
@@ -94,7 +104,7 @@ class PlanChooserTest {
     private static Plan chooseUnderBudget(Prediction... others) {
         var budgeted = new PlanChooser(VirtualLoop.settings(1, "budget: 25%; placement: least-loaded"));
         Plan single = ONE_COPY.withBudget(0.25);
-        budgeted.conditionsChanged();
+        budgeted.conditionsChanged(0);
         Prediction[] all = Stream.concat(Stream.of(prediction(single, 0.1, 0.01)), Stream.of(others))
                 .toArray(Prediction[]::new);
         return budgeted.choose(model(all), single, 0).plan();

@@ -1,72 +1,111 @@
 package dev.tailcut.live.control;
 
+import static dev.tailcut.live.control.model.Samples.nanos;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+import static org.awaitility.Awaitility.await;
 
-import dev.tailcut.live.control.model.RefitOutcome;
+import dev.tailcut.live.control.model.FittedModel;
+import dev.tailcut.live.control.model.Samples;
 import dev.tailcut.model.background.Background;
 import java.time.Duration;
-import java.util.ArrayList;
+import java.util.Optional;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class RefitRunnerTest {
-    @Test
-    void aDisownedRefitStopsAndIsNeverHeardOf() throws InterruptedException {
-        var solver = Executors.newSingleThreadExecutor();
-        var runner = new RefitRunner(work -> solver.execute(() -> Background.run(work)));
-        var begun = new CountDownLatch(1);
-        try {
-            runner.start(
-                    () -> {
-                        begun.countDown();
-                        while (true) {
-                            Background.checkpoint();
-                        }
-                    },
-                    Duration.ofSeconds(5),
-                    0);
-            assertThat(begun.await(20, SECONDS)).isTrue();
+    private static final Duration PERIOD = Duration.ofSeconds(5);
 
-            runner.disown();
-            solver.shutdown();
+    private double now;
+    private double usedSeconds;
 
-            assertThat(solver.awaitTermination(20, SECONDS)).isTrue();
-        } finally {
-            solver.shutdownNow();
-        }
-        assertThat(runner.poll(1)).isEmpty();
-        assertThat(runner.isIdle()).isTrue();
+    @ParameterizedTest
+    @CsvSource({"0.5, false", "1, false", "3, false", "0.5, true", "1, true"})
+    void dearRefitsComeSoSeldomThatTheyTakeATwentiethOfACoreHoweverUrgent(double cost, boolean urgent) {
+        assertThat(cost * refitsInAnHour(cost, urgent) / 3_600).isCloseTo(0.05, within(0.002));
     }
 
     @Test
-    void aDisownedRefitThatFailsIsNeverHeardOf() {
-        var waiting = new ArrayList<Runnable>();
-        var runner = new RefitRunner(waiting::add);
-        runner.start(
-                () -> {
-                    throw new IllegalStateException("no fit");
-                },
-                Duration.ofSeconds(5),
-                0);
+    void aRefitThatIsVeryDearHoldsUpTheNextForOnlyAMinute() {
+        assertThat(refitsInAnHour(30, false)).isBetween(55, 60);
+    }
 
-        runner.disown();
-        waiting.get(0).run();
-        assertThat(runner.poll(1)).isEmpty();
+    @Test
+    void oneUrgentRefitDoesNotWaitForTheAllowance() {
+        var runner = new RefitRunner(Runnable::run, () -> nanos(now), () -> usedSeconds);
+        run(runner, 10);
+        now = 5;
+        assertThat(runner.canStart(false)).isFalse();
+        assertThat(runner.canStart(true)).isTrue();
 
-        assertThat(runner.isIdle()).isTrue();
+        run(runner, 0.1);
+        assertThat(runner.canStart(true)).isFalse();
+    }
+
+    @Test
+    void anAbandonedRefitStopsAndLeavesTheSolverToTheNext() throws Exception {
+        ExecutorService solver = Executors.newSingleThreadExecutor();
+        var runner = new RefitRunner(work -> solver.execute(() -> Background.run(work)), () -> 0, () -> 0);
+        var begun = new CountDownLatch(1);
+        Callable<Optional<FittedModel>> endless = () -> {
+            begun.countDown();
+            while (true) {
+                Background.checkpoint();
+            }
+        };
+        try {
+            RefitRunner.Run first = runner.start(endless, PERIOD, seconds -> {});
+            assertThat(begun.await(20, SECONDS)).isTrue();
+            assertThat(runner.canStart(true)).isFalse();
+
+            first.cancel(true);
+            await().until(() -> runner.canStart(false));
+            Callable<Optional<FittedModel>> next = () -> {
+                Background.checkpoint();
+                return Optional.of(Samples.model());
+            };
+            assertThat(runner.start(next, PERIOD, seconds -> {}).get(20, SECONDS))
+                    .isPresent();
+        } finally {
+            solver.shutdownNow();
+        }
     }
 
     @ParameterizedTest
     @CsvSource({"1, 20", "10, 40"})
     void aRefitOverrunsAfterTwentySecondsAndFourPeriods(int period, int limit) {
-        var runner = new RefitRunner(neverRun -> {});
-        runner.start(() -> null, Duration.ofSeconds(period), 0);
+        RefitRunner.Run run = new RefitRunner(neverRun -> {}, () -> nanos(now), () -> 0)
+                .start(Optional::empty, Duration.ofSeconds(period), seconds -> {});
 
-        assertThat(runner.poll(SECONDS.toNanos(limit))).isEmpty();
-        assertThat(runner.poll(SECONDS.toNanos(limit) + 1)).containsInstanceOf(RefitOutcome.Failure.class);
+        now = limit;
+        assertThat(run.hasOverrun()).isFalse();
+        now += 0.001;
+        assertThat(run.hasOverrun()).isTrue();
+    }
+
+    private int refitsInAnHour(double secondsEach, boolean urgent) {
+        var runner = new RefitRunner(Runnable::run, () -> nanos(now), () -> usedSeconds);
+        int refits = 0;
+        for (now = 0; now < 3_600; now++) {
+            if (runner.canStart(urgent)) {
+                run(runner, secondsEach);
+                refits++;
+            }
+        }
+        return refits;
+    }
+
+    private void run(RefitRunner runner, double seconds) {
+        Callable<Optional<FittedModel>> refit = () -> {
+            usedSeconds += seconds;
+            return Optional.empty();
+        };
+        runner.start(refit, PERIOD, used -> {});
     }
 }

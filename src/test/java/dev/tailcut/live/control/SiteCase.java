@@ -59,16 +59,40 @@ public record SiteCase(String name, TierSpec tier, double rate, int longPolls, i
                         1),
                 new SiteCase("one-worker", tier(12, 1, stragglers, seed), 577, 0, 1),
                 new SiteCase("correlated", tier(4, 4, TierPreset.CORRELATED.service(), seed), 500, 0, 1),
-                new SiteCase("dispatchers", tier(6, 3, stragglers, seed), 648, 0, 3));
+                new SiteCase("dispatchers", tier(6, 3, stragglers, seed), 648, 0, 3),
+                new SiteCase("light", tier(4, 8, TierPreset.UNLUCKY.service(), seed), 15, 0, 1),
+                new SiteCase(
+                        "rare-pauses",
+                        tier(4, 32, TierPreset.STEADY.service(), seed).with(null, new Pauses(1, 12, seed), null, seed),
+                        200,
+                        0,
+                        1),
+                new SiteCase("wide", tier(4, 8, TierPreset.WIDE.service(), seed), 150, 0, 1));
     }
 
-    /** A tier of any of those sorts, at any load that a site would be run at. */
-    public static SiteCase random(long seed) {
+    public static SiteCase named(String name, long seed) {
+        return named(seed).stream()
+                .filter(one -> one.name.equals(name))
+                .findFirst()
+                .orElseThrow();
+    }
+
+    /** A tier with 100 requests a second or more, at any load that a site would be run at. */
+    public static SiteCase busy(long seed) {
+        return random(seed, false);
+    }
+
+    /** A tier with 2 to 100 requests a second, which may also have long, rare pauses or widely spread sizes. */
+    public static SiteCase quiet(long seed) {
+        return random(seed, true);
+    }
+
+    private static SiteCase random(long seed, boolean quiet) {
         var random = new SplittableRandom(seed);
         int count = random.nextInt(2, 9);
         int workers = new int[] {1, 4, 8, 32, 200, TierSpec.UNLIMITED}[random.nextInt(6)];
         double load = random.nextDouble(0.1, 0.8);
-        double rate = random.nextDouble(100, 400);
+        double rate = quiet ? 2 * Math.pow(50, random.nextDouble()) : random.nextDouble(100, 400);
         // The mean time gives that load, but no request is so slow that a minute would hold only a few turns of them.
         double mean = Math.min(
                 0.3, workers == TierSpec.UNLIMITED ? random.nextDouble(0.01, 0.3) : load * count * workers / rate);
@@ -79,9 +103,11 @@ public record SiteCase(String name, TierSpec tier, double rate, int longPolls, i
             database = new TierSpec.Database(connections, Che.erlang(2, Math.min(mean / 2, load * connections / rate)));
             mean -= database.queries().mean();
         }
-        Pauses pauses =
-                sort == 1 ? new Pauses(random.nextDouble(0.1, 0.3), random.nextDouble(3, 8), seed) : Pauses.NONE;
-        int shape = random.nextInt(4);
+        Pauses pauses = sort == 1
+                ? new Pauses(
+                        (quiet ? 5 : 1) * random.nextDouble(0.1, 0.3), (quiet ? 5 : 1) * random.nextDouble(3, 8), seed)
+                : Pauses.NONE;
+        int shape = random.nextInt(quiet ? 5 : 4);
         Service service = switch (shape) {
             case 0 ->
                 Che.independent(
@@ -91,30 +117,53 @@ public record SiteCase(String name, TierSpec tier, double rate, int longPolls, i
                         List.of(Erlang.withMean(16, 0.64 * mean), Erlang.withMean(16, 7.84 * mean)),
                         List.of(0.95, 0.05));
             case 2 -> Che.erlang(1, mean);
-            default -> Che.erlang(25, mean);
+            case 3 -> Che.erlang(25, mean);
+            default ->
+                TierPreset.WIDE
+                        .service()
+                        .scaled(mean / TierPreset.WIDE.service().mean());
         };
         int polls = random.nextInt(4) == 0 && workers == TierSpec.UNLIMITED ? 60 : 0;
-        String name = "seed %d: %d x %d, %s%s, load %.2f"
+        String name = "seed %d: %d x %d, %s%s, %.0f a second"
                 .formatted(
                         seed,
                         count,
                         workers,
-                        List.of("stragglers", "correlated", "exponential", "steady")
+                        List.of("stragglers", "correlated", "exponential", "steady", "wide")
                                 .get(shape),
                         List.of(", database", ", pauses", "", "").get(sort),
-                        load);
+                        rate);
         return new SiteCase(
                 name, tier(count, workers, service, seed).with(null, pauses, database, seed), rate, polls, 1);
     }
 
+    /** The seconds that it takes to bring so many requests, or the given seconds if that is longer. */
+    public int secondsFor(int requests, int least) {
+        return (int) Math.max(least, requests / rate);
+    }
+
+    public VirtualSite behindTailcut() {
+        return start(VirtualSite.behindTailcut(tier, dispatchers, ""));
+    }
+
+    public VirtualSite behindPlainProxy() {
+        return start(VirtualSite.behindPlainProxy(tier, dispatchers, tier.workers()));
+    }
+
     public Result run(int seconds) {
-        VirtualSite tailcut = start(VirtualSite.behindTailcut(tier, dispatchers, ""));
+        return run(behindTailcut(), seconds);
+    }
+
+    public Result runWithoutModel(int seconds) {
+        return run(behindTailcut().withoutModel(), seconds);
+    }
+
+    private Result run(VirtualSite tailcut, int seconds) {
         int below = 0;
         for (int second = 0; second < seconds; second++) {
             below += Collections.min(tailcut.run(1).state().workers()) < tier.workers() ? 1 : 0;
         }
-        VirtualSite plain = start(VirtualSite.behindPlainProxy(tier, dispatchers, tier.workers()))
-                .run(seconds);
+        VirtualSite plain = behindPlainProxy().run(seconds);
         DoubleStream toMatch = plain.latencies(0, seconds);
         if (tier.workers() == 1) {
             VirtualSite unlimited = start(VirtualSite.behindPlainProxy(tier, dispatchers, TierSpec.UNLIMITED))

@@ -36,7 +36,7 @@ class TierTrackerTest {
         tier.reconfigure(VirtualLoop.settings(slots, ""));
 
         assertThat(update()).isEqualTo(changed);
-        assertThat(tier.shape().slots().values()).containsOnly(slots);
+        assertThat(tier.slots().slots().values()).containsOnly(slots);
     }
 
     private boolean update() {

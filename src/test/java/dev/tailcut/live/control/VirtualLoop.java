@@ -20,8 +20,13 @@ public final class VirtualLoop {
     public final Controller controller;
     Executor solver = Runnable::run;
 
-    /** The share of the time for which the imagined event loops are busy. */
+    /** The share of the time for which one of the imagined event loops is busy. */
     double ownLoad;
+
+    /** The processor time that a refit is imagined to take. */
+    double secondsARefit;
+
+    private double solverSeconds;
 
     private double loopSeconds;
     private final Workload workload;
@@ -45,8 +50,8 @@ public final class VirtualLoop {
                 tier.steering(),
                 window,
                 new Kinds(),
-                refit -> solver.execute(refit),
-                new ProcessorTime(() -> loopSeconds, () -> 0),
+                new RefitRunner(refit -> solver.execute(refit), () -> nowNanos, () -> solverSeconds += secondsARefit),
+                () -> new double[] {loopSeconds, 0},
                 0);
     }
 

@@ -2,6 +2,7 @@ package dev.tailcut.live.control;
 
 import dev.tailcut.core.dispatch.Copy;
 import dev.tailcut.core.dispatch.Driver;
+import dev.tailcut.core.dispatch.Hedging;
 import dev.tailcut.core.dispatch.Plan;
 import dev.tailcut.core.dispatch.Policy;
 import dev.tailcut.core.dispatch.Request;
@@ -21,6 +22,7 @@ import dev.tailcut.testbed.TierModel;
 import dev.tailcut.testbed.TierSpec;
 import dev.tailcut.testbed.VirtualTimers;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -70,6 +72,7 @@ public final class VirtualSite {
     private Runnable cancelArrival = () -> {};
     private long requests;
     private Plan fixed;
+    private boolean modelled = true;
 
     private VirtualSite(TierSpec spec) {
         tier = new TierModel(spec, timers);
@@ -100,7 +103,7 @@ public final class VirtualSite {
     /** A proxy that knows the backends' workers and each page's kind, which is its index, and follows one plan. */
     public static VirtualSite behindFixedPlan(TierSpec spec, Plan plan) {
         VirtualSite site = behindPlainProxy(spec, 1, spec.workers());
-        site.proxies.get(0).scheduler.steer(plan, Map.of());
+        site.proxies.get(0).scheduler.steer(plan, Hedging.OFF);
         return site;
     }
 
@@ -151,6 +154,12 @@ public final class VirtualSite {
         return this;
     }
 
+    /** Lets no refit run, which leaves the adaptive hedge to itself. */
+    public VirtualSite withoutModel() {
+        modelled = false;
+        return this;
+    }
+
     public ControlState state() {
         return proxies.get(0).controller.state();
     }
@@ -171,6 +180,15 @@ public final class VirtualSite {
                         .mapToDouble(Answer::latency)
                         .toArray())
                 .percentile(99);
+    }
+
+    /** The latencies of a page's requests that arrived before an instant, after its first so many. */
+    public DoubleStream latenciesAfterFirst(int requests, Page page, double until) {
+        return answers(0, until)
+                .filter(one -> one.page().equals(page))
+                .sorted(Comparator.comparingDouble(Answer::arrival))
+                .skip(requests)
+                .mapToDouble(Answer::latency);
     }
 
     /** The latencies of the answered requests that arrived in the given stretch. */
@@ -249,14 +267,21 @@ public final class VirtualSite {
                     new Scheduler<>(spec.count(), slots, Integer.MAX_VALUE, Plan.of(Policy.NONE, 1), placements, this);
             controller = control == null
                     ? null
-                    : new Controller(control, scheduler, window, kinds, this::refit, ProcessorTime.FREE, 0);
+                    : new Controller(
+                            control,
+                            scheduler,
+                            window,
+                            kinds,
+                            new RefitRunner(this::refit, () -> nanos(timers.now()), () -> 0),
+                            () -> new double[0],
+                            0);
             if (controller != null) {
                 tick(1);
             }
         }
 
         private void refit(Runnable refit) {
-            if (fixed == null) {
+            if (fixed == null && modelled) {
                 refit.run();
             }
         }
@@ -265,7 +290,7 @@ public final class VirtualSite {
             timers.at(number * Controller.TICK_NANOS / 1e9, () -> {
                 controller.tick(number * Controller.TICK_NANOS);
                 if (fixed != null) {
-                    scheduler.steer(fixed, Map.of());
+                    scheduler.steer(fixed, Hedging.OFF);
                 }
                 tick(number + 1);
             });

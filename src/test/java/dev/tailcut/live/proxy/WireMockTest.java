@@ -12,9 +12,9 @@ import com.github.tomakehurst.wiremock.client.ResponseDefinitionBuilder;
 import com.github.tomakehurst.wiremock.http.Fault;
 import com.github.tomakehurst.wiremock.stubbing.ServeEvent;
 import com.github.tomakehurst.wiremock.verification.LoggedRequest;
+import dev.tailcut.core.dispatch.Hedging;
 import dev.tailcut.core.dispatch.Plan;
 import dev.tailcut.core.dispatch.Policy;
-import dev.tailcut.core.dispatch.Probing;
 import dev.tailcut.core.dispatch.Spares;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -26,7 +26,6 @@ import java.net.http.HttpResponse;
 import java.net.http.HttpResponse.BodyHandlers;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
@@ -128,12 +127,7 @@ class WireMockTest extends ProxyHarness {
                         plan.withSpares(Spares.values()[random.nextInt(3)])
                                 .withDelay(0.002)
                                 .withFork(3),
-                        Map.of(
-                                0,
-                                new Probing(
-                                        Plan.of(Policy.NO_CANCEL, 2).withSpares(Spares.IDLE_ONLY),
-                                        0.1,
-                                        Plan.NO_BUDGET)));
+                        Hedging.values()[random.nextInt(4)]);
                 responses.add(send(i % 4 == 0 ? "POST" : "GET", "/" + wave + "/" + i, ""));
             }
             for (int i = 0; i < 12; i++) {

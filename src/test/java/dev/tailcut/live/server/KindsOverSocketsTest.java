@@ -64,6 +64,34 @@ class KindsOverSocketsTest {
         }
     }
 
+    @Test
+    void statusAndTheMetricsSayWhyRequestsHadNoCopy() throws Exception {
+        var any = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
+        try (var tier = new SyntheticTier(any, new TierSpec(1, 8, Che.erlang(8, 0.001), false));
+                var server = new Server(ServeConfig.read(YamlFile.parse(
+                        "test", """
+                        listen: 127.0.0.1:0
+                        admin: 127.0.0.1:0
+                        backends: [127.0.0.1:%d]
+                        routes: [{path: /pay, kind: pay, replicate: false}, {path: /, kind: pages}]
+                        """.formatted(tier.addresses().get(0).getPort()))))) {
+            get(server.addresses().get(0), "/pay");
+            for (int i = 0; i < 15; i++) {
+                get(server.addresses().get(0), "/page");
+            }
+
+            await().untilAsserted(() -> assertThat(
+                            get(server.adminAddress(), "/metrics").body())
+                    .contains("tailcut_not_copied_total{pool=\"default\",reason=\"not-allowed\"} 1.0")
+                    .contains("tailcut_not_copied_total{pool=\"default\",reason=\"all-slow\"} 0.0")
+                    .contains("tailcut_kind_requests_total{kind=\"pages\",pool=\"default\"} 15.0"));
+            assertThat(kinds(server).at("/0/not_copied").fieldNames())
+                    .toIterable()
+                    .containsExactly("too-few-answers", "one-backend");
+            assertThat(kinds(server).at("/1/not_copied")).hasToString("{\"not-allowed\":1}");
+        }
+    }
+
     private JsonNode kinds(Server server) throws Exception {
         return new ObjectMapper()
                 .readTree(get(server.adminAddress(), "/status").body())

@@ -123,7 +123,7 @@ public final class Pace {
         lastTurn = turn;
         lastSeconds = nowSeconds;
         if (usual.isKnown()) {
-            double usualSeconds = Math.exp(usual.meanLog() + logCrowding);
+            double usualSeconds = Math.exp(usual.logMedian() + logCrowding);
             double overdue = nowSeconds + usualSeconds * Math.exp(logSlowdown + usual.margin());
             if (overdue < overdueSeconds) {
                 overdueSeconds = overdue;

@@ -2,52 +2,64 @@ package dev.tailcut.live.control.guard;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import dev.tailcut.core.time.Backoff;
+import java.time.Duration;
 import java.util.Optional;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
 
 /**
- * Holds copies back while tailcut's own event loops are the bottleneck. A copy then slows every request in the proxy,
- * while the model would still see backends with slots to spare.
+ * Holds copies back while one of tailcut's own event loops is the bottleneck. A copy then slows every request in that
+ * loop, while the model would still see backends with slots to spare.
  */
-final class BusyProxyGuard implements Guard {
+public final class BusyProxyGuard {
     private static final Hold HOLD =
             new Hold(Hold.Kind.PROXY_BUSY, "tailcut itself is short of processor time, which copies would add to");
 
     /** Long enough to average over a pause of the collector, and over the coarse ticks of a thread's clock. */
     private static final long PERIOD_NANOS = SECONDS.toNanos(1);
 
-    /** Copies stop above this share of busy time. A second copy of each request would all but saturate the loops. */
-    private static final double STOP_SHARE = 0.4;
+    /** Copies stop above this share of a loop's time. The manual sizes for a third, which must stay below it. */
+    private static final double BUSY_SHARE = 0.45;
 
-    /** Copies resume below this share. It is under half of the stop level, so doubling the copies cannot trip it. */
-    private static final double RESUME_SHARE = 0.15;
+    /** Load that is back this soon after a hold has ended was probably brought back by the copies. */
+    private static final long RELAPSE_NANOS = SECONDS.toNanos(10);
 
-    /** Copies resume after this many consecutive periods below that share, since one may be a lull in a flood. */
-    private static final int CALM_PERIODS = 3;
+    /** How long the hold outlasts the load. It grows with each relapse. */
+    private final Backoff calm = new Backoff(Duration.ofSeconds(3), 2, Duration.ofSeconds(48));
 
+    private final Supplier<double[]> loopSeconds;
+    private double[] usedSeconds = {};
     private long readNanos;
-    private double busySeconds = Double.NaN;
-    private long arrivals;
-    private int calmPeriods;
-    private boolean tooBusy;
+    private long busyNanos;
+    private boolean holding;
 
-    @Override
-    public Optional<Hold> hold() {
-        return tooBusy ? Optional.of(HOLD) : Optional.empty();
+    /** Takes a reader of the processor time that each event loop has used so far. */
+    public BusyProxyGuard(Supplier<double[]> loopSeconds) {
+        this.loopSeconds = loopSeconds;
     }
 
-    @Override
-    public void onTick(Observation pool) {
-        if (pool.nowNanos() - readNanos < PERIOD_NANOS) {
+    public Optional<Hold> hold() {
+        return holding ? Optional.of(HOLD) : Optional.empty();
+    }
+
+    public void update(long nowNanos) {
+        if (nowNanos - readNanos < PERIOD_NANOS) {
             return;
         }
-        double busySecondsNow = pool.loopSeconds().getAsDouble();
-        double share = (busySecondsNow - busySeconds) / ((pool.nowNanos() - readNanos) / 1e9);
-        // A period with no requests says nothing of what requests cost.
-        boolean hadTraffic = pool.occupancy().arrivals() > arrivals;
-        busySeconds = busySecondsNow;
-        readNanos = pool.nowNanos();
-        arrivals = pool.occupancy().arrivals();
-        calmPeriods = share > RESUME_SHARE ? 0 : calmPeriods + (hadTraffic ? 1 : 0);
-        tooBusy = tooBusy ? calmPeriods < CALM_PERIODS : share > STOP_SHARE;
+        double[] before = usedSeconds;
+        usedSeconds = loopSeconds.get();
+        double allowed = BUSY_SHARE * (nowNanos - readNanos) / 1e9;
+        readNanos = nowNanos;
+        if (IntStream.range(0, before.length).anyMatch(loop -> usedSeconds[loop] - before[loop] > allowed)) {
+            if (!holding) {
+                if (nowNanos - busyNanos > calm.lengthNanos() + RELAPSE_NANOS) {
+                    calm.reset();
+                }
+                calm.begin(nowNanos);
+            }
+            busyNanos = nowNanos;
+        }
+        holding = nowNanos - busyNanos < calm.lengthNanos();
     }
 }

@@ -1,7 +1,7 @@
 package dev.tailcut.live.control.guard;
 
 /**
- * Why copies are being held back.
+ * Why the plan that the model advises is not being followed.
  *
  * @param reason a sentence for people, whose wording may change
  */
@@ -12,7 +12,7 @@ public record Hold(Kind kind, String reason) {
         PROXY_BUSY,
         /** The tail is too short for a copy to cut. */
         QUICK_TIER,
-        /** Copies were measured not to pay, or did worse than was predicted and worse than one copy. */
+        /** Copies did worse than was predicted and worse than one copy. */
         FALLBACK,
         /** The plan's copies have built a queue. */
         OVERLOAD,
@@ -20,17 +20,12 @@ public record Hold(Kind kind, String reason) {
         BACKLOG,
         /** The newest refit threw an exception, or ran for too long. */
         MODEL_FAILED,
-        /** There are too few timings to fit a model. */
+        /** Too few requests have been answered for the adaptive hedge or, under a named policy, for a model. */
         TOO_LITTLE_DATA;
 
-        /** Whether probes and searches stop too, since they would cost more than any plan could gain. */
-        public boolean stopsLearning() {
-            return this == PROXY_BUSY || this == QUICK_TIER;
-        }
-
-        /** Whether the plan stays as it is. Under every other kind, one copy is sent. */
-        public boolean keepsPlan() {
-            return this == BACKLOG;
+        /** Whether it withdraws a plan, so that the model must search again before its advice is followed. */
+        public boolean voidsAdvice() {
+            return this == PROXY_BUSY || this == QUICK_TIER || this == FALLBACK || this == OVERLOAD;
         }
     }
 }

@@ -1,7 +1,8 @@
 package dev.tailcut.live.control.guard;
 
 import dev.tailcut.core.dispatch.Occupancy;
-import dev.tailcut.live.control.model.RefitOutcome;
+import dev.tailcut.core.dispatch.Plan;
+import dev.tailcut.model.planning.Prediction;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -9,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * Watches for a queue that would take longer to drain than the predicted p99.9. While there is one, no plan whose
  * copies can queue is adopted. If it lasts under such a plan, the plan is withdrawn without waiting for a refit.
  */
-final class OverloadGuard implements Guard {
+public final class OverloadGuard {
     private static final Hold BACKLOG =
             new Hold(Hold.Kind.BACKLOG, "the queue has to drain before more copies are added");
 
@@ -25,43 +26,30 @@ final class OverloadGuard implements Guard {
     private int longQueueTicks;
     private @Nullable Hold hold;
 
-    @Override
     public Optional<Hold> hold() {
         return Optional.ofNullable(hold);
     }
 
-    @Override
-    public void onTick(Observation pool) {
-        longQueueTicks = hasLongQueue(pool) ? longQueueTicks + 1 : 0;
-        if (longQueueTicks >= TICKS && pool.inForce().canOverload()) {
-            hold = new Hold(
-                    Hold.Kind.OVERLOAD,
-                    "overload: " + pool.occupancy().queued() + " requests are queued, more than the model can explain");
-        }
-    }
-
-    /** Either hold lasts until the next refit, whose model will know of the load that caused the queue. */
-    @Override
-    public void beforeRefit(Observation pool) {
-        hold = null;
-    }
-
-    @Override
-    public void afterRefit(Observation pool, RefitOutcome outcome) {
-        if (longQueueTicks > 0 && pool.chosen().canOverload() && !pool.chosen().equals(pool.inForce())) {
-            hold = BACKLOG;
-        }
-    }
-
-    private static boolean hasLongQueue(Observation pool) {
-        Occupancy occupancy = pool.occupancy();
-        if (occupancy.queued() < Math.max(MIN_QUEUE, occupancy.healthyBackends())) {
+    /**
+     * Takes the pool at a tick, with what is predicted of the plan in force. Returns true if that must be withdrawn.
+     */
+    public boolean update(Occupancy occupancy, Plan inForce, Prediction.@Nullable Stable expected) {
+        boolean longQueue = occupancy.queued() >= Math.max(MIN_QUEUE, occupancy.healthyBackends())
+                && (expected == null
+                        || occupancy.queued() * expected.cost() / occupancy.slots()
+                                > expected.latency().percentile(RARE_PERCENT));
+        longQueueTicks = longQueue ? longQueueTicks + 1 : 0;
+        if (longQueueTicks < TICKS || !inForce.canOverload()) {
             return false;
         }
-        return Optional.ofNullable(pool.model())
-                .flatMap(model -> model.stable(pool.inForce()))
-                .map(expected -> occupancy.queued() * expected.cost() / occupancy.slots()
-                        > expected.latency().percentile(RARE_PERCENT))
-                .orElse(true);
+        hold = new Hold(
+                Hold.Kind.OVERLOAD,
+                "overload: " + occupancy.queued() + " requests are queued, more than the model can explain");
+        return true;
+    }
+
+    /** Takes the choice of a refit, which knows of the load that caused any queue, and so ends the hold for it. */
+    public void review(Plan chosen, Plan inForce) {
+        hold = longQueueTicks > 0 && chosen.canOverload() && !chosen.equals(inForce) ? BACKLOG : null;
     }
 }

@@ -1,84 +1,62 @@
 package dev.tailcut.live.control.model;
 
-import java.util.ArrayDeque;
-import java.util.Deque;
+import dev.tailcut.model.trace.Numbers;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.TimeUnit;
-import java.util.function.IntToDoubleFunction;
 
-/**
- * Counts of arrivals over the last two minutes, from which it finds the stretch in which the rate has been what it is
- * now. A fixed window would be too noisy at a steady rate, or too slow after a jump.
- *
- * <p>A split is believed when the likelihood ratio of two Poisson rates against one is large beside the noise between
- * neighbouring counts. Measuring that noise keeps short bursts from passing for shifts.
- */
+/** The rate of arrivals, from counts that are weighed by their {@link Recency}. */
 public final class ArrivalHistory {
-    /** Short enough to place a jump within a second, with a few counts on either side of it. */
-    private static final long BUCKET_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
+    /** A count spans at least this long, which is short enough to see a jump within a second. */
+    private static final long LEAST_COUNT_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
 
-    /** Two minutes, which gives the rate of one request a second to within 10%. */
-    private static final int BUCKETS = 480;
-    /** A steady rate passes this at some split in about one history of 2,000. */
-    private static final double SHIFT_STATISTIC = 20;
+    /** The counts that are kept. They span two minutes of heavy traffic, and longer in light traffic. */
+    private static final int KEPT = 480;
 
-    /** A stretch of steady traffic that reaches to the present; {@code shifted} if a different rate came before it. */
-    public record Regime(long sinceNanos, long arrivals, double rate, boolean shifted) {}
+    /** A count's time is cut to this many times its neighbours', or a lull would dilute the rate that requests meet. */
+    private static final double LONGEST_LULL = 6;
 
-    private record Mark(long nanos, long arrivals) {}
+    /** The requests a second, and since when they have come at about that rate, which is 0 if they always have. */
+    public record Traffic(double rate, long sinceNanos) {}
 
-    private final Deque<Mark> marks = new ArrayDeque<>();
+    private record Count(long startNanos, long arrivals, double seconds) {}
 
+    private final List<Count> counts = new ArrayList<>();
+    private long startNanos;
+    private long counted;
+    private Traffic traffic = new Traffic(0, 0);
+
+    /** The rate is 0 until a first count is full. */
+    public Traffic traffic() {
+        return traffic;
+    }
+
+    /** Takes the number of requests that have arrived so far. */
     public void record(long nowNanos, long arrivals) {
-        if (marks.isEmpty() || nowNanos - marks.getLast().nanos() >= BUCKET_NANOS) {
-            marks.addLast(new Mark(nowNanos, arrivals));
-            if (marks.size() > BUCKETS) {
-                marks.removeFirst();
-            }
+        if (arrivals == counted && counts.isEmpty()) {
+            startNanos = nowNanos;
+        } else if (arrivals - counted >= Recency.BLOCK && nowNanos - startNanos >= LEAST_COUNT_NANOS) {
+            counts.add(new Count(startNanos, arrivals - counted, (nowNanos - startNanos) / 1e9));
+            counts.subList(0, Math.max(0, counts.size() - KEPT)).clear();
+            startNanos = nowNanos;
+            counted = arrivals;
+            traffic = estimate();
         }
     }
 
-    /** The newest stretch of steady traffic. At least one count must have been recorded. */
-    public Regime current() {
-        Mark[] all = marks.toArray(Mark[]::new);
-        int start = ChangePoint.newest(all.length - 2, from -> scores(all, from));
-        // The bucket after a shift may hold some of both rates.
-        Mark first = all[start > 0 && start < all.length - 2 ? start + 1 : start];
-        Mark last = all[all.length - 1];
-        long arrivals = last.arrivals() - first.arrivals();
-        return new Regime(first.nanos(), arrivals, arrivals == 0 ? 0 : rate(first, last), start > 0);
-    }
-
-    private static IntToDoubleFunction scores(Mark[] all, int start) {
-        double least = SHIFT_STATISTIC * dispersion(all, start);
-        return split -> statistic(all[start], all[split], all[all.length - 1]) / least;
-    }
-
-    /** Twice the log-likelihood ratio of a rate on each side of the split, against one rate throughout. */
-    private static double statistic(Mark from, Mark split, Mark to) {
-        return 2 * (logLikelihood(from, split) + logLikelihood(split, to) - logLikelihood(from, to));
-    }
-
-    /** The counts' variance over their mean, from the steps between neighbours. The largest step may be the shift. */
-    private static double dispersion(Mark[] all, int start) {
-        double sum = 0;
-        double largest = 0;
-        int steps = 0;
-        for (int i = start + 1; i < all.length - 1; i++) {
-            double statistic = statistic(all[i - 1], all[i], all[i + 1]);
-            sum += statistic;
-            largest = Math.max(largest, statistic);
-            steps += all[i + 1].arrivals() > all[i - 1].arrivals() ? 1 : 0;
+    private Traffic estimate() {
+        double[] rates = counts.stream()
+                .mapToDouble(count -> Math.log(count.arrivals() / count.seconds()))
+                .toArray();
+        var recency = new Recency(rates, 1, Numbers::median);
+        double arrivals = 0;
+        double seconds = 0;
+        for (int i = 0; i < rates.length; i++) {
+            double longest = LONGEST_LULL * counts.get(i).arrivals() / Math.exp(recency.level(i));
+            arrivals += recency.weight(i) * counts.get(i).arrivals();
+            seconds += recency.weight(i) * Math.min(counts.get(i).seconds(), longest);
         }
-        return steps < 2 ? 1 : Math.max(1, (sum - largest) / (steps - 1));
-    }
-
-    /** The log-likelihood of a stretch at its own rate, less terms that cancel. */
-    private static double logLikelihood(Mark from, Mark to) {
-        long arrivals = to.arrivals() - from.arrivals();
-        return arrivals == 0 ? 0 : arrivals * Math.log(rate(from, to));
-    }
-
-    private static double rate(Mark from, Mark to) {
-        return (to.arrivals() - from.arrivals()) * 1e9 / (to.nanos() - from.nanos());
+        int from = recency.steadyFrom();
+        return new Traffic(arrivals / seconds, from == 0 ? 0 : counts.get(from).startNanos());
     }
 }

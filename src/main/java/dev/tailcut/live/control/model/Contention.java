@@ -2,24 +2,19 @@ package dev.tailcut.live.control.model;
 
 import dev.tailcut.core.timing.CopyTiming;
 import dev.tailcut.core.timing.RequestTiming;
+import dev.tailcut.model.fit.LoadEffect;
 import dev.tailcut.model.simulation.Interference;
+import java.util.Arrays;
 import java.util.List;
 
 /**
- * How copies slow each other through something that the backends share, such as a database. The number running swings
- * by chance from one copy to the next, so the effect shows before any plan has added load.
+ * The {@link LoadEffect} in a timing window, as the simulator applies it.
  *
  * @param slope the share by which a copy slows for each one more that is running in the pool
  * @param usual the number running at which the factor is 1
  */
 record Contention(double slope, double usual) implements Interference {
     private static final Contention ABSENT = new Contention(0, 0);
-
-    /** Copies are compared within blocks this short, so that a drift in the service cannot pass for contention. */
-    private static final int BLOCK = 50;
-
-    /** Neighbouring copies see nearly the same number running, so the regression overstates its own certainty. */
-    private static final double MIN_DEVIATIONS = 5;
 
     /** If doubling the number running slows copies by less than this, the effect is within the fit's own error. */
     private static final double MIN_EFFECT = 0.05;
@@ -34,29 +29,11 @@ record Contention(double slope, double usual) implements Interference {
             // Cancelling cuts short the copies that had company, which would read as the opposite of contention.
             return ABSENT;
         }
-        double runningSquares = 0;
-        double timeSquares = 0;
-        double products = 0;
-        for (int start = 0; start + BLOCK <= copies.size(); start += BLOCK) {
-            List<CopyTiming> block = copies.subList(start, start + BLOCK);
-            double running =
-                    block.stream().mapToInt(CopyTiming::inPool).average().orElseThrow();
-            double time = block.stream()
-                    .mapToDouble(CopyTiming::logDuration)
-                    .average()
-                    .orElseThrow();
-            for (CopyTiming copy : block) {
-                runningSquares += Math.pow(copy.inPool() - running, 2);
-                timeSquares += Math.pow(copy.logDuration() - time, 2);
-                products += (copy.inPool() - running) * (copy.logDuration() - time);
-            }
-        }
-        double usual = copies.stream().mapToInt(CopyTiming::inPool).average().orElse(0);
-        double slope = products / runningSquares;
-        double deviations = products / Math.sqrt(runningSquares * timeSquares / copies.size());
-        return deviations > MIN_DEVIATIONS && slope * usual > MIN_EFFECT
-                ? new Contention(Math.min(slope, 1 / usual), usual)
-                : ABSENT;
+        double[] running = copies.stream().mapToDouble(CopyTiming::inPool).toArray();
+        double usual = Arrays.stream(running).average().orElse(0);
+        double slope = LoadEffect.slope(
+                running, copies.stream().mapToDouble(CopyTiming::logDuration).toArray());
+        return slope * usual > MIN_EFFECT ? new Contention(Math.min(slope, 1 / usual), usual) : ABSENT;
     }
 
     double factor(int running) {

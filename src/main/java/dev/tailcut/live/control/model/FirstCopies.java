@@ -15,9 +15,10 @@ import java.util.TreeMap;
  *
  * <p>A cancelled copy shows only a lower bound. Kaplan and Meier's estimate would not do, since a request's copies go
  * together, and so when one is cancelled says much about how long it had left. Instead it takes its remaining time
- * from a donor: a first copy that was beaten at about the same age, but ran on because its request was a probe.
+ * from a donor: a first copy that was beaten at about the same age, but was one of the few that the scheduler lets run
+ * on.
  */
-public final class FirstCopies {
+final class FirstCopies {
     /** Fewer donors than this say nothing of the tail of the copies that they stand for. */
     private static final int MIN_DONORS = 10;
 
@@ -27,12 +28,12 @@ public final class FirstCopies {
      * @param nanos its whole time
      * @param source the index of the request whose copy showed where that time ends: its own, or its donor's
      */
-    public record Whole(RequestTiming request, long nanos, int source) {}
+    record Whole(RequestTiming request, long nanos, int source) {}
 
     private FirstCopies() {}
 
     /** One for each request, in the same order, or none if too many were cancelled. Each must have had a copy. */
-    public static List<Whole> of(List<RequestTiming> requests) {
+    static List<Whole> of(List<RequestTiming> requests) {
         var donors = new TreeMap<Long, Integer>();
         int cancelled = 0;
         int ranOn = 0;

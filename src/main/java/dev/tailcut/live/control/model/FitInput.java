@@ -1,172 +1,169 @@
 package dev.tailcut.live.control.model;
 
-import static java.util.concurrent.TimeUnit.MINUTES;
-
+import dev.tailcut.core.dispatch.KindRecord;
 import dev.tailcut.core.kinds.KindTable;
 import dev.tailcut.core.timing.CopyTiming;
 import dev.tailcut.core.timing.RequestTiming;
 import dev.tailcut.core.timing.Sorting;
+import dev.tailcut.model.background.Background;
 import dev.tailcut.model.simulation.Interference;
 import dev.tailcut.model.stochastic.Percentiles;
 import dev.tailcut.model.stochastic.speeds.Pauses;
 import dev.tailcut.model.stochastic.speeds.SlowSpells;
 import dev.tailcut.model.trace.Durations;
+import dev.tailcut.model.trace.Numbers;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
+import java.util.Optional;
+import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
+import java.util.stream.IntStream;
 
-/** The part of the timing window that describes the backends as they are now. */
+/**
+ * The timing window, made ready for a fit.
+ *
+ * <p>Whatever the simulator adds by itself is taken out of the copies' times: each backend's speed, its pauses and slow
+ * spells, and the contention. Times from before a shift are brought to the present level. No request that measures the
+ * service is left out for being old or doubtful. It only weighs less, so nothing that is learned takes pairs away.
+ */
 public final class FitInput {
-    /** This many requests put 40 beyond p99, so timings past the age limit are dropped only while as many remain. */
-    private static final int ENOUGH_REQUESTS = 4_000;
+    /** The least weight of a request from before a shift. Its times are corrected, so only their shape is in doubt. */
+    private static final double OLD_WEIGHT = 0.1;
 
-    /** A drift too slow to be found as a shift is followed by forgetting timings of this age. */
-    private static final long MAX_AGE_NANOS = MINUTES.toNanos(5);
+    /**
+     * The weight of a request with a copy that waited for a worker inside its backend, for a time that is not known.
+     */
+    private static final double WAITED_WEIGHT = 0.02;
 
     /** The percentile of the time outside the first copy that is taken as overhead. It is low, as most may queue. */
     private static final double OVERHEAD_PERCENT = 10;
 
-    // The durations of all kinds together, each over its kind's weight and its backend's slowdown.
-    final Durations replicable;
-    final Durations singles;
-
-    /** Of the backends that differ from the pool, by their numbers. */
-    final Map<Integer, Double> slowdowns;
-
-    final Pauses pauses;
-    final Contention contention;
-    final SpellEstimate spells;
-    /** The share of requests that could not be replicated. */
-    final double singleShare;
-    /** When the present regime of service times began. */
-    final long sinceNanos;
-
-    private final KindTimings kinds;
-
-    /** The requests of the present regime, in order of arrival. */
-    private final List<RequestTiming> current;
-
-    /** Those, without the time that pauses took, and without the copies that a spell slowed. */
-    private final List<RequestTiming> undisturbed;
-
     /**
-     * What is known of one kind.
+     * What the loop knows that the timings do not show.
      *
-     * @param durations each over its backend's slowdown
-     */
-    record OfKind(int number, double share, double replicableShare, Durations durations) {}
-
-    /**
-     * What is already known of which timings count.
-     *
-     * @param workers for each backend, how many copies it serves at once; any deeper one spent time waiting there
-     * @param serviceSinceNanos the start of the regime of service times, as last found
+     * @param workers for each backend, how many copies it serves at once
+     * @param slowdowns of the backends that differ from the pool, by their numbers
+     * @param records what the scheduler knows of each kind, by their numbers
      * @param planSinceNanos when the plan last changed
      * @param spells the estimate from earlier windows
      */
     public record Scope(
             List<Integer> workers,
+            Map<Integer, Double> slowdowns,
             KindTable kinds,
-            long serviceSinceNanos,
+            List<KindRecord> records,
             long planSinceNanos,
             SpellEstimate spells) {}
 
-    FitInput(List<RequestTiming> window, Scope scope) {
-        this(window, scope, true);
-    }
+    /** One kind's share of the requests, the share of its own that may be copied, and its times. */
+    record OfKind(int number, double share, double replicableShare, Durations durations) {}
 
-    /** Takes all requests as one kind, all backends as alike, and pauses as stragglers. */
-    static FitInput ofOneKind(List<RequestTiming> window, Scope scope) {
-        return new FitInput(
-                window.stream().map(request -> request.ofKind(0)).toList(),
-                new Scope(
-                        scope.workers(),
-                        KindTable.EMPTY,
-                        scope.serviceSinceNanos(),
-                        scope.planSinceNanos(),
-                        scope.spells()),
-                false);
-    }
+    final Pauses pauses;
+    final Contention contention;
+    final SpellEstimate spells;
 
-    private FitInput(List<RequestTiming> window, Scope scope, boolean backendsApart) {
-        List<Integer> workers = scope.workers();
-        List<RequestTiming> usable = Timings.keeping(
-                window.stream()
-                        .filter(request -> request.arrivalNanos() >= scope.serviceSinceNanos())
-                        .toList(),
-                copy -> copy.outcome().measuresService()
-                        && copy.backend() < workers.size()
-                        && copy.atBackend() <= workers.get(copy.backend()));
-        kinds = new KindTimings(Sorting.by(usable, RequestTiming::arrivalNanos), scope.kinds());
-        List<RequestTiming> requests = kinds.weighed;
-        // Cancelling shortens copies, so across a change of plan it would look like a shift in the service.
-        int comparable = Timings.manyWereCutShort(Timings.firstCopies(requests))
-                ? (int) requests.stream()
-                        .filter(request -> request.arrivalNanos() < scope.planSinceNanos())
-                        .count()
-                : 0;
-        int shift = ServiceShift.startOfRegime(requests.subList(comparable, requests.size()));
-        int start = shift == 0 ? 0 : comparable + shift;
-        sinceNanos =
-                start == 0 ? scope.serviceSinceNanos() : requests.get(start).arrivalNanos();
-        while (requests.size() - start > ENOUGH_REQUESTS
-                && requests.get(requests.size() - 1).arrivalNanos()
-                                - requests.get(start).arrivalNanos()
-                        > MAX_AGE_NANOS) {
-            start++;
-        }
-        current = requests.subList(start, requests.size());
-        Map<Integer, Double> found = backendsApart ? BackendSpeeds.slowdowns(current) : Map.of();
-        slowdowns = found;
-        List<RequestTiming> even = found.isEmpty()
-                ? current
-                : current.stream()
-                        .map(request -> request.weighed(copy -> found.getOrDefault(copy.backend(), 1.0)))
-                        .toList();
-        PauseDetector.Found paused =
-                backendsApart ? PauseDetector.search(even) : new PauseDetector.Found(Pauses.NONE, even);
-        pauses = paused.pauses();
-        List<RequestTiming> running = paused.unpaused();
-        SpellDetector.Found slowed = SpellDetector.search(running);
-        spells = scope.spells().updatedBy(slowed.estimate());
-        undisturbed = spells.isSignificant()
-                ? Timings.keeping(running, copy -> !slowed.inSpells().contains(copy))
-                : running;
-        contention = Contention.of(undisturbed);
-        replicable = durations(undisturbed.stream().filter(RequestTiming::replicable), 1);
-        singles = durations(undisturbed.stream().filter(request -> !request.replicable()), 1);
-        singleShare = undisturbed.isEmpty() ? 0 : (double) singles.requests() / undisturbed.size();
-    }
+    /** When the times of the busiest kind last shifted, or 0 if the window shows no shift. */
+    long sinceNanos;
 
-    /** The kinds of the present mix. Each has only its timings since its own times last shifted. */
-    List<OfKind> byKind() {
-        List<RequestTiming> complete = current.stream()
-                .filter(request -> request.arrivalNanos() > kinds.completeSinceNanos)
+    /** For each kind that has timings, its usual time over that of the quickest. Its copies are weighed by that. */
+    final SortedMap<Integer, Double> scales = new TreeMap<>();
+
+    /** The requests that did not wait, in order of arrival, and then those that did. */
+    private final List<RequestTiming> requests = new ArrayList<>();
+
+    private final double[] weights;
+
+    /** In order of arrival, since the last request whose kind is no longer known. */
+    private final List<RequestTiming> mix;
+
+    /** With {@code plain}, all requests are taken as one kind, all backends as alike, and pauses as stragglers. */
+    FitInput(List<RequestTiming> window, Scope scope, boolean plain) {
+        List<RequestTiming> all = Sorting.by(Timings.ofService(window), RequestTiming::arrivalNanos).stream()
+                .map(request -> request.ofKind(
+                        plain
+                                ? 0
+                                : scope.kinds().numberToday(request.kind(), request.request(), request.arrivalNanos())))
                 .toList();
-        List<RequestTiming> mix = complete.subList(ServiceShift.startOfMix(complete), complete.size());
-        Map<Integer, Long> counts =
-                mix.stream().collect(Collectors.groupingBy(RequestTiming::kind, Collectors.counting()));
-        var found = new ArrayList<OfKind>();
-        undisturbed.stream()
-                .collect(Collectors.groupingBy(RequestTiming::kind, TreeMap::new, Collectors.toList()))
-                .forEach((number, all) -> {
-                    boolean comparable = !Timings.manyWereCutShort(Timings.firstCopies(all));
-                    List<RequestTiming> own = all.subList(comparable ? ServiceShift.startOfRegime(all) : 0, all.size());
-                    // One that has not come since the mix changed may yet come back, and should then have its plan.
-                    found.add(new OfKind(
-                            number,
-                            (counts.getOrDefault(number, 0L) + 1.0) / (mix.size() + kinds.weights.size()),
-                            (double) own.stream()
-                                            .filter(RequestTiming::replicable)
-                                            .count()
-                                    / own.size(),
-                            durations(own.stream(), kinds.weightOf(number))));
-                });
-        return found;
+        all.stream()
+                .map(RequestTiming::kind)
+                .distinct()
+                .filter(kind -> plain || KindRecord.of(kind, scope.records()).isKnown())
+                .forEach(kind ->
+                        scales.put(kind, plain ? 1 : scope.records().get(kind).medianSeconds()));
+        double quickest =
+                scales.values().stream().min(Comparator.naturalOrder()).orElse(1.0);
+        scales.replaceAll((kind, median) -> median / quickest);
+        int unknown = all.stream().map(RequestTiming::kind).toList().lastIndexOf(KindTable.UNKNOWN);
+        mix = all.stream()
+                .skip(unknown + 1)
+                .filter(request -> scales.containsKey(request.kind()))
+                .toList();
+
+        var sound = new ArrayList<RequestTiming>();
+        var waited = new ArrayList<RequestTiming>();
+        for (RequestTiming request : all) {
+            Background.checkpoint();
+            if (scales.containsKey(request.kind())) {
+                (hasWaited(request, scope.workers()) ? waited : sound)
+                        .add(request.weighed(copy -> scaleOf(request.kind())
+                                * (plain ? 1 : scope.slowdowns().getOrDefault(copy.backend(), 1.0))));
+            }
+        }
+        weights = new double[sound.size() + waited.size()];
+        Arrays.fill(weights, WAITED_WEIGHT);
+        IntStream.range(0, sound.size())
+                .boxed()
+                .collect(Collectors.groupingBy(i -> sound.get(i).kind()))
+                .values()
+                .stream()
+                .sorted(Comparator.comparingInt(List::size))
+                .forEachOrdered(places -> bringUpToDate(sound, places, scope.planSinceNanos()));
+
+        PauseDetector.Found paused = plain ? new PauseDetector.Found(Pauses.NONE, sound) : PauseDetector.search(sound);
+        pauses = paused.pauses();
+        Optional<SpellDetector.Found> slowed = SpellDetector.search(paused.unpaused());
+        spells = slowed.map(found -> scope.spells().updatedBy(found.estimate())).orElse(scope.spells());
+        requests.addAll(slowed.filter(found -> spells.isSignificant())
+                .map(SpellDetector.Found::unslowed)
+                .orElse(paused.unpaused()));
+        contention = Contention.of(requests);
+        requests.addAll(waited);
+    }
+
+    /** The times of the chosen requests, each over its kind's scale. */
+    Durations durations(Predicate<RequestTiming> chosen) {
+        return durations(chosen, 1);
+    }
+
+    List<OfKind> byKind() {
+        // A kind that has not come since the mix changed may yet come back, and should then have its plan.
+        var counts = new TreeMap<Integer, Double>();
+        scales.keySet().forEach(kind -> counts.put(kind, 1.0));
+        if (!mix.isEmpty()) {
+            double[] logScales = mix.stream()
+                    .mapToDouble(request -> Math.log(scaleOf(request.kind())))
+                    .toArray();
+            var recency = new Recency(
+                    logScales, Recency.BLOCK, block -> Arrays.stream(block).sum() / block.length);
+            IntStream.range(0, mix.size())
+                    .forEach(i -> counts.merge(mix.get(i).kind(), recency.weight(i), Double::sum));
+        }
+        double total = counts.values().stream().mapToDouble(count -> count).sum();
+        Map<Integer, Double> replicable = requests.stream()
+                .collect(Collectors.groupingBy(
+                        RequestTiming::kind, Collectors.averagingDouble(request -> request.replicable() ? 1 : 0)));
+        return counts.keySet().stream()
+                .map(kind -> new OfKind(
+                        kind,
+                        counts.getOrDefault(kind, 0.0) / total,
+                        replicable.getOrDefault(kind, 0.0),
+                        durations(request -> request.kind() == kind, scaleOf(kind))))
+                .toList();
     }
 
     /** What slows copies from outside, for the simulator. */
@@ -184,11 +181,6 @@ public final class FitInput {
                         stops.duration(slowed.duration(work, backend, now, running), backend, now);
     }
 
-    /** The numbers of the kinds that have enough timings to be modelled. */
-    Set<Integer> kindNumbers() {
-        return kinds.weights.keySet();
-    }
-
     /** What tailcut adds to a request that does not queue. A copy's duration already holds the network and connect. */
     static double overheadSeconds(List<RequestTiming> window) {
         double[] outside = window.stream()
@@ -202,19 +194,61 @@ public final class FitInput {
         return outside.length == 0 ? 0 : Percentiles.ofSorted(outside, OVERHEAD_PERCENT) / 1e9;
     }
 
-    /**
-     * The copies' normal durations times a weight, each as it would have been with the usual number of copies running.
-     */
-    private Durations durations(Stream<RequestTiming> requests, double weight) {
+    private double scaleOf(int kind) {
+        return scales.getOrDefault(kind, 1.0);
+    }
+
+    private static boolean hasWaited(RequestTiming request, List<Integer> workers) {
+        boolean waited = false;
+        for (CopyTiming copy : request.copies()) {
+            waited |= copy.backend() < workers.size() && copy.atBackend() > workers.get(copy.backend());
+        }
+        return waited;
+    }
+
+    /** Weighs the requests of one kind, which are at the given places, and corrects those from before a shift. */
+    private void bringUpToDate(List<RequestTiming> all, List<Integer> places, long planSinceNanos) {
+        List<CopyTiming> firsts =
+                Timings.firstCopies(places.stream().map(all::get).toList());
+        // Cancelling shortens copies, so across a change of plan it would look like a shift in the service.
+        int skipped = Timings.manyWereCutShort(firsts)
+                ? (int) Math.min(
+                        firsts.size() - 1,
+                        firsts.stream()
+                                .filter(copy -> copy.startNanos() < planSinceNanos)
+                                .count())
+                : 0;
+        var recency = new Recency(
+                firsts.stream()
+                        .skip(skipped)
+                        .mapToDouble(CopyTiming::logDuration)
+                        .toArray(),
+                Recency.BLOCK,
+                Numbers::median);
+        for (int i = 0; i < places.size(); i++) {
+            Background.checkpoint();
+            double correction = recency.correction(i - skipped);
+            weights[places.get(i)] = Math.max(OLD_WEIGHT, recency.weight(i - skipped));
+            all.set(places.get(i), all.get(places.get(i)).weighed(copy -> 1 / correction));
+        }
+        int steady = recency.steadyFrom();
+        sinceNanos = steady == 0 ? 0 : firsts.get(skipped + steady).startNanos();
+    }
+
+    private Durations durations(Predicate<RequestTiming> chosen, double scale) {
         var builder = new Durations.Builder();
-        requests.forEachOrdered(request -> {
-            for (CopyTiming copy : request.copies()) {
+        int[] places = IntStream.range(0, requests.size())
+                .filter(i -> chosen.test(requests.get(i)))
+                .toArray();
+        for (int place : places) {
+            Background.checkpoint();
+            for (CopyTiming copy : requests.get(place).copies()) {
                 builder.addCopy(
-                        weight * copy.normalNanos() / 1e9 / contention.factor(copy.inPool()),
+                        scale * copy.normalNanos() / 1e9 / contention.factor(copy.inPool()),
                         copy.outcome().isCensored());
             }
             builder.endRequest();
-        });
-        return builder.build();
+        }
+        return builder.build().weighted(request -> weights[places[request]]);
     }
 }

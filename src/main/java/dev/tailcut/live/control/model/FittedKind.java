@@ -18,23 +18,15 @@ public record FittedKind(
         double share,
         double replicableShare,
         Che service,
-        Source source,
         int requests,
         int pairs,
         double fitError,
         int age) {
-    /** What the service rests on. */
-    public enum Source {
-        /** Too few of its own requests, so it has the pool's shape at its own scale. */
-        BORROWED,
-        /** Its own requests, but too few pairs to tell whether copies would help. */
-        UNPAIRED,
-        OWN
-    }
+    /** With fewer requests than this, a kind would miss stragglers that are one copy in 50. */
+    static final int OWN_REQUESTS = 150;
 
-    /** The kind as the planner takes it. One whose copies are yet to be understood gets only probes. */
-    Mix.Part asPart() {
-        return new Mix.Part(
-                kind.number(), kind.name(), share, source == Source.UNPAIRED ? 0 : replicableShare, service);
+    /** A kind whose copies lose is planned for as one that may not be copied. */
+    Mix.Part asPart(boolean losing) {
+        return new Mix.Part(kind.number(), kind.name(), share, losing ? 0 : replicableShare, service);
     }
 }

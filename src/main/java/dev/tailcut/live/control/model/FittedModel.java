@@ -5,7 +5,6 @@ import dev.tailcut.core.kinds.Kind;
 import dev.tailcut.model.planning.KindPrediction;
 import dev.tailcut.model.planning.Latency;
 import dev.tailcut.model.planning.Prediction;
-import dev.tailcut.model.planning.search.Sizing;
 import dev.tailcut.model.simulation.Workload;
 import dev.tailcut.model.stochastic.Che;
 import dev.tailcut.model.stochastic.arrivals.MarkovArrivals;
@@ -16,35 +15,37 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
-import org.jspecify.annotations.Nullable;
 
 /**
  * A fitted model, and what it predicts for each candidate.
  *
  * @param kinds at least one
  * @param contention the share by which a copy slows for each one more that is running in the pool
- * @param spellShare the share of a backend's time that is spent in slow spells
  * @param slowdowns of the backends that differ from the pool, by their numbers
  * @param overheadSeconds what tailcut itself adds, which is in every prediction
- * @param finalists the candidates that were predicted precisely enough to choose among
- * @param withoutBudget the best plan if there were no budget; null if there is none already, or no plan to choose
- * @param lacksPairs whether it has too few pairs to weigh copies, and so predicts only one copy
- * @param sizing null without an SLO
+ * @param steadySinceNanos when the load or the service times last shifted, or 0 if they have not
+ * @param lacksPairs whether it has too few pairs to weigh copies, and so predicts only one copy and the plan in force
  */
 public record FittedModel(
         List<FittedKind> kinds,
         MarkovArrivals arrivals,
         Workload workload,
         double contention,
-        double spellShare,
+        SpellEstimate spells,
         Pauses pauses,
         Map<Integer, Double> slowdowns,
         double overheadSeconds,
-        List<Prediction> candidates,
-        List<Plan> finalists,
-        Prediction.@Nullable Stable withoutBudget,
+        long steadySinceNanos,
         boolean lacksPairs,
-        Sizing.@Nullable Result sizing) {
+        PlanSearch.Result search) {
+    public List<Prediction> candidates() {
+        return search.candidates();
+    }
+
+    /** How many of the requests that it was fitted to had two copies that ran to the end. */
+    public int pairs() {
+        return kinds.stream().mapToInt(FittedKind::pairs).sum();
+    }
 
     /** The service of a request of any kind. */
     public Che service() {
@@ -85,13 +86,8 @@ public record FittedModel(
         return kinds.stream().map(kind -> kind.share() / total).toList();
     }
 
-    /** Whether a candidate leaves enough room for an error in the model. */
-    public static boolean isSafe(Prediction candidate) {
-        return PlanSearch.isSafe(candidate);
-    }
-
     public Optional<Prediction> of(Plan plan) {
-        return candidates.stream()
+        return candidates().stream()
                 .filter(candidate -> candidate.plan().equals(plan))
                 .findFirst();
     }

@@ -1,5 +1,6 @@
 package dev.tailcut.live.control.model;
 
+import dev.tailcut.model.planning.Interval;
 import dev.tailcut.model.planning.Latency;
 
 /**

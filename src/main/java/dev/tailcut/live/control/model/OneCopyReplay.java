@@ -1,78 +1,103 @@
 package dev.tailcut.live.control.model;
 
+import dev.tailcut.core.dispatch.Copy;
 import dev.tailcut.core.dispatch.Plan;
+import dev.tailcut.core.dispatch.Policy;
 import dev.tailcut.core.kinds.Kind;
 import dev.tailcut.core.timing.CopyTiming;
 import dev.tailcut.core.timing.Outcome;
 import dev.tailcut.core.timing.RequestTiming;
-import dev.tailcut.model.planning.Latency;
+import dev.tailcut.core.timing.Sorting;
+import dev.tailcut.model.planning.BlockedSample;
 import dev.tailcut.model.planning.Objective;
-import dev.tailcut.model.stochastic.Percentiles;
+import dev.tailcut.model.simulation.Replay;
+import dev.tailcut.model.simulation.Workload;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.PriorityQueue;
-import java.util.SplittableRandom;
-import java.util.stream.Stream;
+import java.util.stream.IntStream;
 
 /**
  * What the same requests would have met with one copy each. Their first copies' own times, less any slowing by the
- * other copies, are played through the tier's slots at the real instants of arrival. So the wait for slots that extra
+ * other copies, are replayed through the tier's slots at the real instants of arrival. So the wait for slots that extra
  * copies held is gone, and no fitted distribution is involved.
  */
 public final class OneCopyReplay {
     /** A percentile is measured only if this many requests lie beyond it. */
     private static final int MIN_BEYOND = 5;
 
-    /** Places the interval's ends to about a tenth of its width. */
-    private static final int RESAMPLES = 200;
-
     /** The percent of resamples beyond each end. It is 5, less Student's allowance for there being only 20 blocks. */
     private static final double OUTSIDE_PERCENT = 3.5;
 
+    /** The contention's line is fitted near the usual number running, and is not trusted to more than halve a time. */
+    private static final double MOST_RELIEF = 0.5;
+
     /** An answered request. The latencies are entries of a {@link BlockedSample}, and the work is in nanoseconds. */
-    private record Pair(long actual, long alone, long work, long workAlone) {}
+    private record Pair(long actual, long alone, double work, double workAlone) {}
+
+    /** A first copy as it is replayed. {@code place} is that of its request, in order of arrival. */
+    private record First(int place, FirstCopies.Whole whole, long readyNanos) {}
+
+    private record Recorded(List<First> firsts, double factor) implements Replay.Recording {
+        @Override
+        public int count() {
+            return firsts.size();
+        }
+
+        @Override
+        public double arrival(int request) {
+            return firsts.get(request).readyNanos() / 1e9;
+        }
+
+        @Override
+        public double seconds(int request, Copy<?> copy, double age, int extraCopies) {
+            FirstCopies.Whole whole = firsts.get(request).whole();
+            return whole.request().copies().get(0).outcome() == Outcome.STREAMED ? 0 : factor * whole.nanos() / 1e9;
+        }
+    }
 
     private final Map<Integer, List<Pair>> byKind = new HashMap<>();
-    private final Slowing slowing;
 
-    /** The requests must be in order of arrival, and each must have had a copy. */
-    public OneCopyReplay(List<RequestTiming> requests, long slots, Slowing slowing) {
-        this.slowing = slowing;
-        double relief = Math.exp(-slowing.log());
-        var ends = new PriorityQueue<Long>();
-        // A queue that the first request found was left by earlier ones, which are not on trial.
-        long openNanos =
-                requests.isEmpty() ? 0 : requests.get(0).copies().get(0).startNanos();
-        int index = 0;
-        for (FirstCopies.Whole whole : FirstCopies.of(requests)) {
-            RequestTiming request = whole.request();
-            CopyTiming first = request.copies().get(0);
-            long nanos = Math.round(whole.nanos() * relief);
-            // A copy that left a slot free was not waiting for one, so its wait would have been the same.
-            long start = first.inPool() < slots
-                    ? first.startNanos()
-                    : Math.max(request.arrivalNanos(), Math.min(openNanos, first.startNanos()));
-            while (!ends.isEmpty() && (ends.element() <= request.arrivalNanos() || ends.size() >= slots)) {
-                start = Math.max(start, ends.remove());
-            }
-            if (first.outcome() != Outcome.STREAMED) {
-                ends.add(start + nanos);
-            }
+    /** A first copy's time without the extra copies, over its time with them. */
+    private final double factor;
+
+    /**
+     * The requests must be in order of arrival, and each must have had a copy.
+     *
+     * @param contention the share by which a copy slows for each one more that is running
+     */
+    public OneCopyReplay(List<RequestTiming> requests, long slots, double contention) {
+        int count = requests.size();
+        long spanNanos = count == 0
+                ? 0
+                : requests.get(count - 1).arrivalNanos() - requests.get(0).arrivalNanos();
+        double extraNanos =
+                requests.stream().mapToDouble(OneCopyReplay::extraNanos).sum();
+        factor = 1 - Math.min(MOST_RELIEF, contention * extraNanos / Math.max(1, spanNanos));
+        List<FirstCopies.Whole> wholes = FirstCopies.of(requests);
+        List<First> firsts = Sorting.by(
+                IntStream.range(0, wholes.size())
+                        .mapToObj(i -> new First(i, wholes.get(i), readyNanos(requests.get(i), requests.get(0), slots)))
+                        .toList(),
+                First::readyNanos);
+        var replay = new Replay(
+                new Recorded(firsts, factor), 1, (int) Math.min(slots, Workload.UNLIMITED), Plan.of(Policy.NONE, 1));
+        for (int i = 0; i < firsts.size(); i++) {
+            First first = firsts.get(i);
+            RequestTiming request = first.whole().request();
             if (request.latencyNanos() != RequestTiming.NO_LATENCY) {
+                double alone =
+                        latencyIfEndingAt(first.readyNanos() + Math.round(1e9 * replay.latency(i)), request) / 1e9;
                 byKind.computeIfAbsent(request.kind(), kind -> new ArrayList<>())
                         .add(new Pair(
-                                BlockedSample.entry(request.latencyNanos(), block(index, requests)),
-                                BlockedSample.entry(
-                                        latencyIfEndingAt(start + nanos, request), block(whole.source(), requests)),
-                                first.durationNanos() + extraNanos(request),
-                                nanos));
+                                BlockedSample.entry(request.latencyNanos() / 1e9, first.place(), count),
+                                BlockedSample.entry(alone, first.whole().source(), count),
+                                request.copies().get(0).durationNanos() + extraNanos(request),
+                                1e9 * replay.work(i)));
             }
-            index++;
         }
     }
 
@@ -86,28 +111,10 @@ public final class OneCopyReplay {
         return gain(byKind.getOrDefault(kind.number(), List.of()), ofPool.forKind(kind.name()));
     }
 
-    /** The gain of each kind that a plan copies. The pool's own would hide them behind a long kind that has none. */
-    public Stream<Optional<MeasuredGain>> gainsOfCopied(Plan plan, FittedModel model, Objective objective) {
-        return plan.byKind().isEmpty()
-                ? Stream.of(gain(objective))
-                : model.kinds().stream()
-                        .map(FittedKind::kind)
-                        .filter(kind -> plan.forKind(kind.number()).replicas() > 1)
-                        .map(kind -> gainOf(kind, objective));
-    }
-
     /** The requests that put so many beyond the objective. A mean of latencies is about as noisy as their p95. */
     public static int requestsFor(int beyond, Objective objective) {
         return (int) Math.round(
                 beyond * 100 / (100 - Math.max(95, Objects.requireNonNullElse(objective.percent(), 0.0))));
-    }
-
-    static long extraNanos(RequestTiming request) {
-        long nanos = 0;
-        for (int copy = 1; copy < request.copies().size(); copy++) {
-            nanos += request.copies().get(copy).durationNanos();
-        }
-        return nanos;
     }
 
     private Optional<MeasuredGain> gain(List<Pair> pairs, Objective objective) {
@@ -116,30 +123,34 @@ public final class OneCopyReplay {
         }
         var actual = new BlockedSample(pairs.stream().mapToLong(Pair::actual).toArray());
         var alone = new BlockedSample(pairs.stream().mapToLong(Pair::alone).toArray());
-        // A fixed seed gives the same interval to all who ask about the same requests.
-        var random = new SplittableRandom(0);
-        double[] weights = new double[BlockedSample.BLOCKS];
-        double[] gains = new double[RESAMPLES];
-        for (int i = 0; i < RESAMPLES; i++) {
-            // Rubin's Bayesian bootstrap: no weight is 0, so a kind that fills few blocks is never left out.
-            Arrays.setAll(weights, block -> random.nextExponential());
-            double doubt = Math.exp(slowing.error() * random.nextGaussian());
-            gains[i] = 1 - doubt * actual.value(objective, weights) / alone.value(objective, weights);
-        }
-        Arrays.sort(gains);
-        Latency withCopies = actual.latency();
-        Latency oneCopy = alone.latency();
-        double gain = 1 - objective.of(withCopies) / objective.of(oneCopy);
-        double work = pairs.stream().mapToDouble(Pair::work).sum();
+        // A wait for a database lengthens a straggler by a smaller share than a usual copy, so the factor is in doubt.
         return Optional.of(new MeasuredGain(
-                new Interval(
-                        gain,
-                        Math.min(gain, Percentiles.ofSorted(gains, OUTSIDE_PERCENT)),
-                        Math.max(gain, Percentiles.ofSorted(gains, 100 - OUTSIDE_PERCENT))),
-                withCopies,
-                oneCopy,
-                work / pairs.stream().mapToDouble(Pair::workAlone).sum() - 1,
+                alone.gainOf(actual, objective, OUTSIDE_PERCENT, -Math.log(factor) / 2),
+                actual.latency(),
+                alone.latency(),
+                pairs.stream().mapToDouble(Pair::work).sum()
+                                / pairs.stream().mapToDouble(Pair::workAlone).sum()
+                        - 1,
                 pairs.size()));
+    }
+
+    /**
+     * From when a request wanted a slot. One that left a slot free was not waiting for one, so its wait would have been
+     * the same. Nor is a queue that the oldest request found blamed on the copies.
+     */
+    private static long readyNanos(RequestTiming request, RequestTiming oldest, long slots) {
+        CopyTiming first = request.copies().get(0);
+        return first.inPool() < slots
+                ? first.startNanos()
+                : Math.max(
+                        request.arrivalNanos(), Math.min(oldest.copies().get(0).startNanos(), first.startNanos()));
+    }
+
+    private static double extraNanos(RequestTiming request) {
+        return request.copies().stream()
+                .skip(1)
+                .mapToDouble(CopyTiming::durationNanos)
+                .sum();
     }
 
     /** A first copy that failed would have been retried under any plan, so its request keeps its latency. */
@@ -149,9 +160,5 @@ public final class OneCopyReplay {
                         || !request.copies().get(0).outcome().measuresService()
                 ? request.latencyNanos()
                 : request.latencyNanos() + endNanos - answerNanos;
-    }
-
-    private static int block(int index, List<RequestTiming> requests) {
-        return index * BlockedSample.BLOCKS / requests.size();
     }
 }

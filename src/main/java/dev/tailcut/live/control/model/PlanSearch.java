@@ -6,18 +6,23 @@ import dev.tailcut.model.planning.Objective;
 import dev.tailcut.model.planning.Prediction;
 import dev.tailcut.model.planning.Predictor;
 import dev.tailcut.model.planning.Solver;
+import dev.tailcut.model.planning.search.Advice;
+import dev.tailcut.model.planning.search.PlanSpace;
 import dev.tailcut.model.planning.search.Ranking;
 import dev.tailcut.model.planning.search.Sizing;
+import dev.tailcut.model.planning.search.Slo;
 import dev.tailcut.model.simulation.Effort;
+import dev.tailcut.model.simulation.Interference;
 import dev.tailcut.model.simulation.Workload;
 import dev.tailcut.model.stochastic.Mix;
-import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Collectors;
+import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -25,9 +30,17 @@ import org.jspecify.annotations.Nullable;
  * Predicts the candidates within a refit's share of a core: all roughly, then the few that matter precisely.
  *
  * @param requests how many the workload was fitted to
+ * @param hedged the numbers of the kinds that are left to the adaptive hedge
+ * @param losing whether copies are known not to pay, which leaves one copy to predict
  */
-record PlanSearch(
-        ModelSettings settings, Workload workload, double overheadSeconds, int requests, boolean light, long seed) {
+public record PlanSearch(
+        ModelSettings settings,
+        Workload workload,
+        double overheadSeconds,
+        int requests,
+        Set<Integer> hedged,
+        boolean losing,
+        long seed) {
     /** Puts 120 requests beyond p99, which ranks plans well, as they all meet the same random numbers. */
     private static final int ROUGH_REQUESTS = 12_000;
 
@@ -42,185 +55,152 @@ record PlanSearch(
     /** So many of the roughly best plans are predicted precisely. Each costs as much as six rough predictions. */
     private static final int LEADERS = 3;
 
-    /** A plan that gains less than this share on one copy in a rough prediction is not worth a precise one. */
-    private static final double LEAST_ROUGH_GAIN = 0.02;
-
-    /**
-     * If fewer requests than this wait under a plan for the kinds, slots are plentiful, and no thriftier one can win.
-     */
-    private static final double RARE_WAIT = 0.001;
-
     /** A plan whose copies queue is passed over above this utilization, where a small error in the model is fatal. */
     private static final double MAX_UTILIZATION = 0.95;
 
-    /** The finalists are the candidates that are safe, and were predicted precisely enough to choose among. */
-    record Result(List<Prediction> candidates, List<Plan> finalists) {}
-
-    Result all(Plan current) {
-        List<Plan> proposed = settings.plans().candidates(workload, settings.objective(), current);
-        return isByKind() ? amongProposals(proposed, current) : amongAll(proposed, current);
-    }
+    /** An earlier search is void once the load has moved by this much, which is above its noise. */
+    private static final double LOAD_DRIFT = 0.04;
 
     /**
-     * The proposals run from one copy, through the most generous, to the thriftiest. Kinds keep their plans while those
-     * are good, so a current plan that is not proposed again is outdated, and is no finalist.
+     * What a search found.
+     *
+     * @param finalists the candidates that are safe, and were predicted precisely enough to choose among
+     * @param withoutBudget the best plan if there were no budget; null if there is none already, or no plan to choose
+     * @param sizing null without an SLO
+     * @param fresh false once a later refit has predicted only the plan in force again
      */
-    private Result amongProposals(List<Plan> proposed, Plan current) {
-        var candidates = new ArrayList<Prediction>();
-        for (Plan plan : proposed) {
-            Prediction prediction = precisely(plan);
-            candidates.add(prediction);
-            if (plan.replicas() > 1
-                    && plan.budget() != Plan.NO_BUDGET
-                    && prediction instanceof Prediction.Stable stable
-                    && stable.waitProbability() < RARE_WAIT
-                    && Ranking.fair(candidates, settings.objective()).contains(stable)) {
-                break;
-            }
-        }
-        List<Plan> finalists = candidates.stream()
-                .filter(PlanSearch::isSafe)
-                .map(Prediction::plan)
-                .toList();
-        if (candidates.stream().noneMatch(one -> one.plan().equals(current))) {
-            candidates.add(roughly(current));
-        }
-        return new Result(List.copyOf(candidates), finalists);
+    public record Result(
+            List<Prediction> candidates,
+            List<Plan> finalists,
+            Prediction.@Nullable Stable withoutBudget,
+            Sizing.@Nullable Result sizing,
+            PlanSearch searched,
+            boolean fresh) {}
+
+    /** Whether a candidate leaves enough room for an error in the model. */
+    public static boolean isSafe(Prediction prediction) {
+        return prediction instanceof Prediction.Stable
+                && (!prediction.plan().canOverload() || prediction.utilization() <= MAX_UTILIZATION);
     }
 
-    private Result amongAll(List<Plan> proposed, Plan current) {
+    /** Searches all the plans. */
+    Result all(Plan current) {
         Objective objective = settings.objective();
-        Plan single = settings.plans().singleCopy();
-        List<Plan> plans = Stream.concat(proposed.stream(), Stream.of(single, current))
-                .distinct()
-                .toList();
-        boolean few = plans.size() <= LEADERS + 2;
+        PlanSpace space = settings.plans();
+        boolean allHedged =
+                space.withoutModel().isAdaptive() && !(workload.service() instanceof Mix) && !hedged.isEmpty();
+        List<Plan> proposed = losing || allHedged ? List.of() : space.candidates(workload, objective, current, hedged);
+        var always = new LinkedHashSet<>(
+                losing ? List.of(space.singleCopy()) : List.of(space.singleCopy(), space.withoutModel(), current));
+        List<Plan> plans =
+                Stream.concat(proposed.stream(), always.stream()).distinct().toList();
+        boolean few = plans.size() <= always.size() + LEADERS;
         List<Prediction> first = plans.stream()
                 .map(plan -> few ? precisely(plan) : roughly(plan))
                 .toList();
-        List<Prediction> safe = first.stream().filter(PlanSearch::isSafe).toList();
-        double toBeat =
-                (1 - LEAST_ROUGH_GAIN) * first.get(plans.indexOf(single)).score(objective);
-        var finalists = new HashSet<>(List.of(single, current));
-        safe.stream()
-                .filter(one -> few || one.score(objective) < toBeat)
-                .sorted(Comparator.comparingDouble(one -> one.score(objective)))
-                .limit(few ? plans.size() : LEADERS)
-                .forEach(leader -> finalists.add(leader.plan()));
-        Ranking.best(safe, objective, Ranking.tolerance(safe, objective)).ifPresent(best -> finalists.add(best.plan()));
+        var finalists = new HashSet<>(always);
+        var advice = new Advice(first.stream().filter(PlanSearch::isSafe).toList(), objective);
+        advice.ranked().stream().limit(few ? plans.size() : LEADERS).forEach(leader -> finalists.add(leader.plan()));
+        // Kinds keep their plans while those are good, so a plan for kinds that is not proposed again is outdated.
+        Predicate<Plan> outdated = plan -> !plan.byKind().isEmpty() && !proposed.contains(plan);
         List<Prediction> candidates = few ? first : refined(first, finalists);
         return new Result(
                 candidates,
                 candidates.stream()
-                        .filter(one -> finalists.contains(one.plan())
-                                && isSafe(one)
-                                && one.plan().byKind().isEmpty())
+                        .filter(PlanSearch::isSafe)
                         .map(Prediction::plan)
-                        .toList());
-    }
-
-    /** Predicts the finalists precisely, and moves the others as far as that moves the best of them. */
-    private List<Prediction> refined(List<Prediction> rough, Set<Plan> finalists) {
-        Objective objective = settings.objective();
-        Map<Plan, Prediction> precise = finalists.stream().collect(Collectors.toMap(plan -> plan, this::precisely));
-        Prediction leader = rough.stream()
-                .filter(one -> finalists.contains(one.plan()))
-                .min(Comparator.comparingDouble(one -> one.score(objective)))
-                .orElseThrow();
-        var rescaling = Rescaling.between(leader, precise.getOrDefault(leader.plan(), leader), objective);
-        return rough.stream()
-                .map(one -> precise.getOrDefault(one.plan(), rescaling.apply(one)))
-                .toList();
-    }
-
-    /** Predicts the plan in force. While nothing has moved, the other candidates keep their places beside it. */
-    Result renew(FittedModel previous, Plan inForce) {
-        Prediction old = previous.of(inForce).orElse(null);
-        if (old == null) {
-            return new Result(previous.candidates(), previous.finalists());
-        }
-        Prediction renewed = precisely(inForce);
-        var rescaling = Rescaling.between(old, renewed, settings.objective());
-        return new Result(
-                previous.candidates().stream()
-                        .map(one -> one.plan().equals(inForce)
-                                ? renewed
-                                : one.plan().replicas() == 1
-                                        ? oneCopyBeside(renewed, one, rescaling)
-                                        : rescaling.apply(one))
+                        .filter(outdated.negate().and(finalists::contains))
                         .toList(),
-                previous.finalists());
+                withoutBudget(),
+                sizing(),
+                this,
+                true);
+    }
+
+    /** Whether an earlier search weighed the same plans on much the same load, from over half as many requests. */
+    boolean isLike(PlanSearch earlier) {
+        Workload old = earlier.workload;
+        return settings.equals(earlier.settings)
+                && hedged.equals(earlier.hedged)
+                && losing == earlier.losing
+                && requests < 2 * earlier.requests
+                && (old.interference() == Interference.NONE) == (workload.interference() == Interference.NONE)
+                && Math.abs(workload.cost(1) * workload.arrivals().rate() / old.servers() - old.load()) < LOAD_DRIFT;
     }
 
     /**
-     * One copy keeps its own latency, since its tail does not move with that of copies. If it would then seem the
-     * better plan, it is predicted again, since the other may only have met worse random numbers.
+     * Predicts the plan in force, which must be a candidate. While nothing has moved, the other candidates keep their
+     * places beside it.
      */
-    private Prediction oneCopyBeside(Prediction renewed, Prediction old, Rescaling rescaling) {
-        return old.score(settings.objective()) < renewed.score(settings.objective())
-                ? precisely(old.plan())
-                : rescaling.ofCostOnly().apply(old);
+    Result renew(Result previous, Plan inForce) {
+        return new Result(
+                refined(previous.candidates(), Set.of(inForce)),
+                previous.finalists(),
+                previous.withoutBudget(),
+                previous.sizing(),
+                previous.searched(),
+                false);
     }
 
-    /** What lifting the budget would give: the best of the plans whose copies all start at once. */
-    Prediction.@Nullable Stable withoutBudget() {
-        if (settings.plans().budget() == Plan.NO_BUDGET || settings.plans().isFixed()) {
+    /**
+     * Predicts some plans precisely, and moves the others as far as that moves the best of those. Candidates are
+     * simulated on the same random numbers, so they share most of their error. Left alone, one could be listed as far
+     * better than a plan that had beaten it. One copy's tail does not move with that of copies, so it is predicted
+     * again only if it would otherwise seem the better plan.
+     */
+    private List<Prediction> refined(List<Prediction> rough, Set<Plan> some) {
+        Objective objective = settings.objective();
+        Prediction before = rough.stream()
+                .filter(one -> some.contains(one.plan()))
+                .min(Comparator.comparingDouble(one -> one.score(objective)))
+                .orElseThrow();
+        Prediction after = precisely(before.plan());
+        boolean stable = before instanceof Prediction.Stable && after instanceof Prediction.Stable;
+        double times = stable ? after.value(objective) / before.value(objective) : 1;
+        double costs = stable ? after.cost() / before.cost() : 1;
+        UnaryOperator<Prediction> refine = one -> {
+            boolean single = one.plan().replicas() == 1;
+            if (some.contains(one.plan()) || (single && one.score(objective) < after.score(objective))) {
+                return one.plan().equals(after.plan()) ? after : precisely(one.plan());
+            }
+            return one instanceof Prediction.Stable old ? old.times(single ? 1 : times, costs) : one;
+        };
+        return rough.stream().map(refine).toList();
+    }
+
+    /** What lifting the budget would give: the best of the plans whose copies start soonest. */
+    private Prediction.@Nullable Stable withoutBudget() {
+        PlanSpace space = settings.plans();
+        if (space.budget() == Plan.NO_BUDGET || space.isFixed()) {
             return null;
         }
-        if (isByKind()) {
-            return Ranking.best(
-                            settings
-                                    .plans()
-                                    .withoutBudget()
-                                    .candidates(
-                                            workload,
-                                            settings.objective(),
-                                            settings.plans().singleCopy())
-                                    .stream()
-                                    .limit(2)
-                                    .map(this::roughly)
-                                    .filter(PlanSearch::isSafe)
-                                    .toList(),
-                            settings.objective())
-                    .orElse(null);
-        }
-        List<Plan> candidates = settings.plans().candidates(workload);
-        double soonest = candidates.stream()
-                .filter(plan -> plan.replicas() > 1)
+        List<Plan> plans = space.withoutBudget().candidates(workload, settings.objective(), space.singleCopy(), hedged);
+        double soonest = plans.stream()
+                .filter(plan -> plan.replicas() > 1 && !plan.isAdaptive())
                 .mapToDouble(Plan::delaySeconds)
                 .min()
                 .orElse(0);
-        List<Prediction> unbudgeted = candidates.stream()
-                .filter(plan -> plan.replicas() == 1 || plan.delaySeconds() == soonest)
-                .map(plan -> roughly(plan.withBudget(Plan.NO_BUDGET)))
+        // The first proposal for kinds is the most generous.
+        Optional<Plan> generous =
+                plans.stream().filter(plan -> !plan.byKind().isEmpty()).findFirst();
+        List<Prediction> unbudgeted = plans.stream()
+                .filter(plan ->
+                        plan.replicas() == 1 || generous.map(plan::equals).orElse(plan.delaySeconds() == soonest))
+                .map(this::roughly)
                 .filter(PlanSearch::isSafe)
                 .toList();
         return Ranking.best(unbudgeted, settings.objective()).orElse(null);
     }
 
     /** The backends that the SLO needs, under the best plan that the loop could follow. Null without an SLO. */
-    Sizing.@Nullable Result sizing() {
-        if (settings.slo().isEmpty()) {
-            return null;
-        }
-        var predictor = new Predictor(
-                Solver.SIMULATION,
-                ComputeBudget.ONLINE,
-                seed,
-                settings.objective(),
-                settings.slo().percents());
-        var sizing =
-                new Sizing(workload, settings.slo(), predictor, effortOf(ROUGH_REQUESTS), overheadSeconds, step -> {});
-        return sizing.find(settings.plans());
-    }
-
-    private boolean isByKind() {
-        return settings.plans().isByKind() && workload.service() instanceof Mix;
-    }
-
-    static boolean isSafe(Prediction prediction) {
-        return prediction instanceof Prediction.Stable
-                && (!prediction.plan().canOverload() || prediction.utilization() <= MAX_UTILIZATION);
+    private Sizing.@Nullable Result sizing() {
+        Slo slo = settings.slo();
+        var predictor =
+                new Predictor(Solver.SIMULATION, ComputeBudget.ONLINE, seed, settings.objective(), slo.percents());
+        return slo.isEmpty()
+                ? null
+                : new Sizing(workload, slo, predictor, effortOf(ROUGH_REQUESTS), overheadSeconds, step -> {})
+                        .find(settings.plans());
     }
 
     private Effort effortOf(long simulatedRequests) {
@@ -229,21 +209,17 @@ record PlanSearch(
     }
 
     private Prediction roughly(Plan plan) {
-        Solver solver = settings.solver() == Solver.EXACT ? Solver.EXACT : Solver.SIMULATION;
-        return predict(
-                new Predictor(
-                        solver, ComputeBudget.ONLINE.withEffort(effortOf(ROUGH_REQUESTS)), seed, settings.objective()),
-                plan);
+        return predict(plan, settings.solver() == Solver.EXACT ? Solver.EXACT : Solver.SIMULATION, ROUGH_REQUESTS);
     }
 
     private Prediction precisely(Plan plan) {
-        ComputeBudget computeBudget =
-                ComputeBudget.ONLINE.withEffort(effortOf(light ? ROUGH_REQUESTS : ComputeBudget.ONLINE_REQUESTS));
-        return predict(new Predictor(settings.solver(), computeBudget, seed, settings.objective()), plan);
+        return predict(plan, settings.solver(), settings.light() ? ROUGH_REQUESTS : ComputeBudget.ONLINE_REQUESTS);
     }
 
-    private Prediction predict(Predictor predictor, Plan plan) {
-        Prediction prediction = predictor.predictOrSimulate(workload, plan);
+    private Prediction predict(Plan plan, Solver solver, int simulatedRequests) {
+        ComputeBudget budget = ComputeBudget.ONLINE.withEffort(effortOf(simulatedRequests));
+        Prediction prediction =
+                new Predictor(solver, budget, seed, settings.objective()).predictOrSimulate(workload, plan);
         return prediction instanceof Prediction.Stable stable ? stable.plus(overheadSeconds) : prediction;
     }
 }

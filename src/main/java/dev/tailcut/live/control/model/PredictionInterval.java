@@ -1,5 +1,6 @@
 package dev.tailcut.live.control.model;
 
+import dev.tailcut.model.planning.Interval;
 import dev.tailcut.model.planning.Latency;
 import dev.tailcut.model.planning.Objective;
 import dev.tailcut.model.planning.Prediction;

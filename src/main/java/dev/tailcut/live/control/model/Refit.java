@@ -1,5 +1,6 @@
 package dev.tailcut.live.control.model;
 
+import dev.tailcut.core.dispatch.KindRecord;
 import dev.tailcut.core.dispatch.Plan;
 import dev.tailcut.core.timing.RequestTiming;
 import dev.tailcut.core.timing.TimingWindow;
@@ -11,7 +12,6 @@ import dev.tailcut.model.fit.KaplanMeier;
 import dev.tailcut.model.fit.ShapeSearch;
 import dev.tailcut.model.planning.Solver;
 import dev.tailcut.model.queueing.nocancel.NoCancelQueue;
-import dev.tailcut.model.simulation.Interference;
 import dev.tailcut.model.simulation.Workload;
 import dev.tailcut.model.stochastic.Che;
 import dev.tailcut.model.stochastic.Mix;
@@ -19,50 +19,43 @@ import dev.tailcut.model.stochastic.Service;
 import dev.tailcut.model.stochastic.arrivals.MarkovArrivals;
 import dev.tailcut.model.stochastic.arrivals.Poisson;
 import dev.tailcut.model.trace.Durations;
-import java.util.Collections;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 import java.util.function.IntPredicate;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The slow part of the loop: fit the window, then predict. It shares no state with the controller.
  *
- * @param regime the present stretch of steady traffic
- * @param fitted the kinds of the newest model, whose fits may stand
+ * @param previous the newest model, whose fits may stand, and whose predictions may unless a search is due
  * @param chosen the plan to beat, which in a dry run is not the one in force
- * @param previous the newest model, whose predictions may stand for the other candidates; null to search them all
- * @param light whether to give up precision for processor time, as no choice rests on the result
- * @param withoutPairs whether to predict one copy if there are too few pairs, or else to give no model
  */
 public record Refit(
         ModelSettings settings,
         TimingWindow window,
         FitInput.Scope scope,
-        ArrivalHistory.Regime regime,
+        ArrivalHistory.Traffic traffic,
         TierSlots tier,
-        List<FittedKind> fitted,
+        @Nullable FittedModel previous,
         Plan chosen,
         Plan inForce,
-        @Nullable FittedModel previous,
-        boolean light,
-        boolean withoutPairs,
+        boolean searchDue,
         long seed) {
-
     /** The fewest requests that have a p99. */
     public static final int MIN_REQUESTS = 100;
 
-    /** Probes aim at slow requests, so this few pairs tell copies which go together from copies which do not. */
-    public static final int MIN_PAIRS = 15;
+    /** Puts ten requests beyond p99. A fit to fewer is more often wrong about a kind's tail than the hedge is. */
+    private static final int ADVISED_REQUESTS = 1_000;
 
     /** A light refit reads only this many requests: a quarter of the window, and still 40 beyond p99. */
-    public static final int LIGHT_REQUESTS = 4_000;
+    private static final int LIGHT_REQUESTS = 4_000;
 
     /** The most branches, and the most classes. MediaWiki's times need about this many to be fitted within 10%. */
     private static final int MAX_SIZE = 8;
-
-    /** The most branches and classes of a light refit: a body, stragglers, and two to spare. */
-    private static final int LIGHT_MAX_SIZE = 4;
 
     /** The size of the no-cancel paper's own fit. The shapes to try multiply with each further phase. */
     private static final int MAX_EXACT_PHASES = 10;
@@ -70,17 +63,8 @@ public record Refit(
     /** A chain of this many states takes the exact solver about a second. */
     private static final int MAX_EXACT_STATES = 10_000;
 
-    /** A previous search is void once the rate or the mean time has moved by this share, which is above their noise. */
-    private static final double DRIFT = 0.06;
-
-    /** It is also void once p99 of one copy, or of two, has moved by this factor, as when a first pause is seen. */
-    private static final double TAIL_DRIFT = 1.5;
-
-    /** The mean of a very quick service wanders by this much with nothing changed. */
-    private static final double JITTER_SECONDS = 100e-6;
-
-    /** Above this share of requests that cannot be replicated, the rest could not move p99, so no pairs are awaited. */
-    private static final double NEARLY_ALL = 0.99;
+    /** A previous search is void once a kind's p99, of one copy or of two, has moved by this factor. */
+    private static final double TAIL_DRIFT = 1.3;
 
     /**
      * The share of the window, at its old end, that is left out of the arrivals. The window fills in order of ending,
@@ -88,112 +72,123 @@ public record Refit(
      */
     private static final double RAGGED_SHARE = 0.05;
 
-    public RefitOutcome.Findings run() {
+    /** Where a smaller share of a kind's requests may be copied, copies could not move its p99. */
+    private static final double RARELY_REPLICABLE = 0.01;
+
+    /** Returns nothing if too few requests measure the service. */
+    public Optional<FittedModel> run() {
         List<RequestTiming> timings = window.readFrom(
-                        0, light ? LIGHT_REQUESTS : Integer.MAX_VALUE, Background::checkpoint)
+                        0, settings.light() ? LIGHT_REQUESTS : Integer.MAX_VALUE, Background::checkpoint)
                 .timings();
-        // The exact solver knows one kind of request, on alike backends that nothing disturbs, and was asked for by
-        // name.
+        // The exact solver knows only one kind of request, on alike backends that nothing disturbs.
         boolean plain = settings.solver() == Solver.EXACT;
-        List<RequestTiming> work = settings.shared() ? SharedProcessor.toWork(timings) : timings;
-        var evidence = plain ? FitInput.ofOneKind(work, scope) : new FitInput(work, scope);
-        int singles = evidence.singles.requestsWithFinished(1);
-        int replicable = evidence.replicable.requestsWithFinished(1);
-        int requests = singles + replicable;
-        int pairs = evidence.replicable.requestsWithFinished(2);
-        boolean lacksPairs = pairs < MIN_PAIRS && settings.needsPairs() && evidence.singleShare <= NEARLY_ALL;
-        if (requests < MIN_REQUESTS || (lacksPairs && !withoutPairs)) {
-            return new RefitOutcome.Findings(requests, pairs, evidence.sinceNanos, evidence.spells, null, false);
+        var input = new FitInput(settings.shared() ? SharedProcessor.toWork(timings) : timings, scope, plain);
+        Durations replicable = input.durations(RequestTiming::replicable);
+        Durations singles = input.durations(request -> !request.replicable());
+        int requests = replicable.requestsWithFinished(1) + singles.requestsWithFinished(1);
+        if (requests < MIN_REQUESTS) {
+            return Optional.empty();
         }
         MarkovArrivals arrivals = arrivals(timings);
-        List<FittedKind> kinds = evidence.kindNumbers().size() > 1
-                ? new KindFitter(evidence, scope.kinds(), fitted, settings.needsPairs()).fit()
-                : List.of(onlyKind(evidence, arrivals));
-        Workload workload = workload(evidence, kinds, arrivals, plain);
+        double singleShare = (double) singles.requests() / (singles.requests() + replicable.requests());
+        List<FittedKind> kinds = input.scales.size() > 1
+                ? new KindFitter(input, scope.kinds(), previous == null ? List.of() : previous.kinds()).fit()
+                : List.of(onlyKind(
+                        input, replicable.requestsWithFinished(1) > 0 ? replicable : singles, singleShare, arrivals));
+        Service service = kinds.size() == 1
+                ? kinds.get(0).service()
+                : new Mix(
+                        kinds.stream().map(kind -> kind.asPart(isLosing(kind))).toList());
+        Map<Integer, Double> slowdowns = plain ? Map.of() : scope.slowdowns();
+        Workload workload = tier.carrying(arrivals, service, slowdowns, settings.shared());
+        workload = plain
+                ? workload.withMachines(1, workload.machines().with(List.of(), true))
+                : workload.withTraffic(
+                        kinds.size() > 1 || singles.requestsWithFinished(1) == 0
+                                ? null
+                                : new Workload.Singles(singleShare, CheSearch.fit(singles, maxSize(), 1)),
+                        input.interference(seed));
+        boolean losing = kinds.stream().allMatch(kind -> isLosing(kind) || kind.replicableShare() < RARELY_REPLICABLE);
+        boolean lacksPairs = settings.needsPairs()
+                && !losing
+                && replicable.requestsWithFinished(2) < ModelSettings.pairsNeeded(settings.plans());
+        Set<Integer> hedged = kinds.stream()
+                .filter(this::isLeftToTheHedge)
+                .map(kind -> kind.kind().number())
+                .collect(Collectors.toSet());
         var search = new PlanSearch(
                 lacksPairs ? settings.withOneCopy() : settings,
                 workload,
                 FitInput.overheadSeconds(timings),
                 requests,
-                light || lacksPairs,
+                hedged,
+                losing && settings.needsPairs(),
                 seed);
-        FittedModel valid =
-                previous != null && !previous.lacksPairs() && !lacksPairs && isLike(previous, workload, kinds)
-                        ? previous
-                        : null;
-        PlanSearch.Result result =
-                valid == null ? search.all(lacksPairs ? inForce : chosen) : search.renew(valid, inForce);
-        var model = new FittedModel(
+        return Optional.of(new FittedModel(
                 kinds,
                 arrivals,
                 workload,
-                evidence.contention.slope(),
-                evidence.spells.isSignificant() ? evidence.spells.share() : 0,
-                evidence.pauses,
-                evidence.slowdowns,
+                input.contention.slope(),
+                input.spells,
+                input.pauses,
+                slowdowns,
                 search.overheadSeconds(),
-                result.candidates(),
-                result.finalists(),
-                valid == null ? search.withoutBudget() : valid.withoutBudget(),
+                Math.max(input.sinceNanos, traffic.sinceNanos()),
                 lacksPairs,
-                valid == null ? search.sizing() : valid.sizing());
-        return new RefitOutcome.Findings(requests, pairs, evidence.sinceNanos, evidence.spells, model, valid == null);
+                previous != null && !searchDue && stillHolds(previous, search, kinds)
+                        ? search.renew(previous.search(), inForce)
+                        : search.all(lacksPairs ? inForce : chosen)));
     }
 
+    /** Whether the hedge is trusted before the model. Without a budget work is cheap, so the model may try its luck. */
+    private boolean isCautious() {
+        return settings.plans().withoutModel().isAdaptive() && settings.plans().budget() != Plan.NO_BUDGET;
+    }
+
+    /** A CHE takes part of a spread of sizes for luck, so it can promise a gain where the hedge has found none. */
+    private boolean isLosing(FittedKind kind) {
+        return isCautious()
+                && KindRecord.of(kind.kind().number(), scope.records()).losing();
+    }
+
+    private boolean isLeftToTheHedge(FittedKind kind) {
+        int needed = isCautious() ? ADVISED_REQUESTS : FittedKind.OWN_REQUESTS;
+        return kind.replicableShare() > 0
+                && !isLosing(kind)
+                && (kind.requests() < needed || kind.pairs() < ModelSettings.pairsNeeded(settings.plans()));
+    }
+
+    /** A light refit needs only a body, stragglers, and two branches to spare. */
     private int maxSize() {
-        return light ? LIGHT_MAX_SIZE : MAX_SIZE;
+        return settings.light() ? MAX_SIZE / 2 : MAX_SIZE;
     }
 
-    private FittedKind onlyKind(FitInput evidence, MarkovArrivals arrivals) {
-        Durations durations = evidence.replicable.requestsWithFinished(1) == 0 ? evidence.singles : evidence.replicable;
+    private FittedKind onlyKind(FitInput input, Durations durations, double singleShare, MarkovArrivals arrivals) {
         Che service = fit(durations, arrivals);
         return new FittedKind(
-                scope.kinds().numbered(Collections.min(evidence.kindNumbers())),
+                scope.kinds().numbered(input.scales.firstKey()),
                 1,
-                1 - evidence.singleShare,
+                1 - singleShare,
                 service,
-                FittedKind.Source.OWN,
                 durations.requestsWithFinished(1),
                 durations.requestsWithFinished(2),
                 Accuracy.roughMeanError(service, KaplanMeier.fastestOf(1, durations)),
                 0);
     }
 
-    private Workload workload(FitInput evidence, List<FittedKind> kinds, MarkovArrivals arrivals, boolean plain) {
-        Service service = kinds.size() == 1
-                ? kinds.get(0).service()
-                : new Mix(kinds.stream().map(FittedKind::asPart).toList());
-        Workload workload = tier.carrying(arrivals, service, evidence.slowdowns, settings.shared());
-        if (plain) {
-            return workload.withMachines(1, workload.machines().with(List.of(), true));
-        }
-        Workload.Singles singles = kinds.size() > 1 || evidence.singles.requestsWithFinished(1) == 0
-                ? null
-                : new Workload.Singles(evidence.singleShare, CheSearch.fit(evidence.singles, maxSize(), 1));
-        return workload.withTraffic(singles, evidence.interference(seed));
-    }
-
-    private static boolean isLike(FittedModel previous, Workload now, List<FittedKind> kinds) {
-        Workload old = previous.workload();
-        return old.backends() == now.backends()
-                && now.machines().limited() == old.machines().limited()
-                && (!now.machines().limited() || Math.abs((double) now.servers() / old.servers() - 1) < DRIFT)
-                && kinds.size() == previous.kinds().size()
+    /** Whether the predictions of the previous model may stand, but for that of the plan in force. */
+    private boolean stillHolds(FittedModel old, PlanSearch search, List<FittedKind> kinds) {
+        return old.of(inForce).isPresent()
+                && search.isLike(old.search().searched())
+                && kinds.size() == old.kinds().size()
                 && IntStream.range(0, kinds.size())
-                        .allMatch(i -> isLike(previous.kinds().get(i), kinds.get(i)))
-                && (old.interference() == Interference.NONE) == (now.interference() == Interference.NONE)
-                && Math.abs(now.arrivals().rate() / old.arrivals().rate() - 1) < DRIFT
-                // The mean of a mix swings with each long straggler, and matters only through the load.
-                && (kinds.size() > 1
-                        ? Math.abs(now.load() - old.load()) < DRIFT
-                        : Math.abs(now.cost(1) - old.cost(1)) < Math.max(DRIFT * old.cost(1), JITTER_SECONDS));
+                        .allMatch(i -> isLike(old.kinds().get(i), kinds.get(i)));
     }
 
     private static boolean isLike(FittedKind old, FittedKind now) {
-        IntPredicate sameTail = copies -> Math.abs(Math.log(
-                        now.service().percentile(99, copies) / old.service().percentile(99, copies)))
-                < Math.log(TAIL_DRIFT);
-        return old.kind().equals(now.kind()) && old.source() == now.source() && sameTail.test(1) && sameTail.test(2);
+        IntPredicate sameTail = copies -> KindFitter.isWithin(
+                TAIL_DRIFT, now.service().percentile(99, copies), old.service().percentile(99, copies));
+        return old.kind().equals(now.kind()) && sameTail.test(1) && sameTail.test(2);
     }
 
     /** Fits the service. For the exact solver it takes the most phases whose chain can be solved within a refit. */
@@ -220,13 +215,13 @@ public record Refit(
                 .max()
                 .orElse(0);
         double[] instants = timings.stream()
-                .filter(timing -> timing.arrivalNanos() >= Math.max(completeSinceNanos, regime.sinceNanos()))
+                .filter(timing -> timing.arrivalNanos() >= Math.max(completeSinceNanos, traffic.sinceNanos()))
                 .mapToDouble(timing -> timing.arrivalNanos() / 1e9)
                 .sorted()
                 .toArray();
         if (instants.length < 2 || instants[0] == instants[instants.length - 1]) {
-            return new Poisson(regime.rate());
+            return new Poisson(traffic.rate());
         }
-        return ArrivalFit.of(instants).model().atRate(regime.rate());
+        return ArrivalFit.of(instants).model().atRate(traffic.rate());
     }
 }

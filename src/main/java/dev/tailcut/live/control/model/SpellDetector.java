@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -25,19 +26,17 @@ final class SpellDetector {
     /** The runs must hold this many times the copies that chance would put there. */
     private static final double TIMES_CHANCE = 20;
 
-    private static final Found NOTHING = new Found(new SpellEstimate(0, 0, 1, 1), Set.of());
-
-    /** What one window shows, and which of its copies ran in a spell. */
-    record Found(SpellEstimate estimate, Set<CopyTiming> inSpells) {}
+    /** What one window shows, and its requests as they would have been without the spells. */
+    record Found(SpellEstimate estimate, List<RequestTiming> unslowed) {}
 
     private SpellDetector() {}
 
-    /** The requests are in order of arrival. */
-    static Found search(List<RequestTiming> requests) {
+    /** The requests are in order of arrival. Returns nothing if they cannot show whether there are spells. */
+    static Optional<Found> search(List<RequestTiming> requests) {
         List<CopyTiming> copies = Timings.allCopies(requests);
         // Cancelling cuts slow copies short, which hides their runs.
         if (copies.size() < MIN_COPIES || Timings.manyWereCutShort(copies)) {
-            return NOTHING;
+            return Optional.empty();
         }
         double[] durations =
                 copies.stream().mapToDouble(CopyTiming::normalNanos).sorted().toArray();
@@ -50,7 +49,7 @@ final class SpellDetector {
                 / copies.size();
         double byChance = MIN_RUN * copies.size() * Math.pow(slowShare, MIN_RUN);
         if (inSpells.size() <= TIMES_CHANCE * byChance + MIN_RUN) {
-            return NOTHING;
+            return Optional.of(new Found(new SpellEstimate(0, 0, 1, 1), requests));
         }
         double backendSeconds =
                 copies.stream().mapToInt(CopyTiming::backend).distinct().count()
@@ -60,8 +59,11 @@ final class SpellDetector {
         double slowSeconds = runs.stream().mapToDouble(SpellDetector::seconds).sum();
         double factor =
                 meanNanos(inSpells.stream()) / meanNanos(copies.stream().filter(copy -> !inSpells.contains(copy)));
-        return new Found(
-                new SpellEstimate(slowSeconds / backendSeconds, runs.size() / backendSeconds, factor, 1), inSpells);
+        return Optional.of(new Found(
+                new SpellEstimate(slowSeconds / backendSeconds, runs.size() / backendSeconds, factor, 1),
+                requests.stream()
+                        .map(request -> request.weighed(copy -> inSpells.contains(copy) ? factor : 1))
+                        .toList()));
     }
 
     private static List<List<CopyTiming>> runsAbove(double slowNanos, List<CopyTiming> copies) {

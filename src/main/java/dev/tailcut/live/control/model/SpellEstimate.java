@@ -34,6 +34,11 @@ public record SpellEstimate(double share, double perSecond, double factor, int w
                 newShare < MIN_SHARE ? Math.min(windows + 1, REMEMBERED_CALM_WINDOWS) : windows + 1);
     }
 
+    /** The share of a backend's time that the model puts in spells. */
+    public double modelledShare() {
+        return isSignificant() ? share : 0;
+    }
+
     boolean isSignificant() {
         return share >= MIN_SHARE;
     }

@@ -2,9 +2,7 @@ package dev.tailcut.live.control.model;
 
 import dev.tailcut.core.timing.CopyTiming;
 import dev.tailcut.core.timing.RequestTiming;
-import dev.tailcut.model.background.Background;
 import dev.tailcut.model.stochastic.Percentiles;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Predicate;
 
@@ -35,23 +33,19 @@ final class Timings {
                 copies.stream().mapToDouble(CopyTiming::normalNanos).sorted().toArray(), percent);
     }
 
-    /** The requests with only the wanted copies, and without those that are then left with none. */
-    static List<RequestTiming> keeping(List<RequestTiming> requests, Predicate<CopyTiming> wanted) {
-        var kept = new ArrayList<RequestTiming>(requests.size());
-        for (RequestTiming request : requests) {
-            Background.checkpoint();
-            boolean whole = true;
-            for (CopyTiming copy : request.copies()) {
-                whole &= wanted.test(copy);
-            }
-            RequestTiming left = whole
-                    ? request
-                    : request.withCopies(
-                            request.copies().stream().filter(wanted).toList());
-            if (!left.copies().isEmpty()) {
-                kept.add(left);
-            }
-        }
-        return kept;
+    /**
+     * The requests whose first copies measure the service, each without any later copy that does not. The others go
+     * whole, since a hedge or a retry would otherwise pass for a first copy.
+     */
+    static List<RequestTiming> ofService(List<RequestTiming> requests) {
+        Predicate<CopyTiming> measures = copy -> copy.outcome().measuresService();
+        return requests.stream()
+                .filter(request -> !request.copies().isEmpty()
+                        && measures.test(request.copies().get(0)))
+                .map(request -> request.copies().size() == 1
+                        ? request
+                        : request.withCopies(
+                                request.copies().stream().filter(measures).toList()))
+                .toList();
     }
 }

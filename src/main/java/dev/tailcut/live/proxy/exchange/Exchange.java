@@ -4,6 +4,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.tailcut.core.dispatch.Copy;
+import dev.tailcut.core.dispatch.NotCopied;
 import dev.tailcut.core.dispatch.Request;
 import dev.tailcut.core.kinds.Behaviour;
 import dev.tailcut.core.kinds.Kind;
@@ -318,21 +319,18 @@ public final class Exchange {
 
     private void submit() {
         cancel(stepTimer);
-        mayResend = upload.isWhole()
-                && upload.couldBeReplicated()
-                && pool.safety().allowsCopies(shape, kind(), arrivalNanos);
+        boolean allowed = upload.isWhole() && upload.couldBeReplicated();
+        mayResend = allowed && pool.safety().allowsCopies(shape, kind(), arrivalNanos);
         replicable = mayResend && !affinity.forbidsCopies();
         if (upload.isTooLargeForCopies()) {
             pool.observer().limitHit(Limit.MAX_REPLAY_SIZE);
         }
         LongWaits.Habit habit = pool.longWaits().habitOf(shape);
         waitsByDesign = habit == LongWaits.Habit.LONG || habit == LongWaits.Habit.WAITS;
-        boolean copied = !waitsByDesign
-                && (poolSettings.copying().unwatchedToo()
-                        || (habit == LongWaits.Habit.ORDINARY && pool.safety().hasWatched(shape, kind())));
+        NotCopied barred = whatBarsCopies(allowed, habit);
         Request<Exchange> submitted = habit == LongWaits.Habit.WAITS
                 ? Request.parked(this)
-                : copied ? new Request<>(this, replicable) : Request.uncopied(this, replicable);
+                : barred == null ? new Request<>(this, true) : Request.uncopied(this, replicable, barred);
         Backend pinned = affinity.backendIn(pool);
         if (pinned != null) {
             submitted.pinnedTo(pinned.number());
@@ -344,6 +342,18 @@ public final class Exchange {
         } else {
             giveUp(refusal, Outcome.CANCELLED);
         }
+    }
+
+    /** What rules out extra copies of the request under any plan, or null if the scheduler is to decide. */
+    private @Nullable NotCopied whatBarsCopies(boolean allowed, LongWaits.Habit habit) {
+        if (!replicable) {
+            return !allowed ? NotCopied.NOT_ALLOWED : mayResend ? NotCopied.STICKY : NotCopied.UNSAFE;
+        } else if (waitsByDesign) {
+            return NotCopied.LONG_REQUEST;
+        }
+        boolean watched = poolSettings.copying().unwatchedToo()
+                || (habit == LongWaits.Habit.ORDINARY && pool.safety().hasWatched(shape, kind()));
+        return watched ? null : NotCopied.TOO_FEW_ANSWERS;
     }
 
     /** Sets the one timer that serves the deadline, queue-timeout and the stall check. Few requests see it fire. */

@@ -5,10 +5,12 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import dev.tailcut.core.dispatch.Copy;
 import dev.tailcut.core.dispatch.Driver;
 import dev.tailcut.core.dispatch.Failure;
+import dev.tailcut.core.dispatch.Hedging;
+import dev.tailcut.core.dispatch.KindRecord;
 import dev.tailcut.core.dispatch.Member;
+import dev.tailcut.core.dispatch.NotCopied;
 import dev.tailcut.core.dispatch.Occupancy;
 import dev.tailcut.core.dispatch.Plan;
-import dev.tailcut.core.dispatch.Probing;
 import dev.tailcut.core.dispatch.Request;
 import dev.tailcut.core.dispatch.Scheduler;
 import dev.tailcut.core.dispatch.Steering;
@@ -159,8 +161,27 @@ public final class Pool implements Steering {
     }
 
     @Override
-    public synchronized void steer(Plan plan, Map<Integer, Probing> probing) {
-        scheduler.steer(plan, probing);
+    public synchronized List<KindRecord> kindRecords() {
+        return scheduler.kindRecords();
+    }
+
+    public synchronized Map<NotCopied, Long> notCopied() {
+        return scheduler.notCopied();
+    }
+
+    @Override
+    public synchronized double[] slowdowns() {
+        return scheduler.slowdowns();
+    }
+
+    @Override
+    public synchronized void steer(Plan plan, Hedging hedging) {
+        scheduler.steer(plan, hedging);
+    }
+
+    @Override
+    public synchronized void restartKind(int kind, List<Double> seconds) {
+        scheduler.restartKind(kind, seconds);
     }
 
     @Override

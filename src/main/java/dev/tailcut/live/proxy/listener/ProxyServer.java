@@ -99,12 +99,11 @@ public final class ProxyServer implements AutoCloseable {
         return new InetSocketAddress(address.getAddress(), ((InetSocketAddress) listener.localAddress()).getPort());
     }
 
-    /** The processor time that an event loop has used, on average. */
-    public double loopSeconds() {
+    /** The processor time that each event loop has used. */
+    public double[] loopSeconds() {
         return loopContexts.values().stream()
                 .mapToDouble(LoopContext::busySeconds)
-                .average()
-                .orElseThrow();
+                .toArray();
     }
 
     public int connections() {

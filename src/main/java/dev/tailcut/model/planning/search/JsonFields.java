@@ -15,7 +15,6 @@ import dev.tailcut.model.stochastic.Percentiles;
 import dev.tailcut.model.stochastic.arrivals.Bursty;
 import dev.tailcut.model.stochastic.arrivals.MarkovArrivals;
 import dev.tailcut.model.stochastic.arrivals.Poisson;
-import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -36,6 +35,11 @@ public final class JsonFields {
     }
 
     public static Map<String, @Nullable Object> of(Plan plan) {
+        return of(plan, plan.delaySeconds());
+    }
+
+    /** Returns the fields of a plan with the given delay, since the adaptive hedge has none of its own. */
+    public static Map<String, @Nullable Object> of(Plan plan, double delaySeconds) {
         var fields = object(
                 "policy",
                 EnumNames.of(plan.policy()),
@@ -44,7 +48,7 @@ public final class JsonFields {
                 "spares",
                 EnumNames.of(plan.spares()));
         if (plan.policy() == Policy.HEDGE) {
-            fields.put("delay", plan.delaySeconds());
+            fields.putAll(object("delay", finite(delaySeconds), "adaptive", plan.isAdaptive()));
         }
         if (plan.policy() == Policy.PARTIAL_FORK) {
             fields.put("fork", plan.fork());
@@ -66,10 +70,7 @@ public final class JsonFields {
     /** Returns the fields of a prediction, together with those of its plan, or of its busiest kind's. */
     public static Map<String, @Nullable Object> of(Prediction prediction, List<Double> percents) {
         List<KindPrediction> kinds = prediction instanceof Prediction.Stable stable ? stable.kinds() : List.of();
-        var fields = of(kinds.stream()
-                .max(Comparator.comparingDouble(one -> one.kind().share()))
-                .map(busiest -> prediction.plan().forKind(busiest.kind().number()))
-                .orElse(prediction.plan()));
+        var fields = planOf(prediction);
         fields.putAll(
                 object("solver", EnumNames.of(prediction.basis()), "stable", prediction instanceof Prediction.Stable));
         if (prediction instanceof Prediction.Stable stable) {
@@ -86,16 +87,24 @@ public final class JsonFields {
         if (!kinds.isEmpty()) {
             fields.put(
                     "kinds",
-                    kinds.stream()
-                            .map(kind -> of(kind, prediction.plan(), percents))
-                            .toList());
+                    kinds.stream().map(kind -> of(kind, prediction, percents)).toList());
         }
         return fields;
     }
 
-    private static Map<String, @Nullable Object> of(KindPrediction kind, Plan plan, List<Double> percents) {
+    /** Returns the fields of a prediction's plan, or of its busiest kind's. */
+    private static Map<String, @Nullable Object> planOf(Prediction prediction) {
+        int kind = prediction.busiestKind();
+        return prediction instanceof Prediction.Stable
+                        || prediction.plan().byKind().isEmpty()
+                ? of(prediction.plan().forKind(kind), prediction.delaySeconds(kind))
+                : of(prediction.plan());
+    }
+
+    private static Map<String, @Nullable Object> of(KindPrediction kind, Prediction whole, List<Double> percents) {
         var fields = object("name", kind.kind().name(), "share", kind.kind().share());
-        fields.put("plan", of(plan.forKind(kind.kind().number())));
+        int number = kind.kind().number();
+        fields.put("plan", of(whole.plan().forKind(number), whole.delaySeconds(number)));
         fields.putAll(of(kind.latency(), percents));
         fields.put("cost", kind.cost());
         return fields;
@@ -141,7 +150,7 @@ public final class JsonFields {
         if (size.reliability() < 1) {
             prediction.put("reliability", size.reliability());
         }
-        return object("backends", size.backends(), "plan", of(size.prediction().plan()), "prediction", prediction);
+        return object("backends", size.backends(), "plan", planOf(size.prediction()), "prediction", prediction);
     }
 
     /** Returns the value, or null if it is NaN or infinite, which JSON cannot express. */

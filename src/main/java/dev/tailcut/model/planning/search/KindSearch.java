@@ -9,6 +9,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
@@ -27,9 +28,6 @@ final class KindSearch {
      */
     private static final List<Double> DELAY_PERCENTS = List.of(50.0, 70.0, 80.0, 86.0, 90.0, 93.0, 95.5, 98.0, 99.4);
 
-    /** Without a budget, work is nearly free: a whole second copy need cut only this share. */
-    private static final double PRICE_WITHOUT_BUDGET = 0.04;
-
     /** At this price a kind hedges only its stragglers, which suits a tier that has few slots to spare. */
     private static final double THRIFTY_PRICE = 3;
 
@@ -44,11 +42,14 @@ final class KindSearch {
 
     private final PlanSpace space;
     private final Plan current;
+    private final Set<Integer> hedged;
     private final List<Spares> rules;
     private final List<Options> kinds = new ArrayList<>();
     private final double meanSeconds;
 
-    KindSearch(PlanSpace space, Workload workload, Mix mix, Objective objective, Plan current) {
+    /** The kinds whose numbers are in {@code hedged} keep the adaptive hedge in every proposal but one copy. */
+    KindSearch(PlanSpace space, Workload workload, Mix mix, Objective objective, Plan current, Set<Integer> hedged) {
+        this.hedged = space.allowsCopies() ? hedged : Set.of();
         this.space = space;
         this.current = current;
         rules = space.sparesTried(workload);
@@ -58,12 +59,13 @@ final class KindSearch {
             List<Double> delays = DELAY_PERCENTS.stream()
                     .map(percent -> PlanSpace.roundedDelay(races.firstCopy(percent)))
                     .toList();
-            Stream<Plan> copied = kind.replicableShare() == 0
+            Stream<Plan> copied = kind.replicableShare() == 0 || hedged.contains(kind.number())
                     ? Stream.empty()
                     : Stream.concat(Stream.of(current.forKind(kind.number())), space.plans(workload, delays).stream());
             kinds.add(new Options(
                     kind,
                     Stream.concat(Stream.of(space.singleCopy()), copied)
+                            .filter(plan -> !plan.isAdaptive())
                             .distinct()
                             .map(plan -> races.of(plan, objective.forKind(kind.name())))
                             .toList()));
@@ -71,19 +73,12 @@ final class KindSearch {
     }
 
     List<Plan> proposals() {
-        var plans = new ArrayList<>(List.of(space.singleCopy()));
-        for (Spares spares : rules) {
-            boolean first = plans.size() == 1;
-            if (first && space.budget() == Plan.NO_BUDGET) {
-                plans.add(at(PRICE_WITHOUT_BUDGET, spares, kind -> true));
-            }
-            if (first) {
-                plans.add(at(Ranking.GAIN_FOR_WORK, spares, kind -> true));
-                plans.add(
-                        at(Ranking.GAIN_FOR_WORK, spares, kind -> kind.service().mean() <= meanSeconds));
-            }
-            plans.add(at(THRIFTY_PRICE, spares, kind -> true));
-        }
+        var plans = new ArrayList<>(List.of(space.singleCopy(), space.withoutModel()));
+        double usual = Advice.priceOfWork(PlanSpace.SERVE_BUDGET);
+        plans.add(at(Advice.priceOfWork(space.budget()), rules.get(0), kind -> true));
+        plans.add(at(usual, rules.get(0), kind -> true));
+        plans.add(at(usual, rules.get(0), kind -> kind.service().mean() <= meanSeconds));
+        rules.forEach(spares -> plans.add(at(THRIFTY_PRICE, spares, kind -> true)));
         return plans.stream().distinct().toList();
     }
 
@@ -97,15 +92,19 @@ final class KindSearch {
                             || (mayCopy.test(options.kind())
                                     && one.plan().spares() == spares
                                     && one.extraWork() <= PART_OF_BUDGET * space.budget()
-                                    && one.value() < alone.value() - Ranking.LEAST_GAIN_SECONDS))
+                                    && one.value() < alone.value() - Advice.LEAST_GAIN_SECONDS))
                     .min(Comparator.comparingDouble(one -> Math.log(one.value())
                             + price * one.extraWork()
                             - (one.plan().equals(present) ? HYSTERESIS : 0)
-                            - (one.equals(alone) ? Ranking.TOLERANCE : 0)))
+                            - (one.equals(alone) ? Advice.LEAST_GAIN : 0)))
                     .orElse(alone);
-            plans.put(options.kind().number(), best.plan());
+            int number = options.kind().number();
+            plans.put(number, hedged.contains(number) ? space.singleCopy().adaptive() : best.plan());
         }
         Plan all = Plan.ofKinds(plans);
+        if (plans.values().stream().allMatch(space.withoutModel()::equals)) {
+            return space.withoutModel();
+        }
         return all.replicas() == 1 ? space.singleCopy() : all;
     }
 }

@@ -16,6 +16,7 @@ import java.math.MathContext;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -73,7 +74,18 @@ public record PlanSpace(
                 && (policy != Policy.PARTIAL_FORK || fork != null);
     }
 
-    /** The plan to follow without a model: the fixed one, or else one copy. */
+    /** Whether any of the plans sends an extra copy. */
+    public boolean allowsCopies() {
+        return mostReplicas() > 1 && budget > 0;
+    }
+
+    /** The plan to follow without a model: the adaptive hedge if nothing that was set rules it out. */
+    public Plan withoutModel() {
+        boolean open = policy == null && replicas == null && delaySeconds == null && spares.isEmpty() && !groups;
+        return open && allowsCopies() ? singleCopy().adaptive() : initialPlan();
+    }
+
+    /** The plan to follow before any request has been answered: the fixed one, or else one copy. */
     public Plan initialPlan() {
         if (!isFixed()) {
             return singleCopy();
@@ -159,8 +171,13 @@ public record PlanSpace(
      * The plans to predict. Where kinds get their own, each keeps its part of the current plan if that is still good.
      */
     public List<Plan> candidates(Workload workload, Objective objective, Plan current) {
+        return candidates(workload, objective, current, Set.of());
+    }
+
+    /** The plans to predict, where the kinds whose numbers are in {@code hedged} are left to the adaptive hedge. */
+    public List<Plan> candidates(Workload workload, Objective objective, Plan current, Set<Integer> hedged) {
         if (isByKind() && workload.service() instanceof Mix mix) {
-            return new KindSearch(this, workload, mix, objective, current).proposals();
+            return new KindSearch(this, workload, mix, objective, current, hedged).proposals();
         }
         if (isFixed()) {
             return List.of(initialPlan());
@@ -172,7 +189,12 @@ public record PlanSpace(
                     .map(chosen -> plan(chosen, 2, chosen.defaultSpares(), 0, 1))
                     .toList();
         }
-        return plans(workload, policies().contains(Policy.HEDGE) ? delays(workload.service()) : List.of());
+        var plans = new ArrayList<>(
+                plans(workload, policies().contains(Policy.HEDGE) ? delays(workload.service()) : List.of()));
+        if (withoutModel().isAdaptive() && workload.needed() == 1 && workload.backends() > 1) {
+            plans.add(withoutModel());
+        }
+        return plans;
     }
 
     /** The rules for spares that a search tries, with the one that it tries most first. */

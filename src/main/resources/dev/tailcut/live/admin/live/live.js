@@ -82,9 +82,9 @@ function showCandidates(candidates) {
 /** What lifting the budget would buy, in a sentence. @type {(live: Live) => string} */
 function budgetNote({ budget, withoutBudget, candidates, objective }) {
   if (budget === null) {
-    return "There is no budget. The cheapest plan within 5% of the best is chosen.";
+    return "There is no budget. The quickest plan is chosen, or a cheaper one that is nearly as quick.";
   }
-  const rule = `The budget is ${percent(budget)} extra work. The cheapest plan with nearly all of the gain is chosen.`;
+  const rule = `The budget is ${percent(budget)} extra work. A plan is chosen only if its gain is worth its work.`;
   const chosen = candidates.find((one) => one.chosen)?.value;
   if (!withoutBudget?.value || !chosen) {
     return rule;

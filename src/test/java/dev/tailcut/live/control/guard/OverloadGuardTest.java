@@ -3,64 +3,61 @@ package dev.tailcut.live.control.guard;
 import static dev.tailcut.live.control.model.Samples.IDLE_COPIES;
 import static dev.tailcut.live.control.model.Samples.ONE_COPY;
 import static dev.tailcut.live.control.model.Samples.QUEUEING_COPIES;
-import static dev.tailcut.live.control.model.Samples.findings;
-import static dev.tailcut.live.control.model.Samples.model;
 import static dev.tailcut.live.control.model.Samples.prediction;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.tailcut.core.dispatch.Occupancy;
+import dev.tailcut.core.dispatch.Plan;
+import dev.tailcut.model.planning.Prediction;
 import org.junit.jupiter.api.Test;
 
 class OverloadGuardTest {
-    private final GuardedPool pool = new GuardedPool(new OverloadGuard());
+    private final OverloadGuard guard = new OverloadGuard();
 
     @Test
     void aQueueThatLastsFourTicksWithdrawsThePlanUntilTheNextRefit() {
-        pool.inForce = QUEUEING_COPIES;
-        pool.queued = 8;
-        assertThat(pool.run(0.15)).isNull();
-        assertThat(pool.run(0.05)).isEqualTo(Hold.Kind.OVERLOAD);
+        assertThat(holdAfter(3, 8, QUEUEING_COPIES, null)).isNull();
+        assertThat(holdAfter(1, 8, QUEUEING_COPIES, null)).isEqualTo(Hold.Kind.OVERLOAD);
+        assertThat(holdAfter(20, 0, ONE_COPY, null)).isEqualTo(Hold.Kind.OVERLOAD);
 
-        pool.inForce = ONE_COPY;
-        pool.queued = 0;
-        assertThat(pool.run(1)).isEqualTo(Hold.Kind.OVERLOAD);
-        assertThat(pool.beforeRefit()).isNull();
+        guard.review(ONE_COPY, ONE_COPY);
+        assertThat(guard.hold()).isEmpty();
     }
 
     @Test
     void aShortQueueIsChance() {
-        pool.inForce = QUEUEING_COPIES;
-        pool.queued = 7;
-
-        assertThat(pool.run(5)).isNull();
+        assertThat(holdAfter(100, 7, QUEUEING_COPIES, null)).isNull();
     }
 
     @Test
     void aQueueThatTheModelExplainsIsNoOverload() {
-        pool.inForce = QUEUEING_COPIES;
-        pool.model = model(prediction(QUEUEING_COPIES, 0.1, 0.02));
+        Prediction.Stable expected = prediction(QUEUEING_COPIES, 0.1, 0.02);
 
-        pool.queued = 19;
-        assertThat(pool.run(1)).isNull();
-        pool.queued = 21;
-        assertThat(pool.run(1)).isEqualTo(Hold.Kind.OVERLOAD);
+        assertThat(holdAfter(20, 19, QUEUEING_COPIES, expected)).isNull();
+        assertThat(holdAfter(20, 21, QUEUEING_COPIES, expected)).isEqualTo(Hold.Kind.OVERLOAD);
     }
 
     @Test
     void copiesThatCannotQueueAreNotBlamed() {
-        pool.inForce = IDLE_COPIES;
-        pool.queued = 100;
-
-        assertThat(pool.run(5)).isNull();
+        assertThat(holdAfter(100, 100, IDLE_COPIES, null)).isNull();
     }
 
     @Test
     void aBacklogDelaysOnlyAPlanWhoseCopiesCanQueue() {
-        pool.queued = 100;
-        pool.run(0.05);
+        holdAfter(1, 100, ONE_COPY, null);
 
-        pool.chosen = IDLE_COPIES;
-        assertThat(pool.afterRefit(findings(model()))).isNull();
-        pool.chosen = QUEUEING_COPIES;
-        assertThat(pool.afterRefit(findings(model()))).isEqualTo(Hold.Kind.BACKLOG);
+        guard.review(IDLE_COPIES, ONE_COPY);
+        assertThat(guard.hold()).isEmpty();
+
+        guard.review(QUEUEING_COPIES, ONE_COPY);
+        assertThat(guard.hold().map(Hold::kind)).contains(Hold.Kind.BACKLOG);
+    }
+
+    /** The tier has four backends of one slot. */
+    private Hold.Kind holdAfter(int ticks, int queued, Plan inForce, Prediction.Stable expected) {
+        for (int tick = 0; tick < ticks; tick++) {
+            guard.update(new Occupancy(0, queued, 4, 4, 4, 4), inForce, expected);
+        }
+        return guard.hold().map(Hold::kind).orElse(null);
     }
 }

@@ -2,7 +2,6 @@ package dev.tailcut.live.control.model;
 
 import static dev.tailcut.live.control.model.Samples.nanos;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.tailcut.model.stochastic.KeyedRandom;
@@ -12,7 +11,7 @@ import dev.tailcut.model.stochastic.arrivals.Poisson;
 import java.util.function.DoubleSupplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class ArrivalHistoryTest {
     private final ArrivalHistory history = new ArrivalHistory();
@@ -21,24 +20,22 @@ class ArrivalHistoryTest {
     private long arrivals;
 
     @Test
-    void aSteadyRateIsMeasuredOverTwoMinutes() {
-        ArrivalHistory.Regime regime = run(new Poisson(50), 300);
+    void aSteadyRateIsMeasuredOverAllItsPast() {
+        ArrivalHistory.Traffic traffic = run(new Poisson(50), 300);
 
-        assertThat(regime.shifted()).isFalse();
-        assertThat(now - regime.sinceNanos() / 1e9).isCloseTo(120, within(1.0));
-        assertThat(regime.rate()).isCloseTo(50, withinPercentage(4));
+        assertThat(traffic.sinceNanos()).isZero();
+        assertThat(traffic.rate()).isCloseTo(50, withinPercentage(4));
     }
 
     @ParameterizedTest
-    @ValueSource(doubles = {40, 600})
-    void aJumpIsFoundWithinASecond(double rate) {
+    @CsvSource({"40, 3", "600, 1"})
+    void aJumpIsFoundWithinAFewCounts(double rate, double seconds) {
         run(new Poisson(200), 30);
 
-        ArrivalHistory.Regime regime = run(new Poisson(rate), 1);
+        ArrivalHistory.Traffic traffic = run(new Poisson(rate), seconds);
 
-        assertThat(regime.shifted()).isTrue();
-        assertThat(regime.sinceNanos() / 1e9).isCloseTo(30, within(0.5));
-        assertThat(regime.rate()).isCloseTo(rate, withinPercentage(35));
+        assertThat(traffic.sinceNanos() / 1e9).isBetween(29.5, 30 + seconds);
+        assertThat(traffic.rate()).isCloseTo(rate, withinPercentage(35));
     }
 
     @Test
@@ -51,10 +48,18 @@ class ArrivalHistoryTest {
 
     @Test
     void burstsAreNoShift() {
-        assertThat(run(new Bursty(200, 6, 0.5), 60).shifted()).isFalse();
+        assertThat(run(new Bursty(200, 6, 0.5), 60).sinceNanos()).isZero();
     }
 
-    private ArrivalHistory.Regime run(Arrivals process, double seconds) {
+    @Test
+    void aLullDoesNotDiluteTheRateThatRequestsMeet() {
+        run(new Poisson(200), 30);
+        run(new Poisson(1e-9), 600);
+
+        assertThat(run(new Poisson(200), 5).rate()).isCloseTo(200, withinPercentage(8));
+    }
+
+    private ArrivalHistory.Traffic run(Arrivals process, double seconds) {
         DoubleSupplier gaps = process.gaps(random);
         double next = now + gaps.getAsDouble();
         for (double end = now + seconds; now < end; ) {
@@ -64,6 +69,6 @@ class ArrivalHistoryTest {
             }
             history.record(nanos(now), arrivals);
         }
-        return history.current();
+        return history.traffic();
     }
 }

@@ -11,12 +11,9 @@ import dev.tailcut.core.timing.RequestTiming;
 import dev.tailcut.model.stochastic.speeds.Pauses;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 
 /** Four backends each take a copy every 10 ms, which takes about 15. */
 class BackendsApartTest {
@@ -25,17 +22,6 @@ class BackendsApartTest {
     /** The time of a copy that starts at a second on a backend, given its ordinary time. */
     private interface World {
         double seconds(int backend, double start, double ordinary);
-    }
-
-    @ParameterizedTest
-    @CsvSource({"2000, 1.3, true", "2000, 1.12, false", "6, 1.35, false", "6, 6, true", "3, 6, false"})
-    void aBackendDiffersOnlyByEnoughAndBeyondChance(int copies, double slowdown, boolean found) {
-        List<RequestTiming> window =
-                window((backend, start, ordinary) -> backend == 0 ? slowdown * ordinary : ordinary).stream()
-                        .filter(one -> one.copies().get(0).backend() > 0 || one.arrivalNanos() < nanos(0.01 * copies))
-                        .toList();
-
-        assertThat(BackendSpeeds.slowdowns(window).keySet()).isEqualTo(found ? Set.of(0) : Set.of());
     }
 
     @Test

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.within;
 import dev.tailcut.core.timing.CopyTiming;
 import dev.tailcut.core.timing.Outcome;
 import dev.tailcut.core.timing.RequestTiming;
+import dev.tailcut.model.planning.Interval;
 import dev.tailcut.model.planning.Objective;
 import java.util.List;
 import java.util.Optional;
@@ -70,7 +71,7 @@ class OneCopyReplayTest {
 
     @Test
     void aPercentileNeedsFiveRequestsBeyondIt() {
-        var replay = new OneCopyReplay(requests(i -> Samples.request(i, 0.01)), UNLIMITED, Slowing.NONE);
+        var replay = new OneCopyReplay(requests(i -> Samples.request(i, 0.01)), UNLIMITED, 0);
 
         assertThat(replay.gain(new Objective(99.5))).isPresent();
         assertThat(replay.gain(new Objective(99.6))).isEmpty();
@@ -81,7 +82,7 @@ class OneCopyReplayTest {
         // On average 0.5 extra copies are running, and each slows a copy by 20%.
         List<RequestTiming> requests = requests(i -> Samples.raced(i, 0.5, 0.5));
 
-        Interval gain = new OneCopyReplay(requests, UNLIMITED, Slowing.byContention(0.2, requests))
+        Interval gain = new OneCopyReplay(requests, UNLIMITED, 0.2)
                 .gain(Objective.P99)
                 .orElseThrow()
                 .gain();
@@ -95,7 +96,7 @@ class OneCopyReplayTest {
     }
 
     private static Optional<MeasuredGain> gain(List<RequestTiming> requests, long slots) {
-        return new OneCopyReplay(requests, slots, Slowing.NONE).gain(Objective.P99);
+        return new OneCopyReplay(requests, slots, 0).gain(Objective.P99);
     }
 
     private static RequestTiming timing(double arrival, double latency, CopyTiming... copies) {

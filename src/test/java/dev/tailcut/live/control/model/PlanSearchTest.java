@@ -15,6 +15,7 @@ import dev.tailcut.model.simulation.Workload;
 import dev.tailcut.model.stochastic.Che;
 import dev.tailcut.model.stochastic.arrivals.Poisson;
 import java.util.List;
+import java.util.Set;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -24,10 +25,11 @@ class PlanSearchTest {
     @CsvSource({"0.46, always, true", "0.485, always, false", "0.9, idle-only, true"})
     void copiesThatQueueAreNotChosenNearSaturation(double load, String spares, boolean finalist) {
         Plan plan = Plan.of(Policy.NO_CANCEL, 2).withSpares(spares.equals("always") ? Spares.ALWAYS : Spares.IDLE_ONLY);
-        var settings = new ModelSettings(PlanSpace.only(plan), Objective.P99, Slo.NONE, Solver.SIMULATION, false, true);
+        var settings =
+                new ModelSettings(PlanSpace.only(plan), Objective.P99, Slo.NONE, Solver.SIMULATION, false, true, false);
         Workload workload = new Workload(12, 1, new Poisson(1), Che.erlang(8, 0.01)).atLoad(load);
 
-        PlanSearch.Result result = new PlanSearch(settings, workload, 0, 10_000, false, 1).all(plan);
+        PlanSearch.Result result = new PlanSearch(settings, workload, 0, 10_000, Set.of(), false, 1).all(plan);
 
         assertThat(result.candidates()).allMatch(Prediction.Stable.class::isInstance);
         assertThat(result.finalists().contains(plan)).isEqualTo(finalist);
@@ -63,10 +65,10 @@ class PlanSearchTest {
     }
 
     private static List<Prediction> renew(FittedModel previous, Plan inForce) {
-        var settings =
-                new ModelSettings(PlanSpace.only(inForce), Objective.P99, Slo.NONE, Solver.SIMULATION, false, true);
-        return new PlanSearch(settings, previous.workload(), 0, 100, true, 1)
-                .renew(previous, inForce)
+        var settings = new ModelSettings(
+                PlanSpace.only(inForce), Objective.P99, Slo.NONE, Solver.SIMULATION, false, true, true);
+        return new PlanSearch(settings, previous.workload(), 0, 100, Set.of(), false, 1)
+                .renew(previous.search(), inForce)
                 .candidates();
     }
 }

@@ -4,7 +4,6 @@ import static dev.tailcut.live.control.model.Samples.ONE_COPY;
 import static dev.tailcut.live.control.model.Samples.nanos;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tailcut.core.kinds.KindTable;
 import dev.tailcut.core.timing.CopyTiming;
 import dev.tailcut.core.timing.Outcome;
 import dev.tailcut.core.timing.RequestTiming;
@@ -26,25 +25,26 @@ class RefitTest {
     private final SplittableRandom random = new SplittableRandom(1);
 
     @ParameterizedTest
-    @CsvSource({"100, 10, 0, false", "110, 10, 0, true", "100, 11, 0, true", "100, 10, 0.015, true"})
+    @CsvSource({"100, 10, 0, false", "120, 10, 0, true", "100, 12, 0, true", "100, 10, 0.015, true"})
     void thePlansAreSearchedAgainOnlyIfTheLoadTheMeanOrTheTailHasMoved(
             double rate, double millis, double slowShare, boolean searched) {
-        FittedModel before = refit(100, 10, 0, 1, false, null).model();
+        FittedModel before = refit(100, 10, 0, 1, false, null);
 
-        assertThat(refit(rate, millis, slowShare, 1, false, before).searched()).isEqualTo(searched);
+        assertThat(refit(rate, millis, slowShare, 1, false, before).search().fresh())
+                .isEqualTo(searched);
     }
 
     @Test
     void noPairsAreAwaitedWhereNextToNothingMayBeCopied() {
-        assertThat(refit(100, 10, 0, 0.005, true, null).model()).isNotNull();
-        assertThat(refit(100, 10, 0, 0.05, true, null).model()).isNull();
+        assertThat(refit(100, 10, 0, 0.005, true, null).lacksPairs()).isFalse();
+        assertThat(refit(100, 10, 0, 0.05, true, null).lacksPairs()).isTrue();
     }
 
     @Test
     void aVeryQuickServiceMayWanderWithoutASearch() {
-        FittedModel before = refit(100, 0.3, 0, 1, false, null).model();
+        FittedModel before = refit(100, 0.3, 0, 1, false, null);
 
-        assertThat(refit(100, 0.36, 0, 1, false, before).searched()).isFalse();
+        assertThat(refit(100, 0.36, 0, 1, false, before).search().fresh()).isFalse();
     }
 
     @Test
@@ -56,10 +56,10 @@ class RefitTest {
             window.add(Samples.request(arrival, 0.01));
         }
 
-        assertThat(refit(window, 100, false, null).model().arrivals()).isInstanceOf(Poisson.class);
+        assertThat(refit(window, 100, false, null).arrivals()).isInstanceOf(Poisson.class);
     }
 
-    private RefitOutcome.Findings refit(
+    private FittedModel refit(
             double rate,
             double millis,
             double slowShare,
@@ -76,8 +76,7 @@ class RefitTest {
         return refit(window, rate, needsPairs, before);
     }
 
-    private static RefitOutcome.Findings refit(
-            TimingWindow window, double rate, boolean needsPairs, FittedModel before) {
+    private static FittedModel refit(TimingWindow window, double rate, boolean needsPairs, FittedModel before) {
         return new Refit(
                         new ModelSettings(
                                 PlanSpace.only(ONE_COPY),
@@ -85,18 +84,18 @@ class RefitTest {
                                 Slo.NONE,
                                 Solver.SIMULATION,
                                 false,
-                                needsPairs),
+                                needsPairs,
+                                true),
                         window,
-                        new FitInput.Scope(List.of(4), KindTable.EMPTY, 0, 0, SpellEstimate.NONE),
-                        new ArrivalHistory.Regime(0, 2_000, rate, false),
+                        Samples.scope(4, SpellEstimate.NONE, false),
+                        new ArrivalHistory.Traffic(rate, 0),
                         new TierSlots(new TreeMap<>(Map.of(0, 4)), true),
-                        List.of(),
-                        ONE_COPY,
-                        ONE_COPY,
                         before,
-                        true,
+                        ONE_COPY,
+                        ONE_COPY,
                         false,
                         1)
-                .run();
+                .run()
+                .orElseThrow();
     }
 }

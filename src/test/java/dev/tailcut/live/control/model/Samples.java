@@ -1,9 +1,11 @@
 package dev.tailcut.live.control.model;
 
+import dev.tailcut.core.dispatch.KindRecord;
 import dev.tailcut.core.dispatch.Plan;
 import dev.tailcut.core.dispatch.Policy;
 import dev.tailcut.core.dispatch.Spares;
 import dev.tailcut.core.kinds.Kind;
+import dev.tailcut.core.kinds.KindTable;
 import dev.tailcut.core.timing.CopyTiming;
 import dev.tailcut.core.timing.Outcome;
 import dev.tailcut.core.timing.RequestTiming;
@@ -14,6 +16,7 @@ import dev.tailcut.model.simulation.Workload;
 import dev.tailcut.model.stochastic.Che;
 import dev.tailcut.model.stochastic.arrivals.Poisson;
 import dev.tailcut.model.stochastic.speeds.Pauses;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.DoubleStream;
@@ -48,6 +51,17 @@ public final class Samples {
         return new RequestTiming(0, nanos(arrival), nanos(Math.min(first, second)), true, copies);
     }
 
+    /** What the loop knows of one kind of request of about 10 ms, on four backends with the given workers. */
+    static FitInput.Scope scope(int workers, SpellEstimate spells, boolean losing) {
+        return new FitInput.Scope(
+                Collections.nCopies(4, workers),
+                Map.of(),
+                KindTable.EMPTY,
+                List.of(new KindRecord(0.01, 0.02, 0.1, losing, Map.of())),
+                0,
+                spells);
+    }
+
     /** A prediction whose mean and percentiles all have one value. */
     public static Prediction.Stable prediction(Plan plan, double seconds, double cost) {
         return new Prediction.Stable(
@@ -59,23 +73,22 @@ public final class Samples {
         Che service = Che.erlang(1, 0.01);
         var arrivals = new Poisson(100);
         return new FittedModel(
-                List.of(new FittedKind(Kind.OTHER, 1, 1, service, FittedKind.Source.OWN, 1_000, 100, 0, 0)),
+                List.of(new FittedKind(Kind.OTHER, 1, 1, service, 1_000, 100, 0, 0)),
                 arrivals,
                 new Workload(4, 1, arrivals, service),
                 0,
-                0,
+                SpellEstimate.NONE,
                 Pauses.NONE,
                 Map.of(),
                 0,
-                List.of(candidates),
-                Stream.of(candidates).map(Prediction::plan).toList(),
-                null,
+                0,
                 false,
-                null);
-    }
-
-    /** The findings of a search. The model is null for too little data. */
-    public static RefitOutcome.Findings findings(FittedModel model) {
-        return new RefitOutcome.Findings(1_000, 100, 0, SpellEstimate.NONE, model, model != null);
+                new PlanSearch.Result(
+                        List.of(candidates),
+                        Stream.of(candidates).map(Prediction::plan).toList(),
+                        null,
+                        null,
+                        null,
+                        true));
     }
 }

@@ -26,7 +26,7 @@ class SpellsTest {
     void aRunOfSlowCopiesOnOneBackendIsASpell() {
         SpellDetector.Found found = search(4_000, i -> i % 4 == 2 && i >= 1_000 && i < 1_400 ? 10 : 1);
 
-        assertThat(found.inSpells()).hasSize(100).allMatch(copy -> copy.backend() == 2);
+        assertThat(inSpells(found)).hasSize(100).allMatch(copy -> copy.backend() == 2);
         assertThat(found.estimate().share()).isCloseTo(0.025, withinPercentage(2));
         assertThat(found.estimate().factor()).isCloseTo(10, withinPercentage(2));
     }
@@ -34,15 +34,14 @@ class SpellsTest {
     @ParameterizedTest
     @ValueSource(doubles = {0.04, 0.4})
     void independentStragglersAreNoSpell(double share) {
-        assertThat(search(8_000, i -> random.nextDouble() < share ? 10 : 1).inSpells())
+        assertThat(inSpells(search(8_000, i -> random.nextDouble() < share ? 10 : 1)))
                 .isEmpty();
     }
 
     @Test
-    void aMildOrShortRunOrASmallWindowShowsNoSpell() {
-        assertThat(search(4_000, i -> i < 400 ? 2.9 : 1).inSpells()).isEmpty();
-        assertThat(search(4_000, i -> i < 20 ? 10 : 1).inSpells()).isEmpty();
-        assertThat(search(499, i -> i < 40 ? 10 : 1).inSpells()).isEmpty();
+    void aMildOrShortRunIsNoSpell() {
+        assertThat(inSpells(search(4_000, i -> i < 400 ? 2.9 : 1))).isEmpty();
+        assertThat(inSpells(search(4_000, i -> i < 20 ? 10 : 1))).isEmpty();
     }
 
     @Test
@@ -69,8 +68,13 @@ class SpellsTest {
     /** A hundred requests a second, over four backends in turn. */
     private static SpellDetector.Found search(int requests, IntToDoubleFunction slowdown) {
         return SpellDetector.search(IntStream.range(0, requests)
-                .mapToObj(i -> request(new CopyTiming(
-                        i % 4, nanos(i / 100.0), nanos(0.002 * slowdown.applyAsDouble(i)), Outcome.OK, 1, 1)))
-                .toList());
+                        .mapToObj(i -> request(new CopyTiming(
+                                i % 4, nanos(i / 100.0), nanos(0.002 * slowdown.applyAsDouble(i)), Outcome.OK, 1, 1)))
+                        .toList())
+                .orElseThrow();
+    }
+
+    private static Stream<CopyTiming> inSpells(SpellDetector.Found found) {
+        return Timings.allCopies(found.unslowed()).stream().filter(copy -> copy.weight() > 1);
     }
 }

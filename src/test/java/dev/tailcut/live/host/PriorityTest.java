@@ -1,4 +1,4 @@
-package dev.tailcut.live.control;
+package dev.tailcut.live.host;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

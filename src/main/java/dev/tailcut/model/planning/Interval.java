@@ -1,4 +1,4 @@
-package dev.tailcut.live.control.model;
+package dev.tailcut.model.planning;
 
 /** An estimate, and the range that holds the true figure nine times in ten. */
 public record Interval(double value, double low, double high) {

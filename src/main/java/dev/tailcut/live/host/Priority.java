@@ -1,4 +1,4 @@
-package dev.tailcut.live.control;
+package dev.tailcut.live.host;
 
 import java.io.IOException;
 import java.lang.ProcessBuilder.Redirect;
