@@ -12,8 +12,8 @@ import dev.tailcut.model.trace.Trace;
 import dev.tailcut.offline.plot.Plot;
 import dev.tailcut.offline.verdict.Causes;
 import dev.tailcut.offline.verdict.Gain;
+import dev.tailcut.offline.verdict.PlanReplays;
 import dev.tailcut.offline.verdict.Question;
-import dev.tailcut.offline.verdict.Search;
 import dev.tailcut.offline.verdict.Tier;
 import dev.tailcut.offline.verdict.Verdict;
 import java.util.Arrays;
@@ -23,6 +23,7 @@ import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -37,7 +38,7 @@ public record VerdictReport(Trace trace, Tier tier, Verdict verdict, boolean all
 
     @Override
     public Map<String, @Nullable Object> fields() {
-        Search search = verdict.search();
+        PlanReplays search = verdict.search();
         var fields = fieldsOf(search, verdict.advised());
         fields.put("verdict", verdictFields());
         fields.put("kinds", kindFields());
@@ -135,7 +136,7 @@ public record VerdictReport(Trace trace, Tier tier, Verdict verdict, boolean all
 
     @Override
     public List<Plot.Series> series() {
-        Search search = verdict.search();
+        PlanReplays search = verdict.search();
         String variant = verdict.evidence() == Verdict.Evidence.NONE ? "if slowness is luck" : "";
         return List.of(
                 Plot.tail(
@@ -154,37 +155,37 @@ public record VerdictReport(Trace trace, Tier tier, Verdict verdict, boolean all
     }
 
     private void writePlans(Page page) {
-        Search search = verdict.search();
+        PlanReplays search = verdict.search();
         Objective objective = verdict.question().objective();
-        List<Search.Trial> shown = search.trials().stream()
-                .filter(trial -> all
-                        || trial.replicas() == 1
-                        || trial.equals(search.best())
-                        || (trial.replicas() == 2 && trial.delayPercent() >= 90))
+        List<PlanReplays.Candidate> shown = search.candidates().stream()
+                .filter(candidate -> all
+                        || candidate.replicas() == 1
+                        || candidate.equals(search.best())
+                        || candidate.prediction().plan().isAdaptive())
                 .toList();
         page.heading(verdict.evidence() == Verdict.Evidence.NONE ? "Plans, if slowness is luck" : "Plans");
         var table = new Table("plan", "mean")
                 .percentileColumns(objective.percents())
                 .columns("work");
-        for (Search.Trial trial : shown) {
-            Latency latency = trial.prediction().latency();
+        for (PlanReplays.Candidate candidate : shown) {
+            Latency latency = candidate.prediction().latency();
             table.row(
-                            VerdictWords.name(trial) + (trial.equals(verdict.advised()) ? " *" : ""),
+                            VerdictWords.name(candidate) + (candidate.equals(verdict.advised()) ? " *" : ""),
                             Formats.time(latency.mean()))
                     .add(objective.percents(), percent -> Formats.time(latency.percentile(percent)))
-                    .add(VerdictWords.change(search.extraWork(trial)));
+                    .add(VerdictWords.change(search.extraWork(candidate)));
         }
         page.table(table);
-        double budget = verdict.question().budget();
+        double budget = verdict.question().plans().budget();
         page.aside(
                 "*: the plan advised. p99: the time that 1 request in 100 exceeds. work: the change in backend time.");
-        page.aside("after p90: a request gets the copy once it has taken longer than 90% of its kind do,"
+        page.aside("A request gets a copy once it is slow for its kind (after p90: slower than 90% are),"
                 + " if a worker is free"
                 + (budget == Plan.NO_BUDGET
                         ? "."
                         : " and copies stay within " + Formats.percent(budget) + " of the work."));
-        if (shown.size() < search.trials().size()) {
-            page.aside("--all shows " + (search.trials().size() - shown.size()) + " more.");
+        if (shown.size() < search.candidates().size()) {
+            page.aside("--all shows " + (search.candidates().size() - shown.size()) + " more.");
         }
     }
 
@@ -206,12 +207,12 @@ public record VerdictReport(Trace trace, Tier tier, Verdict verdict, boolean all
                 + (question.objective().equals(Objective.P99)
                         ? ""
                         : " --objective " + question.objective().label())
-                + (question.budget() == PlanSpace.SERVE_BUDGET
+                + (question.plans().budget() == PlanSpace.SERVE_BUDGET
                         ? ""
                         : " --budget "
-                                + (question.budget() == Plan.NO_BUDGET
+                                + (question.plans().budget() == Plan.NO_BUDGET
                                         ? "unlimited"
-                                        : Formats.percent(question.budget())));
+                                        : Formats.percent(question.plans().budget())));
     }
 
     private VerdictWords words() {
@@ -219,19 +220,27 @@ public record VerdictReport(Trace trace, Tier tier, Verdict verdict, boolean all
     }
 
     /** The fields that {@code plan} gives for a scenario. */
-    private Map<String, @Nullable Object> fieldsOf(Search search, Search.Trial best) {
+    private Map<String, @Nullable Object> fieldsOf(PlanReplays search, PlanReplays.Candidate best) {
         var fields =
                 JsonFields.object("objective", verdict.question().objective().label());
         fields.putAll(JsonFields.object("load", search.plain().prediction().utilization(), "tail_shape", null));
         fields.putAll(JsonFields.object("best", fieldsOf(best), "gain", search.gain(best)));
-        fields.put("candidates", search.trials().stream().map(this::fieldsOf).toList());
+        fields.put(
+                "candidates", search.candidates().stream().map(this::fieldsOf).toList());
         return fields;
     }
 
-    private Map<String, @Nullable Object> fieldsOf(Search.Trial trial) {
-        var fields =
-                JsonFields.of(trial.prediction(), verdict.question().objective().percents());
-        fields.put("delay_percentile", JsonFields.finite(trial.delayPercent()));
+    private Map<String, @Nullable Object> fieldsOf(PlanReplays.Candidate candidate) {
+        var fields = JsonFields.of(
+                candidate.prediction(), verdict.question().objective().percents());
+        // The plan shown is that of the busiest kind that gets copies.
+        List<Double> delays = candidate.delays();
+        IntStream.range(0, delays.size())
+                .filter(kind -> Double.isFinite(delays.get(kind)))
+                .findFirst()
+                .ifPresent(kind -> fields.putAll(
+                        JsonFields.of(candidate.prediction().plan().forKind(kind), delays.get(kind))));
+        fields.put("delay_percentile", JsonFields.finite(candidate.delayPercent()));
         return fields;
     }
 

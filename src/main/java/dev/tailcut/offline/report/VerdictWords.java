@@ -4,7 +4,7 @@ import dev.tailcut.model.planning.Formats;
 import dev.tailcut.model.stochastic.Percentiles;
 import dev.tailcut.offline.verdict.Causes;
 import dev.tailcut.offline.verdict.Gain;
-import dev.tailcut.offline.verdict.Search;
+import dev.tailcut.offline.verdict.PlanReplays;
 import dev.tailcut.offline.verdict.Verdict;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -78,14 +78,18 @@ record VerdictWords(Verdict verdict, boolean namesBackends) {
         return percent == 0 ? "0%" : "%+d%%".formatted(percent);
     }
 
-    static String name(Search.Trial trial) {
-        if (trial.replicas() == 1) {
-            return trial.steers() ? "one copy, avoiding slow backends" : "one copy, as today";
+    static String name(PlanReplays.Candidate candidate) {
+        if (candidate.replicas() == 1) {
+            return candidate.steers() ? "one copy, avoiding slow backends" : "one copy, as today";
         }
-        return trial.delayPercent() == 0
-                ? trial.replicas() + " copies at once"
-                : (trial.replicas() == 2 ? "a second copy" : "two more copies") + " after p"
-                        + Percentiles.label(trial.delayPercent());
+        if (candidate.prediction().plan().isAdaptive()) {
+            return "a second copy for slow requests";
+        }
+        String when = candidate.delayPercent() == 0
+                ? candidate.replicas() + " copies at once"
+                : (candidate.replicas() == 2 ? "a second copy" : "two more copies") + " after p"
+                        + Percentiles.label(candidate.delayPercent());
+        return candidate.delays().stream().allMatch(Double::isFinite) ? when : when + ", for some kinds";
     }
 
     private String cost() {
@@ -109,9 +113,11 @@ record VerdictWords(Verdict verdict, boolean namesBackends) {
                 || gain.share() >= Verdict.WORTHWHILE) {
             return now + ", and the little that copies could save is within what any proxy adds";
         }
-        String effect = gain.share() < 0.01
+        double most = verdict.search().gain(verdict.search().lowest());
+        String effect = most < 0.01
                 ? "neither copies nor another choice of backend would lower it"
-                : "the best plan would lower it by only about " + Formats.percent(gain.share());
+                : "the best plan would lower it by only about " + Formats.percent(most)
+                        + (most >= Verdict.WORTHWHILE ? ", which is not worth its work" : "");
         boolean anyReplicable = verdict.kinds().stream().anyMatch(Verdict.OfKind::replicable);
         return now + ", and " + effect
                 + (anyReplicable ? "" : "; only GET, HEAD and OPTIONS get copies, unless a route allows others");

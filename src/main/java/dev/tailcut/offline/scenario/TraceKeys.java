@@ -1,5 +1,6 @@
 package dev.tailcut.offline.scenario;
 
+import dev.tailcut.core.dispatch.Placement;
 import dev.tailcut.files.csv.DecimalMark;
 import dev.tailcut.files.csv.TraceOptions;
 import dev.tailcut.files.csv.Unit;
@@ -24,7 +25,7 @@ public final class TraceKeys {
     public static Question question(Setting flags) {
         PlanSpace plans =
                 PlanKeys.plans(flags, true, PlanKeys.DEFAULT_MAX_REPLICAS, PlanSpace.SERVE_BUDGET, note -> {});
-        return new Question(PlanKeys.objective(flags), plans.initialPlan().budget(), plans.mostReplicas());
+        return new Question(PlanKeys.objective(flags), plans.withPlacement(Placement.FASTEST));
     }
 
     private static Unit unit(Setting setting) {

@@ -17,8 +17,8 @@ import org.jspecify.annotations.Nullable;
 public final class Assessment {
     /** A trace with pairs is played until there are this many requests, so that the draws add little noise. */
     private static final int LEAST_DRAWN = 50_000;
-    /** With fewer requests, one kind's p99 is too rough to carry the verdict by itself. */
-    private static final int LEAST_FOR_KIND = 300;
+    /** With fewer requests, one kind's p99 is too rough to choose its plan by, or to carry the verdict. */
+    static final int LEAST_FOR_KIND = 300;
 
     private final Trace trace;
     private final Requests requests;
@@ -90,34 +90,37 @@ public final class Assessment {
         Verdict.Extremes extremes = evidence == Evidence.PAIRS
                 ? null
                 : new Verdict.Extremes(
-                        new Search(input, independent, question),
-                        new Search(input, Copies.fullyCorrelated(seconds), question));
+                        new PlanReplays(input, independent, question),
+                        new PlanReplays(input, Copies.fullyCorrelated(seconds), question));
         Copies copies = switch (evidence) {
             case PAIRS ->
                 Copies.drawn(requests, models().stream().map(KindModel::service).toList());
             case REPEATED_URLS -> likely;
             case NONE -> independent;
         };
-        Search search = extremes != null && evidence == Evidence.NONE
+        PlanReplays search = extremes != null && evidence == Evidence.NONE
                 ? extremes.independent()
-                : new Search(input, copies, question);
-        Replay before = search.replay(search.plain(), copies);
-        List<Replay> others = switch (evidence) {
+                : new PlanReplays(input, copies, question);
+        ReplayInput.Played before = input.playPlain(copies);
+        List<ReplayInput.Played> others = switch (evidence) {
             case PAIRS -> List.of();
             case NONE -> List.of(before);
             case REPEATED_URLS ->
                 List.of(
-                        search.replay(search.best(), new InferredCopies(requests, seconds, Assumption.CAUTIOUS)),
+                        input.play(
+                                search.best().prediction().plan(),
+                                new InferredCopies(requests, seconds, Assumption.CAUTIOUS)),
                         hopeful(input, question));
         };
-        var comparison = new BeforeAndAfter(before, search.replay(search.best(), copies), others, question.objective());
+        var comparison = new BeforeAndAfter(
+                before, input.play(search.best().prediction().plan(), copies), others, question.objective());
         List<Verdict.OfKind> kinds = IntStream.range(0, kindCount())
                 .mapToObj(kind -> new Verdict.OfKind(
                         requests.kindNames().get(kind),
                         shareOf(kind),
                         requests.isMostlyReplicable(kind),
                         search.best().delays().get(kind),
-                        comparison.of(input.ofKind(kind).toArray())))
+                        comparison.of(input.ofKind(kind))))
                 .toList();
         Verdict.Effect overall = comparison.of(IntStream.range(0, input.count()).toArray());
         Causes causes = evidence == Evidence.REPEATED_URLS ? Causes.of(requests, likely) : null;
@@ -126,10 +129,10 @@ public final class Assessment {
     }
 
     /** The best that the hopeful assumption allows, which may give copies to kinds that get none otherwise. */
-    private Replay hopeful(ReplayInput input, Question question) {
+    private ReplayInput.Played hopeful(ReplayInput input, Question question) {
         var copies = new InferredCopies(requests, seconds, Assumption.HOPEFUL);
-        var search = new Search(input, copies, question);
-        return search.replay(search.best(), copies);
+        return input.play(
+                new PlanReplays(input, copies, question).lowest().prediction().plan(), copies);
     }
 
     private Answer answer(Verdict.Effect overall, List<Verdict.OfKind> kinds) {
@@ -165,12 +168,12 @@ public final class Assessment {
                                 .mapToDouble(request -> seconds[request])
                                 .sum()
                         / Arrays.stream(members)
-                                .mapToDouble(request -> likely.extra(request, 1, 0) + 1e-12)
+                                .mapToDouble(request -> likely.seconds(request, 1) + 1e-12)
                                 .sum();
         var durations = new Durations.Builder();
         for (int request : members) {
             if (inferred) {
-                durations.addCopy(seconds[request], false).addCopy(scale * likely.extra(request, 1, 0), false);
+                durations.addCopy(seconds[request], false).addCopy(scale * likely.seconds(request, 1), false);
             } else {
                 requests.copiesOf(request).forEach(copy -> durations.addCopy(copy.seconds(), !copy.finished()));
             }

@@ -11,7 +11,8 @@ import java.util.List;
  *
  * @param others what the plan gives under the other assumptions that the file allows
  */
-record BeforeAndAfter(Replay before, Replay after, List<Replay> others, Objective objective) {
+record BeforeAndAfter(
+        ReplayInput.Played before, ReplayInput.Played after, List<ReplayInput.Played> others, Objective objective) {
     /** The inference may be off by this factor in the objective, however long the log. The range allows for that. */
     private static final double INFERENCE_ERROR = 1.2;
 
@@ -19,7 +20,7 @@ record BeforeAndAfter(Replay before, Replay after, List<Replay> others, Objectiv
     Verdict.Effect of(int[] some) {
         Gain gain = Gain.of(latencies(before, some), latencies(after, some), objective);
         double best = gain.after();
-        for (Replay other : others) {
+        for (ReplayInput.Played other : others) {
             double value = objective.of(Latency.measured(latencies(other, some)));
             gain = gain.allowing(value);
             best = Math.min(best, value);
@@ -31,8 +32,12 @@ record BeforeAndAfter(Replay before, Replay after, List<Replay> others, Objectiv
             answer = saves(gain.before(), best, 2 * Verdict.WORTHWHILE) ? Answer.UNCLEAR : Answer.NO;
         }
         double extraWork = -Gain.shareOf(
-                Arrays.stream(some).mapToDouble(before::work).sum(),
-                Arrays.stream(some).mapToDouble(after::work).sum());
+                Arrays.stream(some)
+                        .mapToDouble(request -> before.work()[request])
+                        .sum(),
+                Arrays.stream(some)
+                        .mapToDouble(request -> after.work()[request])
+                        .sum());
         // The error is in what the plan changes, so a plan that changes little has little of it.
         double error = Math.min(INFERENCE_ERROR, 1 + Math.abs(gain.share()));
         return new Verdict.Effect(
@@ -43,7 +48,9 @@ record BeforeAndAfter(Replay before, Replay after, List<Replay> others, Objectiv
         return Gain.shareOf(before, after) >= share && before - after >= Verdict.LEAST_SECONDS_SAVED;
     }
 
-    private static double[] latencies(Replay replay, int[] some) {
-        return Arrays.stream(some).mapToDouble(replay::latency).toArray();
+    private static double[] latencies(ReplayInput.Played played, int[] some) {
+        return Arrays.stream(some)
+                .mapToDouble(request -> played.latencies()[request])
+                .toArray();
     }
 }

@@ -2,7 +2,6 @@ package dev.tailcut.offline.verdict;
 
 import java.util.BitSet;
 import java.util.Comparator;
-import java.util.HashMap;
 import java.util.List;
 import java.util.stream.IntStream;
 
@@ -21,25 +20,25 @@ public record Causes(double size, double chance, double spell, double shared, do
 
     private static final int LEAST_SLOWEST = 10;
 
-    static Causes of(Requests requests, InferredCopies witnesses) {
-        Sizes sizes = witnesses.sizes();
+    static Causes of(Requests requests, InferredCopies copies) {
+        Sizes sizes = copies.sizes();
         List<Integer> slowest = IntStream.range(0, requests.count())
                 .boxed()
                 .sorted(Comparator.comparingDouble(
                         request -> -requests.get(request).seconds()))
                 .limit(Math.max(LEAST_SLOWEST, (long) (SLOWEST_SHARE * requests.count())))
                 .toList();
-        BitSet besideUnlucky = besideUnlucky(requests, sizes);
+        BitSet besideUnlucky = copies.besideUnlucky();
         double queue = 0;
         double size = 0;
         double shared = 0;
         double inRun = 0;
         for (int request : slowest) {
-            if (2 * witnesses.recorded(request) < requests.get(request).seconds()) {
+            if (2 * copies.seconds(request, 0) < requests.get(request).seconds()) {
                 queue++;
             } else if (!sizes.isUnlucky(request)) {
                 size++;
-            } else if (witnesses.isSlowEverywhere(request)) {
+            } else if (copies.isSlowEverywhere(request)) {
                 shared++;
             } else if (besideUnlucky.get(request)) {
                 inRun++;
@@ -51,21 +50,5 @@ public record Causes(double size, double chance, double spell, double shared, do
         double byChance = Math.min(0.99, (double) besideUnlucky.cardinality() / requests.count());
         double spell = Math.max(0, (inRun - byChance * rest) / (1 - byChance));
         return new Causes(size / count, (rest - spell) / count, spell / count, shared / count, queue / count);
-    }
-
-    /** The requests that came just before or after an unlucky one on the same backend. */
-    private static BitSet besideUnlucky(Requests requests, Sizes sizes) {
-        var beside = new BitSet();
-        var lastOn = new HashMap<Integer, Integer>();
-        for (int request = 0; requests.namesBackends && request < requests.count(); request++) {
-            Integer before = lastOn.put(requests.get(request).backend(), request);
-            if (before != null && sizes.isUnlucky(before)) {
-                beside.set(request);
-            }
-            if (before != null && sizes.isUnlucky(request)) {
-                beside.set(before);
-            }
-        }
-        return beside;
     }
 }

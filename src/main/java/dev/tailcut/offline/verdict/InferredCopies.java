@@ -2,15 +2,20 @@ package dev.tailcut.offline.verdict;
 
 import dev.tailcut.core.timing.Sorting;
 import dev.tailcut.model.trace.Numbers;
+import java.util.Arrays;
 import java.util.BitSet;
-import java.util.HashMap;
 import java.util.List;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /**
- * Infers the time of a copy that was never sent from a witness: the request that started nearest to that moment on
- * another backend. The copy keeps its own size, and gets luck of the same rank as the witness had. So chance and one
- * backend's spells are escaped, and a cause that all backends share is not.
+ * Infers the time of a copy that was never sent from a witness: the next request that the log shows on the copy's
+ * backend. The copy keeps its own size, and gets luck of the same rank as the witness had. So chance and one backend's
+ * spells are escaped, and a cause that all backends share is not.
+ *
+ * <p>A first copy keeps its own luck wherever it goes, unless that luck or its witness's was part of a spell. The
+ * scheduler then learns from the replayed times which backends to avoid, as it does live.
  *
  * <p>It cannot see a shared cause that is shorter than the gaps between requests.
  */
@@ -21,24 +26,22 @@ final class InferredCopies implements Copies {
     private static final int NEIGHBOURS = 5;
 
     private static final int SLOW_NEIGHBOURS = 4;
-    /** The search for a witness passes at most this many requests. If all are unfit, no other backend was better. */
+    /** The search for neighbours passes at most this many requests, which may all be of the same backend. */
     private static final int MAX_PASSED = 200;
-    /** As under {@code placement: fastest}, an avoided backend is tried again after 8 turns, then 16, up to 128. */
-    private static final int FIRST_RETRY = 8;
-
-    private static final int LAST_RETRY = 128;
-    private static final int NONE = -1;
 
     private final Requests requests;
     private final double[] seconds;
     private final Sizes sizes;
     private final double[] ranks;
     private final double[] starts;
-    /** The requests whose backend looked slow when they started, judged only by what was known by then. */
-    private final BitSet looksSlow = new BitSet();
-    /** Those of them that would have been sent there all the same, to try it again. */
-    private final BitSet retries = new BitSet();
+    /** For each backend of the log, its requests in order of their starts. Without names there is one. */
+    private final int[][] byBackend;
 
+    /** The requests that came just before or after an unlucky one on the same backend. */
+    private final BitSet besideUnlucky = new BitSet();
+
+    private final int[] backendOf;
+    private final boolean unluckyAreAvoided;
     private final BitSet slowEverywhere = new BitSet();
     private final boolean bunchesAreShared;
 
@@ -60,13 +63,32 @@ final class InferredCopies implements Copies {
                 request -> Math.round(
                         1e6 * (starts[request] + requests.get(request).seconds())));
         findSlowEverywhere(byEnd);
-        if (requests.namesBackends) {
-            findSlowBackends(byEnd);
-        } else if (assumption == Assumption.HOPEFUL) {
-            IntStream.range(0, seconds.length)
-                    .filter(request -> sizes.isUnlucky(request) && !slowEverywhere.get(request))
-                    .forEach(looksSlow::set);
+        unluckyAreAvoided = !requests.namesBackends && assumption == Assumption.HOPEFUL;
+        byBackend = IntStream.range(0, seconds.length)
+                .boxed()
+                .collect(Collectors.groupingBy(
+                        request ->
+                                requests.namesBackends ? requests.get(request).backend() : 0,
+                        TreeMap::new,
+                        Collectors.toList()))
+                .values()
+                .stream()
+                .map(own -> own.stream().mapToInt(request -> request).toArray())
+                .toArray(int[][]::new);
+        backendOf = new int[seconds.length];
+        for (int backend = 0; backend < byBackend.length; backend++) {
+            int[] own = byBackend[backend];
+            for (int i = 0; i < own.length; i++) {
+                backendOf[own[i]] = backend;
+                boolean beside =
+                        (i > 0 && sizes.isUnlucky(own[i - 1])) || (i + 1 < own.length && sizes.isUnlucky(own[i + 1]));
+                besideUnlucky.set(own[i], beside && requests.namesBackends);
+            }
         }
+    }
+
+    BitSet besideUnlucky() {
+        return besideUnlucky;
     }
 
     Sizes sizes() {
@@ -79,51 +101,37 @@ final class InferredCopies implements Copies {
     }
 
     @Override
-    public double recorded(int request) {
-        return seconds[request];
-    }
-
-    @Override
-    public double steered(int request) {
-        int witness = steeredTo(request);
-        return witness == request ? seconds[request] : sizes.secondsAtRank(request, ranks[witness]);
-    }
-
-    @Override
-    public double extra(int request, int copy, double delay) {
-        int witness = witness(request, steeredTo(request), starts[request] + delay, copy);
-        if (witness == NONE) {
+    public double seconds(int request, int copy, int backend, double age) {
+        int at = (backend == AS_RECORDED ? backendOf[request] + copy : backend) % byBackend.length;
+        boolean stuck = bunchesAreShared && slowEverywhere.get(request);
+        if (copy > 0) {
+            double time = sizes.secondsAtRank(
+                    request, ranks[witness(request, at, age, requests.namesBackends ? 0 : copy - 1)]);
+            return stuck ? Math.max(time, seconds[request] - age) : time;
+        } else if (unluckyAreAvoided
+                && backend != AS_RECORDED
+                && sizes.isUnlucky(request)
+                && !slowEverywhere.get(request)) {
+            return sizes.secondsAtRank(request, 0.5);
+        } else if (stuck || at == backendOf[request]) {
             return seconds[request];
         }
-        double time = sizes.secondsAtRank(request, ranks[witness]);
-        return isStuck(request) ? Math.max(time, seconds[request] - delay) : time;
+        int witness = witness(request, at, 0, 0);
+        return isInASpell(request) || isInASpell(witness)
+                ? sizes.secondsAtRank(request, ranks[witness])
+                : seconds[request];
     }
 
-    private boolean isStuck(int request) {
-        return bunchesAreShared && slowEverywhere.get(request);
+    private boolean isInASpell(int request) {
+        return besideUnlucky.get(request) && sizes.isUnlucky(request) && !slowEverywhere.get(request);
     }
 
-    /** Returns the request whose luck the first copy would have had, which may be its own. */
-    private int steeredTo(int request) {
-        boolean moves = looksSlow.get(request) && !retries.get(request) && !isStuck(request);
-        int witness = moves ? witness(request, request, starts[request], 1) : NONE;
-        return witness == NONE ? request : witness;
-    }
-
-    /** Returns the nth nearest request to the instant, on a backend that looked well and has no copy of this one. */
-    private int witness(int request, int first, double instant, int nth) {
-        int after = Numbers.countBelow(starts, instant);
-        int before = after - 1;
-        int found = 0;
-        for (int passed = 0; passed < MAX_PASSED && (before >= 0 || after < starts.length); passed++) {
-            boolean later = before < 0 || (after < starts.length && starts[after] - instant < instant - starts[before]);
-            int other = later ? after++ : before--;
-            boolean fit = other != request && other != first && !requests.shareBackend(other, first);
-            if (fit && !looksSlow.get(other) && ++found == nth) {
-                return other;
-            }
-        }
-        return NONE;
+    /** The next request on a backend once the given one has the age, after some are skipped, or else its last. */
+    private int witness(int request, int backend, double age, int skipped) {
+        int[] own = byBackend[backend];
+        int next = Math.max(request + 1, Numbers.countBelow(starts, starts[request] + age));
+        int found = Arrays.binarySearch(own, next);
+        return own[Math.min(own.length - 1, (found < 0 ? -found - 1 : found) + skipped)];
     }
 
     /**
@@ -142,49 +150,6 @@ final class InferredCopies implements Copies {
                 }
             }
             slowEverywhere.set(request, slow >= SLOW_NEIGHBOURS);
-        }
-    }
-
-    /** A backend looks slow if its last answer was unlucky, or if its next is overdue. */
-    private void findSlowBackends(List<Integer> byEnd) {
-        var backends = new HashMap<Integer, Watched>();
-        int ended = 0;
-        for (int request = 0; request < starts.length; request++) {
-            for (; ended < byEnd.size() && endOf(byEnd.get(ended)) < starts[request]; ended++) {
-                int done = byEnd.get(ended);
-                Watched its = backends.computeIfAbsent(requests.get(done).backend(), absent -> new Watched());
-                its.lastWasSlow = sizes.isUnlucky(done);
-                its.overdueAt = Double.POSITIVE_INFINITY;
-            }
-            Watched backend = backends.computeIfAbsent(requests.get(request).backend(), absent -> new Watched());
-            boolean slow = backend.lastWasSlow || starts[request] > backend.overdueAt;
-            looksSlow.set(request, slow);
-            retries.set(request, backend.isRetry(slow));
-            backend.overdueAt = Math.min(backend.overdueAt, starts[request] + sizes.overdueSeconds(request));
-        }
-    }
-
-    private double endOf(int request) {
-        return starts[request] + requests.get(request).seconds();
-    }
-
-    /** What a dispatcher would know of one backend. */
-    private static final class Watched {
-        private boolean lastWasSlow;
-        private double overdueAt = Double.POSITIVE_INFINITY;
-        private int avoided;
-        private int retryAfter = FIRST_RETRY;
-
-        /** Counts one of the backend's turns, and returns whether it is tried although it looks slow. */
-        boolean isRetry(boolean looksSlow) {
-            avoided = looksSlow ? avoided + 1 : 0;
-            retryAfter = looksSlow ? retryAfter : FIRST_RETRY;
-            if (avoided < retryAfter) {
-                return false;
-            }
-            avoided = 0;
-            retryAfter = Math.min(2 * retryAfter, LAST_RETRY);
-            return true;
         }
     }
 }

@@ -1,10 +1,11 @@
 package dev.tailcut.offline.verdict;
 
 import dev.tailcut.model.planning.Objective;
+import dev.tailcut.model.planning.search.PlanSpace;
 
 /**
  * What the user wants of a plan.
  *
- * @param budget the most backend time for extra copies, as a share of the first copies'
+ * @param plans those that {@code serve} would weigh under the user's flags
  */
-public record Question(Objective objective, double budget, int maxReplicas) {}
+public record Question(Objective objective, PlanSpace plans) {}

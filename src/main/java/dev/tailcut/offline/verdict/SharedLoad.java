@@ -1,22 +1,14 @@
 package dev.tailcut.offline.verdict;
 
+import dev.tailcut.model.fit.LoadEffect;
 import dev.tailcut.model.trace.RecordedCopy;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.PriorityQueue;
-import org.hipparchus.linear.ArrayRealVector;
 
-/**
- * How much requests slow each other through something that the backends share, such as a database or a processor. The
- * number running swings by chance, so a log shows what extra copies would cost before any has been sent.
- */
+/** The {@link LoadEffect} that a log shows, which is what extra copies would cost other requests. */
 final class SharedLoad {
-    /** Requests are compared within runs this short, so that a busy hour's other troubles cannot pass for it. */
-    private static final int RUN = 50;
-
-    /** Neighbouring requests meet nearly the same number running, so the regression overstates its own certainty. */
-    private static final double LEAST_DEVIATIONS = 5;
 
     private SharedLoad() {}
 
@@ -28,12 +20,7 @@ final class SharedLoad {
         if (!requests.namesBackends || Double.isNaN(requests.get(0).start())) {
             return 0;
         }
-        double[] others = centred(runningElsewhere(requests));
-        double[] times = centred(overUsual(requests, seconds));
-        double spread = dot(others, others);
-        double together = dot(others, times);
-        double deviations = together / Math.sqrt(spread * dot(times, times) / times.length);
-        return deviations > LEAST_DEVIATIONS ? together / spread : 0;
+        return LoadEffect.slope(runningElsewhere(requests), overUsual(requests, seconds));
     }
 
     private static double[] runningElsewhere(Requests requests) {
@@ -61,21 +48,5 @@ final class SharedLoad {
             Arrays.stream(members).forEach(request -> logs[request] -= usual);
         }
         return logs;
-    }
-
-    private static double[] centred(double[] values) {
-        double[] centred = new double[values.length];
-        for (int start = 0; start < values.length; start += RUN) {
-            int end = Math.min(values.length, start + RUN);
-            double mean = Arrays.stream(values, start, end).sum() / (end - start);
-            for (int i = start; i < end; i++) {
-                centred[i] = values[i] - mean;
-            }
-        }
-        return centred;
-    }
-
-    private static double dot(double[] one, double[] other) {
-        return new ArrayRealVector(one, false).dotProduct(new ArrayRealVector(other, false));
     }
 }

@@ -121,11 +121,6 @@ final class Sizes {
         return luck[request] > sorted[(sorted.length - 1) / 2] + UNLUCKY;
     }
 
-    /** The time after which a request would be seen to be unlucky. */
-    double overdueSeconds(int request) {
-        return 2 * secondsAtRank(request, 0.5);
-    }
-
     /** Returns for each request the share of its kind that was luckier. Ties are broken at random. */
     double[] ranks() {
         double[] ranks = new double[logs.length];

@@ -16,7 +16,7 @@ public record Verdict(
         Answer answer,
         Evidence evidence,
         Question question,
-        Search search,
+        PlanReplays search,
         Effect overall,
         List<OfKind> kinds,
         @Nullable Causes causes,
@@ -50,10 +50,10 @@ public record Verdict(
     public record OfKind(String name, double share, boolean replicable, double delay, Effect effect) {}
 
     /** The searches for copies that have nothing in common, and for copies that all take the same time. */
-    public record Extremes(Search independent, Search fullyCorrelated) {}
+    public record Extremes(PlanReplays independent, PlanReplays fullyCorrelated) {}
 
     /** The plan to advise, which is the plain proxy's if nothing is worth having. */
-    public Search.Trial advised() {
+    public PlanReplays.Candidate advised() {
         return answer == Answer.NO ? search.plain() : search.best();
     }
 }

@@ -2,8 +2,8 @@
  * Says from a log or a trace whether tailcut would help.
  *
  * <p>A log has one copy of each request, so the time of another must be inferred. {@code Sizes} splits each time into
- * the usual time of its URL and luck. {@code InferredCopies} gives a copy the luck that a request on another backend had at
- * the same moment. {@code Replay} then plays the log again under each plan, and {@link dev.tailcut.offline.verdict.Assessment}
+ * the usual time of its URL and luck. {@code InferredCopies} gives a copy the luck that a request on its backend had at
+ * the same moment. {@code PlanReplays} then plays the log through the scheduler under each plan, and {@code Assessment}
  * draws the conclusion. A trace with pairs needs no inference: its copies are drawn from a fitted model.
  */
 @NullMarked

@@ -4,10 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tailcut.files.csv.TraceOptions;
 import dev.tailcut.files.logs.Recordings;
+import dev.tailcut.files.yaml.YamlFile;
 import dev.tailcut.model.fit.TraceFit;
-import dev.tailcut.model.planning.Objective;
-import dev.tailcut.model.planning.search.PlanSpace;
 import dev.tailcut.model.trace.Trace;
+import dev.tailcut.offline.scenario.TraceKeys;
 import dev.tailcut.offline.verdict.SeededLog.Reason;
 import dev.tailcut.offline.verdict.Verdict.Answer;
 import java.io.IOException;
@@ -25,7 +25,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 class VerdictTest {
     private static final int REQUESTS = 3_000;
-    private static final Question AS_SERVE = new Question(Objective.P99, PlanSpace.SERVE_BUDGET, 3);
+    private static final Question AS_SERVE = question("{}");
 
     @TempDir
     Path directory;
@@ -66,7 +66,7 @@ class VerdictTest {
     void urlsThatDoNotRepeatLeaveBothExtremes() throws IOException {
         Verdict verdict =
                 assess(withUniqueUrls(SeededLog.of(Reason.LUCK, REQUESTS))).verdict(AS_SERVE);
-        Search correlated = verdict.extremes().fullyCorrelated();
+        PlanReplays correlated = verdict.extremes().fullyCorrelated();
 
         assertThat(verdict.evidence()).isEqualTo(Verdict.Evidence.NONE);
         assertThat(verdict.answer()).isEqualTo(Answer.UNCLEAR);
@@ -92,7 +92,7 @@ class VerdictTest {
                 .matcher(SeededLog.of(Reason.PAGE, REQUESTS).replaceAll("/item/(25|75),", "/item/0,"))
                 .replaceAll(line -> "$1" + Math.round(200 * Math.exp(random.nextGaussian())));
 
-        Gain gain = assess(log).verdict(AS_SERVE).overall().gain();
+        Gain gain = assess(log).verdict(question("budget: 50%")).overall().gain();
 
         assertThat(gain.share()).isLessThan(0.2);
         assertThat(gain.high()).isGreaterThan(0.3);
@@ -110,11 +110,11 @@ class VerdictTest {
         String log = SeededLog.of(Reason.LUCK, REQUESTS);
 
         Verdict posts = assess(log.replace("GET", "POST")).verdict(AS_SERVE);
-        Verdict frugal = assess(log).verdict(new Question(Objective.P99, 0, 3));
+        Verdict frugal = assess(log).verdict(question("budget: 0%"));
 
         assertThat(posts.search().best().replicas()).isOne();
         assertThat(posts.overall().gain().share()).isLessThan(0.1);
-        assertThat(frugal.search().trials()).allMatch(trial -> trial.replicas() == 1);
+        assertThat(frugal.search().candidates()).allMatch(candidate -> candidate.replicas() == 1);
     }
 
     @Test
@@ -169,5 +169,9 @@ class VerdictTest {
     private Trace read(String log) throws IOException {
         Path file = Files.writeString(directory.resolve("log.csv"), log);
         return Recordings.read(List.of(file), TraceOptions.NONE, rows -> {});
+    }
+
+    private static Question question(String flags) {
+        return TraceKeys.question(YamlFile.parse("flags", flags));
     }
 }
