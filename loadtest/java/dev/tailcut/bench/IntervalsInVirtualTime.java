@@ -1,7 +1,7 @@
 package dev.tailcut.bench;
 
 import dev.tailcut.live.control.IntervalCase;
-import dev.tailcut.live.control.model.Interval;
+import dev.tailcut.model.planning.Interval;
 import dev.tailcut.model.stochastic.Percentiles;
 import java.util.ArrayList;
 import java.util.List;
