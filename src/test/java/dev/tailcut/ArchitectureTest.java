@@ -39,7 +39,7 @@ class ArchitectureTest {
      * subpackages.
      */
     private static final Map<String, List<String>> MAY_USE = table("""
-            core.dispatch          dispatch.pace timing
+            core.dispatch          dispatch.capacity dispatch.pace timing
             core.timing            kinds
             model.stochastic.      stochastic
             model.fit              stochastic. trace background
@@ -93,7 +93,7 @@ class ArchitectureTest {
     void theCoreAndTheGuardsHaveNoClockThreadIoOrRandomSourceOfTheirOwn() {
         noClasses()
                 .that()
-                .resideInAnyPackage("..core..", "..control.guard..", "..control.capacity..")
+                .resideInAnyPackage("..core..", "..control.guard..")
                 .should()
                 .dependOnClassesThat()
                 .resideInAnyPackage("java.io..", "java.nio..", "java.net..")

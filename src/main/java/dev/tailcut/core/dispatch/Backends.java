@@ -98,14 +98,13 @@ final class Backends {
         }
     }
 
-    /** Sets the slots of each backend. A change lifts every limit to the new number. */
+    int slots() {
+        return slots;
+    }
+
+    /** Sets the slots of each backend. Every limit must then be set again. */
     void setSlots(int each) {
-        if (each != slots) {
-            slots = each;
-            for (int backend = 0; backend < count(); backend++) {
-                setLimit(backend, each, each);
-            }
-        }
+        slots = each;
     }
 
     void reassign(int backend) {

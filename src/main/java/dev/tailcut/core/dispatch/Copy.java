@@ -1,5 +1,6 @@
 package dev.tailcut.core.dispatch;
 
+import dev.tailcut.core.dispatch.capacity.Visit;
 import org.jspecify.annotations.Nullable;
 
 /** One run of a request on one backend. It holds a slot from its start until it is released. */
@@ -38,6 +39,10 @@ public final class Copy<T> {
     double paidAhead;
 
     double startSeconds;
+
+    /** How it found its backend, if its time is to show that backend's capacity. */
+    @Nullable
+    Visit visit;
 
     /** The time for which it held its slot, once it has given that back. */
     double seconds;

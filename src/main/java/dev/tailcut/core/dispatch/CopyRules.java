@@ -80,9 +80,9 @@ final class CopyRules {
         return counted(notCopied);
     }
 
-    /** The mean time of the pool's recent first copies. */
-    double meanSeconds() {
-        return ofPool.mean();
+    /** The times of the pool's recent first copies. */
+    UsualTime ofPool() {
+        return ofPool;
     }
 
     /**

@@ -1,9 +1,11 @@
 package dev.tailcut.core.dispatch;
 
 import dev.tailcut.core.dispatch.Copy.State;
+import dev.tailcut.core.dispatch.pace.UsualTime;
 import java.util.List;
 import java.util.Map;
 import java.util.random.RandomGenerator;
+import java.util.stream.IntStream;
 
 /**
  * Decides which copy starts where, and which is dropped or cancelled. Not thread-safe.
@@ -21,9 +23,16 @@ public final class Scheduler<T> implements Steering {
      */
     private static final int UNCANCELLED_ONE_IN = 20;
 
+    /** A wait for a slot is overlong once only this share of copies would have lasted so long. */
+    private static final double OUTLAST_PATIENCE = 0.02;
+
+    /** It is never overlong before this, which covers a collector's pause. */
+    private static final double LEAST_PATIENCE_SECONDS = 0.25;
+
     private final Backends backends;
     private final Queues<T> queues;
     private final CopyRules rules;
+    private final Limits limits;
     private final Driver<T> driver;
     private int maxQueued;
     private Plan plan;
@@ -43,6 +52,7 @@ public final class Scheduler<T> implements Steering {
         this.maxQueued = maxQueued;
         this.plan = plan;
         rules = new CopyRules(this.backends, plan);
+        limits = new Limits(this.backends);
         pacing = plan.placement() == Placement.FASTEST;
         this.driver = driver;
     }
@@ -81,6 +91,7 @@ public final class Scheduler<T> implements Steering {
     @Override
     public void restartKind(int kind, List<Double> seconds) {
         rules.restartKind(kind, seconds);
+        limits.forgetKind(kind);
     }
 
     @Override
@@ -91,8 +102,9 @@ public final class Scheduler<T> implements Steering {
         rules.steer(plan, hedging);
         backends.compact();
         readClock();
-        if (queued > 0 && backends.freeCount() > 0) {
-            // Requests that are waiting for a quicker backend may have waited long enough.
+        limits.relax(occupancy(), patienceSeconds(), nowSeconds);
+        if (queued > 0) {
+            // A limit may have given way, and requests that wait for a quicker backend may have waited long enough.
             refillAll();
         }
     }
@@ -103,9 +115,27 @@ public final class Scheduler<T> implements Steering {
     }
 
     @Override
-    public void limit(int backend, int copies, int copiesIfPinned) {
+    public void setLimiting(Limiting limiting) {
+        if (limits.follow(limiting)) {
+            readClock();
+            refillAll();
+        }
+    }
+
+    @Override
+    public List<Integer> workers() {
+        return IntStream.range(0, backends.count()).mapToObj(limits::workers).toList();
+    }
+
+    @Override
+    public int room() {
+        return limits.room(readClock());
+    }
+
+    /** Sets how many copies a backend may run at once, within its slots, where that is known and not learned. */
+    public void limit(int backend, int copies) {
         readClock();
-        backends.setLimit(backend, copies, copiesIfPinned);
+        backends.setLimit(backend, copies, copies);
         refill(backend);
     }
 
@@ -203,6 +233,7 @@ public final class Scheduler<T> implements Steering {
             copy.seconds = seconds;
             rules.ended(copy, planOf(copy.request), false, readClock());
             backends.paces.ended(copy, kind(copy.request.kind).usual, seconds, false);
+            limits.ended(copy, false, nowSeconds);
             backends.park(copy.backend());
             backends.release(copy.backend());
             dropUnsent(copy.request);
@@ -231,6 +262,7 @@ public final class Scheduler<T> implements Steering {
                 copy.seconds = seconds;
                 backends.paces.ended(copy, kind(copy.request.kind).usual, seconds, served);
                 rules.ended(copy, planOf(copy.request), served, nowSeconds);
+                limits.ended(copy, served, nowSeconds);
                 backends.release(copy.backend());
                 refill(copy.backend());
             }
@@ -261,6 +293,7 @@ public final class Scheduler<T> implements Steering {
     /** Gives the number of a backend that has left to a newcomer, which inherits nothing from it. */
     public void reassign(int backend) {
         backends.reassign(backend);
+        limits.forget(backend);
     }
 
     /** Sets the slots and the queue's length. Copies and requests that are beyond them already carry on. */
@@ -268,6 +301,7 @@ public final class Scheduler<T> implements Steering {
         readClock();
         maxQueued = mostQueued;
         backends.setSlots(slots);
+        limits.enforceAll();
         refillAll();
     }
 
@@ -295,6 +329,12 @@ public final class Scheduler<T> implements Steering {
 
     private KindState kind(int number) {
         return rules.kind(number);
+    }
+
+    /** How long it may take for a slot to come free while all is well. */
+    private double patienceSeconds() {
+        UsualTime usual = rules.ofPool();
+        return Math.max(LEAST_PATIENCE_SECONDS, usual.isKnown() ? usual.outlastedBy(OUTLAST_PATIENCE) : 0);
     }
 
     private double readClock() {
@@ -351,7 +391,11 @@ public final class Scheduler<T> implements Steering {
                 && !request.started()
                 && !request.parked
                 && request.forks.isEmpty()
-                && backends.isWorthWaiting(backend, request, kind(request.kind).usual, place * rules.meanSeconds());
+                && backends.isWorthWaiting(
+                        backend,
+                        request,
+                        kind(request.kind).usual,
+                        place * rules.ofPool().mean());
     }
 
     private void refillAll() {
@@ -409,6 +453,9 @@ public final class Scheduler<T> implements Steering {
         copy.extra = extra;
         copy.startSeconds = nowSeconds;
         rules.started(copy, planOf(request));
+        if (!copy.parked) {
+            limits.started(copy, nowSeconds);
+        }
         if (pacing && !copy.parked) {
             backends.paces.started(copy, kind(request.kind).usual, backends.healthyCount());
         }

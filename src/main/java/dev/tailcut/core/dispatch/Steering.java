@@ -15,19 +15,19 @@ public interface Steering {
     /** For each backend's number, how many times as long as the pool's usual its copies now take. */
     double[] slowdowns();
 
-    /** Sets the plan for every request that has not started yet, queued ones included. */
+    /** Sets the plan for every request that has not started yet, queued ones included. It is due at every tick. */
     void steer(Plan plan, Hedging hedging);
 
     /** Forgets what is known of a kind's number, which now stands for other requests, and takes some of their times. */
     void restartKind(int kind, List<Double> seconds);
 
-    /** Sets how many copies a backend may run at once, within its configured slots. Those it is running carry on. */
-    default void limit(int backend, int copies) {
-        limit(backend, copies, copies);
-    }
+    void setLimiting(Limiting limiting);
 
-    /** The same, but a request that is pinned to the backend, and so can go to no other, has a higher limit. */
-    void limit(int backend, int copies, int copiesIfPinned);
+    /** For each backend's number, the most copies that it can be serving at once: its slots, or its learned limit. */
+    List<Integer> workers();
+
+    /** The copies at once that a backend with no known limit has shown room for. */
+    int room();
 
     /**
      * Keeps idle-only copies from any backend that has no limit of its own and is running this many copies already.

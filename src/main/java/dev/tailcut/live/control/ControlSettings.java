@@ -1,5 +1,6 @@
 package dev.tailcut.live.control;
 
+import dev.tailcut.core.dispatch.Limiting;
 import dev.tailcut.core.dispatch.Plan;
 import dev.tailcut.live.control.model.ModelSettings;
 import dev.tailcut.model.planning.Objective;
@@ -49,10 +50,11 @@ public record ControlSettings(
     }
 
     /**
-     * Whether the backends' limits are learned. A fixed plan with a number of slots is run just as it was given. Copies
-     * that share a backend's processor are meant to slow each other, so they show no limit.
+     * A fixed plan with a number of slots is run just as it was given. Copies that share a backend's processor are
+     * meant to slow each other, so they show no limit.
      */
-    boolean learnsCapacity() {
-        return (chooses() || autoSlots) && !shared && slots > 1;
+    Limiting limiting() {
+        boolean learned = (chooses() || autoSlots) && !shared && slots > 1;
+        return !learned ? Limiting.OFF : dryRun ? Limiting.WATCH : Limiting.ENFORCE;
     }
 }

@@ -57,14 +57,8 @@ public final class Controller {
 
     private static final Logger LOG = LoggerFactory.getLogger("control");
 
-    /** New timings are reviewed this often, which finds a limit within a second or two. */
+    /** Kinds and paces are reviewed this often, which notices a new kind or a slow backend within a second. */
     private static final long REVIEW_NANOS = MILLISECONDS.toNanos(250);
-
-    /** A review reads at most this many timings, which spans several times the copies of 1,000 workers. */
-    private static final int REVIEWED_REQUESTS = 8_000;
-
-    /** A review reads only this many timings while the loop is saving processor time. */
-    private static final int LIGHTLY_REVIEWED_REQUESTS = 500;
 
     /** A tier is quick below this tail, which is about what a search on a busy core adds to it. */
     private static final double QUICK_SECONDS = 2e-3;
@@ -183,10 +177,10 @@ public final class Controller {
         Plan before = decision.plan();
         Occupancy occupancy = steering.occupancy();
         if (nowNanos - reviewedNanos >= REVIEW_NANOS) {
-            review(occupancy, nowNanos);
+            review(nowNanos);
         }
         boolean loadShifted = models.countArrivals(nowNanos, occupancy.arrivals());
-        if (tier.update(nowNanos, occupancy) || loadShifted) {
+        if (tier.update(occupancy) || loadShifted) {
             conditionsChanged(nowNanos);
         }
         busyProxy.update(nowNanos);
@@ -272,12 +266,12 @@ public final class Controller {
         return quick || busyProxy.hold().isPresent();
     }
 
-    private void review(Occupancy occupancy, long nowNanos) {
-        TimingWindow.Batch batch =
-                window.readFrom(reviewedTimings, isSavingTime() ? LIGHTLY_REVIEWED_REQUESTS : REVIEWED_REQUESTS);
+    private void review(long nowNanos) {
         reviewedNanos = nowNanos;
-        reviewedTimings = batch.next();
-        tier.review(batch, occupancy, nowNanos);
+        if (window.added() > reviewedTimings) {
+            reviewedTimings = window.added();
+            tier.reviewPaces();
+        }
         kinds.review(nowNanos);
         KindTable before = table;
         table = kinds.table();

@@ -3,19 +3,15 @@ package dev.tailcut.live.control;
 import dev.tailcut.core.dispatch.Member;
 import dev.tailcut.core.dispatch.Occupancy;
 import dev.tailcut.core.dispatch.Steering;
-import dev.tailcut.core.timing.TimingWindow;
-import dev.tailcut.live.control.capacity.CapacityLearner;
-import dev.tailcut.live.control.capacity.ProvenRoom;
 import dev.tailcut.live.control.model.TierSlots;
 import dev.tailcut.model.stochastic.RecentValues;
-import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
 
-/** Follows what the backends can take, holds them to it, and tells when the tier has changed under the model. */
+/** Follows what the backends can take, and tells when the tier has changed under the model. */
 final class TierTracker {
     /** Learned capacities move a little all the time. A change of this share of their sum calls for a new search. */
     private static final double CAPACITY_CHANGE = 0.2;
@@ -30,18 +26,16 @@ final class TierTracker {
 
     private final Steering steering;
     private final Map<Integer, RecentValues> paces = new HashMap<>();
-    private final CapacityLearner capacity;
-    private final ProvenRoom room = new ProvenRoom();
     private ControlSettings settings;
     private List<Member> members = List.of();
     private List<Integer> workers = List.of();
+    private int room;
     private double meanSlots;
     private int healthyBackendsAtChange;
 
     TierTracker(ControlSettings settings, Steering steering) {
         this.settings = settings;
         this.steering = steering;
-        capacity = new CapacityLearner(settings.slots());
         followMembers();
         readWorkers();
     }
@@ -53,7 +47,7 @@ final class TierTracker {
 
     /** The copies at once that a backend with no known limit is trusted with. A configured number is taken on trust. */
     int room() {
-        return settings.autoSlots() ? room.copies() : settings.slots();
+        return settings.autoSlots() ? room : settings.slots();
     }
 
     /** The lasting slowdowns of the backends that differ from the pool, by their numbers. */
@@ -74,32 +68,21 @@ final class TierTracker {
 
     void reconfigure(ControlSettings next) {
         settings = next;
-        capacity.setSlots(next.slots(), steering);
     }
 
-    /** Takes the timings that have come since the last review. */
-    void review(TimingWindow.Batch batch, Occupancy occupancy, long nowNanos) {
+    /** Takes the backends' present paces. */
+    void reviewPaces() {
         followMembers();
-        room.review(batch.timings(), nowNanos);
-        double[] slowdowns = batch.timings().isEmpty() ? new double[0] : steering.slowdowns();
+        double[] slowdowns = steering.slowdowns();
         healthy()
                 .filter(backend -> backend < slowdowns.length)
                 .forEach(backend -> paces.computeIfAbsent(backend, first -> new RecentValues(PACES_KEPT))
                         .add(slowdowns[backend]));
-        if (settings.learnsCapacity()) {
-            capacity.review(batch, occupancy.healthyBackends(), nowNanos);
-        }
     }
 
-    /**
-     * Holds the backends to their limits. Returns true if the tier has changed too much for the model to describe it.
-     */
-    boolean update(long nowNanos, Occupancy occupancy) {
+    /** Returns true if the tier has changed too much for the model to describe it. */
+    boolean update(Occupancy occupancy) {
         followMembers();
-        if (settings.learnsCapacity() && !settings.dryRun()) {
-            capacity.enforce(occupancy, steering, nowNanos);
-        }
-        steering.limitIdleCopies(room());
         double before = meanSlots;
         readWorkers();
         boolean changed = Math.abs(meanSlots - before) > CAPACITY_CHANGE * before
@@ -117,12 +100,17 @@ final class TierTracker {
             List<Member> before = members;
             paces.keySet().removeIf(backend -> !before.get(backend).equals(current.get(backend)));
             members = current;
-            capacity.follow(members);
         }
     }
 
     private void readWorkers() {
-        workers = settings.learnsCapacity() ? capacity.limits() : Collections.nCopies(members.size(), settings.slots());
+        steering.setLimiting(settings.limiting());
+        // The pool takes a new configuration a moment before or after its controller does.
+        workers = steering.workers().stream()
+                .map(each -> Math.min(each, settings.slots()))
+                .toList();
+        room = steering.room();
+        steering.limitIdleCopies(room());
         meanSlots = healthy().map(this::slotsOf).average().orElse(room());
     }
 

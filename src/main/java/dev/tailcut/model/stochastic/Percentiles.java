@@ -1,7 +1,6 @@
 package dev.tailcut.model.stochastic;
 
 import java.math.BigDecimal;
-import java.util.Arrays;
 import java.util.List;
 import java.util.function.DoubleUnaryOperator;
 import org.hipparchus.analysis.solvers.BrentSolver;
@@ -39,11 +38,5 @@ public final class Percentiles {
         }
         double top = high;
         return top * new BrentSolver(1e-12, 1e-15, 0).solve(500, x -> survival.applyAsDouble(x * top) - target, 0, 1);
-    }
-
-    /** Returns the chance that a new value is below the given one, as a sorted sample estimates it. */
-    public static double shareBelow(double[] sorted, double value) {
-        int found = Arrays.binarySearch(sorted, value);
-        return (found < 0 ? -found - 1.0 : found) / (sorted.length + 1);
     }
 }

@@ -34,23 +34,6 @@ class SchedulerTest {
     }
 
     @Test
-    void pinnedRequestsAloneMayUseTheirHigherLimit() {
-        given(1, 8, Plan.of(NONE, 1));
-        scheduler.limit(0, 1, 2);
-        submit("a", "b");
-        for (String name : List.of("p", "q", "r")) {
-            scheduler.submit(new Request<>(name, false).pinnedTo(0));
-        }
-        assertThat(driver.starts()).containsExactly("a1", "p1");
-
-        finish("a1");
-        assertThat(driver.starts()).containsExactly("a1", "p1", "q1");
-
-        scheduler.limit(0, 1, 3);
-        assertThat(driver.starts()).containsExactly("a1", "p1", "q1", "r1");
-    }
-
-    @Test
     void anAlwaysSpareRunsEvenAfterTheAnswer() {
         given(2, 1, Plan.of(NO_CANCEL, 2));
         submitOnce("post");

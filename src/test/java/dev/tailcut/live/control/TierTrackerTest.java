@@ -33,6 +33,7 @@ class TierTrackerTest {
     void soDoesAChangeOfOverAFifthInTheSlots(int slots, boolean changed) {
         update();
 
+        scheduler.resize(slots, 1);
         tier.reconfigure(VirtualLoop.settings(slots, ""));
 
         assertThat(update()).isEqualTo(changed);
@@ -40,6 +41,6 @@ class TierTrackerTest {
     }
 
     private boolean update() {
-        return tier.update(0, scheduler.occupancy());
+        return tier.update(scheduler.occupancy());
     }
 }

@@ -7,6 +7,7 @@ import dev.tailcut.core.dispatch.Driver;
 import dev.tailcut.core.dispatch.Failure;
 import dev.tailcut.core.dispatch.Hedging;
 import dev.tailcut.core.dispatch.KindRecord;
+import dev.tailcut.core.dispatch.Limiting;
 import dev.tailcut.core.dispatch.Member;
 import dev.tailcut.core.dispatch.NotCopied;
 import dev.tailcut.core.dispatch.Occupancy;
@@ -195,8 +196,18 @@ public final class Pool implements Steering {
     }
 
     @Override
-    public synchronized void limit(int backend, int copies, int copiesIfPinned) {
-        scheduler.limit(backend, copies, copiesIfPinned);
+    public synchronized void setLimiting(Limiting limiting) {
+        scheduler.setLimiting(limiting);
+    }
+
+    @Override
+    public synchronized List<Integer> workers() {
+        return scheduler.workers();
+    }
+
+    @Override
+    public synchronized int room() {
+        return scheduler.room();
     }
 
     PoolObserver observer() {

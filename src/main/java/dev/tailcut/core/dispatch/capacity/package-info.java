@@ -1,4 +1,4 @@
 @NullMarked
-package dev.tailcut.live.control.capacity;
+package dev.tailcut.core.dispatch.capacity;
 
 import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,167 @@
+package dev.tailcut.core.dispatch;
+
+import dev.tailcut.core.dispatch.capacity.Capacity;
+import dev.tailcut.core.dispatch.capacity.Room;
+import java.util.Arrays;
+
+/**
+ * Holds backends to the limits that {@link Capacity} learns, and keeps those limits soft. Only a copy that goes beyond
+ * a limit can refute it. So the backends take turns at having theirs doubled for a tick, and all limits give way while
+ * the queue stands still, as it does when the pages that hold the slots are waiting for requests in it.
+ */
+final class Limits {
+    /** One request in this many may go beyond a limit. It then waits, so that is well below the 1% beyond p99. */
+    private static final double TESTED_ONE_IN = 200;
+
+    /** One in this many may while the limit is in doubt, or while a queue lasts and all requests wait anyway. */
+    private static final double EAGERLY_ONE_IN = 5;
+
+    /** Limits give way by twice as much after each wait, and this many doublings pass any number of slots. */
+    private static final int MOST_DOUBLINGS = 20;
+
+    private final Backends backends;
+    private final Capacity capacity = new Capacity();
+    private final Room room = new Room();
+    private Limiting limiting = Limiting.OFF;
+
+    /** For each backend, the first copies that hold a slot. */
+    private int[] firstCopies = {};
+
+    private long arrivals;
+
+    /** The arrivals that have not yet been spent on copies beyond a limit. */
+    private double credit;
+
+    /** The backend whose turn it is to be tested. */
+    private int tested;
+
+    /** What a copy beyond its limit costs in arrivals, or 0 if the credit allows none. */
+    private double price;
+
+    private double shortQueueSeconds;
+    private double movedSeconds;
+
+    /** How many copies each backend takes beyond its limit because the queue has stopped moving. */
+    private int givenWay;
+
+    Limits(Backends backends) {
+        this.backends = backends;
+    }
+
+    /** Returns true if this may have changed the limits in force. */
+    boolean follow(Limiting next) {
+        boolean changed = next != limiting;
+        limiting = next;
+        if (changed) {
+            enforceAll();
+        }
+        return changed;
+    }
+
+    void enforceAll() {
+        for (int backend = 0; backend < backends.count(); backend++) {
+            enforce(backend);
+        }
+    }
+
+    /** The most copies that the backend can be serving at once: its learned limit, or else its slots. */
+    int workers(int backend) {
+        return limiting == Limiting.OFF ? backends.slots() : Math.min(backends.slots(), capacity.limit(backend));
+    }
+
+    int room(double nowSeconds) {
+        return room.copies(nowSeconds);
+    }
+
+    void forget(int backend) {
+        capacity.forget(backend);
+    }
+
+    void forgetKind(int kind) {
+        capacity.forgetKind(kind);
+    }
+
+    /** Takes a copy that has been given a slot. */
+    void started(Copy<?> copy, double nowSeconds) {
+        int backend = copy.backend();
+        if (backend >= firstCopies.length) {
+            firstCopies = Arrays.copyOf(firstCopies, backends.count());
+        }
+        if (!copy.extra) {
+            room.add(++firstCopies[backend]);
+        }
+        if (limiting != Limiting.OFF) {
+            if (copy.atBackend() > capacity.limit(backend)) {
+                credit -= backend == tested ? price : 0;
+            } else if (!copy.extra && copy.request.arrivalSeconds < nowSeconds) {
+                movedSeconds = nowSeconds;
+            }
+            copy.visit = capacity.started(backend, copy.request.kind, copy.atBackend(), copy.inPool(), nowSeconds);
+        }
+    }
+
+    /** Takes a copy that is giving its slot back. */
+    void ended(Copy<?> copy, boolean served, double nowSeconds) {
+        int backend = copy.backend();
+        firstCopies[backend] -= copy.extra ? 0 : 1;
+        if (limiting == Limiting.OFF) {
+            return;
+        }
+        if (served && copy.visit != null) {
+            int wasOnTrial = capacity.onTrial();
+            capacity.served(backend, copy.visit, nowSeconds);
+            enforce(backend);
+            if (wasOnTrial >= 0) {
+                enforce(wasOnTrial);
+            }
+        }
+        capacity.left(backend, nowSeconds);
+    }
+
+    /**
+     * Chooses the limits to relax until the next tick.
+     *
+     * @param patienceSeconds a time for which a tier that keeps up seldom has a long queue, or one that stands still
+     */
+    void relax(Occupancy pool, double patienceSeconds, double nowSeconds) {
+        credit = Math.min(TESTED_ONE_IN, credit + (double) (pool.arrivals() - arrivals));
+        arrivals = pool.arrivals();
+        shortQueueSeconds = pool.queued() <= pool.healthyBackends() ? nowSeconds : shortQueueSeconds;
+        movedSeconds = pool.queued() == 0 ? nowSeconds : movedSeconds;
+        if (limiting != Limiting.ENFORCE || backends.count() == 0) {
+            return;
+        }
+        int way = (1 << (int) Math.min(MOST_DOUBLINGS, (nowSeconds - movedSeconds) / patienceSeconds)) - 1;
+        if (way != givenWay) {
+            givenWay = way;
+            enforceAll();
+        }
+        int before = tested;
+        tested = nextLimited();
+        boolean eager = nowSeconds - shortQueueSeconds > patienceSeconds || !capacity.isSure(tested);
+        price = eager ? EAGERLY_ONE_IN : TESTED_ONE_IN;
+        price = credit >= price ? price : 0;
+        enforce(before);
+        enforce(tested);
+    }
+
+    private int nextLimited() {
+        for (int step = 1; step <= backends.count(); step++) {
+            int backend = (tested + step) % backends.count();
+            if (backends.isHealthy(backend) && workers(backend) < backends.slots()) {
+                return backend;
+            }
+        }
+        return tested;
+    }
+
+    private void enforce(int backend) {
+        if (limiting != Limiting.ENFORCE) {
+            backends.setLimit(backend, backends.slots(), backends.slots());
+            return;
+        }
+        int limit = (backend == tested && price > 0 ? 2 : 1) * workers(backend) + givenWay;
+        // A trial is harmless only to requests that other backends can take.
+        backends.setLimit(backend, givenWay > 0 ? limit : Math.min(limit, capacity.trialLimit(backend)), limit);
+    }
+}

@@ -1,0 +1,156 @@
+package dev.tailcut.core.dispatch.capacity;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Estimates how many copies each backend serves at once. A copy beyond that only waits in the backend, where it cannot
+ * be dropped or overtaken, and where its wait passes for work.
+ *
+ * <p>Every copy's time is evidence for or against each number of workers, as {@link Curve} weighs it, and a {@link
+ * Belief} makes a limit of the {@link Odds}. Under overload that is not enough: when all backends are crowded alike,
+ * their own queues, a shared database and a slower service look much the same. So one backend at a time is then held to
+ * fewer copies, in a <em>trial</em>. That costs nothing while its peers take the rest, and only a queue of its own
+ * makes it quick.
+ */
+public final class Capacity {
+    public static final int NO_LIMIT = Integer.MAX_VALUE;
+
+    /** Copies are sampled at most this often, which keeps the estimate under 1% of a core at any rate. */
+    private static final double SAMPLE_SECONDS = 1e-3;
+
+    /** A turn under trial counts for this many, since its crowd was chosen and cannot be the effect of its times. */
+    private static final double TRIALS_WEIGHT = 4;
+
+    /** A trial holds a backend to at most this share of its copies, or it would show no difference. */
+    private static final double TRIALS_SHARE = 2.0 / 3;
+
+    /** A trial ends after two turns, or after this many copies if that is more, which is enough for a proof. */
+    private static final int LEAST_TRIAL_COPIES = 8;
+
+    private static final int NOBODY = -1;
+
+    private final List<Belief> beliefs = new ArrayList<>();
+    private final KindSizes sizes = new KindSizes();
+    private final Departures departures = new Departures();
+    private final Odds odds = new Odds();
+    private final Odds evidence = new Odds();
+    private double sampledSeconds = Double.NEGATIVE_INFINITY;
+    private int onTrial = NOBODY;
+    private int trialLimit;
+    private int trialCopiesLeft;
+
+    /** The backend of the last copy that was weighed, if it was full or crowded. */
+    private int lastCrowded = NOBODY;
+
+    /** The most copies that the backend can be serving at once. */
+    public int limit(int backend) {
+        return beliefOf(backend).limit();
+    }
+
+    /** The backend that is on trial, or -1. */
+    public int onTrial() {
+        return onTrial;
+    }
+
+    /** The copies that the backend should be held to for a trial. */
+    public int trialLimit(int backend) {
+        return backend == onTrial ? trialLimit : NO_LIMIT;
+    }
+
+    /** Whether there is little doubt of the backend's limit. */
+    public boolean isSure(int backend) {
+        return beliefOf(backend).isSure();
+    }
+
+    /** Takes the backend's number for that of a newcomer. */
+    public void forget(int backend) {
+        beliefOf(backend);
+        beliefs.set(backend, new Belief(odds));
+        onTrial = onTrial == backend ? NOBODY : onTrial;
+    }
+
+    public void forgetKind(int kind) {
+        sizes.forget(kind);
+    }
+
+    /** Takes a copy that makes so many open. If it is sampled, the result is for {@link #served}. */
+    public @Nullable Visit started(int backend, int kind, int atBackend, int inPool, double nowSeconds) {
+        if (nowSeconds - sampledSeconds < SAMPLE_SECONDS) {
+            return null;
+        }
+        sampledSeconds = nowSeconds;
+        return new Visit(
+                kind,
+                nowSeconds,
+                new Visit.Crowd(atBackend, beliefOf(backend).departures),
+                new Visit.Crowd(inPool, departures),
+                backend == onTrial && atBackend <= trialLimit);
+    }
+
+    /** Takes a sampled copy that has run to a good answer, before it has {@link #left}. */
+    public void served(int backend, Visit visit, double nowSeconds) {
+        double seconds = nowSeconds - visit.startSeconds;
+        if (seconds <= 0 || !visit.isCovered()) {
+            return;
+        }
+        Belief belief = beliefOf(backend);
+        double logTime = Math.log(seconds) - sizes.logOf(visit.kind);
+        if (sizes.isKnown(visit.kind)) {
+            belief.curve.add(visit, seconds, logTime, evidence);
+            double weight = belief.weigh((visit.onTrial ? TRIALS_WEIGHT : 1) / seconds, nowSeconds);
+            belief.odds.add(evidence, weight, nowSeconds);
+            odds.add(evidence, weight, nowSeconds);
+            int before = belief.limit();
+            belief.revise(sizes.meanLog());
+            if (before != NO_LIMIT && belief.limit() == NO_LIMIT) {
+                beliefs.forEach(Belief::doubt);
+            }
+            reviewTrial(backend, belief, visit);
+        }
+        ServiceTime expected = belief.curve.serviceWith(belief.likeliestWorkers());
+        double served = visit.servedShare(visit.atBackend, belief.likeliestWorkers(), seconds);
+        if (served > 0) {
+            sizes.correct(visit.kind, expected.isKnown() ? logTime + Math.log(served) - expected.centre() : 0);
+        }
+    }
+
+    /** Takes any copy that gives back its slot. */
+    public void left(int backend, double nowSeconds) {
+        beliefOf(backend).departures.add(nowSeconds);
+        departures.add(nowSeconds);
+    }
+
+    /**
+     * A trial lasts only while the peers are crowded too. Otherwise the end of a slow spell would pass for its effect.
+     */
+    private void reviewTrial(int backend, Belief belief, Visit visit) {
+        if (backend == onTrial) {
+            trialCopiesLeft -= visit.onTrial ? 1 : 0;
+            onTrial = trialCopiesLeft == 0 || TRIALS_SHARE * belief.limit() <= trialLimit ? NOBODY : onTrial;
+            return;
+        }
+        int enough = belief.curve.enoughCopies(TRIALS_SHARE);
+        boolean crowded = belief.curve.enoughCopies(1) != NO_LIMIT || belief.limit() != NO_LIMIT;
+        if (!crowded) {
+            onTrial = NOBODY;
+        } else if (onTrial == NOBODY
+                && lastCrowded != NOBODY
+                && lastCrowded != backend
+                && enough != NO_LIMIT
+                && enough <= TRIALS_SHARE * belief.limit()) {
+            onTrial = backend;
+            trialLimit = enough;
+            trialCopiesLeft = Math.max(LEAST_TRIAL_COPIES, 2 * enough);
+        }
+        lastCrowded = crowded ? backend : NOBODY;
+    }
+
+    private Belief beliefOf(int backend) {
+        while (beliefs.size() <= backend) {
+            beliefs.add(new Belief(odds));
+        }
+        return beliefs.get(backend);
+    }
+}
