@@ -1,6 +1,7 @@
 package dev.tailcut.core.dispatch;
 
 import dev.tailcut.core.dispatch.pace.UsualTime;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
@@ -24,6 +25,7 @@ final class Backends {
     final Paces paces;
 
     private int slots;
+    private int maxOpen = Integer.MAX_VALUE;
 
     /** The copies that each backend may run at once for now, which is at most {@link #slots}. */
     private int[] limits = {};
@@ -34,12 +36,13 @@ final class Backends {
     /** The copies that hold a slot. */
     private int[] running = {};
 
-    /** The copies that are at a backend but hold no slot, as their requests wait by design. */
+    /** The copies that are at a backend but hold no slot: streams, tunnels, and those that wait by design. */
     private int[] parked = {};
 
     /** The copies that wait in the backend's own queue, under a partial fork. */
     private int[] queued = {};
 
+    private final List<Overtaking> overtaking = new ArrayList<>();
     private boolean[] down = {};
     private int[] generations = {};
 
@@ -92,6 +95,9 @@ final class Backends {
         Arrays.fill(limits, before, count, slots);
         Arrays.fill(pinnedLimits, before, count, slots);
         Arrays.fill(down, before, count, true);
+        while (overtaking.size() < count) {
+            overtaking.add(new Overtaking());
+        }
         order = new LoadOrder(count);
         for (int backend = 0; backend < before; backend++) {
             reindex(backend);
@@ -102,13 +108,15 @@ final class Backends {
         return slots;
     }
 
-    /** Sets the slots of each backend. Every limit must then be set again. */
-    void setSlots(int each) {
-        slots = each;
+    /** Sets what each backend may hold. Every limit must then be set again. */
+    void setBounds(Bounds bounds) {
+        slots = Math.min(bounds.slots(), bounds.maxOpen());
+        maxOpen = bounds.maxOpen();
     }
 
     void reassign(int backend) {
         generations[backend]++;
+        overtaking.set(backend, new Overtaking());
         members = null;
         setLimit(backend, slots, slots);
     }
@@ -151,8 +159,22 @@ final class Backends {
         return running[backend];
     }
 
-    boolean hasCopiesAt(int backend) {
-        return running[backend] + parked[backend] > 0;
+    int openAt(int backend) {
+        return running[backend] + parked[backend];
+    }
+
+    /** Whether the backend may be sent anything at all, with a slot or without. */
+    boolean takesMore(int backend) {
+        return !down[backend] && openAt(backend) < maxOpen;
+    }
+
+    /** Whether even a request that needs no slot may have to wait. */
+    boolean isCapped() {
+        return maxOpen != Integer.MAX_VALUE;
+    }
+
+    Overtaking overtakingAt(int backend) {
+        return overtaking.get(backend);
     }
 
     /** Whether a free slot at the backend is also known to have a worker behind it. */
@@ -184,11 +206,12 @@ final class Backends {
     }
 
     boolean hasFreeSlot(int backend) {
-        return !down[backend] && running[backend] < limits[backend];
+        return takesMore(backend) && running[backend] < limits[backend];
     }
 
     boolean hasSlotFor(Request<?> request, int backend) {
-        return !down[backend] && running[backend] < (request.pinned == backend ? pinnedLimits : limits)[backend];
+        return takesMore(backend)
+                && (request.parked || running[backend] < (request.pinned == backend ? pinnedLimits : limits)[backend]);
     }
 
     void setLimit(int backend, int limit, int limitIfPinned) {
@@ -298,7 +321,7 @@ final class Backends {
         if (best == NONE) {
             return NONE;
         }
-        double lowest = paces.cost(best, order.levelOf(best));
+        double lowest = costOf(best);
         int rivals = lowest > order.levelOf(best) ? Math.min(RIVALS, to - from) : 0;
         int first = rivals > 0 ? random.nextInt(to - from) : 0;
         for (int i = 0; i <= rivals; i++) {
@@ -307,7 +330,7 @@ final class Backends {
                     ? paces.quickBackend()
                     : order.backendAt(from + (first + i * (to - from) / rivals) % (to - from));
             if (rival != NONE && rival != best && hasFreeSlot(rival) && request.mayUse(rival)) {
-                double its = paces.cost(rival, order.levelOf(rival));
+                double its = costOf(rival);
                 if (its < lowest) {
                     lowest = its;
                     best = rival;
@@ -315,6 +338,13 @@ final class Backends {
             }
         }
         return best;
+    }
+
+    /**
+     * What holds no slot counts twice, as it will outlast the rest, and it counts alike however quick its backend is.
+     */
+    private double costOf(int backend) {
+        return paces.cost(backend, order.levelOf(backend) - parked[backend]) + 2 * parked[backend];
     }
 
     private int leastLoadedBetween(int from, int to, Request<?> request) {
@@ -370,7 +400,7 @@ final class Backends {
     }
 
     private void reindex(int backend) {
-        int beyondLimit = running[backend] + queued[backend] - limits[backend];
+        int beyondLimit = running[backend] + queued[backend] - Math.min(limits[backend], maxOpen - parked[backend]);
         int level = down[backend]
                 ? 0
                 : 1

@@ -40,6 +40,12 @@ public final class Copy<T> {
 
     double startSeconds;
 
+    /** All that was open at its backend when it started, itself included. */
+    int openAtStart;
+
+    /** How many copies had by then given back a slot there. */
+    long endedAtStart;
+
     /** How it found its backend, if its time is to show that backend's capacity. */
     @Nullable
     Visit visit;

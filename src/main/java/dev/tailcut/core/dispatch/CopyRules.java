@@ -147,7 +147,7 @@ final class CopyRules {
 
     void started(Copy<?> copy, Plan bound) {
         KindState kind = kind(copy.request.kind);
-        copy.ofLongKind = isLong(kind);
+        copy.ofLongKind = isLong(kind) || copy.request.isLong();
         if (copy.extra) {
             copy.paidAhead = kind.usual.mean();
             charge(kind, bound, copy.paidAhead);
@@ -171,7 +171,7 @@ final class CopyRules {
         if (copy.extra) {
             longSpares -= copy.ofLongKind ? 1 : 0;
             charge(kind, bound, copy.seconds - copy.paidAhead);
-        } else if (!copy.parked) {
+        } else if (!copy.parked && !copy.request.isLong()) {
             ofPool.add(copy.seconds, !served);
             kind.usual.add(copy.seconds, !served);
             kind.hedge.earn(copy.seconds);

@@ -126,7 +126,7 @@ final class Paces {
 
     void started(Copy<?> copy, UsualTime usual, int healthyBackends) {
         Pace pace = paces.get(copy.backend());
-        pace.started(usual, logCrowding(Math.log(copy.atBackend())), turn, nowSeconds);
+        pace.started(copy.request.isLong() ? null : usual, logCrowding(Math.log(copy.atBackend())), turn, nowSeconds);
         turn += 1.0 / healthyBackends;
         copy.expectedSlowdown = pace.slowdown();
         running++;

@@ -72,6 +72,12 @@ final class Queues<T> {
         return next != null ? next : idleOnly.firstFor(backend);
     }
 
+    /** The first request in line for the backend that has no copy yet, and is not known to be long. */
+    @Nullable
+    QueueEntry<T> firstOrdinaryFor(int backend) {
+        return older(fresh.firstOrdinary(), atBackend.get(backend).firstOrdinary());
+    }
+
     /** The newest request with no copy started. */
     @Nullable
     QueueEntry<T> newest() {

@@ -89,8 +89,7 @@ public final class Request<T> {
     }
 
     /**
-     * A request that is known to wait by design, such as a long poll. It starts at once, holds no slot, is never
-     * copied, and is not counted among the arrivals.
+     * A request that is known to wait by design, such as a long poll. It needs no slot, and is never copied.
      */
     public static <T> Request<T> parked(T owner) {
         Request<T> request = uncopied(owner, false, NotCopied.LONG_REQUEST);
@@ -133,6 +132,11 @@ public final class Request<T> {
 
     public boolean isReplicable() {
         return replicable;
+    }
+
+    /** Whether such requests are known to be long, so that their times say nothing of the others'. */
+    boolean isLong() {
+        return barred == NotCopied.LONG_REQUEST;
     }
 
     boolean hasCopyDue() {

@@ -10,7 +10,7 @@ import java.util.stream.IntStream;
 /**
  * Decides which copy starts where, and which is dropped or cancelled. Not thread-safe.
  *
- * <p>Between calls, no waiting copy could use any free slot, unless it is waiting for a quicker backend. So each event
+ * <p>Between calls, no waiting copy could use any free slot, unless {@link SlotRules} has it wait. So each event
  * needs only local work: a new copy looks for a free slot, and a freed slot looks for the oldest copy that may use it.
  *
  * <p>A request ends exactly once: {@link #answered} returns true for it, the driver hears that it is exhausted, or
@@ -23,16 +23,11 @@ public final class Scheduler<T> implements Steering {
      */
     private static final int UNCANCELLED_ONE_IN = 20;
 
-    /** A wait for a slot is overlong once only this share of copies would have lasted so long. */
-    private static final double OUTLAST_PATIENCE = 0.02;
-
-    /** It is never overlong before this, which covers a collector's pause. */
-    private static final double LEAST_PATIENCE_SECONDS = 0.25;
-
     private final Backends backends;
     private final Queues<T> queues;
     private final CopyRules rules;
     private final Limits limits;
+    private final SlotRules slotRules;
     private final Driver<T> driver;
     private int maxQueued;
     private Plan plan;
@@ -53,6 +48,7 @@ public final class Scheduler<T> implements Steering {
         this.plan = plan;
         rules = new CopyRules(this.backends, plan);
         limits = new Limits(this.backends);
+        slotRules = new SlotRules(this.backends, rules, limits);
         pacing = plan.placement() == Placement.FASTEST;
         this.driver = driver;
     }
@@ -102,7 +98,7 @@ public final class Scheduler<T> implements Steering {
         rules.steer(plan, hedging);
         backends.compact();
         readClock();
-        limits.relax(occupancy(), patienceSeconds(), nowSeconds);
+        limits.relax(occupancy(), slotRules.patienceSeconds(), nowSeconds);
         if (queued > 0) {
             // A limit may have given way, and requests that wait for a quicker backend may have waited long enough.
             refillAll();
@@ -152,11 +148,9 @@ public final class Scheduler<T> implements Steering {
     /** Takes a request, unless the queue is full or {@code mostQueued} requests are waiting already. */
     public boolean submit(Request<T> request, int mostQueued) {
         request.sequence = ++sequence;
-        if (!request.parked) {
-            arrivals++;
-            if (queued >= Math.min(maxQueued, mostQueued)) {
-                return false;
-            }
+        arrivals += request.isLong() ? 0 : 1;
+        if (queued >= Math.min(maxQueued, mostQueued) && (!request.parked || backends.isCapped())) {
+            return false;
         }
         request.arrivalSeconds = readClock();
         KindState kind = kind(request.kind);
@@ -223,22 +217,50 @@ public final class Scheduler<T> implements Steering {
         }
     }
 
+    /** Whether a copy's backend has answered others at their usual speed, with no slot for them, since it started. */
+    public boolean isWaitingByDesign(Copy<T> copy) {
+        return backends.overtakingAt(copy.backend()).showsWaiting(copy.startSeconds);
+    }
+
+    /** Whether the copies that hold no slot at the backend are keeping its workers from others after all. */
+    public boolean isWorkingOnParked(int backend) {
+        return backends.overtakingAt(backend).showsWorking();
+    }
+
+    /**
+     * Sends a full backend one ordinary request that is waiting, to see whether the holders of its slots are at work.
+     */
+    public void sendOneBeyondLimit(int backend) {
+        readClock();
+        boolean full = backends.takesMore(backend) && backends.runningAt(backend) == limits.workers(backend);
+        QueueEntry<T> entry = full ? queues.firstOrdinaryFor(backend) : null;
+        if (entry != null) {
+            startWaiting(entry, backend);
+        }
+    }
+
     /**
      * Gives back the slot of a copy whose request has turned out to wait by design. The copy stays in the race, and
-     * still counts when the least loaded backend is chosen. No further copy of the request is due.
+     * still counts as load. No further copy of the request is due.
      */
     public void park(Copy<T> copy, double seconds) {
         if (copy.holdsSlot && !copy.parked) {
             copy.parked = true;
-            copy.seconds = seconds;
-            rules.ended(copy, planOf(copy.request), false, readClock());
-            backends.paces.ended(copy, kind(copy.request.kind).usual, seconds, false);
-            limits.ended(copy, false, nowSeconds);
             backends.park(copy.backend());
-            backends.release(copy.backend());
             dropUnsent(copy.request);
-            refill(copy.backend());
+            freeSlot(copy, seconds, false);
         }
+    }
+
+    /** Counts a stream or a tunnel as load at its backend, before its copy is released, until {@link #streamEnded}. */
+    public void streamBegan(int backend) {
+        backends.park(backend);
+    }
+
+    public void streamEnded(int backend) {
+        readClock();
+        backends.unpark(backend);
+        refill(backend);
     }
 
     /**
@@ -256,15 +278,9 @@ public final class Scheduler<T> implements Steering {
             copy.holdsSlot = false;
             copy.request.slotsHeld--;
             if (copy.parked) {
-                backends.unpark(copy.backend());
+                streamEnded(copy.backend());
             } else {
-                readClock();
-                copy.seconds = seconds;
-                backends.paces.ended(copy, kind(copy.request.kind).usual, seconds, served);
-                rules.ended(copy, planOf(copy.request), served, nowSeconds);
-                limits.ended(copy, served, nowSeconds);
-                backends.release(copy.backend());
-                refill(copy.backend());
+                freeSlot(copy, seconds, served);
             }
         }
         retireIfDone(copy.request);
@@ -296,17 +312,18 @@ public final class Scheduler<T> implements Steering {
         limits.forget(backend);
     }
 
-    /** Sets the slots and the queue's length. Copies and requests that are beyond them already carry on. */
-    public void resize(int slots, int mostQueued) {
+    /** Copies and requests that are beyond the new bounds already carry on. */
+    public void resize(Bounds bounds) {
         readClock();
-        maxQueued = mostQueued;
-        backends.setSlots(slots);
+        maxQueued = bounds.maxQueued();
+        backends.setBounds(bounds);
         limits.enforceAll();
         refillAll();
     }
 
-    public boolean isRunningAt(int backend) {
-        return backends.hasCopiesAt(backend);
+    /** The copies at the backend, with its streams and tunnels. */
+    public int openAt(int backend) {
+        return backends.openAt(backend);
     }
 
     /** An unhealthy backend gets no new copies. Those it is running carry on. */
@@ -331,16 +348,23 @@ public final class Scheduler<T> implements Steering {
         return rules.kind(number);
     }
 
-    /** How long it may take for a slot to come free while all is well. */
-    private double patienceSeconds() {
-        UsualTime usual = rules.ofPool();
-        return Math.max(LEAST_PATIENCE_SECONDS, usual.isKnown() ? usual.outlastedBy(OUTLAST_PATIENCE) : 0);
-    }
-
     private double readClock() {
         nowSeconds = driver.now();
         backends.paces.setTime(nowSeconds);
         return nowSeconds;
+    }
+
+    private void freeSlot(Copy<T> copy, double seconds, boolean served) {
+        int backend = copy.backend();
+        UsualTime usual = kind(copy.request.kind).usual;
+        readClock();
+        copy.seconds = seconds;
+        backends.overtakingAt(backend).ended(copy, usual, served, limits.workers(backend));
+        backends.paces.ended(copy, usual, seconds, served);
+        rules.ended(copy, planOf(copy.request), served, nowSeconds);
+        limits.ended(copy, served, nowSeconds);
+        backends.release(backend);
+        refill(backend);
     }
 
     private void fork(Request<T> request, Plan plan) {
@@ -361,7 +385,7 @@ public final class Scheduler<T> implements Steering {
     }
 
     private void forkTo(Request<T> request, int backend) {
-        if (request.parked || backends.hasSlotFor(request, backend)) {
+        if (backends.hasSlotFor(request, backend)) {
             start(request, backend);
         } else if (backends.isHealthy(backend)) {
             queues.awaitAt(request, backend);
@@ -374,7 +398,7 @@ public final class Scheduler<T> implements Steering {
             Placement placement = planOf(request).placement();
             int backend =
                     request.parked ? backends.pickHealthy(placement, request) : backends.pickFree(placement, request);
-            if (backend == Backends.NONE || waitsForAQuickerOne(request, backend, queued)) {
+            if (backend == Backends.NONE || !backends.takesMore(backend) || leavesFree(backend, request, queued)) {
                 if (request.racing > 0) {
                     request.noteRefusal(rules.whyNot(request, planOf(request), Backends.NONE, nowSeconds));
                 }
@@ -385,17 +409,8 @@ public final class Scheduler<T> implements Steering {
         }
     }
 
-    /** Whether a request at the given place in the queue is better off leaving a slow backend's slot free. */
-    private boolean waitsForAQuickerOne(Request<T> request, int backend, int place) {
-        return plan.placement() == Placement.FASTEST
-                && !request.started()
-                && !request.parked
-                && request.forks.isEmpty()
-                && backends.isWorthWaiting(
-                        backend,
-                        request,
-                        kind(request.kind).usual,
-                        place * rules.ofPool().mean());
+    private boolean leavesFree(int backend, Request<T> request, int place) {
+        return slotRules.leavesFree(backend, request, plan.placement(), place, nowSeconds);
     }
 
     private void refillAll() {
@@ -407,17 +422,15 @@ public final class Scheduler<T> implements Steering {
     private void refill(int backend) {
         while (backends.hasFreeSlot(backend)) {
             QueueEntry<T> entry = queues.nextFor(backend);
-            if (entry != null && waitsForAQuickerOne(entry.request, backend, 1)) {
+            if (entry != null && leavesFree(backend, entry.request, 1)) {
                 // The newest request has the longest wait ahead of it, and so the most to gain by a slow backend.
                 entry = queues.newest();
-                entry = entry != null && waitsForAQuickerOne(entry.request, backend, queued) ? null : entry;
+                entry = entry != null && leavesFree(backend, entry.request, queued) ? null : entry;
             }
             if (entry == null) {
                 return;
             }
-            queues.remove(entry);
-            start(entry.request, backend);
-            offer(entry.request);
+            startWaiting(entry, backend);
         }
         // Pinned requests may have a higher limit.
         for (QueueEntry<T> entry = queues.headAt(backend);
@@ -426,6 +439,12 @@ public final class Scheduler<T> implements Steering {
             queues.remove(entry);
             start(entry.request, backend);
         }
+    }
+
+    private void startWaiting(QueueEntry<T> entry, int backend) {
+        queues.remove(entry);
+        start(entry.request, backend);
+        offer(entry.request);
     }
 
     /** Starts the request's next copy, unless it is an extra one that the rules refuse. A retry is not extra. */
@@ -452,6 +471,8 @@ public final class Scheduler<T> implements Steering {
         copy.parked = request.parked;
         copy.extra = extra;
         copy.startSeconds = nowSeconds;
+        copy.openAtStart = backends.openAt(backend);
+        copy.endedAtStart = backends.overtakingAt(backend).ended();
         rules.started(copy, planOf(request));
         if (!copy.parked) {
             limits.started(copy, nowSeconds);

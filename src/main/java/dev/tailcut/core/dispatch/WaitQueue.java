@@ -44,6 +44,15 @@ final class WaitQueue<T> {
         return entry;
     }
 
+    @Nullable
+    QueueEntry<T> firstOrdinary() {
+        QueueEntry<T> entry = head;
+        while (entry != null && (entry.request.isLong() || entry.request.started())) {
+            entry = entry.behind;
+        }
+        return entry;
+    }
+
     private void link(@Nullable QueueEntry<T> front, @Nullable QueueEntry<T> back) {
         if (front == null) {
             head = back;

@@ -39,6 +39,9 @@ public record PoolConfig(
 
     private static final Duration MAX_DEFAULT_STALL_TIMEOUT = Duration.ofSeconds(3);
 
+    /** More than any backend has descriptors for. */
+    private static final int MAX_BACKEND_REQUESTS = 10_000_000;
+
     public String name() {
         return settings.name();
     }
@@ -99,6 +102,11 @@ public record PoolConfig(
                 new PoolSettings(
                         name,
                         slots,
+                        Key.BACKEND_MAX_REQUESTS
+                                .in(pool)
+                                .filter(most -> !most.is("unlimited") && !most.is("none"))
+                                .map(most -> most.integer(1, MAX_BACKEND_REQUESTS))
+                                .orElse(Integer.MAX_VALUE),
                         queueing,
                         timeout,
                         Key.EARLY_HINTS.isOn(pool),

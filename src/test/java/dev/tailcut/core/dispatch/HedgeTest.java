@@ -179,7 +179,7 @@ class HedgeTest {
         answerInTime(10);
         end(submit(Request.uncopied("a", true, NotCopied.STICKY)), USUAL);
         end(submit(new Request<>("b", false)), USUAL);
-        scheduler.resize(1, 10);
+        scheduler.resize(Bounds.of(1, 10));
         List<Copy<String>> full = Stream.generate(this::submit).limit(4).toList();
         driver.nowSeconds += 1;
         scheduler.hedgeDue(full.get(0).request());

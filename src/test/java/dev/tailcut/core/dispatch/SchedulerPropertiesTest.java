@@ -101,7 +101,7 @@ class SchedulerPropertiesTest {
             } else if (random.nextInt(10) == 0) {
                 slots = slots % 3 + 1;
                 limits.clear();
-                scheduler.resize(slots, random.nextInt(1, 30));
+                scheduler.resize(Bounds.of(slots, random.nextInt(1, 30)));
             } else if (random.nextBoolean()) {
                 Plan plan = randomPlan();
                 scheduler.steer(random.nextInt(4) == 0 ? plan.adaptive() : plan, pick(Hedging.values()));

@@ -2,6 +2,7 @@ package dev.tailcut.live.control;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.tailcut.core.dispatch.Bounds;
 import dev.tailcut.core.dispatch.Plan;
 import dev.tailcut.core.dispatch.Policy;
 import dev.tailcut.core.dispatch.RecordingDriver;
@@ -33,7 +34,7 @@ class TierTrackerTest {
     void soDoesAChangeOfOverAFifthInTheSlots(int slots, boolean changed) {
         update();
 
-        scheduler.resize(slots, 1);
+        scheduler.resize(Bounds.of(slots, 1));
         tier.reconfigure(VirtualLoop.settings(slots, ""));
 
         assertThat(update()).isEqualTo(changed);

@@ -87,7 +87,9 @@ abstract class ProxyHarness implements PoolObserver {
             return;
         }
         try {
-            until(() -> pool.occupancy().busySlots() == 0 && pool.occupancy().queued() == 0);
+            until(() -> pool.occupancy().busySlots() == 0
+                    && pool.occupancy().queued() == 0
+                    && pool.backends().stream().allMatch(backend -> pool.openAt(backend) == 0));
         } finally {
             proxy.close();
         }

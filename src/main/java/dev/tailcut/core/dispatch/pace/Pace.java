@@ -1,5 +1,7 @@
 package dev.tailcut.core.dispatch.pace;
 
+import org.jspecify.annotations.Nullable;
+
 /**
  * How slow one backend is at present. Each copy's time is taken over its kind's usual time, in logarithms.
  *
@@ -115,14 +117,15 @@ public final class Pace {
         return Math.min(1, (nowSeconds - joinedSeconds) / JOINING_SECONDS);
     }
 
-    public void started(UsualTime usual, double logCrowding, double turn, double nowSeconds) {
+    /** Takes a copy that has started, with its usual time unless it is long by design. */
+    public void started(@Nullable UsualTime usual, double logCrowding, double turn, double nowSeconds) {
         if (slowdown > 1 && isDueARetry(turn, nowSeconds)) {
             retryTurns = Math.min(2 * retryTurns, LAST_RETRY_TURNS);
             count = Math.min(count, SPAN_AT_A_RETRY);
         }
         lastTurn = turn;
         lastSeconds = nowSeconds;
-        if (usual.isKnown()) {
+        if (usual != null && usual.isKnown()) {
             double usualSeconds = Math.exp(usual.logMedian() + logCrowding);
             double overdue = nowSeconds + usualSeconds * Math.exp(logSlowdown + usual.margin());
             if (overdue < overdueSeconds) {

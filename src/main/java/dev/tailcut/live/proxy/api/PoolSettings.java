@@ -1,5 +1,6 @@
 package dev.tailcut.live.proxy.api;
 
+import dev.tailcut.core.dispatch.Bounds;
 import dev.tailcut.live.net.ClientTls;
 import dev.tailcut.live.proxy.http.OneTimeCredentials;
 import java.time.Duration;
@@ -10,12 +11,14 @@ import org.jspecify.annotations.Nullable;
  *
  * @param slots the copies that each backend may work on at once
  * @param timeout the longest wait from a request's arrival to its response head
+ * @param backendMaxRequests the most that is open at a backend, whether or not it holds a slot
  * @param earlyHints whether 103 responses go on to the client
  * @param stickyCookie the name of the cookie that keeps a client to one backend, or empty if there is none
  */
 public record PoolSettings(
         String name,
         int slots,
+        int backendMaxRequests,
         Queueing queueing,
         Duration timeout,
         boolean earlyHints,
@@ -24,6 +27,14 @@ public record PoolSettings(
         Forwarding forwarding,
         Dialing dialing,
         Checks checks) {
+    public Bounds bounds() {
+        return new Bounds(
+                slots,
+                backendMaxRequests,
+                queueing.maxLength(),
+                queueing.overloadWait().toNanos() / 1e9);
+    }
+
     /**
      * Which of the requests that a route allows to be copied really are.
      *

@@ -22,7 +22,7 @@ public final class Backend {
     volatile @Nullable DownReason downReason;
     volatile long lastAnswerNanos;
 
-    /** When the newest of the requests that it has answered was sent. */
+    /** When the newest of the requests that it has answered promptly was sent. */
     volatile long answeredSentNanos;
 
     /** Whether a request has waited for so long in silence that the backend is to be asked if it is alive. */
@@ -77,7 +77,10 @@ public final class Backend {
         return removed;
     }
 
-    /** Whether it has answered a request that was sent after the given instant, or a question about its silence. */
+    /**
+     * Whether it has promptly answered a request that was sent after the given instant, or a question about its
+     * silence.
+     */
     public boolean hasAnsweredOneSentAfter(long sentNanos) {
         return answeredSentNanos > sentNanos;
     }

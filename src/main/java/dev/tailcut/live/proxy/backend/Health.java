@@ -151,11 +151,12 @@ public final class Health {
      * Records that a response has begun.
      *
      * @param timed whether its time says how quick the pool is, as that of an upload or a long poll does not
+     * @param prompt whether it came well before a request counts as long
      */
-    public void answered(Backend backend, long sentNanos, long nowNanos, boolean timed) {
+    public void answered(Backend backend, long sentNanos, long nowNanos, boolean timed, boolean prompt) {
         backend.lastAnswerNanos = nowNanos;
         lastAnswerNanos = nowNanos;
-        if (sentNanos > backend.answeredSentNanos) {
+        if (prompt && sentNanos > backend.answeredSentNanos) {
             backend.answeredSentNanos = sentNanos;
         }
         if (timed) {

@@ -60,7 +60,9 @@ final class Attempt implements Link.Listener {
     private @Nullable CopyTiming timing;
     private boolean reusable;
     private boolean stalled;
+    private boolean passed;
     private boolean parked;
+    private boolean streaming;
     private int reconnects;
 
     Attempt(
@@ -230,7 +232,11 @@ final class Attempt implements Link.Listener {
         if (code >= 200 && !upload.isStreamed() && !race.isDecided()) {
             pool.longWaits().answered(exchange.shape(), now - startNanos, backend.hasAnsweredOneSentAfter(startNanos));
         }
-        pool.health().answered(backend, startNanos, now, timed);
+        if (pool.longWaits().habitOf(exchange.shape()) == LongWaits.Habit.WAITS && pool.isWorkingOnParked(backend)) {
+            pool.longWaits().worked(exchange.shape());
+        }
+        pool.health()
+                .answered(backend, startNanos, now, timed, !pool.longWaits().isLong(now - startNanos));
         if (code < 100
                 || Heads.hasUnsupportedCoding(head)
                 || (code == 101 && !(upload.isUpgrade() && upload.isWhole()))) {
@@ -302,7 +308,7 @@ final class Attempt implements Link.Listener {
 
     /**
      * Checks a copy that has no response yet, for three cases. If its connection has died, the copy is sent again. If
-     * its backend has answered later requests, the copy is waiting by design and gives up its slot. If its backend
+     * it is overdue, it may be waiting by design. If its backend
      * seems frozen, the scheduler may send another copy.
      */
     void checkWait(long nowNanos) {
@@ -320,13 +326,8 @@ final class Attempt implements Link.Listener {
             onBroken(Link.Loss.STALE);
             return;
         }
-        if (!parked
-                && unresponsive == 0
-                && backend.hasAnsweredOneSentAfter(startNanos)
-                && pool.longWaits().isOverdue(exchange.shape(), nowNanos - startNanos)) {
-            parked = true;
-            pool.park(copy, (nowNanos - startNanos) / 1e9);
-            exchange.foundWaiting();
+        if (!parked && unresponsive == 0 && pool.longWaits().isOverdue(exchange.shape(), nowNanos - startNanos)) {
+            checkOverdue(nowNanos - startNanos);
         }
         if (!stalled
                 && !exchange.waitsByDesign()
@@ -334,6 +335,22 @@ final class Attempt implements Link.Listener {
             stalled = true;
             pool.observer().limitHit(Limit.STALL_TIMEOUT);
             pool.stalled(copy);
+        }
+    }
+
+    /** Gives up the slot if the copy is shown to take no worker. Once it is twice overdue, that is put to the test. */
+    private void checkOverdue(long nanos) {
+        LongWaits longWaits = pool.longWaits();
+        if (!passed && backend.hasAnsweredOneSentAfter(startNanos)) {
+            passed = true;
+            exchange.foundLong();
+        }
+        if (longWaits.habitOf(exchange.shape()) == LongWaits.Habit.WAITS || pool.isWaitingByDesign(copy)) {
+            parked = true;
+            longWaits.waited(exchange.shape());
+            pool.park(copy, nanos / 1e9);
+        } else if (longWaits.isOverdue(exchange.shape(), nanos / 2)) {
+            pool.sendOneBeyondLimit(backend);
         }
     }
 
@@ -407,7 +424,7 @@ final class Attempt implements Link.Listener {
         }
         // The connection is released first. Relaying the end may start the client's next request, which can reuse it.
         used.release(reusable, upload.isWhole());
-        giveSlotBack(upload.isStreamed() ? Outcome.STREAMED : Outcome.OK);
+        leaveBackend(upload.isStreamed() ? Outcome.STREAMED : Outcome.OK);
         if (held != null) {
             held.body().add(part);
             race.review();
@@ -459,6 +476,8 @@ final class Attempt implements Link.Listener {
             return;
         }
         exchange.decide();
+        pool.streamBegan(backend);
+        Tunnel.onClose(from, pool, backend);
         end(Outcome.STREAMED);
         exchange.relayEnded(Result.ANSWERED, false);
         exchange.affinity().keepTo(backend, head);
@@ -475,7 +494,15 @@ final class Attempt implements Link.Listener {
         stage = Stage.ENDED;
         connection = null;
         dropHeld();
+        leaveBackend(outcome);
+    }
+
+    private void leaveBackend(Outcome outcome) {
         giveSlotBack(outcome);
+        if (streaming) {
+            streaming = false;
+            pool.streamEnded(backend);
+        }
     }
 
     private void dropHeld() {
@@ -485,8 +512,17 @@ final class Attempt implements Link.Listener {
         }
     }
 
-    /** Frees the copy's slot, and records its timing on the first call. A stream's response may go on afterwards. */
-    void giveSlotBack(Outcome outcome) {
+    /** Frees the slot of a copy whose upload or response goes on. It counts as load at its backend until it ends. */
+    void becomeStream() {
+        if (!streaming) {
+            streaming = true;
+            pool.streamBegan(backend);
+        }
+        giveSlotBack(Outcome.STREAMED);
+    }
+
+    /** Frees the copy's slot, and records its timing on the first call. */
+    private void giveSlotBack(Outcome outcome) {
         if (streamWatch != null) {
             streamWatch.stop();
         }

@@ -283,10 +283,10 @@ public final class Exchange {
         reply.report(result);
     }
 
-    /** A copy is overdue, and its backend has answered something that was sent later. */
-    void foundWaiting() {
-        pool.longWaits().waited(shape);
-        waitsByDesign |= pool.longWaits().habitOf(shape) == LongWaits.Habit.WAITS;
+    /** A copy is overdue, and its backend has promptly answered something that was sent later. */
+    void foundLong() {
+        pool.longWaits().passed(shape);
+        waitsByDesign |= pool.longWaits().habitOf(shape).isLong();
     }
 
     void noteProgress() {
@@ -326,7 +326,7 @@ public final class Exchange {
             pool.observer().limitHit(Limit.MAX_REPLAY_SIZE);
         }
         LongWaits.Habit habit = pool.longWaits().habitOf(shape);
-        waitsByDesign = habit == LongWaits.Habit.LONG || habit == LongWaits.Habit.WAITS;
+        waitsByDesign = habit.isLong();
         NotCopied barred = whatBarsCopies(allowed, habit);
         Request<Exchange> submitted = habit == LongWaits.Habit.WAITS
                 ? Request.parked(this)

@@ -7,8 +7,9 @@ import static java.util.concurrent.TimeUnit.SECONDS;
  * RequestShape}.
  *
  * <p>A request is <em>long</em> if it takes many times what the pool's quick requests take. If its backend meanwhile
- * answers something that was sent later, then the request is not waiting in a queue and the backend is not frozen. Each
- * shape has a score, which such requests raise and ordinary ones lower, and it waits by design while that is positive.
+ * answers promptly something that was sent later, then the backend is neither frozen nor slow as a whole. Each shape
+ * has a score, which such requests raise and ordinary ones lower, and it is long while that is positive. A long request
+ * still holds a slot, until the scheduler has seen one of its shape take no worker.
  *
  * <p>Event loops share this without a lock. Each entry is one word, and a lost update only delays what is learned.
  */
@@ -18,10 +19,14 @@ final class LongWaits {
         /** None of its requests has ended yet, and new shapes are rare here. It may be anything, an export too. */
         UNKNOWN,
         ORDINARY,
-        /** Its requests are long, and have not been seen to leave their backend free for others. */
+        /** Its requests are long, and may be keeping a worker busy. */
         LONG,
-        /** Its requests are long, and their backend serves others meanwhile. */
-        WAITS
+        /** Its requests are long, and their backend does not work on them meanwhile. */
+        WAITS;
+
+        boolean isLong() {
+            return this == LONG || this == WAITS;
+        }
     }
 
     /** Far more than the sorts of request that a site has. A new shape replaces an ordinary one in the same place. */
@@ -60,7 +65,8 @@ final class LongWaits {
     private static final int SCORE_BITS = 0xff;
     private static final int LEAVES_BACKEND_FREE = 0x100;
     private static final int IN_USE = 0x200;
-    private static final int SHAPE_BITS = ~0x3ff;
+    private static final int EVER_PASSED = 0x400;
+    private static final int SHAPE_BITS = ~0x7ff;
 
     private final int[] entries = new int[SHAPES];
     private float decileNanos;
@@ -75,21 +81,33 @@ final class LongWaits {
     }
 
     /**
-     * Whether a request that is still unanswered after the given time should give up its slot, if others can pass it.
+     * Whether a request that is still unanswered after the given time is long, if others can pass it.
      */
     boolean isOverdue(int shape, long nanos) {
         return isLong((byte) entryOf(shape) <= LOWEST_SCORE / 2 ? nanos / ORDINARY_FACTOR : nanos);
     }
 
     /** Records that an overdue request was passed by a later one. */
+    void passed(int shape) {
+        update(shape, LONG_STEP, EVER_PASSED);
+    }
+
+    /** Records that an overdue request took no worker. */
     void waited(int shape) {
-        update(shape, LONG_STEP, LEAVES_BACKEND_FREE);
+        update(shape, 0, LEAVES_BACKEND_FREE);
+    }
+
+    /** Records that requests which were thought to wait have kept a backend's workers busy. */
+    void worked(int shape) {
+        if (entryOf(shape) != 0) {
+            entries[indexOf(shape)] &= ~LEAVES_BACKEND_FREE;
+        }
     }
 
     /**
      * Records that a request was answered.
      *
-     * @param passed whether its backend meanwhile answered something that was sent later
+     * @param passed whether its backend meanwhile answered promptly something that was sent later
      */
     void answered(int shape, long nanos, boolean passed) {
         int entry = entryOf(shape);
@@ -98,19 +116,20 @@ final class LongWaits {
             newShare += ((known ? 0 : 1) - newShare) / NEW_SHARE_SPAN;
             update(shape, -1, 0);
         } else if (!known || (byte) entry > 0) {
-            update(shape, LONG_STEP, passed ? LEAVES_BACKEND_FREE : 0);
+            update(shape, LONG_STEP, passed ? EVER_PASSED : 0);
         } else if (passed) {
             // One stall of a shared database makes many ordinary requests long at once, so these count for little.
-            update(shape, 1, LEAVES_BACKEND_FREE);
+            update(shape, 1, EVER_PASSED);
         }
-        if (habitOf(shape) != Habit.WAITS) {
+        // Where nothing ever passes the long requests, it is the decile that is out of date.
+        if (!habitOf(shape).isLong() || (entryOf(shape) & EVER_PASSED) == 0) {
             decileNanos = decileNanos == 0
                     ? (float) nanos
                     : decileNanos * ((float) nanos < decileNanos ? DECILE_DOWN : DECILE_UP);
         }
     }
 
-    private boolean isLong(long nanos) {
+    boolean isLong(long nanos) {
         return decileNanos > 0 && nanos > LEAST_LONG_NANOS && (float) nanos > LONG_FACTOR * decileNanos;
     }
 
@@ -128,7 +147,11 @@ final class LongWaits {
             return;
         }
         int score = Math.max(LOWEST_SCORE, Math.min(HIGHEST_SCORE, (byte) own + step));
-        int next = (mix(shape) & SHAPE_BITS) | IN_USE | flags | (own & LEAVES_BACKEND_FREE) | (score & SCORE_BITS);
+        int next = (mix(shape) & SHAPE_BITS)
+                | IN_USE
+                | flags
+                | (own & (LEAVES_BACKEND_FREE | EVER_PASSED))
+                | (score & SCORE_BITS);
         // Most requests change nothing, and a write would take the line from the other loops' caches.
         if (next != entries[index]) {
             entries[index] = next;

@@ -94,6 +94,7 @@ public final class Pool implements Steering {
                 plan,
                 new SplittableRandom(),
                 new MailboxDriver());
+        scheduler.resize(settings.bounds());
         admission.setMaxWait(settings.queueing().overloadWait());
         checkTimer = loopContext
                 .loop()
@@ -110,7 +111,7 @@ public final class Pool implements Steering {
         settings = next;
         health.configure(next.checks());
         admission.setMaxWait(next.queueing().overloadWait());
-        scheduler.resize(next.slots(), next.queueing().maxLength());
+        scheduler.resize(next.bounds());
     }
 
     /** Replaces the backends. One that is no longer listed finishes the copies that it has. */
@@ -138,6 +139,11 @@ public final class Pool implements Steering {
     /** Open connections to the backends. */
     public int connections() {
         return connections.count();
+    }
+
+    /** The copies at a backend, with its streams and tunnels. */
+    public synchronized int openAt(Backend backend) {
+        return scheduler.openAt(backend.number());
     }
 
     /** Stops checking backends and keeping idle connections. The requests that it already has are still served. */
@@ -270,6 +276,26 @@ public final class Pool implements Steering {
         scheduler.stalled(copy);
     }
 
+    synchronized boolean isWaitingByDesign(Copy<Exchange> copy) {
+        return scheduler.isWaitingByDesign(copy);
+    }
+
+    synchronized boolean isWorkingOnParked(Backend backend) {
+        return scheduler.isWorkingOnParked(backend.number());
+    }
+
+    synchronized void sendOneBeyondLimit(Backend backend) {
+        scheduler.sendOneBeyondLimit(backend.number());
+    }
+
+    synchronized void streamBegan(Backend backend) {
+        scheduler.streamBegan(backend.number());
+    }
+
+    synchronized void streamEnded(Backend backend) {
+        scheduler.streamEnded(backend.number());
+    }
+
     synchronized void park(Copy<Exchange> copy, double seconds) {
         scheduler.park(copy, seconds);
     }
@@ -308,7 +334,7 @@ public final class Pool implements Steering {
         int number = 0;
         for (var newcomer : newcomers.entrySet()) {
             while (number < backendsByNumber.size()
-                    && (!backendsByNumber.get(number).isRemoved() || scheduler.isRunningAt(number))) {
+                    && (!backendsByNumber.get(number).isRemoved() || scheduler.openAt(number) > 0)) {
                 number++;
             }
             var backend = new Backend(number, newcomer.getValue(), newcomer.getKey());

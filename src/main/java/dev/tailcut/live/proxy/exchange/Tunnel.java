@@ -4,6 +4,7 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.tailcut.live.net.Tls;
 import dev.tailcut.live.proxy.api.Limit;
+import dev.tailcut.live.proxy.backend.Backend;
 import dev.tailcut.live.proxy.http.RequestDecoder;
 import dev.tailcut.live.proxy.http.RequestEncoder;
 import dev.tailcut.live.proxy.http.ResponseDecoder;
@@ -30,6 +31,11 @@ final class Tunnel extends ChannelInboundHandlerAdapter {
     private Tunnel(DuplexChannel source, DuplexChannel sink) {
         this.source = source;
         this.sink = sink;
+    }
+
+    /** Takes a tunnel off its backend's load once its connection has closed, for whatever reason. */
+    static void onClose(Link link, Pool pool, Backend backend) {
+        link.channel().closeFuture().addListener(closed -> pool.streamEnded(backend));
     }
 
     /** Takes over both channels, once the 101 has been written. */

@@ -321,7 +321,7 @@ class HealthTest implements Health.Effects {
     }
 
     private void answer(Backend backend, long tookMillis) {
-        health.answered(backend, nanos(nowMillis) - nanos(tookMillis), nanos(nowMillis), true);
+        health.answered(backend, nanos(nowMillis) - nanos(tookMillis), nanos(nowMillis), true, true);
     }
 
     private void giveNoResponse(Backend backend, int times) {

@@ -33,12 +33,19 @@ class LongWaitsTest {
     }
 
     @Test
-    void aShapeWaitsOnceItHasBeenPassedAndUntilItIsQuickAgain() {
+    void aShapeIsLongOnceItHasBeenPassedAndWaitsOnlyWhileItTakesNoWorker() {
         answer(PAGE, 50, 10, false);
         assertThat(waits.habitOf(POLL)).isEqualTo(LongWaits.Habit.UNKNOWN);
 
-        waits.waited(POLL);
+        waits.passed(POLL);
         answer(POLL, 100, 25_000, true);
+        assertThat(waits.habitOf(POLL)).isEqualTo(LongWaits.Habit.LONG);
+        waits.waited(POLL);
+        waits.worked(POLL);
+        assertThat(waits.habitOf(POLL)).isEqualTo(LongWaits.Habit.LONG);
+
+        waits.waited(POLL);
+        answer(POLL, 10_000, 25_000, false);
         answer(POLL, 7, 10, false);
         assertThat(waits.habitOf(POLL)).isEqualTo(LongWaits.Habit.WAITS);
 
@@ -60,7 +67,7 @@ class LongWaitsTest {
         for (int round = 0; round < 100; round++) {
             answer(PAGE, 24, 10, false);
             answer(PAGE, 1, 9_000, true);
-            waits.waited(PAGE);
+            waits.passed(PAGE);
             assertThat(waits.habitOf(PAGE)).isEqualTo(LongWaits.Habit.ORDINARY);
         }
 
@@ -79,6 +86,7 @@ class LongWaitsTest {
     @Test
     void aCrawlersShapesAreOrdinaryAndDisplaceNoneThatWaits() {
         answer(PAGE, 50, 10, false);
+        waits.passed(POLL);
         waits.waited(POLL);
 
         IntStream.range(100, 1_000_000).forEach(shape -> answer(shape, 1, 10, false));

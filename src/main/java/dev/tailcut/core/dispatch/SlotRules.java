@@ -1,0 +1,55 @@
+package dev.tailcut.core.dispatch;
+
+import dev.tailcut.core.dispatch.pace.UsualTime;
+
+/**
+ * Decides whether a request that has no copy yet takes a free slot, or leaves it and waits. Every such wait is bounded,
+ * so no slot stays free under a queue that lasts.
+ */
+final class SlotRules {
+    /** A wait for a slot is overlong once only this share of copies would have lasted so long. */
+    private static final double OUTLAST_PATIENCE = 0.02;
+
+    /** It is never overlong before this, which covers a collector's pause. */
+    private static final double LEAST_PATIENCE_SECONDS = 0.25;
+
+    private final Backends backends;
+    private final CopyRules rules;
+    private final Limits limits;
+
+    SlotRules(Backends backends, CopyRules rules, Limits limits) {
+        this.backends = backends;
+        this.rules = rules;
+        this.limits = limits;
+    }
+
+    /** How long it may take for a slot to come free while all is well. */
+    double patienceSeconds() {
+        UsualTime usual = rules.ofPool();
+        return Math.max(LEAST_PATIENCE_SECONDS, usual.isKnown() ? usual.outlastedBy(OUTLAST_PATIENCE) : 0);
+    }
+
+    /** Whether a request at the given place in the queue should leave the backend's free slot. */
+    boolean leavesFree(int backend, Request<?> request, Placement placement, int place, double nowSeconds) {
+        if (request.started() || request.parked || !request.forks.isEmpty()) {
+            return false;
+        }
+        if (mayBeBusyStreaming(backend)) {
+            return nowSeconds - request.arrivalSeconds < patienceSeconds();
+        }
+        return placement == Placement.FASTEST
+                && backends.isWorthWaiting(
+                        backend,
+                        request,
+                        rules.kind(request.kind).usual,
+                        place * rules.ofPool().mean());
+    }
+
+    /** Whether streams may have all of the backend's workers, while another backend will soon have one free. */
+    private boolean mayBeBusyStreaming(int backend) {
+        return backends.runningAt(backend) < limits.workers(backend)
+                && backends.openAt(backend) >= limits.workers(backend)
+                && !backends.overtakingAt(backend).showsSpareWorkers()
+                && backends.freeCount() < backends.healthyCount();
+    }
+}
