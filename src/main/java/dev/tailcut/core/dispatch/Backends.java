@@ -310,12 +310,16 @@ final class Backends {
         return switch (placement) {
             case RANDOM -> anyBetween(from, to, request);
             case LEAST_LOADED -> leastLoadedBetween(from, to, request);
-            case ROUND_ROBIN -> inTurn(request, freeOnly);
+            case ROUND_ROBIN -> {
+                // Those that are full are skipped, which must not give one that is never full their turns.
+                int next = inTurn(request, freeOnly);
+                yield next != NONE && paces.isAheadOfItsShare(next) ? inTurn(request, freeOnly) : next;
+            }
             case FASTEST -> fastestBetween(from, to, request);
         };
     }
 
-    /** The least loaded backend, unless that is slow or another is known to be quick. */
+    /** The least loaded backend, unless that is slow, cold or ahead of its share. */
     private int fastestBetween(int from, int to, Request<?> request) {
         int best = leastLoadedBetween(from, to, request);
         if (best == NONE) {
@@ -324,12 +328,10 @@ final class Backends {
         double lowest = costOf(best);
         int rivals = lowest > order.levelOf(best) ? Math.min(RIVALS, to - from) : 0;
         int first = rivals > 0 ? random.nextInt(to - from) : 0;
-        for (int i = 0; i <= rivals; i++) {
+        for (int i = 0; i < rivals; i++) {
             // The rivals are spread evenly over the order of load, from a random start.
-            int rival = i == rivals
-                    ? paces.quickBackend()
-                    : order.backendAt(from + (first + i * (to - from) / rivals) % (to - from));
-            if (rival != NONE && rival != best && hasFreeSlot(rival) && request.mayUse(rival)) {
+            int rival = order.backendAt(from + (first + i * (to - from) / rivals) % (to - from));
+            if (rival != best && hasFreeSlot(rival) && request.mayUse(rival)) {
                 double its = costOf(rival);
                 if (its < lowest) {
                     lowest = its;

@@ -27,6 +27,11 @@ final class Paces {
     /** A request that has waited this many times what it hoped to save gives up, as the busy backends may be stuck. */
     private static final double PATIENCE = 2;
 
+    /**
+     * The median backend is followed over this many turns, so that a spell which most backends share does not move it.
+     */
+    private static final double MEDIAN_TURNS = 256;
+
     /** Added to every time, so that the logarithm of zero stays finite. */
     private static final double TINY_SECONDS = 1e-9;
 
@@ -51,7 +56,12 @@ final class Paces {
 
     private int running;
     private double runningSlowdowns;
-    private int quickBackend = Backends.NONE;
+
+    /** The logarithm of the median backend's times over the usual ones, which follow whichever backend answers most. */
+    private double logMedianBackend;
+
+    /** How far the median backend is from that just now. */
+    private double medianLog;
 
     Paces(RandomGenerator random) {
         this.random = random;
@@ -77,9 +87,13 @@ final class Paces {
         return paces.stream().mapToDouble(Pace::slowdown).toArray();
     }
 
-    /** The backend that was last found quicker than the usual, or {@link Backends#NONE}. */
-    int quickBackend() {
-        return quickBackend;
+    boolean isFarQuicker(int backend) {
+        return paces.get(backend).isFarQuicker(medianLog);
+    }
+
+    /** Whether a backend is always idle because it is far quicker than the rest, and has had its even share for now. */
+    boolean isAheadOfItsShare(int backend) {
+        return isFarQuicker(backend) && paces.get(backend).hasHadItsTurn(turn);
     }
 
     /**
@@ -87,6 +101,9 @@ final class Paces {
      * That counts the new copy too, and each copy of a long kind twice, since the others will soon be gone.
      */
     double cost(int backend, int copies) {
+        if (isAheadOfItsShare(backend)) {
+            return Double.MAX_VALUE;
+        }
         int load = copies + longCopies[backend];
         Pace pace = paces.get(backend);
         double slowdown = pace.slowdownNow(persistence.slope(), turn, nowSeconds);
@@ -124,10 +141,18 @@ final class Paces {
                 && nowSeconds - request.arrivalSeconds < PATIENCE * saving;
     }
 
-    void started(Copy<?> copy, UsualTime usual, int healthyBackends) {
+    void started(Copy<?> copy, UsualTime usual, Backends backends) {
         Pace pace = paces.get(copy.backend());
-        pace.started(copy.request.isLong() ? null : usual, logCrowding(Math.log(copy.atBackend())), turn, nowSeconds);
-        turn += 1.0 / healthyBackends;
+        pace.started(
+                copy.request.isLong() ? null : usual,
+                logMedianBackend + logCrowding(Math.log(copy.atBackend())),
+                turn,
+                nowSeconds);
+        double before = turn;
+        turn += 1.0 / backends.healthyCount();
+        if ((long) turn > (long) before) {
+            followMedian(backends);
+        }
         copy.expectedSlowdown = pace.slowdown();
         running++;
         longCopies[copy.backend()] += copy.ofLongKind ? 1 : 0;
@@ -135,8 +160,8 @@ final class Paces {
     }
 
     /**
-     * Takes a copy that has given back its slot. Only a good answer shows speed, but a cancelled copy can show its
-     * lack.
+     * Takes a copy that has given back its slot. A cancelled copy can show only that its backend is slow, and a failed
+     * one only that it is far too quick.
      */
     void ended(Copy<?> copy, UsualTime usual, double seconds, boolean served) {
         if (copy.expectedSlowdown == 0) {
@@ -148,18 +173,34 @@ final class Paces {
         longCopies[copy.backend()] -= copy.ofLongKind ? 1 : 0;
         double logDepth = Math.log(copy.atBackend());
         double logCrowding = logCrowding(logDepth);
-        double logRatio = Math.log(seconds + TINY_SECONDS) - logCrowding - usual.logMedian();
+        double logRatio = Math.log(seconds + TINY_SECONDS) - logCrowding - usual.logMedian() - logMedianBackend;
         double logSlowdown = pace.logSlowdown();
-        if (usual.isKnown() && (served || (copy.cancelled && logRatio > logSlowdown + usual.margin()))) {
+        boolean shows = served
+                || (copy.cancelled
+                        ? logRatio > logSlowdown + usual.margin()
+                        : logSlowdown <= 0 && logRatio < logSlowdown);
+        if (usual.isKnown() && shows) {
             persistence.add(pace.lastLog(), logRatio);
             pace.add(logRatio, usual.margin(), copy.expectedSlowdown > 1);
-            quickBackend = pace.slowdown() < 1
-                    ? copy.backend()
-                    : quickBackend == copy.backend() ? Backends.NONE : quickBackend;
         }
         if (served && usual.isKnown()) {
             crowding.add(logDepth, logRatio + logCrowding - logSlowdown);
         }
+    }
+
+    /** Of two middle backends the quicker counts, so that one of two can be slow. */
+    private void followMedian(Backends backends) {
+        double[] logs = new double[backends.healthyCount()];
+        for (int backend = 0, healthy = 0; backend < paces.size(); backend++) {
+            if (backends.isHealthy(backend)) {
+                logs[healthy++] = paces.get(backend).meanLog();
+            }
+        }
+        Arrays.sort(logs);
+        double step = logs[(logs.length - 1) / 2] / Math.min(turn, MEDIAN_TURNS);
+        logMedianBackend += step;
+        medianLog = logs[(logs.length - 1) / 2] - step;
+        paces.forEach(pace -> pace.rebase(step));
     }
 
     /** The logarithm of how much longer a copy takes for the copies at its backend than with the usual number. */

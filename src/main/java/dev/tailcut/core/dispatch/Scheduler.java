@@ -252,6 +252,11 @@ public final class Scheduler<T> implements Steering {
         }
     }
 
+    /** Whether the backend answers so much more quickly than its peers that it is held to an even share. */
+    public boolean isFarQuicker(int backend) {
+        return backends.isHealthy(backend) && backends.paces.isFarQuicker(backend);
+    }
+
     /** Counts a stream or a tunnel as load at its backend, before its copy is released, until {@link #streamEnded}. */
     public void streamBegan(int backend) {
         backends.park(backend);
@@ -478,7 +483,7 @@ public final class Scheduler<T> implements Steering {
             limits.started(copy, nowSeconds);
         }
         if (pacing && !copy.parked) {
-            backends.paces.started(copy, kind(request.kind).usual, backends.healthyCount());
+            backends.paces.started(copy, kind(request.kind).usual, backends);
         }
         request.newestCopy = copy;
         request.slotsHeld++;

@@ -34,7 +34,10 @@ final class SlotRules {
         if (request.started() || request.parked || !request.forks.isEmpty()) {
             return false;
         }
-        if (mayBeBusyStreaming(backend)) {
+        boolean sharesEvenly = placement == Placement.FASTEST || placement == Placement.ROUND_ROBIN;
+        if ((mayBeBusyStreaming(backend) || (sharesEvenly && backends.paces.isAheadOfItsShare(backend)))
+                && backends.freeCount() < backends.healthyCount()) {
+            // Another backend is full, and so will soon have a slot free.
             return nowSeconds - request.arrivalSeconds < patienceSeconds();
         }
         return placement == Placement.FASTEST
@@ -45,11 +48,10 @@ final class SlotRules {
                         place * rules.ofPool().mean());
     }
 
-    /** Whether streams may have all of the backend's workers, while another backend will soon have one free. */
+    /** Whether streams may have all of the backend's workers. */
     private boolean mayBeBusyStreaming(int backend) {
         return backends.runningAt(backend) < limits.workers(backend)
                 && backends.openAt(backend) >= limits.workers(backend)
-                && !backends.overtakingAt(backend).showsSpareWorkers()
-                && backends.freeCount() < backends.healthyCount();
+                && !backends.overtakingAt(backend).showsSpareWorkers();
     }
 }

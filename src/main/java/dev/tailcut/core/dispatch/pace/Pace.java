@@ -3,7 +3,8 @@ package dev.tailcut.core.dispatch.pace;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How slow one backend is at present. Each copy's time is taken over its kind's usual time, in logarithms.
+ * How slow one backend is at present. Each copy's time is taken over its kind's usual time at the pool's median
+ * backend, in logarithms.
  *
  * <p>It keeps the mean of those since the backend last changed. One unusually slow copy is a straggler, but two in a
  * row are a change, and so is one unusually quick copy of a backend that was slow. The mean counts only where it is
@@ -27,8 +28,20 @@ public final class Pace {
     /** An avoided backend is first tried again after this many of its turns, and then after twice as many each time. */
     private static final int FIRST_RETRY_TURNS = 8;
 
+    /** A slow spell has mostly passed by itself after so many retries. */
+    private static final int RETRIES_IN_A_SPELL = 3;
+
+    /** Cold code and cold caches mend only with use, so up to this many retries then come in quick succession. */
+    private static final int RETRIES_TO_WARM = 100;
+
+    /** That is a quarter of its share. */
+    private static final int WARMING_TURNS = 4;
+
     /** It then gets under 0.4% of the requests even in a pool of two, which is well within the 1% beyond p99. */
     private static final int LAST_RETRY_TURNS = 128;
+
+    /** No newer hardware is four times as quick, while a set-up page or an empty answer is. */
+    private static final double FAR_QUICKER = Math.log(4);
 
     /** In light traffic it is tried this often all the same, so that a backend that has mended is not idle for long. */
     private static final double LONGEST_RETRY_SECONDS = 30;
@@ -42,6 +55,9 @@ public final class Pace {
     /** Until then, the slowdown counts for no more than this. */
     private static final double MOST_UNCONFIRMED = 2;
 
+    /** Turns are sums of fractions, which may fall short of a whole by this. */
+    private static final double TURN_ROUNDING = 1e-6;
+
     private double meanLog;
     private int count;
     private double logSlowdown;
@@ -54,7 +70,7 @@ public final class Pace {
     private double lastLog;
 
     private int confirmations;
-    private int retryTurns = FIRST_RETRY_TURNS;
+    private int retries;
     private double lastTurn;
     private double lastSeconds;
     private double joinedSeconds = Double.NEGATIVE_INFINITY;
@@ -74,21 +90,44 @@ public final class Pace {
         return slowdown;
     }
 
+    /** Its mean figure, even where that may be chance. */
+    public double meanLog() {
+        return meanLog;
+    }
+
+    /** Whether it is far quicker than is usual, and than the pool's median backend, whose mean figure is given. */
+    public boolean isFarQuicker(double medianLog) {
+        return logSlowdown < Math.min(0, medianLog) - FAR_QUICKER;
+    }
+
+    /** Whether it has had a copy in the last round of the pool. */
+    public boolean hasHadItsTurn(double turn) {
+        return turn - lastTurn < 1 - TURN_ROUNDING;
+    }
+
+    /** Takes a rise in the logarithm of what counts as usual. */
+    public void rebase(double logRise) {
+        if (count > 0) {
+            meanLog -= logRise;
+        }
+    }
+
     public double logSlowdown() {
         return logSlowdown;
     }
 
     /**
-     * The slowdown to place a copy by: its lasting one, or what its last copy foretells if that is worse.
+     * The slowdown to place a copy by: its lasting one, or what its last copy foretells if that is worse. Being quick
+     * wins nothing, since the quickest answers are often wrong ones.
      *
      * @param persistence the share of a copy's slowness that carries over to the next
      * @param turn counts rounds of the pool
      */
     public double slowdownNow(double persistence, double turn, double nowSeconds) {
         if (isDueARetry(turn, nowSeconds)) {
-            return Math.min(slowdown, 1);
+            return 1;
         }
-        double lasting = confirmations < CONFIRMATIONS ? Math.min(slowdown, MOST_UNCONFIRMED) : slowdown;
+        double lasting = Math.max(1, confirmations < CONFIRMATIONS ? Math.min(slowdown, MOST_UNCONFIRMED) : slowdown);
         double logForetold = persistence * lastLog;
         return logForetold > LEAST_LOG_SLOWDOWN ? Math.max(lasting, Math.exp(logForetold)) : lasting;
     }
@@ -117,16 +156,19 @@ public final class Pace {
         return Math.min(1, (nowSeconds - joinedSeconds) / JOINING_SECONDS);
     }
 
-    /** Takes a copy that has started, with its usual time unless it is long by design. */
-    public void started(@Nullable UsualTime usual, double logCrowding, double turn, double nowSeconds) {
+    /**
+     * Takes a copy that has started, with its usual time unless it is long by design, and what to add to the logarithm
+     * of that.
+     */
+    public void started(@Nullable UsualTime usual, double logExpected, double turn, double nowSeconds) {
         if (slowdown > 1 && isDueARetry(turn, nowSeconds)) {
-            retryTurns = Math.min(2 * retryTurns, LAST_RETRY_TURNS);
+            retries = Math.min(retries + 1, RETRIES_TO_WARM);
             count = Math.min(count, SPAN_AT_A_RETRY);
         }
         lastTurn = turn;
         lastSeconds = nowSeconds;
         if (usual != null && usual.isKnown()) {
-            double usualSeconds = Math.exp(usual.logMedian() + logCrowding);
+            double usualSeconds = Math.exp(usual.logMedian() + logExpected);
             double overdue = nowSeconds + usualSeconds * Math.exp(logSlowdown + usual.margin());
             if (overdue < overdueSeconds) {
                 overdueSeconds = overdue;
@@ -163,7 +205,7 @@ public final class Pace {
         logSlowdown = beyondChance ? meanLog : 0;
         slowdown = beyondChance ? Math.exp(meanLog) : 1;
         confirmations = slowdown > 1 ? confirmations + (wasExpected && confirmations < CONFIRMATIONS ? 1 : 0) : 0;
-        retryTurns = slowdown > 1 ? retryTurns : FIRST_RETRY_TURNS;
+        retries = slowdown > 1 ? retries : 0;
     }
 
     private void restart(double logRatio, int copies) {
@@ -173,6 +215,9 @@ public final class Pace {
     }
 
     private boolean isDueARetry(double turn, double nowSeconds) {
+        int retryTurns = retries < RETRIES_IN_A_SPELL
+                ? FIRST_RETRY_TURNS << retries
+                : retries < RETRIES_TO_WARM ? WARMING_TURNS : LAST_RETRY_TURNS;
         return turn - lastTurn >= retryTurns || nowSeconds - lastSeconds >= LONGEST_RETRY_SECONDS;
     }
 }

@@ -542,7 +542,9 @@ final class Attempt implements Link.Listener {
                 received.compareWithPeers(timing.endNanos());
             }
         }
-        // A backend that refuses quickly must not pass for a quick one.
-        pool.release(copy, timing.durationNanos() / 1e9, timing.outcome() == Outcome.OK && status < 400);
+        // A refusal says nothing of how long the backend's work takes.
+        if (pool.release(copy, timing.durationNanos() / 1e9, timing.outcome() == Outcome.OK && status < 400)) {
+            pool.safety().tooQuick(backend, exchange.kind(), timing.endNanos());
+        }
     }
 }

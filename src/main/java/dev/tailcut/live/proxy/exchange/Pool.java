@@ -316,8 +316,10 @@ public final class Pool implements Steering {
         scheduler.failed(copy, failure);
     }
 
-    synchronized void release(Copy<Exchange> copy, double seconds, boolean served) {
+    /** Returns whether the copy's backend is far quicker than its peers. */
+    synchronized boolean release(Copy<Exchange> copy, double seconds, boolean served) {
         scheduler.release(copy, seconds, served);
+        return scheduler.isFarQuicker(copy.backend());
     }
 
     synchronized void withdraw(Request<Exchange> request) {

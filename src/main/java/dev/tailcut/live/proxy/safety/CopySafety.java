@@ -1,6 +1,7 @@
 package dev.tailcut.live.proxy.safety;
 
 import dev.tailcut.core.kinds.Kind;
+import dev.tailcut.live.proxy.backend.Backend;
 import dev.tailcut.live.proxy.http.Rank;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -41,6 +42,10 @@ public final class CopySafety {
 
     public List<Finding> findings(long nowNanos) {
         return findings.current(nowNanos);
+    }
+
+    public void tooQuick(Backend backend, Kind kind, long nowNanos) {
+        findings.tooQuick(backend, kind, nowNanos);
     }
 
     /**

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  * Something that a pool's answers have shown, and that its operator should know.
  *
  * @param kind the name of the kind of request
- * @param backend the one that disagrees with the rest, if that is the cause
+ * @param backend the one that differs from the rest, if that is the cause
  * @param copied whether such requests are still copied
  * @param reason all of this in a sentence
  */
@@ -18,7 +18,8 @@ public record Finding(Cause cause, String kind, @Nullable Backend backend, boole
     public enum Cause {
         COPIES_DISAGREE,
         BACKEND_DISAGREES,
-        BACKEND_FORBIDS
+        BACKEND_FORBIDS,
+        BACKEND_TOO_QUICK
     }
 
     static Finding copiesDisagree(Kind kind, String difference, boolean copied) {
@@ -44,6 +45,16 @@ public record Finding(Cause cause, String kind, @Nullable Backend backend, boole
                 true,
                 "backend %s disagrees with the others in %s, on requests of the kind '%s'"
                         .formatted(backend, difference, kind.name()));
+    }
+
+    static Finding backendTooQuick(Kind kind, Backend backend) {
+        return new Finding(
+                Cause.BACKEND_TOO_QUICK,
+                kind.name(),
+                backend,
+                true,
+                "backend %s answers far more quickly than the others; check that it serves real pages"
+                        .formatted(backend));
     }
 
     static Finding backendForbids(Kind kind) {

@@ -19,7 +19,8 @@ final class Findings {
     /** A backend is named for this long after it last disagreed. It is longer than an alert takes to fire. */
     private static final long BLAME_NANOS = MINUTES.toNanos(5);
 
-    private record Source(AnswerHistory history, boolean forbids) {}
+    /** The subject is an {@link AnswerHistory}, or a {@link Backend}. */
+    private record Source(Object subject, boolean forbids) {}
 
     private record Entry(Finding finding, Kind kind, String difference, long untilNanos) {}
 
@@ -111,9 +112,19 @@ final class Findings {
         }
     }
 
+    /**
+     * Takes an answer of a backend that is far quicker than its peers. The finding keeps the kind that showed it first.
+     */
+    synchronized void tooQuick(Backend backend, Kind kind, long nowNanos) {
+        var source = new Source(backend, false);
+        Entry before = entries.get(source);
+        Finding finding = before == null ? Finding.backendTooQuick(kind, backend) : before.finding();
+        put(source, new Entry(finding, kind, "", nowNanos + BLAME_NANOS), nowNanos);
+    }
+
     /** Drops what was found of a kind that has lost its number. */
     synchronized void forget(AnswerHistory history) {
-        entries.keySet().removeIf(source -> source.history().equals(history));
+        entries.keySet().removeIf(source -> source.subject().equals(history));
     }
 
     private void put(Source source, Entry entry, long nowNanos) {
