@@ -155,6 +155,11 @@ final class Backends {
         return usableSlots;
     }
 
+    /** Whether the backend has the only slot that is free, while others are in use. */
+    boolean hasLastSlot(int backend) {
+        return busySlots > 0 && freeCount() == 1 && running[backend] + 1 == limits[backend];
+    }
+
     int runningAt(int backend) {
         return running[backend];
     }

@@ -119,6 +119,7 @@ final class CopyRules {
     private boolean hasRoom(KindState kind, Plan bound, int backend) {
         boolean sharesSlots = bound.isAdaptive() || !plan.byKind().isEmpty();
         return (bound.spares() != Spares.IDLE_ONLY || bound.isAdaptive() || backends.isIdle(backend))
+                && !(plan.queueOrder() == QueueOrder.SHORTEST && isLong(kind) && backends.hasLastSlot(backend))
                 && !(sharesSlots
                         && isLong(kind)
                         && (long) longSpares * SLOTS_FOR_EACH_LONG_SPARE >= backends.usableSlots());
@@ -141,13 +142,18 @@ final class CopyRules {
         return lastAnswerSeconds > request.refusedSeconds ? nowSeconds - request.startSeconds : 0;
     }
 
+    /** Whether a request is expected to hold its slot for as long as several others. */
+    boolean isDear(Request<?> request) {
+        return request.isLong() || isLong(kind(request.kind));
+    }
+
     private boolean isLong(KindState kind) {
         return kind.usual.mean() > LONG_FACTOR * ofPool.mean();
     }
 
     void started(Copy<?> copy, Plan bound) {
         KindState kind = kind(copy.request.kind);
-        copy.ofLongKind = isLong(kind) || copy.request.isLong();
+        copy.ofLongKind = isDear(copy.request);
         if (copy.extra) {
             copy.paidAhead = kind.usual.mean();
             charge(kind, bound, copy.paidAhead);

@@ -29,6 +29,7 @@ public record Plan(
         double delaySeconds,
         int fork,
         Placement placement,
+        QueueOrder queueOrder,
         boolean groups,
         boolean backendsCancel,
         double budget,
@@ -57,13 +58,14 @@ public record Plan(
                 0,
                 1,
                 policy.defaultPlacement(),
+                QueueOrder.ARRIVAL,
                 false,
                 false,
                 NO_BUDGET,
                 Map.of());
     }
 
-    /** A plan for each of some kinds, by their numbers. They must agree in their placement and their budget. */
+    /** A plan for each of some kinds, by their numbers. They must agree in their placement, order and budget. */
     public static Plan ofKinds(Map<Integer, Plan> plans) {
         var ordered = new TreeMap<>(plans);
         Plan most = Collections.max(
@@ -75,6 +77,7 @@ public record Plan(
                 most.isAdaptive() ? 0 : most.delaySeconds,
                 most.fork,
                 most.placement,
+                most.queueOrder,
                 most.groups,
                 most.backendsCancel,
                 most.budget,
@@ -95,7 +98,17 @@ public record Plan(
     /** The adaptive {@link Hedge}, with this plan's placement and budget. */
     public Plan adaptive() {
         return new Plan(
-                Policy.HEDGE, 2, Spares.IDLE_ONLY, Double.NaN, 2, placement, false, backendsCancel, budget, Map.of());
+                Policy.HEDGE,
+                2,
+                Spares.IDLE_ONLY,
+                Double.NaN,
+                2,
+                placement,
+                queueOrder,
+                false,
+                backendsCancel,
+                budget,
+                Map.of());
     }
 
     public boolean isAdaptive() {
@@ -104,29 +117,97 @@ public record Plan(
 
     public Plan withSpares(Spares rule) {
         return new Plan(
-                policy, replicas, rule, delaySeconds, fork, placement, groups, backendsCancel, budget, Map.of());
+                policy,
+                replicas,
+                rule,
+                delaySeconds,
+                fork,
+                placement,
+                queueOrder,
+                groups,
+                backendsCancel,
+                budget,
+                Map.of());
     }
 
     public Plan withDelay(double seconds) {
-        return new Plan(policy, replicas, spares, seconds, fork, placement, groups, backendsCancel, budget, Map.of());
+        return new Plan(
+                policy,
+                replicas,
+                spares,
+                seconds,
+                fork,
+                placement,
+                queueOrder,
+                groups,
+                backendsCancel,
+                budget,
+                Map.of());
     }
 
     public Plan withFork(int queues) {
         return new Plan(
-                policy, replicas, spares, delaySeconds, queues, placement, groups, backendsCancel, budget, Map.of());
+                policy,
+                replicas,
+                spares,
+                delaySeconds,
+                queues,
+                placement,
+                queueOrder,
+                groups,
+                backendsCancel,
+                budget,
+                Map.of());
     }
 
     public Plan withPlacement(Placement rule, boolean inGroups) {
-        return new Plan(policy, replicas, spares, delaySeconds, fork, rule, inGroups, backendsCancel, budget, Map.of());
+        return new Plan(
+                policy,
+                replicas,
+                spares,
+                delaySeconds,
+                fork,
+                rule,
+                queueOrder,
+                inGroups,
+                backendsCancel,
+                budget,
+                Map.of());
+    }
+
+    public Plan withQueueOrder(QueueOrder order) {
+        return new Plan(
+                policy,
+                replicas,
+                spares,
+                delaySeconds,
+                fork,
+                placement,
+                order,
+                groups,
+                backendsCancel,
+                budget,
+                Map.of());
     }
 
     public Plan withBackendsCancel(boolean cancel) {
-        return new Plan(policy, replicas, spares, delaySeconds, fork, placement, groups, cancel, budget, Map.of());
+        return new Plan(
+                policy, replicas, spares, delaySeconds, fork, placement, queueOrder, groups, cancel, budget, Map.of());
     }
 
     public Plan withBudget(double share) {
         return new Plan(
-                policy, replicas, spares, delaySeconds, fork, placement, groups, backendsCancel, share, Map.of());
+                policy,
+                replicas,
+                spares,
+                delaySeconds,
+                fork,
+                placement,
+                queueOrder,
+                groups,
+                backendsCancel,
+                share,
+                Map.of());
     }
 
     /** This plan's placement and choice of queues, with only the copies that a request needs. */
@@ -134,7 +215,17 @@ public record Plan(
         Policy plain = needed == 1 && policy != Policy.PARTIAL_FORK ? Policy.NONE : policy;
         int queues = fork > replicas ? fork : needed;
         return new Plan(
-                plain, needed, plain.defaultSpares(), 0, queues, placement, groups, backendsCancel, budget, Map.of());
+                plain,
+                needed,
+                plain.defaultSpares(),
+                0,
+                queues,
+                placement,
+                queueOrder,
+                groups,
+                backendsCancel,
+                budget,
+                Map.of());
     }
 
     /** Whether extra copies can take slots from first copies, and so overload the tier. */

@@ -23,6 +23,11 @@ final class QueueEntry<T> {
         this.backend = backend;
     }
 
+    /** The one whose request is due first. */
+    static <T> @Nullable QueueEntry<T> sooner(@Nullable QueueEntry<T> one, @Nullable QueueEntry<T> other) {
+        return one == null || (other != null && other.request.isDueBefore(one.request)) ? other : one;
+    }
+
     void leave() {
         if (queue != null) {
             queue.remove(this);

@@ -1,21 +1,26 @@
 package dev.tailcut.core.dispatch;
 
+import static dev.tailcut.core.dispatch.QueueEntry.sooner;
+
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Every queue in which a copy can wait, and the order in which they are served. */
 final class Queues<T> {
     private final Backends backends;
-    /** Requests with no copy started. */
-    private final WaitQueue<T> fresh = new WaitQueue<>();
+    private final Lines<T> lines;
+
     /** Retries, and spares that keep their place. They have their own queue, so joining it walks no fresh request. */
     private final WaitQueue<T> resumed = new WaitQueue<>();
 
     private final WaitQueue<T> idleOnly = new WaitQueue<>();
     private final List<WaitQueue<T>> atBackend = new ArrayList<>();
 
-    Queues(Backends backends) {
+    Queues(Backends backends, Lines<T> lines) {
+        this.lines = lines;
         this.backends = backends;
         grow();
     }
@@ -33,8 +38,9 @@ final class Queues<T> {
             request.entry = new QueueEntry<>(request, QueueEntry.ANY_BACKEND);
         }
         Plan plan = request.plan;
-        WaitQueue<T> queue =
-                plan == null ? fresh : plan.spares() == Spares.IDLE_ONLY && request.racing > 0 ? idleOnly : resumed;
+        WaitQueue<T> queue = plan == null
+                ? Objects.requireNonNull(request.line).queue
+                : plan.spares() == Spares.IDLE_ONLY && request.racing > 0 ? idleOnly : resumed;
         queue.join(request.entry);
     }
 
@@ -65,23 +71,19 @@ final class Queues<T> {
         }
     }
 
-    /** The waiting copy that is to get a free slot at the backend, if there is one. */
+    /**
+     * The waiting copy that is to get a free slot at the backend, if there is one. First copies must meet a condition.
+     */
     @Nullable
-    QueueEntry<T> nextFor(int backend) {
-        QueueEntry<T> next = older(older(resumed.firstFor(backend), fresh.head()), headAt(backend));
+    QueueEntry<T> nextFor(int backend, Predicate<Request<T>> wanted) {
+        QueueEntry<T> next = sooner(sooner(resumed.firstFor(backend), lines.first(wanted)), headAt(backend));
         return next != null ? next : idleOnly.firstFor(backend);
     }
 
     /** The first request in line for the backend that has no copy yet, and is not known to be long. */
     @Nullable
     QueueEntry<T> firstOrdinaryFor(int backend) {
-        return older(fresh.firstOrdinary(), atBackend.get(backend).firstOrdinary());
-    }
-
-    /** The newest request with no copy started. */
-    @Nullable
-    QueueEntry<T> newest() {
-        return fresh.tail();
+        return sooner(lines.firstOrdinary(), atBackend.get(backend).firstOrdinary());
     }
 
     @Nullable
@@ -96,9 +98,5 @@ final class Queues<T> {
             requests.add(entry.request);
         }
         return requests;
-    }
-
-    private static <T> @Nullable QueueEntry<T> older(@Nullable QueueEntry<T> one, @Nullable QueueEntry<T> other) {
-        return one == null || (other != null && other.request.sequence < one.request.sequence) ? other : one;
     }
 }

@@ -16,6 +16,15 @@ public final class Request<T> {
 
     double arrivalSeconds;
 
+    /** When its turn comes, compared with that of other waiting requests. */
+    double dueSeconds;
+
+    /** Where it waits for its first copy. */
+    @Nullable
+    Line<T> line;
+
+    int aheadInLine;
+
     /** When its first copy started. */
     double startSeconds;
 
@@ -45,6 +54,8 @@ public final class Request<T> {
     final int needed;
 
     int answers;
+
+    /** The requests that were waiting for their first copy when it came. */
     int queuedOnArrival;
 
     /** Copies that are expected to answer. */
@@ -120,11 +131,6 @@ public final class Request<T> {
         return owner;
     }
 
-    /** The requests that were waiting for their first copy when it came. */
-    public int queuedOnArrival() {
-        return queuedOnArrival;
-    }
-
     /** Whether its plan gives it more than one copy. It is settled before the first starts, so it needs no lock. */
     public boolean hasSpares() {
         return hasSpares;
@@ -137,6 +143,10 @@ public final class Request<T> {
     /** Whether such requests are known to be long, so that their times say nothing of the others'. */
     boolean isLong() {
         return barred == NotCopied.LONG_REQUEST;
+    }
+
+    boolean isDueBefore(Request<?> other) {
+        return dueSeconds < other.dueSeconds || (dueSeconds == other.dueSeconds && sequence < other.sequence);
     }
 
     boolean hasCopyDue() {

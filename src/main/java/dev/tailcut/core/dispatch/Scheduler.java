@@ -24,12 +24,12 @@ public final class Scheduler<T> implements Steering {
     private static final int UNCANCELLED_ONE_IN = 20;
 
     private final Backends backends;
+    private final Lines<T> lines;
     private final Queues<T> queues;
     private final CopyRules rules;
     private final Limits limits;
     private final SlotRules slotRules;
     private final Driver<T> driver;
-    private int maxQueued;
     private Plan plan;
     private Hedging hedging = Hedging.OFF;
 
@@ -39,12 +39,11 @@ public final class Scheduler<T> implements Steering {
     private double nowSeconds;
     private long sequence;
     private long arrivals;
-    private int queued;
 
     public Scheduler(int backends, int slots, int maxQueued, Plan plan, RandomGenerator random, Driver<T> driver) {
         this.backends = new Backends(backends, slots, random);
-        this.queues = new Queues<>(this.backends);
-        this.maxQueued = maxQueued;
+        lines = new Lines<>(Bounds.of(slots, maxQueued));
+        queues = new Queues<>(this.backends, lines);
         this.plan = plan;
         rules = new CopyRules(this.backends, plan);
         limits = new Limits(this.backends);
@@ -57,7 +56,7 @@ public final class Scheduler<T> implements Steering {
     public Occupancy occupancy() {
         return new Occupancy(
                 arrivals,
-                queued,
+                lines.length(),
                 backends.busySlots(),
                 backends.count(),
                 backends.healthyCount(),
@@ -99,7 +98,7 @@ public final class Scheduler<T> implements Steering {
         backends.compact();
         readClock();
         limits.relax(occupancy(), slotRules.patienceSeconds(), nowSeconds);
-        if (queued > 0) {
+        if (lines.length() > 0) {
             // A limit may have given way, and requests that wait for a quicker backend may have waited long enough.
             refillAll();
         }
@@ -140,22 +139,16 @@ public final class Scheduler<T> implements Steering {
         kind(kind).expectedSeconds = mean;
     }
 
-    /** Takes a request. Returns false, and forgets the request, when the queue is full. */
+    /** Takes a request. Returns false, and forgets the request, when the queue is full or overloaded. */
     public boolean submit(Request<T> request) {
-        return submit(request, Integer.MAX_VALUE);
-    }
-
-    /** Takes a request, unless the queue is full or {@code mostQueued} requests are waiting already. */
-    public boolean submit(Request<T> request, int mostQueued) {
         request.sequence = ++sequence;
         arrivals += request.isLong() ? 0 : 1;
-        if (queued >= Math.min(maxQueued, mostQueued) && (!request.parked || backends.isCapped())) {
+        if (!lines.admit(request, plan.queueOrder())) {
             return false;
         }
         request.arrivalSeconds = readClock();
+        request.dueSeconds = slotRules.dueSeconds(request, plan.queueOrder());
         KindState kind = kind(request.kind);
-
-        request.queuedOnArrival = queued++;
         if (request.pinned != Backends.NONE && backends.isHealthy(request.pinned)) {
             forkTo(request, request.pinned);
         } else if (kind.plan.policy() == Policy.PARTIAL_FORK && !request.parked) {
@@ -295,7 +288,9 @@ public final class Scheduler<T> implements Steering {
     public boolean withdraw(Request<T> request) {
         boolean wasOpen = request.open;
         if (wasOpen) {
-            queued -= request.started() ? 0 : 1;
+            if (!request.started()) {
+                lines.leave(request, false, readClock());
+            }
             close(request, planOf(request).abortsLosers() || planOf(request).backendsCancel());
         }
         dropUnsent(request);
@@ -320,7 +315,7 @@ public final class Scheduler<T> implements Steering {
     /** Copies and requests that are beyond the new bounds already carry on. */
     public void resize(Bounds bounds) {
         readClock();
-        maxQueued = bounds.maxQueued();
+        lines.setBounds(bounds);
         backends.setBounds(bounds);
         limits.enforceAll();
         refillAll();
@@ -403,7 +398,9 @@ public final class Scheduler<T> implements Steering {
             Placement placement = planOf(request).placement();
             int backend =
                     request.parked ? backends.pickHealthy(placement, request) : backends.pickFree(placement, request);
-            if (backend == Backends.NONE || !backends.takesMore(backend) || leavesFree(backend, request, queued)) {
+            if (backend == Backends.NONE
+                    || !backends.takesMore(backend)
+                    || leavesFree(backend, request, lines.length())) {
                 if (request.racing > 0) {
                     request.noteRefusal(rules.whyNot(request, planOf(request), Backends.NONE, nowSeconds));
                 }
@@ -426,11 +423,12 @@ public final class Scheduler<T> implements Steering {
 
     private void refill(int backend) {
         while (backends.hasFreeSlot(backend)) {
-            QueueEntry<T> entry = queues.nextFor(backend);
+            QueueEntry<T> entry =
+                    queues.nextFor(backend, request -> !slotRules.isKeptFrom(backend, request, nowSeconds));
             if (entry != null && leavesFree(backend, entry.request, 1)) {
-                // The newest request has the longest wait ahead of it, and so the most to gain by a slow backend.
-                entry = queues.newest();
-                entry = entry != null && leavesFree(backend, entry.request, queued) ? null : entry;
+                // The last request has the longest wait ahead of it, and so the most to gain by a slow backend.
+                entry = lines.last();
+                entry = entry != null && leavesFree(backend, entry.request, lines.length()) ? null : entry;
             }
             if (entry == null) {
                 return;
@@ -464,7 +462,7 @@ public final class Scheduler<T> implements Steering {
             }
         }
         if (!request.started()) {
-            queued--;
+            lines.leave(request, true, nowSeconds);
             bind(request, backend);
         }
         if (request.parked) {

@@ -13,6 +13,12 @@ final class SlotRules {
     /** It is never overlong before this, which covers a collector's pause. */
     private static final double LEAST_PATIENCE_SECONDS = 0.25;
 
+    /** Under {@link QueueOrder#SHORTEST}, a request lets others pass it for this many of its kind's usual times. */
+    private static final double YIELDS_FOR = Double.parseDouble(System.getProperty("yf", "2"));
+
+    /** It does so for no longer than this, which is as long as requests wait under overload by default. */
+    private static final double YIELDS_FOR_AT_MOST_SECONDS = 2;
+
     private final Backends backends;
     private final CopyRules rules;
     private final Limits limits;
@@ -29,10 +35,32 @@ final class SlotRules {
         return Math.max(LEAST_PATIENCE_SECONDS, usual.isKnown() ? usual.outlastedBy(OUTLAST_PATIENCE) : 0);
     }
 
+    /** When a request that has just come is due its turn. */
+    double dueSeconds(Request<?> request, QueueOrder order) {
+        if (order == QueueOrder.ARRIVAL) {
+            return request.arrivalSeconds;
+        }
+        UsualTime own = rules.kind(request.kind).usual;
+        double usualSeconds =
+                request.isLong() ? Double.POSITIVE_INFINITY : (own.isKnown() ? own : rules.ofPool()).mean();
+        return request.arrivalSeconds + Math.min(YIELDS_FOR * usualSeconds, YIELDS_FOR_AT_MOST_SECONDS);
+    }
+
+    /** Whether a dear request must leave the pool's last slot to quick ones, which would otherwise wait behind it. */
+    boolean isKeptFrom(int backend, Request<?> request, double nowSeconds) {
+        return nowSeconds < request.dueSeconds
+                && !request.parked
+                && backends.hasLastSlot(backend)
+                && rules.isDear(request);
+    }
+
     /** Whether a request at the given place in the queue should leave the backend's free slot. */
     boolean leavesFree(int backend, Request<?> request, Placement placement, int place, double nowSeconds) {
         if (request.started() || request.parked || !request.forks.isEmpty()) {
             return false;
+        }
+        if (isKeptFrom(backend, request, nowSeconds)) {
+            return true;
         }
         boolean sharesEvenly = placement == Placement.FASTEST || placement == Placement.ROUND_ROBIN;
         if ((mayBeBusyStreaming(backend) || (sharesEvenly && backends.paces.isAheadOfItsShare(backend)))

@@ -4,6 +4,7 @@ import dev.tailcut.core.dispatch.EnumNames;
 import dev.tailcut.core.dispatch.Placement;
 import dev.tailcut.core.dispatch.Plan;
 import dev.tailcut.core.dispatch.Policy;
+import dev.tailcut.core.dispatch.QueueOrder;
 import dev.tailcut.core.dispatch.Spares;
 import dev.tailcut.files.yaml.Setting;
 import dev.tailcut.model.planning.Objective;
@@ -79,6 +80,10 @@ public final class PlanKeys {
                 fork,
                 maxFork.orElse(2 * Math.max(maxReplicas, replicas == null ? 1 : replicas)),
                 Key.PLACEMENT.in(root).map(rule -> rule.choice(Placement.class)).orElse(null),
+                Key.QUEUE_ORDER
+                        .in(root)
+                        .map(order -> order.choice(QueueOrder.class))
+                        .orElse(null),
                 Key.GROUPS.isOn(root),
                 Key.BACKENDS_CANCEL.isOn(root),
                 Key.BUDGET.in(root).map(PlanKeys::budget).orElse(policy == null ? autoBudget : Plan.NO_BUDGET));

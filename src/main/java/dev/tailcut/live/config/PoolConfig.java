@@ -1,7 +1,6 @@
 package dev.tailcut.live.config;
 
 import dev.tailcut.core.dispatch.EnumNames;
-import dev.tailcut.core.dispatch.Placement;
 import dev.tailcut.core.dispatch.Policy;
 import dev.tailcut.files.keys.Key;
 import dev.tailcut.files.keys.PlanKeys;
@@ -139,7 +138,7 @@ public record PoolConfig(
         PlanSpace plans = PlanKeys.plans(pool, false, PlanKeys.DEFAULT_MAX_REPLICAS, PlanSpace.SERVE_BUDGET, warn);
         var control = new ControlSettings(
                 name,
-                plans.policy() == null && plans.placement() == null ? plans.withPlacement(Placement.FASTEST) : plans,
+                plans.withDefaultsOfServe(),
                 objective,
                 SloKeys.read(pool, false),
                 PlanKeys.solver(pool),

@@ -27,9 +27,19 @@ public final class WarmUp {
      * has no change to log. The last is what a real pool starts with.
      */
     private static final List<Map<Key, String>> PLANS = List.of(
-            Map.of(Key.POLICY, "hedge", Key.REPLICAS, "2", Key.DELAY, "1ms", Key.PLACEMENT, "fastest"),
+            Map.of(
+                    Key.POLICY,
+                    "hedge",
+                    Key.REPLICAS,
+                    "2",
+                    Key.DELAY,
+                    "1ms",
+                    Key.PLACEMENT,
+                    "fastest",
+                    Key.QUEUE_ORDER,
+                    "shortest"),
             Map.of(Key.POLICY, "no-cancel", Key.REPLICAS, "2", Key.SLOTS, "2"),
-            Map.of(Key.POLICY, "none", Key.PLACEMENT, "fastest"));
+            Map.of(Key.POLICY, "none", Key.PLACEMENT, "fastest", Key.QUEUE_ORDER, "shortest"));
 
     /**
      * With five requests on each, this makes 600 in all. The JVM compiles a method after some 200 calls, or a few times

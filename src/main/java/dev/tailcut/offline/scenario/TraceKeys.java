@@ -1,6 +1,5 @@
 package dev.tailcut.offline.scenario;
 
-import dev.tailcut.core.dispatch.Placement;
 import dev.tailcut.files.csv.DecimalMark;
 import dev.tailcut.files.csv.TraceOptions;
 import dev.tailcut.files.csv.Unit;
@@ -25,7 +24,7 @@ public final class TraceKeys {
     public static Question question(Setting flags) {
         PlanSpace plans =
                 PlanKeys.plans(flags, true, PlanKeys.DEFAULT_MAX_REPLICAS, PlanSpace.SERVE_BUDGET, note -> {});
-        return new Question(PlanKeys.objective(flags), plans.withPlacement(Placement.FASTEST));
+        return new Question(PlanKeys.objective(flags), plans.withDefaultsOfServe());
     }
 
     private static Unit unit(Setting setting) {

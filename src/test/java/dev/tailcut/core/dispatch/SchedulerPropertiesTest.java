@@ -205,6 +205,7 @@ class SchedulerPropertiesTest {
                     random.nextInt(3),
                     random.nextInt(1, 7),
                     placement,
+                    QueueOrder.ARRIVAL,
                     random.nextInt(3) == 0,
                     random.nextBoolean(),
                     random.nextInt(3) == 0 ? random.nextDouble() : Plan.NO_BUDGET,

@@ -214,10 +214,6 @@ public final class Exchange {
     }
 
     void startCopy(Copy<Exchange> copy, Backend backend) {
-        // A request that waits by design may have passed the queue, and so says nothing of its pace.
-        if (race.attempts().isEmpty() && !waitsByDesign) {
-            pool.admission().started(copy.request().queuedOnArrival(), submittedNanos, pool.nowNanos());
-        }
         var attempt = new Attempt(this, loopContext, pool, upload, copy, backend);
         race.add(attempt);
         if (withdrawn) {

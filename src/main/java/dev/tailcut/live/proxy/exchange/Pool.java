@@ -42,7 +42,7 @@ import org.slf4j.LoggerFactory;
 import org.slf4j.event.Level;
 
 /**
- * A set of backends with their scheduler, health and admission. All event loops share it, with the scheduler behind a
+ * A set of backends with their scheduler and health. All event loops share it, with the scheduler behind a
  * lock.
  *
  * <p>No I/O happens under the lock. Each decision is posted to the loop that owns its request, so an exchange hears of
@@ -57,7 +57,6 @@ public final class Pool implements Steering {
     private final PoolObserver observer;
     private final Scheduler<Exchange> scheduler;
     private final Health health;
-    private final Admission admission = new Admission();
     private final ChangedSessions changedSessions = new ChangedSessions();
     private final LongWaits longWaits = new LongWaits();
     private final Kinds kinds = new Kinds();
@@ -95,7 +94,6 @@ public final class Pool implements Steering {
                 new SplittableRandom(),
                 new MailboxDriver());
         scheduler.resize(settings.bounds());
-        admission.setMaxWait(settings.queueing().overloadWait());
         checkTimer = loopContext
                 .loop()
                 .scheduleWithFixedDelay(
@@ -110,7 +108,6 @@ public final class Pool implements Steering {
     public synchronized void configure(PoolSettings next) {
         settings = next;
         health.configure(next.checks());
-        admission.setMaxWait(next.queueing().overloadWait());
         scheduler.resize(next.bounds());
     }
 
@@ -252,10 +249,6 @@ public final class Pool implements Steering {
         return stickyTokens;
     }
 
-    Admission admission() {
-        return admission;
-    }
-
     PoolConnections sharedByConnections() {
         return connections;
     }
@@ -265,11 +258,12 @@ public final class Pool implements Steering {
         if (health.members().isEmpty()) {
             return Refusal.NO_BACKEND;
         }
-        int queueLimit = admission.queueLimit();
-        if (scheduler.submit(request, queueLimit)) {
+        if (scheduler.submit(request)) {
             return null;
         }
-        return queueLimit < settings.queueing().maxLength() ? Refusal.OVERLOADED : Refusal.QUEUE_FULL;
+        return scheduler.occupancy().queued() < settings.queueing().maxLength()
+                ? Refusal.OVERLOADED
+                : Refusal.QUEUE_FULL;
     }
 
     synchronized void stalled(Copy<Exchange> copy) {

@@ -53,7 +53,13 @@ public final class JsonFields {
         if (plan.policy() == Policy.PARTIAL_FORK) {
             fields.put("fork", plan.fork());
         }
-        fields.putAll(object("placement", EnumNames.of(plan.placement()), "groups", plan.groups()));
+        fields.putAll(object(
+                "placement",
+                EnumNames.of(plan.placement()),
+                "queue_order",
+                EnumNames.of(plan.queueOrder()),
+                "groups",
+                plan.groups()));
         if (plan.budget() != Plan.NO_BUDGET) {
             fields.put("budget", plan.budget());
         }

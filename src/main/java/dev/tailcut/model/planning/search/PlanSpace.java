@@ -3,6 +3,7 @@ package dev.tailcut.model.planning.search;
 import dev.tailcut.core.dispatch.Placement;
 import dev.tailcut.core.dispatch.Plan;
 import dev.tailcut.core.dispatch.Policy;
+import dev.tailcut.core.dispatch.QueueOrder;
 import dev.tailcut.core.dispatch.Spares;
 import dev.tailcut.model.planning.Objective;
 import dev.tailcut.model.simulation.Workload;
@@ -26,6 +27,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param spares the rules to try; empty for the policy's default, or mostly idle-only if the policy is searched
  * @param placement null for the policy's default
+ * @param queueOrder null for the order of arrival
  */
 public record PlanSpace(
         @Nullable Policy policy,
@@ -36,6 +38,7 @@ public record PlanSpace(
         @Nullable Integer fork,
         int maxFork,
         @Nullable Placement placement,
+        @Nullable QueueOrder queueOrder,
         boolean groups,
         boolean backendsCancel,
         double budget) {
@@ -58,6 +61,7 @@ public record PlanSpace(
                 plan.fork(),
                 plan.fork(),
                 plan.placement(),
+                plan.queueOrder(),
                 plan.groups(),
                 plan.backendsCancel(),
                 plan.budget());
@@ -133,7 +137,16 @@ public record PlanSpace(
         return !isFixed() && !groups && (policy == null || (policy == Policy.HEDGE && delaySeconds == null));
     }
 
-    public PlanSpace withPlacement(Placement rule) {
+    /** With what {@code serve} does under {@code policy: auto}, wherever nothing else was asked for. */
+    public PlanSpace withDefaultsOfServe() {
+        return policy != null
+                ? this
+                : withFirstCopies(
+                        Objects.requireNonNullElse(placement, Placement.FASTEST),
+                        Objects.requireNonNullElse(queueOrder, QueueOrder.SHORTEST));
+    }
+
+    private PlanSpace withFirstCopies(Placement rule, QueueOrder order) {
         return new PlanSpace(
                 policy,
                 replicas,
@@ -143,6 +156,7 @@ public record PlanSpace(
                 fork,
                 maxFork,
                 rule,
+                order,
                 groups,
                 backendsCancel,
                 budget);
@@ -158,6 +172,7 @@ public record PlanSpace(
                 fork,
                 maxFork,
                 placement,
+                queueOrder,
                 groups,
                 backendsCancel,
                 Plan.NO_BUDGET);
@@ -302,6 +317,7 @@ public record PlanSpace(
                 .withDelay(delay)
                 .withFork(queues)
                 .withPlacement(Objects.requireNonNullElse(placement, chosen.defaultPlacement()), groups)
+                .withQueueOrder(Objects.requireNonNullElse(queueOrder, QueueOrder.ARRIVAL))
                 .withBackendsCancel(backendsCancel)
                 .withBudget(budget);
     }

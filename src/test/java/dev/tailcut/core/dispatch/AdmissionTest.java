@@ -1,13 +1,10 @@
-package dev.tailcut.live.proxy.exchange;
+package dev.tailcut.core.dispatch;
 
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -20,18 +17,14 @@ class AdmissionTest {
 
     private final Admission admission = new Admission();
 
+    private double maxWaitSeconds = 2;
     private long now;
 
     private record Waiting(int queuedOnArrival, long arrivalMillis) {}
 
-    @BeforeEach
-    void allowTwoSeconds() {
-        admission.setMaxWait(Duration.ofSeconds(2));
-    }
-
     @Test
     void thereIsNoLimitUntilARequestHasWaitedOverHalfOfWhatIsAllowed() {
-        assertThat(admission.queueLimit()).isEqualTo(NO_LIMIT);
+        assertThat(admission.limit()).isEqualTo(NO_LIMIT);
         assertThat(limitAfterLasting(5_000, 1_000)).isEqualTo(NO_LIMIT);
         assertThat(limitAfterLasting(5_000, 1_001)).isLessThan(NO_LIMIT);
     }
@@ -56,7 +49,7 @@ class AdmissionTest {
 
         for (now = 0; now < 10_000; now++) {
             if (now % 2 == 0) {
-                assertThat(queue.size()).as("the queue at %d ms", now).isLessThan(admission.queueLimit());
+                assertThat(queue.size()).as("the queue at %d ms", now).isLessThan(admission.limit());
                 queue.add(new Waiting(queue.size(), now));
             }
             if (now >= slowMillis && !queue.isEmpty()) {
@@ -73,8 +66,8 @@ class AdmissionTest {
     }
 
     @Test
-    void aShortQueueIsAllowedHoweverSlowlyItMoves() {
-        assertThat(limitAfter(0, 60_000)).isEqualTo(32);
+    void oneRequestMayWaitHoweverSlowlyTheLineMoves() {
+        assertThat(limitAfter(0, 60_000)).isOne();
     }
 
     @Test
@@ -87,10 +80,24 @@ class AdmissionTest {
     @Test
     void aNewAllowedWaitAppliesFromTheNextStart() {
         limitAfter(99, 4_000);
-        admission.setMaxWait(Duration.ofSeconds(6));
+        maxWaitSeconds = 6;
         now += 6_000;
 
         assertThat(limitAfter(99, 4_000)).isEqualTo(150);
+    }
+
+    @Test
+    void theAllowedWaitFallsToHalfOfWhatClientsPutUpWithUntilThatIsForgotten() {
+        admission.gaveUp(0, 0.01, maxWaitSeconds);
+        assertThat(limitAfterLasting(99, 900))
+                .as("after one that changed its mind")
+                .isEqualTo(NO_LIMIT);
+
+        IntStream.range(0, 200).forEach(client -> admission.gaveUp(now / 1e3 - 1, now / 1e3, maxWaitSeconds));
+        assertThat(limitAfterLasting(99, 900)).isBetween(55, 65);
+
+        now += 60_000;
+        assertThat(limitAfterLasting(99, 900)).isEqualTo(NO_LIMIT);
     }
 
     static IntStream seeds() {
@@ -107,7 +114,7 @@ class AdmissionTest {
         var lateWaitsMillis = new ArrayDeque<Long>();
 
         for (now = 0; now < 60_000; now++) {
-            if (random.nextDouble() < arrivalsPerMilli && queue.size() < admission.queueLimit()) {
+            if (random.nextDouble() < arrivalsPerMilli && queue.size() < admission.limit()) {
                 queue.add(new Waiting(queue.size(), now));
             }
             if (now % serviceMillis == 0 && (now >= 30_000 || !queue.isEmpty())) {
@@ -130,7 +137,7 @@ class AdmissionTest {
     }
 
     private int limitAfter(int queuedOnArrival, long waitedMillis) {
-        admission.started(queuedOnArrival, MILLISECONDS.toNanos(now - waitedMillis), MILLISECONDS.toNanos(now));
-        return admission.queueLimit();
+        admission.started(queuedOnArrival, (now - waitedMillis) / 1e3, now / 1e3, maxWaitSeconds);
+        return admission.limit();
     }
 }
