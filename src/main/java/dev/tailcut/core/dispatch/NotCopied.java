@@ -12,6 +12,8 @@ public enum NotCopied {
     STICKY,
     /** Such requests are long by design, as long polls and exports are. */
     LONG_REQUEST,
+    /** Such requests are slow, and are made again as soon as they are answered, as those of a queue's consumers are. */
+    POLLED,
     /** Too few such requests have been answered to tell whether it is safe to copy, or slow. */
     TOO_FEW_ANSWERS,
     /** The plan sends one copy. */

@@ -231,6 +231,7 @@ final class Attempt implements Link.Listener {
         boolean timed = !upload.isStreamed() && !exchange.waitsByDesign();
         if (code >= 200 && !upload.isStreamed() && !race.isDecided()) {
             pool.longWaits().answered(exchange.shape(), now - startNanos, backend.hasAnsweredOneSentAfter(startNanos));
+            pool.polls().answered(exchange.shape(), exchange.arrivalNanos(), now);
         }
         if (pool.longWaits().habitOf(exchange.shape()) == LongWaits.Habit.WAITS && pool.isWorkingOnParked(backend)) {
             pool.longWaits().worked(exchange.shape());

@@ -145,6 +145,10 @@ public final class Exchange {
         return reply.kind();
     }
 
+    long arrivalNanos() {
+        return arrivalNanos;
+    }
+
     long timeoutNanos() {
         return timeoutNanos;
     }
@@ -347,8 +351,12 @@ public final class Exchange {
         } else if (waitsByDesign) {
             return NotCopied.LONG_REQUEST;
         }
-        boolean watched = poolSettings.copying().unwatchedToo()
-                || (habit == LongWaits.Habit.ORDINARY && pool.safety().hasWatched(shape, kind()));
+        if (poolSettings.copying().unwatchedToo()) {
+            return null;
+        } else if (pool.polls().asked(shape, arrivalNanos)) {
+            return NotCopied.POLLED;
+        }
+        boolean watched = habit == LongWaits.Habit.ORDINARY && pool.safety().hasWatched(shape, kind());
         return watched ? null : NotCopied.TOO_FEW_ANSWERS;
     }
 

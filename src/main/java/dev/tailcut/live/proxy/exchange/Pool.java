@@ -59,6 +59,7 @@ public final class Pool implements Steering {
     private final Health health;
     private final ChangedSessions changedSessions = new ChangedSessions();
     private final LongWaits longWaits = new LongWaits();
+    private final Polls polls = new Polls();
     private final Kinds kinds = new Kinds();
     private final long epochNanos = System.nanoTime();
     private final AtomicLong requests = new AtomicLong();
@@ -231,6 +232,10 @@ public final class Pool implements Steering {
 
     LongWaits longWaits() {
         return longWaits;
+    }
+
+    Polls polls() {
+        return polls;
     }
 
     OutlierDetector outliers() {
