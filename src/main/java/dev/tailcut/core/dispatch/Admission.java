@@ -17,6 +17,9 @@ final class Admission {
      */
     private static final double LASTING = 1.5;
 
+    /** A line may always hold this many, so that a kind which yields to others is not starved by their overload. */
+    private static final int LEAST_LIMIT = 4;
+
     /** The clients' patience follows this many that gave up, so that a few who changed their minds do not set it. */
     private static final double PATIENCE_SPAN = 32;
 
@@ -31,7 +34,7 @@ final class Admission {
 
     private double gaveUpSeconds;
 
-    /** A new request is refused if so many are already in the line. That is never 0, so that no kind starves. */
+    /** A new request is refused if so many are already in the line. */
     int limit() {
         return limit;
     }
@@ -47,7 +50,7 @@ final class Admission {
         longWaitsSinceSeconds =
                 waited > allowed / 2 ? Math.min(longWaitsSinceSeconds, arrivalSeconds) : Double.POSITIVE_INFINITY;
         limit = nowSeconds - longWaitsSinceSeconds > LASTING * allowed
-                ? (int) Math.max(1, (ahead + 1.0) * allowed / waited)
+                ? (int) Math.max(LEAST_LIMIT, (ahead + 1.0) * allowed / waited)
                 : Integer.MAX_VALUE;
     }
 

@@ -22,6 +22,15 @@ final class Backends {
     /** The most backends that are compared with the least loaded one, so that a choice costs the same in any pool. */
     private static final int RIVALS = 8;
 
+    /**
+     * Until a backend has answered beside its streams, they may have its only worker. It then counts as having this
+     * many more copies, so that it is tried only when the others are busy.
+     */
+    private static final int DOUBT_OF_STREAMS = 3;
+
+    /** It counts as having this many more for a request that no second copy could rescue. */
+    private static final int DOUBT_OF_STREAMS_IF_SENT_ONCE = 30;
+
     final Paces paces;
 
     private int slots;
@@ -178,6 +187,15 @@ final class Backends {
         return maxOpen != Integer.MAX_VALUE;
     }
 
+    /** Whether nothing suggests that a request would be stuck at the backend, behind a stream or a long copy. */
+    boolean isAnswering(int backend) {
+        return !paces.hasLongCopy(backend) && !hasUnexplainedStreams(backend);
+    }
+
+    boolean hasUnexplainedStreams(int backend) {
+        return parked[backend] > 0 && !overtakingAt(backend).showsSpareWorkers();
+    }
+
     Overtaking overtakingAt(int backend) {
         return overtaking.get(backend);
     }
@@ -254,6 +272,13 @@ final class Backends {
         reindex(backend);
     }
 
+    void addStream(int backend) {
+        if (parked[backend] == 0) {
+            overtakingAt(backend).firstStreamBegan();
+        }
+        park(backend);
+    }
+
     void unpark(int backend) {
         parked[backend]--;
         reindex(backend);
@@ -293,7 +318,8 @@ final class Backends {
      * Quick backends are the fuller ones, so the fullest with a free slot is asked too.
      */
     boolean isWorthWaiting(int free, Request<?> request, UsualTime usual, double workAheadSeconds) {
-        return paces.isWorthWaiting(free, request, usual, workAheadSeconds)
+        return freeCount() > 0
+                && paces.isWorthWaiting(free, request, usual, workAheadSeconds)
                 && paces.isWorthWaiting(fullestFree(), request, usual, workAheadSeconds);
     }
 
@@ -330,14 +356,14 @@ final class Backends {
         if (best == NONE) {
             return NONE;
         }
-        double lowest = costOf(best);
+        double lowest = costOf(best, request);
         int rivals = lowest > order.levelOf(best) ? Math.min(RIVALS, to - from) : 0;
         int first = rivals > 0 ? random.nextInt(to - from) : 0;
         for (int i = 0; i < rivals; i++) {
             // The rivals are spread evenly over the order of load, from a random start.
             int rival = order.backendAt(from + (first + i * (to - from) / rivals) % (to - from));
             if (rival != best && hasFreeSlot(rival) && request.mayUse(rival)) {
-                double its = costOf(rival);
+                double its = costOf(rival, request);
                 if (its < lowest) {
                     lowest = its;
                     best = rival;
@@ -348,10 +374,13 @@ final class Backends {
     }
 
     /**
-     * What holds no slot counts twice, as it will outlast the rest, and it counts alike however quick its backend is.
+     * What holds no slot counts alike, however quick or cold its backend is.
      */
-    private double costOf(int backend) {
-        return paces.cost(backend, order.levelOf(backend) - parked[backend]) + 2 * parked[backend];
+    private double costOf(int backend, Request<?> request) {
+        int doubt = !hasUnexplainedStreams(backend)
+                ? 0
+                : request.barred == null ? DOUBT_OF_STREAMS : DOUBT_OF_STREAMS_IF_SENT_ONCE;
+        return paces.cost(backend, order.levelOf(backend) - parked[backend]) + parked[backend] + doubt;
     }
 
     private int leastLoadedBetween(int from, int to, Request<?> request) {

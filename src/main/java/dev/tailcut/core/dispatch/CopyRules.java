@@ -35,6 +35,7 @@ final class CopyRules {
     private Plan plan;
     private Hedging hedging = Hedging.OFF;
     private int longSpares;
+    private int dearCopies;
 
     /** The times of the pool's last four answers, each over the time that is slow for its kind. */
     private final double[] recentSlowness = new double[4];
@@ -142,9 +143,20 @@ final class CopyRules {
         return lastAnswerSeconds > request.refusedSeconds ? nowSeconds - request.startSeconds : 0;
     }
 
+    /** The times of a request's kind, or of the whole pool while that has too few. */
+    UsualTime usualFor(Request<?> request) {
+        UsualTime own = kind(request.kind).usual;
+        return own.isKnown() ? own : ofPool;
+    }
+
     /** Whether a request is expected to hold its slot for as long as several others. */
     boolean isDear(Request<?> request) {
         return request.isLong() || isLong(kind(request.kind));
+    }
+
+    /** The slots that dear requests hold. */
+    int dearCopies() {
+        return dearCopies;
     }
 
     private boolean isLong(KindState kind) {
@@ -154,6 +166,7 @@ final class CopyRules {
     void started(Copy<?> copy, Plan bound) {
         KindState kind = kind(copy.request.kind);
         copy.ofLongKind = isDear(copy.request);
+        dearCopies += copy.ofLongKind && !copy.parked ? 1 : 0;
         if (copy.extra) {
             copy.paidAhead = kind.usual.mean();
             charge(kind, bound, copy.paidAhead);
@@ -174,6 +187,7 @@ final class CopyRules {
             recentSlowness[answers++ & 3] = copy.seconds / kind.hedge.slowSeconds();
             lastAnswerSeconds = nowSeconds;
         }
+        dearCopies -= copy.ofLongKind ? 1 : 0;
         if (copy.extra) {
             longSpares -= copy.ofLongKind ? 1 : 0;
             charge(kind, bound, copy.seconds - copy.paidAhead);

@@ -11,10 +11,13 @@ import java.util.Arrays;
  */
 final class Limits {
     /** One request in this many may go beyond a limit. It then waits, so that is well below the 1% beyond p99. */
-    private static final double TESTED_ONE_IN = 200;
+    private static final double TESTED_ONE_IN = 500;
 
     /** One in this many may while the limit is in doubt, or while a queue lasts and all requests wait anyway. */
     private static final double EAGERLY_ONE_IN = 5;
+
+    /** Up to this many slots may all be taken at one instant, and so come free together. */
+    private static final double FEW_SLOTS = 16;
 
     /** Limits give way by twice as much after each wait, and this many doublings pass any number of slots. */
     private static final int MOST_DOUBLINGS = 20;
@@ -39,6 +42,8 @@ final class Limits {
     private double price;
 
     private double shortQueueSeconds;
+
+    /** When a full backend last ended a copy, or nobody was waiting. */
     private double movedSeconds;
 
     /** How many copies each backend takes beyond its limit because the queue has stopped moving. */
@@ -93,8 +98,6 @@ final class Limits {
         if (limiting != Limiting.OFF) {
             if (copy.atBackend() > capacity.limit(backend)) {
                 credit -= backend == tested ? price : 0;
-            } else if (!copy.extra && copy.request.arrivalSeconds < nowSeconds) {
-                movedSeconds = nowSeconds;
             }
             copy.visit = capacity.started(backend, copy.request.kind, copy.atBackend(), copy.inPool(), nowSeconds);
         }
@@ -107,13 +110,12 @@ final class Limits {
         if (limiting == Limiting.OFF) {
             return;
         }
+        movedSeconds = backends.runningAt(backend) >= workers(backend) ? nowSeconds : movedSeconds;
         if (served && copy.visit != null) {
-            int wasOnTrial = capacity.onTrial();
-            capacity.served(backend, copy.visit, nowSeconds);
-            enforce(backend);
-            if (wasOnTrial >= 0) {
-                enforce(wasOnTrial);
+            if (capacity.served(backend, copy.visit, nowSeconds)) {
+                enforceAll();
             }
+            enforce(backend);
         }
         capacity.left(backend, nowSeconds);
     }
@@ -124,23 +126,32 @@ final class Limits {
      * @param patienceSeconds a time for which a tier that keeps up seldom has a long queue, or one that stands still
      */
     void relax(Occupancy pool, double patienceSeconds, double nowSeconds) {
-        credit = Math.min(TESTED_ONE_IN, credit + (double) (pool.arrivals() - arrivals));
+        long earned = pool.arrivals() - arrivals;
         arrivals = pool.arrivals();
         shortQueueSeconds = pool.queued() <= pool.healthyBackends() ? nowSeconds : shortQueueSeconds;
         movedSeconds = pool.queued() == 0 ? nowSeconds : movedSeconds;
         if (limiting != Limiting.ENFORCE || backends.count() == 0) {
             return;
         }
-        int way = (1 << (int) Math.min(MOST_DOUBLINGS, (nowSeconds - movedSeconds) / patienceSeconds)) - 1;
+        // The more slots there are, the sooner one of them should come free.
+        double stillSeconds = Math.max(
+                SlotRules.LEAST_PATIENCE_SECONDS, patienceSeconds * Math.min(1, FEW_SLOTS / Math.max(1, pool.slots())));
+        int way = (1 << (int) Math.min(MOST_DOUBLINGS, (nowSeconds - movedSeconds) / stillSeconds)) - 1;
         if (way != givenWay) {
+            if (way > givenWay) {
+                capacity.doubt();
+            }
             givenWay = way;
             enforceAll();
         }
         int before = tested;
         tested = nextLimited();
-        boolean eager = nowSeconds - shortQueueSeconds > patienceSeconds || !capacity.isSure(tested);
-        price = eager ? EAGERLY_ONE_IN : TESTED_ONE_IN;
-        price = credit >= price ? price : 0;
+        boolean lasting = nowSeconds - shortQueueSeconds > SlotRules.LASTING * patienceSeconds;
+        price = lasting || !capacity.isSure(tested) ? EAGERLY_ONE_IN : TESTED_ONE_IN;
+        credit = Math.min(price, credit + (double) earned);
+        // A limit holds a request back only if that waits, or if a backend with no limit takes it instead.
+        boolean binding = pool.queued() > 0 || pool.slots() >= backends.slots();
+        price = binding && (lasting || backends.isAnswering(tested)) && credit >= price ? price : 0;
         enforce(before);
         enforce(tested);
     }

@@ -4,7 +4,7 @@ import dev.tailcut.core.dispatch.pace.UsualTime;
 
 /**
  * Whether what is open at one backend for long, such as polls and streams, takes up its workers. Being long shows
- * nothing. Only an ordinary copy that comes when more is open than the backend's limit does: it is either answered at
+ * nothing. Only an ordinary copy that comes beside them, or beyond the backend's limit, does: it is either answered at
  * its usual speed, or held up.
  */
 final class Overtaking {
@@ -15,7 +15,7 @@ final class Overtaking {
     private static final int SLOW_FOR_PROOF = 10;
 
     private long ended;
-    private int slowInARow = SLOW_FOR_DOUBT;
+    private int slowInARow;
 
     /** When the last copy started that overtook as many holders of slots as the limit has. */
     private double overtookSeconds = Double.NEGATIVE_INFINITY;
@@ -33,7 +33,7 @@ final class Overtaking {
         return overtookSeconds > startSeconds;
     }
 
-    /** Whether the backend has lately answered at its usual speed with more open than its limit. */
+    /** Whether the backend is answering at its usual speed beside what holds no slot, as far as is known. */
     boolean showsSpareWorkers() {
         return slowInARow < SLOW_FOR_DOUBT;
     }
@@ -43,9 +43,14 @@ final class Overtaking {
         return slowInARow >= SLOW_FOR_PROOF;
     }
 
+    /** What was shown before says nothing of a stream that is the backend's only one. */
+    void firstStreamBegan() {
+        slowInARow = SLOW_FOR_DOUBT;
+    }
+
     /** Takes a copy that is giving back its slot. Its time counts only if it was served and its kind's is known. */
     void ended(Copy<?> copy, UsualTime usual, boolean served, int limit) {
-        if (served && copy.openAtStart > limit && usual.isKnown()) {
+        if (served && copy.openAtStart > Math.min(limit, copy.atBackend()) && usual.isKnown()) {
             boolean quick = Math.log(copy.seconds) < usual.logMedian() + usual.margin();
             slowInARow = quick ? 0 : Math.min(slowInARow + 1, SLOW_FOR_PROOF);
             if (quick && copy.atBackend() - (ended - copy.endedAtStart) > limit) {

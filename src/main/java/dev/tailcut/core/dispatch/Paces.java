@@ -87,13 +87,18 @@ final class Paces {
         return paces.stream().mapToDouble(Pace::slowdown).toArray();
     }
 
-    boolean isFarQuicker(int backend) {
-        return paces.get(backend).isFarQuicker(medianLog);
+    /** Whether the backend has a copy that is of a long kind, or overdue. */
+    boolean hasLongCopy(int backend) {
+        return longCopies[backend] > 0 || paces.get(backend).overdue(nowSeconds) > 0;
+    }
+
+    boolean staysFarQuicker(int backend) {
+        return paces.get(backend).staysFarQuicker();
     }
 
     /** Whether a backend is always idle because it is far quicker than the rest, and has had its even share for now. */
     boolean isAheadOfItsShare(int backend) {
-        return isFarQuicker(backend) && paces.get(backend).hasHadItsTurn(turn);
+        return paces.get(backend).isFarQuicker(medianLog) && paces.get(backend).hasHadItsTurn(turn);
     }
 
     /**
@@ -200,7 +205,7 @@ final class Paces {
         double step = logs[(logs.length - 1) / 2] / Math.min(turn, MEDIAN_TURNS);
         logMedianBackend += step;
         medianLog = logs[(logs.length - 1) / 2] - step;
-        paces.forEach(pace -> pace.rebase(step));
+        paces.forEach(pace -> pace.endTurn(step, medianLog));
     }
 
     /** The logarithm of how much longer a copy takes for the copies at its backend than with the usual number. */

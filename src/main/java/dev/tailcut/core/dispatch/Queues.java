@@ -5,13 +5,12 @@ import static dev.tailcut.core.dispatch.QueueEntry.sooner;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Every queue in which a copy can wait, and the order in which they are served. */
 final class Queues<T> {
     private final Backends backends;
-    private final Lines<T> lines;
+    private final WaitingLines<T> lines;
 
     /** Retries, and spares that keep their place. They have their own queue, so joining it walks no fresh request. */
     private final WaitQueue<T> resumed = new WaitQueue<>();
@@ -19,7 +18,7 @@ final class Queues<T> {
     private final WaitQueue<T> idleOnly = new WaitQueue<>();
     private final List<WaitQueue<T>> atBackend = new ArrayList<>();
 
-    Queues(Backends backends, Lines<T> lines) {
+    Queues(Backends backends, WaitingLines<T> lines) {
         this.lines = lines;
         this.backends = backends;
         grow();
@@ -72,11 +71,11 @@ final class Queues<T> {
     }
 
     /**
-     * The waiting copy that is to get a free slot at the backend, if there is one. First copies must meet a condition.
+     * The waiting copy that is to get a free slot at the backend, if there is one, given the next of the first copies.
      */
     @Nullable
-    QueueEntry<T> nextFor(int backend, Predicate<Request<T>> wanted) {
-        QueueEntry<T> next = sooner(sooner(resumed.firstFor(backend), lines.first(wanted)), headAt(backend));
+    QueueEntry<T> nextFor(int backend, @Nullable QueueEntry<T> first) {
+        QueueEntry<T> next = sooner(sooner(resumed.firstFor(backend), first), headAt(backend));
         return next != null ? next : idleOnly.firstFor(backend);
     }
 

@@ -24,7 +24,7 @@ public final class Scheduler<T> implements Steering {
     private static final int UNCANCELLED_ONE_IN = 20;
 
     private final Backends backends;
-    private final Lines<T> lines;
+    private final WaitingLines<T> lines;
     private final Queues<T> queues;
     private final CopyRules rules;
     private final Limits limits;
@@ -42,7 +42,7 @@ public final class Scheduler<T> implements Steering {
 
     public Scheduler(int backends, int slots, int maxQueued, Plan plan, RandomGenerator random, Driver<T> driver) {
         this.backends = new Backends(backends, slots, random);
-        lines = new Lines<>(Bounds.of(slots, maxQueued));
+        lines = new WaitingLines<>(Bounds.of(slots, maxQueued));
         queues = new Queues<>(this.backends, lines);
         this.plan = plan;
         rules = new CopyRules(this.backends, plan);
@@ -143,7 +143,7 @@ public final class Scheduler<T> implements Steering {
     public boolean submit(Request<T> request) {
         request.sequence = ++sequence;
         arrivals += request.isLong() ? 0 : 1;
-        if (!lines.admit(request, plan.queueOrder())) {
+        if (!lines.admit(request, plan.queueOrder(), rules.isDear(request))) {
             return false;
         }
         request.arrivalSeconds = readClock();
@@ -245,14 +245,14 @@ public final class Scheduler<T> implements Steering {
         }
     }
 
-    /** Whether the backend answers so much more quickly than its peers that it is held to an even share. */
+    /** Whether the backend has long answered so much more quickly than its peers that it is held to an even share. */
     public boolean isFarQuicker(int backend) {
-        return backends.isHealthy(backend) && backends.paces.isFarQuicker(backend);
+        return backends.isHealthy(backend) && backends.paces.staysFarQuicker(backend);
     }
 
     /** Counts a stream or a tunnel as load at its backend, before its copy is released, until {@link #streamEnded}. */
     public void streamBegan(int backend) {
-        backends.park(backend);
+        backends.addStream(backend);
     }
 
     public void streamEnded(int backend) {
@@ -424,7 +424,7 @@ public final class Scheduler<T> implements Steering {
     private void refill(int backend) {
         while (backends.hasFreeSlot(backend)) {
             QueueEntry<T> entry =
-                    queues.nextFor(backend, request -> !slotRules.isKeptFrom(backend, request, nowSeconds));
+                    queues.nextFor(backend, slotRules.next(lines, backend, plan.queueOrder(), nowSeconds));
             if (entry != null && leavesFree(backend, entry.request, 1)) {
                 // The last request has the longest wait ahead of it, and so the most to gain by a slow backend.
                 entry = lines.last();
@@ -481,7 +481,7 @@ public final class Scheduler<T> implements Steering {
             limits.started(copy, nowSeconds);
         }
         if (pacing && !copy.parked) {
-            backends.paces.started(copy, kind(request.kind).usual, backends);
+            backends.paces.started(copy, rules.usualFor(request), backends);
         }
         request.newestCopy = copy;
         request.slotsHeld++;

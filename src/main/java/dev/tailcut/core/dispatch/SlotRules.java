@@ -1,6 +1,7 @@
 package dev.tailcut.core.dispatch;
 
 import dev.tailcut.core.dispatch.pace.UsualTime;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Decides whether a request that has no copy yet takes a free slot, or leaves it and waits. Every such wait is bounded,
@@ -11,10 +12,13 @@ final class SlotRules {
     private static final double OUTLAST_PATIENCE = 0.02;
 
     /** It is never overlong before this, which covers a collector's pause. */
-    private static final double LEAST_PATIENCE_SECONDS = 0.25;
+    static final double LEAST_PATIENCE_SECONDS = 0.25;
+
+    /** A wait of this many times the patience is no burst, so the pool needs every slot that it can get. */
+    static final double LASTING = 4;
 
     /** Under {@link QueueOrder#SHORTEST}, a request lets others pass it for this many of its kind's usual times. */
-    private static final double YIELDS_FOR = Double.parseDouble(System.getProperty("yf", "2"));
+    private static final double YIELDS_FOR = 2;
 
     /** It does so for no longer than this, which is as long as requests wait under overload by default. */
     private static final double YIELDS_FOR_AT_MOST_SECONDS = 2;
@@ -40,14 +44,24 @@ final class SlotRules {
         if (order == QueueOrder.ARRIVAL) {
             return request.arrivalSeconds;
         }
-        UsualTime own = rules.kind(request.kind).usual;
-        double usualSeconds =
-                request.isLong() ? Double.POSITIVE_INFINITY : (own.isKnown() ? own : rules.ofPool()).mean();
+        double usualSeconds = request.isLong()
+                ? Double.POSITIVE_INFINITY
+                : rules.usualFor(request).mean();
         return request.arrivalSeconds + Math.min(YIELDS_FOR * usualSeconds, YIELDS_FOR_AT_MOST_SECONDS);
     }
 
+    /**
+     * The request with no copy that is next for a backend's free slot. Dear ones that are overdue go first only up to
+     * half of the slots. That keeps them from starving, and their own overload from becoming everyone's.
+     */
+    <T> @Nullable QueueEntry<T> next(WaitingLines<T> lines, int backend, QueueOrder order, double nowSeconds) {
+        boolean quickFirst = order == QueueOrder.SHORTEST && 2L * rules.dearCopies() >= backends.usableSlots();
+        QueueEntry<T> quick = quickFirst ? lines.first(request -> !rules.isDear(request)) : null;
+        return quick != null ? quick : lines.first(request -> !isKeptFrom(backend, request, nowSeconds));
+    }
+
     /** Whether a dear request must leave the pool's last slot to quick ones, which would otherwise wait behind it. */
-    boolean isKeptFrom(int backend, Request<?> request, double nowSeconds) {
+    private boolean isKeptFrom(int backend, Request<?> request, double nowSeconds) {
         return nowSeconds < request.dueSeconds
                 && !request.parked
                 && backends.hasLastSlot(backend)
@@ -66,7 +80,7 @@ final class SlotRules {
         if ((mayBeBusyStreaming(backend) || (sharesEvenly && backends.paces.isAheadOfItsShare(backend)))
                 && backends.freeCount() < backends.healthyCount()) {
             // Another backend is full, and so will soon have a slot free.
-            return nowSeconds - request.arrivalSeconds < patienceSeconds();
+            return nowSeconds - request.arrivalSeconds < LASTING * patienceSeconds();
         }
         return placement == Placement.FASTEST
                 && backends.isWorthWaiting(
@@ -80,6 +94,6 @@ final class SlotRules {
     private boolean mayBeBusyStreaming(int backend) {
         return backends.runningAt(backend) < limits.workers(backend)
                 && backends.openAt(backend) >= limits.workers(backend)
-                && !backends.overtakingAt(backend).showsSpareWorkers();
+                && backends.hasUnexplainedStreams(backend);
     }
 }

@@ -66,8 +66,8 @@ class AdmissionTest {
     }
 
     @Test
-    void oneRequestMayWaitHoweverSlowlyTheLineMoves() {
-        assertThat(limitAfter(0, 60_000)).isOne();
+    void aFewMayWaitHoweverSlowlyTheLineMoves() {
+        assertThat(limitAfter(0, 60_000)).isEqualTo(4);
     }
 
     @Test

@@ -38,7 +38,7 @@ class FastestPlacementTest {
     @Test
     void aSlowBackendGetsATrickleAndItsShareOnceItMends() {
         slowdowns[2] = 6;
-        shares(200, 10);
+        shares(200, 12);
         assertThat(shares(200, 30)[2]).isBetween(0.001, 0.005);
 
         slowdowns[2] = 1;
@@ -91,8 +91,8 @@ class FastestPlacementTest {
     }
 
     @Test
-    void noRequestWaitsWhileTheOnlyQuickBackendHasASlot() {
-        Arrays.fill(slowdowns, 1, 4, 5);
+    void noRequestWaitsWhileAQuickBackendHasASlot() {
+        Arrays.fill(slowdowns, 2, 4, 5);
         shares(20, 60);
         ends.clear();
 
@@ -100,16 +100,39 @@ class FastestPlacementTest {
             scheduler.submit(new Request<>("", false).ofKind(1));
             assertThat(scheduler.occupancy().queued()).isZero();
         }
-        assertThat(ends.stream().filter(end -> end.copy().backend() == 0).count())
-                .isBetween(15L, 32L);
+        assertThat(ends.stream().filter(end -> end.copy().backend() < 2).count())
+                .isBetween(28L, 39L);
     }
 
     @Test
-    void quickErrorsAreNotSpeed() {
+    void tunnelsCountAsLoadSoANewBackendTakesThoseThatCome() {
+        scheduler.setHealthy(2, false);
+        scheduler.setHealthy(3, false);
+        openTunnels(60);
+        scheduler.setHealthy(2, true);
+
+        openTunnels(30);
+
+        assertThat(IntStream.range(0, 3).map(scheduler::openAt)).allMatch(open -> open >= 28 && open <= 32);
+    }
+
+    private void openTunnels(int count) {
+        for (int tunnel = 0; tunnel < count; tunnel++) {
+            End end = submit(0);
+            now = end.at();
+            scheduler.answered(end.copy());
+            scheduler.streamBegan(end.copy().backend());
+            scheduler.release(end.copy(), end.seconds(), false);
+        }
+    }
+
+    @Test
+    void quickErrorsWinNoMoreThanAnEvenShare() {
         failing = 3;
         slowdowns[3] = 0.05;
 
-        assertThat(shares(10, 200)[3]).isLessThan(0.35);
+        assertThat(shares(10, 200)[3]).isLessThan(0.27);
+        assertThat(shares(400, 20)[3]).isLessThan(0.27);
     }
 
     @Test

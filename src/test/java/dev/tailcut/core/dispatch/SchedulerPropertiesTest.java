@@ -39,7 +39,7 @@ class SchedulerPropertiesTest {
         private final Map<Integer, Integer> limits = new HashMap<>();
         private boolean everForked;
         private final Set<String> copied = new HashSet<>();
-        private boolean everFastest;
+        private boolean everChoosy;
 
         World(long seed) {
             random = new SplittableRandom(seed);
@@ -56,7 +56,12 @@ class SchedulerPropertiesTest {
                 checkOccupancy();
             }
             List.copyOf(down).forEach(this::toggleHealth);
-            while (!holding.isEmpty()) {
+            while (!holding.isEmpty() || scheduler.occupancy().queued() > 0) {
+                if (holding.isEmpty()) {
+                    // A request may have left a slot free for the sake of a backend that has gone since.
+                    scheduler.steer(randomPlan(), Hedging.OFF);
+                    assertThat(holding).as("the copies after a tick").isNotEmpty();
+                }
                 act(random.nextInt(8));
             }
             assertThat(scheduler.occupancy().busySlots()).isZero();
@@ -117,7 +122,7 @@ class SchedulerPropertiesTest {
         private void checkOccupancy() {
             Occupancy occupancy = scheduler.occupancy();
             assertThat(occupancy.busySlots()).isEqualTo(holding.size());
-            if (!everForked && !everFastest && occupancy.queued() > 0) {
+            if (!everForked && !everChoosy && occupancy.queued() > 0) {
                 long busyOnHealthy = holding.stream()
                         .filter(copy -> !down.contains(copy.backend()))
                         .count();
@@ -197,7 +202,10 @@ class SchedulerPropertiesTest {
             Policy policy = pick(Policy.values());
             everForked |= policy == Policy.PARTIAL_FORK;
             Placement placement = pick(Placement.values());
-            everFastest |= placement == Placement.FASTEST;
+            QueueOrder order = pick(QueueOrder.values());
+            everChoosy |= placement == Placement.FASTEST
+                    || placement == Placement.ROUND_ROBIN
+                    || order == QueueOrder.SHORTEST;
             return new Plan(
                     policy,
                     random.nextInt(1, 5),
@@ -205,7 +213,7 @@ class SchedulerPropertiesTest {
                     random.nextInt(3),
                     random.nextInt(1, 7),
                     placement,
-                    QueueOrder.ARRIVAL,
+                    order,
                     random.nextInt(3) == 0,
                     random.nextBoolean(),
                     random.nextInt(3) == 0 ? random.nextDouble() : Plan.NO_BUDGET,

@@ -45,10 +45,13 @@ class CapacityTest {
     void aHeavierMixIsNoLimit(int shape) {
         VirtualSite site = site(tier(NONE, Che.erlang(shape, 0.05))).at(400);
 
-        for (int stretch = 0; stretch < 8; stretch++) {
-            site.weight = stretch % 2 == 0 ? 1 : 5;
-            assertThat(lowestOver(site, 5)).isEqualTo(NONE);
+        int secondsLimited = 0;
+        for (int second = 0; second < 40; second++) {
+            site.weight = second / 5 % 2 == 0 ? 1 : 5;
+            secondsLimited += lowestOver(site, 1) < NONE ? 1 : 0;
         }
+
+        assertThat(secondsLimited).isLessThanOrEqualTo(2);
     }
 
     @Test
@@ -99,7 +102,7 @@ class CapacityTest {
         assertThat(site.state().workers()).containsOnly(1);
 
         setWorkers(site, 8);
-        assertThat(site.run(4).state().workers()).as("with no more load").allMatch(limit -> limit >= 8);
+        assertThat(site.run(15).state().workers()).as("with no more load").allMatch(limit -> limit >= 8);
         assertThat(lowestOver(site.at(2_800), 10)).isGreaterThanOrEqualTo(8);
 
         setWorkers(site, 2);

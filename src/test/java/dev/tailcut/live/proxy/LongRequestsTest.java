@@ -8,6 +8,10 @@ import dev.tailcut.core.timing.Outcome;
 import dev.tailcut.core.timing.RequestTiming;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 
 /** Long polls and exports. */
@@ -34,25 +38,56 @@ class LongRequestsTest extends ProxyHarness {
     }
 
     @Test
-    void aLongPollGivesUpItsSlotAndTheNextNeedsNoneAndNeitherIsTimed() throws IOException {
+    void slowAnswersNeverFreeTheirSlots() throws IOException {
+        slots = 2;
+        keys = "stall-timeout: 2s";
+        var millis = new AtomicInteger();
+        ScriptedBackend backend = startWith(path -> {
+            Thread.sleep(millis.get());
+            return 200;
+        });
+        serveFirstPages();
+
+        millis.set(1_500);
+        var clients = new ArrayList<Wire>();
+        for (int i = 0; i < 4; i++) {
+            clients.add(client().send(get("/page")));
+        }
+
+        for (Wire client : clients) {
+            assertThat(client.read().firstLine()).contains("200");
+        }
+        assertThat(backend.mostOpen).hasValue(2);
+    }
+
+    @Test
+    void aLongPollGivesUpItsSlotOncePagesOvertakeItAndTheNextNeedsNoneAndNeitherIsTimed() throws IOException {
         slots = 1;
-        keys = "stall-timeout: 3s";
-        RawBackend backend = startWithOneBackend();
-        Wire poller = client();
-        Wire upstream = serveFirstPages(poller, backend);
-        poller.send(get("/poll?since=1"));
-        upstream.read();
-        Wire page = client().send(get("/page"));
+        keys = "stall-timeout: 1s";
+        var news = new CountDownLatch(1);
+        var millis = new AtomicInteger(50);
+        ScriptedBackend backend = startWith(path -> {
+            if (path.equals("/poll")) {
+                news.await();
+            } else {
+                Thread.sleep(millis.get());
+            }
+            return 200;
+        });
+        serveFirstPages();
+        // From now on a page has its usual speed, however busy the host is.
+        millis.set(0);
+        Wire poller = client().send(get("/poll?since=1"));
+        until(() -> backend.open.get() == 1);
 
-        answerQuestion(backend);
-        Wire second = backend.acceptRequest();
+        Wire pages = client();
+        until(() -> pages.send(get("/page")).read() != null && pool.occupancy().busySlots() == 0);
         client().send(get("/poll?since=2"));
-        Wire third = backend.acceptRequest();
-        assertThat(pool.occupancy().busySlots()).isOne();
-        upstream.send(response(200, "news"));
-        third.send(response(200, "news"));
-        assertThat(poller.read().body()).isEqualTo("news");
+        until(() -> backend.open.get() == 2);
 
+        assertThat(pool.occupancy().busySlots()).isZero();
+        news.countDown();
+        assertThat(poller.read().firstLine()).contains("200");
         until(() -> timings.stream()
                         .filter(timing -> timing.copies().get(0).outcome() == Outcome.STREAMED)
                         .count()
@@ -60,19 +95,20 @@ class LongRequestsTest extends ProxyHarness {
         assertThat(timings)
                 .filteredOn(timing -> timing.latencyNanos() == RequestTiming.NO_LATENCY)
                 .hasSize(2);
-        second.send(response(200, "page"));
-        assertThat(page.read().body()).isEqualTo("page");
+    }
+
+    private ScriptedBackend startWith(ScriptedBackend.Script script) throws IOException {
+        ScriptedBackend backend = closing(new ScriptedBackend(script));
+        start(ONE_COPY, List.of(backend.address()));
+        return backend;
     }
 
     /** Enough for the pool's quick time to be that of a warm proxy, however slow the first was. */
-    private static Wire serveFirstPages(Wire client, RawBackend backend) throws IOException {
-        client.send(get("/page"));
-        Wire upstream = backend.acceptRequest().send(response(200, "page"));
-        client.read();
-        for (int i = 0; i < 100; i++) {
-            assertStillInStep(client, upstream);
+    private void serveFirstPages() throws IOException {
+        Wire client = client();
+        for (int i = 0; i < 40; i++) {
+            client.send(get("/page")).read();
         }
-        return upstream;
     }
 
     private static void answerQuestion(RawBackend backend) throws IOException {

@@ -2,6 +2,8 @@ package dev.tailcut.core.dispatch.capacity;
 
 import static dev.tailcut.core.dispatch.capacity.Odds.WORKERS;
 
+import java.util.Arrays;
+
 /** What is believed of one backend's workers, from its own odds and from those of its pool. */
 final class Belief {
     /** Backends are usually alike. Once the pool is sure, one follows it unless its own copies disagree. */
@@ -25,6 +27,9 @@ final class Belief {
     /** The share of {@link Odds#SURE} from which a limit needs no more testing than a trickle. */
     private static final double NEARLY = 0.8;
 
+    /** Evidence is clear at odds of about twelve to one. */
+    private static final double CLEARLY = 2.5;
+
     /** Copies that overlap vary together, so a whole turn of the backend counts as no more than this many. */
     private static final double COPIES_IN_A_TURN = 8;
 
@@ -33,11 +38,15 @@ final class Belief {
 
     final Departures departures = new Departures();
     final Curve curve = new Curve();
-    final Odds odds;
+    private final Odds odds;
     private final Odds ofPool;
     private int likeliestWorkers = Capacity.NO_LIMIT;
     private int limit = Capacity.NO_LIMIT;
     private boolean sure;
+
+    /** Whether the last copy that should have waited clearly did not. */
+    private boolean contradicted;
+
     private double unspentWeight;
     private double weighedSeconds;
 
@@ -52,7 +61,7 @@ final class Belief {
     }
 
     boolean isSure() {
-        return sure;
+        return sure && !contradicted;
     }
 
     /** How much a copy that has just ended counts for, up to 1, if the backend makes so many turns a second. */
@@ -64,17 +73,40 @@ final class Belief {
         return available - unspentWeight;
     }
 
-    /** Has the limit tested again, as that of a peer has turned out to be too low. */
-    void doubt() {
-        if (sure) {
-            odds.replaceAll(each -> each / 4);
-            sure = false;
-        }
+    boolean isContradicted() {
+        return contradicted;
+    }
+
+    /** Has a sure limit tested again, and lifts any other. */
+    void weaken(double meanLogSize) {
+        odds.weaken();
+        revise(meanLogSize);
     }
 
     /** The best guess, however weak the evidence for it. */
     int likeliestWorkers() {
         return likeliestWorkers;
+    }
+
+    /** Takes the evidence of a copy that took so long. */
+    void add(Odds evidence, Visit visit, double seconds, double weight, double nowSeconds) {
+        int open = visit.atBackend.open();
+        int likeliest = Arrays.binarySearch(WORKERS, likeliestWorkers);
+        if (sure && open <= limit && visit.servedShare(visit.atBackend, likeliestWorkers, seconds) > 0) {
+            // At a steady limit all explanations predict the same time, so only one of fewer workers can be told apart.
+            double toBeat = Math.max(0, evidence.own[likeliest]);
+            Arrays.setAll(evidence.own, i -> i < likeliest ? evidence.own[i] - toBeat : 0);
+            Arrays.fill(evidence.shared, 0);
+        } else if (likeliest >= 0 && evidence.own[likeliest] != 0) {
+            contradicted = evidence.own[likeliest] < -CLEARLY;
+        }
+        if (open >= limit && limit > 1) {
+            // A limit that is being reached is being tested too, so it need not fade. Every copy reaches one of 1.
+            odds.refresh(nowSeconds);
+            ofPool.refresh(nowSeconds);
+        }
+        odds.add(evidence, weight, nowSeconds);
+        ofPool.add(evidence, weight, nowSeconds);
     }
 
     /** Sets the limit to the most workers that are not ruled out, if workers explain the times better than all else. */

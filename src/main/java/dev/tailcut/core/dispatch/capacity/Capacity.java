@@ -26,8 +26,14 @@ public final class Capacity {
     /** A trial holds a backend to at most this share of its copies, or it would show no difference. */
     private static final double TRIALS_SHARE = 2.0 / 3;
 
+    /** A peer counts as crowded at this share, which is laxer so that chance does not end a trial. */
+    private static final double CROWDED_SHARE = 0.9;
+
     /** A trial ends after two turns, or after this many copies if that is more, which is enough for a proof. */
     private static final int LEAST_TRIAL_COPIES = 8;
+
+    /** A trial is given up after this many of the backend's times, of which it takes one or two to drain. */
+    private static final double LONGEST_TRIAL = 8;
 
     private static final int NOBODY = -1;
 
@@ -40,6 +46,7 @@ public final class Capacity {
     private int onTrial = NOBODY;
     private int trialLimit;
     private int trialCopiesLeft;
+    private double trialEndSeconds;
 
     /** The backend of the last copy that was weighed, if it was full or crowded. */
     private int lastCrowded = NOBODY;
@@ -47,11 +54,6 @@ public final class Capacity {
     /** The most copies that the backend can be serving at once. */
     public int limit(int backend) {
         return beliefOf(backend).limit();
-    }
-
-    /** The backend that is on trial, or -1. */
-    public int onTrial() {
-        return onTrial;
     }
 
     /** The copies that the backend should be held to for a trial. */
@@ -69,6 +71,13 @@ public final class Capacity {
         beliefOf(backend);
         beliefs.set(backend, new Belief(odds));
         onTrial = onTrial == backend ? NOBODY : onTrial;
+    }
+
+    /** Makes every limit easy to refute, as something has happened that it does not explain. */
+    public void doubt() {
+        if (beliefs.stream().anyMatch(Belief::isSure)) {
+            weakenAll();
+        }
     }
 
     public void forgetKind(int kind) {
@@ -89,31 +98,38 @@ public final class Capacity {
                 backend == onTrial && atBackend <= trialLimit);
     }
 
-    /** Takes a sampled copy that has run to a good answer, before it has {@link #left}. */
-    public void served(int backend, Visit visit, double nowSeconds) {
+    /**
+     * Takes a sampled copy that has run to a good answer, before it has {@link #left}. Returns whether that may have
+     * changed the limits of other backends too.
+     */
+    public boolean served(int backend, Visit visit, double nowSeconds) {
         double seconds = nowSeconds - visit.startSeconds;
         if (seconds <= 0 || !visit.isCovered()) {
-            return;
+            return false;
         }
+        int wasOnTrial = onTrial;
+        boolean refuted = false;
         Belief belief = beliefOf(backend);
         double logTime = Math.log(seconds) - sizes.logOf(visit.kind);
         if (sizes.isKnown(visit.kind)) {
             belief.curve.add(visit, seconds, logTime, evidence);
             double weight = belief.weigh((visit.onTrial ? TRIALS_WEIGHT : 1) / seconds, nowSeconds);
-            belief.odds.add(evidence, weight, nowSeconds);
-            odds.add(evidence, weight, nowSeconds);
+            belief.add(evidence, visit, seconds, weight, nowSeconds);
             int before = belief.limit();
             belief.revise(sizes.meanLog());
-            if (before != NO_LIMIT && belief.limit() == NO_LIMIT) {
-                beliefs.forEach(Belief::doubt);
+            refuted = before != NO_LIMIT && belief.limit() == NO_LIMIT && belief.isContradicted();
+            if (refuted) {
+                // Otherwise this backend would get all that its peers' limits keep from them.
+                weakenAll();
             }
-            reviewTrial(backend, belief, visit);
+            reviewTrial(backend, belief, visit, nowSeconds);
         }
         ServiceTime expected = belief.curve.serviceWith(belief.likeliestWorkers());
         double served = visit.servedShare(visit.atBackend, belief.likeliestWorkers(), seconds);
         if (served > 0) {
             sizes.correct(visit.kind, expected.isKnown() ? logTime + Math.log(served) - expected.centre() : 0);
         }
+        return refuted || (wasOnTrial != onTrial && wasOnTrial != NOBODY);
     }
 
     /** Takes any copy that gives back its slot. */
@@ -125,15 +141,15 @@ public final class Capacity {
     /**
      * A trial lasts only while the peers are crowded too. Otherwise the end of a slow spell would pass for its effect.
      */
-    private void reviewTrial(int backend, Belief belief, Visit visit) {
+    private void reviewTrial(int backend, Belief belief, Visit visit, double nowSeconds) {
         if (backend == onTrial) {
             trialCopiesLeft -= visit.onTrial ? 1 : 0;
             onTrial = trialCopiesLeft == 0 || TRIALS_SHARE * belief.limit() <= trialLimit ? NOBODY : onTrial;
             return;
         }
         int enough = belief.curve.enoughCopies(TRIALS_SHARE);
-        boolean crowded = belief.curve.enoughCopies(1) != NO_LIMIT || belief.limit() != NO_LIMIT;
-        if (!crowded) {
+        boolean crowded = belief.curve.enoughCopies(CROWDED_SHARE) != NO_LIMIT || belief.limit() != NO_LIMIT;
+        if (!crowded || (onTrial != NOBODY && nowSeconds > trialEndSeconds)) {
             onTrial = NOBODY;
         } else if (onTrial == NOBODY
                 && lastCrowded != NOBODY
@@ -142,9 +158,15 @@ public final class Capacity {
                 && enough <= TRIALS_SHARE * belief.limit()) {
             onTrial = backend;
             trialLimit = enough;
+            trialEndSeconds = nowSeconds + LONGEST_TRIAL * (nowSeconds - visit.startSeconds);
             trialCopiesLeft = Math.max(LEAST_TRIAL_COPIES, 2 * enough);
         }
         lastCrowded = crowded ? backend : NOBODY;
+    }
+
+    private void weakenAll() {
+        odds.weaken();
+        beliefs.forEach(belief -> belief.weaken(sizes.meanLog()));
     }
 
     private Belief beliefOf(int backend) {

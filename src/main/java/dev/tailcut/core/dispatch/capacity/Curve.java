@@ -23,6 +23,11 @@ final class Curve {
     /** Little's law is taken to give this much too few workers, as stragglers make it do. */
     private static final double LITTLE_MARGIN = 1.25;
 
+    /**
+     * Overtaking shows only some of the workers. Pages that wait for calls to their own site are half of what is open.
+     */
+    private static final double OVERTAKING_MARGIN = 1.5;
+
     /** The times of all copies, which is what to expect if none waits. */
     private final ServiceTime plain = new ServiceTime();
 
@@ -35,6 +40,9 @@ final class Curve {
     private double recentLogTime;
     private int recent;
 
+    /** The most workers that a recent copy has proved by overtaking. It fades. */
+    private double provenWorkers;
+
     /** Takes a copy that was served, and writes what it shows into {@code evidence}. */
     void add(Visit visit, double seconds, double logTime, Odds evidence) {
         weigh(visit, visit.atBackend, own, seconds, logTime, evidence.own);
@@ -45,6 +53,7 @@ final class Curve {
         plain.add(logTime, open);
         recent = Math.min(recent + 1, Math.max(RECENT, open / 4));
         recentLogOpen += (Math.log(open) - recentLogOpen) / recent;
+        provenWorkers = Math.max((double) visit.leastWorkers(), provenWorkers * (1 - 1.0 / (RECENT * recent)));
         recentLogTime += (logTime - recentLogTime) / recent;
     }
 
@@ -61,7 +70,9 @@ final class Curve {
     int enoughCopies(double mostShare) {
         double open = Math.exp(recentLogOpen);
         for (int i = 0; recent >= RECENT && i < own.size() && WORKERS[i] <= mostShare * open; i++) {
-            if (WORKERS[i] + 1 > LITTLE_MARGIN * open * Math.exp(own.get(i).centre() - recentLogTime)) {
+            double quicker = Math.exp(own.get(i).centre() - recentLogTime);
+            if (quicker <= mostShare
+                    && WORKERS[i] + 1 > Math.max(LITTLE_MARGIN * open * quicker, OVERTAKING_MARGIN * provenWorkers)) {
                 return WORKERS[i];
             }
         }

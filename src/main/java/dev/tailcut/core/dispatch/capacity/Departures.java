@@ -31,6 +31,10 @@ final class Departures {
         return count;
     }
 
+    long since(long mark) {
+        return count - mark;
+    }
+
     /** Whether all departures since the mark are known. */
     boolean covers(long mark) {
         return mark >= complete && count - mark <= ring.length;

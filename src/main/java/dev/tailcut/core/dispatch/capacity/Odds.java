@@ -31,6 +31,16 @@ final class Odds {
     final double[] shared = new double[WORKERS.length];
     private double lastSeconds;
 
+    /** Leaves so little of a sure belief that one or two copies can refute it. */
+    void weaken() {
+        replaceAll(odds -> odds / 4);
+    }
+
+    /** Keeps the odds from having faded until now. */
+    void refresh(double nowSeconds) {
+        lastSeconds = nowSeconds;
+    }
+
     /** Adds a copy's evidence, with a weight. */
     void add(Odds evidence, double weight, double nowSeconds) {
         for (int i = 0; i < WORKERS.length; i++) {

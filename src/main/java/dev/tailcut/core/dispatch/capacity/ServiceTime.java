@@ -73,7 +73,7 @@ final class ServiceTime {
     /** The density of the logarithm of a copy's time, if only the given share of that time was spent with a worker. */
     double likelihood(double logTime, double servedShare) {
         if (servedShare <= 0) {
-            return STRAY;
+            return 0;
         }
         double tail = Math.exp(-Math.abs(logTime + Math.log(servedShare) - centre) / scale);
         return STRAY + tail / ((1 + tail) * (1 + tail) * scale * servedShare);

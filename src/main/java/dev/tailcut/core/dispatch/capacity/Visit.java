@@ -32,6 +32,13 @@ public final class Visit {
     }
 
     /**
+     * The fewest workers that its backend can have: one for it, and one for each earlier copy that it has overtaken.
+     */
+    long leastWorkers() {
+        return Math.max(1, atBackend.open() - atBackend.departures().since(atBackend.mark()));
+    }
+
+    /**
      * The share of its time that it spent with a worker, if the crowd had so many and a queue behind them. The n-th
      * copy then starts when n - w others have left. The share is negative if it overtook more copies than that allows.
      */

@@ -32,7 +32,7 @@ public final class Pace {
     private static final int RETRIES_IN_A_SPELL = 3;
 
     /** Cold code and cold caches mend only with use, so up to this many retries then come in quick succession. */
-    private static final int RETRIES_TO_WARM = 100;
+    private static final int RETRIES_TO_WARM = 64;
 
     /** That is a quarter of its share. */
     private static final int WARMING_TURNS = 4;
@@ -71,6 +71,7 @@ public final class Pace {
 
     private int confirmations;
     private int retries;
+    private int farQuickerTurns;
     private double lastTurn;
     private double lastSeconds;
     private double joinedSeconds = Double.NEGATIVE_INFINITY;
@@ -105,8 +106,14 @@ public final class Pace {
         return turn - lastTurn < 1 - TURN_ROUNDING;
     }
 
-    /** Takes a rise in the logarithm of what counts as usual. */
-    public void rebase(double logRise) {
+    /** Whether it has been far quicker for long enough to tell the operator. */
+    public boolean staysFarQuicker() {
+        return farQuickerTurns == SPAN;
+    }
+
+    /** Ends a round of the pool, in which the logarithm of what counts as usual has risen by so much. */
+    public void endTurn(double logRise, double medianLog) {
+        farQuickerTurns = isFarQuicker(medianLog) ? Math.min(farQuickerTurns + 1, SPAN) : 0;
         if (count > 0) {
             meanLog -= logRise;
         }
@@ -205,7 +212,8 @@ public final class Pace {
         logSlowdown = beyondChance ? meanLog : 0;
         slowdown = beyondChance ? Math.exp(meanLog) : 1;
         confirmations = slowdown > 1 ? confirmations + (wasExpected && confirmations < CONFIRMATIONS ? 1 : 0) : 0;
-        retries = slowdown > 1 ? retries : 0;
+        // One lucky copy clears it for the moment, but does not earn it another round of warming.
+        retries = slowdown > 1 || count <= SPAN_AT_A_RETRY ? retries : 0;
     }
 
     private void restart(double logRatio, int copies) {

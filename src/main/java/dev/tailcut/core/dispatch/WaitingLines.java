@@ -8,8 +8,11 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** The requests that have no copy yet: which are taken on, and which is next. */
-final class Lines<T> {
-    /** Nobody is refused for overload while fewer wait: with slow backends, so few can wait long without any. */
+final class WaitingLines<T> {
+    /**
+     * Nobody is refused for overload while fewer wait: with slow backends, so few can wait long without any. Dear
+     * requests, which are at least twice the work, are refused at half of it.
+     */
     private static final int LEAST_OVERLOAD = 32;
 
     /** Under {@link QueueOrder#ARRIVAL} all requests share this line. Otherwise it is that of the long ones. */
@@ -25,7 +28,7 @@ final class Lines<T> {
     private Bounds bounds;
     private int length;
 
-    Lines(Bounds bounds) {
+    WaitingLines(Bounds bounds) {
         this.bounds = bounds;
     }
 
@@ -38,17 +41,18 @@ final class Lines<T> {
     }
 
     /** Takes a request on, unless the queue is full or its line is overloaded. */
-    boolean admit(Request<T> request, QueueOrder order) {
+    boolean admit(Request<T> request, QueueOrder order, boolean dear) {
         int number = order == QueueOrder.ARRIVAL || request.isLong() ? FIRST_LINE : 1 + request.kind;
         while (lines.size() <= number) {
             lines.add(new Line<>(lines.size()));
         }
         Line<T> line = lines.get(number);
+        int leastOverload = dear && order == QueueOrder.SHORTEST ? LEAST_OVERLOAD / 2 : LEAST_OVERLOAD;
         // One that needs no slot waits only for a backend that has all that it may have open.
         boolean mayWait = !request.parked || bounds.maxOpen() != Integer.MAX_VALUE;
         if (mayWait
                 && (length >= bounds.maxQueued()
-                        || (length >= LEAST_OVERLOAD && line.length >= line.admission.limit()))) {
+                        || (length >= leastOverload && line.length >= line.admission.limit()))) {
             return false;
         }
         request.line = line;
