@@ -1,5 +1,6 @@
 package dev.tailcut.live.control;
 
+import dev.tailcut.core.dispatch.Bounds;
 import dev.tailcut.core.dispatch.Copy;
 import dev.tailcut.core.dispatch.Driver;
 import dev.tailcut.core.dispatch.Hedging;
@@ -16,6 +17,7 @@ import dev.tailcut.core.timing.Outcome;
 import dev.tailcut.core.timing.RequestTiming;
 import dev.tailcut.core.timing.TimingWindow;
 import dev.tailcut.files.yaml.YamlFile;
+import dev.tailcut.live.config.PoolConfig;
 import dev.tailcut.live.config.ServeConfig;
 import dev.tailcut.model.planning.Latency;
 import dev.tailcut.testbed.TierModel;
@@ -51,6 +53,8 @@ public final class VirtualSite {
         public static final List<Page> ONE = List.of(new Page("/items", 1, 1, false));
     }
 
+    private static final Page EXPORT = new Page("/export", 0, 1, true);
+
     private record Answer(Page page, double arrival, double latency) {}
 
     /** The pages that are asked for from now on. */
@@ -58,6 +62,21 @@ public final class VirtualSite {
 
     /** The share of requests that are pinned to one of the backends, as by a sticky cookie. */
     public double stickyShare;
+
+    /** Clients leave after waiting for so long, and an answer that takes longer does not count. */
+    public double patience = Double.POSITIVE_INFINITY;
+
+    /** The requests that have been refused. */
+    public int refused;
+
+    /** The first copies that each backend has been sent. */
+    public final int[] firstCopies;
+
+    /** Whether the requests may be copied. */
+    public boolean safe = true;
+
+    /** Whether a page, once its own work is done, asks the site for another and waits for that without a worker. */
+    public boolean callsItself;
 
     /** How many of those have had to wait in their proxy. */
     public int stickyWaits;
@@ -71,22 +90,24 @@ public final class VirtualSite {
 
     private Runnable cancelArrival = () -> {};
     private long requests;
+    private Bounds bounds;
     private Plan fixed;
     private boolean modelled = true;
 
     private VirtualSite(TierSpec spec) {
         tier = new TierModel(spec, timers);
         random = new SplittableRandom(spec.seed());
+        firstCopies = new int[spec.count()];
     }
 
     /** Some tailcuts, among which clients choose at random. The settings are YAML, with semicolons between lines. */
     public static VirtualSite behindTailcut(TierSpec spec, int dispatchers, String settings) {
         var site = new VirtualSite(spec);
         String yaml = "backends: [unused:1]\n" + settings.replace("; ", "\n");
-        ControlSettings control =
-                ServeConfig.read(YamlFile.parse("test", yaml)).pools().get(0).control();
+        PoolConfig pool = ServeConfig.read(YamlFile.parse("test", yaml)).pools().get(0);
         for (int i = 0; i < dispatchers; i++) {
-            site.proxies.add(site.new Proxy(spec, control.slots(), control));
+            site.proxies.add(site.new Proxy(spec, pool.settings().slots(), pool.control()));
+            site.bounds = pool.settings().bounds();
         }
         return site;
     }
@@ -114,16 +135,52 @@ public final class VirtualSite {
             Proxy proxy = proxies.get(random.nextInt(proxies.size()));
             Page page = drawPage();
             var job = new Job(++requests, timers.now(), page, weight * page.weight(), 0);
+            job.calls = callsItself;
             job.kind = proxy.controller == null
                     ? pages.indexOf(page)
                     : proxy.kinds.table().classify(job.line()).number();
             if (stickyShare > 0 && random.nextDouble() < stickyShare) {
                 submitSticky(proxy.scheduler, job);
             } else {
-                proxy.scheduler.submit(new Request<>(job, true).ofKind(job.kind));
+                submit(proxy.scheduler, new Request<>(job, safe).ofKind(job.kind));
             }
             at(perSecond);
         });
+        return this;
+    }
+
+    /**
+     * Has clients leave after so long. tailcut then sheds load as it is configured to, and a plain proxy gives up on a
+     * request that has been queued for half of that time, as a well-chosen {@code timeout queue} has it.
+     */
+    public VirtualSite withPatience(double seconds) {
+        patience = seconds;
+        if (bounds != null) {
+            proxies.forEach(proxy -> proxy.scheduler.resize(bounds));
+        }
+        return this;
+    }
+
+    /** Replaces every backend by a new one with so many workers, of which only a plain proxy is told. */
+    public VirtualSite deploy(int workers) {
+        for (int backend = 0; backend < firstCopies.length; backend++) {
+            tier.setWorkers(backend, workers);
+            for (Proxy proxy : proxies) {
+                proxy.scheduler.setHealthy(backend, false);
+                proxy.scheduler.reassign(backend);
+                proxy.scheduler.setHealthy(backend, true);
+            }
+        }
+        if (bounds == null) {
+            proxies.forEach(proxy -> proxy.scheduler.resize(Bounds.of(workers, Integer.MAX_VALUE)));
+        }
+        return this;
+    }
+
+    /** Sends an export that keeps a worker for so long. tailcut takes it for a stream after a second. */
+    public VirtualSite export(double seconds, double usualSeconds) {
+        var job = new Job(++requests, timers.now(), EXPORT, seconds / usualSeconds, 0);
+        proxies.get(0).scheduler.submit(new Request<>(job, false));
         return this;
     }
 
@@ -191,6 +248,11 @@ public final class VirtualSite {
                 .mapToDouble(Answer::latency);
     }
 
+    /** How many of a page's requests that arrived in the given stretch were answered in time. */
+    public long served(Page page, double from, double until) {
+        return answers(from, until).filter(one -> one.page().equals(page)).count();
+    }
+
     /** The latencies of the answered requests that arrived in the given stretch. */
     public DoubleStream latencies(double from, double until) {
         return answers(from, until).mapToDouble(Answer::latency);
@@ -201,7 +263,11 @@ public final class VirtualSite {
     }
 
     private Stream<Answer> answers(double from, double until) {
-        return answers.stream().filter(one -> one.arrival() >= from && one.arrival() < until);
+        return answers.stream()
+                .filter(one -> one.arrival() >= from
+                        && one.arrival() < until
+                        && one.latency() <= patience
+                        && !one.page().equals(EXPORT));
     }
 
     private Page drawPage() {
@@ -213,6 +279,18 @@ public final class VirtualSite {
             }
         }
         return pages.get(0);
+    }
+
+    private void submit(Scheduler<Job> scheduler, Request<Job> request) {
+        if (!scheduler.submit(request)) {
+            refused++;
+        } else if (patience < Double.POSITIVE_INFINITY) {
+            timers.at(timers.now() + (bounds == null ? patience / 2 : patience), () -> {
+                if (!request.owner().started) {
+                    scheduler.withdraw(request);
+                }
+            });
+        }
     }
 
     private void submitSticky(Scheduler<Job> scheduler, Job job) {
@@ -241,6 +319,9 @@ public final class VirtualSite {
         final Page page;
         double latency;
         int kind;
+        boolean started;
+        boolean calls;
+        Runnable caller;
 
         RequestLine line() {
             return new RequestLine("GET", "", page.path() + "/" + number);
@@ -305,11 +386,20 @@ public final class VirtualSite {
         public void start(Copy<Job> copy) {
             Job job = copy.request().owner();
             double start = timers.now();
+            job.started = true;
+            firstCopies[copy.backend()] += copy.number() == 1 ? 1 : 0;
+            if (job.page.equals(EXPORT) && controller != null) {
+                stream(copy);
+                return;
+            }
             Runnable answer = () -> {
                 double seconds = timers.now() - start;
                 job.copies[copy.number() - 1] = new CopyTiming(
                         copy.backend(), nanos(start), nanos(seconds), Outcome.OK, copy.atBackend(), copy.inPool());
-                if (scheduler.answered(copy) && job.pollSeconds == 0) {
+                boolean won = scheduler.answered(copy);
+                if (won && job.caller != null) {
+                    timers.at(timers.now(), job.caller);
+                } else if (won && job.pollSeconds == 0) {
                     job.latency = timers.now() - job.arrival;
                     answers.add(new Answer(job.page, job.arrival, job.latency));
                 }
@@ -320,8 +410,32 @@ public final class VirtualSite {
             if (job.pollSeconds > 0) {
                 timers.at(start + job.pollSeconds, answer);
             } else {
-                tier.serve(copy.backend(), job.number, job.page.alike() ? 1 : copy.number(), job.weight, answer);
+                tier.serve(
+                        copy.backend(),
+                        job.number,
+                        job.page.alike() ? 1 : copy.number(),
+                        job.weight,
+                        job.calls ? () -> call(job, answer) : answer);
             }
+        }
+
+        private void call(Job from, Runnable answer) {
+            var job = new Job(++requests, now(), from.page, from.weight, 0);
+            job.kind = from.kind;
+            job.caller = answer;
+            submit(scheduler, new Request<>(job, safe).ofKind(job.kind));
+        }
+
+        private void stream(Copy<Job> copy) {
+            Job job = copy.request().owner();
+            job.copies[0] = new CopyTiming(
+                    copy.backend(), nanos(now()), nanos(1), Outcome.STREAMED, copy.atBackend(), copy.inPool());
+            scheduler.answered(copy);
+            timers.at(now() + 1, () -> {
+                scheduler.streamBegan(copy.backend());
+                scheduler.release(copy, 1, false);
+            });
+            tier.serve(copy.backend(), job.number, 1, job.weight, () -> scheduler.streamEnded(copy.backend()));
         }
 
         @Override
@@ -342,7 +456,7 @@ public final class VirtualSite {
         @Override
         public void retired(Request<Job> request) {
             Job job = request.owner();
-            if (job.pollSeconds == 0 && controller != null) {
+            if (job.pollSeconds == 0 && job.started && !job.page.equals(EXPORT) && controller != null) {
                 List<CopyTiming> copies =
                         Stream.of(job.copies).filter(Objects::nonNull).toList();
                 var timing =
