@@ -1,6 +1,5 @@
 package dev.tailcut.core.dispatch;
 
-import dev.tailcut.core.dispatch.pace.UsualTime;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -9,27 +8,12 @@ import java.util.random.RandomGenerator;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** The slots and health of each backend, and the placement rules that choose among them. */
+/** The slots, the load and the health of each backend. */
 final class Backends {
     static final int NONE = -1;
 
-    /** Blind draws before a random choice resorts to a scan. They fail only when most candidates are ruled out. */
-    private static final int DRAWS = 4;
-
     /** Covers the load of most tiers, so that {@link #fullLevel} seldom has to grow. */
     private static final int LEAST_FULL_LEVEL = 16;
-
-    /** The most backends that are compared with the least loaded one, so that a choice costs the same in any pool. */
-    private static final int RIVALS = 8;
-
-    /**
-     * Until a backend has answered beside its streams, they may have its only worker. It then counts as having this
-     * many more copies, so that it is tried only when the others are busy.
-     */
-    private static final int DOUBT_OF_STREAMS = 3;
-
-    /** It counts as having this many more for a request that no second copy could rescue. */
-    private static final int DOUBT_OF_STREAMS_IF_SENT_ONCE = 30;
 
     final Paces paces;
 
@@ -73,14 +57,11 @@ final class Backends {
     private int idleBelow = Integer.MAX_VALUE;
 
     private final BitSet free = new BitSet();
-    private final RandomGenerator random;
     private long usableSlots;
     private int busySlots;
-    private int nextInTurn;
 
     Backends(int count, int slots, RandomGenerator random) {
         this.slots = slots;
-        this.random = random;
         paces = new Paces(random);
         fullLevel = Math.min(slots, LEAST_FULL_LEVEL);
         grow(count);
@@ -294,145 +275,22 @@ final class Backends {
         reindex(backend);
     }
 
-    /** Makes round-robin continue from the given backend. */
-    void turnTo(int backend) {
-        nextInTurn = backend;
+    /** The backends by their load. Those that are down come first, and then those with a free slot. */
+    LoadOrder order() {
+        return order;
     }
 
-    /** A backend with a free slot that the request may use, or {@link #NONE}. */
-    int pickFree(Placement placement, Request<?> request) {
-        if (!request.inGroup()) {
-            return pick(placement, request, true);
-        }
-        for (int backend = request.groupStart; backend < request.groupEnd; backend++) {
-            if (hasFreeSlot(backend) && request.mayUse(backend)) {
-                return backend;
-            }
-        }
-        return NONE;
-    }
-
-    /**
-     * Whether a request should leave a slow backend's free slot, and wait for a quicker one's. It should not if a
-     * quicker one has a slot now, and was passed over for its load: the wait would end with the whole queue sent there.
-     * Quick backends are the fuller ones, so the fullest with a free slot is asked too.
-     */
-    boolean isWorthWaiting(int free, Request<?> request, UsualTime usual, double workAheadSeconds) {
-        return freeCount() > 0
-                && paces.isWorthWaiting(free, request, usual, workAheadSeconds)
-                && paces.isWorthWaiting(fullestFree(), request, usual, workAheadSeconds);
-    }
-
-    /** A healthy backend, busy or not, that the request may use, or {@link #NONE}. */
-    int pickHealthy(Placement placement, Request<?> request) {
-        return pick(placement, request, false);
-    }
-
-    private int fullestFree() {
+    int fullestFree() {
         return order.backendAt(order.countUpTo(fullLevel) - 1);
     }
 
-    private int pick(Placement placement, Request<?> request, boolean freeOnly) {
-        int from = order.countUpTo(0);
-        int to = freeOnly ? order.countUpTo(fullLevel) : count();
-        if (from == to) {
-            return NONE;
-        }
-        return switch (placement) {
-            case RANDOM -> anyBetween(from, to, request);
-            case LEAST_LOADED -> leastLoadedBetween(from, to, request);
-            case ROUND_ROBIN -> {
-                // Those that are full are skipped, which must not give one that is never full their turns.
-                int next = inTurn(request, freeOnly);
-                yield next != NONE && paces.isAheadOfItsShare(next) ? inTurn(request, freeOnly) : next;
-            }
-            case FASTEST -> fastestBetween(from, to, request);
-        };
+    /** The first backend with a free slot from the given one on, or {@link #NONE}. */
+    int nextFree(int from) {
+        return free.nextSetBit(from);
     }
 
-    /** The least loaded backend, unless that is slow, cold or ahead of its share. */
-    private int fastestBetween(int from, int to, Request<?> request) {
-        int best = leastLoadedBetween(from, to, request);
-        if (best == NONE) {
-            return NONE;
-        }
-        double lowest = costOf(best, request);
-        int rivals = lowest > order.levelOf(best) ? Math.min(RIVALS, to - from) : 0;
-        int first = rivals > 0 ? random.nextInt(to - from) : 0;
-        for (int i = 0; i < rivals; i++) {
-            // The rivals are spread evenly over the order of load, from a random start.
-            int rival = order.backendAt(from + (first + i * (to - from) / rivals) % (to - from));
-            if (rival != best && hasFreeSlot(rival) && request.mayUse(rival)) {
-                double its = costOf(rival, request);
-                if (its < lowest) {
-                    lowest = its;
-                    best = rival;
-                }
-            }
-        }
-        return best;
-    }
-
-    /**
-     * What holds no slot counts alike, however quick or cold its backend is.
-     */
-    private double costOf(int backend, Request<?> request) {
-        int doubt = !hasUnexplainedStreams(backend)
-                ? 0
-                : request.barred == null ? DOUBT_OF_STREAMS : DOUBT_OF_STREAMS_IF_SENT_ONCE;
-        return paces.cost(backend, order.levelOf(backend) - parked[backend]) + parked[backend] + doubt;
-    }
-
-    private int leastLoadedBetween(int from, int to, Request<?> request) {
-        int backend = NONE;
-        for (int start = from; backend == NONE && start < to; ) {
-            int end = order.countUpTo(order.levelOf(order.backendAt(start)));
-            backend = anyBetween(start, end, request);
-            start = end;
-        }
-        return backend;
-    }
-
-    private int anyBetween(int from, int to, Request<?> request) {
-        for (int draw = 0; draw < DRAWS; draw++) {
-            // Multiply and shift: nextInt(bound) divides, which shows in the simulator's profile.
-            int backend = order.backendAt(from + (int) (((random.nextLong() >>> 32) * (to - from)) >>> 32));
-            if (request.mayUse(backend)) {
-                return backend;
-            }
-        }
-        int chosen = NONE;
-        int usable = 0;
-        for (int index = from; index < to; index++) {
-            if (request.mayUse(order.backendAt(index)) && random.nextInt(++usable) == 0) {
-                chosen = order.backendAt(index);
-            }
-        }
-        return chosen;
-    }
-
-    private int inTurn(Request<?> request, boolean freeOnly) {
-        int backend = firstFrom(nextInTurn, request, freeOnly);
-        if (backend == NONE) {
-            backend = firstFrom(0, request, freeOnly);
-        }
-        if (backend != NONE) {
-            nextInTurn = backend + 1;
-        }
-        return backend;
-    }
-
-    private int firstFrom(int start, Request<?> request, boolean freeOnly) {
-        for (int backend = start; backend < count(); backend++) {
-            backend = freeOnly ? free.nextSetBit(backend) : backend;
-            if (backend < 0) {
-                break;
-            }
-            if (!down[backend] && request.mayUse(backend)) {
-                return backend;
-            }
-        }
-        return NONE;
+    int parkedAt(int backend) {
+        return parked[backend];
     }
 
     private void reindex(int backend) {

@@ -24,6 +24,7 @@ public final class Scheduler<T> implements Steering {
     private static final int UNCANCELLED_ONE_IN = 20;
 
     private final Backends backends;
+    private final Placer placer;
     private final WaitingLines<T> lines;
     private final Queues<T> queues;
     private final CopyRules rules;
@@ -42,12 +43,13 @@ public final class Scheduler<T> implements Steering {
 
     public Scheduler(int backends, int slots, int maxQueued, Plan plan, RandomGenerator random, Driver<T> driver) {
         this.backends = new Backends(backends, slots, random);
+        placer = new Placer(this.backends, random);
         lines = new WaitingLines<>(Bounds.of(slots, maxQueued));
         queues = new Queues<>(this.backends, lines);
         this.plan = plan;
         rules = new CopyRules(this.backends, plan);
         limits = new Limits(this.backends);
-        slotRules = new SlotRules(this.backends, rules, limits);
+        slotRules = new SlotRules(this.backends, placer, rules, limits);
         pacing = plan.placement() == Placement.FASTEST;
         this.driver = driver;
     }
@@ -368,7 +370,7 @@ public final class Scheduler<T> implements Steering {
     }
 
     private void fork(Request<T> request, Plan plan) {
-        int backend = backends.pickHealthy(plan.placement(), request);
+        int backend = placer.pickHealthy(plan.placement(), request);
         if (plan.groups() && backend != Backends.NONE) {
             joinGroup(request, backend, plan.fork());
             int size = request.groupEnd - request.groupStart;
@@ -380,7 +382,7 @@ public final class Scheduler<T> implements Steering {
         for (int forks = 1; backend != Backends.NONE; forks++) {
             forkTo(request, backend);
             boolean more = forks < plan.fork() && request.hasCopyDue();
-            backend = more ? backends.pickHealthy(plan.placement(), request) : Backends.NONE;
+            backend = more ? placer.pickHealthy(plan.placement(), request) : Backends.NONE;
         }
     }
 
@@ -396,8 +398,7 @@ public final class Scheduler<T> implements Steering {
     private void offer(Request<T> request) {
         while (request.hasCopyDue() && request.forks.isEmpty()) {
             Placement placement = planOf(request).placement();
-            int backend =
-                    request.parked ? backends.pickHealthy(placement, request) : backends.pickFree(placement, request);
+            int backend = request.parked ? placer.pickHealthy(placement, request) : placer.pickFree(placement, request);
             if (backend == Backends.NONE
                     || !backends.takesMore(backend)
                     || leavesFree(backend, request, lines.length())) {
@@ -543,7 +544,7 @@ public final class Scheduler<T> implements Steering {
     private void joinGroup(Request<T> request, int backend, int size) {
         request.groupStart = backend - backend % size;
         request.groupEnd = Math.min(request.groupStart + size, backends.count());
-        backends.turnTo(request.groupEnd);
+        placer.turnTo(request.groupEnd);
     }
 
     private void leaveRace(Copy<T> copy, State state, Failure failure) {

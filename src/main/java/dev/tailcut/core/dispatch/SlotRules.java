@@ -24,11 +24,13 @@ final class SlotRules {
     private static final double YIELDS_FOR_AT_MOST_SECONDS = 2;
 
     private final Backends backends;
+    private final Placer placer;
     private final CopyRules rules;
     private final Limits limits;
 
-    SlotRules(Backends backends, CopyRules rules, Limits limits) {
+    SlotRules(Backends backends, Placer placer, CopyRules rules, Limits limits) {
         this.backends = backends;
+        this.placer = placer;
         this.rules = rules;
         this.limits = limits;
     }
@@ -83,7 +85,7 @@ final class SlotRules {
             return nowSeconds - request.arrivalSeconds < LASTING * patienceSeconds();
         }
         return placement == Placement.FASTEST
-                && backends.isWorthWaiting(
+                && placer.isWorthWaiting(
                         backend,
                         request,
                         rules.kind(request.kind).usual,
