@@ -93,7 +93,7 @@ final class Paces {
     }
 
     boolean staysFarQuicker(int backend) {
-        return paces.get(backend).staysFarQuicker();
+        return paces.get(backend).staysFarQuicker(nowSeconds);
     }
 
     /** Whether a backend is always idle because it is far quicker than the rest, and has had its even share for now. */
@@ -205,7 +205,7 @@ final class Paces {
         double step = logs[(logs.length - 1) / 2] / Math.min(turn, MEDIAN_TURNS);
         logMedianBackend += step;
         medianLog = logs[(logs.length - 1) / 2] - step;
-        paces.forEach(pace -> pace.endTurn(step, medianLog));
+        paces.forEach(pace -> pace.endTurn(step, medianLog, nowSeconds));
     }
 
     /** The logarithm of how much longer a copy takes for the copies at its backend than with the usual number. */

@@ -55,6 +55,12 @@ public final class Pace {
     /** Until then, the slowdown counts for no more than this. */
     private static final double MOST_UNCONFIRMED = 2;
 
+    /**
+     * In heavy traffic, the host's scheduling alone can make a backend far quicker for many turns, but not for this
+     * long.
+     */
+    private static final double LASTING_SECONDS = 2;
+
     /** Turns are sums of fractions, which may fall short of a whole by this. */
     private static final double TURN_ROUNDING = 1e-6;
 
@@ -72,6 +78,7 @@ public final class Pace {
     private int confirmations;
     private int retries;
     private int farQuickerTurns;
+    private double likePeersSeconds;
     private double lastTurn;
     private double lastSeconds;
     private double joinedSeconds = Double.NEGATIVE_INFINITY;
@@ -107,13 +114,14 @@ public final class Pace {
     }
 
     /** Whether it has been far quicker for long enough to tell the operator. */
-    public boolean staysFarQuicker() {
-        return farQuickerTurns == SPAN;
+    public boolean staysFarQuicker(double nowSeconds) {
+        return farQuickerTurns == SPAN && nowSeconds - likePeersSeconds > LASTING_SECONDS;
     }
 
     /** Ends a round of the pool, in which the logarithm of what counts as usual has risen by so much. */
-    public void endTurn(double logRise, double medianLog) {
+    public void endTurn(double logRise, double medianLog, double nowSeconds) {
         farQuickerTurns = isFarQuicker(medianLog) ? Math.min(farQuickerTurns + 1, SPAN) : 0;
+        likePeersSeconds = farQuickerTurns == 0 ? nowSeconds : likePeersSeconds;
         if (count > 0) {
             meanLog -= logRise;
         }
