@@ -2,9 +2,11 @@ package dev.tailcut.bench;
 
 import dev.tailcut.core.dispatch.Copy;
 import dev.tailcut.core.dispatch.Driver;
+import dev.tailcut.core.dispatch.Limiting;
 import dev.tailcut.core.dispatch.Placement;
 import dev.tailcut.core.dispatch.Plan;
 import dev.tailcut.core.dispatch.Policy;
+import dev.tailcut.core.dispatch.QueueOrder;
 import dev.tailcut.core.dispatch.Request;
 import dev.tailcut.core.dispatch.Scheduler;
 import java.util.Queue;
@@ -29,8 +31,12 @@ public final class LockCeiling {
     private final Scheduler<Queue<Copy<?>>> scheduler;
 
     private LockCeiling(int backends) {
-        Plan plan = Plan.of(Policy.NONE, 1).withBudget(0.25).withPlacement(Placement.FASTEST, false);
+        Plan plan = Plan.of(Policy.NONE, 1)
+                .withBudget(0.25)
+                .withPlacement(Placement.FASTEST, false)
+                .withQueueOrder(QueueOrder.SHORTEST);
         scheduler = new Scheduler<>(backends, 1_000, 1_000, plan, new SplittableRandom(1), new Mailboxes());
+        scheduler.setLimiting(Limiting.ENFORCE);
     }
 
     public static void main(String[] args) {
