@@ -23,6 +23,12 @@ final class SlotRules {
     /** It does so for no longer than this, which is as long as requests wait under overload by default. */
     private static final double YIELDS_FOR_AT_MOST_SECONDS = 2;
 
+    /**
+     * A dear request leaves the last slot free for this share of that time. Another slot has mostly come free by then,
+     * and a longer wait adds more to the dear kind's tail than it takes from the quick one's.
+     */
+    private static final double KEPT_SHARE = 0.125;
+
     private final Backends backends;
     private final Placer placer;
     private final CopyRules rules;
@@ -64,7 +70,7 @@ final class SlotRules {
 
     /** Whether a dear request must leave the pool's last slot to quick ones, which would otherwise wait behind it. */
     private boolean isKeptFrom(int backend, Request<?> request, double nowSeconds) {
-        return nowSeconds < request.dueSeconds
+        return nowSeconds < request.arrivalSeconds + KEPT_SHARE * (request.dueSeconds - request.arrivalSeconds)
                 && !request.parked
                 && backends.hasLastSlot(backend)
                 && rules.isDear(request);
