@@ -11,7 +11,7 @@ import java.util.Arrays;
  */
 final class Limits {
     /** One request in this many may go beyond a limit. It then waits, so that is well below the 1% beyond p99. */
-    private static final double TESTED_ONE_IN = 500;
+    private static final double TESTED_ONE_IN = 250;
 
     /** One in this many may while the limit is in doubt, or while a queue lasts and all requests wait anyway. */
     private static final double EAGERLY_ONE_IN = 5;
@@ -80,6 +80,7 @@ final class Limits {
 
     void forget(int backend) {
         capacity.forget(backend);
+        enforceAll();
     }
 
     void forgetKind(int kind) {
@@ -110,7 +111,9 @@ final class Limits {
         if (limiting == Limiting.OFF) {
             return;
         }
-        movedSeconds = backends.runningAt(backend) >= workers(backend) ? nowSeconds : movedSeconds;
+        movedSeconds = !backends.hasFreeSlot(backend) || backends.runningAt(backend) >= workers(backend)
+                ? nowSeconds
+                : movedSeconds;
         if (served && copy.visit != null) {
             if (capacity.served(backend, copy.visit, nowSeconds)) {
                 enforceAll();
@@ -172,7 +175,7 @@ final class Limits {
             return;
         }
         int limit = (backend == tested && price > 0 ? 2 : 1) * workers(backend) + givenWay;
-        // A trial is harmless only to requests that other backends can take.
-        backends.setLimit(backend, givenWay > 0 ? limit : Math.min(limit, capacity.trialLimit(backend)), limit);
+        // A provisional limit is harmless only to requests that other backends can take.
+        backends.setLimit(backend, givenWay > 0 ? limit : Math.min(limit, capacity.provisionalLimit(backend)), limit);
     }
 }

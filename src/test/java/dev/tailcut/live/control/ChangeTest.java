@@ -100,6 +100,21 @@ class ChangeTest {
     }
 
     @ParameterizedTest
+    @CsvSource({"1, 6, 1.5", "16, 1, 0.7"})
+    void aNewcomerAmongFullPeersGetsWhatItCanTakeAndNoMore(int workers, double slowdown, double longestSeconds) {
+        VirtualSite site = VirtualSite.behindTailcut(tier(8, 1, 100, 0.01), 1, "")
+                .withoutModel()
+                .at(600)
+                .run(5);
+        site.tier.setWorkers(0, workers);
+        site.tier.setSlowdown(0, slowdown);
+
+        site.replace(0).at(3_000).run(0.15).at(500).run(10);
+
+        assertThat(site.latencies(5, 14).max().orElseThrow()).isLessThan(longestSeconds);
+    }
+
+    @ParameterizedTest
     @CsvSource({"4, 10", "4, 30", "2, 14"})
     void pagesThatCallTheSiteAgainDoNotDeadlockOnALearnedLimit(int count, double perSecond) {
         VirtualSite site = VirtualSite.behindTailcut(tier(count, 1, 100, 0.05), 1, "")

@@ -165,15 +165,21 @@ public final class VirtualSite {
     public VirtualSite deploy(int workers) {
         for (int backend = 0; backend < firstCopies.length; backend++) {
             tier.setWorkers(backend, workers);
-            for (Proxy proxy : proxies) {
-                proxy.scheduler.setHealthy(backend, false);
-                proxy.scheduler.reassign(backend);
-                proxy.scheduler.setHealthy(backend, true);
-            }
+            replace(backend);
         }
         if (bounds == null) {
             proxies.forEach(proxy -> proxy.scheduler.resize(Bounds.of(workers, Integer.MAX_VALUE)));
         }
+        return this;
+    }
+
+    /** Replaces one backend by a new one that is like it. */
+    public VirtualSite replace(int backend) {
+        proxies.forEach(proxy -> {
+            proxy.scheduler.setHealthy(backend, false);
+            proxy.scheduler.reassign(backend);
+            proxy.scheduler.setHealthy(backend, true);
+        });
         return this;
     }
 

@@ -30,6 +30,9 @@ final class Belief {
     /** Evidence is clear at odds of about twelve to one. */
     private static final double CLEARLY = 2.5;
 
+    /** Under a limit that is too low, one copy in three is clearly against it, so one of this many nearly always is. */
+    private static final int CONFIRMATIONS = 6;
+
     /** Copies that overlap vary together, so a whole turn of the backend counts as no more than this many. */
     private static final double COPIES_IN_A_TURN = 8;
 
@@ -44,8 +47,8 @@ final class Belief {
     private int limit = Capacity.NO_LIMIT;
     private boolean sure;
 
-    /** Whether the last copy that should have waited clearly did not. */
-    private boolean contradicted;
+    /** The copies that must still wait as expected, to make up for one that clearly did not. */
+    private int owedConfirmations;
 
     private double unspentWeight;
     private double weighedSeconds;
@@ -61,7 +64,7 @@ final class Belief {
     }
 
     boolean isSure() {
-        return sure && !contradicted;
+        return sure && !isContradicted();
     }
 
     /** How much a copy that has just ended counts for, up to 1, if the backend makes so many turns a second. */
@@ -74,7 +77,7 @@ final class Belief {
     }
 
     boolean isContradicted() {
-        return contradicted;
+        return owedConfirmations > 0;
     }
 
     /** Has a sure limit tested again, and lifts any other. */
@@ -98,7 +101,7 @@ final class Belief {
             Arrays.setAll(evidence.own, i -> i < likeliest ? evidence.own[i] - toBeat : 0);
             Arrays.fill(evidence.shared, 0);
         } else if (likeliest >= 0 && evidence.own[likeliest] != 0) {
-            contradicted = evidence.own[likeliest] < -CLEARLY;
+            owedConfirmations = evidence.own[likeliest] < -CLEARLY ? CONFIRMATIONS : Math.max(0, owedConfirmations - 1);
         }
         if (open >= limit && limit > 1) {
             // A limit that is being reached is being tested too, so it need not fade. Every copy reaches one of 1.

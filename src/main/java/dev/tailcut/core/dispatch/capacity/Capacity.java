@@ -42,6 +42,7 @@ public final class Capacity {
     private final Departures departures = new Departures();
     private final Odds odds = new Odds();
     private final Odds evidence = new Odds();
+    private int limited;
     private double sampledSeconds = Double.NEGATIVE_INFINITY;
     private int onTrial = NOBODY;
     private int trialLimit;
@@ -56,9 +57,16 @@ public final class Capacity {
         return beliefOf(backend).limit();
     }
 
-    /** The copies that the backend should be held to for a trial. */
-    public int trialLimit(int backend) {
-        return backend == onTrial ? trialLimit : NO_LIMIT;
+    /**
+     * The copies that the backend should be held to while its limit is unknown. Where most of its peers have one, it
+     * would get all that they are spared, so it may only double what it has been seen to cope with.
+     */
+    public int provisionalLimit(int backend) {
+        Belief belief = beliefOf(backend);
+        if (backend == onTrial) {
+            return trialLimit;
+        }
+        return belief.limit() == NO_LIMIT && mostAreLimited() ? 2 * belief.curve.unhinderedCopies() + 2 : NO_LIMIT;
     }
 
     /** Whether there is little doubt of the backend's limit. */
@@ -70,6 +78,7 @@ public final class Capacity {
     public void forget(int backend) {
         beliefOf(backend);
         beliefs.set(backend, new Belief(odds));
+        countLimited();
         onTrial = onTrial == backend ? NOBODY : onTrial;
     }
 
@@ -108,6 +117,7 @@ public final class Capacity {
             return false;
         }
         int wasOnTrial = onTrial;
+        boolean mostWereLimited = mostAreLimited();
         boolean refuted = false;
         Belief belief = beliefOf(backend);
         double logTime = Math.log(seconds) - sizes.logOf(visit.kind);
@@ -117,6 +127,7 @@ public final class Capacity {
             belief.add(evidence, visit, seconds, weight, nowSeconds);
             int before = belief.limit();
             belief.revise(sizes.meanLog());
+            limited += (before == NO_LIMIT ? 1 : 0) - (belief.limit() == NO_LIMIT ? 1 : 0);
             refuted = before != NO_LIMIT && belief.limit() == NO_LIMIT && belief.isContradicted();
             if (refuted) {
                 // Otherwise this backend would get all that its peers' limits keep from them.
@@ -129,7 +140,7 @@ public final class Capacity {
         if (served > 0) {
             sizes.correct(visit.kind, expected.isKnown() ? logTime + Math.log(served) - expected.centre() : 0);
         }
-        return refuted || (wasOnTrial != onTrial && wasOnTrial != NOBODY);
+        return refuted || mostWereLimited != mostAreLimited() || (wasOnTrial != onTrial && wasOnTrial != NOBODY);
     }
 
     /** Takes any copy that gives back its slot. */
@@ -164,9 +175,19 @@ public final class Capacity {
         lastCrowded = crowded ? backend : NOBODY;
     }
 
+    private boolean mostAreLimited() {
+        return 2 * limited >= beliefs.size();
+    }
+
+    private void countLimited() {
+        limited = (int)
+                beliefs.stream().filter(belief -> belief.limit() != NO_LIMIT).count();
+    }
+
     private void weakenAll() {
         odds.weaken();
         beliefs.forEach(belief -> belief.weaken(sizes.meanLog()));
+        countLimited();
     }
 
     private Belief beliefOf(int backend) {

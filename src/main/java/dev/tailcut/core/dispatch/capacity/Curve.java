@@ -28,6 +28,11 @@ final class Curve {
      */
     private static final double OVERTAKING_MARGIN = 1.5;
 
+    /**
+     * With twice the copies, a backend that has the workers takes as long, and one that has not takes twice as long.
+     */
+    private static final double HINDERED = Math.log(1.5);
+
     /** The times of all copies, which is what to expect if none waits. */
     private final ServiceTime plain = new ServiceTime();
 
@@ -43,6 +48,9 @@ final class Curve {
     /** The most workers that a recent copy has proved by overtaking. It fades. */
     private double provenWorkers;
 
+    /** The most copies at once that have lately taken little longer than half as many do. It fades too. */
+    private double unhindered = 1;
+
     /** Takes a copy that was served, and writes what it shows into {@code evidence}. */
     void add(Visit visit, double seconds, double logTime, Odds evidence) {
         weigh(visit, visit.atBackend, own, seconds, logTime, evidence.own);
@@ -54,7 +62,15 @@ final class Curve {
         recent = Math.min(recent + 1, Math.max(RECENT, open / 4));
         recentLogOpen += (Math.log(open) - recentLogOpen) / recent;
         provenWorkers = Math.max((double) visit.leastWorkers(), provenWorkers * (1 - 1.0 / (RECENT * recent)));
+        int half = Arrays.binarySearch(WORKERS, Math.max(1, open / 2));
+        boolean quick =
+                logTime < serviceWith(WORKERS[half < 0 ? -half - 2 : half]).centre() + HINDERED;
+        unhindered = Math.max(quick ? open : 1, unhindered * (1 - 1.0 / (RECENT * Math.max(recent, open))));
         recentLogTime += (logTime - recentLogTime) / recent;
+    }
+
+    int unhinderedCopies() {
+        return (int) Math.ceil(unhindered);
     }
 
     /** The times of the copies that need not wait, if the backend has so many workers. */
