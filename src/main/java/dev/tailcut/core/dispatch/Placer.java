@@ -36,7 +36,7 @@ final class Placer {
         nextInTurn = backend;
     }
 
-    /** A backend with a free slot that the request may use, or {@link #NONE}. */
+    /** A backend with a free slot that the request may use, or {@link Backends#NONE}. */
     int pickFree(Placement placement, Request<?> request) {
         if (!request.inGroup()) {
             return pick(placement, request, true);
@@ -60,7 +60,7 @@ final class Placer {
                 && backends.paces.isWorthWaiting(backends.fullestFree(), request, usual, workAheadSeconds);
     }
 
-    /** A healthy backend, busy or not, that the request may use, or {@link #NONE}. */
+    /** A healthy backend, busy or not, that the request may use, or {@link Backends#NONE}. */
     int pickHealthy(Placement placement, Request<?> request) {
         return pick(placement, request, false);
     }
