@@ -100,8 +100,10 @@ final class SlotRules {
 
     /** Whether streams may have all of the backend's workers. */
     private boolean mayBeBusyStreaming(int backend) {
-        return backends.runningAt(backend) < limits.workers(backend)
-                && backends.openAt(backend) >= limits.workers(backend)
-                && backends.hasUnexplainedStreams(backend);
+        int running = backends.runningAt(backend);
+        // With no known limit, it may have only one.
+        return backends.hasUnexplainedStreams(backend)
+                && running < limits.workers(backend)
+                && (running == 0 || backends.openAt(backend) >= limits.workers(backend));
     }
 }
