@@ -101,6 +101,7 @@ class ProxyProtocolTest extends ProxyHarness {
                 "PROXY UNKNOWN " + "x".repeat(200) + "\r\n",
                 version2("11110000"),
                 version2("21410000"),
+                version2("2113000c cb007107 c0000201 c350 01bb"),
                 version2("21110004 cb007107"))) {
             assertThat(client().send(header + get("/")).closedByPeer()).isTrue();
         }
@@ -111,6 +112,29 @@ class ProxyProtocolTest extends ProxyHarness {
         assertThat(client().send("PROXY TCP4 ").closedByPeer()).isTrue();
         assertThat(limits).containsExactly(Limit.HEAD_TIMEOUT);
         assertThat(backend.hasNewConnection()).isFalse();
+    }
+
+    @Test
+    void bothEndsMustBeOfTheFamilyThatTheHeaderNames() throws IOException {
+        RawBackend backend = startWithOneBackend();
+        for (String line : List.of(
+                "TCP4 2001:db8::7 ::1 1 2",
+                "TCP4 ::ffff:203.0.113.7 192.0.2.1 1 2",
+                "TCP4 203.0.113.7 ::1 1 2",
+                "TCP4 203.0.113.7 localhost 1 2",
+                "TCP4 203.0.113.7 192.0.2.1 1 70000",
+                "TCP6 203.0.113.7 192.0.2.1 1 2",
+                "TCP6 2001:db8::7 192.0.2.1 1 2",
+                "TCP6 [2001:db8::7] ::1 1 2",
+                "TCP6 fe80::7%1 ::1 1 2")) {
+            assertThat(client().send("PROXY " + line + "\r\n" + get("/")).closedByPeer())
+                    .as(line)
+                    .isTrue();
+        }
+
+        // A balancer that listens on both families names its IPv4 clients in this way.
+        client().send("PROXY TCP6 ::ffff:203.0.113.7 ::ffff:192.0.2.1 1 2\r\n" + get("/"));
+        assertThat(backend.accept().read().field("X-Forwarded-For")).isEqualTo("203.0.113.7");
     }
 
     private static String version2(String hex) {

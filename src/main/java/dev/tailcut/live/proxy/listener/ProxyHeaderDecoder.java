@@ -28,8 +28,9 @@ final class ProxyHeaderDecoder extends ByteToMessageDecoder {
     /** The longest line of version 1, with its ending, by the protocol's specification. */
     private static final int V1_MAX_BYTES = 107;
 
-    private static final Pattern V1_LINE =
-            Pattern.compile("PROXY (?:UNKNOWN.*|TCP[46] (?<address>\\S+) \\S+ (?<port>\\d{1,5}) \\d{1,5})\r\n");
+    private static final Pattern V1_LINE = Pattern.compile("PROXY (?:UNKNOWN.*|TCP(?<family>[46])"
+            + " (?<source>[\\p{XDigit}:.]+) (?<destination>[\\p{XDigit}:.]+)"
+            + " (?<sourcePort>\\d{1,5}) (?<destinationPort>\\d{1,5}))\r\n");
 
     /** The signature, a byte of version and command, a byte of family and transport, and the length of the rest. */
     private static final int V2_FIXED_BYTES = 16;
@@ -92,14 +93,21 @@ final class ProxyHeaderDecoder extends ByteToMessageDecoder {
         }
         Matcher line = V1_LINE.matcher(start.substring(0, length));
         require(line.matches());
-        if (line.group("address") != null) {
-            InetAddress address = NetUtil.createInetAddressFromIpAddressString(line.group("address"));
-            int port = Integer.parseInt(line.group("port"));
-            require(address != null && port <= 0xffff);
-            setClient.accept(new InetSocketAddress(address, port));
+        if (line.group("family") != null) {
+            InetSocketAddress source = endpoint(line, "source");
+            endpoint(line, "destination");
+            setClient.accept(source);
         }
         in.skipBytes(length);
         return true;
+    }
+
+    /** Reads one end of the connection from a line of version 1. Its address must be of the line's family. */
+    private static InetSocketAddress endpoint(Matcher line, String end) throws IOException {
+        byte[] address = NetUtil.createByteArrayFromIpAddressString(line.group(end));
+        int port = Integer.parseInt(line.group(end + "Port"));
+        require(address != null && address.length == (line.group("family").equals("4") ? 4 : 16) && port <= 0xffff);
+        return new InetSocketAddress(InetAddress.getByAddress(address), port);
     }
 
     private boolean readVersion2(ByteBuf in) throws IOException {
@@ -108,10 +116,12 @@ final class ProxyHeaderDecoder extends ByteToMessageDecoder {
         }
         ByteBuf header = in.slice().skipBytes(V2_SIGNATURE.length());
         int command = header.readUnsignedByte();
-        int family = header.readUnsignedByte() >> 4;
+        int protocol = header.readUnsignedByte();
+        int family = protocol >> 4;
+        int transport = protocol & 0xf;
         int length = header.readUnsignedShort();
-        // The families are: unspecified, IPv4, IPv6 and Unix.
-        require(command == V2_LOCAL || (command == V2_PROXY && family <= 3));
+        // The families are: unspecified, IPv4, IPv6 and Unix. The transports are: unspecified, stream and datagram.
+        require(command == V2_LOCAL || (command == V2_PROXY && family <= 3 && transport <= 2));
         if (header.readableBytes() < length) {
             return false;
         }
