@@ -19,6 +19,7 @@ import dev.tailcut.live.proxy.api.Refusal;
 import dev.tailcut.live.proxy.api.Result;
 import dev.tailcut.live.proxy.backend.Backend;
 import dev.tailcut.live.proxy.http.Grpc;
+import dev.tailcut.live.proxy.http.Heads;
 import dev.tailcut.live.routing.RequestShape;
 import io.netty.channel.EventLoop;
 import io.netty.handler.codec.http.HttpContent;
@@ -53,6 +54,10 @@ public final class Exchange {
     private final Affinity affinity;
     private final long number;
     private final RequestLine line;
+
+    /** Whether it asks for a stream of events. A copy would be a second subscription. */
+    private final boolean subscribes;
+
     private final int shape;
     private final long arrivalNanos;
     private final long timeoutNanos;
@@ -93,7 +98,9 @@ public final class Exchange {
         this.number = number;
         this.line = line;
         race = new Race(this, pool);
-        shape = RequestShape.of(line.method(), line.target());
+        subscribes = Heads.subscribes(upload.head());
+        // The same URL may serve pages too, and what is learned of one says nothing of the other.
+        shape = RequestShape.of(subscribes ? "events" : line.method(), line.target());
         poolSettings = pool.settings();
         listenerSettings = upload.settings();
         arrivalNanos = pool.nowNanos();
@@ -253,7 +260,7 @@ public final class Exchange {
                     race.isContested() && pool.safety().compare(shape, kind(), race.answers(), pool.nowNanos());
             var timing = new RequestTiming(number, arrivalNanos, latencyNanos, replicable, kind().number(), copies);
             pool.observer().requestTimed(timing);
-            if (!copies.isEmpty() && pool.kinds().wantsSampleOf(kind())) {
+            if (!copies.isEmpty() && !subscribes && pool.kinds().wantsSampleOf(kind())) {
                 Set<Behaviour> seen = Behaviour.ofStatus(reply.status());
                 if (disagreed || pool.safety().isUnsafe(shape, pool.nowNanos())) {
                     seen.add(Behaviour.UNSAFE_TO_COPY);
@@ -326,7 +333,7 @@ public final class Exchange {
             pool.observer().limitHit(Limit.MAX_REPLAY_SIZE);
         }
         LongWaits.Habit habit = pool.longWaits().habitOf(shape);
-        waitsByDesign = habit.isLong();
+        waitsByDesign = subscribes || habit.isLong();
         NotCopied barred = whatBarsCopies(allowed, habit);
         Request<Exchange> submitted = habit == LongWaits.Habit.WAITS
                 ? Request.parked(this)
@@ -346,7 +353,7 @@ public final class Exchange {
 
     /** What rules out extra copies of the request under any plan, or null if the scheduler is to decide. */
     private @Nullable NotCopied whatBarsCopies(boolean allowed, LongWaits.Habit habit) {
-        if (!replicable) {
+        if (!replicable && !subscribes) {
             return !allowed ? NotCopied.NOT_ALLOWED : mayResend ? NotCopied.STICKY : NotCopied.UNSAFE;
         } else if (waitsByDesign) {
             return NotCopied.LONG_REQUEST;

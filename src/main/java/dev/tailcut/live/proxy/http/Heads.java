@@ -10,6 +10,7 @@ import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpMessage;
+import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpResponse;
 import io.netty.handler.codec.http.HttpUtil;
@@ -49,6 +50,10 @@ public final class Heads {
     private static final NameSet STREAM_TYPES =
             NameSet.of("*event-stream *ndjson *jsonl *jsonlines *json-seq *stream+json multipart/x-mixed-replace");
 
+    /** Finds the type of server-sent events in an Accept field, unless a weight of 0 refuses it. */
+    private static final Pattern ACCEPTS_EVENTS =
+            Pattern.compile("(?i)text/event-stream(?![\\w.+-])(?![^,]{0,64};\\s*q=0(\\.0*)?\\s*(,|;|$))");
+
     /** The fields that describe one connection, and so must not be forwarded (RFC 9110 §7.6.1). */
     private static final List<AsciiString> HOP_BY_HOP = List.of(
             CONNECTION,
@@ -69,6 +74,22 @@ public final class Heads {
     /** Whether the request asks to switch to a protocol that can be tunnelled. */
     public static boolean isUpgrade(HttpRequest request) {
         return !offeredProtocols(request).isEmpty();
+    }
+
+    /** Whether the request is a GET that asks for server-sent events, as an EventSource's does. */
+    public static boolean subscribes(HttpRequest request) {
+        if (!request.method().equals(HttpMethod.GET)) {
+            return false;
+        }
+        for (var fields = request.headers().valueStringIterator(HttpHeaderNames.ACCEPT); fields.hasNext(); ) {
+            String types = fields.next();
+            // Few types have a hyphen, so the pattern is seldom tried on an ordinary request.
+            if ((types.contains("t-") || types.contains("T-"))
+                    && ACCEPTS_EVENTS.matcher(types).find()) {
+                return true;
+            }
+        }
+        return false;
     }
 
     /** Whether a response's head says that its body is a stream of events, each of which the client wants at once. */
