@@ -43,6 +43,7 @@ public enum Key {
     ONE_TIME_COOKIE("NAME", "The same, for a cookie."),
     ONE_TIME_HEADER("NAME", "The same, for a header."),
     STICKY_COOKIE("NAME", "Keep each client to one backend, by setting this cookie (none)."),
+    STICKY_SAME_SITE("RULE", "The sticky cookie's SameSite: lax, strict, or none for an embedded site (unset)."),
     VIA("", "Add a Via field to requests."),
     BACKEND_HOST("NAME|auto", "The Host field to send; auto is each backend's own name (the client's)."),
     BACKEND_PROTOCOL("NAME", "http1 or h2 (http1)."),

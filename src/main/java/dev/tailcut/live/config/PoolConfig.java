@@ -110,6 +110,10 @@ public record PoolConfig(
                         timeout,
                         Key.EARLY_HINTS.isOn(pool),
                         Key.STICKY_COOKIE.in(pool).map(PoolConfig::cookieName).orElse(""),
+                        Key.STICKY_SAME_SITE
+                                .in(pool)
+                                .map(given -> given.choice(PoolSettings.SameSite.class))
+                                .orElse(PoolSettings.SameSite.UNSET),
                         copying,
                         forwarding,
                         dialing,

@@ -23,6 +23,7 @@ public record PoolSettings(
         Duration timeout,
         boolean earlyHints,
         String stickyCookie,
+        SameSite stickySameSite,
         Copying copying,
         Forwarding forwarding,
         Dialing dialing,
@@ -33,6 +34,16 @@ public record PoolSettings(
                 backendMaxRequests,
                 queueing.maxLength(),
                 queueing.overloadWait().toNanos() / 1e9);
+    }
+
+    /** The SameSite attribute of a sticky cookie. */
+    public enum SameSite {
+        /** The cookie has no such attribute, which most browsers take for {@code Lax}. */
+        UNSET,
+        /** The cookie is also sent from within other sites' pages. */
+        NONE,
+        LAX,
+        STRICT
     }
 
     /**

@@ -17,7 +17,9 @@ record Affinity(@Nullable StickyCookie cookie, @Nullable PrivateConnections conn
     /** {@code cookieName} is empty if there is no sticky cookie. */
     static Affinity of(Client client, HttpRequest request, Pool pool, String cookieName) {
         PrivateConnections connections = PrivateConnections.of(client, request);
-        StickyCookie cookie = cookieName.isEmpty() ? null : new StickyCookie(cookieName, pool.stickyTokens(), request);
+        StickyCookie cookie = cookieName.isEmpty()
+                ? null
+                : new StickyCookie(cookieName, pool.settings().stickySameSite(), pool.stickyTokens(), request);
         return cookie == null && connections == null ? NONE : new Affinity(cookie, connections);
     }
 

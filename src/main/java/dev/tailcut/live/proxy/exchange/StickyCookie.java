@@ -1,7 +1,9 @@
 package dev.tailcut.live.proxy.exchange;
 
+import dev.tailcut.live.proxy.api.PoolSettings;
 import dev.tailcut.live.proxy.backend.Backend;
 import dev.tailcut.live.proxy.http.Heads;
+import dev.tailcut.live.proxy.http.SharedCaches;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpResponse;
@@ -10,13 +12,15 @@ import org.jspecify.annotations.Nullable;
 /** One request's sticky cookie: the backend that it names, and the one that the response is to name. */
 final class StickyCookie {
     private final String name;
+    private final PoolSettings.SameSite sameSite;
     private final StickyTokens tokens;
     private final HttpRequest request;
     private String value = "";
     private @Nullable Backend backend;
 
-    StickyCookie(String name, StickyTokens tokens, HttpRequest request) {
+    StickyCookie(String name, PoolSettings.SameSite sameSite, StickyTokens tokens, HttpRequest request) {
         this.name = name;
+        this.sameSite = sameSite;
         this.tokens = tokens;
         this.request = request;
         for (var fields = request.headers().valueStringIterator(HttpHeaderNames.COOKIE);
@@ -34,12 +38,25 @@ final class StickyCookie {
     /** Makes the response name the backend that gave it, unless the request did so already. */
     void addTo(HttpResponse response, Backend winner) {
         if (!winner.equals(backend)) {
-            String secure = Heads.cameOverTls(request) ? "; Secure" : "";
             response.headers()
-                    .add(
-                            HttpHeaderNames.SET_COOKIE,
-                            name + "=" + tokens.valueFor(winner, value) + "; Path=/; HttpOnly" + secure);
+                    .add(HttpHeaderNames.SET_COOKIE, name + "=" + tokens.valueFor(winner, value) + attributes());
+            if (response.status().code() >= 200) {
+                // A cache that stored the cookie would tie all of its users to one backend.
+                SharedCaches.forbid(response.headers());
+            }
         }
+    }
+
+    private String attributes() {
+        // Browsers drop a cookie that has SameSite=None without Secure.
+        boolean secure = sameSite == PoolSettings.SameSite.NONE || Heads.cameOverTls(request);
+        return "; Path=/; HttpOnly" + (secure ? "; Secure" : "")
+                + switch (sameSite) {
+                    case UNSET -> "";
+                    case NONE -> "; SameSite=None";
+                    case LAX -> "; SameSite=Lax";
+                    case STRICT -> "; SameSite=Strict";
+                };
     }
 
     /** Looks only at this cookie. A decoder would build all of the others too, which can be kilobytes. */
