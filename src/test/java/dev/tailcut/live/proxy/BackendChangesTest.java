@@ -128,6 +128,35 @@ class BackendChangesTest extends ProxyHarness {
     }
 
     @Test
+    void anAddedBackendGetsNoRequestUntilItPassesACheck() throws IOException {
+        RawBackend old = startWithOneBackend();
+        reload("health-path: /healthz; health-interval: 20ms");
+        var ready = new AtomicBoolean();
+        var checks = new AtomicInteger();
+        ScriptedBackend added = closing(new ScriptedBackend(path -> {
+            checks.incrementAndGet();
+            return !path.equals("/healthz") ? 202 : ready.get() ? 200 : 503;
+        }));
+        inBackground(() -> {
+            while (true) {
+                old.acceptRequest().send(response(200, "", "Connection: close")).close();
+            }
+        });
+        Wire client = client();
+
+        setBackends(List.of(old.address(), added.address()));
+        do {
+            assertThat(List.of(
+                            client.send(get("/")).read(), client.send(get("/")).read()))
+                    .extracting(Message::status)
+                    .containsOnly(200);
+        } while (checks.get() < 2);
+
+        ready.set(true);
+        until(() -> client.send(get("/")).read().status() == 202);
+    }
+
+    @Test
     void aBackendThatLeavesFinishesItsCopyAndItsQueueGoesToTheNewOne() throws IOException {
         slots = 1;
         RawBackend old = startWithOneBackend();

@@ -13,6 +13,8 @@ public final class Backend {
         REFUSING,
         /** It takes requests and gives no response. */
         SILENT,
+        /** It is new, and waits for its first active check while another backend is up. */
+        UNCHECKED,
         /** It fails its active health checks. */
         FAILING_CHECKS,
         /** It answers with failures where its peers succeed. */
@@ -39,6 +41,9 @@ public final class Backend {
 
     volatile boolean removed;
     boolean beingChecked;
+
+    /** Whether it joined a pool that has active checks, and has passed none yet. */
+    volatile boolean unproven;
 
     /** Consecutive active checks whose result contradicts its present state. */
     int contraryChecks;

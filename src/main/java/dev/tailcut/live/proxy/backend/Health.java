@@ -25,6 +25,11 @@ import org.jspecify.annotations.Nullable;
  * either on any backend, so at most half are ejected for those. When all are down, all are tried:
  * requests then fail at once, and succeed as soon as any backend is back.
  *
+ * <p>With active checks, a new backend is <em>unproven</em> until it passes one, and is used only while no proven
+ * backend is up. Those that join together into such a pool, as at the start, all serve at once. When the first has
+ * passed, the others have until the next round of {@link #dueForCheck} to pass too, so that a moment's difference moves
+ * no sticky client.
+ *
  * <p>This is a state machine with no clock or I/O: it is told what happened and when, and acts through {@link Effects}.
  * Any thread may call it. A response from a healthy backend takes no lock.
  */
@@ -83,6 +88,9 @@ public final class Health {
     /** Whether any backend may be a suspect that has not been checked yet. */
     private boolean suspects;
 
+    /** Whether a proven backend was up when last looked for, so that the unproven ones can be spared. */
+    private boolean provenIsUp;
+
     private volatile long ejections;
     private volatile long lastAnswerNanos;
 
@@ -100,6 +108,9 @@ public final class Health {
 
     public void configure(PoolSettings.Checks next) {
         checks = next;
+        if (next.path() == null) {
+            members.forEach(backend -> backend.unproven = false);
+        }
     }
 
     public List<Backend> members() {
@@ -131,6 +142,11 @@ public final class Health {
             return;
         }
         List<Backend> joined = effects.assignNumbers(joining);
+        provenIsUp = hasProvenUp(next);
+        for (Backend backend : joined) {
+            backend.unproven = checks.path() != null;
+            backend.downReason = backend.unproven && provenIsUp ? Backend.DownReason.UNCHECKED : null;
+        }
         next.addAll(joined);
         next.sort(Comparator.comparingInt(Backend::number));
         if (!members.isEmpty()) {
@@ -269,7 +285,16 @@ public final class Health {
     public synchronized void checked(Backend backend, @Nullable String problem) {
         boolean contrary = (problem == null) != backend.responds();
         backend.contraryChecks = contrary ? backend.contraryChecks + 1 : 0;
-        if (backend.contraryChecks >= CHECKS_TO_CHANGE) {
+        // One check is enough to let an unproven backend in, or to keep it out while it can be spared.
+        boolean decidesAlone = backend.unproven
+                && (problem == null
+                        ? contrary
+                        : backend.downReason == Backend.DownReason.UNCHECKED || (contrary && provenIsUp));
+        if (problem == null) {
+            provenIsUp |= backend.unproven;
+            backend.unproven = false;
+        }
+        if (decidesAlone || backend.contraryChecks >= CHECKS_TO_CHANGE) {
             changeState(
                     backend,
                     problem == null ? null : Backend.DownReason.FAILING_CHECKS,
@@ -286,9 +311,12 @@ public final class Health {
         var due = new ArrayList<Backend>();
         List<Backend> toLookAt = active || down > 0 || suspects ? members : List.of();
         suspects = false;
+        provenIsUp = active && hasProvenUp(members);
         for (Backend backend : toLookAt) {
-            if (!active && backend.downReason == Backend.DownReason.FAILING_CHECKS) {
+            if (!active && isForChecks(backend.downReason)) {
                 changeState(backend, null, "is up, now that it is not checked");
+            } else if (provenIsUp && backend.unproven && backend.downReason == null) {
+                changeState(backend, Backend.DownReason.UNCHECKED, "waits for its first good check");
             }
             if (backend.downReason == Backend.DownReason.FAILING_REQUESTS
                     && !backend.isOnTrial()
@@ -350,6 +378,14 @@ public final class Health {
         backend.ejectedAtNanos = nowNanos;
     }
 
+    private static boolean hasProvenUp(List<Backend> backends) {
+        return backends.stream().anyMatch(backend -> backend.downReason == null && !backend.unproven);
+    }
+
+    private static boolean isForChecks(Backend.@Nullable DownReason reason) {
+        return reason == Backend.DownReason.UNCHECKED || reason == Backend.DownReason.FAILING_CHECKS;
+    }
+
     private static boolean isBlame(Backend.@Nullable DownReason reason) {
         return reason == Backend.DownReason.SILENT || reason == Backend.DownReason.FAILING_REQUESTS;
     }
@@ -362,7 +398,7 @@ public final class Health {
         boolean allWereDown = down == members.size();
         down += (downReason == null ? 0 : 1) - (before == null ? 0 : 1);
         blamed += (isBlame(downReason) ? 1 : 0) - (isBlame(before) ? 1 : 0);
-        long count = ejections + (before == null ? 1 : 0);
+        long count = ejections + (before == null && downReason != Backend.DownReason.UNCHECKED ? 1 : 0);
         ejections = count;
         backend.downReason = downReason;
         backend.failuresInARow = 0;

@@ -3,6 +3,7 @@ package dev.tailcut.live.proxy.backend;
 import static dev.tailcut.live.proxy.backend.Backend.DownReason.FAILING_CHECKS;
 import static dev.tailcut.live.proxy.backend.Backend.DownReason.REFUSING;
 import static dev.tailcut.live.proxy.backend.Backend.DownReason.SILENT;
+import static dev.tailcut.live.proxy.backend.Backend.DownReason.UNCHECKED;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -26,6 +27,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Events in, ejections and returns out, in virtual time. */
 class HealthTest implements Health.Effects {
@@ -253,6 +255,74 @@ class HealthTest implements Health.Effects {
         assertThat(usable).containsExactly(after.get(1));
     }
 
+    @Test
+    void aNewBackendWaitsForItsFirstGoodCheck() {
+        Backend old = provenMember();
+
+        Backend added = members(1, 2).get(1);
+        assertThat(added.downReason()).isEqualTo(UNCHECKED);
+        assertThat(usable).containsExactly(old);
+        assertThat(health.dueForCheck(0)).contains(added);
+
+        health.checked(added, "status 503");
+        assertThat(added.downReason()).isEqualTo(FAILING_CHECKS);
+        assertThat(usable).containsExactly(old);
+
+        health.checked(added, null);
+        assertThat(usable).containsExactlyInAnyOrder(old, added);
+        assertThat(health.ejections()).isZero();
+    }
+
+    @Test
+    void aNewBackendDoesNotWaitOnceNoOtherIsUp() {
+        Backend old = provenMember();
+        Backend added = members(1, 2).get(1);
+
+        health.connectFailed(old, REFUSED);
+        assertThat(usable).contains(added);
+
+        Backend later = members(1, 3).get(1);
+        assertThat(usable).containsExactly(later);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void atTheStartOrWhenAllAreReplacedAllServeUntilOneHasPassed(boolean replaced) {
+        health.configure(ACTIVE);
+        if (replaced) {
+            provenMember();
+        }
+        List<Backend> fresh = members(2, 3, 4, 5, 6);
+        health.checked(fresh.get(0), "status 503");
+        health.dueForCheck(0);
+        assertThat(usable).isEqualTo(Set.copyOf(fresh));
+
+        health.checked(fresh.get(1), null);
+        health.checked(fresh.get(2), "status 503");
+        assertThat(usable).contains(fresh.get(3)).doesNotContain(fresh.get(2));
+
+        health.checked(fresh.get(3), null);
+        health.dueForCheck(0);
+        assertThat(usable).containsExactlyInAnyOrder(fresh.get(1), fresh.get(3));
+
+        health.checked(fresh.get(4), null);
+        assertThat(usable).contains(fresh.get(4));
+    }
+
+    @Test
+    void turningActiveChecksOffEndsTheWaitAndTurningThemOnBeginsNone() {
+        Backend old = provenMember();
+        Backend added = members(1, 2).get(1);
+
+        health.configure(PASSIVE);
+        health.dueForCheck(0);
+        assertThat(usable).contains(added);
+
+        health.configure(ACTIVE);
+        health.dueForCheck(0);
+        assertThat(usable).containsExactlyInAnyOrder(old, added);
+    }
+
     static IntStream seeds() {
         return IntStream.range(0, 20);
     }
@@ -318,6 +388,14 @@ class HealthTest implements Health.Effects {
         }
         health.setMembers(wanted);
         return health.members();
+    }
+
+    /** Turns active checks on, and makes the only member one that has passed. */
+    private Backend provenMember() {
+        health.configure(ACTIVE);
+        Backend backend = members(1).get(0);
+        health.checked(backend, null);
+        return backend;
     }
 
     private void answer(Backend backend, long tookMillis) {
