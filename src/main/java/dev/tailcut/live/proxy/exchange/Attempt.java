@@ -15,6 +15,7 @@ import dev.tailcut.live.proxy.upstream.Link;
 import io.netty.handler.codec.http.HttpContent;
 import io.netty.handler.codec.http.HttpResponse;
 import io.netty.handler.codec.http.LastHttpContent;
+import io.netty.handler.codec.http2.Http2Error;
 import io.netty.util.concurrent.Future;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -287,8 +288,19 @@ final class Attempt implements Link.Listener {
     }
 
     @Override
+    public void onReset(Http2Error error) {
+        if (upload.isGrpc() && !exchange.isCallExpiring()) {
+            CallReset.answer(this, upload.head(), error);
+        }
+    }
+
+    @Override
     public void onBroken(Link.Loss loss) {
         connection = null;
+        if (exchange.isCallExpiring()) {
+            endAtCallDeadline();
+            return;
+        }
         boolean safeToResend = stage == Stage.AWAITING_HEAD
                 && (loss == Link.Loss.UNPROCESSED
                         ? !upload.isStreamed()
@@ -483,6 +495,17 @@ final class Attempt implements Link.Listener {
         exchange.relayEnded(Result.ANSWERED, false);
         exchange.affinity().keepTo(backend, head);
         reply.switchProtocols(head, from);
+    }
+
+    /** The backend has acted on the call's deadline a moment before tailcut. A loser's end leaves the winner alone. */
+    private void endAtCallDeadline() {
+        if (!race.isDecided() || isRelaying()) {
+            // A response that this copy has begun will never end, so the race must not settle on it.
+            stage = Stage.ENDED;
+            dropHeld();
+            exchange.expireCall();
+        }
+        end(Outcome.CANCELLED);
     }
 
     private void fail(Failure failure) {

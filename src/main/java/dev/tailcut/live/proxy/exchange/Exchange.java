@@ -40,6 +40,12 @@ public final class Exchange {
     /** With four checks in each stall-timeout, a frozen backend is noticed at most a quarter late. */
     private static final int CHECKS_PER_STALL_TIMEOUT = 4;
 
+    /**
+     * How long before a gRPC call's deadline its backend may act on that deadline. Servers round the time that they are
+     * told to milliseconds, and their timers can fire a tick early.
+     */
+    private static final long CALL_DEADLINE_SLACK_NANOS = MILLISECONDS.toNanos(5);
+
     private final LoopContext loopContext;
     private final Pool pool;
 
@@ -158,6 +164,12 @@ public final class Exchange {
 
     long timeoutNanos() {
         return timeoutNanos;
+    }
+
+    /** Whether it is a gRPC call whose own deadline has come, so that its end is no backend's fault. */
+    boolean isCallExpiring() {
+        return upload.callTimeoutNanos() != Grpc.NO_TIMEOUT
+                && pool.nowNanos() - arrivalNanos >= upload.callTimeoutNanos() - CALL_DEADLINE_SLACK_NANOS;
     }
 
     Race race() {
@@ -417,7 +429,7 @@ public final class Exchange {
     }
 
     /** Acts on a gRPC client's own deadline. That may be as short as it likes, so it counts against no backend. */
-    private void expireCall() {
+    void expireCall() {
         race.settle();
         giveUp(Refusal.CALL_EXPIRED, Outcome.CANCELLED);
     }

@@ -21,8 +21,10 @@ final class Received {
     /** Null unless the request was contested when the head came, since there is then nothing to compare it with. */
     private final Answer.@Nullable Marks marks;
 
+    private final boolean takesTrailers;
     private int status;
     private boolean owesBody;
+    private boolean excused;
 
     Received(Exchange exchange, Pool pool, Backend backend, HttpResponse head, long nowNanos) {
         this.exchange = exchange;
@@ -34,6 +36,7 @@ final class Received {
                 ? Grpc.asHttpStatus(head.headers(), 200)
                 : head.status().code();
         owesBody = head.headers().contains(HttpHeaderNames.CONTENT_LENGTH);
+        takesTrailers = status == 200 && !owesBody;
     }
 
     /** The response's status, or the one that its gRPC status stands for. */
@@ -52,6 +55,16 @@ final class Received {
     /** Whether the head has given a length, and no byte of that body has come. */
     boolean owesBody() {
         return owesBody;
+    }
+
+    /** Whether the head is that of a success with no length, so that a gRPC status can follow at any point. */
+    boolean takesTrailers() {
+        return takesTrailers;
+    }
+
+    /** Keeps a failure from counting against the backend. */
+    void excuse() {
+        excused = true;
     }
 
     /** Looks at the next part of the body, and leaves its reference with the caller. */
@@ -74,9 +87,15 @@ final class Received {
     void compareWithPeers(long nowNanos) {
         if (rank() != Rank.FAILURE) {
             pool.outliers().succeeded(backend, exchange.shape(), exchange.kind(), nowNanos);
-        } else if (status == 503 || !exchange.affinity().forbidsCopies()) {
-            // A client that is tied to the backend may be repeating a bad request, which no peer is ever sent.
+        } else if (mayBeBackendsFault()) {
             pool.outliers().failed(backend, exchange.shape(), exchange.kind(), nowNanos);
         }
+    }
+
+    private boolean mayBeBackendsFault() {
+        // A client that is tied to the backend may be repeating a bad request, which no peer is ever sent.
+        return !excused
+                && !exchange.isCallExpiring()
+                && (status == 503 || !exchange.affinity().forbidsCopies());
     }
 }

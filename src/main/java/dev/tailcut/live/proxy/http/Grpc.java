@@ -15,6 +15,7 @@ import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpResponse;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.HttpVersion;
+import io.netty.handler.codec.http2.Http2Error;
 import io.netty.util.AsciiString;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
@@ -43,8 +44,10 @@ public final class Grpc {
     /** A timeout is written with at most eight digits. */
     private static final long MAX_TIMEOUT_COUNT = 99_999_999;
 
+    private static final int CANCELLED = 1;
     private static final int UNKNOWN = 2;
     private static final int DEADLINE_EXCEEDED = 4;
+    private static final int PERMISSION_DENIED = 7;
     private static final int RESOURCE_EXHAUSTED = 8;
     private static final int UNIMPLEMENTED = 12;
     private static final int INTERNAL = 13;
@@ -115,6 +118,18 @@ public final class Grpc {
             default -> INTERNAL;
         };
         fields.setInt(STATUS, status).set(MESSAGE, message);
+    }
+
+    /** Puts the status that a backend's RST_STREAM stands for in a head or in trailers. */
+    public static void setStatus(HttpHeaders fields, Http2Error reset) {
+        int status = switch (reset) {
+            case CANCEL -> CANCELLED;
+            case REFUSED_STREAM -> UNAVAILABLE;
+            case ENHANCE_YOUR_CALM -> RESOURCE_EXHAUSTED;
+            case INADEQUATE_SECURITY -> PERMISSION_DENIED;
+            default -> INTERNAL;
+        };
+        fields.setInt(STATUS, status).set(MESSAGE, "tailcut: the backend reset the call with " + reset);
     }
 
     private static boolean hasType(HttpRequest request, String prefix) {

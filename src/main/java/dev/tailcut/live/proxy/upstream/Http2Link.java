@@ -7,11 +7,14 @@ import io.netty.handler.codec.http2.Http2GoAwayFrame;
 import io.netty.handler.codec.http2.Http2ResetFrame;
 import io.netty.handler.codec.http2.Http2StreamChannel;
 import io.netty.util.ReferenceCountUtil;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /** One stream to a backend. Ending it early resets the stream and keeps the connection. */
 final class Http2Link extends Link {
     private final Http2Session session;
     private final boolean reused;
+    private @Nullable Http2Error resetWith;
     private boolean unprocessed;
     private boolean received;
 
@@ -67,8 +70,20 @@ final class Http2Link extends Link {
      */
     @Override
     public void userEventTriggered(ChannelHandlerContext context, Object event) {
-        unprocessed |= event instanceof Http2GoAwayFrame
-                || (event instanceof Http2ResetFrame reset && reset.errorCode() == Http2Error.REFUSED_STREAM.code());
+        if (event instanceof Http2ResetFrame reset) {
+            // An unknown code may be taken for INTERNAL_ERROR (RFC 9113 §7).
+            resetWith = Objects.requireNonNullElse(Http2Error.valueOf(reset.errorCode()), Http2Error.INTERNAL_ERROR);
+        }
+        unprocessed |= event instanceof Http2GoAwayFrame || resetWith == Http2Error.REFUSED_STREAM;
         ReferenceCountUtil.release(event);
+    }
+
+    /** A reset is reported only now, since its event overtakes any frames that were waiting to be read. */
+    @Override
+    public void channelInactive(ChannelHandlerContext context) {
+        if (resetWith != null && loss() != Loss.UNPROCESSED) {
+            reportReset(resetWith);
+        }
+        super.channelInactive(context);
     }
 }

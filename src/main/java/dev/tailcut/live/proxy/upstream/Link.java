@@ -7,6 +7,7 @@ import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.handler.codec.http.HttpContent;
 import io.netty.handler.codec.http.HttpObject;
 import io.netty.handler.codec.http.HttpResponse;
+import io.netty.handler.codec.http2.Http2Error;
 import io.netty.util.ReferenceCountUtil;
 import org.jspecify.annotations.Nullable;
 
@@ -33,6 +34,12 @@ public abstract class Link extends ChannelInboundHandlerAdapter {
         void onContent(HttpContent part);
 
         void onBroken(Loss loss);
+
+        /**
+         * The backend has reset its HTTP/2 stream, and all that came before has been passed on. Unless this releases
+         * the link, {@link #onBroken} follows.
+         */
+        default void onReset(Http2Error error) {}
 
         /** There is nothing more to read for now. */
         default void onReadPaused() {}
@@ -79,6 +86,12 @@ public abstract class Link extends ChannelInboundHandlerAdapter {
 
     final boolean isAttached() {
         return listener != null;
+    }
+
+    final void reportReset(Http2Error error) {
+        if (listener != null) {
+            listener.onReset(error);
+        }
     }
 
     @Override
