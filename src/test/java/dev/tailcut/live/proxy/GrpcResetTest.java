@@ -9,6 +9,7 @@ import dev.tailcut.live.proxy.backend.Backend;
 import io.netty.handler.codec.http2.Http2Error;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
@@ -85,6 +86,14 @@ class GrpcResetTest extends ProxyHarness {
         }
 
         assertThat(pool.backends().get(0).downReason()).isEqualTo(trouble);
+    }
+
+    @Test
+    void aResetOverALargeHeadIsAStatusToo() throws IOException {
+        begin(ONE_COPY, resetting(Http2Error.ENHANCE_YOUR_CALM));
+        String[] large = Collections.nCopies(80, "x-large: " + "x".repeat(100)).toArray(String[]::new);
+
+        assertThat(call("", large).fields()).contains(TYPE, "grpc-status: 8");
     }
 
     @Test

@@ -76,6 +76,11 @@ public final class Grpc {
         return request.method().equals(HttpMethod.POST) && hasType(request, TYPE);
     }
 
+    /** Whether a Content-Type is that of gRPC or of gRPC-Web. */
+    public static boolean isType(CharSequence type) {
+        return AsciiString.regionMatches(type, true, 0, TYPE, 0, TYPE.length());
+    }
+
     /** Whether a call's response ends with trailers. gRPC-Web puts them in the body instead. */
     public static boolean expectsTrailers(HttpRequest call) {
         return !hasType(call, WEB_TYPE);

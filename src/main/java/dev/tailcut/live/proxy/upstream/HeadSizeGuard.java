@@ -2,11 +2,13 @@ package dev.tailcut.live.proxy.upstream;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import dev.tailcut.live.proxy.http.Grpc;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelDuplexHandler;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelPromise;
 import io.netty.handler.codec.DateFormatter;
+import io.netty.handler.codec.http.DefaultHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http2.DefaultHttp2DataFrame;
@@ -41,9 +43,10 @@ final class HeadSizeGuard extends ChannelDuplexHandler {
             Http2Error.FRAME_SIZE_ERROR.code(),
             Http2Error.PROTOCOL_ERROR.code());
 
-    private static final byte[] BODY = "tailcut: the head is too large for the backend\n".getBytes(US_ASCII);
+    private static final String MESSAGE = "tailcut: the head is too large for the backend";
 
     private final Http2Session session;
+    private CharSequence requestType = "";
     private long headBytes;
     private boolean withheld;
     private boolean answered;
@@ -59,6 +62,7 @@ final class HeadSizeGuard extends ChannelDuplexHandler {
             for (var field : head.headers()) {
                 headBytes += field.getKey().length() + field.getValue().length() + FIELD_OVERHEAD;
             }
+            requestType = head.headers().get(HttpHeaderNames.CONTENT_TYPE, "");
             withheld = headBytes > session.maxRequestHeadBytes();
             if (withheld) {
                 context.executor().execute(() -> refuse(context));
@@ -100,13 +104,23 @@ final class HeadSizeGuard extends ChannelDuplexHandler {
             return;
         }
         answered = true;
+        HttpResponseStatus status = HttpResponseStatus.REQUEST_HEADER_FIELDS_TOO_LARGE;
         Http2Headers head = new DefaultHttp2Headers()
-                .status(HttpResponseStatus.REQUEST_HEADER_FIELDS_TOO_LARGE.codeAsText())
-                .set(HttpHeaderNames.DATE, DateFormatter.format(Date.from(Instant.now())))
-                .set(HttpHeaderNames.CONTENT_TYPE, "text/plain; charset=utf-8")
-                .setInt(HttpHeaderNames.CONTENT_LENGTH, BODY.length);
-        context.fireChannelRead(new DefaultHttp2HeadersFrame(head));
-        context.fireChannelRead(new DefaultHttp2DataFrame(Unpooled.wrappedBuffer(BODY), true));
+                .status(status.codeAsText())
+                .set(HttpHeaderNames.DATE, DateFormatter.format(Date.from(Instant.now())));
+        if (Grpc.isType(requestType)) {
+            // A gRPC client reads a bare 431 as UNKNOWN, and takes a status of gRPC's own before it.
+            var fields = new DefaultHttpHeaders().set(HttpHeaderNames.CONTENT_TYPE, requestType);
+            Grpc.setStatus(fields, status, MESSAGE);
+            fields.forEach(field -> head.set(field.getKey(), field.getValue()));
+            context.fireChannelRead(new DefaultHttp2HeadersFrame(head, true));
+        } else {
+            byte[] body = (MESSAGE + "\n").getBytes(US_ASCII);
+            head.set(HttpHeaderNames.CONTENT_TYPE, "text/plain; charset=utf-8")
+                    .setInt(HttpHeaderNames.CONTENT_LENGTH, body.length);
+            context.fireChannelRead(new DefaultHttp2HeadersFrame(head));
+            context.fireChannelRead(new DefaultHttp2DataFrame(Unpooled.wrappedBuffer(body), true));
+        }
         context.fireChannelReadComplete();
     }
 }
