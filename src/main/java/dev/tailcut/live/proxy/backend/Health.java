@@ -351,12 +351,17 @@ public final class Health {
                         : checks.interval().toNanos());
     }
 
-    /** Whether a check began between the two instants. If none has since the first, one is now due. */
-    private synchronized boolean hasIgnoredCheck(Backend backend, long silentSinceNanos, long latestNanos) {
+    /** Makes a check of a silent backend due, unless one has begun since the instant. */
+    public synchronized void askIfAlive(Backend backend, long silentSinceNanos) {
         if (backend.checkedNanos <= silentSinceNanos && !backend.suspect) {
             backend.suspect = true;
             suspects = true;
         }
+    }
+
+    /** Whether a check began between the two instants. If none has since the first, one is now due. */
+    private synchronized boolean hasIgnoredCheck(Backend backend, long silentSinceNanos, long latestNanos) {
+        askIfAlive(backend, silentSinceNanos);
         return backend.checkedNanos > silentSinceNanos && backend.checkedNanos <= latestNanos;
     }
 

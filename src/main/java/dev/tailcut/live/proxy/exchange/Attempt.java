@@ -320,26 +320,26 @@ final class Attempt implements Link.Listener {
     }
 
     /**
-     * Checks a copy that has no response yet, for three cases. If its connection has died, the copy is sent again. If
-     * it is overdue, it may be waiting by design. If its backend
-     * seems frozen, the scheduler may send another copy.
+     * Checks a copy that has no response yet, for three cases. If its connection has died, the copy is sent again if
+     * that is safe, and otherwise fails. If it is overdue, it may be waiting by design. If its backend seems frozen,
+     * the scheduler may send another copy.
      */
     void checkWait(long nowNanos) {
-        if (stage != Stage.AWAITING_HEAD || upload.isStreamed()) {
+        if (stage != Stage.AWAITING_HEAD) {
             return;
         }
         Link link = Objects.requireNonNull(connection);
-        long unresponsive = link.unresponsiveNanos();
-        if (unresponsive > exchange.poolSettings().checks().stallTimeout().toNanos() / 4
-                && backend.hasAnsweredSince(nowNanos - unresponsive)
-                && exchange.mayResend()
-                && !race.isDecided()) {
-            // The backend is alive, so it is this connection that has died.
+        if (!race.isDecided() && DeadConnections.isDead(link, exchange, pool.health(), backend, nowNanos)) {
             link.reset();
             onBroken(Link.Loss.STALE);
             return;
         }
-        if (!parked && unresponsive == 0 && pool.longWaits().isOverdue(exchange.shape(), nowNanos - startNanos)) {
+        if (upload.isStreamed()) {
+            return;
+        }
+        if (!parked
+                && link.unresponsiveNanos() == 0
+                && pool.longWaits().isOverdue(exchange.shape(), nowNanos - startNanos)) {
             checkOverdue(nowNanos - startNanos);
         }
         if (!stalled
