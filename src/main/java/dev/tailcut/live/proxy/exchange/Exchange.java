@@ -166,6 +166,11 @@ public final class Exchange {
         return timeoutNanos;
     }
 
+    /** Whether it is a call of gRPC or of gRPC-Web. */
+    boolean isCall() {
+        return upload.isGrpc();
+    }
+
     /** Whether it is a gRPC call whose own deadline has come, so that its end is no backend's fault. */
     boolean isCallExpiring() {
         return upload.callTimeoutNanos() != Grpc.NO_TIMEOUT

@@ -3,6 +3,7 @@ package dev.tailcut.live.proxy.exchange;
 import dev.tailcut.core.timing.CopyTiming;
 import dev.tailcut.live.proxy.backend.Backend;
 import dev.tailcut.live.proxy.http.Grpc;
+import dev.tailcut.live.proxy.http.GrpcWebStatus;
 import dev.tailcut.live.proxy.http.Rank;
 import dev.tailcut.live.proxy.safety.Answer;
 import io.netty.handler.codec.http.HttpContent;
@@ -21,6 +22,9 @@ final class Received {
     /** Null unless the request was contested when the head came, since there is then nothing to compare it with. */
     private final Answer.@Nullable Marks marks;
 
+    /** Null unless the response is one of gRPC-Web, whose status is still to come in its body. */
+    private final @Nullable GrpcWebStatus webStatus;
+
     private final boolean takesTrailers;
     private int status;
     private boolean owesBody;
@@ -37,6 +41,7 @@ final class Received {
                 : head.status().code();
         owesBody = head.headers().contains(HttpHeaderNames.CONTENT_LENGTH);
         takesTrailers = status == 200 && !owesBody;
+        webStatus = status == 200 && exchange.isCall() ? GrpcWebStatus.of(head) : null;
     }
 
     /** The response's status, or the one that its gRPC status stands for. */
@@ -70,6 +75,10 @@ final class Received {
     /** Looks at the next part of the body, and leaves its reference with the caller. */
     void add(HttpContent part) {
         owesBody &= !part.content().isReadable();
+        if (webStatus != null) {
+            webStatus.add(part.content());
+            status = webStatus.httpStatus();
+        }
         if (status == 200
                 && part instanceof LastHttpContent last
                 && !last.trailingHeaders().isEmpty()) {

@@ -10,6 +10,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import io.netty.handler.codec.http.DefaultHttpResponse;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpMessage;
 import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpResponse;
@@ -28,7 +29,7 @@ public final class Grpc {
     private static final AsciiString MESSAGE = AsciiString.cached("grpc-message");
     private static final AsciiString TIMEOUT = AsciiString.cached("grpc-timeout");
     private static final String TYPE = "application/grpc";
-    private static final String WEB_TYPE = "application/grpc-web";
+    static final String WEB_TYPE = "application/grpc-web";
 
     /** What {@link #timeoutNanos} gives for a call that has no deadline. */
     public static final long NO_TIMEOUT = -1;
@@ -64,10 +65,10 @@ public final class Grpc {
      * The HTTP status that a response's head or trailers stand for if they hold a gRPC status, or else the given one.
      */
     public static int asHttpStatus(HttpHeaders fields, int otherwise) {
-        if (!fields.contains(STATUS)) {
-            return otherwise;
-        }
-        int status = fields.getInt(STATUS, UNKNOWN);
+        return fields.contains(STATUS) ? asHttpStatus(fields.getInt(STATUS, UNKNOWN)) : otherwise;
+    }
+
+    static int asHttpStatus(int status) {
         return AS_HTTP[status >= 0 && status < AS_HTTP.length ? status : UNKNOWN];
     }
 
@@ -137,8 +138,8 @@ public final class Grpc {
         fields.setInt(STATUS, status).set(MESSAGE, "tailcut: the backend reset the call with " + reset);
     }
 
-    private static boolean hasType(HttpRequest request, String prefix) {
-        return request.headers()
+    static boolean hasType(HttpMessage message, String prefix) {
+        return message.headers()
                 .get(HttpHeaderNames.CONTENT_TYPE, "")
                 .regionMatches(true, 0, prefix, 0, prefix.length());
     }
