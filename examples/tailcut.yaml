@@ -9,4 +9,4 @@ backends:
 slots: auto       # or the workers that each backend has
 policy: auto
 objective: p99
-timeout: 30s
+timeout: auto     # 30s, or a gRPC call's own deadline

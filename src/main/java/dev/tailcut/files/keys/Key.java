@@ -33,7 +33,7 @@ public enum Key {
     BACKENDS("URL", "A backend, as http://HOST:PORT, https://HOST:PORT or unix:PATH. Repeat it for each."),
     SLOTS("N|auto", "The most copies that a backend is given at once; auto learns it (auto)."),
     BACKEND_MAX_REQUESTS("N|none", "The most that is open at a backend, with streams, tunnels and long polls (none)."),
-    TIMEOUT("D", "Longest time from arrival to the response head (30s)."),
+    TIMEOUT("D|auto", "Longest time to the response head; auto is 30s, or a gRPC call's own deadline (auto)."),
     MAX_QUEUE("N", "Requests that may wait for a slot; more get 503 (4096)."),
     QUEUE_TIMEOUT("D", "Longest wait for a slot; then 503 (no limit but timeout)."),
     OVERLOAD_WAIT("D", "Under overload, refuse at once whoever would wait longer (2s)."),

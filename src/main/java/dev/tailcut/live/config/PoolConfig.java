@@ -60,7 +60,9 @@ public record PoolConfig(
         List<Origin> backends = backends(pool, ownAddresses);
         Optional<Integer> givenSlots = PlanKeys.countUnlessAuto(pool, Key.SLOTS, PlanKeys.MAX_SLOTS);
         int slots = givenSlots.orElse(PlanKeys.MAX_SLOTS);
-        Duration timeout = Key.TIMEOUT.duration(pool, Duration.ofSeconds(30));
+        Optional<Duration> givenTimeout =
+                Key.TIMEOUT.in(pool).filter(given -> !given.is("auto")).map(Setting::duration);
+        Duration timeout = givenTimeout.orElse(Duration.ofSeconds(30));
         var queueing = new PoolSettings.Queueing(
                 Key.MAX_QUEUE.integer(pool, 10_000_000, 4096),
                 Key.QUEUE_TIMEOUT.duration(pool, timeout),
@@ -108,6 +110,7 @@ public record PoolConfig(
                                 .orElse(Integer.MAX_VALUE),
                         queueing,
                         timeout,
+                        givenTimeout.isEmpty(),
                         Key.EARLY_HINTS.isOn(pool),
                         Key.STICKY_COOKIE.in(pool).map(PoolConfig::cookieName).orElse(""),
                         Key.STICKY_SAME_SITE

@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param slots the copies that each backend may work on at once
  * @param timeout the longest wait from a request's arrival to its response head
+ * @param timeoutYieldsToCalls whether a gRPC call with a deadline may wait for all of that instead
  * @param backendMaxRequests the most that is open at a backend, whether or not it holds a slot
  * @param earlyHints whether 103 responses go on to the client
  * @param stickyCookie the name of the cookie that keeps a client to one backend, or empty if there is none
@@ -21,6 +22,7 @@ public record PoolSettings(
         int backendMaxRequests,
         Queueing queueing,
         Duration timeout,
+        boolean timeoutYieldsToCalls,
         boolean earlyHints,
         String stickyCookie,
         SameSite stickySameSite,

@@ -25,6 +25,7 @@ import io.netty.channel.EventLoop;
 import io.netty.handler.codec.http.HttpContent;
 import java.time.Duration;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
@@ -68,6 +69,9 @@ public final class Exchange {
     private final long arrivalNanos;
     private final long timeoutNanos;
 
+    /** Whether it is a gRPC call that may wait for as long as its own deadline allows, whatever the timeout. */
+    private final boolean keepsOwnDeadline;
+
     private final Race race;
 
     private @Nullable Request<Exchange> request;
@@ -94,7 +98,7 @@ public final class Exchange {
             Affinity affinity,
             long number,
             RequestLine line,
-            Duration timeout) {
+            @Nullable Duration routeTimeout) {
         this.loopContext = loopContext;
         this.pool = pool;
         this.client = client;
@@ -111,7 +115,11 @@ public final class Exchange {
         listenerSettings = upload.settings();
         arrivalNanos = pool.nowNanos();
         progressNanos = arrivalNanos;
-        timeoutNanos = timeout.toNanos();
+        timeoutNanos =
+                Objects.requireNonNullElse(routeTimeout, poolSettings.timeout()).toNanos();
+        keepsOwnDeadline = upload.callTimeoutNanos() != Grpc.NO_TIMEOUT
+                && routeTimeout == null
+                && poolSettings.timeoutYieldsToCalls();
         deadlineNanos = arrivalNanos + timeoutNanos;
         awaitCheck(arrivalNanos);
         if (upload.callTimeoutNanos() != Grpc.NO_TIMEOUT) {
@@ -403,6 +411,10 @@ public final class Exchange {
             deadlineNanos = Math.max(
                     deadlineNanos,
                     progressNanos + listenerSettings.streamTimeout().toNanos());
+        }
+        if (keepsOwnDeadline && !race.isDecided()) {
+            // The call's own timer ends the wait. The timeout is left to end losers, once another copy has won.
+            deadlineNanos = Math.max(deadlineNanos, now + timeoutNanos);
         }
         if (now >= deadlineNanos) {
             expire();

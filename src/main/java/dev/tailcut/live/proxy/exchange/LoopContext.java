@@ -22,7 +22,6 @@ import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpUtil;
 import java.lang.management.ManagementFactory;
-import java.time.Duration;
 import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.List;
@@ -159,8 +158,7 @@ public final class LoopContext {
                 pool.requestId(number));
         String cookie = Objects.requireNonNullElse(route.stickyCookie(), settings.stickyCookie());
         Affinity affinity = Affinity.of(client, head, pool, cookie);
-        Duration timeout = Objects.requireNonNullElse(route.timeout(), settings.timeout());
-        var exchange = new Exchange(this, pool, client, upload, reply, affinity, number, line, timeout);
+        var exchange = new Exchange(this, pool, client, upload, reply, affinity, number, line, route.timeout());
         live.add(exchange);
         return exchange;
     }
