@@ -32,14 +32,14 @@ final class Limits {
 
     private long arrivals;
 
-    /** The arrivals that have not yet been spent on copies beyond a limit. */
+    /** The copies beyond a limit that arrivals have earned, and that have not yet been sent. */
     private double credit;
 
     /** The backend whose turn it is to be tested. */
     private int tested;
 
-    /** What a copy beyond its limit costs in arrivals, or 0 if the credit allows none. */
-    private double price;
+    /** Whether that backend has its limit doubled for now. */
+    private boolean testing;
 
     private double shortQueueSeconds;
 
@@ -79,8 +79,10 @@ final class Limits {
     }
 
     void forget(int backend) {
-        capacity.forget(backend);
-        enforceAll();
+        if (capacity.forget(backend)) {
+            enforceAll();
+        }
+        enforce(backend);
     }
 
     void forgetKind(int kind) {
@@ -97,8 +99,10 @@ final class Limits {
             room.add(++firstCopies[backend]);
         }
         if (limiting != Limiting.OFF) {
-            if (copy.atBackend() > capacity.limit(backend)) {
-                credit -= backend == tested ? price : 0;
+            if (testing && backend == tested && copy.atBackend() > capacity.limit(backend)) {
+                // A test sends no more beyond the limit than it takes to double it.
+                testing = --credit > 1 - capacity.limit(backend);
+                enforce(backend);
             }
             copy.visit = capacity.started(backend, copy.request.kind, copy.atBackend(), copy.inPool(), nowSeconds);
         }
@@ -150,23 +154,30 @@ final class Limits {
         int before = tested;
         tested = nextLimited();
         boolean lasting = nowSeconds - shortQueueSeconds > SlotRules.LASTING * patienceSeconds;
-        price = lasting || !capacity.isSure(tested) ? EAGERLY_ONE_IN : TESTED_ONE_IN;
-        credit = Math.min(price, credit + (double) earned);
+        credit = Math.min(
+                1, credit + (double) earned / (lasting || !capacity.isSure(tested) ? EAGERLY_ONE_IN : TESTED_ONE_IN));
         // A limit holds a request back only if that waits, or if a backend with no limit takes it instead.
         boolean binding = pool.queued() > 0 || pool.slots() >= backends.slots();
-        price = binding && (lasting || backends.isAnswering(tested)) && credit >= price ? price : 0;
+        testing = binding && (lasting || backends.isAnswering(tested)) && credit >= 1;
         enforce(before);
         enforce(tested);
     }
 
+    /** The backend whose limit has been contradicted, or else the next in turn that has one. */
     private int nextLimited() {
-        for (int step = 1; step <= backends.count(); step++) {
-            int backend = (tested + step) % backends.count();
-            if (backends.isHealthy(backend) && workers(backend) < backends.slots()) {
-                return backend;
+        if (capacity.contradicted() >= 0 && isLimited(capacity.contradicted())) {
+            return capacity.contradicted();
+        }
+        for (int step = 1; step <= backends.count() && capacity.hasLimits(); step++) {
+            if (isLimited((tested + step) % backends.count())) {
+                return (tested + step) % backends.count();
             }
         }
         return tested;
+    }
+
+    private boolean isLimited(int backend) {
+        return backends.isHealthy(backend) && workers(backend) < backends.slots();
     }
 
     private void enforce(int backend) {
@@ -174,7 +185,7 @@ final class Limits {
             backends.setLimit(backend, backends.slots(), backends.slots());
             return;
         }
-        int limit = (backend == tested && price > 0 ? 2 : 1) * workers(backend) + givenWay;
+        int limit = (backend == tested && testing ? 2 : 1) * workers(backend) + givenWay;
         // A provisional limit is harmless only to requests that other backends can take.
         backends.setLimit(backend, givenWay > 0 ? limit : Math.min(limit, capacity.provisionalLimit(backend)), limit);
     }

@@ -23,13 +23,13 @@ class CapacityTest {
     @ParameterizedTest
     @CsvSource({
         "1, 0.6, 8, 1",
-        "1, 2, 8, 4",
+        "1, 2, 8, 1",
         "4, 0.9, 8, 4",
         "4, 1.3, 1, 6",
-        "32, 1.3, 8, 100",
+        "32, 1.3, 8, 64",
         "32, 1.3, 100, 64",
-        "200, 1.3, 8, 500",
-        "2000, 1.3, 8, 6000"
+        "200, 1.3, 8, 400",
+        "2000, 1.3, 8, 4000"
     })
     @Slow
     void aLimitIsFoundAndIsNeverBelowTheWorkers(int workers, double load, int shape, int most) {
@@ -45,13 +45,10 @@ class CapacityTest {
     void aHeavierMixIsNoLimit(int shape) {
         VirtualSite site = site(tier(NONE, Che.erlang(shape, 0.05))).at(400);
 
-        int secondsLimited = 0;
-        for (int second = 0; second < 40; second++) {
-            site.weight = second / 5 % 2 == 0 ? 1 : 5;
-            secondsLimited += lowestOver(site, 1) < NONE ? 1 : 0;
+        for (int stretch = 0; stretch < 8; stretch++) {
+            site.weight = stretch % 2 == 0 ? 1 : 5;
+            assertThat(lowestOver(site, 5)).isEqualTo(NONE);
         }
-
-        assertThat(secondsLimited).isLessThanOrEqualTo(2);
     }
 
     @Test
@@ -70,13 +67,10 @@ class CapacityTest {
     void aMixThatSaturatesTheWorkersDoesNotHideThem() {
         VirtualSite site = site(tier(32, Che.erlang(8, 0.1))).at(500);
 
-        int secondsBelow = 0;
-        for (int second = 0; second < 45; second++) {
-            site.weight = second / 5 % 3 == 1 ? 3 : 1;
-            secondsBelow += lowestOver(site, 1) < 32 ? 1 : 0;
+        for (int stretch = 0; stretch < 9; stretch++) {
+            site.weight = stretch % 3 == 1 ? 3 : 1;
+            assertThat(lowestOver(site, 5)).isGreaterThanOrEqualTo(32);
         }
-
-        assertThat(secondsBelow).isLessThanOrEqualTo(3);
     }
 
     @ParameterizedTest
@@ -102,7 +96,7 @@ class CapacityTest {
         assertThat(site.state().workers()).containsOnly(1);
 
         setWorkers(site, 8);
-        assertThat(site.run(15).state().workers()).as("with no more load").allMatch(limit -> limit >= 8);
+        assertThat(site.run(4).state().workers()).as("with no more load").allMatch(limit -> limit >= 8);
         assertThat(lowestOver(site.at(2_800), 10)).isGreaterThanOrEqualTo(8);
 
         setWorkers(site, 2);
@@ -115,7 +109,7 @@ class CapacityTest {
         assertThat(site.run(10).state().room()).isBetween(24, 30);
 
         assertThat(site.at(100).run(20).state().room()).as("kept for a while").isBetween(24, 30);
-        assertThat(site.run(45).state().room()).isBetween(7, 10);
+        assertThat(site.run(40).state().room()).isBetween(7, 10);
     }
 
     private static TierSpec tier(int workers, Service service) {

@@ -15,11 +15,14 @@ final class Belief {
     /** An explanation that is within this of the best is not ruled out. */
     private static final double DOUBT = 5;
 
-    /**
-     * Up to this many workers are told exactly, and up to twice as many once the belief is sure. For each one beyond,
-     * the limit allows half as much again, since too low a limit leaves workers idle and too high a one costs little.
-     */
+    /** Up to this many workers are told exactly, and up to twice as many once the belief is sure. */
     private static final int EXACT_WORKERS = 3;
+
+    /** What the limit adds for each worker beyond those. Too low a limit leaves workers idle; too high costs little. */
+    private static final double MARGIN = 0.8;
+
+    /** It adds at most this many square roots of the workers, since the error of a count grows as its root. */
+    private static final double MARGIN_IN_ROOTS = 3.5;
 
     /** A worker idles for about this long between its answer and the next request, unless that is already there. */
     private static final double HAND_OVER_SECONDS = 1e-3;
@@ -100,8 +103,10 @@ final class Belief {
             double toBeat = Math.max(0, evidence.own[likeliest]);
             Arrays.setAll(evidence.own, i -> i < likeliest ? evidence.own[i] - toBeat : 0);
             Arrays.fill(evidence.shared, 0);
-        } else if (likeliest >= 0 && evidence.own[likeliest] != 0) {
-            owedConfirmations = evidence.own[likeliest] < -CLEARLY ? CONFIRMATIONS : Math.max(0, owedConfirmations - 1);
+        } else if (likeliest >= 0 && evidence.own[likeliest] < -CLEARLY) {
+            owedConfirmations = CONFIRMATIONS;
+        } else if (likeliest >= 0 && evidence.own[likeliest] > 0) {
+            owedConfirmations = Math.max(0, owedConfirmations - 1);
         }
         if (open >= limit && limit > 1) {
             // A limit that is being reached is being tested too, so it need not fade. Every copy reaches one of 1.
@@ -124,7 +129,8 @@ final class Belief {
             }
             bestShared = Math.max(bestShared, odds.shared[i] + POOLS_WEIGHT * Math.max(0, ofPool.shared[i]));
         }
-        double proof = limit == Capacity.NO_LIMIT ? PROOF : PROOF / 2;
+        // Large numbers of workers are many, so one of them fits by chance more often than a small one does.
+        double proof = limit == Capacity.NO_LIMIT ? PROOF + Math.log(likeliestWorkers) : PROOF / 2;
         if (best <= proof || best - bestShared < proof - DOUBT) {
             limit = Capacity.NO_LIMIT;
             sure = false;
@@ -138,7 +144,8 @@ final class Belief {
         double serviceSeconds = Math.exp(curve.serviceWith(likeliestWorkers).centre() + meanLogSize);
         sure = best > NEARLY * Odds.SURE;
         int exact = sure ? 2 * EXACT_WORKERS : EXACT_WORKERS;
-        limit = workers + (int) Math.max((workers + 1 - exact) / 2.0, workers * HAND_OVER_SECONDS / serviceSeconds);
+        double margin = Math.min(MARGIN * (workers + 1 - exact), MARGIN_IN_ROOTS * Math.sqrt(workers));
+        limit = workers + (int) Math.max(margin, workers * HAND_OVER_SECONDS / serviceSeconds);
     }
 
     private double oddsOf(int index) {

@@ -44,6 +44,7 @@ public final class Capacity {
     private final Odds evidence = new Odds();
     private int limited;
     private double sampledSeconds = Double.NEGATIVE_INFINITY;
+    private int contradicted = NOBODY;
     private int onTrial = NOBODY;
     private int trialLimit;
     private int trialCopiesLeft;
@@ -74,12 +75,22 @@ public final class Capacity {
         return beliefOf(backend).isSure();
     }
 
-    /** Takes the backend's number for that of a newcomer. */
-    public void forget(int backend) {
-        beliefOf(backend);
+    /** The last backend whose limit a copy has contradicted, while that stands, or else a negative number. */
+    public int contradicted() {
+        return contradicted != NOBODY && beliefOf(contradicted).isContradicted() ? contradicted : NOBODY;
+    }
+
+    public boolean hasLimits() {
+        return limited > 0;
+    }
+
+    /** Takes the backend's number for that of a newcomer. Returns whether that changes others' provisional limits. */
+    public boolean forget(int backend) {
+        boolean mostWereLimited = mostAreLimited();
+        limited -= limit(backend) == NO_LIMIT ? 0 : 1;
         beliefs.set(backend, new Belief(odds));
-        countLimited();
         onTrial = onTrial == backend ? NOBODY : onTrial;
+        return mostWereLimited != mostAreLimited();
     }
 
     /** Makes every limit easy to refute, as something has happened that it does not explain. */
@@ -128,6 +139,7 @@ public final class Capacity {
             int before = belief.limit();
             belief.revise(sizes.meanLog());
             limited += (before == NO_LIMIT ? 1 : 0) - (belief.limit() == NO_LIMIT ? 1 : 0);
+            contradicted = belief.isContradicted() ? backend : contradicted;
             refuted = before != NO_LIMIT && belief.limit() == NO_LIMIT && belief.isContradicted();
             if (refuted) {
                 // Otherwise this backend would get all that its peers' limits keep from them.
@@ -179,15 +191,11 @@ public final class Capacity {
         return 2 * limited >= beliefs.size();
     }
 
-    private void countLimited() {
-        limited = (int)
-                beliefs.stream().filter(belief -> belief.limit() != NO_LIMIT).count();
-    }
-
     private void weakenAll() {
         odds.weaken();
         beliefs.forEach(belief -> belief.weaken(sizes.meanLog()));
-        countLimited();
+        limited = (int)
+                beliefs.stream().filter(belief -> belief.limit() != NO_LIMIT).count();
     }
 
     private Belief beliefOf(int backend) {

@@ -105,15 +105,16 @@ final class Curve {
         for (int i = 0; i < times.size(); i++) {
             ServiceTime time = times.get(i);
             boolean waited = crowd.open() > WORKERS[i];
+            double served = visit.servedShare(crowd, WORKERS[i], seconds);
             // Outside a trial, few copies may be open because they have become quick, and not the other way round.
             if (time.isKnown() && (waited || visit.onTrial)) {
-                double ifQueued = time.likelihood(logTime, visit.servedShare(crowd, WORKERS[i], seconds));
+                double ifQueued = time.likelihood(logTime, served);
                 // It is the wait that must explain a time, and not merely that this distribution is the more up to
                 // date.
                 odds[i] = Math.log(ifQueued / (waited ? Math.max(ifPlain, time.likelihood(logTime, 1)) : ifPlain));
             }
-            if (!waited || !time.isKnown()) {
-                time.add(logTime, visit.atBackend.open());
+            if (!waited || (!time.isKnown() && served > 0)) {
+                time.add(logTime + Math.log(served), visit.atBackend.open());
             }
         }
     }

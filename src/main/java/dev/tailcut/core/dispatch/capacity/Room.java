@@ -11,16 +11,17 @@ public final class Room {
     /** The deepest one in 200 first copies are ignored, so that one burst proves nothing. */
     private static final double IGNORED = 0.005;
 
-    /** The counts are cut to an eighth once they reach this, of which ten are ignored. */
+    /** The first copies that are counted, of which ten are then ignored. */
     private static final int SPAN = 2_000;
 
     /** Room is kept for at least this long after it was last used, so that it does not flap and set off searches. */
     private static final double KEPT_SECONDS = 30;
 
-    /** How many recent first copies started as the first, second and so on at their backend. */
-    private double[] counts = new double[2];
+    /** A ring of how many first copies each recent one made at its backend, and how often each number is in it. */
+    private final int[] depths = new int[SPAN];
 
-    private double total;
+    private int[] counts = new int[2];
+    private long total;
     private int copies = 1;
     private double usedSeconds;
 
@@ -29,16 +30,16 @@ public final class Room {
         if (firstCopies >= counts.length) {
             counts = Arrays.copyOf(counts, 2 * firstCopies);
         }
+        int place = (int) (total++ % SPAN);
+        counts[depths[place]]--;
+        depths[place] = firstCopies;
         counts[firstCopies]++;
-        if (++total > SPAN) {
-            total /= 8;
-            Arrays.setAll(counts, depth -> counts[depth] / 8);
-        }
     }
 
     public int copies(double nowSeconds) {
         int used = counts.length - 1;
-        for (double deeper = counts[used]; used > 1 && deeper <= IGNORED * total; deeper += counts[used]) {
+        double ignored = IGNORED * (double) Math.min(total, SPAN);
+        for (int deeper = counts[used]; used > 1 && deeper <= ignored; deeper += counts[used]) {
             used--;
         }
         if (used >= copies || nowSeconds - usedSeconds > KEPT_SECONDS) {
