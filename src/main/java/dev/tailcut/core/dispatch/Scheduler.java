@@ -141,6 +141,14 @@ public final class Scheduler<T> implements Steering {
         kind(kind).expectedSeconds = mean;
     }
 
+    /**
+     * The time within which three requests in four are served, of the kind or of the pool if that is longer, since a
+     * quick request may be behind a slow one. It is 0 until one has ended.
+     */
+    public double usualSeconds(int kind) {
+        return Math.max(kind(kind).usual.outlastedBy(0.25), rules.ofPool().outlastedBy(0.25));
+    }
+
     /** Takes a request. Returns false, and forgets the request, when the queue is full or overloaded. */
     public boolean submit(Request<T> request) {
         request.sequence = ++sequence;

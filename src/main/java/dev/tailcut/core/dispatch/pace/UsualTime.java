@@ -67,8 +67,11 @@ public final class UsualTime {
         return margin;
     }
 
-    /** The time that the given share of the copies outlast. */
+    /** The time that the given share of the copies outlast, or 0 if there has been none. */
     public double outlastedBy(double share) {
+        if (count == 0) {
+            return 0;
+        }
         refresh();
         int low = lowest;
         int high = highest;

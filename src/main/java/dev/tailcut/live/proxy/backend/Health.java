@@ -70,13 +70,10 @@ public final class Health {
     private static final long BACKOFF_RESET_NANOS = SECONDS.toNanos(60);
 
     /**
-     * A backend is not taken for frozen before this many times the pool's mean time to a response. Ordinary slow
+     * A backend is not taken for frozen before this many times the request's usual time. Ordinary slow
      * responses seldom take so long.
      */
     private static final int STALL_FACTOR = 10;
-
-    /** The mean time to a response follows about this many, so that one slow response hardly moves it. */
-    private static final int MEAN_SPAN = 32;
 
     private final Effects effects;
     private volatile PoolSettings.Checks checks;
@@ -93,9 +90,6 @@ public final class Health {
 
     private volatile long ejections;
     private volatile long lastAnswerNanos;
-
-    /** The running mean time to a response. Event loops update it without a lock, since a lost sample does no harm. */
-    private volatile long meanAnswerNanos;
 
     public Health(PoolSettings.Checks checks, Effects effects) {
         this.checks = checks;
@@ -166,18 +160,13 @@ public final class Health {
     /**
      * Records that a response has begun.
      *
-     * @param timed whether its time says how quick the pool is, as that of an upload or a long poll does not
      * @param prompt whether it came well before a request counts as long
      */
-    public void answered(Backend backend, long sentNanos, long nowNanos, boolean timed, boolean prompt) {
+    public void answered(Backend backend, long sentNanos, long nowNanos, boolean prompt) {
         backend.lastAnswerNanos = nowNanos;
         lastAnswerNanos = nowNanos;
         if (prompt && sentNanos > backend.answeredSentNanos) {
             backend.answeredSentNanos = sentNanos;
-        }
-        if (timed) {
-            long mean = meanAnswerNanos;
-            meanAnswerNanos = mean + (nowNanos - sentNanos - mean) / MEAN_SPAN;
         }
         if (backend.failuresInARow > 0 || backend.downReason == Backend.DownReason.SILENT) {
             responsive(backend);
@@ -222,10 +211,10 @@ public final class Health {
      *
      * @param settings those that the waiting request began with
      */
-    public boolean isStalled(Backend backend, PoolSettings settings, long sentNanos, long nowNanos) {
+    public boolean isStalled(Backend backend, PoolSettings settings, long usualNanos, long sentNanos, long nowNanos) {
         long silentSince = Math.max(sentNanos, backend.lastAnswerNanos);
         long stallTimeout = settings.checks().stallTimeout().toNanos();
-        long stretched = Math.max(STALL_FACTOR * meanAnswerNanos, lastAnswerNanos > silentSince ? 0 : 2 * stallTimeout);
+        long stretched = Math.max(STALL_FACTOR * usualNanos, lastAnswerNanos > silentSince ? 0 : 2 * stallTimeout);
         if (nowNanos - silentSince < stallTimeout / 2
                 || !hasIgnoredCheck(backend, silentSince, nowNanos - stallTimeout / 4)
                 || nowNanos - silentSince

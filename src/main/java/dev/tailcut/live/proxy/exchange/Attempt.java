@@ -229,7 +229,6 @@ final class Attempt implements Link.Listener {
         int code = head.status().code();
         Link from = Objects.requireNonNull(connection);
         long now = pool.nowNanos();
-        boolean timed = !upload.isStreamed() && !exchange.waitsByDesign();
         if (code >= 200 && !upload.isStreamed() && !race.isDecided()) {
             pool.longWaits().answered(exchange.shape(), now - startNanos, backend.hasAnsweredOneSentAfter(startNanos));
             pool.polls().answered(exchange.shape(), exchange.arrivalNanos(), now);
@@ -237,8 +236,7 @@ final class Attempt implements Link.Listener {
         if (pool.longWaits().habitOf(exchange.shape()) == LongWaits.Habit.WAITS && pool.isWorkingOnParked(backend)) {
             pool.longWaits().worked(exchange.shape());
         }
-        pool.health()
-                .answered(backend, startNanos, now, timed, !pool.longWaits().isLong(now - startNanos));
+        pool.health().answered(backend, startNanos, now, !pool.longWaits().isLong(now - startNanos));
         if (code < 100
                 || Heads.hasUnsupportedCoding(head)
                 || (code == 101 && !(upload.isUpgrade() && upload.isWhole()))) {
@@ -344,7 +342,13 @@ final class Attempt implements Link.Listener {
         }
         if (!stalled
                 && !exchange.waitsByDesign()
-                && pool.health().isStalled(backend, exchange.poolSettings(), startNanos, nowNanos)) {
+                && pool.health()
+                        .isStalled(
+                                backend,
+                                exchange.poolSettings(),
+                                pool.usualNanos(exchange.kind()),
+                                startNanos,
+                                nowNanos)) {
             stalled = true;
             pool.observer().limitHit(Limit.STALL_TIMEOUT);
             pool.stalled(copy);

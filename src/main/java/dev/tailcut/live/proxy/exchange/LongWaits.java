@@ -69,7 +69,10 @@ final class LongWaits {
     private static final int SHAPE_BITS = ~0x7ff;
 
     private final int[] entries = new int[SHAPES];
+
+    /** The kinds' usual times cannot stand in for this, since it decides which requests are counted in them. */
     private float decileNanos;
+
     private float newShare;
 
     Habit habitOf(int shape) {

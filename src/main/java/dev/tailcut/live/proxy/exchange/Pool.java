@@ -15,6 +15,7 @@ import dev.tailcut.core.dispatch.Plan;
 import dev.tailcut.core.dispatch.Request;
 import dev.tailcut.core.dispatch.Scheduler;
 import dev.tailcut.core.dispatch.Steering;
+import dev.tailcut.core.kinds.Kind;
 import dev.tailcut.core.kinds.Kinds;
 import dev.tailcut.live.net.BackendAddress;
 import dev.tailcut.live.proxy.api.PoolObserver;
@@ -269,6 +270,10 @@ public final class Pool implements Steering {
         return scheduler.occupancy().queued() < settings.queueing().maxLength()
                 ? Refusal.OVERLOADED
                 : Refusal.QUEUE_FULL;
+    }
+
+    synchronized long usualNanos(Kind kind) {
+        return (long) (scheduler.usualSeconds(kind.number()) * 1e9);
     }
 
     synchronized void stalled(Copy<Exchange> copy) {

@@ -25,7 +25,7 @@ final class Race {
     /** The least time for which a redirect or a client error waits. A failure waits for stall-timeout. */
     private static final long LEAST_WAIT_NANOS = SECONDS.toNanos(1);
 
-    /** The wait is at least this many times what a success usually takes, which all but stragglers stay within. */
+    /** The wait is at least this many times what the request usually takes, which all but stragglers stay within. */
     private static final int WAIT_FACTOR = 5;
 
     /** Of equal answers, one that is whole comes first, and then that of the earliest copy. */
@@ -196,7 +196,7 @@ final class Race {
                         LEAST_WAIT_NANOS,
                         exchange.poolSettings().checks().stallTimeout().toNanos())
                 : LEAST_WAIT_NANOS;
-        return Math.max(least, WAIT_FACTOR * pool.safety().usualNanos(exchange.shape(), exchange.kind()));
+        return Math.max(least, WAIT_FACTOR * pool.usualNanos(exchange.kind()));
     }
 
     private void stopTimer() {

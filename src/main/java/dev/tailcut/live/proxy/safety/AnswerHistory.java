@@ -27,9 +27,6 @@ final class AnswerHistory {
     /** The least trust, so that it returns soon after the cause of the disagreements is gone. */
     private static final int LEAST_TRUST = -64;
 
-    /** The usual time follows about this many successes. */
-    private static final int MEAN_SPAN = 8;
-
     final int shape;
     final Kind kind;
 
@@ -46,7 +43,6 @@ final class AnswerHistory {
 
     private volatile int forbiddenFor;
     private int answers;
-    private long usualNanos;
 
     AnswerHistory(int shape, Kind kind) {
         this.shape = shape;
@@ -90,15 +86,6 @@ final class AnswerHistory {
 
     boolean doubts(int status) {
         return trust[trustIndex(status)] < 0;
-    }
-
-    void addSuccess(long nanos) {
-        usualNanos = usualNanos == 0 ? nanos : usualNanos + (nanos - usualNanos) / MEAN_SPAN;
-    }
-
-    /** The mean time of the recent successes of copied requests, or 0 if there has been none. */
-    long usualNanos() {
-        return usualNanos;
     }
 
     private static int trustIndex(int status) {

@@ -96,12 +96,6 @@ public final class CopySafety {
         return lesserWins.incrementAndGet() % CHECK_ONE_IN == 0;
     }
 
-    /** What a success of such a request usually takes, or 0 if that is not known. */
-    public long usualNanos(int shape, Kind kind) {
-        AnswerHistory own = find(shape);
-        return (own != null && own.usualNanos() > 0 ? own : historyOf(kind)).usualNanos();
-    }
-
     /** Takes each response to a request that could be copied. */
     public void answered(int shape, Kind kind, boolean forbidsCopies, long nowNanos) {
         historyOf(shape, kind, nowNanos).addAnswer(forbidsCopies);
@@ -136,10 +130,8 @@ public final class CopySafety {
         int compared = 0;
         for (Answer answer : answers) {
             compared += answer.rank() == Rank.FAILURE ? 0 : 1;
-            if (answer.rank() == Rank.SUCCESS) {
-                history.addSuccess(answer.endNanos() - answer.startNanos());
-            } else if (answer.rank() != Rank.FAILURE
-                    && (lesser == null || lesser.rank().isBetterThan(answer.rank()))) {
+            boolean isLesser = answer.rank() == Rank.REDIRECT || answer.rank() == Rank.CLIENT_ERROR;
+            if (isLesser && (lesser == null || lesser.rank().isBetterThan(answer.rank()))) {
                 lesser = answer;
             }
         }

@@ -114,23 +114,22 @@ class HealthTest implements Health.Effects {
         "5000, true, 15000" // half of the timeout
     })
     void theSilenceThatCountsAsFrozenDependsOnTheRestOfThePool(
-            long meanMillis, boolean otherAnswers, long limitMillis) {
+            long usualMillis, boolean otherAnswers, long limitMillis) {
         List<Backend> backends = members(1, 2);
         Backend frozen = backends.get(0);
-        for (int i = 0; i < 1_000; i++) {
-            answer(backends.get(1), meanMillis);
-        }
+        long usual = usualMillis * 1_000_000;
         nowMillis = 1;
         if (otherAnswers) {
-            answer(backends.get(1), meanMillis);
+            answer(backends.get(1), usualMillis);
         }
 
-        assertThat(health.isStalled(frozen, SETTINGS, 0, nanos(1_500))).isFalse();
+        assertThat(health.isStalled(frozen, SETTINGS, usual, 0, nanos(1_500))).isFalse();
         assertThat(health.dueForCheck(nanos(1_500))).containsExactly(frozen);
-        assertThat(health.isStalled(frozen, SETTINGS, 0, nanos(limitMillis - 1)))
+        assertThat(health.isStalled(frozen, SETTINGS, usual, 0, nanos(limitMillis - 1)))
                 .isFalse();
         assertThat(frozen.downReason()).isNull();
-        assertThat(health.isStalled(frozen, SETTINGS, 0, nanos(limitMillis))).isTrue();
+        assertThat(health.isStalled(frozen, SETTINGS, usual, 0, nanos(limitMillis)))
+                .isTrue();
         assertThat(frozen.downReason()).isEqualTo(SILENT);
     }
 
@@ -138,10 +137,10 @@ class HealthTest implements Health.Effects {
     void aBackendIsNotFrozenUntilItHasBeenAskedAndHasHadTimeToAnswer() {
         Backend backend = members(1, 2).get(0);
 
-        assertThat(health.isStalled(backend, SETTINGS, 0, nanos(20_000))).isFalse();
+        assertThat(health.isStalled(backend, SETTINGS, 0, 0, nanos(20_000))).isFalse();
         assertThat(health.dueForCheck(nanos(20_000))).containsExactly(backend);
-        assertThat(health.isStalled(backend, SETTINGS, 0, nanos(20_749))).isFalse();
-        assertThat(health.isStalled(backend, SETTINGS, 0, nanos(20_750))).isTrue();
+        assertThat(health.isStalled(backend, SETTINGS, 0, 0, nanos(20_749))).isFalse();
+        assertThat(health.isStalled(backend, SETTINGS, 0, 0, nanos(20_750))).isTrue();
     }
 
     @Test
@@ -150,7 +149,7 @@ class HealthTest implements Health.Effects {
         int asked = 0;
 
         for (long millis = 0; millis < 30_000; millis += 750) {
-            assertThat(health.isStalled(backend, SETTINGS, 0, nanos(millis))).isFalse();
+            assertThat(health.isStalled(backend, SETTINGS, 0, 0, nanos(millis))).isFalse();
             for (Backend due : health.dueForCheck(nanos(millis))) {
                 asked++;
                 health.answeredCheck(due, nanos(millis));
@@ -168,7 +167,7 @@ class HealthTest implements Health.Effects {
         nowMillis = 19_000;
         answer(backend, 10);
 
-        assertThat(health.isStalled(backend, SETTINGS, 0, nanos(20_000))).isFalse();
+        assertThat(health.isStalled(backend, SETTINGS, 0, 0, nanos(20_000))).isFalse();
     }
 
     @Test
@@ -344,7 +343,7 @@ class HealthTest implements Health.Effects {
                 case 3 -> health.checked(backend, random.nextBoolean() ? null : "status 503");
                 case 4 -> health.dueForCheck(nanos(nowMillis)).forEach(due -> health.checkEnded(due, nanos(nowMillis)));
                 case 5 -> {
-                    health.isStalled(backend, SETTINGS, 0, nanos(nowMillis));
+                    health.isStalled(backend, SETTINGS, 0, 0, nanos(nowMillis));
                     health.dueForCheck(nanos(nowMillis)).forEach(due -> health.checkEnded(due, nanos(nowMillis)));
                 }
                 default -> giveNoResponse(backend, random.nextInt(1, 6));
@@ -399,7 +398,7 @@ class HealthTest implements Health.Effects {
     }
 
     private void answer(Backend backend, long tookMillis) {
-        health.answered(backend, nanos(nowMillis) - nanos(tookMillis), nanos(nowMillis), true, true);
+        health.answered(backend, nanos(nowMillis) - nanos(tookMillis), nanos(nowMillis), true);
     }
 
     private void giveNoResponse(Backend backend, int times) {
