@@ -105,6 +105,21 @@ class FastestPlacementTest {
     }
 
     @Test
+    void aPostWaitsForFullPeersBeforeItJoinsAStreamAtABackendOfUnknownLimit() {
+        IntStream.range(1, 4).forEach(backend -> scheduler.limit(backend, 1));
+        scheduler.streamBegan(0);
+        for (int post = 0; post < 4; post++) {
+            scheduler.submit(new Request<>("", false));
+        }
+        assertThat(ends).extracting(end -> end.copy().backend()).containsExactlyInAnyOrder(1, 2, 3);
+
+        now = 2;
+        scheduler.steer(FASTEST, Hedging.OFF);
+
+        assertThat(ends).extracting(end -> end.copy().backend()).containsExactlyInAnyOrder(0, 1, 2, 3);
+    }
+
+    @Test
     void tunnelsCountAsLoadSoANewBackendTakesThoseThatCome() {
         scheduler.setHealthy(2, false);
         scheduler.setHealthy(3, false);
