@@ -35,6 +35,9 @@ final class Backends {
     /** The copies that wait in the backend's own queue, under a partial fork. */
     private int[] queued = {};
 
+    /** Since when each backend has owed an answer and given none. It is infinity for one that owes none. */
+    private double[] silentSince = {};
+
     private final List<Overtaking> overtaking = new ArrayList<>();
     private boolean[] down = {};
     private int[] generations = {};
@@ -79,11 +82,13 @@ final class Backends {
         running = Arrays.copyOf(running, count);
         parked = Arrays.copyOf(parked, count);
         queued = Arrays.copyOf(queued, count);
+        silentSince = Arrays.copyOf(silentSince, count);
         down = Arrays.copyOf(down, count);
         generations = Arrays.copyOf(generations, count);
         members = null;
         Arrays.fill(limits, before, count, slots);
         Arrays.fill(pinnedLimits, before, count, slots);
+        Arrays.fill(silentSince, before, count, Double.POSITIVE_INFINITY);
         Arrays.fill(down, before, count, true);
         while (overtaking.size() < count) {
             overtaking.add(new Overtaking());
@@ -106,6 +111,7 @@ final class Backends {
 
     void reassign(int backend) {
         generations[backend]++;
+        silentSince[backend] = Double.POSITIVE_INFINITY;
         overtaking.set(backend, new Overtaking());
         members = null;
         setLimit(backend, slots, slots);
@@ -175,6 +181,14 @@ final class Backends {
 
     boolean hasUnexplainedStreams(int backend) {
         return parked[backend] > 0 && !overtakingAt(backend).showsSpareWorkers();
+    }
+
+    double silentSince(int backend) {
+        return silentSince[backend];
+    }
+
+    void setSilentSince(int backend, double seconds) {
+        silentSince[backend] = seconds;
     }
 
     Overtaking overtakingAt(int backend) {

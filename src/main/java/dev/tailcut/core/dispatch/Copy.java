@@ -53,6 +53,12 @@ public final class Copy<T> {
     /** The time for which it held its slot, once it has given that back. */
     double seconds;
 
+    /** Whether it ran to a good answer, which it may have given too late to win. */
+    boolean served;
+
+    /** Whether it left the race with an error or a lesser answer. */
+    boolean responded;
+
     State state = State.RACING;
     boolean holdsSlot = true;
 

@@ -28,6 +28,7 @@ final class CopyRules {
     private static final double FAR_SLOWER = 3;
 
     private final Backends backends;
+    private final Retries retries;
     private final UsualTime ofPool = new UsualTime();
     private final Budget budget = new Budget(ofPool);
     private final Map<NotCopied, long[]> notCopied = new EnumMap<>(NotCopied.class);
@@ -43,7 +44,8 @@ final class CopyRules {
     private int answers;
     private double lastAnswerSeconds = Double.NEGATIVE_INFINITY;
 
-    CopyRules(Backends backends, Plan plan) {
+    CopyRules(Backends backends, Retries retries, Plan plan) {
+        this.retries = retries;
         this.backends = backends;
         this.plan = plan;
     }
@@ -104,6 +106,8 @@ final class CopyRules {
                     : bound.budget() == 0 ? NotCopied.BUDGET : NotCopied.PLAN;
         } else if (adaptive && !kind.usual.isKnown()) {
             return NotCopied.TOO_FEW_ANSWERS;
+        } else if (retries.isFutile(bound)) {
+            return NotCopied.ALL_FAILING;
         } else if (!request.started()) {
             return backends.healthyCount() < 2 ? NotCopied.ONE_BACKEND : NotCopied.IN_TIME;
         } else if (backend == Backends.NONE || !hasRoom(kind, bound, backend)) {
@@ -210,7 +214,7 @@ final class CopyRules {
             kind.notCopied.computeIfAbsent(request.notCopied, first -> new long[1])[0]++;
         } else if (bound.isAdaptive() && last != null && last.extra && last.previous != null) {
             Copy<?> first = last.previous;
-            double answerSeconds = last.state == Copy.State.WON
+            double answerSeconds = last.state == Copy.State.WON || last.served
                     ? last.startSeconds + last.seconds - first.startSeconds
                     : first.seconds;
             kind.hedge.judge(first.seconds, Math.min(first.seconds, answerSeconds), last.seconds);

@@ -6,6 +6,8 @@ public enum Failure {
     NOT_SENT,
     /** The backend may have seen the request but gave no response. */
     NO_RESPONSE,
+    /** The connection broke and the backend then took no other, but the request is known to be safe to send again. */
+    DIED,
     /** The backend answered with an error, which the client gets if nothing better comes. */
     ERROR_RESPONSE,
     /** The backend redirected or refused. The copies that are running may do better, but no other is started. */

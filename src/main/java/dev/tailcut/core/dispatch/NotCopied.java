@@ -31,5 +31,7 @@ public enum NotCopied {
     /** The hedge has spent the share of the work that its wins have earned. */
     FEW_WINS,
     /** The pool's other answers were slow too, so a copy would have been as slow. */
-    ALL_SLOW
+    ALL_SLOW,
+    /** Requests have been failing on every backend that they were sent to, so the pool is given relief. */
+    ALL_FAILING
 }

@@ -5,9 +5,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The scheduler's view of one request. Only the scheduler changes it; the driver keeps its own state in the owner. */
 public final class Request<T> {
-    /** Caps the damage of a request that kills every backend it reaches. */
-    private static final int MAX_RESENDS = 3;
-
     private final T owner;
     final boolean replicable;
 
@@ -84,7 +81,15 @@ public final class Request<T> {
 
     boolean retired;
     boolean hasErrorResponse;
-    private int unanswered;
+
+    /** Its copies that reached a backend, and had an error or no response. */
+    int failures;
+
+    /** The backends that were well when they were sent it, and then died or fell silent. */
+    int casualties;
+
+    /** Whether it goes no further once it has had two of those. */
+    boolean contained;
 
     /** Only a {@code replicable} request may reach more than one backend. */
     public Request(T owner, boolean replicable) {
@@ -124,6 +129,12 @@ public final class Request<T> {
     /** Makes it wait for one backend, unless that is out. It must not be replicable, nor have been submitted. */
     public Request<T> pinnedTo(int backend) {
         pinned = backend;
+        return this;
+    }
+
+    /** Keeps it from a third backend once two have died or fallen silent on it. It must not have been submitted. */
+    public Request<T> contained() {
+        contained = true;
         return this;
     }
 
@@ -168,16 +179,6 @@ public final class Request<T> {
             copy = copy.previous;
         }
         return copy != null;
-    }
-
-    void noteFailure(Failure failure) {
-        hasErrorResponse |= failure == Failure.ERROR_RESPONSE || failure == Failure.LESSER_ANSWER;
-        unanswered += failure == Failure.NO_RESPONSE ? 1 : 0;
-    }
-
-    /** Whether the failures so far leave it both safe and useful to try one more backend. */
-    boolean mayResend() {
-        return !hasErrorResponse && unanswered <= (replicable ? MAX_RESENDS : 0);
     }
 
     boolean inGroup() {

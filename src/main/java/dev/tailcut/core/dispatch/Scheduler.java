@@ -1,7 +1,6 @@
 package dev.tailcut.core.dispatch;
 
 import dev.tailcut.core.dispatch.Copy.State;
-import dev.tailcut.core.dispatch.pace.UsualTime;
 import java.util.List;
 import java.util.Map;
 import java.util.random.RandomGenerator;
@@ -30,12 +29,11 @@ public final class Scheduler<T> implements Steering {
     private final CopyRules rules;
     private final Limits limits;
     private final SlotRules slotRules;
+    private final Retries retries;
+    private final Ledger ledger;
     private final Driver<T> driver;
     private Plan plan;
     private Hedging hedging = Hedging.OFF;
-
-    /** Whether the backends' paces are followed. Only placement by speed and a controller have a use for them. */
-    private boolean pacing;
 
     private double nowSeconds;
     private long sequence;
@@ -47,10 +45,14 @@ public final class Scheduler<T> implements Steering {
         lines = new WaitingLines<>(Bounds.of(slots, maxQueued));
         queues = new Queues<>(this.backends, lines);
         this.plan = plan;
-        rules = new CopyRules(this.backends, plan);
+        retries = new Retries(this.backends);
+        rules = new CopyRules(this.backends, retries, plan);
         limits = new Limits(this.backends);
         slotRules = new SlotRules(this.backends, placer, rules, limits);
-        pacing = plan.placement() == Placement.FASTEST;
+        ledger = new Ledger(this.backends, rules, limits, retries);
+        if (plan.placement() == Placement.FASTEST) {
+            ledger.followPaces();
+        }
         this.driver = driver;
     }
 
@@ -95,7 +97,7 @@ public final class Scheduler<T> implements Steering {
     public void steer(Plan plan, Hedging hedging) {
         this.plan = plan;
         this.hedging = hedging;
-        pacing = true;
+        ledger.followPaces();
         rules.steer(plan, hedging);
         backends.compact();
         readClock();
@@ -193,6 +195,7 @@ public final class Scheduler<T> implements Steering {
             request.racing--;
             return false;
         }
+        retries.won(bound);
         boolean sampled = hedging.isOn() && request.sequence % UNCANCELLED_ONE_IN == 0 && request.queuedOnArrival == 0;
         close(request, bound.abortsLosers() && !sparingLosers && !sampled);
         if (bound.spares() != Spares.ALWAYS || request.awaitingHedge) {
@@ -365,16 +368,8 @@ public final class Scheduler<T> implements Steering {
     }
 
     private void freeSlot(Copy<T> copy, double seconds, boolean served) {
-        int backend = copy.backend();
-        UsualTime usual = kind(copy.request.kind).usual;
-        readClock();
-        copy.seconds = seconds;
-        backends.overtakingAt(backend).ended(copy, usual, served, limits.workers(backend));
-        backends.paces.ended(copy, usual, seconds, served);
-        rules.ended(copy, planOf(copy.request), served, nowSeconds);
-        limits.ended(copy, served, nowSeconds);
-        backends.release(backend);
-        refill(backend);
+        ledger.end(copy, planOf(copy.request), seconds, served, readClock());
+        refill(copy.backend());
     }
 
     private void fork(Request<T> request, Plan plan) {
@@ -474,24 +469,7 @@ public final class Scheduler<T> implements Steering {
             lines.leave(request, true, nowSeconds);
             bind(request, backend);
         }
-        if (request.parked) {
-            backends.park(backend);
-        } else {
-            backends.acquire(backend);
-        }
-        var copy = new Copy<>(request, backend, request.newestCopy, backends.runningAt(backend), backends.busySlots());
-        copy.parked = request.parked;
-        copy.extra = extra;
-        copy.startSeconds = nowSeconds;
-        copy.openAtStart = backends.openAt(backend);
-        copy.endedAtStart = backends.overtakingAt(backend).ended();
-        rules.started(copy, planOf(request));
-        if (!copy.parked) {
-            limits.started(copy, nowSeconds);
-        }
-        if (pacing && !copy.parked) {
-            backends.paces.started(copy, rules.usualFor(request), backends);
-        }
+        Copy<T> copy = ledger.start(request, planOf(request), backend, extra, nowSeconds);
         request.newestCopy = copy;
         request.slotsHeld++;
         if (request.open) {
@@ -558,8 +536,8 @@ public final class Scheduler<T> implements Steering {
     private void leaveRace(Copy<T> copy, State state, Failure failure) {
         readClock();
         copy.request.racing -= copy.state == State.RACING ? 1 : 0;
+        retries.failed(copy, failure, usualSeconds(copy.request.kind));
         copy.state = state;
-        copy.request.noteFailure(failure);
         if (failure == Failure.LESSER_ANSWER) {
             dropUnsent(copy.request);
         }
@@ -573,14 +551,10 @@ public final class Scheduler<T> implements Steering {
         }
         request.leaveGroup();
         request.awaitingHedge = false;
-        if (request.unsent == 0 && request.mayResend()) {
-            request.unsent = 1;
-        }
+        request.unsent = retries.copiesLeft(request, planOf(request));
         queues.removeAll(request);
         offer(request);
-        // An idle-only spare never queues in order to improve on an error: that would add load to a tier shedding it.
-        boolean worthWaiting = request.mayResend() || planOf(request).spares() != Spares.IDLE_ONLY;
-        if (request.racing == 0 && !(request.unsent > 0 && worthWaiting && hasUntriedBackend(request))) {
+        if (request.racing == 0 && !(request.unsent > 0 && retries.isWorthWaiting(request, planOf(request)))) {
             dropUnsent(request);
             if (!request.hasStalledCopy()) {
                 close(request, false);
@@ -588,14 +562,6 @@ public final class Scheduler<T> implements Steering {
                 retireIfDone(request);
             }
         }
-    }
-
-    private boolean hasUntriedBackend(Request<T> request) {
-        int tried = 0;
-        for (Copy<T> copy = request.newestCopy; copy != null; copy = copy.previous) {
-            tried += backends.isHealthy(copy.backend()) ? 1 : 0;
-        }
-        return tried < backends.healthyCount();
     }
 
     private void close(Request<T> request, boolean abortLosers) {

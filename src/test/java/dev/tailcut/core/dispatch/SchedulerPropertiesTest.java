@@ -152,7 +152,7 @@ class SchedulerPropertiesTest {
             if (!racing.isEmpty()) {
                 Copy<String> copy = racing.remove(random.nextInt(racing.size()));
                 Failure failure = pick(Failure.values());
-                if (failure == Failure.NOT_SENT) {
+                if (failure == Failure.NOT_SENT || failure == Failure.DIED) {
                     possiblyDelivered.remove(copy.request().owner());
                 }
                 scheduler.failed(copy, failure);

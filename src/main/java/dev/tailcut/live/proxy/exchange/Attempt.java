@@ -66,6 +66,9 @@ final class Attempt implements Link.Listener {
     private boolean streaming;
     private int reconnects;
 
+    /** Whether its backend may have read it on a connection that then broke. */
+    private boolean delivered;
+
     Attempt(
             Exchange exchange,
             LoopContext loopContext,
@@ -305,6 +308,7 @@ final class Attempt implements Link.Listener {
                         : loss == Link.Loss.STALE && exchange.mayResend());
         if (safeToResend && !race.isDecided() && reconnects++ < MAX_RECONNECTS) {
             stage = Stage.CONNECTING;
+            delivered |= loss == Link.Loss.STALE;
             connect();
         } else if (stage == Stage.RELAYING) {
             end(Outcome.FAILED);
@@ -390,7 +394,7 @@ final class Attempt implements Link.Listener {
             } else if (done.isSuccess()) {
                 send(pending.getNow());
             } else {
-                fail(Failure.NOT_SENT);
+                fail(delivered ? Failure.DIED : Failure.NOT_SENT);
             }
         });
     }

@@ -367,6 +367,9 @@ public final class Exchange {
         if (pinned != null) {
             submitted.pinnedTo(pinned.number());
         }
+        if (!poolSettings.copying().unwatchedToo()) {
+            submitted.contained();
+        }
         submittedNanos = pool.nowNanos();
         Refusal refusal = pool.submit(submitted.ofKind(kind().number()));
         if (refusal == null) {
