@@ -98,7 +98,8 @@ public record PoolConfig(
         var copying = new PoolSettings.Copying(
                 OneTimeKeys.read(pool),
                 copiesAreAskedFor && !control.dryRun(),
-                control.plans().isFixed() && !control.dryRun());
+                control.plans().isFixed() && !control.dryRun(),
+                control.dryRun());
         return new PoolConfig(
                 new PoolSettings(
                         name,

@@ -53,8 +53,9 @@ public record PoolSettings(
      *
      * @param unwatchedToo whether a sort of request that is new here gets copies like any other
      * @param planIsFixed whether the operator has chosen the plan, so that copies go on even if they disagree
+     * @param dryRun whether copies are only watched, so that the first one's answer is always the client's
      */
-    public record Copying(OneTimeCredentials oneTime, boolean unwatchedToo, boolean planIsFixed) {}
+    public record Copying(OneTimeCredentials oneTime, boolean unwatchedToo, boolean planIsFixed, boolean dryRun) {}
 
     /**
      * What is changed in a request's head on its way to a backend.

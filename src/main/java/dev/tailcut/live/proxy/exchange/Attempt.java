@@ -104,6 +104,11 @@ final class Attempt implements Link.Listener {
         return stage == Stage.CONNECTING || stage == Stage.AWAITING_HEAD;
     }
 
+    /** Whether its answer is being gathered, or is still expected. */
+    boolean isUnderWay() {
+        return isGathering() || (lacksHead() && !stalled);
+    }
+
     boolean isRelaying() {
         return stage == Stage.RELAYING;
     }
@@ -356,6 +361,7 @@ final class Attempt implements Link.Listener {
             stalled = true;
             pool.observer().limitHit(Limit.STALL_TIMEOUT);
             pool.stalled(copy);
+            race.review();
         }
     }
 

@@ -20,6 +20,9 @@ import org.jspecify.annotations.Nullable;
  * <p>While it has rivals, a copy's response is gathered before it is judged, since a head may come long before its
  * body. A success then wins at once. Any lesser answer is held while the copies that are running may do better, because
  * a wrong answer is usually the quick one. When none is left, or the wait is over, the best that is held wins.
+ *
+ * <p>In a dry run, and where later copies have been cut short, a later answer is held for as long as an earlier copy is
+ * under way, and the earliest answer wins whatever it is.
  */
 final class Race {
     /** The least time for which a redirect or a client error waits. A failure waits for stall-timeout. */
@@ -41,6 +44,7 @@ final class Race {
 
     private @Nullable Future<?> timer;
     private boolean contested;
+    private boolean earliestWins;
     private boolean decided;
 
     Race(Exchange exchange, Pool pool) {
@@ -54,6 +58,10 @@ final class Race {
 
     void add(Attempt attempt) {
         contested = !attempts.isEmpty() || attempt.copy().request().hasSpares();
+        earliestWins |= contested
+                && (exchange.poolSettings().copying().dryRun()
+                        || (!attempts.isEmpty()
+                                && pool.safety().trustsOnlyFirstCopy(exchange.shape(), exchange.kind())));
         attempts.add(attempt);
     }
 
@@ -69,6 +77,9 @@ final class Race {
     /** Whether a copy's answer, now that it is gathered, need wait for no other. */
     boolean winsAtOnce(Attempt attempt) {
         Rank rank = attempt.rank();
+        if (earliestWins) {
+            return attempt.equals(earliest());
+        }
         if (rank == Rank.SUCCESS || rank == Rank.FAILURE || !contested) {
             return rank != Rank.FAILURE;
         }
@@ -101,7 +112,7 @@ final class Race {
             }
         }
         Attempt best = bestHeld();
-        long until = best == null ? Long.MAX_VALUE : best.received().headNanos() + waitNanos(best.rank());
+        long until = best == null ? Long.MAX_VALUE : heldUntilNanos(best);
         if (now >= until) {
             settle();
         } else if (!decided && Math.min(next, until) != Long.MAX_VALUE) {
@@ -183,11 +194,26 @@ final class Race {
     private @Nullable Attempt bestHeld() {
         Attempt best = null;
         for (Attempt attempt : attempts) {
-            if (attempt.holdsAnswer() && (best == null || BEST_LAST.compare(attempt, best) > 0)) {
+            if (attempt.holdsAnswer() && (best == null || (!earliestWins && BEST_LAST.compare(attempt, best) > 0))) {
                 best = attempt;
             }
         }
         return best;
+    }
+
+    /** The first copy that has an answer, or may yet give one. */
+    private @Nullable Attempt earliest() {
+        return attempts.stream()
+                .filter(attempt -> attempt.isUnderWay() || attempt.holdsAnswer())
+                .findFirst()
+                .orElse(null);
+    }
+
+    private long heldUntilNanos(Attempt best) {
+        if (earliestWins) {
+            return best.equals(earliest()) ? Long.MIN_VALUE : Long.MAX_VALUE;
+        }
+        return best.received().headNanos() + waitNanos(best.rank());
     }
 
     private long waitNanos(Rank rank) {

@@ -9,6 +9,7 @@ import dev.tailcut.live.proxy.safety.Answer;
 import io.netty.handler.codec.http.HttpContent;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpResponse;
+import io.netty.handler.codec.http.HttpUtil;
 import io.netty.handler.codec.http.LastHttpContent;
 import org.jspecify.annotations.Nullable;
 
@@ -26,6 +27,11 @@ final class Received {
     private final @Nullable GrpcWebStatus webStatus;
 
     private final boolean takesTrailers;
+    /** What its head gives for the length of its body, or -1 if that is not given or not needed. */
+    private final long announcedBytes;
+
+    private long bytes;
+    private boolean ended;
     private int status;
     private boolean owesBody;
     private boolean excused;
@@ -36,6 +42,7 @@ final class Received {
         this.backend = backend;
         headNanos = nowNanos;
         marks = exchange.race().isContested() ? Answer.Marks.of(head) : null;
+        announcedBytes = marks == null ? -1 : HttpUtil.getContentLength(head, -1L);
         status = head.status().code() == 200
                 ? Grpc.asHttpStatus(head.headers(), 200)
                 : head.status().code();
@@ -75,6 +82,8 @@ final class Received {
     /** Looks at the next part of the body, and leaves its reference with the caller. */
     void add(HttpContent part) {
         owesBody &= !part.content().isReadable();
+        bytes += part.content().readableBytes();
+        ended = part instanceof LastHttpContent;
         if (webStatus != null) {
             webStatus.add(part.content());
             status = webStatus.httpStatus();
@@ -89,7 +98,16 @@ final class Received {
     /** The answer to compare with those of the other copies, or null if there were none. */
     @Nullable
     Answer toAnswer(CopyTiming timing) {
-        return marks == null ? null : new Answer(backend, status, marks, timing.startNanos(), timing.endNanos());
+        return marks == null
+                ? null
+                : new Answer(
+                        backend,
+                        status,
+                        marks,
+                        Math.max(announcedBytes, bytes),
+                        ended || announcedBytes >= 0,
+                        timing.startNanos(),
+                        timing.endNanos());
     }
 
     /** Counts the response for or against its backend. */

@@ -9,21 +9,30 @@ import java.util.HashSet;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One copy's answer, as far as it is compared with those of the request's other copies. Bodies are not compared:
- * healthy replicas differ in timestamps and tokens.
+ * One copy's answer, as far as it is compared with those of the request's other copies. Bodies are compared only
+ * by their lengths: healthy replicas differ in timestamps and tokens.
  *
  * @param status the response's, or the one that its gRPC status stands for
+ * @param bytes the length of its body, or as much of it as came
+ * @param whole whether that is the whole length
  */
-public record Answer(Backend backend, int status, Marks marks, long startNanos, long endNanos) {
+public record Answer(
+        Backend backend, int status, Marks marks, long bytes, boolean whole, long startNanos, long endNanos) {
+    /** A body is much shorter than another below this share of it. Timestamps, tokens and notices move a page less. */
+    private static final double MUCH_SHORTER = 0.8;
+
+    /** A small body may vary by a large share, as a counter or a host's name does, but not by this many bytes. */
+    private static final int SMALL_DIFFERENCE = 256;
+
     /**
-     * Hashes of what a head tells the client to do.
+     * Hashes of what a head tells the client.
      *
      * @param target of where it redirects to
      * @param cookies of the names of the cookies that it sets, in any order. Their values differ by design
+     * @param coding of its Content-Encoding
+     * @param tag of its ETag if that is a strong one, which promises the same bytes, or else 0
      */
-    public record Marks(int target, int cookies) {
-        private static final Marks NONE = new Marks(0, 0);
-
+    public record Marks(int target, int cookies, int coding, int tag) {
         public static Marks of(HttpResponse head) {
             HttpHeaders fields = head.headers();
             int target = head.status().code() / 100 == 3
@@ -37,7 +46,9 @@ public record Answer(Backend backend, int status, Marks marks, long startNanos, 
                 }
                 cookies = names.hashCode();
             }
-            return target == 0 && cookies == 0 ? NONE : new Marks(target, cookies);
+            int coding = fields.get(HttpHeaderNames.CONTENT_ENCODING, "").hashCode();
+            String tag = fields.get(HttpHeaderNames.ETAG, "");
+            return new Marks(target, cookies, coding, tag.startsWith("W/") ? 0 : tag.hashCode());
         }
     }
 
@@ -54,11 +65,25 @@ public record Answer(Backend backend, int status, Marks marks, long startNanos, 
         if (marks.target() != other.marks.target()) {
             return "redirect target";
         }
-        return marks.cookies() != other.marks.cookies() ? "the cookies set" : null;
+        if (marks.cookies() != other.marks.cookies()) {
+            return "the cookies set";
+        }
+        return isShortOf(other) || other.isShortOf(this) ? "length" : null;
     }
 
-    /** Replicas whose files have different validators give 200 where another gives 304 or 206, and all are right. */
+    /** Whether it looks like only a part of another success. */
+    boolean isShortOf(Answer other) {
+        if (!whole || status != other.status || rank() != Rank.SUCCESS || marks.coding() != other.marks.coding()) {
+            return false;
+        }
+        boolean sameBytes = marks.tag() != 0 && marks.tag() == other.marks.tag();
+        return sameBytes
+                ? bytes < other.bytes
+                : bytes < other.bytes - SMALL_DIFFERENCE && (double) bytes < MUCH_SHORTER * (double) other.bytes;
+    }
+
+    /** Replicas whose files have different validators give 200, 206, 304 or 412 to one request, and all are right. */
     private int comparedStatus() {
-        return status == 304 || status == 206 ? 200 : status;
+        return status == 304 || status == 206 || status == 412 ? 200 : status;
     }
 }

@@ -70,6 +70,11 @@ final class AnswerHistory {
         return nowNanos < disputedUntilNanos;
     }
 
+    boolean hasCutShort() {
+        Dispute open = dispute;
+        return open != null && open.hasCutShort();
+    }
+
     boolean isWatched() {
         return answers >= WATCHED;
     }

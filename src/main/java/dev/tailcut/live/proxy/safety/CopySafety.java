@@ -66,6 +66,13 @@ public final class CopySafety {
         return !isStopped(ofKind, nowNanos) || (own != null && own.isWatched() && own.dispute == null);
     }
 
+    /** Whether a later copy of such a request has lately been cut short, so that only the first is to be believed. */
+    public boolean trustsOnlyFirstCopy(int shape, Kind kind) {
+        AnswerHistory own = find(shape);
+        boolean byKind = (own == null || !own.isWatched()) && historyOf(kind).hasCutShort();
+        return (byKind || (own != null && own.hasCutShort())) && !planIsFixed.getAsBoolean();
+    }
+
     /** Whether enough such requests have been answered for {@code auto} to copy one. */
     public boolean hasWatched(int shape, Kind kind) {
         if (kind.number() != Kind.OTHER.number() && historyOf(kind).isWatched()) {
@@ -128,15 +135,17 @@ public final class CopySafety {
     private static void learnFrom(List<Answer> answers, boolean agreed, AnswerHistory history) {
         Answer lesser = null;
         int compared = 0;
+        boolean succeeded = false;
         for (Answer answer : answers) {
             compared += answer.rank() == Rank.FAILURE ? 0 : 1;
+            succeeded |= answer.rank() == Rank.SUCCESS;
             boolean isLesser = answer.rank() == Rank.REDIRECT || answer.rank() == Rank.CLIENT_ERROR;
             if (isLesser && (lesser == null || lesser.rank().isBetterThan(answer.rank()))) {
                 lesser = answer;
             }
         }
         if (lesser != null && compared > 1) {
-            history.addLesser(lesser.status(), agreed);
+            history.addLesser(lesser.status(), agreed && !succeeded);
         }
     }
 

@@ -10,9 +10,16 @@ import org.jspecify.annotations.Nullable;
  * How the answers to one request differed.
  *
  * @param suspects each backend whose fault alone would explain it
- * @param weak whether it is only that all copies but one gave 500, as they also do by chance
  */
-record Disagreement(String difference, List<Suspect> suspects, boolean weak) {
+record Disagreement(String difference, List<Suspect> suspects, Strength strength) {
+    enum Strength {
+        /** It is only that all copies but one gave 500, as they also do by chance. */
+        WEAK,
+        PLAIN,
+        /** A later copy's body was short of the first's, as when it finds a file that the first is still writing. */
+        CUT_SHORT
+    }
+
     /** How a suspect's answer ranked against the others. A faulty backend is on the same side each time. */
     enum Side {
         WORSE,
@@ -32,6 +39,9 @@ record Disagreement(String difference, List<Suspect> suspects, boolean weak) {
         if (difference == null) {
             return null;
         }
+        if (compared.stream().anyMatch(later -> later.isShortOf(compared.get(0)))) {
+            return new Disagreement(difference, List.of(), Strength.CUT_SHORT);
+        }
         var suspects = new ArrayList<Suspect>(2);
         for (int i = 0; i < compared.size(); i++) {
             if (firstDifference(compared, i) == null) {
@@ -41,7 +51,7 @@ record Disagreement(String difference, List<Suspect> suspects, boolean weak) {
                 suspects.add(new Suspect(compared.get(i).backend(), side, i == 0));
             }
         }
-        return new Disagreement(difference, suspects, weak);
+        return new Disagreement(difference, suspects, weak ? Strength.WEAK : Strength.PLAIN);
     }
 
     /** Most failures are a backend's passing state, and say nothing of the request. */

@@ -21,6 +21,9 @@ final class Dispute {
     /** A disagreement adds this to the score and an agreement takes 1, so it climbs if over a fifth disagree. */
     private static final int STEP = 4;
 
+    /** A body that is cut short adds this, since the client cannot tell. Two in ten comparisons then suffice. */
+    private static final int CUT_SHORT_STEP = 16;
+
     /**
      * Six disagreements in a row reach this. Where one request in twenty races with a write, that all but never
      * happens.
@@ -42,6 +45,12 @@ final class Dispute {
     private final Backoff pause = new Backoff(Duration.ofMinutes(5), 4, Duration.ofDays(1));
 
     private int score;
+    private volatile boolean cutShort;
+
+    /** Whether any of its disagreements was a body cut short. It needs no lock. */
+    boolean hasCutShort() {
+        return cutShort;
+    }
 
     /** Returns whether there have now been too many for chance. */
     boolean add(Disagreement disagreement, boolean everAgreed) {
@@ -49,10 +58,18 @@ final class Dispute {
             recent.removeFirst();
         }
         recent.addLast(disagreement);
-        score = Math.min(PROVEN, score + (disagreement.weak() ? 1 : STEP));
+        int step = switch (disagreement.strength()) {
+            case WEAK -> 1;
+            case PLAIN -> STEP;
+            case CUT_SHORT -> {
+                cutShort = true;
+                yield CUT_SHORT_STEP;
+            }
+        };
+        score = Math.min(PROVEN, score + step);
         if (!everAgreed
                 && score >= PROVEN_WITHOUT_AGREEMENT * STEP
-                && !disagreement.weak()
+                && disagreement.strength() == Disagreement.Strength.PLAIN
                 && Stream.of(Disagreement.Side.values())
                         .allMatch(side -> explaining(side).isEmpty())) {
             score = PROVEN;

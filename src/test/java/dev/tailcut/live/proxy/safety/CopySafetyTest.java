@@ -8,16 +8,19 @@ import dev.tailcut.live.proxy.backend.Backend;
 import io.netty.handler.codec.http.DefaultHttpResponse;
 import io.netty.handler.codec.http.HttpResponse;
 import io.netty.handler.codec.http.HttpResponseStatus;
+import io.netty.handler.codec.http.HttpUtil;
 import io.netty.handler.codec.http.HttpVersion;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Random;
+import java.util.concurrent.TimeUnit;
 import java.util.function.BiFunction;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Answers in, findings out, in virtual time. */
 class CopySafetyTest {
@@ -107,14 +110,61 @@ class CopySafetyTest {
         assertThat(causes()).isEmpty();
     }
 
+    @ParameterizedTest
+    @ValueSource(doubles = {0.1, 0.3, 0.7, 1})
+    void fewAnswersAreCutShortBeforeSuchRequestsAreNoLongerCopied(double share) {
+        int wrong = 0;
+        for (int i = 0; i < 1_000 && safety.allowsCopies(SHAPE, LINKS, nowNanos); i++) {
+            boolean cut = random.nextDouble() < share;
+            wrong += cut && !safety.trustsOnlyFirstCopy(SHAPE, LINKS) ? 1 : 0;
+            race(SHAPE, 2, (copy, backend) -> sized(cut && copy == 1 ? 5_000 : 10_000));
+        }
+
+        assertThat(wrong).isBetween(1, 3);
+        assertThat(causes()).containsExactly(Finding.Cause.COPIES_DISAGREE);
+        assertThat(log).singleElement().asString().contains("in length");
+        nowNanos += TimeUnit.MINUTES.toNanos(6);
+        assertThat(safety.allowsCopies(SHAPE, LINKS, nowNanos)).isTrue();
+        assertThat(safety.trustsOnlyFirstCopy(SHAPE, LINKS)).isTrue();
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "50000, 49000, ETag, W/1, W/1, false",
+        "50000, 49000, ETag, 1, 2, false",
+        "50000, 49999, ETag, 1, 1, true",
+        "50000, 30000, ETag, 1, 2, true",
+        "50000, 9000, Content-Encoding, br, gzip, false",
+        "200, 20, Server, a, a, false"
+    })
+    void onlySomeLengthsDisagree(int first, int second, String field, String ofFirst, String ofSecond, boolean cut) {
+        race(SHAPE, 2, (copy, backend) -> {
+            HttpResponse head = sized(copy == 0 ? first : second);
+            head.headers().add(field, copy == 0 ? ofFirst : ofSecond);
+            return head;
+        });
+
+        assertThat(safety.trustsOnlyFirstCopy(SHAPE, LINKS)).isEqualTo(cut);
+    }
+
+    @Test
+    void aFailedPreconditionBesideARangeIsNoDisagreementAndEarnsNoTrust() {
+        for (int i = 0; i < 100; i++) {
+            race(SHAPE, 2, (copy, backend) -> head(copy == 0 ? 206 : 412));
+        }
+
+        assertThat(causes()).isEmpty();
+        assertThat(safety.isUsuallyAgreed(SHAPE, LINKS, 412)).isFalse();
+    }
+
     @Test
     void aShapeThatSpansKindsIsLoggedOnceMoreWhenItsKindIsNamed() {
         fixed = true;
         Answer.Marks none = Answer.Marks.of(head(200));
         for (int i = 0; i < 40; i++) {
             List<Answer> answers = List.of(
-                    new Answer(backends.get(i % 4), 302, none, 0, 1),
-                    new Answer(backends.get((i + 1) % 4), 400, none, 0, 1));
+                    new Answer(backends.get(i % 4), 302, none, 0, true, 0, 1),
+                    new Answer(backends.get((i + 1) % 4), 400, none, 0, true, 0, 1));
             safety.compare(SHAPE, i >= 10 && i % 2 == 0 ? LINKS : Kind.OTHER, answers, nowNanos);
         }
 
@@ -182,10 +232,20 @@ class CopySafetyTest {
         for (int copy = 0; copy < copies; copy++) {
             HttpResponse head = respond.apply(copy, chosen.get(copy));
             safety.answered(shape, LINKS, false, nowNanos);
-            answers.add(
-                    new Answer(chosen.get(copy), head.status().code(), Answer.Marks.of(head), nowNanos, nowNanos + 1));
+            answers.add(new Answer(
+                    chosen.get(copy),
+                    head.status().code(),
+                    Answer.Marks.of(head),
+                    HttpUtil.getContentLength(head, 0L),
+                    true,
+                    nowNanos,
+                    nowNanos + 1));
         }
         safety.compare(shape, LINKS, answers, nowNanos);
+    }
+
+    private static HttpResponse sized(int bytes) {
+        return head(200, "Content-Length", "" + bytes);
     }
 
     private static HttpResponse head(int status) {
