@@ -26,6 +26,8 @@ final class RunningPool implements AutoCloseable {
         var traffic = new TrafficMeters();
         pool = proxy.newPool(config.settings(), config.control().initialPlan(), new TimingFanOut(window, traffic));
         discovery = new Discovery(config.name(), pool::setBackends, Addresses::resolveAll);
+        // A kind that the controller sees appear is counted afresh, so these must be there before it.
+        pool.kinds().setNamed(config.namedKinds(), pool.nowNanos());
         controller = control.add(config.control(), pool, window, pool.kinds(), pool::nowNanos);
         view = new PoolView(pool, controller, window, traffic, droppedFromTrace);
     }
