@@ -17,6 +17,9 @@ final class Backends {
 
     final Paces paces;
 
+    /** Whether a backend may be one address for many machines, and so be sent several copies of a request. */
+    boolean sameAllowed;
+
     private int slots;
     private int maxOpen = Integer.MAX_VALUE;
 

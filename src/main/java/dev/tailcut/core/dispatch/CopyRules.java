@@ -28,6 +28,7 @@ final class CopyRules {
     private static final double FAR_SLOWER = 3;
 
     private final Backends backends;
+    private final Limits limits;
     private final Retries retries;
     private final UsualTime ofPool = new UsualTime();
     private final Budget budget = new Budget(ofPool);
@@ -44,7 +45,8 @@ final class CopyRules {
     private int answers;
     private double lastAnswerSeconds = Double.NEGATIVE_INFINITY;
 
-    CopyRules(Backends backends, Retries retries, Plan plan) {
+    CopyRules(Backends backends, Limits limits, Retries retries, Plan plan) {
+        this.limits = limits;
         this.retries = retries;
         this.backends = backends;
         this.plan = plan;
@@ -109,8 +111,8 @@ final class CopyRules {
         } else if (retries.isFutile(bound)) {
             return NotCopied.ALL_FAILING;
         } else if (!request.started()) {
-            return backends.healthyCount() < 2 ? NotCopied.ONE_BACKEND : NotCopied.IN_TIME;
-        } else if (backend == Backends.NONE || !hasRoom(kind, bound, backend)) {
+            return backends.healthyCount() < 2 && !request.sharesBackend ? NotCopied.ONE_BACKEND : NotCopied.IN_TIME;
+        } else if (backend == Backends.NONE || !hasRoom(kind, bound, backend) || wouldQueue(request, bound, backend)) {
             return NotCopied.NO_SLOT;
         } else if (!budget.allowsCopy(bound.budget()) && !kind.budget.allowsCopy(bound.budget())) {
             return NotCopied.BUDGET;
@@ -128,6 +130,13 @@ final class CopyRules {
                 && !(sharesSlots
                         && isLong(kind)
                         && (long) longSpares * SLOTS_FOR_EACH_LONG_SPARE >= backends.usableSlots());
+    }
+
+    /** Whether an idle-only copy would wait for a worker behind its own request's first copy, and delay others too. */
+    private boolean wouldQueue(Request<?> request, Plan bound, int backend) {
+        return request.sharesBackend
+                && bound.spares() == Spares.IDLE_ONLY
+                && backends.runningAt(backend) >= limits.queuesBeyond(backend);
     }
 
     /** Whether three of the last four answers were slow, and nearly as slow as a request that is due a copy. */

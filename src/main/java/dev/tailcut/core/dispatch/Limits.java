@@ -74,6 +74,10 @@ final class Limits {
         return limiting == Limiting.OFF ? backends.slots() : Math.min(backends.slots(), capacity.limit(backend));
     }
 
+    int queuesBeyond(int backend) {
+        return capacity.queuesBeyond(backend);
+    }
+
     int room(double nowSeconds) {
         return room.copies(nowSeconds);
     }

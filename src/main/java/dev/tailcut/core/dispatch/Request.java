@@ -91,6 +91,9 @@ public final class Request<T> {
     /** Whether it goes no further once it has had two of those. */
     boolean contained;
 
+    /** Whether its copies may go to one backend, because that is allowed and there are too few others. */
+    boolean sharesBackend;
+
     /** Only a {@code replicable} request may reach more than one backend. */
     public Request(T owner, boolean replicable) {
         this(owner, replicable, 1);
@@ -147,6 +150,11 @@ public final class Request<T> {
         return hasSpares;
     }
 
+    /** Whether its copies may go to one backend. It is settled before the first starts, so it needs no lock. */
+    public boolean mayShareBackend() {
+        return sharesBackend;
+    }
+
     public boolean isReplicable() {
         return replicable;
     }
@@ -197,7 +205,7 @@ public final class Request<T> {
         if (backend < groupStart || backend >= groupEnd) {
             return false;
         }
-        for (Copy<T> copy = newestCopy; copy != null; copy = copy.previous) {
+        for (Copy<T> copy = sharesBackend ? null : newestCopy; copy != null; copy = copy.previous) {
             boolean gavePart = open && copy.state == Copy.State.WON;
             if (copy.backend() == backend && (copy.holdsSlot || gavePart || copy.state == Copy.State.FAILED)) {
                 return false;

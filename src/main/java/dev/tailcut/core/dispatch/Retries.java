@@ -90,11 +90,15 @@ final class Retries {
             tried += backends.isHealthy(copy.backend()) ? 1 : 0;
         }
         // An idle-only spare never queues in order to improve on an error: that would add load to a tier shedding it.
-        return tried < backends.healthyCount() && (mayResend(request) || plan.spares() != Spares.IDLE_ONLY);
+        return (request.sharesBackend || tried < backends.healthyCount())
+                && (mayResend(request) || plan.spares() != Spares.IDLE_ONLY);
     }
 
     /** Whether the failures so far leave it both safe and useful to try one more backend. */
     private static boolean mayResend(Request<?> request) {
-        return !request.hasErrorResponse && request.failures <= (request.replicable ? MOST_RESENDS : 0);
+        // A backend that refuses is not ruled out for a request that may share it, so its tries must be counted.
+        boolean triedEnough =
+                request.sharesBackend && request.newestCopy != null && request.newestCopy.number() > MOST_RESENDS;
+        return !triedEnough && !request.hasErrorResponse && request.failures <= (request.replicable ? MOST_RESENDS : 0);
     }
 }

@@ -46,8 +46,8 @@ public final class Scheduler<T> implements Steering {
         queues = new Queues<>(this.backends, lines);
         this.plan = plan;
         retries = new Retries(this.backends);
-        rules = new CopyRules(this.backends, retries, plan);
         limits = new Limits(this.backends);
+        rules = new CopyRules(this.backends, limits, retries, plan);
         slotRules = new SlotRules(this.backends, placer, rules, limits);
         ledger = new Ledger(this.backends, rules, limits, retries);
         if (plan.placement() == Placement.FASTEST) {
@@ -111,6 +111,15 @@ public final class Scheduler<T> implements Steering {
     @Override
     public void limitIdleCopies(int copies) {
         backends.setIdleBelow(copies);
+    }
+
+    @Override
+    public boolean allowsSameBackend() {
+        return backends.sameAllowed;
+    }
+
+    public void allowSameBackend(boolean allowed) {
+        backends.sameAllowed = allowed;
     }
 
     @Override
@@ -508,6 +517,10 @@ public final class Scheduler<T> implements Steering {
         Plan bound = kind.copying;
         request.plan = bound;
         request.startSeconds = nowSeconds;
+        request.sharesBackend = backends.sameAllowed
+                && backends.healthyCount() < Math.max(2, bound.replicas())
+                && bound.policy() != Policy.PARTIAL_FORK
+                && !bound.groups();
         request.notCopied = rules.whyNot(request, bound, backend, nowSeconds);
         if (request.notCopied != NotCopied.IN_TIME) {
             return;
@@ -520,7 +533,7 @@ public final class Scheduler<T> implements Steering {
         int reachable = request.inGroup()
                 ? backends.healthyWithin(request.groupStart, request.groupEnd)
                 : backends.healthyCount();
-        request.unsent = Math.min(bound.replicas(), reachable);
+        request.unsent = request.sharesBackend ? bound.replicas() : Math.min(bound.replicas(), reachable);
         request.hasSpares = request.unsent > 1;
         if (request.hasSpares && bound.delaySeconds() != 0) {
             awaitHedge(request, kind.delaySeconds());

@@ -21,6 +21,9 @@ public interface Steering {
     /** Forgets what is known of a kind's number, which now stands for other requests, and takes some of their times. */
     void restartKind(int kind, List<Double> seconds);
 
+    /** Whether an extra copy may go to the backend of its first. */
+    boolean allowsSameBackend();
+
     void setLimiting(Limiting limiting);
 
     /** For each backend's number, the most copies that it can be serving at once: its slots, or its learned limit. */

@@ -67,6 +67,7 @@ public enum Key {
     MAX_FORK("N", "The widest fork that auto tries (twice max-replicas)."),
     PLACEMENT("RULE", "fastest, least-loaded, random or round-robin (fastest for policy auto in serve)."),
     QUEUE_ORDER("RULE", "shortest lets quick kinds pass dear ones; or arrival (shortest for policy auto in serve)."),
+    SAME_BACKEND("RULE", "Let a copy go to its first copy's backend: true, false, or auto for a pool of one (auto)."),
     GROUPS("", "Keep a request's copies within a fixed group of backends."),
     BACKENDS_CANCEL("", "The backends stop work when a connection closes, so auto may cancel copies."),
     OBJECTIVE("pNN|mean", "What to make small (p99)."),

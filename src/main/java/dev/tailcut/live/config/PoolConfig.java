@@ -99,7 +99,8 @@ public record PoolConfig(
                 OneTimeKeys.read(pool),
                 copiesAreAskedFor && !control.dryRun(),
                 control.plans().isFixed() && !control.dryRun(),
-                control.dryRun());
+                control.dryRun(),
+                sameBackend(pool, backends.size() == 1 && control.plans().policy() == null));
         return new PoolConfig(
                 new PoolSettings(
                         name,
@@ -135,6 +136,14 @@ public record PoolConfig(
     /** Reads the name of a sticky cookie, which is empty if there is to be none. */
     static String cookieName(Setting name) {
         return name.is("none") || name.is("false") ? "" : name.matching("[\\w.-]{1,64}", "a cookie's name, or none");
+    }
+
+    private static PoolSettings.SameBackend sameBackend(Setting pool, boolean byDefault) {
+        return Key.SAME_BACKEND
+                .in(pool)
+                .filter(given -> !given.is("auto"))
+                .map(given -> given.choice(PoolSettings.SameBackend.class))
+                .orElse(byDefault ? PoolSettings.SameBackend.AUTO : PoolSettings.SameBackend.FALSE);
     }
 
     private static String hostField(Setting host) {

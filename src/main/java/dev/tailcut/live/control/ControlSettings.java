@@ -3,6 +3,7 @@ package dev.tailcut.live.control;
 import dev.tailcut.core.dispatch.Limiting;
 import dev.tailcut.core.dispatch.Plan;
 import dev.tailcut.live.control.model.ModelSettings;
+import dev.tailcut.live.control.model.TierSlots;
 import dev.tailcut.model.planning.Objective;
 import dev.tailcut.model.planning.Solver;
 import dev.tailcut.model.planning.search.PlanSpace;
@@ -34,8 +35,8 @@ public record ControlSettings(
     }
 
     /** The settings of a refit. A {@code light} one has no plan to weigh but one copy, or the fixed one. */
-    ModelSettings forRefit(int healthyBackends, boolean light) {
-        var all = new ModelSettings(plans, objective, slo, solver, shared, hedges() && healthyBackends > 1, light);
+    ModelSettings forRefit(TierSlots tier, boolean light) {
+        var all = new ModelSettings(plans, objective, slo, solver, shared, hedges() && tier.takesCopies(), light);
         return light && chooses() ? all.withOneCopy() : all;
     }
 

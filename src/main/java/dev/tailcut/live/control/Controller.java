@@ -297,7 +297,7 @@ public final class Controller {
                 planSinceNanos,
                 model == null ? SpellEstimate.NONE : model.spells());
         var refit = new Refit(
-                settings.forRefit(slots.slots().size(), isSavingTime()),
+                settings.forRefit(slots, isSavingTime()),
                 window,
                 scope,
                 models.traffic(),

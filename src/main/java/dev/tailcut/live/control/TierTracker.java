@@ -63,7 +63,9 @@ final class TierTracker {
         var slots = new TreeMap<Integer, Integer>();
         healthy().forEach(backend -> slots.put(backend, slotsOf(backend)));
         return new TierSlots(
-                slots, !settings.autoSlots() || healthy().anyMatch(backend -> workers.get(backend) < settings.slots()));
+                slots,
+                !settings.autoSlots() || healthy().anyMatch(backend -> workers.get(backend) < settings.slots()),
+                steering.allowsSameBackend());
     }
 
     void reconfigure(ControlSettings next) {

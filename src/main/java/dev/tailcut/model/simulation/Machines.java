@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param cancelDelay from the decision to abort a copy to the end of its work
  * @param each how the backends differ, which they take in turn from this list; empty if they are alike
  * @param limited false if slots bound only idle-only copies, as for backends that have never been seen to queue
+ * @param sameBackend whether a backend may be sent several copies of a request, as an address for many machines may
  */
 public record Machines(
         boolean shared,
@@ -21,12 +22,13 @@ public record Machines(
         @Nullable Service arrivalDelay,
         @Nullable Service cancelDelay,
         List<Machine> each,
-        boolean limited) {
+        boolean limited,
+        boolean sameBackend) {
     /** One backend, whose copies take {@code slowdown} times as long as the service says. */
     public record Machine(double slowdown, int slots) {}
 
-    public static final Machines PLAIN = new Machines(false, null, null, null, List.of(), true);
-    public static final Machines SHARED = new Machines(true, null, null, null, List.of(), true);
+    public static final Machines PLAIN = new Machines(false, null, null, null, List.of(), true, false);
+    public static final Machines SHARED = new Machines(true, null, null, null, List.of(), true, false);
 
     public double meanSpeed() {
         double ofSlots = each.isEmpty()
@@ -37,7 +39,11 @@ public record Machines(
     }
 
     public Machines with(List<Machine> differing, boolean limitedBySlots) {
-        return new Machines(shared, speeds, arrivalDelay, cancelDelay, differing, limitedBySlots);
+        return new Machines(shared, speeds, arrivalDelay, cancelDelay, differing, limitedBySlots, sameBackend);
+    }
+
+    public Machines withSameBackend(boolean allowed) {
+        return new Machines(shared, speeds, arrivalDelay, cancelDelay, each, limited, allowed);
     }
 
     public boolean hasDelays() {

@@ -67,6 +67,7 @@ final class VirtualTier {
                 plan,
                 new SplittableRandom(seed),
                 new Backends());
+        scheduler.allowSameBackend(workload.machines().sameBackend());
         if (workload.machines().limited()) {
             IntStream.range(0, each.size())
                     .forEach(backend ->

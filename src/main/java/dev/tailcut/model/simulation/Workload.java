@@ -50,7 +50,12 @@ public record Workload(
 
     /** The copies that the plan runs, which the number of backends may limit. */
     public int copies(Plan plan) {
-        return Math.min(plan.replicas(), backends);
+        return Math.min(plan.replicas(), mostCopies());
+    }
+
+    /** The most copies of one request that can run at once. */
+    public int mostCopies() {
+        return machines.sameBackend() ? Integer.MAX_VALUE : backends;
     }
 
     /** Whether there is one kind of request, on backends that are alike, and nothing outside them slows them. */
@@ -59,6 +64,7 @@ public record Workload(
                 && !(service instanceof Mix)
                 && machines.each().isEmpty()
                 && machines.limited()
+                && !machines.sameBackend()
                 && interference == Interference.NONE;
     }
 

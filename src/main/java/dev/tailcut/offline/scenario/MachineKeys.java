@@ -31,7 +31,8 @@ final class MachineKeys {
                 root.find("arrival-delay").map(delay -> delay(delay, times)).orElse(null),
                 root.find("cancel-delay").map(delay -> delay(delay, times)).orElse(null),
                 List.of(),
-                true);
+                true,
+                false);
     }
 
     private static @Nullable Service delay(Setting delay, ServiceKeys times) {

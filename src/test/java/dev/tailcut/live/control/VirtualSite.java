@@ -19,6 +19,7 @@ import dev.tailcut.core.timing.TimingWindow;
 import dev.tailcut.files.yaml.YamlFile;
 import dev.tailcut.live.config.PoolConfig;
 import dev.tailcut.live.config.ServeConfig;
+import dev.tailcut.live.proxy.api.PoolSettings;
 import dev.tailcut.model.planning.Latency;
 import dev.tailcut.testbed.TierModel;
 import dev.tailcut.testbed.TierSpec;
@@ -107,6 +108,11 @@ public final class VirtualSite {
         PoolConfig pool = ServeConfig.read(YamlFile.parse("test", yaml)).pools().get(0);
         for (int i = 0; i < dispatchers; i++) {
             site.proxies.add(site.new Proxy(spec, pool.settings().slots(), pool.control()));
+            site.proxies
+                    .get(i)
+                    .scheduler
+                    .allowSameBackend(pool.settings().copying().sameBackend() != PoolSettings.SameBackend.FALSE
+                            && spec.count() == 1);
             site.bounds = pool.settings().bounds();
         }
         return site;

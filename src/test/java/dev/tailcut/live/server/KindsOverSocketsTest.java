@@ -73,6 +73,7 @@ class KindsOverSocketsTest {
                         listen: 127.0.0.1:0
                         admin: 127.0.0.1:0
                         backends: [127.0.0.1:%d]
+                        same-backend: false
                         routes: [{path: /pay, kind: pay, replicate: false}, {path: /, kind: pages}]
                         """.formatted(tier.addresses().get(0).getPort()))))) {
             get(server.addresses().get(0), "/pay");
@@ -85,11 +86,9 @@ class KindsOverSocketsTest {
                     .contains("tailcut_not_copied_total{pool=\"default\",reason=\"not-allowed\"} 1.0")
                     .contains("tailcut_not_copied_total{pool=\"default\",reason=\"all-slow\"} 0.0")
                     .contains("tailcut_kind_requests_total{kind=\"pages\",pool=\"default\"} 15.0"));
-            // The kinds in /status are as of the controller's last tick.
-            await().untilAsserted(
-                            () -> assertThat(kinds(server).at("/0/not_copied").fieldNames())
-                                    .toIterable()
-                                    .containsExactly("too-few-answers", "one-backend"));
+            assertThat(kinds(server).at("/0/not_copied").fieldNames())
+                    .toIterable()
+                    .containsExactly("too-few-answers", "one-backend");
             assertThat(kinds(server).at("/1/not_copied")).hasToString("{\"not-allowed\":1}");
         }
     }

@@ -48,6 +48,7 @@ final class Belief {
     private final Odds ofPool;
     private int likeliestWorkers = Capacity.NO_LIMIT;
     private int limit = Capacity.NO_LIMIT;
+    private int queuesBeyond = Capacity.NO_LIMIT;
     private boolean sure;
 
     /** The copies that must still wait as expected, to make up for one that clearly did not. */
@@ -64,6 +65,10 @@ final class Belief {
 
     int limit() {
         return limit;
+    }
+
+    int queuesBeyond() {
+        return queuesBeyond;
     }
 
     boolean isSure() {
@@ -129,6 +134,7 @@ final class Belief {
             }
             bestShared = Math.max(bestShared, odds.shared[i] + POOLS_WEIGHT * Math.max(0, ofPool.shared[i]));
         }
+        queuesBeyond = best > PROOF ? likeliestWorkers : Capacity.NO_LIMIT;
         // Large numbers of workers are many, so one of them fits by chance more often than a small one does.
         double proof = limit == Capacity.NO_LIMIT ? PROOF + Math.log(likeliestWorkers) : PROOF / 2;
         if (best <= proof || best - bestShared < proof - DOUBT) {

@@ -59,6 +59,14 @@ public final class Capacity {
     }
 
     /**
+     * The copies beyond which the backend seems to have a queue, or {@link #NO_LIMIT}. That may be at something which
+     * it shares, so this is known even of a pool's only backend, which never has a limit.
+     */
+    public int queuesBeyond(int backend) {
+        return beliefOf(backend).queuesBeyond();
+    }
+
+    /**
      * The copies that the backend should be held to while its limit is unknown. Where most of its peers have one, it
      * would get all that they are spared, so it may only double what it has been seen to cope with.
      */

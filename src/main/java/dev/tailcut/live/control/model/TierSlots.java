@@ -13,10 +13,15 @@ import java.util.SortedMap;
  *
  * @param slots for each of their numbers, the copies that it serves at once
  * @param limited whether any is known to have a limit. If none is, the slots are only the room that has been seen
+ * @param sameBackend whether each may be sent several copies of a request
  */
-public record TierSlots(SortedMap<Integer, Integer> slots, boolean limited) {
+public record TierSlots(SortedMap<Integer, Integer> slots, boolean limited, boolean sameBackend) {
     /** Learned limits wander by a quarter, so those within this factor of each other are taken to be the same. */
     private static final double ALIKE = 1.5;
+
+    public boolean takesCopies() {
+        return sameBackend || slots.size() > 1;
+    }
 
     /** A workload on these backends, with the given slowdowns of those that have one. */
     Workload carrying(MarkovArrivals arrivals, Service service, Map<Integer, Double> slowdowns, boolean shared) {
@@ -30,6 +35,10 @@ public record TierSlots(SortedMap<Integer, Integer> slots, boolean limited) {
                                 slowdowns.getOrDefault(one.getKey(), 1.0), sameSlots ? usual : one.getValue()))
                         .toList();
         return new Workload(slots.size(), usual, arrivals, service)
-                .withMachines(1, (shared ? Machines.SHARED : Machines.PLAIN).with(each, limited || shared));
+                .withMachines(
+                        1,
+                        (shared ? Machines.SHARED : Machines.PLAIN)
+                                .with(each, limited || shared)
+                                .withSameBackend(sameBackend));
     }
 }

@@ -55,7 +55,24 @@ public record PoolSettings(
      * @param planIsFixed whether the operator has chosen the plan, so that copies go on even if they disagree
      * @param dryRun whether copies are only watched, so that the first one's answer is always the client's
      */
-    public record Copying(OneTimeCredentials oneTime, boolean unwatchedToo, boolean planIsFixed, boolean dryRun) {}
+    public record Copying(
+            OneTimeCredentials oneTime,
+            boolean unwatchedToo,
+            boolean planIsFixed,
+            boolean dryRun,
+            SameBackend sameBackend) {}
+
+    /** Whether an extra copy may go to the backend of its first, on another connection. */
+    public enum SameBackend {
+        TRUE,
+        FALSE,
+        /** While the pool's one backend has one address. */
+        AUTO;
+
+        public boolean holdsFor(int addresses) {
+            return this == TRUE || (this == AUTO && addresses == 1);
+        }
+    }
 
     /**
      * What is changed in a request's head on its way to a backend.

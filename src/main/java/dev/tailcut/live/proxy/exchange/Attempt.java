@@ -10,13 +10,11 @@ import dev.tailcut.live.proxy.backend.Backend;
 import dev.tailcut.live.proxy.http.BodyBuffer;
 import dev.tailcut.live.proxy.http.Heads;
 import dev.tailcut.live.proxy.http.Rank;
-import dev.tailcut.live.proxy.upstream.BackendConnections;
 import dev.tailcut.live.proxy.upstream.Link;
 import io.netty.handler.codec.http.HttpContent;
 import io.netty.handler.codec.http.HttpResponse;
 import io.netty.handler.codec.http.LastHttpContent;
 import io.netty.handler.codec.http2.Http2Error;
-import io.netty.util.concurrent.Future;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -26,9 +24,6 @@ import org.jspecify.annotations.Nullable;
  * copy does better, and a loser's is read and discarded.
  */
 final class Attempt implements Link.Listener {
-    /** The most times that a copy is sent again on a new connection: once for a stale one, and once for a GOAWAY. */
-    private static final int MAX_RECONNECTS = 2;
-
     private enum Stage {
         CONNECTING,
         AWAITING_HEAD,
@@ -53,7 +48,7 @@ final class Attempt implements Link.Listener {
     private final Copy<Exchange> copy;
     private final long startNanos;
     private Stage stage = Stage.CONNECTING;
-    private @Nullable Future<Link> connecting;
+    private @Nullable Connecting connecting;
     private @Nullable Link connection;
     private @Nullable HeldResponse held;
     private @Nullable Received received;
@@ -64,10 +59,6 @@ final class Attempt implements Link.Listener {
     private boolean passed;
     private boolean parked;
     private boolean streaming;
-    private int reconnects;
-
-    /** Whether its backend may have read it on a connection that then broke. */
-    private boolean delivered;
 
     Attempt(
             Exchange exchange,
@@ -148,15 +139,8 @@ final class Attempt implements Link.Listener {
     }
 
     void start() {
-        // A long-idle connection may be closing, so it is used only by a request that can be sent again, or that needs
-        // the private connection on which its client has signed in.
-        Link idle = connections()
-                .takeIdle(exchange.mayResend() || exchange.affinity().connections() != null);
-        if (idle != null) {
-            send(idle);
-        } else {
-            connect();
-        }
+        connecting = new Connecting(this, exchange, loopContext, pool, upload, backend);
+        connecting.start();
     }
 
     /** Ends the copy at any stage, and resets its connection. The scheduler must already know that it cannot win. */
@@ -166,10 +150,11 @@ final class Attempt implements Link.Listener {
         }
         if (stage == Stage.CONNECTING && connecting != null) {
             stage = Stage.ENDED;
-            connecting.cancel(false);
+            connecting.cancel();
         }
         if (connection != null) {
             connection.reset();
+            setAsideIfPoor(connection, outcome == Outcome.TIMEOUT);
         }
         end(outcome);
     }
@@ -311,10 +296,11 @@ final class Attempt implements Link.Listener {
                 && (loss == Link.Loss.UNPROCESSED
                         ? !upload.isStreamed()
                         : loss == Link.Loss.STALE && exchange.mayResend());
-        if (safeToResend && !race.isDecided() && reconnects++ < MAX_RECONNECTS) {
+        if (safeToResend
+                && !race.isDecided()
+                && Objects.requireNonNull(connecting).mayReconnect()) {
             stage = Stage.CONNECTING;
-            delivered |= loss == Link.Loss.STALE;
-            connect();
+            connecting.reconnect(loss);
         } else if (stage == Stage.RELAYING) {
             end(Outcome.FAILED);
             reply.cutShort();
@@ -381,31 +367,14 @@ final class Attempt implements Link.Listener {
         }
     }
 
-    private BackendConnections connections() {
-        int maxHeadBytes = exchange.listenerSettings().maxHeadBytes();
-        PrivateConnections own = exchange.affinity().connections();
-        return own == null
-                ? loopContext.connections(pool, backend, maxHeadBytes)
-                : own.to(pool, backend, loopContext.dialer(), maxHeadBytes);
+    /** A first copy that has lost was slow. A later one may only have started too late. */
+    private void setAsideIfPoor(Link link, boolean failed) {
+        if (failed || (copy.number() == 1 && race.isDecided() && !isRelaying())) {
+            Objects.requireNonNull(connecting).setAside(link, failed);
+        }
     }
 
-    private void connect() {
-        Future<Link> pending = connections().open(upload.isUpgrade());
-        connecting = pending;
-        pending.addListener(done -> {
-            if (stage != Stage.CONNECTING) {
-                if (done.isSuccess()) {
-                    pending.getNow().reset();
-                }
-            } else if (done.isSuccess()) {
-                send(pending.getNow());
-            } else {
-                fail(delivered ? Failure.DIED : Failure.NOT_SENT);
-            }
-        });
-    }
-
-    private void send(Link to) {
+    void send(Link to) {
         stage = Stage.AWAITING_HEAD;
         connection = to;
         to.attach(this, upload.isHeadRequest());
@@ -451,6 +420,7 @@ final class Attempt implements Link.Listener {
         }
         // The connection is released first. Relaying the end may start the client's next request, which can reuse it.
         used.release(reusable, upload.isWhole());
+        setAsideIfPoor(used, received().status() >= 500);
         leaveBackend(upload.isStreamed() ? Outcome.STREAMED : Outcome.OK);
         if (held != null) {
             held.body().add(part);
@@ -522,7 +492,7 @@ final class Attempt implements Link.Listener {
         end(Outcome.CANCELLED);
     }
 
-    private void fail(Failure failure) {
+    void fail(Failure failure) {
         pool.failed(copy, failure);
         end(Outcome.FAILED);
         race.review();

@@ -111,11 +111,13 @@ public final class Pool implements Steering {
         settings = next;
         health.configure(next.checks());
         scheduler.resize(next.bounds());
+        followSameBackend();
     }
 
     /** Replaces the backends. One that is no longer listed finishes the copies that it has. */
     public void setBackends(Map<BackendAddress, Origin> backends) {
         health.setMembers(backends);
+        followSameBackend();
     }
 
     public List<Backend> backends() {
@@ -198,6 +200,11 @@ public final class Pool implements Steering {
     @Override
     public synchronized void expectCopySeconds(int kind, double mean) {
         scheduler.expectCopySeconds(kind, mean);
+    }
+
+    @Override
+    public synchronized boolean allowsSameBackend() {
+        return scheduler.allowsSameBackend();
     }
 
     @Override
@@ -328,6 +335,11 @@ public final class Pool implements Steering {
 
     synchronized void withdraw(Request<Exchange> request) {
         scheduler.withdraw(request);
+    }
+
+    private synchronized void followSameBackend() {
+        scheduler.allowSameBackend(
+                settings.copying().sameBackend().holdsFor(health.members().size()));
     }
 
     private synchronized void setUsable(Backend backend, boolean usable) {

@@ -7,6 +7,7 @@ import dev.tailcut.core.timing.CopyTiming;
 import dev.tailcut.core.timing.Outcome;
 import dev.tailcut.live.proxy.http.Rank;
 import dev.tailcut.live.proxy.safety.Answer;
+import io.netty.channel.Channel;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -42,6 +43,7 @@ final class Race {
     /** The copies that have started, in the order of their numbers. */
     private final List<Attempt> attempts = new ArrayList<>(2);
 
+    private @Nullable List<Channel> connectionsTaken;
     private @Nullable Future<?> timer;
     private boolean contested;
     private boolean earliestWins;
@@ -63,6 +65,14 @@ final class Race {
                         || (!attempts.isEmpty()
                                 && pool.safety().trustsOnlyFirstCopy(exchange.shape(), exchange.kind())));
         attempts.add(attempt);
+    }
+
+    /** The connections that its copies have used, to which each adds its own. */
+    List<Channel> connectionsTaken() {
+        if (connectionsTaken == null) {
+            connectionsTaken = new ArrayList<>(2);
+        }
+        return connectionsTaken;
     }
 
     /** Whether the request has had more than one copy, or is planned to. */

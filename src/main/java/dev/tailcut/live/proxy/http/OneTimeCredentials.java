@@ -14,16 +14,18 @@ public final class OneTimeCredentials {
     /** Where in a request a credential may be, with the usual names there and the exceptions to them. */
     public enum Place {
         /** A key of the query. The lines hold OAuth and OpenID, SAML and CAS, and links that are sent by mail. */
-        QUERY(
-                """
+        QUERY("""
                 code *token *nonce oauth_verifier code_challenge request_uri id_token_hint session_code
                 SAMLRequest SAMLResponse SAMLart *ticket pgt pgtIou wresult
                 *otp oobCode token_hash reset confirm confirmation verify activation invite magic
                 *auth_code *authorization_code *login_code *reset_code *confirm_code *confirmation_code
                 *verify_code *verification_code *activation_code *invite_code *invitation_code
                 *reset_key *confirm_key *confirmation_key *verification_key *activation_key
-                """,
-                "*page_token *next_token *pagination_token *continuation_token *sync_token *access_token *api_token"),
+                """, """
+                *page_token *next_token *pagination_token *continuation_token *sync_token *access_token *api_token
+                X-Amz-Security-Token X-Amz-S3session-Token x-oss-security-token
+                x-obs-security-token x-cos-security-token
+                """),
 
         /** A segment of the path that another segment or a query follows, as in {@code /reset/TOKEN}. */
         PATH("""

@@ -42,6 +42,10 @@ record Disagreement(String difference, List<Suspect> suspects, Strength strength
         if (compared.stream().anyMatch(later -> later.isShortOf(compared.get(0)))) {
             return new Disagreement(difference, List.of(), Strength.CUT_SHORT);
         }
+        if (compared.stream().map(Answer::backend).distinct().count() == 1) {
+            // Copies that all went to one address cannot show that it differs from the others.
+            return new Disagreement(difference, List.of(), weak ? Strength.WEAK : Strength.PLAIN);
+        }
         var suspects = new ArrayList<Suspect>(2);
         for (int i = 0; i < compared.size(); i++) {
             if (firstDifference(compared, i) == null) {

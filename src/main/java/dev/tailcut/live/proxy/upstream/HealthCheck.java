@@ -39,7 +39,7 @@ final class HealthCheck implements Link.Listener {
     static void start(PoolConnections pool, Backend backend, Dialer dialer, int maxHeadBytes) {
         var check = new HealthCheck(pool, backend);
         Future<Link> opening = BackendConnections.singleUse(pool, backend, dialer, maxHeadBytes)
-                .open(false);
+                .open(false, null);
         opening.addListener(opened -> {
             if (opened.isSuccess()) {
                 check.ask(opening.getNow(), dialer.loop());

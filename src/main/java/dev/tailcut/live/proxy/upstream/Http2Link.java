@@ -50,6 +50,10 @@ final class Http2Link extends Link {
         return session.unresponsiveNanos();
     }
 
+    Http2Session session() {
+        return session;
+    }
+
     @Override
     Loss loss() {
         if (received) {

@@ -89,6 +89,10 @@ final class Http2Session extends ChannelInboundHandlerAdapter {
                         probe, codec, DataFrameCopier.HANDLER, new Http2MultiplexHandler(new NoInboundStreams()), this);
     }
 
+    Channel channel() {
+        return channel;
+    }
+
     boolean isOpen() {
         return channel.isActive();
     }

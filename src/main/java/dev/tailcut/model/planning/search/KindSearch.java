@@ -55,7 +55,7 @@ final class KindSearch {
         rules = space.sparesTried(workload);
         meanSeconds = mix.mean();
         for (Mix.Part kind : mix.parts()) {
-            var races = new Races(workload, kind.service(), Math.min(space.mostReplicas(), workload.backends()));
+            var races = new Races(workload, kind.service(), Math.min(space.mostReplicas(), workload.mostCopies()));
             List<Double> delays = DELAY_PERCENTS.stream()
                     .map(percent -> PlanSpace.roundedDelay(races.firstCopy(percent)))
                     .toList();

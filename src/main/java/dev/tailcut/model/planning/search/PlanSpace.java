@@ -206,7 +206,7 @@ public record PlanSpace(
         }
         var plans = new ArrayList<>(
                 plans(workload, policies().contains(Policy.HEDGE) ? delays(workload.service()) : List.of()));
-        if (withoutModel().isAdaptive() && workload.needed() == 1 && workload.backends() > 1) {
+        if (withoutModel().isAdaptive() && workload.needed() == 1 && workload.mostCopies() > 1) {
             plans.add(withoutModel());
         }
         return plans;
@@ -271,7 +271,7 @@ public record PlanSpace(
             return replicas == 1 && policy == null ? List.of() : List.of(replicas);
         }
         boolean forks = tried == Policy.PARTIAL_FORK;
-        int most = Math.min(Math.min(maxReplicas, workload.backends()), forks ? widestFork() : maxReplicas);
+        int most = Math.min(Math.min(maxReplicas, workload.mostCopies()), forks ? widestFork() : maxReplicas);
         return IntStream.rangeClosed(workload.needed() + (forks ? 0 : 1), most)
                 .boxed()
                 .toList();

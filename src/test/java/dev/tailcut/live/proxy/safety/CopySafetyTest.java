@@ -148,6 +148,16 @@ class CopySafetyTest {
     }
 
     @Test
+    void aRequestThatWorksOnceIsNoticedAtOneAddressToo() {
+        backends = Collections.nCopies(2, backends.get(0));
+        for (int i = 0; i < 3; i++) {
+            race(SHAPE, 2, (copy, backend) -> head(copy == 0 ? 302 : 400));
+        }
+
+        assertThat(safety.allowsCopies(SHAPE, LINKS, nowNanos)).isFalse();
+    }
+
+    @Test
     void aFailedPreconditionBesideARangeIsNoDisagreementAndEarnsNoTrust() {
         for (int i = 0; i < 100; i++) {
             race(SHAPE, 2, (copy, backend) -> head(copy == 0 ? 206 : 412));
