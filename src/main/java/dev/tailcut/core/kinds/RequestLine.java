@@ -1,6 +1,7 @@
 package dev.tailcut.core.kinds;
 
 import java.util.List;
+import java.util.Set;
 
 /**
  * What a request's kind is told from.
@@ -9,6 +10,9 @@ import java.util.List;
  * @param target the path with its query
  */
 public record RequestLine(String method, String host, String target) {
+    /** The methods that change nothing (RFC 9110 §9.2.1, RFC 10008), and so may be copied unless a route says not. */
+    public static final Set<String> SAFE_METHODS = Set.of("GET", "HEAD", "OPTIONS", "QUERY");
+
     /** Paths with more segments than this are taken to have this many, so that a crawler's make few kinds. */
     static final int MAX_DEPTH = 8;
 

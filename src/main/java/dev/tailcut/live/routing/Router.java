@@ -1,5 +1,6 @@
 package dev.tailcut.live.routing;
 
+import dev.tailcut.core.kinds.RequestLine;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.List;
@@ -54,7 +55,7 @@ public final class Router {
     }
 
     public Decision route(String method, @Nullable String hostField, String requestTarget) {
-        boolean safe = method.equals("GET") || method.equals("HEAD") || method.equals("OPTIONS");
+        boolean safe = RequestLine.SAFE_METHODS.contains(method);
         if (byLongestPath.isEmpty()) {
             return new Decision(fallback, safe, null, null, null);
         }

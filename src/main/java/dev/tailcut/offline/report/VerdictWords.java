@@ -120,6 +120,6 @@ record VerdictWords(Verdict verdict, boolean namesBackends) {
                         + (most >= Verdict.WORTHWHILE ? ", which is not worth its work" : "");
         boolean anyReplicable = verdict.kinds().stream().anyMatch(Verdict.OfKind::replicable);
         return now + ", and " + effect
-                + (anyReplicable ? "" : "; only GET, HEAD and OPTIONS get copies, unless a route allows others");
+                + (anyReplicable ? "" : "; only GET, HEAD, OPTIONS and QUERY get copies, unless a route allows others");
     }
 }

@@ -9,7 +9,6 @@ import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -19,7 +18,6 @@ import java.util.stream.IntStream;
 /** A history's requests in order of their starts, each with its kind. A request is known by its index in that order. */
 final class Requests {
     /** The methods that {@code serve} replicates unless it is told otherwise. */
-    private static final Set<String> SAFE_METHODS = Set.of("GET", "HEAD", "OPTIONS");
     /** The name of a learned kind, which begins with its method. */
     private static final Pattern LEARNED_NAME = Pattern.compile("([A-Z-]+) \\S*/.*");
 
@@ -62,7 +60,7 @@ final class Requests {
                 .toArray(int[][]::new);
         replicable = new boolean[first.length];
         for (int i = 0; i < first.length; i++) {
-            replicable[i] = SAFE_METHODS.contains(methodOf(first[i]));
+            replicable[i] = RequestLine.SAFE_METHODS.contains(methodOf(first[i]));
         }
     }
 

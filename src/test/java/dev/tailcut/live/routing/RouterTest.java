@@ -79,6 +79,7 @@ class RouterTest {
 
     @ParameterizedTest
     @CsvSource({
+        "QUERY, a.test, /x, true", "QUERY, a.test, /account/logout, false", "query, a.test, /x, false",
         "GET, a.test, /account, true", "GET, a.test, /account/logouts, true", "GET, a.test, /docs/account/logout, true",
         "GET, a.test, /x?next=/account/logout, true", "POST, a.test, /x, false", "get, a.test, /x, false",
         "POST, a.test, /search/books?q=a%2Fb, true", "DELETE, a.test, /search, false", "POST, a.test, /Search, false",

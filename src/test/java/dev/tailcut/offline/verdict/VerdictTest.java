@@ -106,6 +106,13 @@ class VerdictTest {
     }
 
     @Test
+    void queryRequestsCountAsSafeToCopy() throws IOException {
+        String log = SeededLog.of(Reason.LUCK, REQUESTS).replace("GET", "QUERY");
+
+        assertThat(assess(log).verdict(AS_SERVE).search().best().replicas()).isGreaterThan(1);
+    }
+
+    @Test
     void postsGetNoCopiesAndNeitherDoesABudgetOfNothing() throws IOException {
         String log = SeededLog.of(Reason.LUCK, REQUESTS);
 
