@@ -102,7 +102,7 @@ class ConfigurationTest {
             routes: [{path: /a, objective: p95}] > an objective belongs to a kind
             routes: [{path: /a, kind: "=1+1"}] > a name such as search
             routes: [{path: /a, kind: k, objective: p95}, {path: /b, kind: k, objective: p90}] > another objective
-            routes: [{path: "/a/*", replicate: false}] > without a query, wildcards
+            routes: [{path: "/a/b*", replicate: false}] > without a query, wildcards within a segment
             routes: [{host: "a:80", replicate: false}] > without a port
             routes: [{path: /a, replicate: [post]}] > in capitals
             routes: [{path: /a, replicate: no}, {prefix: /a/, replicate: yes}] > routes[1]: an earlier route

@@ -116,7 +116,7 @@ final class RouteKeys {
     }
 
     private static List<String> prefix(Setting path) {
-        String what = "a path prefix such as /api/search, without a query, wildcards, dot segments or doubled slashes";
+        String what = "a path prefix such as /api/search or /*/_search, without a query, wildcards within a segment," + " dot segments or doubled slashes";
         return Route.prefixOf(path.text(what)).orElseThrow(() -> path.expected(what));
     }
 

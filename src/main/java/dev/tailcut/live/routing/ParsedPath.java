@@ -51,19 +51,26 @@ record ParsedPath(List<String> segments, List<String> pieces, boolean isPlain) {
 
     /**
      * Returns whether some backend could take the path to lie under the prefix. Case, a suffix such as {@code .json}
-     * and surrounding spaces are ignored. If the path is not plain, any of its pieces may also be skipped.
+     * and surrounding spaces are ignored. If the path is not plain, any of its pieces may also be skipped, and a
+     * wildcard needs none, since a server may give it an empty segment.
      */
     boolean couldMean(List<String> prefix) {
-        int matched = 0;
-        for (int i = 0; i < pieces.size() && matched < prefix.size(); i++) {
-            String wanted = folded(prefix.get(matched));
-            if (pieces.get(i).equals(wanted) || pieces.get(i).startsWith(wanted + ".")) {
-                matched++;
-            } else if (isPlain) {
-                return false;
+        int next = 0;
+        for (String segment : prefix) {
+            if (segment.equals(Route.ANY_SEGMENT)) {
+                next += isPlain ? 1 : 0;
+                continue;
             }
+            String wanted = folded(segment);
+            while (next < pieces.size() && !pieces.get(next).equals(wanted) && !pieces.get(next).startsWith(wanted + ".")) {
+                if (isPlain) {
+                    return false;
+                }
+                next++;
+            }
+            next++;
         }
-        return matched == prefix.size();
+        return next <= pieces.size();
     }
 
     private static String folded(String piece) {

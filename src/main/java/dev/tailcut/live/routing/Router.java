@@ -42,8 +42,7 @@ public final class Router {
     public Router(List<Route> routes, @Nullable String fallback) {
         this.fallback = fallback;
         Comparator<Route> byHost = Comparator.comparingInt(route -> -route.hostRank());
-        Comparator<Route> byPath =
-                Comparator.comparingInt(route -> -route.prefix().size());
+        Comparator<Route> byPath = Route.MOST_SPECIFIC_PATH_FIRST;
         poolRoutes = routes.stream()
                 .filter(route -> route.pool() != null)
                 .sorted(byHost.thenComparing(byPath))
@@ -68,8 +67,9 @@ public final class Router {
         Route replicationRoute = plain ? firstCovering(replicationRoutes, host, path) : null;
         boolean allowed = replicationRoute == null ? safe : allows(replicationRoute, method);
         for (Route route : replicationRoutes) {
+            // With wildcards, two routes can overlap while neither lies within the other. Both must then allow a copy.
             boolean outranked = (target.authority() == null && !route.coversHost(host))
-                    || (plain && route.coversPath(path.segments()));
+                    || (replicationRoute != null && route.coversPath(replicationRoute.prefix()));
             allowed &= outranked || allows(route, method) || !path.couldMean(route.prefix());
         }
         Route poolRoute = firstCovering(poolRoutes, host, path);

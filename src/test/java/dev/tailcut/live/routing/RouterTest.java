@@ -21,6 +21,14 @@ class RouterTest {
               - {path: /café, replicate: false}
               - {path: /search, replicate: [GET, POST]}
               - {path: /search/save, replicate: false}
+              - {path: /*/_search, replicate: [GET, POST]}
+              - {path: /audit, replicate: false}
+              - {path: /audit/_search/old, replicate: [POST]}
+              - {path: /jobs/*/run, replicate: false}
+              - {path: /jobs/dry/run, replicate: [GET]}
+              - {path: /*/cart, pool: shop}
+              - {path: /eu/*, pool: tenants}
+              - {path: /star/%2A, pool: api}
               - {host: admin.test, replicate: false}
               - {host: admin.test, path: /static, replicate: [GET]}
             """)).router();
@@ -31,6 +39,11 @@ class RouterTest {
         "a.test, /api, api",
         "a.test, /api/v1?x, api",
         "a.test, /apix, default",
+        "a.test, /us/cart/1, shop",
+        "a.test, /cart, default",
+        "a.test, /eu/cart, tenants",
+        "a.test, /star/*, api",
+        "a.test, /star/x, default",
         "a.test, /x/../%61pi/, api",
         "shop.test, /api, shop",
         "SHOP.test.:8080, /, shop",
@@ -70,6 +83,13 @@ class RouterTest {
                 "/account/logout%3Fx",
                 "/../account/logout",
                 "http://b.test/account/logout",
+                "/jobs/7/run",
+                "/Jobs/7/RUN.json",
+                "/jobs//run",
+                "/jobs/a%2Fb/run",
+                "/jobs/7/x/../run",
+                "/jobs/%20/run",
+                "/jobs/Dry/run",
                 "/caf%C3%A9",
                 "/CAF%C3%89"
             })
@@ -90,5 +110,26 @@ class RouterTest {
     })
     void aRouteTurnsItOnOnlyForWhatPlainlyLiesUnderIt(String method, String host, String target, boolean replicable) {
         assertThat(ROUTER.route(method, host, target).replicable()).isEqualTo(replicable);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "POST, /books/_search, true",
+        "POST, /logs-*/_search/template?size=1, true",
+        "POST, /_search, false",
+        "POST, //_search, false",
+        "POST, /books/_doc/_search, false",
+        "POST, /books%2F_doc/_search, false",
+        "POST, /books/_Search, false",
+        "POST, /%2e%2e/_search, false",
+        "POST, /books/_search/../_doc, false",
+        "POST, /audit/_search, false",
+        "POST, /audit/_search/old, true",
+        "GET, /jobs/7, true",
+        "GET, /jobs/7/log/run, true",
+        "GET, /jobs/dry/run, true"
+    })
+    void aWildcardIsOneSegmentAndOverrulesOnlyRoutesThatItLiesWithin(String method, String target, boolean replicable) {
+        assertThat(ROUTER.route(method, "a.test", target).replicable()).isEqualTo(replicable);
     }
 }
