@@ -94,6 +94,18 @@
       <artifactId>jackson-databind</artifactId>
       <version>2.23.0</version>
     </dependency>
+    <!-- Only its lexer is used, and only that goes into the jar. -->
+    <dependency>
+      <groupId>com.graphql-java</groupId>
+      <artifactId>graphql-java</artifactId>
+      <version>26.2</version>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
     <dependency>
       <groupId>org.yaml</groupId>
       <artifactId>snakeyaml</artifactId>
@@ -311,6 +323,14 @@
                     <exclude>META-INF/INDEX.LIST</exclude>
                     <exclude>META-INF/io.netty.versions.properties</exclude>
                   </excludes>
+                </filter>
+                <filter>
+                  <artifact>com.graphql-java:graphql-java</artifact>
+                  <includes>
+                    <include>graphql/parser/antlr/GraphqlLexer.class</include>
+                    <include>graphql/org/antlr/**</include>
+                    <include>META-INF/LICENSE</include>
+                  </includes>
                 </filter>
               </filters>
             </configuration>

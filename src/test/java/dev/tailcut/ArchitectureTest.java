@@ -56,15 +56,16 @@ class ArchitectureTest {
             offline.report         plot verdict
             live.control.guard     control.model
             live.control           host control.
-            live.proxy.http        net routing
+            live.routing           operations
+            live.proxy.http        operations net routing
             live.proxy.api         net proxy.http
             live.proxy.backend     net proxy.api
             live.proxy.safety      proxy.http proxy.api proxy.backend
             live.proxy.upstream    net proxy.http proxy.api proxy.backend
-            live.proxy.exchange    net routing proxy.http proxy.api proxy.backend proxy.safety proxy.upstream
+            live.proxy.exchange    operations net routing proxy.http proxy.api proxy.backend proxy.safety proxy.upstream
             live.proxy.listener    net proxy.http proxy.api proxy.exchange
             live.admin             net control. proxy.
-            live.config            net routing control proxy.
+            live.config            operations net routing control proxy.
             live.server            host net routing control proxy. admin config
             """);
 

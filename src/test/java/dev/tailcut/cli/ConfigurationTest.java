@@ -102,6 +102,10 @@ class ConfigurationTest {
             routes: [{path: /a, objective: p95}] > an objective belongs to a kind
             routes: [{path: /a, kind: "=1+1"}] > a name such as search
             routes: [{path: /a, kind: k, objective: p95}, {path: /b, kind: k, objective: p90}] > another objective
+            routes: [{graphql: true, json-rpc: [a]}] > graphql or json-rpc, but not both
+            routes: [{json-rpc: true}] > a list of the methods that only read
+            routes: [{json-rpc: []}] > a list of the methods that only read
+            routes: [{json-rpc: ["*_get"]}] > or the beginning of one and then *
             routes: [{path: "/a/b*", replicate: false}] > without a query, wildcards within a segment
             routes: [{host: "a:80", replicate: false}] > without a port
             routes: [{path: /a, replicate: [post]}] > in capitals

@@ -163,7 +163,11 @@ public final class KindLearner {
                     .filter(one ->
                             one.line().depth() > 0 && Words.isMethod(one.line().method()))
                     .collect(Collectors.groupingBy(
-                            one -> new Template(one.line().method(), one.line().depth(), List.of()),
+                            one -> new Template(
+                                    one.line().method(),
+                                    one.line().operation(),
+                                    one.line().depth(),
+                                    List.of()),
                             LinkedHashMap::new,
                             Collectors.toList()))
                     .entrySet()

@@ -8,8 +8,10 @@ import java.util.Set;
  *
  * @param host the Host field, which may have a port, or be empty
  * @param target the path with its query
+ * @param operation the name of the GraphQL operation or JSON-RPC method that it runs, fit to be in a kind's name; or
+ *     empty
  */
-public record RequestLine(String method, String host, String target) {
+public record RequestLine(String method, String host, String target, String operation) {
     /** The methods that change nothing (RFC 9110 §9.2.1, RFC 10008), and so may be copied unless a route says not. */
     public static final Set<String> SAFE_METHODS = Set.of("GET", "HEAD", "OPTIONS", "QUERY");
 
@@ -19,8 +21,16 @@ public record RequestLine(String method, String host, String target) {
     /** What tells kinds apart comes early in a target. A sample keeps this much, so that samples take little memory. */
     private static final int KEPT_CHARS = 256;
 
+    public RequestLine(String method, String host, String target) {
+        this(method, host, target, "");
+    }
+
+    public RequestLine running(String name) {
+        return new RequestLine(method, host, target, name);
+    }
+
     public RequestLine shortened() {
-        return new RequestLine(shortened(method), shortened(host), shortened(target));
+        return new RequestLine(shortened(method), shortened(host), shortened(target), operation);
     }
 
     int pathEnd() {

@@ -31,7 +31,7 @@ final class Splitter {
     /** In order of their times. */
     private final List<Parsed> all;
 
-    /** The samples must share a method and a depth above 0. */
+    /** The samples must share a method, an operation and a depth above 0. */
     Splitter(List<Sample> samples) {
         Map<String, Set<String>> values = new HashMap<>();
         for (Sample sample : samples) {

@@ -5,14 +5,16 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * The requests of a learned kind: those with a method, a number of segments in their path, and some conditions.
+ * The requests of a learned kind: those with a method, an operation, a number of segments in their path, and some
+ * conditions.
  *
  * @param conditions in {@link Condition#PREFERENCE}'s order
  */
-record Template(String method, int depth, List<Condition> conditions) {
+record Template(String method, String operation, int depth, List<Condition> conditions) {
     Template with(Condition added) {
         return new Template(
                 method,
+                operation,
                 depth,
                 Stream.concat(conditions.stream(), Stream.of(added))
                         .distinct()
@@ -23,6 +25,7 @@ record Template(String method, int depth, List<Condition> conditions) {
     Template without(Condition dropped) {
         return new Template(
                 method,
+                operation,
                 depth,
                 conditions.stream().filter(one -> !one.equals(dropped)).toList());
     }
@@ -32,7 +35,9 @@ record Template(String method, int depth, List<Condition> conditions) {
     }
 
     boolean matches(RequestLine line, int lineDepth, int pathEnd) {
-        boolean matches = lineDepth == depth && line.method().equals(method);
+        boolean matches = lineDepth == depth
+                && line.method().equals(method)
+                && line.operation().equals(operation);
         for (int i = 0; matches && i < conditions.size(); i++) {
             matches = conditions.get(i).holdsFor(line, pathEnd);
         }
@@ -58,7 +63,9 @@ record Template(String method, int depth, List<Condition> conditions) {
                         || (one.part() == Condition.Part.QUERY_KEY && !hasValueFor(one.text())))
                 .map(Condition::text)
                 .toList();
-        return query.isEmpty() ? name.toString() : name + "?" + String.join("&", query);
+        return name
+                + (query.isEmpty() ? "" : "?" + String.join("&", query))
+                + (operation.isEmpty() ? "" : " " + operation);
     }
 
     private boolean hasValueFor(String key) {

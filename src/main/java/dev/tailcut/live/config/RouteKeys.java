@@ -29,8 +29,14 @@ final class RouteKeys {
     private static final String KIND = "kind";
 
     /** A route needs at least one of these. */
-    private static final List<String> EFFECTS =
-            List.of("pool", "replicate", Key.STICKY_COOKIE.word(), KIND, Key.TIMEOUT.word());
+    private static final List<String> EFFECTS = List.of(
+            "pool",
+            "replicate",
+            ProtocolKeys.GRAPHQL,
+            ProtocolKeys.JSON_RPC,
+            Key.STICKY_COOKIE.word(),
+            KIND,
+            Key.TIMEOUT.word());
 
     private RouteKeys() {}
 
@@ -109,14 +115,16 @@ final class RouteKeys {
                         .orElse(null),
                 anyPath ? List.of() : prefix(route.oneOf("path", "prefix")),
                 route.find("pool").map(pool -> poolName(pool, pools)).orElse(null),
-                route.find("replicate").map(RouteKeys::methods).orElse(null),
+                route.find("replicate").map(RouteKeys::methods).orElseGet(() -> ProtocolKeys.impliedMethods(route)),
+                ProtocolKeys.read(route),
                 Key.STICKY_COOKIE.in(route).map(PoolConfig::cookieName).orElse(null),
                 route.find(KIND).map(KindKeys::name).orElse(null),
                 Key.TIMEOUT.in(route).map(Setting::duration).orElse(null));
     }
 
     private static List<String> prefix(Setting path) {
-        String what = "a path prefix such as /api/search or /*/_search, without a query, wildcards within a segment," + " dot segments or doubled slashes";
+        String what = "a path prefix such as /api/search or /*/_search, without a query, wildcards within a segment,"
+                + " dot segments or doubled slashes";
         return Route.prefixOf(path.text(what)).orElseThrow(() -> path.expected(what));
     }
 

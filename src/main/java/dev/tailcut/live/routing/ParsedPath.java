@@ -62,7 +62,9 @@ record ParsedPath(List<String> segments, List<String> pieces, boolean isPlain) {
                 continue;
             }
             String wanted = folded(segment);
-            while (next < pieces.size() && !pieces.get(next).equals(wanted) && !pieces.get(next).startsWith(wanted + ".")) {
+            while (next < pieces.size()
+                    && !pieces.get(next).equals(wanted)
+                    && !pieces.get(next).startsWith(wanted + ".")) {
                 if (isPlain) {
                     return false;
                 }

@@ -37,6 +37,11 @@ public final class RequestShape {
         return shape;
     }
 
+    /** Narrows a shape to the requests that run one operation of GraphQL or JSON-RPC. */
+    public static int running(int shape, String operation) {
+        return 31 * shape + operation.hashCode();
+    }
+
     private static boolean isSeparator(char c, boolean inQuery) {
         return inQuery ? c == '&' || c == '=' : c == '/' || c == '?';
     }

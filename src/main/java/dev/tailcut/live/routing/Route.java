@@ -3,13 +3,14 @@ package dev.tailcut.live.routing;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.tailcut.live.operations.Protocol;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
-import java.util.stream.Stream;
 import java.util.Optional;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,6 +20,7 @@ import org.jspecify.annotations.Nullable;
  * @param prefix the path's leading segments, any of which may be {@link #ANY_SEGMENT}
  * @param pool the pool that the requests go to, or null if the route does not choose a pool
  * @param replicates for each method, whether it may be replicated; null if the route does not say
+ * @param protocol what tells its reads from its writes, among the methods that it replicates; null if all are reads
  * @param stickyCookie the name of the cookie that keeps a client to a backend; empty for none, or null if the route
  *     does not say
  * @param kind the name of its requests' kind, or null if that is to be learned
@@ -29,6 +31,7 @@ public record Route(
         List<String> prefix,
         @Nullable String pool,
         @Nullable Predicate<String> replicates,
+        @Nullable Protocol protocol,
         @Nullable String stickyCookie,
         @Nullable String kind,
         @Nullable Duration timeout) {
@@ -36,16 +39,19 @@ public record Route(
     static final String ANY_SEGMENT = "";
 
     /** Longer prefixes come first. Of two equally long, the one whose first wildcard is later does. */
-    static final Comparator<Route> MOST_SPECIFIC_PATH_FIRST = Comparator.<Route>comparingInt(route -> -route.prefix.size())
+    static final Comparator<Route> MOST_SPECIFIC_PATH_FIRST = Comparator.<Route>comparingInt(
+                    route -> -route.prefix.size())
             .thenComparing(Route::wildcards, Arrays::compare);
 
     /**
-     * Splits a configured path prefix into segments, of which {@code *} is any one. Returns nothing if it has a query or
-     * an asterisk within a segment, lacks its leading slash, or could be read differently by different servers.
+     * Splits a configured path prefix into segments, of which {@code *} is any one. Returns nothing if it has a query
+     * or an asterisk within a segment, lacks its leading slash, or could be read differently by different servers.
      */
     public static Optional<List<String>> prefixOf(String path) {
         String bytes = new String(path.getBytes(UTF_8), ISO_8859_1);
-        List<String> written = Stream.of(bytes.split("/", -1)).filter(segment -> !segment.isEmpty()).toList();
+        List<String> written = Stream.of(bytes.split("/", -1))
+                .filter(segment -> !segment.isEmpty())
+                .toList();
         if (!path.startsWith("/")
                 || path.contains("?")
                 || !ParsedPath.of(bytes).isPlain()
@@ -77,6 +83,8 @@ public record Route(
 
     /** For each segment, 1 if it is a wildcard and otherwise 0. */
     private int[] wildcards() {
-        return prefix.stream().mapToInt(segment -> segment.equals(ANY_SEGMENT) ? 1 : 0).toArray();
+        return prefix.stream()
+                .mapToInt(segment -> segment.equals(ANY_SEGMENT) ? 1 : 0)
+                .toArray();
     }
 }

@@ -1,6 +1,7 @@
 package dev.tailcut.live.routing;
 
 import dev.tailcut.core.kinds.RequestLine;
+import dev.tailcut.live.operations.Protocol;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.List;
@@ -21,6 +22,7 @@ public final class Router {
      * Where a request goes.
      *
      * @param pool null if no route covers the request and there is no default pool
+     * @param protocol null unless the request is replicable only if this finds it to be a read
      * @param stickyCookie empty for none, or null if it is left to the pool
      * @param kind null if it is left to be learned
      * @param timeout null if it is left to the pool
@@ -28,6 +30,7 @@ public final class Router {
     public record Decision(
             @Nullable String pool,
             boolean replicable,
+            @Nullable Protocol protocol,
             @Nullable String stickyCookie,
             @Nullable String kind,
             @Nullable Duration timeout) {}
@@ -56,7 +59,7 @@ public final class Router {
     public Decision route(String method, @Nullable String hostField, String requestTarget) {
         boolean safe = RequestLine.SAFE_METHODS.contains(method);
         if (byLongestPath.isEmpty()) {
-            return new Decision(fallback, safe, null, null, null);
+            return new Decision(fallback, safe, null, null, null, null);
         }
         Target target = Target.of(requestTarget);
         ParsedPath path = ParsedPath.of(target.path());
@@ -70,12 +73,14 @@ public final class Router {
             // With wildcards, two routes can overlap while neither lies within the other. Both must then allow a copy.
             boolean outranked = (target.authority() == null && !route.coversHost(host))
                     || (replicationRoute != null && route.coversPath(replicationRoute.prefix()));
-            allowed &= outranked || allows(route, method) || !path.couldMean(route.prefix());
+            allowed &=
+                    outranked || (allows(route, method) && route.protocol() == null) || !path.couldMean(route.prefix());
         }
         Route poolRoute = firstCovering(poolRoutes, host, path);
         return new Decision(
                 poolRoute == null ? fallback : poolRoute.pool(),
                 allowed,
+                replicationRoute == null ? null : replicationRoute.protocol(),
                 firstGiven(host, path, Route::stickyCookie),
                 firstGiven(host, path, Route::kind),
                 firstGiven(host, path, Route::timeout));

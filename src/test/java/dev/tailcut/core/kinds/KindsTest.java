@@ -36,6 +36,19 @@ class KindsTest {
     }
 
     @Test
+    void eachOperationIsAKindWithinTheBound() {
+        var line = new RequestLine("POST", "shop", "/graphql");
+        run(200, () -> new Sample(line.running(random.nextBoolean() ? "Cart" : "eth_call"), 0.01, Set.of()));
+
+        assertThat(names()).containsExactlyInAnyOrder("POST /graphql Cart", "POST /graphql eth_call");
+        assertThat(kinds.table().classify(line.running("Rare"))).isEqualTo(Kind.OTHER);
+
+        run(4_000, () -> new Sample(line.running("Op" + random.nextInt(60)), 0.01, Set.of()));
+
+        assertThat(names()).hasSize(Kind.MAX);
+    }
+
+    @Test
     void hashedAssetsAndSlugsCollapse() {
         run(4_000, () -> switch (random.nextInt(3)) {
             case 0 -> get("/static/app." + Long.toHexString(random.nextLong()) + ".js", 2);

@@ -29,6 +29,10 @@ class RouterTest {
               - {path: /*/cart, pool: shop}
               - {path: /eu/*, pool: tenants}
               - {path: /star/%2A, pool: api}
+              - {path: /open, replicate: true}
+              - {path: /open/graphql, graphql: true}
+              - {path: /open/graphql/schema, graphql: false}
+              - {path: /rpc, json-rpc: [get], replicate: false}
               - {host: admin.test, replicate: false}
               - {host: admin.test, path: /static, replicate: [GET]}
             """)).router();
@@ -131,5 +135,23 @@ class RouterTest {
     })
     void aWildcardIsOneSegmentAndOverrulesOnlyRoutesThatItLiesWithin(String method, String target, boolean replicable) {
         assertThat(ROUTER.route(method, "a.test", target).replicable()).isEqualTo(replicable);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "POST, /open/graphql, true, true",
+        "GET, /open/graphql?query=x, true, true",
+        "POST, /open/GraphQL, false, false",
+        "GET, /open/graphql.php?query=x, false, false",
+        "GET, /open//graphql?query=x, false, false",
+        "GET, /open/graphql/schema, true, false",
+        "POST, /open/graphql/schema, false, false",
+        "POST, /rpc, false, true"
+    })
+    void noSpellingSidestepsTheReadingOfAnOperation(String method, String target, boolean replicable, boolean isRead) {
+        Router.Decision decision = ROUTER.route(method, "a.test", target);
+
+        assertThat(decision.replicable()).isEqualTo(replicable);
+        assertThat(decision.protocol() != null).isEqualTo(isRead);
     }
 }

@@ -260,7 +260,7 @@ final class Attempt implements Link.Listener {
             part.release();
         } else {
             held.add(part, pool.nowNanos());
-            if (stage == Stage.GATHERING && held.isLargeEnough()) {
+            if (stage == Stage.GATHERING && (held.isLargeEnough() || !needsBody())) {
                 judge();
             }
         }
@@ -401,15 +401,20 @@ final class Attempt implements Link.Listener {
         }
         if (race.isDecided()) {
             stage = Stage.DISCARDING;
-        } else if (!race.isContested() && rank() != Rank.FAILURE && pool.answered(copy, false)) {
+        } else if (!needsBody() && rank() != Rank.FAILURE && pool.answered(copy, false)) {
             win(head);
         } else {
             stage = Stage.GATHERING;
             held = new HeldResponse(head, exchange.listenerSettings().maxReplayBytes(), nowNanos);
-            if (!race.isContested() || rank() == Rank.FAILURE || Heads.announcesStream(head)) {
+            if (!needsBody() || rank() == Rank.FAILURE || Heads.announcesStream(head)) {
                 judge();
             }
         }
+    }
+
+    /** Whether its response is judged by its body, and not by its head alone. */
+    private boolean needsBody() {
+        return race.isContested() || received().needsBodyToRank();
     }
 
     private void onLastPart(LastHttpContent part) {

@@ -12,6 +12,7 @@ import dev.tailcut.core.kinds.RequestLine;
 import dev.tailcut.core.timing.CopyTiming;
 import dev.tailcut.core.timing.Outcome;
 import dev.tailcut.core.timing.RequestTiming;
+import dev.tailcut.live.operations.Protocol;
 import dev.tailcut.live.proxy.api.Limit;
 import dev.tailcut.live.proxy.api.ListenerSettings;
 import dev.tailcut.live.proxy.api.PoolSettings;
@@ -21,9 +22,9 @@ import dev.tailcut.live.proxy.backend.Backend;
 import dev.tailcut.live.proxy.http.Grpc;
 import dev.tailcut.live.proxy.http.Heads;
 import dev.tailcut.live.routing.RequestShape;
+import dev.tailcut.live.routing.Router;
 import io.netty.channel.EventLoop;
 import io.netty.handler.codec.http.HttpContent;
-import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
@@ -60,12 +61,11 @@ public final class Exchange {
     private final Upload upload;
     private final Affinity affinity;
     private final long number;
-    private final RequestLine line;
+    private final Router.Decision route;
 
     /** Whether it asks for a stream of events. A copy would be a second subscription. */
     private final boolean subscribes;
 
-    private final int shape;
     private final long arrivalNanos;
     private final long timeoutNanos;
 
@@ -73,6 +73,10 @@ public final class Exchange {
     private final boolean keepsOwnDeadline;
 
     private final Race race;
+
+    // These two, and the kind, are final once the request is submitted. Its body may name an operation until then.
+    private RequestLine line;
+    private int shape;
 
     private @Nullable Request<Exchange> request;
     private @Nullable Future<?> deadlineTimer;
@@ -98,7 +102,7 @@ public final class Exchange {
             Affinity affinity,
             long number,
             RequestLine line,
-            @Nullable Duration routeTimeout) {
+            Router.Decision route) {
         this.loopContext = loopContext;
         this.pool = pool;
         this.client = client;
@@ -107,6 +111,7 @@ public final class Exchange {
         this.affinity = affinity;
         this.number = number;
         this.line = line;
+        this.route = route;
         race = new Race(this, pool);
         subscribes = Heads.subscribes(upload.head());
         // The same URL may serve pages too, and what is learned of one says nothing of the other.
@@ -115,10 +120,10 @@ public final class Exchange {
         listenerSettings = upload.settings();
         arrivalNanos = pool.nowNanos();
         progressNanos = arrivalNanos;
-        timeoutNanos =
-                Objects.requireNonNullElse(routeTimeout, poolSettings.timeout()).toNanos();
+        timeoutNanos = Objects.requireNonNullElse(route.timeout(), poolSettings.timeout())
+                .toNanos();
         keepsOwnDeadline = upload.callTimeoutNanos() != Grpc.NO_TIMEOUT
-                && routeTimeout == null
+                && route.timeout() == null
                 && poolSettings.timeoutYieldsToCalls();
         deadlineNanos = arrivalNanos + timeoutNanos;
         awaitCheck(arrivalNanos);
@@ -172,6 +177,12 @@ public final class Exchange {
 
     long timeoutNanos() {
         return timeoutNanos;
+    }
+
+    /** Null unless its route is one of GraphQL or JSON-RPC. */
+    @Nullable
+    Protocol protocol() {
+        return route.protocol();
     }
 
     /** Whether it is a call of gRPC or of gRPC-Web. */
@@ -281,6 +292,9 @@ public final class Exchange {
         loopContext.remove(this);
         if (!race.attempts().isEmpty() || latencyNanos != RequestTiming.NO_LATENCY) {
             List<CopyTiming> copies = race.timings();
+            if (race.isContested() && protocol() != null) {
+                Received.blameErrorsThatPeersAvoided(race.attempts());
+            }
             boolean disagreed =
                     race.isContested() && pool.safety().compare(shape, kind(), race.answers(), pool.nowNanos());
             var timing = new RequestTiming(number, arrivalNanos, latencyNanos, replicable, kind().number(), copies);
@@ -351,12 +365,16 @@ public final class Exchange {
 
     private void submit() {
         cancel(stepTimer);
-        boolean allowed = upload.isWhole() && upload.couldBeReplicated();
-        mayResend = allowed && pool.safety().allowsCopies(shape, kind(), arrivalNanos);
-        replicable = mayResend && !affinity.forbidsCopies();
         if (upload.isTooLargeForCopies()) {
             pool.observer().limitHit(Limit.MAX_REPLAY_SIZE);
         }
+        Protocol protocol = protocol();
+        if (protocol != null) {
+            nameOperation(upload.readOperation(protocol).name());
+        }
+        boolean allowed = upload.isWhole() && upload.couldBeReplicated();
+        mayResend = allowed && pool.safety().allowsCopies(shape, kind(), arrivalNanos);
+        replicable = mayResend && !affinity.forbidsCopies();
         LongWaits.Habit habit = pool.longWaits().habitOf(shape);
         waitsByDesign = subscribes || habit.isLong();
         NotCopied barred = whatBarsCopies(allowed, habit);
@@ -376,6 +394,15 @@ public final class Exchange {
             request = submitted;
         } else {
             giveUp(refusal, Outcome.CANCELLED);
+        }
+    }
+
+    /** One URL hides operations of very different cost, so each has a shape and a kind of its own. */
+    private void nameOperation(String name) {
+        line = line.running(name);
+        shape = RequestShape.running(shape, name);
+        if (route.kind() == null) {
+            reply.setKind(pool.kinds().table().classify(line));
         }
     }
 

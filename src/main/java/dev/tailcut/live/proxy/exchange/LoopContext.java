@@ -158,7 +158,7 @@ public final class LoopContext {
                 pool.requestId(number));
         String cookie = Objects.requireNonNullElse(route.stickyCookie(), settings.stickyCookie());
         Affinity affinity = Affinity.of(client, head, pool, cookie);
-        var exchange = new Exchange(this, pool, client, upload, reply, affinity, number, line, route.timeout());
+        var exchange = new Exchange(this, pool, client, upload, reply, affinity, number, line, route);
         live.add(exchange);
         return exchange;
     }

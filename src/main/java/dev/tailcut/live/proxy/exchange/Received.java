@@ -1,7 +1,9 @@
 package dev.tailcut.live.proxy.exchange;
 
 import dev.tailcut.core.timing.CopyTiming;
+import dev.tailcut.live.operations.Protocol;
 import dev.tailcut.live.proxy.backend.Backend;
+import dev.tailcut.live.proxy.http.ErrorInBody;
 import dev.tailcut.live.proxy.http.Grpc;
 import dev.tailcut.live.proxy.http.GrpcWebStatus;
 import dev.tailcut.live.proxy.http.Rank;
@@ -11,10 +13,14 @@ import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpResponse;
 import io.netty.handler.codec.http.HttpUtil;
 import io.netty.handler.codec.http.LastHttpContent;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** What is known of one copy's response from its final head on, and what the pool learns from it. */
 final class Received {
+    /** The status that an error of GraphQL or JSON-RPC in the body of a 200 stands for. */
+    private static final int ERROR_IN_BODY = 502;
+
     private final Exchange exchange;
     private final Pool pool;
     private final Backend backend;
@@ -30,6 +36,10 @@ final class Received {
     /** What its head gives for the length of its body, or -1 if that is not given or not needed. */
     private final long announcedBytes;
 
+    /** Null unless the body may yet turn out to be an error of GraphQL or JSON-RPC. */
+    private @Nullable ErrorInBody errorReader;
+
+    private boolean failedInBody;
     private long bytes;
     private boolean ended;
     private int status;
@@ -49,15 +59,22 @@ final class Received {
         owesBody = head.headers().contains(HttpHeaderNames.CONTENT_LENGTH);
         takesTrailers = status == 200 && !owesBody;
         webStatus = status == 200 && exchange.isCall() ? GrpcWebStatus.of(head) : null;
+        Protocol protocol = exchange.protocol();
+        errorReader = status == 200 && protocol != null ? ErrorInBody.of(protocol, head) : null;
     }
 
-    /** The response's status, or the one that its gRPC status stands for. */
+    /** The response's status, or the one that its gRPC status or the error in its body stands for. */
     int status() {
         return status;
     }
 
     Rank rank() {
         return Rank.of(status);
+    }
+
+    /** Whether even a lone copy's answer is gathered first, since its body may be an error that another copy avoids. */
+    boolean needsBodyToRank() {
+        return errorReader != null && exchange.mayResend();
     }
 
     long headNanos() {
@@ -84,6 +101,12 @@ final class Received {
         owesBody &= !part.content().isReadable();
         bytes += part.content().readableBytes();
         ended = part instanceof LastHttpContent;
+        if (errorReader != null) {
+            boolean fits = errorReader.add(part.content());
+            failedInBody = fits && ended && errorReader.isError();
+            status = failedInBody ? ERROR_IN_BODY : status;
+            errorReader = fits && !ended ? errorReader : null;
+        }
         if (webStatus != null) {
             webStatus.add(part.content());
             status = webStatus.httpStatus();
@@ -114,9 +137,29 @@ final class Received {
     void compareWithPeers(long nowNanos) {
         if (rank() != Rank.FAILURE) {
             pool.outliers().succeeded(backend, exchange.shape(), exchange.kind(), nowNanos);
-        } else if (mayBeBackendsFault()) {
-            pool.outliers().failed(backend, exchange.shape(), exchange.kind(), nowNanos);
+        } else if (!failedInBody && mayBeBackendsFault()) {
+            blame(nowNanos);
         }
+    }
+
+    /**
+     * Counts each error in a body against its backend, if another copy of the same request succeeded. Without that
+     * proof the error is more likely the client's own, such as a bad query.
+     */
+    static void blameErrorsThatPeersAvoided(List<Attempt> attempts) {
+        List<Received> answers = attempts.stream()
+                .filter(Attempt::hasAnswered)
+                .map(Attempt::received)
+                .toList();
+        if (answers.stream().anyMatch(answer -> answer.rank() == Rank.SUCCESS && answer.errorReader == null)) {
+            answers.stream()
+                    .filter(answer -> answer.failedInBody)
+                    .forEach(answer -> answer.blame(answer.pool.nowNanos()));
+        }
+    }
+
+    private void blame(long nowNanos) {
+        pool.outliers().failed(backend, exchange.shape(), exchange.kind(), nowNanos);
     }
 
     private boolean mayBeBackendsFault() {

@@ -34,7 +34,7 @@ public final class Reply {
     private final Channel channel;
     private final ActiveConfig config;
     private final Pool pool;
-    private final Kind kind;
+    private Kind kind;
     private final HttpRequest request;
     private final long startNanos = System.nanoTime();
     private @Nullable Result result;
@@ -71,6 +71,10 @@ public final class Reply {
 
     Kind kind() {
         return kind;
+    }
+
+    void setKind(Kind kind) {
+        this.kind = kind;
     }
 
     /** The status that the client was sent, or 0 if it has been sent none. */

@@ -2,12 +2,15 @@ package dev.tailcut.live.proxy.exchange;
 
 import static io.netty.handler.codec.http.HttpHeaderNames.HOST;
 
+import dev.tailcut.live.operations.Operation;
+import dev.tailcut.live.operations.Protocol;
 import dev.tailcut.live.proxy.api.ListenerSettings;
 import dev.tailcut.live.proxy.api.PoolSettings;
 import dev.tailcut.live.proxy.backend.Origin;
 import dev.tailcut.live.proxy.http.BodyBuffer;
 import dev.tailcut.live.proxy.http.Grpc;
 import dev.tailcut.live.proxy.http.Heads;
+import dev.tailcut.live.proxy.http.RequestOperation;
 import dev.tailcut.live.routing.Target;
 import io.netty.channel.Channel;
 import io.netty.handler.codec.http.DefaultHttpRequest;
@@ -52,7 +55,7 @@ final class Upload {
 
     private final long callStartNanos;
     private final boolean lacksHost;
-    private final boolean wantsCopies;
+    private boolean wantsCopies;
     private final ListenerSettings settings;
     private final AtomicLong total;
     private final BodyBuffer held;
@@ -76,6 +79,13 @@ final class Upload {
     /** Whether its method, its route and its head allow it to be sent twice. */
     boolean isSafeToRepeat() {
         return wantsCopies;
+    }
+
+    /** Finds what the request would run. Unless that only reads, the request is no longer safe to repeat. */
+    Operation readOperation(Protocol protocol) {
+        Operation operation = RequestOperation.of(protocol, head, held);
+        wantsCopies &= operation.onlyReads();
+        return operation;
     }
 
     /** Whether only its size keeps it from being replicated. */
