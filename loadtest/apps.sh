@@ -74,14 +74,20 @@ start_gunicorn() {
   kinds='{"order": "^/orders/", "customer": "^/customers/", "report": "^/reports/"}'
 }
 
-# Three servers, and the service that they call.
-start_node() {
-  local port first
+# Puts the Node programs, with their packages, in $scratch/node.
+install_node_apps() {
   need npm
-  [[ -d $root/.ci/node/node_modules/socket.io ]] || (cd "$root/.ci/node" && npm install --no-package-lock --no-audit --no-fund --silent)
+  [[ -d $root/.ci/node/node_modules/socket.io && -d $root/.ci/node/node_modules/graphql-yoga ]] ||
+    (cd "$root/.ci/node" && npm install --no-package-lock --no-audit --no-fund --silent)
   mkdir -p "$scratch/node"
   cp "$apps"/*.js "$root/.ci/node/package.json" "$scratch/node"
   ln -sfn "$root/.ci/node/node_modules" "$scratch/node/node_modules"
+}
+
+# Three servers, and the service that they call.
+start_node() {
+  local port first
+  install_node_apps
   { seq -f /profiles/%.0f 500 && seq -f /feeds/%.0f 200 && seq -f /help/%.0f 300; } >"$scratch/targets"
   first=$(free_port)
   start_server "$first" node "$scratch/node/upstream.js" "$first"
