@@ -22,7 +22,7 @@ import java.util.regex.Pattern;
  * event loop many times as long.
  */
 final class Documents {
-    /** Room for a page's query with all of its fragments. It takes about a millisecond. */
+    /** Room for a page's query with all of its fragments. Lexing this much takes up to 3 ms. */
     private static final int MAX_CHARS = 32 * 1024;
 
     /** The lexer is slow on empty strings and block strings. Clients pass most values as variables. */

@@ -16,7 +16,7 @@ import java.util.ArrayList;
  * is linear in the size of the body, and that is bounded. It keeps no state.
  */
 public abstract sealed class Protocol permits GraphQl, JsonRpc {
-    /** Larger bodies are not read. Reads are seldom a tenth of this, and it takes about a millisecond. */
+    /** Larger bodies are not read. Reads are seldom a tenth of this, and parsing this much takes about 1 ms. */
     public static final int MAX_REQUEST_BYTES = 128 * 1024;
 
     /** Far deeper than the nesting that anyone writes, in JSON or in a query. */
@@ -32,6 +32,11 @@ public abstract sealed class Protocol permits GraphQl, JsonRpc {
             .streamReadConstraints(
                     StreamReadConstraints.builder().maxNestingDepth(MAX_DEPTH).build())
             .build();
+
+    static {
+        // Loads the parser's classes along with the configuration, and not on an event loop.
+        readCalls("[{}]", json -> new Operation("", json.nextFieldName() == null));
+    }
 
     /** Reads one object of a request, from its opening brace to its closing one. */
     interface CallReader {
