@@ -166,6 +166,7 @@ class ArchitectureTest {
                 .isNotEmpty()
                 .isSubsetOf(
                         "settings",
+                        "openAt",
                         "state",
                         "comparison",
                         "kindReports",

@@ -80,6 +80,11 @@ class ConfigurationTest {
             backends: ["a:1,b:2"] > give one backend at a time
             backends: [unix:/a.sock, unix@/a.sock] > backends[1]: this backend is listed twice
             backends: [ftp://a:1] > expected a URL
+            backends: [{url: "a:1", weight: -1}] > backends[0].weight: expected
+            backends: [{url: "a:1", wieght: 2}] > did you mean 'weight'
+            backends: [{weight: 2}] > url
+            backends: [{url: "a:1", name: b2}] > backends[0].name: expected a name
+            backends: [{url: "a:1", name: x}, {url: "a:2", name: x}] > backends[1]: an earlier backend has the same name
             backends: [http://a:1, a:1] > backends[1]: this backend is listed twice
             backends: [127.0.0.1:8080] > requests would loop
             slots: 1 > no backend is given

@@ -16,6 +16,11 @@ final class Backends {
     private static final int LEAST_FULL_LEVEL = 16;
 
     final Paces paces;
+    final HashOrder hashOrder = new HashOrder();
+
+    // First copies have shares of their own, which no later copy disturbs.
+    private final Shares firstShares = new Shares();
+    private final Shares laterShares = new Shares();
 
     /** Whether a backend may be one address for many machines, and so be sent several copies of a request. */
     boolean sameAllowed;
@@ -43,6 +48,11 @@ final class Backends {
 
     private final List<Overtaking> overtaking = new ArrayList<>();
     private boolean[] down = {};
+
+    /** Of those that are down, the ones that still take the requests that are pinned to them. */
+    private final BitSet draining = new BitSet();
+
+    private int[] weights = {};
     private int[] generations = {};
 
     /** Made when it is first asked for after a change, as the controller asks at every tick. */
@@ -65,6 +75,10 @@ final class Backends {
     private final BitSet free = new BitSet();
     private long usableSlots;
     private int busySlots;
+    private long healthyWeight;
+
+    /** All that is open at the backends, or waits for one in particular. */
+    private long load;
 
     Backends(int count, int slots, RandomGenerator random) {
         this.slots = slots;
@@ -72,7 +86,8 @@ final class Backends {
         fullLevel = Math.min(slots, LEAST_FULL_LEVEL);
         grow(count);
         for (int backend = 0; backend < count; backend++) {
-            setHealthy(backend, true);
+            hashOrder.set(backend, backend, 1);
+            setAvailability(backend, Availability.ALL);
         }
     }
 
@@ -87,6 +102,8 @@ final class Backends {
         queued = Arrays.copyOf(queued, count);
         silentSince = Arrays.copyOf(silentSince, count);
         down = Arrays.copyOf(down, count);
+        weights = Arrays.copyOf(weights, count);
+        Arrays.fill(weights, before, count, 1);
         generations = Arrays.copyOf(generations, count);
         members = null;
         Arrays.fill(limits, before, count, slots);
@@ -123,7 +140,7 @@ final class Backends {
     List<Member> members() {
         if (members == null) {
             members = IntStream.range(0, count())
-                    .mapToObj(backend -> new Member(generations[backend], !down[backend]))
+                    .mapToObj(backend -> new Member(generations[backend], !down[backend], weights[backend]))
                     .toList();
         }
         return members;
@@ -230,8 +247,29 @@ final class Backends {
         return takesMore(backend) && running[backend] < limits[backend];
     }
 
+    /** Whether the backend is healthy, or is draining and has the request pinned to it. */
+    boolean admits(Request<?> request, int backend) {
+        return !down[backend] || (request.pinned == backend && draining.get(backend));
+    }
+
+    /** The shares that the request's next copy is dealt out by, if the weights are uneven. */
+    Shares sharesOf(Request<?> request) {
+        return request.started() ? laterShares : firstShares;
+    }
+
+    /** All that is open at the backend, or waits for it. */
+    int loadAt(int backend) {
+        return openAt(backend) + queued[backend];
+    }
+
+    /** The part of the pool's load that falls to a healthy backend by its weight. */
+    double fairLoad(int backend) {
+        return (double) load * weights[backend] / (double) healthyWeight;
+    }
+
     boolean hasSlotFor(Request<?> request, int backend) {
-        return takesMore(backend)
+        return admits(request, backend)
+                && openAt(backend) < maxOpen
                 && (request.parked || running[backend] < (request.pinned == backend ? pinnedLimits : limits)[backend]);
     }
 
@@ -243,30 +281,50 @@ final class Backends {
         reindex(backend);
     }
 
-    void setHealthy(int backend, boolean healthy) {
+    void describe(int backend, long identity, int weight) {
+        healthyWeight += down[backend] ? 0 : weight - weights[backend];
+        weights[backend] = weight;
+        members = null;
+        hashOrder.set(backend, identity, weight);
+        updateShares(backend);
+    }
+
+    private void updateShares(int backend) {
+        firstShares.setWeight(backend, down[backend] ? 0 : weights[backend]);
+        laterShares.setWeight(backend, down[backend] ? 0 : weights[backend]);
+    }
+
+    void setAvailability(int backend, Availability availability) {
+        boolean healthy = availability == Availability.ALL;
+        draining.set(backend, availability == Availability.PINNED);
+        healthyWeight += down[backend] != healthy ? 0 : healthy ? weights[backend] : -weights[backend];
         usableSlots += down[backend] != healthy ? 0 : healthy ? limits[backend] : -limits[backend];
         if (healthy && down[backend]) {
             paces.joined(backend);
         }
         down[backend] = !healthy;
+        updateShares(backend);
         members = null;
         reindex(backend);
     }
 
     void acquire(int backend) {
         running[backend]++;
+        load++;
         busySlots++;
         reindex(backend);
     }
 
     void release(int backend) {
         running[backend]--;
+        load--;
         busySlots--;
         reindex(backend);
     }
 
     void park(int backend) {
         parked[backend]++;
+        load++;
         reindex(backend);
     }
 
@@ -279,16 +337,19 @@ final class Backends {
 
     void unpark(int backend) {
         parked[backend]--;
+        load--;
         reindex(backend);
     }
 
     void enqueued(int backend) {
         queued[backend]++;
+        load++;
         reindex(backend);
     }
 
     void dequeued(int backend) {
         queued[backend]--;
+        load--;
         reindex(backend);
     }
 

@@ -112,7 +112,10 @@ final class CopyRules {
             return NotCopied.ALL_FAILING;
         } else if (!request.started()) {
             return backends.healthyCount() < 2 && !request.sharesBackend ? NotCopied.ONE_BACKEND : NotCopied.IN_TIME;
-        } else if (backend == Backends.NONE || !hasRoom(kind, bound, backend) || wouldQueue(request, bound, backend)) {
+        } else if (backend == Backends.NONE
+                || !hasRoom(kind, bound, backend)
+                || wouldQueue(request, bound, backend)
+                || isOutOfOrder(request, bound, backend)) {
             return NotCopied.NO_SLOT;
         } else if (!budget.allowsCopy(bound.budget()) && !kind.budget.allowsCopy(bound.budget())) {
             return NotCopied.BUDGET;
@@ -137,6 +140,19 @@ final class CopyRules {
         return request.sharesBackend
                 && bound.spares() == Spares.IDLE_ONLY
                 && backends.runningAt(backend) >= limits.queuesBeyond(backend);
+    }
+
+    /**
+     * Whether a backend is not the next in the order of the request's key. Only that one is likely to have it cached.
+     */
+    private boolean isOutOfOrder(Request<?> request, Plan bound, int backend) {
+        return bound.placement() == Placement.HASH
+                && bound.spares() == Spares.IDLE_ONLY
+                && request.hasKey
+                && !request.inGroup()
+                && backend
+                        != backends.hashOrder.first(
+                                request.key, other -> backends.isHealthy(other) && request.mayUse(other));
     }
 
     /** Whether three of the last four answers were slow, and nearly as slow as a request that is due a copy. */

@@ -30,6 +30,9 @@ final class Ledger {
         } else {
             backends.acquire(backend);
         }
+        if (request.pinned != backend) {
+            backends.sharesOf(request).charge(backend);
+        }
         var copy = new Copy<>(request, backend, request.newestCopy, backends.runningAt(backend), backends.busySlots());
         copy.parked = request.parked;
         copy.extra = extra;
@@ -41,7 +44,8 @@ final class Ledger {
             retries.started(copy);
             limits.started(copy, nowSeconds);
         }
-        if (pacing && !copy.parked) {
+        // Where a key decides the backend, the times show what each has cached, and not its speed.
+        if (pacing && !copy.parked && bound.placement() != Placement.HASH) {
             backends.paces.started(copy, rules.usualFor(request), backends);
         }
         return copy;

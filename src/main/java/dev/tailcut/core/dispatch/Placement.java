@@ -7,7 +7,11 @@ public enum Placement {
     RANDOM,
     ROUND_ROBIN,
     /** The one that is expected to answer soonest, by its recent times and its copies. */
-    FASTEST;
+    FASTEST,
+    /**
+     * The first in the order of the request's key that is not overloaded, or else the least loaded if it has no key.
+     */
+    HASH;
 
     /** Whether, among backends that are alike, it takes the one with the fewest copies. */
     public boolean goesByLoad() {

@@ -22,6 +22,15 @@ final class Placer {
     /** It counts as having this many more for a request that no second copy could rescue. */
     private static final int DOUBT_OF_STREAMS_IF_SENT_ONCE = 30;
 
+    /**
+     * A key's backend is passed over once it has this many times its part of the load, as in Mirrokni, Thorup and
+     * Zadimoghaddam, "Consistent Hashing with Bounded Loads".
+     */
+    private static final double LOAD_BOUND = 1.5;
+
+    /** It may have this many copies more, since in light traffic any two that meet are far above the mean. */
+    private static final double LOAD_SLACK = 3;
+
     private final Backends backends;
     private final RandomGenerator random;
     private int nextInTurn;
@@ -71,9 +80,16 @@ final class Placer {
         if (from == to) {
             return NONE;
         }
+        if (placement == Placement.HASH && request.hasKey) {
+            return backends.hashOrder.first(
+                    request.key,
+                    backend -> isUsable(backend, request, freeOnly) && (freeOnly || isWithinBound(backend)));
+        } else if (backends.sharesOf(request).areUneven()) {
+            return backends.sharesOf(request).next(backend -> isUsable(backend, request, freeOnly));
+        }
         return switch (placement) {
             case RANDOM -> anyBetween(from, to, request);
-            case LEAST_LOADED -> leastLoadedBetween(from, to, request);
+            case LEAST_LOADED, HASH -> leastLoadedBetween(from, to, request);
             case ROUND_ROBIN -> {
                 // Those that are full are skipped, which must not give one that is never full their turns.
                 int next = inTurn(request, freeOnly);
@@ -81,6 +97,14 @@ final class Placer {
             }
             case FASTEST -> fastestBetween(from, to, request);
         };
+    }
+
+    private boolean isUsable(int backend, Request<?> request, boolean freeOnly) {
+        return (freeOnly ? backends.hasFreeSlot(backend) : backends.isHealthy(backend)) && request.mayUse(backend);
+    }
+
+    private boolean isWithinBound(int backend) {
+        return backends.loadAt(backend) < LOAD_BOUND * backends.fairLoad(backend) + LOAD_SLACK;
     }
 
     /** The least loaded backend, unless that is slow, cold or ahead of its share. */

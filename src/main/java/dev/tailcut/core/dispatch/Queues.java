@@ -91,11 +91,19 @@ final class Queues<T> {
     }
 
     /** The waiting requests that have had a copy already. */
-    List<Request<T>> resumed() {
-        var requests = new ArrayList<Request<T>>();
-        for (QueueEntry<T> entry = resumed.head(); entry != null; entry = entry.behind) {
-            requests.add(entry.request);
+    List<QueueEntry<T>> resumed() {
+        return entriesOf(resumed);
+    }
+
+    List<QueueEntry<T>> allAt(int backend) {
+        return entriesOf(atBackend.get(backend));
+    }
+
+    private List<QueueEntry<T>> entriesOf(WaitQueue<T> queue) {
+        var entries = new ArrayList<QueueEntry<T>>();
+        for (QueueEntry<T> entry = queue.head(); entry != null; entry = entry.behind) {
+            entries.add(entry);
         }
-        return requests;
+        return entries;
     }
 }

@@ -31,6 +31,11 @@ public final class Request<T> {
     /** The backend that it must go to while that is healthy, or {@link Backends#NONE}. */
     int pinned = Backends.NONE;
 
+    /** What {@link Placement#HASH} goes by, if {@code hasKey}. */
+    long key;
+
+    boolean hasKey;
+
     /** Position in order of arrival. */
     long sequence;
     /** The plan in force when the first copy started; it governs this request to its end. */
@@ -126,6 +131,13 @@ public final class Request<T> {
     /** Gives it the number of its kind, which is 0 otherwise. It must not have been submitted. */
     public Request<T> ofKind(int number) {
         kind = number;
+        return this;
+    }
+
+    /** Gives it the key that {@link Placement#HASH} goes by. It must not have been submitted. */
+    public Request<T> withKey(long value) {
+        key = value;
+        hasKey = true;
         return this;
     }
 

@@ -170,10 +170,13 @@ public final class Scheduler<T> implements Steering {
         request.arrivalSeconds = readClock();
         request.dueSeconds = slotRules.dueSeconds(request, plan.queueOrder());
         KindState kind = kind(request.kind);
-        if (request.pinned != Backends.NONE && backends.isHealthy(request.pinned)) {
+        if (request.pinned != Backends.NONE && backends.admits(request, request.pinned)) {
             forkTo(request, request.pinned);
         } else if (kind.plan.policy() == Policy.PARTIAL_FORK && !request.parked) {
             fork(request, kind.plan);
+        } else if (kind.plan.placement() == Placement.HASH && request.hasKey && backends.healthyCount() > 0) {
+            // In the shared queue it would go to whichever backend came free.
+            forkTo(request, placer.pickHealthy(Placement.HASH, request));
         }
         offer(request);
         return true;
@@ -348,22 +351,39 @@ public final class Scheduler<T> implements Steering {
         return backends.openAt(backend);
     }
 
-    /** An unhealthy backend gets no new copies. Those it is running carry on. */
+    /** Gives a backend the identity by which {@link Placement#HASH} knows it on every dispatcher, and its weight. */
+    public void describe(int backend, long identity, int weight) {
+        backends.describe(backend, identity, weight);
+    }
+
+    /** Whether any backend is available for the request. */
+    public boolean hasBackendFor(Request<T> request) {
+        return backends.healthyCount() > 0
+                || (request.pinned != Backends.NONE && backends.admits(request, request.pinned));
+    }
+
     public void setHealthy(int backend, boolean healthy) {
+        setAvailability(backend, healthy ? Availability.ALL : Availability.NONE);
+    }
+
+    /** Says which new copies a backend gets. Those that it is running carry on. */
+    public void setAvailability(int backend, Availability availability) {
         readClock();
-        backends.setHealthy(backend, healthy);
-        if (healthy) {
+        backends.setAvailability(backend, availability);
+        if (availability == Availability.ALL) {
             refill(backend);
             return;
         }
-        for (QueueEntry<T> entry = queues.headAt(backend); entry != null; entry = queues.headAt(backend)) {
-            queues.remove(entry);
-            if (entry.request.forks.isEmpty()) {
-                entry.request.leaveGroup();
-                offer(entry.request);
+        for (QueueEntry<T> entry : queues.allAt(backend)) {
+            if (!backends.admits(entry.request, backend) && entry.request.forks.contains(entry)) {
+                queues.remove(entry);
+                if (entry.request.forks.isEmpty()) {
+                    entry.request.leaveGroup();
+                    offer(entry.request);
+                }
             }
         }
-        queues.resumed().forEach(this::rescue);
+        queues.resumed().forEach(entry -> rescue(entry.request));
     }
 
     private KindState kind(int number) {
@@ -401,7 +421,7 @@ public final class Scheduler<T> implements Steering {
     private void forkTo(Request<T> request, int backend) {
         if (backends.hasSlotFor(request, backend)) {
             start(request, backend);
-        } else if (backends.isHealthy(backend)) {
+        } else if (backends.admits(request, backend)) {
             queues.awaitAt(request, backend);
         }
     }

@@ -84,13 +84,16 @@ final class SlotRules {
         if (isKeptFrom(backend, request, nowSeconds)) {
             return true;
         }
+        Shares shares = backends.sharesOf(request);
         boolean sharesEvenly = placement == Placement.FASTEST || placement == Placement.ROUND_ROBIN;
-        if ((mayBeBusyStreaming(backend) || (sharesEvenly && backends.paces.isAheadOfItsShare(backend)))
-                && backends.freeCount() < backends.healthyCount()) {
-            // Another backend is full, and so will soon have a slot free.
+        boolean ahead = !shares.areUneven() && sharesEvenly && backends.paces.isAheadOfItsShare(backend);
+        // A backend that is full will soon have a slot free.
+        boolean anotherIsFull = backends.freeCount() < backends.healthyCount();
+        if (shares.isAhead(backend) || (anotherIsFull && (ahead || mayBeBusyStreaming(backend)))) {
             return nowSeconds - request.arrivalSeconds < LASTING * patienceSeconds();
         }
         return placement == Placement.FASTEST
+                && !shares.areUneven()
                 && placer.isWorthWaiting(
                         backend,
                         request,

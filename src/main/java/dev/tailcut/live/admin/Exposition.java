@@ -9,10 +9,11 @@ import io.prometheus.metrics.model.snapshots.MetricSnapshots;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Objects;
 
 /**
  * Collects the metrics of one scrape. It prefixes each name with {@code tailcut_}, and labels each series with the pool
- * last given to {@link #setPool}.
+ * last given to {@link #setPool}, and with any backend given since.
  */
 final class Exposition {
     private final Map<String, GaugeSnapshot.Builder> gauges = new HashMap<>();
@@ -22,6 +23,10 @@ final class Exposition {
 
     void setPool(String poolName) {
         pool = Labels.of("pool", poolName);
+    }
+
+    void setBackend(String name, String address) {
+        pool = Labels.of("pool", Objects.requireNonNull(pool.get("pool")), "backend", name, "address", address);
     }
 
     /** Adds a gauge's value. {@code labels} alternates names and values. */

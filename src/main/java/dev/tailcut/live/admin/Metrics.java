@@ -1,7 +1,6 @@
 package dev.tailcut.live.admin;
 
 import dev.tailcut.core.dispatch.Occupancy;
-import dev.tailcut.core.timing.CopyTiming;
 import dev.tailcut.core.timing.Outcome;
 import dev.tailcut.live.proxy.backend.Backend;
 import dev.tailcut.live.proxy.listener.ProxyServer;
@@ -94,53 +93,38 @@ public final class Metrics {
         backends.stream()
                 .filter(one -> one.number() < TrafficMeters.MAX_BACKENDS)
                 .forEach(backend -> {
-                    String name = CopyTiming.backendName(backend.number());
-                    out.gauge(
-                            "backend_up",
-                            "Whether the backend is not ejected",
-                            backend.downReason() == null ? 1 : 0,
-                            "backend",
-                            name);
-                    out.gauge(
-                            "backend_speed_ratio",
-                            "How quick the backend is beside the pool",
-                            pool.speed(backend),
-                            "backend",
-                            name);
-                    out.gauge(
-                            "backend_disagrees",
-                            "Whether the backend's answers disagree with those of the others",
-                            findings.stream().anyMatch(one -> backend.equals(one.backend())) ? 1 : 0,
-                            "backend",
-                            name);
-                    out.gauge(
-                            "backend_room",
-                            "The copies at once that the backend is known to take",
-                            pool.room(backend),
-                            "backend",
-                            name);
-                    out.gauge(
-                            "backend_capacity",
-                            "The most copies that the backend can be serving at once",
-                            pool.capacity(backend),
-                            "backend",
-                            name);
-                    out.counter(
-                            "backend_busy_seconds",
-                            "The time of the backend's copies",
-                            pool.traffic().busySeconds(backend.number()),
-                            "backend",
-                            name);
-                    for (Outcome outcome : Outcome.values()) {
-                        out.counter(
-                                "backend_copies",
-                                "The backend's copies by how they ended",
-                                (double) pool.traffic().copies(backend.number(), outcome),
-                                "backend",
-                                name,
-                                "outcome",
-                                TrafficMeters.label(outcome));
-                    }
+                    out.setBackend(backend.name(), backend.address().toString());
+                    backend(pool, backend, findings, out);
                 });
+    }
+
+    private static void backend(PoolView pool, Backend backend, List<Finding> findings, Exposition out) {
+        out.gauge("backend_up", "Whether the backend is not ejected", backend.downReason() == null ? 1 : 0);
+        out.gauge(
+                "backend_draining",
+                "Whether the backend gets only its sticky clients",
+                backend.origin().role().drain() ? 1 : 0);
+        out.gauge(
+                "backend_open_requests", "What is open at the backend, with streams and tunnels", pool.openAt(backend));
+        out.gauge("backend_speed_ratio", "How quick the backend is beside the pool", pool.speed(backend));
+        out.gauge(
+                "backend_disagrees",
+                "Whether the backend's answers disagree with those of the others",
+                findings.stream().anyMatch(one -> backend.equals(one.backend())) ? 1 : 0);
+        out.gauge("backend_room", "The copies at once that the backend is known to take", pool.room(backend));
+        out.gauge(
+                "backend_capacity", "The most copies that the backend can be serving at once", pool.capacity(backend));
+        out.counter(
+                "backend_busy_seconds",
+                "The time of the backend's copies",
+                pool.traffic().busySeconds(backend.number()));
+        for (Outcome outcome : Outcome.values()) {
+            out.counter(
+                    "backend_copies",
+                    "The backend's copies by how they ended",
+                    (double) pool.traffic().copies(backend.number(), outcome),
+                    "outcome",
+                    TrafficMeters.label(outcome));
+        }
     }
 }

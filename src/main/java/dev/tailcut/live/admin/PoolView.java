@@ -110,6 +110,10 @@ public final class PoolView {
         return pool.backends();
     }
 
+    int openAt(Backend backend) {
+        return pool.openAt(backend);
+    }
+
     List<Finding> findings() {
         return pool.findings();
     }

@@ -4,7 +4,6 @@ import dev.tailcut.core.dispatch.EnumNames;
 import dev.tailcut.core.dispatch.KindRecord;
 import dev.tailcut.core.dispatch.Occupancy;
 import dev.tailcut.core.dispatch.Plan;
-import dev.tailcut.core.timing.CopyTiming;
 import dev.tailcut.live.control.Comparison;
 import dev.tailcut.live.control.ControlState;
 import dev.tailcut.live.control.KindReport;
@@ -13,6 +12,7 @@ import dev.tailcut.live.control.model.FittedModel;
 import dev.tailcut.live.control.model.MeasuredGain;
 import dev.tailcut.live.control.model.OneCopyReplay;
 import dev.tailcut.live.proxy.backend.Backend;
+import dev.tailcut.live.proxy.backend.Role;
 import dev.tailcut.live.proxy.safety.Finding;
 import dev.tailcut.model.planning.Interval;
 import dev.tailcut.model.planning.Latency;
@@ -161,7 +161,7 @@ final class Status {
     private static Object finding(Finding finding) {
         Backend backend = finding.backend();
         var fields = JsonFields.object("cause", EnumNames.of(finding.cause()), "kind", finding.kind());
-        fields.put("backend", backend == null ? null : CopyTiming.backendName(backend.number()));
+        fields.put("backend", backend == null ? null : backend.name());
         fields.putAll(JsonFields.object("copied", finding.copied(), "reason", finding.reason()));
         return fields;
     }
@@ -215,13 +215,13 @@ final class Status {
         Backend.DownReason trouble = backend.downReason();
 
         var fields = JsonFields.object(
-                "name",
-                CopyTiming.backendName(backend.number()),
-                "url",
-                backend.origin().url());
+                "name", backend.name(), "url", backend.origin().url());
         fields.put("address", backend.address().withoutPort());
         fields.putAll(
                 JsonFields.object("up", trouble == null, "trouble", trouble == null ? null : EnumNames.of(trouble)));
+        Role role = backend.origin().role();
+        fields.putAll(JsonFields.object("weight", role.weight(), "backup", role.backup()));
+        fields.putAll(JsonFields.object("drain", role.drain(), "open", pool.openAt(backend)));
         fields.put("capacity", pool.capacity(backend));
         fields.put("room", pool.room(backend));
         fields.put("speed", pool.speed(backend));

@@ -1,6 +1,7 @@
 package dev.tailcut.live.config;
 
 import dev.tailcut.core.dispatch.EnumNames;
+import dev.tailcut.core.dispatch.Placement;
 import dev.tailcut.core.dispatch.Policy;
 import dev.tailcut.files.keys.Key;
 import dev.tailcut.files.keys.PlanKeys;
@@ -9,18 +10,15 @@ import dev.tailcut.files.yaml.ConfigFiles;
 import dev.tailcut.files.yaml.Setting;
 import dev.tailcut.live.control.ControlSettings;
 import dev.tailcut.live.proxy.api.PoolSettings;
-import dev.tailcut.live.proxy.backend.Discovery;
 import dev.tailcut.live.proxy.backend.Origin;
+import dev.tailcut.live.proxy.http.HashKey;
 import dev.tailcut.model.planning.Objective;
 import dev.tailcut.model.planning.Solver;
 import dev.tailcut.model.planning.search.PlanSpace;
 import java.net.InetSocketAddress;
-import java.net.SocketAddress;
-import java.net.UnixDomainSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Collections;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -57,7 +55,7 @@ public record PoolConfig(
             List<InetSocketAddress> ownAddresses,
             ConfigFiles sources,
             Consumer<String> warn) {
-        List<Origin> backends = backends(pool, ownAddresses);
+        List<Origin> backends = BackendKeys.read(pool, ownAddresses);
         Optional<Integer> givenSlots = PlanKeys.countUnlessAuto(pool, Key.SLOTS, PlanKeys.MAX_SLOTS);
         int slots = givenSlots.orElse(PlanKeys.MAX_SLOTS);
         Optional<Duration> givenTimeout =
@@ -119,6 +117,7 @@ public record PoolConfig(
                                 .in(pool)
                                 .map(given -> given.choice(PoolSettings.SameSite.class))
                                 .orElse(PoolSettings.SameSite.UNSET),
+                        hashKey(pool, control.plans().placement() == Placement.HASH, warn),
                         copying,
                         forwarding,
                         dialing,
@@ -144,6 +143,16 @@ public record PoolConfig(
                 .filter(given -> !given.is("auto"))
                 .map(given -> given.choice(PoolSettings.SameBackend.class))
                 .orElse(byDefault ? PoolSettings.SameBackend.AUTO : PoolSettings.SameBackend.FALSE);
+    }
+
+    private static @Nullable HashKey hashKey(Setting pool, boolean used, Consumer<String> warn) {
+        String what = "url, path, host, client, header:NAME, cookie:NAME or query:NAME";
+        Optional<Setting> given = Key.HASH_KEY.in(pool);
+        HashKey key = given.map(part -> HashKey.parse(part.text(what)).orElseThrow(() -> part.expected(what)))
+                .orElse(HashKey.URL);
+        given.filter(part -> !used && !key.equals(HashKey.URL))
+                .ifPresent(part -> warn.accept(part.where() + ": has no effect without placement: hash"));
+        return used ? key : null;
     }
 
     private static String hostField(Setting host) {
@@ -172,29 +181,5 @@ public record PoolConfig(
                     .error("there is no exact solver for " + system + "; use auto or simulation");
         }
         return control;
-    }
-
-    private static List<Origin> backends(Setting pool, List<InetSocketAddress> ownAddresses) {
-        Setting given = Key.BACKENDS
-                .in(pool)
-                .orElseThrow(
-                        () -> pool.error("no backend is given; add --backend URL, or a 'backends' list to the file"));
-        var backends = new LinkedHashMap<SocketAddress, Origin>();
-        for (Setting item : given.items("a list of URLs")) {
-            Origin backend = Endpoints.backend(item);
-            SocketAddress address = backend.socket() != null
-                    ? UnixDomainSocketAddress.of(backend.socket())
-                    : InetSocketAddress.createUnresolved(backend.host(), backend.port());
-            if (ownAddresses.contains(address)) {
-                throw item.error("this is tailcut's own address, so requests would loop; name a backend");
-            }
-            if (backends.put(address, backend) != null) {
-                throw item.error("this backend is listed twice; list it once, and raise slots to give it more work");
-            }
-        }
-        if (backends.size() > Discovery.MAX_BACKENDS) {
-            throw given.error("a pool takes at most " + Discovery.MAX_BACKENDS + " backends");
-        }
-        return List.copyOf(backends.values());
     }
 }

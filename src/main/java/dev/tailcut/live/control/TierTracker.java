@@ -8,7 +8,9 @@ import dev.tailcut.model.stochastic.RecentValues;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** Follows what the backends can take, and tells when the tier has changed under the model. */
@@ -62,8 +64,13 @@ final class TierTracker {
     TierSlots slots() {
         var slots = new TreeMap<Integer, Integer>();
         healthy().forEach(backend -> slots.put(backend, slotsOf(backend)));
+        Map<Integer, Integer> weights = healthy()
+                .boxed()
+                .collect(Collectors.toMap(
+                        backend -> backend, backend -> members.get(backend).weight()));
         return new TierSlots(
                 slots,
+                Set.copyOf(weights.values()).size() > 1 ? weights : Map.of(),
                 !settings.autoSlots() || healthy().anyMatch(backend -> workers.get(backend) < settings.slots()),
                 steering.allowsSameBackend());
     }

@@ -110,7 +110,7 @@ public final class Router {
     }
 
     /** Returns the authority's host in lower case, without a port or a final dot. */
-    private static String hostNameOf(String authority) {
+    public static String hostNameOf(String authority) {
         int port = authority.indexOf(':', authority.lastIndexOf(']') + 1);
         String name = (port < 0 ? authority : authority.substring(0, port)).toLowerCase(Locale.ROOT);
         return name.endsWith(".") ? name.substring(0, name.length() - 1) : name;

@@ -25,7 +25,11 @@ public record Machines(
         boolean limited,
         boolean sameBackend) {
     /** One backend, whose copies take {@code slowdown} times as long as the service says. */
-    public record Machine(double slowdown, int slots) {}
+    public record Machine(double slowdown, int slots, int weight) {
+        public Machine(double slowdown, int slots) {
+            this(slowdown, slots, 1);
+        }
+    }
 
     public static final Machines PLAIN = new Machines(false, null, null, null, List.of(), true, false);
     public static final Machines SHARED = new Machines(true, null, null, null, List.of(), true, false);

@@ -67,6 +67,9 @@ final class VirtualTier {
                 plan,
                 new SplittableRandom(seed),
                 new Backends());
+        IntStream.range(0, each.size())
+                .forEach(backend ->
+                        scheduler.describe(backend, backend, each.get(backend).weight()));
         scheduler.allowSameBackend(workload.machines().sameBackend());
         if (workload.machines().limited()) {
             IntStream.range(0, each.size())
@@ -138,7 +141,9 @@ final class VirtualTier {
     void arrive() {
         serviceRandom.jumpTo(++arrived, 0);
         Traffic.Sort sort = traffic.draw();
-        scheduler.submit(new Request<>(new Job(arrived, now, sort), sort.replicable(), needed).ofKind(sort.kind()));
+        scheduler.submit(new Request<>(new Job(arrived, now, sort), sort.replicable(), needed)
+                .ofKind(sort.kind())
+                .withKey(arrived));
     }
 
     private static final class Job {

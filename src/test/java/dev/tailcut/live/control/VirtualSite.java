@@ -73,6 +73,9 @@ public final class VirtualSite {
     /** The first copies that each backend has been sent. */
     public final int[] firstCopies;
 
+    /** If it is set, each request is for one of its URLs, which is its key. */
+    VirtualCaches caches;
+
     /** Whether the requests may be copied. */
     public boolean safe = true;
 
@@ -148,7 +151,10 @@ public final class VirtualSite {
             if (stickyShare > 0 && random.nextDouble() < stickyShare) {
                 submitSticky(proxy.scheduler, job);
             } else {
-                submit(proxy.scheduler, new Request<>(job, safe).ofKind(job.kind));
+                job.url = caches == null ? (int) job.number : caches.drawUrl();
+                submit(
+                        proxy.scheduler,
+                        new Request<>(job, safe).ofKind(job.kind).withKey(job.url));
             }
             at(perSecond);
         });
@@ -163,6 +169,13 @@ public final class VirtualSite {
         patience = seconds;
         if (bounds != null) {
             proxies.forEach(proxy -> proxy.scheduler.resize(bounds));
+        }
+        return this;
+    }
+
+    VirtualSite withWeights(int... weights) {
+        for (int backend = 0; backend < weights.length; backend++) {
+            proxies.get(0).scheduler.describe(backend, backend, weights[backend]);
         }
         return this;
     }
@@ -331,6 +344,7 @@ public final class VirtualSite {
         final Page page;
         double latency;
         int kind;
+        int url;
         boolean started;
         boolean calls;
         Runnable caller;
@@ -426,7 +440,7 @@ public final class VirtualSite {
                         copy.backend(),
                         job.number,
                         job.page.alike() ? 1 : copy.number(),
-                        job.weight,
+                        job.weight * (caches == null ? 1 : caches.lookUp(copy.backend(), job.url)),
                         job.calls ? () -> call(job, answer) : answer);
             }
         }

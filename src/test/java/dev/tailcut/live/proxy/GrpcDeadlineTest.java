@@ -96,6 +96,7 @@ class GrpcDeadlineTest extends ProxyHarness {
                 set.earlyHints(),
                 set.stickyCookie(),
                 set.stickySameSite(),
+                set.hashKey(),
                 set.copying(),
                 set.forwarding(),
                 set.dialing(),

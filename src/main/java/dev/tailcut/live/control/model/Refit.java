@@ -1,6 +1,7 @@
 package dev.tailcut.live.control.model;
 
 import dev.tailcut.core.dispatch.KindRecord;
+import dev.tailcut.core.dispatch.Placement;
 import dev.tailcut.core.dispatch.Plan;
 import dev.tailcut.core.timing.RequestTiming;
 import dev.tailcut.core.timing.TimingWindow;
@@ -152,10 +153,12 @@ public record Refit(
     }
 
     private boolean isLeftToTheHedge(FittedKind kind) {
+        // A fit takes a request's copies for alike, but a key's second backend is less likely to have it cached.
+        boolean byKey = isCautious() && settings.plans().placement() == Placement.HASH;
         int needed = isCautious() ? ADVISED_REQUESTS : FittedKind.OWN_REQUESTS;
         return kind.replicableShare() > 0
                 && !isLosing(kind)
-                && (kind.requests() < needed || kind.pairs() < ModelSettings.pairsNeeded(settings.plans()));
+                && (byKey || kind.requests() < needed || kind.pairs() < ModelSettings.pairsNeeded(settings.plans()));
     }
 
     /** A light refit needs only a body, stragglers, and two branches to spare. */

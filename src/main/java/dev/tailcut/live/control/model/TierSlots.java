@@ -12,10 +12,12 @@ import java.util.SortedMap;
  * The healthy backends, as the model is to take them.
  *
  * @param slots for each of their numbers, the copies that it serves at once
+ * @param weights for each of their numbers, if they are not all alike
  * @param limited whether any is known to have a limit. If none is, the slots are only the room that has been seen
  * @param sameBackend whether each may be sent several copies of a request
  */
-public record TierSlots(SortedMap<Integer, Integer> slots, boolean limited, boolean sameBackend) {
+public record TierSlots(
+        SortedMap<Integer, Integer> slots, Map<Integer, Integer> weights, boolean limited, boolean sameBackend) {
     /** Learned limits wander by a quarter, so those within this factor of each other are taken to be the same. */
     private static final double ALIKE = 1.5;
 
@@ -28,12 +30,15 @@ public record TierSlots(SortedMap<Integer, Integer> slots, boolean limited, bool
         var all = slots.values().stream().mapToInt(each -> each).summaryStatistics();
         int usual = (int) Math.round(all.getAverage());
         boolean sameSlots = all.getMax() <= ALIKE * all.getMin();
-        List<Machines.Machine> each = sameSlots && slots.keySet().stream().noneMatch(slowdowns::containsKey)
-                ? List.of()
-                : slots.entrySet().stream()
-                        .map(one -> new Machines.Machine(
-                                slowdowns.getOrDefault(one.getKey(), 1.0), sameSlots ? usual : one.getValue()))
-                        .toList();
+        List<Machines.Machine> each =
+                sameSlots && weights.isEmpty() && slots.keySet().stream().noneMatch(slowdowns::containsKey)
+                        ? List.of()
+                        : slots.entrySet().stream()
+                                .map(one -> new Machines.Machine(
+                                        slowdowns.getOrDefault(one.getKey(), 1.0),
+                                        sameSlots ? usual : one.getValue(),
+                                        weights.getOrDefault(one.getKey(), 1)))
+                                .toList();
         return new Workload(slots.size(), usual, arrivals, service)
                 .withMachines(
                         1,

@@ -2,6 +2,7 @@ package dev.tailcut.live.proxy.api;
 
 import dev.tailcut.core.dispatch.Bounds;
 import dev.tailcut.live.net.ClientTls;
+import dev.tailcut.live.proxy.http.HashKey;
 import dev.tailcut.live.proxy.http.OneTimeCredentials;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
@@ -15,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  * @param backendMaxRequests the most that is open at a backend, whether or not it holds a slot
  * @param earlyHints whether 103 responses go on to the client
  * @param stickyCookie the name of the cookie that keeps a client to one backend, or empty if there is none
+ * @param hashKey null unless backends are chosen by it
  */
 public record PoolSettings(
         String name,
@@ -26,6 +28,7 @@ public record PoolSettings(
         boolean earlyHints,
         String stickyCookie,
         SameSite stickySameSite,
+        @Nullable HashKey hashKey,
         Copying copying,
         Forwarding forwarding,
         Dialing dialing,

@@ -3,6 +3,7 @@ package dev.tailcut.live.proxy.backend;
 import dev.tailcut.core.time.Backoff;
 import dev.tailcut.core.timing.CopyTiming;
 import dev.tailcut.live.net.BackendAddress;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** One address of a pool, from when it joins until it leaves. Only {@link Health} writes its mutable fields. */
@@ -39,6 +40,9 @@ public final class Backend {
     /** While it is ejected for failing requests but is being tried again, the successes that it still needs. */
     volatile int trialLeft;
 
+    /** Only its role ever changes. */
+    volatile Origin origin;
+
     volatile boolean removed;
     boolean beingChecked;
 
@@ -55,7 +59,6 @@ public final class Backend {
     long nextCheckNanos;
 
     private final int number;
-    private final Origin origin;
     private final BackendAddress address;
 
     public Backend(int number, Origin origin, BackendAddress address) {
@@ -67,6 +70,11 @@ public final class Backend {
     /** Its number in the scheduler and in traces, from 0. A later backend may inherit it. */
     public int number() {
         return number;
+    }
+
+    /** The name that the operator has given it, or else the one that its number has. */
+    public String name() {
+        return Objects.requireNonNullElse(origin.role().name(), CopyTiming.backendName(number));
     }
 
     public Origin origin() {
@@ -117,6 +125,6 @@ public final class Backend {
 
     @Override
     public String toString() {
-        return CopyTiming.backendName(number) + " (" + address + ")";
+        return name() + " (" + address + ")";
     }
 }

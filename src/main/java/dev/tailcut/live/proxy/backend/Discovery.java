@@ -61,7 +61,7 @@ public final class Discovery implements AutoCloseable {
     public synchronized void follow(List<Origin> listed, Duration every) {
         origins = List.copyOf(listed);
         Set<String> hosts = hosts();
-        addresses.keySet().retainAll(Set.copyOf(origins));
+        addresses.keySet().retainAll(origins.stream().map(Origin::server).collect(Collectors.toSet()));
         known.keySet().retainAll(hosts);
         failing.retainAll(hosts);
         refresh();
@@ -103,7 +103,7 @@ public final class Discovery implements AutoCloseable {
             return List.of(BackendAddress.of(origin.socket()));
         }
         return addresses
-                .computeIfAbsent(origin, unused -> new HostAddresses(origin.port()))
+                .computeIfAbsent(origin.server(), unused -> new HostAddresses(origin.port()))
                 .update(known.getOrDefault(origin.host(), List.of()));
     }
 

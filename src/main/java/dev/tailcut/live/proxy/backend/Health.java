@@ -4,6 +4,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import dev.tailcut.core.dispatch.Availability;
 import dev.tailcut.core.time.Backoff;
 import dev.tailcut.live.net.BackendAddress;
 import dev.tailcut.live.proxy.api.PoolSettings;
@@ -39,8 +40,8 @@ public final class Health {
         /** Makes a backend of each newcomer, under a number that is free. */
         List<Backend> assignNumbers(Map<BackendAddress, Origin> newcomers);
 
-        /** Says whether the backend may be sent copies. */
-        void setUsable(Backend backend, boolean usable);
+        /** Says which requests the backend may be sent. It is also called when its role has changed. */
+        void setAvailability(Backend backend, Availability availability);
 
         void log(String message);
     }
@@ -78,9 +79,7 @@ public final class Health {
     private final Effects effects;
     private volatile PoolSettings.Checks checks;
     private volatile List<Backend> members = List.of();
-    private int down;
-    /** The members that are ejected for what requests may have caused: silence or failures. */
-    private int blamed;
+    private Census census = new Census();
 
     /** Whether any backend may be a suspect that has not been checked yet. */
     private boolean suspects;
@@ -124,15 +123,20 @@ public final class Health {
         members.forEach(backend -> leaving.put(backend.address(), backend));
         var joining = new LinkedHashMap<BackendAddress, Origin>();
         var next = new ArrayList<Backend>();
-        wanted.forEach((address, origin) -> {
-            Backend known = leaving.get(address);
-            if (known != null && known.origin().equals(origin)) {
-                next.add(leaving.remove(address));
+        boolean rolesChanged = false;
+        for (var entry : wanted.entrySet()) {
+            Backend known = leaving.get(entry.getKey());
+            Origin origin = entry.getValue();
+            if (known != null && known.origin().server().equals(origin.server())) {
+                rolesChanged |= !known.origin().equals(origin);
+                known.origin = origin;
+                next.add(leaving.remove(entry.getKey()));
             } else {
-                joining.put(address, origin);
+                joining.put(entry.getKey(), origin);
             }
-        });
-        if (joining.isEmpty() && leaving.isEmpty()) {
+        }
+        boolean sameMembers = joining.isEmpty() && leaving.isEmpty();
+        if (sameMembers && !rolesChanged) {
             return;
         }
         List<Backend> joined = effects.assignNumbers(joining);
@@ -143,16 +147,15 @@ public final class Health {
         }
         next.addAll(joined);
         next.sort(Comparator.comparingInt(Backend::number));
-        if (!members.isEmpty()) {
+        if (!members.isEmpty() && !sameMembers) {
             effects.log("backends " + joined + " join, and " + leaving.values() + " leave");
         }
         members = List.copyOf(next);
-        down = (int) next.stream().filter(backend -> backend.downReason != null).count();
-        blamed = (int)
-                next.stream().filter(backend -> isBlame(backend.downReason)).count();
-        members.forEach(this::publishUsable);
+        census = new Census();
+        members.forEach(backend -> census.count(backend, 1));
+        publishAll();
         for (Backend backend : leaving.values()) {
-            effects.setUsable(backend, false);
+            effects.setAvailability(backend, Availability.NONE);
             backend.removed = true;
         }
     }
@@ -234,7 +237,7 @@ public final class Health {
             backend.trialLeft = 0;
             beginEjection(backend, nowNanos);
             publishUsable(backend);
-        } else if (backend.downReason == null && blamed < members.size() / 2) {
+        } else if (backend.downReason == null && census.maySpare(backend)) {
             beginEjection(backend, nowNanos);
             changeState(backend, Backend.DownReason.FAILING_REQUESTS, message);
         }
@@ -298,7 +301,7 @@ public final class Health {
     public synchronized List<Backend> dueForCheck(long nowNanos) {
         boolean active = checks.path() != null;
         var due = new ArrayList<Backend>();
-        List<Backend> toLookAt = active || down > 0 || suspects ? members : List.of();
+        List<Backend> toLookAt = active || census.hasDown() || suspects ? members : List.of();
         suspects = false;
         provenIsUp = active && hasProvenUp(members);
         for (Backend backend : toLookAt) {
@@ -356,7 +359,7 @@ public final class Health {
 
     /** Ejects the backend, unless half are already out for silence or failures. */
     private synchronized void ejectForSilence(Backend backend, long nowNanos, String message) {
-        if (backend.isOnTrial() || (backend.downReason == null && blamed < members.size() / 2)) {
+        if (backend.isOnTrial() || (backend.downReason == null && census.maySpare(backend))) {
             beginEjection(backend, nowNanos);
             backend.nextCheckNanos = backend.ejection.endNanos();
             changeState(backend, Backend.DownReason.SILENT, message);
@@ -373,15 +376,14 @@ public final class Health {
     }
 
     private static boolean hasProvenUp(List<Backend> backends) {
-        return backends.stream().anyMatch(backend -> backend.downReason == null && !backend.unproven);
+        return backends.stream()
+                .anyMatch(backend -> backend.downReason == null
+                        && !backend.unproven
+                        && !backend.origin().role().drain());
     }
 
     private static boolean isForChecks(Backend.@Nullable DownReason reason) {
         return reason == Backend.DownReason.UNCHECKED || reason == Backend.DownReason.FAILING_CHECKS;
-    }
-
-    private static boolean isBlame(Backend.@Nullable DownReason reason) {
-        return reason == Backend.DownReason.SILENT || reason == Backend.DownReason.FAILING_REQUESTS;
     }
 
     private synchronized void changeState(Backend backend, Backend.@Nullable DownReason downReason, String message) {
@@ -389,20 +391,29 @@ public final class Health {
         if (backend.removed || before == downReason) {
             return;
         }
-        boolean allWereDown = down == members.size();
-        down += (downReason == null ? 0 : 1) - (before == null ? 0 : 1);
-        blamed += (isBlame(downReason) ? 1 : 0) - (isBlame(before) ? 1 : 0);
+        Census.InUse inUse = census.inUse();
+        census.count(backend, -1);
         long count = ejections + (before == null && downReason != Backend.DownReason.UNCHECKED ? 1 : 0);
         ejections = count;
         backend.downReason = downReason;
         backend.failuresInARow = 0;
         backend.contraryChecks = 0;
         backend.trialLeft = 0;
-        (allWereDown || down == members.size() ? members : List.of(backend)).forEach(this::publishUsable);
+        census.count(backend, 1);
+        if (census.inUse() == inUse) {
+            publishUsable(backend);
+        } else {
+            publishAll();
+        }
         effects.log("backend " + backend + " " + message);
     }
 
+    /** Those that come into use are first, so that a waiting request never finds none. */
+    private void publishAll() {
+        members.stream().sorted(Comparator.comparing(census::availabilityOf)).forEach(this::publishUsable);
+    }
+
     private void publishUsable(Backend backend) {
-        effects.setUsable(backend, backend.downReason == null || backend.isOnTrial() || down == members.size());
+        effects.setAvailability(backend, census.availabilityOf(backend));
     }
 }

@@ -10,13 +10,22 @@ import org.jspecify.annotations.Nullable;
  * @param socket the Unix socket that it listens on, if it does. The host is then only its name in requests
  */
 public record Origin(
-        String host, int port, boolean tls, @Nullable Path socket) {
+        String host, int port, boolean tls, @Nullable Path socket, Role role) {
     public Origin(String host, int port, boolean tls) {
-        this(host, port, tls, null);
+        this(host, port, tls, null, Role.PLAIN);
     }
 
     public static Origin onSocket(Path socket) {
-        return new Origin("localhost", 80, false, socket);
+        return new Origin("localhost", 80, false, socket, Role.PLAIN);
+    }
+
+    public Origin with(Role other) {
+        return new Origin(host, port, tls, socket, other);
+    }
+
+    /** What stays the same when only its role changes. */
+    Origin server() {
+        return with(Role.PLAIN);
     }
 
     public String authority() {

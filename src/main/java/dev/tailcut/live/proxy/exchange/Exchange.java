@@ -20,6 +20,7 @@ import dev.tailcut.live.proxy.api.Refusal;
 import dev.tailcut.live.proxy.api.Result;
 import dev.tailcut.live.proxy.backend.Backend;
 import dev.tailcut.live.proxy.http.Grpc;
+import dev.tailcut.live.proxy.http.HashKey;
 import dev.tailcut.live.proxy.http.Heads;
 import dev.tailcut.live.routing.RequestShape;
 import dev.tailcut.live.routing.Router;
@@ -384,6 +385,13 @@ public final class Exchange {
         Backend pinned = affinity.backendIn(pool);
         if (pinned != null) {
             submitted.pinnedTo(pinned.number());
+        }
+        HashKey hashKey = poolSettings.hashKey();
+        String key = hashKey == null
+                ? null
+                : hashKey.in(line.target(), name -> upload.head().headers().get(name));
+        if (key != null) {
+            submitted.withKey(key.hashCode());
         }
         if (!poolSettings.copying().unwatchedToo()) {
             submitted.contained();

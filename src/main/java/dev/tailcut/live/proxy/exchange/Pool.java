@@ -2,6 +2,7 @@ package dev.tailcut.live.proxy.exchange;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
+import dev.tailcut.core.dispatch.Availability;
 import dev.tailcut.core.dispatch.Copy;
 import dev.tailcut.core.dispatch.Driver;
 import dev.tailcut.core.dispatch.Failure;
@@ -268,7 +269,7 @@ public final class Pool implements Steering {
 
     /** Gives the request to the scheduler. Returns why it was refused, or null if it was taken. */
     synchronized @Nullable Refusal submit(Request<Exchange> request) {
-        if (health.members().isEmpty()) {
+        if (!scheduler.hasBackendFor(request)) {
             return Refusal.NO_BACKEND;
         }
         if (scheduler.submit(request)) {
@@ -342,8 +343,12 @@ public final class Pool implements Steering {
                 settings.copying().sameBackend().holdsFor(health.members().size()));
     }
 
-    private synchronized void setUsable(Backend backend, boolean usable) {
-        scheduler.setHealthy(backend.number(), usable);
+    private synchronized void setAvailability(Backend backend, Availability availability) {
+        scheduler.describe(
+                backend.number(),
+                backend.address().toString().hashCode(),
+                backend.origin().role().weight());
+        scheduler.setAvailability(backend.number(), availability);
     }
 
     /** Gives each newcomer the lowest number that no member has and no copy still runs under. */
@@ -387,8 +392,8 @@ public final class Pool implements Steering {
         }
 
         @Override
-        public void setUsable(Backend backend, boolean usable) {
-            Pool.this.setUsable(backend, usable);
+        public void setAvailability(Backend backend, Availability availability) {
+            Pool.this.setAvailability(backend, availability);
         }
 
         @Override

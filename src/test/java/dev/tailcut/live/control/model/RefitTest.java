@@ -89,7 +89,7 @@ class RefitTest {
                         window,
                         Samples.scope(4, SpellEstimate.NONE, false),
                         new ArrivalHistory.Traffic(rate, 0),
-                        new TierSlots(new TreeMap<>(Map.of(0, 4)), true, false),
+                        new TierSlots(new TreeMap<>(Map.of(0, 4)), Map.of(), true, false),
                         before,
                         ONE_COPY,
                         ONE_COPY,

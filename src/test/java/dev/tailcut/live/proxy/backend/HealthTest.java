@@ -7,6 +7,7 @@ import static dev.tailcut.live.proxy.backend.Backend.DownReason.UNCHECKED;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.tailcut.core.dispatch.Availability;
 import dev.tailcut.files.yaml.YamlFile;
 import dev.tailcut.live.config.ServeConfig;
 import dev.tailcut.live.net.BackendAddress;
@@ -367,7 +368,8 @@ class HealthTest implements Health.Effects {
     }
 
     @Override
-    public void setUsable(Backend backend, boolean isUsable) {
+    public void setAvailability(Backend backend, Availability availability) {
+        boolean isUsable = availability == Availability.ALL;
         if (isUsable) {
             usable.add(backend);
         } else {

@@ -3,6 +3,7 @@ package dev.tailcut.live.proxy.safety;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.tailcut.core.dispatch.Availability;
 import dev.tailcut.core.kinds.Kind;
 import dev.tailcut.live.net.BackendAddress;
 import dev.tailcut.live.proxy.api.PoolSettings;
@@ -135,7 +136,8 @@ class OutlierDetectorTest implements Health.Effects {
     }
 
     @Override
-    public void setUsable(Backend backend, boolean isUsable) {
+    public void setAvailability(Backend backend, Availability availability) {
+        boolean isUsable = availability == Availability.ALL;
         usable.remove(backend);
         if (isUsable) {
             usable.add(backend);
