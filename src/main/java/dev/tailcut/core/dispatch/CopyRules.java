@@ -242,7 +242,9 @@ final class CopyRules {
             double answerSeconds = last.state == Copy.State.WON || last.served
                     ? last.startSeconds + last.seconds - first.startSeconds
                     : first.seconds;
-            kind.hedge.judge(first.seconds, Math.min(first.seconds, answerSeconds), last.seconds);
+            // Of a copy that was cut short, the best guess is that it was halfway.
+            double firstSeconds = first.cancelled && last.state == Copy.State.WON ? 2 * first.seconds : first.seconds;
+            kind.hedge.judge(firstSeconds, Math.min(firstSeconds, answerSeconds), last.seconds);
         }
     }
 

@@ -96,6 +96,9 @@ public final class Request<T> {
     /** Whether it goes no further once it has had two of those. */
     boolean contained;
 
+    /** Whether its losers are aborted under any plan. */
+    boolean closesLosers;
+
     /** Whether its copies may go to one backend, because that is allowed and there are too few others. */
     boolean sharesBackend;
 
@@ -150,6 +153,12 @@ public final class Request<T> {
     /** Keeps it from a third backend once two have died or fallen silent on it. It must not have been submitted. */
     public Request<T> contained() {
         contained = true;
+        return this;
+    }
+
+    /** Has its losers aborted under any plan. It must not have been submitted. */
+    public Request<T> closingLosers() {
+        closesLosers = true;
         return this;
     }
 

@@ -210,7 +210,7 @@ public final class Scheduler<T> implements Steering {
         retries.won(bound);
         boolean sampled = hedging.isOn() && request.sequence % UNCANCELLED_ONE_IN == 0 && request.queuedOnArrival == 0;
         close(request, bound.abortsLosers() && !sparingLosers && !sampled);
-        if (bound.spares() != Spares.ALWAYS || request.awaitingHedge) {
+        if (bound.spares() != Spares.ALWAYS || request.closesLosers || request.awaitingHedge) {
             dropUnsent(request);
         }
         return true;
@@ -603,7 +603,7 @@ public final class Scheduler<T> implements Steering {
         for (Copy<T> copy = request.newestCopy; copy != null; copy = copy.previous) {
             if (copy.canWin()) {
                 copy.state = State.LOST;
-                if (abortLosers) {
+                if (abortLosers || request.closesLosers) {
                     copy.cancelled = true;
                     driver.cancel(copy);
                 }

@@ -27,6 +27,7 @@ final class RouteKeys {
     private static final int MAX_ROUTES = 1_000;
 
     private static final String KIND = "kind";
+    private static final String RACE_UNTIL = "race-until";
 
     /** A route needs at least one of these. */
     private static final List<String> EFFECTS = List.of(
@@ -36,7 +37,8 @@ final class RouteKeys {
             ProtocolKeys.JSON_RPC,
             Key.STICKY_COOKIE.word(),
             KIND,
-            Key.TIMEOUT.word());
+            Key.TIMEOUT.word(),
+            RACE_UNTIL);
 
     private RouteKeys() {}
 
@@ -119,7 +121,10 @@ final class RouteKeys {
                 ProtocolKeys.read(route),
                 Key.STICKY_COOKIE.in(route).map(PoolConfig::cookieName).orElse(null),
                 route.find(KIND).map(KindKeys::name).orElse(null),
-                Key.TIMEOUT.in(route).map(Setting::duration).orElse(null));
+                Key.TIMEOUT.in(route).map(Setting::duration).orElse(null),
+                route.find(RACE_UNTIL)
+                        .map(given -> given.choice(Route.RaceUntil.class))
+                        .orElse(null));
     }
 
     private static List<String> prefix(Setting path) {

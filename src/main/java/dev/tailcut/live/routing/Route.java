@@ -25,6 +25,7 @@ import org.jspecify.annotations.Nullable;
  *     does not say
  * @param kind the name of its requests' kind, or null if that is to be learned
  * @param timeout null if the route does not say
+ * @param raceUntil null if the route does not say
  */
 public record Route(
         @Nullable String host,
@@ -34,7 +35,14 @@ public record Route(
         @Nullable Protocol protocol,
         @Nullable String stickyCookie,
         @Nullable String kind,
-        @Nullable Duration timeout) {
+        @Nullable Duration timeout,
+        @Nullable RaceUntil raceUntil) {
+    /** What a copy wins by. */
+    public enum RaceUntil {
+        RESPONSE,
+        FIRST_EVENT
+    }
+
     /** Stands in a prefix for any one segment. No real segment is empty, whereas one may be an escaped asterisk. */
     static final String ANY_SEGMENT = "";
 

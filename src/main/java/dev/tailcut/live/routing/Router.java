@@ -33,7 +33,8 @@ public final class Router {
             @Nullable Protocol protocol,
             @Nullable String stickyCookie,
             @Nullable String kind,
-            @Nullable Duration timeout) {}
+            @Nullable Duration timeout,
+            boolean untilFirstEvent) {}
 
     private final List<Route> poolRoutes;
     private final List<Route> replicationRoutes;
@@ -59,7 +60,7 @@ public final class Router {
     public Decision route(String method, @Nullable String hostField, String requestTarget) {
         boolean safe = RequestLine.SAFE_METHODS.contains(method);
         if (byLongestPath.isEmpty()) {
-            return new Decision(fallback, safe, null, null, null, null);
+            return new Decision(fallback, safe, null, null, null, null, false);
         }
         Target target = Target.of(requestTarget);
         ParsedPath path = ParsedPath.of(target.path());
@@ -83,7 +84,8 @@ public final class Router {
                 replicationRoute == null ? null : replicationRoute.protocol(),
                 firstGiven(host, path, Route::stickyCookie),
                 firstGiven(host, path, Route::kind),
-                firstGiven(host, path, Route::timeout));
+                firstGiven(host, path, Route::timeout),
+                firstGiven(host, path, Route::raceUntil) == Route.RaceUntil.FIRST_EVENT);
     }
 
     private <V> @Nullable V firstGiven(String host, ParsedPath path, Function<Route, @Nullable V> setting) {

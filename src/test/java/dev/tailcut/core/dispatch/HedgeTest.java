@@ -47,6 +47,20 @@ class HedgeTest {
     }
 
     @Test
+    void beatingALoserThatIsClosedIsAWinToo() {
+        answerInTime(100);
+        Copy<String> first = submit(new Request<>("stream", true).closingLosers());
+        driver.nowSeconds += USUAL;
+        scheduler.hedgeDue(first.request());
+
+        end(newest(), USUAL);
+        scheduler.release(first, 2 * USUAL, false);
+
+        assertThat(driver.cancelled).containsExactly(first);
+        assertThat(record().hedgeShare()).isEqualTo(0.15);
+    }
+
+    @Test
     void winsRaiseItsShareAndLossesLowerItWithinItsBounds() {
         answerInTime(100);
         IntStream.range(0, 3).forEach(i -> race(0.1, USUAL));

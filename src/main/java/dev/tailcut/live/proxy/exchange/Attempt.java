@@ -135,7 +135,9 @@ final class Attempt implements Link.Listener {
     }
 
     long gatherUntilNanos() {
-        return Objects.requireNonNull(held).gatherUntilNanos();
+        return received().awaitsFirstEvent()
+                ? Long.MAX_VALUE
+                : Objects.requireNonNull(held).gatherUntilNanos();
     }
 
     void start() {
@@ -180,6 +182,9 @@ final class Attempt implements Link.Listener {
             reportEnd();
         }
         win(response.head());
+        if (received().hasFirstEvent()) {
+            exchange.noteAnswered();
+        }
         if (body.isWhole() || body.size() > 0) {
             reply.relay(body.replay());
         }
@@ -264,7 +269,22 @@ final class Attempt implements Link.Listener {
                 judge();
             }
         }
+        if (timing == null && received.hasFirstEvent() && stage != Stage.ENDED) {
+            onFirstEvent();
+        }
         updateReading();
+    }
+
+    /** The copy's time ends here. The rest is a stream, which holds no slot. */
+    private void onFirstEvent() {
+        if (isGathering()) {
+            judge();
+        }
+        if (isRelaying()) {
+            exchange.noteAnswered();
+        }
+        becomeStream(upload.isStreamed() ? Outcome.STREAMED : Outcome.OK);
+        streamWatch = null;
     }
 
     @Override
@@ -406,7 +426,9 @@ final class Attempt implements Link.Listener {
         } else {
             stage = Stage.GATHERING;
             held = new HeldResponse(head, exchange.listenerSettings().maxReplayBytes(), nowNanos);
-            if (!needsBody() || rank() == Rank.FAILURE || Heads.announcesStream(head)) {
+            if (!needsBody()
+                    || rank() == Rank.FAILURE
+                    || (Heads.announcesStream(head) && !received.awaitsFirstEvent())) {
                 judge();
             }
         }
@@ -526,12 +548,12 @@ final class Attempt implements Link.Listener {
     }
 
     /** Frees the slot of a copy whose upload or response goes on. It counts as load at its backend until it ends. */
-    void becomeStream() {
+    void becomeStream(Outcome outcome) {
         if (!streaming) {
             streaming = true;
             pool.streamBegan(backend);
         }
-        giveSlotBack(Outcome.STREAMED);
+        giveSlotBack(outcome);
     }
 
     /** Frees the copy's slot, and records its timing on the first call. */

@@ -114,7 +114,7 @@ public final class Exchange {
         this.line = line;
         this.route = route;
         race = new Race(this, pool);
-        subscribes = Heads.subscribes(upload.head());
+        subscribes = !route.untilFirstEvent() && Heads.subscribes(upload.head());
         // The same URL may serve pages too, and what is learned of one says nothing of the other.
         shape = RequestShape.of(subscribes ? "events" : line.method(), line.target());
         poolSettings = pool.settings();
@@ -170,6 +170,10 @@ public final class Exchange {
 
     Kind kind() {
         return reply.kind();
+    }
+
+    boolean racesUntilFirstEvent() {
+        return route.untilFirstEvent();
     }
 
     long arrivalNanos() {
@@ -325,9 +329,16 @@ public final class Exchange {
      */
     void relayEnded(Result result, boolean timed) {
         if (timed) {
-            latencyNanos = pool.nowNanos() - arrivalNanos;
+            noteAnswered();
         }
         reply.report(result);
+    }
+
+    /** Takes its latency, unless a first event has given that already. */
+    void noteAnswered() {
+        if (latencyNanos == RequestTiming.NO_LATENCY) {
+            latencyNanos = pool.nowNanos() - arrivalNanos;
+        }
     }
 
     /** A copy is overdue, and its backend has promptly answered something that was sent later. */
@@ -376,7 +387,10 @@ public final class Exchange {
         boolean allowed = upload.isWhole() && upload.couldBeReplicated();
         mayResend = allowed && pool.safety().allowsCopies(shape, kind(), arrivalNanos);
         replicable = mayResend && !affinity.forbidsCopies();
-        LongWaits.Habit habit = pool.longWaits().habitOf(shape);
+        // The operator has said that a late first event is worth a copy, however such requests look.
+        LongWaits.Habit habit = route.untilFirstEvent()
+                ? LongWaits.Habit.ORDINARY
+                : pool.longWaits().habitOf(shape);
         waitsByDesign = subscribes || habit.isLong();
         NotCopied barred = whatBarsCopies(allowed, habit);
         Request<Exchange> submitted = habit == LongWaits.Habit.WAITS
@@ -395,6 +409,9 @@ public final class Exchange {
         }
         if (!poolSettings.copying().unwatchedToo()) {
             submitted.contained();
+        }
+        if (route.untilFirstEvent()) {
+            submitted.closingLosers();
         }
         submittedNanos = pool.nowNanos();
         Refusal refusal = pool.submit(submitted.ofKind(kind().number()));
@@ -423,7 +440,7 @@ public final class Exchange {
         }
         if (poolSettings.copying().unwatchedToo()) {
             return null;
-        } else if (pool.polls().asked(shape, arrivalNanos)) {
+        } else if (!route.untilFirstEvent() && pool.polls().asked(shape, arrivalNanos)) {
             return NotCopied.POLLED;
         }
         boolean watched = habit == LongWaits.Habit.ORDINARY && pool.safety().hasWatched(shape, kind());

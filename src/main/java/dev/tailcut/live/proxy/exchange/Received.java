@@ -4,6 +4,7 @@ import dev.tailcut.core.timing.CopyTiming;
 import dev.tailcut.live.operations.Protocol;
 import dev.tailcut.live.proxy.backend.Backend;
 import dev.tailcut.live.proxy.http.ErrorInBody;
+import dev.tailcut.live.proxy.http.FirstEvent;
 import dev.tailcut.live.proxy.http.Grpc;
 import dev.tailcut.live.proxy.http.GrpcWebStatus;
 import dev.tailcut.live.proxy.http.Rank;
@@ -32,6 +33,9 @@ final class Received {
     /** Null unless the response is one of gRPC-Web, whose status is still to come in its body. */
     private final @Nullable GrpcWebStatus webStatus;
 
+    /** Null unless it is a success that is timed to its first event. */
+    private final @Nullable FirstEvent firstEvent;
+
     private final boolean takesTrailers;
     /** What its head gives for the length of its body, or -1 if that is not given or not needed. */
     private final long announcedBytes;
@@ -59,6 +63,7 @@ final class Received {
         owesBody = head.headers().contains(HttpHeaderNames.CONTENT_LENGTH);
         takesTrailers = status == 200 && !owesBody;
         webStatus = status == 200 && exchange.isCall() ? GrpcWebStatus.of(head) : null;
+        firstEvent = exchange.racesUntilFirstEvent() && status < 300 ? new FirstEvent(head) : null;
         Protocol protocol = exchange.protocol();
         errorReader = status == 200 && protocol != null ? ErrorInBody.of(protocol, head) : null;
     }
@@ -81,9 +86,17 @@ final class Received {
         return headNanos;
     }
 
-    /** Whether the head has given a length, and no byte of that body has come. */
+    /** Whether the head has given a length, and no byte of that body has come, or else a first event is awaited. */
     boolean owesBody() {
-        return owesBody;
+        return owesBody || awaitsFirstEvent();
+    }
+
+    boolean awaitsFirstEvent() {
+        return firstEvent != null && !firstEvent.isSeen();
+    }
+
+    boolean hasFirstEvent() {
+        return firstEvent != null && firstEvent.isSeen();
     }
 
     /** Whether the head is that of a success with no length, so that a gRPC status can follow at any point. */
@@ -107,6 +120,9 @@ final class Received {
             status = failedInBody ? ERROR_IN_BODY : status;
             errorReader = fits && !ended ? errorReader : null;
         }
+        if (firstEvent != null) {
+            firstEvent.add(part.content());
+        }
         if (webStatus != null) {
             webStatus.add(part.content());
             status = webStatus.httpStatus();
@@ -128,7 +144,7 @@ final class Received {
                         status,
                         marks,
                         Math.max(announcedBytes, bytes),
-                        ended || announcedBytes >= 0,
+                        firstEvent == null && (ended || announcedBytes >= 0),
                         timing.startNanos(),
                         timing.endNanos());
     }

@@ -35,7 +35,7 @@ final class StreamWatch {
     /** A slow upload gives its slot back, or a few of them would hold every slot. */
     static StreamWatch ofUpload(Attempt attempt, Exchange exchange, Pool pool) {
         var watch = new StreamWatch(attempt, exchange, pool);
-        watch.after(STREAM_AFTER_NANOS, attempt::becomeStream);
+        watch.after(STREAM_AFTER_NANOS, () -> attempt.becomeStream(Outcome.STREAMED));
         return watch;
     }
 
@@ -58,7 +58,7 @@ final class StreamWatch {
             // The backend sent its head first, and is still at work.
             after(STREAM_AFTER_NANOS, this::becomeStream);
         } else if (attempt.isRelaying() || attempt.holdsAnswer()) {
-            attempt.becomeStream();
+            attempt.becomeStream(Outcome.STREAMED);
             checkProgress();
         } else {
             attempt.abort(Outcome.STREAMED);
