@@ -48,6 +48,9 @@ public enum Transport {
      */
     private static final long MAX_UNSENT_BYTES = 256 * 1024;
 
+    /** Loops stop within milliseconds. This leaves room for a host that is very busy. */
+    private static final long STOP_SECONDS = 5;
+
     static {
         // With one request for many accepts, Netty spins at the limit on open files, and loses the address of a client
         // that has already reset.
@@ -56,9 +59,10 @@ public enum Transport {
 
     /** Running event loops, and the transport that they use after any fallback. */
     public record Loops(Transport transport, EventLoopGroup group) {
-        /** Closes the loops' channels and waits for their threads to end. */
+        /** Closes the loops' channels and waits for their threads to end, but not for one that is stuck. */
         public void stop() {
-            group.shutdownGracefully(0, 5, TimeUnit.SECONDS).awaitUninterruptibly();
+            group.shutdownGracefully(0, STOP_SECONDS, TimeUnit.SECONDS)
+                    .awaitUninterruptibly(STOP_SECONDS, TimeUnit.SECONDS);
         }
     }
 

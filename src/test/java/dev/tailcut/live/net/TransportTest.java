@@ -10,7 +10,13 @@ import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.FixedRecvByteBufAllocator;
+import io.netty.channel.IoEvent;
+import io.netty.channel.IoEventLoop;
+import io.netty.channel.IoRegistration;
 import io.netty.channel.SimpleChannelInboundHandler;
+import io.netty.channel.unix.FileDescriptor;
+import io.netty.channel.uring.IoUringIoHandle;
+import io.netty.channel.uring.IoUringIoOps;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
@@ -53,6 +59,31 @@ class TransportTest {
         } finally {
             loops.stop();
         }
+    }
+
+    @Test
+    void aPollThatNobodyCancelsDoesNotKeepAnIoUringLoopFromStopping() throws Exception {
+        Transport.Loops loops = Transports.start(
+                Transport.IO_URING, kind -> kind.start("test", 1), Transport.Loops::transport, Transport.Loops::stop);
+        FileDescriptor[] pipe = FileDescriptor.pipe();
+        var forgetful = new IoUringIoHandle() {
+            @Override
+            public void handle(IoRegistration registration, IoEvent event) {}
+
+            @Override
+            public void close() {}
+        };
+        byte pollAdd = 6;
+        int pollIn = 1;
+        short none = 0;
+        var poll = new IoUringIoOps(pollAdd, (byte) 0, none, pipe[0].intValue(), 0, 0, 0, pollIn, 1L, none, none, 0, 0);
+        ((IoEventLoop) loops.group().next()).register(forgetful).get().submit(poll);
+
+        loops.stop();
+
+        assertThat(loops.group().awaitTermination(20, SECONDS)).isTrue();
+        pipe[0].close();
+        pipe[1].close();
     }
 
     /** A corrupted heap aborts the process, so the loops run in one of their own. */
