@@ -1,6 +1,6 @@
 package dev.tailcut.live.server;
 
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.tailcut.files.yaml.ConfigException;
 import dev.tailcut.files.yaml.ConfigFiles;
@@ -15,38 +15,41 @@ import org.slf4j.LoggerFactory;
 /** Watches a configuration's files, certificates included, and gives the server each change that is valid. */
 public final class ConfigWatcher implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger("serve");
-    private static final long PERIOD_MILLIS = 200;
 
     private final Function<ConfigFiles, ServeConfig> reader;
     private final Server server;
     private final ScheduledExecutorService thread =
             Executors.newSingleThreadScheduledExecutor(task -> new Thread(task, "tailcut-reload"));
     private ConfigFiles tried;
-    private ConfigFiles seen;
+    private final WholeVersions versions;
 
     /** The sources are those from which the server's configuration was read. */
     public ConfigWatcher(Function<ConfigFiles, ServeConfig> reader, ConfigFiles sources, Server server) {
         this.reader = reader;
         this.server = server;
         tried = sources;
-        seen = sources;
-        thread.scheduleWithFixedDelay(this::poll, PERIOD_MILLIS, PERIOD_MILLIS, MILLISECONDS);
+        versions = new WholeVersions(sources);
+        awaitNextLook();
     }
 
     @Override
-    public void close() {
+    public synchronized void close() {
         thread.shutdown();
     }
 
-    /** A change has to stand for a period, since the first half of a file that is being written may be valid too. */
-    private void poll() {
-        ConfigFiles now = tried.reread();
-        boolean settled = now.holdsTheSameAs(seen);
-        seen = now;
-        if (settled && !now.holdsTheSameAs(tried)) {
-            tried = new ConfigFiles(System.getenv());
+    private synchronized void awaitNextLook() {
+        if (!thread.isShutdown()) {
+            thread.schedule(this::look, versions.nanosToNextLook(), NANOSECONDS);
+        }
+    }
+
+    private void look() {
+        ConfigFiles whole = versions.look(tried.reread(), System.nanoTime());
+        if (whole != null && !whole.holdsTheSameAs(tried) && !thread.isShutdown()) {
+            tried = whole.replay();
             server.metrics().countReload(reload());
         }
+        awaitNextLook();
     }
 
     private boolean reload() {

@@ -107,6 +107,20 @@ class ReloadTest {
         assertThat(TestTls.subjectAt(server.addresses().get(0), "localhost")).isEqualTo("CN=renewed");
     }
 
+    @Test
+    void aFileThatIsRewrittenAllTheTimeIsStillApplied() throws Exception {
+        String backends = "backends: [127.0.0.1:9]\n";
+        serve(backends + "slots: 3");
+
+        await().pollInSameThread()
+                .pollInterval(Duration.ofMillis(120))
+                .atMost(Duration.ofSeconds(30))
+                .until(() -> {
+                    publish(backends + "slots: 5 # " + versions);
+                    return status().get("slots").asInt() == 5;
+                });
+    }
+
     private void serve(String text) throws IOException {
         publish(text);
         Path file = Files.createSymbolicLink(directory.resolve("tailcut.yaml"), Path.of("..data/tailcut.yaml"));
