@@ -16,6 +16,7 @@ import java.io.IOException;
 import java.io.PrintWriter;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -25,6 +26,9 @@ import picocli.CommandLine.Spec;
 
 @Command(name = "backends", description = "Run synthetic backends, and print their URLs.")
 final class BackendsCommand implements Callable<Integer> {
+    /** Backends drain nothing, so their stop takes a moment unless it hangs. */
+    private static final Duration STOP_LIMIT = Duration.ofSeconds(2);
+
     /** Queries vary as much as this Erlang shape does: less than exponential ones, and far from constant. */
     private static final int QUERY_SHAPE = 2;
 
@@ -116,7 +120,7 @@ final class BackendsCommand implements Callable<Integer> {
         TestbedWarmUp.run();
         var running = new SyntheticTier(first, spec);
         running.setSlowdown(0, slowdown);
-        Termination.onSignal(running::close);
+        Termination.onSignal(running::close, () -> STOP_LIMIT);
 
         PrintWriter out = command.commandLine().getOut();
         running.addresses().forEach(address -> out.println("http://" + Addresses.format(address)));

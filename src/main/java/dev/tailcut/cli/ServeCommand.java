@@ -59,10 +59,11 @@ final class ServeCommand implements Callable<Integer> {
         Security.setProperty("networkaddress.cache.ttl", "0");
         Security.setProperty("networkaddress.cache.negative.ttl", "0");
         Logger log = LoggerFactory.getLogger("serve");
+        Termination.onOutOfMemory();
         WarmUp.proxy(config.ports().transport());
         var server = new Server(config);
         var watcher = new ConfigWatcher(reader, sources, server);
-        Termination.onSignal(() -> {
+        Runnable stop = () -> {
             watcher.close();
             log.info("draining");
             int cutOff = server.drain();
@@ -70,7 +71,8 @@ final class ServeCommand implements Callable<Integer> {
             log.info(
                     cutOff == 0 ? "stopped" : "stopped; {} connections outlasted drain-timeout and were closed",
                     cutOff);
-        });
+        };
+        Termination.onSignal(stop, () -> server.stopTimes().untilHalt());
         List<String> addresses =
                 server.addresses().stream().map(Addresses::format).toList();
         log.info(
@@ -80,7 +82,8 @@ final class ServeCommand implements Callable<Integer> {
                 Addresses.format(server.adminAddress()),
                 CheckCommand.summary(config),
                 EnumNames.of(server.transport()));
-        return Termination.await();
+        Termination.fail(server.awaitFailure());
+        return Termination.CANNOT_GO_ON;
     }
 
     private @Nullable Path file() {

@@ -27,7 +27,7 @@ public enum Key {
     REPLAY_MEMORY("SIZE", "Memory for all request bodies together; past it, 503 (64MiB)."),
     ACCESS_LOG("FILE", "Write a line of JSON for each request to this file."),
     MAX_FILE_SIZE("SIZE", "The size at which the trace and the access log are rotated (1GiB)."),
-    DRAIN_TIMEOUT("D", "How long a shutdown waits for requests in flight (25s)."),
+    DRAIN_TIMEOUT("D", "The longest that a shutdown takes, while requests in flight finish (25s)."),
 
     // From here on, each pool can have its own value.
     BACKENDS("URL", "A backend, as http://HOST:PORT, https://HOST:PORT or unix:PATH. Repeat it for each."),

@@ -67,6 +67,7 @@ public final class AdminServer implements AutoCloseable {
 
     private final Supplier<List<PoolView>> pools;
     private final Metrics metrics;
+    private final Supplier<@Nullable String> trouble;
     private final BooleanSupplier ready;
     private final HttpServer server;
     private final InetSocketAddress address;
@@ -76,11 +77,21 @@ public final class AdminServer implements AutoCloseable {
     private final ScheduledExecutorService sampler =
             Executors.newSingleThreadScheduledExecutor(task -> new Thread(task, "tailcut-admin"));
 
-    /** Starts the server, which is listening when this returns. */
-    public AdminServer(InetSocketAddress listen, Supplier<List<PoolView>> pools, Metrics metrics, BooleanSupplier ready)
+    /**
+     * Starts the server, which is listening when this returns.
+     *
+     * @param trouble says what is wrong with the process, or gives null if it is well
+     */
+    public AdminServer(
+            InetSocketAddress listen,
+            Supplier<List<PoolView>> pools,
+            Metrics metrics,
+            Supplier<@Nullable String> trouble,
+            BooleanSupplier ready)
             throws IOException {
         this.pools = pools;
         this.metrics = metrics;
+        this.trouble = trouble;
         this.ready = ready;
         // These properties are the only way to make the JDK's server drop a stalled client.
         System.setProperty("sun.net.httpserver.maxReqTime", "10");
@@ -139,8 +150,8 @@ public final class AdminServer implements AutoCloseable {
         List<PoolView> all = pools.get();
         String path = String.valueOf(target.getPath());
         return switch (path) {
-            case "/healthz" -> new Page(200, TEXT, "ok\n");
-            case "/ready" -> ready.getAsBoolean() ? new Page(200, TEXT, "ready\n") : new Page(503, TEXT, "draining\n");
+            case "/healthz" -> ifWell("ok\n");
+            case "/ready" -> ready.getAsBoolean() ? ifWell("ready\n") : new Page(503, TEXT, "draining\n");
             case "/status" ->
                 new Page(
                         200,
@@ -150,6 +161,11 @@ public final class AdminServer implements AutoCloseable {
             case "/trace.csv", "/live.json" -> ofPool(path, target.getQuery(), all);
             default -> file(path);
         };
+    }
+
+    private Page ifWell(String text) {
+        String wrong = trouble.get();
+        return wrong == null ? new Page(200, TEXT, text) : new Page(503, TEXT, wrong + "\n");
     }
 
     private static Page ofPool(String path, @Nullable String query, List<PoolView> all) throws IOException {

@@ -43,6 +43,11 @@ public final class ControlLoop implements AutoCloseable {
         ticker.scheduleWithFixedDelay(this::tick, 0, Controller.TICK_NANOS, TimeUnit.NANOSECONDS);
     }
 
+    /** The thread of the ticks, for whoever watches that it turns. */
+    public ScheduledExecutorService thread() {
+        return ticker;
+    }
+
     /** Begins to control a pool. The clock must be the one that the window's timings are on. */
     public Controller add(
             ControlSettings settings, Steering steering, TimingWindow window, Kinds kinds, LongSupplier clock) {
@@ -84,6 +89,9 @@ public final class ControlLoop implements AutoCloseable {
                     line.remove(controller);
                     line.put(controller, clock);
                 }
+            } catch (OutOfMemoryError e) {
+                // The process decides whether it can go on. The executor would keep the error to itself.
+                Thread.currentThread().getUncaughtExceptionHandler().uncaughtException(Thread.currentThread(), e);
             } catch (RuntimeException | Error e) {
                 // Left to escape, it would cancel every later tick of every pool without a word.
                 if (!ticker.isShutdown()) {

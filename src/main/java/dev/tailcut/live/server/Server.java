@@ -23,6 +23,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -30,6 +31,7 @@ import org.jspecify.annotations.Nullable;
 public final class Server implements AutoCloseable {
     private final ProxyServer proxy;
     private final ControlLoop control;
+    private final Liveness liveness = new Liveness(System::nanoTime);
     private final Metrics metrics;
     private final List<InetSocketAddress> addresses = new ArrayList<>();
     private final ServeConfig.Ports ports;
@@ -59,6 +61,8 @@ public final class Server implements AutoCloseable {
         ports = config.ports();
         proxy = new ProxyServer(ports.transport());
         control = new ControlLoop(proxy::loopSeconds);
+        proxy.loops().forEach(loop -> liveness.watch("an event loop", loop));
+        liveness.watch("the control thread", control.thread());
         metrics = new Metrics(this::views, proxy, this::droppedFromAccessLog);
         AdminServer started = null;
         try {
@@ -72,6 +76,7 @@ public final class Server implements AutoCloseable {
                     Addresses.resolve(ports.admin()),
                     this::views,
                     metrics,
+                    liveness::trouble,
                     () -> !views().isEmpty() && !proxy.isDraining());
             admin = started;
             // Last, so that a start that fails leaves an earlier trace where it is.
@@ -101,6 +106,14 @@ public final class Server implements AutoCloseable {
 
     public List<PoolView> views() {
         return running.pools().values().stream().map(pool -> pool.view).toList();
+    }
+
+    ProxyServer proxy() {
+        return proxy;
+    }
+
+    ControlLoop control() {
+        return control;
     }
 
     Metrics metrics() {
@@ -133,11 +146,25 @@ public final class Server implements AutoCloseable {
 
     /** Lets the requests in flight finish. Returns the number of connections that outlasted the wait. */
     public int drain() {
-        return proxy.drain(running.drainTimeout());
+        return proxy.drain(stopTimes().forRequests());
+    }
+
+    public StopTimes stopTimes() {
+        return StopTimes.within(running.drainTimeout());
+    }
+
+    /** Waits until the server has a fault that only a restart can mend, and says what that is. */
+    public String awaitFailure() throws InterruptedException {
+        String trouble;
+        while ((trouble = liveness.lastingTrouble()) == null) {
+            TimeUnit.SECONDS.sleep(1);
+        }
+        return trouble;
     }
 
     @Override
     public synchronized void close() {
+        liveness.close();
         running.pools().values().forEach(RunningPool::close);
         control.close();
         proxy.close();

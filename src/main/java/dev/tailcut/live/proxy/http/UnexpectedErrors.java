@@ -23,6 +23,12 @@ public final class UnexpectedErrors {
 
     /** Logs the exception unless a peer caused it. At most one is written a second, off the event loop. */
     public static void report(Throwable cause) {
+        for (Throwable each = cause; each != null; each = each.getCause()) {
+            if (each instanceof OutOfMemoryError) {
+                // The process decides whether it can go on. Netty would keep the error to itself.
+                Thread.currentThread().getUncaughtExceptionHandler().uncaughtException(Thread.currentThread(), each);
+            }
+        }
         long second = TimeUnit.NANOSECONDS.toSeconds(System.nanoTime());
         if (!isCausedByPeer(cause) && LAST_SECOND.getAndSet(second) != second) {
             GlobalEventExecutor.INSTANCE.execute(() -> LOG.error("closing a connection after a fault", cause));

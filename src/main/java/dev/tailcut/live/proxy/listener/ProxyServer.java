@@ -26,9 +26,13 @@ import io.netty.util.concurrent.GlobalEventExecutor;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
@@ -99,6 +103,10 @@ public final class ProxyServer implements AutoCloseable {
         return new InetSocketAddress(address.getAddress(), ((InetSocketAddress) listener.localAddress()).getPort());
     }
 
+    public List<ScheduledExecutorService> loops() {
+        return List.copyOf(loopContexts.keySet());
+    }
+
     /** The processor time that each event loop has used. */
     public double[] loopSeconds() {
         return loopContexts.values().stream()
@@ -121,6 +129,7 @@ public final class ProxyServer implements AutoCloseable {
 
     /** Stops accepting, and waits up to the limit for the requests in flight. Returns the connections still open. */
     public int drain(Duration limit) {
+        long start = System.nanoTime();
         draining = true;
         listeners.close().awaitUninterruptibly();
         clients.forEach(client -> client.pipeline().fireUserEventTriggered(ProtocolDetector.DRAIN));
@@ -128,7 +137,7 @@ public final class ProxyServer implements AutoCloseable {
             waitUntil(
                     () -> config().pools().values().stream()
                             .allMatch(pool -> pool.occupancy().busySlots() == 0),
-                    LOSER_GRACE);
+                    Collections.min(List.of(LOSER_GRACE, limit.minusNanos(System.nanoTime() - start))));
         }
         return clients.size();
     }
@@ -188,11 +197,12 @@ public final class ProxyServer implements AutoCloseable {
     private boolean abortAll() {
         boolean retired = true;
         for (LoopContext loopContext : loopContexts.values()) {
-            retired &= loopContext
-                    .loop()
-                    .submit(loopContext::abortAll)
-                    .syncUninterruptibly()
-                    .getNow();
+            retired &= loopContext.loop().isShuttingDown()
+                    || loopContext
+                            .loop()
+                            .submit(loopContext::abortAll)
+                            .syncUninterruptibly()
+                            .getNow();
         }
         return retired;
     }
