@@ -7,6 +7,8 @@ RUN mvn --batch-mode --quiet -Dquick -Dmaven.test.skip=true package
 FROM eclipse-temurin:17-jre
 COPY --from=build /src/bin/tailcut /opt/tailcut/bin/tailcut
 COPY --from=build /src/target/tailcut.jar /opt/tailcut/lib/tailcut.jar
+# The heap may take 35% of the container's limit, and buffers as much again. Allow it at least 512 MiB.
+ENV TAILCUT_JAVA_OPTS=-XX:MaxRAMPercentage=35
 USER 10001:10001
 EXPOSE 8080 9901
 ENTRYPOINT ["/opt/tailcut/bin/tailcut"]

@@ -2,6 +2,7 @@
 # Grafana is then at http://127.0.0.1:3000, the live page at http://127.0.0.1:9901, and the proxy at port 8080.
 x-tailcut: &tailcut
   build: { context: .., dockerfile: deploy/Dockerfile }
+  mem_limit: 640m
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
 

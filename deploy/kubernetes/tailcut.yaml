@@ -44,7 +44,9 @@ spec:
           image: tailcut:0.1.0
           args: [serve, --config, /etc/tailcut/tailcut.yaml]
           env:
-            - { name: TAILCUT_JAVA_OPTS, value: "-Xmx256m -XX:ActiveProcessorCount=2" }
+            # The heap, the buffers and 128 MiB for the JVM itself make up the limit below.
+            - name: TAILCUT_JAVA_OPTS
+              value: -Xmx256m -XX:MaxDirectMemorySize=256m -XX:ActiveProcessorCount=2
           ports:
             - { name: http, containerPort: 8080 }
             - { name: admin, containerPort: 9901 }

@@ -20,6 +20,8 @@ spec:
         - name: web
           image: tailcut:0.1.0
           args: [backends, --listen, ":9001", --count, "1", --workers, "6"]
+          env:
+            - { name: TAILCUT_JAVA_OPTS, value: -Xmx64m }
           ports:
             - { name: http, containerPort: 9001 }
           readinessProbe: { tcpSocket: { port: http } }
