@@ -55,6 +55,9 @@ public final class Main {
     /** Enough for the buffers of some hundreds of fast streams. */
     private static final int KEPT_CHUNKS = 32;
 
+    /** Chunks are kept for each size of buffer, so in a JVM under 512 MiB that many could take most of the memory. */
+    private static final long MEMORY_A_KEPT_CHUNK = 16 << 20;
+
     private Main() {}
 
     public static void main(String[] args) {
@@ -67,9 +70,10 @@ public final class Main {
         System.getProperties().putIfAbsent("io.netty.buffer.checkAccessible", "false");
         // Netty's pools of small objects cost more than collecting those objects does.
         System.getProperties().putIfAbsent("io.netty.recycler.maxCapacityPerThread", "0");
+        long keptChunks = Math.min(KEPT_CHUNKS, Runtime.getRuntime().maxMemory() / MEMORY_A_KEPT_CHUNK);
         // Netty keeps only a few chunks of buffers that have fallen empty. Large bodies fill and empty dozens at a
         // time, and getting each anew from the system would halve their throughput.
-        System.getProperties().putIfAbsent("io.netty.allocator.chunkReuseQueueCapacity", String.valueOf(KEPT_CHUNKS));
+        System.getProperties().putIfAbsent("io.netty.allocator.chunkReuseQueueCapacity", String.valueOf(keptChunks));
         // No flag takes one of these types, and picocli would load their classes to be ready for one.
         System.getProperties().putIfAbsent("picocli.converters.excludes", "java[.](sql|time)[.].*");
         // Reading every command's flags takes a third of a second, which a proxy's start can do without.

@@ -1,6 +1,6 @@
 package dev.tailcut.live.admin;
 
-import dev.tailcut.live.net.DirectMemory;
+import dev.tailcut.live.net.BufferMemory;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.Meter;
@@ -60,7 +60,7 @@ final class JvmMetrics {
                 .findFirst()
                 .orElseThrow();
         registry.remove(id);
-        Gauge.builder(name, () -> Math.max(direct.getMemoryUsed(), DirectMemory.usedBytes()))
+        Gauge.builder(name, () -> Math.max(direct.getMemoryUsed(), BufferMemory.directBytes()))
                 .tags(id.getTags())
                 .description(id.getDescription())
                 .baseUnit(id.getBaseUnit())

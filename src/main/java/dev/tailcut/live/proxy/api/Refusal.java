@@ -44,6 +44,10 @@ public record Refusal(
             unavailable("there are too many connections", Result.OVER_LIMIT, null);
     public static final Refusal NO_MEMORY =
             unavailable("the memory for request bodies is full", Result.OVER_LIMIT, Limit.REPLAY_MEMORY);
+    public static final Refusal NO_BUFFERS =
+            unavailable("the memory for buffers is full", Result.OVER_LIMIT, Limit.BUFFER_MEMORY);
+    public static final Refusal NO_SOCKET =
+            unavailable("the proxy is out of open files or ports", Result.OVER_LIMIT, null);
     public static final Refusal QUEUED_TOO_LONG =
             unavailable("no slot came free in time", Result.QUEUE_FULL, Limit.QUEUE_TIMEOUT);
     public static final Refusal OVERLOADED =

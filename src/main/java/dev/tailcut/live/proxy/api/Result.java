@@ -12,7 +12,7 @@ public enum Result {
     NO_RESPONSE,
     /** 503: the queue was too long, or too slow. */
     QUEUE_FULL,
-    /** 503: there were too many connections, or too many bodies in memory. */
+    /** 503: tailcut itself was short of connections or memory. */
     OVER_LIMIT,
     /** 404: no pool serves the host and path. */
     NO_ROUTE,

@@ -3,6 +3,8 @@ package dev.tailcut.live.proxy.exchange;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import dev.tailcut.live.net.BufferMemory;
+import dev.tailcut.live.net.Pressure;
 import dev.tailcut.live.proxy.http.BodyBuffer;
 import io.netty.handler.codec.http.HttpContent;
 import io.netty.handler.codec.http.HttpResponse;
@@ -26,6 +28,9 @@ final class HeldResponse {
 
     /** The most that races on before it is judged, however large max-replay-size is. Few pages are larger. */
     private static final int MAX_BYTES = 256 * 1024;
+
+    /** The most that is held once memory is full. An error page still fits. */
+    private static final int MAX_BYTES_WHEN_FULL = 8 * 1024;
 
     private final HttpResponse head;
     private final BodyBuffer body;
@@ -54,11 +59,14 @@ final class HeldResponse {
             bodyNanos = nowNanos;
         }
         body.add(part);
+        if (BufferMemory.pressure().isAtLeast(Pressure.FULL)) {
+            body.lowerLimitTo(MAX_BYTES_WHEN_FULL);
+        }
     }
 
     /** Whether so much has come that it is judged without the rest. */
     boolean isLargeEnough() {
-        return body.size() > limit;
+        return body.size() > limit || body.isOverLimit();
     }
 
     /** When it stops waiting for the rest of its body, and is judged as it is. It may be never. */

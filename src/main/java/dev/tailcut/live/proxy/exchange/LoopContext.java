@@ -6,6 +6,9 @@ import dev.tailcut.core.kinds.Kind;
 import dev.tailcut.core.kinds.KindTable;
 import dev.tailcut.core.kinds.RequestLine;
 import dev.tailcut.core.timing.Outcome;
+import dev.tailcut.live.net.BufferMemory;
+import dev.tailcut.live.net.OccasionalWarning;
+import dev.tailcut.live.net.Pressure;
 import dev.tailcut.live.net.Transport;
 import dev.tailcut.live.proxy.api.PoolSettings;
 import dev.tailcut.live.proxy.api.Refusal;
@@ -37,6 +40,9 @@ public final class LoopContext {
      * How often idle and outdated connections are closed. Idle timeouts are many seconds, so a second late is harmless.
      */
     private static final long SWEEP_MILLIS = 1_000;
+
+    private static final OccasionalWarning REFUSING = new OccasionalWarning(
+            "slow peers hold half of the {} MiB for buffers, so new requests get 503; give the JVM more memory");
 
     private final Supplier<@Nullable ActiveConfig> config;
     private final AtomicLong replayBytes;
@@ -117,6 +123,10 @@ public final class LoopContext {
         ActiveConfig config = config();
         Refusal refusal =
                 client.peer().overLimit() ? Refusal.TOO_MANY_CONNECTIONS : given != null ? given : Refusal.of(head);
+        if (refusal == null && BufferMemory.pressure().isAtLeast(Pressure.FULL)) {
+            REFUSING.give(BufferMemory.limitBytes() >> 20);
+            refusal = Refusal.NO_BUFFERS;
+        }
         if (refusal == null) {
             Target target = Target.of(head.uri());
             if (target.authority() != null) {

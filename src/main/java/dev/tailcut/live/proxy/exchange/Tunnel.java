@@ -2,6 +2,8 @@ package dev.tailcut.live.proxy.exchange;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import dev.tailcut.live.net.BufferMemory;
+import dev.tailcut.live.net.Pressure;
 import dev.tailcut.live.net.Tls;
 import dev.tailcut.live.proxy.api.Limit;
 import dev.tailcut.live.proxy.backend.Backend;
@@ -22,13 +24,17 @@ import io.netty.channel.socket.DuplexChannel;
 import io.netty.handler.timeout.IdleStateEvent;
 import io.netty.handler.timeout.IdleStateHandler;
 import io.netty.util.ReferenceCountUtil;
+import io.netty.util.concurrent.Future;
+import java.time.Duration;
 
 /** One direction of an upgraded connection: bytes, backpressure and the half-close all pass to the other side. */
 final class Tunnel extends ChannelInboundHandlerAdapter {
     private final DuplexChannel source;
     private final DuplexChannel sink;
+    private final Duration streamTimeout;
 
-    private Tunnel(DuplexChannel source, DuplexChannel sink) {
+    private Tunnel(DuplexChannel source, DuplexChannel sink, Duration streamTimeout) {
+        this.streamTimeout = streamTimeout;
         this.source = source;
         this.sink = sink;
     }
@@ -42,8 +48,9 @@ final class Tunnel extends ChannelInboundHandlerAdapter {
     static void join(Client from, Link to, ActiveConfig config) {
         var client = (DuplexChannel) from.channel();
         var backend = (DuplexChannel) to.channel();
-        var up = new Tunnel(client, backend);
-        var down = new Tunnel(backend, client);
+        Duration streamTimeout = config.settings().streamTimeout();
+        var up = new Tunnel(client, backend, streamTimeout);
+        var down = new Tunnel(backend, client, streamTimeout);
         backend.config().setAutoClose(true).setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);
         client.pipeline().replace(from, null, up);
         backend.pipeline().replace(to, null, down);
@@ -52,17 +59,14 @@ final class Tunnel extends ChannelInboundHandlerAdapter {
         // The decoders go last: as they leave, they pass on the bytes that followed the heads.
         client.pipeline().remove(RequestDecoder.class);
         backend.pipeline().remove(ResponseDecoder.class);
-        client.pipeline()
-                .addFirst(
-                        new IdleStateHandler(
-                                0, 0, config.settings().streamTimeout().toNanos(), NANOSECONDS) {
-                            @Override
-                            protected void channelIdle(ChannelHandlerContext context, IdleStateEvent event) {
-                                config.count(Limit.STREAM_TIMEOUT);
-                                Tls.reset(client);
-                                Tls.reset(backend);
-                            }
-                        });
+        client.pipeline().addFirst(new IdleStateHandler(0, 0, streamTimeout.toNanos(), NANOSECONDS) {
+            @Override
+            protected void channelIdle(ChannelHandlerContext context, IdleStateEvent event) {
+                config.count(Limit.STREAM_TIMEOUT);
+                Tls.reset(client);
+                Tls.reset(backend);
+            }
+        });
         client.config().setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);
         client.config().setAutoRead(backend.isWritable());
         if (client.isInputShutdown()) {
@@ -96,8 +100,12 @@ final class Tunnel extends ChannelInboundHandlerAdapter {
         }
     }
 
+    /** Passes on what is left. A sink that does not take it is reset, at once if the memory is needed. */
     @Override
     public void channelInactive(ChannelHandlerContext context) {
+        long waitNanos = BufferMemory.pressure().isAtLeast(Pressure.FULL) ? 0 : streamTimeout.toNanos();
+        Future<?> timer = sink.eventLoop().schedule(() -> Tls.reset(sink), waitNanos, NANOSECONDS);
+        sink.closeFuture().addListener(closed -> timer.cancel(false));
         sink.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(ChannelFutureListener.CLOSE);
     }
 

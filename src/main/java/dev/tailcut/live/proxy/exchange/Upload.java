@@ -2,6 +2,8 @@ package dev.tailcut.live.proxy.exchange;
 
 import static io.netty.handler.codec.http.HttpHeaderNames.HOST;
 
+import dev.tailcut.live.net.BufferMemory;
+import dev.tailcut.live.net.Pressure;
 import dev.tailcut.live.operations.Operation;
 import dev.tailcut.live.operations.Protocol;
 import dev.tailcut.live.proxy.api.ListenerSettings;
@@ -145,7 +147,7 @@ final class Upload {
         return stream == null ? !held.isOverLimit() : stream.isWritable();
     }
 
-    /** Takes over the part's reference. Returns false if holding it has passed the limit on all uploads together. */
+    /** Takes over the part's reference. Returns false if there is no memory to hold the body in. */
     boolean add(HttpContent part) {
         whole = part instanceof LastHttpContent;
         if (stream != null) {
@@ -154,7 +156,9 @@ final class Upload {
         }
         int size = part.content().readableBytes();
         held.add(part);
-        return size == 0 || total.addAndGet(size) <= settings.replayMemory();
+        return size == 0
+                || (total.addAndGet(size) <= settings.replayMemory()
+                        && !BufferMemory.pressure().isAtLeast(Pressure.FULL));
     }
 
     void flush() {

@@ -1,5 +1,6 @@
 package dev.tailcut.live.proxy.http;
 
+import dev.tailcut.live.net.BufferMemory;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.buffer.Unpooled;
@@ -13,7 +14,10 @@ import org.jspecify.annotations.Nullable;
 
 /** A body, or the start of one, held in memory. It is copied, since a tiny part can pin a whole read buffer. */
 public final class BodyBuffer {
-    private final int limit;
+    /** A buffer grows by doubling, so it is charged for twice what it holds. */
+    private static final int MOST_ROOM_A_BYTE = 2;
+
+    private int limit;
     private @Nullable ByteBuf bytes;
     private HttpHeaders trailers = EmptyHttpHeaders.INSTANCE;
     private boolean whole;
@@ -32,6 +36,7 @@ public final class BodyBuffer {
             if (bytes == null) {
                 bytes = ByteBufAllocator.DEFAULT.buffer(part.content().readableBytes());
             }
+            BufferMemory.charge((long) MOST_ROOM_A_BYTE * part.content().readableBytes());
             bytes.writeBytes(part.content());
         }
         if (part instanceof LastHttpContent last) {
@@ -50,6 +55,10 @@ public final class BodyBuffer {
         return size() > limit;
     }
 
+    public void lowerLimitTo(int bytes) {
+        limit = Math.min(limit, bytes);
+    }
+
     /** What has been held, as one part with a reference and a reader index of its own. */
     public HttpContent replay() {
         ByteBuf view = bytes == null ? Unpooled.EMPTY_BUFFER : bytes.retainedDuplicate();
@@ -58,6 +67,7 @@ public final class BodyBuffer {
 
     public void release() {
         if (bytes != null) {
+            BufferMemory.charge((long) -MOST_ROOM_A_BYTE * size());
             bytes.release();
             bytes = null;
         }

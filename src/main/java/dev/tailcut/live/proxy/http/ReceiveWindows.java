@@ -2,6 +2,9 @@ package dev.tailcut.live.proxy.http;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import dev.tailcut.live.net.Backlog;
+import dev.tailcut.live.net.BufferMemory;
+import dev.tailcut.live.net.Pressure;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
@@ -36,9 +39,9 @@ public final class ReceiveWindows {
     /** Enough for several quick streams, and it keeps one peer from taking all that the process has. */
     private static final int CONNECTION_ALLOWANCE = 4 * MAX_WINDOW;
 
-    /** What is left for the whole process: at most 16 streams' worth, and a quarter of the JVM's direct memory. */
+    /** What is left for the whole process: at most 16 streams' worth, and a quarter of the memory for buffers. */
     private static final AtomicLong PROCESS_ALLOWANCE =
-            new AtomicLong(Math.min(16L * MAX_WINDOW, Runtime.getRuntime().maxMemory() / 4));
+            new AtomicLong(Math.min(16L * MAX_WINDOW, BufferMemory.limitBytes() / 4));
 
     /** A step takes at most a quarter of what either allowance has left, so that later streams still get some. */
     private static final int SHARES = 4;
@@ -59,7 +62,7 @@ public final class ReceiveWindows {
                 new DefaultHttp2WindowUpdateFrame(2 * (streams * FIRST_WINDOW + CONNECTION_ALLOWANCE)));
     }
 
-    /** Makes the handler that goes first in a stream's pipeline. */
+    /** Makes the handler that goes first in a stream's pipeline. It brings the stream's {@link Backlog} with it. */
     public ChannelHandler newHandler() {
         return new StreamWindow();
     }
@@ -71,6 +74,11 @@ public final class ReceiveWindows {
         private int passed;
 
         private long countingSinceNanos;
+
+        @Override
+        public void handlerAdded(ChannelHandlerContext context) {
+            context.pipeline().addFirst(Backlog.ofStreamIn(context.channel().parent()));
+        }
 
         @Override
         public void channelRead(ChannelHandlerContext context, Object frame) throws Http2Exception {
@@ -96,7 +104,7 @@ public final class ReceiveWindows {
             passed += bytes;
             if (passed >= window / 2) {
                 passed = 0;
-                if (System.nanoTime() - countingSinceNanos < QUICK_NANOS) {
+                if (System.nanoTime() - countingSinceNanos < QUICK_NANOS && BufferMemory.pressure() == Pressure.NONE) {
                     grow(channel);
                 }
             }

@@ -1,5 +1,8 @@
 package dev.tailcut.live.proxy.http;
 
+import dev.tailcut.live.net.Backlog;
+import dev.tailcut.live.net.BufferMemory;
+import dev.tailcut.live.net.Pressure;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelHandlerContext;
@@ -30,6 +33,11 @@ public final class RequestDecoder extends HttpRequestDecoder {
     private boolean inHead = true;
     private boolean withinHead;
     private boolean folded;
+
+    /** How much of an unfinished head has been decoded into fields. */
+    private int headBytes;
+
+    private int chargedBytes;
 
     public RequestDecoder(int maxHeadBytes) {
         super(DecoderLimits.of(maxHeadBytes));
@@ -76,6 +84,7 @@ public final class RequestDecoder extends HttpRequestDecoder {
             inHead = out.get(i) instanceof LastHttpContent;
             withinHead = false;
         }
+        headBytes = withinHead ? headBytes + in.readerIndex() - start : 0;
     }
 
     /** Emits nothing for a message that the close cut short. The connection handles the close itself. */
@@ -94,13 +103,37 @@ public final class RequestDecoder extends HttpRequestDecoder {
         // buffer that never ran empty would then grow by every byte of the body.
         discardSomeReadBytes();
         super.channelRead(ctx, bytes);
-        ctx.channel().config().setAutoRead(!paused || actualReadableBytes() < READ_AHEAD_BYTES);
+        ctx.channel().config().setAutoRead(!paused || mayReadAhead());
+        charge(
+                ctx,
+                ctx.isRemoved()
+                        ? 0
+                        : headBytes
+                                + (actualReadableBytes() > 0 ? internalBuffer().capacity() : 0));
+    }
+
+    @Override
+    protected void handlerRemoved0(ChannelHandlerContext ctx) throws Exception {
+        charge(ctx, 0);
+        super.handlerRemoved0(ctx);
     }
 
     /** Netty would drop the buffer at a half-close, and with it the pipelined requests that are still to be served. */
     @Override
     public void userEventTriggered(ChannelHandlerContext ctx, Object event) {
         ctx.fireUserEventTriggered(event);
+    }
+
+    private boolean mayReadAhead() {
+        int held = actualReadableBytes();
+        return held == 0 || (held < READ_AHEAD_BYTES && BufferMemory.pressure() == Pressure.NONE);
+    }
+
+    private void charge(ChannelHandlerContext ctx, int bytes) {
+        if (bytes != chargedBytes) {
+            chargedBytes = bytes;
+            Backlog.setUndecoded(ctx.channel(), bytes);
+        }
     }
 
     private void catchUp() {

@@ -1,8 +1,11 @@
 package dev.tailcut.live.proxy.listener;
 
 import dev.tailcut.core.dispatch.Plan;
+import dev.tailcut.live.net.Backlog;
+import dev.tailcut.live.net.BufferMemory;
 import dev.tailcut.live.net.CloseNotify;
 import dev.tailcut.live.net.ServerTls;
+import dev.tailcut.live.net.ShortReads;
 import dev.tailcut.live.net.Tls;
 import dev.tailcut.live.net.Transport;
 import dev.tailcut.live.proxy.api.Limit;
@@ -57,6 +60,7 @@ public final class ProxyServer implements AutoCloseable {
     private final Map<EventLoop, LoopContext> loopContexts = new HashMap<>();
     private final ChannelGroup clients = new DefaultChannelGroup(GlobalEventExecutor.INSTANCE);
     private final ChannelGroup listeners = new DefaultChannelGroup(GlobalEventExecutor.INSTANCE);
+    private final List<ClientShedder> shedders = new ArrayList<>();
     private final AtomicInteger admitted = new AtomicInteger();
     private final AtomicLong replayBytes = new AtomicLong();
     private volatile @Nullable ActiveConfig config;
@@ -68,7 +72,9 @@ public final class ProxyServer implements AutoCloseable {
         for (EventExecutor executor : loops.group()) {
             var loop = (EventLoop) executor;
             loopContexts.put(loop, new LoopContext(loop, transport(), () -> config, replayBytes));
+            shedders.add(new ClientShedder(contextOf(loop), clients));
         }
+        shedders.forEach(BufferMemory::addListener);
     }
 
     public Transport transport() {
@@ -153,6 +159,7 @@ public final class ProxyServer implements AutoCloseable {
         clients.newCloseFuture().awaitUninterruptibly();
         // The loops post to one another until the last exchange has retired, so none may stop before that.
         waitUntil(this::abortAll, LOSER_GRACE);
+        shedders.forEach(BufferMemory::removeListener);
         loops.stop();
     }
 
@@ -178,6 +185,9 @@ public final class ProxyServer implements AutoCloseable {
             return;
         }
         clients.add(channel);
+        Backlog backlog = Backlog.ofSocket();
+        channel.pipeline().addLast(backlog);
+        ShortReads.applyTo(channel, backlog);
         var detector = new ProtocolDetector(
                 channel, contextOf(channel.eventLoop()), new Peer(channel.remoteAddress(), tls, overLimit));
         if (settings.trusts(channel.remoteAddress())) {

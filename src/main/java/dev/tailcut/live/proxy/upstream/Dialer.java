@@ -2,9 +2,11 @@ package dev.tailcut.live.proxy.upstream;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import dev.tailcut.live.net.Backlog;
 import dev.tailcut.live.net.ClientTls;
 import dev.tailcut.live.net.CloseNotify;
 import dev.tailcut.live.net.Connector;
+import dev.tailcut.live.net.ShortReads;
 import dev.tailcut.live.net.Transport;
 import dev.tailcut.live.proxy.api.PoolSettings;
 import dev.tailcut.live.proxy.backend.Backend;
@@ -59,11 +61,14 @@ public final class Dialer {
                 return;
             }
             DuplexChannel channel = connecting.getNow();
+            Backlog backlog = Backlog.ofSocket();
+            channel.pipeline().addLast(backlog);
             if (origin.tls()) {
                 ClientTls tls = Objects.requireNonNull(how.tls());
                 secure(channel, tls, origin, http2, ready);
             }
             install.accept(channel, ready);
+            ShortReads.applyTo(channel, backlog);
             if (origin.tls() || http2) {
                 channel.closeFuture()
                         .addListener(closed -> loop.execute(
