@@ -33,6 +33,10 @@ public final class Connector {
     /** A Unix socket with a full backlog refuses, where TCP would keep trying. It is dialled again this often. */
     private static final long BACKLOG_RETRY_MILLIS = 10;
 
+    private static final OccasionalWarning NO_SOCKET = new OccasionalWarning(
+            "cannot open a socket for a request or a check: {}; check the limit on open files (ulimit -n, LimitNOFILE)"
+                    + " and the range of local ports");
+
     /** This host has no descriptor or no port to spare, which says nothing of the backend. */
     public static final class LocalFailure extends IOException {
         private static final long serialVersionUID = 1;
@@ -134,6 +138,9 @@ public final class Connector {
 
     /** Goes on to the next address. When none is left, the first failure is the one reported. */
     private void failed(Throwable cause) {
+        if (cause instanceof LocalFailure) {
+            NO_SOCKET.give(Addresses.reasonOf(cause));
+        }
         failure = failure == null ? cause : failure;
         if (untried.isEmpty() && pending.isEmpty()) {
             result.tryFailure(failure);

@@ -4,6 +4,7 @@ import dev.tailcut.core.dispatch.Copy;
 import dev.tailcut.core.dispatch.Failure;
 import dev.tailcut.core.timing.CopyTiming;
 import dev.tailcut.core.timing.Outcome;
+import dev.tailcut.live.net.Connector;
 import dev.tailcut.live.proxy.api.Limit;
 import dev.tailcut.live.proxy.api.Result;
 import dev.tailcut.live.proxy.backend.Backend;
@@ -59,6 +60,7 @@ final class Attempt implements Link.Listener {
     private boolean passed;
     private boolean parked;
     private boolean streaming;
+    private boolean lackedSocket;
 
     Attempt(
             Exchange exchange,
@@ -85,6 +87,11 @@ final class Attempt implements Link.Listener {
 
     boolean isUnsent() {
         return stage == Stage.CONNECTING;
+    }
+
+    /** Whether it ended because this host had no socket for it, which is no fault of its backend. */
+    boolean lackedSocket() {
+        return lackedSocket;
     }
 
     boolean holdsSlot() {
@@ -519,9 +526,14 @@ final class Attempt implements Link.Listener {
         end(Outcome.CANCELLED);
     }
 
-    void fail(Failure failure) {
+    void failToConnect(Failure failure, Throwable cause) {
+        lackedSocket = cause instanceof Connector.LocalFailure;
+        fail(failure);
+    }
+
+    private void fail(Failure failure) {
         pool.failed(copy, failure);
-        end(Outcome.FAILED);
+        end(lackedSocket ? Outcome.CANCELLED : Outcome.FAILED);
         race.review();
     }
 

@@ -91,7 +91,7 @@ final class Connecting {
             } else if (done.isSuccess()) {
                 attempt.send(opening.getNow());
             } else {
-                attempt.fail(delivered ? Failure.DIED : Failure.NOT_SENT);
+                attempt.failToConnect(delivered ? Failure.DIED : Failure.NOT_SENT, done.cause());
             }
         });
     }

@@ -287,7 +287,8 @@ public final class Exchange {
 
     void exhausted() {
         if (!race.settle()) {
-            giveUp(Refusal.NO_RESPONSE, Outcome.CANCELLED);
+            boolean ownFault = race.attempts().stream().anyMatch(Attempt::lackedSocket);
+            giveUp(ownFault ? Refusal.NO_SOCKET : Refusal.NO_RESPONSE, Outcome.CANCELLED);
         }
     }
 
