@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.sun.net.httpserver.HttpServer;
+import dev.tailcut.live.proxy.EndlessBackend;
 import dev.tailcut.live.proxy.RawBackend;
 import dev.tailcut.live.proxy.Wire;
 import java.io.IOException;
@@ -18,6 +19,7 @@ import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The packaged product under the limits and the settings that hosts impose. */
 @EnabledOnOs(OS.LINUX)
@@ -51,6 +53,63 @@ class HostIT {
         }
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS", "TAILCUT_JAVA_OPTS"})
+    void eachLineOfTheUsersOptionsBeatsTheLaunchers(String variable) throws Exception {
+        List<String> options = List.of(
+                "-XX:-AlwaysPreTouch",
+                "-XX:MetaspaceSize=33554432",
+                "-XX:SurvivorRatio=7",
+                "-XX:MaxTenuringThreshold=9");
+        String lines = String.join("\n", options) + (variable.startsWith("TAILCUT") ? "\n--version" : "");
+        var env = List.of(
+                "env",
+                "TAILCUT_JAVA_OPTS=--version",
+                "_JAVA_OPTIONS=-XX:+PrintCommandLineFlags",
+                variable + "=" + lines);
+        try (var launched = new Launched(env, directory, "serve")) {
+            assertThat(launched.exit()).as(launched.err()).isZero();
+            assertThat(launched.out()).contains(options).contains("-XX:+UseSerialGC", "-XX:+ExitOnOutOfMemoryError");
+        }
+    }
+
+    /** At their usual 192 KiB each, these readers would take twice the memory that there is. */
+    @Test
+    void slowReadersDoNotRunItOutOfMemory() throws Exception {
+        var env = List.of("env", "TAILCUT_JAVA_OPTS=-XX:MaxDirectMemorySize=16m -XX:TieredStopAtLevel=1");
+        try (var backend = new EndlessBackend();
+                var proxy = new Launched(
+                        env,
+                        directory,
+                        "serve",
+                        "--listen=127.0.0.1:0",
+                        "--admin=127.0.0.1:0",
+                        "--backend=127.0.0.1:" + backend.address().getPort())) {
+            InetSocketAddress address = proxy.addressAfter("listening on");
+            var readers = new ArrayList<Wire>();
+            int status = 200;
+            while (status == 200 && readers.size() < 2_000) {
+                Wire reader = Wire.to(address).send(Wire.get("/endless"));
+                readers.add(reader);
+                status = reader.readHead().status();
+            }
+            assertThat(status).isEqualTo(503);
+            assertThat(readers)
+                    .as("readers admitted, since each is read for in small pieces")
+                    .hasSizeGreaterThan(50);
+
+            for (Wire reader : readers) {
+                reader.reset();
+            }
+            await().until(() -> {
+                try (Wire client = Wire.to(address)) {
+                    return client.send(Wire.get("/")).read().status() == 200;
+                }
+            });
+            assertThat(proxy.err()).doesNotContain("OutOfMemoryError");
+        }
+    }
+
     /** One launch covers all of these, since a launch takes seconds. */
     @Test
     void itServesInASmallHeapLogsToASocketAndRidesOutTheLimitOnOpenFiles() throws Exception {
@@ -74,7 +133,8 @@ class HostIT {
                 crowd.add(Wire.to(address));
             }
             await().until(() -> proxy.err().contains("cannot accept a connection"));
-            await().until(() -> client.send(Wire.get("/")).read().status() == 502);
+            await().until(() -> client.send(Wire.get("/")).read().body().contains("out of open files"));
+            await().until(() -> proxy.err().contains("cannot open a socket"));
             // Those still in the backlog will have reset before they are accepted.
             for (Wire one : crowd) {
                 one.reset();
@@ -85,9 +145,13 @@ class HostIT {
                     Wire admin = Wire.to(proxy.addressAfter("admin on"))) {
                 assertThat(late.send(Wire.get("/")).read().status()).isEqualTo(200);
                 assertThat(admin.send(Wire.get("/metrics")).read().body())
-                        .containsPattern("jvm_buffer_memory_used_bytes\\{id=\"direct\"} \\d{5}");
+                        .containsPattern("jvm_buffer_memory_used_bytes\\{id=\"direct\"} \\d{5}")
+                        .doesNotContainPattern("outcome=\"failed\".*} [1-9]|result=\"no_response\".*} [1-9]");
             }
-            assertThat(proxy.err()).containsOnlyOnce("cannot accept").doesNotContain("\tat ", "backend b1");
+            assertThat(proxy.err())
+                    .containsOnlyOnce("cannot accept")
+                    .containsOnlyOnce("cannot open")
+                    .doesNotContain("\tat ", "backend b1");
         } finally {
             backend.stop(0);
         }
