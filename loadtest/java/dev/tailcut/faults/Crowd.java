@@ -52,11 +52,16 @@ final class Crowd implements AutoCloseable {
         }
     }
 
-    private Wire connect(InetSocketAddress proxy) throws IOException {
+    /** A connection whose kernel takes little that the client has not read. */
+    static Wire slowLinkTo(InetSocketAddress proxy) throws IOException {
         var socket = new Socket();
         socket.setReceiveBufferSize(8_192);
         socket.connect(proxy);
-        wires.add(new Wire(socket));
+        return new Wire(socket);
+    }
+
+    private Wire connect(InetSocketAddress proxy) throws IOException {
+        wires.add(slowLinkTo(proxy));
         return wires.get(wires.size() - 1);
     }
 

@@ -13,29 +13,40 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.time.Duration;
 import java.util.Objects;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.locks.LockSupport;
 
 /**
  * A backend, as a process that can be killed and frozen. Its answer follows from the request, so that a client can
  * check it, and it writes each POST's id to a journal before it answers. Arguments: a port, the journal, milliseconds
- * of work.
+ * of work, workers. The id {@code hang} keeps a worker for good, and {@code crash} ends the process; both are
+ * journalled.
  */
 public final class EchoBackend {
     static final int BLOCK = 1 << 16;
 
-    private EchoBackend() {}
+    private final FileChannel journal;
+    private final int workMillis;
+    private final Semaphore workers;
+
+    private EchoBackend(FileChannel journal, int workMillis, int workers) {
+        this.journal = journal;
+        this.workMillis = workMillis;
+        this.workers = new Semaphore(workers, true);
+    }
 
     public static void main(String[] args) throws IOException {
         try (var server = new ServerSocket(Integer.parseInt(args[0]), 4096, InetAddress.getLoopbackAddress());
                 var journal =
                         FileChannel.open(Path.of(args[1]), StandardOpenOption.CREATE, StandardOpenOption.APPEND)) {
+            var backend = new EchoBackend(journal, Integer.parseInt(args[2]), Integer.parseInt(args[3]));
             System.out.println("listening");
             while (true) {
                 Socket socket = server.accept();
                 // A real backend's buffers would be on a machine of its own.
                 socket.setSendBufferSize(2 * BLOCK);
                 var wire = new Wire(socket, Duration.ofMinutes(10));
-                new Thread(null, () -> serve(wire, journal, Integer.parseInt(args[2])), "", 1 << 17).start();
+                new Thread(null, () -> backend.serve(wire), "", 1 << 17).start();
             }
         }
     }
@@ -45,10 +56,16 @@ public final class EchoBackend {
         return (id + ";").repeat(length / (id.length() + 1) + 1).substring(0, length);
     }
 
-    private static void serve(Wire wire, FileChannel journal, int workMillis) {
+    private void serve(Wire wire) {
         try (wire) {
-            while (answer(wire, journal, workMillis)) {
-                Thread.yield();
+            for (boolean open = true; open; ) {
+                Wire.Message head = wire.readHead();
+                workers.acquireUninterruptibly();
+                try {
+                    open = answer(wire, head);
+                } finally {
+                    workers.release();
+                }
             }
         } catch (IOException gone) {
             return;
@@ -56,16 +73,20 @@ public final class EchoBackend {
     }
 
     /** The target is /KIND/ID/SIZE. Returns whether the connection goes on. */
-    private static boolean answer(Wire wire, FileChannel journal, int workMillis) throws IOException {
-        Wire.Message head = wire.readHead();
+    private boolean answer(Wire wire, Wire.Message head) throws IOException {
         String[] target = head.target().split("/");
         if (target.length < 4) {
             wire.send(Wire.response(200, ""));
             return true;
         }
         String id = target[2];
-        if (head.firstLine().startsWith("POST")) {
+        if (head.firstLine().startsWith("POST") || id.matches("hang|crash")) {
             journal.write(US_ASCII.encode(id + "\n"));
+        }
+        if (id.equals("crash")) {
+            Runtime.getRuntime().halt(1);
+        } else if (id.equals("hang")) {
+            Rig.pause(Duration.ofDays(1));
         }
         String block = textOf(id, BLOCK);
         boolean intact = true;

@@ -15,7 +15,8 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * The parts of {@code loadtest/faults}. The arguments are a scratch directory and a part. It exits with 1 on a miss.
+ * The parts of {@code loadtest/faults}. The arguments are a scratch directory, a part, the soak's seconds and the
+ * number of stops. It exits with 1 on a miss.
  */
 public final class FaultRun {
     private static final List<String> HONEST = List.of("get", "get", "get", "get", "post");
@@ -44,6 +45,9 @@ public final class FaultRun {
             case "reloads" -> reloads(scratch);
             case "overload" -> overload(scratch);
             case "memory" -> memory(scratch);
+            case "slow-readers" -> Survival.slowReaders(scratch);
+            case "hang", "crash" -> Survival.harmfulRequest(scratch, args[1]);
+            case "stops" -> Survival.stops(scratch, Integer.parseInt(args[3]));
             default -> soak(scratch, Duration.ofSeconds(Long.parseLong(args[2])));
         }
         System.exit(missed ? 1 : 0);
@@ -225,7 +229,7 @@ public final class FaultRun {
                                                 && fate.outcome().startsWith("50"))));
     }
 
-    private static void check(String finding, boolean holds) {
+    static void check(String finding, boolean holds) {
         System.out.println((holds ? "ok    " : "MISS  ") + finding);
         missed |= !holds;
     }

@@ -11,20 +11,33 @@ import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** A proxy in 256 MiB of heap and of direct memory, and its backends, each a process on loopback that this started. */
+/** A proxy and its backends, each a process on loopback that this started. */
 final class Rig implements AutoCloseable {
     private static final AtomicInteger NEXT_PORT =
             new AtomicInteger(ThreadLocalRandom.current().nextInt(20_000, 30_000));
+
+    /** As many workers as any run can use. */
+    static final int MANY_WORKERS = 100_000;
+
+    /** A proxy in 256 MiB of heap and of direct memory, which can count its buffers. */
+    static final List<String> COUNTED = java(
+            "-Xmx256m",
+            "-XX:MaxDirectMemorySize=256m",
+            "-XX:+ExitOnOutOfMemoryError",
+            "-Dio.netty.customResourceLeakDetector=io.netty.util.LeakPresenceDetector",
+            CountedProxy.class.getName());
 
     final int backends;
     final InetSocketAddress address = freeAddress();
@@ -33,11 +46,20 @@ final class Rig implements AutoCloseable {
     private final int workMillis;
     private final List<InetSocketAddress> ports;
     private final Process[] processes;
-    private final Process proxy;
+    private final int workers;
+    private final List<String> proxyCommand;
+    private Process proxy;
     private int versions;
 
     Rig(Path scratch, int backends, int workMillis, String keys) throws IOException {
+        this(scratch, backends, MANY_WORKERS, workMillis, keys, COUNTED);
+    }
+
+    Rig(Path scratch, int backends, int workers, int workMillis, String keys, List<String> proxyCommand)
+            throws IOException {
         this.backends = backends;
+        this.workers = workers;
+        this.proxyCommand = proxyCommand;
         this.workMillis = workMillis;
         directory = Files.createTempDirectory(scratch, "rig");
         ports = Stream.generate(Rig::freeAddress).limit(backends).toList();
@@ -46,17 +68,25 @@ final class Rig implements AutoCloseable {
             start(backend);
         }
         write(IntStream.range(0, backends), keys);
-        proxy = java(
-                "proxy",
-                "listening on",
-                "-Xmx256m",
-                "-XX:MaxDirectMemorySize=256m",
-                "-XX:+ExitOnOutOfMemoryError",
-                "-Dio.netty.customResourceLeakDetector=io.netty.util.LeakPresenceDetector",
-                CountedProxy.class.getName(),
-                "serve",
-                "-c",
-                directory.resolve("tailcut.yaml").toString());
+        startProxy();
+    }
+
+    /** The proxy as users run it, through its launcher. */
+    static List<String> launched(String javaOptions) {
+        return List.of("env", "TAILCUT_JAVA_OPTS=" + javaOptions, System.getProperty("launcher"));
+    }
+
+    void startProxy() throws IOException {
+        var command = new ArrayList<>(proxyCommand);
+        command.addAll(List.of("serve", "-c", directory.resolve("tailcut.yaml").toString()));
+        proxy = run("proxy", "listening on", command);
+    }
+
+    /** Sends SIGTERM, and returns whether the proxy exited with 0 in time. If it has not, it is killed. */
+    boolean stopProxy(Duration limit) throws InterruptedException {
+        proxy.destroy();
+        boolean ended = proxy.waitFor(limit.toMillis(), TimeUnit.MILLISECONDS);
+        return proxy.destroyForcibly().waitFor() == 0 && ended;
     }
 
     /** Returns once the proxy has taken the file up. The keys have semicolons between them. */
@@ -67,15 +97,15 @@ final class Rig implements AutoCloseable {
     }
 
     void start(int backend) throws IOException {
-        processes[backend] = java(
-                "backend" + backend,
-                "listening",
+        List<String> command = java(
                 "-Xmx400m",
                 "-XX:TieredStopAtLevel=1",
                 EchoBackend.class.getName(),
                 String.valueOf(ports.get(backend).getPort()),
                 directory.resolve("journal").toString(),
-                String.valueOf(workMillis));
+                String.valueOf(workMillis),
+                String.valueOf(workers));
+        processes[backend] = run("backend" + backend, "listening", command);
     }
 
     void kill(int backend) {
@@ -87,6 +117,16 @@ final class Rig implements AutoCloseable {
                 .start()
                 .onExit()
                 .join();
+    }
+
+    long deliveriesOf(String id) throws IOException {
+        return Collections.frequency(Files.readAllLines(directory.resolve("journal")), id);
+    }
+
+    int adminStatus(String path) throws IOException {
+        try (Wire wire = Wire.to(admin)) {
+            return wire.send(Wire.get(path)).read().status();
+        }
     }
 
     long postsDeliveredTwice() throws IOException {
@@ -174,7 +214,7 @@ final class Rig implements AutoCloseable {
         }
     }
 
-    private List<String> logged(String words) throws IOException {
+    List<String> logged(String words) throws IOException {
         return Files.readAllLines(directory.resolve("proxy.log")).stream()
                 .filter(line -> line.contains(words))
                 .toList();
@@ -196,14 +236,18 @@ final class Rig implements AutoCloseable {
                 StandardCopyOption.ATOMIC_MOVE);
     }
 
-    private Process java(String name, String ready, String... args) throws IOException {
-        Path log = directory.resolve(name + ".log");
+    private static List<String> java(String... args) {
         var command = new ArrayList<>(List.of(
                 System.getProperty("java.home") + "/bin/java",
                 "-XX:+UseSerialGC",
                 "-cp",
                 System.getProperty("java.class.path")));
         command.addAll(List.of(args));
+        return command;
+    }
+
+    private Process run(String name, String ready, List<String> command) throws IOException {
+        Path log = directory.resolve(name + ".log");
         Process process = new ProcessBuilder(command)
                 .redirectErrorStream(true)
                 .redirectOutput(log.toFile())
