@@ -51,14 +51,10 @@ final class StandIns implements AutoCloseable {
             "POST /form HTTP/1.1\r\n" + BROWSER + "Content-Length: 3\r\n\r\na=1",
             "GET / HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\r\n");
 
-    /** What a backend answers on one connection. Its closing makes the proxy's dialling warm too. */
-    private static final List<String> RESPONSES = List.of(
-            sized("", 2),
-            sized("Cache-Control: max-age=60\r\n", 1_000),
-            "HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n2\r\na" + END_OF_BODY + "\r\n0\r\n\r\n",
-            sized("", 20_000),
-            sized("", 100),
-            sized("Connection: close\r\n", 100));
+    /** What a backend answers on one connection, for a page and for the style sheet. Copies must agree in length. */
+    private static final List<String> SMALL_RESPONSES = responses(1_000);
+
+    private static final List<String> LARGE_RESPONSES = responses(20_000);
 
     private final ThreadFactory named = task -> new Thread(task, "tailcut-warm-up");
     private final ExecutorService clients = Executors.newFixedThreadPool(CLIENTS, named);
@@ -121,18 +117,20 @@ final class StandIns implements AutoCloseable {
 
     private static Void answer(Socket connection) throws IOException {
         try (connection) {
-            for (String response : RESPONSES) {
-                readPast(END_OF_HEAD, connection);
+            for (int turn = 0; turn < SMALL_RESPONSES.size(); turn++) {
+                boolean large = readPast(END_OF_HEAD, connection).contains("/style.css");
+                String response = (large ? LARGE_RESPONSES : SMALL_RESPONSES).get(turn);
                 connection.getOutputStream().write(response.getBytes(ISO_8859_1));
             }
         }
         return null;
     }
 
-    /** Reads until the mark has come. What follows it is dropped, in this call or the next. */
-    private static void readPast(String mark, Socket socket) throws IOException {
+    /** Reads until the mark has come, and returns the last read. What follows the mark is dropped, now or later. */
+    private static String readPast(String mark, Socket socket) throws IOException {
         var buffer = new byte[4096];
-        for (String text = ""; !text.contains(mark); ) {
+        String text = "";
+        while (!text.contains(mark)) {
             int length = socket.getInputStream().read(buffer);
             if (length < 0) {
                 throw new IOException("the connection closed early");
@@ -140,10 +138,27 @@ final class StandIns implements AutoCloseable {
             text = text.substring(Math.max(0, text.length() - mark.length()))
                     .concat(new String(buffer, 0, length, ISO_8859_1));
         }
+        return text;
+    }
+
+    /** The last one closes its connection, which makes the proxy's dialling warm too. */
+    private static List<String> responses(int length) {
+        return List.of(
+                sized("", length),
+                sized("Cache-Control: max-age=60\r\n", length),
+                "HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n%x\r\n%s\r\n0\r\n\r\n"
+                        .formatted(length, body(length)),
+                sized("", length),
+                sized("", length),
+                sized("Connection: close\r\n", length));
+    }
+
+    private static String body(int length) {
+        return "a".repeat(length - 1) + END_OF_BODY;
     }
 
     private static String sized(String fields, int length) {
         return "HTTP/1.1 200 OK\r\nContent-Type: text/html\r\n" + fields + "Content-Length: " + length + END_OF_HEAD
-                + "a".repeat(length - 1) + END_OF_BODY;
+                + body(length);
     }
 }
