@@ -5,6 +5,7 @@ import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -26,6 +27,12 @@ final class CopyRules {
 
     /** A request that is this many times as slow as the others has a trouble of its own, whatever they share. */
     private static final double FAR_SLOWER = 3;
+
+    /** A few misses often meet at a backend. With this many copies open, one of them is likely to be a hit. */
+    private static final int STOPPED_COPIES = 4;
+
+    /** What a copy stores in a cache pushes other keys out. With Zipf popularity, their misses add up to a fifth. */
+    private static final double COST_IN_A_CACHE = 1.2;
 
     private final Backends backends;
     private final Limits limits;
@@ -122,7 +129,21 @@ final class CopyRules {
         } else if (adaptive && isTroubleShared((nowSeconds - request.startSeconds) / kind.hedge.slowSeconds())) {
             return NotCopied.ALL_SLOW;
         }
-        return adaptive && !kind.hedge.affords(loanSeconds(request, nowSeconds)) ? NotCopied.FEW_WINS : null;
+        return adaptive && !kind.hedge.affords(loanSeconds(request, nowSeconds)) && !isAtStoppedHome(request, bound)
+                ? NotCopied.FEW_WINS
+                : null;
+    }
+
+    /**
+     * Whether a request's key has sent it to a backend that has since answered none of several, while others go on. The
+     * hedge's losses on misses say nothing of that, and no placement steers such requests away.
+     */
+    private boolean isAtStoppedHome(Request<?> request, Plan bound) {
+        int home = Objects.requireNonNull(request.newestCopy).backend();
+        return bound.placement() == Placement.HASH
+                && backends.runningAt(home) >= STOPPED_COPIES
+                && backends.silentSince(home) <= request.startSeconds
+                && lastAnswerSeconds > request.startSeconds;
     }
 
     /** The adaptive hedge needs no proof that a backend has a worker free, since its losses would show a lack. */
@@ -152,7 +173,8 @@ final class CopyRules {
                 && !request.inGroup()
                 && backend
                         != backends.hashOrder.first(
-                                request.key, other -> backends.isHealthy(other) && request.mayUse(other));
+                                request.key,
+                                other -> backends.isHealthy(other) && Placer.mayHelp(backends, request, other));
     }
 
     /** Whether three of the last four answers were slow, and nearly as slow as a request that is due a copy. */
@@ -249,8 +271,9 @@ final class CopyRules {
     }
 
     private void charge(KindState kind, Plan bound, double seconds) {
-        budget.add(bound.budget(), -seconds);
-        kind.budget.add(bound.budget(), -seconds);
+        double cost = bound.placement() == Placement.HASH ? COST_IN_A_CACHE * seconds : seconds;
+        budget.add(bound.budget(), -cost);
+        kind.budget.add(bound.budget(), -cost);
     }
 
     static Map<NotCopied, Long> counted(Map<NotCopied, long[]> counters) {

@@ -83,7 +83,8 @@ final class Placer {
         if (placement == Placement.HASH && request.hasKey) {
             return backends.hashOrder.first(
                     request.key,
-                    backend -> isUsable(backend, request, freeOnly) && (freeOnly || isWithinBound(backend)));
+                    backend -> isUsable(backend, request, freeOnly)
+                            && (freeOnly ? mayHelp(backends, request, backend) : isWithinBound(backend)));
         } else if (backends.sharesOf(request).areUneven()) {
             return backends.sharesOf(request).next(backend -> isUsable(backend, request, freeOnly));
         }
@@ -101,6 +102,12 @@ final class Placer {
 
     private boolean isUsable(int backend, Request<?> request, boolean freeOnly) {
         return (freeOnly ? backends.hasFreeSlot(backend) : backends.isHealthy(backend)) && request.mayUse(backend);
+    }
+
+    /** Whether a backend is worth an extra copy. One that has been silent for the request's whole life is not. */
+    static boolean mayHelp(Backends backends, Request<?> request, int backend) {
+        return request.mayUse(backend)
+                && (request.racing == 0 || backends.silentSince(backend) >= request.startSeconds);
     }
 
     private boolean isWithinBound(int backend) {

@@ -7,6 +7,7 @@ import dev.tailcut.core.dispatch.Placement;
 import dev.tailcut.core.dispatch.Plan;
 import dev.tailcut.core.dispatch.Policy;
 import dev.tailcut.model.stochastic.Che;
+import dev.tailcut.model.stochastic.speeds.Pauses;
 import dev.tailcut.testbed.TierPreset;
 import dev.tailcut.testbed.TierSpec;
 import java.util.Arrays;
@@ -34,6 +35,29 @@ class RealTierTest {
         assertThat(site.tier.workSeconds() / plain.tier.workSeconds()).isLessThan(1.25);
         assertThat(site.p99(5, 44) / plain.p99(5, 44)).isLessThan(1);
         assertThat(site.state().model().slowdowns()).isEmpty();
+    }
+
+    @Test
+    void requestsAtAPausedCacheAreRescuedAlthoughColdMissesHaveLost() {
+        TierSpec tier =
+                new TierSpec(4, 1_000, Che.erlang(3, 0.001), false).with(null, new Pauses(0.275, 2.7, 1), null, 1);
+        VirtualSite site = VirtualSite.behindTailcut(tier, 1, "placement: hash").withoutModel();
+        site.caches = new VirtualCaches(4, 40, 250, 60);
+
+        assertThat(site.at(130).run(41).p99(0, 40)).isLessThan(0.275 / 2);
+    }
+
+    @Test
+    void copiesThatOnlyMissAgainAllButStop() {
+        var tier = new TierSpec(6, 64, Che.erlang(8, 0.003), false);
+        VirtualSite site = VirtualSite.behindTailcut(tier, 1, "placement: hash").withoutModel();
+        VirtualSite plain = VirtualSite.behindFixedPlan(tier, PLAIN_HASH);
+        for (VirtualSite each : List.of(site, plain)) {
+            each.caches = new VirtualCaches(6, 1_200, 250, 20);
+            each.at(200).run(40);
+        }
+
+        assertThat(site.tier.workSeconds() / plain.tier.workSeconds()).isLessThan(1.03);
     }
 
     @Test
