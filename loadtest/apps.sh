@@ -19,11 +19,11 @@ stop_application() {
   rm -f "$scratch"/backend-*.log
 }
 
-# start_server PORT COMMAND...: a backend that says "Listening" when it is ready.
+# start_server PORT COMMAND...: a backend that says "Listening", or else `ready`, when it is ready.
 start_server() {
   "${@:2}" >"$scratch/backend-$1.log" 2>&1 &
   servers+=($!) started+=($!) backends+=("--backend=http://127.0.0.1:$1")
-  await_line "$scratch/backend-$1.log" Listening
+  await_line "$scratch/backend-$1.log" "${ready:-Listening}"
 }
 
 # warm PORT COUNT: asks a backend for so many of the targets, a few at a time.

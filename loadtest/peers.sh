@@ -57,12 +57,12 @@ start_nginx() {
 }
 
 # start_haproxy BALANCE SERVER-OPTIONS ADDRESS...: with `haproxy_logs` set, it logs each request to $scratch/haproxy.log.
-# A cookie keeps each client's requests under `sticky_path` to one server.
+# A cookie keeps each client's requests under `sticky_path` to one server. With `haproxy_mode=tcp`, it balances connections.
 start_haproxy() {
   local port address i=0
   port=$(free_port)
   {
-    printf '%s\n' global "  maxconn 4000" "  tune.bufsize 65536" defaults "  mode http" "  timeout connect 3s" "  timeout client 30s" \
+    printf '%s\n' global "  maxconn 4000" "  tune.bufsize 65536" defaults "  mode ${haproxy_mode:-http}" "  timeout connect 3s" "  timeout client 30s" \
       "  timeout server 30s" "listen tier" "  bind 127.0.0.1:$port" "  balance $1" "  http-reuse always" "  option forwardfor"
     [[ -z ${haproxy_logs:-} ]] || printf '%s\n' "  option httplog" "  log stdout format raw local0"
     for address in "${@:3}"; do

@@ -1,9 +1,9 @@
-// Sends the same POSTs to two loopback ports at the same Poisson instants, and prints a row of Markdown for each group.
+// Sends the same requests to two loopback ports at the same Poisson instants, and prints a row of Markdown for each group.
 // The arguments are the file of requests, the rate, the seconds and the ports. Each line of the file has a group, a path, a
-// content type and a body, between tabs. NUMBER in a body stands for the request's number.
+// content type and a body, between tabs. NUMBER in a body stands for the request's number. A line with no type is a GET.
+// A stream of events is timed to its first event.
 import { readFileSync } from "node:fs";
 import { Agent, request } from "node:http";
-import { text } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import { uniformOf } from "./random.js";
 
@@ -15,22 +15,27 @@ const requests = readFileSync(file, "utf8").trim().split("\n");
 const agent = new Agent({ keepAlive: true, timeout: 4000 });
 
 /** @type {(port: string, path: string, type: string, body: string, due: number) => Promise<Answer>} */
-async function post(port, path, type, body, due) {
+async function ask(port, path, type, body, due) {
   /** @type {Promise<import("node:http").IncomingMessage>} */
   const head = new Promise((resolve, reject) => {
-    const headers = { "content-type": type };
+    const headers = { host: "site.test", ...(type ? { "content-type": type } : {}) };
     const signal = AbortSignal.timeout(10_000);
-    request({ host: "127.0.0.1", port, path, method: "POST", headers, agent, signal }, resolve)
+    request({ host: "127.0.0.1", port, path, method: type ? "POST" : "GET", headers, agent, signal }, resolve)
       .on("error", reject)
       .end(body);
   });
+  let firstEvent = Infinity;
   const answer = await head
     .then(async (response) => {
-      const whole = await text(response);
+      let whole = "";
+      for await (const part of response.setEncoding("latin1")) {
+        whole += part;
+        if (part.includes("data:")) firstEvent = Math.min(firstEvent, performance.now());
+      }
       return response.statusCode === 200 && !whole.includes('"errors"') ? whole : null;
     })
     .catch(() => null);
-  return { millis: performance.now() - due, body: answer };
+  return { millis: Math.min(firstEvent, performance.now()) - due, body: answer };
 }
 
 /** @type {(answers: Answer[][], side: number, share: number) => number} */
@@ -46,7 +51,7 @@ for (let number = 1, due = start; due < start + 1000 * Number(seconds); number++
   while (performance.now() < due) await sleep(due - performance.now());
   // The two take turns to be sent to first.
   const reversed = number % 2 === 1;
-  const sent = (reversed ? [...ports].reverse() : ports).map((port) => post(port, path, type, body, due));
+  const sent = (reversed ? [...ports].reverse() : ports).map((port) => ask(port, path, type, body, due));
   groups.set(group, [...(groups.get(group) ?? []), Promise.all(reversed ? sent.reverse() : sent)]);
   due -= (1000 / Number(rate)) * Math.log(uniformOf(`gap${number}`));
 }
