@@ -81,6 +81,12 @@ public final class Request<T> {
     /** Whether its plan gives it more than one copy. */
     boolean hasSpares;
 
+    // Written once, as it ends, since spare copies may still start or be refused afterwards.
+    int copiesAtEnd;
+
+    @Nullable
+    NotCopied notCopiedAtEnd;
+
     /** True until it is answered, exhausted or withdrawn. */
     boolean open = true;
 
@@ -174,6 +180,16 @@ public final class Request<T> {
     /** Whether its copies may go to one backend. It is settled before the first starts, so it needs no lock. */
     public boolean mayShareBackend() {
         return sharesBackend;
+    }
+
+    /** The copies that had started when it ended. A driver that has been told of that end needs no lock to ask. */
+    public int copiesAtEnd() {
+        return copiesAtEnd;
+    }
+
+    /** Why it had had no extra copy when it ended. A driver that has been told of that end needs no lock to ask. */
+    public @Nullable NotCopied notCopiedAtEnd() {
+        return notCopiedAtEnd;
     }
 
     public boolean isReplicable() {

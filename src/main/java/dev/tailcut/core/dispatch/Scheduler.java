@@ -599,6 +599,8 @@ public final class Scheduler<T> implements Steering {
 
     private void close(Request<T> request, boolean abortLosers) {
         request.open = false;
+        request.copiesAtEnd = request.newestCopy == null ? 0 : request.newestCopy.number();
+        request.notCopiedAtEnd = request.notCopied;
         request.racing = 0;
         for (Copy<T> copy = request.newestCopy; copy != null; copy = copy.previous) {
             if (copy.canWin()) {

@@ -26,6 +26,7 @@ public enum Key {
     MAX_REPLAY_SIZE("SIZE", "The largest body that can be replicated (64KiB)."),
     REPLAY_MEMORY("SIZE", "Memory for all request bodies together; past it, 503 (64MiB)."),
     ACCESS_LOG("FILE", "Write a line of JSON for each request to this file."),
+    EXPLAIN_HEADERS("", "Add the request's id, Server-Timing and Proxy-Status to each response."),
     MAX_FILE_SIZE("SIZE", "The size at which the trace and the access log are rotated (1GiB)."),
     DRAIN_TIMEOUT("D", "The longest that a shutdown takes, while requests in flight finish (25s)."),
 

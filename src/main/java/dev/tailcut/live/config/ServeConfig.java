@@ -116,7 +116,8 @@ public record ServeConfig(
                 Key.IDLE_TIMEOUT.duration(root, Duration.ofSeconds(75)),
                 Key.STREAM_TIMEOUT.duration(root, Duration.ofMinutes(10)),
                 (int) Key.MAX_REPLAY_SIZE.bytes(root, 0, 64 * MIB, 64 * KIB),
-                Key.REPLAY_MEMORY.bytes(root, KIB, MIB * MIB, 64 * MIB));
+                Key.REPLAY_MEMORY.bytes(root, KIB, MIB * MIB, 64 * MIB),
+                Key.EXPLAIN_HEADERS.isOn(root));
     }
 
     /**

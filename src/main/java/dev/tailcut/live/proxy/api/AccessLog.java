@@ -1,10 +1,14 @@
 package dev.tailcut.live.proxy.api;
 
+import dev.tailcut.core.dispatch.EnumNames;
+import dev.tailcut.core.dispatch.NotCopied;
 import dev.tailcut.files.output.RecordFile;
+import dev.tailcut.live.proxy.api.Journey.Phase;
 import dev.tailcut.live.proxy.http.Heads;
 import dev.tailcut.live.proxy.http.Peer;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpRequest;
+import io.netty.util.AsciiString;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.nio.file.Path;
@@ -15,7 +19,10 @@ import java.util.Locale;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.apache.commons.text.StringEscapeUtils;
+import org.jspecify.annotations.Nullable;
 
 /** A line of JSON for each request. The event loops only queue it; past the queue's bound it is dropped and counted. */
 public final class AccessLog implements AutoCloseable {
@@ -27,10 +34,24 @@ public final class AccessLog implements AutoCloseable {
      */
     private static final int MAX_FIELD_CHARS = 1_024;
 
-    private record Entry(long millis, List<String> texts, int status, long bytes, long nanos) {}
+    /** The version, the trace's id, the parent's id and the flags. A later version may add more (W3C Trace Context). */
+    private static final Pattern TRACEPARENT =
+            Pattern.compile("(?!ff)[0-9a-f]{2}-(?!0{32})([0-9a-f]{32})-(?!0{16})[0-9a-f]{16}-[0-9a-f]{2}(-.*)?");
+
+    private static final AsciiString TRACEPARENT_FIELD = AsciiString.cached("traceparent");
+    private static final AsciiString REQUEST_ID_FIELD = AsciiString.cached("x-request-id");
 
     private static final List<String> TEXTS =
             List.of("client", "method", "host", "target", "protocol", "pool", "result", "id", "kind");
+
+    private record Entry(
+            long millis,
+            List<String> texts,
+            int status,
+            long bytes,
+            Journey journey,
+            String traceparent,
+            String requestId) {}
 
     private final BlockingQueue<Entry> queue = new ArrayBlockingQueue<>(MAX_QUEUED);
     private final AtomicLong overflowed = new AtomicLong();
@@ -56,7 +77,7 @@ public final class AccessLog implements AutoCloseable {
             String kind,
             int status,
             long bytes,
-            long nanos,
+            Journey journey,
             Result result) {
         boolean read = request.decoderResult().isSuccess();
         List<String> texts = List.of(
@@ -69,7 +90,10 @@ public final class AccessLog implements AutoCloseable {
                 result.name().toLowerCase(Locale.ROOT),
                 cut(request.headers().get(Heads.REQUEST_ID, "")),
                 kind);
-        if (!queue.offer(new Entry(System.currentTimeMillis(), texts, status, bytes, nanos))) {
+        String traceparent = cut(request.headers().get(TRACEPARENT_FIELD, ""));
+        String requestId = cut(request.headers().get(REQUEST_ID_FIELD, ""));
+        if (!queue.offer(
+                new Entry(System.currentTimeMillis(), texts, status, bytes, journey, traceparent, requestId))) {
             overflowed.incrementAndGet();
         }
         file.recordAdded();
@@ -78,25 +102,50 @@ public final class AccessLog implements AutoCloseable {
     private RecordFile.Batch take() {
         var entries = new ArrayList<Entry>();
         queue.drainTo(entries);
-        // Java's escapes are all valid JSON, and unlike the JSON escaper they leave slashes alone.
         var lines = new StringBuilder();
-        for (Entry entry : entries) {
-            lines.append("{\"time\":\"").append(Instant.ofEpochMilli(entry.millis()));
-            for (int i = 0; i < TEXTS.size(); i++) {
-                lines.append("\",\"")
-                        .append(TEXTS.get(i))
-                        .append("\":\"")
-                        .append(StringEscapeUtils.escapeJava(entry.texts().get(i)));
-            }
-            lines.append("\",\"status\":")
-                    .append(entry.status())
-                    .append(",\"bytes\":")
-                    .append(entry.bytes());
-            lines.append(",\"seconds\":")
-                    .append(BigDecimal.valueOf(entry.nanos() / 1_000, 6).toPlainString())
-                    .append("}\n");
-        }
+        entries.forEach(entry -> write(entry, lines));
         return new RecordFile.Batch(lines.toString(), entries.size(), overflowed.getAndSet(0));
+    }
+
+    private static void write(Entry entry, StringBuilder line) {
+        Journey journey = entry.journey();
+        line.append("{\"time\":\"").append(Instant.ofEpochMilli(entry.millis())).append('"');
+        for (int i = 0; i < TEXTS.size(); i++) {
+            text(line, TEXTS.get(i), entry.texts().get(i));
+        }
+        number(line, "status", entry.status());
+        number(line, "bytes", entry.bytes());
+        seconds(line, "seconds", journey.phases().totalMicros());
+        text(line, "backend", journey.backend());
+        text(line, "first_backend", journey.firstBackend());
+        number(line, "copies", journey.copies());
+        number(line, "winner", journey.winner() == 0 ? null : journey.winner());
+        NotCopied notCopied = journey.notCopied();
+        text(line, "not_copied", notCopied == null ? null : EnumNames.of(notCopied));
+        for (Phase phase : Phase.values()) {
+            seconds(line, EnumNames.of(phase) + "_seconds", journey.phases().micros(phase));
+        }
+        Matcher trace = TRACEPARENT.matcher(entry.traceparent());
+        text(line, "trace_id", trace.matches() ? trace.group(1) : null);
+        text(line, "request_id", entry.requestId().isEmpty() ? null : entry.requestId());
+        line.append("}\n");
+    }
+
+    private static void text(StringBuilder line, String name, @Nullable Object value) {
+        // Java's escapes are all valid JSON, and unlike the JSON escaper they leave slashes alone.
+        field(line, name).append(value == null ? "null" : '"' + StringEscapeUtils.escapeJava(value.toString()) + '"');
+    }
+
+    private static void number(StringBuilder line, String name, @Nullable Number value) {
+        field(line, name).append(value);
+    }
+
+    private static void seconds(StringBuilder line, String name, long micros) {
+        field(line, name).append(BigDecimal.valueOf(micros, 6).toPlainString());
+    }
+
+    private static StringBuilder field(StringBuilder line, String name) {
+        return line.append(",\"").append(name).append("\":");
     }
 
     private static String cut(String text) {

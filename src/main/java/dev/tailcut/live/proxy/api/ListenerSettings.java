@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
  * @param streamTimeout how long a response or a tunnel may move no byte
  * @param maxReplayBytes the largest body that is kept in memory, to replay a request or to hold back an error
  * @param replayMemory the most that all requests' bodies may take together
+ * @param explainHeaders whether responses say where their requests went, and where the time went
  */
 public record ListenerSettings(
         @Nullable ServerTls tls,
@@ -26,7 +27,8 @@ public record ListenerSettings(
         Duration idleTimeout,
         Duration streamTimeout,
         int maxReplayBytes,
-        long replayMemory) {
+        long replayMemory,
+        boolean explainHeaders) {
     /** Whether the peer's X-Forwarded fields are believed. */
     public boolean trusts(InetSocketAddress peer) {
         for (Subnet proxy : trusted) {

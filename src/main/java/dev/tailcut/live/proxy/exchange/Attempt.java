@@ -5,6 +5,7 @@ import dev.tailcut.core.dispatch.Failure;
 import dev.tailcut.core.timing.CopyTiming;
 import dev.tailcut.core.timing.Outcome;
 import dev.tailcut.live.net.Connector;
+import dev.tailcut.live.proxy.api.Journey;
 import dev.tailcut.live.proxy.api.Limit;
 import dev.tailcut.live.proxy.api.Result;
 import dev.tailcut.live.proxy.backend.Backend;
@@ -55,6 +56,8 @@ final class Attempt implements Link.Listener {
     private @Nullable Received received;
     private @Nullable StreamWatch streamWatch;
     private @Nullable CopyTiming timing;
+    private long sentNanos = Journey.Phases.UNFINISHED;
+    private boolean won;
     private boolean reusable;
     private boolean stalled;
     private boolean passed;
@@ -83,6 +86,23 @@ final class Attempt implements Link.Listener {
     /** The copy's timing, which exists once its slot has been given back. */
     CopyTiming timing() {
         return Objects.requireNonNull(timing);
+    }
+
+    Backend backend() {
+        return backend;
+    }
+
+    long startNanos() {
+        return startNanos;
+    }
+
+    /** When it last got a connection. The clock is read for this only if the reply is to be explained. */
+    long sentNanos() {
+        return sentNanos;
+    }
+
+    boolean hasWon() {
+        return won;
     }
 
     boolean isUnsent() {
@@ -404,6 +424,9 @@ final class Attempt implements Link.Listener {
     void send(Link to) {
         stage = Stage.AWAITING_HEAD;
         connection = to;
+        if (reply.isExplained()) {
+            sentNanos = pool.nowNanos();
+        }
         to.attach(this, upload.isHeadRequest());
         upload.sendTo(
                 to.channel(),
@@ -471,6 +494,7 @@ final class Attempt implements Link.Listener {
 
     private void win(HttpResponse head) {
         stage = Stage.RELAYING;
+        won = true;
         exchange.decide();
         if (rank() != Rank.FAILURE) {
             pool.observer().copyWon(copy.number());
@@ -506,6 +530,7 @@ final class Attempt implements Link.Listener {
             abort(Outcome.STREAMED);
             return;
         }
+        won = true;
         exchange.decide();
         pool.streamBegan(backend);
         Tunnel.onClose(from, pool, backend);

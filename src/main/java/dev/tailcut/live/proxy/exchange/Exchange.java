@@ -13,6 +13,7 @@ import dev.tailcut.core.timing.CopyTiming;
 import dev.tailcut.core.timing.Outcome;
 import dev.tailcut.core.timing.RequestTiming;
 import dev.tailcut.live.operations.Protocol;
+import dev.tailcut.live.proxy.api.Journey;
 import dev.tailcut.live.proxy.api.Limit;
 import dev.tailcut.live.proxy.api.ListenerSettings;
 import dev.tailcut.live.proxy.api.PoolSettings;
@@ -114,6 +115,7 @@ public final class Exchange {
         this.line = line;
         this.route = route;
         race = new Race(this, pool);
+        reply.setExchange(this);
         subscribes = !route.untilFirstEvent() && Heads.subscribes(upload.head());
         // The same URL may serve pages too, and what is learned of one says nothing of the other.
         shape = RequestShape.of(subscribes ? "events" : line.method(), line.target());
@@ -205,6 +207,18 @@ public final class Exchange {
         return race;
     }
 
+    /** The id that its backends are sent. */
+    String id() {
+        return pool.requestId(number);
+    }
+
+    /** Its journey so far. It must have been won or withdrawn. */
+    Journey journey(long startNanos, long nowNanos) {
+        return request == null
+                ? Journey.nowhere(startNanos, nowNanos)
+                : Journeys.of(request, race.attempts(), startNanos, submittedNanos, nowNanos);
+    }
+
     // From the client.
 
     public boolean acceptsBody() {
@@ -246,8 +260,8 @@ public final class Exchange {
      * gRPC call is always cancelled, since its server expects to be told.
      */
     public void onClientLeft() {
-        reply.abandon();
         withdraw();
+        reply.abandon();
         decide();
         race.abortWhere(
                 attempt -> upload.isGrpc()

@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import dev.tailcut.core.kinds.Kind;
 import dev.tailcut.live.proxy.api.AccessLog;
+import dev.tailcut.live.proxy.api.ExplainingHeaders;
+import dev.tailcut.live.proxy.api.Journey;
 import dev.tailcut.live.proxy.api.Refusal;
 import dev.tailcut.live.proxy.api.Result;
 import dev.tailcut.live.proxy.http.Grpc;
@@ -36,7 +38,11 @@ public final class Reply {
     private final Pool pool;
     private Kind kind;
     private final HttpRequest request;
-    private final long startNanos = System.nanoTime();
+    private final long startNanos;
+
+    /** Null for a request that is refused before it has a pool. */
+    private @Nullable Exchange exchange;
+
     private @Nullable Result result;
     private @Nullable Future<?> timer;
 
@@ -55,6 +61,7 @@ public final class Reply {
         this.request = request;
         this.config = config;
         this.pool = pool;
+        startNanos = pool.nowNanos();
     }
 
     public boolean hasBegun() {
@@ -67,6 +74,15 @@ public final class Reply {
 
     public long partsWritten() {
         return partsWritten;
+    }
+
+    void setExchange(Exchange exchange) {
+        this.exchange = exchange;
+    }
+
+    /** Whether the access log or the client will be told of the request's journey. */
+    boolean isExplained() {
+        return config.accessLog() != null || config.settings().explainHeaders();
     }
 
     Kind kind() {
@@ -111,12 +127,14 @@ public final class Reply {
         status = head.status().code();
         end();
         Heads.rewriteForClient(head);
+        explain(head, null);
         sendInterim(head);
         Tunnel.join(client, backend, config);
     }
 
     void relayHead(HttpResponse head) {
         Heads.rewriteForClient(head);
+        explain(head, null);
         boolean bodiless = Heads.lacksContent(head, request.method().equals(HttpMethod.HEAD));
         writeHead(head, !bodiless && !head.headers().contains(HttpHeaderNames.CONTENT_LENGTH), false);
     }
@@ -160,6 +178,7 @@ public final class Reply {
                     .set(HttpHeaderNames.CONTENT_TYPE, "text/plain; charset=utf-8")
                     .setInt(HttpHeaderNames.CONTENT_LENGTH, body.length);
         }
+        explain(head, refusal);
         writeHead(head, grpc, refusal.result() == Result.BAD_REQUEST);
         relay(new DefaultLastHttpContent(Unpooled.wrappedBuffer(body)));
     }
@@ -192,6 +211,20 @@ public final class Reply {
         }
     }
 
+    private void explain(HttpResponse head, @Nullable Refusal refusal) {
+        if (config.settings().explainHeaders()) {
+            ExplainingHeaders.addTo(head, journey(), refusal);
+            if (exchange != null) {
+                head.headers().set(Heads.REQUEST_ID, exchange.id());
+            }
+        }
+    }
+
+    private Journey journey() {
+        long now = pool.nowNanos();
+        return exchange == null ? Journey.nowhere(startNanos, now) : exchange.journey(startNanos, now);
+    }
+
     private void sendInterim(HttpResponse head) {
         channel.write(head);
         channel.writeAndFlush(LastHttpContent.EMPTY_LAST_CONTENT);
@@ -218,7 +251,7 @@ public final class Reply {
                     kind.name(),
                     status,
                     bytes,
-                    System.nanoTime() - startNanos,
+                    journey(),
                     Objects.requireNonNull(result));
         }
         ended = true;
