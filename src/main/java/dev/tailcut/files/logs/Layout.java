@@ -51,6 +51,7 @@ final class Layout {
         private final double stamp;
         private final int status;
         private final String backend;
+        private final @Nullable FirstCopy first;
         private final @Nullable SetAside setAside;
 
         private Entry(Map<String, String> fields) {
@@ -60,7 +61,8 @@ final class Layout {
             stamp = stampOf(fields);
             double code = DecimalMark.POINT.parse(get(Role.STATUS));
             status = code >= 100 && code < 1_000 ? (int) code : 0;
-            backend = get(Role.BACKEND);
+            first = ownLog ? FirstCopy.in(fields, time.decimal()) : null;
+            backend = first == null ? get(Role.BACKEND) : first.backend();
             setAside = reasonToSetAside();
         }
 
@@ -89,7 +91,9 @@ final class Layout {
             if (status == 101) {
                 return SetAside.STREAMED;
             }
-            if (seconds == TimeField.SEVERAL || DecimalMark.POINT.parse(get(Role.RETRIES)) > 0) {
+            if (seconds == TimeField.SEVERAL
+                    || DecimalMark.POINT.parse(get(Role.RETRIES)) > 0
+                    || (first != null && first.retried())) {
                 return SetAside.RETRIED;
             }
             if (seconds == TimeField.NONE || (seconds == 0 && roles.containsKey(Role.BACKEND) && backend.isEmpty())) {
@@ -99,7 +103,12 @@ final class Layout {
         }
 
         double seconds() {
-            return seconds;
+            return first == null ? seconds : Math.max(0, seconds - first.waitSeconds());
+        }
+
+        /** Whether its time is only a lower bound, because a later copy won. */
+        boolean isOvertaken() {
+            return first != null && first.overtaken();
         }
 
         /** The line's timestamp, as it was written. */
@@ -121,13 +130,15 @@ final class Layout {
             String label = line == null ? TextInput.printable(get(Role.LABEL)) : "";
             String what = line == null ? label : line.method() + line.host() + line.target();
             long identity = what.isEmpty() && !oneTarget ? RecordedCopy.UNKNOWN : RecordedCopy.identityOf(what, status);
-            double wait = roles.containsKey(Role.WAIT) ? time.seconds(get(Role.WAIT)) : 0;
+            double wait = first != null
+                    ? first.waitSeconds()
+                    : roles.containsKey(Role.WAIT) ? time.seconds(get(Role.WAIT)) : 0;
             return new RecordedCopy(
                     identity,
                     arrival(),
                     arrival() + (wait > 0 ? wait : 0),
-                    seconds,
-                    true,
+                    seconds(),
+                    !isOvertaken(),
                     backendIndex,
                     status,
                     line == null ? null : line.shortened(),
@@ -174,6 +185,10 @@ final class Layout {
     private final Set<String> wanted = new HashSet<>();
     private final boolean stampsStart;
     private final boolean oneTarget;
+    /** Whether it is tailcut's own log, read for its usual field, so that lines may tell of their first copies. */
+    private final boolean ownLog;
+
+    private final boolean timesTheBackend;
     private final @Nullable String stampField;
     /** The unit of a clock that counts from the start of a run, or null if the log has dates. */
     private final @Nullable Unit offsetUnit;
@@ -199,6 +214,12 @@ final class Layout {
         }
         // hey asks for one URL, and so logs none.
         oneTarget = format.name().startsWith(LogFormat.HEY);
+        ownLog = format.name().startsWith(LogFormat.TAILCUT) && time.name().equalsIgnoreCase("seconds");
+        if (ownLog) {
+            FirstCopy.FIELDS.forEach(this::want);
+        }
+        timesTheBackend = Role.BACKEND_TIME.rank(time.name()) >= 0
+                || (ownLog && survey.names().contains(FirstCopy.COPIES));
         String dated = roles.getOrDefault(Role.START, roles.get(Role.STAMP));
         stampField = dated != null ? dated : offsetField(survey).orElse(null);
         offsetUnit = dated != null || stampField == null
@@ -237,7 +258,7 @@ final class Layout {
 
     /** Whether the times are those that a backend took, without the client's share. */
     boolean timesTheBackend() {
-        return Role.BACKEND_TIME.rank(time.name()) >= 0;
+        return timesTheBackend;
     }
 
     private Optional<String> offsetField(Survey survey) {

@@ -24,6 +24,7 @@ record LogFormat(
         Map<String, String> places,
         @Nullable String guess) {
     static final String HEY = "hey";
+    static final String TAILCUT = "tailcut";
 
     /** A tool that writes named fields, and the names by which it is known. */
     private record Tool(String name, @Nullable Unit unit, boolean stampsStart, List<String> fields) {
@@ -33,7 +34,7 @@ record LogFormat(
     }
 
     private static final List<Tool> TOOLS = List.of(
-            new Tool("tailcut", Unit.S, false, "pool", "result", "seconds"),
+            new Tool(TAILCUT, Unit.S, false, "pool", "result", "seconds"),
             new Tool("Caddy", Unit.S, false, "request.uri", "duration", "size"),
             new Tool("Traefik", Unit.NS, true, "Duration", "DownstreamStatus"),
             new Tool("Envoy", Unit.MS, true, "duration", "response_flags"),

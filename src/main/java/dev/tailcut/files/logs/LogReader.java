@@ -12,7 +12,6 @@ import dev.tailcut.model.trace.Trace;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.BitSet;
 import java.util.EnumMap;
 import java.util.LinkedHashSet;
@@ -43,9 +42,11 @@ final class LogReader {
     private final Map<SetAside, Long> setAside = new EnumMap<>(SetAside.class);
     private final List<Layout> layouts = new ArrayList<>();
     private final double[] times = new double[MAX_TIMES];
+    private final BitSet lowerBounds = new BitSet();
     private final SplittableRandom random = new SplittableRandom(1);
     private long rows;
     private long used;
+    private long overtaken;
 
     LogReader(LongConsumer onRows) {
         this.onRows = onRows;
@@ -80,8 +81,9 @@ final class LogReader {
                     + "; check the log, or --columns and --log-format");
         }
         var durations = new Durations.Builder();
-        Arrays.stream(times, 0, (int) Math.min(used, MAX_TIMES))
-                .forEach(time -> durations.addCopy(time, false).endRequest());
+        for (int i = 0; i < Math.min(used, MAX_TIMES); i++) {
+            durations.addCopy(times[i], lowerBounds.get(i)).endRequest();
+        }
         var notes = new ArrayList<String>();
         if (used > MAX_TIMES) {
             notes.add(String.format(Locale.ROOT, "a random sample of %,d of the %,d times was used", MAX_TIMES, used));
@@ -115,7 +117,9 @@ final class LogReader {
         long place = ++used <= MAX_TIMES ? used - 1 : random.nextLong(used);
         if (place < MAX_TIMES) {
             times[(int) place] = entry.seconds();
+            lowerBounds.set((int) place, entry.isOvertaken());
         }
+        overtaken += entry.isOvertaken() ? 1 : 0;
         int backend = history.backend(entry.backend());
         history.offer(entry.arrival(), () -> entry.toCopy(backend));
     }
@@ -130,6 +134,13 @@ final class LogReader {
         }
         if (setAside.getOrDefault(SetAside.FAILED, 0L) > NOTABLE_SHARE * rows) {
             warnings.add("many requests failed, and the figures leave them out; if they timed out, the tail is longer");
+        }
+        if (overtaken > 0) {
+            warnings.add(String.format(
+                    Locale.ROOT,
+                    "a later copy won %,d requests, so tailcut is helping already; what one copy would have taken"
+                            + " is estimated, and may be too low; serve --trace records it",
+                    overtaken));
         }
         return new Reading(
                 joined(each, Reading::format),

@@ -43,6 +43,10 @@ public record RecordedCopy(
         return start + seconds;
     }
 
+    public RecordedCopy lasting(double time) {
+        return new RecordedCopy(identity, arrival, start, time, finished, backend, status, line, kind);
+    }
+
     public RecordedCopy later(double shift) {
         return new RecordedCopy(
                 identity, arrival + shift, start + shift, seconds, finished, backend, status, line, kind);

@@ -38,12 +38,12 @@ final class Requests {
         List<RecordedCopy> all = history.hasInstants()
                 ? Sorting.by(history.copies(), copy -> Math.round(copy.start() * 1e6))
                 : history.copies();
-        copies = history.identifiesRequests()
+        List<List<RecordedCopy>> recorded = history.identifiesRequests()
                 ? List.copyOf(all.stream()
                         .collect(Collectors.groupingBy(RecordedCopy::identity, LinkedHashMap::new, Collectors.toList()))
                         .values())
                 : all.stream().map(List::of).toList();
-        first = copies.stream().map(ofRequest -> ofRequest.get(0)).toArray(RecordedCopy[]::new);
+        first = recorded.stream().map(ofRequest -> ofRequest.get(0)).toArray(RecordedCopy[]::new);
         List<String> names = KindNames.of(List.of(first));
         Map<String, List<Integer>> byName = IntStream.range(0, first.length)
                 .boxed()
@@ -58,6 +58,12 @@ final class Requests {
                         .filter(i -> kinds[i] == kind)
                         .toArray())
                 .toArray(int[][]::new);
+        if (history.identifiesRequests()) {
+            copies = recorded;
+        } else {
+            Arrays.stream(members).forEach(ofKind -> LowerBounds.extend(first, ofKind));
+            copies = Arrays.stream(first).map(List::of).toList();
+        }
         replicable = new boolean[first.length];
         for (int i = 0; i < first.length; i++) {
             replicable[i] = RequestLine.SAFE_METHODS.contains(methodOf(first[i]));

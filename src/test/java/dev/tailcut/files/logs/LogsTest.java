@@ -320,6 +320,31 @@ class LogsTest {
         assertThat(trace.arrivalRate()).isCloseTo(RATE, withinPercentage(10));
     }
 
+    @Test
+    void tailcutsOwnLogGivesFirstCopiesEvenAfterLinesOfAnOlderRelease() throws IOException {
+        String released =
+                "{\"time\":\"<iso>\",\"target\":\"/a\",\"pool\":\"a\",\"result\":\"answered\",\"seconds\":<S>}";
+        String line = released.replace(
+                "}",
+                ",\"backend\":\"b:2\",\"first_backend\":\"b:1\",\"copies\":%d,\"winner\":%d,"
+                        + "\"not_copied\":%s,\"upload_seconds\":0.01,\"queue_seconds\":0.03}");
+
+        Trace trace = read(log(released)
+                + log(line.formatted(1, 1, "\"in-time\""))
+                + log(line.formatted(2, 1, "null"))
+                + log(line.formatted(2, 2, "null"))
+                + log(line.formatted(2, 2, "\"in-time\"")));
+
+        assertThat(trace.reading().setAside()).containsExactly(Map.entry(SetAside.RETRIED, (long) ROWS));
+        assertThat(IntStream.range(0, 4)
+                        .mapToObj(part -> Math.round(1e3 * trace.durations().seconds(part * ROWS, 0))))
+                .containsExactly(55L, 15L, 15L, 15L);
+        assertThat(IntStream.range(0, 4).mapToObj(part -> trace.durations().isCensored(part * ROWS, 0)))
+                .containsExactly(false, false, false, true);
+        assertThat(trace.history().backends()).containsExactly("b:1");
+        assertThat(trace.reading().warnings()).singleElement().asString().contains("a later copy won 200 requests");
+    }
+
     private static int millis(int row) {
         return row % 25 == 7 ? 300 : 15 + row * row % 17;
     }
