@@ -230,7 +230,8 @@ public final class Scheduler<T> implements Steering {
 
     /** Stops counting on a copy whose backend seems frozen. If none is left to count on, another is sent as a retry. */
     public void stalled(Copy<T> copy) {
-        if (copy.state == State.RACING && copy.request.replicable) {
+        // A frozen backend has ignored a new connection too, so a retry at the same one would only add to its backlog.
+        if (copy.state == State.RACING && copy.request.replicable && !copy.request.sharesBackend) {
             leaveRace(copy, State.STALLED, Failure.NO_RESPONSE);
         }
     }

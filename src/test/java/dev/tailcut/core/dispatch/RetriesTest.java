@@ -62,6 +62,17 @@ class RetriesTest {
     }
 
     @Test
+    void aFrozenAddressIsNotSentTheRequestAgain() {
+        scheduler.allowSameBackend(true);
+        IntStream.range(1, 4).forEach(backend -> scheduler.setHealthy(backend, false));
+        Copy<String> first = submit();
+
+        scheduler.stalled(first);
+
+        assertThat(newest()).isSameAs(first);
+    }
+
+    @Test
     void backendsThatWereDownBeforeCostNoRequest() {
         copiesOf(100, copy -> copy.backend() < 3 ? Failure.NOT_SENT : null);
 
