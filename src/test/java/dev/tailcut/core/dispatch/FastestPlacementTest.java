@@ -120,6 +120,23 @@ class FastestPlacementTest {
     }
 
     @Test
+    void aPoolsOnlyBackendIsNeverFarQuickerThanTheOthers() {
+        IntStream.range(1, 4).forEach(backend -> scheduler.setHealthy(backend, false));
+        shares(20, 20);
+        slowdowns[0] = 0.01;
+        shares(20, 3);
+
+        // Streams begin and show nothing, while what is usual catches up.
+        for (int stream = 0; stream < 600; stream++) {
+            End end = submit(0);
+            now += 0.01;
+            scheduler.answered(end.copy());
+            scheduler.release(end.copy(), 1, false);
+            assertThat(scheduler.isFarQuicker(0)).isFalse();
+        }
+    }
+
+    @Test
     void tunnelsCountAsLoadSoANewBackendTakesThoseThatCome() {
         scheduler.setHealthy(2, false);
         scheduler.setHealthy(3, false);

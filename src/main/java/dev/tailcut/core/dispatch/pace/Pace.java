@@ -105,7 +105,7 @@ public final class Pace {
 
     /** Whether it is far quicker than is usual, and than the pool's median backend, whose mean figure is given. */
     public boolean isFarQuicker(double medianLog) {
-        return logSlowdown < Math.min(0, medianLog) - FAR_QUICKER;
+        return Math.max(logSlowdown, meanLog) < Math.min(0, medianLog) - FAR_QUICKER;
     }
 
     /** Whether it has had a copy in the last round of the pool. */
