@@ -54,6 +54,9 @@ class ConfigurationTest {
 
     @ParameterizedTest
     @CsvSource(delimiter = '>', quoteCharacter = '`', textBlock = """
+            read-timeout-ms: 4 > unknown key; did you mean 'head-timeout'? See docs/configuration.md
+            maximum-conns: 4 > unknown key; the nearest are max-connections,
+            "?": 1 > unknown key; use one of listen, admin,
             slot: 4 > c.yaml:2: slot: unknown key; did you mean 'slots'?
             max_replicas: 4 > did you mean 'max-replicas'?
             slots: 0 > c.yaml:2: slots: expected auto or a whole number from 1 to 100000, but found '0'

@@ -15,10 +15,11 @@ import org.yaml.snakeyaml.Yaml;
 
 /**
  * Finds what a user may write. Commands and flags are read from the help. Keys and the words that they take are read
- * from refusals: a key or a word that is like no other is answered with a list of all those that would do.
+ * from refusals: the key "?", or a word that is like no other, is answered with a list of all those that would do.
  */
 final class SyntaxProbe {
     private static final String NONSENSE = "qqqqqqqq";
+    private static final String LIST_ALL = "?";
     private static final Pattern CHOICES = Pattern.compile("use one of (.+)");
     private static final Pattern COMMAND = Pattern.compile("(?m)^ {2}([a-z][\\w-]*)");
     /** All of a flag's names, as in "-c, --config=FILE". */
@@ -80,9 +81,9 @@ final class SyntaxProbe {
             // A mapping with a type takes the same keys however deep it lies, so its path is cut to the top-level key.
             String top = path.replaceFirst("(/[\\w-]+).*", "$1");
             String place = mapping.has("type") ? top + "(" + mapping.get("type").asText() + ")" : path;
-            mapping.put(NONSENSE, 1);
+            mapping.put(LIST_ALL, 1);
             ask(document, "keys of " + place.strip());
-            mapping.remove(NONSENSE);
+            mapping.remove(LIST_ALL);
             for (Map.Entry<String, JsonNode> entry : List.copyOf(mapping.properties())) {
                 String key = entry.getKey();
                 JsonNode value = entry.getValue();
@@ -111,7 +112,9 @@ final class SyntaxProbe {
     private void readRefusal(String subject, String command) {
         var choices = CHOICES.matcher(jar.run(directory, command).err());
         // A name that the user chooses, such as a pool's, is not refused, but may turn up in the list of another key.
-        if (choices.find() && !choices.group(1).contains(NONSENSE)) {
+        if (choices.find()
+                && !choices.group(1).contains(NONSENSE)
+                && !choices.group(1).contains(LIST_ALL)) {
             facts.add(subject, choices.group(1).split(", "));
         }
     }

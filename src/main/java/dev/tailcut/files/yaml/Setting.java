@@ -220,7 +220,7 @@ public final class Setting {
     public Setting allowing(Collection<String> keys) {
         entries().forEach((key, entry) -> {
             if (!keys.contains(key)) {
-                throw entry.error("unknown key; " + Suggestions.hint(key, keys));
+                throw entry.error("unknown key; " + Suggestions.keyHint(key, keys));
             }
         });
         return this;
