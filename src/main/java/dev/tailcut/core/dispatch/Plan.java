@@ -265,7 +265,7 @@ public record Plan(
             label.append(" fork=").append(fork);
         }
         if (policy == Policy.HEDGE && replicas > 1) {
-            var millis = new BigDecimal(delaySeconds * 1e3, new MathContext(3));
+            var millis = new BigDecimal(Math.rint(delaySeconds * 1e9) / 1e6, new MathContext(3));
             label.append(" after ")
                     .append(millis.stripTrailingZeros().toPlainString())
                     .append("ms");

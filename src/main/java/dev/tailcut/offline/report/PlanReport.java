@@ -117,8 +117,7 @@ public final class PlanReport extends PredictionsReport {
     }
 
     private String advice(Prediction.Stable chosen) {
-        String figure = objective.label() + " " + Formats.time(chosen.value(objective))
-                + (chosen.margin(objective) == 0 ? "" : " " + margin(chosen, objective));
+        String figure = (objective.label() + " " + Formats.time(chosen.value(objective)) + " " + margin(chosen, objective)).strip();
         String verdict = chosen.plan().replicas() > scenario.workload().needed()
                 ? gain(chosen)
                         .map(share -> ", " + Formats.percent(Math.abs(share)) + (share < 0 ? " above" : " below")

@@ -158,7 +158,7 @@ public abstract class PredictionsReport implements Report {
     }
 
     public static String margin(Prediction.Stable stable, Objective objective) {
-        return stable.margin(objective) == 0 ? "" : "+-" + Formats.time(stable.margin(objective));
+        return stable.margin(objective) < Formats.LEAST_SECONDS ? "" : "+-" + Formats.time(stable.margin(objective));
     }
 
     @Override

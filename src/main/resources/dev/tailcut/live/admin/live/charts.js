@@ -13,6 +13,7 @@ const FONT = "12px Inter, system-ui, sans-serif";
 /** @type {(seconds: ?number) => string} */
 export const time = (seconds) => {
   if (seconds === null) return "–";
+  if (Math.abs(seconds) < 1e-9) return "0 ms";
   return seconds >= 0.9995 ? `${Number(seconds.toPrecision(3))} s` : `${Number((seconds * 1e3).toPrecision(3))} ms`;
 };
 
