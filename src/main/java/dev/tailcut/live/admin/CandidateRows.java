@@ -25,7 +25,7 @@ record CandidateRows(FittedModel model, ControlSettings settings, Plan chosen) {
     record Row(String plan, List<String> kinds, @Nullable Double value, double extra, boolean chosen, String note) {}
 
     List<Row> all() {
-        return model.candidates().stream().map(this::row).toList();
+        return model.candidates().stream().map(this::row).distinct().toList();
     }
 
     @Nullable

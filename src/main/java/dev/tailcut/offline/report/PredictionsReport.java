@@ -1,6 +1,7 @@
 package dev.tailcut.offline.report;
 
 import dev.tailcut.core.dispatch.EnumNames;
+import dev.tailcut.core.dispatch.Plan;
 import dev.tailcut.core.dispatch.Policy;
 import dev.tailcut.model.planning.Family;
 import dev.tailcut.model.planning.Formats;
@@ -16,9 +17,11 @@ import dev.tailcut.model.stochastic.Mix;
 import dev.tailcut.model.stochastic.ParallelJob;
 import dev.tailcut.model.stochastic.TailShape;
 import dev.tailcut.offline.plot.Plot;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** What {@code predict} and {@code plan} both show: a table of plans, and the tail of each. */
@@ -87,10 +90,13 @@ public abstract class PredictionsReport implements Report {
         if (workload.service() instanceof ParallelJob) {
             table.columns("reliability");
         }
+        List<Prediction> namesakes = namesakesIn(shown);
         for (Prediction prediction : shown) {
             boolean marked =
                     predictions.size() > 1 && chosen.filter(prediction::equals).isPresent();
-            Table.Row row = table.row(prediction.plan().label() + (marked ? " *" : ""));
+            Table.Row row = table.row(prediction.plan().label()
+                            + (namesakes.contains(prediction) ? " [" + (namesakes.indexOf(prediction) + 1) + "]" : ""))
+                    .starIf(marked);
             if (prediction instanceof Prediction.Stable stable) {
                 row.add(Formats.time(stable.latency().mean()))
                         .add(percents, percent -> Formats.time(stable.latency().percentile(percent)))
@@ -115,6 +121,9 @@ public abstract class PredictionsReport implements Report {
             }
         }
         page.table(table);
+        for (int i = 0; i < namesakes.size(); i++) {
+            page.aside("[" + (i + 1) + "] " + copiedKinds(namesakes.get(i)));
+        }
         for (Prediction prediction : shown) {
             if (prediction instanceof Prediction.Unstable unstable) {
                 page.text(unstable.plan().label() + " is unstable; it would be " + stableBelow(unstable) + ".");
@@ -123,6 +132,24 @@ public abstract class PredictionsReport implements Report {
         if (scenario.plans().policy() == Policy.PARTIAL_FORK) {
             tailShape().ifPresent(shape -> page.text("The service's tail is " + shape.meaning() + "."));
         }
+    }
+
+    /** The plans for kinds whose label another has too, as it does not say what each kind gets. */
+    private static List<Prediction> namesakesIn(List<Prediction> shown) {
+        List<String> labels = shown.stream().map(one -> one.plan().label()).toList();
+        return shown.stream()
+                .filter(one -> !one.plan().byKind().isEmpty()
+                        && Collections.frequency(labels, one.plan().label()) > 1)
+                .toList();
+    }
+
+    private String copiedKinds(Prediction prediction) {
+        Plan plan = prediction.plan();
+        List<Mix.Part> kinds = scenario.workload().service() instanceof Mix mix ? mix.parts() : List.of();
+        return kinds.stream()
+                .filter(kind -> plan.forKind(kind.number()).replicas() > 1)
+                .map(kind -> kind.name() + ": " + plan.forKind(kind.number()).label())
+                .collect(Collectors.joining("; "));
     }
 
     /** If the scenario has kinds of request, adds a table of what the plan does for each, beside one copy. */

@@ -2,10 +2,11 @@ package dev.tailcut.offline.report;
 
 import dev.tailcut.model.stochastic.Percentiles;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.function.Function;
 
-/** A table for a terminal. The first column is aligned left and the others right. */
+/** A table for a terminal. The first column is aligned left and the others right. Rows that read alike show once. */
 public final class Table {
     private final List<Row> rows = new ArrayList<>();
 
@@ -30,7 +31,17 @@ public final class Table {
     }
 
     List<List<String>> cells() {
-        return rows.stream().map(row -> row.cells).toList();
+        var starred = new LinkedHashMap<List<String>, Boolean>();
+        rows.forEach(row -> starred.merge(row.cells, row.starred, Boolean::logicalOr));
+        var shown = new ArrayList<List<String>>();
+        starred.forEach((cells, star) -> {
+            var line = new ArrayList<>(cells);
+            if (star) {
+                line.set(0, line.get(0) + " *");
+            }
+            shown.add(line);
+        });
+        return shown;
     }
 
     /** Returns the rows, each with its line ending. */
@@ -38,15 +49,15 @@ public final class Table {
         var text = new StringBuilder();
         int[] widths =
                 new int[rows.stream().mapToInt(row -> row.cells.size()).max().orElse(0)];
-        for (Row row : rows) {
-            for (int i = 0; i < row.cells.size(); i++) {
-                widths[i] = Math.max(widths[i], row.cells.get(i).length());
+        for (List<String> row : cells()) {
+            for (int i = 0; i < row.size(); i++) {
+                widths[i] = Math.max(widths[i], row.get(i).length());
             }
         }
-        for (Row row : rows) {
+        for (List<String> row : cells()) {
             var line = new StringBuilder();
-            for (int i = 0; i < row.cells.size(); i++) {
-                String cell = row.cells.get(i);
+            for (int i = 0; i < row.size(); i++) {
+                String cell = row.get(i);
                 String padding = " ".repeat(widths[i] - cell.length());
                 line.append(i == 0 ? cell + padding : "  " + padding + cell);
             }
@@ -57,6 +68,14 @@ public final class Table {
 
     public static final class Row {
         private final List<String> cells = new ArrayList<>();
+
+        private boolean starred;
+
+        /** Marks the row as the chosen one, if it is. */
+        Row starIf(boolean chosen) {
+            starred = chosen;
+            return this;
+        }
 
         public Row add(String... more) {
             cells.addAll(List.of(more));

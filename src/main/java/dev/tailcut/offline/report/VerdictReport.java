@@ -169,9 +169,8 @@ public record VerdictReport(Trace trace, Tier tier, Verdict verdict, boolean all
                 .columns("work");
         for (PlanReplays.Candidate candidate : shown) {
             Latency latency = candidate.prediction().latency();
-            table.row(
-                            VerdictWords.name(candidate) + (candidate.equals(verdict.advised()) ? " *" : ""),
-                            Formats.time(latency.mean()))
+            table.row(VerdictWords.name(candidate), Formats.time(latency.mean()))
+                    .starIf(candidate.equals(verdict.advised()))
                     .add(objective.percents(), percent -> Formats.time(latency.percentile(percent)))
                     .add(VerdictWords.change(search.extraWork(candidate)));
         }
