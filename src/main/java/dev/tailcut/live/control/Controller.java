@@ -238,12 +238,14 @@ public final class Controller {
             return advice;
         }
         boolean hedging = plans.withoutModel().isAdaptive() && records.stream().anyMatch(KindRecord::isKnown);
+        String noBudget =
+                plans.budget() == 0 && !settings.dryRun() ? "the budget allows no copies, and a prediction has " : "";
         Plan plan = hedging ? plans.withoutModel() : plans.singleCopy();
         return models.failure()
                 .map(failure -> new Decision(plan, failure.reason(), failure.kind()))
                 .orElseGet(() -> hedging
                         ? new Decision(plan, "slow requests get a second copy, while the model has " + dataSoFar())
-                        : new Decision(plan, "too little data: " + dataSoFar(), Hold.Kind.TOO_LITTLE_DATA));
+                        : new Decision(plan, noBudget + "too little data: " + dataSoFar(), Hold.Kind.TOO_LITTLE_DATA));
     }
 
     private String dataSoFar() {

@@ -117,13 +117,17 @@ public final class PlanReport extends PredictionsReport {
     }
 
     private String advice(Prediction.Stable chosen) {
-        String figure = (objective.label() + " " + Formats.time(chosen.value(objective)) + " " + margin(chosen, objective)).strip();
+        String figure = (objective.label() + " " + Formats.time(chosen.value(objective)) + " "
+                        + margin(chosen, objective))
+                .strip();
         String verdict = chosen.plan().replicas() > scenario.workload().needed()
                 ? gain(chosen)
                         .map(share -> ", " + Formats.percent(Math.abs(share)) + (share < 0 ? " above" : " below")
                                 + " that without replication")
                         .orElse("")
-                : predictions.size() > 1 ? "; replication gains little or nothing" : "";
+                : scenario.plans().budget() == 0
+                        ? "; the budget allows no copies"
+                        : predictions.size() > 1 ? "; replication gains little or nothing" : "";
         return "Best: " + chosen.plan().label() + ", with " + figure + verdict + ".";
     }
 

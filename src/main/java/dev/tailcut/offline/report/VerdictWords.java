@@ -38,7 +38,12 @@ record VerdictWords(Verdict verdict, boolean namesBackends) {
                         : "Unclear: tailcut might take " + change + ", but the gain could be anything from "
                                 + range(gain) + ". A longer log"
                                 + (namesBackends ? "" : ", with each request's backend,") + " would narrow that.";
-            case NO -> "No, tailcut is unlikely to help: " + whyNot(gain) + ".";
+            case NO ->
+                "No, tailcut is unlikely to help: "
+                        + (verdict.question().plans().budget() == 0
+                                ? "the budget allows no copies, and without them "
+                                : "")
+                        + whyNot(gain) + ".";
         };
     }
 

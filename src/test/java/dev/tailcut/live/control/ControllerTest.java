@@ -220,6 +220,17 @@ class ControllerTest {
     }
 
     @Test
+    void withNoBudgetTheReasonNamesItBeforeAndAfterTheFirstModel() {
+        var loop = new VirtualLoop(STRAGGLERS, 0.002, "budget: 0%").run(10);
+
+        assertThat(loop.reason()).startsWith("the budget allows no copies");
+        assertThat(loop.run(90).reason()).endsWith("and the budget allows no copies");
+        assertThat(loop.controller.kindReports(SECONDS.toNanos(100)))
+                .singleElement()
+                .satisfies(kind -> assertThat(kind.reason()).endsWith("and the budget allows no copies"));
+    }
+
+    @Test
     void aDryRunWithNoBudgetWaitsForNoPairsAndSpeaksOfNoProbes() {
         var loop = new VirtualLoop(STRAGGLERS, 0.002, "dry-run: true; budget: 0%").run(10);
 
