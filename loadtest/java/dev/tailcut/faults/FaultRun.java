@@ -48,6 +48,7 @@ public final class FaultRun {
             case "slow-readers" -> Survival.slowReaders(scratch);
             case "hang", "crash" -> Survival.harmfulRequest(scratch, args[1]);
             case "stops" -> Survival.stops(scratch, Integer.parseInt(args[3]));
+            case "restarts" -> Restarts.underLoad(scratch);
             default -> soak(scratch, Duration.ofSeconds(Long.parseLong(args[2])));
         }
         System.exit(missed ? 1 : 0);

@@ -77,16 +77,36 @@ final class Rig implements AutoCloseable {
     }
 
     void startProxy() throws IOException {
-        var command = new ArrayList<>(proxyCommand);
-        command.addAll(List.of("serve", "-c", directory.resolve("tailcut.yaml").toString()));
-        proxy = run("proxy", "listening on", command);
+        startProxy("proxy");
     }
 
     /** Sends SIGTERM, and returns whether the proxy exited with 0 in time. If it has not, it is killed. */
     boolean stopProxy(Duration limit) throws InterruptedException {
-        proxy.destroy();
-        boolean ended = proxy.waitFor(limit.toMillis(), TimeUnit.MILLISECONDS);
-        return proxy.destroyForcibly().waitFor() == 0 && ended;
+        return stop(proxy, limit);
+    }
+
+    /** Starts a second proxy, and stops the first once the second is ready. Returns whether that exited cleanly. */
+    boolean replaceProxy(Duration limit) throws IOException, InterruptedException {
+        Process old = proxy;
+        startProxy("proxy-after-" + old.pid());
+        until("the new proxy's readiness", () -> adminStatus("/ready?pid=" + proxy.pid()) == 200);
+        return stop(old, limit);
+    }
+
+    private void startProxy(String name) throws IOException {
+        var command = new ArrayList<>(proxyCommand);
+        command.addAll(List.of("serve", "-c", directory.resolve("tailcut.yaml").toString()));
+        proxy = run(name, "listening on", command);
+    }
+
+    private static boolean stop(Process process, Duration limit) throws InterruptedException {
+        process.destroy();
+        boolean ended = process.waitFor(limit.toMillis(), TimeUnit.MILLISECONDS);
+        return process.destroyForcibly().waitFor() == 0 && ended;
+    }
+
+    List<String> linesOf(String file) throws IOException {
+        return Files.readAllLines(directory.resolve(file));
     }
 
     /** Returns once the proxy has taken the file up. The keys have semicolons between them. */

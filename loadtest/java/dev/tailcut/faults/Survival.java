@@ -112,11 +112,11 @@ final class Survival {
         }
     }
 
-    private static boolean allEnd(List<Traffic.Fate> fates, String outcomes) {
+    static boolean allEnd(List<Traffic.Fate> fates, String outcomes) {
         return fates.stream().allMatch(fate -> fate.outcome().matches(outcomes));
     }
 
-    private static String summary(List<Traffic.Fate> fates) {
+    static String summary(List<Traffic.Fate> fates) {
         double slowest = fates.stream().mapToDouble(Traffic.Fate::millis).max().orElseThrow();
         return "%s, the slowest in %.0f ms".formatted(Traffic.tally(fates), slowest);
     }

@@ -45,7 +45,10 @@ final class Traffic {
     private final InetSocketAddress proxy;
     private volatile double rate;
 
-    /** Each request is of a kind drawn from the list: get, post, error, reset, cut, leave or garbage. */
+    /**
+     * Each request is of a kind drawn from the list: get, post, fresh (a POST on a connection of its own), error,
+     * reset, cut, leave or garbage.
+     */
     Traffic(InetSocketAddress proxy, double rate, List<String> kinds) {
         this.proxy = proxy;
         this.rate = rate;
@@ -91,14 +94,15 @@ final class Traffic {
 
     private String send(String kind, int size) {
         String id = "r" + IDS.incrementAndGet();
-        String target = "/" + kind + "/" + id + "/" + size;
+        boolean fresh = kind.equals("fresh");
+        String target = "/" + (fresh ? "post" : kind) + "/" + id + "/" + size;
         try {
-            Wire wire = connection();
+            Wire wire = fresh ? connect() : connection();
             boolean reusable = false;
             try {
                 wire.send(
                         switch (kind) {
-                            case "post" ->
+                            case "post", "fresh" ->
                                 Wire.request("POST", target, "Content-Length: " + size) + EchoBackend.textOf(id, size);
                             case "garbage" ->
                                 Wire.request("POST", target, "Transfer-Encoding: chunked") + "5\r\nhello\r\nzz\r\n";
@@ -109,7 +113,7 @@ final class Traffic {
                     return "left";
                 }
                 Wire.Message answer = wire.read();
-                reusable = answer.field("Connection") == null;
+                reusable = !fresh && answer.field("Connection") == null;
                 boolean ours = answer.field("Via") == null && answer.body().startsWith("tailcut: ");
                 if (!ours
                         && (answer.status() != (kind.equals("error") ? 500 : 200)
@@ -137,6 +141,10 @@ final class Traffic {
             }
             kept.getKey().close();
         }
+        return connect();
+    }
+
+    private Wire connect() throws IOException {
         return new Wire(new Socket(proxy.getAddress(), proxy.getPort()), PATIENCE);
     }
 }

@@ -12,6 +12,7 @@ import java.util.Set;
 public enum Key {
     LISTEN("HOST:PORT", "Where to take requests (127.0.0.1:8080)."),
     ADMIN("HOST:PORT", "The read-only admin port (127.0.0.1:9901)."),
+    REUSE_PORT("", "Let another process listen on the same ports, for a restart that refuses nobody."),
     TRANSPORT("NAME", "io-uring, epoll or nio. One that the system lacks gives way to the next (io-uring)."),
     TLS_CERT("FILE", "A PEM certificate chain, which turns TLS on. Repeat it for other names."),
     TLS_KEY("FILE", "The PEM key of each certificate (the certificate's own file)."),

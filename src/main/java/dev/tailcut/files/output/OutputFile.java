@@ -62,6 +62,12 @@ final class OutputFile implements AutoCloseable {
         return channel.isOpen() && now != null && Objects.equals(now.fileKey(), identity);
     }
 
+    /** Whether its path names another regular file now, in which something has been written. */
+    boolean isSuperseded() {
+        BasicFileAttributes now = regular ? attributes() : null;
+        return now != null && now.size() > 0 && !Objects.equals(now.fileKey(), identity);
+    }
+
     /** The file's size, or nothing for a pipe, a device or a standard stream. */
     OptionalLong size() throws IOException {
         return regular ? OptionalLong.of(channel.size()) : OptionalLong.empty();

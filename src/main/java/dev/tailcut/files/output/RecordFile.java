@@ -23,6 +23,9 @@ import org.slf4j.LoggerFactory;
  * A file of records, one on each line, which its own thread fills from a source. A slow or full disk loses records,
  * which are counted, and never holds up their producer. At its size limit the file is moved to {@code FILE.1}. If
  * something else moves, replaces or empties it, as logrotate does, writing goes on in the file that then has its name.
+ *
+ * <p>During a restart two processes have the file. Without a header, both append whole batches. A file with a header
+ * holds one run, so the earlier process keeps to the one that the later has moved aside.
  */
 public final class RecordFile implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger("files");
@@ -62,11 +65,15 @@ public final class RecordFile implements AutoCloseable {
         this.source = source;
         try {
             if (!header.isEmpty()) {
-                moveAside();
+                moveAside(1);
             }
             out = new OutputFile(path);
         } catch (IOException e) {
             throw new IOException("cannot write " + path + ": " + TextInput.describe(e), e);
+        }
+        if (!header.isEmpty() && Files.isRegularFile(path)) {
+            // The header tells an earlier process that is still writing that the name is taken.
+            writeBatch();
         }
         // The thread ends by itself once the file is closed, and another begins if late records come.
         writer.setKeepAliveTime(PERIOD_MILLIS, TimeUnit.MILLISECONDS);
@@ -150,7 +157,11 @@ public final class RecordFile implements AutoCloseable {
             return;
         }
         try {
-            if (!out.isCurrent() || (out.size().orElse(0) >= maxBytes && moveAside())) {
+            if (!header.isEmpty() && out.isSuperseded()) {
+                if (out.size().orElse(0) >= maxBytes) {
+                    throw new IOException("another process has taken its name");
+                }
+            } else if (!out.isCurrent() || (out.size().orElse(0) >= maxBytes && moveAside(maxBytes))) {
                 out.close();
                 out = new OutputFile(path);
             }
@@ -167,9 +178,9 @@ public final class RecordFile implements AutoCloseable {
         }
     }
 
-    /** Moves the file to {@code FILE.1}, and returns true, unless it is empty, or is a pipe, a device or a link. */
-    private boolean moveAside() throws IOException {
-        boolean movable = Files.isRegularFile(path, LinkOption.NOFOLLOW_LINKS) && Files.size(path) > 0;
+    /** Moves the file to {@code FILE.1}, and returns true, unless it is too small, or is a pipe, a device or a link. */
+    private boolean moveAside(long leastBytes) throws IOException {
+        boolean movable = Files.isRegularFile(path, LinkOption.NOFOLLOW_LINKS) && Files.size(path) >= leastBytes;
         if (movable) {
             Files.move(path, path.resolveSibling(path.getFileName() + ".1"), StandardCopyOption.REPLACE_EXISTING);
         }

@@ -1,13 +1,13 @@
 package dev.tailcut.live.admin;
 
+import static dev.tailcut.live.net.PageServer.TEXT;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
-import com.sun.net.httpserver.HttpExchange;
-import com.sun.net.httpserver.HttpServer;
 import dev.tailcut.files.output.TraceCsv;
-import dev.tailcut.live.net.Addresses;
+import dev.tailcut.live.net.PageServer;
+import dev.tailcut.live.net.PageServer.Page;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.InetSocketAddress;
@@ -25,10 +25,9 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** The admin port. It has threads of its own, so that a scrape never runs on an event loop. */
+/** The admin port. It has threads of its own, so that a scrape never runs on the proxy's loops. */
 public final class AdminServer implements AutoCloseable {
     private static final int MAX_THREADS = 32;
-    private static final String TEXT = "text/plain; charset=utf-8";
     private static final String JSON = "application/json";
     private static final String UPLOT = "/META-INF/resources/webjars/uplot/1.6.30/dist/";
 
@@ -58,8 +57,6 @@ public final class AdminServer implements AutoCloseable {
     private static final Map<String, String> TYPES =
             Map.of("html", "text/html", "css", "text/css", "js", "text/javascript", "svg", "image/svg+xml");
 
-    private record Page(int status, String type, String body) {}
-
     /** Holds the JSON mapper, so that it is loaded on first use and does not slow the start. */
     private static final class Json {
         static final ObjectMapper MAPPER = new ObjectMapper();
@@ -69,7 +66,7 @@ public final class AdminServer implements AutoCloseable {
     private final Metrics metrics;
     private final Supplier<@Nullable String> trouble;
     private final BooleanSupplier ready;
-    private final HttpServer server;
+    private final PageServer server;
     private final InetSocketAddress address;
     private final ExecutorService threads = new ThreadPoolExecutor(
             1, MAX_THREADS, 30, TimeUnit.SECONDS, new SynchronousQueue<>(), task -> new Thread(task, "tailcut-admin"));
@@ -80,10 +77,12 @@ public final class AdminServer implements AutoCloseable {
     /**
      * Starts the server, which is listening when this returns.
      *
+     * @param shared whether other processes may listen on the same port
      * @param trouble says what is wrong with the process, or gives null if it is well
      */
     public AdminServer(
             InetSocketAddress listen,
+            boolean shared,
             Supplier<List<PoolView>> pools,
             Metrics metrics,
             Supplier<@Nullable String> trouble,
@@ -93,57 +92,29 @@ public final class AdminServer implements AutoCloseable {
         this.metrics = metrics;
         this.trouble = trouble;
         this.ready = ready;
-        // These properties are the only way to make the JDK's server drop a stalled client.
-        System.setProperty("sun.net.httpserver.maxReqTime", "10");
-        System.setProperty("sun.net.httpserver.maxRspTime", "60");
-        System.setProperty("sun.net.httpserver.nodelay", "true");
-        try {
-            server = HttpServer.create(listen, 0);
-        } catch (IOException e) {
-            throw Addresses.cannotListen(listen, e);
-        }
-        server.createContext("/", this::serve);
-        server.setExecutor(threads);
-        server.start();
+        server = new PageServer(listen, shared, this::page, threads);
         sampler.scheduleAtFixedRate(
                 () -> pools.get().forEach(pool -> pool.history().sample(pool)),
                 ObjectiveHistory.PERIOD_MILLIS,
                 ObjectiveHistory.PERIOD_MILLIS,
                 MILLISECONDS);
-        address = new InetSocketAddress(listen.getAddress(), server.getAddress().getPort());
+        address = new InetSocketAddress(listen.getAddress(), server.port());
     }
 
     public InetSocketAddress address() {
         return address;
     }
 
-    @Override
-    public void close() {
-        server.stop(0);
-        threads.shutdownNow();
-        sampler.shutdownNow();
+    /** Leaves the port to another process that listens on it, if there is one. */
+    public void handOver() {
+        server.handOver();
     }
 
-    private void serve(HttpExchange exchange) throws IOException {
-        try (exchange) {
-            boolean head = exchange.getRequestMethod().equals("HEAD");
-            Page page;
-            if (head || exchange.getRequestMethod().equals("GET")) {
-                page = page(exchange.getRequestURI());
-            } else {
-                exchange.getResponseHeaders().set("Allow", "GET, HEAD");
-                page = new Page(405, TEXT, "the admin port is read-only\n");
-            }
-            byte[] body = page.body().getBytes(UTF_8);
-            exchange.getResponseHeaders().set("Content-Type", page.type());
-            exchange.getResponseHeaders().set("Cache-Control", "no-store");
-            exchange.getResponseHeaders().set("Content-Security-Policy", "default-src 'self'");
-            exchange.getResponseHeaders().set("X-Content-Type-Options", "nosniff");
-            exchange.sendResponseHeaders(page.status(), head ? -1 : body.length);
-            if (!head) {
-                exchange.getResponseBody().write(body);
-            }
-        }
+    @Override
+    public void close() {
+        server.close();
+        threads.shutdownNow();
+        sampler.shutdownNow();
     }
 
     private Page page(URI target) throws IOException {
@@ -151,7 +122,7 @@ public final class AdminServer implements AutoCloseable {
         String path = String.valueOf(target.getPath());
         return switch (path) {
             case "/healthz" -> ifWell("ok\n");
-            case "/ready" -> ready.getAsBoolean() ? ifWell("ready\n") : new Page(503, TEXT, "draining\n");
+            case "/ready" -> readiness(target.getQuery());
             case "/status" ->
                 new Page(
                         200,
@@ -161,6 +132,15 @@ public final class AdminServer implements AutoCloseable {
             case "/trace.csv", "/live.json" -> ofPool(path, target.getQuery(), all);
             default -> file(path);
         };
+    }
+
+    /** Where processes share the port, a query such as {@code pid=42} makes only that one say that it is ready. */
+    private Page readiness(@Nullable String query) {
+        long pid = ProcessHandle.current().pid();
+        if (query != null && query.startsWith("pid=") && !query.equals("pid=" + pid)) {
+            return new Page(503, TEXT, "this is process " + pid + "\n");
+        }
+        return ready.getAsBoolean() ? ifWell("ready\n") : new Page(503, TEXT, "draining\n");
     }
 
     private Page ifWell(String text) {

@@ -41,7 +41,8 @@ public record ServeConfig(
             @Nullable InetSocketAddress plain,
             @Nullable InetSocketAddress secure,
             InetSocketAddress admin,
-            Transport transport) {
+            Transport transport,
+            boolean shared) {
         List<InetSocketAddress> listening() {
             return Stream.concat(Stream.ofNullable(plain), Stream.ofNullable(secure))
                     .toList();
@@ -89,9 +90,10 @@ public record ServeConfig(
                 .in(root)
                 .map(given -> given.choice(Transport.class))
                 .orElse(Transport.IO_URING);
+        boolean shared = Key.REUSE_PORT.isOn(root);
         var ports = secure == null && Key.TLS_CERT.in(root).isPresent()
-                ? new Ports(null, listen, admin, transport)
-                : new Ports(listen, secure, admin, transport);
+                ? new Ports(null, listen, admin, transport, shared)
+                : new Ports(listen, secure, admin, transport, shared);
         List<InetSocketAddress> fixed = Stream.concat(ports.listening().stream(), Stream.of(admin))
                 .filter(one -> one.getPort() != 0)
                 .toList();

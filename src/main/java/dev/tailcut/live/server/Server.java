@@ -8,6 +8,7 @@ import dev.tailcut.live.config.PoolConfig;
 import dev.tailcut.live.config.ServeConfig;
 import dev.tailcut.live.control.ControlLoop;
 import dev.tailcut.live.net.Addresses;
+import dev.tailcut.live.net.SharedPort;
 import dev.tailcut.live.net.Transport;
 import dev.tailcut.live.proxy.api.AccessLog;
 import dev.tailcut.live.proxy.exchange.ActiveConfig;
@@ -23,6 +24,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -66,22 +68,33 @@ public final class Server implements AutoCloseable {
         metrics = new Metrics(this::views, proxy, this::droppedFromAccessLog);
         AdminServer started = null;
         try {
+            if (ports.shared()) {
+                // A shared port takes clients from another process at once, so all must be ready before it opens.
+                apply(config);
+            }
             if (ports.plain() != null) {
-                addresses.add(proxy.listen(Addresses.resolve(ports.plain()), false));
+                addresses.add(proxy.listen(Addresses.resolve(ports.plain()), false, ports.shared()));
             }
             if (ports.secure() != null) {
-                addresses.add(proxy.listen(Addresses.resolve(ports.secure()), true));
+                addresses.add(proxy.listen(Addresses.resolve(ports.secure()), true, ports.shared()));
             }
             started = new AdminServer(
                     Addresses.resolve(ports.admin()),
+                    ports.shared(),
                     this::views,
                     metrics,
                     liveness::trouble,
                     () -> !views().isEmpty() && !proxy.isDraining());
             admin = started;
-            // Last, so that a start that fails leaves an earlier trace where it is.
-            apply(config);
+            if (!ports.shared()) {
+                // Last, so that a start that fails leaves an earlier trace where it is.
+                apply(config);
+            }
         } catch (IOException e) {
+            if (ports.shared() && !addresses.isEmpty()) {
+                handOverAndDrain();
+            }
+            running.closeAllBut(new Running(Map.of(), Map.of(), null, Duration.ZERO));
             control.close();
             proxy.close();
             if (started != null) {
@@ -123,8 +136,8 @@ public final class Server implements AutoCloseable {
     /** Takes up all of the configuration, or else fails and changes nothing. Pools are known by their names. */
     synchronized void apply(ServeConfig config) throws IOException {
         if (!config.ports().equals(ports)) {
-            throw new IOException(
-                    "listen, tls-listen, admin, transport and whether there is TLS change only with a restart");
+            throw new IOException("listen, tls-listen, admin, reuse-port, transport and whether there is TLS"
+                    + " change only with a restart");
         }
         Running before = running;
         Running next = prepare(config, before);
@@ -146,7 +159,22 @@ public final class Server implements AutoCloseable {
 
     /** Lets the requests in flight finish. Returns the number of connections that outlasted the wait. */
     public int drain() {
-        return proxy.drain(stopTimes().forRequests());
+        if (!ports.shared()) {
+            return proxy.drain(stopTimes().forRequests());
+        }
+        // A successor answers on the admin port, where this process would only say that it is not ready.
+        var adminHandedOver =
+                CompletableFuture.runAsync(admin::handOver, task -> new Thread(task, "tailcut-shutdown").start());
+        int open = handOverAndDrain();
+        adminHandedOver.join();
+        return open;
+    }
+
+    private int handOverAndDrain() {
+        long start = System.nanoTime();
+        boolean succeeded = SharedPort.handOver(proxy.listeners());
+        Duration left = stopTimes().forRequests().minusNanos(System.nanoTime() - start);
+        return succeeded ? proxy.drainForSuccessor(left) : proxy.drain(left);
     }
 
     public StopTimes stopTimes() {

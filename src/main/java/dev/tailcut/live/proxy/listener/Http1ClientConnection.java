@@ -52,7 +52,7 @@ final class Http1ClientConnection extends ChannelInboundHandlerAdapter implement
     private boolean keepAlive;
     private boolean closeDelimited;
     private boolean inputEnded;
-    private boolean draining;
+    private @Nullable Drain drain;
     private boolean closing;
 
     private Http1ClientConnection(SocketChannel channel, LoopContext loopContext, Peer peer) {
@@ -93,7 +93,7 @@ final class Http1ClientConnection extends ChannelInboundHandlerAdapter implement
     @Override
     public void frame(HttpResponse head, boolean lengthUnknown, boolean last) {
         closeDelimited = lengthUnknown && http10;
-        keepAlive &= !last && !closeDelimited && requestWhole && !draining;
+        keepAlive &= !last && !closeDelimited && requestWhole && drain == null;
         if (lengthUnknown && !http10) {
             head.headers().set(HttpHeaderNames.TRANSFER_ENCODING, HttpHeaderValues.CHUNKED);
         }
@@ -109,7 +109,9 @@ final class Http1ClientConnection extends ChannelInboundHandlerAdapter implement
         exchange = null;
         watched = null;
         idleSinceNanos = System.nanoTime();
-        if (keepAlive && !draining) {
+        if (keepAlive) {
+            // If a drain began after this response's head, the client has been told that it may send another request.
+            closeOnceIdle();
             updateReading();
         } else {
             close();
@@ -167,9 +169,9 @@ final class Http1ClientConnection extends ChannelInboundHandlerAdapter implement
         if (event instanceof ChannelInputShutdownEvent) {
             inputEnded = true;
             checkInputEnded();
-        } else if (event == ProtocolDetector.DRAIN) {
-            draining = true;
-            channel.eventLoop().schedule(this::closeIfIdle, ProtocolDetector.DRAIN_GRACE_MILLIS, MILLISECONDS);
+        } else if (event instanceof Drain asked) {
+            drain = asked;
+            closeOnceIdle();
         }
     }
 
@@ -270,8 +272,14 @@ final class Http1ClientConnection extends ChannelInboundHandlerAdapter implement
         }
     }
 
+    private void closeOnceIdle() {
+        if (drain != null && exchange == null) {
+            channel.eventLoop().schedule(this::closeIfIdle, drain.idleMillis(), MILLISECONDS);
+        }
+    }
+
     private void closeIfIdle() {
-        if (exchange == null) {
+        if (exchange == null && !decoder.isWithinHead()) {
             close();
         }
     }

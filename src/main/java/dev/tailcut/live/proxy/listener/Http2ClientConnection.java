@@ -92,8 +92,8 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter {
 
     @Override
     public void userEventTriggered(ChannelHandlerContext context, Object event) {
-        if (event == ProtocolDetector.DRAIN) {
-            channel.eventLoop().schedule(() -> channel.close(), ProtocolDetector.DRAIN_GRACE_MILLIS, MILLISECONDS);
+        if (event instanceof Drain) {
+            channel.eventLoop().schedule(() -> channel.close(), Drain.ROUND_TRIP_MILLIS, MILLISECONDS);
         } else if (event instanceof ChannelInputShutdownEvent) {
             closeWithGoAway();
         }

@@ -18,18 +18,13 @@ import io.netty.handler.codec.ByteToMessageDecoder;
 import io.netty.util.concurrent.Future;
 import java.time.Duration;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Waits for a client's first bytes, and hands the connection to HTTP/2 if they are its preface, or else to HTTP/1.1. A
  * client that chose h2 by ALPN opens with the preface too, so this serves with TLS and without.
  */
 final class ProtocolDetector extends ByteToMessageDecoder {
-    /** The event that asks a connection to finish its requests and close. */
-    static final Object DRAIN = new Object();
-
-    /** How long a drain keeps an idle connection: about a slow round trip, so that a request on its way is served. */
-    static final long DRAIN_GRACE_MILLIS = 250;
-
     /** The start of HTTP/2's connection preface, which is enough to tell it from any HTTP/1.1 request. */
     private static final byte[] PREFACE = "PRI * HTTP/2.0".getBytes(US_ASCII);
 
@@ -41,7 +36,7 @@ final class ProtocolDetector extends ByteToMessageDecoder {
     private Peer peer;
     private Future<?> timer;
     private boolean begun;
-    private boolean draining;
+    private @Nullable Drain drain;
 
     ProtocolDetector(SocketChannel channel, LoopContext loopContext, Peer peer) {
         this.channel = channel;
@@ -78,18 +73,18 @@ final class ProtocolDetector extends ByteToMessageDecoder {
             }
             return;
         }
-        if (draining) {
-            context.fireUserEventTriggered(DRAIN);
+        if (drain != null) {
+            context.fireUserEventTriggered(drain);
         }
         context.pipeline().remove(this);
     }
 
     @Override
     public void userEventTriggered(ChannelHandlerContext context, Object event) {
-        if (event == DRAIN) {
-            draining = true;
+        if (event instanceof Drain asked) {
+            drain = asked;
             timer.cancel(false);
-            timer = channel.eventLoop().schedule(() -> channel.close(), DRAIN_GRACE_MILLIS, MILLISECONDS);
+            timer = channel.eventLoop().schedule(() -> channel.close(), asked.idleMillis(), MILLISECONDS);
         } else if (event instanceof ChannelInputShutdownEvent) {
             channel.close();
         }

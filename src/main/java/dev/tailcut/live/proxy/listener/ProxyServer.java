@@ -64,7 +64,7 @@ public final class ProxyServer implements AutoCloseable {
     private final AtomicInteger admitted = new AtomicInteger();
     private final AtomicLong replayBytes = new AtomicLong();
     private volatile @Nullable ActiveConfig config;
-    private volatile boolean draining;
+    private volatile @Nullable Drain drain;
 
     /** Starts the event loops. Clients wait in the backlog until {@link #serve} is first called. */
     public ProxyServer(Transport preferred) {
@@ -94,6 +94,11 @@ public final class ProxyServer implements AutoCloseable {
 
     /** Opens a listener. Returns its address, with the port that it got. */
     public InetSocketAddress listen(InetSocketAddress address, boolean tls) throws IOException {
+        return listen(address, tls, false);
+    }
+
+    /** The same. If it is {@code shared}, other processes may listen there too. */
+    public InetSocketAddress listen(InetSocketAddress address, boolean tls, boolean shared) throws IOException {
         var server = new ServerBootstrap()
                 .group(loops.group())
                 .option(ChannelOption.AUTO_READ, config != null)
@@ -104,9 +109,14 @@ public final class ProxyServer implements AutoCloseable {
                         accept(channel, tls);
                     }
                 });
-        Channel listener = transport().listen(server, address);
+        Channel listener =
+                shared ? transport().listenShared(server, address) : transport().listen(server, address);
         listeners.add(listener);
         return new InetSocketAddress(address.getAddress(), ((InetSocketAddress) listener.localAddress()).getPort());
+    }
+
+    public List<Channel> listeners() {
+        return List.copyOf(listeners);
     }
 
     public List<ScheduledExecutorService> loops() {
@@ -130,16 +140,27 @@ public final class ProxyServer implements AutoCloseable {
     }
 
     public boolean isDraining() {
-        return draining;
+        return drain != null;
     }
 
     /** Stops accepting, and waits up to the limit for the requests in flight. Returns the connections still open. */
     public int drain(Duration limit) {
+        return drain(limit, Drain.STOPPING);
+    }
+
+    /** The same, when another process has taken over the ports. */
+    public int drainForSuccessor(Duration limit) {
+        return drain(limit, Drain.forSuccessor(limit));
+    }
+
+    private int drain(Duration limit, Drain how) {
         long start = System.nanoTime();
-        draining = true;
+        drain = how;
         listeners.close().awaitUninterruptibly();
-        clients.forEach(client -> client.pipeline().fireUserEventTriggered(ProtocolDetector.DRAIN));
-        if (waitUntil(clients::isEmpty, limit)) {
+        // A connection that was just accepted is among the clients only once its own loop has had a turn.
+        loopContexts.keySet().forEach(loop -> loop.submit(() -> {}).awaitUninterruptibly(Drain.ROUND_TRIP_MILLIS));
+        clients.forEach(client -> client.pipeline().fireUserEventTriggered(how));
+        if (waitUntil(clients::isEmpty, limit.minusNanos(System.nanoTime() - start))) {
             waitUntil(
                     () -> config().pools().values().stream()
                             .allMatch(pool -> pool.occupancy().busySlots() == 0),
@@ -199,8 +220,9 @@ public final class ProxyServer implements AutoCloseable {
                     .addLast(certificates.newHandler(MAX_HELLO_BYTES, settings.headTimeout()), CloseNotify.HANDLER);
         }
         channel.pipeline().addLast(detector);
-        if (draining) {
-            channel.pipeline().fireUserEventTriggered(ProtocolDetector.DRAIN);
+        Drain begun = drain;
+        if (begun != null) {
+            channel.pipeline().fireUserEventTriggered(begun);
         }
     }
 
