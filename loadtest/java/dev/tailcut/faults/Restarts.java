@@ -2,6 +2,8 @@ package dev.tailcut.faults;
 
 import static dev.tailcut.faults.FaultRun.check;
 
+import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -32,9 +34,11 @@ final class Restarts {
             clean += rig.replaceProxy(Duration.ofSeconds(25)) ? 1 : 0;
         }
         List<Traffic.Fate> fates = traffic.stop();
-        long logged = rig.linesOf("access.log").stream()
-                .filter(line -> line.matches("\\{[^{}]*}"))
-                .count();
+        var json = new ObjectMapper().enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS);
+        int logged = 0;
+        for (String line : rig.linesOf("access.log")) {
+            logged += json.readTree(line).has("request_id") ? 1 : 0;
+        }
         check(
                 "%d of %d restarts on %s were clean: %s, %d POSTs delivered twice, %d whole lines in the log"
                         .formatted(
