@@ -15,6 +15,9 @@ final class Backends {
     /** Covers the load of most tiers, so that {@link #fullLevel} seldom has to grow. */
     private static final int LEAST_FULL_LEVEL = 16;
 
+    /** A cache is often silent over a miss or two. With this many copies open, one of them is likely to be a hit. */
+    private static final int STOPPED_COPIES = 3;
+
     final Paces paces;
     final HashOrder hashOrder = new HashOrder();
 
@@ -205,6 +208,12 @@ final class Backends {
 
     double silentSince(int backend) {
         return silentSince[backend];
+    }
+
+    /** Whether a backend has several copies of other requests, and has answered none since this request started. */
+    boolean hasStopped(int backend, Request<?> request) {
+        int others = running[backend] - (request.mayUse(backend) ? 0 : 1);
+        return others >= STOPPED_COPIES && silentSince[backend] <= request.startSeconds;
     }
 
     void setSilentSince(int backend, double seconds) {

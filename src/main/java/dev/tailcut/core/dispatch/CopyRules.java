@@ -28,9 +28,6 @@ final class CopyRules {
     /** A request that is this many times as slow as the others has a trouble of its own, whatever they share. */
     private static final double FAR_SLOWER = 3;
 
-    /** A few misses often meet at a backend. With this many copies open, one of them is likely to be a hit. */
-    private static final int STOPPED_COPIES = 4;
-
     /** What a copy stores in a cache pushes other keys out. With Zipf popularity, their misses add up to a fifth. */
     private static final double COST_IN_A_CACHE = 1.2;
 
@@ -141,8 +138,7 @@ final class CopyRules {
     private boolean isAtStoppedHome(Request<?> request, Plan bound) {
         int home = Objects.requireNonNull(request.newestCopy).backend();
         return bound.placement() == Placement.HASH
-                && backends.runningAt(home) >= STOPPED_COPIES
-                && backends.silentSince(home) <= request.startSeconds
+                && backends.hasStopped(home, request)
                 && lastAnswerSeconds > request.startSeconds;
     }
 

@@ -104,10 +104,9 @@ final class Placer {
         return (freeOnly ? backends.hasFreeSlot(backend) : backends.isHealthy(backend)) && request.mayUse(backend);
     }
 
-    /** Whether a backend is worth an extra copy. One that has been silent for the request's whole life is not. */
+    /** Whether a backend is worth the request's next copy. One that has stopped is worth no extra one. */
     static boolean mayHelp(Backends backends, Request<?> request, int backend) {
-        return request.mayUse(backend)
-                && (request.racing == 0 || backends.silentSince(backend) >= request.startSeconds);
+        return request.mayUse(backend) && (request.racing == 0 || !backends.hasStopped(backend, request));
     }
 
     private boolean isWithinBound(int backend) {
