@@ -1,5 +1,7 @@
 package dev.tailcut.core.dispatch;
 
+import java.util.stream.IntStream;
+
 /**
  * Decides whether a request whose copies have failed gets another. A retry helps when one backend is in trouble. When
  * the whole pool is, or the request itself is the cause, it only adds to the trouble.
@@ -16,6 +18,9 @@ final class Retries {
 
     /** The pool is failing once so many second tries have failed with no good answer between, as by chance few do. */
     private static final int FAILING_RUN = 8;
+
+    /** Backends that fall silent within this time probably share a host or a switch. It is well below a stall. */
+    private static final double TOGETHER_SECONDS = 1;
 
     private final Backends backends;
 
@@ -78,9 +83,18 @@ final class Retries {
         if (request.failures > 0 && (unaffordable || isFutile(plan))) {
             return 0;
         }
-        return request.contained && request.casualties > 0
+        return request.contained && request.casualties > 0 && !frozeWithOthers(request)
                 ? Math.max(0, Math.min(left, MOST_CASUALTIES - request.casualties))
                 : left;
+    }
+
+    /** Whether a backend that was never sent the request fell silent at about the same time, and still is. */
+    private boolean frozeWithOthers(Request<?> request) {
+        return request.hasStalledCopy()
+                && IntStream.range(0, backends.count())
+                        .filter(request::mayUse)
+                        .anyMatch(other ->
+                                Math.abs(backends.silentSince(other) - request.startSeconds) < TOGETHER_SECONDS);
     }
 
     /** Whether a request that has no copy in the race should queue for its next one. */

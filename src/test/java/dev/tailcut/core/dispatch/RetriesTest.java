@@ -62,6 +62,18 @@ class RetriesTest {
     }
 
     @Test
+    void aRequestIsNotBlamedForBackendsThatFrozeTogetherWithAnother() {
+        submit();
+        Copy<String> first = submit();
+        driver.nowSeconds += 3;
+
+        scheduler.stalled(first);
+        scheduler.stalled(newest());
+
+        assertThat(newest().number()).isEqualTo(3);
+    }
+
+    @Test
     void aFrozenAddressIsNotSentTheRequestAgain() {
         scheduler.allowSameBackend(true);
         IntStream.range(1, 4).forEach(backend -> scheduler.setHealthy(backend, false));
