@@ -4,11 +4,13 @@ import dev.tailcut.core.timing.Outcome;
 import dev.tailcut.files.csv.RowReader.Row;
 import dev.tailcut.files.text.InputFile;
 import dev.tailcut.files.text.TraceException;
+import dev.tailcut.model.trace.Gap;
 import dev.tailcut.model.trace.Numbers;
 import dev.tailcut.model.trace.Reading;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.EnumMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -81,7 +83,17 @@ final class TraceFile {
         String unit = times.unitOf(dialect.data().get(0), columns.durations.get(0))
                 .map(Unit::symbol)
                 .orElse("the unit of each cell");
-        return new Reading(format, durationColumns(), unit, rows, setAside, warnings);
+        var gaps = new EnumMap<Gap, String>(Gap.class);
+        if (columns.request < 0 && columns.durations.size() == 1) {
+            gaps.put(Gap.NO_URL, "add a column named url");
+        }
+        if (columns.backend < 0) {
+            gaps.put(Gap.NO_BACKENDS, "add a column named backend");
+        }
+        if (!hasArrivals) {
+            gaps.put(Gap.NO_TIMESTAMPS, "add a column named arrival_ms");
+        }
+        return new Reading(format, durationColumns(), unit, rows, setAside, warnings, gaps);
     }
 
     /** Calls {@code onHeader} wherever the header comes again, as it does where two files were joined. */

@@ -63,6 +63,11 @@ final class CombinedFormat {
                 .reduce((first, last) -> last)
                 .ifPresent(column -> name(column, "upstream_addr"));
         columnsLike(EPOCH).stream().findFirst().ifPresent(column -> name(column, "msec"));
+        IntStream.range(FIXED.size(), names.size())
+                .filter(column ->
+                        column < rows.get(0).size() && rows.get(0).get(column).matches("\\[[\\w.-]+]"))
+                .findFirst()
+                .ifPresent(column -> name(column, "proxy_upstream_name"));
         String chosen = options.columns().isEmpty() ? "" : options.columns().get(0);
         if (chosen.matches("\\d{1,3}")) {
             int column = Integer.parseInt(chosen) - 1 - tokensBefore;

@@ -26,7 +26,9 @@ final class HaproxySyntax implements Syntax {
         String counts = tokens.get(COUNTS);
         var fields = new HashMap<String, String>();
         fields.put("start_time", tokens.bare(0));
-        fields.put("server", server.endsWith("<NOSRV>") || server.endsWith("<STATS>") ? "" : server);
+        fields.put("server", server.endsWith(">") ? "" : server);
+        fields.put("pool", server.substring(0, Math.max(0, server.indexOf('/'))));
+        fields.put("cache_status", server.endsWith("<CACHE>") ? "hit" : "");
         fields.put("Tw", timers[1]);
         fields.put("Tr", timers[3]);
         fields.put("Ta", timers[4]);

@@ -7,6 +7,7 @@ import dev.tailcut.files.csv.TraceOptions;
 import dev.tailcut.files.csv.Unit;
 import dev.tailcut.files.text.InputFile;
 import dev.tailcut.files.text.TextInput;
+import dev.tailcut.model.trace.Gap;
 import dev.tailcut.model.trace.Numbers;
 import dev.tailcut.model.trace.Reading;
 import dev.tailcut.model.trace.Reading.SetAside;
@@ -88,6 +89,9 @@ final class Layout {
                     || FAILURES.contains(get(Role.RESULT).toLowerCase(Locale.ROOT))) {
                 return SetAside.FAILED;
             }
+            if (get(Role.CACHE).equalsIgnoreCase("hit")) {
+                return SetAside.CACHED;
+            }
             if (status == 101) {
                 return SetAside.STREAMED;
             }
@@ -129,7 +133,9 @@ final class Layout {
             RequestLine line = line();
             String label = line == null ? TextInput.printable(get(Role.LABEL)) : "";
             String what = line == null ? label : line.method() + line.host() + line.target();
-            long identity = what.isEmpty() && !oneTarget ? RecordedCopy.UNKNOWN : RecordedCopy.identityOf(what, status);
+            long identity = what.isEmpty() && !oneTarget
+                    ? RecordedCopy.UNKNOWN
+                    : RecordedCopy.identityOf(get(Role.SERVICE) + " " + what, status);
             double wait = first != null
                     ? first.waitSeconds()
                     : roles.containsKey(Role.WAIT) ? time.seconds(get(Role.WAIT)) : 0;
@@ -142,7 +148,8 @@ final class Layout {
                     backendIndex,
                     status,
                     line == null ? null : line.shortened(),
-                    label);
+                    label,
+                    TextInput.printable(get(Role.SERVICE)));
         }
 
         private @Nullable RequestLine line() {
@@ -209,6 +216,7 @@ final class Layout {
             survey.field(role).ifPresent(name -> roles.put(role, name));
         }
         roles.keySet().removeAll(List.of(Role.BACKEND_TIME, Role.WHOLE_TIME));
+        roles.remove(Role.SERVICE, roles.get(Role.BACKEND));
         if (!format.name().startsWith("k6")) {
             roles.remove(Role.METRIC);
         }
@@ -253,7 +261,34 @@ final class Layout {
                 time.unit().symbol(),
                 rows,
                 setAside,
-                Stream.ofNullable(format.guess()).toList());
+                Stream.ofNullable(format.guess()).toList(),
+                gaps());
+    }
+
+    private Map<Gap, String> gaps() {
+        var gaps = new EnumMap<Gap, String>(Gap.class);
+        String target = roles.get(Role.TARGET);
+        if (!oneTarget && (target == null || Role.LABEL.rank(target) > Role.LABEL.rank("request"))) {
+            gaps.put(
+                    target != null || roles.containsKey(Role.LABEL) ? Gap.ONLY_LABELS : Gap.NO_URL,
+                    "add the URL to the log");
+        }
+        if (!roles.containsKey(Role.METHOD) && (target == null || !target.startsWith("request"))) {
+            gaps.put(Gap.NO_METHOD, "add the method to the log");
+        }
+        if (!roles.containsKey(Role.SERVICE)) {
+            gaps.put(Gap.NO_SERVICE, "add the service's name to the log");
+        }
+        if (!roles.containsKey(Role.BACKEND)) {
+            gaps.put(Gap.NO_BACKENDS, "add the backend's address to the log");
+        }
+        if (format.guess() != null) {
+            gaps.put(Gap.GUESSED_UNIT, "give the unit with --unit");
+        }
+        if (!timesTheBackend) {
+            gaps.put(Gap.WHOLE_TIME, "add the backend's time to the log");
+        }
+        return gaps;
     }
 
     /** Whether the times are those that a backend took, without the client's share. */

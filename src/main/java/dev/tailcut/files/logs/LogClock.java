@@ -55,6 +55,10 @@ final class LogClock {
         return span > 0 ? (requests - 1) / span : Double.NaN;
     }
 
+    boolean hasTimestamps() {
+        return requests > 0;
+    }
+
     boolean hasGaps() {
         List<double[]> ranges = List.copyOf(hours.values());
         return IntStream.range(1, ranges.size()).anyMatch(i -> ranges.get(i)[0] - ranges.get(i - 1)[1] > HOUR);

@@ -40,6 +40,8 @@ record LogFormat(
             new Tool("Envoy", Unit.MS, true, "duration", "response_flags"),
             new Tool("HAProxy", Unit.MS, true, "Tr"),
             new Tool("AWS ALB", Unit.S, false, "target_processing_time"),
+            new Tool("CloudFront", Unit.S, false, "x-edge-location", "time-taken"),
+            new Tool("lograge", Unit.MS, false, "controller", "action", "duration"),
             new Tool("k6", Unit.MS, false, "metric_name", "metric_value"),
             new Tool("k6", Unit.MS, false, "metric", "data.value"),
             new Tool("JMeter", Unit.MS, true, "timeStamp", "elapsed", "label", "responseCode"),

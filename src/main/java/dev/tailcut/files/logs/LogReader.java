@@ -4,6 +4,7 @@ import dev.tailcut.files.csv.TraceReader;
 import dev.tailcut.files.text.InputFile;
 import dev.tailcut.files.text.TraceException;
 import dev.tailcut.model.trace.Durations;
+import dev.tailcut.model.trace.Gap;
 import dev.tailcut.model.trace.History;
 import dev.tailcut.model.trace.HistorySample;
 import dev.tailcut.model.trace.Reading;
@@ -94,9 +95,18 @@ final class LogReader {
         if (clock.hasGaps()) {
             notes.add("gaps of over an hour between requests were left out of the rate");
         }
-        History refined = clock.refine(history.toHistory(false), layouts.get(0).stampsStart());
+        History refined = reading.has(Gap.ONE_TIMESTAMP)
+                ? history.toHistory(false).withoutInstants()
+                : clock.refine(history.toHistory(false), layouts.get(0).stampsStart());
         return new Trace(
-                name, durations.build(), new BitSet(), clock.firstArrivals(), clock.rate(), reading, refined, notes);
+                name,
+                durations.build(),
+                new BitSet(),
+                reading.has(Gap.ONE_TIMESTAMP) ? new double[0] : clock.firstArrivals(),
+                clock.rate(),
+                reading,
+                refined,
+                notes);
     }
 
     private void add(Layout.Entry entry) {
@@ -142,13 +152,21 @@ final class LogReader {
                             + " is estimated, and may be too low; serve --trace records it",
                     overtaken));
         }
+        var gaps = new EnumMap<Gap, String>(Gap.class);
+        each.forEach(one -> gaps.putAll(one.gaps()));
+        if (Double.isNaN(clock.rate())) {
+            gaps.put(
+                    clock.hasTimestamps() ? Gap.ONE_TIMESTAMP : Gap.NO_TIMESTAMPS,
+                    "add each request's own timestamp to the log");
+        }
         return new Reading(
                 joined(each, Reading::format),
                 joined(each, Reading::field),
                 joined(each, Reading::unit),
                 rows,
                 setAside,
-                List.copyOf(warnings));
+                List.copyOf(warnings),
+                gaps);
     }
 
     private static String joined(List<Reading> readings, Function<Reading, String> part) {

@@ -24,7 +24,7 @@ enum Role {
     /** A path, a URL, or a whole request line. */
     TARGET("""
             requesturi requestline request req url requesturl httpurl uri target requestpath path httppath csuristem
-            endpoint route page name label"""),
+            xenvoyoriginpath endpoint route page name label"""),
     QUERY("args querystring query requestquery csuriquery"),
     HOST("httphost requesthost authority host vhost"),
     /** A load test's or an export's own name for a kind of request. */
@@ -33,8 +33,10 @@ enum Role {
     RESULT("success result outcome ok status"),
     RETRIES("retries retryattempts"),
     BACKEND("""
-            upstreamaddr upstreamaddress upstreamhost serviceaddr serviceurl targetip upstream ua backend server dyno
-            pod instance"""),
+            upstreamaddr upstreamaddress upstreamhost serviceaddr serviceurl targetip serverip upstream ua
+            server backend dyno pod instance"""),
+    SERVICE("proxyupstreamname upstreamcluster servicename backendservicename targetgrouparn pool backend"),
+    CACHE("xedgeresulttype upstreamcachestatus cachestatus"),
     /** In k6's output, which of a request's many figures the row holds. */
     METRIC("metricname metric");
 
@@ -70,7 +72,7 @@ enum Role {
             case RETRIES -> value.matches("\\+?\\d+");
             // "ua" may also be the user agent, and "server" a product's name.
             case BACKEND -> value.length() < MAX_BACKEND_CHARS && !value.matches("[A-Za-z][\\w-]*/\\d+\\.\\d.*");
-            case QUERY, RESULT, METRIC -> true;
+            case SERVICE, CACHE, QUERY, RESULT, METRIC -> true;
         };
     }
 

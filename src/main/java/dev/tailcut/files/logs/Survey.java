@@ -51,10 +51,14 @@ final class Survey {
 
     /** The field that best suits a role. A timestamp is plain enough to be known by its values alone. */
     Optional<String> field(Role role) {
+        if (role == Role.CACHE) {
+            return names().stream().filter(name -> role.rank(name) >= 0).findFirst();
+        }
         return found.computeIfAbsent(
                 role,
                 absent -> names().stream()
                         .filter(name -> role.rank(name) >= 0 && suits(name, role))
+                        .filter(name -> !name.equals("TR") || !names().contains("Tr"))
                         .min(Comparator.comparingInt(role::rank))
                         .or(() -> names().stream()
                                 .filter(name -> role == Role.STAMP && !name.contains("headers.") && suits(name, role))

@@ -15,4 +15,10 @@ public record History(List<RecordedCopy> copies, List<String> backends, boolean 
     public boolean hasInstants() {
         return !copies.isEmpty() && !Double.isNaN(copies.get(0).start());
     }
+
+    /** These copies with no instants, for a file whose timestamps are of no use. */
+    public History withoutInstants() {
+        return new History(
+                copies.stream().map(copy -> copy.later(Double.NaN)).toList(), backends, false, identifiesRequests);
+    }
 }

@@ -6,13 +6,16 @@ import org.jspecify.annotations.Nullable;
 /**
  * One copy in a trace, or one request in a log. Times are in seconds, and an instant that is not known is NaN.
  *
- * @param identity equal for copies that ask for the same thing: those of one request in a trace, and those of one URL
- *     in a log. It is {@link #UNKNOWN} if the file does not tell
+ * @param identity equal for copies that ask for the same thing: those of one request in a trace, and in a log those
+ *     of one service, method, host, whole URL (or label) and status. It is {@link #UNKNOWN} if the file does not tell
  * @param start when the backend was sent the copy
  * @param finished false if {@code seconds} is only a lower bound
  * @param backend an index into {@link History#backends}, or {@link #NO_BACKEND}
  * @param status 0 if it is not known
+ * @param line the method, the host, and the start of the path and query, as far as they were logged; or null if the
+ *     file has neither method nor URL. {@link Reading#gaps} says which parts were assumed
  * @param kind the name of its kind if the file gives one, and otherwise empty
+ * @param service the service or pool whose backends could answer it, as the log names it; or empty
  */
 public record RecordedCopy(
         long identity,
@@ -23,9 +26,24 @@ public record RecordedCopy(
         int backend,
         int status,
         @Nullable RequestLine line,
-        String kind) {
+        String kind,
+        String service) {
     public static final long UNKNOWN = 0;
     public static final int NO_BACKEND = -1;
+
+    /** A copy whose file names no service. */
+    public RecordedCopy(
+            long identity,
+            double arrival,
+            double start,
+            double seconds,
+            boolean finished,
+            int backend,
+            int status,
+            @Nullable RequestLine line,
+            String kind) {
+        this(identity, arrival, start, seconds, finished, backend, status, line, kind, "");
+    }
 
     /**
      * Hashes a text into an identity, with FNV-1a. Among ten million texts, the chance that any two collide is a few in
@@ -44,11 +62,11 @@ public record RecordedCopy(
     }
 
     public RecordedCopy lasting(double time) {
-        return new RecordedCopy(identity, arrival, start, time, finished, backend, status, line, kind);
+        return new RecordedCopy(identity, arrival, start, time, finished, backend, status, line, kind, service);
     }
 
     public RecordedCopy later(double shift) {
         return new RecordedCopy(
-                identity, arrival + shift, start + shift, seconds, finished, backend, status, line, kind);
+                identity, arrival + shift, start + shift, seconds, finished, backend, status, line, kind, service);
     }
 }

@@ -90,7 +90,7 @@ public record Tier(
     /** The file's rate, without the requests that the proxy answered itself. NaN if it is not known. */
     static double recordedRate(Trace trace) {
         Reading reading = trace.reading();
-        double local = reading.setAside().getOrDefault(Reading.SetAside.NO_BACKEND, 0L);
+        double local = reading.reachedNoBackend();
         return trace.arrivalRate() * (1 - local / reading.rows());
     }
 
