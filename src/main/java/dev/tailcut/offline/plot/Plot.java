@@ -17,6 +17,11 @@ public record Plot(String title, Axis xAxis, Axis yAxis, List<Series> series) {
             "#a3a500", "#e7298a", "#01665e", "#999999");
     private static final int LEFT = 84;
     private static final int TOP = 48;
+    private static final int BOTTOM = 60;
+
+    /** Room for the half of a tick's label that overhangs the chart. */
+    private static final int MARGIN = 44;
+
     private static final int WIDTH = 620;
     private static final int HEIGHT = 400;
     private static final int LEGEND_WIDTH = 400;
@@ -49,40 +54,67 @@ public record Plot(String title, Axis xAxis, Axis yAxis, List<Series> series) {
                 title, Axis.logarithmic(time, timeFormat), Axis.logarithmic("share that is slower", percent), tails);
     }
 
+    /** A picture that stands alone, with its title and its legend. */
     public String toSvg() {
+        int height = TOP + Math.max(HEIGHT + BOTTOM, LEGEND_LINE * (series.size() + 1));
+        StringBuilder svg = chart(0, LEFT + WIDTH + LEGEND_WIDTH, height);
+        add(svg, "<text x='%d' y='28' font-size='16' font-weight='bold'>%s</text>", LEFT, escape(title));
+        for (int i = 0; i < series.size(); i++) {
+            int line = TOP + 8 + LEGEND_LINE * i;
+            add(svg, "<path %s d='M%d %dh26'/>", stroke(series.get(i)), LEFT + WIDTH + 24, line);
+            add(svg, "<text x='%d' y='%d'>%s</text>", LEFT + WIDTH + 58, line + 4, escape(label(series.get(i))));
+        }
+        return svg.append("</svg>\n").toString();
+    }
+
+    /** A figure for a page. Its title and its legend are outside the picture, so that they can wrap on a phone. */
+    public String toHtml() {
+        var html = new StringBuilder();
+        add(html, "<figure class=plot><figcaption>%s</figcaption>", escape(title));
+        add(html, "%s</svg><ul>", chart(TOP - MARGIN / 2, LEFT + WIDTH + MARGIN, MARGIN / 2 + HEIGHT + BOTTOM));
+        for (Series one : series) {
+            add(
+                    html,
+                    "<li><svg width='30' height='10'><path %s d='M2 5h26'/></svg> %s</li>",
+                    stroke(one),
+                    escape(label(one)));
+        }
+        return html.append("</ul></figure>").toString();
+    }
+
+    /** Begins a picture of the given part of the canvas, and draws the axes and the lines. */
+    private StringBuilder chart(int top, int width, int height) {
         List<Point> all = series.stream().flatMap(one -> visible(one).stream()).toList();
         List<Double> xs = xAxis.ticks(all.stream().mapToDouble(Point::x).summaryStatistics());
         List<Double> ys = yAxis.ticks(all.stream().mapToDouble(Point::y).summaryStatistics());
-        int width = LEFT + WIDTH + LEGEND_WIDTH;
-        int height = TOP + Math.max(HEIGHT + 60, LEGEND_LINE * (series.size() + 1));
         var svg = new StringBuilder();
         add(
                 svg,
-                "<svg xmlns='http://www.w3.org/2000/svg' width='%d' height='%d' viewBox='0 0 %1$d %2$d'",
+                "<svg xmlns='http://www.w3.org/2000/svg' width='%d' height='%d' viewBox='0 %d %1$d %2$d'",
                 width,
-                height);
+                height,
+                top);
         add(svg, "     font-family='sans-serif' font-size='13' fill='#1f2937'>");
         add(svg, "<title>%s</title><rect width='100%%' height='100%%' fill='white'/>", escape(title));
-        add(svg, "<text x='%d' y='28' font-size='16' font-weight='bold'>%s</text>", LEFT, escape(title));
         drawAxes(svg, xs, ys);
-        List<String> names = series.stream().map(Series::name).distinct().toList();
-        for (int i = 0; i < series.size(); i++) {
-            Series one = series.get(i);
-            String stroke = "fill='none' stroke-linecap='round' stroke='"
-                    + COLOURS.get(names.indexOf(one.name()) % COLOURS.size())
-                    + (one.variant().isEmpty()
-                            ? "' stroke-width='1.8'"
-                            : "' stroke-width='3' stroke-dasharray='0.1 6'");
+        for (Series one : series) {
             String points = visible(one).stream()
                     .map(point -> String.format(Locale.ROOT, "%.1f,%.1f", x(point.x(), xs), y(point.y(), ys)))
                     .collect(Collectors.joining(" "));
-            int line = TOP + 8 + LEGEND_LINE * i;
-            add(svg, "<polyline %s points='%s'/>", stroke, points);
-            add(svg, "<path %s d='M%d %dh26'/>", stroke, LEFT + WIDTH + 24, line);
-            String label = one.name() + (one.variant().isEmpty() ? "" : ", " + one.variant());
-            add(svg, "<text x='%d' y='%d'>%s</text>", LEFT + WIDTH + 58, line + 4, escape(label));
+            add(svg, "<polyline %s points='%s'/>", stroke(one), points);
         }
-        return svg.append("</svg>\n").toString();
+        return svg;
+    }
+
+    private String stroke(Series one) {
+        List<String> names = series.stream().map(Series::name).distinct().toList();
+        return "fill='none' stroke-linecap='round' stroke='"
+                + COLOURS.get(names.indexOf(one.name()) % COLOURS.size())
+                + (one.variant().isEmpty() ? "' stroke-width='1.8'" : "' stroke-width='3' stroke-dasharray='0.1 6'");
+    }
+
+    private static String label(Series one) {
+        return one.name() + (one.variant().isEmpty() ? "" : ", " + one.variant());
     }
 
     private void drawAxes(StringBuilder svg, List<Double> xs, List<Double> ys) {
@@ -90,7 +122,7 @@ public record Plot(String title, Axis xAxis, Axis yAxis, List<Series> series) {
             add(svg, "<path stroke='#e5e7eb' d='M%.1f %dv%d'/>", x(tick, xs), TOP, HEIGHT);
             add(
                     svg,
-                    "<text x='%.1f' y='%d' text-anchor='middle'>%s</text>",
+                    "<text class='tick' x='%.1f' y='%d' text-anchor='middle'>%s</text>",
                     x(tick, xs),
                     TOP + HEIGHT + 20,
                     escape(xAxis.format().apply(tick)));

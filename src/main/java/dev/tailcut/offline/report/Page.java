@@ -28,10 +28,26 @@ public final class Page {
             .warning { border-color: #d55e00; background: #fdf1e8; }
             pre { padding: .7rem 1rem; background: #f3f4f6; white-space: pre-wrap; }
             figure { margin: 1rem 0; overflow-x: auto; }
-            table { border-collapse: collapse; font-variant-numeric: tabular-nums; white-space: nowrap; }
-            th, td { padding: .3rem .7rem; border-bottom: 1px solid #e5e7eb; text-align: right; }
-            th:first-child, td:first-child { padding-left: 0; text-align: left; }
-            svg { width: 100%; min-width: 40rem; height: auto; }
+            table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
+            tr { border-bottom: 1px solid #e5e7eb; }
+            th, td { padding: .3rem .7rem; text-align: right; overflow-wrap: normal; }
+            tr > :first-child { min-width: 9rem; padding-left: 0; text-align: left; overflow-wrap: anywhere; }
+            .plot > svg { max-width: 100%; height: auto; }
+            .plot figcaption { font-weight: 600; }
+            .plot ul { margin: 0; padding: 0; list-style: none; font-size: .9rem; }
+            /* On a narrow screen each row is a card: its first cell, and then its figures under their titles. */
+            @media (max-width: 50rem) {
+              table, tbody { display: block; }
+              tr { display: grid; grid-template-columns: repeat(auto-fill, minmax(6.5rem, 1fr)); padding: .4rem 0; }
+              tr:first-child, td:empty { display: none; }
+              td { padding: .1rem .5rem .1rem 0; text-align: left; overflow-wrap: anywhere; }
+              td:first-child { grid-column: 1 / -1; font-weight: 600; }
+              td::before { content: attr(data-title); display: block; color: #4b5563; font: .75rem/1.5 system-ui; }
+            }
+            @media (max-width: 32rem) {
+              .plot > svg { font-size: 21px; }
+              .tick:nth-of-type(even) { visibility: hidden; }
+            }
             </style>
             """;
 
@@ -88,11 +104,13 @@ public final class Page {
 
     public void table(Table table) {
         var html = new StringBuilder("<figure><table>\n");
+        List<List<String>> rows = table.cells();
         String tag = "th";
-        for (List<String> row : table.cells()) {
+        for (List<String> row : rows) {
             html.append("<tr>");
-            for (String cell : row) {
-                html.append("<%s>%s</%1$s>".formatted(tag, escape(cell)));
+            for (int i = 0; i < row.size(); i++) {
+                html.append("<%s data-title=\"%s\">%s</%1$s>"
+                        .formatted(tag, escape(rows.get(0).get(i)), escape(row.get(i))));
             }
             html.append("</tr>\n");
             tag = "td";
@@ -123,7 +141,7 @@ public final class Page {
     public String toHtml(String title, Plot plot) {
         var parts = new ArrayList<>(blocks.stream().map(Block::html).toList());
         if (!plot.series().isEmpty()) {
-            parts.add(plotAt < 0 ? parts.size() : plotAt, "<figure>" + plot.toSvg() + "</figure>");
+            parts.add(plotAt < 0 ? parts.size() : plotAt, plot.toHtml());
         }
         return HEAD + "<title>%s</title>\n<h1>%1$s</h1>\n".formatted(escape(title)) + String.join("\n", parts) + "\n";
     }
