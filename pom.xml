@@ -85,6 +85,18 @@
       <scope>runtime</scope>
     </dependency>
     <dependency>
+      <groupId>org.webjars.npm</groupId>
+      <artifactId>lit-html</artifactId>
+      <version>3.3.1</version>
+      <scope>runtime</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>org.webjars.npm</groupId>
+          <artifactId>types__trusted-types</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
       <version>4.7.7</version>
@@ -331,6 +343,15 @@
                     <include>graphql/org/antlr/**</include>
                     <include>META-INF/LICENSE</include>
                   </includes>
+                </filter>
+                <filter>
+                  <artifact>org.webjars.npm:lit-html</artifact>
+                  <excludes>
+                    <exclude>**/development/**</exclude>
+                    <exclude>**/node/**</exclude>
+                    <exclude>**/*.map</exclude>
+                    <exclude>**/*.ts</exclude>
+                  </excludes>
                 </filter>
               </filters>
             </configuration>

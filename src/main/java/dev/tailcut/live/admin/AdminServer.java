@@ -1,20 +1,16 @@
 package dev.tailcut.live.admin;
 
 import static dev.tailcut.live.net.PageServer.TEXT;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.tailcut.files.output.TraceCsv;
 import dev.tailcut.live.net.PageServer;
 import dev.tailcut.live.net.PageServer.Page;
 import java.io.IOException;
-import java.io.InputStream;
 import java.net.InetSocketAddress;
 import java.net.URI;
 import java.util.List;
-import java.util.Map;
-import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
@@ -24,38 +20,16 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
 /** The admin port. It has threads of its own, so that a scrape never runs on the proxy's loops. */
 public final class AdminServer implements AutoCloseable {
     private static final int MAX_THREADS = 32;
     private static final String JSON = "application/json";
-    private static final String UPLOT = "/META-INF/resources/webjars/uplot/1.6.30/dist/";
-
-    /**
-     * The resources of the live page, by URL path. A request can reach only these, and never names a resource itself.
-     */
-    private static final Map<String, String> FILES = Map.of(
-            "/",
-            "live/index.html",
-            "/live.css",
-            "live/live.css",
-            "/live.js",
-            "live/live.js",
-            "/charts.js",
-            "live/charts.js",
-            "/kinds.js",
-            "live/kinds.js",
-            "/text.js",
-            "live/text.js",
-            "/icon.svg",
-            "live/icon.svg",
-            "/uplot.js",
-            UPLOT + "uPlot.esm.js",
-            "/uplot.css",
-            UPLOT + "uPlot.min.css");
-
-    private static final Map<String, String> TYPES =
-            Map.of("html", "text/html", "css", "text/css", "js", "text/javascript", "svg", "image/svg+xml");
+    private static final Page NO_SUCH_POOL =
+            new Page(404, TEXT, "no such pool; use ?pool=NAME, with a name from /status\n");
+    private static final Page NO_SUCH_PAGE =
+            new Page(404, TEXT, "no such page; there are /, /status, /metrics, /trace.csv, /ready and /healthz\n");
 
     /** Holds the JSON mapper, so that it is loaded on first use and does not slow the start. */
     private static final class Json {
@@ -93,11 +67,7 @@ public final class AdminServer implements AutoCloseable {
         this.trouble = trouble;
         this.ready = ready;
         server = new PageServer(listen, shared, this::page, threads);
-        sampler.scheduleAtFixedRate(
-                () -> pools.get().forEach(pool -> pool.history().sample(pool)),
-                ObjectiveHistory.PERIOD_MILLIS,
-                ObjectiveHistory.PERIOD_MILLIS,
-                MILLISECONDS);
+        sampler.scheduleAtFixedRate(this::samplePools, 1, 1, TimeUnit.SECONDS);
         address = new InetSocketAddress(listen.getAddress(), server.port());
     }
 
@@ -129,8 +99,9 @@ public final class AdminServer implements AutoCloseable {
                         JSON,
                         Json.MAPPER.writerWithDefaultPrettyPrinter().writeValueAsString(Status.of(all)) + "\n");
             case "/metrics" -> new Page(200, "text/plain; version=0.0.4; charset=utf-8", metrics.scrape());
-            case "/trace.csv", "/live.json" -> ofPool(path, target.getQuery(), all);
-            default -> file(path);
+            case "/trace.csv" -> poolOf(target, all).map(AdminServer::trace).orElse(NO_SUCH_POOL);
+            case "/live.json" -> liveData(target, all);
+            default -> LiveFiles.at(path).orElse(NO_SUCH_PAGE);
         };
     }
 
@@ -148,31 +119,38 @@ public final class AdminServer implements AutoCloseable {
         return wrong == null ? new Page(200, TEXT, text) : new Page(503, TEXT, wrong + "\n");
     }
 
-    private static Page ofPool(String path, @Nullable String query, List<PoolView> all) throws IOException {
-        for (PoolView pool : all) {
-            if (query == null || query.equals("pool=" + pool.name())) {
-                return path.equals("/trace.csv")
-                        ? new Page(
-                                200,
-                                "text/csv; charset=utf-8",
-                                TraceCsv.HEADER + TraceCsv.rows(pool.timings(), pool.kinds()))
-                        : new Page(200, JSON, Json.MAPPER.writeValueAsString(LiveData.of(pool, all)));
-            }
-        }
-        return new Page(404, TEXT, "no such pool; use ?pool=NAME, with a name from /status\n");
+    private static Page trace(PoolView pool) {
+        return new Page(200, "text/csv; charset=utf-8", TraceCsv.HEADER + TraceCsv.rows(pool.timings(), pool.kinds()));
     }
 
-    private static Page file(String path) throws IOException {
-        String name = FILES.get(path);
-        if (name == null) {
-            return new Page(
-                    404, TEXT, "no such page; there are /, /status, /metrics, /trace.csv, /ready and /healthz\n");
-        }
-        try (InputStream in = Objects.requireNonNull(AdminServer.class.getResourceAsStream(name))) {
-            return new Page(
-                    200,
-                    TYPES.get(name.substring(name.lastIndexOf('.') + 1)) + "; charset=utf-8",
-                    new String(in.readAllBytes(), UTF_8));
+    /** A shared link may name a pool that a reload has removed. The page then gets the first pool, and says so. */
+    private static Page liveData(URI target, List<PoolView> all) throws IOException {
+        Optional<PoolView> pool = poolOf(target, all).or(() -> all.stream().findFirst());
+        return pool.isEmpty()
+                ? NO_SUCH_POOL
+                : new Page(
+                        200,
+                        JSON,
+                        Json.MAPPER.writeValueAsString(
+                                LiveData.of(pool.get(), PageServer.parameter(target, "kind"), all)));
+    }
+
+    /** The pool that the query names, or the first if it names none. */
+    private static Optional<PoolView> poolOf(URI target, List<PoolView> all) {
+        String name = PageServer.parameter(target, "pool");
+        return all.stream()
+                .filter(pool -> name == null || pool.name().equals(name))
+                .findFirst();
+    }
+
+    private void samplePools() {
+        for (PoolView pool : pools.get()) {
+            try {
+                pool.sample();
+            } catch (RuntimeException e) {
+                // Left to escape, it would end all sampling, and old figures would pass for current ones.
+                LoggerFactory.getLogger("admin").error("pool {}: cannot sample its figures", pool.name(), e);
+            }
         }
     }
 }

@@ -9,65 +9,73 @@ import io.prometheus.metrics.model.snapshots.MetricSnapshots;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.Objects;
 
-/**
- * Collects the metrics of one scrape. It prefixes each name with {@code tailcut_}, and labels each series with the pool
- * last given to {@link #setPool}, and with any backend given since.
- */
+/** Collects the metrics of one scrape. Its views add to the same collection, with more labels or a longer prefix. */
 final class Exposition {
-    private final Map<String, GaugeSnapshot.Builder> gauges = new HashMap<>();
-    private final Map<String, CounterSnapshot.Builder> counters = new HashMap<>();
-    private final Map<String, HistogramSnapshot.Builder> histograms = new HashMap<>();
-    private Labels pool = Labels.EMPTY;
+    private record Families(
+            Map<String, GaugeSnapshot.Builder> gauges,
+            Map<String, CounterSnapshot.Builder> counters,
+            Map<String, HistogramSnapshot.Builder> histograms) {}
 
-    void setPool(String poolName) {
-        pool = Labels.of("pool", poolName);
+    private final Families families;
+    private final String prefix;
+    private final Labels common;
+
+    Exposition() {
+        this(new Families(new HashMap<>(), new HashMap<>(), new HashMap<>()), "tailcut_", Labels.EMPTY);
     }
 
-    void setBackend(String name, String address) {
-        pool = Labels.of("pool", Objects.requireNonNull(pool.get("pool")), "backend", name, "address", address);
+    private Exposition(Families families, String prefix, Labels common) {
+        this.families = families;
+        this.prefix = prefix;
+        this.common = common;
+    }
+
+    /** A view whose series all have these labels too. They alternate names and values. */
+    Exposition labelled(String... labels) {
+        return new Exposition(families, prefix, common.merge(Labels.of(labels)));
+    }
+
+    Exposition prefixed(String words) {
+        return new Exposition(families, prefix + words, common);
     }
 
     /** Adds a gauge's value. {@code labels} alternates names and values. */
     void gauge(String name, String help, double value, String... labels) {
-        gauges.computeIfAbsent(
-                        name,
-                        unknown ->
-                                GaugeSnapshot.builder().name("tailcut_" + name).help(help))
+        families.gauges()
+                .computeIfAbsent(
+                        prefix + name,
+                        whole -> GaugeSnapshot.builder().name(whole).help(help))
                 .dataPoint(GaugeSnapshot.GaugeDataPointSnapshot.builder()
-                        .labels(pool.merge(Labels.of(labels)))
+                        .labels(common.merge(Labels.of(labels)))
                         .value(value)
                         .build());
     }
 
     void counter(String name, String help, double value, String... labels) {
-        counters.computeIfAbsent(
-                        name,
-                        unknown -> CounterSnapshot.builder()
-                                .name("tailcut_" + name)
-                                .help(help))
+        families.counters()
+                .computeIfAbsent(
+                        prefix + name,
+                        whole -> CounterSnapshot.builder().name(whole).help(help))
                 .dataPoint(CounterSnapshot.CounterDataPointSnapshot.builder()
-                        .labels(pool.merge(Labels.of(labels)))
+                        .labels(common.merge(Labels.of(labels)))
                         .value(value)
                         .build());
     }
 
     void histogram(String name, String help, LatencyHistogram counts) {
-        histograms
+        families.histograms()
                 .computeIfAbsent(
-                        name,
-                        unknown -> HistogramSnapshot.builder()
-                                .name("tailcut_" + name)
-                                .help(help))
-                .dataPoint(counts.snapshot(pool));
+                        prefix + name,
+                        whole -> HistogramSnapshot.builder().name(whole).help(help))
+                .dataPoint(counts.snapshot(common));
     }
 
     MetricSnapshots finish() {
         var all = new ArrayList<MetricSnapshot>();
-        gauges.values().forEach(family -> all.add(family.build()));
-        counters.values().forEach(family -> all.add(family.build()));
-        histograms.values().forEach(family -> all.add(family.build()));
+        families.gauges().values().forEach(family -> all.add(family.build()));
+        families.counters().values().forEach(family -> all.add(family.build()));
+        families.histograms().values().forEach(family -> all.add(family.build()));
         return new MetricSnapshots(all);
     }
 }

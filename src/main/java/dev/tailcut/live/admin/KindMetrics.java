@@ -1,57 +1,61 @@
 package dev.tailcut.live.admin;
 
+import dev.tailcut.core.dispatch.EnumNames;
+import dev.tailcut.live.admin.Counter.OfKind;
 import dev.tailcut.live.control.KindReport;
-import dev.tailcut.model.stochastic.Percentiles;
+import dev.tailcut.live.control.model.OneCopyReplay;
 import java.util.List;
+import java.util.function.ToDoubleFunction;
 
-/** The metrics of a pool's kinds of request: 15 series for each, so at most 495 for a pool. */
+/** The metrics of a pool's kinds of request. */
 final class KindMetrics {
-    /** A kind has too few requests for p99.9, and each further percentile costs three series. */
+    /** A kind has too few requests for p99.9, and each further percentile costs five series. */
     private static final List<Double> PERCENTS = List.of(50.0, 95.0, 99.0);
 
     private KindMetrics() {}
 
-    static void expose(PoolView pool, Exposition out) {
+    static void expose(PoolView pool, OneCopyReplay replay, Exposition ofPool) {
         for (KindReport kind : pool.kindReports()) {
-            String[] label = {"kind", kind.kind().name()};
-            TrafficMeters.OfKind counts = pool.traffic().ofKind(kind.kind());
-            out.gauge("kind_share_ratio", "The kind's share of the recent requests", kind.share(), label);
+            Exposition out =
+                    ofPool.prefixed("kind_").labelled("kind", kind.kind().name());
+            out.gauge("share_ratio", "The kind's share of the recent requests", kind.share());
             out.gauge(
-                    "kind_replicas",
+                    "replicas",
                     "Copies of a request under the kind's plan",
-                    kind.plan().replicas(),
-                    label);
+                    kind.plan().replicas());
             out.gauge(
-                    "kind_hedge_delay_seconds",
-                    "The delay of the kind's plan; 0 unless it is a hedge",
-                    kind.delaySeconds(),
-                    label);
-            out.counter(
-                    "kind_requests",
-                    "The kind's requests that reached a backend or timed out",
-                    counts.requests().doubleValue(),
-                    label);
-            String time = "Backend time taken by the kind's first copies, and by the others";
-            out.counter("kind_copy_seconds", time, counts.firstNanos().sum() / 1e9, "kind", label[1], "copy", "first");
-            out.counter("kind_copy_seconds", time, counts.extraNanos().sum() / 1e9, "kind", label[1], "copy", "extra");
-            for (double percent : PERCENTS) {
-                String[] labels = {"kind", label[1], "percentile", Percentiles.label(percent)};
-                out.gauge(
-                        "kind_predicted_latency_seconds",
-                        "The kind's latency, as predicted for the plan in force",
-                        ModelMetrics.percentile(kind.predicted(), percent),
-                        labels);
-                out.gauge(
-                        "kind_actual_latency_seconds",
-                        "The latency of the kind's requests that came after that prediction",
-                        ModelMetrics.percentile(kind.actual(), percent),
-                        labels);
-                out.gauge(
-                        "kind_unreplicated_latency_seconds",
-                        "The kind's latency, as predicted for one copy",
-                        ModelMetrics.percentile(kind.unreplicated(), percent),
-                        labels);
-            }
+                    "hedge_delay_seconds", "The delay of the kind's plan; 0 unless it is a hedge", kind.delaySeconds());
+            counts(kind, pool.traffic(), out);
+            FigureMetrics.expose(
+                    Figures.of(pool, kind),
+                    replay.gainOf(kind.kind(), pool.control().objective()),
+                    PERCENTS,
+                    out);
         }
+    }
+
+    private static void counts(KindReport kind, TrafficMeters traffic, Exposition out) {
+        ToDoubleFunction<OfKind> total = event -> (double) traffic.total(kind.kind(), event);
+        out.counter(
+                "requests",
+                "The kind's requests that reached a backend or timed out",
+                total.applyAsDouble(OfKind.REQUESTS));
+        out.counter(
+                "copied_requests", "The kind's requests that had an extra copy", total.applyAsDouble(OfKind.COPIED));
+        out.counter(
+                "copy_wins",
+                "The kind's requests that an extra copy answered first",
+                total.applyAsDouble(OfKind.WON_BY_A_COPY));
+        String time = "Backend time taken by the kind's first copies, and by the others";
+        out.counter("copy_seconds", time, total.applyAsDouble(OfKind.FIRST_NANOS) / 1e9, "copy", "first");
+        out.counter("copy_seconds", time, total.applyAsDouble(OfKind.EXTRA_NANOS) / 1e9, "copy", "extra");
+        kind.scheduled()
+                .notCopied()
+                .forEach((reason, count) -> out.counter(
+                        "not_copied",
+                        "The kind's requests that had no extra copy, by the reason",
+                        count.doubleValue(),
+                        "reason",
+                        EnumNames.of(reason)));
     }
 }

@@ -1,26 +1,31 @@
 package dev.tailcut.live.admin;
 
-import dev.tailcut.core.timing.Outcome;
+import dev.tailcut.core.dispatch.EnumNames;
+import dev.tailcut.core.dispatch.Plan;
+import dev.tailcut.live.admin.Counter.OfBackend;
+import dev.tailcut.live.admin.ObjectiveHistory.Sample;
 import dev.tailcut.live.control.Comparison;
 import dev.tailcut.live.control.ControlState;
 import dev.tailcut.live.control.KindReport;
+import dev.tailcut.live.control.guard.Hold;
 import dev.tailcut.live.control.model.FittedModel;
 import dev.tailcut.live.control.model.MeasuredGain;
 import dev.tailcut.live.control.model.OneCopyReplay;
-import dev.tailcut.live.proxy.backend.Backend;
 import dev.tailcut.live.proxy.safety.Finding;
 import dev.tailcut.model.planning.Interval;
-import dev.tailcut.model.planning.Latency;
 import dev.tailcut.model.planning.Objective;
 import dev.tailcut.model.planning.search.JsonFields;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Function;
+import java.util.Optional;
+import java.util.function.ToLongFunction;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** What the live page draws. It is the page's own, and no part of the admin port's promise. */
+/**
+ * What the live page draws. It is the page's own, and no part of the admin port's promise. The page's
+ * {@code data.d.ts} describes each field.
+ */
 final class LiveData {
     private static final int TAIL_POINTS = 55;
 
@@ -29,133 +34,155 @@ final class LiveData {
 
     private LiveData() {}
 
-    static Map<String, @Nullable Object> of(PoolView pool, List<PoolView> all) {
+    /** @param chosenKind the name of the one kind whose charts are wanted, if any */
+    static Object of(PoolView pool, @Nullable String chosenKind, List<PoolView> all) {
         ControlState state = pool.state();
         Objective objective = pool.control().objective();
-        FittedModel model = state.model();
         Comparison comparison = pool.comparison();
-        List<KindReport> kinds = pool.kindReports();
-        var data = JsonFields.object(
-                "name", pool.name(), "pools", all.stream().map(PoolView::name).toList());
-        data.putAll(JsonFields.object(
-                "objective",
-                objective.label(),
-                "plan",
-                state.decision().plan().label(),
-                "reason",
-                state.decision().reason()));
-        data.put("findings", pool.findings().stream().map(Finding::reason).toList());
-        data.put("load", model == null ? null : model.workload().load());
-        data.put("rate", model == null ? null : model.arrivals().rate());
-        data.put("queued", pool.occupancy().queued());
-        // The newest sample is taken now, so that the page's figures are all of the same requests.
-        data.put(
-                "history",
-                Stream.concat(
-                                pool.history().samples().stream(),
-                                Stream.of(ObjectiveHistory.Sample.of(pool, comparison)))
-                        .toList());
         OneCopyReplay replay = pool.replay(comparison);
-        MeasuredGain measured = replay.gain(objective).orElse(null);
-        data.put("measured", measured(measured, objective));
-        data.put(
-                "tail",
-                tail(
-                        at -> comparison.interval(at).orElse(Interval.UNKNOWN),
-                        comparison.actual(),
-                        comparison.requests(),
-                        pool.unreplicated(),
-                        measured));
-        data.put(
+        Figures figures = Figures.of(pool, comparison);
+        Optional<MeasuredGain> gain = replay.gain(objective);
+        Hold.Kind hold = state.decision().hold();
+
+        var data = subject(
+                pool.name(),
+                figures,
+                gain,
+                state.decision().plan(),
+                state.decision().reason());
+        data.putAll(JsonFields.object(
+                "now", System.currentTimeMillis() / 1e3,
+                "pools",
+                        all.stream()
+                                .map(one -> JsonFields.object("name", one.name(), "traffic", TrafficStatus.ofPool(one)))
+                                .toList(),
+                "traffic", TrafficStatus.ofPool(pool),
+                "hold", hold == null ? null : EnumNames.of(hold),
+                "dryRun", pool.control().dryRun(),
+                "findings", pool.findings().stream().map(Finding::reason).toList(),
+                "queued", pool.occupancy().queued(),
+                "charts", charts(pool.history().ofPool(), figures, gain),
                 "kinds",
-                kinds.stream()
-                        .map(kind ->
-                                kind(kind, replay.gainOf(kind.kind(), objective).orElse(null), pool))
-                        .toList());
-        CandidateRows rows = model == null ? null : new CandidateRows(model, pool.control(), state.preferred());
-        data.put("candidates", rows == null ? List.of() : rows.all());
-        data.put("budget", JsonFields.finite(pool.control().plans().budget()));
-        data.put("withoutBudget", rows == null ? null : rows.withoutBudget());
-        data.put(
-                "backends",
-                pool.backends().stream()
-                        .filter(backend -> backend.number() < TrafficMeters.MAX_BACKENDS)
-                        .map(backend -> backend(pool, backend))
-                        .toList());
+                        pool.kindReports().stream()
+                                .map(kind -> kind(kind, replay.gainOf(kind.kind(), objective), chosenKind, pool))
+                                .toList(),
+                "backends", backends(pool),
+                "model", model(pool, state)));
         return data;
     }
 
-    private static @Nullable Object measured(@Nullable MeasuredGain measured, Objective objective) {
-        return measured == null
-                ? null
-                : JsonFields.object(
-                        "gain", measured.gain(),
-                        "actual", objective.of(measured.actual()),
-                        "unreplicated", objective.of(measured.oneCopy()),
-                        "requests", measured.requests());
+    /** The fields that a pool and a kind both have. */
+    private static Map<String, @Nullable Object> subject(
+            String name, Figures figures, Optional<MeasuredGain> gain, Plan plan, String reason) {
+        Interval forecast = figures.areCurrent() ? figures.forecast().apply(figures.objective()) : Interval.UNKNOWN;
+        return JsonFields.object(
+                "name", name,
+                "objective", figures.objective().label(),
+                "summary", figures.summary(gain).toJson(),
+                "forecast", band(forecast),
+                "gain",
+                        gain.filter(any -> figures.areCurrent())
+                                .map(MeasuredGain::gain)
+                                .orElse(null),
+                "plan", plan.label(),
+                "reason", reason);
     }
 
-    private static Object kind(KindReport kind, @Nullable MeasuredGain measured, PoolView pool) {
-        TrafficMeters.OfKind counts = pool.traffic().ofKind(kind.kind());
-        var fields = JsonFields.object(
-                "name",
-                kind.kind().name(),
-                "share",
-                kind.share(),
-                "plan",
-                kind.plan().label());
+    private static Object kind(KindReport kind, Optional<MeasuredGain> gain, @Nullable String chosen, PoolView pool) {
+        Figures figures = Figures.of(pool, kind);
+        String name = kind.kind().name();
+        var fields = subject(name, figures, gain, kind.plan(), kind.reason());
         fields.putAll(JsonFields.object(
-                "reason", kind.reason(), "objective", kind.objective().label()));
-        fields.put("actual", ObjectiveHistory.valueOf(kind.actual(), kind.objective()));
-        fields.put("predicted", ObjectiveHistory.valueOf(kind.predicted(), kind.objective()));
-        fields.put("unreplicated", ObjectiveHistory.valueOf(kind.unreplicated(), kind.objective()));
-        fields.put("firstSeconds", counts.firstNanos().sum() / 1e9);
-        fields.put("extraSeconds", counts.extraNanos().sum() / 1e9);
-        fields.put("measured", measured(measured, kind.objective()));
-        Latency predicted = kind.predicted();
-        Function<Objective, Interval> withoutBand =
-                at -> new Interval(predicted == null ? Double.NaN : at.of(predicted), Double.NaN, Double.NaN);
-        fields.put("tail", tail(withoutBand, kind.actual(), kind.requests(), kind.unreplicated(), measured));
+                "traffic", TrafficStatus.ofKind(figures),
+                "replicas", kind.plan().replicas(),
+                "delay", JsonFields.finite(kind.delaySeconds()),
+                "charts", name.equals(chosen) ? charts(pool.history().of(kind.kind()), figures, gain) : null));
         return fields;
     }
 
+    private static Object charts(List<Sample> history, Figures figures, Optional<MeasuredGain> gain) {
+        return JsonFields.object(
+                "history",
+                history.stream().map(LiveData::sample).toList(),
+                "tail",
+                figures.areCurrent() ? tail(figures, gain) : List.of());
+    }
+
+    private static Object sample(Sample sample) {
+        var point = point(sample.forecast(), sample.actual(), sample.unreplicated());
+        point.putAll(JsonFields.object("time", sample.time(), "plan", sample.plan()));
+        return point;
+    }
+
     /** From the median to one in a thousand, evenly in the number of nines. */
-    private static Object tail(
-            Function<Objective, Interval> predictions,
-            @Nullable Latency actual,
-            int requests,
-            @Nullable Latency unreplicated,
-            @Nullable MeasuredGain measured) {
+    private static List<Object> tail(Figures figures, Optional<MeasuredGain> gain) {
         return IntStream.range(0, TAIL_POINTS)
                 .mapToDouble(step -> 0.3 + step * 0.05)
-                .mapToObj(nines -> {
+                .<Object>mapToObj(nines -> {
                     var at = new Objective(100 * (1 - Math.pow(10, -nines)));
                     double needed = MIN_BEYOND * Math.pow(10, nines);
-                    Interval predicted = predictions.apply(at);
-                    var point = JsonFields.object("nines", nines, "predicted", JsonFields.finite(predicted.value()));
-                    point.put("low", JsonFields.finite(predicted.low()));
-                    point.put("high", JsonFields.finite(predicted.high()));
-                    point.put("actual", ObjectiveHistory.valueOf(requests >= needed ? actual : null, at));
-                    point.put("unreplicated", ObjectiveHistory.valueOf(unreplicated, at));
+                    var point = point(
+                            figures.forecast().apply(at),
+                            Figures.valueOf(figures.requests() >= needed ? figures.actual() : null, at),
+                            Figures.valueOf(figures.unreplicated(), at));
+                    point.put("nines", nines);
                     point.put(
                             "measured",
-                            measured != null && measured.requests() >= needed ? at.of(measured.oneCopy()) : null);
+                            gain.filter(one -> one.requests() >= needed)
+                                    .map(one -> at.of(one.oneCopy()))
+                                    .orElse(null));
                     return point;
                 })
                 .toList();
     }
 
-    private static Object backend(PoolView pool, Backend backend) {
-        var fields = Status.backend(pool, backend);
-        fields.put(
-                "unlimited",
-                pool.control().autoSlots()
-                        && pool.capacity(backend) == pool.control().slots());
-        fields.put("busySeconds", pool.traffic().busySeconds(backend.number()));
-        fields.put(
-                "errors",
-                pool.traffic().copies(backend.number(), Outcome.FAILED)
-                        + pool.traffic().copies(backend.number(), Outcome.TIMEOUT));
-        return fields;
+    private static Map<String, @Nullable Object> point(Interval forecast, double actual, double unreplicated) {
+        var point = band(forecast);
+        point.putAll(JsonFields.object(
+                "actual", JsonFields.finite(actual), "unreplicated", JsonFields.finite(unreplicated)));
+        return point;
+    }
+
+    private static Map<String, @Nullable Object> band(Interval forecast) {
+        return JsonFields.object(
+                "predicted", JsonFields.finite(forecast.value()),
+                "low", JsonFields.finite(forecast.low()),
+                "high", JsonFields.finite(forecast.high()));
+    }
+
+    private static Object backends(PoolView pool) {
+        RecentTraffic recent = pool.recent();
+        List<Finding> findings = pool.findings();
+        return pool.backends().stream()
+                .map(backend -> {
+                    ToLongFunction<OfBackend> count = event -> recent.count(new Counter(event, backend.number()));
+                    var fields = Status.backend(pool, backend);
+                    fields.putAll(JsonFields.object(
+                            "endpoint", backend.address().toString(),
+                            "disagrees", findings.stream().anyMatch(one -> backend.equals(one.backend())),
+                            "unlimited",
+                                    pool.control().autoSlots()
+                                            && pool.capacity(backend)
+                                                    == pool.control().slots(),
+                            "copies", count.applyAsLong(OfBackend.COPIES),
+                            "errors", count.applyAsLong(OfBackend.ERRORS),
+                            "busySeconds", count.applyAsLong(OfBackend.BUSY_NANOS) / 1e9));
+                    return fields;
+                })
+                .toList();
+    }
+
+    private static @Nullable Object model(PoolView pool, ControlState state) {
+        FittedModel model = state.model();
+        if (model == null) {
+            return null;
+        }
+        var rows = new CandidateRows(model, pool.control(), state.preferred());
+        return JsonFields.object(
+                "load", model.workload().load(),
+                "rate", model.arrivals().rate(),
+                "candidates", rows.all(),
+                "budget", JsonFields.finite(pool.control().plans().budget()),
+                "withoutBudget", rows.withoutBudget());
     }
 }

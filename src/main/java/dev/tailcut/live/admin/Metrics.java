@@ -3,6 +3,7 @@ package dev.tailcut.live.admin;
 import dev.tailcut.core.dispatch.Occupancy;
 import dev.tailcut.core.timing.Outcome;
 import dev.tailcut.live.proxy.backend.Backend;
+import dev.tailcut.live.proxy.backend.Role;
 import dev.tailcut.live.proxy.listener.ProxyServer;
 import dev.tailcut.live.proxy.safety.Finding;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
@@ -49,17 +50,16 @@ public final class Metrics {
     }
 
     private MetricSnapshots collect() {
-        var out = new Exposition();
+        var scrape = new Exposition();
         List<PoolView> all = pools.get();
         for (PoolView pool : all) {
-            out.setPool(pool.name());
+            Exposition out = scrape.labelled("pool", pool.name());
             pool.traffic().expose(out);
             ModelMetrics.expose(pool, out);
-            KindMetrics.expose(pool, out);
             tier(pool, out);
         }
         if (!all.isEmpty()) {
-            out.setPool(all.get(0).name());
+            Exposition out = scrape.labelled("pool", all.get(0).name());
             out.gauge("client_connections", "Open connections of clients", proxy.connections());
             out.gauge("replay_bytes", "Request bodies held in memory", (double) proxy.replayBytesHeld());
             out.counter("reloads", "Changes of the configuration that were taken up", reloads.doubleValue());
@@ -68,7 +68,7 @@ public final class Metrics {
             out.counter("access_log_dropped_requests", "Requests missing from the access log", (double)
                     droppedFromAccessLog.getAsLong());
         }
-        return out.finish();
+        return scrape.finish();
     }
 
     private static void tier(PoolView pool, Exposition out) {
@@ -87,23 +87,33 @@ public final class Metrics {
                 (double) findings.stream()
                         .filter(one -> one.cause() == Finding.Cause.COPIES_DISAGREE)
                         .count());
+        Integer most = pool.backendMaxRequests();
+        out.gauge(
+                "backend_max_requests",
+                "The most that may be open at each backend; +Inf without a limit",
+                most == null ? Double.POSITIVE_INFINITY : most);
         out.gauge("backend_connections", "Open connections to the backends", pool.connections());
         out.counter("ejections", "Times that a backend was ejected", (double) pool.ejections());
         out.counter("trace_dropped_requests", "Requests missing from the trace file", (double) pool.droppedFromTrace());
         backends.stream()
                 .filter(one -> one.number() < TrafficMeters.MAX_BACKENDS)
-                .forEach(backend -> {
-                    out.setBackend(backend.name(), backend.address().toString());
-                    backend(pool, backend, findings, out);
-                });
+                .forEach(backend -> backend(
+                        pool,
+                        backend,
+                        findings,
+                        out.labelled(
+                                "backend",
+                                backend.name(),
+                                "address",
+                                backend.address().toString())));
     }
 
     private static void backend(PoolView pool, Backend backend, List<Finding> findings, Exposition out) {
         out.gauge("backend_up", "Whether the backend is not ejected", backend.downReason() == null ? 1 : 0);
-        out.gauge(
-                "backend_draining",
-                "Whether the backend gets only its sticky clients",
-                backend.origin().role().drain() ? 1 : 0);
+        Role role = backend.origin().role();
+        out.gauge("backend_draining", "Whether the backend gets only its sticky clients", role.drain() ? 1 : 0);
+        out.gauge("backend_backup", "Whether the backend is used only while no other is up", role.backup() ? 1 : 0);
+        out.gauge("backend_weight", "The backend's weight", role.weight());
         out.gauge(
                 "backend_open_requests", "What is open at the backend, with streams and tunnels", pool.openAt(backend));
         out.gauge("backend_speed_ratio", "How quick the backend is beside the pool", pool.speed(backend));

@@ -8,8 +8,8 @@ import dev.tailcut.live.control.ControlState;
 import dev.tailcut.live.control.guard.Hold;
 import dev.tailcut.live.control.model.FittedModel;
 import dev.tailcut.live.control.model.MeasuredGain;
+import dev.tailcut.live.control.model.OneCopyReplay;
 import dev.tailcut.model.planning.Interval;
-import dev.tailcut.model.planning.Latency;
 import dev.tailcut.model.planning.Objective;
 import dev.tailcut.model.planning.search.Sizing;
 import dev.tailcut.model.stochastic.Percentiles;
@@ -17,7 +17,6 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
 
 /** The metrics of a pool's control loop. */
 final class ModelMetrics {
@@ -69,7 +68,10 @@ final class ModelMetrics {
         out.counter("fallbacks", "Times that replication was suspended for doing worse than predicted", (double)
                 counts.fallbacks());
         out.counter("solver_seconds", "Processor time spent fitting and predicting", counts.solverSeconds());
-        percentiles(pool, out);
+        Comparison comparison = pool.comparison();
+        OneCopyReplay replay = pool.replay(comparison);
+        latencies(pool, Figures.of(pool, comparison), replay.gain(pool.control().objective()), out);
+        KindMetrics.expose(pool, replay, out);
         FittedModel model = state.model();
         out.gauge(
                 "load_ratio",
@@ -97,10 +99,8 @@ final class ModelMetrics {
         }
     }
 
-    private static void percentiles(PoolView pool, Exposition out) {
-        Comparison comparison = pool.comparison();
-        Optional<MeasuredGain> measured =
-                pool.replay(comparison).gain(pool.control().objective());
+    private static void latencies(PoolView pool, Figures figures, Optional<MeasuredGain> measured, Exposition out) {
+        FigureMetrics.expose(figures, measured, pool.percents(), out);
         Interval gain = measured.map(MeasuredGain::gain).orElse(Interval.UNKNOWN);
         out.gauge(
                 "measured_gain_ratio",
@@ -110,29 +110,16 @@ final class ModelMetrics {
         out.gauge("measured_gain_high_ratio", "The high end of the measured gain's 90% interval", gain.high());
         for (double percent : pool.percents()) {
             String[] label = {"percentile", Percentiles.label(percent)};
-            double predicted = percentile(comparison.predictedLatency(), percent);
-            double actual = percentile(comparison.actual(), percent);
-            out.gauge("predicted_latency_seconds", "Latency predicted for the plan in force", predicted, label);
+            var at = new Objective(percent);
             out.gauge(
-                    "actual_latency_seconds", "Latency of the requests that came after that prediction", actual, label);
-            out.gauge("prediction_error_ratio", "Predicted over actual latency, less 1", predicted / actual - 1, label);
-            out.gauge(
-                    "unreplicated_latency_seconds",
-                    "Latency predicted for one copy",
-                    percentile(pool.unreplicated(), percent),
+                    "prediction_error_ratio",
+                    "Predicted over actual latency, less 1",
+                    figures.forecast().apply(at).value() / Figures.valueOf(figures.actual(), at) - 1,
                     label);
             out.gauge(
                     "measured_unreplicated_latency_seconds",
                     "Latency measured for one copy, while copies are sent",
-                    percentile(measured.map(MeasuredGain::oneCopy).orElse(null), percent),
-                    label);
-            Interval band = comparison.interval(new Objective(percent)).orElse(Interval.UNKNOWN);
-            out.gauge(
-                    "predicted_latency_low_seconds", "The low end of the prediction's 90% interval", band.low(), label);
-            out.gauge(
-                    "predicted_latency_high_seconds",
-                    "The high end of the prediction's 90% interval",
-                    band.high(),
+                    Figures.valueOf(measured.map(MeasuredGain::oneCopy).orElse(null), at),
                     label);
         }
     }
@@ -164,9 +151,5 @@ final class ModelMetrics {
                             plan.isAdaptive() ? candidate.delaySeconds(candidate.busiestKind()) : plan.delaySeconds(),
                             label);
                 });
-    }
-
-    static double percentile(@Nullable Latency latency, double percent) {
-        return latency == null ? Double.NaN : latency.percentile(percent);
     }
 }

@@ -1,21 +1,20 @@
 package dev.tailcut.live.admin;
 
-import dev.tailcut.live.control.Comparison;
+import dev.tailcut.core.dispatch.Plan;
+import dev.tailcut.core.kinds.Kind;
 import dev.tailcut.model.planning.Interval;
-import dev.tailcut.model.planning.Latency;
 import dev.tailcut.model.planning.Objective;
-import dev.tailcut.model.planning.search.JsonFields;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.HashMap;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
+import java.util.Map;
 
 /**
- * Recent samples of a pool's objective, predicted and actual, so that the live page's chart is not empty when it opens.
+ * A sample for each second of the objective, predicted and actual, for a pool and for each of its kinds. A sample never
+ * changes, so the live page's charts show for each moment the forecast that stood then.
  */
 final class ObjectiveHistory {
-    static final long PERIOD_MILLIS = 1_000;
-
     /** Ten minutes of samples. */
     private static final int MAX_SAMPLES = 600;
 
@@ -26,50 +25,46 @@ final class ObjectiveHistory {
     private static final int MIN_REQUESTS = 50;
 
     /**
-     * One point of the chart. Times are in seconds, and null where they are not known. The prediction's interval runs
-     * from {@code low} to {@code high}.
+     * One point of a chart. Latencies are in seconds, and NaN where they are not known.
+     *
+     * @param time in seconds since 1970
      */
-    record Sample(
-            double time,
-            @Nullable Double predicted,
-            @Nullable Double low,
-            @Nullable Double high,
-            @Nullable Double actual,
-            @Nullable Double unreplicated,
-            String plan) {
-        static Sample of(PoolView pool, Comparison comparison) {
-            Objective objective = pool.control().objective();
-            Interval predicted = comparison.interval(objective).orElse(Interval.UNKNOWN);
-            return new Sample(
-                    System.currentTimeMillis() / 1e3,
-                    JsonFields.finite(predicted.value()),
-                    JsonFields.finite(predicted.low()),
-                    JsonFields.finite(predicted.high()),
-                    valueOf(comparison.requests() < MIN_REQUESTS ? null : comparison.actual(), objective),
-                    valueOf(pool.unreplicated(), objective),
-                    pool.state().decision().plan().label());
+    record Sample(double time, Interval forecast, double actual, double unreplicated, String plan) {
+        static Sample of(double time, Figures figures, Plan plan) {
+            Objective objective = figures.objective();
+            return figures.areCurrent()
+                    ? new Sample(
+                            time,
+                            figures.forecast().apply(objective),
+                            Figures.valueOf(figures.requests() < MIN_REQUESTS ? null : figures.actual(), objective),
+                            Figures.valueOf(figures.unreplicated(), objective),
+                            plan.label())
+                    : new Sample(time, Interval.UNKNOWN, Double.NaN, Double.NaN, plan.label());
         }
     }
 
-    private final Deque<Sample> samples = new ArrayDeque<>();
+    private final Deque<Sample> ofPool = new ArrayDeque<>();
+    private final Map<Kind, Deque<Sample>> ofKinds = new HashMap<>();
 
-    void sample(PoolView pool) {
-        var sample = Sample.of(pool, pool.comparison());
-        synchronized (samples) {
-            samples.addLast(sample);
-            if (samples.size() > MAX_SAMPLES) {
-                samples.removeFirst();
-            }
-        }
+    /** Adds the samples of one moment, and forgets the kinds that are not among them. */
+    synchronized void add(Sample pool, Map<Kind, Sample> kinds) {
+        append(pool, ofPool);
+        ofKinds.keySet().retainAll(kinds.keySet());
+        kinds.forEach((kind, sample) -> append(sample, ofKinds.computeIfAbsent(kind, first -> new ArrayDeque<>())));
     }
 
-    List<Sample> samples() {
-        synchronized (samples) {
-            return List.copyOf(samples);
-        }
+    synchronized List<Sample> ofPool() {
+        return List.copyOf(ofPool);
     }
 
-    static @Nullable Double valueOf(@Nullable Latency latency, Objective objective) {
-        return latency == null ? null : JsonFields.finite(objective.of(latency));
+    synchronized List<Sample> of(Kind kind) {
+        return List.copyOf(ofKinds.getOrDefault(kind, new ArrayDeque<>()));
+    }
+
+    private static void append(Sample sample, Deque<Sample> samples) {
+        samples.addLast(sample);
+        if (samples.size() > MAX_SAMPLES) {
+            samples.removeFirst();
+        }
     }
 }

@@ -5,6 +5,7 @@ import dev.tailcut.core.dispatch.Occupancy;
 import dev.tailcut.core.kinds.KindTable;
 import dev.tailcut.core.timing.RequestTiming;
 import dev.tailcut.core.timing.TimingWindow;
+import dev.tailcut.live.admin.ObjectiveHistory.Sample;
 import dev.tailcut.live.control.Comparison;
 import dev.tailcut.live.control.ControlSettings;
 import dev.tailcut.live.control.ControlState;
@@ -20,6 +21,7 @@ import dev.tailcut.model.planning.Prediction;
 import java.util.List;
 import java.util.Map;
 import java.util.function.LongSupplier;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** All that the admin port may see of a pool. Nothing here can change it. */
@@ -30,6 +32,8 @@ public final class PoolView {
     private final TrafficMeters traffic;
     private final LongSupplier droppedFromTrace;
     private final ObjectiveHistory history = new ObjectiveHistory();
+
+    private volatile RecentTraffic recent = RecentTraffic.NONE;
 
     public PoolView(
             Pool pool,
@@ -42,6 +46,49 @@ public final class PoolView {
         this.pool = pool;
         this.controller = controller;
         this.window = window;
+    }
+
+    /** Brings the recent traffic and the history up to date. One thread calls it, each second. */
+    void sample() {
+        long nowNanos = pool.nowNanos();
+        List<KindReport> kinds = kindReports();
+        Map<Counter, Long> totals = traffic.totals();
+        for (KindReport kind : kinds) {
+            kind.scheduled()
+                    .notCopied()
+                    .forEach((reason, count) ->
+                            totals.put(new Counter(reason, kind.kind().number()), count));
+        }
+        recent = recent.next(nowNanos, totals, waiting() > 0);
+        double time = timeOf(nowNanos);
+        history.add(
+                Sample.of(
+                        time, Figures.of(this, comparison()), state().decision().plan()),
+                kinds.stream()
+                        .collect(Collectors.toMap(
+                                KindReport::kind, kind -> Sample.of(time, Figures.of(this, kind), kind.plan()))));
+    }
+
+    RecentTraffic recent() {
+        return recent;
+    }
+
+    /** An instant of the pool's clock, in seconds since 1970. */
+    double timeOf(long nanos) {
+        return (System.currentTimeMillis() - (pool.nowNanos() - nanos) / 1_000_000) / 1e3;
+    }
+
+    /** The requests that are queued, and the copies that hold a slot. */
+    int waiting() {
+        Occupancy occupancy = occupancy();
+        return occupancy.queued() + occupancy.busySlots();
+    }
+
+    /** The most that may be open at a backend, or null if there is no such limit. */
+    @Nullable
+    Integer backendMaxRequests() {
+        int most = pool.settings().backendMaxRequests();
+        return most == Integer.MAX_VALUE ? null : most;
     }
 
     public ControlState state() {

@@ -46,6 +46,13 @@ final class Status {
 
         var status = JsonFields.object(
                 "name", pool.name(), "reason", state.decision().reason());
+        Objective objective = pool.control().objective();
+        OneCopyReplay replay = pool.replay(comparison);
+        Optional<MeasuredGain> gain = replay.gain(objective);
+        Figures figures = Figures.of(pool, comparison);
+        status.put("objective", objective.label());
+        status.put("summary", figures.summary(gain).toJson());
+        status.put("traffic", TrafficStatus.ofPool(pool));
         Hold.Kind hold = state.decision().hold();
         status.put("hold", hold == null ? null : EnumNames.of(hold));
         List<KindReport> kinds = pool.kindReports();
@@ -55,13 +62,11 @@ final class Status {
                 "predicted", comparison.predicted() == null ? null : JsonFields.of(comparison.predicted(), percents));
         status.put("actual", actual(comparison.actual(), comparison.requests(), percents));
         status.put("predicted_interval", predictedInterval(comparison, percents));
-        Objective objective = pool.control().objective();
-        OneCopyReplay replay = pool.replay(comparison);
-        status.put("measured_gain", measuredGain(replay.gain(objective), percents));
+        status.put("measured_gain", measuredGain(gain, percents));
         status.put(
                 "kinds",
                 kinds.stream()
-                        .map(kind -> kind(kind, replay.gainOf(kind.kind(), objective), percents))
+                        .map(kind -> kind(kind, replay.gainOf(kind.kind(), objective), pool))
                         .toList());
         status.put(
                 "candidates",
@@ -102,8 +107,12 @@ final class Status {
         return JsonFields.of(plan, kind.delayUnder(plan));
     }
 
-    private static Object kind(KindReport kind, Optional<MeasuredGain> gain, List<Double> percents) {
+    private static Object kind(KindReport kind, Optional<MeasuredGain> gain, PoolView pool) {
+        List<Double> percents = pool.percents();
+        Figures figures = Figures.of(pool, kind);
         var fields = JsonFields.object("name", kind.kind().name(), "share", kind.share());
+        fields.put("summary", figures.summary(gain).toJson());
+        fields.put("traffic", TrafficStatus.ofKind(figures));
         fields.putAll(JsonFields.object(
                 "objective",
                 kind.objective().label(),
@@ -222,6 +231,7 @@ final class Status {
         Role role = backend.origin().role();
         fields.putAll(JsonFields.object("weight", role.weight(), "backup", role.backup()));
         fields.putAll(JsonFields.object("drain", role.drain(), "open", pool.openAt(backend)));
+        fields.put("max_requests", pool.backendMaxRequests());
         fields.put("capacity", pool.capacity(backend));
         fields.put("room", pool.room(backend));
         fields.put("speed", pool.speed(backend));

@@ -11,6 +11,7 @@ import io.netty.handler.codec.http.FullHttpResponse;
 import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.HttpVersion;
+import io.netty.handler.codec.http.QueryStringDecoder;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
@@ -20,6 +21,7 @@ import java.time.Instant;
 import java.util.Date;
 import java.util.List;
 import java.util.concurrent.Executor;
+import org.jspecify.annotations.Nullable;
 
 /** A read-only HTTP server on a loop of its own, for the admin port. Unlike the JDK's, it can share its port. */
 public final class PageServer implements AutoCloseable {
@@ -52,6 +54,12 @@ public final class PageServer implements AutoCloseable {
             loops.stop();
             throw e;
         }
+    }
+
+    /** The decoded value of a key in the target's query, or null if the key is not there. */
+    public static @Nullable String parameter(URI target, String key) {
+        List<String> values = new QueryStringDecoder(target).parameters().get(key);
+        return values == null ? null : values.get(0);
     }
 
     public int port() {

@@ -3,6 +3,7 @@ package dev.tailcut.live.admin;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.tailcut.core.kinds.Kind;
 import dev.tailcut.core.timing.CopyTiming;
 import dev.tailcut.core.timing.Outcome;
 import dev.tailcut.core.timing.RequestTiming;
@@ -13,6 +14,8 @@ import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class MetersTest {
     @Test
@@ -50,6 +53,30 @@ class MetersTest {
                 .extracting(family ->
                         ((HistogramSnapshot) family).getDataPoints().get(0).getSum())
                 .isEqualTo(0.01);
+    }
+
+    /** The first copy begins at 0 and the second ends at 30. */
+    @ParameterizedTest
+    @CsvSource({
+        "OK, 100, 20, OK, 1, 1",
+        "CANCELLED, 30, 20, OK, 1, 1",
+        "CANCELLED, 25, 20, STREAMED, 1, 1",
+        "OK, 25, 20, OK, 1, 0",
+        "OK, 100, 20, FAILED, 1, 0",
+        "TIMEOUT, 30, 20, TIMEOUT, 1, 0",
+        "FAILED, 10, 10, OK, 0, 0"
+    })
+    void aCopyWinsByAnsweringFirstAndARetryIsNoCopy(
+            Outcome first, long firstEnd, long secondStart, Outcome second, long copied, long won) {
+        var meters = new TrafficMeters();
+        var copies = List.of(
+                new CopyTiming(0, 0, firstEnd, first, 1, 1),
+                new CopyTiming(1, secondStart, 30 - secondStart, second, 1, 2));
+
+        meters.requestTimed(new RequestTiming(1, 0, 30, true, copies));
+
+        assertThat(meters.total(Kind.OTHER, Counter.OfKind.COPIED)).isEqualTo(copied);
+        assertThat(meters.total(Kind.OTHER, Counter.OfKind.WON_BY_A_COPY)).isEqualTo(won);
     }
 
     private static Consumer<Double> closeTo(double seconds) {

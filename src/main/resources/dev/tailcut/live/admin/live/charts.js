@@ -1,21 +1,13 @@
 // The history chart and the tail chart. Each draws actual, predicted and one-copy latency on a logarithmic axis,
 // and the prediction's interval as a band.
+/** @import {Point, Sample, TailPoint} from "./data.js" */
+import { clock, time } from "./format.js";
 import uPlot from "./uplot.js";
 
-/** @typedef {{predicted: ?number, actual: ?number, unreplicated: ?number}} Latencies */
-/** The ends of the prediction's 90% interval. @typedef {{low: ?number, high: ?number}} Band */
-/** @typedef {Latencies & Band & {time: number, plan: string}} Sample */
-/** @typedef {Latencies & Band & {nines: number, measured: ?number}} TailPoint */
-
-const HEIGHT = 270;
+const HEIGHT = 230;
+/** A chart is made before it has a place on the page, and is then fitted to that. */
+const FIRST_WIDTH = 240;
 const FONT = "12px Inter, system-ui, sans-serif";
-
-/** @type {(seconds: ?number) => string} */
-export const time = (seconds) => {
-  if (seconds === null) return "–";
-  if (Math.abs(seconds) < 1e-9) return "0 ms";
-  return seconds >= 0.9995 ? `${Number(seconds.toPrecision(3))} s` : `${Number((seconds * 1e3).toPrecision(3))} ms`;
-};
 
 /**
  * Returns a getter of a CSS colour. The charts call it at each drawing, so they follow the colour scheme.
@@ -41,6 +33,7 @@ function ticksWithin(low, high) {
 /** @type {(label: string, name: string, dash: number[]) => uPlot.Series} */
 const line = (label, name, dash) => ({
   label,
+  class: name,
   stroke: colour(name),
   width: 2,
   dash,
@@ -50,6 +43,8 @@ const line = (label, name, dash) => ({
 
 /** An edge of the band, which has no line and no place in the legend. @type {() => uPlot.Series} */
 const edge = () => ({ class: "edge", width: 0, points: { show: false } });
+
+const newPlace = () => Object.assign(document.createElement("div"), { className: "chart" });
 
 /** @type {(place: HTMLElement, across: uPlot.Series, axis: uPlot.Axis, scale: uPlot.Scale, hooks: uPlot.Hooks.Arrays, more?: uPlot.Series[]) => uPlot} */
 function chart(place, across, axis, scale, hooks, more = []) {
@@ -61,17 +56,23 @@ function chart(place, across, axis, scale, hooks, more = []) {
   };
   const plot = new uPlot(
     {
-      width: place.clientWidth,
+      width: FIRST_WIDTH,
       height: HEIGHT,
+      legend: {
+        markers: {
+          stroke: (plot, index) => `var(--${plot.series[index]?.class})`,
+          dash: (plot, index) => (plot.series[index]?.dash?.length ? "dashed" : "solid"),
+        },
+      },
       cursor: { y: false, drag: { x: false } },
-      scales: { x: scale, y: { distr: 3, range: (_, low, high) => (low > 0 ? [low / 1.7, high * 1.7] : [0.001, 1]) } },
+      scales: { x: scale, y: { distr: 3, range: (_, low, high) => (low > 0 ? [low / 2, high * 2] : [0.001, 1]) } },
       series: [
         across,
         edge(),
         edge(),
         line("actual", "actual", []),
         line("predicted", "predicted", [7, 4]),
-        line("one copy, predicted", "unreplicated", [2, 4]),
+        line("without copies, by the model", "unreplicated", [2, 4]),
         ...more,
       ],
       bands: [{ series: [1, 2], fill: colour("band") }],
@@ -90,11 +91,14 @@ function chart(place, across, axis, scale, hooks, more = []) {
     [...columns([], []), ...more.map(() => [])],
     place,
   );
-  new ResizeObserver(() => plot.setSize({ width: place.clientWidth, height: HEIGHT })).observe(place);
+  // The legend may wrap and so resize the place, which an observer must not do in its own frame.
+  const fit = () => place.clientWidth > 0 && plot.setSize({ width: place.clientWidth, height: HEIGHT });
+  new ResizeObserver(() => requestAnimationFrame(fit)).observe(place);
+  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => plot.redraw());
   return plot;
 }
 
-/** @type {(across: number[], points: (Latencies & Band)[]) => [number[], ...(?number)[][]]} */
+/** @type {(across: number[], points: Point[]) => [number[], ...(?number)[][]]} */
 const columns = (across, points) => [
   across,
   points.map((p) => p.high),
@@ -105,10 +109,11 @@ const columns = (across, points) => [
 ];
 
 /**
- * Makes the chart of the objective over time, and returns the function that redraws it.
- * @type {(place: HTMLElement) => (samples: Sample[]) => void}
+ * Makes the chart of the objective over time, and returns a function that redraws it and gives its element.
+ * @type {() => (samples: Sample[]) => HTMLElement}
  */
-export function historyChart(place) {
+export function historyChart() {
+  const place = newPlace();
   /** @type {Sample[]} */
   let shown = [];
   /** @type {(plot: uPlot) => void} */
@@ -123,11 +128,11 @@ export function historyChart(place) {
       );
     ctx.restore();
   };
-  /** @type {(seconds: number) => string} */
-  const clock = (seconds) => new Date(seconds * 1e3).toLocaleTimeString([], { hourCycle: "h23" });
+  /** @type {(sample: Sample | undefined) => string} */
+  const describe = (sample) => (sample ? `${clock(sample.time)}, ${sample.plan}` : "");
   const plot = chart(
     place,
-    { label: "plan", value: (_, __, ___, index) => (index === null ? shown.at(-1) : shown[index])?.plan ?? "" },
+    { class: "across", value: (_, __, ___, index) => describe(index === null ? undefined : shown[index]) },
     { space: 90, grid: { show: false }, values: (_, ticks) => ticks.map(clock) },
     { range: (_, first, last) => [Math.min(first, last - 30), last] },
     { drawAxes: [markChanges] },
@@ -140,23 +145,25 @@ export function historyChart(place) {
         samples,
       ),
     );
+    return place;
   };
 }
 
 /**
- * Makes the chart of latency by percentile, and returns the function that redraws it.
- * @type {(place: HTMLElement) => (points: TailPoint[]) => void}
+ * Makes the chart of latency by percentile, and returns a function that redraws it and gives its element.
+ * @type {() => (points: TailPoint[]) => HTMLElement}
  */
-export function tailChart(place) {
+export function tailChart() {
+  const place = newPlace();
   const plot = chart(
     place,
-    { label: "percentile", value: (_, nines) => (nines === null ? "" : percentile(nines)) },
+    { class: "across", value: (_, nines) => (nines === null ? "" : percentile(nines)) },
     { splits: [0.302, 1, 1.302, 2, 3], values: () => ["p50", "p90", "p95", "p99", "p99.9"] },
     { time: false, range: [0.3, 3] },
     {},
-    [line("one copy, measured", "unreplicated", [])],
+    [line("without copies, measured", "unreplicated", [])],
   );
-  return (points) =>
+  return (points) => {
     plot.setData([
       ...columns(
         points.map((point) => point.nines),
@@ -164,4 +171,6 @@ export function tailChart(place) {
       ),
       points.map((point) => point.measured),
     ]);
+    return place;
+  };
 }

@@ -1,0 +1,51 @@
+// What the page's parts are built from. Values in a template are set as text, never as markup, and each rendering
+// changes only what differs, so clicks and focus outlast it.
+import { repeat } from "./lit-html/directives/repeat.js";
+import { html, nothing, render } from "./lit-html/lit-html.js";
+
+export { html, nothing, repeat };
+
+/** @typedef {import("./lit-html/lit-html.js").TemplateResult | string | typeof nothing} View */
+
+/**
+ * @template T
+ * @typedef {object} Column
+ * @property {string} title
+ * @property {(item: T) => View} cell
+ * @property {string} [hint] says what the column means, where its title cannot
+ */
+
+/** Renders a view, and keeps the reader's selection even where its text has changed. @type {(view: View, place: HTMLElement) => void} */
+export function update(view, place) {
+  const selection = /** @type {Selection} */ (getSelection());
+  const { anchorNode, anchorOffset, focusNode, focusOffset } = selection;
+  render(view, place);
+  const moved = selection.anchorOffset !== anchorOffset || selection.focusOffset !== focusOffset;
+  if (moved && anchorNode?.isConnected && focusNode?.isConnected) {
+    selection.setBaseAndExtent(
+      anchorNode,
+      Math.min(anchorOffset, lengthOf(anchorNode)),
+      focusNode,
+      Math.min(focusOffset, lengthOf(focusNode)),
+    );
+  }
+}
+
+/** @type {(node: Node) => number} */
+const lengthOf = (node) => (node instanceof CharacterData ? node.length : node.childNodes.length);
+
+/** @type {<T>(columns: Column<T>[]) => View} */
+export const tableHead = (columns) =>
+  html`<thead>
+    <tr>
+      ${columns.map(({ title, hint }) => html`<th scope="col" title=${hint ?? nothing}>${title}</th>`)}
+    </tr>
+  </thead>`;
+
+/** Each cell carries its column's title, which a narrow screen shows. @type {<T>(columns: Column<T>[], item: T) => View[]} */
+export const cells = (columns, item) =>
+  columns.map(({ title, cell }) => html`<td data-title=${title}>${cell(item)}</td>`);
+
+/** A bar that fills a share of its place. The figure must stand beside it as text. @type {(share: number) => View} */
+export const bar = (share) =>
+  html`<span class="bar"><span .style=${`width: ${100 * Math.min(1, share)}%`}></span></span>`;
