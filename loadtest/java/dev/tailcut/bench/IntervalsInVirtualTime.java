@@ -1,16 +1,14 @@
 package dev.tailcut.bench;
 
 import dev.tailcut.live.control.IntervalCase;
-import dev.tailcut.model.planning.Interval;
 import dev.tailcut.model.stochastic.Percentiles;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.function.ToDoubleFunction;
 import java.util.stream.Collectors;
 
 /**
- * Counts how often the 90% intervals of the predicted p99 and of the measured gain hold the truth. Run by {@code
+ * Counts how often the 90% interval of the measured gain holds the truth. Run by {@code
  * loadtest/auto-virtual}; the arguments are a seed, and the number of random tiers.
  */
 public final class IntervalsInVirtualTime {
@@ -22,44 +20,37 @@ public final class IntervalsInVirtualTime {
     public static void main(String[] args) {
         Locale.setDefault(Locale.ROOT);
         long first = 1_000 * Long.parseLong(args[0]);
-        var predictions = new ArrayList<IntervalCase.Reading>();
         var gains = new ArrayList<IntervalCase.Reading>();
         for (long seed = first; seed < first + Long.parseLong(args[1]); seed++) {
             IntervalCase tier = IntervalCase.random(seed);
-            IntervalCase.Result result = tier.run(READ_AT_SECONDS);
-            System.out.printf(
-                    "%-60s p99 in ms:%s  gain in %%:%s%n",
-                    tier.name(), cells(result.predictions(), 1e3), cells(result.gains(), 100));
-            predictions.addAll(result.predictions());
-            gains.addAll(result.gains());
+            List<IntervalCase.Reading> readings = tier.run(READ_AT_SECONDS);
+            System.out.printf("%-60s gain in %%:%s%n", tier.name(), cells(readings));
+            gains.addAll(readings);
         }
-        summarise("predicted p99", predictions, one -> (one.high() - one.low()) / one.value());
-        summarise("measured gain", gains, one -> one.high() - one.low());
+        summarise(gains);
     }
 
     /** Each interval, then the truth, with a mark if it lies outside. */
-    private static String cells(List<IntervalCase.Reading> readings, double scale) {
+    private static String cells(List<IntervalCase.Reading> readings) {
         return readings.stream()
                 .map(one -> " [%.1f, %.1f] %.1f%s"
                         .formatted(
-                                scale * one.shown().low(),
-                                scale * one.shown().high(),
-                                scale * one.truth(),
+                                100 * one.shown().low(),
+                                100 * one.shown().high(),
+                                100 * one.truth(),
                                 one.holds() ? "" : "!"))
                 .collect(Collectors.joining());
     }
 
-    private static void summarise(
-            String figure, List<IntervalCase.Reading> readings, ToDoubleFunction<Interval> width) {
+    private static void summarise(List<IntervalCase.Reading> readings) {
         long held = readings.stream().filter(IntervalCase.Reading::holds).count();
         double[] widths = readings.stream()
                 .map(IntervalCase.Reading::shown)
-                .mapToDouble(width)
+                .mapToDouble(one -> one.high() - one.low())
                 .sorted()
                 .toArray();
         System.out.printf(
-                "%s: the interval held the truth in %d of %d readings (%.0f%%); its median width was %.0f%%%n",
-                figure,
+                "The interval held the truth in %d of %d readings (%.0f%%); its median width was %.0f%%%n",
                 held,
                 readings.size(),
                 100.0 * held / readings.size(),

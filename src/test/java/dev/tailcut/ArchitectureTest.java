@@ -55,6 +55,7 @@ class ArchitectureTest {
             offline.scenario       verdict
             offline.report         plot verdict
             live.control.guard     control.model
+            live.control.forecast  control.model
             live.control           host control.
             live.routing           operations
             live.proxy.http        operations net routing
@@ -94,7 +95,7 @@ class ArchitectureTest {
     void theCoreAndTheGuardsHaveNoClockThreadIoOrRandomSourceOfTheirOwn() {
         noClasses()
                 .that()
-                .resideInAnyPackage("..core..", "..control.guard..")
+                .resideInAnyPackage("..core..", "..control.guard..", "..control.forecast..")
                 .should()
                 .dependOnClassesThat()
                 .resideInAnyPackage("java.io..", "java.nio..", "java.net..")

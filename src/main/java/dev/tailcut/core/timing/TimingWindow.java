@@ -116,10 +116,10 @@ public final class TimingWindow {
         return readFrom(0).timings();
     }
 
-    /** The latencies in seconds of the requests that arrived since an instant, among the {@code newest} records. */
-    public double[] latenciesSince(long arrivalNanos, int newest) {
+    /** The latencies in seconds of the requests that arrived since an instant. */
+    public double[] latenciesSince(long arrivalNanos) {
         DoubleStream.Builder seconds = DoubleStream.builder();
-        visit(newest, (request, kind, arrival, latency) -> {
+        visitFrom(0, (request, kind, arrival, latency) -> {
             if (arrival >= arrivalNanos && latency != RequestTiming.NO_LATENCY) {
                 seconds.add(latency / 1e9);
             }
@@ -127,10 +127,12 @@ public final class TimingWindow {
         return seconds.build().toArray();
     }
 
-    /** Shows each of the {@code newest} records to the visitor, without making an object of it. */
-    public void visit(int newest, Visitor visitor) {
+    /**
+     * Shows each record from position {@code from} on, without making an object of it, and returns the next position.
+     */
+    public long visitFrom(long from, Visitor visitor) {
         long end = added;
-        for (long position = Math.max(0, end - Math.min(newest, capacity)); position < end; position++) {
+        for (long position = Math.max(from, end - capacity); position < end; position++) {
             long start = startOf(position);
             long request = word(start);
             long arrival = word(start + 1);
@@ -140,10 +142,7 @@ public final class TimingWindow {
                 visitor.visit(request, kind, arrival, latency);
             }
         }
-    }
-
-    public double[] latenciesSince(long arrivalNanos) {
-        return latenciesSince(arrivalNanos, capacity);
+        return end;
     }
 
     /** The records from position {@code start} on, where the first ever added is at 0. */

@@ -1,8 +1,8 @@
 package dev.tailcut.live.admin;
 
 import dev.tailcut.live.admin.Counter.OfKind;
-import dev.tailcut.live.control.Comparison;
 import dev.tailcut.live.control.KindReport;
+import dev.tailcut.live.control.forecast.Comparison;
 import dev.tailcut.live.control.model.MeasuredGain;
 import dev.tailcut.model.planning.Interval;
 import dev.tailcut.model.planning.Latency;
@@ -43,9 +43,9 @@ record Figures(
         return new Figures(
                 kind.kind().number(),
                 kind.objective(),
-                at -> new Interval(valueOf(kind.predicted(), at), Double.NaN, Double.NaN),
-                kind.actual(),
-                kind.requests(),
+                at -> new Interval(valueOf(kind.comparison().predictedLatency(), at), Double.NaN, Double.NaN),
+                kind.comparison().actual(),
+                kind.comparison().requests(),
                 kind.unreplicated(),
                 pool.recent());
     }

@@ -6,11 +6,11 @@ import dev.tailcut.core.kinds.KindTable;
 import dev.tailcut.core.timing.RequestTiming;
 import dev.tailcut.core.timing.TimingWindow;
 import dev.tailcut.live.admin.ObjectiveHistory.Sample;
-import dev.tailcut.live.control.Comparison;
 import dev.tailcut.live.control.ControlSettings;
 import dev.tailcut.live.control.ControlState;
 import dev.tailcut.live.control.Controller;
 import dev.tailcut.live.control.KindReport;
+import dev.tailcut.live.control.forecast.Comparison;
 import dev.tailcut.live.control.model.FittedModel;
 import dev.tailcut.live.control.model.OneCopyReplay;
 import dev.tailcut.live.proxy.backend.Backend;
@@ -96,7 +96,7 @@ public final class PoolView {
     }
 
     public Comparison comparison() {
-        return controller.comparison(pool.nowNanos());
+        return controller.comparison();
     }
 
     /** What one copy would have given the requests of a comparison. */
@@ -190,7 +190,7 @@ public final class PoolView {
     }
 
     List<KindReport> kindReports() {
-        return controller.kindReports(pool.nowNanos());
+        return controller.kindReports();
     }
 
     /** How quick the backend is beside the pool, by the model. It is 1 unless it has been shown to differ. */

@@ -4,9 +4,9 @@ import dev.tailcut.core.dispatch.EnumNames;
 import dev.tailcut.core.dispatch.KindRecord;
 import dev.tailcut.core.dispatch.Occupancy;
 import dev.tailcut.core.dispatch.Plan;
-import dev.tailcut.live.control.Comparison;
 import dev.tailcut.live.control.ControlState;
 import dev.tailcut.live.control.KindReport;
+import dev.tailcut.live.control.forecast.Comparison;
 import dev.tailcut.live.control.guard.Hold;
 import dev.tailcut.live.control.model.FittedModel;
 import dev.tailcut.live.control.model.MeasuredGain;
@@ -120,9 +120,11 @@ final class Status {
                 plan(kind.plan(), kind.scheduled()),
                 "reason",
                 kind.reason()));
-        fields.put("predicted", kind.predicted() == null ? null : JsonFields.of(kind.predicted(), percents));
+        Latency predicted = kind.comparison().predictedLatency();
+        fields.put("predicted", predicted == null ? null : JsonFields.of(predicted, percents));
         fields.put("unreplicated", kind.unreplicated() == null ? null : JsonFields.of(kind.unreplicated(), percents));
-        fields.put("actual", actual(kind.actual(), kind.requests(), percents));
+        fields.put(
+                "actual", actual(kind.comparison().actual(), kind.comparison().requests(), percents));
         fields.put("measured_gain", measuredGain(gain, percents));
         var notCopied = JsonFields.object();
         kind.scheduled().notCopied().forEach((reason, count) -> notCopied.put(EnumNames.of(reason), count));

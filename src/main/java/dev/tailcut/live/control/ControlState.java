@@ -4,7 +4,6 @@ import dev.tailcut.core.dispatch.Plan;
 import dev.tailcut.core.kinds.Kind;
 import dev.tailcut.live.control.model.FittedModel;
 import dev.tailcut.model.planning.Latency;
-import dev.tailcut.model.planning.Prediction;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -34,11 +33,8 @@ public record ControlState(
 
     /** The latency that the model predicts for a kind under a plan, if it knows both. */
     public Optional<Latency> predicted(Kind kind, Plan plan) {
-        return Optional.ofNullable(model).flatMap(known -> known.of(plan)).flatMap(whole -> partOf(kind, whole));
-    }
-
-    Optional<Latency> partOf(Kind kind, Prediction whole) {
-        return Optional.ofNullable(model).flatMap(known -> known.latencyOf(kind, whole));
+        return Optional.ofNullable(model)
+                .flatMap(known -> known.of(plan).flatMap(whole -> known.latencyOf(kind, whole)));
     }
 
     /** The plan in force for the busiest kind of request, which is what is shown as the pool's. */

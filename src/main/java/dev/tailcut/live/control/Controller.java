@@ -11,6 +11,8 @@ import dev.tailcut.core.kinds.Kind;
 import dev.tailcut.core.kinds.KindTable;
 import dev.tailcut.core.kinds.Kinds;
 import dev.tailcut.core.timing.TimingWindow;
+import dev.tailcut.live.control.forecast.Comparison;
+import dev.tailcut.live.control.forecast.Forecasts;
 import dev.tailcut.live.control.guard.BusyProxyGuard;
 import dev.tailcut.live.control.guard.Hold;
 import dev.tailcut.live.control.guard.OverloadGuard;
@@ -81,6 +83,7 @@ public final class Controller {
     private final ModelKeeper models;
     private final GainMeter gains;
     private final TierTracker tier;
+    private final Forecasts forecasts;
     private volatile ControlSettings settings;
     private PlanChooser chooser;
     private KindTable table;
@@ -95,7 +98,6 @@ public final class Controller {
     private long reviewedTimings;
     private long planSinceNanos;
     private long planChanges;
-    private volatile PredictionHistory predictions;
     private volatile ControlState state;
 
     /** {@code loopSeconds} reads the processor time that each of the proxy's event loops has used so far. */
@@ -119,7 +121,7 @@ public final class Controller {
         table = kinds.table();
         inForce = settings.initialPlan();
         decision = new Decision(inForce, "");
-        predictions = PredictionHistory.startingWith(nowNanos, null, 0);
+        forecasts = new Forecasts(window, inForce, settings.objective(), nowNanos);
         state = steer(nowNanos);
     }
 
@@ -131,8 +133,8 @@ public final class Controller {
         return state;
     }
 
-    public Comparison comparison(long nowNanos) {
-        return predictions.compare(nowNanos, window);
+    public Comparison comparison() {
+        return forecasts.ofPool();
     }
 
     /** What one copy would have given the requests that arrived since an instant. It takes some milliseconds. */
@@ -141,8 +143,8 @@ public final class Controller {
                 arrivalNanos, settings.objective(), steering.occupancy().slots(), state.model());
     }
 
-    public List<KindReport> kindReports(long nowNanos) {
-        return KindReport.of(settings, state, comparison(nowNanos), kinds.table(), window, steering.kindRecords());
+    public List<KindReport> kindReports() {
+        return KindReport.of(settings, state, forecasts.ofKinds(), kinds.table(), window, steering.kindRecords());
     }
 
     /** Keeps the timings, the capacities, any hold and, unless the plans or the objective change, the plan. */
@@ -200,8 +202,9 @@ public final class Controller {
             takeAdvice(models.model(), nowNanos);
         }
         state = steer(nowNanos);
+        forecasts.update(nowNanos, inForce, models.model(), refitted, table, settings.objective());
         if (refitted) {
-            recordPrediction(nowNanos);
+            tellWatchdog(nowNanos);
         }
         if (!decision.plan().equals(before)) {
             LOG.info(
@@ -334,11 +337,10 @@ public final class Controller {
         }
     }
 
-    private void recordPrediction(long nowNanos) {
+    private void tellWatchdog(long nowNanos) {
         FittedModel model = models.model();
         Prediction made = model == null ? null : model.of(inForce).orElse(null);
         if (model != null && made != null) {
-            predictions = predictions.with(nowNanos, made, model.requests(), model.steadySinceNanos());
             model.of(settings.plans().singleCopy())
                     .ifPresent(one -> watchdog.expect(
                             made.value(settings.objective()), one.value(settings.objective()), nowNanos));
@@ -374,8 +376,6 @@ public final class Controller {
             inForce = plan;
             planChanges++;
             planSinceNanos = nowNanos;
-            predictions = PredictionHistory.startingWith(
-                    nowNanos, model == null ? null : model.of(plan).orElse(null), model == null ? 0 : model.requests());
         }
         gains.update(nowNanos, inForce);
         Plan steered = forScheduler(model);

@@ -6,6 +6,7 @@ import dev.tailcut.core.kinds.Kind;
 import dev.tailcut.core.kinds.KindTable;
 import dev.tailcut.core.timing.RequestTiming;
 import dev.tailcut.core.timing.TimingWindow;
+import dev.tailcut.live.control.forecast.Comparison;
 import dev.tailcut.live.control.model.FittedModel;
 import dev.tailcut.model.planning.Formats;
 import dev.tailcut.model.planning.Latency;
@@ -13,9 +14,9 @@ import dev.tailcut.model.planning.Objective;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -24,10 +25,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param share its share of the requests in the timing window
  * @param scheduled what the scheduler knows of it
- * @param predicted for the plan in force, or null if the model does not know the kind
- * @param unreplicated the same, with one copy
- * @param actual of the requests that came after the pool's prediction, or null if there are none
- * @param requests how many those are
+ * @param unreplicated the latency that is predicted with one copy, or null if the model does not know the kind
  */
 public record KindReport(
         Kind kind,
@@ -36,10 +34,8 @@ public record KindReport(
         Plan plan,
         KindRecord scheduled,
         String reason,
-        @Nullable Latency predicted,
-        @Nullable Latency unreplicated,
-        @Nullable Latency actual,
-        int requests) {
+        Comparison comparison,
+        @Nullable Latency unreplicated) {
     /** The age at which its requests are due a copy under its plan. */
     public double delaySeconds() {
         return scheduled.delayUnder(plan);
@@ -49,18 +45,21 @@ public record KindReport(
     static List<KindReport> of(
             ControlSettings settings,
             ControlState state,
-            Comparison comparison,
+            Function<Kind, Comparison> onShow,
             KindTable table,
             TimingWindow window,
             List<KindRecord> records) {
         int[] counts = new int[Kind.MAX + 1];
         List<DoubleStream.Builder> latencies =
                 Stream.generate(DoubleStream::builder).limit(counts.length).toList();
-        window.visit(Integer.MAX_VALUE, (request, kind, arrivalNanos, latencyNanos) -> {
+        long[] sinceNanos = IntStream.range(0, counts.length)
+                .mapToLong(number -> onShow.apply(table.numbered(number)).sinceNanos())
+                .toArray();
+        window.visitFrom(0, (request, kind, arrivalNanos, latencyNanos) -> {
             int number = table.numberToday(kind, request, arrivalNanos);
             if (number != KindTable.UNKNOWN) {
                 counts[number]++;
-                if (arrivalNanos >= comparison.sinceNanos() && latencyNanos != RequestTiming.NO_LATENCY) {
+                if (arrivalNanos >= sinceNanos[number] && latencyNanos != RequestTiming.NO_LATENCY) {
                     latencies.get(number).add(latencyNanos / 1e9);
                 }
             }
@@ -68,26 +67,26 @@ public record KindReport(
         double total = Math.max(1, Arrays.stream(counts).sum());
         Function<Kind, KindReport> report = kind -> {
             int number = kind.number();
-            double[] actual = latencies.get(number).build().toArray();
+            Comparison comparison =
+                    onShow.apply(kind).with(latencies.get(number).build().toArray());
             Objective objective = settings.objective().forKind(kind.name());
             // A kind that the plan in force was not made for has the plan that needs no model.
-            Plan plan = state.steered().covers(number)
-                    ? state.decision().plan()
-                    : settings.plans().withoutModel();
+            Plan plan = (state.steered().covers(number)
+                            ? state.decision().plan()
+                            : settings.plans().withoutModel())
+                    .forKind(number);
             return new KindReport(
                     kind,
                     counts[number] / total,
                     objective,
-                    plan.forKind(number),
+                    plan,
                     KindRecord.of(number, records),
                     reason(kind, objective, settings, state),
-                    Optional.ofNullable(comparison.predicted())
-                            .flatMap(earlier -> state.partOf(kind, earlier))
-                            .or(() -> state.predicted(kind, state.decision().plan()))
-                            .orElse(null),
-                    state.predicted(kind, settings.plans().singleCopy()).orElse(null),
-                    actual.length == 0 ? null : Latency.measured(actual),
-                    actual.length);
+                    comparison,
+                    plan.replicas() == 1
+                            ? comparison.predictedLatency()
+                            : state.predicted(kind, settings.plans().singleCopy())
+                                    .orElse(null));
         };
         return table.kinds().stream()
                 .filter(kind -> counts[kind.number()] > 0

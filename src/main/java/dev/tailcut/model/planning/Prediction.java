@@ -159,6 +159,10 @@ public sealed interface Prediction {
                     scheduled);
         }
 
+        public Stable withLatency(Latency other) {
+            return new Stable(plan, basis, cost, utilization, other, waitProbability, confidence, kinds, scheduled);
+        }
+
         /** Returns this prediction with its latency and its cost scaled. Its kinds and margins stay as simulated. */
         public Stable times(double latencyFactor, double costFactor) {
             return new Stable(

@@ -63,7 +63,6 @@ class TimingsTest {
 
         assertThat(window.latenciesSince(0)).containsExactly(3, 4, 6);
         assertThat(window.latenciesSince(4)).containsExactly(4, 6);
-        assertThat(window.latenciesSince(0, 2)).containsExactly(6);
         assertThat(window.readFrom(0, 2).timings())
                 .extracting(RequestTiming::request)
                 .containsExactly(5L, 6L);

@@ -51,7 +51,7 @@ class AutoTest {
     void cutsTheTailAndPredictsIt(Service service) {
         double seconds = 6_000 * service.mean();
         var loop = new VirtualLoop(service, 0.25, "max-replicas: 2; refit-every: " + seconds / 8 + "s").run(seconds);
-        double predicted = loop.comparison().predictedLatency().percentile(99);
+        double predicted = loop.modelledP99();
 
         double actual = loop.p99Over(seconds);
 
@@ -198,8 +198,7 @@ class AutoTest {
                 .run(60);
 
         assertThat(loop.controller.state().model().workload().singles().share()).isCloseTo(0.3, within(0.02));
-        assertThat(loop.comparison().predictedLatency().percentile(99))
-                .isCloseTo(loop.p99Over(60), withinPercentage(8));
+        assertThat(loop.modelledP99()).isCloseTo(loop.p99Over(60), withinPercentage(8));
     }
 
     @Test
@@ -223,8 +222,7 @@ class AutoTest {
                 .run(60);
 
         assertThat(loop.controller.state().model().spells().modelledShare()).isBetween(0.04, 0.13);
-        assertThat(loop.comparison().predictedLatency().percentile(99))
-                .isCloseTo(loop.p99Over(120), withinPercentage(20));
+        assertThat(loop.modelledP99()).isCloseTo(loop.p99Over(120), withinPercentage(20));
     }
 
     @Test
@@ -264,7 +262,7 @@ class AutoTest {
                 .atLoad(0.5);
         String settings = "discipline: processor-sharing; max-replicas: 2; ";
         var loop = new VirtualLoop(shared, settings + "backends-cancel: true", 1).run(30);
-        double predicted = loop.comparison().predictedLatency().percentile(99);
+        double predicted = loop.modelledP99();
 
         double actual = loop.p99Over(20);
 

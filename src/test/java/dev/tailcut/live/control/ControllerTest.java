@@ -14,6 +14,7 @@ import dev.tailcut.core.kinds.Kinds;
 import dev.tailcut.core.kinds.RequestLine;
 import dev.tailcut.core.kinds.Sample;
 import dev.tailcut.core.timing.TimingWindow;
+import dev.tailcut.live.control.forecast.Comparison;
 import dev.tailcut.live.control.guard.Hold;
 import dev.tailcut.live.control.model.FittedModel;
 import dev.tailcut.live.control.model.Samples;
@@ -66,7 +67,7 @@ class ControllerTest {
         assertThat(loop.run(3).plan().replicas()).isOne();
         assertThat(loop.run(45).hold()).isEqualTo(Hold.Kind.PROXY_BUSY);
         assertThat(loop.controller.state().probeShare()).isZero();
-        assertThat(loop.comparison().predictedLatency().percentile(99)).isGreaterThan(0.1);
+        assertThat(loop.modelledP99()).isGreaterThan(0.1);
 
         loop.ownLoad = 0.33;
         assertThat(loop.run(8).plan().label()).startsWith("no-cancel");
@@ -101,8 +102,7 @@ class ControllerTest {
                         .sum())
                 .isCloseTo(loop.tier.steering().occupancy().arrivals(), within(3L));
         assertThat(loop.controller.state().model().candidates()).hasSize(1);
-        assertThat(loop.comparison().predictedLatency().percentile(99))
-                .isCloseTo(loop.comparison().actual().percentile(99), withinPercentage(10));
+        assertThat(loop.modelledP99()).isCloseTo(loop.comparison().actual().percentile(99), withinPercentage(10));
 
         loop.tier.setService(QUICK_WITH_STRAGGLERS);
         assertThat(loop.run(8).plan().replicas()).isGreaterThan(1);
@@ -225,7 +225,7 @@ class ControllerTest {
 
         assertThat(loop.reason()).startsWith("the budget allows no copies");
         assertThat(loop.run(90).reason()).endsWith("and the budget allows no copies");
-        assertThat(loop.controller.kindReports(SECONDS.toNanos(100)))
+        assertThat(loop.controller.kindReports())
                 .singleElement()
                 .satisfies(kind -> assertThat(kind.reason()).endsWith("and the budget allows no copies"));
     }
@@ -236,7 +236,7 @@ class ControllerTest {
 
         assertThat(loop.controller.state().probeShare()).isZero();
         assertThat(loop.reason()).matches("dry run, would choose none: too little data: \\d+ of 100 timed requests");
-        assertThat(loop.run(90).controller.kindReports(SECONDS.toNanos(100)))
+        assertThat(loop.run(90).controller.kindReports())
                 .singleElement()
                 .satisfies(kind -> assertThat(kind.reason()).endsWith("and the budget allows no copies"));
     }
@@ -264,8 +264,7 @@ class ControllerTest {
         assertThat(EnumNames.of(loop.plan().policy())).isEqualTo(policy);
         assertThat(loop.plan().replicas()).isGreaterThan(1);
         assertThat(comparison.actual().percentile(99)).isLessThan(0.03);
-        assertThat(comparison.predictedLatency().percentile(99))
-                .isCloseTo(comparison.actual().percentile(99), withinPercentage(12));
+        assertThat(loop.modelledP99()).isCloseTo(comparison.actual().percentile(99), withinPercentage(12));
     }
 
     @Test

@@ -1,17 +1,14 @@
 package dev.tailcut.live.control;
 
 import dev.tailcut.core.dispatch.Plan;
-import dev.tailcut.live.control.model.MeasuredGain;
-import dev.tailcut.live.control.model.Samples;
 import dev.tailcut.model.planning.Interval;
 import dev.tailcut.model.planning.Objective;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
-import java.util.Optional;
 
 /**
- * A random tier behind tailcut with no flags, on which the intervals of p99 and of its gain are set beside the truth.
+ * A random tier behind tailcut with no flags, on which the interval of the gain in p99 is set beside the truth.
  * The truth is what the same plan, and then one copy, give on the same tier in a long run.
  */
 public record IntervalCase(String name, VirtualSite site, double rate) {
@@ -28,9 +25,6 @@ public record IntervalCase(String name, VirtualSite site, double rate) {
         }
     }
 
-    /** There is no reading of the gain while one copy is sent. */
-    public record Result(List<Reading> predictions, List<Reading> gains) {}
-
     /** One in five has several kinds of request. */
     public static IntervalCase random(long seed) {
         if (seed % 5 == 4) {
@@ -43,31 +37,26 @@ public record IntervalCase(String name, VirtualSite site, double rate) {
         return new IntervalCase(plain.name(), VirtualSite.behindTailcut(plain.tier(), 1, ""), plain.rate());
     }
 
-    /** Reads the intervals at the given seconds after a cold start. It can be called once. */
-    public Result run(int... seconds) {
-        record Shown(Plan plan, Optional<Interval> prediction, Optional<Interval> gain) {}
+    /** Reads the interval at those of the given seconds when copies are sent. It can be called once. */
+    public List<Reading> run(int... seconds) {
+        record Shown(Plan plan, Interval gain) {}
         var shown = new ArrayList<Shown>();
         Controller controller = site.at(rate).controller();
         for (int second : seconds) {
             site.run(second - site.now());
-            Comparison comparison = controller.comparison(Samples.nanos(second));
-            shown.add(new Shown(
-                    site.state().steered(),
-                    comparison.interval(Objective.P99),
-                    controller
-                            .replaySince(comparison.sinceNanos())
-                            .gain(Objective.P99)
-                            .map(MeasuredGain::gain)));
+            controller
+                    .replaySince(controller.comparison().sinceNanos())
+                    .gain(Objective.P99)
+                    .ifPresent(gain -> shown.add(new Shown(site.state().steered(), gain.gain())));
         }
         var truths = new HashMap<Plan, Double>();
-        var result = new Result(new ArrayList<>(), new ArrayList<>());
+        var readings = new ArrayList<Reading>();
         for (Shown one : shown) {
             double p99 = truths.computeIfAbsent(one.plan(), this::longRunP99);
             double alone = truths.computeIfAbsent(controller.settings().plans().singleCopy(), this::longRunP99);
-            one.prediction().ifPresent(interval -> result.predictions().add(new Reading(interval, p99)));
-            one.gain().ifPresent(interval -> result.gains().add(new Reading(interval, 1 - p99 / alone)));
+            readings.add(new Reading(one.gain(), 1 - p99 / alone));
         }
-        return result;
+        return readings;
     }
 
     private double longRunP99(Plan plan) {

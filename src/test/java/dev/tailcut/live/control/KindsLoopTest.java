@@ -7,7 +7,6 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import dev.tailcut.live.control.VirtualSite.Page;
 import dev.tailcut.live.control.model.FittedKind;
 import dev.tailcut.live.control.model.FittedModel;
-import dev.tailcut.live.control.model.Samples;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -83,11 +82,7 @@ class KindsLoopTest {
         assertThat(items.requests()).as("from before the shift too").isGreaterThan(2_500);
         assertThat(items.share()).isCloseTo(0.28, within(0.04));
         assertThat(model.ofKind(site.kindOf(rare)).orElseThrow().requests()).isBetween(20, 149);
-        assertThat(site.controller()
-                        .kindReports(Samples.nanos(site.now()))
-                        .get(2)
-                        .delaySeconds())
-                .isBetween(0.07, 0.25);
+        assertThat(site.controller().kindReports().get(2).delaySeconds()).isBetween(0.07, 0.25);
     }
 
     private static double meanError(KindsCase.Result result) {

@@ -5,8 +5,10 @@ import dev.tailcut.core.kinds.Kinds;
 import dev.tailcut.core.timing.TimingWindow;
 import dev.tailcut.files.yaml.YamlFile;
 import dev.tailcut.live.config.ServeConfig;
+import dev.tailcut.live.control.forecast.Comparison;
 import dev.tailcut.live.control.guard.Hold;
 import dev.tailcut.model.planning.Latency;
+import dev.tailcut.model.planning.Objective;
 import dev.tailcut.model.simulation.SteeredTier;
 import dev.tailcut.model.simulation.Workload;
 import dev.tailcut.model.stochastic.Service;
@@ -108,7 +110,12 @@ public final class VirtualLoop {
         return controller.state().decision().reason();
     }
 
+    /** What the model alone predicted, before it was mixed with the recording for the forecast on show. */
+    double modelledP99() {
+        return comparison().modelled().value(Objective.P99);
+    }
+
     Comparison comparison() {
-        return controller.comparison(nowNanos);
+        return controller.comparison();
     }
 }

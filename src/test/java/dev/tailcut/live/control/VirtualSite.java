@@ -257,11 +257,7 @@ public final class VirtualSite {
     }
 
     public double p99(Page page, double from, double until) {
-        return Latency.measured(answers(from, until)
-                        .filter(one -> one.page().equals(page))
-                        .mapToDouble(Answer::latency)
-                        .toArray())
-                .percentile(99);
+        return Latency.measured(latencies(page, from, until).toArray()).percentile(99);
     }
 
     /** The latencies of a page's requests that arrived before an instant, after its first so many. */
@@ -273,9 +269,14 @@ public final class VirtualSite {
                 .mapToDouble(Answer::latency);
     }
 
+    /** The latencies of a page's answered requests that arrived in the given stretch. */
+    public DoubleStream latencies(Page page, double from, double until) {
+        return answers(from, until).filter(one -> one.page().equals(page)).mapToDouble(Answer::latency);
+    }
+
     /** How many of a page's requests that arrived in the given stretch were answered in time. */
     public long served(Page page, double from, double until) {
-        return answers(from, until).filter(one -> one.page().equals(page)).count();
+        return latencies(page, from, until).count();
     }
 
     /** The latencies of the answered requests that arrived in the given stretch. */
