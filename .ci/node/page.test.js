@@ -119,23 +119,25 @@ describe("while all requests succeed", { concurrency: 4 }, () => {
   visit("when traffic stops it says so, and since when, and shows no old figure", "pool=quiet", async (page) => {
     const traffic = startTraffic(`${proxy}/quiet`, 50);
     await sees(page, "#answer", /^p99 is .* last \d{2,} requests/);
-    const earliest = Date.now() / 1e3 - 1;
     await traffic.stop();
+    const earliest = Date.now() / 1e3;
+    await send(`${proxy}/quiet`);
 
     const [, clock] = await sees(page, "#answer", /^No traffic since ([\d:]+), \d+ s ago\./);
     const {
       traffic: { idle_since },
       summary,
     } = await statusOf("quiet");
-    assert.ok(idle_since > earliest && idle_since < Date.now() / 1e3 - 4, `idle since ${idle_since}`);
+    assert.ok(idle_since > earliest - 0.1 && idle_since < Date.now() / 1e3 - 4, `idle since ${idle_since}`);
     const near = [-0.1, 0.1].map((shift) => new Date((idle_since + shift) * 1e3).toLocaleTimeString("en-GB"));
     assert.ok(near.includes(String(clock)), `${clock} is not ${near}`);
     assert.equal(summary, null);
     assert.doesNotMatch(await textOf(page, "main"), /\d ms/);
     await picture(page, "idle");
 
-    await send(`${proxy}/quiet`);
+    const resumed = startTraffic(`${proxy}/quiet`, 5);
     await sees(page, "#answer", /^p99 is/);
+    await resumed.stop();
   });
 
   visit("one sentence has the gain and the cost, as in /status and the metrics", "pool=steady", async (page) => {
@@ -308,11 +310,12 @@ describe("in trouble", { concurrency: 4 }, () => {
     await eventually(async () => assert.deepEqual(await unreadable(page), []));
     await picture(page, "failing-phone");
 
-    const got502 = (await traffic.stop()).filter((status) => status === 502).length;
-    await sees(page, FIRST, new RegExp(` ${got502.toLocaleString("en")} got tailcut's 502`));
-
     await page.getByLabel("Pool").selectOption("shop");
     await sees(page, "#other-pools", /doomed: [\d,]+ requests/);
+    await page.goBack();
+
+    const got502 = (await traffic.stop()).filter((status) => status === 502).length;
+    await sees(page, FIRST, new RegExp(` ${got502.toLocaleString("en")} got tailcut's 502`));
   });
 
   visit("a backend's own errors count as failures, and are told apart", "pool=erring", async (page) => {

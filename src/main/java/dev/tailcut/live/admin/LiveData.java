@@ -110,7 +110,7 @@ final class LiveData {
 
     private static Object sample(Sample sample) {
         var point = point(sample.forecast(), sample.actual(), sample.unreplicated());
-        point.putAll(JsonFields.object("time", sample.time(), "plan", sample.plan()));
+        point.putAll(JsonFields.object("time", sample.time(), "plan", sample.plan().label()));
         return point;
     }
 

@@ -29,7 +29,7 @@ final class ObjectiveHistory {
      *
      * @param time in seconds since 1970
      */
-    record Sample(double time, Interval forecast, double actual, double unreplicated, String plan) {
+    record Sample(double time, Interval forecast, double actual, double unreplicated, Plan plan) {
         static Sample of(double time, Figures figures, Plan plan) {
             Objective objective = figures.objective();
             return figures.areCurrent()
@@ -38,8 +38,8 @@ final class ObjectiveHistory {
                             figures.forecast().apply(objective),
                             Figures.valueOf(figures.requests() < MIN_REQUESTS ? null : figures.actual(), objective),
                             Figures.valueOf(figures.unreplicated(), objective),
-                            plan.label())
-                    : new Sample(time, Interval.UNKNOWN, Double.NaN, Double.NaN, plan.label());
+                            plan)
+                    : new Sample(time, Interval.UNKNOWN, Double.NaN, Double.NaN, plan);
         }
     }
 

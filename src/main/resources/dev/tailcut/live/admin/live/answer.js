@@ -1,5 +1,5 @@
 // The page's headline: what tailcut gains and costs now, in one sentence.
-/** @import {Pool, Summary, Traffic} from "./data.js" */
+/** @import {Pool, Summary} from "./data.js" */
 /** @import {View} from "./view.js" */
 import { count, counted, lastSpan, moment, percent, sentence, time } from "./format.js";
 import { html, nothing } from "./view.js";
@@ -8,16 +8,14 @@ import { html, nothing } from "./view.js";
 export const answer = (pool) =>
   html`<section id="answer">
     <p class="headline">${headline(pool)}</p>
-    <p class="aside spread">
-      ${pool.summary ? html`<span>${basis(pool.summary, pool.traffic)}</span>` : nothing} <span>${tier(pool)}</span>
-    </p>
+    <p class="aside spread">${basis(pool) && html`<span>${basis(pool)}</span>`} <span>${tier(pool)}</span></p>
     ${pool.summary && (pool.hold || pool.dryRun) ? html`<p class="aside">${sentence(pool.reason)}</p>` : nothing}
   </section>`;
 
 /** @type {(pool: Pool) => View} */
 function headline({ traffic, now, summary, objective }) {
   if (traffic.idle_since !== null) return `No traffic since ${moment(traffic.idle_since, now)}.`;
-  if (summary === null) return "There is no latency to show: no request has lately had a timed answer.";
+  if (summary === null) return "There is no latency to show.";
   const name = objective === "mean" ? "The mean latency" : objective;
   return html`${name} is <b class="actual">${time(summary.latency)}</b> now, ${withoutCopies(summary)}.`;
 }
@@ -35,8 +33,9 @@ function withoutCopies({ unreplicated, extra_work, measured }) {
     copies, which ${cost}`;
 }
 
-/** @type {(summary: Summary, traffic: Traffic) => string} */
-function basis(summary, traffic) {
+/** @type {(pool: Pool) => string} */
+function basis({ summary, traffic }) {
+  if (summary === null) return traffic.idle_since === null ? "Errors, streams and long polls are not timed." : "";
   const errors = traffic.failed > 0 ? ", without those that got an error" : "";
   return `Measured on the last ${counted(summary.requests, "request")}${errors}.`;
 }

@@ -2,7 +2,7 @@
 /** @import {Forecast, Score, Subject} from "./data.js" */
 /** @import {View} from "./view.js" */
 import { count, counted, percent, percentOf, time } from "./format.js";
-import { html, nothing } from "./view.js";
+import { html } from "./view.js";
 
 /** A score is judged once this many requests should have exceeded their forecast. Fewer are mostly chance. */
 const ENOUGH_EXPECTED = 10;
@@ -23,7 +23,8 @@ export const band = ({ low, high }) => (low === null || high === null ? "" : `${
 
 /** @type {(subject: Subject, chart: HTMLElement) => View} */
 export const forecast = (subject, chart) =>
-  html`<p class="prediction">${prediction(subject)} ${subject.score ? scoring(subject.score) : nothing}</p>
+  html`<p>${prediction(subject)}</p>
+    <p>${subject.score ? scoring(subject.score) : "No recent request has had a forecast to be scored against."}</p>
     ${chart}
     <p class="aside">
       Each moment shows the forecast that stood then, with its 90% band, and the actual ${subject.objective} of the
@@ -31,10 +32,8 @@ export const forecast = (subject, chart) =>
     </p>`;
 
 /** @type {(subject: Subject) => View} */
-function prediction({ forecast, objective, summary }) {
-  if (forecast.predicted === null) {
-    return summary === null ? "There is no forecast without timed requests." : "There is no forecast yet.";
-  }
+function prediction({ forecast, objective }) {
+  if (forecast.predicted === null) return "There is no forecast at present.";
   return html`Predicted ${objective} is
     <b class="predicted">${time(forecast.predicted)}</b>${band(forecast) && ` (90% band: ${band(forecast)})`}.`;
 }

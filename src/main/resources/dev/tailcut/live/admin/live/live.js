@@ -24,8 +24,8 @@ let pool = null;
 let heardAt = Date.now() / 1e3;
 let lost = false;
 let allBackends = false;
-/** Ends the poll in progress and the wait that follows it. */
-let polling = new AbortController();
+/** How many polls have begun. Only the newest may draw, or start another. */
+let polls = 0;
 
 /** @type {(key: "pool" | "kind") => ?string} */
 const chosen = (key) => new URLSearchParams(location.search).get(key);
@@ -41,17 +41,14 @@ function followUrl() {
   void poll();
 }
 
-/** Asks for the data of what is chosen. An earlier poll is dropped, so that its answer cannot come after this one's. */
+/** Asks for the data of what is chosen, draws them, and asks again. */
 async function poll() {
-  polling.abort();
-  const { signal } = (polling = new AbortController());
-  const data = await fetch(`live.json${location.search}`, {
-    signal: AbortSignal.any([signal, AbortSignal.timeout(PATIENCE_MILLIS)]),
-  })
+  const number = ++polls;
+  const data = await fetch(`live.json${location.search}`, { signal: AbortSignal.timeout(PATIENCE_MILLIS) })
     .then((response) => (response.ok ? response.json() : null))
     .catch(() => null);
-  if (signal.aborted) return;
-  setTimeout(() => signal.aborted || void poll(), PERIOD_MILLIS);
+  if (number !== polls) return;
+  setTimeout(() => number === polls && poll(), PERIOD_MILLIS);
   lost = data === null;
   if (!lost) {
     pool = data;

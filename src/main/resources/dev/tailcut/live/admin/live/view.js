@@ -18,21 +18,26 @@ export { html, nothing, repeat };
 /** Renders a view, and keeps the reader's selection even where its text has changed. @type {(view: View, place: HTMLElement) => void} */
 export function update(view, place) {
   const selection = /** @type {Selection} */ (getSelection());
-  const { anchorNode, anchorOffset, focusNode, focusOffset } = selection;
+  const anchor = markAt(selection.anchorNode, selection.anchorOffset);
+  const focus = markAt(selection.focusNode, selection.focusOffset);
   render(view, place);
-  const moved = selection.anchorOffset !== anchorOffset || selection.focusOffset !== focusOffset;
-  if (moved && anchorNode?.isConnected && focusNode?.isConnected) {
-    selection.setBaseAndExtent(
-      anchorNode,
-      Math.min(anchorOffset, lengthOf(anchorNode)),
-      focusNode,
-      Math.min(focusOffset, lengthOf(focusNode)),
-    );
+  if (anchor?.node.isConnected && focus?.node.isConnected) {
+    if (selection.anchorOffset !== anchor.offset() || selection.focusOffset !== focus.offset()) {
+      selection.setBaseAndExtent(anchor.node, anchor.offset(), focus.node, focus.offset());
+    }
   }
 }
 
-/** @type {(node: Node) => number} */
-const lengthOf = (node) => (node instanceof CharacterData ? node.length : node.childNodes.length);
+/**
+ * Marks a place in a node whose length may change. A mark at the node's end stays at its end.
+ * @type {(node: ?Node, offset: number) => ?{node: Node, offset: () => number}}
+ */
+function markAt(node, offset) {
+  if (node === null) return null;
+  const length = () => (node instanceof CharacterData ? node.length : node.childNodes.length);
+  const kept = offset === length() ? Infinity : offset;
+  return { node, offset: () => Math.min(kept, length()) };
+}
 
 /** @type {<T>(columns: Column<T>[]) => View} */
 export const tableHead = (columns) =>
