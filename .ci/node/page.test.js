@@ -80,10 +80,11 @@ async function statusOf(pool) {
   return status.pools.find((/** @type {{name: string}} */ { name }) => name === pool);
 }
 
-/** Scrapes once, and gives a reader of a pool's metrics by name. @type {(pool: string) => Promise<(name: string) => number>} */
+/** Scrapes once, and gives a reader of a pool's metrics by name and first labels. @type {(pool: string) => Promise<(name: string, firstLabels?: string) => number>} */
 async function metricsOf(pool) {
   const metrics = await (await fetch(`${admin}/metrics`)).text();
-  return (name) => Number(new RegExp(`^${name}\\{.*pool="${pool}".*} (.*)`, "m").exec(metrics)?.[1]);
+  return (name, firstLabels = "") =>
+    Number(new RegExp(`^${name}\\{${firstLabels}.*pool="${pool}".*} (.*)`, "m").exec(metrics)?.[1]);
 }
 
 const FIRST = "main section";
@@ -239,7 +240,11 @@ describe("while all requests succeed", { concurrency: 4 }, () => {
     await sees(page, "#backends tbody", /^b5 \S+ draining .* b6 \S+ backup /);
   });
 
-  visit("the actual and the predicted figure have one value each", "pool=shop", async (page) => {
+  visit("the actual and the predicted figure have one value each, and a score", "pool=shop", async (page) => {
+    await sees(page, "#forecast", new RegExp(String.raw`Predicted p99 is ${TIME} \(90% band: ${TIME} to ${TIME}\)\.`));
+    await sees(page, "#forecast", /% of about the last [\d,]+ requests took longer than the p99 forecast .* 1% should/);
+    await sees(page, cell(kindRow("items"), "Predicted"), new RegExp(`^${TIME} ${TIME} to ${TIME}$`));
+    await sees(page, cell(kindRow("items"), "Over forecast"), /%/);
     await sees(page, cell(kindRow("items"), "p99 now"), new RegExp(`^${TIME} last [\\d,]+$`));
     await sees(page, "#answer", /Measured on the last [\d,]+ requests/);
 
@@ -251,7 +256,34 @@ describe("while all requests succeed", { concurrency: 4 }, () => {
     assert.equal(ofPool.match(/(?<!predicted )p99 is|actual (p99 )?\d/gi)?.length, 1, ofPool);
   });
 
-  visit("what a chart shows for a past moment never changes", "pool=shop", async () => {
+  test("the score's counters in the metrics are those of /status, for the pool and for a kind", async () => {
+    /** @type {() => Promise<{requests: number, exceeded: number}[]>} */
+    const scores = async () => {
+      const pool = await statusOf("shop");
+      const both = [pool, pool.kinds.find((/** @type {{name: string}} */ { name }) => name === "items")];
+      return both.map((subject) =>
+        subject.forecast_score?.exceeded ? subject.forecast_score : assert.fail("none yet"),
+      );
+    };
+
+    const [before, metric, later] = [await eventually(scores), await metricsOf("shop"), await scores()];
+
+    for (const [i, [prefix, labels]] of [
+      ["tailcut", ""],
+      ["tailcut_kind", 'kind="items",'],
+    ].entries()) {
+      for (const field of /** @type {const} */ (["requests", "exceeded"])) {
+        const total = metric(`${prefix}_forecast_${field}_total`, labels);
+        assert.ok(
+          total >= Number(before[i]?.[field]) && total <= Number(later[i]?.[field]),
+          `${prefix} ${field}: ${total}`,
+        );
+      }
+      assert.equal(metric(`${prefix}_forecast_expected_ratio`, labels), 0.01);
+    }
+  });
+
+  test("what a chart shows for a past moment never changes", async () => {
     /** @type {() => Promise<{predicted: ?number}[][]>} */
     const histories = async () => {
       const { charts, kinds } = await (await fetch(`${admin}/live.json?pool=shop&kind=items`)).json();

@@ -133,7 +133,7 @@ final class DemoCommand implements Callable<Integer> {
                 state.decision().plan().label(),
                 p99(comparison.predictedLatency()),
                 p99(comparison.actual()),
-                p99(view.unreplicated()));
+                p99(view.unreplicated(comparison)));
     }
 
     private static String p99(@Nullable Latency latency) {

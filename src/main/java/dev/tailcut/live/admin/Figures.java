@@ -8,46 +8,39 @@ import dev.tailcut.model.planning.Interval;
 import dev.tailcut.model.planning.Latency;
 import dev.tailcut.model.planning.Objective;
 import java.util.Optional;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The latencies of a pool or of one of its kinds, in one form, so that both are shown by the same code.
  *
  * @param number the kind's, or {@link Counter#POOL}
- * @param forecast gives the prediction of a figure, with its band
- * @param actual of the requests that came after the forecast, or null if there are none
- * @param requests how many those are
  * @param unreplicated as predicted for one copy, or null if that is not known
  */
 record Figures(
         int number,
         Objective objective,
-        Function<Objective, Interval> forecast,
-        @Nullable Latency actual,
-        int requests,
+        Comparison comparison,
         @Nullable Latency unreplicated,
         RecentTraffic recent) {
-    static Figures of(PoolView pool, Comparison comparison) {
+    static Figures of(PoolView pool) {
+        Comparison comparison = pool.comparison();
         return new Figures(
-                Counter.POOL,
-                pool.control().objective(),
-                at -> comparison.interval(at).orElse(Interval.UNKNOWN),
-                comparison.actual(),
-                comparison.requests(),
-                pool.unreplicated(),
-                pool.recent());
+                Counter.POOL, pool.control().objective(), comparison, pool.unreplicated(comparison), pool.recent());
     }
 
     static Figures of(PoolView pool, KindReport kind) {
         return new Figures(
-                kind.kind().number(),
-                kind.objective(),
-                at -> new Interval(valueOf(kind.comparison().predictedLatency(), at), Double.NaN, Double.NaN),
-                kind.comparison().actual(),
-                kind.comparison().requests(),
-                kind.unreplicated(),
-                pool.recent());
+                kind.kind().number(), kind.objective(), kind.comparison(), kind.unreplicated(), pool.recent());
+    }
+
+    /** The forecast of a figure, with its band. */
+    Interval forecast(Objective figure) {
+        return comparison.interval(figure).orElse(Interval.UNKNOWN);
+    }
+
+    /** A figure of the requests that came after the forecast, or NaN if there are fewer than are needed. */
+    double actual(Objective figure, double needed) {
+        return valueOf(comparison.requests() >= needed ? comparison.actual() : null, figure);
     }
 
     /** A figure of a latency, or NaN if there is no latency. */
@@ -66,11 +59,11 @@ record Figures(
         }
         return gain.map(measured -> Summary.of(measured, objective))
                 .orElseGet(() -> new Summary(
-                        valueOf(actual, objective),
+                        valueOf(comparison.actual(), objective),
                         valueOf(unreplicated, objective),
                         mostExtraWork(),
                         false,
-                        requests));
+                        comparison.requests()));
     }
 
     /** How often an event has occurred in the last minute. */

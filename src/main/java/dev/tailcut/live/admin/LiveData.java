@@ -6,7 +6,6 @@ import dev.tailcut.live.admin.Counter.OfBackend;
 import dev.tailcut.live.admin.ObjectiveHistory.Sample;
 import dev.tailcut.live.control.ControlState;
 import dev.tailcut.live.control.KindReport;
-import dev.tailcut.live.control.forecast.Comparison;
 import dev.tailcut.live.control.guard.Hold;
 import dev.tailcut.live.control.model.FittedModel;
 import dev.tailcut.live.control.model.MeasuredGain;
@@ -38,9 +37,8 @@ final class LiveData {
     static Object of(PoolView pool, @Nullable String chosenKind, List<PoolView> all) {
         ControlState state = pool.state();
         Objective objective = pool.control().objective();
-        Comparison comparison = pool.comparison();
-        OneCopyReplay replay = pool.replay(comparison);
-        Figures figures = Figures.of(pool, comparison);
+        Figures figures = Figures.of(pool);
+        OneCopyReplay replay = pool.replay(figures.comparison());
         Optional<MeasuredGain> gain = replay.gain(objective);
         Hold.Kind hold = state.decision().hold();
 
@@ -74,18 +72,24 @@ final class LiveData {
     /** The fields that a pool and a kind both have. */
     private static Map<String, @Nullable Object> subject(
             String name, Figures figures, Optional<MeasuredGain> gain, Plan plan, String reason) {
-        Interval forecast = figures.areCurrent() ? figures.forecast().apply(figures.objective()) : Interval.UNKNOWN;
+        boolean current = figures.areCurrent();
         return JsonFields.object(
-                "name", name,
-                "objective", figures.objective().label(),
-                "summary", figures.summary(gain).toJson(),
-                "forecast", band(forecast),
+                "name",
+                name,
+                "objective",
+                figures.objective().label(),
+                "summary",
+                figures.summary(gain).toJson(),
+                "forecast",
+                band(current ? figures.forecast(figures.objective()) : Interval.UNKNOWN),
+                "score",
+                current ? Status.score(figures.comparison().score()) : null,
                 "gain",
-                        gain.filter(any -> figures.areCurrent())
-                                .map(MeasuredGain::gain)
-                                .orElse(null),
-                "plan", plan.label(),
-                "reason", reason);
+                current ? gain.map(MeasuredGain::gain).orElse(null) : null,
+                "plan",
+                plan.label(),
+                "reason",
+                reason);
     }
 
     private static Object kind(KindReport kind, Optional<MeasuredGain> gain, @Nullable String chosen, PoolView pool) {
@@ -110,7 +114,8 @@ final class LiveData {
 
     private static Object sample(Sample sample) {
         var point = point(sample.forecast(), sample.actual(), sample.unreplicated());
-        point.putAll(JsonFields.object("time", sample.time(), "plan", sample.plan().label()));
+        point.putAll(
+                JsonFields.object("time", sample.time(), "plan", sample.plan().label()));
         return point;
     }
 
@@ -122,8 +127,8 @@ final class LiveData {
                     var at = new Objective(100 * (1 - Math.pow(10, -nines)));
                     double needed = MIN_BEYOND * Math.pow(10, nines);
                     var point = point(
-                            figures.forecast().apply(at),
-                            Figures.valueOf(figures.requests() >= needed ? figures.actual() : null, at),
+                            figures.forecast(at),
+                            figures.actual(at, needed),
                             Figures.valueOf(figures.unreplicated(), at));
                     point.put("nines", nines);
                     point.put(

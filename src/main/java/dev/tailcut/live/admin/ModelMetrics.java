@@ -4,7 +4,6 @@ import dev.tailcut.core.dispatch.EnumNames;
 import dev.tailcut.core.dispatch.NotCopied;
 import dev.tailcut.core.dispatch.Plan;
 import dev.tailcut.live.control.ControlState;
-import dev.tailcut.live.control.forecast.Comparison;
 import dev.tailcut.live.control.guard.Hold;
 import dev.tailcut.live.control.model.FittedModel;
 import dev.tailcut.live.control.model.MeasuredGain;
@@ -68,9 +67,9 @@ final class ModelMetrics {
         out.counter("fallbacks", "Times that replication was suspended for doing worse than predicted", (double)
                 counts.fallbacks());
         out.counter("solver_seconds", "Processor time spent fitting and predicting", counts.solverSeconds());
-        Comparison comparison = pool.comparison();
-        OneCopyReplay replay = pool.replay(comparison);
-        latencies(pool, Figures.of(pool, comparison), replay.gain(pool.control().objective()), out);
+        Figures figures = Figures.of(pool);
+        OneCopyReplay replay = pool.replay(figures.comparison());
+        latencies(pool, figures, replay.gain(pool.control().objective()), out);
         KindMetrics.expose(pool, replay, out);
         FittedModel model = state.model();
         out.gauge(
@@ -114,7 +113,7 @@ final class ModelMetrics {
             out.gauge(
                     "prediction_error_ratio",
                     "Predicted over actual latency, less 1",
-                    figures.forecast().apply(at).value() / Figures.valueOf(figures.actual(), at) - 1,
+                    figures.forecast(at).value() / figures.actual(at, 1) - 1,
                     label);
             out.gauge(
                     "measured_unreplicated_latency_seconds",

@@ -12,7 +12,7 @@ import java.util.Map;
 
 /**
  * A sample for each second of the objective, predicted and actual, for a pool and for each of its kinds. A sample never
- * changes, so the live page's charts show for each moment the forecast that stood then.
+ * changes, so the live page's charts show for each moment the forecast and the band that stood then.
  */
 final class ObjectiveHistory {
     /** Ten minutes of samples. */
@@ -35,8 +35,8 @@ final class ObjectiveHistory {
             return figures.areCurrent()
                     ? new Sample(
                             time,
-                            figures.forecast().apply(objective),
-                            Figures.valueOf(figures.requests() < MIN_REQUESTS ? null : figures.actual(), objective),
+                            figures.forecast(objective),
+                            figures.actual(objective, MIN_REQUESTS),
                             Figures.valueOf(figures.unreplicated(), objective),
                             plan)
                     : new Sample(time, Interval.UNKNOWN, Double.NaN, Double.NaN, plan);

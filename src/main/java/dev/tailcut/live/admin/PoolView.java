@@ -62,8 +62,7 @@ public final class PoolView {
         recent = recent.next(nowNanos, totals, waiting() > 0);
         double time = timeOf(nowNanos);
         history.add(
-                Sample.of(
-                        time, Figures.of(this, comparison()), state().decision().plan()),
+                Sample.of(time, Figures.of(this), state().decision().plan()),
                 kinds.stream()
                         .collect(Collectors.toMap(
                                 KindReport::kind, kind -> Sample.of(time, Figures.of(this, kind), kind.plan()))));
@@ -105,8 +104,12 @@ public final class PoolView {
     }
 
     /** The latency that one copy is predicted to give. It is null without a model, or if it would not keep up. */
-    public @Nullable Latency unreplicated() {
-        FittedModel model = state().model();
+    public @Nullable Latency unreplicated(Comparison comparison) {
+        ControlState state = state();
+        if (state.decision().plan().replicas() == 1) {
+            return comparison.predictedLatency();
+        }
+        FittedModel model = state.model();
         return model == null
                 ? null
                 : model.stable(control().plans().singleCopy())

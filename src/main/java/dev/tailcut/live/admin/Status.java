@@ -7,6 +7,7 @@ import dev.tailcut.core.dispatch.Plan;
 import dev.tailcut.live.control.ControlState;
 import dev.tailcut.live.control.KindReport;
 import dev.tailcut.live.control.forecast.Comparison;
+import dev.tailcut.live.control.forecast.Score;
 import dev.tailcut.live.control.guard.Hold;
 import dev.tailcut.live.control.model.FittedModel;
 import dev.tailcut.live.control.model.MeasuredGain;
@@ -22,6 +23,8 @@ import dev.tailcut.model.planning.search.JsonFields;
 import dev.tailcut.model.planning.search.Sizing;
 import dev.tailcut.model.stochastic.Che;
 import dev.tailcut.model.stochastic.speeds.Pauses;
+import java.math.BigDecimal;
+import java.math.MathContext;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -39,7 +42,8 @@ final class Status {
 
     private static Object pool(PoolView pool) {
         ControlState state = pool.state();
-        Comparison comparison = pool.comparison();
+        Figures figures = Figures.of(pool);
+        Comparison comparison = figures.comparison();
         FittedModel model = state.model();
         Occupancy occupancy = pool.occupancy();
         List<Double> percents = pool.percents();
@@ -49,7 +53,6 @@ final class Status {
         Objective objective = pool.control().objective();
         OneCopyReplay replay = pool.replay(comparison);
         Optional<MeasuredGain> gain = replay.gain(objective);
-        Figures figures = Figures.of(pool, comparison);
         status.put("objective", objective.label());
         status.put("summary", figures.summary(gain).toJson());
         status.put("traffic", TrafficStatus.ofPool(pool));
@@ -62,6 +65,7 @@ final class Status {
                 "predicted", comparison.predicted() == null ? null : JsonFields.of(comparison.predicted(), percents));
         status.put("actual", actual(comparison.actual(), comparison.requests(), percents));
         status.put("predicted_interval", predictedInterval(comparison, percents));
+        status.put("forecast_score", score(comparison.score()));
         status.put("measured_gain", measuredGain(gain, percents));
         status.put(
                 "kinds",
@@ -125,6 +129,8 @@ final class Status {
         fields.put("unreplicated", kind.unreplicated() == null ? null : JsonFields.of(kind.unreplicated(), percents));
         fields.put(
                 "actual", actual(kind.comparison().actual(), kind.comparison().requests(), percents));
+        fields.put("predicted_interval", predictedInterval(kind.comparison(), percents));
+        fields.put("forecast_score", score(kind.comparison().score()));
         fields.put("measured_gain", measuredGain(gain, percents));
         var notCopied = JsonFields.object();
         kind.scheduled().notCopied().forEach((reason, count) -> notCopied.put(EnumNames.of(reason), count));
@@ -141,6 +147,23 @@ final class Status {
                         "level", Interval.LEVEL,
                         "mean", ends.apply(Objective.MEAN),
                         "percentiles", JsonFields.byPercent(percents, ends.compose(Objective::new)));
+    }
+
+    static @Nullable Object score(Score score) {
+        return score.requests() == 0
+                ? null
+                : JsonFields.object(
+                        "percentile", score.percent(),
+                        "share", score.share(),
+                        "expected_share", expectedShare(score),
+                        "recent_requests", Math.round(score.recentRequests()),
+                        "requests", score.requests(),
+                        "exceeded", score.exceeded());
+    }
+
+    /** Without the error of binary fractions, which would show 1% as 0.010000000000000009. */
+    static double expectedShare(Score score) {
+        return new BigDecimal(score.expectedShare(), MathContext.DECIMAL32).doubleValue();
     }
 
     private static @Nullable Object measuredGain(Optional<MeasuredGain> measured, List<Double> percents) {

@@ -33,9 +33,10 @@ export interface Summary {
 
 /** As `forecast_score` in /status. */
 export interface Score {
-  requests: number;
-  exceeded: number;
+  percentile: number;
+  share: number;
   expected_share: number;
+  recent_requests: number;
 }
 
 /** A pool, or one of its kinds. */

@@ -1,21 +1,20 @@
 // A pool's or a kind's forecast, how well its forecasts have held, and their history.
 /** @import {Forecast, Score, Subject} from "./data.js" */
 /** @import {View} from "./view.js" */
-import { count, counted, percent, percentOf, time } from "./format.js";
+import { counted, percent, rounded, time } from "./format.js";
 import { html } from "./view.js";
 
-/** A score is judged once this many requests should have exceeded their forecast. Fewer are mostly chance. */
-const ENOUGH_EXPECTED = 10;
+/** A score is judged once this many requests should have exceeded their forecast. Slow ones come in bursts. */
+const ENOUGH_EXPECTED = 50;
 
-/** A score is far off beyond this multiple of what it should be, as in the alert rules. */
-const FAR_OFF = 3;
+/** A score is far off outside these multiples of what it should be, as in the alert rules. */
+const FAR_OFF = { below: 1 / 5, above: 3 };
 
 /** Says which way the forecasts are far off, if they are. @type {(score: Score) => ?string} */
-export function miss({ requests, exceeded, expected_share }) {
-  const expected = requests * expected_share;
-  if (expected < ENOUGH_EXPECTED) return null;
-  if (exceeded > FAR_OFF * expected) return "too hopeful";
-  return exceeded < expected / FAR_OFF ? "too cautious" : null;
+export function miss({ share, expected_share, recent_requests }) {
+  if (recent_requests * expected_share < ENOUGH_EXPECTED) return null;
+  if (share > FAR_OFF.above * expected_share) return "too hopeful";
+  return share < FAR_OFF.below * expected_share ? "too cautious" : null;
 }
 
 /** @type {(forecast: Forecast) => string} */
@@ -27,8 +26,8 @@ export const forecast = (subject, chart) =>
     <p>${subject.score ? scoring(subject.score) : "No recent request has had a forecast to be scored against."}</p>
     ${chart}
     <p class="aside">
-      Each moment shows the forecast that stood then, with its 90% band, and the actual ${subject.objective} of the
-      requests that had come since it was made. Upright lines are changes of plan.
+      Each moment shows a forecast and its 90% band, as they were made, and the actual ${subject.objective} of the
+      requests that came after them. Upright lines are changes of plan.
     </p>`;
 
 /** @type {(subject: Subject) => View} */
@@ -40,9 +39,8 @@ function prediction({ forecast, objective }) {
 
 /** @type {(score: Score) => View} */
 function scoring(score) {
-  const { requests, exceeded, expected_share } = score;
   const off = miss(score);
-  return html`Of the last ${counted(requests, "request")}, ${count(exceeded)} took longer than forecast:
-    <b class="score ${off ? "off" : ""}">${percentOf(exceeded, requests)}</b>, where ${percent(expected_share)}
-    should${off ? `, so the forecasts were ${off}` : ""}.`;
+  return html`<b class=${off ? "off" : ""}>${percent(score.share)}</b> of about the last
+    ${counted(rounded(score.recent_requests, 2), "request")} took longer than the p${score.percentile} forecast for
+    them, and ${percent(score.expected_share)} should${off ? `: the forecasts were ${off}` : ""}.`;
 }

@@ -3,7 +3,7 @@
 /** @import {Column, View} from "./view.js" */
 import { historyChart } from "./charts.js";
 import { band, forecast, miss } from "./forecast.js";
-import { change, count, counted, lastSpan, percentOf, time, UNKNOWN } from "./format.js";
+import { change, count, counted, lastSpan, percent, percentOf, time, UNKNOWN } from "./format.js";
 import { bar, cells, html, nothing, repeat, tableHead } from "./view.js";
 
 /** Why a request got no copy, by its word in /status. @type {Record<string, string>} */
@@ -60,7 +60,7 @@ const columnsOf = (pool, chosen) => [
   {
     title: "Over forecast",
     hint: "The share of its recent requests that took longer than forecast. For p99 it should be 1%",
-    cell: ({ score }) => (score ? noted(percentOf(score.exceeded, score.requests), miss(score)) : noted(UNKNOWN, null)),
+    cell: ({ score }) => (score ? noted(percent(score.share), miss(score)) : noted(UNKNOWN, null)),
   },
   { title: "Copied", cell: ({ traffic }) => percentOf(traffic.copied, traffic.requests) },
   {

@@ -31,7 +31,7 @@ export const modelDetails = (pool, kind) =>
 /** @type {(subject: Subject) => View} */
 const plan = ({ plan, reason, gain, objective }) =>
   html`<p><code>${plan}</code></p>
-    <p>When it was last reviewed: ${reason}.</p>
+    <p>Why, in the model's own figures: ${reason}.</p>
     ${
       gain
         ? html`<p>
