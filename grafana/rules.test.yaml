@@ -8,8 +8,7 @@ tests:
       - { series: 'tailcut_request_duration_seconds_bucket{pool="a",le="+Inf"}', values: 0+100x10 }
       - { series: 'tailcut_unreplicated_latency_seconds{pool="a",percentile="99",instance="x"}', values: 1+0x10 }
       - { series: 'tailcut_unreplicated_latency_seconds{pool="a",percentile="99",instance="y"}', values: NaN NaN NaN NaN NaN NaN NaN }
-      - { series: 'tailcut_copy_seconds_total{pool="a",copy="first"}', values: 0+60x10 }
-      - { series: 'tailcut_copy_seconds_total{pool="a",copy="extra"}', values: 0+30x10 }
+      - { series: 'tailcut_summary_extra_work_ratio{pool="a"}', values: 0.5 0.5 0.5 NaN 0.5 0.5 0.5 }
       # From the eighth minute there is a measurement, which replaces the prediction.
       - { series: 'tailcut_measured_unreplicated_latency_seconds{pool="a",percentile="99",instance="x"}', values: NaN NaN NaN NaN NaN NaN NaN NaN 0.5 0.5 }
     promql_expr_test:
@@ -86,3 +85,41 @@ tests:
         exp_alerts:
           - exp_labels: { pool: a, severity: warning }
             exp_annotations: { summary: "The trace or the access log is losing records. Check the disk." }
+  # Each pool and kind is named for how its forecasts fare.
+  - interval: 1m
+    input_series:
+      - { series: 'tailcut_forecast_requests_total{pool="hopeful"}', values: 0+1000x60 }
+      - { series: 'tailcut_forecast_exceeded_total{pool="hopeful"}', values: 0+50x60 }
+      - { series: 'tailcut_forecast_expected_ratio{pool="hopeful"}', values: 0.01+0x60 }
+      - { series: 'tailcut_forecast_requests_total{pool="cautious"}', values: 0+1000x60 }
+      - { series: 'tailcut_forecast_exceeded_total{pool="cautious"}', values: 0+1x60 }
+      - { series: 'tailcut_forecast_expected_ratio{pool="cautious"}', values: 0.01+0x60 }
+      - { series: 'tailcut_forecast_requests_total{pool="right"}', values: 0+1000x60 }
+      - { series: 'tailcut_forecast_exceeded_total{pool="right"}', values: 0+3x60 }
+      - { series: 'tailcut_forecast_expected_ratio{pool="right"}', values: 0.01+0x60 }
+      - { series: 'tailcut_forecast_requests_total{pool="right-at-p95"}', values: 0+1000x60 }
+      - { series: 'tailcut_forecast_exceeded_total{pool="right-at-p95"}', values: 0+50x60 }
+      - { series: 'tailcut_forecast_expected_ratio{pool="right-at-p95"}', values: 0.05+0x60 }
+      - { series: 'tailcut_forecast_requests_total{pool="too-few"}', values: 0+100x60 }
+      - { series: 'tailcut_forecast_exceeded_total{pool="too-few"}', values: 0+5x60 }
+      - { series: 'tailcut_forecast_expected_ratio{pool="too-few"}', values: 0.01+0x60 }
+      - { series: 'tailcut_kind_forecast_requests_total{pool="right",kind="hopeful"}', values: 0+200x60 }
+      - { series: 'tailcut_kind_forecast_exceeded_total{pool="right",kind="hopeful"}', values: 0+8x60 }
+      - { series: 'tailcut_kind_forecast_expected_ratio{pool="right",kind="hopeful"}', values: 0.01+0x60 }
+      - { series: 'tailcut_kind_forecast_requests_total{pool="right",kind="right"}', values: 0+800x60 }
+      - { series: 'tailcut_kind_forecast_exceeded_total{pool="right",kind="right"}', values: 0+20x60 }
+      - { series: 'tailcut_kind_forecast_expected_ratio{pool="right",kind="right"}', values: 0.01+0x60 }
+    alert_rule_test:
+      - { eval_time: 10m, alertname: TailcutForecastsOff, exp_alerts: [] }
+      - eval_time: 50m
+        alertname: TailcutForecastsOff
+        exp_alerts:
+          - exp_labels: { pool: hopeful, severity: warning }
+            exp_annotations: { summary: "Requests to pool hopeful exceed their forecast 5.0 times as often as they should." }
+          - exp_labels: { pool: cautious, severity: warning }
+            exp_annotations: { summary: "Requests to pool cautious exceed their forecast 0.1 times as often as they should." }
+      - eval_time: 50m
+        alertname: TailcutKindForecastsOff
+        exp_alerts:
+          - exp_labels: { pool: right, kind: hopeful, severity: warning }
+            exp_annotations: { summary: "Requests of hopeful to pool right exceed their forecast 4.0 times as often as they should." }

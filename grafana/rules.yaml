@@ -9,13 +9,20 @@ groups:
           / (avg by (pool) (tailcut_measured_unreplicated_latency_seconds{percentile="99"} < Inf)
           or avg by (pool) (tailcut_unreplicated_latency_seconds{percentile="99"} < Inf))
       - record: pool:tailcut_extra_backend_time:ratio_5m
-        expr: >-
-          sum by (pool) (rate(tailcut_copy_seconds_total{copy="extra"}[5m]))
-          / sum by (pool) (rate(tailcut_copy_seconds_total{copy="first"}[5m]))
+        expr: avg by (pool) (avg_over_time((tailcut_summary_extra_work_ratio < Inf)[5m:15s]))
       - record: pool:tailcut_failed_requests:ratio_5m
         expr: >-
           sum by (pool) (rate(tailcut_requests_total{result=~"backend_error|cut_short|no_response|queue_full|over_limit|timeout"}[5m]))
           / sum by (pool) (rate(tailcut_requests_total[5m]))
+      # How many requests took longer than their forecast, and how many should have.
+      - record: pool:tailcut_forecast_exceeded:increase_30m
+        expr: sum by (pool) (increase(tailcut_forecast_exceeded_total[30m]))
+      - record: pool:tailcut_forecast_expected:increase_30m
+        expr: sum by (pool) (increase(tailcut_forecast_requests_total[30m]) * tailcut_forecast_expected_ratio)
+      - record: kind:tailcut_forecast_exceeded:increase_30m
+        expr: sum by (pool, kind) (increase(tailcut_kind_forecast_exceeded_total[30m]))
+      - record: kind:tailcut_forecast_expected:increase_30m
+        expr: sum by (pool, kind) (increase(tailcut_kind_forecast_requests_total[30m]) * tailcut_kind_forecast_expected_ratio)
 
   - name: tailcut-alerts
     rules:
@@ -49,6 +56,23 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: "The p99 of pool {{ $labels.pool }} stays over 1.5 times its prediction."
+      # Slow requests come in bursts, so where fewer than 50 should have exceeded their forecast, chance could be this far off.
+      - alert: TailcutForecastsOff
+        expr: >-
+          pool:tailcut_forecast_exceeded:increase_30m / (pool:tailcut_forecast_expected:increase_30m >= 50) > 3
+          or pool:tailcut_forecast_exceeded:increase_30m / (pool:tailcut_forecast_expected:increase_30m >= 50) < 1 / 5
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: 'Requests to pool {{ $labels.pool }} exceed their forecast {{ $value | printf "%.1f" }} times as often as they should.'
+      - alert: TailcutKindForecastsOff
+        expr: >-
+          kind:tailcut_forecast_exceeded:increase_30m / (kind:tailcut_forecast_expected:increase_30m >= 50) > 3
+          or kind:tailcut_forecast_exceeded:increase_30m / (kind:tailcut_forecast_expected:increase_30m >= 50) < 1 / 5
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: 'Requests of {{ $labels.kind }} to pool {{ $labels.pool }} exceed their forecast {{ $value | printf "%.1f" }} times as often as they should.'
       - alert: TailcutModelInTrouble
         expr: increase(tailcut_fallbacks_total[30m]) + increase(tailcut_model_failures_total[30m]) > 2
         labels: { severity: warning }
