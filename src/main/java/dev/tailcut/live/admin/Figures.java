@@ -54,7 +54,7 @@ record Figures(
     }
 
     Summary summary(Optional<MeasuredGain> gain) {
-        if (!areCurrent()) {
+        if (!areCurrent() || (gain.isEmpty() && comparison.actual() == null)) {
             return Summary.UNKNOWN;
         }
         return gain.map(measured -> Summary.of(measured, objective))

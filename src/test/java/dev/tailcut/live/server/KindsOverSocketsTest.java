@@ -59,7 +59,7 @@ class KindsOverSocketsTest {
             String metrics = get(server.adminAddress(), "/metrics").body();
             assertThat(metrics).contains("tailcut_kind_requests_total{kind=\"waits\",pool=\"default\"} 1.0");
             assertThat(metrics.lines().filter(line -> line.contains("kind=\"waits\"")))
-                    .hasSize(15);
+                    .hasSize(30);
             assertThat(kinds + metrics).doesNotContain("secret");
         }
     }
@@ -85,6 +85,7 @@ class KindsOverSocketsTest {
                             get(server.adminAddress(), "/metrics").body())
                     .contains("tailcut_not_copied_total{pool=\"default\",reason=\"not-allowed\"} 1.0")
                     .contains("tailcut_not_copied_total{pool=\"default\",reason=\"all-slow\"} 0.0")
+                    .containsPattern("tailcut_kind_not_copied_total\\{.*reason=\"not-allowed\"} 1.0")
                     .contains("tailcut_kind_requests_total{kind=\"pages\",pool=\"default\"} 15.0"));
             assertThat(kinds(server).at("/0/not_copied").fieldNames())
                     .toIterable()
