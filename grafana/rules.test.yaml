@@ -8,7 +8,7 @@ tests:
       - { series: 'tailcut_request_duration_seconds_bucket{pool="a",le="+Inf"}', values: 0+100x10 }
       - { series: 'tailcut_unreplicated_latency_seconds{pool="a",percentile="99",instance="x"}', values: 1+0x10 }
       - { series: 'tailcut_unreplicated_latency_seconds{pool="a",percentile="99",instance="y"}', values: NaN NaN NaN NaN NaN NaN NaN }
-      - { series: 'tailcut_summary_extra_work_ratio{pool="a"}', values: 0.5 0.5 0.5 NaN 0.5 0.5 0.5 }
+      - { series: 'tailcut_current_extra_work_ratio{pool="a"}', values: 0.5 0.5 0.5 NaN 0.5 0.5 0.5 }
       # From the eighth minute there is a measurement, which replaces the prediction.
       - { series: 'tailcut_measured_unreplicated_latency_seconds{pool="a",percentile="99",instance="x"}', values: NaN NaN NaN NaN NaN NaN NaN NaN 0.5 0.5 }
     promql_expr_test:

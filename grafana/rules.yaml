@@ -9,7 +9,7 @@ groups:
           / (avg by (pool) (tailcut_measured_unreplicated_latency_seconds{percentile="99"} < Inf)
           or avg by (pool) (tailcut_unreplicated_latency_seconds{percentile="99"} < Inf))
       - record: pool:tailcut_extra_backend_time:ratio_5m
-        expr: avg by (pool) (avg_over_time((tailcut_summary_extra_work_ratio < Inf)[5m:15s]))
+        expr: avg by (pool) (avg_over_time((tailcut_current_extra_work_ratio < Inf)[5m:15s]))
       - record: pool:tailcut_failed_requests:ratio_5m
         expr: >-
           sum by (pool) (rate(tailcut_requests_total{result=~"backend_error|cut_short|no_response|queue_full|over_limit|timeout"}[5m]))

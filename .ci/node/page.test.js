@@ -166,9 +166,9 @@ describe("while all requests succeed", { concurrency: 4 }, () => {
       assert.ok(Math.abs((verb === "add" ? 1 : -1) * Number(extra) - 100 * summary.extra_work) <= 0.5, headline);
       assert.equal(inRow.replace(/[^\d.]/g, ""), extra);
       assert.equal(summary.extra_work, measured_gain.extra_work);
-      assert.equal(metric("tailcut_summary_latency_seconds"), summary.latency);
-      assert.equal(metric("tailcut_summary_unreplicated_latency_seconds"), summary.unreplicated);
-      assert.equal(metric("tailcut_summary_extra_work_ratio"), summary.extra_work);
+      assert.equal(metric("tailcut_current_latency_seconds"), summary.latency);
+      assert.equal(metric("tailcut_current_unreplicated_latency_seconds"), summary.unreplicated);
+      assert.equal(metric("tailcut_current_extra_work_ratio"), summary.extra_work);
     });
   });
 

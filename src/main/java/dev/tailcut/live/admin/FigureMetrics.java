@@ -15,11 +15,11 @@ final class FigureMetrics {
     static void expose(Figures figures, Optional<MeasuredGain> gain, List<Double> percents, Exposition out) {
         Summary summary = figures.summary(gain);
         Exposition ofObjective = out.labelled("objective", figures.objective().label());
-        ofObjective.gauge("summary_latency_seconds", "The objective now", summary.latency());
+        ofObjective.gauge("current_latency_seconds", "The objective now", summary.latency());
         ofObjective.gauge(
-                "summary_unreplicated_latency_seconds", "The objective without copies", summary.unreplicated());
+                "current_unreplicated_latency_seconds", "The objective without copies", summary.unreplicated());
         out.gauge(
-                "summary_extra_work_ratio", "The share by which copies raise the backends' work", summary.extraWork());
+                "current_extra_work_ratio", "The share by which copies raise the backends' work", summary.extraWork());
         score(figures.comparison().score(), out);
         for (double percent : percents) {
             atPercentile(figures, new Objective(percent), out.labelled("percentile", Percentiles.label(percent)));
