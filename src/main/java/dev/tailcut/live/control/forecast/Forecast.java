@@ -1,4 +1,5 @@
 package dev.tailcut.live.control.forecast;
+import dev.tailcut.model.stochastic.Percentiles;
 
 import dev.tailcut.model.planning.Interval;
 import dev.tailcut.model.planning.Latency;
@@ -52,10 +53,11 @@ public final class Forecast {
         double[] sorted = recorded.clone();
         Arrays.sort(sorted);
         this.requests = requests;
-        times = prior.mixedWith(sorted, MODEL_REQUESTS);
+        double burst = sorted.length == 0 ? 1 : burstSize(recorded, Percentiles.ofSorted(sorted, BURST_PERCENT));
+        // Bursts make a recording say less. They also magnify the model's errors, so it gains only by their root.
+        times = prior.mixedWith(sorted, MODEL_REQUESTS * Math.sqrt(burst));
         double count = recorded.length + MODEL_REQUESTS;
-        variance =
-                DRIFT * burstSize(recorded, times.exceededBy(1 - BURST_PERCENT / 100)) * (1.0 / requests + 1 / count);
+        variance = DRIFT * burst * (1.0 / requests + 1 / count);
         double sum = MODEL_REQUESTS * modelled.mean();
         double squares = MODEL_REQUESTS * (Math.pow(modelled.mean(), 2) + Math.pow(modelled.deviation(), 2));
         for (double seconds : recorded) {

@@ -38,9 +38,12 @@ public record Score(double percent, long requests, long exceeded, double recentR
                 percent, requests + 1, exceeded + miss, kept * recentRequests + 1, kept * recentExceeded + miss);
     }
 
-    /** The recent misses that were expected, over those that came. */
+    /**
+     * The square of the recent misses that were expected over those that came. A correction lasts only while some of the
+     * error does, and this leaves its cube root.
+     */
     double correction() {
         double ratio = (expectedShare() * recentRequests + TELLING_MISSES) / (recentExceeded + TELLING_MISSES);
-        return Math.max(1 / LARGEST_CORRECTION, Math.min(LARGEST_CORRECTION, ratio));
+        return Math.max(1 / LARGEST_CORRECTION, Math.min(LARGEST_CORRECTION, ratio * ratio));
     }
 }
