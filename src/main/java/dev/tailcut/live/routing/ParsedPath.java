@@ -6,7 +6,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.regex.Pattern;
+import java.util.StringTokenizer;
 
 /**
  * A request's path, parsed for every meaning that a backend might give it. Servers differ on dot segments, doubled
@@ -18,8 +18,9 @@ import java.util.regex.Pattern;
  */
 record ParsedPath(List<String> segments, List<String> pieces, boolean isPlain) {
     private static final int MAX_UNESCAPES = 3;
-    private static final Pattern ODD = Pattern.compile("//|/\\.\\.?(/|$)|[\\\\;#%\\x00-\\x1f]");
-    private static final Pattern ANY_SEPARATOR = Pattern.compile("[/\\\\;?#\\x00]");
+
+    /** What some server takes to end a segment. */
+    private static final String SEPARATORS = "/\\;?#\0";
 
     /** Parses the path of a target, ignoring its query. Each character of the target must stand for one byte. */
     static ParsedPath of(String target) {
@@ -30,23 +31,25 @@ record ParsedPath(List<String> segments, List<String> pieces, boolean isPlain) {
         for (int round = 1; round < MAX_UNESCAPES; round++) {
             fully = Target.unescape(fully);
         }
+        // An escaped slash adds a segment.
+        boolean plain = !once.contains("//") && !path.contains("%2F") && !path.contains("%2f");
+        for (int i = 0; i < once.length(); i++) {
+            char c = once.charAt(i);
+            plain &= c == '/' || (c >= ' ' && c != '%' && SEPARATORS.indexOf(c) < 0);
+        }
         var segments = new ArrayList<String>();
-        for (String segment : once.split("/", -1)) {
-            if (segment.equals("..") && !segments.isEmpty()) {
-                segments.remove(segments.size() - 1);
-            } else if (!segment.isEmpty() && !segment.equals(".") && !segment.equals("..")) {
+        for (String segment : split(once, "/")) {
+            boolean dots = segment.equals(".") || segment.equals("..");
+            plain &= !dots;
+            if (!dots) {
                 segments.add(segment);
+            } else if (segment.equals("..") && !segments.isEmpty()) {
+                segments.remove(segments.size() - 1);
             }
         }
-        boolean plain = !ODD.matcher(once).find() && count(once, '/') == count(path, '/') && count(once, '?') == 0;
-        return new ParsedPath(
-                segments,
-                ANY_SEPARATOR
-                        .splitAsStream(fully)
-                        .filter(piece -> !piece.isEmpty())
-                        .map(ParsedPath::folded)
-                        .toList(),
-                plain);
+        List<String> pieces = plain ? new ArrayList<>(segments) : split(fully, SEPARATORS);
+        pieces.replaceAll(ParsedPath::folded);
+        return new ParsedPath(segments, pieces, plain);
     }
 
     /**
@@ -75,11 +78,16 @@ record ParsedPath(List<String> segments, List<String> pieces, boolean isPlain) {
         return next <= pieces.size();
     }
 
-    private static String folded(String piece) {
+    static String folded(String piece) {
         return new String(piece.getBytes(ISO_8859_1), UTF_8).strip().toLowerCase(Locale.ROOT);
     }
 
-    private static long count(String text, char character) {
-        return text.chars().filter(c -> c == character).count();
+    /** The parts between any of the separators, without the empty ones. */
+    private static List<String> split(String text, String separators) {
+        var parts = new ArrayList<String>();
+        for (var tokens = new StringTokenizer(text, separators); tokens.hasMoreTokens(); ) {
+            parts.add(tokens.nextToken());
+        }
+        return parts;
     }
 }

@@ -3,7 +3,7 @@ package dev.tailcut.live.routing;
 import dev.tailcut.core.kinds.RequestLine;
 import dev.tailcut.live.operations.Protocol;
 import java.time.Duration;
-import java.util.Comparator;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
@@ -36,30 +36,23 @@ public final class Router {
             @Nullable Duration timeout,
             boolean untilFirstEvent) {}
 
-    private final List<Route> poolRoutes;
-    private final List<Route> replicationRoutes;
-    /** All the routes, with the longest path first, and then the most specific host. */
-    private final List<Route> byLongestPath;
+    /** The longest path first, and then the most specific host. */
+    private final List<Route> routes;
 
+    private final RouteIndex index;
     private final @Nullable String fallback;
 
     public Router(List<Route> routes, @Nullable String fallback) {
         this.fallback = fallback;
-        Comparator<Route> byHost = Comparator.comparingInt(route -> -route.hostRank());
-        Comparator<Route> byPath = Route.MOST_SPECIFIC_PATH_FIRST;
-        poolRoutes = routes.stream()
-                .filter(route -> route.pool() != null)
-                .sorted(byHost.thenComparing(byPath))
+        this.routes = routes.stream()
+                .sorted(Route.MOST_SPECIFIC_PATH_FIRST.thenComparingInt(route -> -route.hostRank()))
                 .toList();
-        byLongestPath = routes.stream().sorted(byPath.thenComparing(byHost)).toList();
-        replicationRoutes = byLongestPath.stream()
-                .filter(route -> route.replicates() != null)
-                .toList();
+        index = new RouteIndex(this.routes);
     }
 
     public Decision route(String method, @Nullable String hostField, String requestTarget) {
         boolean safe = RequestLine.SAFE_METHODS.contains(method);
-        if (byLongestPath.isEmpty()) {
+        if (routes.isEmpty()) {
             return new Decision(fallback, safe, null, null, null, null, false);
         }
         Target target = Target.of(requestTarget);
@@ -68,30 +61,48 @@ public final class Router {
                 hostNameOf(target.authority() != null ? target.authority() : Objects.requireNonNullElse(hostField, ""));
         // An absolute target is ambiguous too: backends differ on whether its host or the Host field counts.
         boolean plain = path.isPlain() && target.authority() == null;
-        Route replicationRoute = plain ? firstCovering(replicationRoutes, host, path) : null;
+        List<Route> near = plain ? index.near(host, path) : routes;
+        var covering = new ArrayList<Route>();
+        for (Route route : near) {
+            if (route.coversHost(host) && route.coversPath(path.segments())) {
+                covering.add(route);
+            }
+        }
+        Route replicationRoute = plain ? first(covering, route -> route.replicates() == null ? null : route) : null;
         boolean allowed = replicationRoute == null ? safe : allows(replicationRoute, method);
-        for (Route route : replicationRoutes) {
+        for (Route route : near) {
             // With wildcards, two routes can overlap while neither lies within the other. Both must then allow a copy.
-            boolean outranked = (target.authority() == null && !route.coversHost(host))
+            boolean outranked = route.replicates() == null
+                    || (target.authority() == null && !route.coversHost(host))
                     || (replicationRoute != null && route.coversPath(replicationRoute.prefix()));
             allowed &=
                     outranked || (allows(route, method) && route.protocol() == null) || !path.couldMean(route.prefix());
         }
-        Route poolRoute = firstCovering(poolRoutes, host, path);
         return new Decision(
-                poolRoute == null ? fallback : poolRoute.pool(),
+                poolOf(covering),
                 allowed,
                 replicationRoute == null ? null : replicationRoute.protocol(),
-                firstGiven(host, path, Route::stickyCookie),
-                firstGiven(host, path, Route::kind),
-                firstGiven(host, path, Route::timeout),
-                firstGiven(host, path, Route::raceUntil) == Route.RaceUntil.FIRST_EVENT);
+                first(covering, Route::stickyCookie),
+                first(covering, Route::kind),
+                first(covering, Route::timeout),
+                first(covering, Route::raceUntil) == Route.RaceUntil.FIRST_EVENT);
     }
 
-    private <V> @Nullable V firstGiven(String host, ParsedPath path, Function<Route, @Nullable V> setting) {
-        for (Route route : byLongestPath) {
+    /** For the pool alone, the host counts before the path. */
+    private @Nullable String poolOf(List<Route> covering) {
+        Route best = null;
+        for (Route route : covering) {
+            if (route.pool() != null && (best == null || route.hostRank() > best.hostRank())) {
+                best = route;
+            }
+        }
+        return best == null ? fallback : best.pool();
+    }
+
+    private static <V> @Nullable V first(List<Route> covering, Function<Route, @Nullable V> setting) {
+        for (Route route : covering) {
             V given = setting.apply(route);
-            if (given != null && route.coversHost(host) && route.coversPath(path.segments())) {
+            if (given != null) {
                 return given;
             }
         }
@@ -100,15 +111,6 @@ public final class Router {
 
     private static boolean allows(Route route, String method) {
         return Objects.requireNonNull(route.replicates()).test(method);
-    }
-
-    private static @Nullable Route firstCovering(List<Route> routes, String host, ParsedPath path) {
-        for (Route route : routes) {
-            if (route.coversHost(host) && route.coversPath(path.segments())) {
-                return route;
-            }
-        }
-        return null;
     }
 
     /** Returns the authority's host in lower case, without a port or a final dot. */

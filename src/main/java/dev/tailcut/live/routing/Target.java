@@ -27,6 +27,9 @@ public record Target(@Nullable String authority, String path) {
 
     /** Undoes percent-escapes, each into one character. One that is malformed is left as it is. */
     public static String unescape(String text) {
+        if (text.indexOf('%') < 0) {
+            return text;
+        }
         var plain = new StringBuilder(text.length());
         for (int i = 0; i < text.length(); i++) {
             boolean escape = text.charAt(i) == '%'

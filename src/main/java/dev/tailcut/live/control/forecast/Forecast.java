@@ -1,9 +1,9 @@
 package dev.tailcut.live.control.forecast;
-import dev.tailcut.model.stochastic.Percentiles;
 
 import dev.tailcut.model.planning.Interval;
 import dev.tailcut.model.planning.Latency;
 import dev.tailcut.model.planning.Objective;
+import dev.tailcut.model.stochastic.Percentiles;
 import java.util.Arrays;
 
 /**

@@ -39,8 +39,8 @@ public record Score(double percent, long requests, long exceeded, double recentR
     }
 
     /**
-     * The square of the recent misses that were expected over those that came. A correction lasts only while some of the
-     * error does, and this leaves its cube root.
+     * The square of the recent misses that were expected over those that came. A correction lasts only while some of
+     * the error does, and this leaves its cube root.
      */
     double correction() {
         double ratio = (expectedShare() * recentRequests + TELLING_MISSES) / (recentExceeded + TELLING_MISSES);
