@@ -3,7 +3,8 @@
 
 : "${scratch:?}"
 
-# start_origin COUNT: serves /small (1 KiB) and /large (1 MiB) on so many addresses, and fills `origins` with them.
+# start_origin COUNT: serves /large (1 MiB), a 500 under /broken and 1 KiB elsewhere, on so many addresses, and fills
+# `origins` with them.
 start_origin() {
   local port i
   port=$(free_port)
@@ -15,7 +16,8 @@ start_origin() {
   head -c 1048576 /dev/urandom >"$scratch/large"
   run_nginx origin "worker_processes 1;" "server {
     $(printf 'listen %s backlog=4096; ' "${origins[@]}")
-    location = /small { return 200 '$(printf '%01024d' 0)'; }
+    location / { return 200 '$(printf '%01024d' 0)'; }
+    location /broken { return 500; }
     location = /large { root $scratch; sendfile on; open_file_cache max=10; }
   }"
 }
@@ -36,7 +38,8 @@ EOF
   await_line "$scratch/$1.log" "start worker process "
 }
 
-# start_nginx ADDRESS...: sets `proxy_pid` and `proxy`, as start_proxy does. `nginx_balance` replaces round robin.
+# start_nginx ADDRESS...: sets `proxy_pid` and `proxy`, as start_proxy does. `nginx_balance` replaces round robin, and
+# with `peers_log` set it keeps an access log.
 # nginx has no sticky cookie, and Socket.IO's manual has it hash the client's address. Here all clients share one address,
 # so requests under `sticky_path` are hashed by their `client` parameter.
 start_nginx() {
@@ -46,7 +49,7 @@ start_nginx() {
   run_nginx proxy "worker_processes auto;" "upstream tier { ${nginx_balance:+zone tier 1m; $nginx_balance;} $servers }
   ${sticky_path:+upstream sticky { hash \$arg_client consistent; $servers \}}
   server {
-    listen 127.0.0.1:$port reuseport;
+    listen 127.0.0.1:$port reuseport; ${peers_log:+access_log $scratch/nginx-access.log combined buffer=64k;}
     proxy_http_version 1.1; proxy_set_header Connection ''; proxy_set_header Host \$http_host;
     proxy_set_header X-Forwarded-For \$remote_addr; proxy_buffers 8 64k; proxy_max_temp_file_size 0;
     location / { proxy_pass http://tier; }
@@ -56,7 +59,7 @@ start_nginx() {
   proxy=http://127.0.0.1:$port
 }
 
-# start_haproxy BALANCE SERVER-OPTIONS ADDRESS...: with `haproxy_logs` set, it logs each request to $scratch/haproxy.log.
+# start_haproxy BALANCE SERVER-OPTIONS ADDRESS...: with `peers_log` set, it logs each request to $scratch/haproxy.log.
 # A cookie keeps each client's requests under `sticky_path` to one server. With `haproxy_mode=tcp`, it balances connections.
 start_haproxy() {
   local port address i=0
@@ -64,7 +67,7 @@ start_haproxy() {
   {
     printf '%s\n' global "  maxconn 4000" "  tune.bufsize 65536" defaults "  mode ${haproxy_mode:-http}" "  timeout connect 3s" "  timeout client 30s" \
       "  timeout server 30s" "listen tier" "  bind 127.0.0.1:$port" "  balance $1" "  http-reuse always" "  option forwardfor"
-    [[ -z ${haproxy_logs:-} ]] || printf '%s\n' "  option httplog" "  log stdout format raw local0"
+    [[ -z ${peers_log:-} ]] || printf '%s\n' "  option httplog" "  log stdout format raw local0"
     for address in "${@:3}"; do
       echo "  server b$((++i)) $address $2"
     done
