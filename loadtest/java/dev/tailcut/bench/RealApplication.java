@@ -1,10 +1,13 @@
 package dev.tailcut.bench;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.SortedMap;
+import java.util.TreeMap;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Stream;
 
@@ -21,6 +24,17 @@ record RealApplication(String name, String title, List<RealRun> runs) {
             List.of("jetty", "Jetty, with collector pauses"),
             List.of("gunicorn", "gunicorn over SQLite"),
             List.of("node", "Node, with Socket.IO"));
+
+    /** The requests that came after a forecast, and how many exceeded its p99. */
+    record Misses(long requests, long exceeded) {
+        Misses plus(Misses other) {
+            return new Misses(requests + other.requests, exceeded + other.exceeded);
+        }
+
+        double percent() {
+            return 100.0 * exceeded / requests;
+        }
+    }
 
     /** Reads the applications that have a finished run in the directory. */
     static List<RealApplication> readAll(Path out) throws IOException {
@@ -42,6 +56,24 @@ record RealApplication(String name, String title, List<RealRun> runs) {
 
     List<String> kinds() {
         return runs.get(0).kinds();
+    }
+
+    /** How tailcut scored its forecasts of each kind that it learned, over all its runs. */
+    SortedMap<String, Misses> misses() {
+        var misses = new TreeMap<String, Misses>();
+        for (RealRun run : runsOf(TAILCUT)) {
+            for (JsonNode kind : run.learnedKinds()) {
+                JsonNode score = kind.path("forecast_score");
+                misses.merge(
+                        kind.get("name").asText(),
+                        new Misses(
+                                score.path("requests").asLong(),
+                                score.path("exceeded").asLong()),
+                        Misses::plus);
+            }
+        }
+        misses.values().removeIf(kind -> kind.requests() == 0);
+        return misses;
     }
 
     List<RealRun> runsOf(String proxy) {

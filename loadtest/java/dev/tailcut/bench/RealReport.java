@@ -80,30 +80,15 @@ public final class RealReport {
     }
 
     private void predictions() {
-        table(
-                "tailcut's predictions",
-                "Application",
-                "After",
-                "Predicted p99",
-                "Actual",
-                "Error in %",
-                "Kinds learned");
+        table("tailcut's forecasts", "Application", "Kind learned", "Requests", "Beyond the predicted p99");
         for (RealApplication application : applications) {
-            var kinds = new ArrayList<String>();
-            for (RealRun run : application.runsOf(TAILCUT)) {
-                run.lastStatus()
-                        .path("kinds")
-                        .forEach(kind -> kinds.add("`" + kind.get("name").asText() + "`"));
-            }
-            row(
-                    application.title(),
-                    application.runs().get(0).firstSeconds() + " s",
-                    application.spread(TAILCUT, RealRun::predictedP99).millis(),
-                    application.spread(TAILCUT, run -> run.laterP99(ALL)).millis(),
-                    application
-                            .spread(TAILCUT, run -> 100 * (run.predictedP99() / run.laterP99(ALL) - 1))
-                            .text(0),
-                    String.join(", ", kinds.stream().distinct().toList()));
+            application
+                    .misses()
+                    .forEach((kind, misses) -> row(
+                            application.title(),
+                            "`" + kind + "`",
+                            Long.toString(misses.requests()),
+                            "%.2f%%".formatted(misses.percent())));
         }
     }
 

@@ -2,13 +2,11 @@ package dev.tailcut.bench;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import com.fasterxml.jackson.databind.node.MissingNode;
 import dev.tailcut.testbed.LoadReport.Outcome;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
@@ -83,27 +81,14 @@ final class RealRun {
         return sorted.length == 0 ? Double.NaN : sorted[(percent * sorted.length - 1) / 100];
     }
 
-    /** The mean of the p99s that tailcut predicted after the first part of the run. */
-    double predictedP99() {
-        return Stream.concat(values("statuses.json").stream(), values("status.json").stream())
-                .mapToDouble(status -> p99Of(status.at("/pools/0/predicted")))
-                .filter(Double::isFinite)
-                .average()
-                .orElse(Double.NaN);
-    }
-
-    /** The pool in tailcut's status at the end of the run. */
-    JsonNode lastStatus() {
-        return json("status.json").at("/pools/0");
+    /** The kinds in tailcut's status at the end of the run. */
+    JsonNode learnedKinds() {
+        return json("status.json").at("/pools/0/kinds");
     }
 
     /** What {@code tailcut plan} made of this run's log. */
     JsonNode verdict() {
         return json("verdict.json").path("verdict");
-    }
-
-    static double p99Of(JsonNode latency) {
-        return 1e3 * latency.at("/percentiles/99").asDouble(Double.NaN);
     }
 
     private Stream<Request> of(String kind) {
@@ -129,16 +114,8 @@ final class RealRun {
     }
 
     private JsonNode json(String file) {
-        return values(file).stream().findFirst().orElse(MissingNode.getInstance());
-    }
-
-    private List<JsonNode> values(String file) {
-        var values = new ArrayList<JsonNode>();
         try {
-            return new ObjectMapper()
-                    .readerFor(JsonNode.class)
-                    .<JsonNode>readValues(text(file))
-                    .readAll(values);
+            return new ObjectMapper().readTree(text(file));
         } catch (IOException e) {
             throw new UncheckedIOException(directory.resolve(file).toString(), e);
         }

@@ -4,13 +4,14 @@ import static dev.tailcut.bench.RealApplication.HAPROXY;
 import static dev.tailcut.bench.RealApplication.TAILCUT;
 import static dev.tailcut.bench.RealRun.ALL;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.DoubleStream;
 
 /** Holds one application's runs to the targets, in a line for each. A figure that is missing is a miss. */
 final class RealTargets {
+    /** Ten of these should exceed a p99, and by chance alone fewer than five do once in 35. */
+    private static final int ENOUGH_REQUESTS = 1_000;
+
     private final RealApplication application;
     private final List<String> lines = new ArrayList<>();
 
@@ -45,11 +46,13 @@ final class RealTargets {
             atMost("p99 of " + kind + " over the better peer's", application.overBetterPeer(run -> run.p99(kind)), 1.1);
         }
         atMost("backends' CPU over the better peer's", application.overBetterPeer(RealRun::cpuSeconds), 1.27);
-        atMost(
-                "mean error of the predicted p99",
-                mean(application.runsOf(TAILCUT).stream()
-                        .mapToDouble(run -> Math.abs(run.predictedP99() / run.laterP99(ALL) - 1))),
-                0.1);
+        application.misses().forEach((kind, misses) -> {
+            if (misses.requests() >= ENOUGH_REQUESTS) {
+                add(
+                        misses.percent() >= 0.5 && misses.percent() <= 2,
+                        "%.2f%% of %s exceeded its predicted p99, from 0.5 to 2%%".formatted(misses.percent(), kind));
+            }
+        });
     }
 
     private void checkGain() {
@@ -70,13 +73,6 @@ final class RealTargets {
     private void checkNoisyWiki() {
         checkGain();
         atMost("p99 after the first part over HAProxy's", application.overHaproxy(run -> run.laterP99(ALL)), 0.6);
-        var errors = DoubleStream.builder();
-        for (RealRun run : application.runsOf(TAILCUT)) {
-            for (JsonNode kind : run.lastStatus().path("kinds")) {
-                errors.add(Math.abs(RealRun.p99Of(kind.path("predicted")) / RealRun.p99Of(kind.path("actual")) - 1));
-            }
-        }
-        atMost("mean error of each kind's predicted p99", mean(errors.build().filter(Double::isFinite)), 0.15);
         double promised = application
                 .spread(HAPROXY, run -> 100 * run.verdict().path("gain").asDouble(Double.NaN))
                 .median();
@@ -85,10 +81,6 @@ final class RealTargets {
                 Math.abs(promised - delivered) <= 15,
                 "HAProxy's log promised a gain of %.0f%% and tailcut delivered %.0f%%, at most 15 points apart"
                         .formatted(promised, delivered));
-    }
-
-    private static double mean(DoubleStream figures) {
-        return figures.average().orElse(Double.NaN);
     }
 
     private void atMost(String what, double figure, double limit) {
