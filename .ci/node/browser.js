@@ -23,7 +23,7 @@ export const launch = (deviceScaleFactor = 1) =>
   });
 
 /**
- * Opens a page. Its faults gather as they occur: errors, warnings, and requests to other sites, which are not sent.
+ * Opens a page. Its faults gather as they occur: errors, warnings, and requests to other sites.
  * @type {(browser: BrowserContext, url: string) => Promise<{page: Page, faults: string[]}>}
  */
 export async function open(browser, url) {
@@ -33,10 +33,9 @@ export async function open(browser, url) {
   page.setDefaultTimeout(PATIENCE_MILLIS);
   page.on("pageerror", (error) => faults.push(String(error)));
   page.on("console", (message) => ["error", "warning"].includes(message.type()) && faults.push(message.text()));
-  await page.route(
-    (asked) => asked.origin !== new URL(url).origin,
-    (route) => faults.push(`it asked for ${route.request().url()}`) && route.abort(),
-  );
+  page.on("request", (request) => {
+    if (new URL(request.url()).origin !== new URL(url).origin) faults.push(`it asked for ${request.url()}`);
+  });
   await page.goto(url);
   return { page, faults };
 }
@@ -54,13 +53,16 @@ export async function eventually(check) {
   }
 }
 
-/** The text that a reader sees in the first element of a selector, on one line. @type {(page: Page, selector: string) => Promise<string>} */
+/**
+ * The text that a reader sees in the first element of a selector, on one line.
+ * @type {(page: Page, selector: string) => Promise<string>}
+ */
 export const textOf = async (page, selector) =>
   (await page.locator(selector).first().innerText()).replace(/\s+/g, " ").trim();
 
 /**
- * The pieces of text that cannot be read without scrolling sideways or zooming: those that leave the window, their table
- * cell or a box that clips them, and those in tiny type.
+ * The pieces of text that cannot be read without scrolling sideways or zooming: those that leave the window, their
+ * table cell or a box that clips them, and those in tiny type.
  * @type {(page: Page) => Promise<string[]>}
  */
 export const unreadable = (page) =>

@@ -41,6 +41,7 @@ const pools = {
 const routes = [
   { path: "/shop/items", pool: "shop", kind: "items" },
   { path: "/shop/orders", pool: "shop", kind: "orders" },
+  { path: "/steady/unvisited", pool: "steady", kind: "unvisited" },
   { path: "/shop/reports", pool: "shop", kind: LONG_KIND },
   ...Object.keys(pools)
     .map((pool) => ({ path: `/${pool}`, pool, kind: `${pool} pages` }))
@@ -52,7 +53,10 @@ after(async () => {
   [...shop, ...steady, ...quiet, ...doomed, ...many, erring, hung].forEach((backend) => backend.stop());
 });
 
-/** A test of the page at a query, which must also raise no error. @type {(name: string, query: string, steps: (page: Page, faults: string[]) => Promise<void>) => void} */
+/**
+ * A test of the page at a query, which must also raise no error.
+ * @type {(name: string, query: string, steps: (page: Page, faults: string[]) => Promise<void>) => void}
+ */
 const visit = (name, query, steps) =>
   void test(name, async () => {
     const { page, faults } = await open(browser, `${admin}/?${query}`);
@@ -61,7 +65,10 @@ const visit = (name, query, steps) =>
     await page.close();
   });
 
-/** Waits until an element's text matches, and gives the match. @type {(page: Page, selector: string, pattern: RegExp) => Promise<RegExpExecArray>} */
+/**
+ * Waits until an element's text matches, and gives the match.
+ * @type {(page: Page, selector: string, pattern: RegExp) => Promise<RegExpExecArray>}
+ */
 const sees = (page, selector, pattern) =>
   eventually(async () => {
     const text = await textOf(page, selector);
@@ -80,7 +87,10 @@ async function statusOf(pool) {
   return status.pools.find((/** @type {{name: string}} */ { name }) => name === pool);
 }
 
-/** Scrapes once, and gives a reader of a pool's metrics by name and first labels. @type {(pool: string) => Promise<(name: string, firstLabels?: string) => number>} */
+/**
+ * Scrapes once, and gives a reader of a pool's metrics by name and first labels.
+ * @type {(pool: string) => Promise<(name: string, firstLabels?: string) => number>}
+ */
 async function metricsOf(pool) {
   const metrics = await (await fetch(`${admin}/metrics`)).text();
   return (name, firstLabels = "") =>
@@ -92,7 +102,10 @@ const kindRow = (/** @type {string} */ name) => `#kinds tr:has(button:text-is("$
 const cell = (/** @type {string} */ row, /** @type {string} */ title) => `${row} td[data-title="${title}"]`;
 const TIME = String.raw`[\d.]+ m?s`;
 
-/** Runs in the page: whether a chart has pixels in the colour of each of its lines. @type {(canvas: HTMLCanvasElement) => boolean} */
+/**
+ * Runs in the page: whether a chart has pixels in the colour of each of its lines.
+ * @type {(canvas: HTMLCanvasElement) => boolean}
+ */
 function hasEveryLine(canvas) {
   const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
   const copy = /** @type {OffscreenCanvasRenderingContext2D} */ (
@@ -120,6 +133,7 @@ describe("while all requests succeed", { concurrency: 4 }, () => {
   visit("when traffic stops it says so, and since when, and shows no old figure", "pool=quiet", async (page) => {
     const traffic = startTraffic(`${proxy}/quiet`, 50);
     await sees(page, "#answer", /^p99 is .* last \d{2,} requests/);
+    assert.doesNotMatch(await textOf(page, "#kinds"), /\d ms/, "the only kind repeats the pool's latency");
     await traffic.stop();
     const earliest = Date.now() / 1e3;
     await send(`${proxy}/quiet`);

@@ -14,7 +14,10 @@ const LONGEST_TRAFFIC_MILLIS = 600_000;
 /** @type {import("node:http").RequestListener} */
 const promptly = (_, response) => void setTimeout(() => response.end("ok"), 3);
 
-/** Starts a backend. Its way of answering may be replaced while it runs. @type {(answer?: import("node:http").RequestListener) => Promise<Backend>} */
+/**
+ * Starts a backend. Its way of answering may be replaced while it runs.
+ * @type {(answer?: import("node:http").RequestListener) => Promise<Backend>}
+ */
 export async function startBackend(answer = promptly) {
   const server = createServer((request, response) => backend.answer(request, response)).unref();
   await once(server.listen(0, "127.0.0.1"), "listening");
@@ -54,7 +57,10 @@ export async function startTailcut(/** @type {object} */ settings) {
 
 const agent = new Agent({ keepAlive: true, maxSockets: 200 });
 
-/** Sends a request, and gives its status, or 0 if it got none. @type {(url: string, method?: string) => Promise<number>} */
+/**
+ * Sends a request, and gives its status, or 0 if it got none.
+ * @type {(url: string, method?: string) => Promise<number>}
+ */
 export const send = (url, method = "GET") =>
   new Promise((resolve) => {
     get(url, { agent, method }, (response) =>

@@ -165,10 +165,7 @@ final class LiveData {
                     fields.putAll(JsonFields.object(
                             "endpoint", backend.address().toString(),
                             "disagrees", findings.stream().anyMatch(one -> backend.equals(one.backend())),
-                            "unlimited",
-                                    pool.control().autoSlots()
-                                            && pool.capacity(backend)
-                                                    == pool.control().slots(),
+                            "unlimited", pool.hasNoKnownLimit(backend),
                             "copies", count.applyAsLong(OfBackend.COPIES),
                             "errors", count.applyAsLong(OfBackend.ERRORS),
                             "busySeconds", count.applyAsLong(OfBackend.BUSY_NANOS) / 1e9));

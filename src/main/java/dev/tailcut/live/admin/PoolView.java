@@ -132,6 +132,10 @@ public final class PoolView {
         return capacity(backend) < control().slots() ? capacity(backend) : state().room();
     }
 
+    boolean hasNoKnownLimit(Backend backend) {
+        return control().autoSlots() && capacity(backend) == control().slots();
+    }
+
     TrafficMeters traffic() {
         return traffic;
     }

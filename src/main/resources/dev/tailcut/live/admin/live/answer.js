@@ -23,14 +23,14 @@ function headline({ traffic, now, summary, objective }) {
 /** @type {(summary: Summary) => View} */
 function withoutCopies({ unreplicated, extra_work, measured }) {
   if (extra_work === null || (extra_work === 0 && !measured)) return "and no copies are being sent";
-  const share = html`<b class="extra">${percent(Math.abs(extra_work))}</b>`;
+  const share = html`<b>${percent(Math.abs(extra_work))}</b>`;
   const cost =
     extra_work < 0
       ? html`save ${share} of the backends' work`
       : html`add ${measured ? "" : "at most "}${share} to the backends' work`;
   if (unreplicated === null) return html`with copies that ${cost}`;
-  return html`and ${measured ? "" : "by the model "}would be <b class="unreplicated">${time(unreplicated)}</b> without
-    copies, which ${cost}`;
+  const source = measured ? "" : "by the model ";
+  return html`and ${source}would be <b>${time(unreplicated)}</b> without copies, which ${cost}`;
 }
 
 /** @type {(pool: Pool) => string} */

@@ -48,7 +48,7 @@ function identity(backend) {
 
 /** @type {(seconds: number) => Column<Backend>[]} */
 const columnsOf = (seconds) => [
-  { title: "Backend", cell: identity },
+  { title: "Backend", width: "34%", cell: identity },
   { title: "Weight", cell: ({ weight }) => count(weight) },
   { title: "Requests", hint: "With the extra copies", cell: ({ copies }) => count(copies) },
   { title: "Errors", hint: "Error responses, broken connections and timeouts", cell: ({ errors }) => count(errors) },

@@ -70,7 +70,7 @@ function chart(place, across, axis, scale, hooks, more = []) {
         across,
         edge(),
         edge(),
-        line("actual", "actual", []),
+        line("actual, since the forecast", "actual", []),
         line("predicted", "predicted", [7, 4]),
         line("without copies, by the model", "unreplicated", [2, 4]),
         ...more,

@@ -37,31 +37,20 @@ function inSteadyOrder(kinds) {
   return [...kinds].sort((one, other) => order.indexOf(one.name) - order.indexOf(other.name));
 }
 
+/** A pool's only kind would repeat the pool's latencies, with a noise of its own. @type {(pool: Pool) => boolean} */
+const showsLatencies = ({ kinds, objective }) => kinds.length > 1 || kinds[0]?.objective !== objective;
+
 /** @type {(pool: Pool, chosen: ?string) => Column<Kind>[]} */
 const columnsOf = (pool, chosen) => [
   {
     title: "Kind",
+    width: showsLatencies(pool) ? "24%" : "64%",
     cell: ({ name, objective }) =>
       html`<button aria-expanded=${name === chosen}>${name}</button>
         ${objective === pool.objective ? nothing : html`<small>Its latencies are its ${objective}.</small>`}`,
   },
   { title: "Requests", cell: ({ traffic }) => count(traffic.requests) },
-  {
-    title: `${pool.objective} now`,
-    cell: ({ summary }) => noted(time(summary?.latency), summary && `last ${count(summary.requests)}`),
-  },
-  {
-    title: "Without copies",
-    cell: ({ summary }) =>
-      noted(time(summary?.unreplicated), summary?.unreplicated && !summary.measured ? "by the model" : null),
-  },
-  { title: "Extra work", cell: extraWork },
-  { title: "Predicted", cell: (kind) => noted(time(kind.forecast.predicted), band(kind.forecast)) },
-  {
-    title: "Over forecast",
-    hint: "The share of its recent requests that took longer than forecast. For p99 it should be 1%",
-    cell: ({ score }) => (score ? noted(percent(score.share), miss(score)) : noted(UNKNOWN, null)),
-  },
+  ...(showsLatencies(pool) ? latencyColumns(pool.objective) : []),
   { title: "Copied", cell: ({ traffic }) => percentOf(traffic.copied, traffic.requests) },
   {
     title: "Copy won",
@@ -70,7 +59,38 @@ const columnsOf = (pool, chosen) => [
   },
 ];
 
-/** A figure over its note. The note's line is always there, so rows keep their height. @type {(figure: string, note: ?string) => View} */
+/** @type {(objective: string) => Column<Kind>[]} */
+const latencyColumns = (objective) => [
+  {
+    title: `${objective} now`,
+    hint: "Measured on the number of requests that is given below it",
+    cell: ({ summary }) => noted(time(summary?.latency), summary && `last ${count(summary.requests)}`),
+  },
+  {
+    title: "Without copies",
+    width: "10.5%",
+    cell: ({ summary }) =>
+      noted(time(summary?.unreplicated), summary?.unreplicated && !summary.measured ? "by the model" : null),
+  },
+  { title: "Extra work", cell: extraWork },
+  {
+    title: "Predicted",
+    hint: "With its 90% band",
+    width: "14%",
+    cell: (kind) => noted(time(kind.forecast.predicted), band(kind.forecast)),
+  },
+  {
+    title: "Over forecast",
+    hint: "The share of its recent requests that took longer than forecast. For p99 it should be 1%",
+    width: "10%",
+    cell: ({ score }) => (score ? noted(percent(score.share), miss(score)) : noted(UNKNOWN, null)),
+  },
+];
+
+/**
+ * A figure over its note. The note's line is always there, so rows keep their height.
+ * @type {(figure: string, note: ?string) => View}
+ */
 const noted = (figure, note) => html`<span>${figure}</span><small>${note || "\u00a0"}</small>`;
 
 /** @type {(kind: Kind) => View} */
@@ -98,7 +118,7 @@ export function kinds(pool, chosen, choose) {
       ${
         kind.name === chosen
           ? html`<tr class="opened">
-              <td colspan=${columns.length}>${opened(kind, span)}</td>
+              <td colspan=${columns.length}>${opened(kind, span, showsLatencies(pool))}</td>
             </tr>`
           : nothing
       }`;
@@ -118,8 +138,8 @@ export function kinds(pool, chosen, choose) {
   </section>`;
 }
 
-/** @type {(kind: Kind, span: string) => View} */
-const opened = (kind, span) =>
+/** @type {(kind: Kind, span: string, withForecast: boolean) => View} */
+const opened = (kind, span, withForecast) =>
   html`<div class="halves">
     <div>
       <h3>Copies</h3>
@@ -127,8 +147,12 @@ const opened = (kind, span) =>
       ${whyNotCopied(kind)}
     </div>
     <div>
-      <h3>Predicted against actual</h3>
-      ${forecast(kind, drawHistory(kind.charts?.history ?? []))}
+      ${
+        withForecast
+          ? html`<h3>Predicted against actual</h3>
+              ${forecast(kind, drawHistory(kind.charts?.history ?? []))}`
+          : nothing
+      }
     </div>
   </div>`;
 
@@ -144,7 +168,8 @@ function plan({ replicas, delay }) {
 /** @type {(kind: Kind, span: string) => string} */
 function wins({ traffic: { requests, copied, won_by_a_copy } }, span) {
   if (copied === 0) return `No request was copied in ${span}.`;
-  return `In ${span}, ${count(copied)} of ${counted(requests, "request")} got a copy, and the copy answered first for ${count(won_by_a_copy)} of those.`;
+  const share = `${count(copied)} of ${counted(requests, "request")}`;
+  return `In ${span}, ${share} got a copy, and the copy answered first for ${count(won_by_a_copy)} of those.`;
 }
 
 /** @type {(kind: Kind) => View} */

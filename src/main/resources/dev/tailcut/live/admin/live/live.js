@@ -106,17 +106,20 @@ const lostNotice = () =>
   );
 
 /** @type {(pool: Pool) => View} */
+function unknownPool({ name, pools }) {
+  const wanted = chosen("pool") ?? name;
+  if (pools.some((one) => one.name === wanted)) return nothing;
+  return notice("no-pool", "plain", `There is no pool named “${wanted}”`, html`<p>This is ${name}.</p>`);
+}
+
+/** @type {(pool: Pool) => View} */
 function figures(pool) {
-  const wanted = chosen("pool") ?? pool.name;
-  const known = pool.pools.some(({ name }) => name === wanted);
   const kind = chosen("kind");
   const toggleAllBackends = () => {
     allBackends = !allBackends;
     draw();
   };
-  return html`${notices(pool)}
-    ${known ? nothing : notice("no-pool", "plain", `There is no pool named “${wanted}”`, html`<p>This is ${pool.name}.</p>`)}
-    ${answer(pool)}
+  return html`${notices(pool)} ${unknownPool(pool)} ${answer(pool)}
     <section id="forecast">
       <h2>Predicted against actual</h2>
       ${forecast(pool, drawHistory(pool.charts.history))}

@@ -45,7 +45,11 @@ const plan = ({ plan, reason, gain, objective }) =>
 function candidates(model, objective) {
   /** @type {Column<Candidate>[]} */
   const columns = [
-    { title: "Plan", cell: ({ plan, kinds }) => html`${plan}${kinds.map((text) => html`<small>${text}</small>`)}` },
+    {
+      title: "Plan",
+      width: "46%",
+      cell: ({ plan, kinds }) => html`${plan}${kinds.map((text) => html`<small>${text}</small>`)}`,
+    },
     { title: `Simulated ${objective}`, cell: ({ value }) => (value === null ? "unstable" : time(value)) },
     { title: "Simulated work", cell: ({ extra }) => change(extra) },
     { title: "Verdict", cell: ({ chosen, note }) => (chosen ? "chosen" : note) },
@@ -80,7 +84,9 @@ function budgetNote({ budget, withoutBudget, candidates }, objective) {
   if (!withoutBudget?.value || !chosen) {
     return rule;
   }
-  return withoutBudget.value < WORTH_MENTIONING * chosen
-    ? `${rule} With no budget, ${withoutBudget.plan} would cut ${objective} from ${time(chosen)} to ${time(withoutBudget.value)}, for ${percent(withoutBudget.extra)} extra work.`
-    : `${rule} More budget would buy nothing.`;
+  if (withoutBudget.value >= WORTH_MENTIONING * chosen) {
+    return `${rule} More budget would buy nothing.`;
+  }
+  const cut = `would cut ${objective} from ${time(chosen)} to ${time(withoutBudget.value)}`;
+  return `${rule} With no budget, ${withoutBudget.plan} ${cut}, for ${percent(withoutBudget.extra)} extra work.`;
 }

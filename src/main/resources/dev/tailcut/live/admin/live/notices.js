@@ -103,11 +103,12 @@ function backendsInTrouble({ backends }) {
   }
   const troubled = backends.filter(troubleOf);
   if (troubled.length === 0) return nothing;
+  const verb = troubled.length === 1 ? "is" : "are";
   const unnamed = troubled.length - NAMED_BACKENDS;
   return notice(
     "trouble",
     troubled.length === backends.length ? "bad" : "warning",
-    `${count(troubled.length)} of ${counted(backends.length, "backend")} ${troubled.length === 1 ? "is" : "are"} in trouble`,
+    `${count(troubled.length)} of ${counted(backends.length, "backend")} ${verb} in trouble`,
     html`<ul>
       ${troubled
         .slice(0, NAMED_BACKENDS)

@@ -12,10 +12,14 @@ export { html, nothing, repeat };
  * @typedef {object} Column
  * @property {string} title
  * @property {(item: T) => View} cell
+ * @property {string} [width] the columns without one share the rest equally
  * @property {string} [hint] says what the column means, where its title cannot
  */
 
-/** Renders a view, and keeps the reader's selection even where its text has changed. @type {(view: View, place: HTMLElement) => void} */
+/**
+ * Renders a view, and keeps the reader's selection even where its text has changed.
+ * @type {(view: View, place: HTMLElement) => void}
+ */
 export function update(view, place) {
   const selection = /** @type {Selection} */ (getSelection());
   const anchor = markAt(selection.anchorNode, selection.anchorOffset);
@@ -43,11 +47,18 @@ function markAt(node, offset) {
 export const tableHead = (columns) =>
   html`<thead>
     <tr>
-      ${columns.map(({ title, hint }) => html`<th scope="col" title=${hint ?? nothing}>${title}</th>`)}
+      ${columns.map(heading)}
     </tr>
   </thead>`;
 
-/** Each cell carries its column's title, which a narrow screen shows. @type {<T>(columns: Column<T>[], item: T) => View[]} */
+/** @type {<T>(column: Column<T>) => View} */
+const heading = ({ title, hint, width = "auto" }) =>
+  html`<th scope="col" title=${hint ?? nothing} .style=${`width: ${width}`}>${title}</th>`;
+
+/**
+ * Each cell carries its column's title, which a narrow screen shows.
+ * @type {<T>(columns: Column<T>[], item: T) => View[]}
+ */
 export const cells = (columns, item) =>
   columns.map(({ title, cell }) => html`<td data-title=${title}>${cell(item)}</td>`);
 
