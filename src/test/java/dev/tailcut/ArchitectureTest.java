@@ -48,7 +48,7 @@ class ArchitectureTest {
             model.planning         stochastic. trace fit queueing. simulation background
             model.planning.search  stochastic. queueing. simulation planning background
             files.csv              text
-            files.logs             text csv
+            files.logs             text csv yaml
             files.output           text
             files.yaml             text
             files.keys             yaml

@@ -2,7 +2,6 @@ package dev.tailcut.files.csv;
 
 import java.util.List;
 import java.util.Optional;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
@@ -13,16 +12,18 @@ public enum DecimalMark {
     POINT('.', ','),
     COMMA(',', '.');
 
-    private static final Pattern UNIT = Pattern.compile("\\h*(\\p{L}+)$");
-
     /** A double holds this many digits exactly, so one division then rounds as {@link Double#parseDouble} does. */
     private static final int EXACT_DIGITS = 15;
 
+    private static final Pattern NOT_NUMERAL = Pattern.compile("[^-+.\\deE]");
+
     private final char mark;
+    private final char grouping;
     private final Pattern number;
 
     DecimalMark(char mark, char grouping) {
         this.mark = mark;
+        this.grouping = grouping;
         String whole = "(?:\\d+|[1-9]\\d{0,2}(?:[" + grouping + "\\h'’]\\d{3})+)";
         number = Pattern.compile("[-+]?(?:" + whole + "(?:[" + mark + "]\\d+)?|[" + mark + "]\\d+)(?:[eE][-+]?\\d+)?");
     }
@@ -46,31 +47,48 @@ public enum DecimalMark {
     }
 
     /** Returns whether the cell is a number under either mark. */
-    static boolean isNumber(String cell) {
-        return !Double.isNaN(POINT.parse(cell)) || !Double.isNaN(COMMA.parse(cell));
+    public static boolean isNumber(String cell) {
+        return !Double.isNaN(either(cell));
+    }
+
+    /** Returns a cell's number, or NaN, where the file's mark is not yet known. A lone mark is taken as decimal. */
+    public static double either(String cell) {
+        boolean pointFirst = cell.indexOf('.') >= 0;
+        double number = (pointFirst ? POINT : COMMA).parse(cell);
+        return Double.isNaN(number) ? (pointFirst ? COMMA : POINT).parse(cell) : number;
     }
 
     /** The unit that follows the number in a cell such as {@code 12 ms}. */
     public static Optional<Unit> unitIn(String cell) {
-        if (cell.isEmpty() || !Character.isLetter(cell.charAt(cell.length() - 1))) {
-            return Optional.empty();
-        }
-        Matcher suffix = UNIT.matcher(cell);
-        return suffix.find() ? Unit.parse(suffix.group(1)) : Optional.empty();
+        int start = startOfLetters(cell);
+        return start == cell.length() ? Optional.empty() : Unit.parse(cell.substring(start));
     }
 
     /** Returns the number in a cell, ignoring any unit after it, or NaN if there is none. */
     public double parse(String cell) {
-        double plain = parsePlain(cell);
-        if (!Double.isNaN(plain) || cell.length() <= 1 || cell.length() > 64) {
+        String digits = unitIn(cell).isPresent()
+                ? cell.substring(0, startOfLetters(cell))
+                        .replace('\u202f', ' ')
+                        .replace('\u00a0', ' ')
+                        .stripTrailing()
+                : cell;
+        double plain = parsePlain(digits);
+        if (!Double.isNaN(plain) || digits.length() <= 1 || digits.length() > 64 || digits.charAt(0) > '9') {
             return plain;
         }
-        String digits = unitIn(cell).isPresent() ? UNIT.matcher(cell).replaceFirst("") : cell;
-        if (!number.matcher(digits).matches()) {
-            return Double.NaN;
+        return number.matcher(digits).matches()
+                ? Double.parseDouble(NOT_NUMERAL
+                        .matcher(digits.replace(grouping, ' ').replace(mark, '.'))
+                        .replaceAll(""))
+                : Double.NaN;
+    }
+
+    private static int startOfLetters(String cell) {
+        int start = cell.length();
+        while (start > 0 && Character.isLetter(cell.charAt(start - 1))) {
+            start--;
         }
-        return Double.parseDouble(
-                digits.replaceAll("[^-+\\deE" + mark + "]", "").replace(mark, '.'));
+        return start;
     }
 
     /**

@@ -1,61 +1,81 @@
 package dev.tailcut.files.csv;
 
-import dev.tailcut.files.csv.RowReader.Row;
 import dev.tailcut.files.text.InputFile;
+import dev.tailcut.files.text.Lines;
 import dev.tailcut.files.text.TraceException;
-import java.io.IOException;
-import java.io.StringReader;
-import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
+import java.util.function.Predicate;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
- * The CSV dialect of a file, as judged from its opening, which is its first lines.
+ * How a table is written, as judged from its opening.
  *
- * @param header the row that names the columns, if there is one
+ * @param preamble the rows above the data
  * @param data the opening's rows, starting at the first that holds data
  */
-record Dialect(char separator, @Nullable Row header, List<Row> data) {
+public record Dialect(char separator, List<Row> preamble, List<Row> data) {
     /** The separators to try, in order of preference. The comma is last because it is also a decimal mark. */
-    private static final List<Character> SEPARATORS = List.of(RowReader.NO_SEPARATOR, '\t', ';', '|', ' ', ',');
+    private static final List<Character> SEPARATORS = List.of('\t', ';', '|', ' ', ',');
+    /** A header lies within this many rows of the top, below any titles. */
+    private static final int MAX_PREAMBLE = 30;
+    /** A row above the data is a title, and no header, if this many rows under it are all wider. */
+    private static final int WIDER_ROWS = 3;
 
-    private static final int MAX_ROWS = 2_000;
+    /** Returns each way to cut a file in which a row near the top passes for a header. */
+    public static Stream<Dialect> withHeader(Lines lines, Predicate<List<String>> isHeader) {
+        // Names may hold spaces, and have one after each comma.
+        return SEPARATORS.stream()
+                .sorted(Comparator.comparing(separator -> separator == ' '))
+                .flatMap(separator -> {
+                    List<Row> top = rowsOf(lines, separator, MAX_PREAMBLE);
+                    return IntStream.range(1, top.size())
+                            .filter(index -> isHeader.test(top.get(index - 1).cells()))
+                            .map(index -> Preamble.holdsOnlyUnits(top.get(index)) ? index + 1 : index)
+                            .mapToObj(start -> cutAt(start, separator, rowsOf(lines, separator, Integer.MAX_VALUE)));
+                });
+    }
 
-    /** Detects the dialect, choosing the separator that yields the most numbers. */
-    static Dialect of(InputFile file, TraceOptions options) throws IOException {
-        String opening = file.opening();
-        Dialect best = split(opening, RowReader.NO_SEPARATOR);
-        Dialect single = best;
+    /** Returns the way to cut a file, which need have no header, that yields the most numbers. */
+    public static Dialect ofNumbers(InputFile file, Lines lines, TraceOptions options) {
+        Dialect single = split(lines, Delimited.NO_SEPARATOR);
+        Dialect best = single;
         for (char separator : SEPARATORS) {
-            Dialect tried = split(opening, separator);
+            Dialect tried = split(lines, separator);
             if (tried.numbers() > best.numbers()) {
                 best = tried;
             }
         }
         boolean couldBeOneColumn =
                 !single.data.isEmpty() && single.data.stream().allMatch(row -> row.numbers() == 1);
-        return couldBeOneColumn && best.separator != RowReader.NO_SEPARATOR && best.isOneColumnCutInTwo(file, options)
+        return couldBeOneColumn && best.separator != Delimited.NO_SEPARATOR && best.isOneColumnCutInTwo(file, options)
                 ? single
                 : best;
     }
 
-    private static Dialect split(String opening, char separator) throws IOException {
-        var rows = new ArrayList<Row>();
-        var source = new RowReader(new StringReader(opening), separator);
-        try {
-            for (Row row = source.next(); row != null && rows.size() < MAX_ROWS; row = source.next()) {
-                rows.add(row);
-            }
-        } catch (IOException openQuote) {
-            // The opening may end inside a quote. A quote that never closes is reported when the whole file is read.
-            return around(separator, rows);
-        }
-        return around(separator, rows);
+    public Delimited syntax() {
+        List<String> header = Preamble.header(preamble);
+        boolean isTitle = data.stream().limit(WIDER_ROWS).allMatch(row -> row.width() > header.size());
+        return new Delimited(separator, isTitle ? List.of() : header, preamble);
     }
 
-    private static Dialect around(char separator, List<Row> rows) {
-        int start = Preamble.length(rows);
-        return new Dialect(separator, Preamble.header(rows.subList(0, start)), rows.subList(start, rows.size()));
+    private static List<Row> rowsOf(Lines lines, char separator, int most) {
+        var syntax = new Delimited(separator, List.of(), List.of());
+        return syntax.opening(lines).stream()
+                .map(syntax::cells)
+                .filter(row -> row.width() > 0)
+                .limit(most)
+                .toList();
+    }
+
+    private static Dialect split(Lines lines, char separator) {
+        List<Row> rows = rowsOf(lines, separator, Integer.MAX_VALUE);
+        return cutAt(Preamble.length(rows), separator, rows);
+    }
+
+    private static Dialect cutAt(int start, char separator, List<Row> rows) {
+        return new Dialect(separator, rows.subList(0, start), rows.subList(start, rows.size()));
     }
 
     private long numbers() {
@@ -67,11 +87,10 @@ record Dialect(char separator, @Nullable Row header, List<Row> data) {
      * one number, as {@code 12,5} and {@code 1 250} do, and fails if neither reading is clear.
      */
     private boolean isOneColumnCutInTwo(InputFile file, TraceOptions options) {
-        if (header != null && separator == ',' && header.cells().size() > 1) {
+        if (separator == ',' && Preamble.header(preamble).size() > 1) {
             return false;
         }
-        if (data.stream()
-                .anyMatch(row -> row.cells().size() != data.get(0).cells().size())) {
+        if (data.stream().anyMatch(row -> row.width() != data.get(0).width())) {
             return true;
         }
         if (separator != ',') {
@@ -91,7 +110,7 @@ record Dialect(char separator, @Nullable Row header, List<Row> data) {
         if (seconds.size() >= 100 || data.stream().anyMatch(row -> row.cell(1).contains("."))) {
             return false;
         }
-        if (header != null
+        if (!preamble.isEmpty()
                 || (seconds.isEmpty()
                         && data.stream().filter(row -> row.cell(0).length() > 1).count() >= 10)) {
             return true;

@@ -1,10 +1,8 @@
 package dev.tailcut.files.csv;
 
-import dev.tailcut.files.csv.RowReader.Row;
 import dev.tailcut.model.trace.Numbers;
 import java.util.List;
 import java.util.stream.IntStream;
-import org.jspecify.annotations.Nullable;
 
 /** The rows above the data: titles, which may hold numbers too, a header, and perhaps a row of units. */
 final class Preamble {
@@ -21,38 +19,34 @@ final class Preamble {
         int start = firstSoundRow(rows);
         while (start > 0
                 && start < rows.size()
-                && isDamagedData(rows, start - 1, rows.get(start).cells().size())) {
+                && isDamagedData(rows, start - 1, rows.get(start).width())) {
             start--;
         }
         return start;
     }
 
     /**
-     * Returns the header: the preamble's last row, or its last two joined if the lower holds only units. Null if the
+     * Returns the header: the preamble's last row, or its last two joined if the lower holds only units. None if the
      * preamble is empty.
      */
-    static @Nullable Row header(List<Row> preamble) {
+    static List<String> header(List<Row> preamble) {
         if (preamble.isEmpty()) {
-            return null;
+            return List.of();
         }
         Row last = preamble.get(preamble.size() - 1);
         Row above = preamble.get(Math.max(0, preamble.size() - 2));
-        if (above.line() == last.line()
-                || !holdsOnlyUnits(last)
-                || above.cells().size() < last.cells().size()) {
-            return last;
+        if (above.line() == last.line() || !holdsOnlyUnits(last) || above.width() < last.width()) {
+            return last.cells();
         }
-        return new Row(
-                above.line(),
-                IntStream.range(0, above.cells().size())
-                        .mapToObj(column -> (above.cell(column) + " " + last.cell(column)).strip())
-                        .toList());
+        return IntStream.range(0, above.width())
+                .mapToObj(column -> (above.cell(column) + " " + last.cell(column)).strip())
+                .toList();
     }
 
     private static int firstSoundRow(List<Row> rows) {
         for (int i = 0; i < rows.size(); i++) {
             Row row = rows.get(i);
-            if (row.numbers() == row.cells().size() || (i > 0 && namesDurationIn(rows.get(i - 1), row))) {
+            if (row.numbers() == row.width() || (i > 0 && namesDurationIn(rows.get(i - 1), row))) {
                 return i;
             }
         }
@@ -67,9 +61,9 @@ final class Preamble {
     private static boolean namesDurationIn(Row header, Row below) {
         return header.numbers() == 0
                 && below.numbers() > 0
-                && IntStream.range(0, header.cells().size())
+                && IntStream.range(0, header.width())
                         .anyMatch(column -> namesDuration(header.cell(column))
-                                && (header.cells().size() > 1 || DecimalMark.isNumber(below.cell(column))));
+                                && (header.width() > 1 || DecimalMark.isNumber(below.cell(column))));
     }
 
     /**
@@ -78,7 +72,7 @@ final class Preamble {
      */
     private static boolean isDamagedData(List<Row> rows, int index, int width) {
         Row row = rows.get(index);
-        if (row.cells().size() != width || holdsOnlyUnits(row) || row.cell(0).startsWith("# ")) {
+        if (row.width() != width || holdsOnlyUnits(row) || row.cell(0).startsWith("# ")) {
             return false;
         }
         if (row.numbers() > 0 || row.cells().stream().allMatch(Numbers::isMissing)) {
@@ -90,9 +84,9 @@ final class Preamble {
                         .anyMatch(cell -> new ColumnName(cell).unit().isPresent());
     }
 
-    private static boolean holdsOnlyUnits(Row row) {
+    static boolean holdsOnlyUnits(Row row) {
         return row.cells().stream().anyMatch(cell -> new ColumnName(cell).unit().isPresent())
-                && row.cells().stream().allMatch(cell -> new ColumnName(cell).is(List.of("")));
+                && row.cells().stream().allMatch(cell -> new ColumnName(cell).isOnlyUnit());
     }
 
     private static boolean namesDuration(String cell) {

@@ -1,4 +1,4 @@
-/** Reads traces in CSV: tailcut's own, one column of latencies, or a row of them for each request. */
+/** Cuts text into rows of cells, and reads the names, numbers, units and timestamps in them. */
 @NullMarked
 package dev.tailcut.files.csv;
 

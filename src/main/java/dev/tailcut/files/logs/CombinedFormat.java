@@ -1,9 +1,11 @@
 package dev.tailcut.files.logs;
 
 import dev.tailcut.files.csv.DecimalMark;
+import dev.tailcut.files.csv.Row;
 import dev.tailcut.files.csv.TraceOptions;
 import dev.tailcut.files.csv.Unit;
 import dev.tailcut.files.text.InputFile;
+import dev.tailcut.files.text.Lines.Line;
 import dev.tailcut.model.trace.Numbers;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -11,8 +13,11 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,12 +27,14 @@ import org.jspecify.annotations.Nullable;
 final class CombinedFormat {
     private static final List<String> FIXED = List.of("time_local", "request", "status", "body_bytes_sent");
     private static final int BYTES = 3;
+    /** In Traefik's common log, the router is followed only by the server and the duration. */
+    private static final int TRAEFIK_ROUTER = 7;
+    /** Far more than any server appends. */
+    private static final int MAX_TOKENS = 100;
 
-    private static final Pattern DECIMAL = listOf("\\d{1,5}\\.\\d{3,9}");
-    private static final Pattern ADDRESS = listOf("(?:[a-z0-9]+://)?(?:[\\w.-]+|\\[[\\w:.]+]):\\d+/?|unix:[^\\s,]+");
-    private static final Pattern WITH_UNIT = Pattern.compile("\\d+(\\.\\d+)? ?(s|ms|us|µs|ns)");
-    private static final Pattern EPOCH = Pattern.compile("1\\d{9}\\.\\d{3}");
-    private static final Pattern WHOLE = Pattern.compile("\\d{1,10}");
+    private static final String DECIMAL = listOf("\\d{1,5}\\.\\d{3,9}");
+    private static final String ADDRESS = listOf("(?:[a-z0-9]+://)?(?:[\\w.-]+|\\[[\\w:.]+]):\\d+/?|unix:[^\\s,]+");
+    private static final Pattern TOKEN = Pattern.compile("(?:\"[^\"]*\"|, (?!\\p{L})|\\S)++");
 
     /**
      * A whole number is taken for Apache's microseconds only if its median lies between these. Below, milliseconds and
@@ -39,64 +46,81 @@ final class CombinedFormat {
     /** A time that is under this share of the whole request's is the time to connect, and not the backend's. */
     private static final double LEAST_BACKEND_SHARE = 0.2;
 
-    /** The tokens of each line, from its timestamp on. */
-    private final List<List<String>> rows;
+    /** The tokens of each line that has the usual number of them or more, from its timestamp on. */
+    private final List<Row> rows;
 
-    private final int tokensBefore;
+    private final List<Column> appended;
+    /** The number that a user would give the timestamp, counting a line's fields from 1. */
+    private final int firstPlace;
+
     private final List<String> names = new ArrayList<>(FIXED);
     private final Map<String, String> places = new HashMap<>();
 
-    CombinedFormat(List<List<String>> rows, int tokensBefore) {
-        this.rows = rows;
-        this.tokensBefore = tokensBefore;
-        int width = (int) Numbers.median(rows.stream().mapToDouble(List::size).toArray());
-        while (names.size() < width) {
-            names.add("");
-        }
+    CombinedFormat(List<Line> lines) {
+        List<String> numbered =
+                IntStream.range(0, MAX_TOKENS).mapToObj(String::valueOf).toList();
+        var survey = new Survey(Template.ofTokens(Template::bracketedTime, numbered), lines);
+        int width = (int)
+                Numbers.median(survey.rows().stream().mapToDouble(Row::width).toArray());
+        rows = survey.rows().stream().filter(row -> row.width() >= width).toList();
+        appended = survey.columns().limit(width).skip(FIXED.size()).toList();
+        appended.forEach(column -> names.add("_"));
+        String first = lines.get(0).text();
+        firstPlace = 1
+                + (int) TOKEN.matcher(first)
+                        .region(0, Template.bracketedTime(first))
+                        .results()
+                        .count();
     }
 
     LogFormat toFormat(InputFile file, TraceOptions options) {
         // The referrer, which comes first, may look like an address.
-        columnsLike(ADDRESS).stream()
-                .filter(column -> column > FIXED.size() + 1
-                        || rows.get(0).stream().skip(FIXED.size()).limit(1).noneMatch(token -> token.startsWith("\"")))
+        columnsLike(ADDRESS)
+                .filter(column -> column.index() > FIXED.size() || !column.mostly(value -> value.contains("://")))
                 .reduce((first, last) -> last)
-                .ifPresent(column -> name(column, "upstream_addr"));
-        columnsLike(EPOCH).stream().findFirst().ifPresent(column -> name(column, "msec"));
-        IntStream.range(FIXED.size(), names.size())
-                .filter(column ->
-                        column < rows.get(0).size() && rows.get(0).get(column).matches("\\[[\\w.-]+]"))
+                .ifPresent(column -> name(column.index(), "upstream_addr"));
+        columnsLike("1\\d{9}\\.\\d{3}").findFirst().ifPresent(column -> name(column.index(), "msec"));
+        columnsLike(Rules.CACHE_STATUS.pattern())
                 .findFirst()
-                .ifPresent(column -> name(column, "proxy_upstream_name"));
-        String chosen = options.columns().isEmpty() ? "" : options.columns().get(0);
-        if (chosen.matches("\\d{1,3}")) {
-            int column = Integer.parseInt(chosen) - 1 - tokensBefore;
-            if (column <= BYTES || column >= names.size()) {
-                throw file.error("field " + chosen + " cannot hold the times; those after the size are numbered "
-                        + (tokensBefore + BYTES + 2) + " to " + (tokensBefore + names.size()));
-            }
-            names.set(column, chosen);
-            boolean seconds = columnsLike(DECIMAL).contains(column) && options.unit() == null;
-            return format("combined log", seconds ? Unit.S : null, false, null);
+                .ifPresent(column -> name(column.index(), "upstream_cache_status"));
+        // ingress-nginx writes [namespace-service-port], and then [] unless a canary answered.
+        columnsLike("[\\w.-]+-\\w+")
+                .filter(column -> rows.stream()
+                        .anyMatch(row -> row.has(column.index() + 1)
+                                && row.cell(column.index() + 1).isEmpty()))
+                .findFirst()
+                .ifPresent(column -> name(column.index(), "proxy_upstream_name"));
+        if (!options.columns().isEmpty() && options.columns().get(0).matches("\\d{1,3}")) {
+            return withChosen(file, options.columns().get(0), options);
         }
-        if (nameTimeWithUnit()) {
-            boolean traefik = rows.get(0).size() == 10 && names.get(9).equals("duration");
-            return format(traefik ? "Traefik common log" : "combined log with a time", null, traefik, null);
+        // Traefik writes 12ms, and Express's logger 12.345 ms.
+        columnsLike("ms").forEach(column -> name(column.index() - 1, "duration_ms"));
+        columnsLike("\\d+(\\.\\d+)? ?(s|ms|us|µs|ns)")
+                .findFirst()
+                .ifPresent(column -> name(column.index(), "duration"));
+        if (names.size() == TRAEFIK_ROUTER + 3 && names.indexOf("duration") == TRAEFIK_ROUTER + 2) {
+            name(TRAEFIK_ROUTER, "RouterName");
+            return format("Traefik common log", "Traefik", null, null);
+        }
+        if (names.contains("duration") || names.contains("duration_ms")) {
+            return format("combined log with a time", Tool.ANY.name(), null, null);
         }
         if (nameSeconds()) {
-            return format("nginx combined log with times appended", null, false, null);
+            return format("nginx combined log with times appended", "nginx", null, null);
         }
-        boolean keyed = rows.stream().anyMatch(row -> row.stream().anyMatch(token -> token.matches("\\w+=.*")));
-        return keyed ? format("combined log with key=value fields", null, false, null) : withWholeNumber(file);
+        boolean keyed = appended.stream().anyMatch(column -> column.share(value -> value.matches("\\w+=.*")) > 0);
+        return keyed ? format("combined log with key=value fields", "nginx", null, null) : withWholeNumber(file);
     }
 
-    /** Traefik writes {@code 12ms}, and Express's logger {@code 12.345 ms}. */
-    private boolean nameTimeWithUnit() {
-        for (int column : columnsLike(Pattern.compile("ms"))) {
-            name(column - 1, "duration_ms");
+    private LogFormat withChosen(InputFile file, String chosen, TraceOptions options) {
+        int index = Integer.parseInt(chosen) - firstPlace;
+        if (index < FIXED.size() || index >= names.size()) {
+            throw file.error("field " + chosen + " cannot hold the times; those after the size are numbered "
+                    + (firstPlace + FIXED.size()) + " to " + (firstPlace + names.size() - 1));
         }
-        columnsLike(WITH_UNIT).stream().findFirst().ifPresent(column -> name(column, "duration"));
-        return names.contains("duration") || names.contains("duration_ms");
+        names.set(index, chosen);
+        boolean seconds = options.unit() == null && columnsLike(DECIMAL).anyMatch(column -> column.index() == index);
+        return format("combined log", "nginx", seconds ? Unit.S : null, null);
     }
 
     /**
@@ -104,53 +128,51 @@ final class CombinedFormat {
      * longest of the others, which may also be the times to connect and to the head.
      */
     private boolean nameSeconds() {
-        List<Integer> times = new ArrayList<>(columnsLike(DECIMAL));
-        Comparator<Integer> byTotal = Comparator.comparingDouble(
-                column -> Arrays.stream(numbers(column)).sum());
-        Integer whole = times.stream()
-                .filter(column -> numbers(column).length == cells(column).size())
-                .max(byTotal.thenComparing(Comparator.reverseOrder()))
-                .orElse(null);
-        times.remove(whole);
-        double least = whole == null ? 0 : LEAST_BACKEND_SHARE * Numbers.median(numbers(whole));
-        times.stream()
-                .max(byTotal)
-                .filter(column -> Numbers.median(numbers(column)) >= least)
-                .ifPresent(column -> name(column, "upstream_response_time"));
-        if (whole != null) {
-            name(whole, "request_time");
-        }
-        return whole != null || !times.isEmpty();
+        List<Column> longestFirst = columnsLike(DECIMAL)
+                .sorted(Comparator.comparingDouble(
+                        column -> -Arrays.stream(column.numbers()).sum()))
+                .toList();
+        Optional<Column> whole = longestFirst.stream()
+                .filter(column -> rows.stream().allMatch(row -> DecimalMark.isNumber(row.cell(column.index()))))
+                .findFirst();
+        double least = whole.map(column -> LEAST_BACKEND_SHARE * Numbers.median(column.numbers()))
+                .orElse(0.0);
+        longestFirst.stream()
+                .filter(column -> !whole.equals(Optional.of(column)))
+                .findFirst()
+                .filter(column -> Numbers.median(column.numbers()) >= least)
+                .ifPresent(column -> name(column.index(), "upstream_response_time"));
+        whole.ifPresent(column -> name(column.index(), "request_time"));
+        return !longestFirst.isEmpty();
     }
 
     private LogFormat withWholeNumber(InputFile file) {
-        List<Integer> candidates =
-                columnsLike(WHOLE).stream().filter(this::mayBeTime).toList();
+        List<Column> candidates =
+                columnsLike("\\d{1,10}").filter(this::mayBeTime).toList();
         if (candidates.isEmpty()) {
             throw file.error("it is an access log with no response times; append $request_time"
                     + " $upstream_response_time $upstream_addr to nginx's log_format, or %D to Apache's LogFormat");
         }
-        int column = candidates.get(candidates.size() - 1);
-        int place = tokensBefore + column + 1;
-        double median = Numbers.median(numbers(column));
+        Column column = candidates.get(candidates.size() - 1);
+        int place = firstPlace + column.index();
+        double median = Numbers.median(column.numbers());
         if (candidates.size() > 1 || median < LEAST_MICROS || median > MOST_MICROS) {
             throw file.error("field " + place + " is a whole number, which may be a time in any unit, or a size;"
                     + " if it is the time, say so with --columns " + place + " --unit us (or ms, s, ns),"
                     + " or give the server's --log-format");
         }
-        name(column, "duration");
+        name(column.index(), "duration");
         String guess = "field " + place + " was taken for Apache's %D, in microseconds; if it is something else,"
                 + " give the server's --log-format";
-        return format("Apache combined log with %D appended", Unit.US, true, guess);
+        return format("Apache combined log with %D appended", "Apache", Unit.US, guess);
     }
 
     /** Times vary, and are skewed as a port or a counter is not. The bytes sent stay just above the body's size. */
-    private boolean mayBeTime(int column) {
-        double[] values = numbers(column);
+    private boolean mayBeTime(Column column) {
+        double[] values = column.numbers();
         long nearSize = rows.stream()
-                .filter(row -> row.size() > column)
-                .mapToDouble(
-                        row -> number(row.get(column)) - number(row.get(BYTES).replace('-', '0')))
+                .mapToDouble(row -> DecimalMark.either(row.cell(column.index()))
+                        - DecimalMark.either(row.cell(BYTES).replace('-', '0')))
                 .filter(excess -> excess >= 0 && excess < 2_000)
                 .count();
         return !Numbers.areStatuses(values)
@@ -158,48 +180,23 @@ final class CombinedFormat {
                 && (nearSize < 0.9 * values.length || Numbers.median(values) < LEAST_MICROS);
     }
 
-    private LogFormat format(String name, @Nullable Unit unit, boolean stampsStart, @Nullable String guess) {
-        var syntax = new TokenSyntax(TokenSyntax::isBracketedTime, List.copyOf(names));
-        return new LogFormat(name, syntax, unit, stampsStart, places, guess);
+    private LogFormat format(String name, String tool, @Nullable Unit unit, @Nullable String guess) {
+        return new LogFormat(
+                name, Template.ofTokens(Template::bracketedTime, names), Tool.named(tool), unit, places, guess);
     }
 
-    private void name(int column, String name) {
-        names.set(column, name);
-        places.put(name, "field " + (tokensBefore + column + 1));
+    private void name(int index, String name) {
+        names.set(index, name);
+        places.put(name, "field " + (firstPlace + index));
     }
 
-    /** The appended columns in which nine in ten of the values that are there match the pattern. */
-    private List<Integer> columnsLike(Pattern pattern) {
-        return IntStream.range(FIXED.size(), names.size())
-                .filter(column -> {
-                    List<String> values = cells(column).stream()
-                            .filter(cell -> !Numbers.isMissing(cell))
-                            .toList();
-                    return values.stream().filter(pattern.asMatchPredicate()).count() > 0.9 * values.size();
-                })
-                .boxed()
-                .toList();
+    /** The appended columns in which nine in ten of the values match the pattern. */
+    private Stream<Column> columnsLike(String pattern) {
+        Predicate<String> matches = Pattern.compile(pattern).asMatchPredicate();
+        return appended.stream().filter(column -> column.share(matches) > 0.9);
     }
 
-    private List<String> cells(int column) {
-        return rows.stream()
-                .filter(row -> row.size() >= names.size())
-                .map(row -> Tokens.bare(row.get(column)))
-                .toList();
-    }
-
-    private double[] numbers(int column) {
-        return cells(column).stream()
-                .mapToDouble(CombinedFormat::number)
-                .filter(Double::isFinite)
-                .toArray();
-    }
-
-    private static double number(String token) {
-        return DecimalMark.POINT.parse(token);
-    }
-
-    private static Pattern listOf(String value) {
-        return Pattern.compile("(?:%1$s|-)(?:(?:, | : )(?:%1$s|-)){0,20}".formatted(value));
+    private static String listOf(String value) {
+        return "(?:%1$s|-)(?:(?:, | : )(?:%1$s|-)){0,20}".formatted(value);
     }
 }

@@ -1,175 +1,204 @@
 package dev.tailcut.files.logs;
 
-import dev.tailcut.files.csv.TraceReader;
+import dev.tailcut.files.csv.Row;
+import dev.tailcut.files.csv.Syntax;
+import dev.tailcut.files.csv.Timestamps;
+import dev.tailcut.files.csv.TraceOptions;
+import dev.tailcut.files.csv.Unit;
 import dev.tailcut.files.text.InputFile;
-import dev.tailcut.files.text.TraceException;
-import dev.tailcut.model.trace.Durations;
+import dev.tailcut.files.text.Lines;
+import dev.tailcut.files.text.Lines.Line;
 import dev.tailcut.model.trace.Gap;
-import dev.tailcut.model.trace.History;
-import dev.tailcut.model.trace.HistorySample;
 import dev.tailcut.model.trace.Reading;
-import dev.tailcut.model.trace.Reading.SetAside;
-import dev.tailcut.model.trace.Trace;
-import java.io.IOException;
+import dev.tailcut.model.trace.TraceBuilder;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.BitSet;
 import java.util.EnumMap;
-import java.util.LinkedHashSet;
+import java.util.EnumSet;
+import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
-import java.util.SplittableRandom;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
-import java.util.function.Function;
-import java.util.function.LongConsumer;
-import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
-/** Reads logs into one trace, in one pass each and in bounded memory. A line that gives no time is counted. */
+/** Reads a log, in which each line is a request. A line that gives no time is counted. */
 final class LogReader {
-    /** The times that are fitted: a random sample, with 1,000 beyond p99. */
-    private static final int MAX_TIMES = 100_000;
-    /** Past this share of the lines, those that cannot be read or that failed are worth a warning. */
-    private static final double NOTABLE_SHARE = 0.1;
-
+    /** Enough to be worth handing to another thread, and little enough to stay in the processor's cache. */
+    private static final int BATCH_CHARS = 1 << 17;
     /** One thread cannot read lines quickly enough for more than about three to parse. */
     private static final int PARSERS = Math.min(3, Runtime.getRuntime().availableProcessors());
+    /** What tailcut's own log says of copies. It bears only on the usual time, and older releases' lines lack it. */
+    private static final Set<Role> OF_COPIES = EnumSet.range(Role.COPIES, Role.QUEUE);
 
-    private final LongConsumer onRows;
-    private final HistorySample history = new HistorySample();
-    private final LogClock clock = new LogClock();
-    private final Map<SetAside, Long> setAside = new EnumMap<>(SetAside.class);
-    private final List<Layout> layouts = new ArrayList<>();
-    private final double[] times = new double[MAX_TIMES];
-    private final BitSet lowerBounds = new BitSet();
-    private final SplittableRandom random = new SplittableRandom(1);
-    private long rows;
-    private long used;
-    private long overtaken;
+    private record ParsedStamp(String text, double seconds) {}
 
-    LogReader(LongConsumer onRows) {
-        this.onRows = onRows;
+    final TimeField time;
+    final boolean timesTheBackend;
+    final boolean stampsStart;
+    final boolean serversByService;
+    final boolean oneUrl;
+
+    private final TraceBuilder trace;
+    private final Syntax syntax;
+    private final Survey survey;
+    private final TimeField clock;
+    private final Map<Role, Integer> columns = new EnumMap<>(Role.class);
+    private final Map<String, Integer> wanted = new HashMap<>();
+    private final Rules rules;
+    /** Most lines of a busy log have the timestamp of the one before. A thread may safely see an older value. */
+    private ParsedStamp lastStamp = new ParsedStamp("", Double.NaN);
+
+    LogReader(InputFile file, Lines lines, LogFormat format, TraceOptions options, TraceBuilder trace) {
+        this.trace = trace;
+        syntax = format.syntax();
+        survey = new Survey(syntax, syntax.opening(lines));
+        if (survey.rows().isEmpty()) {
+            throw file.error("none of its first lines fits " + format.name() + "; copy the format from the server's"
+                    + " configuration, or drop --log-format");
+        }
+        Tool tool = format.tool();
+        var roles = new Roles(survey, tool);
+        Column times = roles.time(file, format, options);
+        time = TimeField.ofDurations(
+                file, format, survey, times, TimeField.decimalOf(file, survey, List.of(times), options), options);
+        want(times, List.of());
+        boolean usualTime = roles.times().contains(times);
+        for (Role role : Role.values()) {
+            // Akamai leaves out an empty query.
+            boolean mayComeLater = OF_COPIES.contains(role) || (role == Role.QUERY && !tool.equals(Tool.ANY));
+            if (usualTime || !OF_COPIES.contains(role)) {
+                columns.put(role, want(roles.get(role), mayComeLater ? tool.names(role) : List.of()));
+            }
+        }
+        Role stamps = roles.has(Role.START) ? Role.START : roles.has(Role.STAMP) ? Role.STAMP : Role.OFFSET;
+        clock = new TimeField(
+                roles.get(stamps),
+                stamps == Role.OFFSET ? roles.get(stamps).name().unit().orElse(Unit.S) : null,
+                time.decimal(),
+                false);
+        stampsStart = tool.is("stamped-at-start") || stamps != Role.STAMP;
+        timesTheBackend = times.equals(roles.get(Role.BACKEND_TIME)) || (usualTime && roles.has(Role.COPIES));
+        serversByService = tool.is("naming-servers-by-service");
+        oneUrl = tool.is("for-one-url");
+        rules = new Rules(tool, survey, this::want);
+        trace.addFile(new Reading(
+                format.name(),
+                format.describe(times),
+                time.symbol(),
+                0,
+                Map.of(),
+                Stream.ofNullable(format.guess()).toList(),
+                gaps(tool, roles)));
     }
 
     /** Parsing takes most of the time, so it is done on other threads, while this one reads on and counts in order. */
-    void add(InputFile file, Layout layout) throws IOException {
-        layouts.add(layout);
-        var lines = new Lines(file.text(), file.opening());
-        var parsing = new ArrayDeque<CompletableFuture<List<Layout.Entry>>>();
+    void read(Lines lines) {
+        var parsing = new ArrayDeque<CompletableFuture<List<LogEntry>>>();
         ExecutorService parsers = Executors.newFixedThreadPool(PARSERS);
         try {
-            for (List<String> read = lines.nextBatch(); !read.isEmpty(); read = lines.nextBatch()) {
-                List<String> batch = read;
-                parsing.add(CompletableFuture.supplyAsync(() -> layout.read(batch), parsers));
-                if (parsing.size() > 2 * PARSERS) {
-                    parsing.remove().join().forEach(this::add);
+            while (lines.peek(0) != null || !parsing.isEmpty()) {
+                if (lines.peek(0) == null || parsing.size() > 2 * PARSERS) {
+                    parsing.remove().join().forEach(entry -> entry.addTo(trace));
+                } else {
+                    List<Line> batch = nextBatch(lines);
+                    parsing.add(CompletableFuture.supplyAsync(() -> parse(batch), parsers));
                 }
             }
-            parsing.forEach(batch -> batch.join().forEach(this::add));
         } finally {
             parsers.shutdownNow();
         }
     }
 
-    /** At least one file must have been added. */
-    Trace toTrace(String name) {
-        Reading reading = reading();
-        if (used == 0) {
-            throw new TraceException(name + ": it was read as " + reading.format() + ", but no row has a usable time"
-                    + (rows == 0 ? "" : " (" + reading.describeSetAside() + ")")
-                    + "; check the log, or --columns and --log-format");
-        }
-        var durations = new Durations.Builder();
-        for (int i = 0; i < Math.min(used, MAX_TIMES); i++) {
-            durations.addCopy(times[i], lowerBounds.get(i)).endRequest();
-        }
-        var notes = new ArrayList<String>();
-        if (used > MAX_TIMES) {
-            notes.add(String.format(Locale.ROOT, "a random sample of %,d of the %,d times was used", MAX_TIMES, used));
-        }
-        if (!layouts.stream().allMatch(Layout::timesTheBackend)) {
-            notes.add("the times are of whole requests, so they include any wait in a queue or for a slow client");
-        }
-        if (clock.hasGaps()) {
-            notes.add("gaps of over an hour between requests were left out of the rate");
-        }
-        History refined = reading.has(Gap.ONE_TIMESTAMP)
-                ? history.toHistory(false).withoutInstants()
-                : clock.refine(history.toHistory(false), layouts.get(0).stampsStart());
-        return new Trace(
-                name,
-                durations.build(),
-                new BitSet(),
-                reading.has(Gap.ONE_TIMESTAMP) ? new double[0] : clock.firstArrivals(),
-                clock.rate(),
-                reading,
-                refined,
-                notes);
+    /** Returns -1 if no column has the role. */
+    int column(Role role) {
+        return columns.getOrDefault(role, -1);
     }
 
-    private void add(Layout.Entry entry) {
-        if (entry.isNoRequest()) {
-            return;
+    double stampOf(Row row) {
+        if (clock.unit() != null) {
+            return clock.seconds(row);
         }
-        if (++rows % TraceReader.PROGRESS_ROWS == 0) {
-            onRows.accept(rows);
+        String stamp = clock.column().in(row);
+        String text =
+                column(Role.DAY) >= 0 && stamp.indexOf(':') == 2 ? row.cell(column(Role.DAY)) + " " + stamp : stamp;
+        ParsedStamp parsed = lastStamp;
+        if (!parsed.text().equals(text)) {
+            parsed = new ParsedStamp(text, Timestamps.seconds(text));
+            lastStamp = parsed;
         }
-        SetAside reason = entry.setAside();
-        if (reason != SetAside.UNREADABLE) {
-            clock.add(entry.stamp(), entry.arrival());
-        }
-        if (reason != null) {
-            setAside.merge(reason, 1L, Long::sum);
-            return;
-        }
-        long place = ++used <= MAX_TIMES ? used - 1 : random.nextLong(used);
-        if (place < MAX_TIMES) {
-            times[(int) place] = entry.seconds();
-            lowerBounds.set((int) place, entry.isOvertaken());
-        }
-        overtaken += entry.isOvertaken() ? 1 : 0;
-        int backend = history.backend(entry.backend());
-        history.offer(entry.arrival(), () -> entry.toCopy(backend));
+        return parsed.seconds();
     }
 
-    private Reading reading() {
-        List<Reading> each =
-                layouts.stream().map(layout -> layout.reading(rows, setAside)).toList();
-        var warnings = new LinkedHashSet<String>();
-        each.forEach(one -> warnings.addAll(one.warnings()));
-        if (setAside.getOrDefault(SetAside.UNREADABLE, 0L) > NOTABLE_SHARE * rows) {
-            warnings.add("many lines could not be read; if they are requests, the log changes its format");
+    private List<Line> nextBatch(Lines lines) {
+        var batch = new ArrayList<Line>();
+        int chars = 0;
+        for (Line line = syntax.next(lines); line != null; line = chars < BATCH_CHARS ? syntax.next(lines) : null) {
+            batch.add(line);
+            chars += line.text().length();
         }
-        if (setAside.getOrDefault(SetAside.FAILED, 0L) > NOTABLE_SHARE * rows) {
-            warnings.add("many requests failed, and the figures leave them out; if they timed out, the tail is longer");
+        return batch;
+    }
+
+    private List<LogEntry> parse(List<Line> lines) {
+        var entries = new ArrayList<LogEntry>(lines.size());
+        int width = syntax.header().size();
+        for (Line line : lines) {
+            Row split = line.text().startsWith("#") ? null : syntax.split(line, name -> wanted.getOrDefault(name, -1));
+            if (split != null) {
+                // With a cell too many, there is no telling which cells have moved.
+                Row row = width > 0 && split.width() > width ? new Row(line.number()) : split;
+                if (rules.isRequest(row)) {
+                    entries.add(new LogEntry(this, row, rules.reasonFor(row)));
+                }
+            }
         }
-        if (overtaken > 0) {
-            warnings.add(String.format(
-                    Locale.ROOT,
-                    "a later copy won %,d requests, so tailcut is helping already; what one copy would have taken"
-                            + " is estimated, and may be too low; serve --trace records it",
-                    overtaken));
-        }
+        return entries;
+    }
+
+    private Map<Gap, String> gaps(Tool tool, Roles roles) {
         var gaps = new EnumMap<Gap, String>(Gap.class);
-        each.forEach(one -> gaps.putAll(one.gaps()));
-        if (Double.isNaN(clock.rate())) {
+        Column target = roles.get(Role.TARGET);
+        if (target.exists() ? Roles.isLabel(target) : !oneUrl) {
             gaps.put(
-                    clock.hasTimestamps() ? Gap.ONE_TIMESTAMP : Gap.NO_TIMESTAMPS,
-                    "add each request's own timestamp to the log");
+                    target.exists() || roles.has(Role.LABEL) ? Gap.ONLY_LABELS : Gap.NO_URL,
+                    tool.remedy(Role.TARGET, "the URL"));
+        } else if (target.exists() && target.equals(roles.get(Role.PATH_ONLY)) && column(Role.QUERY) < 0) {
+            gaps.put(Gap.NO_QUERY, tool.remedy(Role.TARGET, "the URL with its query"));
         }
-        return new Reading(
-                joined(each, Reading::format),
-                joined(each, Reading::field),
-                joined(each, Reading::unit),
-                rows,
-                setAside,
-                List.copyOf(warnings),
-                gaps);
+        if (!roles.has(Role.METHOD) && !target.mostly(LogEntry::hasMethod)) {
+            gaps.put(Gap.NO_METHOD, tool.remedy(Role.METHOD, "the method"));
+        }
+        if (!roles.has(Role.SERVICE)) {
+            gaps.put(Gap.NO_SERVICE, tool.remedy(Role.SERVICE, "the service's name"));
+        }
+        if (time.guessed()) {
+            gaps.put(Gap.GUESSED_UNIT, "give the unit with --unit");
+        }
+        if (!timesTheBackend) {
+            gaps.put(Gap.WHOLE_TIME, tool.remedy(Role.BACKEND_TIME, "the backend's time"));
+        }
+        gaps.put(Gap.NO_BACKENDS, tool.remedy(Role.BACKEND, "the backend's address"));
+        gaps.put(Gap.NO_TIMESTAMPS, tool.remedy(Role.STAMP, "each request's own timestamp"));
+        return gaps;
     }
 
-    private static String joined(List<Reading> readings, Function<Reading, String> part) {
-        return readings.stream().map(part).distinct().collect(Collectors.joining(" and "));
+    /**
+     * Has a field read from every line, and returns its column. If the opening lacks the field, later lines may still
+     * have it under the first of {@code names}. A nested field is reached only if each object above it is wanted too.
+     */
+    private int want(Column found, List<String> names) {
+        if (!found.exists() && names.isEmpty()) {
+            return -1;
+        }
+        String name = found.exists() ? found.name().text() : names.get(0);
+        int column = found.exists() ? found.index() : survey.indexOf(name);
+        wanted.put(name, column);
+        for (int dot = name.indexOf('.'); dot >= 0; dot = name.indexOf('.', dot + 1)) {
+            wanted.put(name.substring(0, dot + 1), column);
+        }
+        return column;
     }
 }

@@ -1,12 +1,12 @@
 package dev.tailcut.files.logs;
 
 import dev.tailcut.files.csv.TraceOptions;
-import dev.tailcut.files.csv.TraceReader;
 import dev.tailcut.files.text.InputFile;
-import dev.tailcut.files.text.TextInput;
+import dev.tailcut.files.text.Lines;
 import dev.tailcut.files.text.TraceException;
+import dev.tailcut.model.trace.Reading;
 import dev.tailcut.model.trace.Trace;
-import java.io.IOException;
+import dev.tailcut.model.trace.TraceBuilder;
 import java.nio.file.Path;
 import java.util.HashSet;
 import java.util.List;
@@ -23,15 +23,13 @@ public final class Recordings {
     private static final Pattern JSON_LOG = Pattern.compile("}\\h*\\R\\s*\\{");
 
     private final TraceOptions options;
-    private final TraceReader traces;
-    private final LogReader logs;
+    private final TraceBuilder trace;
     private boolean hasTraces;
     private boolean hasLogs;
 
     private Recordings(TraceOptions options, LongConsumer onRows) {
         this.options = options;
-        traces = new TraceReader(onRows);
-        logs = new LogReader(onRows);
+        trace = new TraceBuilder(onRows);
     }
 
     /** Reads all the files as one trace, and regularly passes the number of rows read to {@code onRows}. */
@@ -56,9 +54,16 @@ public final class Recordings {
         }
         String name = first.name() + (others.isEmpty() ? "" : " and " + others.size() + " more");
         if (!recordings.hasLogs && !recordings.hasTraces) {
-            throw new TraceException(name + ": it holds no rows; give a log that has requests in it");
+            throw new TraceException(name + ": it holds no rows of numbers; give a log that has requests in it");
         }
-        return recordings.hasTraces ? recordings.traces.toTrace(name) : recordings.logs.toTrace(name);
+        Trace trace = recordings.trace.build(name);
+        Reading reading = trace.reading();
+        if (recordings.hasLogs && reading.used() == 0) {
+            throw new TraceException(name + ": it was read as " + reading.format() + ", but no row has a usable time"
+                    + (reading.rows() == 0 ? "" : " (" + reading.describeSetAside() + ")")
+                    + "; check the log, or --columns and --log-format");
+        }
+        return trace;
     }
 
     /** Whether a file is a scenario, or at least was meant as one. */
@@ -81,22 +86,17 @@ public final class Recordings {
         if (isScenario(file)) {
             throw file.error("it is a scenario, and not a trace or a log; give it alone to plan or predict");
         }
-        try {
-            List<String> opening = Lines.of(file.opening());
-            LogFormat format =
-                    new FormatDetector(file, options, opening).detect().orElse(null);
-            if (format == null ? hasLogs : hasTraces) {
-                throw file.error("it is not of the same sort as the files before it; give only logs, or only traces");
-            }
-            if (format == null) {
-                traces.add(file, options);
-                hasTraces = true;
-            } else {
-                logs.add(file, new Layout(file, format, opening, options));
-                hasLogs = true;
-            }
-        } catch (IOException e) {
-            throw file.error(TextInput.describe(e));
+        var lines = new Lines(file, JsonSyntax::unwrapDocker);
+        LogFormat format = new FormatDetector(file, options, lines).detect().orElse(null);
+        if (format == null ? hasLogs : hasTraces) {
+            throw file.error("it is not of the same sort as the files before it; give only logs, or only traces");
+        }
+        if (format == null) {
+            new TraceReader(file, lines, options, trace).read(lines);
+            hasTraces = true;
+        } else {
+            new LogReader(file, lines, format, options, trace).read(lines);
+            hasLogs = true;
         }
     }
 }

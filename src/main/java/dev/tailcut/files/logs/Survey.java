@@ -1,90 +1,129 @@
 package dev.tailcut.files.logs;
 
 import dev.tailcut.files.csv.ColumnName;
-import dev.tailcut.model.trace.Numbers;
+import dev.tailcut.files.csv.Delimited;
+import dev.tailcut.files.csv.Row;
+import dev.tailcut.files.csv.Syntax;
+import dev.tailcut.files.text.InputFile;
+import dev.tailcut.files.text.Lines.Line;
+import dev.tailcut.files.text.TextInput;
 import java.util.ArrayList;
 import java.util.Comparator;
-import java.util.EnumMap;
-import java.util.LinkedHashMap;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
-import java.util.regex.Pattern;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
-/** The fields of a log's first lines, and the roles that their names and values allow them. */
+/** The columns of a file's first lines, and the ways to find one. */
 final class Survey {
     /** Lines whose keys are data could each bring new ones. */
-    private static final int MAX_FIELDS = 500;
-    /** Words in the names of times that are only a part of a request's, or a limit on it. */
-    private static final Pattern PART =
-            Pattern.compile("(?i).*(connect|dns|tls|ssl|handshake|queue|idle|timeout|db|sql|headers\\.).*");
+    private static final int MAX_COLUMNS = 500;
 
-    private final Map<String, List<String>> values = new LinkedHashMap<>();
-    private final Map<Role, Optional<String>> found = new EnumMap<>(Role.class);
+    private final List<String> names;
+    private final Map<String, Integer> indexes = new HashMap<>();
+    private final List<Row> rows = new ArrayList<>();
+    private final List<Column> columns;
+    private final boolean isTable;
 
-    Survey(List<Map<String, String>> rows) {
-        for (Map<String, String> row : rows) {
-            row.forEach((name, value) -> {
-                if (values.size() < MAX_FIELDS) {
-                    values.putIfAbsent(name, new ArrayList<>());
-                }
-                if (values.containsKey(name) && !Numbers.isMissing(value)) {
-                    values.get(name).add(value);
-                }
-            });
+    Survey(Syntax syntax, List<Line> opening) {
+        isTable = syntax instanceof Delimited;
+        names = new ArrayList<>(syntax.header());
+        for (Line line : opening) {
+            Row row = line.text().startsWith("#")
+                    ? null
+                    : syntax.split(
+                            line, name -> names.size() < MAX_COLUMNS ? indexOf(name) : indexes.getOrDefault(name, -1));
+            if (row != null && row.width() > 0) {
+                rows.add(row);
+            }
         }
+        int width = names.isEmpty() ? rows.stream().mapToInt(Row::width).max().orElse(0) : names.size();
+        columns = IntStream.range(0, Math.min(width, MAX_COLUMNS))
+                .filter(index -> isTable || rows.stream().anyMatch(row -> row.has(index)))
+                .mapToObj(this::column)
+                .toList();
     }
 
-    Set<String> names() {
-        return values.keySet();
+    List<Row> rows() {
+        return rows;
     }
 
-    /** The field's values, other than those that are missing. */
-    List<String> values(String name) {
-        return values.getOrDefault(name, List.of());
+    Stream<Column> columns() {
+        return columns.stream();
     }
 
-    boolean has(Role role) {
-        return field(role).isPresent();
+    Column column(int index) {
+        List<String> values = rows.stream()
+                .map(row -> row.value(index))
+                .filter(value -> !value.isEmpty())
+                .toList();
+        return new Column(index, new ColumnName(index < names.size() ? names.get(index) : ""), values);
     }
 
-    /** The field that best suits a role. A timestamp is plain enough to be known by its values alone. */
-    Optional<String> field(Role role) {
-        if (role == Role.CACHE) {
-            return names().stream().filter(name -> role.rank(name) >= 0).findFirst();
-        }
-        return found.computeIfAbsent(
-                role,
-                absent -> names().stream()
-                        .filter(name -> role.rank(name) >= 0 && suits(name, role))
-                        .filter(name -> !name.equals("TR") || !names().contains("Tr"))
-                        .min(Comparator.comparingInt(role::rank))
-                        .or(() -> names().stream()
-                                .filter(name -> role == Role.STAMP && !name.contains("headers.") && suits(name, role))
-                                .findFirst()));
+    /** Returns the column of a field that lines name. It is given a new one if the opening lacks it. */
+    int indexOf(String name) {
+        return indexes.computeIfAbsent(name, absent -> {
+            if (!names.contains(name)) {
+                names.add(name);
+            }
+            return names.indexOf(name);
+        });
     }
 
-    /** The field of the backend's time, or else of the whole request's, or else all whose names say they are times. */
-    List<String> times() {
-        return field(Role.BACKEND_TIME)
-                .or(() -> field(Role.WHOLE_TIME))
-                .map(List::of)
-                .orElseGet(() -> names().stream()
-                        .filter(name -> new ColumnName(name).namesDuration()
-                                && !PART.matcher(name).matches()
-                                && suits(name, Role.WHOLE_TIME))
-                        .toList());
+    /** Returns the suitable column whose name comes first among these, or {@link Column#NONE}. */
+    Column find(List<String> preferred, Predicate<Column> suits) {
+        List<String> plain = preferred.stream().map(ColumnName::plain).toList();
+        return columns()
+                .filter(column -> column.name().placeAmong(plain) >= 0 && suits.test(column))
+                .min(Comparator.comparingInt(column -> column.name().placeAmong(plain)))
+                .orElse(Column.NONE);
     }
 
-    /** A time must also be above zero somewhere, since some proxies write 0 for one that they did not take. */
-    boolean suits(String name, Role role) {
-        List<String> all = values(name);
-        boolean isTime = role == Role.BACKEND_TIME || role == Role.WHOLE_TIME;
-        // The first lines may have no query. And rows whose metric is not named must not all pass for times.
-        boolean mayBeEmpty = role == Role.QUERY || role == Role.METRIC;
-        return (mayBeEmpty || 2 * all.stream().filter(role::allows).count() > all.size())
-                && (!isTime || all.stream().anyMatch(value -> value.matches("[^-]*[1-9].*")))
-                && (role != Role.LABEL || 2 * all.stream().distinct().count() < all.size());
+    /** Returns the column that a user has named, or in a table numbered. Case counts only between two that fit. */
+    Column named(InputFile file, String name) {
+        return columns()
+                .filter(column -> column.name().text().equalsIgnoreCase(name))
+                .min(Comparator.comparing(column -> !column.name().text().equals(name)))
+                .or(() -> Optional.of(name)
+                        .filter(number -> isTable && number.matches("[1-9]\\d{0,3}"))
+                        .map(number -> column(Integer.parseInt(number) - 1)))
+                .orElseThrow(() ->
+                        file.error("there is no column '" + TextInput.printable(name) + "'; name another" + choices()));
+    }
+
+    /** Returns the first row whose cell passes a test, or else the very first. */
+    Row firstRow(Column column, Predicate<String> test) {
+        return rows.stream()
+                .filter(row -> test.test(column.in(row)))
+                .findFirst()
+                .orElse(rows.get(0));
+    }
+
+    /** Ends a message that asks for the column of times. */
+    String choices() {
+        String numeric = listed(columns().filter(Role.WHOLE_TIME::suits));
+        return numeric.isEmpty() ? "" : " (those with numbers are " + numeric + ")";
+    }
+
+    /** Whether a field is there, which as {@code URL=http} must also have a value that begins so. */
+    boolean hasMark(String mark) {
+        String[] parts = mark.split("=", 2);
+        String name = ColumnName.plain(parts[0]);
+        return columns()
+                .anyMatch(column -> ColumnName.plain(column.name().text()).equals(name)
+                        && (parts.length == 1 || column.share(value -> value.startsWith(parts[1])) > 0));
+    }
+
+    /** Lists the first few columns' names, for a message. */
+    static String listed(Stream<Column> columns) {
+        return columns.limit(20)
+                .map(column -> column.name().text().isEmpty()
+                        ? String.valueOf(column.index() + 1)
+                        : TextInput.printable(column.name().text()))
+                .collect(Collectors.joining(", "));
     }
 }

@@ -1,9 +1,10 @@
 /**
- * Reads access logs and the output of load tests.
+ * Reads access logs, the results of load tests, and traces. {@link dev.tailcut.files.logs.Recordings} is the way in.
  *
- * <p>{@code FormatDetector} finds a {@code Syntax}, which cuts a line into named fields. A format without names gives
- * its fields those that nginx uses. {@code Layout} then tells from the names and the values which field has which
- * {@code Role}, in the same way for every format. {@link dev.tailcut.files.logs.Recordings} is the way in.
+ * <p>Every file is cut into rows by a {@code Syntax}, and a {@code Survey} of its first rows gives its columns. In a
+ * log, each row is a request: {@code tools.yaml} says what each tool calls its fields, and a row that does not fit is
+ * counted. In a trace, a request may have several copies, and a row that does not fit is an error. Both end in one
+ * {@code TraceBuilder}.
  */
 @NullMarked
 package dev.tailcut.files.logs;

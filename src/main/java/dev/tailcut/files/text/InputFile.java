@@ -7,7 +7,7 @@ import java.nio.file.Path;
 /**
  * A user's file, open as text. It is opened only once, since it may be a pipe.
  *
- * @param opening its first whole lines, by which its format is judged; {@code text} still begins with them
+ * @param opening its first whole lines, which show what sort of file it is; {@code text} still begins with them
  */
 public record InputFile(Path path, BufferedReader text, String opening) implements AutoCloseable {
     /** Some hundreds of lines of a log, and some thousands of a trace. */

@@ -1,17 +1,13 @@
 package dev.tailcut.files.text;
 
-import static java.nio.charset.StandardCharsets.UTF_16BE;
-import static java.nio.charset.StandardCharsets.UTF_16LE;
-import static java.nio.charset.StandardCharsets.UTF_8;
-
+import com.fasterxml.jackson.core.JsonFactory;
 import java.io.BufferedInputStream;
 import java.io.BufferedReader;
 import java.io.EOFException;
 import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.InputStreamReader;
-import java.nio.charset.Charset;
+import java.io.Reader;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
@@ -21,11 +17,19 @@ import java.util.Arrays;
 import java.util.regex.Pattern;
 import java.util.zip.GZIPInputStream;
 
-/** The one place where users' files become text: gzip is undone, and UTF-8, UTF-16 and UTF-32 are told apart. */
+/** The one place where users' files become text, from UTF-8, UTF-16 or UTF-32, and gzipped or not. */
 public final class TextInput {
     private static final int BUFFER = 1 << 16;
 
+    /** No encoding begins a text with this many zero bytes. */
+    private static final int LEAST_HOLE = 4;
+    /** Without its table of names, Jackson reads even UTF-8 through a {@link Reader}. */
+    private static final JsonFactory DECODERS = JsonFactory.builder()
+            .disable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES)
+            .build();
+
     private static final int MAX_QUOTED = 60;
+    private static final int MAX_NAME = 255;
     private static final Pattern CONTROL = Pattern.compile("[\\p{Cc}\\p{Cf}\\p{Zl}\\p{Zp}]");
 
     private TextInput() {}
@@ -36,27 +40,24 @@ public final class TextInput {
         return plain(shown);
     }
 
+    /** As {@link #printable}, for a name that must stay distinct from others. Clouds give their services long ones. */
+    public static String name(String text) {
+        return plain(text.substring(0, Math.min(text.length(), MAX_NAME)));
+    }
+
     /** Returns a user's text with a question mark for each character that could steer a terminal. */
     public static String plain(String text) {
-        return CONTROL.matcher(text).replaceAll("?");
+        return text.isEmpty() ? text : CONTROL.matcher(text).replaceAll("?");
     }
 
     /** Opens a file as text, skipping any byte-order mark. The path {@code -} means standard input. */
     public static BufferedReader open(Path path) throws IOException {
         InputStream raw = isStandardInput(path) ? System.in : openFile(path);
         try {
-            InputStream in = new BufferedInputStream(raw, BUFFER);
-            byte[] start = peek(in);
-            if (start[0] == 0x1f && start[1] == (byte) 0x8b) {
-                in = new BufferedInputStream(new GZIPInputStream(in, BUFFER), BUFFER);
-                start = peek(in);
-            }
-            var reader = new BufferedReader(new InputStreamReader(in, charsetOf(start)), BUFFER);
-            reader.mark(1);
-            if (reader.read() != '\uFEFF') {
-                reader.reset();
-            }
-            return reader;
+            // Jackson tells the encoding of any text that begins with a byte-order mark or in ASCII.
+            var decoder =
+                    (Reader) DECODERS.createParser(afterHole(unzipped(raw))).getInputSource();
+            return new BufferedReader(decoder, BUFFER);
         } catch (IOException e) {
             raw.close();
             throw e;
@@ -100,33 +101,25 @@ public final class TextInput {
                 : Files.newInputStream(path);
     }
 
-    /**
-     * Returns the next four bytes without consuming them. A shorter input is padded with spaces, which suggest no
-     * encoding.
-     */
-    private static byte[] peek(InputStream in) throws IOException {
-        byte[] start = new byte[4];
-        Arrays.fill(start, (byte) ' ');
-        in.mark(start.length);
-        in.readNBytes(start, 0, start.length);
+    private static InputStream unzipped(InputStream raw) throws IOException {
+        var in = new BufferedInputStream(raw, BUFFER);
+        in.mark(2);
+        boolean zipped = (in.read() | in.read() << 8) == GZIPInputStream.GZIP_MAGIC;
         in.reset();
-        return start;
+        return zipped ? new BufferedInputStream(new GZIPInputStream(in, BUFFER), BUFFER) : in;
     }
 
-    /**
-     * Detects the encoding from the first four bytes. Without a byte-order mark, UTF-16 and UTF-32 show in the zero
-     * bytes of the first characters, which are nearly always ASCII.
-     */
-    private static Charset charsetOf(byte[] start) {
-        if (start[0] == 0 && start[1] == 0) {
-            return Charset.forName("UTF-32BE");
+    /** Skips the zero bytes that begin a log which was truncated under its writer, as by logrotate's copytruncate. */
+    private static InputStream afterHole(InputStream in) throws IOException {
+        byte[] hole = new byte[BUFFER];
+        for (int least = LEAST_HOLE; ; least = 0) {
+            in.mark(BUFFER);
+            int zeros = Arrays.mismatch(in.readNBytes(BUFFER), hole);
+            if (zeros >= 0) {
+                in.reset();
+                in.skipNBytes(zeros >= least ? zeros : 0);
+                return in;
+            }
         }
-        if (start[2] == 0 && start[3] == 0) {
-            return Charset.forName("UTF-32LE");
-        }
-        if (start[0] == 0 || (start[0] == (byte) 0xfe && start[1] == (byte) 0xff)) {
-            return UTF_16BE;
-        }
-        return start[1] == 0 || (start[0] == (byte) 0xff && start[1] == (byte) 0xfe) ? UTF_16LE : UTF_8;
     }
 }

@@ -1,4 +1,4 @@
-/** Opens a user's file as text. */
+/** Opens a user's file as text, and cuts it into lines. */
 @NullMarked
 package dev.tailcut.files.text;
 

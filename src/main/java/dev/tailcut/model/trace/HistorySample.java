@@ -31,10 +31,12 @@ public final class HistorySample {
 
     /** Returns a backend's index. An empty name is no backend. */
     public int backend(String name) {
-        if (name.isEmpty() || backends.size() == MAX_BACKENDS) {
-            return backends.getOrDefault(name, RecordedCopy.NO_BACKEND);
+        Integer known = backends.get(name);
+        if (known != null || name.isEmpty() || backends.size() == MAX_BACKENDS) {
+            return known == null ? RecordedCopy.NO_BACKEND : known;
         }
-        return backends.computeIfAbsent(name, absent -> backends.size());
+        backends.put(name, backends.size());
+        return backends.size() - 1;
     }
 
     /** Offers a copy, which is made only if it is kept. */

@@ -21,7 +21,7 @@ public final class Numbers {
     /** Whether a cell says that it has no value. */
     public static boolean isMissing(String cell) {
         return cell.length() <= 4
-                && (cell.isEmpty() || !Character.isDigit(cell.charAt(0)))
+                && (cell.isEmpty() || "-#nN".indexOf(cell.charAt(0)) >= 0)
                 && MISSING.contains(cell.toLowerCase(Locale.ROOT));
     }
 

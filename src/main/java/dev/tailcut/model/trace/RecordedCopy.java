@@ -50,7 +50,7 @@ public record RecordedCopy(
      * a million. Texts of different {@code families} are different.
      */
     public static long identityOf(String text, long family) {
-        long hash = 0xcbf29ce484222325L + family;
+        long hash = (0xcbf29ce484222325L ^ family) * 0x100000001b3L;
         for (int i = 0; i < text.length(); i++) {
             hash = (hash ^ text.charAt(i)) * 0x100000001b3L;
         }

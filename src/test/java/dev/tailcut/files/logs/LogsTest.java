@@ -1,5 +1,9 @@
 package dev.tailcut.files.logs;
 
+import static dev.tailcut.files.logs.SampleLogs.RATE;
+import static dev.tailcut.files.logs.SampleLogs.ROWS;
+import static dev.tailcut.files.logs.SampleLogs.assertIsTheTruth;
+import static dev.tailcut.files.logs.SampleLogs.log;
 import static java.nio.charset.StandardCharsets.UTF_16;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -7,6 +11,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.tailcut.files.csv.Timestamps;
 import dev.tailcut.files.csv.TraceOptions;
 import dev.tailcut.files.csv.Unit;
 import dev.tailcut.model.trace.Durations;
@@ -15,18 +20,10 @@ import dev.tailcut.model.trace.Reading.SetAside;
 import dev.tailcut.model.trace.RecordedCopy;
 import dev.tailcut.model.trace.Trace;
 import java.io.IOException;
-import java.math.BigDecimal;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Instant;
-import java.time.ZoneOffset;
-import java.time.format.DateTimeFormatter;
-import java.util.Arrays;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -37,19 +34,8 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/**
- * Each format is a template, filled in for the same requests. In a template, {@code <s>}, {@code <ms>}, {@code <us>}
- * and {@code <ns>} are the backend's time, and {@code <S>} and {@code <MS>} the client's, which is 40 ms longer.
- */
+/** The templates are described in {@link SampleLogs}. */
 class LogsTest {
-    private static final int ROWS = 200;
-    private static final double RATE = 10;
-    private static final String COMBINED =
-            "192.0.2.1 - - [<clf> +0000] \"GET <path> HTTP/1.1\" 200 <size> \"-\" \"a (b, c)\"";
-    private static final String HAPROXY =
-            "192.0.2.1:5 [<clf>.<milli>] web app/s<b> 0/0/1/<ms>/<MS> 200 <size> - - ---- 3/3/1/1/0"
-                    + " 0/0 \"GET <path> HTTP/1.1\"";
-
     @TempDir
     Path directory;
 
@@ -68,6 +54,8 @@ class LogsTest {
             Traefik        ~ 3 ~ COMBINED <n> "web@docker" "http://10.0.0.<b>:80" <ms>ms
             HAProxy        ~ 3 ~ HAPROXY
             HAProxy        ~ 3 ~ <134>Mar 16 16:56:45 lb1 haproxy[812]: HAPROXY
+            HAProxy        ~ 3 ~ [<clf>.<milli>] web  app/s<b> 0/0/1/<ms>/<MS> 200 5 - - ---- 3/3/1/1/0 0/0 \
+            {a "b} id<n> "GET <path>
             HAProxy        ~ 3 ~ ::1 - - [<clf> +0000] "GET <path> HTTP/1.1" 200 5 "" "" 9 <milli> "w" "a" "s<b>" \
             0 0 0 <ms> <MS> ---- 1 1 0 0 0 0 0 "" ""
             Envoy          ~ 3 ~ [<iso>] "GET <path> HTTP/2" 200 - 0 <size> <MS> <ms> "-" "a b" "id" "h" "10.0.0.<b>:80"
@@ -100,6 +88,7 @@ class LogsTest {
             200,true,http://h<path>,1
             k6 CSV         ~ 0 ~ Metric Name,TIMESTAMP,Metric Value,URL@http_req_duration,<iso>,<ms>,http://h<path>
             CSV            ~ 0 ~ time,request,status,duration_ms@<iso>,"GET <path> HTTP/1.1",200,<ms>
+            CSV            ~ 0 ~ time, url, status, latency ms@<iso>, <path>, 200, <ms>
             CSV            ~ 3 ~ Export^When;URL;Server;Latency (ms)@<clf>;<path>;web<b>;<ms>,0
             CSV            ~ 0 ~ #Version: 1.0^#Fields: date time cs-uri-stem time-taken(ms)@<day> <clock> <path> <ms>
             key=value      ~ 3 ~ <iso> router: at=info time=<iso> path="<path>" dyno=web.<b> connect=1ms service=<ms>ms
@@ -176,7 +165,7 @@ class LogsTest {
     @Test
     void aUnitIsNeitherGuessedNorOverruled() {
         assertThatThrownBy(() -> read(log("{\"time\":\"<iso>\",\"request_time\":<ms>}")))
-                .hasMessageContaining("request_time have no unit");
+                .hasMessageContaining("column 'request_time' has no unit");
         assertThatThrownBy(() -> read(log("HAPROXY"), new TraceOptions(Unit.S, null, List.of(), null)))
                 .hasMessageContaining("is in ms, but the unit was given as s");
     }
@@ -309,17 +298,6 @@ class LogsTest {
                 .isLessThan(kept.size() / 150);
     }
 
-    private static void assertIsTheTruth(Trace trace) {
-        double[] truth = IntStream.range(0, ROWS)
-                .mapToDouble(row -> millis(row) / 1e3)
-                .sorted()
-                .toArray();
-        assertThat(Arrays.stream(trace.durations().finishedTimes()).sorted().toArray())
-                .containsExactly(truth, within(1e-9));
-        assertThat(trace.durations().requests()).isEqualTo(ROWS);
-        assertThat(trace.arrivalRate()).isCloseTo(RATE, withinPercentage(10));
-    }
-
     @Test
     void tailcutsOwnLogGivesFirstCopiesEvenAfterLinesOfAnOlderRelease() throws IOException {
         String released =
@@ -343,41 +321,6 @@ class LogsTest {
                 .containsExactly(false, false, false, true);
         assertThat(trace.history().backends()).containsExactly("b:1");
         assertThat(trace.reading().warnings()).singleElement().asString().contains("a later copy won 200 requests");
-    }
-
-    private static int millis(int row) {
-        return row % 25 == 7 ? 300 : 15 + row * row % 17;
-    }
-
-    /** What comes before an {@code @} is written once, and a {@code ^} is a line break. */
-    private static String log(String template) {
-        int body = template.indexOf('@') < template.indexOf('<') ? template.indexOf('@') + 1 : 0;
-        var text = new StringBuilder(body == 0 ? "" : template.substring(0, body - 1) + "\n");
-        String line = template.substring(body).replace("COMBINED", COMBINED).replace("HAPROXY", HAPROXY);
-        for (int row = 0; row < ROWS; row++) {
-            Map<String, Object> values = valuesOf(row);
-            text.append(Pattern.compile("<([a-zA-Z]+)>")
-                    .matcher(line)
-                    .replaceAll(name -> values.get(name.group(1)).toString()));
-            text.append('\n');
-        }
-        return text.toString().replace('^', '\n');
-    }
-
-    private static Map<String, Object> valuesOf(int row) {
-        long offset = Math.round(1e3 * row / RATE) + 3;
-        Instant time = Instant.parse("2026-03-14T09:00:00Z").plusMillis(offset);
-        var values = new HashMap<String, Object>(Map.of("n", row, "b", row % 3, "path", "/item/" + row % 9 + "?a=b"));
-        values.putAll(Map.of("size", 500 + row * 7919 % 9000, "length", 300 + row * 7919 % 900));
-        values.putAll(Map.of(
-                "ms", millis(row), "us", 1_000 * millis(row), "ns", 1_000_000 * millis(row), "MS", millis(row) + 40));
-        values.putAll(Map.of("s", BigDecimal.valueOf(millis(row), 3), "S", BigDecimal.valueOf(millis(row) + 40, 3)));
-        values.putAll(Map.of("iso", time, "epochms", time.toEpochMilli(), "offset", BigDecimal.valueOf(offset, 3)));
-        values.put("epoch", BigDecimal.valueOf(time.toEpochMilli(), 3));
-        Map.of("clf", "dd/MMM/yyyy:HH:mm:ss", "milli", "SSS", "day", "yyyy-MM-dd", "clock", "HH:mm:ss")
-                .forEach((name, pattern) -> values.put(
-                        name, DateTimeFormatter.ofPattern(pattern, Locale.US).format(time.atOffset(ZoneOffset.UTC))));
-        return values;
     }
 
     private Trace read(String text) throws IOException {

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.tailcut.Slow;
 import dev.tailcut.files.csv.TraceOptions;
-import dev.tailcut.files.csv.TraceReader;
+import dev.tailcut.files.logs.Recordings;
 import dev.tailcut.live.control.guard.Hold;
 import dev.tailcut.model.planning.search.Sizing;
 import dev.tailcut.model.simulation.Interference;
@@ -22,6 +22,7 @@ import dev.tailcut.model.trace.Durations;
 import dev.tailcut.testbed.TierPreset;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.List;
 import java.util.function.IntUnaryOperator;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Named;
@@ -37,7 +38,8 @@ class AutoTest {
 
     static Stream<Named<Service>> servicesThatAreNotChe() {
         Path file = Path.of("src/test/resources/mediawiki-pairs.csv");
-        Durations pairs = TraceReader.read(file, TraceOptions.NONE).durations();
+        Durations pairs =
+                Recordings.read(List.of(file), TraceOptions.NONE, rows -> {}).durations();
 
         return Stream.of(
                 Named.of("lognormal", Services.lognormal(-5, 1)),

@@ -1,6 +1,7 @@
-package dev.tailcut.files.csv;
+package dev.tailcut.files.logs;
 
-import dev.tailcut.files.csv.RowReader.Row;
+import dev.tailcut.files.csv.DecimalMark;
+import dev.tailcut.files.csv.Row;
 import dev.tailcut.model.trace.Numbers;
 import java.util.Arrays;
 import java.util.List;
@@ -34,17 +35,16 @@ final class ColumnDoubts {
     /** What is wrong, and what the user can do. */
     record Doubt(String cause, String mend) {}
 
-    private final Columns columns;
-    private final List<Row> data;
+    private final Survey survey;
+    private final List<Column> all;
 
-    private ColumnDoubts(Columns columns, List<Row> data) {
-        this.columns = columns;
-        this.data = data;
+    private ColumnDoubts(Survey survey, List<Column> durations) {
+        this.survey = survey;
+        all = durations;
     }
 
-    static Optional<Doubt> about(Columns columns, List<Row> data) {
-        var doubts = new ColumnDoubts(columns, data);
-        List<Integer> all = columns.durations;
+    static Optional<Doubt> about(Survey survey, List<Column> all) {
+        var doubts = new ColumnDoubts(survey, all);
         return doubts.summary()
                 .or(() ->
                         all.stream().flatMap(one -> doubts.alone(one).stream()).findFirst())
@@ -55,12 +55,12 @@ final class ColumnDoubts {
     }
 
     private Optional<Doubt> summary() {
-        boolean sorted = isSorted(values(columns.durations.get(0)), 3);
-        boolean named = IntStream.range(0, columns.width()).anyMatch(column -> {
-            String name = columns.name(column).text();
-            boolean isTime = columns.durations.contains(column);
+        boolean sorted = isSorted(all.get(0).numbers(), 3);
+        boolean named = survey.columns().anyMatch(column -> {
+            String name = column.name().text();
+            boolean isTime = all.contains(column);
             return ((sorted || isTime) && SUMMARY.matcher(name).matches())
-                    || (sorted && COUNT.matcher(name).matches() && !columns.countsRows(column));
+                    || (sorted && COUNT.matcher(name).matches() && !column.countsRows());
         });
         return named
                 ? Optional.of(new Doubt(
@@ -69,19 +69,19 @@ final class ColumnDoubts {
                 : Optional.empty();
     }
 
-    private Optional<Doubt> alone(int column) {
-        double[] values = values(column);
-        String name = columns.describe(column);
-        boolean several = columns.durations.size() > 1;
+    private Optional<Doubt> alone(Column column) {
+        double[] values = column.numbers();
+        String name = column.describe();
+        boolean several = all.size() > 1;
         if (values.length > 0 && Arrays.stream(values).allMatch(Numbers::isEpoch)) {
             return Optional.of(new Doubt(name + " holds timestamps, and not service times", NAME_IT));
         }
-        if (!columns.name(column).namesDuration() && Numbers.areStatuses(values)) {
+        if (!column.name().namesDuration() && Numbers.areStatuses(values)) {
             return Optional.of(new Doubt(name + " holds status codes, and not service times", NAME_IT));
         }
         if (several
                 && isSorted(values, MIN_SORTED_ROWS)
-                && !COPY.matcher(columns.name(column).text()).matches()) {
+                && !COPY.matcher(column.name().text()).matches()) {
             return Optional.of(new Doubt(
                     name + " only rises, as timestamps do, or the bounds of a histogram, so it holds no copies",
                     NAME_IT + "; a histogram cannot be used"));
@@ -89,19 +89,19 @@ final class ColumnDoubts {
         return Optional.empty();
     }
 
-    private Optional<Doubt> together(int one, int other) {
-        List<double[]> pairs = data.stream()
+    private Optional<Doubt> together(Column one, Column other) {
+        List<double[]> pairs = survey.rows().stream()
                 .map(row -> new double[] {comparable(row, one), comparable(row, other)})
                 .filter(pair -> !Double.isNaN(pair[0] + pair[1]))
                 .toList();
         if (pairs.size() < MIN_ROWS
-                || (COPY.matcher(columns.name(one).text()).matches()
-                        && COPY.matcher(columns.name(other).text()).matches())) {
+                || (COPY.matcher(one.name().text()).matches()
+                        && COPY.matcher(other.name().text()).matches())) {
             return Optional.empty();
         }
-        String both = columns.describe(one) + " and " + columns.describe(other);
-        String mend = "name one with --columns " + (other + 1) + ", or, if they are copies, both with --columns "
-                + (one + 1) + "," + (other + 1);
+        String both = one.describe() + " and " + other.describe();
+        String mend = "name one with --columns " + (other.index() + 1)
+                + ", or, if they are copies, both with --columns " + (one.index() + 1) + "," + (other.index() + 1);
         double factor = median(pairs, 0) / median(pairs, 1);
         if (factor > MAX_MEDIAN_FACTOR || factor < 1 / MAX_MEDIAN_FACTOR) {
             return Optional.of(new Doubt(
@@ -121,25 +121,12 @@ final class ColumnDoubts {
     }
 
     /** A cell's number, in microseconds if the cell or its column names a unit. */
-    private double comparable(Row row, int column) {
-        double number = number(row.cell(column));
-        return DecimalMark.unitIn(row.cell(column))
-                .or(() -> columns.name(column).unit())
+    private static double comparable(Row row, Column column) {
+        double number = DecimalMark.either(column.in(row));
+        return DecimalMark.unitIn(column.in(row))
+                .or(() -> column.name().unit())
                 .map(unit -> unit.toSeconds(number) * 1e6)
                 .orElse(number);
-    }
-
-    private double[] values(int column) {
-        return data.stream()
-                .mapToDouble(row -> number(row.cell(column)))
-                .filter(Double::isFinite)
-                .toArray();
-    }
-
-    private static double number(String cell) {
-        double withComma = cell.indexOf('.') < 0 ? DecimalMark.COMMA.parse(cell) : Double.NaN;
-        double withPoint = Double.isNaN(withComma) ? DecimalMark.POINT.parse(cell) : withComma;
-        return Double.isNaN(withPoint) ? DecimalMark.COMMA.parse(cell) : withPoint;
     }
 
     private static boolean isSorted(double[] values, int leastRows) {

@@ -1,7 +1,5 @@
-package dev.tailcut.files.logs;
+package dev.tailcut.model.trace;
 
-import dev.tailcut.model.trace.History;
-import dev.tailcut.model.trace.RecordedCopy;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -11,73 +9,96 @@ import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
-/** Follows the timestamps of a log's requests, for their rate and for the grain of the clock. */
-final class LogClock {
+/** Follows the timestamps of a file's requests, for their rate and for the grain of the clock. */
+final class Clock {
     /** Enough arrivals in a row to show their bursts. */
     private static final int MAX_INSTANTS = 200_000;
     /** A whole hour without a request is a gap between two logs or two tests, and does not count towards the rate. */
     private static final double HOUR = 3_600;
+    /** Eleven years. More hours than that come from numbers that are no timestamps. */
+    private static final int MAX_HOURS = 100_000;
+    /** The clock has stopped if one timestamp outnumbers all the others by this share of the rows. */
+    private static final double STOPPED_LEAD = 0.8;
 
     /** For each hour that has any, the first and the last timestamp. */
     private final TreeMap<Long, double[]> hours = new TreeMap<>();
 
     private final DoubleStream.Builder firstArrivals = DoubleStream.builder();
     private double[] hour = {Double.NaN, Double.NaN};
-    private long requests;
+    private int arrivals;
+    private long stamps;
+    // The commonest timestamp and its lead over the rest, by the majority vote of Boyer and Moore.
+    private double commonest;
+    private long lead;
     /** The longest of a minute, a second and nothing, of which every timestamp is a whole number. */
     private int grain = 60;
 
+    /** {@code arrival} is NaN for a row whose request has come before. */
     void add(double stamp, double arrival) {
         if (Double.isNaN(stamp)) {
             return;
         }
-        if (++requests <= MAX_INSTANTS) {
+        if (!Double.isNaN(arrival) && arrivals < MAX_INSTANTS) {
+            arrivals++;
             firstArrivals.add(arrival);
         }
+        stamps++;
+        commonest = lead == 0 ? stamp : commonest;
+        lead += stamp == commonest ? 1 : -1;
         while (grain > 0 && Math.rint(stamp / grain) * grain != stamp) {
             grain /= 60;
         }
-        if (Math.floor(stamp / HOUR) != Math.floor(hour[0] / HOUR)) {
+        if (Math.floor(stamp / HOUR) != Math.floor(hour[0] / HOUR) && hours.size() < MAX_HOURS) {
             hour = hours.computeIfAbsent((long) Math.floor(stamp / HOUR), absent -> new double[] {stamp, stamp});
         }
         hour[0] = Math.min(hour[0], stamp);
         hour[1] = Math.max(hour[1], stamp);
     }
 
-    /** Returns the requests a second, or NaN if there are no timestamps, or all are the same. */
-    double rate() {
+    long stamps() {
+        return stamps;
+    }
+
+    /** Whether nearly all rows have one timestamp, as when a collector stamps them, and not their server. */
+    boolean isStopped() {
+        return lead > STOPPED_LEAD * stamps;
+    }
+
+    /** Returns the rate of this many requests, or NaN if there are no timestamps, or the clock has stopped. */
+    double rate(long requests) {
         double span = 0;
         double last = Double.NEGATIVE_INFINITY;
         for (double[] range : hours.values()) {
             span += range[1] - (range[0] - last > HOUR ? range[0] : last);
             last = range[1];
         }
-        return span > 0 ? (requests - 1) / span : Double.NaN;
+        return span > 0 && !isStopped() ? (requests - stretches()) / span : Double.NaN;
     }
 
-    boolean hasTimestamps() {
-        return requests > 0;
-    }
-
-    boolean hasGaps() {
+    /** The number of stretches of time between gaps. */
+    long stretches() {
         List<double[]> ranges = List.copyOf(hours.values());
-        return IntStream.range(1, ranges.size()).anyMatch(i -> ranges.get(i)[0] - ranges.get(i - 1)[1] > HOUR);
+        return 1
+                + IntStream.range(1, ranges.size())
+                        .filter(i -> ranges.get(i)[0] - ranges.get(i - 1)[1] > HOUR)
+                        .count();
     }
 
     /**
-     * Returns the first arrivals, sorted, with the gaps closed. Where the clock is coarse they are spread at random
+     * Returns the first arrivals, sorted, with the gaps closed. Where a log's clock is coarse they are spread at random
      * within its grain, or each second's requests would pass for a burst. It may be called once.
      */
-    double[] firstArrivals() {
+    double[] firstArrivals(boolean ofLog) {
         var random = new SplittableRandom(1);
-        double[] arrivals = firstArrivals
+        double[] sorted = firstArrivals
                 .build()
-                .map(arrival -> arrival + grain * random.nextDouble())
+                .limit(isStopped() ? 0 : MAX_INSTANTS)
+                .map(arrival -> arrival + (ofLog ? grain * random.nextDouble() : 0))
                 .sorted()
                 .toArray();
-        double[] closed = new double[arrivals.length];
-        for (int i = 1; i < arrivals.length; i++) {
-            double gap = arrivals[i] - arrivals[i - 1];
+        double[] closed = new double[sorted.length];
+        for (int i = 1; i < sorted.length; i++) {
+            double gap = sorted[i] - sorted[i - 1];
             closed[i] = closed[i - 1] + (gap > HOUR ? 0 : gap);
         }
         return closed;

@@ -1,4 +1,4 @@
-package dev.tailcut.files.csv;
+package dev.tailcut.files.logs;
 
 import static java.nio.charset.StandardCharsets.UTF_16;
 import static java.nio.charset.StandardCharsets.UTF_16BE;
@@ -9,6 +9,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.tailcut.Slow;
+import dev.tailcut.files.csv.DecimalMark;
+import dev.tailcut.files.csv.TraceOptions;
+import dev.tailcut.files.csv.Unit;
 import dev.tailcut.files.text.TraceException;
 import dev.tailcut.model.trace.Durations;
 import dev.tailcut.model.trace.Trace;
@@ -28,6 +31,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class TraceReaderTest {
     private static final String OWN = """
@@ -69,6 +73,7 @@ class TraceReaderTest {
                 Named.of("units in brackets", text -> text.replace("_ms", " (ms)")),
                 Named.of("trailing separators", text -> text.replace("\n", ",\n")),
                 Named.of("blank rows", text -> "\n\n" + text.replace("\n", "\n,,\n\n")),
+                Named.of("a line break in a quoted name", text -> text.replaceFirst("(\\w+)_ms", "\"$1\n(ms)\"")),
                 Named.of("titles", text -> "Latency report 2024\nSamples,5\n\n" + text),
                 Named.of("comments", text -> "# taken on 2024-01-02\n" + text + "# the end\n"));
     }
@@ -167,6 +172,27 @@ class TraceReaderTest {
     }
 
     @Test
+    void arrivalsMayBeDates() throws IOException {
+        Trace trace = read("request,arrival,duration_ms\n1,2026-03-14 09:00:00.5,5\n"
+                + "1,2026-03-14 09:00:00.5,6\n2,2026-03-14 09:00:00.75,7\n");
+
+        assertThat(millis(trace)).isEqualTo("5 6|7");
+        assertThat(trace.arrivalRate()).isCloseTo(4, withinPercentage(1e-3));
+    }
+
+    @Test
+    void joinedTracesKeepTheirRate() throws IOException {
+        assertThat(read(OWN + OWN + OWN).arrivalRate()).isCloseTo(10, withinPercentage(1e-3));
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"\n", "\r\n", "\r"})
+    void anErrorNamesItsLineWhateverEndsLines(String end) {
+        assertThatThrownBy(() -> read(("latency_ms\n\n" + "5.25\n".repeat(30_000) + "oops\n").replace("\n", end)))
+                .hasMessageContaining(":30003: 'oops'");
+    }
+
+    @Test
     void brokenFilesAreRefused() throws IOException {
         byte[] zipped = gzip(OWN.repeat(50).getBytes(UTF_8));
 
@@ -206,7 +232,7 @@ class TraceReaderTest {
 
     private Trace read(byte[] bytes, Unit unit, DecimalMark decimal) throws IOException {
         Path file = Files.write(directory.resolve("trace.csv"), bytes);
-        return TraceReader.read(file, new TraceOptions(unit, decimal, List.of(), null));
+        return Recordings.read(List.of(file), new TraceOptions(unit, decimal, List.of(), null), rows -> {});
     }
 
     /** Formats the times in milliseconds, with a bar between requests and a plus after a lower bound. */

@@ -1,6 +1,5 @@
-package dev.tailcut.files.logs;
+package dev.tailcut.files.csv;
 
-import dev.tailcut.files.csv.DecimalMark;
 import dev.tailcut.model.trace.Numbers;
 import java.time.DateTimeException;
 import java.time.LocalDate;
@@ -11,7 +10,7 @@ import java.util.Locale;
  * usual order. One parser that goes by the groups of digits is many times quicker than trying {@code java.time}'s
  * patterns in turn. A time without a zone is taken as UTC, which shifts all of a log alike.
  */
-final class Timestamps {
+public final class Timestamps {
     private static final String MONTHS = "janfebmaraprmayjunjulaugsepoctnovdec";
 
     private final String text;
@@ -19,17 +18,19 @@ final class Timestamps {
 
     private Timestamps(String text) {
         this.text = text;
+        // Syslog may put a length, a <priority> and a version first.
+        int priority = text.lastIndexOf('>', text.indexOf(':'));
+        position = priority < 0 ? 0 : priority + (text.startsWith("1 ", priority + 1) ? 3 : 1);
     }
 
-    static boolean isTimestamp(String text) {
+    public static boolean isTimestamp(String text) {
         return !Double.isNaN(seconds(text));
     }
 
     /** Returns the seconds since 1970, or NaN. Whatever follows the timestamp is ignored. */
-    static double seconds(String text) {
+    public static double seconds(String text) {
         if (text.indexOf(':') < 0) {
-            double number = DecimalMark.POINT.parse(text);
-            return Numbers.epochSeconds(Double.isNaN(number) ? DecimalMark.COMMA.parse(text) : number);
+            return Numbers.epochSeconds(DecimalMark.either(text));
         }
         try {
             return new Timestamps(text).dateAndTime();

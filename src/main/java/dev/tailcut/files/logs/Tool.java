@@ -1,0 +1,102 @@
+package dev.tailcut.files.logs;
+
+import dev.tailcut.files.csv.ColumnName;
+import dev.tailcut.files.csv.Unit;
+import dev.tailcut.files.yaml.Setting;
+import dev.tailcut.files.yaml.YamlFile;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** An entry of {@code tools.yaml}, which says what one tool's files hold. That file describes the keys. */
+record Tool(String name, Setting entry) {
+    static final List<Tool> ALL = load();
+    /** The entry that holds for every log, after its own tool's. */
+    static final Tool ANY = named("any");
+
+    static final Tool TRACE = named("trace");
+
+    private static final List<String> FIELDS = ALL.stream()
+            .flatMap(tool -> Arrays.stream(Role.values()).flatMap(role -> tool.names(role).stream()))
+            .map(ColumnName::plain)
+            .toList();
+
+    static Tool named(String name) {
+        return ALL.stream().filter(tool -> tool.name.equals(name)).findFirst().orElseThrow();
+    }
+
+    /** Returns the tool that writes a survey's fields. */
+    static Tool of(Survey survey) {
+        return ALL.stream()
+                .filter(tool -> Arrays.stream(tool.text("known-by").split(" or ", -1))
+                        .anyMatch(marks -> !marks.isEmpty()
+                                && Arrays.stream(marks.split(" ", -1)).allMatch(survey::hasMark)))
+                .findFirst()
+                .orElse(ANY);
+    }
+
+    /** Whether any tool has a field of this name. */
+    static boolean isField(ColumnName name) {
+        return name.placeAmong(FIELDS) >= 0;
+    }
+
+    static String keyOf(Enum<?> constant) {
+        return constant.name().toLowerCase(Locale.ROOT).replace('_', '-');
+    }
+
+    /** A key that the entry lacks is empty. */
+    String text(String key) {
+        return entry.find(key).map(value -> value.text("text")).orElse("");
+    }
+
+    List<String> words(String key) {
+        return text(key).isEmpty() ? List.of() : List.of(text(key).split(" "));
+    }
+
+    Map<String, String> pairs(String key) {
+        var pairs = new LinkedHashMap<String, String>();
+        entry.find(key)
+                .ifPresent(listed -> listed.entries().forEach((left, right) -> pairs.put(left, right.text("text"))));
+        return pairs;
+    }
+
+    List<String> names(Role role) {
+        return words(keyOf(role));
+    }
+
+    boolean is(String trait) {
+        return words("is").contains(trait);
+    }
+
+    @Nullable
+    Unit unit() {
+        return Unit.parse(text("unit")).orElse(null);
+    }
+
+    /** Says how to get a log that has a field of this role, which {@code what} describes. */
+    String remedy(Role role, String what) {
+        return names(role).stream()
+                .findFirst()
+                .map(field -> "add " + (name.equals(ANY.name) ? "a field named " : "") + field + " to the log")
+                .orElse("give a log that has " + what);
+    }
+
+    private static List<Tool> load() {
+        try (InputStream in = Objects.requireNonNull(Tool.class.getResourceAsStream("tools.yaml"))) {
+            Setting tools = YamlFile.parse("tools.yaml", new String(in.readAllBytes(), StandardCharsets.UTF_8));
+            return tools.entries().keySet().stream()
+                    .map(name -> new Tool(name, tools.get(name)))
+                    .toList();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+}

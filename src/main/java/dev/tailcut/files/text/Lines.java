@@ -1,0 +1,139 @@
+package dev.tailcut.files.text;
+
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.UnaryOperator;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads a file's lines that are not blank, and can look ahead. In JSON that is indented or is an array, each object
+ * counts as one line.
+ */
+public final class Lines {
+    /**
+     * A longer line keeps only its two ends, and is then still at least this long. That bounds the memory, and leaves
+     * the fields on both sides of a huge one, such as the body in a load test's result.
+     */
+    public static final int MAX_CHARS = 1 << 20;
+
+    /** The lines that a format is judged by. Before a cache, it takes many to show what a miss looks like. */
+    private static final int OPENING_LINES = 1_000;
+
+    private static final Pattern OBJECTS = Pattern.compile("\\s*(\\[\\s*\\{\\s*\"|\\{\\h*\\R)");
+    private static final Pattern INDENTED_LINE = Pattern.compile("\\h*(\"[^\"]+\"\\h*:.*|[]{}],?)");
+
+    /** A line, and its number from 1. */
+    public record Line(long number, String text) {}
+
+    private final InputFile file;
+    private final UnaryOperator<String> unwrap;
+    private final @Nullable ObjectEnds objects;
+    private final List<Line> ahead = new ArrayList<>();
+    private final char[] buffer = new char[1 << 16];
+    private String chunk = "";
+    private int position;
+    // The next line feed and carriage return in the chunk, or its length.
+    private int feed;
+    private int carriage;
+    private long number;
+    private char lastBreak;
+
+    /** {@code unwrap} takes a line out of whatever a collector of logs has put around it. */
+    public Lines(InputFile file, UnaryOperator<String> unwrap) {
+        this.file = file;
+        this.unwrap = unwrap;
+        // The tail of an indented file begins within an object.
+        long fitting =
+                file.opening().lines().filter(INDENTED_LINE.asMatchPredicate()).count();
+        boolean indented = 2 * fitting > file.opening().lines().count();
+        objects = indented || OBJECTS.matcher(file.opening()).lookingAt() ? new ObjectEnds() : null;
+    }
+
+    /** Returns the first lines, without consuming them. */
+    public List<Line> opening() {
+        for (long chars = 0; chars < 4 * MAX_CHARS && ahead.size() < OPENING_LINES; ) {
+            Line line = peek(ahead.size());
+            if (line == null) {
+                break;
+            }
+            chars += line.text().length();
+        }
+        return List.copyOf(ahead);
+    }
+
+    /** Returns the line that comes after this many more, without consuming any, or null past the end. */
+    public @Nullable Line peek(int skipped) {
+        while (ahead.size() <= skipped) {
+            Line line = read();
+            if (line == null) {
+                return null;
+            }
+            ahead.add(line);
+        }
+        return ahead.get(skipped);
+    }
+
+    /** Returns the next line, or null at the end. */
+    public @Nullable Line next() {
+        return ahead.isEmpty() ? read() : ahead.remove(0);
+    }
+
+    private @Nullable Line read() {
+        for (String raw = readRaw(); raw != null; raw = readRaw()) {
+            String text = unwrap.apply(raw);
+            if (objects == null ? !text.isBlank() : text.indexOf('{') >= 0) {
+                return new Line(number, text);
+            }
+        }
+        return null;
+    }
+
+    private @Nullable String readRaw() {
+        String text = null;
+        while (position < chunk.length() || fill()) {
+            int start = position;
+            position = objects == null ? endOfLine() : objects.find(chunk, start);
+            String part = chunk.substring(start, position);
+            text = text == null ? part : ends(text + part);
+            if (position < chunk.length()) {
+                char end = objects == null ? chunk.charAt(position++) : 0;
+                number += end == '\n' && lastBreak == '\r' && text.isEmpty() ? 0 : 1;
+                lastBreak = end;
+                return text;
+            }
+        }
+        number++;
+        return text;
+    }
+
+    private static String ends(String text) {
+        return text.length() <= MAX_CHARS
+                ? text
+                : text.substring(0, MAX_CHARS / 2) + text.substring(text.length() - MAX_CHARS / 2);
+    }
+
+    private int endOfLine() {
+        feed = feed < position ? indexOf('\n') : feed;
+        carriage = carriage < position ? indexOf('\r') : carriage;
+        return Math.min(feed, carriage);
+    }
+
+    private int indexOf(char c) {
+        int index = chunk.indexOf(c, position);
+        return index < 0 ? chunk.length() : index;
+    }
+
+    private boolean fill() {
+        try {
+            chunk = new String(buffer, 0, Math.max(0, file.text().read(buffer)));
+            position = 0;
+            feed = -1;
+            carriage = -1;
+            return !chunk.isEmpty();
+        } catch (IOException e) {
+            throw file.error(TextInput.describe(e));
+        }
+    }
+}
