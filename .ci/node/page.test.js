@@ -298,10 +298,14 @@ describe("while all requests succeed", { concurrency: 4 }, () => {
   });
 
   test("what a chart shows for a past moment never changes", async () => {
-    /** @type {() => Promise<{predicted: ?number}[][]>} */
+    /**
+     * The samples of the pool and of a kind, without those of the present.
+     * @type {() => Promise<{predicted: ?number}[][]>}
+     */
     const histories = async () => {
       const { charts, kinds } = await (await fetch(`${admin}/live.json?pool=shop&kind=items`)).json();
-      return [charts.history, kinds.find((/** @type {{charts: unknown}} */ kind) => kind.charts).charts.history];
+      const ofKind = kinds.find((/** @type {{charts: unknown}} */ kind) => kind.charts).charts;
+      return [charts, ofKind].map(({ history }) => history.slice(0, -1));
     };
     const earlier = await eventually(async () => {
       const both = await histories();

@@ -19,6 +19,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.ToLongFunction;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -59,7 +60,12 @@ final class LiveData {
                 "dryRun", pool.control().dryRun(),
                 "findings", pool.findings().stream().map(Finding::reason).toList(),
                 "queued", pool.occupancy().queued(),
-                "charts", charts(pool.history().ofPool(), figures, gain),
+                "charts",
+                        charts(
+                                pool.history().ofPool(),
+                                figures,
+                                gain,
+                                state.decision().plan()),
                 "kinds",
                         pool.kindReports().stream()
                                 .map(kind -> kind(kind, replay.gainOf(kind.kind(), objective), chosenKind, pool))
@@ -100,14 +106,21 @@ final class LiveData {
                 "traffic", TrafficStatus.ofKind(figures),
                 "replicas", kind.plan().replicas(),
                 "delay", JsonFields.finite(kind.delaySeconds()),
-                "charts", name.equals(chosen) ? charts(pool.history().of(kind.kind()), figures, gain) : null));
+                "charts",
+                        name.equals(chosen)
+                                ? charts(pool.history().of(kind.kind()), figures, gain, kind.plan())
+                                : null));
         return fields;
     }
 
-    private static Object charts(List<Sample> history, Figures figures, Optional<MeasuredGain> gain) {
+    private static Object charts(List<Sample> history, Figures figures, Optional<MeasuredGain> gain, Plan plan) {
+        // The chart ends with the present, so that it agrees with the text above it.
+        Sample present = Sample.of(System.currentTimeMillis() / 1e3, figures, plan);
         return JsonFields.object(
                 "history",
-                history.stream().map(LiveData::sample).toList(),
+                Stream.concat(history.stream(), Stream.of(present))
+                        .map(LiveData::sample)
+                        .toList(),
                 "tail",
                 figures.areCurrent() ? tail(figures, gain) : List.of());
     }

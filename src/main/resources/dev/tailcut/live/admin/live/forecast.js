@@ -4,7 +4,7 @@
 import { counted, percent, rounded, time } from "./format.js";
 import { html } from "./view.js";
 
-/** A score is judged once this many requests should have exceeded their forecast. Slow ones come in bursts. */
+/** Slow requests come in bursts, so a score is held against at least this many expected misses. */
 const ENOUGH_EXPECTED = 50;
 
 /** A score is far off outside these multiples of what it should be, as in the alert rules. */
@@ -12,9 +12,9 @@ const FAR_OFF = { below: 1 / 5, above: 3 };
 
 /** Says which way the forecasts are far off, if they are. @type {(score: Score) => ?string} */
 export function miss({ share, expected_share, recent_requests }) {
-  if (recent_requests * expected_share < ENOUGH_EXPECTED) return null;
-  if (share > FAR_OFF.above * expected_share) return "too hopeful";
-  return share < FAR_OFF.below * expected_share ? "too cautious" : null;
+  const [exceeded, expected] = [share * recent_requests, expected_share * recent_requests];
+  if (exceeded > FAR_OFF.above * Math.max(expected, ENOUGH_EXPECTED)) return "too hopeful";
+  return expected >= ENOUGH_EXPECTED && exceeded < FAR_OFF.below * expected ? "too cautious" : null;
 }
 
 /** @type {(forecast: Forecast) => string} */
