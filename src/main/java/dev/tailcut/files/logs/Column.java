@@ -22,6 +22,9 @@ record Column(int index, ColumnName name, List<String> values) {
     /** Stands for a column that the file lacks. Its cell is empty in every row. */
     static final Column NONE = new Column(-1, new ColumnName(""), List.of());
 
+    /** So few of a log's lines may be cut short, or of another format. */
+    private static final double STRAY_SHARE = 0.01;
+
     boolean exists() {
         return index >= 0;
     }
@@ -47,10 +50,13 @@ record Column(int index, ColumnName name, List<String> values) {
                 .toArray();
     }
 
+    /** The unit after its first number that has one. A column in which numbers often lack one has none. */
     Optional<Unit> unitInCells() {
-        return values.stream()
-                .flatMap(cell -> DecimalMark.unitIn(cell).stream())
-                .findFirst();
+        return share(cell -> DecimalMark.unitIn(cell).isEmpty() && DecimalMark.either(cell) > 0) > STRAY_SHARE
+                ? Optional.empty()
+                : values.stream()
+                        .flatMap(cell -> DecimalMark.unitIn(cell).stream())
+                        .findFirst();
     }
 
     long distinct() {

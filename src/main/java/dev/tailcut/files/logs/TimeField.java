@@ -62,7 +62,7 @@ record TimeField(Column column, @Nullable Unit unit, DecimalMark decimal, boolea
     static TimeField ofDurations(
             InputFile file, LogFormat format, Survey survey, Column column, DecimalMark decimal, TraceOptions options) {
         Unit given = options.unit();
-        Optional<Unit> inCells = column.unitInCells();
+        Optional<Unit> inCells = column.name().unit().isPresent() ? Optional.empty() : column.unitInCells();
         Unit fixed = inCells.or(column.name()::unit).orElse(format.unit());
         Unit known = fixed == null && !format.isTrace() && isNginxTime(column) ? Unit.S : fixed;
         boolean insists = !format.isTrace() && !options.columns().isEmpty();
@@ -77,7 +77,10 @@ record TimeField(Column column, @Nullable Unit unit, DecimalMark decimal, boolea
         if (given == null && known == null) {
             throw column.error(
                     file,
-                    survey.firstRow(column, DecimalMark::isNumber),
+                    survey.firstRow(
+                            column,
+                            cell -> DecimalMark.isNumber(cell)
+                                    && DecimalMark.unitIn(cell).isEmpty()),
                     "has no unit; give one with --unit ms (or s, us, ns), or in the name, as latency_ms");
         }
         boolean asNginxWrites = column.share(cell -> cell.matches("\\d+[.,]\\d{3}")) > 0;

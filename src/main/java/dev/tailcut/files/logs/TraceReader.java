@@ -128,19 +128,11 @@ final class TraceReader {
         Outcome end = outcomeOf(row);
         double[] seconds = end.measuresService() ? secondsIn(row) : new double[0];
         double start = end.measuresService() ? read(row, starts) : Double.NaN;
-        if (!trace.addCopies(
-                request.in(row),
-                read(row, arrivals),
-                start,
-                backend.in(row),
-                TextInput.plain(kind.in(row)),
-                end,
-                seconds)) {
-            throw (request.exists() ? request : durations.get(0).column())
-                    .error(
-                            file,
-                            row,
-                            "gives one request more than " + TraceBuilder.MAX_COPIES + " copies; check the columns");
+        String name = TextInput.plain(kind.in(row));
+        if (!trace.addCopies(request.in(row), read(row, arrivals), start, backend.in(row), name, end, seconds)) {
+            Column blamed = request.exists() ? request : durations.get(0).column();
+            throw blamed.error(
+                    file, row, "gives one request more than " + TraceBuilder.MAX_COPIES + " copies; check the columns");
         }
     }
 
@@ -199,7 +191,7 @@ final class TraceReader {
     }
 
     private @Nullable TimeField instantsIn(Column column, DecimalMark decimal, TraceOptions options) {
-        Unit unit = column.unitInCells().or(column.name()::unit).orElse(options.unit());
+        Unit unit = column.name().unit().or(column::unitInCells).orElse(options.unit());
         boolean counted = unit != null && column.numbers().length > 0;
         if (counted || Role.START.suits(column)) {
             return new TimeField(column, counted ? unit : null, decimal, false);

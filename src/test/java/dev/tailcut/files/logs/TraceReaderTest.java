@@ -119,6 +119,7 @@ class TraceReaderTest {
             request,duration,outcome/,ms,/1,5,ok/2,6,ok/3,7,ok > 5|6|7
             a_ms,b_ms/28.677, 24.934/60.786, 55.549 > 28.677 24.934|60.786 55.549
             latency_ms,/28.677,/60.786, > 28.677|60.786
+            latency_ms/1.5s/12 > 1500|12
             latency/12 ms/1.5s/250us > 12|1500|0.25
             request,duration_ms/1,5/request,duration_ms/1,6 > 5|6
             request,duration_ms,outcome/1,5,ok/2,6,ok/3,7,canc > 5|6
@@ -147,6 +148,7 @@ class TraceReaderTest {
     @ParameterizedTest
     @CsvSource(delimiter = '>', quoteCharacter = '`', textBlock = """
             latency/5/6 > :2: '5' in column 'latency' has no unit; give one with --unit
+            latency/5 ms/6 > :3: '6' in column 'latency' has no unit
             12,5/13,7 > :1: '12,5' may be one number or two
             latency_ms/987/1,234 > :3: '1,234' in column 'latency_ms' may have decimals or thousands
             latency_ms/5/6/fast/7/8/9 > :4: 'fast' in column 'latency_ms' is not a number
