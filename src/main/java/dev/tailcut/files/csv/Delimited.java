@@ -156,7 +156,8 @@ public final class Delimited implements Syntax {
         while (start < end && isPadding(cell.charAt(end - 1))) {
             end--;
         }
-        boolean onlySeparators = start < end && ",;".indexOf(cell.charAt(start)) >= 0 && cell.matches("[,;\\s]+");
+        char first = start < end ? cell.charAt(start) : ' ';
+        boolean onlySeparators = (first == ',' || first == ';') && cell.matches("[,;\\s]+");
         return onlySeparators ? "" : cell.substring(start, end).replace('\u00a0', ' ');
     }
 

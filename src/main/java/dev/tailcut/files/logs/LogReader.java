@@ -13,6 +13,7 @@ import dev.tailcut.model.trace.Reading;
 import dev.tailcut.model.trace.TraceBuilder;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.EnumSet;
 import java.util.HashMap;
@@ -25,6 +26,7 @@ import java.util.concurrent.Executors;
 import java.util.stream.Stream;
 
 /** Reads a log, in which each line is a request. A line that gives no time is counted. */
+@SuppressWarnings("EnumOrdinal") // Looking roles up in an EnumMap took a tenth of the time of reading.
 final class LogReader {
     /** Enough to be worth handing to another thread, and little enough to stay in the processor's cache. */
     private static final int BATCH_CHARS = 1 << 17;
@@ -45,7 +47,7 @@ final class LogReader {
     private final Syntax syntax;
     private final Survey survey;
     private final TimeField clock;
-    private final Map<Role, Integer> columns = new EnumMap<>(Role.class);
+    private final int[] columns = new int[Role.values().length];
     private final Map<String, Integer> wanted = new HashMap<>();
     private final Rules rules;
     /** Most lines of a busy log have the timestamp of the one before. A thread may safely see an older value. */
@@ -66,11 +68,12 @@ final class LogReader {
                 file, format, survey, times, TimeField.decimalOf(file, survey, List.of(times), options), options);
         want(times, List.of());
         boolean usualTime = roles.times().contains(times);
-        for (Role role : Role.values()) {
+        Arrays.fill(columns, -1);
+        for (Role role : EnumSet.complementOf(EnumSet.of(Role.BACKEND_TIME, Role.WHOLE_TIME))) {
             // Akamai leaves out an empty query.
             boolean mayComeLater = OF_COPIES.contains(role) || (role == Role.QUERY && !tool.equals(Tool.ANY));
             if (usualTime || !OF_COPIES.contains(role)) {
-                columns.put(role, want(roles.get(role), mayComeLater ? tool.names(role) : List.of()));
+                columns[role.ordinal()] = want(roles.get(role), mayComeLater ? tool.names(role) : List.of());
             }
         }
         Role stamps = roles.has(Role.START) ? Role.START : roles.has(Role.STAMP) ? Role.STAMP : Role.OFFSET;
@@ -114,7 +117,7 @@ final class LogReader {
 
     /** Returns -1 if no column has the role. */
     int column(Role role) {
-        return columns.getOrDefault(role, -1);
+        return columns[role.ordinal()];
     }
 
     double stampOf(Row row) {

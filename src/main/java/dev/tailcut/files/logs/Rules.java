@@ -50,7 +50,12 @@ final class Rules {
 
     /** A row that could not be read counts as a request. */
     boolean isRequest(Row row) {
-        return noRequest.isEmpty() || row.width() == 0 || noRequest.stream().noneMatch(rule -> rule.matches(row));
+        for (Rule rule : noRequest) {
+            if (row.width() > 0 && rule.matches(row)) {
+                return false;
+            }
+        }
+        return true;
     }
 
     @Nullable

@@ -86,8 +86,11 @@ record Template(ToIntFunction<String> start, List<Field> fields, boolean loose) 
     private void put(String name, String text, int start, int end, ToIntFunction<String> columns, Row row) {
         int value = start;
         if (name.isEmpty()) {
-            int equals = Character.isLetter(text.charAt(start)) ? text.indexOf('=', start) : -1;
-            if (equals < 0 || equals >= end) {
+            int equals = start;
+            while (equals < end && text.charAt(equals) != '=' && text.charAt(equals) != '"') {
+                equals++;
+            }
+            if (equals == end || text.charAt(equals) != '=' || !Character.isLetter(text.charAt(start))) {
                 return;
             }
             if (fields.isEmpty() && row.width() == 0) {
@@ -110,7 +113,7 @@ record Template(ToIntFunction<String> start, List<Field> fields, boolean loose) 
             for (int i = 0; i < field.spaces && end < text.length() && text.charAt(start) != '['; i++) {
                 end = endOfToken(text, end + 1, ' ');
             }
-            return text.startsWith(after, end) || (loose && after.equals(" ")) ? end : -1;
+            return (loose && after.charAt(0) == ' ') || text.startsWith(after, end) ? end : -1;
         }
         if (after.isEmpty()) {
             // In $host$request_uri the path's slash ends the host, and in %U%q the query's mark ends the path.
@@ -127,7 +130,8 @@ record Template(ToIntFunction<String> start, List<Field> fields, boolean loose) 
 
     /** A token ends at {@code stop} or at a space, but not within quotes, brackets, or one of nginx's lists. */
     private static int endOfToken(String text, int start, char stop) {
-        int closer = text.startsWith("[", start) ? ']' : text.startsWith("{", start) ? '}' : 0;
+        char first = start < text.length() ? text.charAt(start) : ' ';
+        int closer = first == '[' ? ']' : first == '{' ? '}' : 0;
         for (int end = closer == 0 ? start : Math.max(start, text.indexOf(closer, start)); end < text.length(); end++) {
             char c = text.charAt(end);
             if (c == '"') {

@@ -16,12 +16,16 @@ final class ObjectEnds {
     /** Returns the index just past an object, or the chunk's length if the object may go on in the next. */
     int find(String chunk, int from) {
         for (int i = from; i < chunk.length(); i++) {
-            if (closed || (chunk.charAt(i) == '{' && depth > 0 && inIndent && indent <= objectIndent)) {
+            char c = chunk.charAt(i);
+            if (closed || (c == '{' && depth > 0 && inIndent && indent <= objectIndent)) {
                 closed = false;
                 depth = 0;
                 return i;
             }
-            follow(chunk.charAt(i));
+            // Most characters change nothing.
+            if (c <= '"' || c >= '{' || c == '\\' || inIndent || escaped) {
+                follow(c);
+            }
         }
         return chunk.length();
     }

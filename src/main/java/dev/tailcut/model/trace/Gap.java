@@ -22,7 +22,7 @@ public enum Gap {
     NO_BACKENDS,
     /** No arrival times were read, so the rate is not known. */
     NO_TIMESTAMPS,
-    /** Every line has the same timestamp. The rate is not known, and the history has no instants. */
+    /** Nearly all lines have one timestamp. The rate is not known, and the history has no instants. */
     ONE_TIMESTAMP,
     /** The unit of the times was judged by their size: neither the format, the file nor the user gave it. */
     GUESSED_UNIT,
