@@ -3,6 +3,7 @@ package dev.tailcut.model.simulation;
 import dev.tailcut.core.dispatch.Copy;
 import dev.tailcut.core.dispatch.Driver;
 import dev.tailcut.core.dispatch.KindRecord;
+import dev.tailcut.core.dispatch.Placement;
 import dev.tailcut.core.dispatch.Plan;
 import dev.tailcut.core.dispatch.Request;
 import dev.tailcut.core.dispatch.Scheduler;
@@ -32,6 +33,11 @@ public final class Replay {
         default boolean isReplicable(int request) {
             return false;
         }
+
+        /** What {@link Placement#HASH} goes by. */
+        default long keyOf(int request) {
+            return request;
+        }
     }
 
     private final Recording recording;
@@ -44,15 +50,31 @@ public final class Replay {
     private int extraCopies;
 
     public Replay(Recording recording, int backends, int slots, Plan plan) {
+        this(recording, backends, slots, Machines.PLAIN, plan);
+    }
+
+    /** Of the machines, only whether slots limit them and whether copies may share one count. */
+    public Replay(Recording recording, int backends, int slots, Machines machines, Plan plan) {
         this.recording = recording;
-        scheduler = new Scheduler<>(backends, slots, Integer.MAX_VALUE, plan, new SplittableRandom(1), new Backends());
+        int limit = machines.limited() ? slots : Workload.UNLIMITED;
+        scheduler = new Scheduler<>(backends, limit, Integer.MAX_VALUE, plan, new SplittableRandom(1), new Backends());
+        scheduler.allowSameBackend(machines.sameBackend());
+        if (!machines.limited()) {
+            scheduler.limitIdleCopies(slots);
+        }
+        boolean hashed = plan.placement() == Placement.HASH;
+        for (int backend = 0; hashed && backend < backends; backend++) {
+            scheduler.describe(backend, backend, 1);
+        }
         starts = new double[recording.count()];
         latencies = new double[starts.length];
         work = new double[starts.length];
         for (int request = 0; request < starts.length; request++) {
             runUntil(recording.arrival(request));
             now = recording.arrival(request);
-            scheduler.submit(new Request<>(request, recording.isReplicable(request)).ofKind(recording.kindOf(request)));
+            Request<Integer> next =
+                    new Request<>(request, recording.isReplicable(request)).ofKind(recording.kindOf(request));
+            scheduler.submit(hashed ? next.withKey(recording.keyOf(request)) : next);
         }
         runUntil(Double.MAX_VALUE);
     }
