@@ -10,9 +10,11 @@ import dev.tailcut.model.stochastic.Che;
 import dev.tailcut.model.stochastic.arrivals.MarkovArrivals;
 import dev.tailcut.offline.report.FitReport;
 import dev.tailcut.offline.report.Report;
+import dev.tailcut.offline.report.ServeAdvice;
 import dev.tailcut.offline.report.VerdictReport;
 import dev.tailcut.offline.scenario.ScenarioWriter;
 import dev.tailcut.offline.scenario.TraceKeys;
+import dev.tailcut.offline.verdict.Routing;
 import dev.tailcut.offline.verdict.Tier;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -82,7 +84,8 @@ final class FitCommand implements Callable<Integer> {
         List<String> notes;
         try (var progress = new Progress(command.commandLine().getErr());
                 InputFile first = InputFile.open(files.get(0))) {
-            Study study = Study.of(recording.read(first, files.subList(1, files.size()), progress), given, progress);
+            Study study = Study.of(
+                    recording.read(first, files.subList(1, files.size()), progress), given, Routing.DEFAULT, progress);
             TraceFit fit = study.fit();
             progress.setStep("fitting");
             Che service = fit.service(chosen, size);
@@ -90,12 +93,16 @@ final class FitCommand implements Callable<Integer> {
                     size, tried -> progress.setStep("comparing with the " + EnumNames.of(tried) + " fit"));
             VerdictReport verdict = study.assessment().isOverloaded()
                     ? null
-                    : study.verdict(TraceKeys.question(Setting.of("", Map.of())), false, progress);
+                    : study.verdict(
+                            TraceKeys.question(Setting.of("", Map.of())),
+                            new ServeAdvice(tier.slotsFlag()),
+                            false,
+                            progress);
             double rate = Objects.requireNonNullElse(given.rate(), study.trace().arrivalRate());
             MarkovArrivals arrivals = Double.isNaN(rate) ? null : study.arrivalsAt(rate);
-            report = study.summary(fit.poorFit(service).stream().toList())
+            report = study.scenarioSummary(fit.poorFit(service).stream().toList())
                     .before(new FitReport(study.trace(), fit, chosen, service, arrivals, heldOut, verdict));
-            notes = study.notes(verdict);
+            notes = study.notes(verdict, true);
             if (scenario != null) {
                 var fields = method == null && size == null ? study.scenario(progress) : study.scenario(service);
                 boolean json = scenario.toString().toLowerCase(Locale.ROOT).endsWith(".json");

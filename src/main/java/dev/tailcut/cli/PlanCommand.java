@@ -2,6 +2,7 @@ package dev.tailcut.cli;
 
 import dev.tailcut.core.dispatch.Plan;
 import dev.tailcut.files.keys.Key;
+import dev.tailcut.files.yaml.ConfigException;
 import dev.tailcut.files.yaml.Setting;
 import dev.tailcut.model.planning.ComputeBudget;
 import dev.tailcut.model.planning.Family;
@@ -10,11 +11,17 @@ import dev.tailcut.model.planning.Predictor;
 import dev.tailcut.model.planning.search.Scenario;
 import dev.tailcut.offline.report.PlanReport;
 import dev.tailcut.offline.report.Report;
+import dev.tailcut.offline.report.ServeAdvice;
 import dev.tailcut.offline.report.VerdictReport;
 import dev.tailcut.offline.scenario.TraceKeys;
+import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
@@ -27,6 +34,12 @@ final class PlanCommand extends ScenarioCommand {
     @Option(names = "--all", description = "Show every plan that was tried, and not just a few.")
     private boolean all;
 
+    @Option(
+            names = {"-c", "--config"},
+            paramLabel = "FILE",
+            description = "The configuration of serve, whose routes and pools then decide what a log's requests gain.")
+    private @Nullable Path config;
+
     @Override
     Setting withDefaults(Setting scenario) {
         return scenario;
@@ -37,19 +50,35 @@ final class PlanCommand extends ScenarioCommand {
         return new PlanReport(scenario, predictCandidates(scenario, progress), all);
     }
 
+    @Override
+    Optional<Configuration> configuration(Setting flags, Consumer<String> warn) {
+        if (config != null && !asksForVerdict(flags)) {
+            throw new ConfigException("--config is for the verdict, whose only plan flags are --objective, --budget"
+                    + " and --max-replicas; put the others in the file");
+        }
+        return Optional.ofNullable(config).map(file -> new Configuration(file, flags, warn));
+    }
+
+    @Override
+    Optional<VerdictReport> verdict(Study study, Setting flags, Map<String, String> serveFlags, Progress progress) {
+        if (!asksForVerdict(flags) || study.assessment().isOverloaded()) {
+            return Optional.empty();
+        }
+        var advised = new LinkedHashMap<>(serveFlags);
+        TraceKeys.QUESTION.forEach(
+                key -> key.in(flags).ifPresent(value -> advised.put(key.word(), value.text("a value"))));
+        return Optional.of(study.verdict(TraceKeys.question(flags), new ServeAdvice(advised), all, progress));
+    }
+
     /**
      * The verdict weighs the plans of {@code serve}. Any other key asks about a particular plan, of a fitted scenario.
      */
-    @Override
-    Optional<VerdictReport> verdict(Study study, Setting flags, Progress progress) {
-        boolean open = Key.PLAN.stream()
+    private static boolean asksForVerdict(Setting flags) {
+        return Key.PLAN.stream()
                 .filter(key -> !TraceKeys.QUESTION.contains(key))
                 .allMatch(key -> flags.find(key.word())
                         .filter(value -> !value.is("auto"))
                         .isEmpty());
-        return open && !study.assessment().isOverloaded()
-                ? Optional.of(study.verdict(TraceKeys.question(flags), all, progress))
-                : Optional.empty();
     }
 
     /**

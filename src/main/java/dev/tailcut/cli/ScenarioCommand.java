@@ -6,22 +6,28 @@ import dev.tailcut.files.keys.PlanKeys;
 import dev.tailcut.files.keys.SloKeys;
 import dev.tailcut.files.logs.Recordings;
 import dev.tailcut.files.text.InputFile;
+import dev.tailcut.files.yaml.ConfigException;
 import dev.tailcut.files.yaml.Setting;
 import dev.tailcut.files.yaml.YamlFile;
 import dev.tailcut.model.planning.search.Scenario;
+import dev.tailcut.model.trace.Trace;
 import dev.tailcut.offline.report.CorrelationExtremesReport;
-import dev.tailcut.offline.report.FileSummary;
 import dev.tailcut.offline.report.Report;
 import dev.tailcut.offline.report.VerdictReport;
 import dev.tailcut.offline.scenario.ScenarioFile;
+import dev.tailcut.offline.verdict.Routing;
 import dev.tailcut.offline.verdict.Tier;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Callable;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.IModelTransformer;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
@@ -59,18 +65,33 @@ abstract class ScenarioCommand implements Callable<Integer> {
         return Key.PLAN;
     }
 
-    /** Answers straight from a log or a trace, if this command can with the flags given. */
-    Optional<VerdictReport> verdict(Study study, Setting flags, Progress progress) {
+    /** Returns the configuration of {@code serve} that a log is to be judged by, if the command was given one. */
+    Optional<Configuration> configuration(Setting flags, Consumer<String> warn) {
+        return Optional.empty();
+    }
+
+    /**
+     * Answers straight from a log or a trace, if this command can with the flags given.
+     *
+     * @param serveFlags what {@code serve} needs besides, by the keys' names
+     */
+    Optional<VerdictReport> verdict(Study study, Setting flags, Map<String, String> serveFlags, Progress progress) {
         return Optional.empty();
     }
 
     @Override
     public Integer call() throws IOException {
         output.check(files);
+        Configuration configuration = configuration(Flags.given(command, keys()), Flags.warnings(command))
+                .orElse(null);
         Result result;
         try (var progress = new Progress(command.commandLine().getErr());
                 InputFile first = InputFile.open(files.get(0))) {
-            result = Recordings.isScenario(first) ? fromScenario(first, progress) : fromRecording(first, progress);
+            boolean isScenario = Recordings.isScenario(first);
+            if (isScenario && configuration != null) {
+                throw first.error("it is a scenario, and --config is for logs and traces");
+            }
+            result = isScenario ? fromScenario(first, progress) : fromRecording(first, configuration, progress);
         }
         String title = OutputOptions.title(command.name(), files);
         output.write(
@@ -91,19 +112,26 @@ abstract class ScenarioCommand implements Callable<Integer> {
         return answerAll(YamlFile.read(file), progress);
     }
 
-    private Result fromRecording(InputFile first, Progress progress) throws IOException {
+    private Result fromRecording(InputFile first, @Nullable Configuration configuration, Progress progress)
+            throws IOException {
         Tier.Given given = tier.given();
-        Study study = Study.of(recording.read(first, files.subList(1, files.size()), progress), given, progress);
-        FileSummary summary = study.summary(List.of());
-        VerdictReport verdict =
-                verdict(study, Flags.given(command, keys()), progress).orElse(null);
+        Setting flags = Flags.given(command, keys());
+        Routing routing = configuration == null ? Routing.DEFAULT : configuration;
+        Trace trace = recording.read(first, files.subList(1, files.size()), progress);
+        Study study = Study.of(trace, given, routing, progress);
+        var serveFlags = new LinkedHashMap<>(configuration == null ? Map.<String, String>of() : configuration.flags());
+        serveFlags.putAll(tier.slotsFlag());
+        VerdictReport verdict = verdict(study, flags, serveFlags, progress).orElse(null);
         if (verdict != null) {
-            return new Result(summary.before(verdict), study.notes(verdict));
+            return new Result(study.verdictSummary().before(verdict), study.notes(verdict, false));
+        } else if (configuration != null) {
+            throw new ConfigException("the configured backends could not keep up at this rate, even with one copy;"
+                    + " check slots, --backends and --rate");
         }
         Result fitted = answerAll(YamlFile.parse("the fitted scenario", Json.text(study.scenario(progress))), progress);
         return new Result(
-                summary.before(fitted.report()),
-                Stream.concat(study.notes(null).stream(), fitted.notes().stream())
+                study.scenarioSummary(List.of()).before(fitted.report()),
+                Stream.concat(study.notes(null, true).stream(), fitted.notes().stream())
                         .toList());
     }
 

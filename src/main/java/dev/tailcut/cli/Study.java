@@ -9,10 +9,12 @@ import dev.tailcut.model.stochastic.arrivals.MarkovArrivals;
 import dev.tailcut.model.stochastic.arrivals.Poisson;
 import dev.tailcut.model.trace.Trace;
 import dev.tailcut.offline.report.FileSummary;
+import dev.tailcut.offline.report.ServeAdvice;
 import dev.tailcut.offline.report.VerdictReport;
 import dev.tailcut.offline.scenario.ScenarioWriter;
 import dev.tailcut.offline.verdict.Assessment;
 import dev.tailcut.offline.verdict.Question;
+import dev.tailcut.offline.verdict.Routing;
 import dev.tailcut.offline.verdict.Tier;
 import dev.tailcut.offline.verdict.Verdict;
 import java.util.List;
@@ -22,25 +24,33 @@ import org.jspecify.annotations.Nullable;
 
 /** A log or a trace that has been read, and what the commands make of it. */
 record Study(Trace trace, TraceFit fit, Assessment assessment) {
-    static Study of(Trace trace, Tier.Given given, Progress progress) {
+    static Study of(Trace trace, Tier.Given given, Routing routing, Progress progress) {
         var fit = new TraceFit(trace);
-        progress.setStep("finding the kinds and the workers");
-        return new Study(trace, fit, new Assessment(trace, fit, given));
+        progress.setStep("finding the services, the kinds and the workers");
+        return new Study(trace, fit, new Assessment(trace, fit, given, routing));
     }
 
-    FileSummary summary(List<String> warnings) {
-        return new FileSummary(trace, assessment.tier(), warnings);
+    /** The file and the tier that a verdict is for. */
+    FileSummary verdictSummary() {
+        return new FileSummary(trace, assessment.tier(), assessment.poolCount(), List.of());
     }
 
-    VerdictReport verdict(Question question, boolean all, Progress progress) {
+    /** The file and the tier that a scenario gets. */
+    FileSummary scenarioSummary(List<String> warnings) {
+        return new FileSummary(trace, assessment.scenarioTier(), 1, warnings);
+    }
+
+    VerdictReport verdict(Question question, ServeAdvice advice, boolean all, Progress progress) {
         progress.setStep("replaying the plans");
-        return new VerdictReport(trace, assessment.tier(), assessment.verdict(question), all);
+        return new VerdictReport(trace, assessment.verdict(question), advice, all);
     }
 
-    /** What the reader should know about the file, and about the verdict if there is one. */
-    List<String> notes(@Nullable VerdictReport report) {
-        List<String> caveats = report == null ? List.of() : report.verdict().caveats();
-        return Stream.of(fit.cautions(), assessment.tier().notes(), caveats)
+    /** What the reader should know about the file, about the verdict if there is one, and about a scenario. */
+    List<String> notes(@Nullable VerdictReport report, boolean ofScenario) {
+        return Stream.of(
+                        fit.cautions(),
+                        ofScenario ? assessment.scenarioNotes() : List.<String>of(),
+                        report == null ? List.<String>of() : report.verdict().caveats())
                 .flatMap(List::stream)
                 .toList();
     }
@@ -70,7 +80,7 @@ record Study(Trace trace, TraceFit fit, Assessment assessment) {
     }
 
     private Map<String, @Nullable Object> tierFields() {
-        Tier tier = assessment.tier();
+        Tier tier = assessment.scenarioTier();
         return JsonFields.object(
                 "backends", tier.backends(), "slots", tier.slots(), "arrivals", JsonFields.of(arrivalsAt(tier.rate())));
     }

@@ -1,7 +1,9 @@
 package dev.tailcut.cli;
 
+import dev.tailcut.files.keys.Key;
 import dev.tailcut.files.yaml.Setting;
 import dev.tailcut.offline.verdict.Tier;
+import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -26,6 +28,12 @@ final class TierOptions {
                         .map(count -> count.integer(1, 100_000))
                         .orElse(null),
                 rate().orElse(null));
+    }
+
+    /** The one of these flags that {@code serve} takes too, by its key, if it was given. */
+    Map<String, String> slotsFlag() {
+        Integer count = given().slots();
+        return count == null ? Map.of() : Map.of(Key.SLOTS.word(), count.toString());
     }
 
     Optional<Double> rate() {

@@ -88,6 +88,11 @@ public final class Router {
                 first(covering, Route::raceUntil) == Route.RaceUntil.FIRST_EVENT);
     }
 
+    /** Whether any route names a host. */
+    public boolean goesByHost() {
+        return routes.stream().anyMatch(route -> route.host() != null);
+    }
+
     /** For the pool alone, the host counts before the path. */
     private @Nullable String poolOf(List<Route> covering) {
         Route best = null;

@@ -12,8 +12,12 @@ import java.util.Map;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** What every report on a log or a trace begins with: how the file was read, and the tier that it shows. */
-public record FileSummary(Trace trace, Tier tier, List<String> warnings) {
+/**
+ * What every report on a log or a trace begins with: how the file was read, and the tier that it shows.
+ *
+ * @param services the pools that are judged apart, which is 1 for a scenario
+ */
+public record FileSummary(Trace trace, Tier tier, int services, List<String> warnings) {
     Map<String, @Nullable Object> fields() {
         Reading reading = trace.reading();
         var setAside = JsonFields.object();
@@ -31,7 +35,7 @@ public record FileSummary(Trace trace, Tier tier, List<String> warnings) {
                 "Rows",
                 "%,d of %,d used".formatted(reading.used(), reading.rows())
                         + (reading.setAside().isEmpty() ? "" : "; set aside: " + reading.describeSetAside()));
-        page.fact("Tier", tier.backends() + " backends with " + describeSlots());
+        page.fact("Tier", describeTier());
         allWarnings().forEach(page::warning);
     }
 
@@ -71,6 +75,16 @@ public record FileSummary(Trace trace, Tier tier, List<String> warnings) {
     private List<String> allWarnings() {
         return Stream.concat(trace.reading().warnings().stream(), warnings.stream())
                 .toList();
+    }
+
+    private String describeTier() {
+        if (services > 1) {
+            return services + " services, each judged on its own backends";
+        }
+        return tier.backends() == 1
+                ? (trace.backends() == 0 ? "not named, so taken for " : "")
+                        + "one address; a copy would go there on another connection, as under same-backend"
+                : tier.backends() + " backends with " + describeSlots();
     }
 
     private String describeSlots() {

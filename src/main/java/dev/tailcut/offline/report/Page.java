@@ -99,7 +99,7 @@ public final class Page {
     }
 
     public void command(String text) {
-        blocks.add(new Block(Style.COMMAND, "  " + text, "<pre>" + escape(text) + "</pre>"));
+        blocks.add(new Block(Style.COMMAND, text.indent(2), "<pre>" + escape(text) + "</pre>"));
     }
 
     public void table(Table table) {

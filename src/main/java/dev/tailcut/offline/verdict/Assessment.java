@@ -2,10 +2,11 @@ package dev.tailcut.offline.verdict;
 
 import dev.tailcut.model.fit.TraceFit;
 import dev.tailcut.model.planning.Prediction;
+import dev.tailcut.model.simulation.Machines;
 import dev.tailcut.model.stochastic.Che;
 import dev.tailcut.model.trace.Durations;
 import dev.tailcut.model.trace.Trace;
-import dev.tailcut.offline.verdict.Verdict.Answer;
+import dev.tailcut.offline.verdict.ReplayInput.Served;
 import dev.tailcut.offline.verdict.Verdict.Evidence;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -13,54 +14,75 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Works out from a log or a trace the tier, the kinds of request, and the verdict. */
+/** Works out from a log or a trace its pools, its kinds of request, and what their copies would take. */
 public final class Assessment {
     /** A trace with pairs is played until there are this many requests, so that the draws add little noise. */
     private static final int LEAST_DRAWN = 50_000;
-    /** With fewer requests, one kind's p99 is too rough to choose its plan by, or to carry the verdict. */
-    static final int LEAST_FOR_KIND = 300;
+    /** A scenario's copies go to other backends, so it is given this many in place of one address. */
+    private static final int BACKENDS_OF_A_SCENARIO = 10;
 
-    private final Trace trace;
-    private final Requests requests;
-    private final Tier tier;
-    private final boolean changed;
+    final Trace trace;
+    final Requests requests;
+    final List<Served> pools = new ArrayList<>();
+    final InferredCopies likely;
+    final Doubts doubts;
+    /** The first copies' times, without their waits in the backend. */
+    final double[] seconds;
+
+    private final Tier.Given given;
     private final Evidence evidence;
     private final double[] waits;
-    /** The first copies' times, without their waits in the backend. */
-    private final double[] seconds;
-
-    private final double contention;
-    private final InferredCopies likely;
     private @Nullable List<KindModel> models;
 
-    public Assessment(Trace trace, TraceFit fit, Tier.Given given) {
+    public Assessment(Trace trace, TraceFit fit, Tier.Given given, Routing routing) {
         this.trace = trace;
-        changed = !given.equals(Tier.Given.NOTHING);
-        requests = new Requests(trace.history());
-        tier = Tier.of(
-                trace,
-                requests,
-                Arrays.stream(trace.durations().finishedTimes()).average().orElseThrow(),
-                given);
-        Workers workers = tier.workers();
-        waits = workers == null || fit.showsCorrelation() ? new double[requests.count()] : workers.waits(requests);
-        seconds = IntStream.range(0, waits.length)
-                .mapToDouble(request -> requests.get(request).seconds() - waits[request])
-                .toArray();
-        // On a coarse clock the overlaps are made up, and slow requests would be spread back over each other.
-        contention = trace.history().coarse() ? 0 : SharedLoad.slope(requests, seconds);
-        likely = new InferredCopies(requests, seconds, Assumption.LIKELY);
-        evidence = fit.showsCorrelation()
-                ? Evidence.PAIRS
-                : likely.sizes().urlsRepeat() ? Evidence.REPEATED_URLS : Evidence.NONE;
+        this.given = given;
+        boolean hasPairs = fit.showsCorrelation();
+        requests = new Requests(trace.history(), trace.reading().gaps().keySet(), routing);
+        waits = new double[requests.count()];
+        seconds = new double[requests.count()];
+        requests.pools().forEach(pool -> pools.add(serve(pool, hasPairs)));
+        likely = new InferredCopies(requests, seconds, Stance.LIKELY);
+        doubts = new Doubts(requests, trace.reading(), given, likely.sizes(), hasPairs);
+        evidence = hasPairs ? Evidence.PAIRS : likely.sizes().urlsRepeat() ? Evidence.REPEATED_URLS : Evidence.NONE;
     }
 
+    /** The tier that the verdict is for. */
     public Tier tier() {
-        return tier;
+        return Tier.together(pools.stream().map(Served::tier).toList());
+    }
+
+    /** The tier of a scenario, which has one pool, and no single address. */
+    public Tier scenarioTier() {
+        return Tier.together(requests.pools().stream()
+                .map(pool -> Tier.of(trace, requests, pool, given, BACKENDS_OF_A_SCENARIO))
+                .toList());
+    }
+
+    /** What {@link #scenarioTier} assumes, and how to say otherwise. */
+    public List<String> scenarioNotes() {
+        var notes = new ArrayList<String>();
+        if (given.backends() == null && trace.backends() < 2) {
+            notes.add("the file names " + (trace.backends() == 0 ? "no backends" : "only one backend") + ", so "
+                    + BACKENDS_OF_A_SCENARIO + " are assumed for a scenario; set yours with --backends");
+        }
+        if (given.rate() == null && Double.isNaN(trace.arrivalRate())) {
+            notes.add("the file has no arrival times, so load " + Tier.ASSUMED_LOAD
+                    + " is assumed; set your rate with --rate");
+        }
+        if (pools.size() > 1) {
+            notes.add("a scenario puts the file's " + pools.size() + " services on one tier; for one of them, keep"
+                    + " only its lines");
+        }
+        return notes;
     }
 
     public Evidence evidence() {
         return evidence;
+    }
+
+    public int poolCount() {
+        return pools.size();
     }
 
     public int kindCount() {
@@ -68,11 +90,18 @@ public final class Assessment {
     }
 
     /**
-     * Whether the backends could not keep up even with one copy. The recorded tier did, so only a changed one can fail.
+     * Whether some backends could not keep up even with one copy. The recorded ones did, so only changed ones can fail.
      */
     public boolean isOverloaded() {
-        double mean = Arrays.stream(seconds).average().orElseThrow();
-        return changed && Prediction.saturates(tier.rate() * mean / tier.backends() / tier.room());
+        return pools.stream().anyMatch(served -> {
+            Tier tier = served.tier();
+            double mean = served.pool()
+                    .members()
+                    .mapToDouble(request -> seconds[request])
+                    .average()
+                    .orElseThrow();
+            return isChanged(tier) && Prediction.saturates(tier.rate() * mean / tier.backends() / tier.room());
+        });
     }
 
     /** Fits a model to each kind. Where URLs repeat, each request is paired with the copy that was inferred for it. */
@@ -83,77 +112,48 @@ public final class Assessment {
         return models;
     }
 
+    /** The question of the busiest pool's configuration, if it has one, takes the place of the given one. */
     public Verdict verdict(Question question) {
+        Routing.Configured configured = requests.pools().get(0).configured();
         int rounds = evidence == Evidence.PAIRS ? (LEAST_DRAWN - 1) / requests.count() + 1 : 1;
-        var input = new ReplayInput(requests, waits, tier, contention, Tier.recordedRate(trace), rounds);
-        Copies independent = Copies.independent(requests, seconds);
-        Verdict.Extremes extremes = evidence == Evidence.PAIRS
-                ? null
-                : new Verdict.Extremes(
-                        new PlanReplays(input, independent, question),
-                        new PlanReplays(input, Copies.fullyCorrelated(seconds), question));
-        Copies copies = switch (evidence) {
-            case PAIRS ->
-                Copies.drawn(requests, models().stream().map(KindModel::service).toList());
-            case REPEATED_URLS -> likely;
-            case NONE -> independent;
-        };
-        PlanReplays search = extremes != null && evidence == Evidence.NONE
-                ? extremes.independent()
-                : new PlanReplays(input, copies, question);
-        ReplayInput.Played before = input.playPlain(copies);
-        List<ReplayInput.Played> others = switch (evidence) {
-            case PAIRS -> List.of();
-            case NONE -> List.of(before);
-            case REPEATED_URLS ->
-                List.of(
-                        input.play(
-                                search.best().prediction().plan(),
-                                new InferredCopies(requests, seconds, Assumption.CAUTIOUS)),
-                        hopeful(input, question));
-        };
-        var comparison = new BeforeAndAfter(
-                before, input.play(search.best().prediction().plan(), copies), others, question.objective());
-        List<Verdict.OfKind> kinds = IntStream.range(0, kindCount())
-                .mapToObj(kind -> new Verdict.OfKind(
-                        requests.kindNames().get(kind),
-                        shareOf(kind),
-                        requests.isMostlyReplicable(kind),
-                        search.best().delays().get(kind),
-                        comparison.of(input.ofKind(kind))))
-                .toList();
-        Verdict.Effect overall = comparison.of(IntStream.range(0, input.count()).toArray());
-        Causes causes = evidence == Evidence.REPEATED_URLS ? Causes.of(requests, likely) : null;
-        return new Verdict(
-                answer(overall, kinds), evidence, question, search, overall, kinds, causes, extremes, caveats(causes));
+        Double rate = given.rate();
+        var input = new ReplayInput(
+                requests,
+                pools,
+                configured == null ? question : configured.question(),
+                waits,
+                rate == null ? 1 : rate / Tier.recordedRate(trace),
+                rounds);
+        return new Judgement(this, input).verdict();
     }
 
-    /** The best that the hopeful assumption allows, which may give copies to kinds that get none otherwise. */
-    private ReplayInput.Played hopeful(ReplayInput input, Question question) {
-        var copies = new InferredCopies(requests, seconds, Assumption.HOPEFUL);
-        return input.play(
-                new PlanReplays(input, copies, question).lowest().prediction().plan(), copies);
-    }
-
-    private Answer answer(Verdict.Effect overall, List<Verdict.OfKind> kinds) {
-        List<Answer> ofKinds = kinds.stream()
-                .filter(kind -> kind.share() * requests.count() >= LEAST_FOR_KIND)
-                .map(kind -> kind.effect().answer())
-                .toList();
-        if (overall.answer() != Answer.YES && ofKinds.contains(Answer.YES)) {
-            return Answer.FOR_SOME_KINDS;
+    /** Finds what serves a pool, and enters its requests' waits and times. */
+    private Served serve(Pool pool, boolean hasPairs) {
+        Routing.Configured configured = pool.configured();
+        Tier tier = Tier.of(trace, requests, pool, given, configured == null ? 1 : configured.backends());
+        Workers workers = tier.workers();
+        if (workers != null && !hasPairs) {
+            workers.findWaits(requests, pool, waits);
         }
-        return evidence == Evidence.NONE && ofKinds.contains(Answer.UNCLEAR) ? Answer.UNCLEAR : overall.answer();
+        pool.members()
+                .forEach(request -> seconds[request] = requests.get(request).seconds() - waits[request]);
+        Machines machines = Machines.PLAIN
+                .with(List.of(), tier.limited() || isChanged(tier))
+                .withSameBackend(configured == null ? tier.backends() == 1 : configured.sameBackend());
+        // On a coarse clock the overlaps are made up, and slow requests would be spread back over each other.
+        return new Served(
+                pool, tier, machines, requests.isClockCoarse() ? 0 : SharedLoad.slope(requests, pool, seconds));
     }
 
-    private double shareOf(int kind) {
-        return (double) requests.ofKind(kind).length / requests.count();
+    /** Whether the tier has other slots, another rate or other backends than those that were recorded. */
+    private boolean isChanged(Tier tier) {
+        return tier.slotsGiven() || given.rate() != null || (given.backends() != null && trace.backends() > 1);
     }
 
     private KindModel model(int kind) {
         return new KindModel(
                 requests.kindNames().get(kind),
-                shareOf(kind),
+                (double) requests.ofKind(kind).length / requests.count(),
                 requests.isMostlyReplicable(kind),
                 modelOf(requests.ofKind(kind)),
                 evidence != Evidence.NONE);
@@ -180,32 +180,5 @@ public final class Assessment {
             durations.endRequest();
         }
         return TraceFit.serviceOfPart(durations.build());
-    }
-
-    private List<String> caveats(@Nullable Causes causes) {
-        var caveats = new ArrayList<String>();
-        if (evidence == Evidence.REPEATED_URLS) {
-            caveats.add("a cache miss, or a page that is heavy for one user, looks like luck in a log, but is slow on"
-                    + " every backend");
-            if (likely.sizes().hasColdStarts()) {
-                caveats.add("the first request for a URL tends to be slow, which was taken for a cache miss");
-            }
-            if (!IntStream.range(0, kindCount()).allMatch(likely.sizes()::urlsRepeatIn)) {
-                caveats.add("kinds whose URLs do not repeat were judged by the others, and their ranges allow for"
-                        + " either extreme");
-            }
-        }
-        if (causes != null && !requests.namesBackends) {
-            caveats.add("without the backend's name in each line, one backend's slow spell cannot be told from a cause"
-                    + " that all share; log it, as nginx's $upstream_addr does");
-        }
-        String shared = "a busy shared database or CPU";
-        caveats.add(
-                contention == 0
-                        ? "the figures assume that extra copies slow nothing else, as they would on " + shared
-                        : "requests were " + Math.round(1e3 * contention) / 10.0
-                                + "% slower for each one running on another backend, as on " + shared
-                                + "; the figures allow for extra copies doing the same");
-        return caveats;
     }
 }

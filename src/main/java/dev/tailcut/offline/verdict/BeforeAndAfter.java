@@ -9,15 +9,27 @@ import java.util.List;
 /**
  * The best plan beside the plain proxy.
  *
- * @param others what the plan gives under the other assumptions that the file allows
+ * @param others what would be given under the other stances that the file allows
  */
 record BeforeAndAfter(
-        ReplayInput.Played before, ReplayInput.Played after, List<ReplayInput.Played> others, Objective objective) {
+        ReplayInput input,
+        ReplayInput.Played before,
+        ReplayInput.Played after,
+        List<ReplayInput.Played> others,
+        Objective objective) {
     /** The inference may be off by this factor in the objective, however long the log. The range allows for that. */
-    private static final double INFERENCE_ERROR = 1.2;
+    private static final double INFERENCE_ERROR = 1.4;
 
-    /** Compares the two for some of the requests. */
-    Verdict.Effect of(int[] some) {
+    /** A yes needs this much by the cautious stance, and in nine resamples of ten. */
+    private static final double SURE_OF = 0.75 * Verdict.WORTHWHILE;
+    /**
+     * The hopeful end must gain this much to turn a no into a doubt, since it takes every chance that the file gives.
+     */
+    private static final double WORTH_A_DOUBT = 1.5 * Verdict.WORTHWHILE;
+
+    /** Compares the two for some of the recorded requests. */
+    Verdict.Effect of(int[] recorded) {
+        int[] some = input.inEachRound(recorded);
         Gain gain = Gain.of(latencies(before, some), latencies(after, some), objective);
         double best = gain.after();
         for (ReplayInput.Played other : others) {
@@ -26,26 +38,22 @@ record BeforeAndAfter(
             best = Math.min(best, value);
         }
         Answer answer;
-        if (saves(gain.before(), gain.after(), Verdict.WORTHWHILE)) {
-            answer = gain.low() >= Verdict.WORTHWHILE / 2 ? Answer.YES : Answer.UNCLEAR;
+        if (gain.isWorthwhile()) {
+            answer = gain.low() >= SURE_OF ? Answer.YES : Answer.UNCLEAR;
         } else {
-            answer = saves(gain.before(), best, 2 * Verdict.WORTHWHILE) ? Answer.UNCLEAR : Answer.NO;
+            answer = Gain.saves(gain.before(), best, WORTH_A_DOUBT) ? Answer.UNCLEAR : Answer.NO;
         }
-        double extraWork = -Gain.shareOf(
-                Arrays.stream(some)
-                        .mapToDouble(request -> before.work()[request])
-                        .sum(),
-                Arrays.stream(some)
-                        .mapToDouble(request -> after.work()[request])
-                        .sum());
         // The error is in what the plan changes, so a plan that changes little has little of it.
         double error = Math.min(INFERENCE_ERROR, 1 + Math.abs(gain.share()));
-        return new Verdict.Effect(
-                answer, gain.allowing(gain.after() * error).allowing(gain.after() / error), extraWork);
+        gain = gain.allowing(gain.after() * error).allowing(gain.after() / error);
+        double extraWork = -Gain.shareOf(work(before, some), work(after, some));
+        return new Verdict.Effect(answer, recorded.length, gain, extraWork);
     }
 
-    private static boolean saves(double before, double after, double share) {
-        return Gain.shareOf(before, after) >= share && before - after >= Verdict.LEAST_SECONDS_SAVED;
+    private static double work(ReplayInput.Played played, int[] some) {
+        return Arrays.stream(some)
+                .mapToDouble(request -> played.work()[request])
+                .sum();
     }
 
     private static double[] latencies(ReplayInput.Played played, int[] some) {

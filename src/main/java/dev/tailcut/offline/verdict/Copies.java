@@ -3,6 +3,7 @@ package dev.tailcut.offline.verdict;
 import dev.tailcut.model.stochastic.KeyedRandom;
 import dev.tailcut.model.stochastic.Service;
 import java.util.List;
+import java.util.function.IntPredicate;
 
 /** What each copy of each request would take, in seconds. Copies are counted from 0. */
 @FunctionalInterface
@@ -10,11 +11,20 @@ interface Copies {
     /** Stands for a backend: the recorded one for a first copy, and another for each later one. */
     int AS_RECORDED = -1;
 
-    /** The time of a copy that starts on the backend, {@code age} after its request's first. */
+    /**
+     * The time of a copy that starts on the backend, which is one of its request's pool, {@code age} after its
+     * request's first.
+     */
     double seconds(int request, int copy, int backend, double age);
 
     default double seconds(int request, int copy) {
         return seconds(request, copy, AS_RECORDED, 0);
+    }
+
+    /** These times, except that every copy of the chosen requests takes what the recorded one took. */
+    default Copies unchangedFor(IntPredicate chosen) {
+        return (request, copy, backend, age) ->
+                chosen.test(request) ? seconds(request, 0) : seconds(request, copy, backend, age);
     }
 
     /** Every copy takes what the recorded one took. */

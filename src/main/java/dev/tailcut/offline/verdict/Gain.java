@@ -20,6 +20,15 @@ public record Gain(double before, double after, double low, double high) {
         return shareOf(before, after);
     }
 
+    /** Whether the estimate is worth another proxy. */
+    public boolean isWorthwhile() {
+        return saves(before, after, Verdict.WORTHWHILE);
+    }
+
+    static boolean saves(double before, double after, double share) {
+        return shareOf(before, after) >= share && before - after >= Verdict.LEAST_SECONDS_SAVED;
+    }
+
     /** Compares two series of latencies of the same requests, in order of time. */
     static Gain of(double[] before, double[] after, Objective objective) {
         Interval saved = blocked(before).gainOf(blocked(after), objective, OUTSIDE_PERCENT, 0);

@@ -1,12 +1,9 @@
 package dev.tailcut.offline.verdict;
 
-import dev.tailcut.core.timing.Sorting;
 import dev.tailcut.model.trace.Numbers;
-import java.util.Arrays;
 import java.util.BitSet;
+import java.util.Collections;
 import java.util.List;
-import java.util.TreeMap;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /**
@@ -16,40 +13,32 @@ import java.util.stream.IntStream;
  *
  * <p>A first copy keeps its own luck wherever it goes, unless that luck or its witness's was part of a spell. The
  * scheduler then learns from the replayed times which backends to avoid, as it does live.
- *
- * <p>It cannot see a shared cause that is shorter than the gaps between requests.
  */
 final class InferredCopies implements Copies {
-    /**
-     * A request is slow everywhere if {@link #SLOW_NEIGHBOURS} of this many that ended beside it elsewhere were too.
-     */
-    private static final int NEIGHBOURS = 5;
-
-    private static final int SLOW_NEIGHBOURS = 4;
-    /** The search for neighbours passes at most this many requests, which may all be of the same backend. */
-    private static final int MAX_PASSED = 200;
-
     private final Requests requests;
+    private final Stance stance;
+    private final double[] recorded;
+    /** The requests' times on their pool's quickest backend. */
     private final double[] seconds;
+
     private final Sizes sizes;
     private final double[] ranks;
     private final double[] starts;
-    /** For each backend of the log, its requests in order of their starts. Without names there is one. */
-    private final int[][] byBackend;
 
     /** The requests that came just before or after an unlucky one on the same backend. */
     private final BitSet besideUnlucky = new BitSet();
 
-    private final int[] backendOf;
-    private final boolean unluckyAreAvoided;
-    private final BitSet slowEverywhere = new BitSet();
-    private final boolean bunchesAreShared;
+    private final SharedTrouble shared;
 
-    /** {@code seconds} are the requests' times without any wait in the backend. */
-    InferredCopies(Requests requests, double[] seconds, Assumption assumption) {
+    /** {@code recorded} are the requests' times without any wait in the backend. */
+    InferredCopies(Requests requests, double[] recorded, Stance stance) {
         this.requests = requests;
-        this.seconds = seconds;
-        sizes = new Sizes(requests, seconds, assumption);
+        this.stance = stance;
+        this.recorded = recorded;
+        seconds = IntStream.range(0, recorded.length)
+                .mapToDouble(request -> recorded[request] / requests.slowdownOf(request))
+                .toArray();
+        sizes = new Sizes(requests, seconds, stance);
         ranks = sizes.ranks();
         // Without instants, the file's order stands in for them.
         starts = IntStream.range(0, seconds.length)
@@ -57,34 +46,19 @@ final class InferredCopies implements Copies {
                         ? i
                         : requests.get(i).start())
                 .toArray();
-        bunchesAreShared = requests.namesBackends || assumption == Assumption.CAUTIOUS;
-        List<Integer> byEnd = Sorting.by(
-                IntStream.range(0, seconds.length).boxed().toList(),
-                request -> Math.round(
-                        1e6 * (starts[request] + requests.get(request).seconds())));
-        findSlowEverywhere(byEnd);
-        unluckyAreAvoided = !requests.namesBackends && assumption == Assumption.HOPEFUL;
-        byBackend = IntStream.range(0, seconds.length)
-                .boxed()
-                .collect(Collectors.groupingBy(
-                        request ->
-                                requests.namesBackends ? requests.get(request).backend() : 0,
-                        TreeMap::new,
-                        Collectors.toList()))
-                .values()
-                .stream()
-                .map(own -> own.stream().mapToInt(request -> request).toArray())
-                .toArray(int[][]::new);
-        backendOf = new int[seconds.length];
-        for (int backend = 0; backend < byBackend.length; backend++) {
-            int[] own = byBackend[backend];
-            for (int i = 0; i < own.length; i++) {
-                backendOf[own[i]] = backend;
-                boolean beside =
-                        (i > 0 && sizes.isUnlucky(own[i - 1])) || (i + 1 < own.length && sizes.isUnlucky(own[i + 1]));
-                besideUnlucky.set(own[i], beside && requests.namesBackends);
-            }
-        }
+        shared = new SharedTrouble(requests, starts, sizes::isUnlucky, stance);
+        requests.pools().stream()
+                .filter(Pool::tellsBackendsApart)
+                .flatMap(pool -> pool.backends().stream())
+                .map(Pool.Backend::requests)
+                .forEach(own -> {
+                    for (int i = 0; i < own.size(); i++) {
+                        besideUnlucky.set(
+                                own.get(i),
+                                (i > 0 && sizes.isUnlucky(own.get(i - 1)))
+                                        || (i + 1 < own.size() && sizes.isUnlucky(own.get(i + 1))));
+                    }
+                });
     }
 
     BitSet besideUnlucky() {
@@ -97,59 +71,71 @@ final class InferredCopies implements Copies {
 
     /** Whether the request was unlucky, and so were those around it on other backends. */
     boolean isSlowEverywhere(int request) {
-        return slowEverywhere.get(request);
+        return shared.struck(request);
+    }
+
+    /** Where each URL has its backend, no other has it cached, so an extra copy takes as long as a miss. */
+    double leastOfACopy(int request) {
+        return requests.poolOf(request).isHashed() ? sizes.missSeconds(requests.kindOf(request)) : 0;
     }
 
     @Override
     public double seconds(int request, int copy, int backend, double age) {
-        int at = (backend == AS_RECORDED ? backendOf[request] + copy : backend) % byBackend.length;
-        boolean stuck = bunchesAreShared && slowEverywhere.get(request);
+        Pool pool = requests.poolOf(request);
+        int home = requests.backendOf(request);
+        boolean apart = stance.keepsBackendsApart(pool);
+        int at = apart
+                ? home
+                : (backend == AS_RECORDED ? home + copy : backend)
+                        % pool.backends().size();
+        Pool.Backend own = pool.backends().get(at);
+        boolean stuck = stance.takesBunchesForShared(pool) && shared.struck(request);
         if (copy > 0) {
-            double time = sizes.secondsAtRank(
-                    request, ranks[witness(request, at, age, requests.namesBackends ? 0 : copy - 1)]);
+            int witness = witness(request, own, age, pool.tellsBackendsApart() ? 0 : copy - 1);
+            double time =
+                    Math.max(leastOfACopy(request), own.slowdown() * sizes.secondsAtRank(request, ranks[witness]));
             return stuck ? Math.max(time, seconds[request] - age) : time;
-        } else if (unluckyAreAvoided
+        } else if (stance == Stance.HOPEFUL
+                && pool.addresses().isEmpty()
                 && backend != AS_RECORDED
-                && sizes.isUnlucky(request)
-                && !slowEverywhere.get(request)) {
-            return sizes.secondsAtRank(request, 0.5);
-        } else if (stuck || at == backendOf[request]) {
-            return seconds[request];
+                && sizes.isSlowForItsUrl(request)
+                && !shared.struck(request)) {
+            return sizes.secondsAtRank(request, Sizes.USUAL_RANK);
+        } else if (at == home) {
+            return recorded[request];
         }
-        int witness = witness(request, at, 0, 0);
-        return isInASpell(request) || isInASpell(witness)
-                ? sizes.secondsAtRank(request, ranks[witness])
-                : seconds[request];
-    }
-
-    private boolean isInASpell(int request) {
-        return besideUnlucky.get(request) && sizes.isUnlucky(request) && !slowEverywhere.get(request);
-    }
-
-    /** The next request on a backend once the given one has the age, after some are skipped, or else its last. */
-    private int witness(int request, int backend, double age, int skipped) {
-        int[] own = byBackend[backend];
-        int next = Math.max(request + 1, Numbers.countBelow(starts, starts[request] + age));
-        int found = Arrays.binarySearch(own, next);
-        return own[Math.min(own.length - 1, (found < 0 ? -found - 1 : found) + skipped)];
+        int witness = witnessOfFirstCopy(request, own);
+        if (stuck || !(isInASpell(request) || isInASpell(witness))) {
+            return own.slowdown() * seconds[request];
+        }
+        // One URL's few requests may not have met the worst of a spell, so the witness's own luck is the least.
+        double asWitness =
+                requests.kindOf(witness) == requests.kindOf(request) ? sizes.secondsWithLuckOf(request, witness) : 0;
+        return own.slowdown() * Math.max(asWitness, sizes.secondsAtRank(request, ranks[witness]));
     }
 
     /**
-     * Goes by the order of ends, which a log keeps exactly however coarse its clock. A pause's victims end together.
+     * Of the backend's requests before and after the given one, the nearer, or to be cautious the unluckier. The next
+     * one alone would have met less of a pause.
      */
-    private void findSlowEverywhere(List<Integer> byEnd) {
-        for (int place = 0; place < byEnd.size(); place++) {
-            int request = byEnd.get(place);
-            int seen = 0;
-            int slow = 0;
-            for (int step = 1; sizes.isUnlucky(request) && seen < NEIGHBOURS && step < MAX_PASSED; step++) {
-                int at = place + (step % 2 == 0 ? step / 2 : -(step + 1) / 2);
-                if (at >= 0 && at < byEnd.size() && !requests.shareBackend(request, byEnd.get(at))) {
-                    seen++;
-                    slow += sizes.isUnlucky(byEnd.get(at)) ? 1 : 0;
-                }
-            }
-            slowEverywhere.set(request, slow >= SLOW_NEIGHBOURS);
-        }
+    private int witnessOfFirstCopy(int request, Pool.Backend backend) {
+        int last = witness(request, backend, 0, -1);
+        int next = witness(request, backend, 0, 0);
+        boolean takesLast = stance == Stance.CAUTIOUS
+                ? ranks[last] > ranks[next]
+                : Math.abs(starts[last] - starts[request]) < Math.abs(starts[next] - starts[request]);
+        return takesLast ? last : next;
+    }
+
+    private boolean isInASpell(int request) {
+        return besideUnlucky.get(request) && sizes.isUnlucky(request) && !shared.struck(request);
+    }
+
+    /** The next request on a backend once the given one has the age, or one that lies so many beyond it. */
+    private int witness(int request, Pool.Backend backend, double age, int beyond) {
+        List<Integer> own = backend.requests();
+        int next = Math.max(request + 1, Numbers.countBelow(starts, starts[request] + age));
+        int found = Collections.binarySearch(own, next);
+        return own.get(Math.max(0, Math.min(own.size() - 1, (found < 0 ? -found - 1 : found) + beyond)));
     }
 }

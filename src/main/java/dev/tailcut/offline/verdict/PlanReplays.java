@@ -61,33 +61,42 @@ public final class PlanReplays {
     private final ReplayInput input;
     private final Copies copies;
     private final Objective objective;
+    private final Tier tier;
     private final Mix mix;
     private final List<Candidate> candidates = new ArrayList<>();
+    private final List<ReplayInput.Played> replays = new ArrayList<>();
     private final Candidate best;
 
-    PlanReplays(ReplayInput input, Copies copies, Question question) {
+    PlanReplays(ReplayInput input, ReplayInput.Played plain, Copies copies) {
+        Question question = input.question;
         this.input = input;
         this.copies = copies;
         objective = question.objective();
         mix = new Mix(IntStream.range(0, input.requests.kindNames().size())
                 .mapToObj(this::part)
                 .toList());
-        var workload = new Workload(input.tier.backends(), input.tier.room(), new Poisson(input.tier.rate()), mix)
-                .withMachines(1, Machines.PLAIN.with(List.of(), input.tier.limited()));
-        candidates.add(candidate(false, Plan.of(Policy.NONE, 1), input.playPlain(copies)));
+        tier = Tier.together(input.pools.stream().map(ReplayInput.Served::tier).toList());
+        boolean sameBackend =
+                input.pools.stream().anyMatch(served -> served.machines().sameBackend());
+        var workload = new Workload(tier.backends(), tier.room(), new Poisson(tier.rate()), mix)
+                .withMachines(1, Machines.PLAIN.with(List.of(), tier.limited()).withSameBackend(sameBackend));
+        add(false, Plan.of(Policy.NONE, 1), plain);
         Set<Integer> hedged = mix.parts().stream()
-                .filter(kind ->
-                        kind.replicableShare() > 0 && input.ofKind(kind.number()).length < Assessment.LEAST_FOR_KIND)
+                .filter(kind -> kind.replicableShare() > 0 && isLeftToTheHedge(kind.number()))
                 .map(Mix.Part::number)
                 .collect(Collectors.toSet());
         for (Plan plan : question.plans()
                 .candidates(workload, objective, question.plans().singleCopy(), hedged)) {
-            candidates.add(candidate(true, plan, input.play(plan, copies)));
+            add(true, input.pools.get(0).pool().adapt(plan, question), input.play(plan, copies));
         }
         List<Prediction.Stable> steered =
                 candidates.stream().skip(1).map(Candidate::prediction).toList();
         best = candidates.get(
                 1 + steered.indexOf(new Advice(steered, objective).ranked().get(0)));
+    }
+
+    public Question question() {
+        return input.question;
     }
 
     /** The plain proxy first. */
@@ -121,6 +130,22 @@ public final class PlanReplays {
                 Comparator.comparingDouble(one -> one.prediction().score(objective)));
     }
 
+    ReplayInput.Played replayOf(Candidate candidate) {
+        return replays.get(candidates.indexOf(candidate));
+    }
+
+    /** {@code serve} makes no plan for a rare kind, nor for one that is placed by hash. */
+    private boolean isLeftToTheHedge(int kind) {
+        int[] members = input.ofKind(kind);
+        return members.length < Verdict.LEAST_REQUESTS
+                || input.requests.poolOf(members[0]).isHashed();
+    }
+
+    private void add(boolean steers, Plan plan, ReplayInput.Played played) {
+        candidates.add(candidate(steers, plan, played));
+        replays.add(played);
+    }
+
     private Mix.Part part(int kind) {
         int[] members = input.ofKind(kind);
         // A log's clock may be too coarse to show a quick kind's time, and a mean of 0 would divide.
@@ -139,7 +164,6 @@ public final class PlanReplays {
     }
 
     private Candidate candidate(boolean steers, Plan plan, ReplayInput.Played played) {
-
         var delays = new ArrayList<Double>();
         var kinds = new ArrayList<KindPrediction>();
         var inTime = new DoubleSummaryStatistics();
@@ -167,7 +191,6 @@ public final class PlanReplays {
                 .mapToDouble(kind -> kind.kind().share() * kind.cost())
                 .sum();
         double waited = Arrays.stream(played.waits()).filter(wait -> wait > 0).count();
-        Tier tier = input.tier;
         return new Candidate(
                 steers,
                 delays,

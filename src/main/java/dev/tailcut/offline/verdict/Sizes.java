@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Random;
 import java.util.SplittableRandom;
 import java.util.stream.Collectors;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
 /**
@@ -27,6 +28,9 @@ import java.util.stream.IntStream;
  * spread much more than its kind's, the excess is size that the URL does not show, such as whose data was asked for.
  */
 final class Sizes {
+    /** The share of a URL's times that lie below its size. */
+    static final double USUAL_RANK = 0.25;
+
     /** Added to every time, since a log's clock counts milliseconds and has zeros. */
     private static final double OFFSET_SECONDS = 0.001;
     /** It takes this many requests for repeated URLs, and {@link #LEAST_REPEATED_SHARE}, to judge the lone ones. */
@@ -37,10 +41,6 @@ final class Sizes {
     private static final double ALIKE = Math.log(1.25);
     /** A request is unlucky if it took this many times the median of its URL. */
     private static final double UNLUCKY = Math.log(2);
-    /** First requests are taken for cache misses if they are unlucky this many times as often as later ones. */
-    private static final double COLD_FACTOR = 5;
-    /** It takes this many unlucky first requests to say so. */
-    private static final int LEAST_COLD = 10;
     /** A URL with this many requests shows its own spread, which may be wider or narrower than its kind's. */
     private static final int LEAST_FOR_OWN_SPREAD = 20;
     /** Three standard deviations of the square root of a Poisson count, which is about a half whatever the count. */
@@ -52,15 +52,15 @@ final class Sizes {
     private final double[] logs;
     private final double[] luck;
     private final BitSet repeated = new BitSet();
-    private final BitSet firstOfUrl = new BitSet();
     /** For each kind, the lower quartile of its times. */
     private final double[] kindSizes;
     /** For each request, the sorted luck of its URL's requests if they are many, and otherwise of its kind's. */
     private final double[][] possibleLuck;
 
-    private final boolean coldStarts;
+    private final double[] missSeconds;
+    private final boolean[] repeatsInKind;
 
-    Sizes(Requests requests, double[] seconds, Assumption assumption) {
+    Sizes(Requests requests, double[] seconds, Stance stance) {
         this.requests = requests;
         logs = Arrays.stream(seconds).map(Sizes::logOf).toArray();
         luck = new double[logs.length];
@@ -68,25 +68,32 @@ final class Sizes {
         kindSizes = IntStream.range(0, kinds)
                 .mapToDouble(kind -> lowerQuartile(Arrays.stream(requests.ofKind(kind))))
                 .toArray();
-        Collection<List<Integer>> urls = measureRepeated();
-        coldStarts = areFirstRequestsSlow();
-        if (coldStarts && assumption != Assumption.HOPEFUL) {
-            firstOfUrl.stream().forEach(request -> luck[request] = 0);
-        }
-        if (assumption != Assumption.HOPEFUL) {
-            urls.stream()
-                    .collect(Collectors.groupingBy(same -> requests.kindOf(same.get(0))))
-                    .values()
-                    .forEach(this::limitToSharedLuck);
-        }
+        missSeconds = new double[kinds];
+        Collection<List<Integer>> urls = measureRepeated(stance);
+        urls.stream()
+                .collect(Collectors.groupingBy(same -> requests.kindOf(same.get(0))))
+                .forEach((kind, ofKind) -> {
+                    BitSet misses = CacheMisses.among(ofKind, this::isSlowForItsUrl);
+                    missSeconds[kind] = misses.isEmpty()
+                            ? 0
+                            : Numbers.median(misses.stream()
+                                    .mapToDouble(request -> seconds[request])
+                                    .toArray());
+                    if (stance != Stance.HOPEFUL) {
+                        misses.stream().forEach(request -> luck[request] = 0);
+                        limitToSharedLuck(ofKind);
+                    }
+                });
+        repeatsInKind = new boolean[kinds];
         int[] all = IntStream.range(0, logs.length).toArray();
         for (int kind = 0; kind < kinds; kind++) {
             int[] members = requests.ofKind(kind);
-            if (repeatsAmong(members)) {
+            repeatsInKind[kind] = repeatsAmong(members);
+            if (repeatsInKind[kind]) {
                 inferLone(members, members);
-            } else if (assumption == Assumption.HOPEFUL) {
+            } else if (stance == Stance.HOPEFUL) {
                 lone(members).forEach(request -> luck[request] = excess(request));
-            } else if (assumption == Assumption.LIKELY && repeatsAmong(all)) {
+            } else if (stance == Stance.LIKELY && repeatsAmong(all)) {
                 inferLone(members, all);
             }
         }
@@ -108,12 +115,21 @@ final class Sizes {
     }
 
     boolean urlsRepeatIn(int kind) {
-        return repeatsAmong(requests.ofKind(kind));
+        return repeatsInKind[kind];
     }
 
-    /** Whether the first request for a URL tends to be slow, as a cache miss is. */
-    boolean hasColdStarts() {
-        return coldStarts;
+    boolean showsMisses() {
+        return Arrays.stream(missSeconds).anyMatch(seconds -> seconds > 0);
+    }
+
+    /** What a cache miss usually takes for the kind, or 0 if it shows none. */
+    double missSeconds(int kind) {
+        return missSeconds[kind];
+    }
+
+    /** Unlike {@link #isUnlucky}, this may hold for most of a URL's requests. */
+    boolean isSlowForItsUrl(int request) {
+        return luck[request] > UNLUCKY;
     }
 
     boolean isUnlucky(int request) {
@@ -140,8 +156,15 @@ final class Sizes {
     /** The time that a request would take with luck of this rank. */
     double secondsAtRank(int request, double rank) {
         double[] sorted = possibleLuck[request];
-        return Math.max(
-                0, Math.exp(logs[request] - luck[request] + sorted[(int) (rank * sorted.length)]) - OFFSET_SECONDS);
+        return secondsWith(request, sorted[(int) (rank * sorted.length)]);
+    }
+
+    double secondsWithLuckOf(int request, int other) {
+        return secondsWith(request, luck[other]);
+    }
+
+    private double secondsWith(int request, double otherLuck) {
+        return Math.max(0, Math.exp(logs[request] - luck[request] + otherLuck) - OFFSET_SECONDS);
     }
 
     private void shareLuck(int[] alike) {
@@ -153,18 +176,19 @@ final class Sizes {
     }
 
     /** Sets the luck of the requests whose URLs repeat, and returns those of each URL. */
-    private Collection<List<Integer>> measureRepeated() {
+    private Collection<List<Integer>> measureRepeated(Stance stance) {
         var byUrl = new HashMap<Long, List<Integer>>();
         for (int request = 0; request < logs.length; request++) {
-            long identity = requests.get(request).identity();
+            long identity = requests.identityOf(request);
             if (identity != RecordedCopy.UNKNOWN) {
-                byUrl.computeIfAbsent(identity, absent -> new ArrayList<>(2)).add(request);
+                boolean apart = stance.keepsBackendsApart(requests.poolOf(request));
+                long key = apart ? RecordedCopy.identityOf("at " + requests.backendOf(request), identity) : identity;
+                byUrl.computeIfAbsent(key, absent -> new ArrayList<>(2)).add(request);
             }
         }
         byUrl.values().removeIf(same -> same.size() < 2);
         for (List<Integer> same : byUrl.values()) {
             double size = lowerQuartile(same.stream().mapToInt(request -> request));
-            firstOfUrl.set(same.get(0));
             for (int request : same) {
                 repeated.set(request);
                 luck[request] = logs[request] - size;
@@ -203,14 +227,6 @@ final class Sizes {
 
     private double sizeSeconds(int request) {
         return Math.exp(logs[request] - luck[request]);
-    }
-
-    private boolean areFirstRequestsSlow() {
-        long all = repeated.stream().filter(request -> luck[request] > UNLUCKY).count();
-        long firsts =
-                firstOfUrl.stream().filter(request -> luck[request] > UNLUCKY).count();
-        double laterShare = (all - firsts + 1.0) / (repeated.cardinality() - firstOfUrl.cardinality() + 1);
-        return firsts >= LEAST_COLD && firsts > COLD_FACTOR * laterShare * firstOfUrl.cardinality();
     }
 
     private boolean repeatsAmong(int[] some) {
@@ -252,7 +268,11 @@ final class Sizes {
     }
 
     private double lowerQuartile(IntStream some) {
-        double[] sorted = some.mapToDouble(request -> logs[request]).sorted().toArray();
-        return sorted[(sorted.length - 1) / 4];
+        return lowerQuartile(some.mapToDouble(request -> logs[request]));
+    }
+
+    static double lowerQuartile(DoubleStream values) {
+        double[] sorted = values.sorted().toArray();
+        return sorted[(int) (USUAL_RANK * (sorted.length - 1))];
     }
 }

@@ -10,6 +10,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.PriorityQueue;
+import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
@@ -45,10 +46,10 @@ public record Workers(int least, int mostAtOnce, boolean queues) {
     /** A copy, with the usual time of its kind, and the index of its request if it is the first. */
     private record Visit(RecordedCopy copy, double usual, int request) {}
 
-    /** Where the file names no backends, the figures are those of the whole tier. */
-    static Workers of(Requests requests, boolean coarse) {
-        Collection<List<Visit>> backends = byBackend(requests);
-        double slack = slackOf(requests);
+    /** Where the file names no backends, the figures are those of the whole pool. */
+    static Workers of(Requests requests, Pool pool, boolean coarse) {
+        Collection<List<Visit>> backends = byBackend(requests, pool);
+        double slack = slackOf(requests, pool);
         int peak = peak(backends, slack);
         int low = coarse ? peak : 1;
         int high = peak;
@@ -63,17 +64,16 @@ public record Workers(int least, int mostAtOnce, boolean queues) {
         return new Workers(low, peak, low < peak && new QueueReplay(backends, low, slack).showsQueue());
     }
 
-    /** Returns how long each request waited in its backend for a worker. */
-    double[] waits(Requests requests) {
-        double[] waits = new double[requests.count()];
-        if (queues && requests.namesBackends) {
-            new QueueReplay(byBackend(requests), least, slackOf(requests)).waitOfRequest.forEach((request, wait) -> {
-                if (request >= 0 && wait < requests.get(request).seconds()) {
-                    waits[request] = wait;
-                }
-            });
+    /** Enters in {@code waits} how long each of the pool's requests waited in its backend for a worker. */
+    void findWaits(Requests requests, Pool pool, double[] waits) {
+        if (queues && pool.tellsBackendsApart()) {
+            new QueueReplay(byBackend(requests, pool), least, slackOf(requests, pool))
+                    .waitOfRequest.forEach((request, wait) -> {
+                        if (request >= 0 && wait < requests.get(request).seconds()) {
+                            waits[request] = wait;
+                        }
+                    });
         }
-        return waits;
     }
 
     /** The history, played through a queue at each backend. Times are in usual times of the copy's kind. */
@@ -119,18 +119,21 @@ public record Workers(int least, int mostAtOnce, boolean queues) {
         }
     }
 
-    private static Collection<List<Visit>> byBackend(Requests requests) {
+    private static Collection<List<Visit>> byBackend(Requests requests, Pool pool) {
         var byBackend = new HashMap<Integer, List<Visit>>();
-        for (int kind = 0; kind < requests.kindNames().size(); kind++) {
+        for (List<Integer> ofKind : pool.members()
+                .boxed()
+                .collect(Collectors.groupingBy(requests::kindOf))
+                .values()) {
             double usual = FINE_SLACK
-                    + Numbers.median(Arrays.stream(requests.ofKind(kind))
+                    + Numbers.median(ofKind.stream()
                             .mapToDouble(request -> requests.get(request).seconds())
                             .toArray());
-            for (int request : requests.ofKind(kind)) {
+            for (int request : ofKind) {
                 int index = request;
                 for (RecordedCopy copy : requests.copiesOf(request)) {
                     byBackend
-                            .computeIfAbsent(requests.namesBackends ? copy.backend() : 0, absent -> new ArrayList<>())
+                            .computeIfAbsent(copy.backend(), absent -> new ArrayList<>())
                             .add(new Visit(copy, usual, index));
                     index = -1;
                 }
@@ -159,8 +162,8 @@ public record Workers(int least, int mostAtOnce, boolean queues) {
         return sorted[Math.max(0, sorted.length - Math.max(LEAST_AT_PEAK, (int) (PEAK_SHARE * sorted.length)))];
     }
 
-    private static double slackOf(Requests requests) {
-        boolean rounded = IntStream.range(0, requests.count())
+    private static double slackOf(Requests requests, Pool pool) {
+        boolean rounded = pool.members()
                 .mapToDouble(request -> 1e3 * requests.get(request).seconds())
                 .allMatch(millis -> Math.abs(millis - Math.rint(millis)) < 1e-6);
         return rounded ? ROUNDED_SLACK : FINE_SLACK;

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import dev.tailcut.model.trace.History;
 import dev.tailcut.model.trace.RecordedCopy;
 import java.util.List;
+import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -22,7 +23,7 @@ class LowerBoundsTest {
                 })
                 .toList();
 
-        var requests = new Requests(new History(logged, List.of(), false, false));
+        var requests = new Requests(new History(logged, List.of("b1"), false, false), Set.of(), Routing.DEFAULT);
 
         assertThat(logged.stream().mapToDouble(RecordedCopy::seconds).sum()).isLessThan(17_000);
         assertThat(IntStream.range(0, requests.count())

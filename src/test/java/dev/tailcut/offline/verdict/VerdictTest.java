@@ -15,6 +15,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Random;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
@@ -45,8 +46,8 @@ class VerdictTest {
         Verdict verdict = assess(SeededLog.of(reason, REQUESTS)).verdict(AS_SERVE);
 
         assertThat(verdict.answer()).isEqualTo(answer);
-        assertThat(verdict.overall().gain().share()).isBetween(least, most);
-        assertThat(verdict.overall().extraWork()).isLessThan(0.26);
+        assertThat(verdict.outcome().overall().gain().share()).isBetween(least, most);
+        assertThat(verdict.outcome().overall().extraWork()).isLessThan(0.26);
         assertThat(verdict.causes()).extracting(cause).matches(share -> (double) share > 0.7);
     }
 
@@ -66,12 +67,12 @@ class VerdictTest {
     void urlsThatDoNotRepeatLeaveBothExtremes() throws IOException {
         Verdict verdict =
                 assess(withUniqueUrls(SeededLog.of(Reason.LUCK, REQUESTS))).verdict(AS_SERVE);
-        PlanReplays correlated = verdict.extremes().fullyCorrelated();
+        PlanReplays correlated = verdict.extremes().get().fullyCorrelated();
 
         assertThat(verdict.evidence()).isEqualTo(Verdict.Evidence.NONE);
         assertThat(verdict.answer()).isEqualTo(Answer.UNCLEAR);
-        assertThat(verdict.overall().gain().low()).isZero();
-        assertThat(verdict.overall().gain().high()).isGreaterThan(0.7);
+        assertThat(verdict.outcome().overall().gain().low()).isZero();
+        assertThat(verdict.outcome().overall().gain().high()).isGreaterThan(0.7);
         assertThat(correlated.best().replicas()).isOne();
     }
 
@@ -82,7 +83,8 @@ class VerdictTest {
                 .matcher(SeededLog.of(Reason.PAGE, REQUESTS))
                 .replaceAll(page -> "/item/" + random.nextInt(1 << 30) + ",");
 
-        assertThat(assess(log).verdict(AS_SERVE).overall().gain().share()).isLessThan(0.05);
+        assertThat(assess(log).verdict(AS_SERVE).outcome().overall().gain().share())
+                .isLessThan(0.05);
     }
 
     @Test
@@ -92,7 +94,8 @@ class VerdictTest {
                 .matcher(SeededLog.of(Reason.PAGE, REQUESTS).replaceAll("/item/(25|75),", "/item/0,"))
                 .replaceAll(line -> "$1" + Math.round(200 * Math.exp(random.nextGaussian())));
 
-        Gain gain = assess(log).verdict(question("budget: 50%")).overall().gain();
+        Gain gain =
+                assess(log).verdict(question("budget: 50%")).outcome().overall().gain();
 
         assertThat(gain.share()).isLessThan(0.2);
         assertThat(gain.high()).isGreaterThan(0.3);
@@ -120,7 +123,7 @@ class VerdictTest {
         Verdict frugal = assess(log).verdict(question("budget: 0%"));
 
         assertThat(posts.search().best().replicas()).isOne();
-        assertThat(posts.overall().gain().share()).isLessThan(0.1);
+        assertThat(posts.outcome().overall().gain().share()).isLessThan(0.1);
         assertThat(frugal.search().candidates()).allMatch(candidate -> candidate.replicas() == 1);
     }
 
@@ -133,7 +136,7 @@ class VerdictTest {
         Verdict verdict = assess(SeededLog.of(Reason.LUCK, REQUESTS) + exports).verdict(AS_SERVE);
 
         assertThat(verdict.answer()).isEqualTo(Answer.FOR_SOME_KINDS);
-        assertThat(verdict.kinds())
+        assertThat(verdict.outcome().kinds())
                 .extracting(kind -> kind.name() + " " + kind.effect().answer() + " " + Double.isFinite(kind.delay()))
                 .containsExactly("GET /item/{id} YES true", "GET /export/{id} NO false");
     }
@@ -160,9 +163,10 @@ class VerdictTest {
     }
 
     private double sharedLoad(Reason reason) throws IOException {
-        var requests = new Requests(read(SeededLog.of(reason, REQUESTS)).history());
+        var requests = new Requests(read(SeededLog.of(reason, REQUESTS)).history(), Set.of(), Routing.DEFAULT);
         return SharedLoad.slope(
                 requests,
+                requests.pools().get(0),
                 IntStream.range(0, requests.count())
                         .mapToDouble(request -> requests.get(request).seconds())
                         .toArray());
@@ -170,7 +174,7 @@ class VerdictTest {
 
     private Assessment assess(String log) throws IOException {
         Trace trace = read(log);
-        return new Assessment(trace, new TraceFit(trace), Tier.Given.NOTHING);
+        return new Assessment(trace, new TraceFit(trace), Tier.Given.NOTHING, Routing.DEFAULT);
     }
 
     private Trace read(String log) throws IOException {
