@@ -513,7 +513,10 @@ public final class Scheduler<T> implements Steering {
         driver.start(copy);
     }
 
-    /** Gives a refused hedge another chance at twice its request's age. A copy that was due at once is dropped. */
+    /**
+     * Gives a refused hedge another chance at twice its request's age, so that even a long request is looked at only a
+     * few times. A copy that was due at once is dropped.
+     */
     private void putOff(Request<T> request) {
         Plan bound = planOf(request);
         double age = nowSeconds - request.startSeconds;

@@ -23,7 +23,7 @@ final class PlanChooser {
     /** A smaller difference than this is within the noise of a search, and counts as none. */
     private static final double SMALL_GAIN = 0.03;
 
-    /** Small switches are 20 s, 80 s, 320 s and then 10 minutes apart: at most three or four in ten minutes. */
+    /** Small switches are 20 s, 80 s, 320 s and then 10 minutes apart, so that the plan does not flap. */
     private final Backoff pause = new Backoff(Duration.ofSeconds(20), 4, Duration.ofMinutes(10));
 
     private final Objective objective;

@@ -13,7 +13,10 @@ public enum TailShape {
     NEITHER("neither log-concave nor log-convex: the best number of copies depends on the load");
 
     private static final double TABLE_ERROR = 1e-3;
+
+    /** Many pairs of bands are compared, so a shape needs this many standard errors, or chance would show one. */
     private static final double DEVIATIONS = 4;
+
     private static final int MIN_IN_BAND = 10;
 
     private final String meaning;

@@ -11,11 +11,10 @@ final class FailureTally {
     /** A backend's last answers are the bits of an int. So few let one that has just broken stand out soon. */
     private static final int KEPT = Integer.SIZE;
 
-    /**
-     * A suspect has at least this many failures, and this share. Less is no flood, and placement will not make it one.
-     */
+    /** A suspect has at least this many failures, since fewer can be the requests' own fault. */
     private static final int LEAST_FAILURES = 5;
 
+    /** A suspect fails at least this share. Less is no flood, and placement will not make it one. */
     private static final double LEAST_SHARE = 0.3;
 
     /** A peer that fails this share is broken itself, and is no measure of what the application's own errors are. */

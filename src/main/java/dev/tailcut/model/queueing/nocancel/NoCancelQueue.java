@@ -27,6 +27,7 @@ public record NoCancelQueue(int servers, int replicas, MarkovArrivals arrivals, 
     /** Up to this much work the dense solver takes well under a second, and is preferred. */
     private static final double QUICK_DENSE_WORK = 1e9;
 
+    /** The most by which a solution may miss the balance equations: far below the 0.01% that results are held to. */
     private static final double MAX_RESIDUAL = 1e-7;
 
     /** The response time, and the chance that a request's first copy has to wait. */
