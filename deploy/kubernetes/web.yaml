@@ -51,7 +51,7 @@ spec:
   ports:
     - { name: http, port: 9001 }
 ---
-# Needs an adapter that serves the metric; the manual's page on deploying has the rule.
+# Needs an adapter that serves the metric; docs/deploying.md has the rule.
 apiVersion: autoscaling/v2
 kind: HorizontalPodAutoscaler
 metadata:

@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.tailcut.core.dispatch.EnumNames;
 import dev.tailcut.core.dispatch.NotCopied;
 import dev.tailcut.live.control.guard.Hold;
-import dev.tailcut.live.proxy.TestTls;
 import dev.tailcut.live.proxy.backend.Backend;
 import dev.tailcut.live.proxy.safety.Finding;
 import java.io.IOException;
@@ -13,14 +12,12 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Whatever tailcut can report has a row that says what to do, and the manual's configurations are valid. */
+/** Whatever tailcut can report has a row that says what to do. */
 class ManualTest {
     @ParameterizedTest
     @ValueSource(classes = {Hold.Kind.class, NotCopied.class, Backend.DownReason.class, Finding.Cause.class})
@@ -47,24 +44,9 @@ class ManualTest {
         assertEachHasARow(found("- alert: (\\w+)", Path.of("grafana/rules.yaml")));
     }
 
-    @ParameterizedTest
-    @ValueSource(strings = {"trying.md", "migrating.md", "routing.md", "grpc.md"})
-    void everyWholeConfigurationIsValid(String page, @TempDir Path directory) throws IOException {
-        Files.copy(Path.of(TestTls.FILES, "localhost.pem"), directory.resolve("site.pem"));
-        Files.copy(Path.of(TestTls.FILES, "localhost.key"), directory.resolve("site.key"));
-        List<String> configurations = found("```yaml\n([^`]*backends:[^`]*)```", Path.of("docs", page));
-
-        assertThat(configurations).isNotEmpty();
-        for (String text : configurations) {
-            Cli check = Cli.run("check", Files.writeString(directory.resolve("tailcut.yaml"), text));
-            assertThat(check.succeeded()).contains("is valid");
-            assertThat(check.err()).as("warnings").isEmpty();
-        }
-    }
-
     private static void assertEachHasARow(List<String> words) throws IOException {
         List<String> named = found("(?m)^\\|([^|]+)\\|", Path.of("docs/troubleshooting.md")).stream()
-                .flatMap(firstCell -> found("`([^`]+)`", firstCell).stream())
+                .flatMap(firstCell -> Page.found("`([^`]+)`", firstCell).stream())
                 .toList();
 
         assertThat(words).isNotEmpty();
@@ -74,15 +56,6 @@ class ManualTest {
     }
 
     private static List<String> found(String regex, Path file) throws IOException {
-        return found(regex, Files.readString(file));
-    }
-
-    /** Returns the first group of each match. */
-    private static List<String> found(String regex, String text) {
-        return Pattern.compile(regex)
-                .matcher(text)
-                .results()
-                .map(match -> match.group(1))
-                .toList();
+        return Page.found(regex, Files.readString(file));
     }
 }
