@@ -1,11 +1,15 @@
 package dev.tailcut.core.timing;
 
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLongArray;
+import java.util.function.IntPredicate;
 import java.util.stream.DoubleStream;
 import org.jspecify.annotations.Nullable;
 
@@ -13,7 +17,8 @@ import org.jspecify.annotations.Nullable;
  * The newest requests' timings. Adding takes no lock and never waits: it overwrites the oldest.
  *
  * <p>They are kept as numbers in a ring. As objects they would live just long enough to be copied in every pause of the
- * collector, and then fill the old generation.
+ * collector, and then fill the old generation. The ring starts small, and doubles each time that it is full, for as
+ * long as it is allowed to. So among many pools, the busiest get the memory.
  */
 public final class TimingWindow {
     public static final int DEFAULT_CAPACITY = 16_384;
@@ -24,6 +29,13 @@ public final class TimingWindow {
     /** With more copies than this on average, the window holds fewer requests. */
     private static final int USUAL_COPIES = 3;
 
+    /** The ring starts with room for about 2,000 requests, which is twice what a model needs to give advice. */
+    private static final int FIRST_WORDS = 16_384;
+
+    /** Where a record begins that was never written. Readers take it as overwritten. */
+    private static final long NOWHERE = Long.MIN_VALUE / 2;
+
+    private static final VarHandle WORD = MethodHandles.arrayElementVarHandle(long[].class);
     private static final Outcome[] OUTCOMES = Outcome.values();
 
     /**
@@ -41,7 +53,11 @@ public final class TimingWindow {
     }
 
     private final int capacity;
-    private final AtomicLongArray words;
+    private final int mostWords;
+    private final IntPredicate mayGrow;
+
+    /** It grows only before it has first come round, so no word moves. */
+    private volatile long[] words;
 
     /** Where each record begins. The spare place is that of the record being written. */
     private final AtomicLongArray starts;
@@ -58,8 +74,18 @@ public final class TimingWindow {
     private volatile long added;
 
     public TimingWindow(int capacity) {
+        this(capacity, bytes -> true);
+    }
+
+    /**
+     * {@code mayGrow} is asked for so many more bytes, by the thread that adds. Once it has refused, it is not asked
+     * again.
+     */
+    public TimingWindow(int capacity, IntPredicate mayGrow) {
         this.capacity = capacity;
-        words = new AtomicLongArray(Integer.highestOneBit(2 * capacity * WORDS * (1 + USUAL_COPIES) - 1));
+        this.mayGrow = mayGrow;
+        mostWords = Integer.highestOneBit(2 * capacity * WORDS * (1 + USUAL_COPIES) - 1);
+        words = new long[Math.min(FIRST_WORDS, mostWords)];
         starts = new AtomicLongArray(capacity + 1);
     }
 
@@ -75,8 +101,7 @@ public final class TimingWindow {
         }
         do {
             RequestTiming next = handedOver.poll();
-            // A record that was only counted is given a start that readers take as overwritten.
-            starts.setRelease((int) (added % starts.length()), wordsClaimed - (next == null ? words.length() + 1 : 0));
+            starts.setRelease((int) (added % starts.length()), next == null ? NOWHERE : wordsClaimed);
             if (next != null) {
                 write(next);
             }
@@ -88,7 +113,12 @@ public final class TimingWindow {
     private void write(RequestTiming timing) {
         long at = wordsClaimed;
         int copies = timing.copies().size();
-        wordsClaimed = at + WORDS * (1L + copies);
+        long end = at + WORDS * (1L + copies);
+        int length = words.length;
+        if (at <= length && end > length && length < mostWords && mayGrow.test(length * Long.BYTES)) {
+            words = Arrays.copyOf(words, 2 * length);
+        }
+        wordsClaimed = end;
         put(
                 at,
                 timing.request(),
@@ -205,19 +235,21 @@ public final class TimingWindow {
     }
 
     private boolean isOverwritten(long at) {
-        return wordsClaimed - at > words.length();
+        return wordsClaimed - at > words.length;
     }
 
     private long word(long at) {
-        return words.getAcquire((int) at & (words.length() - 1));
+        long[] ring = words;
+        return (long) WORD.getAcquire(ring, (int) at & (ring.length - 1));
     }
 
     private void put(long at, long first, long second, long third, long fourth) {
-        int index = (int) at & (words.length() - 1);
-        words.setRelease(index, first);
-        words.setRelease(index + 1, second);
-        words.setRelease(index + 2, third);
-        words.setRelease(index + 3, fourth);
+        long[] ring = words;
+        int index = (int) at & (ring.length - 1);
+        WORD.setRelease(ring, index, first);
+        WORD.setRelease(ring, index + 1, second);
+        WORD.setRelease(ring, index + 2, third);
+        WORD.setRelease(ring, index + 3, fourth);
     }
 
     private static long pair(int high, int low) {

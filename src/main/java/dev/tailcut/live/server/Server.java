@@ -25,12 +25,17 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The running product: the proxy, its pools, the admin port and the files, wired together. */
 public final class Server implements AutoCloseable {
+    /** What the pools' timing windows may grow by, together. It lets eight busy pools have whole windows. */
+    private static final int WINDOW_BYTES = 16 << 20;
+
+    private final Semaphore windowBytes = new Semaphore(WINDOW_BYTES);
     private final ProxyServer proxy;
     private final ControlLoop control;
     private final Liveness liveness = new Liveness(System::nanoTime);
@@ -219,7 +224,7 @@ public final class Server implements AutoCloseable {
                 RunningPool known = before.pools().get(each.name());
                 RunningPool pool = known != null
                         ? known
-                        : new RunningPool(each, proxy, control, () -> droppedFromTrace(each.name()));
+                        : new RunningPool(each, proxy, control, windowBytes, () -> droppedFromTrace(each.name()));
                 pools.put(each.name(), pool);
                 RecordFile trace = before.traces().get(each.name());
                 Path path = each.trace();

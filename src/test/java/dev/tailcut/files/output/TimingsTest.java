@@ -16,10 +16,14 @@ import java.nio.file.Path;
 import java.util.HashSet;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Semaphore;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class TimingsTest {
     @TempDir
@@ -68,9 +72,24 @@ class TimingsTest {
                 .containsExactly(5L, 6L);
     }
 
-    @Test
-    void aReaderBesideTwoWritersSeesEveryRecordWholeOrCountsIt() {
-        var window = new TimingWindow(64);
+    @ParameterizedTest
+    @CsvSource({"0, 2048", "131072, 4096", "500000, 8192", "100000000, 16384"})
+    void theWindowGrowsAsFarAsItIsAllowedTo(int spareBytes, int kept) {
+        var window = new TimingWindow(TimingWindow.DEFAULT_CAPACITY, new Semaphore(spareBytes)::tryAcquire);
+        List<RequestTiming> oneCopyEach =
+                LongStream.range(0, 40_000).mapToObj(i -> varied(10 * i + 1)).toList();
+
+        oneCopyEach.subList(0, kept).forEach(window::add);
+        assertThat(window.snapshot()).isEqualTo(oneCopyEach.subList(0, kept));
+
+        oneCopyEach.subList(kept, 40_000).forEach(window::add);
+        assertThat(window.snapshot()).isEqualTo(oneCopyEach.subList(40_000 - kept, 40_000));
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {64, TimingWindow.DEFAULT_CAPACITY})
+    void aReaderBesideTwoWritersSeesEveryRecordWholeOrCountsIt(int capacity) {
+        var window = new TimingWindow(capacity);
         Runnable odd = () -> LongStream.range(0, 100_000).forEach(i -> window.add(varied(2 * i + 1)));
         Runnable even = () -> LongStream.range(0, 100_000).forEach(i -> window.add(varied(2 * i)));
         var writers = CompletableFuture.allOf(CompletableFuture.runAsync(odd), CompletableFuture.runAsync(even));
