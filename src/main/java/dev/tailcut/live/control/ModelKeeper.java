@@ -115,8 +115,10 @@ final class ModelKeeper {
         try {
             FittedModel found = run.get().orElse(null);
             if (found == null || found.lacksPairs()) {
-                // It is worth trying again as soon as there are half as many requests more.
-                nextRefitNanos = Math.min(nextRefitNanos, nowNanos + (long) (1e9 * timingsSeen / 2 / heededRate));
+                // It is worth trying again with half as many requests more, and sooner if it was too short of them to
+                // fit.
+                double more = timingsSeen / (found == null ? 20.0 : 2.0);
+                nextRefitNanos = Math.min(nextRefitNanos, nowNanos + (long) (1e9 * more / heededRate));
             }
             if (found != null) {
                 model = found;
