@@ -1,6 +1,7 @@
 package dev.tailcut.live.control;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.tailcut.core.dispatch.Hedging;
 import dev.tailcut.core.dispatch.KindRecord;
@@ -62,6 +63,9 @@ public final class Controller {
     /** Kinds and paces are reviewed this often, which notices a new kind or a slow backend within a second. */
     private static final long REVIEW_NANOS = MILLISECONDS.toNanos(250);
 
+    /** While a pool is at rest, a tick can only end a hold or start a refit, and either can wait for a second. */
+    private static final long RESTING_TICK_NANOS = SECONDS.toNanos(1);
+
     /** A tier is quick below this tail, which is about what a search on a busy core adds to it. */
     private static final double QUICK_SECONDS = 2e-3;
 
@@ -96,6 +100,8 @@ public final class Controller {
     private boolean quick;
     private long reviewedNanos;
     private long reviewedTimings;
+    private @Nullable Occupancy ticked;
+    private long activeNanos;
     private long planSinceNanos;
     private long planChanges;
     private volatile ControlState state;
@@ -178,6 +184,9 @@ public final class Controller {
     public boolean tick(long nowNanos) {
         Plan before = decision.plan();
         Occupancy occupancy = steering.occupancy();
+        if (isAtRest(occupancy, nowNanos) && nowNanos - reviewedNanos < RESTING_TICK_NANOS) {
+            return false;
+        }
         if (nowNanos - reviewedNanos >= REVIEW_NANOS) {
             review(nowNanos);
         }
@@ -216,6 +225,15 @@ public final class Controller {
                     decision.reason());
         }
         return refitting;
+    }
+
+    /** Whether nothing has come, ended or waited for a while, and no refit is running. */
+    private boolean isAtRest(Occupancy occupancy, long nowNanos) {
+        if (!occupancy.equals(ticked) || occupancy.queued() > 0 || models.isRefitting()) {
+            ticked = occupancy;
+            activeNanos = nowNanos;
+        }
+        return nowNanos - activeNanos >= RESTING_TICK_NANOS;
     }
 
     private Decision decide(long nowNanos) {

@@ -88,6 +88,10 @@ final class ModelKeeper {
                 && runner.canStart(urgent);
     }
 
+    boolean isRefitting() {
+        return running != null;
+    }
+
     boolean isSearchDue(long nowNanos) {
         return nowNanos >= nextSearchNanos;
     }
