@@ -42,6 +42,9 @@ public record Assumptions(List<Doubt> all, List<Doubt> decisive) {
             } else if (pool.addresses().isEmpty() && served.tier().backends() == 1) {
                 doubts.add(Doubt.NO_BACKENDS);
             }
+            if (pool.mayBeSeveral()) {
+                doubts.add(Doubt.PEERS);
+            }
             if (postsGain && pool.configured() == null) {
                 doubts.add(Doubt.POSTS);
             }

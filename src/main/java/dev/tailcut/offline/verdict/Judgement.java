@@ -92,8 +92,8 @@ final class Judgement {
 
     private Outcome outcome(Played after, List<Played> others, Objective judged) {
         var comparison = new BeforeAndAfter(input, before, after, others, judged);
-        Verdict.Effect overall =
-                comparison.of(IntStream.range(0, requests.count()).toArray());
+        int[] all = IntStream.range(0, requests.count()).toArray();
+        Verdict.Effect overall = comparison.of(all);
         List<Verdict.OfPool> pools = input.pools.stream()
                 .map(served -> new Verdict.OfPool(
                         served.pool(),
@@ -120,7 +120,25 @@ final class Judgement {
                             comparison.of(members));
                 })
                 .toList();
-        return new Outcome(judged, overall, pools, kinds);
+        var outcome = new Outcome(judged, overall, pools, kinds);
+        List<Verdict.OfPool> toTry = outcome.toTry();
+        if (toTry.isEmpty() || toTry.size() == pools.size()) {
+            return outcome;
+        }
+        // The commands leave the other services as they are, so the gain of all requests may not rest on those.
+        var allowed = new ArrayList<>(others);
+        allowed.add(onlyFor(toTry, after));
+        return new Outcome(judged, new BeforeAndAfter(input, before, after, allowed, judged).of(all), pools, kinds);
+    }
+
+    /** Today's latencies, but for the requests of some pools. */
+    private Played onlyFor(List<Verdict.OfPool> some, Played after) {
+        double[] latencies = before.latencies().clone();
+        int[] changed = some.stream().flatMapToInt(one -> one.pool().members()).toArray();
+        for (int request : input.inEachRound(changed)) {
+            latencies[request] = after.latencies()[request];
+        }
+        return new Played(after.waits(), latencies, after.work(), after.kinds());
     }
 
     /** What the adaptive hedge would do, which is the least that {@code serve} does for any objective. */

@@ -36,7 +36,11 @@ public final class Pool {
         }
     }
 
+    /** One balancer's shares differ by up to this much beyond chance, as when it goes by load. */
+    private static final double SHARE_TOLERANCE = 0.1;
+
     private final String name;
+    private final boolean mayBeSeveral;
     private final int[] members;
     private final List<Backend> backends;
     private final List<String> addresses;
@@ -54,6 +58,8 @@ public final class Pool {
         this.name = TextInput.plain(name);
         this.backends = backends;
         this.proof = proof;
+        mayBeSeveral =
+                proof == Proof.SAME_URLS || (proof == Proof.OWN_SPEED && affinity == null && !haveEvenShares(backends));
         this.affinity = affinity;
         this.configured = configured;
         addresses = backends.stream()
@@ -142,5 +148,20 @@ public final class Pool {
                 (configured == null ? question : configured.question()).plans().singleCopy();
         return plan.withPlacement(isHashed() ? Placement.HASH : own.placement(), false)
                 .withBudget(own.budget());
+    }
+
+    /** Whether nothing but their URLs, and perhaps their speed, says that its backends are of one service. */
+    boolean mayBeSeveral() {
+        return mayBeSeveral;
+    }
+
+    static boolean haveEvenShares(List<Backend> backends) {
+        double even = backends.stream()
+                .mapToInt(backend -> backend.requests().size())
+                .average()
+                .orElseThrow();
+        return backends.stream()
+                .allMatch(backend ->
+                        Math.abs(backend.requests().size() - even) <= SHARE_TOLERANCE * even + 3 * Math.sqrt(even));
     }
 }

@@ -24,8 +24,6 @@ final class Pools {
     private static final int MAX_POOLS = 100;
     /** The hedge has hardly begun after this many requests, and a rarer name may be one user's own. */
     private static final int LEAST_REQUESTS = 20;
-    /** One balancer's shares differ by up to this much beyond chance, as when it goes by load. */
-    private static final double SHARE_TOLERANCE = 0.1;
 
     private final History history;
     private final List<RecordedCopy> copies;
@@ -96,7 +94,7 @@ final class Pools {
         boolean isAHost = backends.get(0).name().isEmpty() && !hostOf(set).isEmpty();
         if (history.identifiesRequests() || !service.isEmpty() || isAHost) {
             proof = Proof.NAMED;
-        } else if (affinity != null || (haveEvenShares(backends) && slow <= (backends.size() > 2 ? 1 : 0))) {
+        } else if (affinity != null || (Pool.haveEvenShares(backends) && slow <= (backends.size() > 2 ? 1 : 0))) {
             proof = Proof.EVEN_SHARES;
         } else if (slow == 0) {
             proof = Proof.SAME_URLS;
@@ -120,16 +118,6 @@ final class Pools {
                 .map(copies::get)
                 .toList();
         return new Pool(nameOf(backends), backends, Proof.OWN_SPEED, Affinity.of(own), null);
-    }
-
-    private static boolean haveEvenShares(List<Pool.Backend> backends) {
-        double even = backends.stream()
-                .mapToInt(backend -> backend.requests().size())
-                .average()
-                .orElseThrow();
-        return backends.stream()
-                .allMatch(backend ->
-                        Math.abs(backend.requests().size() - even) <= SHARE_TOLERANCE * even + 3 * Math.sqrt(even));
     }
 
     private static String nameOf(List<Pool.Backend> backends) {

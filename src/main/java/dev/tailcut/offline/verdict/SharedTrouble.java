@@ -25,8 +25,11 @@ final class SharedTrouble {
      * requests have an unlucky neighbour, beyond those that chance gives one. Stalls of one victim on average do that.
      */
     private static final double LEAST_BUNCHED = 0.35;
-    /** That excess must also be this many standard deviations, which alone is enough to be cautious. */
+    /** That excess must also be this many standard deviations. */
     private static final double LEAST_DEVIATIONS = 4;
+
+    /** These alone are enough to be cautious. Real luck is then doubted once in a hundred, which beats a false yes. */
+    private static final double CAUTIOUS_DEVIATIONS = 2.5;
     /** A search among neighbours passes at most this many requests, which may all be of the same backend. */
     private static final int MAX_PASSED = 200;
 
@@ -120,8 +123,9 @@ final class SharedTrouble {
                 - IntStream.of(bunches).filter(bunch -> bunch == 0).count();
         // Neighbours count each other, which doubles the variance.
         double deviation = Math.sqrt(Math.max(1, 2 * rest * aloneByChance * (1 - aloneByChance)));
-        double least = stance == Stance.CAUTIOUS ? 0 : LEAST_BUNCHED;
-        return excess > Math.max(least * aloneByChance * rest, LEAST_DEVIATIONS * deviation);
+        return stance == Stance.CAUTIOUS
+                ? excess > CAUTIOUS_DEVIATIONS * deviation
+                : excess > Math.max(LEAST_BUNCHED * aloneByChance * rest, LEAST_DEVIATIONS * deviation);
     }
 
     /** Whether another request to its pool began and ended within the first half of the request's time. */

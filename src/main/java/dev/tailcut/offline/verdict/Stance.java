@@ -22,6 +22,6 @@ enum Stance {
 
     /** Whether each of the pool's backends is taken for a service of its own. */
     boolean keepsBackendsApart(Pool pool) {
-        return this == CAUTIOUS && pool.proof() == Pool.Proof.SAME_URLS;
+        return this == CAUTIOUS && pool.mayBeSeveral();
     }
 }

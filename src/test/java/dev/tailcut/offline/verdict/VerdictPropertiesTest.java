@@ -28,6 +28,8 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /**
  * Draws sites and logs of them, and holds each verdict against what the site gains when it is run behind the scheduler.
@@ -73,6 +75,13 @@ class VerdictPropertiesTest {
                     .filteredOn(trial -> firm.contains(trial.answer()))
                     .hasSizeGreaterThanOrEqualTo(SEEDS / 8);
         }
+    }
+
+    /** Stalls with few victims, a tail that belongs to another service, and unnamed services of two speeds. */
+    @ParameterizedTest
+    @ValueSource(longs = {200_234, 200_291, 200_431})
+    void sitesThatLookLikeLuckGetNoFalseYes(long seed, @TempDir Path directory) throws IOException {
+        assertThat(trial(seed, directory.resolve("site.log"))).matches(trial -> !trial.isFalseYes());
     }
 
     static Trial trial(long seed, Path file) throws IOException {
