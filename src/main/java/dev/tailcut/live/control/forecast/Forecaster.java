@@ -16,34 +16,44 @@ final class Forecaster {
     private static final int FEWEST_REQUESTS = 50;
 
     /**
-     * A forecast, which is null if the plan cannot keep up.
+     * One turn at forecasting.
      *
+     * @param modelled null if the plan cannot keep up
      * @param limitSeconds its scored percentile, or NaN
      * @param due how many requests will have ended when those that it is for have
      */
     private record Made(
-            long nanos, Prediction whole, @Nullable Forecast forecast, double limitSeconds, long due) {}
+            long nanos, Prediction whole, @Nullable Modelled modelled, double limitSeconds, long due) {}
 
     /** The model's latency and its table, and what was made of that. */
-    private record Modelled(Latency latency, Quantiles predicted, Quantiles forecast) {}
+    private record Modelled(Latency latency, Quantiles predicted, Forecast forecast) {}
 
     /** Newest first. */
     private final Deque<Made> made = new ArrayDeque<>();
 
     private Score score;
+
+    /** Corrects the forecasts. The misses that a change itself brought say nothing of those that are made after it. */
+    private Score sinceChange;
+
     private Plan plan;
     private long planSinceNanos;
     private long recordedSinceNanos;
+    private long changedNanos;
     private long ended;
     private long endedAtForecast;
     private @Nullable Modelled newest;
 
-    /** The last before the plan or the load changed. The model is taken to be as far off as it was then. */
+    /**
+     * The one on show when the plan or the load changed, which is too old to have met the change itself. The model is
+     * taken to be as far off as it was then.
+     */
     private @Nullable Modelled beforeChange;
 
     Forecaster(Plan plan, double percent, long sinceNanos) {
         this.plan = plan;
         score = Score.empty(percent);
+        sinceChange = score;
         planSinceNanos = sinceNanos;
         recordedSinceNanos = sinceNanos;
     }
@@ -59,12 +69,17 @@ final class Forecaster {
 
     /** Takes the plan in force, and when the load or the service last shifted. */
     void follow(Plan inForce, long steadySinceNanos, long nowNanos) {
+        Made shown = shown();
         if (!inForce.equals(plan)) {
             plan = inForce;
             planSinceNanos = nowNanos;
         }
         long since = Math.max(planSinceNanos, steadySinceNanos);
-        beforeChange = since > recordedSinceNanos ? newest : beforeChange;
+        if (since > recordedSinceNanos) {
+            changedNanos = nowNanos;
+            beforeChange = shown == null ? beforeChange : shown.modelled();
+            sinceChange = Score.empty(score.percent());
+        }
         recordedSinceNanos = since;
     }
 
@@ -73,7 +88,11 @@ final class Forecaster {
         ended++;
         for (Made one : made) {
             if (one.nanos() <= arrivalNanos) {
-                score = Double.isNaN(one.limitSeconds()) ? score : score.with(seconds > one.limitSeconds());
+                if (!Double.isNaN(one.limitSeconds())) {
+                    boolean missed = seconds > one.limitSeconds();
+                    score = score.with(missed);
+                    sinceChange = one.nanos() < changedNanos ? sinceChange : sinceChange.with(missed);
+                }
                 return;
             }
         }
@@ -93,26 +112,38 @@ final class Forecaster {
      */
     void forecast(long nowNanos, Prediction whole, @Nullable Latency modelled, double[] recorded, int withinHorizon) {
         int requests = Math.max(FEWEST_REQUESTS, withinHorizon);
-        Forecast forecast = null;
+        Modelled next = null;
         if (modelled != null) {
             Quantiles predicted =
                     newest != null && newest.latency().equals(modelled) ? newest.predicted() : Quantiles.of(modelled);
             Quantiles prior = beforeChange == null
                     ? predicted
-                    : predicted.changedAs(beforeChange.predicted(), beforeChange.forecast());
-            forecast = new Forecast(modelled, prior, recorded, score, requests);
-            newest = new Modelled(modelled, predicted, forecast.times());
+                    : predicted.changedAs(
+                            beforeChange.predicted(), beforeChange.forecast().times());
+            next = new Modelled(modelled, predicted, new Forecast(modelled, prior, recorded, sinceChange, requests));
+            newest = next;
         }
-        double limit = forecast == null ? Double.NaN : forecast.latency().percentile(score.percent());
-        made.addFirst(new Made(nowNanos, whole, forecast, limit, ended + requests));
+        double limit = next == null ? Double.NaN : next.forecast().latency().percentile(score.percent());
+        made.addFirst(new Made(nowNanos, whole, next, limit, ended + requests));
         endedAtForecast = ended;
         if (made.size() > KEPT) {
             made.removeLast();
         }
     }
 
-    /** The newest forecast for this plan whose requests have all come, or else the oldest. It has no actual latency. */
+    /** The forecast to show. It has no actual latency yet. */
     Comparison onShow() {
+        Made shown = shown();
+        if (shown == null) {
+            return new Comparison(null, null, score, planSinceNanos, null, 0);
+        }
+        Modelled modelled = shown.modelled();
+        return new Comparison(
+                shown.whole(), modelled == null ? null : modelled.forecast(), score, shown.nanos(), null, 0);
+    }
+
+    /** The newest for this plan whose requests have all come, or else the oldest. */
+    private @Nullable Made shown() {
         Made shown = null;
         for (Made one : made) {
             if (one.nanos() < planSinceNanos || (shown != null && shown.due() <= ended)) {
@@ -120,8 +151,6 @@ final class Forecaster {
             }
             shown = one;
         }
-        return shown == null
-                ? new Comparison(null, null, score, planSinceNanos, null, 0)
-                : new Comparison(shown.whole(), shown.forecast(), score, shown.nanos(), null, 0);
+        return shown;
     }
 }

@@ -90,6 +90,19 @@ class ForecasterTest {
     }
 
     @Test
+    void theMissesThatAChangeBroughtAreNotHeldAgainstLaterForecasts() {
+        run(20, 200, 1, 1);
+        run(2, 200, 100, 1);
+
+        change(IDLE_COPIES);
+        run(1, 0, 0, 1);
+
+        assertThat(forecaster.onShow().score().share()).isGreaterThan(0.04);
+        assertThat(forecaster.onShow().predictedLatency().percentile(99))
+                .isCloseTo(P99_OF_MEAN_1, withinPercentage(10));
+    }
+
+    @Test
     void aSlowRequestIsScoredByTheForecastAtItsArrival() {
         run(1, 0, 0, 1);
         change(IDLE_COPIES);
