@@ -10,6 +10,7 @@ import dev.tailcut.live.control.model.FittedModel;
 import dev.tailcut.live.control.model.Refit;
 import java.time.Duration;
 import java.util.Optional;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.atomic.DoubleAdder;
 import org.jspecify.annotations.Nullable;
@@ -131,6 +132,10 @@ final class ModelKeeper {
             }
             return found != null;
         } catch (ExecutionException | InterruptedException e) {
+            if (e.getCause() instanceof CancellationException) {
+                // The solver's thread is being stopped, and a last tick has outlived it.
+                return false;
+            }
             LoggerFactory.getLogger("control").warn("a refit failed", e.getCause());
             return fail(String.valueOf(e.getCause()));
         }

@@ -18,6 +18,7 @@ import dev.tailcut.live.control.forecast.Comparison;
 import dev.tailcut.live.control.guard.Hold;
 import dev.tailcut.live.control.model.FittedModel;
 import dev.tailcut.live.control.model.Samples;
+import dev.tailcut.model.background.Background;
 import dev.tailcut.model.planning.Basis;
 import dev.tailcut.model.planning.Prediction;
 import dev.tailcut.model.stochastic.Che;
@@ -306,6 +307,20 @@ class ControllerTest {
         assertThat(loop.controller.state().model().service().percentile(99.9, 1))
                 .as("the newest fit knows better")
                 .isGreaterThan(0.06);
+    }
+
+    @Test
+    void aRefitThatIsStoppedWithItsThreadHasNotFailed() {
+        var loop = new VirtualLoop(STRAGGLERS, 0.2, "");
+        loop.solver = refit -> {
+            Thread.currentThread().interrupt();
+            Background.run(refit);
+            assertThat(Thread.interrupted()).isTrue();
+        };
+
+        assertThat(loop.run(2).controller.state().counts())
+                .extracting(ControlState.Counts::refits, ControlState.Counts::failures)
+                .containsExactly(0L, 0L);
     }
 
     @Test
