@@ -31,7 +31,7 @@ test("the report stands alone, fits a phone, and shows the log's text as text", 
   const texts = (/** @type {string} */ selector) => page.locator(selector).allTextContents();
 
   assert.deepEqual(await texts("h1"), ["tailcut plan: <b>log.csv"]);
-  assert.match(String(await texts(".conclusion")), /^Yes, tailcut should help/);
+  assert.match(String(await texts(".conclusion")), /^Unclear: the file has labels in place of URLs/);
   assert.ok((await texts("td")).includes(MARKUP));
   assert.match(String(await texts("td")), /QuarterlyRevenueByRegionQuarterly/);
   assert.deepEqual(await texts("img, script, link, [src], [href]"), []);
