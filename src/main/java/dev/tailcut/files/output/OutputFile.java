@@ -11,6 +11,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.util.List;
 import java.util.Objects;
 import java.util.OptionalLong;
 import java.util.regex.Matcher;
@@ -77,15 +78,17 @@ final class OutputFile implements AutoCloseable {
      * Appends the lines. After a failure it truncates the file to where it was, if it can, since half a line would make
      * it unreadable.
      */
-    void append(String lines) throws IOException {
-        ByteBuffer text = US_ASCII.encode(lines);
+    void append(List<String> pieces) throws IOException {
+        long written = 0;
         try {
-            while (text.hasRemaining()) {
-                channel.write(text);
+            for (String lines : pieces) {
+                for (var text = ByteBuffer.wrap(lines.getBytes(US_ASCII)); text.hasRemaining(); ) {
+                    written += channel.write(text);
+                }
             }
         } catch (IOException e) {
             if (regular) {
-                channel.truncate(Math.max(0, channel.size() - text.position()));
+                channel.truncate(Math.max(0, channel.size() - written));
             }
             throw e;
         }

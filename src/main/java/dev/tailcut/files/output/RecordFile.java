@@ -8,6 +8,7 @@ import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.util.List;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
@@ -16,6 +17,7 @@ import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -24,7 +26,7 @@ import org.slf4j.LoggerFactory;
  * which are counted, and never holds up their producer. At its size limit the file is moved to {@code FILE.1}. If
  * something else moves, replaces or empties it, as logrotate does, writing goes on in the file that then has its name.
  *
- * <p>During a restart two processes have the file. Without a header, both append whole batches. A file with a header
+ * <p>During a restart two processes have the file. Without a header, both append whole lines. A file with a header
  * holds one run, so the earlier process keeps to the one that the later has moved aside.
  */
 public final class RecordFile implements AutoCloseable {
@@ -34,9 +36,10 @@ public final class RecordFile implements AutoCloseable {
     /**
      * The records produced since the last batch.
      *
+     * @param pieces the text, in pieces of whole lines
      * @param lost the records that the source dropped before this batch was taken
      */
-    public record Batch(String text, int records, long lost) {}
+    public record Batch(List<String> pieces, int records, long lost) {}
 
     private final Path path;
 
@@ -88,7 +91,7 @@ public final class RecordFile implements AutoCloseable {
             TimingWindow.Batch batch = window.readFrom(cursor[0]);
             cursor[0] = batch.next();
             return new Batch(
-                    TraceCsv.rows(batch.timings(), kinds.table()),
+                    List.of(TraceCsv.rows(batch.timings(), kinds.table())),
                     batch.timings().size(),
                     batch.overwritten());
         });
@@ -166,7 +169,8 @@ public final class RecordFile implements AutoCloseable {
                 out = new OutputFile(path);
             }
             boolean needsHeader = !headerWritten || out.size().orElse(1) == 0;
-            out.append(needsHeader ? header + batch.text() : batch.text());
+            out.append(Stream.concat(Stream.of(needsHeader ? header : ""), batch.pieces().stream())
+                    .toList());
             headerWritten = true;
             failing = false;
         } catch (IOException e) {

@@ -12,11 +12,15 @@ import org.jspecify.annotations.Nullable;
 public final class BackendAddress {
     private final SocketAddress own;
     private final @Nullable HostAddresses name;
+    private final String text;
 
     /** {@code name} is the name that the address was found under, if any. */
     BackendAddress(SocketAddress own, @Nullable HostAddresses name) {
         this.own = own;
         this.name = name;
+        text = own instanceof InetSocketAddress ip
+                ? NetUtil.toSocketAddressString(NetUtil.toAddressString(ip.getAddress()), ip.getPort())
+                : "unix:" + own;
     }
 
     public static BackendAddress of(InetSocketAddress resolved) {
@@ -57,8 +61,6 @@ public final class BackendAddress {
     /** For example {@code 127.0.0.1:80}, {@code [::1]:80} or {@code unix:/run/app.sock}. */
     @Override
     public String toString() {
-        return own instanceof InetSocketAddress ip
-                ? NetUtil.toSocketAddressString(NetUtil.toAddressString(ip.getAddress()), ip.getPort())
-                : "unix:" + own;
+        return text;
     }
 }

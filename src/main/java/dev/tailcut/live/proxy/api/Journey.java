@@ -2,7 +2,6 @@ package dev.tailcut.live.proxy.api;
 
 import dev.tailcut.core.dispatch.NotCopied;
 import dev.tailcut.live.net.BackendAddress;
-import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -44,6 +43,7 @@ public record Journey(
         private static final Phase[] ALL = Phase.values();
 
         private final long[] micros = new long[ALL.length];
+        private final long totalMicros;
 
         /** @param endsNanos when each phase ended, in order. Those that are left out are unfinished */
         public Phases(long startNanos, long nowNanos, long... endsNanos) {
@@ -53,6 +53,7 @@ public record Journey(
                 micros[i] = Math.max(0, (end - startNanos) / 1_000 - before);
                 before += micros[i];
             }
+            totalMicros = before;
         }
 
         @SuppressWarnings("EnumOrdinal") // The phases are declared in the order in which they happen.
@@ -61,7 +62,7 @@ public record Journey(
         }
 
         public long totalMicros() {
-            return Arrays.stream(micros).sum();
+            return totalMicros;
         }
     }
 

@@ -1,5 +1,7 @@
 package dev.tailcut.live.proxy.http;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import io.netty.buffer.ByteBuf;
 import io.netty.util.AsciiString;
 import io.netty.util.concurrent.FastThreadLocal;
@@ -34,10 +36,7 @@ final class Latin1Builder {
     }
 
     Latin1Builder add(AsciiString text) {
-        makeRoom(text.length());
-        System.arraycopy(text.array(), text.arrayOffset(), bytes, length, text.length());
-        length += text.length();
-        return this;
+        return add(text.array(), text.arrayOffset(), text.length());
     }
 
     Latin1Builder add(CharSequence text) {
@@ -45,12 +44,8 @@ final class Latin1Builder {
     }
 
     Latin1Builder add(String text) {
-        makeRoom(text.length());
-        for (int i = 0; i < text.length(); i++) {
-            bytes[length + i] = AsciiString.c2b(text.charAt(i));
-        }
-        length += text.length();
-        return this;
+        byte[] encoded = text.getBytes(ISO_8859_1);
+        return add(encoded, 0, encoded.length);
     }
 
     Latin1Builder add(char letter) {
@@ -65,6 +60,13 @@ final class Latin1Builder {
 
     void appendTo(ByteBuf buffer) {
         buffer.writeBytes(bytes, 0, length);
+    }
+
+    private Latin1Builder add(byte[] more, int offset, int count) {
+        makeRoom(count);
+        System.arraycopy(more, offset, bytes, length, count);
+        length += count;
+        return this;
     }
 
     private void makeRoom(int more) {

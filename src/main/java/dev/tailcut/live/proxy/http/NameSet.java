@@ -16,7 +16,10 @@ public final class NameSet {
     /** The names in lower case and without punctuation, by their last character. Most look-ups end at an empty row. */
     private final String[][] byLast = new String[ASCII][0];
 
+    private final boolean empty;
+
     public NameSet(Collection<String> names) {
+        empty = names.isEmpty();
 
         for (String name : names) {
             String plain = name.toLowerCase(Locale.ROOT).replaceAll("[^*a-z0-9]", "");
@@ -36,7 +39,7 @@ public final class NameSet {
     }
 
     boolean contains(CharSequence text, int start, int end) {
-        int last = previous(text, start, end);
+        int last = empty ? -1 : previous(text, start, end);
         if (last >= start) {
             for (String name : byLast[lowerCase(text.charAt(last))]) {
                 if (matches(name, text, start, last)) {
