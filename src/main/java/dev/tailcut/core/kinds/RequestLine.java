@@ -30,7 +30,8 @@ public record RequestLine(String method, String host, String target, String oper
     }
 
     public RequestLine shortened() {
-        return new RequestLine(shortened(method), shortened(host), shortened(target), operation);
+        // Thousands of samples have the same few hosts.
+        return new RequestLine(shortened(method), shortened(host).intern(), shortened(target), operation);
     }
 
     int pathEnd() {

@@ -17,5 +17,7 @@ public record Sample(long request, RequestLine line, double seconds, Set<Behavio
 
     public Sample {
         line = line.shortened();
+        // Most have none, and then share one empty set.
+        behaviour = Set.copyOf(behaviour);
     }
 }
