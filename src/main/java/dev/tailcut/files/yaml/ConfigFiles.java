@@ -78,6 +78,10 @@ public final class ConfigFiles {
         return new ConfigFiles(environment, Map.copyOf(versions));
     }
 
+    public boolean isEmpty() {
+        return versions.isEmpty();
+    }
+
     public boolean holdsTheSameAs(ConfigFiles other) {
         return versions.keySet().equals(other.versions.keySet()) && everyChange(other, (before, after) -> false);
     }

@@ -29,7 +29,9 @@ public final class ConfigWatcher implements AutoCloseable {
         this.server = server;
         tried = sources;
         versions = new WholeVersions(sources);
-        awaitNextLook();
+        if (!sources.isEmpty()) {
+            awaitNextLook();
+        }
     }
 
     @Override
