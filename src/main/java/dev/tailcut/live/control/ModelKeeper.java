@@ -27,6 +27,12 @@ final class ModelKeeper {
     /** The rate of a saturated proxy swings all the time, and each refit would take more of what it lacks. */
     private static final long BUSY_REFIT_EVERY_NANOS = SECONDS.toNanos(20);
 
+    /** A refit that had too few requests to fit lacked only some slow ones, so it is tried with this share more. */
+    private static final double MORE_FOR_A_FIT = 0.05;
+
+    /** One that had too few pairs is tried with this share more, as only a small part of the requests get a copy. */
+    private static final double MORE_FOR_PAIRS = 0.5;
+
     private final TimingWindow window;
     private final RefitRunner runner;
     private final ArrivalHistory arrivals = new ArrivalHistory();
@@ -120,9 +126,7 @@ final class ModelKeeper {
         try {
             FittedModel found = run.get().orElse(null);
             if (found == null || found.lacksPairs()) {
-                // It is worth trying again with half as many requests more, and sooner if it was too short of them to
-                // fit.
-                double more = timingsSeen / (found == null ? 20.0 : 2.0);
+                double more = timingsSeen * (found == null ? MORE_FOR_A_FIT : MORE_FOR_PAIRS);
                 nextRefitNanos = Math.min(nextRefitNanos, nowNanos + (long) (1e9 * more / heededRate));
             }
             if (found != null) {
