@@ -73,6 +73,7 @@ final class ServeCommand implements Callable<Integer> {
                     cutOff);
         };
         Termination.onSignal(stop, () -> server.stopTimes().untilHalt());
+        WarmUp.optimiseInBackground(config, server);
         List<String> addresses =
                 server.addresses().stream().map(Addresses::format).toList();
         log.info(

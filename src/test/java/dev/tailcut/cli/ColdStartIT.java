@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
@@ -23,6 +24,9 @@ import org.junit.jupiter.api.parallel.Isolated;
 /** What {@code serve} is like when it has just begun to listen, before any client has come. */
 @Isolated
 class ColdStartIT {
+    /** It takes seconds, but runs at a low priority beside whatever else the build is doing. */
+    private static final Duration REHEARSAL_LIMIT = Duration.ofSeconds(120);
+
     @TempDir
     private static Path directory;
 
@@ -44,12 +48,13 @@ class ColdStartIT {
     }
 
     @Test
-    void theRehearsalSucceedsAndLeavesNoTrace() throws IOException {
-        assertThat(serve.err()
-                        .lines()
-                        .filter(line -> line.matches(".* (INFO|WARN|ERROR) .*"))
-                        .findFirst())
-                .hasValueSatisfying(line -> assertThat(line).contains("listening on"));
+    @EnabledOnOs(OS.LINUX)
+    void theRehearsalsSucceedAndEndAndLeaveNoTrace() throws IOException {
+        awaitEndOfRehearsals();
+        assertThat(serve.err().lines().filter(line -> line.matches(".* (INFO|WARN|ERROR) .*")))
+                .singleElement()
+                .asString()
+                .contains("listening on");
         assertThat(directory.resolve("access.log")).isEmptyFile();
         assertThat(Files.readAllLines(directory.resolve("trace.csv"))).hasSizeLessThan(2);
         try (Wire wire = Wire.to(admin)) {
@@ -60,16 +65,16 @@ class ColdStartIT {
         }
     }
 
-    @Test
-    @EnabledOnOs(OS.LINUX)
-    void theRehearsalsThreadsEnd() {
-        await().ignoreExceptions().until(() -> threadsNamed("tailcut-warm-up").isEmpty());
+    private static void awaitEndOfRehearsals() {
+        await().atMost(REHEARSAL_LIMIT)
+                .ignoreExceptions()
+                .until(() -> threadsNamed("tailcut-warm-up").isEmpty());
     }
 
     @Test
     @EnabledOnOs(OS.LINUX)
     void theCompilersGiveWayAndTheEventLoopsDoNot() {
-        await().ignoreExceptions().untilAsserted(() -> {
+        await().atMost(REHEARSAL_LIMIT).ignoreExceptions().untilAsserted(() -> {
             Scheduling usual = Scheduling.of(Path.of("/proc/self"));
 
             assertThat(threadsNamed("C1 Compiler")).containsOnly(usual.lowered());

@@ -36,7 +36,6 @@ import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * The online loop of one pool, as a state machine that is told the time. One thread ticks; any thread may read. Ticks
@@ -58,10 +57,11 @@ public final class Controller {
     /** Short enough to meet an overload within a few ticks, and long enough for the ticks to cost next to nothing. */
     public static final long TICK_NANOS = MILLISECONDS.toNanos(50);
 
-    private static final Logger LOG = LoggerFactory.getLogger("control");
-
     /** Kinds and paces are reviewed this often, which notices a new kind or a slow backend within a second. */
     private static final long REVIEW_NANOS = MILLISECONDS.toNanos(250);
+
+    /** With fewer arrivals than this since the last review, a tick could not yet see a change in their rate. */
+    private static final int FEW_ARRIVALS = 25;
 
     /** While a pool is at rest, a tick can only end a hold or start a refit, and either can wait for a second. */
     private static final long RESTING_TICK_NANOS = SECONDS.toNanos(1);
@@ -78,6 +78,7 @@ public final class Controller {
     /** Until then it may copy the slowest tenth, which gives the pairs within a few hundred requests. */
     private static final double FIRST_PROBE_BUDGET = 0.1;
 
+    private final Logger log;
     private final Steering steering;
     private final TimingWindow window;
     private final Kinds kinds;
@@ -98,8 +99,10 @@ public final class Controller {
 
     private Plan inForce;
     private boolean quick;
+    private boolean resting;
     private long reviewedNanos;
     private long reviewedTimings;
+    private long reviewedArrivals;
     private @Nullable Occupancy ticked;
     private long activeNanos;
     private long planSinceNanos;
@@ -114,7 +117,9 @@ public final class Controller {
             Kinds kinds,
             RefitRunner runner,
             Supplier<double[]> loopSeconds,
+            Logger log,
             long nowNanos) {
+        this.log = log;
         this.settings = settings;
         this.steering = steering;
         this.window = window;
@@ -184,10 +189,16 @@ public final class Controller {
     public boolean tick(long nowNanos) {
         Plan before = decision.plan();
         Occupancy occupancy = steering.occupancy();
-        if (isAtRest(occupancy, nowNanos) && nowNanos - reviewedNanos < RESTING_TICK_NANOS) {
+        if (!occupancy.equals(ticked) || occupancy.queued() > 0 || models.isRefitting()) {
+            ticked = occupancy;
+            activeNanos = nowNanos;
+        }
+        resting = nowNanos - activeNanos >= RESTING_TICK_NANOS;
+        if (nowNanos - reviewedNanos < (resting ? RESTING_TICK_NANOS : isCalm(occupancy) ? REVIEW_NANOS : 0)) {
             return false;
         }
         if (nowNanos - reviewedNanos >= REVIEW_NANOS) {
+            reviewedArrivals = occupancy.arrivals();
             review(nowNanos);
         }
         boolean loadShifted = models.countArrivals(nowNanos, occupancy.arrivals());
@@ -216,7 +227,7 @@ public final class Controller {
             tellWatchdog(nowNanos);
         }
         if (!decision.plan().equals(before)) {
-            LOG.info(
+            log.info(
                     "pool {}: {} {} -> {}: {}",
                     settings.pool(),
                     settings.dryRun() ? "dry run, would change" : "plan",
@@ -228,12 +239,16 @@ public final class Controller {
     }
 
     /** Whether nothing has come, ended or waited for a while, and no refit is running. */
-    private boolean isAtRest(Occupancy occupancy, long nowNanos) {
-        if (!occupancy.equals(ticked) || occupancy.queued() > 0 || models.isRefitting()) {
-            ticked = occupancy;
-            activeNanos = nowNanos;
-        }
-        return nowNanos - activeNanos >= RESTING_TICK_NANOS;
+    boolean isAtRest() {
+        return resting;
+    }
+
+    /** Whether a tick can wait for the next review: no queue, no refit, no limit to test, and little traffic. */
+    private boolean isCalm(Occupancy occupancy) {
+        return occupancy.queued() == 0
+                && !models.isRefitting()
+                && !tier.hasLearnedLimits()
+                && occupancy.arrivals() - reviewedArrivals < FEW_ARRIVALS;
     }
 
     private Decision decide(long nowNanos) {

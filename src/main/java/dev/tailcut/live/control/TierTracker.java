@@ -33,6 +33,7 @@ final class TierTracker {
     private List<Integer> workers = List.of();
     private int room;
     private double meanSlots;
+    private boolean limited;
     private int healthyBackendsAtChange;
 
     TierTracker(ControlSettings settings, Steering steering) {
@@ -50,6 +51,10 @@ final class TierTracker {
     /** The copies at once that a backend with no known limit is trusted with. A configured number is taken on trust. */
     int room() {
         return settings.autoSlots() ? room : settings.slots();
+    }
+
+    boolean hasLearnedLimits() {
+        return limited;
     }
 
     /** The lasting slowdowns of the backends that differ from the pool, by their numbers. */
@@ -71,7 +76,7 @@ final class TierTracker {
         return new TierSlots(
                 slots,
                 Set.copyOf(weights.values()).size() > 1 ? weights : Map.of(),
-                !settings.autoSlots() || healthy().anyMatch(backend -> workers.get(backend) < settings.slots()),
+                !settings.autoSlots() || limited,
                 steering.allowsSameBackend());
     }
 
@@ -118,6 +123,7 @@ final class TierTracker {
         workers = steering.workers().stream()
                 .map(each -> Math.min(each, settings.slots()))
                 .toList();
+        limited = healthy().anyMatch(backend -> workers.get(backend) < settings.slots());
         room = steering.room();
         steering.limitIdleCopies(room());
         meanSlots = healthy().map(this::slotsOf).average().orElse(room());

@@ -88,6 +88,12 @@ public final class Router {
                 first(covering, Route::raceUntil) == Route.RaceUntil.FIRST_EVENT);
     }
 
+    /** A router that does the same sort of work as this one, and gives every request to one pool. */
+    public Router sendingAllTo(String pool) {
+        var page = new Route(null, List.of("pages"), pool, method -> true, null, null, null, null, null);
+        return new Router(routes.isEmpty() ? routes : List.of(page), pool);
+    }
+
     /** Whether any route names a host. */
     public boolean goesByHost() {
         return routes.stream().anyMatch(route -> route.host() != null);

@@ -29,6 +29,8 @@ import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** The running product: the proxy, its pools, the admin port and the files, wired together. */
 public final class Server implements AutoCloseable {
@@ -65,9 +67,14 @@ public final class Server implements AutoCloseable {
     }
 
     public Server(ServeConfig config) throws IOException {
+        this(config, LoggerFactory.getLogger("control"));
+    }
+
+    /** {@code planLog} is told each change of plan. */
+    Server(ServeConfig config, Logger planLog) throws IOException {
         ports = config.ports();
         proxy = new ProxyServer(ports.transport());
-        control = new ControlLoop(proxy::loopSeconds);
+        control = new ControlLoop(proxy::loopSeconds, planLog);
         proxy.loops().forEach(loop -> liveness.watch("an event loop", loop));
         liveness.watch("the control thread", control.thread());
         metrics = new Metrics(this::views, proxy, this::droppedFromAccessLog);
@@ -124,6 +131,13 @@ public final class Server implements AutoCloseable {
 
     public List<PoolView> views() {
         return running.pools().values().stream().map(pool -> pool.view).toList();
+    }
+
+    /** The requests that have reached the pools which it has now. */
+    long arrivals() {
+        return running.pools().values().stream()
+                .mapToLong(each -> each.pool.occupancy().arrivals())
+                .sum();
     }
 
     ProxyServer proxy() {

@@ -1,23 +1,24 @@
 package dev.tailcut.live.server;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.net.Proxy;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.ThreadFactory;
-import java.util.stream.Stream;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.locks.LockSupport;
+import javax.net.SocketFactory;
 
 /**
  * The clients and backends of a {@link WarmUp}, on loopback. They write fixed bytes to blocking sockets and parse
@@ -33,28 +34,18 @@ final class StandIns implements AutoCloseable {
     private static final String END_OF_HEAD = "\r\n\r\n";
 
     /** Ends each response's body, and occurs nowhere else. */
-    private static final String END_OF_BODY = "\4";
+    private static final String END_OF_BODY = "</html>";
 
-    private static final String BROWSER = """
-            Host: localhost\r
-            User-Agent: Mozilla/5.0 (X11; Linux x86_64)\r
-            Accept: text/html,*/*;q=0.8\r
-            Accept-Encoding: gzip, br\r
-            Connection: keep-alive\r
-            """;
+    /** What a backend answers on one connection, by the request's path. Copies must agree in status and length. */
+    private static final List<String> PAGE = responses("200 OK", 1_000);
 
-    /** What a client sends on one connection, each after the answer to the last. */
-    private static final List<String> REQUESTS = List.of(
-            "GET / HTTP/1.1\r\nHost: localhost\r\n\r\n",
-            "GET /pages/12?view=full HTTP/1.1\r\n" + BROWSER + "\r\n",
-            "GET /style.css HTTP/1.1\r\n" + BROWSER + "Cookie: theme=dark\r\n\r\n",
-            "POST /form HTTP/1.1\r\n" + BROWSER + "Content-Length: 3\r\n\r\na=1",
-            "GET / HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\r\n");
+    private static final List<String> STYLE_SHEET = responses("200 OK", 20_000);
+    private static final List<String> MISSING = responses("404 Not Found", 100);
 
-    /** What a backend answers on one connection, for a page and for the style sheet. Copies must agree in length. */
-    private static final List<String> SMALL_RESPONSES = responses(1_000);
+    /** One answer in this many is late, by enough for a hedge to be sent. */
+    private static final int LATE_ONE_IN = 40;
 
-    private static final List<String> LARGE_RESPONSES = responses(20_000);
+    private static final long LATE_NANOS = MILLISECONDS.toNanos(4);
 
     private final ThreadFactory named = task -> new Thread(task, "tailcut-warm-up");
     private final ExecutorService clients = Executors.newFixedThreadPool(CLIENTS, named);
@@ -75,12 +66,11 @@ final class StandIns implements AutoCloseable {
         return new InetSocketAddress(listener.getInetAddress(), listener.getLocalPort());
     }
 
-    /** Makes so many connections to the proxy, a few at a time. Returns when all their requests are answered. */
-    void visit(InetSocketAddress proxy, int connections) throws IOException, InterruptedException {
-        Callable<Void> client = () -> ask(proxy, REQUESTS, END_OF_BODY);
+    /** Makes a connection to the proxy for each script, a few at a time. Returns when all are answered. */
+    void visit(InetSocketAddress proxy, List<Script> scripts) throws IOException, InterruptedException {
         try {
-            for (Future<Void> done : Stream.generate(() -> clients.submit(client))
-                    .limit(connections)
+            for (Future<Void> done : scripts.stream()
+                    .map(script -> clients.submit(() -> ask(proxy, script, END_OF_BODY)))
                     .toList()) {
                 done.get();
             }
@@ -91,7 +81,10 @@ final class StandIns implements AutoCloseable {
 
     /** Asks without waiting. An admin port's first answer takes tens of milliseconds, to load the JDK's calendars. */
     void askIfReady(InetSocketAddress admin) {
-        clients.submit(() -> ask(admin, List.of("GET /ready HTTP/1.1\r\nHost: localhost\r\n\r\n"), "ready\n"));
+        clients.submit(() -> ask(
+                admin,
+                new Script(SocketFactory.getDefault(), List.of("GET /ready HTTP/1.1\r\nHost: localhost\r\n\r\n")),
+                "ready\n"));
     }
 
     @Override
@@ -103,11 +96,12 @@ final class StandIns implements AutoCloseable {
         }
     }
 
-    private static Void ask(InetSocketAddress server, List<String> requests, String endOfAnswer) throws IOException {
-        try (var socket = new Socket(Proxy.NO_PROXY)) {
+    private static Void ask(InetSocketAddress server, Script script, String endOfAnswer) throws IOException {
+        try (var socket = script.sockets().createSocket()) {
+            socket.setTcpNoDelay(true);
             socket.connect(server);
             socket.setSoTimeout((int) READ_TIMEOUT.toMillis());
-            for (String request : requests) {
+            for (String request : script.messages()) {
                 socket.getOutputStream().write(request.getBytes(ISO_8859_1));
                 readPast(endOfAnswer, socket);
             }
@@ -117,9 +111,15 @@ final class StandIns implements AutoCloseable {
 
     private static Void answer(Socket connection) throws IOException {
         try (connection) {
-            for (int turn = 0; turn < SMALL_RESPONSES.size(); turn++) {
-                boolean large = readPast(END_OF_HEAD, connection).contains("/style.css");
-                String response = (large ? LARGE_RESPONSES : SMALL_RESPONSES).get(turn);
+            for (int turn = 0; turn < PAGE.size(); turn++) {
+                String head = readPast(END_OF_HEAD, connection);
+                String response = (head.contains("/style.css")
+                                ? STYLE_SHEET
+                                : head.contains("/Missing") ? MISSING : PAGE)
+                        .get(turn);
+                if (ThreadLocalRandom.current().nextInt(LATE_ONE_IN) == 0) {
+                    LockSupport.parkNanos(LATE_NANOS);
+                }
                 connection.getOutputStream().write(response.getBytes(ISO_8859_1));
             }
         }
@@ -142,23 +142,16 @@ final class StandIns implements AutoCloseable {
     }
 
     /** The last one closes its connection, which makes the proxy's dialling warm too. */
-    private static List<String> responses(int length) {
+    private static List<String> responses(String status, int length) {
+        String head = "HTTP/1.1 " + status + "\r\nContent-Type: text/html\r\n";
+        String body = "a".repeat(length - END_OF_BODY.length()) + END_OF_BODY;
+        String sized = "Content-Length: " + length + END_OF_HEAD + body;
         return List.of(
-                sized("", length),
-                sized("Cache-Control: max-age=60\r\n", length),
-                "HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n%x\r\n%s\r\n0\r\n\r\n"
-                        .formatted(length, body(length)),
-                sized("", length),
-                sized("", length),
-                sized("Connection: close\r\n", length));
-    }
-
-    private static String body(int length) {
-        return "a".repeat(length - 1) + END_OF_BODY;
-    }
-
-    private static String sized(String fields, int length) {
-        return "HTTP/1.1 200 OK\r\nContent-Type: text/html\r\n" + fields + "Content-Length: " + length + END_OF_HEAD
-                + body(length);
+                head + sized,
+                head + "Cache-Control: max-age=60\r\n" + sized,
+                head + "Transfer-Encoding: chunked\r\n\r\n%x\r\n%s\r\n0\r\n\r\n".formatted(length, body),
+                head + "Connection: keep-alive\r\nKeep-Alive: timeout=5\r\n" + sized,
+                head + sized,
+                head + "Connection: close\r\n" + sized);
     }
 }

@@ -7,25 +7,33 @@ import dev.tailcut.live.config.ServeConfig;
 import dev.tailcut.live.host.Priority;
 import dev.tailcut.live.net.Addresses;
 import dev.tailcut.live.net.Transport;
+import io.netty.handler.codec.http2.Http2Exception;
+import io.netty.handler.ssl.util.InsecureTrustManagerFactory;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.security.GeneralSecurityException;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.LongSupplier;
+import javax.net.SocketFactory;
+import javax.net.ssl.SSLContext;
 import org.slf4j.LoggerFactory;
+import org.slf4j.helpers.NOPLogger;
 
 /**
  * Rehearsals on loopback, which leave nothing but loaded and compiled code. A cold JVM is many times slower than a warm
  * one. Without a rehearsal the first clients would pay for that, and the first fit would blame it on the backends.
+ *
+ * <p>Each runs a whole throwaway server, so that requests meet the same meters and control loop as real ones will.
  */
 public final class WarmUp {
     private static final InetSocketAddress ANY_PORT = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
 
-    /**
-     * Between them, these take single copies, hedges, losing copies and the queue. Each is fixed, so the control loop
-     * has no change to log. The last is what a real pool starts with.
-     */
+    /** Between them, these take single copies, hedges, losing copies and the queue. The last is how a pool starts. */
     private static final List<Map<Key, String>> PLANS = List.of(
             Map.of(
                     Key.POLICY,
@@ -47,6 +55,12 @@ public final class WarmUp {
      */
     private static final int CONNECTIONS_PER_PLAN = 40;
 
+    /** Three times the calls after which the launcher has a request's path optimised. Real requests count too. */
+    private static final int REQUESTS_TO_OPTIMISE = 6_000;
+
+    /** The JVM gives up compiling a method that has not been called for 50 ms, so the rounds are closer than that. */
+    private static final long PAUSE_MILLIS = 25;
+
     private WarmUp() {}
 
     /** Readies the process to be a proxy. From then on, the compilers give way to requests and to other processes. */
@@ -63,18 +77,87 @@ public final class WarmUp {
         Priority.lower(Priority.Compiler.C1);
     }
 
-    /** Runs a whole throwaway server, so that requests meet the same meters and control loop as real ones will. */
+    /**
+     * Has the path that a configuration's requests take optimised, within seconds and at a low priority. A quiet site's
+     * own requests would take many minutes to bring that about, and cost three times as much until then.
+     */
+    public static void optimiseInBackground(ServeConfig real, Server running) {
+        Runnable work = () -> {
+            // Every thread that this one starts inherits its priority.
+            Priority.lowerCurrentThread();
+            try {
+                rehearseLike(real, () -> REQUESTS_TO_OPTIMISE - running.arrivals());
+            } catch (IOException | GeneralSecurityException | Http2Exception | InterruptedException e) {
+                // The listener's own limits may refuse the stand-ins, and real requests then do their work.
+                LoggerFactory.getLogger("serve").debug("the rehearsal ended early", e);
+            }
+        };
+        // A container with one core has none to spare: past its quota, it is stopped whatever its threads' priority.
+        if (Runtime.getRuntime().availableProcessors() > 1) {
+            var thread = new Thread(work, "tailcut-warm-up");
+            thread.setDaemon(true);
+            thread.start();
+        }
+    }
+
     private static void rehearse(Transport transport) throws IOException, InterruptedException {
+        List<Script> scripts =
+                Collections.nCopies(CONNECTIONS_PER_PLAN, Script.overHttp1(SocketFactory.getDefault(), 1));
         try (var standIns = new StandIns()) {
             List<InetSocketAddress> backends = List.of(standIns.startBackend(), standIns.startBackend());
-            try (var server = new Server(config(transport, backends, PLANS.get(0)))) {
+            try (var server = new Server(config(transport, backends, PLANS.get(0)), NOPLogger.NOP_LOGGER)) {
                 standIns.askIfReady(server.adminAddress());
                 for (Map<Key, String> plan : PLANS) {
                     server.apply(config(transport, backends, plan));
-                    standIns.visit(server.addresses().get(0), CONNECTIONS_PER_PLAN);
+                    standIns.visit(server.addresses().get(0), scripts);
                 }
             }
         }
+    }
+
+    /**
+     * Rehearses under {@code auto}, with the real listener's settings and certificates, and a log if there is one.
+     * Returns how many requests it made, which is at least as many as are by then wanted.
+     */
+    static long rehearseLike(ServeConfig real, LongSupplier wanted)
+            throws IOException, GeneralSecurityException, Http2Exception, InterruptedException {
+        boolean secure = real.listener().tls() != null;
+        SocketFactory sockets = secure ? trustingSockets() : SocketFactory.getDefault();
+        // Browsers speak HTTP/2 wherever there is TLS, and hardly anything does without it.
+        List<Script> scripts = List.of(
+                Script.overHttp1(sockets, 4), secure ? Script.overHttp2(sockets, 6) : Script.overHttp1(sockets, 6));
+        try (var standIns = new StandIns()) {
+            List<InetSocketAddress> backends =
+                    List.of(standIns.startBackend(), standIns.startBackend(), standIns.startBackend());
+            ServeConfig own = config(real.ports().transport(), backends, Map.of());
+            var like = new ServeConfig(
+                    new ServeConfig.Ports(
+                            secure ? null : ANY_PORT,
+                            secure ? ANY_PORT : null,
+                            ANY_PORT,
+                            real.ports().transport(),
+                            false),
+                    real.listener(),
+                    own.pools(),
+                    real.router().sendingAllTo(own.pools().get(0).name()),
+                    real.accessLog() == null ? null : Path.of("/dev/null"),
+                    own.maxFileBytes(),
+                    own.drainTimeout());
+            try (var server = new Server(like, NOPLogger.NOP_LOGGER)) {
+                while (server.arrivals() < wanted.getAsLong()) {
+                    standIns.visit(server.addresses().get(0), scripts);
+                    Thread.sleep(PAUSE_MILLIS);
+                }
+                return server.arrivals();
+            }
+        }
+    }
+
+    /** They reach only the rehearsal's own port, whose certificate is for other names. */
+    private static SocketFactory trustingSockets() throws GeneralSecurityException {
+        SSLContext context = SSLContext.getInstance("TLS");
+        context.init(null, InsecureTrustManagerFactory.INSTANCE.getTrustManagers(), null);
+        return context.getSocketFactory();
     }
 
     private static ServeConfig config(Transport transport, List<InetSocketAddress> backends, Map<Key, String> plan) {

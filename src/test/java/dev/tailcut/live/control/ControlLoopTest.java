@@ -27,11 +27,12 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.parallel.Isolated;
+import org.slf4j.LoggerFactory;
 
 /** The real threads, with pools that have no traffic of their own. */
 @Isolated
 class ControlLoopTest {
-    private final ControlLoop loop = new ControlLoop(() -> new double[0]);
+    private final ControlLoop loop = new ControlLoop(() -> new double[0], LoggerFactory.getLogger("control"));
 
     @AfterEach
     void close() {

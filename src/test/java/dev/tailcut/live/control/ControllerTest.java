@@ -38,6 +38,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.slf4j.helpers.NOPLogger;
 
 class ControllerTest {
     private static final Service STRAGGLERS = TierPreset.STRAGGLERS.service();
@@ -163,6 +164,7 @@ class ControllerTest {
                 kinds,
                 new RefitRunner(Runnable::run, () -> 0, () -> 0),
                 () -> new double[0],
+                NOPLogger.NOP_LOGGER,
                 0);
         kinds.setNamed(List.of("exports"), 1);
         controller.tick(SECONDS.toNanos(1));

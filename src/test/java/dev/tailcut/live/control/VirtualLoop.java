@@ -15,6 +15,7 @@ import dev.tailcut.model.stochastic.Service;
 import dev.tailcut.model.stochastic.arrivals.Poisson;
 import java.util.concurrent.Executor;
 import java.util.stream.DoubleStream;
+import org.slf4j.helpers.NOPLogger;
 
 /** A controller with the simulator for its world. */
 public final class VirtualLoop {
@@ -54,6 +55,7 @@ public final class VirtualLoop {
                 new Kinds(),
                 new RefitRunner(refit -> solver.execute(refit), () -> nowNanos, () -> solverSeconds += secondsARefit),
                 () -> new double[] {loopSeconds, 0},
+                NOPLogger.NOP_LOGGER,
                 0);
     }
 

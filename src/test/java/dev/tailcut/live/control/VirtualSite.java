@@ -33,6 +33,7 @@ import java.util.Objects;
 import java.util.SplittableRandom;
 import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
+import org.slf4j.helpers.NOPLogger;
 
 /**
  * Clients, proxies and a {@link TierModel} in virtual time. Unlike {@link VirtualLoop}'s, its backends have workers and
@@ -382,6 +383,7 @@ public final class VirtualSite {
                             kinds,
                             new RefitRunner(this::refit, () -> nanos(timers.now()), () -> 0),
                             () -> new double[0],
+                            NOPLogger.NOP_LOGGER,
                             0);
             if (controller != null) {
                 tick(1);

@@ -25,6 +25,7 @@ import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpUtil;
 import java.lang.management.ManagementFactory;
+import java.lang.management.ThreadMXBean;
 import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.List;
@@ -43,6 +44,8 @@ public final class LoopContext {
 
     private static final OccasionalWarning REFUSING = new OccasionalWarning(
             "slow peers hold half of the {} MiB for buffers, so new requests get 503; give the JVM more memory");
+
+    private static final ThreadMXBean THREADS = ManagementFactory.getThreadMXBean();
 
     private final Supplier<@Nullable ActiveConfig> config;
     private final AtomicLong replayBytes;
@@ -82,9 +85,7 @@ public final class LoopContext {
 
     /** The processor time that the loop's thread has used. */
     public double busySeconds() {
-        return threadId == 0
-                ? 0
-                : Math.max(0, ManagementFactory.getThreadMXBean().getThreadCpuTime(threadId)) / 1e9;
+        return threadId == 0 ? 0 : Math.max(0, THREADS.getThreadCpuTime(threadId)) / 1e9;
     }
 
     Mailbox mailbox() {
