@@ -16,8 +16,8 @@ import java.util.stream.Stream;
 import org.yaml.snakeyaml.Yaml;
 
 /**
- * Prints docs/papers.md, by running the commands on the example scenarios. Run by {@code loadtest/papers}. The page's
- * text is in loadtest/papers.md, where a line that starts with "@" is a table's row. In it, a cell that
+ * Prints examples/papers/README.md, by running the commands on the example scenarios. Run by {@code loadtest/papers}.
+ * The page's text is in loadtest/papers.md, where a line that starts with "@" is a table's row. In it, a cell that
  * starts with "$" is a command, and the cells after it quote that command's JSON as {/pointer} or {/pointer:decimals}.
  */
 public final class PaperFigures {

@@ -9,7 +9,7 @@ import java.util.Locale;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** A Markdown page of the manual, or the README. */
+/** A Markdown page of the manual, or a README. */
 record Page(Path path, String text) {
     static final Path README = Path.of("README.md");
 
@@ -29,7 +29,7 @@ record Page(Path path, String text) {
     static List<Page> all() throws IOException {
         try (Stream<Path> files = Files.list(Path.of("docs"))) {
             return Stream.concat(
-                            Stream.of(README),
+                            Stream.of(README, Path.of("examples/papers/README.md")),
                             files.filter(Files::isRegularFile).sorted())
                     .map(Page::read)
                     .toList();
