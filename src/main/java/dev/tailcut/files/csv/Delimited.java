@@ -2,7 +2,6 @@ package dev.tailcut.files.csv;
 
 import dev.tailcut.files.text.Lines;
 import dev.tailcut.files.text.Lines.Line;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.function.ToIntFunction;
@@ -59,34 +58,9 @@ public final class Delimited implements Syntax {
         return !preamble.isEmpty() && cells(line).cells().equals(preamble.get(preamble.size() - 1));
     }
 
+    /** A quoted cell may go on in later lines. */
     @Override
-    public @Nullable Line next(Lines lines) {
-        Line last = lines.next();
-        Line row = last == null ? null : joined(last, lines, 0);
-        while (row != null && last != null && last.number() < row.number()) {
-            last = lines.next();
-        }
-        return row;
-    }
-
-    @Override
-    public List<Line> opening(Lines lines) {
-        List<Line> opening = lines.opening();
-        var rows = new ArrayList<Line>();
-        for (int i = 0; i < opening.size(); i++) {
-            if (rows.isEmpty()
-                    || opening.get(i).number() > rows.get(rows.size() - 1).number()) {
-                rows.add(joined(opening.get(i), lines, i + 1));
-            }
-        }
-        return rows;
-    }
-
-    /**
-     * Returns a line, joined to those after it if a quoted cell goes on in them. It has the number of the last. Those
-     * come after {@code skipped} more of {@code lines}.
-     */
-    private Line joined(Line first, Lines lines, int skipped) {
+    public Line join(Line first, Lines lines, int skipped) {
         if (!hasOddQuotes(first.text())) {
             return first;
         }

@@ -62,7 +62,7 @@ public record Dialect(char separator, List<Row> preamble, List<Row> data) {
 
     private static List<Row> rowsOf(Lines lines, char separator, int most) {
         var syntax = new Delimited(separator, List.of(), List.of());
-        return syntax.opening(lines).stream()
+        return lines.peekBatch(syntax).stream()
                 .map(syntax::cells)
                 .filter(row -> row.width() > 0)
                 .limit(most)

@@ -7,7 +7,7 @@ import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
 
 /** Cuts the lines of one format into rows. Several threads may split lines at once. */
-public interface Syntax {
+public interface Syntax extends Lines.Joiner {
     /**
      * Returns a line's cells, or null for a heading, which is neither a request nor a fault.
      *
@@ -21,13 +21,8 @@ public interface Syntax {
         return List.of();
     }
 
-    /** Returns the text of the first rows, without consuming it. */
-    default List<Line> opening(Lines lines) {
-        return lines.opening();
-    }
-
-    /** Consumes and returns the text of the next row, or null at the end. */
-    default @Nullable Line next(Lines lines) {
-        return lines.next();
+    @Override
+    default Line join(Line first, Lines lines, int skipped) {
+        return first;
     }
 }

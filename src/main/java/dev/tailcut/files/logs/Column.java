@@ -4,9 +4,7 @@ import dev.tailcut.files.csv.ColumnName;
 import dev.tailcut.files.csv.DecimalMark;
 import dev.tailcut.files.csv.Row;
 import dev.tailcut.files.csv.Unit;
-import dev.tailcut.files.text.InputFile;
 import dev.tailcut.files.text.TextInput;
-import dev.tailcut.files.text.TraceException;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
@@ -66,12 +64,6 @@ record Column(int index, ColumnName name, List<String> values) {
     /** Its name or its number, for a message. */
     String describe() {
         return name.text().isEmpty() ? "column " + (index + 1) : "column '" + TextInput.printable(name.text()) + "'";
-    }
-
-    /** Returns an error that quotes its cell in a row, and names the line. */
-    TraceException error(InputFile file, Row row, String problem) {
-        return new TraceException(file.name() + ":" + row.line() + ": '" + TextInput.printable(in(row)) + "' in "
-                + describe() + " " + problem);
     }
 
     /** Whether it just numbers the rows, as a spreadsheet or a data frame does. */

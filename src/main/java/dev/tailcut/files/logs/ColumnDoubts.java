@@ -4,10 +4,11 @@ import dev.tailcut.files.csv.DecimalMark;
 import dev.tailcut.files.csv.Row;
 import dev.tailcut.model.trace.Numbers;
 import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Pattern;
-import java.util.stream.IntStream;
 
 /** Looks for signs that the columns which were taken for service times hold something else. */
 final class ColumnDoubts {
@@ -32,29 +33,29 @@ final class ColumnDoubts {
     private static final String NAME_IT =
             "name the column of times with --columns, or describe a log with --log-format";
 
-    /** What is wrong, and what the user can do. */
-    record Doubt(String cause, String mend) {}
-
     private final Survey survey;
     private final List<Column> all;
+    /** For each thing that is wrong, what the user can do. */
+    private final Map<String, String> doubts = new LinkedHashMap<>();
 
-    private ColumnDoubts(Survey survey, List<Column> durations) {
+    ColumnDoubts(Survey survey, List<Column> durations) {
         this.survey = survey;
         all = durations;
+        checkForSummary();
+        all.forEach(this::checkAlone);
+        all.stream().skip(1).forEach(other -> checkTogether(all.get(0), other));
     }
 
-    static Optional<Doubt> about(Survey survey, List<Column> all) {
-        var doubts = new ColumnDoubts(survey, all);
-        return doubts.summary()
-                .or(() ->
-                        all.stream().flatMap(one -> doubts.alone(one).stream()).findFirst())
-                .or(() -> all.stream()
-                        .skip(1)
-                        .flatMap(other -> doubts.together(all.get(0), other).stream())
-                        .findFirst());
+    /** Fails with the first doubt, unless the user has named the columns. That doubt is then a warning. */
+    Optional<String> warning(boolean named) {
+        Optional<String> cause = doubts.keySet().stream().findFirst();
+        if (cause.isPresent() && !named) {
+            throw survey.file.error(cause.get() + "; " + doubts.get(cause.get()));
+        }
+        return cause.map(text -> text + ", but --columns was followed");
     }
 
-    private Optional<Doubt> summary() {
+    private void checkForSummary() {
         boolean sorted = isSorted(all.get(0).numbers(), 3);
         boolean named = survey.columns().anyMatch(column -> {
             String name = column.name().text();
@@ -62,62 +63,57 @@ final class ColumnDoubts {
             return ((sorted || isTime) && SUMMARY.matcher(name).matches())
                     || (sorted && COUNT.matcher(name).matches() && !column.countsRows());
         });
-        return named
-                ? Optional.of(new Doubt(
-                        "it is a histogram or a table of percentiles, and not the time of each request",
-                        "give an access log, or the raw results of a load test"))
-                : Optional.empty();
+        if (named) {
+            doubts.put(
+                    "it is a histogram or a table of percentiles, and not the time of each request",
+                    "give an access log, or the raw results of a load test");
+        }
     }
 
-    private Optional<Doubt> alone(Column column) {
+    private void checkAlone(Column column) {
         double[] values = column.numbers();
         String name = column.describe();
-        boolean several = all.size() > 1;
         if (values.length > 0 && Arrays.stream(values).allMatch(Numbers::isEpoch)) {
-            return Optional.of(new Doubt(name + " holds timestamps, and not service times", NAME_IT));
-        }
-        if (!column.name().namesDuration() && Numbers.areStatuses(values)) {
-            return Optional.of(new Doubt(name + " holds status codes, and not service times", NAME_IT));
-        }
-        if (several
-                && isSorted(values, MIN_SORTED_ROWS)
-                && !COPY.matcher(column.name().text()).matches()) {
-            return Optional.of(new Doubt(
+            doubts.put(name + " holds timestamps, and not service times", NAME_IT);
+        } else if (!column.name().namesDuration() && Numbers.areStatuses(values)) {
+            doubts.put(name + " holds status codes, and not service times", NAME_IT);
+        } else if (all.size() > 1 && isSorted(values, MIN_SORTED_ROWS) && !namesCopy(column)) {
+            doubts.put(
                     name + " only rises, as timestamps do, or the bounds of a histogram, so it holds no copies",
-                    NAME_IT + "; a histogram cannot be used"));
+                    NAME_IT + "; a histogram cannot be used");
         }
-        return Optional.empty();
     }
 
-    private Optional<Doubt> together(Column one, Column other) {
+    private void checkTogether(Column one, Column other) {
         List<double[]> pairs = survey.rows().stream()
                 .map(row -> new double[] {comparable(row, one), comparable(row, other)})
                 .filter(pair -> !Double.isNaN(pair[0] + pair[1]))
                 .toList();
-        if (pairs.size() < MIN_ROWS
-                || (COPY.matcher(one.name().text()).matches()
-                        && COPY.matcher(other.name().text()).matches())) {
-            return Optional.empty();
+        if (pairs.size() < MIN_ROWS || (namesCopy(one) && namesCopy(other))) {
+            return;
         }
         String both = one.describe() + " and " + other.describe();
         String mend = "name one with --columns " + (other.index() + 1)
                 + ", or, if they are copies, both with --columns " + (one.index() + 1) + "," + (other.index() + 1);
         double factor = median(pairs, 0) / median(pairs, 1);
-        if (factor > MAX_MEDIAN_FACTOR || factor < 1 / MAX_MEDIAN_FACTOR) {
-            return Optional.of(new Doubt(
-                    both + " differ too much to be copies: one may be a size, a count or a part of the time", NAME_IT));
-        }
         double slack = median(pairs, 0) > 3 * ROUNDING ? ROUNDING : 0;
         long above = pairs.stream().filter(pair -> pair[0] >= pair[1] - slack).count();
         long below = pairs.stream().filter(pair -> pair[1] >= pair[0] - slack).count();
         long unequal = pairs.stream().filter(pair -> pair[0] != pair[1]).count();
         long contrary = pairs.size() - Math.max(above, below);
-        return unequal > 0 && contrary <= (1 - NEARLY_ALL) * unequal && (slack > 0 || unequal >= MIN_ROWS / 2)
-                ? Optional.of(new Doubt(
-                        both + " look like two timings of one copy, such as the client's and the backend's, since one"
-                                + " is hardly ever below the other",
-                        mend))
-                : Optional.empty();
+        if (factor > MAX_MEDIAN_FACTOR || factor < 1 / MAX_MEDIAN_FACTOR) {
+            doubts.put(
+                    both + " differ too much to be copies: one may be a size, a count or a part of the time", NAME_IT);
+        } else if (unequal > 0 && contrary <= (1 - NEARLY_ALL) * unequal && (slack > 0 || unequal >= MIN_ROWS / 2)) {
+            doubts.put(
+                    both + " look like two timings of one copy, such as the client's and the backend's, since one"
+                            + " is hardly ever below the other",
+                    mend);
+        }
+    }
+
+    private static boolean namesCopy(Column column) {
+        return COPY.matcher(column.name().text()).matches();
     }
 
     /** A cell's number, in microseconds if the cell or its column names a unit. */
@@ -130,12 +126,12 @@ final class ColumnDoubts {
     }
 
     private static boolean isSorted(double[] values, int leastRows) {
-        long falls = IntStream.range(1, values.length)
-                .filter(i -> values[i] < values[i - 1])
-                .count();
-        long rises = IntStream.range(1, values.length)
-                .filter(i -> values[i] > values[i - 1])
-                .count();
+        int rises = 0;
+        int falls = 0;
+        for (int i = 1; i < values.length; i++) {
+            rises += values[i] > values[i - 1] ? 1 : 0;
+            falls += values[i] < values[i - 1] ? 1 : 0;
+        }
         return rises >= leastRows - 1 && rises >= NEARLY_ALL * (rises + falls);
     }
 

@@ -46,6 +46,7 @@ final class CombinedFormat {
     /** A time that is under this share of the whole request's is the time to connect, and not the backend's. */
     private static final double LEAST_BACKEND_SHARE = 0.2;
 
+    private final InputFile file;
     /** The tokens of each line that has the usual number of them or more, from its timestamp on. */
     private final List<Row> rows;
 
@@ -56,10 +57,11 @@ final class CombinedFormat {
     private final List<String> names = new ArrayList<>(FIXED);
     private final Map<String, String> places = new HashMap<>();
 
-    CombinedFormat(List<Line> lines) {
+    CombinedFormat(InputFile file, List<Line> lines) {
+        this.file = file;
         List<String> numbered =
                 IntStream.range(0, MAX_TOKENS).mapToObj(String::valueOf).toList();
-        var survey = new Survey(Template.ofTokens(Template::bracketedTime, numbered), lines);
+        var survey = new Survey(file, Template.ofTokens(Template::bracketedTime, numbered), lines);
         int width = (int)
                 Numbers.median(survey.rows().stream().mapToDouble(Row::width).toArray());
         rows = survey.rows().stream().filter(row -> row.width() >= width).toList();
@@ -73,14 +75,14 @@ final class CombinedFormat {
                         .count();
     }
 
-    LogFormat toFormat(InputFile file, TraceOptions options) {
+    LogFormat toFormat(TraceOptions options) {
         // The referrer, which comes first, may look like an address.
         columnsLike(ADDRESS)
                 .filter(column -> column.index() > FIXED.size() || !column.mostly(value -> value.contains("://")))
                 .reduce((first, last) -> last)
                 .ifPresent(column -> name(column.index(), "upstream_addr"));
         columnsLike("1\\d{9}\\.\\d{3}").findFirst().ifPresent(column -> name(column.index(), "msec"));
-        columnsLike(Rules.CACHE_STATUS.pattern())
+        columnsLike(Rule.CACHE_STATUS.pattern())
                 .findFirst()
                 .ifPresent(column -> name(column.index(), "upstream_cache_status"));
         // ingress-nginx writes [namespace-service-port], and then [] unless a canary answered.
@@ -91,7 +93,7 @@ final class CombinedFormat {
                 .findFirst()
                 .ifPresent(column -> name(column.index(), "proxy_upstream_name"));
         if (!options.columns().isEmpty() && options.columns().get(0).matches("\\d{1,3}")) {
-            return withChosen(file, options.columns().get(0), options);
+            return withChosen(options.columns().get(0), options);
         }
         // Traefik writes 12ms, and Express's logger 12.345 ms.
         columnsLike("ms").forEach(column -> name(column.index() - 1, "duration_ms"));
@@ -109,10 +111,10 @@ final class CombinedFormat {
             return format("nginx combined log with times appended", "nginx", null, null);
         }
         boolean keyed = appended.stream().anyMatch(column -> column.share(value -> value.matches("\\w+=.*")) > 0);
-        return keyed ? format("combined log with key=value fields", "nginx", null, null) : withWholeNumber(file);
+        return keyed ? format("combined log with key=value fields", "nginx", null, null) : withWholeNumber();
     }
 
-    private LogFormat withChosen(InputFile file, String chosen, TraceOptions options) {
+    private LogFormat withChosen(String chosen, TraceOptions options) {
         int index = Integer.parseInt(chosen) - firstPlace;
         if (index < FIXED.size() || index >= names.size()) {
             throw file.error("field " + chosen + " cannot hold the times; those after the size are numbered "
@@ -146,7 +148,7 @@ final class CombinedFormat {
         return !longestFirst.isEmpty();
     }
 
-    private LogFormat withWholeNumber(InputFile file) {
+    private LogFormat withWholeNumber() {
         List<Column> candidates =
                 columnsLike("\\d{1,10}").filter(this::mayBeTime).toList();
         if (candidates.isEmpty()) {

@@ -16,7 +16,7 @@ import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Tells a log's format from its first lines. */
+/** Tells a file's format from its first lines. */
 final class FormatDetector {
     /** A request with more copies than this on average is no request, but a name that many requests share. */
     private static final int MAX_MEAN_COPIES = 8;
@@ -37,13 +37,13 @@ final class FormatDetector {
         this.file = file;
         this.options = options;
         this.lines = lines;
-        opening = lines.opening();
+        opening = lines.peekBatch((line, later, skipped) -> line);
     }
 
-    /** Returns nothing if the file is no log, and so may be a trace. Fails if it is known, and of no use. */
-    Optional<LogFormat> detect() {
+    /** A file that is no log is taken for a trace. Fails if it is known, and of no use. */
+    LogFormat detect() {
         if (options.logFormat() != null) {
-            return Optional.of(FormatString.parse(options.logFormat()));
+            return FormatString.parse(options.logFormat());
         }
         if (HISTOGRAM.matcher(file.opening()).find()) {
             throw file.error("it is a histogram or a summary, which cannot show whether slow requests are unlucky or"
@@ -57,7 +57,9 @@ final class FormatDetector {
                         Tool.ALL.stream().flatMap(tool -> shaped(tool).stream()).findFirst())
                 .or(this::combined)
                 .or(() -> named("LTSV", FormatDetector::splitLtsv, 2))
-                .or(() -> named("key=value log", Template.KEYED, 3));
+                .or(() -> named("key=value log", Template.KEYED, 3))
+                .orElseGet(() -> LogFormat.ofNamed(
+                        "CSV", Dialect.ofNumbers(file, lines, options).syntax(), Tool.TRACE));
     }
 
     /** A server's own messages may lie among the requests, so a format need not fit every line. */
@@ -72,7 +74,7 @@ final class FormatDetector {
     }
 
     private Optional<LogFormat> named(String notation, Syntax syntax, int leastCells) {
-        var survey = new Survey(syntax, opening);
+        var survey = new Survey(file, syntax, opening);
         return hasEnoughRows(survey, leastCells)
                 ? Optional.of(LogFormat.ofNamed(notation, syntax, Tool.of(survey)))
                 : Optional.empty();
@@ -109,7 +111,7 @@ final class FormatDetector {
     private Optional<LogFormat> combined() {
         List<Line> fitting = linesLike(COMBINED, Template::bracketedTime);
         return isEnough(fitting.size())
-                ? Optional.of(new CombinedFormat(fitting).toFormat(file, options))
+                ? Optional.of(new CombinedFormat(file, fitting).toFormat(options))
                 : Optional.empty();
     }
 
@@ -128,7 +130,7 @@ final class FormatDetector {
         for (Dialect dialect :
                 Dialect.withHeader(lines, FormatDetector::isHeader).toList()) {
             Syntax syntax = dialect.syntax();
-            var survey = new Survey(syntax, syntax.opening(lines));
+            var survey = new Survey(file, syntax, lines.peekBatch(syntax));
             Tool tool = Tool.of(survey);
             if (!syntax.header().isEmpty()
                     && hasEnoughRows(survey, syntax.header().size() / 2 + 1)
@@ -149,9 +151,9 @@ final class FormatDetector {
         boolean copiesInRow = options.columns().isEmpty()
                 ? roles.times().size() > 1
                 : options.columns().size() > 1 || options.columns().get(0).matches("\\d+");
-        Column ids = survey.find(Tool.TRACE.words("request"), FormatDetector::holdsRepeatedIds);
+        Column ids = survey.find(Tool.TRACE.names(Role.REQUEST_ID), FormatDetector::holdsRepeatedIds);
         Column arrivals = survey.find(
-                Tool.TRACE.words("arrival"), column -> column.name().unit().isPresent());
+                Tool.TRACE.names(Role.STAMP), column -> column.name().unit().isPresent());
         boolean copiesInRows = ids.exists() || (arrivals.exists() && !roles.has(Role.TARGET));
         return !copiesInRow
                 && !copiesInRows

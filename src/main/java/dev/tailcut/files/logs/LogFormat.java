@@ -27,7 +27,7 @@ record LogFormat(
     }
 
     boolean isTrace() {
-        return tool.equals(Tool.TRACE);
+        return tool.isTrace();
     }
 
     String describe(Column column) {

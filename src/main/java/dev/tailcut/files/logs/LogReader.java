@@ -1,73 +1,93 @@
 package dev.tailcut.files.logs;
 
+import dev.tailcut.files.csv.DecimalMark;
+import dev.tailcut.files.csv.Delimited;
 import dev.tailcut.files.csv.Row;
-import dev.tailcut.files.csv.Syntax;
 import dev.tailcut.files.csv.Timestamps;
 import dev.tailcut.files.csv.TraceOptions;
 import dev.tailcut.files.csv.Unit;
-import dev.tailcut.files.text.InputFile;
 import dev.tailcut.files.text.Lines;
 import dev.tailcut.files.text.Lines.Line;
 import dev.tailcut.model.trace.Gap;
 import dev.tailcut.model.trace.Reading;
 import dev.tailcut.model.trace.TraceBuilder;
 import java.util.ArrayDeque;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.EnumSet;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
+import java.util.concurrent.ForkJoinTask;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Reads a log, in which each line is a request. A line that gives no time is counted. */
+/** Reads the rows of one log or trace, by the columns that its opening shows. */
 @SuppressWarnings("EnumOrdinal") // Looking roles up in an EnumMap took a tenth of the time of reading.
 final class LogReader {
-    /** Enough to be worth handing to another thread, and little enough to stay in the processor's cache. */
-    private static final int BATCH_CHARS = 1 << 17;
-    /** One thread cannot read lines quickly enough for more than about three to parse. */
-    private static final int PARSERS = Math.min(3, Runtime.getRuntime().availableProcessors());
+    /** One thread cannot read lines quickly enough for more than about three to parse, which each need a spare. */
+    private static final int BATCHES_AHEAD = 6;
+    /** Other requests' rows may come between a row and its parts, but not with more names than this. */
+    private static final int MAX_NAMES = 1_000;
     /** What tailcut's own log says of copies. It bears only on the usual time, and older releases' lines lack it. */
     private static final Set<Role> OF_COPIES = EnumSet.range(Role.COPIES, Role.QUEUE);
 
     private record ParsedStamp(String text, double seconds) {}
 
-    final TimeField time;
+    final Survey survey;
+    final Roles roles;
+    /** Several only in a trace that has a row for each request. */
+    final List<TimeField> times;
+
+    final TimeField clock;
+    final TimeField sent;
+    final Unit unit;
+    final boolean isTrace;
     final boolean timesTheBackend;
     final boolean stampsStart;
     final boolean serversByService;
     final boolean oneUrl;
 
     private final TraceBuilder trace;
-    private final Syntax syntax;
-    private final Survey survey;
-    private final TimeField clock;
     private final int[] columns = new int[Role.values().length];
     private final Map<String, Integer> wanted = new HashMap<>();
-    private final Rules rules;
+    private final List<Rule> rules;
+    private final Set<String> recentNames = new LinkedHashSet<>();
     /** Most lines of a busy log have the timestamp of the one before. A thread may safely see an older value. */
     private ParsedStamp lastStamp = new ParsedStamp("", Double.NaN);
 
-    LogReader(InputFile file, Lines lines, LogFormat format, TraceOptions options, TraceBuilder trace) {
+    LogReader(Survey survey, LogFormat format, TraceOptions options, TraceBuilder trace) {
+        this.survey = survey;
         this.trace = trace;
-        syntax = format.syntax();
-        survey = new Survey(syntax, syntax.opening(lines));
-        if (survey.rows().isEmpty()) {
-            throw file.error("none of its first lines fits " + format.name() + "; copy the format from the server's"
-                    + " configuration, or drop --log-format");
-        }
         Tool tool = format.tool();
-        var roles = new Roles(survey, tool);
-        Column times = roles.time(file, format, options);
-        time = TimeField.ofDurations(
-                file, format, survey, times, TimeField.decimalOf(file, survey, List.of(times), options), options);
-        want(times, List.of());
-        boolean usualTime = roles.times().contains(times);
+        isTrace = tool.isTrace();
+        if (survey.rows().isEmpty()) {
+            throw survey.file.error(
+                    isTrace
+                            ? "it holds no rows of numbers, and is no log that tailcut knows;"
+                                    + " give a CSV file of latencies, or describe the log with --log-format"
+                            : "none of its first lines fits " + format.name() + "; copy the format from the server's"
+                                    + " configuration, or drop --log-format");
+        }
+        roles = new Roles(survey, tool);
+        List<Column> chosen = roles.chosenTimes(format, options.columns());
+        Optional<String> warning = isTrace
+                ? new ColumnDoubts(survey, chosen).warning(!options.columns().isEmpty())
+                : Optional.ofNullable(format.guess());
+        Stream<Column> instants = isTrace ? Stream.of(roles.get(Role.STAMP), roles.get(Role.SENT)) : Stream.empty();
+        DecimalMark decimal = TimeField.decimalOf(
+                survey, Stream.concat(chosen.stream(), instants).toList(), options);
+        times = chosen.stream()
+                .map(column -> TimeField.ofDurations(format, survey, column, decimal, options))
+                .toList();
+        unit = Objects.requireNonNull(times.get(0).unit());
+        Column time = chosen.get(0);
+        want(time, List.of());
+        boolean usualTime = roles.times().contains(time);
         Arrays.fill(columns, -1);
         for (Role role : EnumSet.complementOf(EnumSet.of(Role.BACKEND_TIME, Role.WHOLE_TIME))) {
             // Akamai leaves out an empty query.
@@ -77,41 +97,44 @@ final class LogReader {
             }
         }
         Role stamps = roles.has(Role.START) ? Role.START : roles.has(Role.STAMP) ? Role.STAMP : Role.OFFSET;
-        clock = new TimeField(
-                roles.get(stamps),
-                stamps == Role.OFFSET ? roles.get(stamps).name().unit().orElse(Unit.S) : null,
-                time.decimal(),
-                false);
+        clock = instants(stamps, options);
+        sent = instants(Role.SENT, options);
         stampsStart = tool.is("stamped-at-start") || stamps != Role.STAMP;
-        timesTheBackend = times.equals(roles.get(Role.BACKEND_TIME)) || (usualTime && roles.has(Role.COPIES));
+        timesTheBackend = time.equals(roles.get(Role.BACKEND_TIME)) || (usualTime && roles.has(Role.COPIES));
         serversByService = tool.is("naming-servers-by-service");
         oneUrl = tool.is("for-one-url");
-        rules = new Rules(tool, survey, this::want);
-        trace.addFile(new Reading(
-                format.name(),
-                format.describe(times),
-                time.symbol(),
+        rules = Rule.of(tool, survey, this::want);
+        String names = chosen.stream().limit(8).map(Column::describe).collect(Collectors.joining(", "));
+        if (chosen.size() > 1) {
+            trace.note("each row was read as one request, with a copy in each of " + names);
+        }
+        String layout = chosen.size() > 1
+                ? "a row of latencies for each request"
+                : roles.has(Role.REQUEST_ID) ? "a trace with a row for each copy" : "a column of latencies";
+        trace.describeFile(new Reading(
+                isTrace ? layout : format.name(),
+                isTrace ? names : format.describe(time),
+                unit.symbol(),
                 0,
                 Map.of(),
-                Stream.ofNullable(format.guess()).toList(),
-                gaps(tool, roles)));
+                warning.stream().toList(),
+                gaps(tool)));
     }
 
     /** Parsing takes most of the time, so it is done on other threads, while this one reads on and counts in order. */
     void read(Lines lines) {
-        var parsing = new ArrayDeque<CompletableFuture<List<LogEntry>>>();
-        ExecutorService parsers = Executors.newFixedThreadPool(PARSERS);
-        try {
-            while (lines.peek(0) != null || !parsing.isEmpty()) {
-                if (lines.peek(0) == null || parsing.size() > 2 * PARSERS) {
-                    parsing.remove().join().forEach(entry -> entry.addTo(trace));
-                } else {
-                    List<Line> batch = nextBatch(lines);
-                    parsing.add(CompletableFuture.supplyAsync(() -> parse(batch), parsers));
-                }
+        var parsing = new ArrayDeque<ForkJoinTask<List<Runnable>>>();
+        while (lines.peek(0) != null || !parsing.isEmpty()) {
+            if (lines.peek(0) == null || parsing.size() > BATCHES_AHEAD) {
+                parsing.remove().join().forEach(Runnable::run);
+            } else {
+                List<Line> batch = lines.nextBatch(survey.syntax);
+                long last = lines.peek(0) == null ? batch.get(batch.size() - 1).number() : -1;
+                parsing.add(ForkJoinTask.adapt(() -> batch.stream()
+                                .map(line -> parse(line, line.number() == last))
+                                .toList())
+                        .fork());
             }
-        } finally {
-            parsers.shutdownNow();
         }
     }
 
@@ -135,34 +158,73 @@ final class LogReader {
         return parsed.seconds();
     }
 
-    private List<Line> nextBatch(Lines lines) {
-        var batch = new ArrayList<Line>();
-        int chars = 0;
-        for (Line line = syntax.next(lines); line != null; line = chars < BATCH_CHARS ? syntax.next(lines) : null) {
-            batch.add(line);
-            chars += line.text().length();
+    /** Whether a name is that of a recent row with a number after it. The rows must come in order. */
+    boolean namesPart(String name) {
+        if (name.isEmpty() || recentNames.contains(name.replaceFirst("^(.*)-\\d+$|.*", "$1"))) {
+            return !name.isEmpty();
         }
-        return batch;
+        if (recentNames.add(name) && recentNames.size() > MAX_NAMES) {
+            recentNames.remove(recentNames.iterator().next());
+        }
+        return false;
     }
 
-    private List<LogEntry> parse(List<Line> lines) {
-        var entries = new ArrayList<LogEntry>(lines.size());
-        int width = syntax.header().size();
-        for (Line line : lines) {
-            Row split = line.text().startsWith("#") ? null : syntax.split(line, name -> wanted.getOrDefault(name, -1));
-            if (split != null) {
-                // With a cell too many, there is no telling which cells have moved.
-                Row row = width > 0 && split.width() > width ? new Row(line.number()) : split;
-                if (rules.isRequest(row)) {
-                    entries.add(new LogEntry(this, row, rules.reasonFor(row)));
-                }
+    /** Returns what a line adds to the trace. */
+    private Runnable parse(Line line, boolean isLast) {
+        if (isTrace && line.text().length() >= Lines.MAX_CHARS) {
+            throw survey.file.error("line " + line.number() + " is over 1 MiB; mend or remove it");
+        }
+        Row row = survey.split(line, name -> wanted.getOrDefault(name, -1));
+        if (row == null) {
+            return isTrace && survey.syntax instanceof Delimited table && table.isHeader(line)
+                    ? trace::startPart
+                    : () -> {};
+        }
+        if (isLast && roles.has(Role.OUTCOME) && LogEntry.isCutOff(row.cell(column(Role.OUTCOME)))) {
+            return () -> trace.note("the last row is cut off, and was left out");
+        }
+        // With a cell too many, there is no telling which cells have moved.
+        if (!survey.syntax.header().isEmpty()
+                && row.width() > survey.syntax.header().size()) {
+            if (isTrace) {
+                throw survey.error(
+                        survey.column(row.width() - 1),
+                        row,
+                        "lies beyond the header's last column; quote any cell that holds the separator");
+            }
+            row = new Row(line.number());
+        }
+        for (Rule rule : rules) {
+            if (rule.matches(row)) {
+                return rule.reason() == null ? () -> {} : new LogEntry(this, row, rule.reason(), trace);
             }
         }
-        return entries;
+        return new LogEntry(this, row, null, trace);
     }
 
-    private Map<Gap, String> gaps(Tool tool, Roles roles) {
+    /** A log's instants are dates or counts from 1970, unless they are offsets. A trace's may count from any moment. */
+    private TimeField instants(Role role, TraceOptions options) {
+        Column column = roles.get(role);
+        Unit counted = role == Role.OFFSET || (isTrace && column.numbers().length > 0)
+                ? column.name().unit().or(column::unitInCells).orElse(isTrace ? options.unit() : Unit.S)
+                : null;
+        if (counted == null && column.exists() && !Role.STAMP.suits(column)) {
+            trace.note(column.describe() + " has neither timestamps nor numbers with a known unit, and was not used");
+            column = Column.NONE;
+        }
+        return new TimeField(column, counted, times.get(0).decimal(), false);
+    }
+
+    private Map<Gap, String> gaps(Tool tool) {
         var gaps = new EnumMap<Gap, String>(Gap.class);
+        gaps.put(Gap.NO_BACKENDS, tool.remedy(Role.BACKEND, "the backend's address"));
+        gaps.put(Gap.NO_TIMESTAMPS, tool.remedy(Role.STAMP, "each request's own timestamp"));
+        if (isTrace) {
+            if (times.size() == 1 && !roles.has(Role.REQUEST_ID)) {
+                gaps.put(Gap.NO_URL, "add a column named url");
+            }
+            return gaps;
+        }
         Column target = roles.get(Role.TARGET);
         if (target.exists() ? Roles.isLabel(target) : !oneUrl) {
             gaps.put(
@@ -177,14 +239,12 @@ final class LogReader {
         if (!roles.has(Role.SERVICE)) {
             gaps.put(Gap.NO_SERVICE, tool.remedy(Role.SERVICE, "the service's name"));
         }
-        if (time.guessed()) {
+        if (times.get(0).guessed()) {
             gaps.put(Gap.GUESSED_UNIT, "give the unit with --unit");
         }
         if (!timesTheBackend) {
             gaps.put(Gap.WHOLE_TIME, tool.remedy(Role.BACKEND_TIME, "the backend's time"));
         }
-        gaps.put(Gap.NO_BACKENDS, tool.remedy(Role.BACKEND, "the backend's address"));
-        gaps.put(Gap.NO_TIMESTAMPS, tool.remedy(Role.STAMP, "each request's own timestamp"));
         return gaps;
     }
 

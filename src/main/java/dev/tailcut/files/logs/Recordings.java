@@ -22,15 +22,7 @@ public final class Recordings {
     /** Two objects, one after the other, which no scenario is. */
     private static final Pattern JSON_LOG = Pattern.compile("}\\h*\\R\\s*\\{");
 
-    private final TraceOptions options;
-    private final TraceBuilder trace;
-    private boolean hasTraces;
-    private boolean hasLogs;
-
-    private Recordings(TraceOptions options, LongConsumer onRows) {
-        this.options = options;
-        trace = new TraceBuilder(onRows);
-    }
+    private Recordings() {}
 
     /** Reads all the files as one trace, and regularly passes the number of rows read to {@code onRows}. */
     public static Trace read(List<Path> paths, TraceOptions options, LongConsumer onRows) {
@@ -41,24 +33,23 @@ public final class Recordings {
 
     /** As above, where the first file is already open. */
     public static Trace read(InputFile first, List<Path> others, TraceOptions options, LongConsumer onRows) {
-        var recordings = new Recordings(options, onRows);
+        var builder = new TraceBuilder(onRows);
         var seen = new HashSet<>(List.of(first.path().toAbsolutePath().normalize()));
-        recordings.add(first);
+        add(first, options, builder);
         for (Path path : others) {
             try (InputFile file = InputFile.open(path)) {
                 if (!seen.add(path.toAbsolutePath().normalize())) {
                     throw file.error("it is named twice, which would double its requests");
                 }
-                recordings.add(file);
+                add(file, options, builder);
             }
         }
         String name = first.name() + (others.isEmpty() ? "" : " and " + others.size() + " more");
-        if (!recordings.hasLogs && !recordings.hasTraces) {
-            throw new TraceException(name + ": it holds no rows of numbers; give a log that has requests in it");
-        }
-        Trace trace = recordings.trace.build(name);
+        Trace trace = builder.build(name)
+                .orElseThrow(() ->
+                        new TraceException(name + ": it holds no rows of numbers; give a log that has requests in it"));
         Reading reading = trace.reading();
-        if (recordings.hasLogs && reading.used() == 0) {
+        if (!trace.history().identifiesRequests() && reading.used() == 0) {
             throw new TraceException(name + ": it was read as " + reading.format() + ", but no row has a usable time"
                     + (reading.rows() == 0 ? "" : " (" + reading.describeSetAside() + ")")
                     + "; check the log, or --columns and --log-format");
@@ -79,7 +70,7 @@ public final class Recordings {
     }
 
     /** A log that has just been rotated is empty, and is passed over. */
-    private void add(InputFile file) {
+    private static void add(InputFile file, TraceOptions options, TraceBuilder builder) {
         if (file.opening().isBlank()) {
             return;
         }
@@ -87,16 +78,11 @@ public final class Recordings {
             throw file.error("it is a scenario, and not a trace or a log; give it alone to plan or predict");
         }
         var lines = new Lines(file, JsonSyntax::unwrapDocker);
-        LogFormat format = new FormatDetector(file, options, lines).detect().orElse(null);
-        if (format == null ? hasLogs : hasTraces) {
+        LogFormat format = new FormatDetector(file, options, lines).detect();
+        if (!builder.startFile(format.isTrace())) {
             throw file.error("it is not of the same sort as the files before it; give only logs, or only traces");
         }
-        if (format == null) {
-            new TraceReader(file, lines, options, trace).read(lines);
-            hasTraces = true;
-        } else {
-            new LogReader(file, lines, format, options, trace).read(lines);
-            hasLogs = true;
-        }
+        new LogReader(new Survey(file, format.syntax(), lines.peekBatch(format.syntax())), format, options, builder)
+                .read(lines);
     }
 }

@@ -31,6 +31,12 @@ enum Role {
     /** No longer than a host's name. "ua" may also be the user agent, and "server" a product's name. */
     BACKEND("(?![A-Za-z][\\w-]*(/|%2F)\\d+\\.\\d).{1,255}"),
     SERVICE("(?![\\d.]+ ?\\p{L}{0,2}$).*\\p{L}.*"),
+    /** A name that is repeated, with -0, -1 and so on after it, by later rows that are only parts of this one. */
+    NAME_OF_PARTS(".*"),
+    // In a trace: what the copies of one request share, when a copy was sent, and how it ended.
+    REQUEST_ID(".*"),
+    SENT(".*"),
+    OUTCOME(".*"),
     // What tailcut's own log says of a request's copies, and of the time before the first.
     COPIES("\\d+"),
     FIRST_BACKEND(".*"),

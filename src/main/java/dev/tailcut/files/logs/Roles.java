@@ -1,18 +1,20 @@
 package dev.tailcut.files.logs;
 
-import dev.tailcut.files.csv.TraceOptions;
-import dev.tailcut.files.text.InputFile;
+import dev.tailcut.files.csv.ColumnName;
 import java.util.Comparator;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
- * Tells which of a log's columns has which role: by its tool's names, then by the usual ones, and then, where values
- * are plain enough, by those alone.
+ * Tells which of a file's columns has which role: by its tool's names, and in a log then by the usual ones, and then,
+ * where values are plain enough, by those alone.
  */
 final class Roles {
     /** Words in the names of times that are only a part of a request's, or a limit on it. */
@@ -44,7 +46,10 @@ final class Roles {
         // The usual names are tried last, so that they cannot take a field that the tool has for something else.
         for (Role role : Role.values()) {
             List<String> own = tool.equals(Tool.ANY) ? List.of() : tool.names(role);
-            found.put(role, survey.find(own, column -> suitsOwn(role, column)));
+            found.put(role, survey.find(own, column -> tool.isTrace() || suitsOwn(role, column)));
+        }
+        if (tool.isTrace()) {
+            return;
         }
         for (Role role : Role.values()) {
             if (!has(role)) {
@@ -86,28 +91,46 @@ final class Roles {
                 .toList();
     }
 
-    /** Returns the column of times, or fails with a message that says what to add to the log or to the command. */
-    Column time(InputFile file, LogFormat format, TraceOptions options) {
-        if (options.columns().size() > 1) {
-            throw file.error("a log's line is one request with one copy; name one field with --columns");
-        }
-        List<Column> times = options.columns().isEmpty()
-                ? times()
-                : List.of(survey.named(file, options.columns().get(0).replaceFirst("^[$.]", "")));
+    /** Returns the columns of times, or fails with a message that says what to add to the file or to the command. */
+    List<Column> chosenTimes(LogFormat format, List<String> named) {
+        List<Column> times = !named.isEmpty()
+                ? named.stream().map(survey::named).toList()
+                : tool.isTrace() ? timesOfCopies() : times();
         if (times.isEmpty()) {
-            throw file.error("it was read as " + format.name() + ", and no field holds response times; "
+            throw survey.file.error("it was read as " + format.name() + ", and no field holds response times; "
                     + tool.remedy(Role.BACKEND_TIME, "the backend's time") + ", or name the field with --columns"
                     + survey.choices());
         }
-        if (times.size() > 1) {
-            throw file.error("several fields hold times (" + Survey.listed(times.stream())
-                    + "); name that of the backend's whole answer with --columns");
-        }
         Column time = times.get(0);
-        if (!Role.WHOLE_TIME.suits(time) || time.equals(get(Role.STATUS))) {
-            throw file.error(time.describe() + " holds no response times; name another field" + survey.choices());
+        if (!tool.isTrace() && times.size() > 1) {
+            throw survey.file.error("several fields hold times (" + Survey.listed(times.stream())
+                    + "), but a log's line has one copy; name that of the backend's whole answer with --columns");
         }
-        return time;
+        if (!tool.isTrace() && (!Role.WHOLE_TIME.suits(time) || time.equals(get(Role.STATUS)))) {
+            throw survey.file.error(
+                    time.describe() + " holds no response times; name another field" + survey.choices());
+        }
+        return times;
+    }
+
+    /** A trace's one column if each row is a copy, or else all those whose names are likeliest to be of times. */
+    private List<Column> timesOfCopies() {
+        if (has(Role.BACKEND_TIME) && (has(Role.REQUEST_ID) || has(Role.OUTCOME))) {
+            return times();
+        }
+        List<Column> others = Stream.of(Role.REQUEST_ID, Role.BACKEND, Role.STAMP, Role.SENT)
+                .map(this::get)
+                .toList();
+        boolean unnamed = survey.syntax.header().isEmpty();
+        TreeMap<Integer, List<Column>> byRank = survey.columns()
+                .filter(column -> !others.contains(column) && column.numbers().length > 0)
+                .filter(column ->
+                        column.name().namesDuration() || survey.columns().count() == 1 || !column.countsRows())
+                .collect(Collectors.groupingBy(
+                        column -> unnamed ? 0 : column.name().durationRank(), TreeMap::new, Collectors.toList()));
+        return byRank.headMap(ColumnName.UNNAMED, true).values().stream()
+                .findFirst()
+                .orElse(List.of());
     }
 
     /** Whether a column of paths holds routes' templates or names, each of which may stand for many URLs. */

@@ -7,6 +7,7 @@ import dev.tailcut.files.csv.Syntax;
 import dev.tailcut.files.text.InputFile;
 import dev.tailcut.files.text.Lines.Line;
 import dev.tailcut.files.text.TextInput;
+import dev.tailcut.files.text.TraceException;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -14,38 +15,46 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Predicate;
+import java.util.function.ToIntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** The columns of a file's first lines, and the ways to find one. */
 final class Survey {
     /** Lines whose keys are data could each bring new ones. */
     private static final int MAX_COLUMNS = 500;
 
+    final InputFile file;
+    final Syntax syntax;
+
     private final List<String> names;
     private final Map<String, Integer> indexes = new HashMap<>();
     private final List<Row> rows = new ArrayList<>();
     private final List<Column> columns;
-    private final boolean isTable;
 
-    Survey(Syntax syntax, List<Line> opening) {
-        isTable = syntax instanceof Delimited;
+    Survey(InputFile file, Syntax syntax, List<Line> opening) {
+        this.file = file;
+        this.syntax = syntax;
         names = new ArrayList<>(syntax.header());
         for (Line line : opening) {
-            Row row = line.text().startsWith("#")
-                    ? null
-                    : syntax.split(
-                            line, name -> names.size() < MAX_COLUMNS ? indexOf(name) : indexes.getOrDefault(name, -1));
+            Row row = split(line, name -> names.size() < MAX_COLUMNS ? indexOf(name) : indexes.getOrDefault(name, -1));
             if (row != null && row.width() > 0) {
                 rows.add(row);
             }
         }
         int width = names.isEmpty() ? rows.stream().mapToInt(Row::width).max().orElse(0) : names.size();
         columns = IntStream.range(0, Math.min(width, MAX_COLUMNS))
-                .filter(index -> isTable || rows.stream().anyMatch(row -> row.has(index)))
+                .filter(index -> syntax instanceof Delimited || rows.stream().anyMatch(row -> row.has(index)))
                 .mapToObj(this::column)
                 .toList();
+    }
+
+    /** Returns null for a heading or a comment. */
+    @Nullable
+    Row split(Line line, ToIntFunction<String> wanted) {
+        return line.text().startsWith("#") ? null : syntax.split(line, wanted);
     }
 
     List<Row> rows() {
@@ -84,23 +93,30 @@ final class Survey {
     }
 
     /** Returns the column that a user has named, or in a table numbered. Case counts only between two that fit. */
-    Column named(InputFile file, String name) {
+    Column named(String given) {
+        String name = columns().anyMatch(column -> column.name().text().equals(given))
+                ? given
+                : given.replaceFirst("^[$.]", "");
         return columns()
                 .filter(column -> column.name().text().equalsIgnoreCase(name))
                 .min(Comparator.comparing(column -> !column.name().text().equals(name)))
                 .or(() -> Optional.of(name)
-                        .filter(number -> isTable && number.matches("[1-9]\\d{0,3}"))
+                        .filter(number -> syntax instanceof Delimited && number.matches("[1-9]\\d{0,3}"))
                         .map(number -> column(Integer.parseInt(number) - 1)))
                 .orElseThrow(() ->
                         file.error("there is no column '" + TextInput.printable(name) + "'; name another" + choices()));
     }
 
-    /** Returns the first row whose cell passes a test, or else the very first. */
-    Row firstRow(Column column, Predicate<String> test) {
-        return rows.stream()
-                .filter(row -> test.test(column.in(row)))
-                .findFirst()
-                .orElse(rows.get(0));
+    /** Returns an error that quotes a cell, and names its line. */
+    TraceException error(Column column, Row row, String problem) {
+        return new TraceException(file.name() + ":" + row.line() + ": '" + TextInput.printable(column.in(row)) + "' in "
+                + column.describe() + " " + problem);
+    }
+
+    /** As above, for the column's first cell that passes a test, or else for its very first. */
+    TraceException error(Column column, Predicate<String> test, String problem) {
+        Stream<Row> passing = rows.stream().filter(row -> test.test(column.in(row)));
+        return error(column, passing.findFirst().orElse(rows.get(0)), problem);
     }
 
     /** Ends a message that asks for the column of times. */

@@ -5,12 +5,12 @@ import dev.tailcut.files.csv.Row;
 import dev.tailcut.files.csv.Timestamps;
 import dev.tailcut.files.csv.TraceOptions;
 import dev.tailcut.files.csv.Unit;
-import dev.tailcut.files.text.InputFile;
 import dev.tailcut.files.text.TextInput;
 import dev.tailcut.model.trace.Numbers;
 import java.util.Arrays;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.regex.Matcher;
@@ -40,47 +40,38 @@ record TimeField(Column column, @Nullable Unit unit, DecimalMark decimal, boolea
     }
 
     /** Returns the mark that the user gave, or that the columns show. Fails if it could be either. */
-    static DecimalMark decimalOf(InputFile file, Survey survey, List<Column> columns, TraceOptions options) {
+    static DecimalMark decimalOf(Survey survey, List<Column> columns, TraceOptions options) {
         List<String> cells =
                 columns.stream().flatMap(column -> column.values().stream()).toList();
+        Predicate<String> unclear = cell -> cell.contains(",") && DecimalMark.isNumber(cell);
         return Optional.ofNullable(options.decimal())
                 .or(() -> DecimalMark.of(cells))
-                .orElseThrow(() -> {
-                    Predicate<String> unclear = cell -> cell.contains(",") && DecimalMark.isNumber(cell);
-                    Column column = columns.stream()
-                            .filter(one -> one.share(unclear) > 0)
-                            .findFirst()
-                            .orElseThrow();
-                    return column.error(
-                            file,
-                            survey.firstRow(column, unclear),
-                            "may have decimals or thousands; say which with --decimal comma or --decimal point");
-                });
+                .orElseThrow(() -> survey.error(
+                        Collections.max(columns, Comparator.comparing(column -> column.share(unclear) > 0)),
+                        unclear,
+                        "may have decimals or thousands; say which with --decimal comma or --decimal point"));
     }
 
     /** Finds the unit of a column of durations. Fails if it has none, or if the user gave another. */
     static TimeField ofDurations(
-            InputFile file, LogFormat format, Survey survey, Column column, DecimalMark decimal, TraceOptions options) {
+            LogFormat format, Survey survey, Column column, DecimalMark decimal, TraceOptions options) {
         Unit given = options.unit();
         Optional<Unit> inCells = column.name().unit().isPresent() ? Optional.empty() : column.unitInCells();
         Unit fixed = inCells.or(column.name()::unit).orElse(format.unit());
         Unit known = fixed == null && !format.isTrace() && isNginxTime(column) ? Unit.S : fixed;
         boolean insists = !format.isTrace() && !options.columns().isEmpty();
         if (known != null && given != null && given != known && inCells.isEmpty() && !insists) {
-            throw file.error(format.describe(column) + " is in " + known.symbol() + ", but the unit was given as "
-                    + given.symbol() + "; drop --unit, or "
-                    + (format.isTrace()
-                            ? "rename the column"
-                            : "insist by adding --columns "
-                                    + TextInput.printable(column.name().text())));
+            String insist = "insist by adding --columns "
+                    + TextInput.printable(column.name().text());
+            throw survey.file.error(format.describe(column) + " is in " + known.symbol()
+                    + ", but the unit was given as " + given.symbol() + "; drop --unit, or "
+                    + (format.isTrace() ? "rename the column" : insist));
         }
         if (given == null && known == null) {
-            throw column.error(
-                    file,
-                    survey.firstRow(
-                            column,
-                            cell -> DecimalMark.isNumber(cell)
-                                    && DecimalMark.unitIn(cell).isEmpty()),
+            throw survey.error(
+                    column,
+                    cell -> DecimalMark.isNumber(cell)
+                            && DecimalMark.unitIn(cell).isEmpty(),
                     "has no unit; give one with --unit ms (or s, us, ns), or in the name, as latency_ms");
         }
         boolean asNginxWrites = column.share(cell -> cell.matches("\\d+[.,]\\d{3}")) > 0;
@@ -104,8 +95,14 @@ record TimeField(Column column, @Nullable Unit unit, DecimalMark decimal, boolea
         return DecimalMark.unitIn(cell).orElse(unit).toSeconds(amount);
     }
 
-    String symbol() {
-        return Objects.requireNonNull(unit).symbol();
+    /** Fails unless the seconds that were read from a row are a number, or the file lacks this column. */
+    void requireNumber(Survey survey, Row row, double seconds) {
+        if (column.exists() && !Double.isFinite(seconds)) {
+            String problem = Double.isNaN(seconds) && DecimalMark.isNumber(column.in(row))
+                    ? "has another decimal mark than the rest; use one throughout"
+                    : "is not a number; mend or remove the row";
+            throw survey.error(column, row, problem);
+        }
     }
 
     private static boolean isNginxTime(Column column) {

@@ -72,6 +72,11 @@ record Tool(String name, Setting entry) {
         return words(keyOf(role));
     }
 
+    /** Whether a request may have several copies. Whatever cannot be read is then an error, and nothing is guessed. */
+    boolean isTrace() {
+        return name.equals(TRACE.name);
+    }
+
     boolean is(String trait) {
         return words("is").contains(trait);
     }
@@ -83,10 +88,11 @@ record Tool(String name, Setting entry) {
 
     /** Says how to get a log that has a field of this role, which {@code what} describes. */
     String remedy(Role role, String what) {
-        return names(role).stream()
-                .findFirst()
-                .map(field -> "add " + (name.equals(ANY.name) ? "a field named " : "") + field + " to the log")
-                .orElse("give a log that has " + what);
+        return names(role).isEmpty()
+                ? "give a log that has " + what
+                : "add "
+                        + (text("add").isEmpty() ? "@ to the log" : text("add"))
+                                .replace("@", names(role).get(0));
     }
 
     private static List<Tool> load() {

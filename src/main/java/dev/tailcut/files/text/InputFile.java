@@ -2,6 +2,7 @@ package dev.tailcut.files.text;
 
 import java.io.BufferedReader;
 import java.io.IOException;
+import java.nio.CharBuffer;
 import java.nio.file.Path;
 
 /**
@@ -45,20 +46,15 @@ public record InputFile(Path path, BufferedReader text, String opening) implemen
     }
 
     private static String openingOf(BufferedReader text) throws IOException {
-        char[] chars = new char[OPENING_CHARS];
+        CharBuffer chars = CharBuffer.allocate(OPENING_CHARS);
         text.mark(OPENING_CHARS + 1);
-        int length = 0;
-        for (int count = 0;
-                count >= 0 && length < chars.length;
-                count = text.read(chars, length, chars.length - length)) {
-            length += count;
-        }
+        while (chars.hasRemaining() && text.read(chars) >= 0) {}
         text.reset();
-        String opening = new String(chars, 0, length);
+        String opening = chars.flip().toString();
         if (opening.indexOf('\0') >= 0) {
             throw new IOException("it is not text, plain or gzipped; unpack it, or have its tool write CSV or JSON");
         }
         int wholeLines = Math.max(opening.lastIndexOf('\n'), opening.lastIndexOf('\r')) + 1;
-        return length < OPENING_CHARS || wholeLines == 0 ? opening : opening.substring(0, wholeLines);
+        return opening.length() < OPENING_CHARS || wholeLines == 0 ? opening : opening.substring(0, wholeLines);
     }
 }

@@ -18,14 +18,20 @@ public final class Lines {
      */
     public static final int MAX_CHARS = 1 << 20;
 
-    /** The lines that a format is judged by. Before a cache, it takes many to show what a miss looks like. */
-    private static final int OPENING_LINES = 1_000;
+    /** A format is judged by one batch. Before a cache, it takes this many lines to show what a miss looks like. */
+    private static final int BATCH_LINES = 1_000;
 
     private static final Pattern OBJECTS = Pattern.compile("\\s*(\\[\\s*\\{\\s*\"|\\{\\h*\\R)");
     private static final Pattern INDENTED_LINE = Pattern.compile("\\h*(\"[^\"]+\"\\h*:.*|[]{}],?)");
 
     /** A line, and its number from 1. */
     public record Line(long number, String text) {}
+
+    /** Makes a row of a line and of those that it goes on in, which come after {@code skipped} more of the lines. */
+    public interface Joiner {
+        /** The row has the number of its last line. */
+        Line join(Line first, Lines lines, int skipped);
+    }
 
     private final InputFile file;
     private final UnaryOperator<String> unwrap;
@@ -51,16 +57,24 @@ public final class Lines {
         objects = indented || OBJECTS.matcher(file.opening()).lookingAt() ? new ObjectEnds() : null;
     }
 
-    /** Returns the first lines, without consuming them. */
-    public List<Line> opening() {
-        for (long chars = 0; chars < 4 * MAX_CHARS && ahead.size() < OPENING_LINES; ) {
-            Line line = peek(ahead.size());
-            if (line == null) {
-                break;
+    /** Returns the next batch of rows, without consuming it. */
+    public List<Line> peekBatch(Joiner joiner) {
+        var rows = new ArrayList<Line>();
+        long chars = 0;
+        for (int i = 0; i < BATCH_LINES && chars < 4 * MAX_CHARS && peek(i) != null; i++) {
+            if (rows.isEmpty() || ahead.get(i).number > rows.get(rows.size() - 1).number) {
+                rows.add(joiner.join(ahead.get(i), this, i + 1));
             }
-            chars += line.text().length();
+            chars += ahead.get(i).text.length();
         }
-        return List.copyOf(ahead);
+        return rows;
+    }
+
+    /** Returns the next batch of rows, which is empty at the end. */
+    public List<Line> nextBatch(Joiner joiner) {
+        List<Line> rows = peekBatch(joiner);
+        ahead.removeIf(line -> line.number <= rows.get(rows.size() - 1).number);
+        return rows;
     }
 
     /** Returns the line that comes after this many more, without consuming any, or null past the end. */
@@ -73,11 +87,6 @@ public final class Lines {
             ahead.add(line);
         }
         return ahead.get(skipped);
-    }
-
-    /** Returns the next line, or null at the end. */
-    public @Nullable Line next() {
-        return ahead.isEmpty() ? read() : ahead.remove(0);
     }
 
     private @Nullable Line read() {

@@ -1,6 +1,8 @@
 package dev.tailcut.model.trace;
 
+import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
@@ -27,6 +29,7 @@ final class Clock {
     private double[] hour = {Double.NaN, Double.NaN};
     private int arrivals;
     private long stamps;
+    private boolean stampsStart = true;
     // The commonest timestamp and its lead over the rest, by the majority vote of Boyer and Moore.
     private double commonest;
     private long lead;
@@ -43,6 +46,7 @@ final class Clock {
             firstArrivals.add(arrival);
         }
         stamps++;
+        stampsStart &= !(arrival < stamp);
         commonest = lead == 0 ? stamp : commonest;
         lead += stamp == commonest ? 1 : -1;
         while (grain > 0 && Math.rint(stamp / grain) * grain != stamp) {
@@ -66,22 +70,19 @@ final class Clock {
 
     /** Returns the rate of this many requests, or NaN if there are no timestamps, or the clock has stopped. */
     double rate(long requests) {
-        double span = 0;
-        double last = Double.NEGATIVE_INFINITY;
-        for (double[] range : hours.values()) {
-            span += range[1] - (range[0] - last > HOUR ? range[0] : last);
-            last = range[1];
-        }
-        return span > 0 && !isStopped() ? (requests - stretches()) / span : Double.NaN;
+        double span =
+                stretches().stream().mapToDouble(range -> range[1] - range[0]).sum();
+        return span > 0 && !isStopped() ? (requests - stretches().size()) / span : Double.NaN;
     }
 
-    /** The number of stretches of time between gaps. */
-    long stretches() {
-        List<double[]> ranges = List.copyOf(hours.values());
-        return 1
-                + IntStream.range(1, ranges.size())
-                        .filter(i -> ranges.get(i)[0] - ranges.get(i - 1)[1] > HOUR)
-                        .count();
+    /** The first and the last timestamp of each stretch of time between gaps. */
+    Collection<double[]> stretches() {
+        var joined = new ArrayDeque<double[]>();
+        for (double[] range : hours.values()) {
+            boolean goesOn = !joined.isEmpty() && range[0] - joined.getLast()[1] <= HOUR;
+            joined.add(new double[] {goesOn ? joined.removeLast()[0] : range[0], range[1]});
+        }
+        return joined;
     }
 
     /**
@@ -108,7 +109,7 @@ final class Clock {
      * Where the clock is coarse, spreads the copies at random within its grain. Those of one timestamp keep their
      * order, since a log is written as requests end.
      */
-    History refine(History history, boolean stampsStart) {
+    History refine(History history) {
         if (grain == 0 || !history.hasInstants()) {
             return history;
         }

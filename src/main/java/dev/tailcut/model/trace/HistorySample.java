@@ -57,13 +57,9 @@ public final class HistorySample {
         List<RecordedCopy> all = held.stream().map(Held::copy).toList();
         List<RecordedCopy> timed =
                 all.stream().filter(copy -> !Double.isNaN(copy.start())).toList();
-        return new History(
-                2 * timed.size() > all.size()
-                        ? timed
-                        : all.stream().map(copy -> copy.later(Double.NaN)).toList(),
-                List.copyOf(backends.keySet()),
-                false,
-                identifiesRequests);
+        var history = new History(
+                2 * timed.size() > all.size() ? timed : all, List.copyOf(backends.keySet()), false, identifiesRequests);
+        return 2 * timed.size() > all.size() ? history : history.withoutInstants();
     }
 
     /** Judged from the middle half of the instants, which a stray one cannot stretch. */
@@ -79,10 +75,12 @@ public final class HistorySample {
     }
 
     private boolean isKept(double arrival, long row) {
-        if (halvings == 0) {
-            return true;
-        }
         long stretch = Double.isNaN(arrival) ? row : ((long) (arrival / stretchSeconds) << 24) + row / MAX_STRETCH_ROWS;
-        return Long.numberOfLeadingZeros(new SplittableRandom(stretch).nextLong()) >= halvings;
+        return survives(stretch, halvings);
+    }
+
+    /** Whether a key is among those that a hash leaves after a sample has been halved so many times. */
+    static boolean survives(long key, int halvings) {
+        return halvings == 0 || Long.numberOfLeadingZeros(new SplittableRandom(key).nextLong()) >= halvings;
     }
 }

@@ -31,20 +31,6 @@ public record RecordedCopy(
     public static final long UNKNOWN = 0;
     public static final int NO_BACKEND = -1;
 
-    /** A copy whose file names no service. */
-    public RecordedCopy(
-            long identity,
-            double arrival,
-            double start,
-            double seconds,
-            boolean finished,
-            int backend,
-            int status,
-            @Nullable RequestLine line,
-            String kind) {
-        this(identity, arrival, start, seconds, finished, backend, status, line, kind, "");
-    }
-
     /**
      * Hashes a text into an identity, with FNV-1a. Among ten million texts, the chance that any two collide is a few in
      * a million. Texts of different {@code families} are different.

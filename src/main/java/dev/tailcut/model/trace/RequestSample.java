@@ -6,7 +6,6 @@ import java.util.LinkedHashMap;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
-import java.util.SplittableRandom;
 
 /**
  * Gathers rows into requests in bounded memory, whatever their order. Past its limit it keeps the half of the requests
@@ -15,7 +14,6 @@ import java.util.SplittableRandom;
 final class RequestSample {
     static final int MAX_COPIES = Long.SIZE;
 
-    private static final int MAX_REQUESTS = 500_000;
     private static final int MAX_HELD_COPIES = 4_000_000;
 
     /** One request's copies. */
@@ -36,26 +34,27 @@ final class RequestSample {
     }
 
     /** Adds copies to a request. Returns false if it would then have more than {@link #MAX_COPIES}. */
-    boolean add(long id, double[] times, boolean lowerBounds, double start) {
-        if (kept.size() >= MAX_REQUESTS || heldCopies >= MAX_HELD_COPIES) {
+    boolean add(long id, TraceBuilder.Copies copies, int mostRequests) {
+        if (kept.size() >= mostRequests || heldCopies >= MAX_HELD_COPIES) {
             halvings++;
-            kept.keySet().removeIf(other -> !isSampled(other));
+            kept.keySet().removeIf(other -> !HistorySample.survives(other, halvings));
             heldCopies = kept.values().stream()
                     .mapToLong(entry -> entry.seconds.length)
                     .sum();
         }
-        if (!isSampled(id)) {
+        if (!HistorySample.survives(id, halvings)) {
             return true;
         }
         Entry entry = kept.computeIfAbsent(id, absent -> new Entry());
-        for (double time : times) {
+        double start = Double.isNaN(copies.sent()) ? 0 : copies.sent();
+        for (double time : copies.seconds()) {
             int copy = entry.seconds.length;
             if (copy == MAX_COPIES) {
                 return false;
             }
             entry.seconds = Arrays.copyOf(entry.seconds, copy + 1);
             entry.seconds[copy] = time;
-            entry.censored |= (lowerBounds ? 1L : 0) << copy;
+            entry.censored |= (copies.lowerBounds() ? 1L : 0) << copy;
             entry.firstStart = Math.min(entry.firstStart, start);
             entry.lastStart = Math.max(entry.lastStart, start);
             heldCopies++;
@@ -102,9 +101,5 @@ final class RequestSample {
             }
         }
         return together;
-    }
-
-    private boolean isSampled(long id) {
-        return halvings == 0 || Long.numberOfLeadingZeros(new SplittableRandom(id).nextLong()) >= halvings;
     }
 }

@@ -8,21 +8,25 @@
 # is          stamped-at-start, and not at a request's end; naming-servers-by-service, so that two services may each
 #             have a server s1; for-one-url, which is therefore not logged.
 # ignore      Fields that are never read, in exactly this case.
-# A Role      Its fields, in order of preference. Case and punctuation do not count. Users are told to add the first.
+# A Role      Its fields, in order of preference. Case and punctuation do not count. Users are told to add the first,
+#             in the words of `add` if there are any.
 # A SetAside  Rows to set aside, as a field's names and a pattern for its value. Those under no-request are not counted.
 
-# The columns of a trace, in which a request may have several copies.
+# A table that is no log. A request may have several copies, in as many rows or columns.
 trace:
-  request: request request_id req req_id job job_id
-  arrival: arrival arrival_time arrived arrived_at
-  start: start start_time started started_at
-  duration: duration
+  is: stamped-at-start
+  add: a column named @
+  request-id: request request_id req req_id job job_id
+  stamp: arrival_ms arrival arrival_time arrived arrived_at
+  sent: start start_time started started_at
+  backend-time: duration_ms duration
   backend: backend server
   outcome: outcome
-  kind: kind
+  label: kind
 
 # These hold for every log, after its own tool's.
 any:
+  add: a field named @ to the log
   backend-time: upstream_response_time urt upstream_time upstream_rt upstream_latency upstream_duration
     upstream_service_time x-envoy-upstream-service-time target_processing_time backend_processing_time origin_duration
     origin_time backend_time backend_response_time backend_latency backend_duration apptime service_time
@@ -198,12 +202,13 @@ k6:
   unit: ms
   whole-time: metric_value data.value
   no-request: { metric_name metric: "(?!http_req_duration$).*", type: Metric }
-# A row that sums a transaction's requests is no request, unless the file has nothing else.
+# A row that sums a transaction's requests is no request, unless the file has nothing else. Nor is a sub-sample.
 JMeter: &jmeter
   known-by: timeStamp elapsed label responseCode URL=http
   unit: ms
   is: stamped-at-start
   target: URL
+  name-of-parts: label
   no-request: { responseMessage: Number of samples in transaction.* }
 JMeter, without URLs: { <<: *jmeter, known-by: timeStamp elapsed label responseCode, no-request: {} }
 vegeta:

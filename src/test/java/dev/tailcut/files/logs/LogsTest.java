@@ -285,7 +285,7 @@ class LogsTest {
         var sample = new HistorySample();
         for (int i = 0; i < 500_000; i++) {
             double start = i / 100.0;
-            sample.offer(start, () -> new RecordedCopy(1, start, start, 0.01, true, 0, 200, null, ""));
+            sample.offer(start, () -> new RecordedCopy(1, start, start, 0.01, true, 0, 200, null, "", ""));
         }
 
         List<RecordedCopy> kept = sample.toHistory(false).copies();

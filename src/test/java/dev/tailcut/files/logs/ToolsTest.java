@@ -351,6 +351,7 @@ class ToolsTest {
                 "unit",
                 "is",
                 "ignore",
+                "add",
                 "no-request",
                 "cached",
                 "failed",
@@ -358,7 +359,7 @@ class ToolsTest {
                 "retried"));
         Arrays.stream(Role.values()).map(Tool::keyOf).forEach(keys::add);
 
-        assertThat(Tool.ALL).filteredOn(tool -> !tool.equals(Tool.TRACE)).allSatisfy(tool -> {
+        assertThat(Tool.ALL).allSatisfy(tool -> {
             assertThat(tool.entry().entries().keySet()).isSubsetOf(keys);
             assertThat(tool.words("is")).isSubsetOf("stamped-at-start", "naming-servers-by-service", "for-one-url");
         });

@@ -162,7 +162,7 @@ class TraceReaderTest {
             request,duration_ms,outcome/1,5,ok/2,5,great/3,5,ok > :3: 'great' in column 'outcome' is not an outcome
             request,duration_ms,outcome/1,5,ok/2,5/3,5,ok > :3: '' in column 'outcome'
             request,duration_ms/1,5/2,5,6 > :3: '6' in column 3 lies beyond the header
-            request,arrival_ms/1,5/2,6 > no column of service times
+            request,arrival_ms/1,5/2,6 > no field holds response times; add a column named duration_ms
             just/words > no rows of numbers
             `` > no rows of numbers
             """)

@@ -19,7 +19,7 @@ class LowerBoundsTest {
                 .mapToObj(i -> {
                     double first = random.nextExponential();
                     double second = 1 + random.nextExponential();
-                    return new RecordedCopy(1, i, i, Math.min(first, second), first < second, 0, 200, null, "a");
+                    return new RecordedCopy(1, i, i, Math.min(first, second), first < second, 0, 200, null, "a", "");
                 })
                 .toList();
 
