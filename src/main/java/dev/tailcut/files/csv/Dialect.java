@@ -29,11 +29,11 @@ public record Dialect(char separator, List<Row> preamble, List<Row> data) {
         return SEPARATORS.stream()
                 .sorted(Comparator.comparing(separator -> separator == ' '))
                 .flatMap(separator -> {
-                    List<Row> top = rowsOf(lines, separator, MAX_PREAMBLE);
-                    return IntStream.range(1, top.size())
-                            .filter(index -> isHeader.test(top.get(index - 1).cells()))
-                            .map(index -> Preamble.holdsOnlyUnits(top.get(index)) ? index + 1 : index)
-                            .mapToObj(start -> cutAt(start, separator, rowsOf(lines, separator, Integer.MAX_VALUE)));
+                    List<Row> rows = rowsOf(lines, separator);
+                    return IntStream.range(1, Math.min(rows.size(), MAX_PREAMBLE))
+                            .filter(index -> isHeader.test(rows.get(index - 1).cells()))
+                            .map(index -> Preamble.holdsOnlyUnits(rows.get(index)) ? index + 1 : index)
+                            .mapToObj(start -> cutAt(start, separator, rows));
                 });
     }
 
@@ -43,9 +43,7 @@ public record Dialect(char separator, List<Row> preamble, List<Row> data) {
         Dialect best = single;
         for (char separator : SEPARATORS) {
             Dialect tried = split(lines, separator);
-            if (tried.numbers() > best.numbers()) {
-                best = tried;
-            }
+            best = tried.numbers() > best.numbers() ? tried : best;
         }
         boolean couldBeOneColumn =
                 !single.data.isEmpty() && single.data.stream().allMatch(row -> row.numbers() == 1);
@@ -60,17 +58,16 @@ public record Dialect(char separator, List<Row> preamble, List<Row> data) {
         return new Delimited(separator, isTitle ? List.of() : header, preamble);
     }
 
-    private static List<Row> rowsOf(Lines lines, char separator, int most) {
+    private static List<Row> rowsOf(Lines lines, char separator) {
         var syntax = new Delimited(separator, List.of(), List.of());
         return lines.peekBatch(syntax).stream()
                 .map(syntax::cells)
                 .filter(row -> row.width() > 0)
-                .limit(most)
                 .toList();
     }
 
     private static Dialect split(Lines lines, char separator) {
-        List<Row> rows = rowsOf(lines, separator, Integer.MAX_VALUE);
+        List<Row> rows = rowsOf(lines, separator);
         return cutAt(Preamble.length(rows), separator, rows);
     }
 

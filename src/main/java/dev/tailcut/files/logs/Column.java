@@ -5,6 +5,7 @@ import dev.tailcut.files.csv.DecimalMark;
 import dev.tailcut.files.csv.Row;
 import dev.tailcut.files.csv.Unit;
 import dev.tailcut.files.text.TextInput;
+import dev.tailcut.files.text.TraceException;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
@@ -16,15 +17,19 @@ import java.util.stream.IntStream;
  * @param index its place in a row
  * @param values its cells in the file's opening, other than those that say that they have no value
  */
-record Column(int index, ColumnName name, List<String> values) {
+record Column(String file, int index, ColumnName name, List<String> values) {
     /** Stands for a column that the file lacks. Its cell is empty in every row. */
-    static final Column NONE = new Column(-1, new ColumnName(""), List.of());
+    static final Column NONE = new Column("", -1, new ColumnName(""), List.of());
 
     /** So few of a log's lines may be cut short, or of another format. */
     private static final double STRAY_SHARE = 0.01;
 
     boolean exists() {
         return index >= 0;
+    }
+
+    String title() {
+        return name.text();
     }
 
     String in(Row row) {
@@ -63,7 +68,13 @@ record Column(int index, ColumnName name, List<String> values) {
 
     /** Its name or its number, for a message. */
     String describe() {
-        return name.text().isEmpty() ? "column " + (index + 1) : "column '" + TextInput.printable(name.text()) + "'";
+        return title().isEmpty() ? "column " + (index + 1) : "column '" + TextInput.printable(title()) + "'";
+    }
+
+    /** Returns an error that quotes its cell in a row, and names the line. */
+    TraceException error(Row row, String problem) {
+        String cell = TextInput.printable(in(row));
+        return new TraceException(file + ":" + row.line() + ": '" + cell + "' in " + describe() + " " + problem);
     }
 
     /** Whether it just numbers the rows, as a spreadsheet or a data frame does. */

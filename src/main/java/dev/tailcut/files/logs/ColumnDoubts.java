@@ -7,7 +7,6 @@ import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.regex.Pattern;
 
 /** Looks for signs that the columns which were taken for service times hold something else. */
@@ -47,18 +46,20 @@ final class ColumnDoubts {
     }
 
     /** Fails with the first doubt, unless the user has named the columns. That doubt is then a warning. */
-    Optional<String> warning(boolean named) {
-        Optional<String> cause = doubts.keySet().stream().findFirst();
-        if (cause.isPresent() && !named) {
-            throw survey.file.error(cause.get() + "; " + doubts.get(cause.get()));
+    List<String> warnings(boolean named) {
+        List<String> first = doubts.keySet().stream().limit(1).toList();
+        if (!first.isEmpty() && !named) {
+            throw survey.file.error(first.get(0) + "; " + doubts.get(first.get(0)));
         }
-        return cause.map(text -> text + ", but --columns was followed");
+        return first.stream()
+                .map(cause -> cause + ", but --columns was followed")
+                .toList();
     }
 
     private void checkForSummary() {
         boolean sorted = isSorted(all.get(0).numbers(), 3);
         boolean named = survey.columns().anyMatch(column -> {
-            String name = column.name().text();
+            String name = column.title();
             boolean isTime = all.contains(column);
             return ((sorted || isTime) && SUMMARY.matcher(name).matches())
                     || (sorted && COUNT.matcher(name).matches() && !column.countsRows());
@@ -113,7 +114,7 @@ final class ColumnDoubts {
     }
 
     private static boolean namesCopy(Column column) {
-        return COPY.matcher(column.name().text()).matches();
+        return COPY.matcher(column.title()).matches();
     }
 
     /** A cell's number, in microseconds if the cell or its column names a unit. */

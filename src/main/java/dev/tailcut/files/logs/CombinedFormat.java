@@ -27,8 +27,6 @@ import org.jspecify.annotations.Nullable;
 final class CombinedFormat {
     private static final List<String> FIXED = List.of("time_local", "request", "status", "body_bytes_sent");
     private static final int BYTES = 3;
-    /** In Traefik's common log, the router is followed only by the server and the duration. */
-    private static final int TRAEFIK_ROUTER = 7;
     /** Far more than any server appends. */
     private static final int MAX_TOKENS = 100;
 
@@ -95,15 +93,11 @@ final class CombinedFormat {
         if (!options.columns().isEmpty() && options.columns().get(0).matches("\\d{1,3}")) {
             return withChosen(options.columns().get(0), options);
         }
-        // Traefik writes 12ms, and Express's logger 12.345 ms.
+        // Go writes 12ms, and Express's logger 12.345 ms.
         columnsLike("ms").forEach(column -> name(column.index() - 1, "duration_ms"));
         columnsLike("\\d+(\\.\\d+)? ?(s|ms|us|µs|ns)")
                 .findFirst()
                 .ifPresent(column -> name(column.index(), "duration"));
-        if (names.size() == TRAEFIK_ROUTER + 3 && names.indexOf("duration") == TRAEFIK_ROUTER + 2) {
-            name(TRAEFIK_ROUTER, "RouterName");
-            return format("Traefik common log", "Traefik", null, null);
-        }
         if (names.contains("duration") || names.contains("duration_ms")) {
             return format("combined log with a time", Tool.ANY.name(), null, null);
         }

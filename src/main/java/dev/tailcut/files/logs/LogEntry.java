@@ -5,9 +5,11 @@ import dev.tailcut.core.timing.Outcome;
 import dev.tailcut.files.csv.DecimalMark;
 import dev.tailcut.files.csv.Row;
 import dev.tailcut.files.text.TextInput;
+import dev.tailcut.model.trace.Numbers;
 import dev.tailcut.model.trace.Reading.SetAside;
 import dev.tailcut.model.trace.RecordedCopy;
 import dev.tailcut.model.trace.TraceBuilder;
+import dev.tailcut.model.trace.TraceBuilder.Copies;
 import java.util.Arrays;
 import java.util.Locale;
 import java.util.regex.Pattern;
@@ -27,50 +29,39 @@ final class LogEntry implements Runnable {
 
     private final LogReader log;
     private final Row row;
-    private final TraceBuilder trace;
-    private final double[] seconds;
     private final double stamp;
-    private final double sent;
+    private final double arrival;
     private final int status;
-    private final String backend;
-    private final Outcome outcome;
     private final @Nullable SetAside setAside;
+    private final Copies copies;
 
     /** {@code byRule} is the reason for which its tool's rules set the row aside, if they do. */
-    LogEntry(LogReader log, Row row, @Nullable SetAside byRule, TraceBuilder trace) {
+    LogEntry(LogReader log, Row row, @Nullable SetAside byRule) {
         this.log = log;
         this.row = row;
-        this.trace = trace;
-        seconds = new double[log.times.size()];
-        Arrays.setAll(seconds, i -> log.times.get(i).seconds(row));
+        double whole = log.isTrace ? 0 : log.times.get(0).seconds(row);
         stamp = log.stampOf(row);
-        sent = log.sent.column().exists() ? log.sent.seconds(row) : Double.NaN;
+        arrival = log.stampsStart ? stamp : stamp - (whole > 0 ? whole : 0);
         double code = DecimalMark.POINT.parse(get(Role.STATUS));
         status = code >= 100 && code < 1_000 ? (int) code : 0;
         String server = get(number(Role.COPIES) > 0 ? Role.FIRST_BACKEND : Role.BACKEND);
         String service = log.serversByService && !server.isEmpty() ? get(Role.SERVICE) : "";
-        backend = service.isEmpty() ? server : service + "/" + server;
-        outcome = outcome();
-        setAside = log.isTrace ? check() : reasonToSetAside(byRule);
+        String backend = service.isEmpty() ? server : service + "/" + server;
+        setAside = log.isTrace ? check(byRule) : reasonToSetAside(byRule, whole, backend);
+        double[] seconds = setAside != null ? new double[0] : log.isTrace ? timesOfCopies() : firstCopy(whole);
+        // In tailcut's own log, the first copy was cancelled if a later one won.
+        boolean unfinished = number(Role.WINNER) > 1
+                || !(get(Role.OUTCOME).isEmpty() || get(Role.OUTCOME).equalsIgnoreCase("ok"));
+        double sent = setAside == null ? log.sent.require(row) : Double.NaN;
+        copies = new Copies(get(Role.REQUEST_ID), backend, sent, seconds, unfinished);
     }
 
     @Override
     public void run() {
-        if (log.namesPart(get(Role.NAME_OF_PARTS))) {
-            return;
-        }
-        double arrival = log.stampsStart ? stamp : stamp - (seconds[0] > 0 ? seconds[0] : 0);
-        var copies =
-                new TraceBuilder.Copies(get(Role.REQUEST_ID), backend, sent, serviceSeconds(), outcome.isCensored());
-        if (!trace.add(
-                stamp, arrival, setAside, copies, (request, time, index) -> toCopy(request, arrival, time, index))) {
-            Column blamed = log.roles.has(Role.REQUEST_ID)
-                    ? log.roles.get(Role.REQUEST_ID)
-                    : log.times.get(0).column();
-            throw log.survey.error(
-                    blamed,
-                    row,
-                    "gives one request more than " + TraceBuilder.MAX_COPIES + " copies; check the columns");
+        boolean isPart = log.column(Role.NAME_OF_PARTS).exists() && log.namesPart(get(Role.NAME_OF_PARTS));
+        if (!isPart && !log.trace.add(stamp, arrival, setAside, copies, this::toCopy)) {
+            Column blamed = copies.request().isEmpty() ? log.times.get(0).column() : log.column(Role.REQUEST_ID);
+            throw blamed.error(row, "gives one request over " + TraceBuilder.MAX_COPIES + " copies; check the columns");
         }
     }
 
@@ -80,47 +71,37 @@ final class LogEntry implements Runnable {
                 .anyMatch(end -> end.label().startsWith(word) && !end.label().equals(word));
     }
 
-    /** In tailcut's own log, the first copy was cancelled if a later one won. */
-    private Outcome outcome() {
-        return switch (log.column(Role.OUTCOME) < 0 ? "ok" : get(Role.OUTCOME).toLowerCase(Locale.ROOT)) {
-            case "ok" -> number(Role.WINNER) > 1 ? Outcome.CANCELLED : Outcome.OK;
-            case "cancelled", "canceled" -> Outcome.CANCELLED;
-            case "timeout" -> Outcome.TIMEOUT;
-            case "failed" -> Outcome.FAILED;
-            case "streamed" -> Outcome.STREAMED;
-            default ->
-                throw log.survey.error(
-                        log.roles.get(Role.OUTCOME),
-                        row,
-                        "is not an outcome; use ok, cancelled, timeout, failed or streamed");
-        };
+    /** A trace's row must name its request and its outcome, if it has columns for them. */
+    private @Nullable SetAside check(@Nullable SetAside byRule) {
+        if (log.column(Role.REQUEST_ID).exists() && get(Role.REQUEST_ID).isEmpty()) {
+            throw log.column(Role.REQUEST_ID).error(row, "is empty; give every row its request");
+        }
+        Column outcome = log.column(Role.OUTCOME);
+        if (outcome.exists()
+                && (byRule == SetAside.UNREADABLE || outcome.in(row).isEmpty())) {
+            throw outcome.error(row, "is not an outcome; use ok, cancelled, timeout, failed or streamed");
+        }
+        return byRule;
     }
 
-    /** Fails for a trace's row that cannot be read. If it holds several copies, a missing one was not sent. */
-    private @Nullable SetAside check() {
-        if (log.column(Role.REQUEST_ID) >= 0 && get(Role.REQUEST_ID).isEmpty()) {
-            throw log.survey.error(log.roles.get(Role.REQUEST_ID), row, "is empty; give every row its request");
-        }
-        log.clock.requireNumber(log.survey, row, stamp);
-        if (!outcome.measuresService()) {
-            return outcome == Outcome.FAILED ? SetAside.FAILED : SetAside.STREAMED;
-        }
-        for (int i = 0; i < seconds.length; i++) {
-            Column column = log.times.get(i).column();
-            if (seconds.length == 1 || !row.value(column.index()).isEmpty()) {
-                log.times.get(i).requireNumber(log.survey, row, seconds[i]);
-            }
-            if (seconds[i] < 0 || seconds[i] > MAX_TRACE_SECONDS) {
-                throw log.survey.error(column, row, "is not a possible service time; mend or remove the row");
+    /** If a row holds several copies, a missing value is a copy that was not sent. If it holds one, it is an error. */
+    private double[] timesOfCopies() {
+        double[] times = new double[log.times.size()];
+        int sent = 0;
+        for (TimeField field : log.times) {
+            if (times.length == 1 || !Numbers.isMissing(field.column().in(row))) {
+                double seconds = field.require(row);
+                if (seconds < 0 || seconds > MAX_TRACE_SECONDS) {
+                    throw field.column().error(row, "is not a possible service time; mend or remove the row");
+                }
+                times[sent++] = seconds;
             }
         }
-        log.sent.requireNumber(log.survey, row, sent);
-        return null;
+        return Arrays.copyOf(times, sent);
     }
 
-    private @Nullable SetAside reasonToSetAside(@Nullable SetAside byRule) {
+    private @Nullable SetAside reasonToSetAside(@Nullable SetAside byRule, double whole, String backend) {
         int time = log.times.get(0).column().index();
-        double whole = seconds[0];
         if (status == 0 && !row.has(time)) {
             return SetAside.UNREADABLE;
         }
@@ -136,7 +117,7 @@ final class LogEntry implements Runnable {
             return SetAside.RETRIED;
         }
         // A whole request takes some time even if the proxy answers it.
-        int named = log.column(Role.BACKEND);
+        int named = log.column(Role.BACKEND).index();
         boolean local = backend.isEmpty() && named >= 0 && (whole == 0 || (!log.timesTheBackend && row.has(named)));
         if (local || whole < 0 || (row.has(time) && row.value(time).isEmpty())) {
             return SetAside.NO_BACKEND;
@@ -148,19 +129,12 @@ final class LogEntry implements Runnable {
      * Of tailcut's own log only first copies are used, since only they show what a backend alone would have done: the
      * whole time of a hedged request is cut short by the hedge, and a winner's is the better of two.
      */
-    private double[] serviceSeconds() {
-        double[] times = new double[seconds.length];
-        int count = 0;
-        for (double time : seconds) {
-            if (setAside == null && !Double.isNaN(time)) {
-                times[count++] = Math.max(0, time - number(Role.UPLOAD) - number(Role.QUEUE));
-            }
-        }
-        return count == times.length ? times : Arrays.copyOf(times, count);
+    private double[] firstCopy(double whole) {
+        return new double[] {Math.max(0, whole - number(Role.UPLOAD) - number(Role.QUEUE))};
     }
 
     /** A log's requests are the same only if they have one status too: a 304 is less work than a 200. */
-    private RecordedCopy toCopy(long request, double arrival, double time, int backendIndex) {
+    private RecordedCopy toCopy(long request, double time, int backendIndex) {
         RequestLine line = line();
         boolean hasUrl = line != null && !line.target().isEmpty();
         String label = hasUrl ? "" : TextInput.name(get(Role.LABEL));
@@ -170,10 +144,10 @@ final class LogEntry implements Runnable {
         double wait = number(Role.UPLOAD) + number(Role.QUEUE) + log.unit.toSeconds(number(Role.WAIT));
         return new RecordedCopy(
                 log.isTrace ? request : known ? RecordedCopy.identityOf(what, status) : RecordedCopy.UNKNOWN,
-                Double.isNaN(arrival) ? sent : arrival,
-                Double.isNaN(sent) ? arrival + wait : sent,
+                Double.isNaN(arrival) ? copies.sent() : arrival,
+                Double.isNaN(copies.sent()) ? arrival + wait : copies.sent(),
                 time,
-                !outcome.isCensored(),
+                !copies.lowerBounds(),
                 backendIndex,
                 status,
                 line == null ? null : line.shortened(),
@@ -215,12 +189,14 @@ final class LogEntry implements Runnable {
     }
 
     private String get(Role role) {
-        return log.isTrace ? row.cell(log.column(role)) : row.value(log.column(role));
+        return log.isTrace
+                ? log.column(role).in(row)
+                : row.value(log.column(role).index());
     }
 
     /** Returns 0 unless the field holds more. */
     private double number(Role role) {
-        double value = log.column(role) < 0 ? 0 : log.clock.decimal().parse(get(role));
+        double value = log.column(role).exists() ? log.clock.decimal().parse(get(role)) : 0;
         return value > 0 ? value : 0;
     }
 }

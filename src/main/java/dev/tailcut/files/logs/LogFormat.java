@@ -26,12 +26,8 @@ record LogFormat(
         return new LogFormat(name, syntax, tool, tool.unit(), Map.of(), null);
     }
 
-    boolean isTrace() {
-        return tool.isTrace();
-    }
-
     String describe(Column column) {
-        String field = column.name().text();
+        String field = column.title();
         return TextInput.printable(field) + (places.containsKey(field) ? " (" + places.get(field) + ")" : "");
     }
 }

@@ -79,7 +79,7 @@ public final class Recordings {
         }
         var lines = new Lines(file, JsonSyntax::unwrapDocker);
         LogFormat format = new FormatDetector(file, options, lines).detect();
-        if (!builder.startFile(format.isTrace())) {
+        if (!builder.startFile(format.tool().isTrace())) {
             throw file.error("it is not of the same sort as the files before it; give only logs, or only traces");
         }
         new LogReader(new Survey(file, format.syntax(), lines.peekBatch(format.syntax())), format, options, builder)

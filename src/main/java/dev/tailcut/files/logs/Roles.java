@@ -66,7 +66,7 @@ final class Roles {
             byValues(Role.METHOD, column -> column.mostly(METHODS::contains));
         }
         if (!has(Role.STAMP)) {
-            byValues(Role.STAMP, column -> !column.name().text().contains("headers.") && Role.STAMP.suits(column));
+            byValues(Role.STAMP, column -> !column.title().contains("headers.") && Role.STAMP.suits(column));
         }
     }
 
@@ -86,7 +86,7 @@ final class Roles {
         }
         return survey.columns()
                 .filter(column -> column.name().namesDuration()
-                        && !PART.matcher(column.name().text()).matches()
+                        && !PART.matcher(column.title()).matches()
                         && Role.WHOLE_TIME.suits(column))
                 .toList();
     }
@@ -136,12 +136,12 @@ final class Roles {
     /** Whether a column of paths holds routes' templates or names, each of which may stand for many URLs. */
     static boolean isLabel(Column target) {
         return target.share(TEMPLATE.asPredicate()) > TELLING_SHARE
-                || (!URL_NAME.matcher(target.name().text()).matches()
+                || (!URL_NAME.matcher(target.title()).matches()
                         && target.share(PARTICULAR.asPredicate()) <= TELLING_SHARE);
     }
 
     private boolean suitsOwn(Role role, Column column) {
-        String name = column.name().text();
+        String name = column.title();
         // Akamai leaves out the slash that begins a path.
         return !tool.words("ignore").contains(name.substring(name.lastIndexOf('.') + 1))
                 && (role.suits(column) || (role == Role.TARGET && column.share(value -> value.contains("/")) > 0));
@@ -167,7 +167,7 @@ final class Roles {
     /** A path that is the same on every line is more likely a file's than a request's. */
     private boolean isTarget(Column column) {
         return Role.TARGET.suits(column)
-                && !OTHER_TARGET.matcher(column.name().text()).find()
+                && !OTHER_TARGET.matcher(column.title()).find()
                 && !column.mostly(value -> value.matches("https?://[^/]*/?"))
                 && (column.distinct() > 1 || isUsually(Role.LABEL, column));
     }

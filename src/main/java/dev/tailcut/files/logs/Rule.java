@@ -7,9 +7,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.ToIntBiFunction;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,15 +23,19 @@ record Rule(@Nullable SetAside reason, int column, Pattern values, Map<String, B
     /** A rule's field has few values, and short ones, so its answers are remembered up to this number and length. */
     private static final int MAX_REMEMBERED = 1_000;
     /** The first rule that matches counts. A cache's answer also names no backend, and so may a failure. */
-    private static final List<@Nullable SetAside> ORDER =
-            Arrays.asList(null, SetAside.FAILED, SetAside.CACHED, SetAside.NO_BACKEND, SetAside.RETRIED);
+    private static final List<@Nullable SetAside> ORDER = Arrays.asList(
+            null,
+            SetAside.FAILED,
+            SetAside.CACHED,
+            SetAside.NO_BACKEND,
+            SetAside.RETRIED,
+            SetAside.STREAMED,
+            SetAside.UNREADABLE);
 
-    /** {@code want} is given each rule's column and its names, and returns where the rows will have that field. */
-    static List<Rule> of(Tool tool, Survey survey, ToIntBiFunction<Column, List<String>> want) {
+    static List<Rule> of(Tool tool, Survey survey) {
         var rules = new ArrayList<Rule>();
         for (SetAside reason : ORDER) {
-            for (Tool source :
-                    Stream.of(tool, tool.isTrace() ? tool : Tool.ANY).distinct().toList()) {
+            for (Tool source : tool.isTrace() || tool.equals(Tool.ANY) ? List.of(tool) : List.of(tool, Tool.ANY)) {
                 source.pairs(reason == null ? "no-request" : Tool.keyOf(reason)).forEach((field, values) -> {
                     List<String> names = List.of(field.split(" "));
                     Column column = survey.find(names, any -> true);
@@ -44,7 +46,7 @@ record Rule(@Nullable SetAside reason, int column, Pattern values, Map<String, B
                                 .orElse(column);
                     }
                     Pattern pattern = Pattern.compile(values, Pattern.CASE_INSENSITIVE | Pattern.DOTALL);
-                    rules.add(new Rule(reason, want.applyAsInt(column, names), pattern, new ConcurrentHashMap<>()));
+                    rules.add(new Rule(reason, survey.want(column, names).index(), pattern, new ConcurrentHashMap<>()));
                 });
             }
         }

@@ -13,7 +13,6 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.function.ToIntFunction;
 import java.util.stream.Collectors;
@@ -31,6 +30,7 @@ final class Survey {
 
     private final List<String> names;
     private final Map<String, Integer> indexes = new HashMap<>();
+    private final Map<String, Integer> wanted = new HashMap<>();
     private final List<Row> rows = new ArrayList<>();
     private final List<Column> columns;
 
@@ -38,8 +38,10 @@ final class Survey {
         this.file = file;
         this.syntax = syntax;
         names = new ArrayList<>(syntax.header());
+        ToIntFunction<String> column =
+                name -> names.size() < MAX_COLUMNS ? indexOf(name) : indexes.getOrDefault(name, -1);
         for (Line line : opening) {
-            Row row = split(line, name -> names.size() < MAX_COLUMNS ? indexOf(name) : indexes.getOrDefault(name, -1));
+            Row row = line.text().startsWith("#") ? null : syntax.split(line, column);
             if (row != null && row.width() > 0) {
                 rows.add(row);
             }
@@ -51,10 +53,10 @@ final class Survey {
                 .toList();
     }
 
-    /** Returns null for a heading or a comment. */
+    /** Returns the fields that are wanted, or null for a heading. Several threads may split lines at once. */
     @Nullable
-    Row split(Line line, ToIntFunction<String> wanted) {
-        return line.text().startsWith("#") ? null : syntax.split(line, wanted);
+    Row split(Line line) {
+        return line.text().startsWith("#") ? null : syntax.split(line, name -> wanted.getOrDefault(name, -1));
     }
 
     List<Row> rows() {
@@ -70,11 +72,26 @@ final class Survey {
                 .map(row -> row.value(index))
                 .filter(value -> !value.isEmpty())
                 .toList();
-        return new Column(index, new ColumnName(index < names.size() ? names.get(index) : ""), values);
+        return new Column(file.name(), index, new ColumnName(index < names.size() ? names.get(index) : ""), values);
     }
 
-    /** Returns the column of a field that lines name. It is given a new one if the opening lacks it. */
-    int indexOf(String name) {
+    /**
+     * Has a field read from every line, and returns its column. If the opening lacks the field, later lines may still
+     * have it under the first of {@code later}. A nested field is reached only if each object above it is wanted too.
+     */
+    Column want(Column found, List<String> later) {
+        boolean mayComeLater = !found.exists() && !later.isEmpty() && !(syntax instanceof Delimited);
+        Column column = mayComeLater ? column(indexOf(later.get(0))) : found;
+        String name = column.title();
+        wanted.put(name, column.index());
+        for (int dot = name.indexOf('.'); dot >= 0; dot = name.indexOf('.', dot + 1)) {
+            wanted.put(name.substring(0, dot + 1), column.index());
+        }
+        return column;
+    }
+
+    /** A name that the opening lacks is given a new column. */
+    private int indexOf(String name) {
         return indexes.computeIfAbsent(name, absent -> {
             if (!names.contains(name)) {
                 names.add(name);
@@ -93,30 +110,22 @@ final class Survey {
     }
 
     /** Returns the column that a user has named, or in a table numbered. Case counts only between two that fit. */
-    Column named(String given) {
-        String name = columns().anyMatch(column -> column.name().text().equals(given))
-                ? given
-                : given.replaceFirst("^[$.]", "");
+    Column named(String name) {
+        if (syntax instanceof Delimited && name.matches("[1-9]\\d{0,3}") && !names.contains(name)) {
+            return column(Integer.parseInt(name) - 1);
+        }
         return columns()
-                .filter(column -> column.name().text().equalsIgnoreCase(name))
-                .min(Comparator.comparing(column -> !column.name().text().equals(name)))
-                .or(() -> Optional.of(name)
-                        .filter(number -> syntax instanceof Delimited && number.matches("[1-9]\\d{0,3}"))
-                        .map(number -> column(Integer.parseInt(number) - 1)))
+                .filter(column ->
+                        Stream.of("", "$", ".").anyMatch(mark -> name.equalsIgnoreCase(mark + column.title())))
+                .min(Comparator.comparing(column -> !name.endsWith(column.title())))
                 .orElseThrow(() ->
                         file.error("there is no column '" + TextInput.printable(name) + "'; name another" + choices()));
     }
 
-    /** Returns an error that quotes a cell, and names its line. */
-    TraceException error(Column column, Row row, String problem) {
-        return new TraceException(file.name() + ":" + row.line() + ": '" + TextInput.printable(column.in(row)) + "' in "
-                + column.describe() + " " + problem);
-    }
-
-    /** As above, for the column's first cell that passes a test, or else for its very first. */
+    /** Returns an error about a column's first cell that passes a test, or else about its very first. */
     TraceException error(Column column, Predicate<String> test, String problem) {
         Stream<Row> passing = rows.stream().filter(row -> test.test(column.in(row)));
-        return error(column, passing.findFirst().orElse(rows.get(0)), problem);
+        return column.error(passing.findFirst().orElse(rows.get(0)), problem);
     }
 
     /** Ends a message that asks for the column of times. */
@@ -130,16 +139,15 @@ final class Survey {
         String[] parts = mark.split("=", 2);
         String name = ColumnName.plain(parts[0]);
         return columns()
-                .anyMatch(column -> ColumnName.plain(column.name().text()).equals(name)
+                .anyMatch(column -> ColumnName.plain(column.title()).equals(name)
                         && (parts.length == 1 || column.share(value -> value.startsWith(parts[1])) > 0));
     }
 
     /** Lists the first few columns' names, for a message. */
     static String listed(Stream<Column> columns) {
         return columns.limit(20)
-                .map(column -> column.name().text().isEmpty()
-                        ? String.valueOf(column.index() + 1)
-                        : TextInput.printable(column.name().text()))
+                .map(column ->
+                        column.title().isEmpty() ? "" + (column.index() + 1) : TextInput.printable(column.title()))
                 .collect(Collectors.joining(", "));
     }
 }

@@ -58,14 +58,14 @@ record TimeField(Column column, @Nullable Unit unit, DecimalMark decimal, boolea
         Unit given = options.unit();
         Optional<Unit> inCells = column.name().unit().isPresent() ? Optional.empty() : column.unitInCells();
         Unit fixed = inCells.or(column.name()::unit).orElse(format.unit());
-        Unit known = fixed == null && !format.isTrace() && isNginxTime(column) ? Unit.S : fixed;
-        boolean insists = !format.isTrace() && !options.columns().isEmpty();
+        boolean isLog = !format.tool().isTrace();
+        Unit known = fixed == null && isLog && isNginxTime(column) ? Unit.S : fixed;
+        boolean insists = isLog && !options.columns().isEmpty();
         if (known != null && given != null && given != known && inCells.isEmpty() && !insists) {
-            String insist = "insist by adding --columns "
-                    + TextInput.printable(column.name().text());
+            String mend =
+                    isLog ? "insist by adding --columns " + TextInput.printable(column.title()) : "rename the column";
             throw survey.file.error(format.describe(column) + " is in " + known.symbol()
-                    + ", but the unit was given as " + given.symbol() + "; drop --unit, or "
-                    + (format.isTrace() ? "rename the column" : insist));
+                    + ", but the unit was given as " + given.symbol() + "; drop --unit, or " + mend);
         }
         if (given == null && known == null) {
             throw survey.error(
@@ -95,18 +95,19 @@ record TimeField(Column column, @Nullable Unit unit, DecimalMark decimal, boolea
         return DecimalMark.unitIn(cell).orElse(unit).toSeconds(amount);
     }
 
-    /** Fails unless the seconds that were read from a row are a number, or the file lacks this column. */
-    void requireNumber(Survey survey, Row row, double seconds) {
-        if (column.exists() && !Double.isFinite(seconds)) {
-            String problem = Double.isNaN(seconds) && DecimalMark.isNumber(column.in(row))
-                    ? "has another decimal mark than the rest; use one throughout"
-                    : "is not a number; mend or remove the row";
-            throw survey.error(column, row, problem);
+    /** As {@link #seconds}, but a cell that cannot be read is an error. Returns NaN if the file lacks the column. */
+    double require(Row row) {
+        double seconds = column.exists() ? seconds(row) : Double.NaN;
+        if (Double.isNaN(seconds) && column.exists() && DecimalMark.isNumber(column.in(row))) {
+            throw column.error(row, "has another decimal mark than the rest; use one throughout");
+        } else if (column.exists() && !Double.isFinite(seconds)) {
+            throw column.error(row, "is not a number; mend or remove the row");
         }
+        return seconds;
     }
 
     private static boolean isNginxTime(Column column) {
-        return NGINX_NAME.matcher(column.name().text()).matches()
+        return NGINX_NAME.matcher(column.title()).matches()
                 && Arrays.stream(column.numbers()).anyMatch(number -> number != Math.rint(number))
                 && Numbers.median(column.numbers()) <= MOST_NGINX_MEDIAN;
     }

@@ -1,19 +1,18 @@
 package dev.tailcut.files.logs;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.tailcut.files.csv.ColumnName;
 import dev.tailcut.files.csv.Unit;
 import dev.tailcut.files.yaml.Setting;
 import dev.tailcut.files.yaml.YamlFile;
-import java.io.IOException;
-import java.io.InputStream;
-import java.io.UncheckedIOException;
-import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Scanner;
 import org.jspecify.annotations.Nullable;
 
 /** An entry of {@code tools.yaml}, which says what one tool's files hold. That file describes the keys. */
@@ -96,13 +95,11 @@ record Tool(String name, Setting entry) {
     }
 
     private static List<Tool> load() {
-        try (InputStream in = Objects.requireNonNull(Tool.class.getResourceAsStream("tools.yaml"))) {
-            Setting tools = YamlFile.parse("tools.yaml", new String(in.readAllBytes(), StandardCharsets.UTF_8));
+        try (var in = new Scanner(Objects.requireNonNull(Tool.class.getResourceAsStream("tools.yaml")), UTF_8)) {
+            Setting tools = YamlFile.parse("tools.yaml", in.useDelimiter("\\A").next());
             return tools.entries().keySet().stream()
                     .map(name -> new Tool(name, tools.get(name)))
                     .toList();
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
         }
     }
 }

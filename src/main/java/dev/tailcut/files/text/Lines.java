@@ -40,11 +40,8 @@ public final class Lines {
     private final char[] buffer = new char[1 << 16];
     private String chunk = "";
     private int position;
-    // The next line feed and carriage return in the chunk, or its length.
-    private int feed;
-    private int carriage;
     private long number;
-    private char lastBreak;
+    private boolean endedInReturn;
 
     /** {@code unwrap} takes a line out of whatever a collector of logs has put around it. */
     public Lines(InputFile file, UnaryOperator<String> unwrap) {
@@ -103,14 +100,12 @@ public final class Lines {
         String text = null;
         while (position < chunk.length() || fill()) {
             int start = position;
-            position = objects == null ? endOfLine() : objects.find(chunk, start);
-            String part = chunk.substring(start, position);
+            int end = objects == null ? chunk.indexOf('\n', start) : objects.find(chunk, start);
+            position = end < 0 ? chunk.length() : objects == null ? end + 1 : end;
+            String part = chunk.substring(start, end < 0 ? position : end);
             text = text == null ? part : ends(text + part);
-            if (position < chunk.length()) {
-                char end = objects == null ? chunk.charAt(position++) : 0;
-                number += end == '\n' && lastBreak == '\r' && text.isEmpty() ? 0 : 1;
-                lastBreak = end;
-                return text;
+            if (end >= 0) {
+                break;
             }
         }
         number++;
@@ -123,24 +118,14 @@ public final class Lines {
                 : text.substring(0, MAX_CHARS / 2) + text.substring(text.length() - MAX_CHARS / 2);
     }
 
-    private int endOfLine() {
-        feed = feed < position ? indexOf('\n') : feed;
-        carriage = carriage < position ? indexOf('\r') : carriage;
-        return Math.min(feed, carriage);
-    }
-
-    private int indexOf(char c) {
-        int index = chunk.indexOf(c, position);
-        return index < 0 ? chunk.length() : index;
-    }
-
+    /** Reads the next chunk, in which every line ends with a line feed alone. */
     private boolean fill() {
         try {
-            chunk = new String(buffer, 0, Math.max(0, file.text().read(buffer)));
-            position = 0;
-            feed = -1;
-            carriage = -1;
-            return !chunk.isEmpty();
+            String read = new String(buffer, 0, Math.max(0, file.text().read(buffer)));
+            chunk = read.indexOf('\r') < 0 ? read : read.replace("\r\n", "\n").replace('\r', '\n');
+            position = endedInReturn && read.startsWith("\n") ? 1 : 0;
+            endedInReturn = read.endsWith("\r");
+            return !read.isEmpty();
         } catch (IOException e) {
             throw file.error(TextInput.describe(e));
         }

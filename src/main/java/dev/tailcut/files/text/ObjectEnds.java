@@ -13,7 +13,7 @@ final class ObjectEnds {
     private int indent;
     private int objectIndent;
 
-    /** Returns the index just past an object, or the chunk's length if the object may go on in the next. */
+    /** Returns the index just past an object, or -1 if it may go on in the next chunk. */
     int find(String chunk, int from) {
         for (int i = from; i < chunk.length(); i++) {
             char c = chunk.charAt(i);
@@ -27,11 +27,11 @@ final class ObjectEnds {
                 follow(c);
             }
         }
-        return chunk.length();
+        return -1;
     }
 
     private void follow(char c) {
-        if (c == '\n' || c == '\r') {
+        if (c == '\n') {
             inString = false;
             escaped = false;
             inIndent = true;

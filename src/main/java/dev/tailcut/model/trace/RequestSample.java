@@ -12,14 +12,14 @@ import java.util.Optional;
  * that a hash of their ids picks, then a quarter, and so on, so each request is kept whole or not at all.
  */
 final class RequestSample {
-    static final int MAX_COPIES = Long.SIZE;
-
     private static final int MAX_HELD_COPIES = 4_000_000;
 
     /** One request's copies. */
     private static final class Entry {
         private double[] seconds = new double[0];
+        /** A bit for each copy, which is what limits their number. */
         private long censored;
+
         private double firstStart = Double.POSITIVE_INFINITY;
         private double lastStart = Double.NEGATIVE_INFINITY;
     }
@@ -33,7 +33,7 @@ final class RequestSample {
         return halvings == 0 && !kept.containsKey(id);
     }
 
-    /** Adds copies to a request. Returns false if it would then have more than {@link #MAX_COPIES}. */
+    /** Adds copies to a request. Returns false if it would then have more than {@link TraceBuilder#MAX_COPIES}. */
     boolean add(long id, TraceBuilder.Copies copies, int mostRequests) {
         if (kept.size() >= mostRequests || heldCopies >= MAX_HELD_COPIES) {
             halvings++;
@@ -49,7 +49,7 @@ final class RequestSample {
         double start = Double.isNaN(copies.sent()) ? 0 : copies.sent();
         for (double time : copies.seconds()) {
             int copy = entry.seconds.length;
-            if (copy == MAX_COPIES) {
+            if (copy == TraceBuilder.MAX_COPIES) {
                 return false;
             }
             entry.seconds = Arrays.copyOf(entry.seconds, copy + 1);

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 /** Gathers the rows of several logs, or of several traces, into one {@link Trace}, in bounded memory. */
 public final class TraceBuilder {
     /** The most that one request may have. */
-    public static final int MAX_COPIES = RequestSample.MAX_COPIES;
+    public static final int MAX_COPIES = Long.SIZE;
 
     /** A log's sample has at least half as many requests, which puts 700 beyond p99. */
     private static final int MAX_LOG_REQUESTS = 140_000;

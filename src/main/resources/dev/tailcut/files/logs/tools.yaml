@@ -23,6 +23,9 @@ trace:
   backend: backend server
   outcome: outcome
   label: kind
+  failed: { outcome: failed }
+  streamed: { outcome: streamed }
+  unreadable: { outcome: "(?!(ok|cancell?ed|timeout)$).*" }
 
 # These hold for every log, after its own tool's.
 any:
@@ -67,12 +70,16 @@ tailcut:
   queue: queue_seconds
   failed: { result: cut_short|no_route|bad_request|client_left|backend_error }
 Caddy: { known-by: request.uri duration size, unit: s }
-Traefik:
+Traefik: &traefik
   known-by: Duration DownstreamStatus
   unit: ns
   is: stamped-at-start
   backend-time: OriginDuration
   service: ServiceName RouterName
+Traefik common log:
+  <<: *traefik
+  shape: '\[[^]]+] ".*?" (\d+|-) (\d+|-)( ".*?"| -){2} \d+( "[^"]*"| -){2} \d+ms\s*$'
+  places: time_local request status _ _ _ _ RouterName upstream_addr duration
 
 Envoy: &envoy
   known-by: duration response_flags

@@ -356,7 +356,9 @@ class ToolsTest {
                 "cached",
                 "failed",
                 "no-backend",
-                "retried"));
+                "retried",
+                "streamed",
+                "unreadable"));
         Arrays.stream(Role.values()).map(Tool::keyOf).forEach(keys::add);
 
         assertThat(Tool.ALL).allSatisfy(tool -> {
