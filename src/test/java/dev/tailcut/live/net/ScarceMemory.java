@@ -10,6 +10,7 @@ import io.netty.buffer.ByteBufAllocator;
 public final class ScarceMemory implements AutoCloseable {
     private final long usual = BufferMemory.limitBytes();
     private final ByteBuf ballast;
+    private boolean closed;
 
     public ScarceMemory(int bytes) {
         ballast = ByteBufAllocator.DEFAULT.directBuffer(bytes);
@@ -22,7 +23,10 @@ public final class ScarceMemory implements AutoCloseable {
 
     @Override
     public void close() {
-        BufferMemory.limitTo(usual);
-        ballast.release();
+        if (!closed) {
+            closed = true;
+            BufferMemory.limitTo(usual);
+            ballast.release();
+        }
     }
 }

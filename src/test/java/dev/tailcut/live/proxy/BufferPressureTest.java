@@ -20,6 +20,12 @@ import org.junit.jupiter.params.provider.EnumSource;
 class BufferPressureTest extends ProxyHarness {
     private static final int MEMORY = 512 * 1024;
 
+    /** Under {@link ScarceMemory}, requests are refused from a quarter, and clients are dropped from three eighths. */
+    private static final double REFUSING_SHARE = 0.3;
+
+    /** What a moving stream holds changes with every read, so many times within this. */
+    private static final long STILL_MILLIS = 100;
+
     enum Stall {
         DOWNLOAD,
         TLS_DOWNLOAD,
@@ -37,13 +43,13 @@ class BufferPressureTest extends ProxyHarness {
     @EnumSource
     void newRequestsAreRefusedUntilTheStalledOnesLeave(Stall how) throws Exception {
         startFor(how);
-        closing(new ScarceMemory(MEMORY));
         Wire ordinary = connect(how);
 
-        until(() -> {
-            stall(how);
-            return ordinary.send(get("/")).read().body().equals("tailcut: the memory for buffers is full\n");
-        });
+        if (how == Stall.UPLOAD) {
+            stallThenLimitMemory(how, ordinary);
+        } else {
+            limitMemoryThenStall(how, ordinary);
+        }
         assertThat(limits).contains(Limit.BUFFER_MEMORY);
 
         for (Wire wire : stalled) {
@@ -86,6 +92,42 @@ class BufferPressureTest extends ProxyHarness {
 
         assertThat(client.read().body().equals(body)).isTrue();
         assertThat(limits).isEmpty();
+    }
+
+    private void limitMemoryThenStall(Stall how, Wire ordinary) {
+        closing(new ScarceMemory(MEMORY));
+        until(() -> {
+            stall(how);
+            return isRefused(ordinary);
+        });
+    }
+
+    /**
+     * An upload stalls only once it has filled megabytes of the kernel's buffers. In the small reads of scarce memory
+     * that is slow, and it then holds little. So a few stall first, and the limit is fitted to what they hold.
+     */
+    private void stallThenLimitMemory(Stall how, Wire ordinary) throws Exception {
+        for (int i = 0; i < 4; i++) {
+            stall(how);
+        }
+        until(() -> {
+            long held = ScarceMemory.chargedBytes();
+            Thread.sleep(STILL_MILLIS);
+            if (held == chargedBefore || held != ScarceMemory.chargedBytes()) {
+                return false;
+            }
+            ScarceMemory scarce = closing(new ScarceMemory((int) (held / REFUSING_SHARE)));
+            boolean refused = isRefused(ordinary);
+            if (!refused) {
+                // They had only paused, and need their large reads back.
+                scarce.close();
+            }
+            return refused;
+        });
+    }
+
+    private static boolean isRefused(Wire client) throws IOException {
+        return client.send(get("/")).read().body().equals("tailcut: the memory for buffers is full\n");
     }
 
     private void startFor(Stall how) throws IOException {
