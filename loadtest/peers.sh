@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Sourced after common.sh. An nginx origin, and HAProxy and nginx in front of it, each set up for speed.
+# Sourced after common.sh. An nginx origin, and HAProxy, nginx and Traefik in front of it, each set up for speed.
 
 : "${scratch:?}"
 
@@ -86,4 +86,45 @@ start_haproxy() {
   await_line "$scratch/haproxy.log" "Loading success"
   proxy=http://127.0.0.1:$port
   export proxy
+}
+
+# Whether there is a Traefik with the strategy leasttime, which came with 3.6.
+has_traefik() {
+  local version
+  version=$(traefik version 2>/dev/null | awk '$1 == "Version:" { print $2 }') &&
+    [[ $version == [0-9]* ]] && printf '%s\n' 3.6 "$version" | sort -CV
+}
+
+# start_traefik ADDRESS...: sets `proxy_pid` and `proxy`. A cookie keeps each client's requests under `sticky_path` to one server.
+start_traefik() {
+  local port balancer sticky=
+  [[ -z ${sticky_path:-} ]] || sticky="sticky: {rule: 'PathPrefix(\"$sticky_path\")', service: sticky}"
+  port=$(free_port)
+  balancer="strategy: leasttime, servers: [$(printf '{url: "http://%s"}, ' "$@")]"
+  cat >"$scratch/traefik-routes.yaml" <<EOF
+http:
+  routers:
+    tier: {rule: 'PathPrefix("/")', service: tier}
+    ready: {rule: 'Path("/traefik-ready")', service: ping@internal}
+    $sticky
+  services:
+    tier: {loadBalancer: {$balancer}}
+    sticky: {loadBalancer: {$balancer, sticky: {cookie: {name: server}}}}
+EOF
+  traefik --global.checkNewVersion=false --global.sendAnonymousUsage=false --ping.manualRouting=true \
+    "--entryPoints.web.address=127.0.0.1:$port" "--providers.file.filename=$scratch/traefik-routes.yaml" >"$scratch/traefik.log" 2>&1 &
+  proxy_pid=$!
+  started+=("$proxy_pid")
+  proxy=http://127.0.0.1:$port
+  await_url "$proxy/traefik-ready" || { cat "$scratch/traefik.log" >&2 && exit 1; }
+}
+
+# await_url URL: waits for about half a minute for it to answer with success.
+await_url() {
+  for _ in {1..300}; do
+    curl -sf --max-time 5 -o /dev/null "$1" && return
+    sleep 0.1
+  done
+  echo "$1 did not answer" >&2
+  return 1
 }

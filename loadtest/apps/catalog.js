@@ -1,4 +1,5 @@
-// A GraphQL server, whose argument is its port. Each resolver waits as if for a database, and logs that it has run.
+// A GraphQL server, whose argument is its port. Each resolver waits as if for a database, and logs that it has run,
+// and for which host.
 import { createServer } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 import { createSchema, createYoga } from "graphql-yoga";
@@ -6,11 +7,11 @@ import { createSchema, createYoga } from "graphql-yoga";
 /** @type {(id: number) => {id: number, name: string}} */
 const product = (id) => ({ id, name: `Product ${id}` });
 
-/** @type {<T>(logged: string, millis: number, answer: (id: number) => T) => (parent: unknown, args: {id: number}) => Promise<T>} */
+/** @type {<T>(logged: string, millis: number, answer: (id: number) => T) => (parent: unknown, args: {id: number}, context: {request: Request}) => Promise<T>} */
 const resolver =
   (logged, millis, answer) =>
-  async (_, { id }) => {
-    console.log(logged, id);
+  async (_, { id }, { request }) => {
+    console.log(logged, request.headers.get("host"), id);
     await sleep(millis * (0.5 + Math.random()));
     return answer(id);
   };
@@ -29,4 +30,7 @@ const schema = createSchema({
   },
 });
 
-createServer(createYoga({ schema })).listen(Number(process.argv[2]), "127.0.0.1", () => console.log("Listening"));
+const server = createServer(createYoga({ schema }));
+// Longer than any proxy keeps an idle connection in a run, as Node's operators are advised to set it.
+server.keepAliveTimeout = 120_000;
+server.listen(Number(process.argv[2]), "127.0.0.1", () => console.log("Listening"));

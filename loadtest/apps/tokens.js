@@ -3,7 +3,7 @@
 import { createServer } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 
-createServer(async (request, response) => {
+const server = createServer(async (request, response) => {
   console.log("read");
   request.resume();
   response.writeHead(200, { "content-type": "text/event-stream" }).write(": wait\n\n");
@@ -13,4 +13,7 @@ createServer(async (request, response) => {
     await sleep(20);
   }
   response.end();
-}).listen(Number(process.argv[2]), "127.0.0.1", () => console.log("Listening"));
+});
+// Longer than any proxy keeps an idle connection in a run, as Node's operators are advised to set it.
+server.keepAliveTimeout = 120_000;
+server.listen(Number(process.argv[2]), "127.0.0.1", () => console.log("Listening"));

@@ -1,104 +1,168 @@
 package dev.tailcut.bench;
 
+import static java.util.stream.Collectors.counting;
+import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.mapping;
+import static java.util.stream.Collectors.toList;
+
+import com.fasterxml.jackson.annotation.JsonFormat;
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.tailcut.bench.Latencies.Figure;
+import dev.tailcut.bench.Latencies.Timing;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
-import java.util.SortedMap;
-import java.util.TreeMap;
+import java.util.Map;
+import java.util.function.DoubleBinaryOperator;
+import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Stream;
 
-/** All the runs of one application of loadtest/real. */
-record RealApplication(String name, String title, List<RealRun> runs) {
+/** What loadtest/real recorded of one application, and the figures that follow from it. */
+record RealApplication(
+        JsonNode run, JsonNode pool, JsonNode verdict, List<Request> requests, List<Turn> turns, List<Write> writes) {
     static final String TAILCUT = "tailcut";
-    static final String HAPROXY = "haproxy";
-    static final String NGINX = "nginx";
-    static final List<String> PROXIES = List.of(TAILCUT, HAPROXY, NGINX);
+    static final String HEDGE = "hedge";
+    /** Stands for the requests of every kind, but not for Socket.IO's messages, each of which takes several. */
+    static final String ALL = "all";
 
-    private static final List<List<String>> NAMES_AND_TITLES = List.of(
-            List.of("wiki-quiet", "MediaWiki, quiet"),
-            List.of("wiki-noisy", "MediaWiki, with neighbours"),
-            List.of("jetty", "Jetty, with collector pauses"),
-            List.of("gunicorn", "gunicorn over SQLite"),
-            List.of("node", "Node, with Socket.IO"));
+    record Request(String contender, int round, int id, String kind, double millis, String outcome, String digest) {}
 
-    /** The requests that came after a forecast, and how many exceeded its p99. */
-    record Misses(long requests, long exceeded) {
-        Misses plus(Misses other) {
-            return new Misses(requests + other.requests, exceeded + other.exceeded);
-        }
+    /** What the backends did in a turn: their processor time, the requests that they ran, and their caches' misses. */
+    record Turn(String contender, int round, long cpuNanos, int runs, int misses) {}
 
-        double percent() {
-            return 100.0 * exceeded / requests;
-        }
+    /** One run of a mutation. */
+    record Write(String contender, int id) {}
+
+    static RealApplication read(Path directory) throws IOException {
+        return new RealApplication(
+                json(directory.resolve("run.json")),
+                json(directory.resolve("status.json")).at("/pools/0"),
+                json(directory.resolve("verdict.json")).path("verdict"),
+                csv(directory.resolve("requests.csv"), Request.class),
+                csv(directory.resolve("turns.csv"), Turn.class),
+                csv(directory.resolve("writes.csv"), Write.class));
     }
 
-    /** Reads the applications that have a finished run in the directory. */
-    static List<RealApplication> readAll(Path out) throws IOException {
-        var applications = new ArrayList<RealApplication>();
-        for (List<String> names : NAMES_AND_TITLES) {
-            Path directory = out.resolve(names.get(0));
-            try (Stream<Path> files = Files.isDirectory(directory) ? Files.walk(directory) : Stream.of()) {
-                List<RealRun> runs = files.filter(file -> file.endsWith("run.json"))
-                        .sorted()
-                        .map(file -> new RealRun(file.resolveSibling("")))
-                        .toList();
-                if (!runs.isEmpty()) {
-                    applications.add(new RealApplication(names.get(0), names.get(1), runs));
-                }
-            }
-        }
-        return applications;
+    String title() {
+        return run.get("title").asText();
+    }
+
+    boolean isNoisy() {
+        return run.get("noisy").asBoolean();
+    }
+
+    List<String> contenders() {
+        return turns.stream().map(Turn::contender).distinct().toList();
     }
 
     List<String> kinds() {
-        return runs.get(0).kinds();
+        return requests.stream().map(Request::kind).distinct().sorted().toList();
     }
 
-    /** How tailcut scored its forecasts of each kind that it learned, over all its runs. */
-    SortedMap<String, Misses> misses() {
-        var misses = new TreeMap<String, Misses>();
-        for (RealRun run : runsOf(TAILCUT)) {
-            for (JsonNode kind : run.learnedKinds()) {
-                JsonNode score = kind.path("forecast_score");
-                misses.merge(
-                        kind.get("name").asText(),
-                        new Misses(
-                                score.path("requests").asLong(),
-                                score.path("exceeded").asLong()),
-                        Misses::plus);
-            }
-        }
-        misses.values().removeIf(kind -> kind.requests() == 0);
-        return misses;
+    /** A timeout counts at its deadline, and other failures do not count. */
+    Latencies latencies(String contender, String kind) {
+        return new Latencies(requestsOf(contender)
+                .filter(request -> kind.equals(ALL)
+                        ? !request.kind().equals("chat")
+                        : request.kind().equals(kind))
+                .filter(request -> !request.outcome().equals("error"))
+                .map(request -> new Timing(request.round(), request.millis())));
     }
 
-    List<RealRun> runsOf(String proxy) {
-        return runs.stream().filter(run -> run.proxy().equals(proxy)).toList();
+    double millis(String contender, String kind, Figure figure) {
+        return figure.of(latencies(contender, kind), Estimate.eachOnce(rounds()));
     }
 
-    Spread spread(String proxy, ToDoubleFunction<RealRun> figure) {
-        return Spread.of(runsOf(proxy).stream().mapToDouble(figure));
+    /** The plain peer for which this figure is lowest. */
+    String bestPeer(String kind, Figure figure) {
+        return plainPeers()
+                .min(Comparator.comparingDouble(peer -> millis(peer, kind, figure)))
+                .orElseThrow();
     }
 
-    /** The lower of the peers' medians. */
-    double betterPeer(ToDoubleFunction<RealRun> figure) {
-        return Stream.of(HAPROXY, NGINX)
-                .mapToDouble(peer -> spread(peer, figure).median())
-                .filter(Double::isFinite)
-                .min()
-                .orElse(Double.NaN);
+    Estimate ratio(String contender, String kind, Figure figure) {
+        return compare(contender, kind, figure, (own, peer) -> own / peer);
     }
 
-    /** tailcut's median over the better peer's. */
-    double overBetterPeer(ToDoubleFunction<RealRun> figure) {
-        return spread(TAILCUT, figure).median() / betterPeer(figure);
+    /** Sets a contender's figure against the lowest of the plain peers', which is found anew in each resample. */
+    Estimate compare(String contender, String kind, Figure figure, DoubleBinaryOperator comparison) {
+        Latencies own = latencies(contender, kind);
+        List<Latencies> peers = plainPeers().map(peer -> latencies(peer, kind)).toList();
+        return Estimate.overRounds(
+                rounds(),
+                weights -> comparison.applyAsDouble(
+                        figure.of(own, weights),
+                        peers.stream()
+                                .mapToDouble(peer -> figure.of(peer, weights))
+                                .filter(Double::isFinite)
+                                .min()
+                                .orElse(Double.NaN)));
     }
 
-    double overHaproxy(ToDoubleFunction<RealRun> figure) {
-        return spread(TAILCUT, figure).median() / spread(HAPROXY, figure).median();
+    /** The backends' work, over that behind the plain peer with the lowest p99. */
+    Estimate work(String contender, ToDoubleFunction<Turn> measure) {
+        String peer = bestPeer(ALL, Latencies::p99);
+        return Estimate.overRounds(rounds(), weights -> sum(contender, measure, weights) / sum(peer, measure, weights));
+    }
+
+    double total(String contender, ToDoubleFunction<Turn> measure) {
+        return sum(contender, measure, Estimate.eachOnce(rounds()));
+    }
+
+    /** The requests with no answer, or another than most contenders gave, and the mutations that did not run once. */
+    long failures(String contender) {
+        Map<Integer, List<String>> answers = requests.stream()
+                .filter(request -> request.outcome().equals("ok"))
+                .collect(groupingBy(Request::id, mapping(Request::digest, toList())));
+        Map<Write, Long> runs = writes.stream().collect(groupingBy(Function.identity(), counting()));
+        return requestsOf(contender)
+                .filter(request -> !request.outcome().equals("ok")
+                        || !isOfMost(request.digest(), answers.getOrDefault(request.id(), List.of()))
+                        || (request.kind().equals("mutation")
+                                && runs.getOrDefault(new Write(contender, request.id()), 0L) != 1))
+                .count();
+    }
+
+    private static boolean isOfMost(String digest, List<String> digests) {
+        return 2 * Collections.frequency(digests, digest) > digests.size();
+    }
+
+    private int rounds() {
+        return turns.stream().mapToInt(Turn::round).max().orElseThrow() + 1;
+    }
+
+    private Stream<String> plainPeers() {
+        return contenders().stream().filter(name -> !name.equals(TAILCUT) && !name.equals(HEDGE));
+    }
+
+    private Stream<Request> requestsOf(String contender) {
+        return requests.stream().filter(request -> request.contender().equals(contender));
+    }
+
+    private double sum(String contender, ToDoubleFunction<Turn> measure, int[] weights) {
+        return turns.stream()
+                .filter(turn -> turn.contender().equals(contender))
+                .mapToDouble(turn -> weights[turn.round()] * measure.applyAsDouble(turn))
+                .sum();
+    }
+
+    /** A file that this application does not leave is a missing node. */
+    private static JsonNode json(Path file) throws IOException {
+        return new ObjectMapper().readTree(Files.exists(file) ? Files.readString(file) : "");
+    }
+
+    /** The columns are in the order of the record's components. */
+    private static <T extends Record> List<T> csv(Path file, Class<T> type) throws IOException {
+        var mapper = new ObjectMapper();
+        mapper.configOverride(type).setFormat(JsonFormat.Value.forShape(JsonFormat.Shape.ARRAY));
+        return Files.readAllLines(file).stream()
+                .skip(1)
+                .map(line -> mapper.convertValue(line.split(",", -1), type))
+                .toList();
     }
 }

@@ -1,93 +1,59 @@
 package dev.tailcut.bench;
 
-import static dev.tailcut.bench.RealApplication.HAPROXY;
+import static dev.tailcut.bench.RealApplication.ALL;
 import static dev.tailcut.bench.RealApplication.TAILCUT;
-import static dev.tailcut.bench.RealRun.ALL;
 
+import dev.tailcut.bench.RealApplication.Turn;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Holds one application's runs to the targets, in a line for each. A figure that is missing is a miss. */
+/** Holds an application's figures to the targets. A figure that is missing is a miss. */
 final class RealTargets {
-    /** Ten of these should exceed a p99, and by chance alone fewer than five do once in 35. */
-    private static final int ENOUGH_REQUESTS = 1_000;
+    private static final double NOISY_RATIO = 0.5;
+    private static final double QUIET_RATIO = 1.1;
+    private static final double QUIET_MILLIS = 0.5;
+    private static final double WORK = 1.25;
 
-    private final RealApplication application;
-    private final List<String> lines = new ArrayList<>();
+    record Check(String target, String figure, String result) {}
 
-    private RealTargets(RealApplication application) {
-        this.application = application;
-    }
+    private RealTargets() {}
 
-    static List<String> linesOf(RealApplication application) {
-        var targets = new RealTargets(application);
-        targets.checkEveryApplication();
-        switch (application.name()) {
-            case "wiki-quiet" -> targets.checkQuietWiki();
-            case "wiki-noisy" -> targets.checkNoisyWiki();
-            case "jetty" -> targets.checkGain();
-            default -> {}
+    static List<Check> checksOf(RealApplication application) {
+        var checks = new ArrayList<Check>();
+        if (application.isNoisy()) {
+            checks.add(atMost("p99", NOISY_RATIO, application.ratio(TAILCUT, ALL, Latencies::p99)));
+        } else {
+            application.kinds().forEach(kind -> checks.add(whenQuiet(application, kind)));
         }
-        return targets.lines;
+        checks.add(atMost("Work", WORK, application.work(TAILCUT, Turn::cpuNanos)));
+        long failures = application.failures(TAILCUT);
+        checks.add(new Check("No failure", Long.toString(failures), failures == 0 ? "Met" : "Missed"));
+        return checks;
     }
 
-    private void checkEveryApplication() {
-        int turns = RealApplication.PROXIES.stream()
-                .mapToInt(proxy -> application.runsOf(proxy).size())
-                .min()
-                .orElseThrow();
-        add(turns >= 3, "%d runs of every proxy, at least 3".formatted(turns));
-        double failed = application.spread(TAILCUT, RealRun::failures).high();
-        double allowed = application.betterPeer(RealRun::failures);
-        add(
-                failed <= allowed,
-                "%.0f failed in the worst run, at most the better peer's %.0f".formatted(failed, allowed));
-        for (String kind : application.kinds()) {
-            atMost("p99 of " + kind + " over the better peer's", application.overBetterPeer(run -> run.p99(kind)), 1.1);
+    static Check whenQuiet(RealApplication application, String kind) {
+        Estimate ofAllowed = application.compare(
+                TAILCUT, kind, Latencies::p99, (own, peer) -> own / Math.max(QUIET_RATIO * peer, peer + QUIET_MILLIS));
+        double added = application
+                .compare(TAILCUT, kind, Latencies::p99, (own, peer) -> own - peer)
+                .value();
+        return new Check(
+                "p99 of %s within %s, or %s ms".formatted(kind, QUIET_RATIO, QUIET_MILLIS),
+                "%s, %+.1f ms"
+                        .formatted(
+                                application.ratio(TAILCUT, kind, Latencies::p99).text(), added),
+                result(ofAllowed, 1));
+    }
+
+    private static Check atMost(String what, double limit, Estimate figure) {
+        return new Check(what + " at most " + limit, figure.text(), result(figure, limit));
+    }
+
+    /** A result is sure only if the whole interval lies on its side of the limit. */
+    private static String result(Estimate figure, double limit) {
+        if (figure.value() <= limit) {
+            return figure.high() <= limit ? "Met" : "Met, unsure";
         }
-        atMost("backends' CPU over the better peer's", application.overBetterPeer(RealRun::cpuSeconds), 1.27);
-        application.misses().forEach((kind, misses) -> {
-            if (misses.requests() >= ENOUGH_REQUESTS) {
-                add(
-                        misses.percent() >= 0.5 && misses.percent() <= 2,
-                        "%.2f%% of %s exceeded its predicted p99, from 0.5 to 2%%".formatted(misses.percent(), kind));
-            }
-        });
-    }
-
-    private void checkGain() {
-        atMost("p99 over the better peer's", application.overBetterPeer(run -> run.p99(ALL)), 0.6);
-    }
-
-    private void checkQuietWiki() {
-        atMost("p99 over HAProxy's", application.overHaproxy(run -> run.p99(ALL)), 1.15);
-        atMost("PHP's CPU over that behind HAProxy", application.overHaproxy(RealRun::cpuSeconds), 1.1);
-        List<String> answers = application.runsOf(HAPROXY).stream()
-                .map(run -> run.verdict().path("answer").asText())
-                .toList();
-        add(
-                !answers.isEmpty() && answers.stream().allMatch("no"::equals),
-                "the verdicts on HAProxy's logs are " + answers + ", and should be no");
-    }
-
-    private void checkNoisyWiki() {
-        checkGain();
-        atMost("p99 after the first part over HAProxy's", application.overHaproxy(run -> run.laterP99(ALL)), 0.6);
-        double promised = application
-                .spread(HAPROXY, run -> 100 * run.verdict().path("gain").asDouble(Double.NaN))
-                .median();
-        double delivered = 100 * (1 - application.overHaproxy(run -> run.p99(ALL)));
-        add(
-                Math.abs(promised - delivered) <= 15,
-                "HAProxy's log promised a gain of %.0f%% and tailcut delivered %.0f%%, at most 15 points apart"
-                        .formatted(promised, delivered));
-    }
-
-    private void atMost(String what, double figure, double limit) {
-        add(figure <= limit, "%s is %.2f, at most %s".formatted(what, figure, limit));
-    }
-
-    private void add(boolean met, String text) {
-        lines.add((met ? "ok   " : "MISS ") + application.name() + ": " + text);
+        return figure.low() > limit ? "Missed" : "Missed, unsure";
     }
 }
