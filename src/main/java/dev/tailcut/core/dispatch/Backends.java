@@ -192,11 +192,6 @@ final class Backends {
         return !down[backend] && openAt(backend) < maxOpen;
     }
 
-    /** Whether even a request that needs no slot may have to wait. */
-    boolean isCapped() {
-        return maxOpen != Integer.MAX_VALUE;
-    }
-
     /** Whether nothing suggests that a request would be stuck at the backend, behind a stream or a long copy. */
     boolean isAnswering(int backend) {
         return !paces.hasLongCopy(backend) && !hasUnexplainedStreams(backend);
