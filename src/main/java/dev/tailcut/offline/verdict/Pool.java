@@ -160,8 +160,11 @@ public final class Pool {
                 .mapToInt(backend -> backend.requests().size())
                 .average()
                 .orElseThrow();
-        return backends.stream()
-                .allMatch(backend ->
-                        Math.abs(backend.requests().size() - even) <= SHARE_TOLERANCE * even + 3 * Math.sqrt(even));
+        return backends.stream().allMatch(backend -> {
+            double excess = backend.requests().size() - even;
+            // No balancer favours a slow backend.
+            double tolerance = excess > 0 && backend.slowdown() > 1 ? 0 : SHARE_TOLERANCE * even;
+            return Math.abs(excess) <= tolerance + 3 * Math.sqrt(even);
+        });
     }
 }

@@ -43,7 +43,7 @@ public record Workers(int least, int mostAtOnce, boolean queues) {
 
     private static final double QUEUED_FACTOR = 1.25;
 
-    /** A copy, with the usual time of its kind, and the index of its request if it is the first. */
+    /** A copy, with the usual time of its kind on its backend, and the index of its request if it is the first. */
     private record Visit(RecordedCopy copy, double usual, int request) {}
 
     /** Where the file names no backends, the figures are those of the whole pool. */
@@ -127,14 +127,14 @@ public record Workers(int least, int mostAtOnce, boolean queues) {
                 .values()) {
             double usual = FINE_SLACK
                     + Numbers.median(ofKind.stream()
-                            .mapToDouble(request -> requests.get(request).seconds())
+                            .mapToDouble(request -> requests.get(request).seconds() / requests.slowdownOf(request))
                             .toArray());
             for (int request : ofKind) {
                 int index = request;
                 for (RecordedCopy copy : requests.copiesOf(request)) {
                     byBackend
                             .computeIfAbsent(copy.backend(), absent -> new ArrayList<>())
-                            .add(new Visit(copy, usual, index));
+                            .add(new Visit(copy, usual * requests.slowdownOf(request), index));
                     index = -1;
                 }
             }

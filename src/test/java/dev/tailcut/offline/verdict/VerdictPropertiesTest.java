@@ -77,11 +77,15 @@ class VerdictPropertiesTest {
         }
     }
 
-    /** Stalls with few victims, a tail that belongs to another service, and unnamed services of two speeds. */
+    /**
+     * Stalls with few victims, a tail that belongs to another service, unnamed services of two speeds, a slow service
+     * of one backend, and a slow backend whose many requests look like a queue.
+     */
     @ParameterizedTest
-    @ValueSource(longs = {200_234, 200_291, 200_431})
-    void sitesThatLookLikeLuckGetNoFalseYes(long seed, @TempDir Path directory) throws IOException {
-        assertThat(trial(seed, directory.resolve("site.log"))).matches(trial -> !trial.isFalseYes());
+    @ValueSource(longs = {200_234, 200_291, 200_431, 200_992, 200_001})
+    void misleadingSitesGetNoFalseAnswer(long seed, @TempDir Path directory) throws IOException {
+        assertThat(trial(seed, directory.resolve("site.log")))
+                .matches(trial -> !trial.isFalseYes() && !trial.isFalseNo());
     }
 
     static Trial trial(long seed, Path file) throws IOException {
