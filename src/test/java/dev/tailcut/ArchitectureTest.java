@@ -67,7 +67,7 @@ class ArchitectureTest {
             live.proxy.listener    net proxy.http proxy.api proxy.exchange
             live.admin             net control. proxy.
             live.config            operations net routing control proxy.
-            live.server            host net routing control proxy. admin config
+            live.server            host net net.rehearsal routing control proxy. admin config
             """);
 
     @Test

@@ -7,20 +7,17 @@ import dev.tailcut.live.config.ServeConfig;
 import dev.tailcut.live.host.Priority;
 import dev.tailcut.live.net.Addresses;
 import dev.tailcut.live.net.Transport;
-import io.netty.handler.codec.http2.Http2Exception;
-import io.netty.handler.ssl.util.InsecureTrustManagerFactory;
+import dev.tailcut.live.net.rehearsal.Script;
+import dev.tailcut.live.net.rehearsal.StandIns;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
-import java.security.GeneralSecurityException;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.LongSupplier;
-import javax.net.SocketFactory;
-import javax.net.ssl.SSLContext;
 import org.slf4j.LoggerFactory;
 import org.slf4j.helpers.NOPLogger;
 
@@ -87,7 +84,7 @@ public final class WarmUp {
             Priority.lowerCurrentThread();
             try {
                 rehearseLike(real, () -> REQUESTS_TO_OPTIMISE - running.arrivals());
-            } catch (IOException | GeneralSecurityException | Http2Exception | InterruptedException e) {
+            } catch (IOException | InterruptedException e) {
                 // The listener's own limits may refuse the stand-ins, and real requests then do their work.
                 LoggerFactory.getLogger("serve").debug("the rehearsal ended early", e);
             }
@@ -101,8 +98,7 @@ public final class WarmUp {
     }
 
     private static void rehearse(Transport transport) throws IOException, InterruptedException {
-        List<Script> scripts =
-                Collections.nCopies(CONNECTIONS_PER_PLAN, Script.overHttp1(SocketFactory.getDefault(), 1));
+        List<Script> scripts = Collections.nCopies(CONNECTIONS_PER_PLAN, Script.brief());
         try (var standIns = new StandIns()) {
             List<InetSocketAddress> backends = List.of(standIns.startBackend(), standIns.startBackend());
             try (var server = new Server(config(transport, backends, PLANS.get(0)), NOPLogger.NOP_LOGGER)) {
@@ -119,13 +115,9 @@ public final class WarmUp {
      * Rehearses under {@code auto}, with the real listener's settings and certificates, and a log if there is one.
      * Returns how many requests it made, which is at least as many as are by then wanted.
      */
-    static long rehearseLike(ServeConfig real, LongSupplier wanted)
-            throws IOException, GeneralSecurityException, Http2Exception, InterruptedException {
+    static long rehearseLike(ServeConfig real, LongSupplier wanted) throws IOException, InterruptedException {
         boolean secure = real.listener().tls() != null;
-        SocketFactory sockets = secure ? trustingSockets() : SocketFactory.getDefault();
-        // Browsers speak HTTP/2 wherever there is TLS, and hardly anything does without it.
-        List<Script> scripts = List.of(
-                Script.overHttp1(sockets, 4), secure ? Script.overHttp2(sockets, 6) : Script.overHttp1(sockets, 6));
+        List<Script> scripts = Script.ofBrowsers(secure);
         try (var standIns = new StandIns()) {
             List<InetSocketAddress> backends =
                     List.of(standIns.startBackend(), standIns.startBackend(), standIns.startBackend());
@@ -151,13 +143,6 @@ public final class WarmUp {
                 return server.arrivals();
             }
         }
-    }
-
-    /** They reach only the rehearsal's own port, whose certificate is for other names. */
-    private static SocketFactory trustingSockets() throws GeneralSecurityException {
-        SSLContext context = SSLContext.getInstance("TLS");
-        context.init(null, InsecureTrustManagerFactory.INSTANCE.getTrustManagers(), null);
-        return context.getSocketFactory();
     }
 
     private static ServeConfig config(Transport transport, List<InetSocketAddress> backends, Map<Key, String> plan) {

@@ -9,6 +9,7 @@ import dev.tailcut.files.yaml.YamlFile;
 import dev.tailcut.live.config.ServeConfig;
 import dev.tailcut.live.net.Addresses;
 import dev.tailcut.live.net.Transport;
+import dev.tailcut.live.net.rehearsal.StandIns;
 import dev.tailcut.live.proxy.Wire;
 import io.netty.channel.epoll.Epoll;
 import java.io.IOException;

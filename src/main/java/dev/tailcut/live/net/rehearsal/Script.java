@@ -1,4 +1,4 @@
-package dev.tailcut.live.server;
+package dev.tailcut.live.net.rehearsal;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
@@ -11,19 +11,23 @@ import io.netty.handler.codec.http2.Http2Exception;
 import io.netty.handler.codec.http2.Http2Flags;
 import io.netty.handler.codec.http2.Http2FrameTypes;
 import io.netty.handler.codec.http2.Http2Headers;
+import io.netty.handler.ssl.util.InsecureTrustManagerFactory;
+import java.io.IOException;
+import java.security.GeneralSecurityException;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
 import javax.net.SocketFactory;
+import javax.net.ssl.SSLContext;
 
 /**
  * What a client of the {@link StandIns} sends on one connection.
  *
  * @param messages bytes, as one character each. Each is sent after the answer to the one before
  */
-record Script(SocketFactory sockets, List<String> messages) {
+public record Script(SocketFactory sockets, List<String> messages) {
     private record Request(String method, String target, List<String> fields, String body) {}
 
     private static final List<String> BROWSER = List.of(
@@ -40,8 +44,30 @@ record Script(SocketFactory sockets, List<String> messages) {
             new Request("POST", "/form", browser("Content-Length: 3"), "a=1"),
             new Request("GET", "/Missing/a%20page", browser("Referer: http://localhost/"), ""));
 
+    /** Makes every request once, in plain HTTP/1.1. */
+    public static Script brief() {
+        return overHttp1(SocketFactory.getDefault(), 1);
+    }
+
+    /** Two longer visits. Browsers speak HTTP/2 wherever there is TLS, and hardly anything does without it. */
+    public static List<Script> ofBrowsers(boolean secure) throws IOException {
+        try {
+            SocketFactory sockets = secure ? trustingSockets() : SocketFactory.getDefault();
+            return List.of(overHttp1(sockets, 4), secure ? overHttp2(sockets, 6) : overHttp1(sockets, 6));
+        } catch (GeneralSecurityException | Http2Exception e) {
+            throw new IOException(e);
+        }
+    }
+
+    /** They reach only the rehearsal's own port, whose certificate is for other names. */
+    private static SocketFactory trustingSockets() throws GeneralSecurityException {
+        SSLContext context = SSLContext.getInstance("TLS");
+        context.init(null, InsecureTrustManagerFactory.INSTANCE.getTrustManagers(), null);
+        return context.getSocketFactory();
+    }
+
     /** Makes every request so many times, and asks with the last for the connection to be closed. */
-    static Script overHttp1(SocketFactory sockets, int times) {
+    private static Script overHttp1(SocketFactory sockets, int times) {
         var messages = new ArrayList<String>();
         for (Request request : repeated(times)) {
             var head =
@@ -57,7 +83,7 @@ record Script(SocketFactory sockets, List<String> messages) {
         return new Script(sockets, messages);
     }
 
-    static Script overHttp2(SocketFactory sockets, int times) throws Http2Exception {
+    private static Script overHttp2(SocketFactory sockets, int times) throws Http2Exception {
         var messages = new ArrayList<String>();
         // The window is opened wide, since the client reads no frame and so could never give any of it back.
         String opening = Http2CodecUtil.connectionPrefaceBuf().toString(ISO_8859_1)

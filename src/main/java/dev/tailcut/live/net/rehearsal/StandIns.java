@@ -1,4 +1,4 @@
-package dev.tailcut.live.server;
+package dev.tailcut.live.net.rehearsal;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
@@ -21,10 +21,10 @@ import java.util.concurrent.locks.LockSupport;
 import javax.net.SocketFactory;
 
 /**
- * The clients and backends of a {@link WarmUp}, on loopback. They write fixed bytes to blocking sockets and parse
+ * The clients and backends of a rehearsal, on loopback. They write fixed bytes to blocking sockets and parse
  * nothing, so the compiler's time goes to the proxy's code, and what it learns there is not skewed by theirs.
  */
-final class StandIns implements AutoCloseable {
+public final class StandIns implements AutoCloseable {
     /** Enough for every event loop of a small host to have several, and for requests to overlap. */
     private static final int CLIENTS = 8;
 
@@ -53,7 +53,7 @@ final class StandIns implements AutoCloseable {
     private final List<ServerSocket> backends = new ArrayList<>();
 
     /** Starts a backend, and returns its address. Its connections last until the proxy closes them. */
-    InetSocketAddress startBackend() throws IOException {
+    public InetSocketAddress startBackend() throws IOException {
         var listener = new ServerSocket(0, 0, InetAddress.getLoopbackAddress());
         backends.add(listener);
         // Either task ends with an IOException when its socket closes, which is expected.
@@ -67,7 +67,7 @@ final class StandIns implements AutoCloseable {
     }
 
     /** Makes a connection to the proxy for each script, a few at a time. Returns when all are answered. */
-    void visit(InetSocketAddress proxy, List<Script> scripts) throws IOException, InterruptedException {
+    public void visit(InetSocketAddress proxy, List<Script> scripts) throws IOException, InterruptedException {
         try {
             for (Future<Void> done : scripts.stream()
                     .map(script -> clients.submit(() -> ask(proxy, script, END_OF_BODY)))
@@ -80,7 +80,7 @@ final class StandIns implements AutoCloseable {
     }
 
     /** Asks without waiting. An admin port's first answer takes tens of milliseconds, to load the JDK's calendars. */
-    void askIfReady(InetSocketAddress admin) {
+    public void askIfReady(InetSocketAddress admin) {
         clients.submit(() -> ask(
                 admin,
                 new Script(SocketFactory.getDefault(), List.of("GET /ready HTTP/1.1\r\nHost: localhost\r\n\r\n")),
