@@ -2,6 +2,7 @@ package dev.tailcut.live.control;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.tailcut.Slow;
 import dev.tailcut.live.control.VirtualSite.Page;
 import dev.tailcut.model.stochastic.Che;
 import dev.tailcut.testbed.TierSpec;
@@ -171,6 +172,7 @@ class ChangeTest {
     }
 
     /** A random busy tier meets a change for 20 s, and is then as it was. */
+    @Slow
     @ParameterizedTest
     @MethodSource("seeds")
     void whateverChangesAboutAsManyAreServedInTime(long seed) {

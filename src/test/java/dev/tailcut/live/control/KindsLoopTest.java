@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.tailcut.Slow;
 import dev.tailcut.live.control.VirtualSite.Page;
 import dev.tailcut.live.control.model.FittedKind;
 import dev.tailcut.live.control.model.FittedModel;
@@ -14,6 +15,7 @@ import org.junit.jupiter.api.Test;
 class KindsLoopTest {
     private static final int RUN_SECONDS = 40;
 
+    @Slow
     @Test
     void everyKindHasItsOwnTailCutAndPredicted() {
         // In a shorter run, the p99 of a rare kind and its fit both rest on a handful of stragglers.

@@ -33,6 +33,7 @@ class NoFlagsTest {
                 LongStream.range(8, 16).mapToObj(SiteCase::quiet));
     }
 
+    @Slow
     @ParameterizedTest
     @MethodSource("randomTiers")
     void itIsNeverWorse(SiteCase tier) {
@@ -86,6 +87,7 @@ class NoFlagsTest {
         assertThat(behindTailcut).isLessThan(ratio * behindPlainProxy);
     }
 
+    @Slow
     @Test
     void soIsThatOfEachKindOnceItHasHadThirtyRequests() {
         List<Page> pages = List.of(
