@@ -48,6 +48,31 @@ record RealApplication(
                 csv(directory.resolve("writes.csv"), Write.class));
     }
 
+    /** The later half of the rounds, by when tailcut has warmed up. */
+    RealApplication secondHalf() {
+        int first = rounds() / 2;
+        return new RealApplication(
+                run,
+                pool,
+                verdict,
+                requests.stream()
+                        .filter(one -> one.round >= first)
+                        .map(one -> new Request(
+                                one.contender,
+                                one.round - first,
+                                one.id,
+                                one.kind,
+                                one.millis,
+                                one.outcome,
+                                one.digest))
+                        .toList(),
+                turns.stream()
+                        .filter(one -> one.round >= first)
+                        .map(one -> new Turn(one.contender, one.round - first, one.cpuNanos, one.runs, one.misses))
+                        .toList(),
+                writes);
+    }
+
     String title() {
         return run.get("title").asText();
     }

@@ -91,6 +91,7 @@ public final class RealReport {
                 "p99",
                 "Ratio",
                 "Slowest 5%, ratio",
+                "Second half, ratio",
                 "Fixed hedge's p99, ratio",
                 "Median",
                 "Work",
@@ -101,6 +102,7 @@ public final class RealReport {
                     pair(application, ALL, Latencies::p99),
                     application.ratio(TAILCUT, ALL, Latencies::p99).text(),
                     application.ratio(TAILCUT, ALL, Latencies::tailMean).text(),
+                    application.secondHalf().ratio(TAILCUT, ALL, Latencies::p99).text(),
                     application.ratio(HEDGE, ALL, Latencies::p99).text(),
                     pair(application, ALL, Latencies::median),
                     application.work(TAILCUT, Turn::cpuNanos).text(),
@@ -117,6 +119,7 @@ public final class RealReport {
                 "p99",
                 "Ratio",
                 "Slowest 5%, ratio",
+                "Second half, ratio",
                 "Median",
                 noisy ? "Fixed hedge's p99, ratio" : "Target");
         for (RealApplication application : applications) {
@@ -129,6 +132,10 @@ public final class RealReport {
                         pair(application, kind, Latencies::p99),
                         application.ratio(TAILCUT, kind, Latencies::p99).text(),
                         application.ratio(TAILCUT, kind, Latencies::tailMean).text(),
+                        application
+                                .secondHalf()
+                                .ratio(TAILCUT, kind, Latencies::p99)
+                                .text(),
                         pair(application, kind, Latencies::median),
                         noisy
                                 ? application.ratio(HEDGE, kind, Latencies::p99).text()

@@ -66,6 +66,19 @@ class RealApplicationTest {
     }
 
     @Test
+    void theSecondHalfLeavesOutASlowStart(@TempDir Path directory) throws IOException {
+        for (int round = 0; round < 6; round++) {
+            turn(TAILCUT, round, round < 3 ? 30 : 5);
+            turn("nginx", round, 10);
+        }
+
+        RealApplication application = read(directory);
+
+        assertThat(application.ratio(TAILCUT, ALL, Latencies::p99).value()).isEqualTo(3);
+        assertThat(application.secondHalf().ratio(TAILCUT, ALL, Latencies::p99)).isEqualTo(new Estimate(0.5, 0.5, 0.5));
+    }
+
+    @Test
     void aQuietKindMayBeATenthOrHalfAMillisecondSlower(@TempDir Path directory) throws IOException {
         for (int round = 0; round < 4; round++) {
             turn(TAILCUT, round, round == 0 ? 200 : 109);
