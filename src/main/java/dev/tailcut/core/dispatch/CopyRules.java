@@ -104,6 +104,7 @@ final class CopyRules {
     NotCopied whyNot(Request<?> request, Plan bound, int backend, double nowSeconds) {
         KindState kind = kind(request.kind);
         boolean adaptive = bound.isAdaptive();
+        double loan = adaptive ? loanSeconds(request, nowSeconds) : 0;
         if (request.barred != null) {
             return request.barred;
         } else if (bound.replicas() == 1) {
@@ -121,14 +122,12 @@ final class CopyRules {
                 || wouldQueue(request, bound, backend)
                 || isOutOfOrder(request, bound, backend)) {
             return NotCopied.NO_SLOT;
-        } else if (!budget.allowsCopy(bound.budget()) && !kind.budget.allowsCopy(bound.budget())) {
+        } else if (!budget.allowsCopy(bound.budget(), loan) && !kind.budget.allowsCopy(bound.budget(), loan)) {
             return NotCopied.BUDGET;
         } else if (adaptive && isTroubleShared((nowSeconds - request.startSeconds) / kind.hedge.slowSeconds())) {
             return NotCopied.ALL_SLOW;
         }
-        return adaptive && !kind.hedge.affords(loanSeconds(request, nowSeconds)) && !isAtStoppedHome(request, bound)
-                ? NotCopied.FEW_WINS
-                : null;
+        return adaptive && !kind.hedge.affords(loan) && !isAtStoppedHome(request, bound) ? NotCopied.FEW_WINS : null;
     }
 
     /**

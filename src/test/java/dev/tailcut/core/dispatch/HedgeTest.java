@@ -188,6 +188,25 @@ class HedgeTest {
         assertThat(record().notCopied()).containsEntry(why, 1L);
     }
 
+    /** A copy that met a pause has left a debt of 100 usual times, which 400 requests would repay. */
+    @Test
+    void aLateRequestBorrowsFromTheBudgetAfterATenthOfItsDebt() {
+        scheduler.steer(ONE_COPY.withBudget(0.25), Hedging.FULL);
+        answerInTime(10);
+        race(USUAL, 100 * USUAL);
+
+        assertThat(waitForACopy(100)).isCloseTo(10, withinPercentage(20));
+    }
+
+    @Test
+    void noWaitBorrowsMoreThanTheBudgetWillRepay() {
+        scheduler.steer(ONE_COPY.withBudget(0.05), Hedging.FULL);
+        answerInTime(10);
+        race(1.5 * USUAL, 300 * USUAL);
+
+        assertThat(waitForACopy(1_000)).isGreaterThan(1_000);
+    }
+
     @Test
     void theTierAndTheRequestLeaveTheirWords() {
         answerInTime(10);
@@ -236,6 +255,20 @@ class HedgeTest {
         }
 
         assertThat(driver.cancelled).hasSize(cancelled);
+    }
+
+    /** Returns how many usual times a stuck request waits for its copy, while others are answered. */
+    private int waitForACopy(int most) {
+        Copy<String> stuck = submit();
+        int waited = 1;
+        for (; waited <= most; waited++) {
+            answerInTime(1);
+            scheduler.hedgeDue(stuck.request());
+            if (stuck.request().newestCopy != stuck) {
+                break;
+            }
+        }
+        return waited;
     }
 
     private KindRecord record() {
