@@ -115,9 +115,10 @@ final class Hedge {
         judgedSeconds += copySeconds - judgedSeconds / RECORD_COPIES;
         savedSeconds +=
                 Math.min(firstSeconds - answerSeconds, MOST_SAVED * usual.mean()) - savedSeconds / RECORD_COPIES;
-        // While copies pay, a long one is only a straggler, and counts as one copy.
-        // While they lose, it shows the request's size, and counts by its time.
-        double copies = isLosing() ? Math.max(1, copySeconds / Math.max(usual.mean(), Double.MIN_NORMAL)) : 1;
+        // While copies pay, a long one is only a straggler, and counts as one copy. While they lose, the time that both
+        // copies took shows the request's size, and it counts by that.
+        double size = Math.min(firstSeconds, copySeconds) / Math.max(usual.mean(), Double.MIN_NORMAL);
+        double copies = isLosing() ? Math.max(1, size) : 1;
         boolean helped = RequestTiming.copyHelped(firstSeconds, answerSeconds);
         share = Math.max(
                 LEAST_SHARE, Math.min(MOST_SHARE, share * (helped ? AFTER_A_WIN : Math.pow(AFTER_A_LOSS, copies))));

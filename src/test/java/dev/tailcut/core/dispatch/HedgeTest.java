@@ -188,6 +188,15 @@ class HedgeTest {
         assertThat(record().notCopied()).containsEntry(why, 1L);
     }
 
+    @Test
+    void aCopyThatMeetsAPauseIsOneLossAndNoSignOfALargeRequest() {
+        answerInTime(100);
+        race(USUAL, 100 * USUAL);
+
+        assertThat(record().hedgeShare()).isCloseTo(0.08, withinPercentage(1));
+        assertThat(race(1, USUAL)).isTrue();
+    }
+
     /** A copy that met a pause has left a debt of 100 usual times, which 400 requests would repay. */
     @Test
     void aLateRequestBorrowsFromTheBudgetAfterATenthOfItsDebt() {
